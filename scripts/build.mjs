@@ -1,0 +1,7 @@
+import { execSync } from "node:child_process";
+import { chmodSync } from "node:fs";
+
+const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
+
+run("tsc");
+chmodSync("dist/cli/main.js", 0o755);

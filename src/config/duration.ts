@@ -1,0 +1,26 @@
+import { z } from "zod";
+
+const UNIT_MS = { w: 604_800_000, d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
+const PATTERN = /^(?:0|-?(?:\d+(?:\.\d+)? ?(?:ms|[smhdw]))+)$/;
+const EXPECTED = "expected a duration such as 500ms, 30s, 15m, 24h, 90d or 2w";
+
+function parseDuration(text: string): number {
+  let ms = 0;
+  for (const [, amount, unit] of text.matchAll(/([\d.]+) ?(ms|[smhdw])/g)) {
+    ms += Number(amount) * UNIT_MS[unit as keyof typeof UNIT_MS];
+  }
+  return Math.round(text.startsWith("-") ? -ms : ms);
+}
+
+/** In the largest unit, up to days, that divides it. */
+export function formatDuration(ms: number): string {
+  const unit = (["d", "h", "m", "s"] as const).find((name) => ms % UNIT_MS[name] === 0) ?? "ms";
+  return `${ms / UNIT_MS[unit]}${unit}`;
+}
+
+/** Text such as `90d` in the file, milliseconds once loaded. */
+export const duration = z
+  .union([z.string().regex(PATTERN, EXPECTED), z.literal(0)], EXPECTED)
+  .transform((text) => parseDuration(String(text)));
+
+export const positiveDuration = duration.refine((ms) => ms > 0, "expected a duration above zero");

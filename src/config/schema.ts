@@ -1,0 +1,73 @@
+import { z } from "zod";
+import { type CohortConfig, cohortSchema } from "./cohort-schema.js";
+import { positiveDuration } from "./duration.js";
+import { kafkaSchema } from "./kafka-schema.js";
+import { sourceSchema } from "./source-schema.js";
+import { type Variable, variableSchema } from "./variable-schema.js";
+
+function isTimezone(timeZone: string): boolean {
+  // Loading the zone tables takes tens of milliseconds, which the default need not pay.
+  if (timeZone === "UTC") return true;
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+/** The one declaration of the configuration: types, defaults, errors and the manual's page come from it. */
+export const configSchema = z.strictObject({
+  name: z
+    .string()
+    .regex(/^[\w.-]{1,200}$/, "expected letters, digits, dots, dashes and underscores")
+    .describe("The consumer group, and the prefix of the node's topics"),
+  kafka: kafkaSchema.optional().describe("Only the commands that use Kafka need it"),
+  http: z
+    .strictObject({
+      host: z.string().default("127.0.0.1").describe("Address to listen on"),
+      port: z.int().min(0).max(65_535).default(9464).describe("Port to listen on"),
+    })
+    .prefault({})
+    .describe("Serves `/metrics`, `/healthz`, `/readyz` and the status page"),
+  logLevel: z
+    .enum(["trace", "debug", "info", "warn", "error"])
+    .default("info")
+    .describe("Least level logged"),
+  timezone: z
+    .string()
+    .refine(isTimezone, "expected a time zone such as UTC or Europe/Berlin")
+    .default("UTC")
+    .describe("For times that carry no zone"),
+  futureTolerance: z
+    .union([positiveDuration, z.literal(["off", false]).transform(() => null)], "expected a duration, or off")
+    .prefault("1d")
+    .describe("An event time further ahead of the clock is a dead letter. `off` suits shifted dates"),
+  pseudonymize: z
+    .strictObject({
+      key: z
+        .string()
+        .optional()
+        .describe("The secret, of 16 characters or more. Must come from the environment"),
+      keyFile: z.string().optional().describe("A file that holds the secret"),
+    })
+    .optional()
+    .describe("Replaces identifiers with a keyed hash before anything is written"),
+  anchor: z
+    .string()
+    .optional()
+    .describe("The variable whose first time is the patient's time; the earliest fact's if left out"),
+  sources: z.array(sourceSchema).min(1).describe("The feeds"),
+  variables: z.record(z.string().min(1), variableSchema.nullable()).describe("What to read, by name"),
+  cohorts: z.record(z.string().min(1), cohortSchema).describe("What to model, by name"),
+});
+
+export type ConfigDocument = z.output<typeof configSchema>;
+
+/**
+ * A loaded configuration. Durations are milliseconds, paths are absolute, and each secret that a file
+ * held has been read into its `password` or `key`.
+ */
+export interface Config extends Omit<ConfigDocument, "variables" | "cohorts"> {
+  readonly variables: readonly Variable[];
+  readonly cohorts: readonly CohortConfig[];
+}

@@ -1,0 +1,45 @@
+import { z } from "zod";
+
+const field = (description: string): z.ZodOptional<z.ZodString> =>
+  z.string().min(1).optional().describe(description);
+
+export const sourceSchema = z.strictObject({
+  topic: z
+    .string()
+    .regex(/^[\w.-]{1,249}$/, "expected a Kafka topic name")
+    .describe("The topic to read, and the name by which `--source` picks this source"),
+  format: z
+    .enum(["record", "result", "fhir", "hl7v2"])
+    .default("record")
+    .describe("`record` is a row of many values, `result` one value a message"),
+  fields: z
+    .strictObject({
+      patient: z.string().min(1).default("patient").describe("The patient's identifier"),
+      time: z.string().min(1).default("time").describe("The event time"),
+      encounter: field("The stay. Where it is mapped, each stay is a row of its own"),
+      code: z.string().min(1).default("code").describe("What a result measures"),
+      value: z.string().min(1).default("value").describe("A result's value"),
+      unit: field("A result's unit"),
+      issued: field("When this version was issued; the later one wins"),
+      status: field("A result's status, such as preliminary, final, corrected or cancelled"),
+      id: field("A result's own identifier, by which a correction replaces it"),
+      birthDate: field("A birth date, which `from: [birthDate]` turns into an age"),
+    })
+    .prefault({})
+    .describe("Where a message keeps each thing. A name may be a path, such as `visit.id`"),
+  dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
+  decimal: z.enum(["point", "comma"]).optional().describe("The decimal mark, where values leave it open"),
+  identifier: z
+    .strictObject({
+      type: field("Identifier type, such as MR"),
+      authority: field("Assigning authority"),
+    })
+    .optional()
+    .describe("Which of a patient's identifiers to use in HL7's PID-3; the first if left out"),
+  avroSchemas: z
+    .array(z.string())
+    .default([])
+    .describe("`.avsc` files of messages in single-object encoding, relative to the configuration"),
+});
+
+export type SourceConfig = z.output<typeof sourceSchema>;

@@ -1,0 +1,16 @@
+import type { Variable } from "./variable-schema.js";
+
+export interface Transform {
+  /** Not finite outside the transform's domain. */
+  forward(value: number): number;
+  back(value: number): number;
+  /** The lowest value on the modelled scale. */
+  readonly floor: number;
+}
+
+export const TRANSFORMS: Readonly<Record<Variable["transform"], Transform>> = {
+  none: { forward: (value) => value, back: (value) => value, floor: -Infinity },
+  log: { forward: Math.log, back: Math.exp, floor: -Infinity },
+  log1p: { forward: Math.log1p, back: Math.expm1, floor: -Infinity },
+  sqrt: { forward: Math.sqrt, back: (value) => Math.max(value, 0) ** 2, floor: 0 },
+};

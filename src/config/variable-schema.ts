@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { LIMITS } from "../limits.js";
+import { duration } from "./duration.js";
+
+/** YAML reads `1` and `true` as a number and a flag, where a code or a level is meant. */
+export const label = z.union([z.string().min(1), z.number(), z.boolean()], "expected text").transform(String);
+
+export const variableSchema = z.strictObject({
+  from: z
+    .union([label.transform((one) => [one]), z.array(label).min(1)], "expected a list of names or codes")
+    .optional()
+    .describe("Column names, paths or codes; the variable's name if left out"),
+  unit: z.string().min(1).optional().describe("Values in other units are converted to this one"),
+  molarMass: z.number().positive().optional().describe("In g/mol, for an analyte that is not built in"),
+  factors: z
+    .record(z.string(), z.number().positive())
+    .optional()
+    .describe("By unit: what to multiply a value by to reach `unit`"),
+  range: z
+    .tuple([z.number(), z.number()], "expected [lowest, highest]")
+    .refine(([low, high]) => low <= high, "expected the lower bound first")
+    .optional()
+    .describe("Both ends included. A value outside is counted and treated as missing"),
+  transform: z
+    .enum(["none", "log", "log1p", "sqrt"])
+    .default("none")
+    .describe("The scale on which it is modelled. Values are published on the original one"),
+  levels: z
+    .array(label)
+    .min(1)
+    .max(LIMITS.levels)
+    .optional()
+    .describe("Makes it categorical. The first level is the reference"),
+  censored: z
+    .enum(["bound", "half", "missing"])
+    .default("bound")
+    .describe("What `<0.2` becomes. `half` applies to `<` alone"),
+  take: z
+    .enum(["first", "last", "min", "max", "mean"])
+    .default("last")
+    .describe("Which of a patient's values goes into the row"),
+  during: z
+    .tuple([duration, duration], "expected [from, to], such as [0h, 24h]")
+    .refine(([from, to]) => from < to, "expected the earlier time first")
+    .optional()
+    .describe("Counted from the patient's time: from included, to excluded"),
+  marker: z
+    .boolean()
+    .default(false)
+    .describe(
+      "An event such as an admission, for `anchor`: it is 1 whenever its code comes, whatever the value",
+    ),
+});
+
+export interface Variable extends Omit<z.output<typeof variableSchema>, "from"> {
+  readonly name: string;
+  /** Its place in the configuration, by which facts and rows name it. */
+  readonly index: number;
+  readonly from: readonly string[];
+}

@@ -1,0 +1,95 @@
+/** A covariate, on the scale on which it is modelled. A gap is NaN, and a level is its index. */
+export interface Column {
+  readonly name: string;
+  /** The levels of a categorical covariate, reference first. */
+  readonly levels: readonly string[] | null;
+  /** Imputed values stay within these bounds, which may be infinite. */
+  readonly min: number;
+  readonly max: number;
+}
+
+export interface ModelOptions {
+  readonly imputation: "tuned" | "paper";
+  readonly projection: "gaussian" | "uniform" | "sparse" | "none";
+  /** B, the number of random projections. */
+  readonly projections: number;
+  /** s of a sparse projection: 1, 3, √|A| or |A| / log |A|. */
+  readonly sparsity: 1 | 3 | "sqrt" | "log";
+  readonly bandwidth: "auto" | number;
+  readonly penalty: "lasso" | "none";
+  readonly gamma: number;
+  readonly lambda: "cv" | "cv-1se" | number;
+  readonly seed: number;
+}
+
+export interface Coefficient {
+  /** The covariate, or `icu=2` for a level. */
+  readonly name: string;
+  readonly estimate: number;
+  readonly standardized: number;
+  readonly selected: boolean;
+  readonly selectionFrequency: number;
+  /** The 95% interval; null where the data cannot give one. */
+  readonly low: number | null;
+  readonly high: number | null;
+  readonly missingRate: number;
+}
+
+export interface FitSummary {
+  readonly patients: number;
+  readonly withOutcome: number;
+  readonly completeCases: number;
+  readonly refit: "full" | "incremental";
+  readonly lambda: number;
+  readonly intercept: number;
+  /** Cross-validated; null where the outcome does not vary. */
+  readonly r2: number | null;
+  /** Each is `code: sentence`, and quotes no patient's value. */
+  readonly warnings: readonly string[];
+  readonly coefficients: readonly Coefficient[];
+}
+
+export interface ImputedCell {
+  readonly value: number;
+  /** The 90% interval of a numeric covariate; NaN for a categorical one. */
+  readonly low: number;
+  readonly high: number;
+  /** For a categorical covariate, the likeliest levels that together hold 90%. */
+  readonly plausible: readonly number[] | null;
+  readonly donors: number;
+  readonly method: "kernel" | "linear";
+}
+
+export interface ImputedRow {
+  /** By column: null where the value was observed, or where nobody in the window has the covariate. */
+  readonly cells: readonly (ImputedCell | null)[];
+  readonly prediction: number;
+}
+
+/** What has changed in one window since its last refit. It can be posted to a worker thread. */
+export interface RefitRequest {
+  /** Names the estimator that holds the window between refits. */
+  readonly window: string;
+  /** Whether to start from an empty window. Otherwise the estimator must exist, or the refit fails. */
+  readonly fresh: boolean;
+  readonly columns: readonly Column[];
+  readonly options: ModelOptions;
+  readonly removed: readonly string[];
+  /** Patients who entered or changed, with their covariates row by row and their outcomes (or NaN). */
+  readonly ids: readonly string[];
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+}
+
+/** The outcome of a refit, with `Snapshot` the plain data from which an `Imputer` is built. */
+export interface RefitResultOf<Snapshot> {
+  readonly summary: FitSummary;
+  readonly snapshot: Snapshot;
+  /** The standard deviation of each column's observed values. */
+  readonly spreads: Float64Array;
+  /** The window's patients. Those of `ids[i]` are `gaps[gapStart[i]]` up to `gapStart[i + 1]`. */
+  readonly ids: readonly string[];
+  readonly gapStart: Uint32Array;
+  /** Each patient's imputed values in column order; NaN for a covariate that nobody has. */
+  readonly gaps: Float32Array;
+}

@@ -1,0 +1,88 @@
+/** Where a message came from: a topic, partition and offset, or a file and line. */
+export interface Origin {
+  readonly topic: string | null;
+  readonly partition: number | null;
+  readonly offset: number | null;
+  readonly file: string | null;
+  readonly line: number | null;
+}
+
+/** What decides which of two versions is the later. All times are epoch milliseconds. */
+export interface Stamp {
+  /** When the sender issued this version, if the message says. */
+  readonly issued: number | null;
+  /** The message's own timestamp: Kafka's, or HL7's MSH-7. A row in a file has none. */
+  readonly sent: number | null;
+  /** Order of arrival: the offset on Kafka, a count over all files in replay. */
+  readonly position: number;
+}
+
+export type Status = "preliminary" | "final" | "corrected" | "withdrawn";
+
+/** The code of a measurement whose values are a birth date, which a row turns into an age. */
+export const BIRTH_DATE = "birthDate";
+
+/**
+ * These variables had these values at this time. It replaces an earlier measurement of the patient
+ * that shares one of its `ids`, and, variable by variable, one with the same code and time.
+ */
+export interface Measurement extends Stamp {
+  readonly kind: "measurement";
+  readonly origin: Origin;
+  readonly patient: string;
+  readonly encounter: string | null;
+  /** The `splitBy` fields that the message carried, by field name. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** Null for what holds at any time (sex, birth date), and for a withdrawal by identifier alone. */
+  readonly time: number | null;
+  readonly ids: readonly string[];
+  /** Null for a row of many values. */
+  readonly code: string | null;
+  readonly status: Status;
+  /** Indexes into the configuration's variables. A withdrawal holds none. */
+  readonly variables: readonly number[];
+  /** Finite, in the variable's unit and before its transform. A level is its index. */
+  readonly values: readonly number[];
+}
+
+/** Withdraws the result with this identifier, where the message does not say whose it is. */
+export interface Deletion extends Stamp {
+  readonly kind: "deletion";
+  readonly origin: Origin;
+  readonly id: string;
+}
+
+/** Voids every fact of the patient that was sent before it. */
+export interface Erasure extends Stamp {
+  readonly kind: "erasure";
+  readonly origin: Origin;
+  readonly patient: string;
+}
+
+/** `patient` is from now on `survivor`. */
+export interface Merge extends Stamp {
+  readonly kind: "merge";
+  readonly origin: Origin;
+  readonly patient: string;
+  readonly survivor: string;
+}
+
+export type Fact = Measurement | Deletion | Erasure | Merge;
+
+/** How far ingest has read, so that no window closes on a partition that is merely behind. */
+export interface Progress {
+  /** Wall clock of the report. */
+  readonly at: number;
+  /** How many partitions all source topics have together. */
+  readonly sourcePartitions: number;
+  readonly partitions: readonly PartitionProgress[];
+}
+
+export interface PartitionProgress {
+  readonly topic: string;
+  readonly partition: number;
+  /** The latest event time that the reporter has read there, if any. */
+  readonly time: number | null;
+  /** Whether everything that the partition held at the time of the report has been passed on. */
+  readonly caughtUp: boolean;
+}

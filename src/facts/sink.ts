@@ -1,0 +1,29 @@
+import type { DeadLetter } from "./dead-letter.js";
+import type { Fact } from "./fact.js";
+
+/** Metric labels: add to them, and never rename one. */
+export const REJECTION_REASONS = {
+  not_a_number: "Text, a range or a ratio where a number belongs",
+  ambiguous_number: "A separator that may mark thousands or decimals, which nothing settles",
+  out_of_range: "Outside the variable's `range`, or outside the domain of its `transform`",
+  censored: "A bound such as `<0.2`, where the variable has `censored: missing`",
+  unknown_unit: "A unit that is unknown, or cannot convert to the variable's",
+  unknown_level: "A level that `levels` does not list",
+} as const;
+
+export type RejectionReason = keyof typeof REJECTION_REASONS;
+
+/** Counts what ingest saw. Only `unknownCode` is given text from a feed. */
+export interface IngestCounter {
+  message(topic: string): void;
+  rejected(variable: string, reason: RejectionReason): void;
+  censored(variable: string): void;
+  unknownCode(code: string): void;
+}
+
+/** Takes all that decoding a message gives. */
+export interface FactSink {
+  fact(fact: Fact): void;
+  deadLetter(letter: DeadLetter): void;
+  readonly counter: IngestCounter;
+}

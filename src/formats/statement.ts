@@ -1,0 +1,61 @@
+import type { DeadLetterCode } from "../facts/dead-letter.js";
+import type { Status } from "../facts/fact.js";
+
+/** A time as the feed spelt it, or epoch milliseconds where the format is exact. */
+export type RawTime = string | { readonly epochMs: number };
+
+/** One value as the feed gave it, before any variable has claimed it. */
+export interface Reading {
+  /** Every name that it goes by, most specific first. A variable may list any of them under `from`. */
+  readonly codes: readonly string[];
+  /** A label for people, which `init` turns into a variable's name. */
+  readonly display?: string;
+  /** Null is missing. A list holds the spellings of one coded value, any of which may be a level. */
+  readonly value: number | string | boolean | null | readonly string[];
+  readonly comparator?: "<" | "<=" | ">" | ">=";
+  /** Spellings of the one unit, best first. The first that is known decides. */
+  readonly units?: readonly string[];
+}
+
+/** One result: a lab value, or the components of one observation. */
+export interface ResultStatement {
+  readonly kind: "result";
+  readonly patient: string | null;
+  readonly encounter: string | null;
+  readonly labels: Readonly<Record<string, string>>;
+  /** Already fallen back to the report's time, the issued time or the message's own, where it has one. */
+  readonly time: RawTime | null;
+  readonly issued: RawTime | null;
+  /** A timestamp inside the message (MSH-7), which comes before the transport's. */
+  readonly sent?: RawTime;
+  /** For times with no zone, where the message gives an offset that comes before `timezone`. */
+  readonly offsetMinutes?: number;
+  readonly ids: readonly string[];
+  /** The result's own codes. They identify it when it is withdrawn with no readings. */
+  readonly codes: readonly string[];
+  readonly status: Status;
+  readonly readings: readonly Reading[];
+}
+
+/** What holds at any time. Variables read them with `from: [birthDate]` and `from: [sex]`. */
+export interface DemographicsStatement {
+  readonly kind: "demographics";
+  readonly patient: string | null;
+  readonly labels: Readonly<Record<string, string>>;
+  readonly issued: RawTime | null;
+  readonly sent?: RawTime;
+  readonly offsetMinutes?: number;
+  readonly birthDate: string | null;
+  /** Spellings of the one value, such as `F` and `female`. */
+  readonly sex: readonly string[];
+}
+
+/** What the FHIR and HL7 readers find in a message, with no knowledge of the variables. */
+export type Statement =
+  | ResultStatement
+  | DemographicsStatement
+  | { readonly kind: "merge"; readonly patient: string; readonly survivor: string }
+  | { readonly kind: "erasure"; readonly patient: string }
+  | { readonly kind: "deletion"; readonly id: string }
+  /** A part of the message that cannot be used, where the rest can. */
+  | { readonly kind: "unusable"; readonly code: DeadLetterCode; readonly message: string };

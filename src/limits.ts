@@ -1,0 +1,22 @@
+const MIB = 1024 * 1024;
+
+/** Every bound on input and state. Past one, the message or value is refused and the rest goes on. */
+export const LIMITS = {
+  messageBytes: 16 * MIB,
+  lineBytes: 16 * MIB,
+  decompressedBytes: 64 * MIB,
+  nesting: 64,
+  arrayLength: 100_000,
+  identifierLength: 512,
+  variables: 500,
+  levels: 100,
+  groups: 1_000,
+  factsPerPatient: 50_000,
+  patientsPerWindow: 1_000_000,
+  /** Patients with no time yet: a birth date alone, or results that wait for their anchor. */
+  waitingPatients: 200_000,
+  /** Erasures and deletions remembered, so that a fact they void stays void when it comes late. */
+  rememberedRemovals: 100_000,
+  labelLength: 128,
+  deadLetterPayloadBytes: 64 * 1024,
+} as const;

@@ -1,0 +1,24 @@
+import type { CoefficientUpdate, Effects, GroupStatus } from "../cohort/outputs.js";
+import type { DeadLetterCode } from "../facts/dead-letter.js";
+import type { IngestCounter } from "../facts/sink.js";
+
+/** A part of the node that can be in trouble. */
+export type Component = "broker" | "registry" | "ingest" | "cohort" | "refit";
+
+/** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
+export type Condition = "ok" | "waiting" | "dead";
+
+/** All that a driver of the core reports. Metrics, health and the status page are built from it. */
+export interface Monitor extends IngestCounter {
+  /** A dead letter from ingest, once it is written. Those of the core come through `committed`. */
+  deadLetter(code: DeadLetterCode): void;
+  committed(effects: Effects): void;
+  refitDone(of: Pick<CoefficientUpdate, "cohort" | "group" | "refit">, seconds: number): void;
+  refitFailed(of: Pick<CoefficientUpdate, "cohort" | "group">): void;
+  /** Messages still to read in a partition that this node owns; null once it no longer does. */
+  lag(topic: string, partition: number, messages: number | null): void;
+  /** Sets where to ask for the groups that this node owns now. Those no longer listed lose their metrics. */
+  watch(groups: () => readonly GroupStatus[]): void;
+  /** `detail` is shown in `/healthz` and `/readyz`, so it holds no secret and no patient data. */
+  condition(component: Component, condition: Condition, detail?: string): void;
+}
