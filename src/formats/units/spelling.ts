@@ -1,0 +1,75 @@
+const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+
+/** Whole units that follow no grammar: slashless codes of older laboratory systems, and IEEE 11073's. */
+const IDIOMS = new Map(
+  Object.entries({
+    mmoll: "mmol/l",
+    umoll: "umol/l",
+    nmoll: "nmol/l",
+    pmoll: "pmol/l",
+    meql: "meq/l",
+    mgdl: "mg/dl",
+    mgl: "mg/l",
+    gdl: "g/dl",
+    ngml: "ng/ml",
+    iul: "iu/l",
+    mlmin: "ml/min",
+    bpm: "/min",
+    lpm: "l/min",
+    "mg%": "mg/dl",
+    "g%": "g/dl",
+    "gm%": "g/dl",
+    "vol%": "%",
+    mdc_dim_percent: "%",
+    mdc_dim_mmhg: "mmhg",
+    mdc_dim_kilo_pascal: "kpa",
+    mdc_dim_cm_h2o: "cmh2o",
+    mdc_dim_degc: "cel",
+    mdc_dim_fahr: "degf",
+    mdc_dim_beat_per_min: "/min",
+    mdc_dim_puls_per_min: "/min",
+    mdc_dim_resp_per_min: "/min",
+    mdc_dim_x_l_per_min: "l/min",
+    mdc_dim_milli_l: "ml",
+    mdc_dim_kilo_g: "kg",
+    mdc_dim_centi_m: "cm",
+  }),
+);
+
+const raised = (digits: string): string =>
+  `^${[...digits].map((digit) => "0123456789-"[SUPERSCRIPTS.indexOf(digit)]).join("")}`;
+
+/** One spelling for the many ways to type a unit: lower case, ASCII, no spaces, powers as `10^9`. */
+export function plainSpelling(unit: string): string {
+  const text = unit
+    // Before NFKC, which would turn 10⁹ into 109 and the ordinal sign into an o.
+    .replace(/[⁰¹²³⁴-⁹⁻]+/g, raised)
+    .replace(/Â?[º˚°]/g, "°")
+    .replace(/Â(?=µ)|\p{Cf}/gu, "")
+    .normalize("NFKC")
+    .trim()
+    .toLowerCase()
+    .replaceAll("μ", "u")
+    .replaceAll("−", "-")
+    .replace(/[·⋅]/g, ".")
+    .replace(/(^|\s)per\s/g, "/")
+    .replace(/(?<=[a-z\d])\s+(?=[a-z]+\^?-\d)/g, ".")
+    .replace(/\s+/g, "")
+    .replace(/^[x×*](?=1|e\d)/, "")
+    // Laboratories write 10E9 for ten to the ninth, never for ten times that.
+    .replace(/(?<![\d.])(?:10(?:\*\*?|\^|e|exp)|1e|^e)\+?(-?\d+)/g, "10^$1")
+    .replace(/(?<![\d.])10\^?\((-?\d+)\)/g, "10^$1");
+  return IDIOMS.get(text) ?? text;
+}
+
+const MOLAR = /^[mnpuµμ]?M$/;
+
+/** Spellings in which a capital may change the meaning. The other side of a conversion settles it. */
+export function possibleSpellings(unit: string): string[] {
+  const plain = plainSpelling(unit);
+  const typed = unit.trim();
+  if (MOLAR.test(typed)) return typed === "M" ? ["mol/l", "m"] : [`${plain}ol/l`];
+  if (/^G ?\//.test(typed)) return [plain, `giga${plain.slice(1)}`];
+  if (/^T ?\//.test(typed)) return [`tera${plain.slice(1)}`];
+  return [plain];
+}
