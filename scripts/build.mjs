@@ -4,4 +4,5 @@ import { chmodSync } from "node:fs";
 const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 
 run("tsc");
+run("node scripts/bundle-page.mjs");
 chmodSync("dist/cli/main.js", 0o755);

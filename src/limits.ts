@@ -18,5 +18,9 @@ export const LIMITS = {
   /** Erasures and deletions remembered, so that a fact they void stays void when it comes late. */
   rememberedRemovals: 100_000,
   labelLength: 128,
+  /** Series by variable or coefficient in one scrape. Further groups get only their summary metrics. */
+  detailSeries: 50_000,
+  /** Past coefficients that the status page keeps, over all groups. */
+  historyValues: 1_000_000,
   deadLetterPayloadBytes: 64 * 1024,
 } as const;

@@ -1,0 +1,70 @@
+import { type CoefficientUpdate, type GroupStatus, keyOf } from "../cohort/outputs.js";
+import { LIMITS } from "../limits.js";
+import { CoefficientHistory } from "./coefficient-history.js";
+
+type GroupName = Pick<GroupStatus, "cohort" | "group">;
+
+/** What this process has seen of a group's refits since it took the group up. */
+export class RefitLog {
+  readonly done = { full: 0, incremental: 0 };
+  readonly history = new CoefficientHistory();
+  failed = 0;
+  lastSeconds: number | null = null;
+}
+
+export interface WatchedGroup extends GroupStatus {
+  readonly key: string;
+  readonly refits: RefitLog;
+}
+
+const MOST_HISTORY_POINTS = 240;
+const LEAST_CACHE_MS = 1000;
+/** Asking for the status walks every window, and may take at most a twentieth of the main thread. */
+const CACHE_PER_WALK = 20;
+
+/** The groups that the node owns now. */
+export class Groups {
+  #logs = new Map<string, RefitLog>();
+  #ask: () => readonly GroupStatus[] = () => [];
+  #cached: readonly WatchedGroup[] = [];
+  #cachedUntil = -Infinity;
+
+  watch(ask: () => readonly GroupStatus[]): void {
+    this.#ask = ask;
+    this.#cachedUntil = -Infinity;
+  }
+
+  logOf({ cohort, group }: GroupName): RefitLog {
+    const key = keyOf(cohort, group);
+    const log = this.#logs.get(key) ?? new RefitLog();
+    this.#logs.set(key, log);
+    return log;
+  }
+
+  record(update: CoefficientUpdate): void {
+    const { history } = this.logOf(update);
+    history.add(update);
+    const share = LIMITS.historyValues / this.#logs.size / Math.max(update.coefficients.length, 1);
+    history.thin(Math.min(Math.floor(share), MOST_HISTORY_POINTS));
+  }
+
+  /** In order of their keys, and perhaps a second old. */
+  recent(): readonly WatchedGroup[] {
+    return performance.now() < this.#cachedUntil ? this.#cached : this.current();
+  }
+
+  current(): readonly WatchedGroup[] {
+    const started = performance.now();
+    this.#cached = this.#ask()
+      .map((status) => ({ ...status, key: keyOf(status.cohort, status.group), refits: this.logOf(status) }))
+      .sort((a, b) => (a.key < b.key ? -1 : 1));
+    this.#logs = new Map(this.#cached.map(({ key, refits }) => [key, refits]));
+    for (const { update, refits } of this.#cached) {
+      // A restored group brings its last model with it.
+      if (update && refits.history.points.length === 0) this.record(update);
+    }
+    const ended = performance.now();
+    this.#cachedUntil = ended + Math.max(LEAST_CACHE_MS, CACHE_PER_WALK * (ended - started));
+    return this.#cached;
+  }
+}

@@ -1,0 +1,30 @@
+import type { Component, Condition } from "./monitor.js";
+
+export interface ComponentHealth {
+  readonly component: Component;
+  readonly condition: Condition;
+  readonly detail: string | null;
+}
+
+/** The last word from each part of the node. It is not ready before its cohorts have been restored. */
+export class Health {
+  readonly #components = new Map<Component, ComponentHealth>([
+    ["cohort", { component: "cohort", condition: "waiting", detail: "starting" }],
+  ]);
+
+  set(component: Component, condition: Condition, detail?: string): void {
+    this.#components.set(component, { component, condition, detail: detail ?? null });
+  }
+
+  get components(): ComponentHealth[] {
+    return [...this.#components.values()];
+  }
+
+  get healthy(): boolean {
+    return this.components.every(({ condition }) => condition !== "dead");
+  }
+
+  get ready(): boolean {
+    return this.components.every(({ condition }) => condition === "ok");
+  }
+}

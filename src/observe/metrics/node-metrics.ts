@@ -1,0 +1,75 @@
+import type { NodeMonitor } from "../node-monitor.js";
+import type { Counts } from "../tally.js";
+import type { Metric, Sample } from "./metric.js";
+
+const samplesOf = (counts: Counts, ...labels: string[]): Sample[] =>
+  [...counts].map(([name, count]) => [count, ...labels, name]);
+
+export const NODE_METRICS: readonly Metric<NodeMonitor>[] = [
+  {
+    name: "sprime_healthy",
+    help: "1 while /healthz answers 200",
+    labels: [],
+    read: ({ health }) => [[Number(health.healthy)]],
+  },
+  {
+    name: "sprime_ready",
+    help: "1 while /readyz answers 200",
+    labels: [],
+    read: ({ health }) => [[Number(health.ready)]],
+  },
+  {
+    name: "sprime_component_ok",
+    help: "1 while a part of the node works, 0 while it waits or is dead",
+    labels: ["component"],
+    read: ({ health }) => health.components.map((part) => [Number(part.condition === "ok"), part.component]),
+  },
+  {
+    name: "sprime_messages_total",
+    help: "Messages read from a source",
+    labels: ["topic"],
+    read: ({ tally }) => samplesOf(tally.messages),
+  },
+  {
+    name: "sprime_dead_letters_total",
+    help: "Dead letters written",
+    labels: ["code"],
+    read: ({ tally }) => samplesOf(tally.deadLetters),
+  },
+  {
+    name: "sprime_rejected_values_total",
+    help: "Values that could not be used and count as missing",
+    labels: ["variable", "reason"],
+    read: ({ tally }) => [...tally.rejected].flatMap(([variable, reasons]) => samplesOf(reasons, variable)),
+  },
+  {
+    name: "sprime_censored_values_total",
+    help: "Values that came as a bound, such as <0.2",
+    labels: ["variable"],
+    read: ({ tally }) => samplesOf(tally.censored),
+  },
+  {
+    name: "sprime_unknown_codes_total",
+    help: "Values whose code no variable reads",
+    labels: [],
+    read: ({ tally }) => [[tally.unknownCodes]],
+  },
+  {
+    name: "sprime_imputed_records_total",
+    help: "Imputed records published",
+    labels: ["cohort"],
+    read: ({ tally }) => samplesOf(tally.imputed),
+  },
+  {
+    name: "sprime_tombstones_total",
+    help: "Imputed records taken back by a tombstone",
+    labels: [],
+    read: ({ tally }) => [[tally.tombstones]],
+  },
+  {
+    name: "sprime_lag_messages",
+    help: "Messages still to read in a partition that this node owns",
+    labels: ["topic", "partition"],
+    read: ({ lags }) => [...lags.values()].map((lag) => [lag.messages, lag.topic, String(lag.partition)]),
+  },
+];

@@ -1,0 +1,95 @@
+import { once } from "node:events";
+import { createServer, type IncomingMessage } from "node:http";
+import type { AddressInfo } from "node:net";
+import { describeError, SprimeError } from "../errors.js";
+import { MetricsRegistry } from "./metrics/registry.js";
+import type { NodeMonitor } from "./node-monitor.js";
+import { pageHtml } from "./page-html.js";
+import { liveView } from "./status-view.js";
+
+export interface StatusServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+interface Reply {
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string;
+}
+
+const LISTEN_ADVICE: Readonly<Record<string, string>> = {
+  EADDRINUSE: "another process has the port. Stop it, or change http.port",
+  EACCES: "this user may not open the port. Change http.port",
+};
+
+function reply(status: number, type: string, body: string, headers = {}): Reply {
+  return { status, body, headers: { "content-type": type, ...headers } };
+}
+
+const json = (status: number, value: unknown): Reply =>
+  reply(status, "application/json", `${JSON.stringify(value)}\n`);
+
+async function answer(
+  request: IncomingMessage,
+  monitor: NodeMonitor,
+  metrics: MetricsRegistry,
+): Promise<Reply> {
+  if (request.method !== "GET" && request.method !== "HEAD") {
+    return reply(405, "text/plain", "Only GET and HEAD\n", { allow: "GET, HEAD" });
+  }
+  const [path, query] = (request.url ?? "/").split("?", 2);
+  const { healthy, ready, components } = monitor.health;
+  switch (path) {
+    case "/healthz":
+      return json(healthy ? 200 : 503, { healthy, ready, components });
+    case "/readyz":
+      return json(ready ? 200 : 503, { healthy, ready, components });
+    case "/metrics":
+      return reply(200, metrics.contentType, await metrics.render());
+    case "/status.json":
+      return json(200, liveView(monitor, new URLSearchParams(query).getAll("show")));
+    case "/": {
+      const { html, policy } = await pageHtml(liveView(monitor, []));
+      const headers = { "content-security-policy": `${policy}; frame-ancestors 'none'` };
+      return reply(200, "text/html; charset=utf-8", html, headers);
+    }
+    default:
+      return reply(404, "text/plain", "Not found. Try /, /metrics, /healthz or /readyz\n");
+  }
+}
+
+/** Serves the metrics, the health routes and the status page. Port 0 takes a free one. */
+export async function serve(
+  monitor: NodeMonitor,
+  { host, port }: { readonly host: string; readonly port: number },
+): Promise<StatusServer> {
+  const metrics = new MetricsRegistry(monitor);
+  const server = createServer(async (request, response) => {
+    const { status, headers, body } = await answer(request, monitor, metrics).catch((error) =>
+      reply(500, "text/plain", `${describeError(error)}\n`),
+    );
+    response.writeHead(status, {
+      ...headers,
+      "cache-control": "no-store",
+      "x-content-type-options": "nosniff",
+    });
+    response.end(body);
+  });
+  const shownHost = host.includes(":") ? `[${host}]` : host;
+  try {
+    await once(server.listen(port, host), "listening");
+  } catch (error) {
+    const { code = "" } = error as NodeJS.ErrnoException;
+    const advice = LISTEN_ADVICE[code] ?? `${code}. Check that http.host is an address of this machine`;
+    throw new SprimeError(`Cannot listen on ${shownHost}:${port}: ${advice}`);
+  }
+  return {
+    url: `http://${shownHost}:${(server.address() as AddressInfo).port}`,
+    close: () =>
+      new Promise((resolve) => {
+        server.close(() => resolve());
+        server.closeAllConnections();
+      }),
+  };
+}
