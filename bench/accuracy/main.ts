@@ -1,0 +1,26 @@
+import { Command } from "commander";
+import { coefficientCoverage } from "./coefficient-coverage.js";
+import { curvedCovariates, normalCovariates } from "./coefficient-error.js";
+import { smallDraws, wholeCohort } from "./hidden-cells.js";
+import { type BenchOptions, listOption, withRunOptions } from "./options.js";
+import { PEERS } from "./peers.js";
+
+const PARTS: Record<string, (options: BenchOptions) => Promise<string>> = {
+  normal: normalCovariates,
+  curves: curvedCovariates,
+  physionet: wholeCohort,
+  draws: smallDraws,
+  coverage: coefficientCoverage,
+};
+
+const options = withRunOptions(new Command("npm run bench:accuracy --"), Object.keys(PARTS))
+  .description("Compares sprime with other imputers on the same data, and prints Markdown")
+  .addOption(listOption("--peers", Object.keys(PEERS)))
+  .option("--cache", "keep the peers' answers in .cache/, by the hash of their data and script", false)
+  .parse()
+  .opts<BenchOptions>();
+
+for (const part of options.parts) {
+  console.error(`Measuring ${part}…`);
+  console.log(`${await PARTS[part]!(options)}\n`);
+}
