@@ -1,0 +1,83 @@
+import type { SourceConfig } from "../../config/source-schema.js";
+import { codingsOf, type Element, element, elements, text } from "./element.js";
+import { type Entry, logicalId, parseReference, resolve } from "./entries.js";
+
+export type Wanted = SourceConfig["identifier"];
+
+const URN = /^urn:(?:uuid|oid):/;
+
+/**
+ * Where patients go by a business identifier, a logical id keeps its type in front, so that the patient
+ * with id 7 is never taken for the one with record number 7.
+ */
+export const byLogicalId = (id: string, wanted: Wanted): string => (wanted ? `Patient/${id}` : id);
+
+function wantedValue(identifiers: unknown, wanted: Wanted): string | undefined {
+  const { type, authority } = wanted ?? {};
+  const found = elements(identifiers).find(
+    (identifier) =>
+      text(identifier.value) &&
+      (!type || codingsOf(identifier.type).some(({ code }) => code === type)) &&
+      (!authority || identifier.system === authority),
+  );
+  return text(found?.value);
+}
+
+/** The identifier that a conditional reference, `Patient?identifier=system|value`, searches for. */
+export function searchedIdentifier(url: string): Element | undefined {
+  const query = /(?:^|\/)Patient\?(.*)$/.exec(url)?.[1];
+  const token = new URLSearchParams(query).get("identifier");
+  if (!token) return undefined;
+  const bar = token.indexOf("|");
+  return { system: token.slice(0, Math.max(bar, 0)), value: token.slice(bar + 1) };
+}
+
+/** The name by which a Patient resource goes. */
+export function patientOf(entry: Entry, wanted: Wanted): string | undefined {
+  const business = wantedValue(entry.resource.identifier, wanted);
+  const id = logicalId(entry);
+  if (wanted && business) return business;
+  if (id) return byLogicalId(id, wanted);
+  return business ?? (entry.fullUrl && URN.test(entry.fullUrl) ? entry.fullUrl.replace(URN, "") : undefined);
+}
+
+/** The patient that a Reference means. A group, a device or a place is none. */
+export function referredPatient(from: Entry, reference: unknown, wanted: Wanted): string | undefined {
+  const entry = resolve(from, reference);
+  if (entry) return entry.resource.resourceType === "Patient" ? patientOf(entry, wanted) : undefined;
+  const { reference: link, identifier, type } = element(reference);
+  const url = text(link) ?? "";
+  const target = parseReference(url);
+  if (!(target?.type ?? text(type) ?? "Patient").endsWith("Patient")) return undefined;
+  const business = wantedValue(identifier ?? searchedIdentifier(url), wanted);
+  if (wanted && business) return business;
+  const id = target?.id ?? (/^[^/?#]+$/.test(url) ? url.replace(URN, "") : undefined);
+  return id ? byLogicalId(id, wanted) : business;
+}
+
+/** The id in a Reference to anything else, such as an Encounter or an Organization. */
+export function referredId(from: Entry, reference: Element): string | undefined {
+  const entry = resolve(from, reference);
+  const url = text(reference.reference);
+  const resolved = entry && (logicalId(entry) ?? wantedValue(entry.resource.identifier, undefined));
+  const linked = url?.startsWith("#") ? undefined : url && (parseReference(url)?.id ?? url.replace(URN, ""));
+  return resolved ?? linked ?? text(element(reference.identifier).value) ?? text(reference.display);
+}
+
+/**
+ * `Observation/ID`, which a DELETE names too, and the business identifiers. Those hold only together with
+ * the code, because laboratories put one accession number on every result of a specimen.
+ */
+export function resultIds(entry: Entry, code: string): string[] {
+  const { resource, container, fullUrl } = entry;
+  const id = logicalId(entry);
+  const owner = container && logicalId(container);
+  const ids = elements(resource.identifier)
+    .filter(({ value }) => text(value))
+    .map(({ system, value }) => JSON.stringify([text(system) ?? "", text(value), code]));
+  if (id) return [`${resource.resourceType}/${id}`, ...ids];
+  // A contained resource's id may be a mere count, which the next version gives to another result.
+  if (owner)
+    return [JSON.stringify([text(container.resource.resourceType), owner, text(resource.id), code]), ...ids];
+  return fullUrl && URN.test(fullUrl) ? [fullUrl, ...ids] : ids;
+}

@@ -1,0 +1,46 @@
+import type { Reading } from "../statement.js";
+import { codingsOf, distinct, type Element, element, isElement, namesOf, text } from "./element.js";
+
+type Value = Pick<Reading, "value" | "comparator" | "units">;
+
+const UCUM = "http://unitsofmeasure.org";
+const COMPARATORS = ["<", "<=", ">", ">="] as const;
+const ABSENCE = /\/(?:data-absent-reason|v3-NullFlavor)$/;
+/** Stands for a range, a ratio, a waveform or a time, which no variable can take. */
+const NOT_ONE_VALUE = "(not a single value)";
+
+function primitive(value: unknown): Reading["value"] {
+  if (typeof value === "number" || typeof value === "boolean") return value;
+  return typeof value === "object" && value !== null ? NOT_ONE_VALUE : (text(value) ?? null);
+}
+
+function readQuantity(quantity: Element): Value {
+  const [code, unit] = [text(quantity.code), text(quantity.unit)];
+  const isUcum = (text(quantity.system) ?? UCUM) === UCUM;
+  const units = distinct(isUcum ? [code, unit] : [unit, code]);
+  const sign = text(quantity.comparator) ?? "=";
+  const comparator = COMPARATORS.find((known) => known === sign);
+  if (!comparator && sign !== "=") return { value: NOT_ONE_VALUE };
+  return { value: primitive(quantity.value), units, ...(comparator && { comparator }) };
+}
+
+function readValue(holder: Element): Value | undefined {
+  const key = Object.keys(holder).find((name) => /^value[A-Z]/.test(name) && holder[name] !== null);
+  if (!key) return holder.dataAbsentReason ? { value: null } : undefined;
+  const value = holder[key];
+  if (holder.dataAbsentReason) return { value: null };
+  if (key === "valueQuantity" && isElement(value)) return readQuantity(value);
+  if (key === "valueCodeableConcept") {
+    const isAbsent = codingsOf(value).some(({ system }) => ABSENCE.test(text(system) ?? ""));
+    const names = namesOf(value);
+    return { value: isAbsent || names.length === 0 ? null : names };
+  }
+  return { value: key === "valueTime" || key === "valueDateTime" ? NOT_ONE_VALUE : primitive(value) };
+}
+
+/** The value of an Observation or of one of its components, if it has one or says why it has none. */
+export function readReading(holder: Element): Reading | undefined {
+  const value = readValue(holder);
+  const display = text(element(holder.code).text) ?? text(codingsOf(holder.code)[0]?.display);
+  return value && { codes: namesOf(holder.code), ...(display && { display }), ...value };
+}
