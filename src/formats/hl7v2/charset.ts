@@ -27,5 +27,6 @@ export function decodeText(bytes: Buffer, declared: readonly string[]): string {
   if (multiByte) return new TextDecoder(multiByte).decode(bytes);
   if (isUtf8(bytes)) return bytes.toString("utf8");
   const part = /8859[/-]([2-9]|15)$/.exec(names[0] ?? "")?.[1];
-  return new TextDecoder(part ? `iso-8859-${part}` : "windows-1252").decode(bytes);
+  // Unless it streams, Node 20 reads Windows-1252 as Latin-1.
+  return new TextDecoder(part ? `iso-8859-${part}` : "windows-1252").decode(bytes, { stream: true });
 }

@@ -16,8 +16,8 @@ const statuses = (letters: Record<Status, string>): Map<string, Status> =>
 /** Tables 0085 (OBX-11) and 0123 (OBR-25), which give the same letters different meanings. */
 const RESULT_STATUS = statuses({ preliminary: "PRSI", final: "FUV", corrected: "CAB", withdrawn: "DWX" });
 const ORDER_STATUS = statuses({ preliminary: "PRAIS", final: "F", corrected: "CM", withdrawn: "X" });
-/** Pending, not asked, order detail, and "final now, as sent before". Empty, they must replace nothing. */
-const NO_NEWS = new Set(["I", "N", "O", "U"]);
+/** Pending, not asked, order detail, and three ways to say "as sent before". Empty, they replace nothing. */
+const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
 
 function statusOf(obx: Segment, request: Segment | undefined): Status {
   if (obx.raw(5) === EXPLICIT_NULL) return "withdrawn";
