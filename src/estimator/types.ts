@@ -26,7 +26,10 @@ export interface Coefficient {
   /** The covariate, or `icu=2` for a level. */
   readonly name: string;
   readonly estimate: number;
+  /** In standard deviations of the outcome for one of the covariate: `estimate` times `scale`. */
   readonly standardized: number;
+  /** 0 for a covariate that is constant or absent. */
+  readonly scale: number;
   readonly selected: boolean;
   readonly selectionFrequency: number;
   /** The 95% interval; null where the data cannot give one. */

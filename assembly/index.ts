@@ -1,0 +1,3 @@
+export { descend } from "./descent";
+export { addPartGram, mirrorLower } from "./gram";
+export { addScaled, multiplyTransposed, quadraticForm } from "./vector";

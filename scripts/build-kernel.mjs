@@ -1,0 +1,23 @@
+import { mkdirSync, readdirSync, renameSync, statSync } from "node:fs";
+import { dirname } from "node:path";
+
+const TARGET = "dist/estimator/native/kernel.wasm";
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const sources = ["scripts/build-kernel.mjs", ...readdirSync("assembly").map((name) => `assembly/${name}`)];
+
+if (sources.some((source) => changedAt(source) >= changedAt(TARGET))) {
+  const { default: asc } = await import("assemblyscript/asc");
+  const { default: binaryen } = await import("assemblyscript/binaryen");
+  // A call spills every vector register, and V8 does not inline WebAssembly on Node 20.
+  binaryen.setAlwaysInlineMaxSize(150);
+  // Renamed into place, so that a running process never reads half a file.
+  const draft = `${TARGET}.${process.pid}.wasm`;
+  mkdirSync(dirname(TARGET), { recursive: true });
+  const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads
+    --importMemory --sharedMemory --initialMemory 2 --maximumMemory 32768`;
+  const { error } = await asc.main(["assembly/index.ts", "--outFile", draft, ...flags.split(/\s+/)], {
+    stderr: process.stderr,
+  });
+  if (error) throw error;
+  renameSync(draft, TARGET);
+}

@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+
+/** A byte offset into the kernel's memory. */
+export type Pointer = number;
+
+/** A function that threads run side by side, each call on its own `chunk` and with its own `scratch`. */
+type Task = (chunk: number, scratch: Pointer, ...rest: number[]) => void;
+
+export const TASKS = ["addPartGram"] as const;
+export type TaskName = (typeof TASKS)[number];
+
+/** The exports of `assembly/index.ts`, where each is explained. */
+export interface Kernel extends Record<TaskName, Task> {
+  addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
+  quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
+  multiplyTransposed(product: Pointer, a: Pointer, b: Pointer, rows: number, width: number): void;
+  mirrorLower(matrix: Pointer, width: number): void;
+  descend(
+    gram: Pointer,
+    gradient: Pointer,
+    beta: Pointer,
+    width: number,
+    lambda: number,
+    gamma: number,
+    tolerance: number,
+    sweeps: number,
+  ): number;
+}
+
+/** A built file of the estimator, whether this code runs from src/ or from dist/. */
+export const builtFile = (path: string): URL => new URL(`../../../dist/estimator/${path}`, import.meta.url);
+
+let compiled: WebAssembly.Module | undefined;
+
+export function kernelModule(): WebAssembly.Module {
+  compiled ??= new WebAssembly.Module(readFileSync(builtFile("native/kernel.wasm")));
+  return compiled;
+}
+
+export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Kernel {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernel;
+}
+
+/** The kernel works on rows padded to a multiple of four numbers. */
+export const padded = (length: number): number => (length + 3) & ~3;

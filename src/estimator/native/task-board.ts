@@ -1,0 +1,64 @@
+import { type Kernel, type Pointer, TASKS, type TaskName } from "./kernel.js";
+
+const UNCLAIMED = 0;
+const UNFINISHED = 1;
+const FAILED = 2;
+const TASK = 3;
+const SCRATCH = 4;
+const SCRATCH_BYTES = 5;
+const ARGUMENT_COUNT = 6;
+const ARGUMENTS = 7;
+
+export interface Posting {
+  readonly task: TaskName;
+  readonly chunks: number;
+  readonly scratch: Pointer;
+  readonly scratchBytes: number;
+  readonly args: readonly number[];
+}
+
+/**
+ * One task in shared memory, whose chunks go to whichever thread is free. A chunk's result does not depend
+ * on who ran it, and the poster works too, so a thread that is slow to start holds nothing up.
+ */
+export class TaskBoard {
+  private readonly words: Int32Array;
+
+  constructor(readonly buffer = new SharedArrayBuffer(128)) {
+    this.words = new Int32Array(buffer);
+  }
+
+  post({ task, chunks, scratch, scratchBytes, args }: Posting): void {
+    this.words.set([0, TASKS.indexOf(task), scratch, scratchBytes, args.length, ...args], FAILED);
+    Atomics.store(this.words, UNFINISHED, chunks);
+    Atomics.store(this.words, UNCLAIMED, chunks);
+    Atomics.notify(this.words, UNCLAIMED);
+  }
+
+  /** Runs chunks until none is left to claim. */
+  work(kernel: Kernel, thread: number): void {
+    const { words } = this;
+    for (let left = Atomics.load(words, UNCLAIMED); left > 0; left = Atomics.load(words, UNCLAIMED)) {
+      if (Atomics.compareExchange(words, UNCLAIMED, left, left - 1) !== left) continue;
+      try {
+        const args = words.subarray(ARGUMENTS, ARGUMENTS + words[ARGUMENT_COUNT]!);
+        kernel[TASKS[words[TASK]!]!](left - 1, words[SCRATCH]! + thread * words[SCRATCH_BYTES]!, ...args);
+      } catch {
+        Atomics.store(words, FAILED, 1);
+      }
+      if (Atomics.sub(words, UNFINISHED, 1) === 1) Atomics.notify(words, UNFINISHED);
+    }
+  }
+
+  awaitPosting(): void {
+    Atomics.wait(this.words, UNCLAIMED, 0);
+  }
+
+  awaitFinish(): void {
+    const { words } = this;
+    for (let left = Atomics.load(words, UNFINISHED); left > 0; left = Atomics.load(words, UNFINISHED)) {
+      Atomics.wait(words, UNFINISHED, left);
+    }
+    if (Atomics.load(words, FAILED)) throw new Error("The WebAssembly kernel failed");
+  }
+}

@@ -1,0 +1,81 @@
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import { describeError, SprimeError } from "../errors.js";
+import type { RefitResult } from "./estimator.js";
+import { builtFile } from "./native/kernel.js";
+import type { Order, Reply } from "./refit-worker.js";
+import type { RefitRequest } from "./types.js";
+
+/** A large refit spreads over every core by itself, so more workers would only crowd each other. */
+const MAX_WORKERS = 4;
+
+interface Lane {
+  readonly worker: Worker;
+  readonly windows: Set<string>;
+  readonly waiting: { resolve(result: RefitResult): void; reject(error: Error): void }[];
+}
+
+/** Refits in worker threads. A window stays on one worker, which holds its estimator between refits. */
+export class RefitPool {
+  private readonly lanes = new Set<Lane>();
+  private closed = false;
+
+  constructor(
+    private readonly size = Math.min(MAX_WORKERS, availableParallelism()),
+    private readonly script: URL = builtFile("refit-worker.js"),
+  ) {}
+
+  refit(request: RefitRequest): Promise<RefitResult> {
+    return new Promise((resolve, reject) => {
+      if (this.closed) throw new SprimeError("The refit workers have been stopped");
+      const lane = this.laneOf(request.window) ?? this.quietestLane();
+      lane.worker.postMessage({ refit: request } satisfies Order);
+      lane.windows.add(request.window);
+      lane.waiting.push({ resolve, reject });
+      lane.worker.ref();
+    });
+  }
+
+  release(window: string): void {
+    const lane = this.laneOf(window);
+    lane?.windows.delete(window);
+    lane?.worker.postMessage({ release: window } satisfies Order);
+  }
+
+  /** Stops the workers. Refits that are still running are rejected. */
+  async close(): Promise<void> {
+    this.closed = true;
+    await Promise.all([...this.lanes].map(({ worker }) => worker.terminate()));
+  }
+
+  private laneOf(window: string): Lane | undefined {
+    return [...this.lanes].find((lane) => lane.windows.has(window));
+  }
+
+  private quietestLane(): Lane {
+    const [quietest] = [...this.lanes].sort((a, b) => a.windows.size - b.windows.size);
+    const mayGrow = this.lanes.size < this.size;
+    return quietest && (quietest.windows.size === 0 || !mayGrow) ? quietest : this.startLane();
+  }
+
+  private startLane(): Lane {
+    const worker = new Worker(this.script, { execArgv: [] });
+    const lane: Lane = { worker, windows: new Set(), waiting: [] };
+    const abandon = (cause: string): void => {
+      this.lanes.delete(lane);
+      for (const { reject } of lane.waiting.splice(0))
+        reject(new SprimeError(`A refit worker stopped: ${cause}`));
+    };
+    worker.on("message", (reply: Reply) => {
+      const caller = lane.waiting.shift();
+      if (lane.waiting.length === 0 && !this.closed) worker.unref();
+      if ("result" in reply) caller?.resolve(reply.result);
+      else caller?.reject(new SprimeError(reply.failure));
+    });
+    worker.on("error", (error) => abandon(describeError(error)));
+    worker.on("exit", (status) => abandon(this.closed ? "the node is stopping" : `exit status ${status}`));
+    worker.unref();
+    this.lanes.add(lane);
+    return lane;
+  }
+}

@@ -1,0 +1,28 @@
+import { parentPort } from "node:worker_threads";
+import { describeError, SprimeError } from "../errors.js";
+import type { RefitResult } from "./estimator.js";
+import { Refitter } from "./refitter.js";
+import type { RefitRequest } from "./types.js";
+
+export type Order = { readonly refit: RefitRequest } | { readonly release: string };
+
+/** One for each refit, in the order asked. */
+export type Reply = { readonly result: RefitResult } | { readonly failure: string };
+
+const refitter = new Refitter();
+
+function answer(request: RefitRequest): Reply {
+  try {
+    return { result: refitter.refit(request) };
+  } catch (error) {
+    if (error instanceof SprimeError) return { failure: error.message };
+    // The estimator may be half updated, and must not be built on.
+    refitter.release(request.window);
+    return { failure: `The refit failed: ${describeError(error)}` };
+  }
+}
+
+parentPort?.on("message", (order: Order) => {
+  if ("release" in order) refitter.release(order.release);
+  else parentPort?.postMessage(answer(order.refit));
+});

@@ -1,0 +1,129 @@
+import { padded } from "./native/kernel.js";
+import type { Patients } from "./patients.js";
+import type { Column } from "./types.js";
+
+/** What the model works on: a numeric covariate, or the indicator of a level other than the reference. */
+export interface Feature {
+  readonly column: number;
+  /** The level that it indicates, or -1. */
+  readonly level: number;
+  readonly observed: number;
+  readonly mean: number;
+  /** The standard deviation of its observed values; 0 for a constant. */
+  readonly spread: number;
+  readonly least: number;
+  readonly greatest: number;
+}
+
+/** How covariates become standardised features. A covariate that nobody has gets none. */
+export interface Scales {
+  readonly columns: readonly Column[];
+  readonly features: readonly Feature[];
+  /** The features of column c are `firstFeature[c]` up to `firstFeature[c + 1]`. */
+  readonly firstFeature: readonly number[];
+  /** How many patients have each column. */
+  readonly observed: readonly number[];
+  /** The length of a row of features, which ends with room for the outcome and the intercept's 1. */
+  readonly width: number;
+}
+
+/** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
+const FARTHEST = 1e6;
+
+export type Summary = Omit<Feature, "column" | "level">;
+
+export function summarize(values: Float64Array): Summary {
+  const observed = values.length;
+  let least = Infinity;
+  let greatest = -Infinity;
+  for (let i = 0; i < observed; i++) {
+    if (values[i]! < least) least = values[i]!;
+    if (values[i]! > greatest) greatest = values[i]!;
+  }
+  // In units of the range, so that no square overflows or vanishes.
+  const unit = greatest / 2 - least / 2;
+  const middle = least + unit;
+  if (!(unit > 4 * Number.EPSILON * Math.abs(middle))) {
+    return { observed, mean: least, spread: 0, least, greatest };
+  }
+  let sum = 0;
+  let squares = 0;
+  for (let i = 0; i < observed; i++) {
+    const value = (values[i]! - middle) / unit;
+    sum += value;
+    squares += value * value;
+  }
+  const spread = unit * Math.sqrt(squares / observed - (sum / observed) ** 2);
+  return { observed, mean: middle + unit * (sum / observed), spread, least, greatest };
+}
+
+function observedValues(patients: Patients, slots: Int32Array, column: number, into: Float64Array): number {
+  const { values, columns } = patients;
+  let count = 0;
+  for (let i = 0; i < slots.length; i++) {
+    const value = values[slots[i]! * columns + column]!;
+    if (Number.isFinite(value)) into[count++] = value;
+  }
+  return count;
+}
+
+export function measureScales(columns: readonly Column[], patients: Patients, slots: Int32Array): Scales {
+  const features: Feature[] = [];
+  const firstFeature = [0];
+  const buffer = new Float64Array(slots.length);
+  const observed = columns.map(({ levels }, column) => {
+    const values = buffer.subarray(0, observedValues(patients, slots, column, buffer));
+    if (values.length > 0 && !levels) features.push({ column, level: -1, ...summarize(values) });
+    for (let level = 1; values.length > 0 && levels && level < levels.length; level++) {
+      features.push({ column, level, ...summarize(values.map((value) => Number(value === level))) });
+    }
+    firstFeature.push(features.length);
+    return values.length;
+  });
+  return { columns, features, firstFeature, observed, width: padded(features.length + 2) };
+}
+
+/** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. */
+export function standardize(
+  scales: Scales,
+  x: Float64Array,
+  from: number,
+  z: Float64Array,
+  to: number,
+): void {
+  const { features } = scales;
+  for (let j = 0; j < features.length; j++) {
+    const { column, level, mean, spread } = features[j]!;
+    const value = x[from + column]!;
+    if (!Number.isFinite(value)) z[to + j] = Number.NaN;
+    else if (spread === 0) z[to + j] = 0;
+    else {
+      const score = ((level < 0 ? value : Number(value === level)) - mean) / spread;
+      z[to + j] = Math.abs(score) > FARTHEST ? Math.sign(score) * FARTHEST : score;
+    }
+  }
+}
+
+/** A standardised value on its covariate's scale, within the covariate's range. */
+export function restore(scales: Scales, j: number, score: number): number {
+  const { column, mean, spread } = scales.features[j]!;
+  const { min, max } = scales.columns[column]!;
+  return Math.min(max, Math.max(min, mean + spread * score));
+}
+
+/** The probability of each level of a categorical column, from its imputed indicators in `z[at]` on. */
+export function levelShares(scales: Scales, column: number, z: Float64Array, at: number): number[] {
+  const shares = [0];
+  let total = 0;
+  let referenceShare = 1;
+  for (let j = scales.firstFeature[column]!; j < scales.firstFeature[column + 1]!; j++) {
+    const { mean, spread } = scales.features[j]!;
+    shares.push(Math.max(0, mean + spread * z[at + j]!));
+    total += shares.at(-1)!;
+    referenceShare -= mean;
+  }
+  // A reference level that nobody has gets no share, unless nothing else has any.
+  shares[0] = referenceShare > 1e-9 || total === 0 ? Math.max(0, 1 - total) : 0;
+  total += shares[0];
+  return shares.map((share) => share / total);
+}

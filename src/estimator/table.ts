@@ -1,0 +1,110 @@
+import type { Patients } from "./patients.js";
+import { type Scales, standardize } from "./scales.js";
+
+/**
+ * A window under one calibration: a row of standardised features a patient, and a cell for each gap.
+ * Rows are only appended and struck out. The next calibration starts a new table, which bounds both.
+ */
+export class Table {
+  readonly width: number;
+  readonly features: number;
+  /** Row by row. A gap holds NaN until it is imputed. */
+  z = new Float64Array(0);
+  /** Each row's patient, or -1 once they have left. */
+  readonly slots: number[] = [];
+  /** The cells of row r are `cellStart[r]` up to `cellStart[r + 1]`, in the order of their features. */
+  cellStart = new Int32Array(1);
+  cellFeature = new Int32Array(0);
+  private readonly rowOfSlot: number[] = [];
+
+  constructor(
+    readonly scales: Scales,
+    private readonly patients: Patients,
+  ) {
+    this.width = scales.width;
+    this.features = scales.features.length;
+  }
+
+  get rows(): number {
+    return this.slots.length;
+  }
+
+  get cells(): number {
+    return this.cellStart[this.rows]!;
+  }
+
+  /** Appends patients so that those with the same gaps are neighbours, and otherwise in the order given. */
+  append(slots: Int32Array): void {
+    const { width, features, patients } = this;
+    const byPattern = this.groupByPattern(slots);
+    this.z = withRoom(this.z, (this.rows + slots.length) * width);
+    this.cellStart = withRoom(this.cellStart, this.rows + slots.length + 1);
+    const { z, cellStart } = this;
+    for (const members of byPattern) {
+      let row = this.rows;
+      for (const slot of members) {
+        standardize(this.scales, patients.values, slot * patients.columns, z, row * width);
+        z[row * width + features + 1] = 1;
+        this.cellFeature = withRoom(this.cellFeature, cellStart[row]! + features);
+        let cell = cellStart[row]!;
+        for (let j = 0; j < features; j++) if (Number.isNaN(z[row * width + j])) this.cellFeature[cell++] = j;
+        while (this.rowOfSlot.length <= slot) this.rowOfSlot.push(-1);
+        this.rowOfSlot[slot] = row;
+        this.slots.push(slot);
+        cellStart[++row] = cell;
+      }
+    }
+  }
+
+  /** Strikes out a patient's row, and returns it; -1 if they have none. */
+  strike(slot: number): number {
+    const row = this.rowOfSlot[slot] ?? -1;
+    if (row < 0) return row;
+    this.rowOfSlot[slot] = -1;
+    this.slots[row] = -1;
+    return row;
+  }
+
+  idOf(row: number): string {
+    return this.patients.ids[this.slots[row]!]!;
+  }
+
+  hashOf(row: number): number {
+    return this.patients.hashes[this.slots[row]!]!;
+  }
+
+  /** Copies a row's features to `into[at]`, with NaN in its gaps. */
+  copyObserved(row: number, into: Float64Array | Float32Array, at: number): void {
+    const { z, width, features, cellStart, cellFeature } = this;
+    for (let j = 0; j < features; j++) into[at + j] = z[row * width + j]!;
+    for (let cell = cellStart[row]!; cell < cellStart[row + 1]!; cell++)
+      into[at + cellFeature[cell]!] = Number.NaN;
+  }
+
+  private groupByPattern(slots: Int32Array): Iterable<number[]> {
+    const { values, columns } = this.patients;
+    // Two patterns with one hash only share a group, which costs a little speed.
+    const groups = new Map<number, number[]>();
+    for (const slot of slots) {
+      let hash = 0;
+      for (let c = 0; c < columns; c++) {
+        if (Number.isNaN(values[slot * columns + c])) hash = (Math.imul(hash, 0x2c1b3c6d) + c + 1) | 0;
+      }
+      const group = groups.get(hash);
+      if (group) group.push(slot);
+      else groups.set(hash, [slot]);
+    }
+    return groups.values();
+  }
+}
+
+/** The array itself, or a longer copy with room to spare. */
+export function withRoom<Numbers extends Float64Array | Float32Array | Int32Array>(
+  array: Numbers,
+  length: number,
+): Numbers {
+  if (length <= array.length) return array;
+  const grown = new (array.constructor as new (length: number) => Numbers)(Math.ceil(1.3 * length) + 64);
+  grown.set(array);
+  return grown;
+}
