@@ -20,7 +20,7 @@ export function formatDuration(ms: number): string {
 
 /** Text such as `90d` in the file, milliseconds once loaded. */
 export const duration = z
-  .union([z.string().regex(PATTERN, EXPECTED), z.literal(0)], EXPECTED)
+  .union([z.string().regex(PATTERN, { error: EXPECTED, abort: true }), z.literal(0)], EXPECTED)
   .transform((text) => parseDuration(String(text)));
 
 export const positiveDuration = duration.refine((ms) => ms > 0, "expected a duration above zero");

@@ -47,7 +47,7 @@ export const configSchema = z.strictObject({
       key: z
         .string()
         .optional()
-        .describe("The secret, of 16 characters or more. Must come from the environment"),
+        .describe("The secret, of 16 characters or more. Read it from the environment"),
       keyFile: z.string().optional().describe("A file that holds the secret"),
     })
     .optional()
@@ -59,6 +59,10 @@ export const configSchema = z.strictObject({
   sources: z.array(sourceSchema).min(1).describe("The feeds"),
   variables: z.record(z.string().min(1), variableSchema.nullable()).describe("What to read, by name"),
   cohorts: z.record(z.string().min(1), cohortSchema).describe("What to model, by name"),
+  retiredCohorts: z
+    .array(z.string())
+    .default([])
+    .describe("Cohorts taken out of the configuration, whose stored patients the node may delete"),
 });
 
 export type ConfigDocument = z.output<typeof configSchema>;

@@ -28,6 +28,12 @@ export const sourceSchema = z.strictObject({
     .prefault({})
     .describe("Where a message keeps each thing. A name may be a path, such as `visit.id`"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
+  timeUnit: z
+    .enum(["seconds", "milliseconds", "microseconds", "days", "spreadsheet"])
+    .optional()
+    .describe(
+      "What a time that is a number counts since 1970, or a spreadsheet's serial. By its size if left out",
+    ),
   decimal: z.enum(["point", "comma"]).optional().describe("The decimal mark, where values leave it open"),
   identifier: z
     .strictObject({
