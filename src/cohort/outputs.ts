@@ -1,6 +1,8 @@
 import type { FitSummary } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 
+export { keyOf } from "../facts/key.js";
+
 /** Times are epoch milliseconds. `schemas/` documents each field. */
 export interface CoefficientUpdate extends FitSummary {
   readonly cohort: string;
@@ -72,16 +74,4 @@ export interface GroupStatus {
   /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
   readonly refitAt: number | null;
   readonly overdueSince: number | null;
-}
-
-/** Parts joined by `/`, less trailing nulls, and escaped so that different parts give different keys. */
-export function keyOf(...parts: (string | null)[]): string {
-  let end = parts.length;
-  while (end > 0 && parts[end - 1] === null) end--;
-  let key = "";
-  for (let i = 0; i < end; i++) {
-    const part = parts[i] ?? "";
-    key += (i > 0 ? "/" : "") + (/[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part);
-  }
-  return key;
 }

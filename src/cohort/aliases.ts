@@ -1,0 +1,32 @@
+import { StoredMap } from "./stored-map.js";
+
+/** The identifiers that merges have retired, each pointing straight at the one that survives. */
+export class Aliases {
+  readonly survivors = new StoredMap<string>();
+  private readonly retired = new Map<string, string[]>();
+
+  resolve(id: string): string {
+    return this.survivors.get(id) ?? id;
+  }
+
+  /** Both must be resolved already. */
+  merge(id: string, survivor: string): void {
+    for (const alias of [id, ...this.forget(id)]) {
+      this.restore(alias, survivor);
+      this.survivors.set(alias, survivor);
+    }
+  }
+
+  /** Drops every alias of this identifier, and gives them. */
+  forget(survivor: string): string[] {
+    const aliases = this.retired.get(survivor) ?? [];
+    this.retired.delete(survivor);
+    for (const alias of aliases) this.survivors.delete(alias);
+    return aliases;
+  }
+
+  restore(alias: string, survivor: string): void {
+    this.survivors.restore(alias, survivor);
+    this.retired.set(survivor, [...(this.retired.get(survivor) ?? []), alias]);
+  }
+}

@@ -1,0 +1,120 @@
+import type { Config } from "../config/schema.js";
+import type { RefitResult } from "../estimator/estimator.js";
+import type { RefitRequest } from "../estimator/types.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+import type { Fact } from "../facts/fact.js";
+import { routeFact } from "../facts/route.js";
+import { Core, type Refit } from "./core.js";
+import type { Effects, GroupStatus } from "./outputs.js";
+
+/** Facts and imputed records that are held at once. */
+const STEP_FACTS = 10_000;
+const STEP_RECORDS = 2_000;
+
+export interface DriverOptions {
+  readonly pool: {
+    refit(request: RefitRequest): Promise<RefitResult> | RefitResult;
+    release(window: string): void;
+  };
+  onEffects(effects: Effects): void;
+  onRefit?(refit: Refit, result: RefitResult, seconds: number): void;
+  onRefitFailed?(refit: Refit, error: unknown): void;
+}
+
+let drivers = 0;
+
+/** Drives a core on stream time, waiting for each refit, so that the same facts give the same outputs. */
+export class StreamDriver {
+  private readonly core: Core;
+  private readonly batches = new Map<string, Fact[]>();
+  private readonly refused: DeadLetter[] = [];
+  private held = 0;
+  private time = -Infinity;
+
+  constructor(
+    private readonly config: Config,
+    private readonly options: DriverOptions,
+  ) {
+    this.core = new Core(config, { name: `driver-${++drivers}`, clock: "stream" });
+  }
+
+  /** In order of time. One that is out of order is taken as long as its window is open. */
+  async push(facts: Iterable<Fact>): Promise<void> {
+    for (const fact of facts) {
+      const time = fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
+      if (time > this.time) {
+        // A step never parts facts of one time, whose order in the input must not show.
+        const isTick = this.time === -Infinity || time >= this.core.nextTick();
+        if (isTick || this.held >= STEP_FACTS) await this.step(isTick ? time : null);
+        this.time = time;
+      }
+      this.hold(fact);
+      if (this.held >= 10 * STEP_FACTS) await this.step(null);
+    }
+  }
+
+  /** The end of the input brings one last fit of whatever has changed. */
+  async finish(): Promise<void> {
+    await this.step(null);
+    this.core.tickAll();
+    await this.settle();
+  }
+
+  status(): GroupStatus[] {
+    return this.core.status();
+  }
+
+  private hold(fact: Fact): void {
+    this.held++;
+    for (const route of routeFact(this.config, fact)) {
+      if ("deadLetter" in route) this.refused.push(route.deadLetter);
+      else if (this.batches.has(route.cohort)) this.batches.get(route.cohort)!.push(fact);
+      else this.batches.set(route.cohort, [fact]);
+    }
+  }
+
+  private async step(tick: number | null): Promise<void> {
+    for (const [cohort, facts] of this.batches) this.core.apply(cohort, facts);
+    this.batches.clear();
+    this.held = 0;
+    const time = this.time > -Infinity ? this.time : null;
+    this.core.progress({
+      at: 0,
+      sourcePartitions: 1,
+      partitions: [{ topic: "", partition: 0, time, caughtUp: false }],
+    });
+    if (tick !== null) this.core.tick(tick);
+    await this.settle();
+  }
+
+  private async settle(): Promise<void> {
+    this.flush();
+    for (let refits = this.core.takeRefits(); refits.length > 0; refits = this.core.takeRefits()) {
+      // Taken up in the order asked, whichever thread is done first.
+      for (const takeUp of await Promise.all(refits.map((refit) => this.run(refit)))) takeUp();
+      this.flush();
+    }
+    this.flush();
+    for (const window of this.core.takeReleased()) this.options.pool.release(window);
+  }
+
+  private async run(refit: Refit): Promise<() => void> {
+    const started = performance.now();
+    try {
+      const result = await this.options.pool.refit(refit.request);
+      this.options.onRefit?.(refit, result, (performance.now() - started) / 1000);
+      return () => this.core.acceptRefit(refit, result);
+    } catch (error) {
+      this.options.onRefitFailed?.(refit, error);
+      return () => this.core.failRefit(refit);
+    }
+  }
+
+  private flush(): void {
+    do {
+      const effects = this.core.flush(STEP_RECORDS);
+      for (const letter of this.refused.splice(0)) effects.deadLetters.push(letter);
+      this.options.onEffects(effects);
+    } while (this.core.hasPending());
+  }
+}

@@ -1,0 +1,209 @@
+import type { RefitResult } from "../estimator/estimator.js";
+import type { RefitRequest } from "../estimator/types.js";
+import { keyOf } from "../facts/key.js";
+import type { Design } from "./design.js";
+import type { CoefficientUpdate, GroupStatus } from "./outputs.js";
+import { Publisher } from "./publisher.js";
+import type { Row } from "./row.js";
+import { variableStatuses } from "./variable-status.js";
+import type { Window } from "./window.js";
+import { createWindowing, type Windowing } from "./windowing.js";
+
+/** Cross-validation has nothing to leave out with fewer. */
+const FEWEST_OUTCOMES = 3;
+const FINAL_FIT_TRIES = 3;
+
+/** What a group needs in order to go on where it stopped. */
+export interface StoredGroup {
+  update: CoefficientUpdate | null;
+  refitAt: number | null;
+  /** By window key, the digest of the rows that its last update rests on. */
+  fitted: Record<number, number>;
+  closedUntil: number | null;
+  /** Warnings for the next update. */
+  notes: string[];
+}
+
+/** The estimators that hold the windows between refits, which live outside the core. */
+export interface Estimators {
+  /** Keeps the names of one core's estimators apart from another's. */
+  readonly prefix: string;
+  release(name: string): void;
+}
+
+interface RunningRefit {
+  readonly window: Window;
+  readonly digest: number;
+  readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
+}
+
+/** One model's life: its windows, which of them is to be refitted, and its versions. */
+export class Group {
+  readonly windowing: Windowing;
+  readonly publisher: Publisher;
+  /** Rows held, in a window or not. */
+  size = 0;
+  private readonly owed = new Set<Window>();
+  private running: RunningRefit | null = null;
+  private failures = 0;
+  private overdueSince: number | null = null;
+  private lastStored = "";
+  private mayHaveChanged = true;
+
+  constructor(
+    private readonly design: Design,
+    readonly name: string | null,
+    private readonly estimators: Estimators,
+    readonly stored: StoredGroup = { update: null, refitAt: null, fitted: {}, closedUntil: null, notes: [] },
+  ) {
+    this.windowing = createWindowing(design, stored.closedUntil ?? -Infinity);
+    this.publisher = new Publisher(design);
+  }
+
+  /** A model is not stored, as its donors are patients. So after a restart there is none until a refit. */
+  get awaitsModel(): boolean {
+    return !this.publisher.hasModel && !this.running;
+  }
+
+  get hasPending(): boolean {
+    return this.publisher.hasPending || !this.leavers().next().done;
+  }
+
+  /** Rows whose window is over and who have been published. Without a model they wait for the first. */
+  *leavers(): Generator<Row> {
+    for (const row of this.windowing.lapsed) if (!this.publisher.isWaiting(row)) yield row;
+  }
+
+  add(row: Row): void {
+    this.size++;
+    this.windowing.add(row);
+    this.publisher.add(row);
+  }
+
+  remove(row: Row): void {
+    this.size--;
+    this.windowing.remove(row);
+    this.publisher.remove(row);
+  }
+
+  dropDonor(id: string): void {
+    this.publisher.dropDonor(id, this.running !== null);
+  }
+
+  /** Owes a refit to each window that has changed. */
+  tick(now: number): void {
+    for (const window of this.windowing.open()) {
+      if (!this.needsRefit(window)) continue;
+      this.owed.add(window);
+      this.overdueSince ??= now;
+    }
+  }
+
+  /** One refit at a time, and none until the rows that the last one moved are published. */
+  takeRefit(): RefitRequest | null {
+    if (this.running || this.publisher.isRepublishing) return null;
+    for (const window of this.windowing.open()) {
+      const final = this.windowing.isClosing(window);
+      const isOwed = this.owed.delete(window);
+      if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) {
+        this.running = { window, digest: window.digest, header: { ...this.windowing.bounds(window), final } };
+        return window.takeRequest(this.estimatorName(window));
+      }
+      if (final) this.close(window);
+    }
+    if (this.failures === 0) this.overdueSince = null;
+    return null;
+  }
+
+  accept(result: RefitResult, now: number): CoefficientUpdate {
+    const { window, digest, header } = this.running!;
+    const { stored } = this;
+    const before = selectedNames(stored.update);
+    const after = selectedNames(result.summary);
+    const update: CoefficientUpdate = {
+      cohort: this.design.cohort.name,
+      group: this.name,
+      version: (stored.update?.version ?? 0) + 1,
+      ...header,
+      ...result.summary,
+      entered: after.filter((name) => !before.includes(name)),
+      left: before.filter((name) => !after.includes(name)),
+      warnings: [...result.summary.warnings, ...stored.notes],
+    };
+    Object.assign(stored, {
+      update,
+      refitAt: now,
+      fitted: { ...stored.fitted, [window.key]: digest },
+      notes: [],
+    });
+    this.publisher.adopt(result, update.version, window);
+    this.running = this.overdueSince = null;
+    this.failures = 0;
+    this.mayHaveChanged = true;
+    if (header.final) this.close(window);
+    return update;
+  }
+
+  /** The last model stays. The estimator may have died with its worker, so it is sent every row again. */
+  fail(): void {
+    const { window, header } = this.running!;
+    this.running = null;
+    window.forgetEstimator();
+    if (++this.failures >= FINAL_FIT_TRIES && header.final) this.close(window);
+  }
+
+  /** What to store, if that has changed. */
+  takeChange(): StoredGroup | null {
+    if (!this.mayHaveChanged) return null;
+    // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.
+    this.mayHaveChanged = this.publisher.isRepublishing;
+    const stored = this.mayHaveChanged ? { ...this.stored, fitted: {} } : this.stored;
+    const text = JSON.stringify(stored);
+    if (text === this.lastStored) return null;
+    this.lastStored = text;
+    return stored;
+  }
+
+  status(streamTime: number): GroupStatus {
+    const window = this.windowing.open().at(-1);
+    return {
+      cohort: this.design.cohort.name,
+      group: this.name,
+      patients: window?.patients ?? 0,
+      withOutcome: window?.withOutcome ?? 0,
+      excluded: window ? window.rows.size - window.patients : 0,
+      variables: window ? variableStatuses(this.design, window, streamTime) : [],
+      update: this.stored.update,
+      refitAt: this.stored.refitAt,
+      overdueSince: this.overdueSince,
+    };
+  }
+
+  private canFit({ patients, withOutcome }: Window): boolean {
+    return patients >= this.design.cohort.minPatients && withOutcome >= FEWEST_OUTCOMES;
+  }
+
+  private needsRefit(window: Window): boolean {
+    const fitted = this.running?.window === window ? this.running.digest : this.stored.fitted[window.key];
+    const isAwaited = this.awaitsModel && this.publisher.hasArrivals;
+    return this.canFit(window) && (fitted !== window.digest || isAwaited);
+  }
+
+  private close(window: Window): void {
+    this.windowing.close(window);
+    this.owed.delete(window);
+    this.stored.closedUntil = this.windowing.bounds(window).windowEnd;
+    delete this.stored.fitted[window.key];
+    this.failures = 0;
+    this.mayHaveChanged = true;
+    this.estimators.release(this.estimatorName(window));
+  }
+
+  private estimatorName(window: Window): string {
+    return keyOf(this.estimators.prefix, this.design.cohort.name, this.name, String(window.key));
+  }
+}
+
+function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): string[] {
+  return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
+}

@@ -1,0 +1,114 @@
+import type { WindowConfig } from "../config/cohort-schema.js";
+import type { Config } from "../config/schema.js";
+import type { Content } from "../facts/codec.js";
+import { type Assembler, isSameStay, type Stay } from "./assemble.js";
+import type { Patient } from "./patient.js";
+import type { Row } from "./row.js";
+import { replacedById } from "./standing.js";
+import { isTooLate } from "./windowing.js";
+
+/**
+ * Which facts come too late, and what is remembered of a patient who has left. Were nothing
+ * remembered, a long stay's later results would start a new row and pass for first-day values.
+ */
+export class Lateness {
+  private readonly longestDuring: number;
+
+  constructor(
+    config: Config,
+    private readonly window: WindowConfig,
+    private readonly assembler: Assembler,
+  ) {
+    const reaches = config.variables.flatMap(({ during }) => during?.map(Math.abs) ?? []);
+    this.longestDuring = Math.max(0, ...reaches);
+  }
+
+  /** A late fact of a departed row also keeps that row remembered for longer. */
+  judge(fact: Content, patient: Patient | undefined, streamTime: number): "timely" | "closed" | "departed" {
+    if (fact.time === null) return "timely";
+    const stay = this.assembler.stayOf(fact);
+    const row = patient?.rows.find((other) => isSameStay(other, stay));
+    const time = Math.min(row?.time ?? Infinity, this.assembler.anchors(fact) ? fact.time : Infinity);
+    if (time < Infinity && isTooLate(this.window, time, streamTime)) return "closed";
+
+    const departure = row ? undefined : patient?.departures.find((other) => isSameStay(other, stay));
+    const isWholeRow = fact.code === null && fact.ids.length > 0;
+    if (!departure || departure.lateUntil === null || isWholeRow) return "timely";
+    const lateUntil = Math.max(departure.lateUntil, fact.time + this.span(fact.time, streamTime));
+    patient!.departures = patient!.departures.map((other) =>
+      other === departure ? { ...stay, lateUntil } : other,
+    );
+    return "departed";
+  }
+
+  depart(patient: Patient, row: Row, streamTime: number): void {
+    const { group, encounter, time } = row;
+    const lateUntil = Math.max(time + 2 * this.span(time, streamTime), streamTime + 1);
+    const others = patient.departures.filter((departure) => !isSameStay(departure, row));
+    patient.departures = [...others, { group, encounter, lateUntil }];
+    patient.rows = patient.rows.filter((other) => other !== row);
+    patient.hasDeparted = true;
+    this.dropFacts(patient, patient.log.read(), (fact) => isSameStay(this.assembler.stayOf(fact), row));
+  }
+
+  /** When `expire` next has something to do for this patient. */
+  nextExpiry(patient: Patient, facts: readonly Content[]): number {
+    const departures = patient.departures.map(({ lateUntil }) => lateUntil ?? Infinity);
+    const strays = this.strays(patient, facts).map(({ until }) => until);
+    return [...departures, ...strays].reduce((a, b) => Math.min(a, b), Infinity);
+  }
+
+  /** Forgets what has been kept long enough. Says whether that took results whose anchor never came. */
+  expire(patient: Patient, streamTime: number): boolean {
+    patient.departures = patient.departures.flatMap((departure) => {
+      if (departure.lateUntil === null || departure.lateUntil > streamTime) return [departure];
+      // An erasure could not otherwise name the stay's key in the imputed topic.
+      return departure.encounter === null ? [] : [{ ...departure, lateUntil: null }];
+    });
+    if (patient.log.count === 0) return false;
+    const facts = patient.log.read();
+    const expired = this.strays(patient, facts).filter(({ until }) => until <= streamTime);
+    if (expired.length === 0) return false;
+    const isExpired = (fact: Content): boolean =>
+      expired.some(({ stay }) => isSameStay(stay, this.assembler.stayOf(fact)));
+    const waited = this.assembler.standing(facts).some((fact) => fact.time !== null && isExpired(fact));
+    this.dropFacts(patient, facts, isExpired);
+    return waited;
+  }
+
+  /** How long a row of this time lasts, or may take facts. */
+  private span(time: number, streamTime: number): number {
+    const { window, longestDuring } = this;
+    if (window.type === "cumulative") return Math.max(streamTime - time, longestDuring);
+    return Math.max(window.size + (window.type === "tumbling" ? window.grace : 0), longestDuring);
+  }
+
+  /** Stays that have facts and no row: their anchor has not come, or all of them are withdrawn. */
+  private strays(patient: Patient, facts: readonly Content[]): { stay: Stay; until: number }[] {
+    const strays: { stay: Stay; until: number }[] = [];
+    if (this.window.type === "cumulative") return strays;
+    for (const fact of facts) {
+      const stay = this.assembler.stayOf(fact);
+      if (fact.time === null || patient.rows.some((row) => isSameStay(row, stay))) continue;
+      const until = fact.time + 2 * this.span(fact.time, fact.time);
+      const known = strays.find((stray) => isSameStay(stray.stay, stay));
+      if (known) known.until = Math.max(known.until, until);
+      else strays.push({ stay, until });
+    }
+    return strays;
+  }
+
+  /** Older versions filed under another stay go too, or they would stand again. Sex and birth date stay. */
+  private dropFacts(patient: Patient, facts: readonly Content[], isOfStay: (fact: Content) => boolean): void {
+    const dropped = new Set(facts.filter((fact) => fact.time !== null && isOfStay(fact)));
+    if (dropped.size === facts.length) {
+      patient.log.replace([]);
+      return;
+    }
+    const ids = new Set([...dropped].flatMap((fact) => fact.ids));
+    const replaced = replacedById(facts);
+    const isShadow = (fact: Content): boolean =>
+      (replaced.has(fact) || fact.status === "withdrawn") && fact.ids.some((id) => ids.has(id));
+    patient.log.replace(facts.filter((fact) => !dropped.has(fact) && !isShadow(fact)));
+  }
+}
