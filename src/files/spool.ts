@@ -1,0 +1,50 @@
+import { randomUUID } from "node:crypto";
+import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+
+const BUFFER_BYTES = 1 << 20;
+
+export interface Extent {
+  readonly start: number;
+  readonly length: number;
+}
+
+/** Scratch space on disk. Its name is removed at once, so no patient data outlives the process. */
+export class Spool {
+  private readonly descriptor: number;
+  private unwritten: Buffer[] = [];
+  private written = 0;
+  private size = 0;
+
+  constructor(folder: string) {
+    const path = join(folder, `.sprime-${randomUUID()}`);
+    this.descriptor = openSync(path, "wx+", 0o600);
+    unlinkSync(path);
+  }
+
+  append(bytes: Buffer): Extent {
+    const extent = { start: this.size, length: bytes.length };
+    this.unwritten.push(bytes);
+    this.size += bytes.length;
+    if (this.size - this.written >= BUFFER_BYTES) this.write();
+    return extent;
+  }
+
+  read({ start, length }: Extent): Buffer {
+    if (start >= this.written) this.write();
+    const bytes = Buffer.allocUnsafe(length);
+    for (let done = 0; done < length; )
+      done += readSync(this.descriptor, bytes, done, length - done, start + done);
+    return bytes;
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private write(): void {
+    writeFileSync(this.descriptor, Buffer.concat(this.unwritten));
+    this.unwritten = [];
+    this.written = this.size;
+  }
+}
