@@ -7,7 +7,11 @@ export const LIMITS = {
   decompressedBytes: 64 * MIB,
   nesting: 64,
   arrayLength: 100_000,
+  /** Numbers, texts, objects and lists in one JSON or Avro message, at any depth. */
+  valuesPerMessage: 1_000_000,
   identifierLength: 512,
+  /** Distinct fields of a JSON or Avro file that is read as one table. */
+  tableColumns: 10_000,
   variables: 500,
   levels: 100,
   groups: 1_000,
@@ -22,5 +26,7 @@ export const LIMITS = {
   detailSeries: 50_000,
   /** Past coefficients that the status page keeps, over all groups. */
   historyValues: 1_000_000,
+  /** Types that one registered schema takes from other subjects. */
+  schemaReferences: 1_000,
   deadLetterPayloadBytes: 64 * 1024,
 } as const;

@@ -1,0 +1,79 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import { type InspectedRow, RowAssembler } from "../cohort/assemble-all.js";
+import { loadConfig } from "../config/load.js";
+import type { Config } from "../config/schema.js";
+import { SprimeError } from "../errors.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+import type { FactSink } from "../facts/sink.js";
+import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
+import { UnusedReport } from "../files/unused.js";
+import { startProgress } from "./progress.js";
+
+const WRITE_LENGTH = 64 * 1024;
+
+export function register(program: Command): void {
+  program
+    .command("inspect")
+    .description("Print the rows that files assemble to, one JSON line a patient, and what was not used")
+    .argument("<file...>", "files to read; TOPIC=FILE reads one as that source, and - is standard input")
+    .requiredOption("-c, --config <file>", "the configuration")
+    .option("--source <topic>", "the source to read the files as (default: the first)")
+    .action(inspect);
+}
+
+async function inspect(files: string[], options: { config: string; source?: string }): Promise<void> {
+  const config = loadConfig(options.config);
+  const unused = new UnusedReport();
+  const deadLetter = (letter: DeadLetter): void => unused.deadLetter(letter);
+  const assembler = new RowAssembler(config, deadLetter);
+  let facts = 0;
+  const sink: FactSink = {
+    fact(fact): void {
+      facts++;
+      assembler.add(fact);
+    },
+    deadLetter,
+    counter: unused,
+  };
+  const progress = startProgress("Reading");
+  await readFacts(files, config, pickSource(config, options.source), sink, {
+    onProgress: progress.update,
+    onNotice(notice): void {
+      progress.stop();
+      printNotice(notice);
+    },
+  }).finally(progress.stop);
+
+  const { rows, seen } = await printRows(assembler.rows());
+  const report = [...unused.lines(), ...gaps(config, assembler.waiting, rows > 0 ? seen : null)];
+  report.push(`Messages read: ${unused.messages}. Rows: ${rows}.`);
+  process.stderr.write(`${report.join("\n")}\n`);
+  const isAllRefused = rows === 0 && unused.deadLetters >= unused.messages;
+  if (facts === 0 || isAllRefused) throw new SprimeError("Nothing in the input could be used");
+}
+
+async function printRows(rows: Iterable<InspectedRow>): Promise<{ rows: number; seen: Set<string> }> {
+  const seen = new Set<string>();
+  let [count, text] = [0, ""];
+  for (const { patient, encounter, labels, time, values } of rows) {
+    const stay = { encounter: encounter ?? undefined, group: Object.values(labels)[0] };
+    text += `${JSON.stringify({ patient, ...stay, time: new Date(time), values })}\n`;
+    for (const name in values) seen.add(name);
+    count++;
+    if (text.length < WRITE_LENGTH) continue;
+    if (!process.stdout.write(text)) await once(process.stdout, "drain");
+    text = "";
+  }
+  process.stdout.write(text);
+  return { rows: count, seen };
+}
+
+function gaps(config: Config, waiting: number, seen: ReadonlySet<string> | null): string[] {
+  const awaited = config.anchor === undefined ? "no result with a time" : `no ${config.anchor}, the anchor`;
+  const absent = seen ? config.variables.map(({ name }) => name).filter((name) => !seen.has(name)) : [];
+  return [
+    ...(waiting > 0 ? [`Patients with no row, as they have ${awaited}: ${waiting}`] : []),
+    ...(absent.length > 0 ? [`Variables that no row has: ${absent.join(", ")}`] : []),
+  ];
+}

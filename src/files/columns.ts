@@ -1,0 +1,38 @@
+import { SprimeError } from "../errors.js";
+import type { RowReader } from "../formats/rows/row-reader.js";
+import type { OpenFile } from "./open-file.js";
+
+const LISTED_COLUMNS = 30;
+const LONGEST_LISTED = 40;
+
+/** A file with no header would have a patient's row quoted here, so only what looks like names is listed. */
+function listColumns(columns: readonly string[]): string {
+  const names = columns.filter(Boolean);
+  const looksLikeNames = names.every(
+    (name) => name.length <= LONGEST_LISTED && /^\p{L}[^\p{Cc}]*$/u.test(name),
+  );
+  if (!looksLikeNames || names.length < 2) return "Does the file have a header row?";
+  return `Its columns are ${names.slice(0, LISTED_COLUMNS).join(", ")}${names.length > LISTED_COLUMNS ? " and more" : ""}`;
+}
+
+/** For each slot of the source's fields, its column in the table, or -1. */
+export function bindColumns(file: OpenFile, rows: RowReader, onNotice?: (notice: string) => void): number[] {
+  const { names } = rows.fields;
+  const found = rows.fields.findColumns(file.columns);
+  const twice = found.findIndex((columns) => columns.length > 1);
+  if (twice !== -1) {
+    const numbers = found[twice]!.map((column) => column + 1).join(" and ");
+    throw new SprimeError(`${file.path}: columns ${numbers} are both called "${names[twice]}". Rename one`);
+  }
+  const isLacking = (slots: readonly number[]): boolean => slots.every((slot) => found[slot]!.length === 0);
+  const needs = rows.needs();
+  const fatal = needs.find(({ slots, isVital }) => isVital && isLacking(slots));
+  if (fatal) {
+    const lack = `${file.path} has no column "${names[fatal.slots[0]!]}", which ${fatal.setting} names`;
+    throw new SprimeError(`${lack}. ${listColumns(file.columns)}`);
+  }
+  const lacking = needs.filter(({ slots }) => isLacking(slots));
+  const listed = lacking.map(({ slots, setting }) => `"${names[slots[0]!]}" (${setting})`);
+  if (listed.length > 0) onNotice?.(`${file.path} has no column ${listed.join(", ")}`);
+  return found.map((columns) => columns[0] ?? -1);
+}

@@ -1,0 +1,146 @@
+import { SprimeError } from "../errors.js";
+import { Unusable } from "../facts/dead-letter.js";
+import { Hl7Splitter } from "../formats/hl7v2/split.js";
+import { isObject } from "../formats/json.js";
+import { foldName } from "../formats/names.js";
+import { LIMITS } from "../limits.js";
+import { AVRO_MAGIC, readContainer } from "./avro-container.js";
+import { type Chunks, peek, readBytes } from "./bytes.js";
+import { findLayout } from "./csv-layout.js";
+import { readRows } from "./csv-rows.js";
+import { readText, transcodeToUtf8, utf16Order } from "./encoding.js";
+import { broken, type Entry } from "./entry.js";
+import { JsonSplitter } from "./json-splitter.js";
+import { sniffText, unreadKind } from "./sniff.js";
+import { splitText } from "./split-text.js";
+
+export interface OpenOptions {
+  /** Names that the file is likely to have as columns or keys. They help to find a header below a title. */
+  readonly expected?: readonly string[];
+  readonly onRead?: (bytes: number) => void;
+  /** Takes what the user should know of how the file was read. It quotes no patient data. */
+  readonly onNotice?: (notice: string) => void;
+}
+
+export interface OpenFile {
+  readonly path: string;
+  readonly kind: "table" | "json" | "avro" | "hl7" | "empty";
+  /** Of a table. */
+  readonly columns: readonly string[];
+  readonly delimiter: string | null;
+  /** To be read once. Leaving the loop closes the file. */
+  readonly batches: AsyncIterable<Entry[]>;
+}
+
+type Content = Pick<OpenFile, "kind" | "batches"> & Partial<OpenFile>;
+
+const HEAD_LENGTH = 256 * 1024;
+const LIST_KEY = /^(?:data|rows|records|results|items|patients|values?)$/i;
+
+async function* readHl7Messages(chunks: Chunks): AsyncGenerator<Entry[], void> {
+  const splitter = new Hl7Splitter();
+  const tooLong = new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
+  const entries = (pieces: ReturnType<Hl7Splitter["end"]>): Entry[] =>
+    pieces.map(({ bytes, line, tooLarge }) =>
+      tooLarge ? broken(line, tooLong, bytes.toString("latin1")) : { kind: "hl7", line, bytes },
+    );
+  for await (const chunk of chunks) yield entries(splitter.push(chunk));
+  yield entries(splitter.end());
+}
+
+/** An export such as `{"data": [...]}` holds its rows one level down. */
+async function* withListsOpened(
+  batches: AsyncIterable<Entry[]>,
+  expected: readonly string[],
+): AsyncGenerator<Entry[], void> {
+  const names = new Set(expected.slice(0, 1).map((name) => foldName(name.split(/[.[]/)[0]!)));
+  const open = (entry: Entry): Entry | Entry[] => {
+    if (entry.kind !== "data" || !isObject(entry.data) || entry.data.resourceType !== undefined) return entry;
+    const fields = Object.entries(entry.data);
+    const lists = fields.filter(
+      ([key, value]) => LIST_KEY.test(key) && Array.isArray(value) && isObject(value[0]),
+    );
+    if (lists.length !== 1 || fields.some(([key]) => names.has(foldName(key)))) return entry;
+    return (lists[0]![1] as unknown[]).map((data) => ({ ...entry, data, text: null }));
+  };
+  let isWrapped: boolean | undefined;
+  for await (const batch of batches) {
+    isWrapped ??= Array.isArray(open(batch[0]!));
+    yield isWrapped ? batch.flatMap(open) : batch;
+  }
+}
+
+async function openText(path: string, chunks: Chunks, options: OpenOptions): Promise<Content> {
+  const { expected = [], onNotice } = options;
+  let isLegacy = false;
+  const texts = readText(chunks, () => {
+    if (!isLegacy) onNotice?.(`${path} is not all UTF-8, and the rest is read as Windows-1252`);
+    isLegacy = true;
+  });
+  const { head, all } = await peek(texts, HEAD_LENGTH);
+  const opening = head.join("");
+  if (sniffText(opening, path) === "json") {
+    return { kind: "json", batches: withListsOpened(splitText(all, new JsonSplitter()), expected) };
+  }
+  const layout = findLayout(opening, opening.length < HEAD_LENGTH, expected);
+  if (!layout && opening.trim() === "") return { kind: "empty", batches: splitText(all, new JsonSplitter()) };
+  if (!layout) throw new Unusable("malformed", `It has no header row in its first ${HEAD_LENGTH} characters`);
+  if (layout.hasTitle)
+    onNotice?.(`${path}: line ${layout.header.line} is the header; what is above it is not read`);
+  return {
+    kind: "table",
+    columns: layout.columns,
+    delimiter: layout.delimiter,
+    batches: readRows(all, layout),
+  };
+}
+
+async function openContent(path: string, bytes: Chunks, options: OpenOptions): Promise<Content> {
+  const { head, all } = await peek(bytes, HEAD_LENGTH);
+  const opening = Buffer.concat(head);
+  if (opening.toString("latin1", 0, AVRO_MAGIC.length) === AVRO_MAGIC) {
+    return { kind: "avro", batches: await readContainer(all) };
+  }
+  const utf16 = utf16Order(opening);
+  const text = utf16 ? new TextDecoder(utf16).decode(opening) : opening.toString("latin1");
+  const advice = unreadKind(text);
+  if (advice) throw new Unusable("unsupported", advice);
+  const chunks = utf16 ? transcodeToUtf8(all, utf16) : all;
+  if (sniffText(text, path) === "hl7") return { kind: "hl7", batches: readHl7Messages(chunks) };
+  return openText(path, chunks, options);
+}
+
+/** A break in the file becomes its last entry, so that what came before it stands. */
+async function* upToBreak(
+  content: Content,
+  bytes: Chunks,
+  onBreak: (cause: string) => void,
+): AsyncGenerator<Entry[], void> {
+  let line = 0;
+  try {
+    for await (const batch of content.batches) {
+      line = batch.at(-1)?.line ?? line;
+      yield batch;
+    }
+  } catch (error) {
+    if (!(error instanceof Unusable)) throw error;
+    onBreak(error.message);
+    yield [broken(line + 1, error, null)];
+  } finally {
+    await bytes.return();
+  }
+}
+
+/** Tells a file's kind by its content, and streams its messages. It needs no configuration. */
+export async function openFile(path: string, options: OpenOptions = {}): Promise<OpenFile> {
+  let bytes: Chunks | undefined;
+  try {
+    bytes = await readBytes(path, options.onRead);
+    const content = await openContent(path, bytes, options);
+    const batches = upToBreak(content, bytes, (cause) => options.onNotice?.(`${path}: ${cause}`));
+    return { path, columns: [], delimiter: null, ...content, batches };
+  } catch (error) {
+    await bytes?.return();
+    throw error instanceof Unusable ? new SprimeError(`Cannot read ${path}. ${error.message}`) : error;
+  }
+}

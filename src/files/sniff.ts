@@ -1,0 +1,46 @@
+const UNREAD: readonly (readonly [opening: string, advice: string])[] = [
+  ["PK\x03\x04", "It is a workbook or a zip archive. Save the sheet as CSV, or unpack the archive"],
+  ["\xd0\xcf\x11\xe0", "It is an Excel workbook. Save the sheet as CSV"],
+  ["PAR1\x15", "It is Parquet. Export it as CSV, JSON Lines or Avro"],
+  ["%PDF-", "It is a PDF document"],
+  ["\x28\xb5\x2f\xfd", "It is compressed with zstd. Unpack it, or use gzip"],
+  ["BZh91AY", "It is compressed with bzip2. Unpack it, or use gzip"],
+  ["\xfd7zXZ", "It is compressed with xz. Unpack it, or use gzip"],
+  ["\xc3\x01", "It is one Avro message, where an Avro container file is needed"],
+];
+
+const MARKUP = /^(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|\w+ xmlns)/i;
+const HL7_HEADER = /(?:^|[\r\n\v])(?:\xef\xbb\xbf)?[ \t]{0,16}(?:MSH|FHS|BHS)[^\w\s]{3}/;
+const REMARKS = /^(?:\/\/|#|```)/;
+const JSON_OPENING = /^\W?(?:\{\s*(?:"|\}|$)|\[\s*(?:\{|\]|$))/;
+const JSON_NAME = /\.(?:json|jsonl|ndjson)(?:\.gz)?$/i;
+/** Line ends, the padding of fixed-width exports, and the framing of MLLP and of JSON sequences. */
+const CONTROLS_IN_TEXT = "\t\n\v\f\r\0\x1a\x1b\x1c\x1e";
+const SNIFFED_LENGTH = 4096;
+const SNIFFED_LINES = 5;
+
+/** Why a file that opens like this cannot be read, or null if it may be. */
+export function unreadKind(opening: string): string | null {
+  const known = UNREAD.find(([magic]) => opening.startsWith(magic));
+  if (known) return known[1];
+  if (opening.startsWith("ustar", 257)) return "It is a tar archive. Unpack it first";
+  if (MARKUP.test(opening)) return "It is XML or HTML. FHIR is read as JSON, and HL7 v2 in its pipe encoding";
+  const sample = opening.slice(0, SNIFFED_LENGTH);
+  const controls = [...sample].filter((one) => one < " " && !CONTROLS_IN_TEXT.includes(one)).length;
+  const isBinary = controls > sample.length / 25 || /^.?\0/s.test(sample);
+  return isBinary ? "It is not text in UTF-8, UTF-16 or Windows-1252, nor an Avro container" : null;
+}
+
+/** By content. The name decides only for a file that shows no sign of any kind. */
+export function sniffText(opening: string, path: string): "hl7" | "json" | "table" {
+  const sample = opening.trimStart().slice(0, SNIFFED_LENGTH);
+  const lines = sample.split(/[\r\n]+/).map((line) => line.trim());
+  const first = lines.filter((line) => line !== "" && !REMARKS.test(line)).slice(0, SNIFFED_LINES);
+  if (JSON_OPENING.test(first[0] ?? "")) return "json";
+  if (HL7_HEADER.test(sample)) return "hl7";
+  // The first line of JSON Lines may be the broken one.
+  if (first.some((line) => line.startsWith('{"'))) return "json";
+  return JSON_NAME.test(path) && !/^"?[\w ]+"?[,;\t|]/.test(first[0] ?? "") && first.length > 0
+    ? "json"
+    : "table";
+}

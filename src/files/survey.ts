@@ -1,0 +1,125 @@
+import type { Conventions } from "../formats/conventions.js";
+import { foldName } from "../formats/names.js";
+import { dateOrderClue } from "../formats/time/spellings.js";
+import { type DecimalMark, decimalClue } from "../formats/values/number.js";
+import type { Entry } from "./entry.js";
+
+/** Which columns or keys hold numbers and which dates, by their folded names. */
+export interface Surveyed {
+  readonly numbers: ReadonlySet<string>;
+  readonly dates: ReadonlySet<string>;
+}
+
+export type Role = "number" | "date" | "other";
+type Clue = NonNullable<ReturnType<typeof decimalClue> | ReturnType<typeof dateOrderClue>>;
+
+const LONGEST_CLUE = 64;
+const CACHED_NAMES = 2_000;
+/** Avro's JSON unions and `{value, unit}` put a value one level below its name. */
+const WRAPPER = /^(?:string|value)$/;
+
+class Clues extends Map<Clue, number> {
+  add(clue: Clue | null): void {
+    if (clue !== null) this.set(clue, (this.get(clue) ?? 0) + 1);
+  }
+
+  /** The one of the two that the file shows, if it shows just one. */
+  sole<Shown extends Clue>(one: Shown, other: Shown): Shown | undefined {
+    if (this.has(one) === this.has(other)) return undefined;
+    return this.has(one) ? one : other;
+  }
+}
+
+/** Gathers what a file's values show of its decimal mark and its date order. */
+export class Survey {
+  /** Columns that are not read count only where those that are show nothing: a code can look like a decimal. */
+  private readonly read = new Clues();
+  private readonly unread = new Clues();
+  private readonly roles = new Map<string, Role>();
+  private readonly columnRoles: readonly Role[];
+
+  /** With no `surveyed`, every column is read. */
+  constructor(
+    private readonly file: { readonly columns: readonly string[]; readonly delimiter: string | null },
+    private readonly surveyed: Surveyed | null,
+  ) {
+    this.columnRoles = file.columns.map((column) => this.roleOf(column));
+  }
+
+  roleOf(name: string, outer: Role = "other"): Role {
+    if (outer !== "other" && WRAPPER.test(name)) return outer;
+    let role = this.roles.get(name);
+    if (role === undefined) {
+      const folded = foldName(name.slice(0, 4 * LONGEST_CLUE));
+      role = this.surveyed?.numbers.has(folded)
+        ? "number"
+        : this.surveyed?.dates.has(folded)
+          ? "date"
+          : "other";
+      if (this.roles.size < CACHED_NAMES && name.length < 4 * LONGEST_CLUE) this.roles.set(name, role);
+    }
+    return role;
+  }
+
+  /** A glance looks only for what would call for a thorough look, and is quick enough for every file. */
+  add(batch: readonly Entry[], depth: "glance" | "thorough"): void {
+    const note = depth === "glance" ? this.glance : this.note;
+    for (const entry of batch) {
+      if (entry.kind === "data") this.walk(entry.data, "other", note);
+      if (entry.kind !== "row") continue;
+      for (let at = 0; at < entry.cells.length; at++)
+        note.call(this, entry.cells[at]!, this.columnRoles[at]!);
+    }
+  }
+
+  /** Whether some value's meaning hangs on what the rest of the file shows. */
+  isInDoubt(given: Conventions): boolean {
+    const { read } = this;
+    const isPointInDoubt = read.has("needs-point") && read.sole("point", "comma") !== "point";
+    const isMarkInDoubt = read.has("needs-comma") || isPointInDoubt;
+    return (given.decimal === undefined && isMarkInDoubt) || (!given.dateOrder && read.has("needs-order"));
+  }
+
+  /** What is given, and for the rest what the file shows. */
+  settle(given: Conventions): Conventions {
+    const dates = this.read.has("dmy") || this.read.has("mdy") ? this.read : this.unread;
+    return {
+      decimal: given.decimal ?? this.decimalMark(),
+      dateOrder: given.dateOrder ?? dates.sole("dmy", "mdy"),
+    };
+  }
+
+  private decimalMark(): DecimalMark {
+    const [points, commas] = [this.read.get("point") ?? 0, this.read.get("comma") ?? 0];
+    if (points > 0 && commas > 0) return points > commas ? undefined : "doubtful";
+    const shown = this.read.sole("point", "comma") ?? this.unread.sole("point", "comma");
+    if (this.file.delimiter === ";") return shown ?? "doubtful";
+    // Among decimal points, a stray `1,2` must not make 7.405 a thousand times larger.
+    const isStray = shown === "comma" && (commas === 0 || this.file.delimiter !== "\t");
+    return isStray && this.read.has("needs-point") ? (commas > 0 ? "doubtful" : undefined) : shown;
+  }
+
+  private walk(data: unknown, role: Role, note: Survey["note"]): void {
+    if (typeof data === "string") note.call(this, data, role);
+    if (typeof data !== "object" || data === null || Buffer.isBuffer(data)) return;
+    for (const key in data) {
+      const child = (data as Record<string, unknown>)[key];
+      if (typeof child !== "number") this.walk(child, this.roleOf(key, role), note);
+    }
+  }
+
+  private glance(cell: string, role: Role): void {
+    if (role === "other" && this.surveyed !== null) return;
+    const mayBeNumber =
+      role !== "date" && (cell.includes(",") || (!this.read.has("point") && cell.includes(".")));
+    if (mayBeNumber || (role !== "number" && cell.length >= 8 && /^\s*\d\d?[-/.]\d\d?[-/.]/.test(cell)))
+      this.note(cell, role);
+  }
+
+  private note(cell: string, role: Role): void {
+    if (cell.length > LONGEST_CLUE) return;
+    const isAllRead = this.surveyed === null;
+    (isAllRead || role === "number" ? this.read : this.unread).add(decimalClue(cell));
+    (isAllRead || role === "date" ? this.read : this.unread).add(dateOrderClue(cell));
+  }
+}

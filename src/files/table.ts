@@ -1,0 +1,114 @@
+import { SprimeError } from "../errors.js";
+import { Unusable } from "../facts/dead-letter.js";
+import type { Conventions } from "../formats/conventions.js";
+import { type Cell, flattenRow } from "../formats/rows/flatten.js";
+import { isMissing } from "../formats/values/missing.js";
+import { parseNumber } from "../formats/values/number.js";
+import { LIMITS } from "../limits.js";
+import type { Entry } from "./entry.js";
+import { type OpenOptions, openFile } from "./open-file.js";
+import { Survey } from "./survey.js";
+
+export type { Cell };
+
+export interface Table {
+  /** As the file has them, trimmed. A name may be empty, or come twice. */
+  readonly columns: string[];
+  /** Each as wide as `columns`. Cells of a CSV file are text, exactly as written. */
+  readonly rows: Cell[][];
+  /** Where each row is in the file. */
+  readonly lines: number[];
+  /** Of a CSV file. */
+  readonly delimiter: string | null;
+  /** What the file shows of its spellings, for `parseNumber` and `TimeReader`. */
+  readonly conventions: Conventions;
+  /** Rows that are not among `rows`, and why. */
+  readonly skipped: { readonly line: number; readonly message: string }[];
+  /** What the user should know of how the file was read. */
+  readonly notices: string[];
+}
+
+export interface TableOptions extends Pick<OpenOptions, "expected"> {
+  /** Reading stops after this many. */
+  readonly maxRows?: number;
+}
+
+const TOTALS = /^(?:grand )?(?:totals?|sum|summe|gesamt|mean|average)\W*$/i;
+
+const isText = (cell: Cell | undefined): boolean =>
+  typeof cell === "string" && !isMissing(cell) && parseNumber(cell) === "not_a_number";
+
+/** A row of units below the header and one of totals at the foot are no patients. */
+function dropMargins({ rows, lines, skipped }: Table): void {
+  const drop = (at: number, what: string): void => {
+    rows.splice(at, 1);
+    skipped.push({ line: lines.splice(at, 1)[0]!, message: `The row holds ${what}` });
+  };
+  const label = rows.at(-1)?.findIndex((cell) => !isMissing(cell)) ?? -1;
+  const isTotal = (row: Cell[]): boolean => TOTALS.test(String(row[label]).trim());
+  if (label !== -1 && rows.findIndex(isTotal) === rows.length - 1) drop(rows.length - 1, "totals");
+  const [first, ...below] = rows.slice(0, 50);
+  if (!first || below.length === 0) return;
+  const isNumeric = (at: number): boolean =>
+    below.some((row) => !isMissing(row[at])) && !below.some((row) => isText(row[at]));
+  const aboveNumbers = first.filter((cell, at) => isNumeric(at) && !isMissing(cell));
+  if (aboveNumbers.length > 0 && aboveNumbers.every(isText)) drop(0, "units");
+}
+
+/** A whole CSV, JSON, JSON Lines or Avro file as rows and columns. Nested fields become columns such as `labs.na`. */
+export async function readTable(
+  path: string,
+  { expected = [], maxRows = Infinity }: TableOptions = {},
+): Promise<Table> {
+  const notices: string[] = [];
+  const file = await openFile(path, { expected, onNotice: (notice) => notices.push(notice) });
+  if (file.kind === "hl7")
+    throw new SprimeError(`${path} is HL7 v2, where a table is needed. Use init and replay`);
+  if (file.kind === "empty") throw new SprimeError(`${path} is empty`);
+  const { delimiter } = file;
+  const conventions = { decimal: undefined, dateOrder: undefined };
+  const table: Table = {
+    columns: [...file.columns],
+    rows: [],
+    lines: [],
+    delimiter,
+    conventions,
+    skipped: [],
+    notices,
+  };
+  const places = new Map<string, number>();
+
+  const cellsOf = (entry: Entry): Cell[] => {
+    if (entry.kind === "row") return entry.cells;
+    if (entry.kind === "broken") throw entry.problem;
+    const cells: Cell[] = [];
+    for (const [name, cell] of flattenRow(entry.kind === "data" ? entry.data : null)) {
+      if (!places.has(name)) places.set(name, table.columns.push(name) - 1);
+      cells[places.get(name)!] = cell;
+    }
+    if (places.size > LIMITS.tableColumns)
+      throw new SprimeError(`${path} has over ${LIMITS.tableColumns} fields`);
+    return cells;
+  };
+  const survey = new Survey(file, null);
+  for await (const batch of file.batches) {
+    survey.add(batch, "glance");
+    for (const entry of batch.slice(0, maxRows - table.rows.length)) {
+      try {
+        table.rows.push(cellsOf(entry));
+        table.lines.push(entry.line);
+      } catch (error) {
+        if (!(error instanceof Unusable)) throw error;
+        table.skipped.push({ line: entry.line, message: error.message });
+      }
+    }
+    if (table.rows.length >= maxRows) break;
+  }
+  Object.assign(conventions, survey.settle(conventions));
+  if (file.kind === "table") dropMargins(table);
+  else
+    table.rows.forEach((row, at) => {
+      table.rows[at] = table.columns.map((_, column) => row[column] ?? null);
+    });
+  return table;
+}

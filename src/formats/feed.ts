@@ -1,0 +1,127 @@
+import type { Config } from "../config/schema.js";
+import type { SourceConfig } from "../config/source-schema.js";
+import { splitFields } from "../config/split-fields.js";
+import { Unusable } from "../facts/dead-letter.js";
+import { BIRTH_DATE, type Measurement, type Origin } from "../facts/fact.js";
+import type { IngestCounter } from "../facts/sink.js";
+import { LIMITS } from "../limits.js";
+import type { Conventions } from "./conventions.js";
+import { Identifiers } from "./identifiers.js";
+import { detached } from "./text.js";
+import { TIME_PROBLEMS, TimeReader } from "./time/time-reader.js";
+import { CodeTable } from "./values/code-table.js";
+import { isMissing } from "./values/missing.js";
+import { VariableReader } from "./values/variable-reader.js";
+
+/** What the transport knows of a message. */
+export interface Delivery {
+  readonly origin: Origin;
+  readonly sent: number | null;
+  readonly position: number;
+}
+
+export type Values = Pick<Measurement, "variables" | "values">;
+export const NONE: readonly never[] = Object.freeze([]);
+export const NO_VALUES: Values = { variables: NONE, values: NONE };
+const NO_LABELS: Measurement["labels"] = Object.freeze({});
+
+/** The rules by which one source's patients, times, labels and values are read, whatever its format. */
+export class Feed {
+  readonly readers: readonly VariableReader[];
+  readonly codes: CodeTable;
+  readonly splitFields: string[];
+  readonly encounters: Identifiers;
+  readonly results: Identifiers;
+  /** The variables that are an age, worked out from a birth date. */
+  readonly ages: readonly number[];
+  private readonly patients: Identifiers;
+  private readonly times: TimeReader;
+  private readonly labelSets = new Map<string, Measurement["labels"]>();
+  private latestAllowed = -Infinity;
+
+  constructor(
+    readonly config: Config,
+    readonly source: SourceConfig,
+    conventions: Conventions,
+    private readonly now: () => number,
+  ) {
+    this.readers = config.variables.map((variable) => new VariableReader(variable, conventions));
+    this.codes = new CodeTable(this.readers);
+    this.splitFields = splitFields(config);
+    this.ages = config.variables.filter(({ from }) => from.includes(BIRTH_DATE)).map(({ index }) => index);
+    const key = config.pseudonymize?.key;
+    this.patients = new Identifiers("patient", key);
+    this.encounters = new Identifiers("encounter", key);
+    this.results = new Identifiers("result", key);
+    const { timeUnit, format } = source;
+    this.times = new TimeReader({
+      timezone: config.timezone,
+      conventions,
+      timeUnit,
+      hasEpochs: format !== "hl7v2",
+    });
+  }
+
+  patient(cell: unknown, place = "The message"): string {
+    const patient = this.patients.shared(cell);
+    if (patient === null) throw new Unusable("no_patient", `${place} holds no patient identifier`);
+    return patient;
+  }
+
+  /** Null where the cell is empty. */
+  time(cell: unknown, what: string, offsetMinutes?: number): number | null {
+    if (cell === undefined || cell === null) return null;
+    const time = this.times.read(cell, offsetMinutes);
+    if (typeof time === "number") return time;
+    if (isMissing(cell)) return null;
+    throw new Unusable("bad_time", `${what} ${TIME_PROBLEMS[time]}`);
+  }
+
+  /** For the stamps of FHIR and HL7, which no user has mapped: an unreadable one costs only itself. */
+  stampTime(cell: unknown, offsetMinutes?: number): number | null {
+    const time = cell === undefined || cell === null ? null : this.times.read(cell, offsetMinutes);
+    return typeof time === "number" ? time : null;
+  }
+
+  eventTime(time: number | null, place = "The message"): number {
+    if (time === null) throw new Unusable("no_time", `${place} holds no event time`);
+    const tolerance = this.config.futureTolerance;
+    if (tolerance === null || time <= this.latestAllowed) return time;
+    this.latestAllowed = this.now() + tolerance;
+    if (time <= this.latestAllowed) return time;
+    throw new Unusable(
+      "future_time",
+      "The event time is too far ahead of the clock. If dates are shifted on purpose, set futureTolerance: off",
+    );
+  }
+
+  birthDate(cell: unknown, counter: IngestCounter): Values {
+    if (isMissing(cell)) return NO_VALUES;
+    const born = this.times.readBirthDate(cell);
+    if (typeof born === "number") return { variables: this.ages, values: this.ages.map(() => born) };
+    for (const index of this.ages) counter.rejected(this.config.variables[index]!.name, "not_a_number");
+    return NO_VALUES;
+  }
+
+  /** From the cells of the `splitBy` fields, in their order. Equal sets share one object. */
+  labels(cells: readonly unknown[]): Measurement["labels"] {
+    if (cells.length === 0) return NO_LABELS;
+    // One character past the limit is kept, so that routing can still refuse it as too long.
+    const texts = cells.map((cell) =>
+      cell === undefined || typeof cell === "object"
+        ? ""
+        : String(cell)
+            .trim()
+            .slice(0, LIMITS.labelLength + 1),
+    );
+    const key = JSON.stringify(texts);
+    let labels = this.labelSets.get(key);
+    if (!labels) {
+      const entries = this.splitFields.map((field, at) => [field, detached(texts[at]!.normalize("NFC"))]);
+      labels = Object.fromEntries(entries.filter(([, text]) => text !== "")) as Measurement["labels"];
+      if (this.labelSets.size >= LIMITS.groups) this.labelSets.clear();
+      this.labelSets.set(key, labels);
+    }
+    return labels;
+  }
+}

@@ -1,0 +1,61 @@
+import { createHmac } from "node:crypto";
+import { Unusable } from "../facts/dead-letter.js";
+import { LIMITS } from "../limits.js";
+import { detached } from "./text.js";
+
+export type IdentifierKind = "patient" | "encounter" | "result";
+
+const CACHED = 20_000;
+const NO_IDENTIFIER = /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|[.?-]|"")$/i;
+const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
+
+/** An identifier as text, or null where the cell holds none. */
+export function identifierText(cell: unknown, kind: IdentifierKind): string | null {
+  if (typeof cell !== "string" && !Number.isFinite(cell)) return null;
+  const text = String(cell).trim();
+  if (text.length > LIMITS.identifierLength) {
+    throw new Unusable("too_large", `The ${kind} identifier has over ${LIMITS.identifierLength} characters`);
+  }
+  if (
+    typeof cell === "number" ? Math.abs(cell) > Number.MAX_SAFE_INTEGER : ROUNDED_BY_SPREADSHEET.test(text)
+  ) {
+    throw new Unusable(
+      kind === "patient" ? "no_patient" : "malformed",
+      `The ${kind} identifier was rounded to exponent notation, as spreadsheets do. Export it as text`,
+    );
+  }
+  if (NO_IDENTIFIER.test(text)) return null;
+  // A lone surrogate does not survive UTF-8, so the patient would change name on the way through Kafka.
+  return /[^ -~]/.test(text) ? Buffer.from(text.normalize("NFC")).toString() : text;
+}
+
+/** Gives identifiers the form in which they are kept: as they are, or as a keyed hash. */
+export class Identifiers {
+  private readonly recent = new Map<unknown, string>();
+
+  constructor(
+    private readonly kind: IdentifierKind,
+    private readonly key: string | undefined,
+  ) {}
+
+  /** For one that comes again and again. Its facts then share one string. */
+  shared(cell: unknown): string | null {
+    const known = this.recent.get(cell);
+    if (known !== undefined) return known;
+    const identifier = this.once(cell);
+    if (identifier === null) return null;
+    if (this.recent.size >= CACHED) this.recent.clear();
+    if (typeof cell !== "string") this.recent.set(cell, identifier);
+    else if (cell.length <= LIMITS.identifierLength) this.recent.set(detached(cell), identifier);
+    return identifier;
+  }
+
+  once(cell: unknown, prefix = ""): string | null {
+    const text = identifierText(cell, this.kind);
+    if (text === null) return null;
+    if (this.key === undefined) return detached(prefix + text);
+    // A patient's pseudonym is the plain HMAC, so that whoever holds the key can look a patient up.
+    const hashed = this.kind === "patient" ? text : `${this.kind}\0${prefix}${text}`;
+    return createHmac("sha256", this.key).update(hashed).digest().toString("hex", 0, 16);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Measurement, Status } from "../facts/fact.js";
+import type { Delivery, Values } from "./feed.js";
+
+/** Whose a measurement is, when it was taken and which version it is. */
+export interface Heading extends Pick<Measurement, "patient" | "encounter" | "labels" | "time" | "issued"> {
+  readonly delivery: Delivery;
+  readonly status: Status;
+}
+
+/** Spelt out in one place, so that all measurements have one shape and stay quick to make and to read. */
+export function measurement(
+  heading: Heading,
+  code: string | null,
+  ids: readonly string[],
+  { variables, values }: Values,
+): Measurement {
+  const { delivery, patient, encounter, labels, time, issued, status } = heading;
+  const { origin, sent, position } = delivery;
+  const kind = "measurement";
+  return {
+    kind,
+    origin,
+    issued,
+    sent,
+    position,
+    patient,
+    encounter,
+    labels,
+    time,
+    ids,
+    code,
+    status,
+    variables,
+    values,
+  };
+}

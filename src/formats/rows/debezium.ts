@@ -1,0 +1,54 @@
+import { Unusable } from "../../facts/dead-letter.js";
+import { isObject, type JsonObject } from "../json.js";
+import { parseEmbedded } from "./connect.js";
+import { unwrapUnion } from "./unions.js";
+
+/** A change to one row of a database. With no `after`, the row was deleted. */
+export interface Change {
+  readonly before: JsonObject | null;
+  readonly after: JsonObject | null;
+  /** The rest of the envelope, for fields such as `source.ts_ms`. */
+  readonly envelope: JsonObject;
+}
+
+const OPERATION = /^[crudtm]$/;
+const ENVELOPE_KEY = /^(?:before|after|source|transaction|ts_[mun]s)$/;
+
+function image(value: unknown): JsonObject | null {
+  const inner = unwrapUnion(value);
+  // A row of one column can look like a union, but what a union wraps here is a row.
+  const row = parseEmbedded(isObject(inner) ? inner : value);
+  return isObject(row) ? row : null;
+}
+
+/** What Debezium's ExtractNewRecordState leaves: the row itself, with a mark. */
+function flattened(message: JsonObject): Change | null {
+  if (message.__deleted === undefined && message.__op === undefined) return null;
+  const deleted = unwrapUnion(message.__deleted);
+  const isDelete = deleted === true || deleted === "true" || unwrapUnion(message.__op) === "d";
+  return { before: isDelete ? message : null, after: isDelete ? null : message, envelope: {} };
+}
+
+/** Null for a message that is no Debezium event. */
+export function readChange(message: JsonObject): Change | null {
+  if (message.after === undefined && message.before === undefined && message.op === undefined) {
+    return flattened(message);
+  }
+  const { before, after, ...envelope } = message;
+  const operation = unwrapUnion(message.op);
+  const isEnvelope =
+    operation === undefined
+      ? Object.keys(message).every((key) => ENVELOPE_KEY.test(key))
+      : typeof operation === "string" &&
+        OPERATION.test(operation) &&
+        (before !== undefined || after !== undefined || isObject(message.source));
+  if (!isEnvelope) return flattened(message);
+  if (operation === "t" || operation === "m") {
+    throw new Unusable("unsupported", "A Debezium truncate or message event changes no patient");
+  }
+  const change = { before: image(before), after: operation === "d" ? null : image(after), envelope };
+  const isDelete = operation === "d" || (operation === undefined && after === null && change.before !== null);
+  if (change.after === null && !isDelete)
+    throw new Unusable("malformed", "The Debezium event has no row in after");
+  return change;
+}

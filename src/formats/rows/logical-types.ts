@@ -1,0 +1,75 @@
+import { isObject } from "../json.js";
+
+/** Turns a stored value into what it means. Times become ISO 8601, with no zone where they are local. */
+export type Meaning = (stored: unknown) => unknown;
+
+const DAY_MS = 86_400_000;
+const WIDEST_DECIMAL_BYTES = 64;
+const WIDEST_SCALE = 200;
+/** What is left of a value that cannot be read. It is no number and no time, so it is counted. */
+const UNREADABLE = "unreadable";
+
+function iso(ms: number, length: number): string {
+  const date = new Date(ms);
+  const year = date.getUTCFullYear();
+  return year >= 0 && year <= 9999 ? date.toISOString().slice(0, length) : UNREADABLE;
+}
+
+function timeIn(unitsPerMs: number, length: number): Meaning {
+  return (stored) => {
+    if (typeof stored === "number") return iso(Math.floor(stored / unitsPerMs), length);
+    const isLong = typeof stored === "string" && /^-?\d{1,20}$/.test(stored);
+    return isLong ? iso(Number(BigInt(stored) / BigInt(unitsPerMs)), length) : stored;
+  };
+}
+
+const instant = (unitsPerMs: number): Meaning => timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sssZ".length);
+const localTime = (unitsPerMs: number): Meaning => timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sss".length);
+
+export const dayCount: Meaning = (stored) =>
+  typeof stored === "number" ? iso(stored * DAY_MS, "YYYY-MM-DD".length) : stored;
+
+const TIMES = new Map<unknown, Meaning>([
+  ["date", dayCount],
+  ["timestamp-millis", instant(1)],
+  ["timestamp-micros", instant(1e3)],
+  ["timestamp-nanos", instant(1e6)],
+  ["local-timestamp-millis", localTime(1)],
+  ["local-timestamp-micros", localTime(1e3)],
+  ["local-timestamp-nanos", localTime(1e6)],
+  ["org.apache.kafka.connect.data.Date", dayCount],
+  ["org.apache.kafka.connect.data.Timestamp", instant(1)],
+  ["io.debezium.time.Date", dayCount],
+  // These come from columns with no zone, which Debezium counts as if they were in UTC.
+  ["io.debezium.time.Timestamp", localTime(1)],
+  ["io.debezium.time.MicroTimestamp", localTime(1e3)],
+  ["io.debezium.time.NanoTimestamp", localTime(1e6)],
+]);
+
+/** Big-endian two's complement, as bytes or base64. A long whole number stays text: it may be an identifier. */
+function unscale(stored: unknown, scale: number): unknown {
+  if (typeof stored !== "string" && !Buffer.isBuffer(stored)) return stored;
+  const bytes = typeof stored === "string" ? Buffer.from(stored, "base64") : stored;
+  if (typeof stored === "string" && bytes.toString("base64") !== stored) return stored;
+  if (bytes.length === 0) return null;
+  if (bytes.length > WIDEST_DECIMAL_BYTES || !(Math.abs(scale) <= WIDEST_SCALE)) return UNREADABLE;
+  const unscaled = BigInt.asIntN(bytes.length * 8, BigInt(`0x${bytes.toString("hex")}`));
+  const value = Number(`${unscaled}e${-Math.trunc(scale)}`);
+  return scale === 0 && !Number.isSafeInteger(value) ? String(unscaled) : value;
+}
+
+/** Debezium's VariableScaleDecimal, which carries its scale and so needs no schema. */
+export function unscaleStruct(value: unknown): unknown {
+  const fits = isObject(value) && typeof value.scale === "number" && Object.keys(value).length === 2;
+  return fits && (typeof value.value === "string" || Buffer.isBuffer(value.value))
+    ? unscale(value.value, value.scale as number)
+    : value;
+}
+
+/** By Avro's `logicalType`, or by the name of a Kafka Connect schema. */
+export function meaningOf(name: unknown, scale: unknown): Meaning | undefined {
+  const isDecimal = name === "decimal" || name === "org.apache.kafka.connect.data.Decimal";
+  if (!isDecimal) return TIMES.get(name);
+  const places = typeof scale === "object" && scale !== null ? Number.NaN : Number(scale ?? 0);
+  return (stored) => unscale(stored, places);
+}

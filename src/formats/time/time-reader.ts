@@ -1,0 +1,108 @@
+import type { SourceConfig } from "../../config/source-schema.js";
+import type { Conventions } from "../conventions.js";
+import { foldText } from "../names.js";
+import { readWallTime, type TimeProblem } from "./spellings.js";
+import { fixedZone, namedZone, type Zone } from "./zone.js";
+
+export const TIME_PROBLEMS: Readonly<Record<TimeProblem, string>> = {
+  unreadable: "is not a date or time that can be read; ISO 8601 always can",
+  date_order: "is ambiguous: the day or the month may come first. Set the source's dateOrder to dmy or mdy",
+  short_year: "has a two-digit year, which leaves the century open",
+  small_number: "is a number too small for epoch seconds. Set the source's timeUnit to say what it counts",
+};
+
+export interface TimeSettings {
+  readonly timezone: string;
+  readonly conventions: Pick<Conventions, "dateOrder">;
+  readonly timeUnit?: SourceConfig["timeUnit"];
+  /** In HL7, digits are always a calendar date. */
+  readonly hasEpochs?: boolean;
+}
+
+const DAY_MS = 86_400_000;
+const SPREADSHEET_DAYS_TO_1970 = 25_569;
+/** Outside these lie the placeholders of databases, such as 0001-01-01, 1753-01-01 and 9999-12-31. */
+const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
+const LONGEST_TIME = 100;
+const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
+/** Ten digits are left to epoch seconds. Read as an epoch, these would fall in the 1970s or past 2500. */
+const COMPACT_DATE = /^(?:19|2[0-2])\d\d[01]\d[0-3]\d(?:\d{4}|\d{6}(?:\.\d+|\d{3})?)?$/;
+const UTC_ISO = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:\d\d(?:\.\d{3})?Z$/;
+
+/** Reads times in the spellings of one feed, never by the machine's zone or locale. */
+export class TimeReader {
+  private readonly zone: Zone;
+  private lastText = "";
+  private lastTime: number | TimeProblem = "unreadable";
+
+  constructor(private readonly settings: TimeSettings) {
+    this.zone = namedZone(settings.timezone);
+  }
+
+  /** Epoch milliseconds. `offsetMinutes` stands in for the configured zone. */
+  read(cell: unknown, offsetMinutes?: number): number | TimeProblem {
+    const zone = offsetMinutes === undefined ? this.zone : fixedZone(offsetMinutes);
+    if (typeof cell !== "string" || offsetMinutes !== undefined) return this.instant(cell, zone, true);
+    // Results come in runs with one time.
+    if (cell !== this.lastText || typeof this.lastTime === "string") {
+      this.lastText = cell;
+      this.lastTime = this.instant(cell, zone, true);
+    }
+    return this.lastTime;
+  }
+
+  /** A year or a month alone stands for its middle, which keeps ages unbiased. */
+  readBirthDate(cell: unknown): number | TimeProblem {
+    const text = typeof cell === "number" ? String(cell) : cell;
+    if (typeof text !== "string") return this.instant(cell, this.zone, false);
+    const [, year, month] = /^((?:18|19|2[0-2])\d\d)(?:-?(0[1-9]|1[0-2]))?$/.exec(text.trim()) ?? [];
+    if (year && (this.settings.timeUnit === undefined || text.includes("-"))) {
+      return this.instant(month ? `${year}-${month}-15` : `${year}-07-01`, this.zone, false);
+    }
+    return this.instant(text, this.zone, false);
+  }
+
+  private instant(cell: unknown, zone: Zone, allowsShortYear: boolean): number | TimeProblem {
+    const time = this.unbounded(cell, zone, allowsShortYear);
+    return typeof time === "string" || (time >= EARLIEST && time < LATEST) ? time : "unreadable";
+  }
+
+  private unbounded(cell: unknown, zone: Zone, allowsShortYear: boolean): number | TimeProblem {
+    if (typeof cell === "object" && cell !== null && "epochMs" in cell) {
+      return typeof cell.epochMs === "number" ? Math.floor(cell.epochMs) : "unreadable";
+    }
+    if (typeof cell !== "string" && typeof cell !== "number") return "unreadable";
+    const spelt = String(cell);
+    if (spelt.length > LONGEST_TIME) return "unreadable";
+    if (UTC_ISO.test(spelt)) return Date.parse(spelt);
+    const text = typeof cell === "number" ? spelt : foldText(spelt);
+    const { timeUnit, hasEpochs = true, conventions } = this.settings;
+    if (hasEpochs && NUMERIC.test(text) && (timeUnit !== undefined || !COMPACT_DATE.test(text))) {
+      return this.counted(Number(text), zone);
+    }
+    const wall = readWallTime(
+      text.replace(/^(\d{14})(\d{3})$/, "$1.$2"),
+      conventions.dateOrder,
+      allowsShortYear,
+    );
+    if (typeof wall === "string") return wall;
+    return (wall.offsetMinutes === null ? zone : fixedZone(wall.offsetMinutes))(wall.wallMs);
+  }
+
+  private counted(count: number, zone: Zone): number | TimeProblem {
+    const { timeUnit } = this.settings;
+    if (timeUnit === "days" || timeUnit === "spreadsheet") {
+      const days = timeUnit === "days" ? count : count - SPREADSHEET_DAYS_TO_1970;
+      const wallMs = Math.round(days * 86_400) * 1000;
+      return Math.abs(wallMs) < LATEST + DAY_MS ? zone(wallMs) : "unreadable";
+    }
+    // From 1973 on, the units do not overlap.
+    const size = Math.abs(count);
+    if (timeUnit === undefined && size < 1e8) return "small_number";
+    if (timeUnit ? timeUnit === "seconds" : size < 1e11) return Math.round(count * 1000);
+    if (timeUnit ? timeUnit === "milliseconds" : size < 1e14) return Math.floor(count);
+    if (timeUnit ? timeUnit === "microseconds" : size < 1e17) return Math.floor(count / 1e3);
+    // A double holds nanoseconds only to a few hundred, so cutting could fall a millisecond short.
+    return Math.floor(Math.round(count / 1e3) / 1e3);
+  }
+}

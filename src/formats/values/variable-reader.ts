@@ -1,0 +1,132 @@
+import { TRANSFORMS } from "../../config/transform.js";
+import type { Variable } from "../../config/variable-schema.js";
+import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
+import type { Conventions } from "../conventions.js";
+import { foldText } from "../names.js";
+import { unitConverter } from "../units/convert.js";
+import { isKnownUnit } from "../units/parse.js";
+import { isMissing } from "./missing.js";
+import { parseNumber, plainCharacters } from "./number.js";
+
+/** What a message says about a value besides the value. */
+export interface Qualifiers {
+  readonly units?: readonly string[] | undefined;
+  readonly comparator?: string | undefined;
+}
+
+const UNQUALIFIED: Qualifiers = {};
+const LONGEST_VALUE = 256;
+const COMPARATOR = /^(?:[<>]=?|=<|=>|[≤≥=])/;
+const UNIT_BESIDE = /^([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?: +|(?=[a-zµμ%°[/]))(\S.*)$/i;
+const FLAGS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0 }));
+
+/** Judges values for one variable. NaN stands for missing, and whatever was rejected has been counted. */
+export class VariableReader {
+  private readonly levels: Map<string, number> | null;
+  private readonly conversionFrom: ReturnType<typeof unitConverter>;
+  private readonly low: number;
+  private readonly high: number;
+  private readonly forward: ((value: number) => number) | null;
+
+  constructor(
+    readonly variable: Variable,
+    private readonly conventions: Conventions,
+  ) {
+    this.levels = variable.levels ? new Map(variable.levels.map((level, at) => [foldText(level), at])) : null;
+    this.conversionFrom = unitConverter(variable);
+    [this.low, this.high] = variable.range ?? [-Number.MAX_VALUE, Number.MAX_VALUE];
+    this.forward = variable.transform === "none" ? null : TRANSFORMS[variable.transform].forward;
+  }
+
+  read(cell: unknown, counter: IngestCounter, qualifiers = UNQUALIFIED): number {
+    const value = this.judge(cell, counter, qualifiers);
+    if (typeof value === "number") return value;
+    counter.rejected(this.variable.name, value);
+    return Number.NaN;
+  }
+
+  private judge(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
+    if (this.variable.marker) return 1;
+    if (this.levels) return this.level(cell, this.levels);
+    if (typeof cell === "number") return Number.isNaN(cell) ? cell : this.quantity(cell, counter, qualifiers);
+    if (typeof cell === "string") return this.text(cell, counter, qualifiers);
+    if (typeof cell === "boolean") return this.flag(String(cell));
+    return isMissing(cell) ? Number.NaN : "not_a_number";
+  }
+
+  private text(cell: string, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
+    if (cell === "") return Number.NaN;
+    const { decimal } = this.conventions;
+    const number = parseNumber(cell, decimal);
+    if (typeof number === "number") return this.quantity(number, counter, qualifiers);
+    if (isMissing(cell)) return Number.NaN;
+    if (number === "ambiguous_number" || cell.length > LONGEST_VALUE) return number;
+
+    const text = plainCharacters(cell);
+    const comparator = COMPARATOR.exec(text)?.[0];
+    const rest = text.slice(comparator?.length ?? 0).trim();
+    const stated = { units: qualifiers.units, comparator: comparator ?? qualifiers.comparator };
+    const bare = parseNumber(rest, decimal);
+    if (typeof bare === "number") return this.quantity(bare, counter, stated);
+    if (bare === "ambiguous_number") return bare;
+
+    const beside = this.variable.unit === undefined ? null : UNIT_BESIDE.exec(rest);
+    if (!beside || !this.conversionFrom(beside[2]!)) return this.flag(text);
+    const amount = parseNumber(beside[1]!, decimal);
+    if (typeof amount !== "number") return amount;
+    return this.quantity(amount, counter, { ...stated, units: [beside[2]!] });
+  }
+
+  /** `yes` is 1 for a variable that runs from 0 to 1, and no creatinine. */
+  private flag(text: string): number | RejectionReason {
+    const word = text.toLowerCase();
+    const isUnbounded = this.variable.range === undefined && this.variable.unit === undefined;
+    const isBinary = this.low === 0 && this.high === 1;
+    const fits = isBinary || (isUnbounded && (word === "true" || word === "false"));
+    const value = fits ? FLAGS.get(word) : undefined;
+    if (value === undefined) return "not_a_number";
+    return this.isInRange(value) ? value : "out_of_range";
+  }
+
+  private quantity(amount: number, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
+    const { units, comparator } = qualifiers;
+    let value = amount;
+    if (units !== undefined && units.length > 0) {
+      const unit =
+        units.length === 1 ? units[0] : units.find((one) => this.conversionFrom(one) || isKnownUnit(one));
+      const convert = unit === undefined ? null : this.conversionFrom(unit);
+      if (!convert) return "unknown_unit";
+      value = convert(value);
+    }
+    const isCensored = comparator !== undefined && comparator !== "=";
+    if (isCensored && this.variable.censored === "missing") return "censored";
+    if (isCensored && this.variable.censored === "half" && /[<≤]/.test(comparator)) value /= 2;
+    if (!this.isInRange(value)) return "out_of_range";
+    if (isCensored) counter.censored(this.variable.name);
+    // Adding zero turns -0 into 0, so that equal values are stored alike.
+    return value + 0;
+  }
+
+  private isInRange(value: number): boolean {
+    return value >= this.low && value <= this.high && (!this.forward || Number.isFinite(this.forward(value)));
+  }
+
+  private level(cell: unknown, levels: ReadonlyMap<string, number>): number | RejectionReason {
+    if (cell === undefined || cell === null) return Number.NaN;
+    const spellings: unknown[] = Array.isArray(cell) ? cell : [cell];
+    for (const spelling of spellings) {
+      if (typeof spelling === "object") continue;
+      const text = String(spelling);
+      const level = levels.get(text) ?? levels.get(foldText(text)) ?? levels.get(wholeNumberOf(spelling));
+      if (level !== undefined) return level;
+    }
+    return spellings.every(isMissing) ? Number.NaN : "unknown_level";
+  }
+}
+
+/** A column of whole numbers with gaps is often saved as `2.0`, and a database flag stands for 0 or 1. */
+function wholeNumberOf(spelling: unknown): string {
+  if (typeof spelling === "boolean") return String(Number(spelling));
+  const text = String(spelling).trim();
+  return /^-?\d+(?:[.,]0{1,2}|\.\d+e[+-]?\d+)$/i.test(text) ? String(Number(text.replace(",", "."))) : "";
+}
