@@ -19,11 +19,17 @@ export const sourceSchema = z.strictObject({
       encounter: field("The stay. Where it is mapped, each stay is a row of its own"),
       code: z.string().min(1).default("code").describe("What a result measures"),
       value: z.string().min(1).default("value").describe("A result's value"),
-      unit: field("A result's unit"),
+      unit: field("A result's unit; a field called `unit` if left out"),
       issued: field("When this version was issued; the later one wins"),
       status: field("A result's status, such as preliminary, final, corrected or cancelled"),
       id: field("A result's own identifier, by which a correction replaces it"),
       birthDate: field("A birth date, which `from: [birthDate]` turns into an age"),
+      groups: z
+        .record(z.string(), z.string().min(1))
+        .optional()
+        .describe(
+          "By `splitBy` name: where this source keeps it, if under another name, as in `site: MSH-4`",
+        ),
     })
     .prefault({})
     .describe("Where a message keeps each thing. A name may be a path, such as `visit.id`"),

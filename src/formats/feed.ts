@@ -29,13 +29,15 @@ const NO_LABELS: Measurement["labels"] = Object.freeze({});
 export class Feed {
   readonly readers: readonly VariableReader[];
   readonly codes: CodeTable;
-  readonly splitFields: string[];
+  /** Where this source keeps each of the `splitBy` fields. */
+  readonly splitFields: readonly string[];
   readonly encounters: Identifiers;
   readonly results: Identifiers;
   /** The variables that are an age, worked out from a birth date. */
   readonly ages: readonly number[];
   private readonly patients: Identifiers;
   private readonly times: TimeReader;
+  private readonly labelNames: readonly string[];
   private readonly labelSets = new Map<string, Measurement["labels"]>();
   private latestAllowed = -Infinity;
 
@@ -47,7 +49,9 @@ export class Feed {
   ) {
     this.readers = config.variables.map((variable) => new VariableReader(variable, conventions));
     this.codes = new CodeTable(this.readers);
-    this.splitFields = splitFields(config);
+    const places = new Map(Object.entries(source.fields.groups ?? {}));
+    this.labelNames = splitFields(config);
+    this.splitFields = this.labelNames.map((name) => places.get(name) ?? name);
     this.ages = config.variables.filter(({ from }) => from.includes(BIRTH_DATE)).map(({ index }) => index);
     const key = config.pseudonymize?.key;
     this.patients = new Identifiers("patient", key);
@@ -117,7 +121,7 @@ export class Feed {
     const key = JSON.stringify(texts);
     let labels = this.labelSets.get(key);
     if (!labels) {
-      const entries = this.splitFields.map((field, at) => [field, detached(texts[at]!.normalize("NFC"))]);
+      const entries = this.labelNames.map((field, at) => [field, detached(texts[at]!.normalize("NFC"))]);
       labels = Object.fromEntries(entries.filter(([, text]) => text !== "")) as Measurement["labels"];
       if (this.labelSets.size >= LIMITS.groups) this.labelSets.clear();
       this.labelSets.set(key, labels);

@@ -9,6 +9,7 @@ import {
 } from "./avro/wire.js";
 import { parseJson } from "./json.js";
 import { openConnect } from "./rows/connect.js";
+import { unwrapUnion } from "./rows/unions.js";
 import { decodeText } from "./text.js";
 
 /** Confluent's JSON Schema serializer puts Avro's header before plain JSON. */
@@ -48,6 +49,6 @@ export class MessageParser {
     if (/\p{Cc}/u.test(text) && !text.startsWith("{")) {
       throw new Unusable("no_patient", "The message's key is binary, where text, JSON or Avro is needed");
     }
-    return /^(?:"|\{\s*")/.test(text) ? openConnect(parseJson(text)) : text;
+    return /^(?:"|\{\s*")/.test(text) ? unwrapUnion(openConnect(parseJson(text))) : text;
   }
 }

@@ -120,6 +120,13 @@ class Compiler {
           return map;
         };
       }
+      // Not Avro's own: how the registry client hands over a schema after those that it refers to.
+      case "sequence":
+        return (
+          listIn(schema, "schemas")
+            .map((one) => this.compile(one, ""))
+            .at(-1) ?? this.compile(null, "")
+        );
       default:
         return this.compile(schema.type, namespace);
     }

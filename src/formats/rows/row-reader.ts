@@ -22,6 +22,15 @@ export interface Need {
 /** Days from 1970 stay below this for centuries, and no epoch time of interest does. */
 const MOST_DAYS = 200_000;
 
+function unlessUnusable<Value>(read: () => Value): Value | null {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Unusable) return null;
+    throw error;
+  }
+}
+
 export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
 }
@@ -89,7 +98,7 @@ export abstract class RowReader {
     );
     if (before && after) this.outrank(after, before);
     if (after) this.replaceRow(after, before ?? null, delivery, sink);
-    else this.deleteRow(before ?? null, key(), delivery, sink);
+    else this.deleteRow(before ?? null, before ? unlessUnusable(key) : key(), delivery, sink);
   }
 
   protected slot(name: string | undefined): number {
@@ -131,12 +140,9 @@ export abstract class RowReader {
 
   /** Null where the image is too sparse to say whose row it was, as most databases send only its key. */
   protected headingBefore(before: Cells | null, delivery: Delivery): Heading | null {
-    try {
-      return before && { ...this.heading(before, delivery), status: "withdrawn" };
-    } catch (error) {
-      if (error instanceof Unusable) return null;
-      throw error;
-    }
+    return (
+      before && unlessUnusable<Heading>(() => ({ ...this.heading(before, delivery), status: "withdrawn" }))
+    );
   }
 
   protected eventTime(time: number | null): number {
