@@ -1,0 +1,123 @@
+import { Core } from "../../src/cohort/core.js";
+import { Refitter } from "../../src/estimator/refitter.js";
+import { FactCodec } from "../../src/facts/codec.js";
+import { Topics } from "../cohort/fixtures.js";
+import { SOURCE_PARTITIONS, scenario } from "./scenario.js";
+
+function seeded(seed) {
+  let state = Math.imul(seed, 0x9e3779b1) | 1;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
+}
+
+/** Drives the real core through one seed's crashes, repeats, reordering, failed refits and clock jumps. */
+export function simulate(seed) {
+  const random = seeded(seed);
+  const below = (n) => Math.floor(random() * n);
+  const feed = scenario(random);
+  const codec = new FactCodec(feed.config);
+  const topics = new Topics();
+  const factsTopic = [];
+  const sources = feed.partitions.map((messages) => ({
+    messages,
+    next: 0,
+    furthest: 0,
+    speed: 1 + below(12),
+  }));
+  const repeated = new Set();
+  let now = 1e12;
+  let committed = 0;
+  let failuresInARow = 0;
+  let crashes = 0;
+  let node;
+
+  function restart() {
+    const core = new Core(feed.config, { name: "node", clock: "wall" });
+    // Compaction keeps no order between keys.
+    core.restore(
+      [...topics.state]
+        .map((entry) => [random(), entry])
+        .sort(([a], [b]) => a - b)
+        .map(([, entry]) => entry),
+    );
+    node = { core, refitter: new Refitter(), running: [], offset: committed };
+  }
+
+  function ingest(partition, mayRepeat) {
+    const source = sources[partition];
+    if (mayRepeat && random() < 0.05) source.next = Math.max(0, source.next - below(20));
+    const facts = source.messages.slice(source.next, source.next + below(source.speed + 1));
+    for (const { position } of facts)
+      if (position < source.furthest) repeated.add(`${partition}/${position}`);
+    source.next += facts.length;
+    source.furthest = Math.max(source.furthest, source.next);
+    const times = facts.flatMap((fact) => fact.time ?? []);
+    const time = times.length > 0 ? Math.max(...times) : null;
+    const report = { topic: "feed", partition, time, caughtUp: source.next === source.messages.length };
+    factsTopic.push(codec.encode({ cohorts: ["c"], facts }));
+    factsTopic.push(
+      codec.encode({ progress: { at: now, sourcePartitions: SOURCE_PARTITIONS, partitions: [report] } }),
+    );
+  }
+
+  function consume(count) {
+    for (const bytes of factsTopic.slice(node.offset, node.offset + count)) {
+      const message = codec.decode(bytes);
+      if ("progress" in message) node.core.progress(message.progress);
+      else node.core.apply("c", message.facts);
+      node.offset++;
+    }
+    node.core.tick(now);
+    node.running.push(...node.core.takeRefits());
+    for (const window of node.core.takeReleased()) node.refitter.release(window);
+  }
+
+  function finishRefit(mayFail) {
+    const [refit] = node.running.splice(below(node.running.length), 1);
+    if (!refit) return;
+    // A final fit is given up after three tries, which the checks would take for a loss.
+    if (mayFail && failuresInARow < 2 && random() < 0.1) {
+      failuresInARow++;
+      node.refitter.release(refit.request.window);
+      node.core.failRefit(refit);
+      return;
+    }
+    if (node.running.length === 0 && feed.window.type !== "tumbling") failuresInARow = 0;
+    node.core.acceptRefit(refit, node.refitter.refit(refit.request));
+  }
+
+  function commit(most) {
+    topics.commit(node.core.flush(most));
+    committed = node.offset;
+  }
+
+  function crash() {
+    if (random() < 0.5) node.core.flush();
+    crashes++;
+    restart();
+  }
+
+  restart();
+  while (sources.some(({ next, messages }) => next < messages.length)) {
+    const roll = random();
+    now += roll < 0.01 ? (random() - 0.5) * 7_200_000 : below(400);
+    if (roll < 0.4) ingest(below(SOURCE_PARTITIONS), true);
+    else if (roll < 0.7) consume(1 + below(8));
+    else if (roll < 0.8) finishRefit(true);
+    else if (roll < 0.985) commit(1 + below(30));
+    else crash();
+  }
+  for (let round = 0; round < 40; round++) {
+    now += 3_600_000;
+    for (let partition = 0; partition < SOURCE_PARTITIONS; partition++) ingest(partition, false);
+    consume(Infinity);
+    while (node.running.length > 0) finishRefit(false);
+    commit(Infinity);
+    if (round < 10 && random() < 0.2) crash();
+  }
+  return { ...feed, topics, repeated, crashes };
+}
