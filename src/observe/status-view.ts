@@ -59,7 +59,11 @@ function viewOf(
     ),
     rejected: largestFirst(
       [...tally.rejected].flatMap(([name, reasons]) =>
-        [...reasons].map(([reason, count]) => ({ name, count, note: REJECTION_REASONS[reason] })),
+        [...reasons].map(([reason, count]) => ({
+          name: `${name}: ${reason}`,
+          count,
+          note: REJECTION_REASONS[reason],
+        })),
       ),
     ),
     cohorts: config.cohorts.map(cohortView),

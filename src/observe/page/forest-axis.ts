@@ -8,7 +8,7 @@ export interface Axis {
   place(value: number): number;
 }
 
-const MOST_STEPS = 5;
+const MOST_STEPS = 6;
 
 /** Covers zero and every estimate. One very wide interval is cut off rather than flatten the others. */
 export function forestAxis(intervals: readonly Interval[]): Axis {

@@ -20,7 +20,7 @@ export function forest(
     "",
     element("th", "name", "Covariate"),
     element("th", "plot", element("div", "track", ...ticks)),
-    element("th", "estimate", "Effect"),
+    element("th", "estimate", "Estimate"),
     element("th", "bounds", "95% interval"),
     titled(element("th", "kept", "Kept"), "Selection frequency"),
   );

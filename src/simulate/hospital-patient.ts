@@ -1,0 +1,78 @@
+import { TRANSFORMS } from "../config/transform.js";
+import {
+  BIOMARKERS,
+  type Biomarker,
+  isFeedDown,
+  ORDER_RATES,
+  OUTCOME,
+  type Panel,
+  trueEffect,
+} from "./hospital-biomarkers.js";
+import type { Draws } from "./paper-random.js";
+
+/** One result of a stay. `day` counts from the hospital's start, with a fraction for the time of day. */
+export interface LabResult {
+  readonly day: number;
+  readonly code: string;
+  readonly value: number | string;
+  readonly unit: string;
+}
+
+const MICROMOL_PER_MG_DL = 88.4;
+const HEMOLYSIS_RATE = 0.02;
+const CREATININE = BIOMARKERS.findIndex(({ name }) => name === "creatinine");
+
+/** The results of a patient admitted on `day`, in no order. `siUnits` sends creatinine in µmol/L. */
+export function simulateStay(draws: Draws, day: number, siUnits: boolean): LabResult[] {
+  const [kidney, illness] = [draws.normal(), draws.normal()];
+  const scores = BIOMARKERS.map((marker) => {
+    const own = Math.sqrt(1 - marker.kidney ** 2 - marker.illness ** 2);
+    return marker.kidney * kidney + marker.illness * illness + own * draws.normal();
+  });
+  const reportedOn = orderPanels(draws, day, scores[CREATININE]!);
+
+  const results: LabResult[] = [];
+  let outcome = OUTCOME.mean + OUTCOME.noise * draws.normal();
+  for (const [i, marker] of BIOMARKERS.entries()) {
+    const value = measure(marker, marker.mean + marker.sd * scores[i]!);
+    outcome += trueEffect(marker, day) * (TRANSFORMS[marker.transform].forward(value) - marker.mean);
+    const spoilt = marker.name === "potassium" && draws.uniform() < HEMOLYSIS_RATE;
+    const reported = reportedOn.get(marker.panel);
+    if (reported === undefined) continue;
+    results.push({
+      day: reported,
+      code: marker.code,
+      value: spoilt ? "hemolyzed" : value,
+      unit: marker.unit,
+    });
+  }
+  if (draws.uniform() < OUTCOME.rate) {
+    const value = measure(BIOMARKERS[CREATININE]!, outcome);
+    results.push({ day: day + 2.1 + 0.8 * draws.uniform(), code: OUTCOME.code, value, unit: "mg/dL" });
+  }
+  return siUnits ? results.map(inSiUnits) : results;
+}
+
+/** When each panel that was ordered is reported. A high creatinine brings more tests, so gaps are not random. */
+function orderPanels(draws: Draws, day: number, creatinineScore: number): Map<Panel, number> {
+  const reportedOn = new Map<Panel, number>([["admission", day]]);
+  for (const [panel, rate] of Object.entries(ORDER_RATES) as [Panel, number][]) {
+    if (panel === "admission") continue;
+    const concern = panel === "electrolytes" ? 1 : Math.exp(0.6 * creatinineScore);
+    const odds = (concern * rate) / (1 - rate);
+    const ordered = draws.uniform() < odds / (1 + odds);
+    const reported = day + 0.02 + 0.2 * draws.uniform();
+    if (ordered && !isFeedDown(panel, reported)) reportedOn.set(panel, reported);
+  }
+  return reportedOn;
+}
+
+function measure({ transform, range, decimals }: Biomarker, modelled: number): number {
+  const value = Math.min(Math.max(TRANSFORMS[transform].back(modelled), range[0]), range[1]);
+  return Number(value.toFixed(decimals));
+}
+
+function inSiUnits(result: LabResult): LabResult {
+  if (result.code !== OUTCOME.code) return result;
+  return { ...result, value: Math.round(Number(result.value) * MICROMOL_PER_MG_DL), unit: "umol/L" };
+}

@@ -1,0 +1,94 @@
+import { spawnSync } from "node:child_process";
+import { onTestFinished } from "vitest";
+import { parseConfig } from "../../src/config/load.js";
+import { NodeMonitor } from "../../src/observe/node-monitor.js";
+import { serve } from "../../src/observe/server.js";
+import { available } from "../support/prerequisite.js";
+
+export const NOW = Date.UTC(2025, 5, 1);
+export const DAY = 86_400_000;
+
+export const hasProgram = (name: string) => available(name, !spawnSync(name, ["--version"]).error);
+
+/** A monitor of one cohort, split by site, whose clock stands at `NOW`. */
+export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney") {
+  const config = parseConfig(
+    JSON.stringify({
+      name: "icu",
+      sources: [{ topic: "labs" }],
+      variables: Object.fromEntries([...covariates, "outcome"].map((name, i) => [name, { from: `c${i}` }])),
+      cohorts: {
+        [cohort]: { outcome: "outcome", splitBy: "site", window: { type: "sliding", size: "90d" } },
+      },
+    }),
+  );
+  return new NodeMonitor(config, () => NOW);
+}
+
+export const coefficient = (name: string, estimate: number, changes = {}) => ({
+  name,
+  estimate,
+  scale: 0.5,
+  standardized: estimate * 0.5,
+  low: estimate - 0.125,
+  high: estimate + 0.125,
+  selected: estimate !== 0,
+  selectionFrequency: estimate === 0 ? 0.25 : 1,
+  missingRate: 0.25,
+  ...changes,
+});
+
+export const update = (changes = {}) => ({
+  cohort: "kidney",
+  group: "north",
+  version: 7,
+  windowStart: NOW - 90 * DAY,
+  windowEnd: NOW,
+  final: false,
+  patients: 1200,
+  withOutcome: 1100,
+  completeCases: 300,
+  refit: "full",
+  lambda: 0.02,
+  intercept: 1,
+  r2: 0.6,
+  entered: [],
+  left: [],
+  warnings: [],
+  coefficients: [coefficient("age", 0), coefficient("lactate", -0.5)],
+  ...changes,
+});
+
+/** The status of the group whose last update this is. */
+export const statusOf = (last, changes = {}) => ({
+  cohort: last.cohort,
+  group: last.group,
+  patients: 1234,
+  withOutcome: 1111,
+  excluded: 5,
+  variables: last.coefficients.map(({ name, missingRate }) => ({
+    name,
+    missingRate,
+    recentMissingRate: missingRate,
+    recentShift: null,
+  })),
+  update: last,
+  refitAt: NOW - 90_000,
+  overdueSince: null,
+  ...changes,
+});
+
+export const effects = (changes = {}) => ({
+  updates: [],
+  imputed: [],
+  deadLetters: [],
+  state: [],
+  ...changes,
+});
+
+/** Serves the monitor until the running test ends. */
+export async function served(monitor: NodeMonitor) {
+  const server = await serve(monitor, { host: "127.0.0.1", port: 0 });
+  onTestFinished(server.close);
+  return { ...server, text: async (path: string) => (await fetch(server.url + path)).text() };
+}
