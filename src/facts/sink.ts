@@ -8,6 +8,7 @@ export const REJECTION_REASONS = {
   out_of_range: "Outside the variable's `range`, or outside the domain of its `transform`",
   censored: "A bound such as `<0.2`, where the variable has `censored: missing`",
   unknown_unit: "A unit that is unknown, or cannot convert to the variable's",
+  bad_date: "A birth date that cannot be read, or is ambiguous",
   unknown_level: "A level that `levels` does not list",
 } as const;
 

@@ -33,7 +33,7 @@ export function simulate(seed) {
   let committed = 0;
   let failuresInARow = 0;
   let crashes = 0;
-  let node;
+  let node = null;
 
   function restart() {
     const core = new Core(feed.config, { name: "node", clock: "wall" });
