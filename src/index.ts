@@ -1,0 +1,9 @@
+export type { CoefficientUpdate, ImputedRecord } from "./cohort/outputs.js";
+export { loadConfig, parseConfig } from "./config/load.js";
+export type { Config } from "./config/schema.js";
+export { SprimeError } from "./errors.js";
+export type { Coefficient } from "./estimator/types.js";
+export type { DeadLetter } from "./facts/dead-letter.js";
+export { type FitOptions, fit } from "./library/fit.js";
+export type { Model } from "./library/model.js";
+export { Pipeline, type PipelineOutputs, type SourceMessage } from "./library/pipeline.js";

@@ -1,0 +1,52 @@
+import { foldText } from "../formats/names.js";
+import { readWallTime } from "../formats/time/spellings.js";
+import { isMissing } from "../formats/values/missing.js";
+
+const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
+const IDENTIFIER_NAME =
+  /^(?:(?:patient|pat|pt|subject|u?subj|participant|person|record|encounter|row) ?(?:id|no|nr|num|number|key)?|(?:case|visit|stay|study|sample|hospital|nhs) ?(?:id|no|nr|num|number)|pid|unnamed \d+)$/;
+const TIME_WORD = /(?:^| )(?:dob|at|on)$|date|time/;
+const CLOCK = /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/;
+const YEAR_AND_MONTH = /^(?:19|2[0-2])\d\d-[01]\d$/;
+/** 1927 as a spreadsheet counts days. A prothrombin time, or a time to an event in days, stays below. */
+const SMALLEST_DATE = 10_000;
+const SAMPLE = 50;
+/** Fewer measurements could well happen to be distinct and in order. */
+const FEWEST_TO_JUDGE = 20;
+
+function wordsOf(name: string): string {
+  const spaced = name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
+  return foldText(spaced.replace(/[^\p{L}\p{N}]+/gu, " "));
+}
+
+export function isNamedLikeIdentifier(name: string): boolean {
+  const words = wordsOf(name);
+  return IDENTIFIER_SUFFIX.test(words) || IDENTIFIER_NAME.test(words);
+}
+
+/** Whole numbers, one a patient, that rise down the table or leave few holes. */
+export function isSerialNumber(values: Float64Array): boolean {
+  if (values.length < FEWEST_TO_JUDGE || !values.every(Number.isInteger)) return false;
+  if (values.every((value, i) => i === 0 || value > values[i - 1]!)) return true;
+  if (new Set(values).size < values.length) return false;
+  const sorted = values.toSorted();
+  return sorted.at(-1)! - sorted[0]! < 1.2 * values.length;
+}
+
+/** Epochs, dates such as 20240301, and a spreadsheet's count of days. */
+export function isNumericTime(name: string, values: Float64Array): boolean {
+  return TIME_WORD.test(wordsOf(name)) && !values.some((value) => value < SMALLEST_DATE);
+}
+
+function isTime(cell: unknown): boolean {
+  if (typeof cell !== "string") return cell instanceof Date;
+  const text = foldText(cell);
+  return (
+    CLOCK.test(text) || YEAR_AND_MONTH.test(text) || readWallTime(text, undefined, true) !== "unreadable"
+  );
+}
+
+export function holdsTimes(cells: readonly unknown[]): boolean {
+  const sample = cells.filter((cell) => !isMissing(cell)).slice(0, SAMPLE);
+  return sample.filter(isTime).length > sample.length / 2;
+}

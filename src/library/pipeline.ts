@@ -1,0 +1,136 @@
+import { StreamDriver } from "../cohort/drive.js";
+import type { CoefficientUpdate, ImputedRecord, Keyed } from "../cohort/outputs.js";
+import type { Config } from "../config/schema.js";
+import { describeError, UsageError } from "../errors.js";
+import { RefitPool } from "../estimator/refit-pool.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+import type { Fact } from "../facts/fact.js";
+import type { FactSink, RejectionReason } from "../facts/sink.js";
+import { readAvroSchemas } from "../files/read-facts.js";
+import { createDecoder, type Decoder } from "../formats/decoder.js";
+
+/** What a source topic might hold. */
+export interface SourceMessage {
+  /** Bytes, text, or an object that stands for its JSON. Null is a tombstone. */
+  readonly value: Uint8Array | string | object | null;
+  readonly key?: Uint8Array | string | null;
+  /** The source's topic; the first source if left out. */
+  readonly topic?: string;
+}
+
+/** What has come out since the last call. Times are epoch milliseconds. */
+export interface PipelineOutputs {
+  readonly updates: CoefficientUpdate[];
+  /** A later entry replaces an earlier one with the same key, and a null value erases it. */
+  readonly imputed: Keyed<ImputedRecord>[];
+  readonly deadLetters: DeadLetter[];
+  /** One for each value that was treated as missing. */
+  readonly rejected: { readonly variable: string; readonly reason: RejectionReason }[];
+  /** The last model stands after each of these. */
+  readonly failedRefits: {
+    readonly cohort: string;
+    readonly group: string | null;
+    readonly message: string;
+  }[];
+}
+
+function noOutputs(): PipelineOutputs {
+  return { updates: [], imputed: [], deadLetters: [], rejected: [], failedRefits: [] };
+}
+
+function bytesOf(content: SourceMessage["value"]): Buffer | null {
+  if (content === null) return null;
+  if (typeof content === "string" || content instanceof Uint8Array) return Buffer.from(content);
+  return Buffer.from(
+    JSON.stringify(content, (_, value) => (typeof value === "bigint" ? String(value) : value)),
+  );
+}
+
+/** The node's pipeline with no broker. As in a replay, refits follow the times in the messages. */
+export class Pipeline {
+  private readonly pool = new RefitPool();
+  private readonly decoders = new Map<string, Decoder>();
+  private readonly driver: StreamDriver;
+  private outputs = noOutputs();
+  private position = 0;
+  private finished = false;
+  private queue: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly config: Config) {
+    for (const source of config.sources) {
+      const options = { avroSchemas: readAvroSchemas(source), now: Date.now };
+      this.decoders.set(source.topic, createDecoder(config, source, options));
+    }
+    this.driver = new StreamDriver(config, {
+      pool: this.pool,
+      onEffects: ({ updates, imputed, deadLetters }) => {
+        for (const update of updates) this.outputs.updates.push(update);
+        for (const entry of imputed) this.outputs.imputed.push(entry);
+        for (const letter of deadLetters) this.outputs.deadLetters.push(letter);
+      },
+      onRefitFailed: ({ cohort, group }, error) => {
+        this.outputs.failedRefits.push({ cohort, group, message: describeError(error) });
+      },
+    });
+  }
+
+  /** Takes messages in order of time. One that is out of order counts while its window is open. */
+  async push(messages: Iterable<SourceMessage>): Promise<PipelineOutputs> {
+    // Copied now, as the caller may reuse its buffers before this call has its turn.
+    const copies = Array.from(messages, (message) => this.copy(message));
+    return this.inTurn(() => {
+      const facts: Fact[] = [];
+      const sink = this.sinkInto(facts);
+      for (const { topic, value, key } of copies) {
+        const position = this.position++;
+        const origin = { topic, partition: 0, offset: position, file: null, line: null };
+        this.decoders.get(topic)!.decode({ value, key, origin, sent: null, position }, sink);
+      }
+      return this.driver.push(facts);
+    });
+  }
+
+  /** Fits whatever has changed once more, and stops the worker threads. */
+  finish(): Promise<PipelineOutputs> {
+    return this.inTurn(() => {
+      this.finished = true;
+      return this.driver.finish().finally(() => this.pool.close());
+    });
+  }
+
+  private copy(message: SourceMessage): { topic: string; value: Buffer | null; key: Buffer | null } {
+    if (message?.value === undefined)
+      throw new UsageError("Each message needs a value, as in { value: record }");
+    const { value, key = null, topic = this.config.sources[0]!.topic } = message;
+    if (!this.decoders.has(topic)) throw new UsageError(`No source has the topic ${topic}`);
+    return { topic, value: bytesOf(value), key: bytesOf(key) };
+  }
+
+  private sinkInto(facts: Fact[]): FactSink {
+    const { deadLetters, rejected } = this.outputs;
+    const pass = (): void => {};
+    return {
+      fact: (fact) => facts.push(fact),
+      deadLetter: (letter) => deadLetters.push(letter),
+      counter: {
+        rejected: (variable, reason) => rejected.push({ variable, reason }),
+        message: pass,
+        censored: pass,
+        unknownCode: pass,
+      },
+    };
+  }
+
+  /** The driver takes one call at a time. */
+  private inTurn(work: () => Promise<void>): Promise<PipelineOutputs> {
+    const turn = this.queue.then(async () => {
+      if (this.finished) throw new UsageError("The pipeline has finished");
+      await work();
+      const { outputs } = this;
+      this.outputs = noOutputs();
+      return outputs;
+    });
+    this.queue = turn.catch(() => {});
+    return turn;
+  }
+}

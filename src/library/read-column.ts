@@ -1,0 +1,107 @@
+import type { Column } from "../estimator/types.js";
+import type { DecimalMark } from "../formats/values/number.js";
+import { LIMITS } from "../limits.js";
+import {
+  type Level,
+  levelFinder,
+  type Numbers,
+  type RawColumn,
+  rangeOf,
+  readLevels,
+  readNumbers,
+} from "./cells.js";
+import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
+
+/** Programs match on these: add to them, and never rename one. */
+export const LEFT_OUT_REASONS = {
+  ignored: "as asked",
+  identifier: "identifiers",
+  time: "dates or times",
+  text: "free text",
+  empty: "no values",
+  too_many_levels: "too many levels for the patients",
+  unnamed: "no name in the header",
+  nested: "lists or objects",
+  ambiguous_numbers: "numbers whose separator may mark thousands or decimals",
+} as const;
+
+export type LeftOutReason = keyof typeof LEFT_OUT_REASONS;
+
+export interface Covariate extends Column {
+  /** A `binary` one holds only 0 and 1. It is shown as a number, and imputed as one of the two. */
+  readonly kind: "numeric" | "binary" | "categorical";
+  /** By patient: NaN for a gap, and a level as its index. */
+  readonly values: Float64Array;
+  /** How its cells read as numbers; null for a categorical one. */
+  readonly numbers: Numbers | null;
+}
+
+/** What the user has said of a column. One that they `named` is never left out on a guess. */
+export type Wish = "none" | "named" | "categorical";
+
+const MOST_LEVELS_GUESSED = 50;
+const FEW_LEVELS = 10;
+const PATIENTS_PER_LEVEL = 5;
+const LONGEST_MEAN_LEVEL = 60;
+
+const distinctCount = (values: Float64Array): number =>
+  new Set(values.filter((value) => !Number.isNaN(value))).size;
+
+/** Stages 1, 2, 3a and 3b are levels; a laboratory column with many a `see note` is still numeric. */
+export function isNumeric({ values, usable, ambiguous, unreadable }: Numbers): boolean {
+  const share = (usable + ambiguous) / (usable + ambiguous + unreadable);
+  if (share >= 0.9) return true;
+  const hasFractions = values.some((value) => Math.abs(value % 1) > 0);
+  return share >= 0.5 && (hasFractions || distinctCount(values) > Math.min(FEW_LEVELS, usable / 2));
+}
+
+function numericCovariate(name: string, numbers: Numbers): Covariate {
+  const { values } = numbers;
+  const [min, max] = rangeOf(values);
+  const isBinary = min === 0 && max === 1 && !values.some((value) => value > 0 && value < 1);
+  if (isBinary) return { name, kind: "binary", levels: ["0", "1"], min, max, values, numbers };
+  return { name, kind: "numeric", levels: null, min, max, values, numbers };
+}
+
+function doubtAboutNumbers(name: string, { values }: Numbers): LeftOutReason | null {
+  if (isNumericTime(name, values)) return "time";
+  if (isSerialNumber(values)) return "identifier";
+  const isCode = isNamedLikeIdentifier(name) && !values.some((value) => Math.abs(value % 1) > 0);
+  return isCode && distinctCount(values) > 2 ? "identifier" : null;
+}
+
+function doubtAboutLevels(name: string, levels: readonly Level[]): LeftOutReason | null {
+  const present = levels.reduce((sum, { count }) => sum + count, 0);
+  const meanLength = levels.reduce((sum, level) => sum + level.name.length, 0) / levels.length;
+  const rarelyRepeats = levels.length > present / 2;
+  const isTooMany =
+    levels.length > Math.min(MOST_LEVELS_GUESSED, Math.max(FEW_LEVELS, present / PATIENTS_PER_LEVEL));
+  if ((rarelyRepeats || levels.length > 2) && isNamedLikeIdentifier(name)) return "identifier";
+  const hasSpaces = levels.some((level) => level.name.includes(" "));
+  if (levels.length === present && present > FEW_LEVELS && !hasSpaces) return "identifier";
+  if (rarelyRepeats || meanLength > LONGEST_MEAN_LEVEL) return "text";
+  return isTooMany ? "too_many_levels" : null;
+}
+
+/** Finds what a column holds, and gives it as a covariate or says why it is none. */
+export function readColumn(
+  { name, cells }: RawColumn,
+  wish: Wish,
+  decimal: DecimalMark,
+): Covariate | LeftOutReason {
+  const numbers = readNumbers(cells, decimal);
+  if (wish !== "categorical" && isNumeric(numbers)) {
+    if (numbers.usable === 0) return "ambiguous_numbers";
+    return (wish === "none" && doubtAboutNumbers(name, numbers)) || numericCovariate(name, numbers);
+  }
+  if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0) return "empty";
+  if (wish !== "categorical" && holdsTimes(cells)) return "time";
+  if (cells.some((cell) => typeof cell === "object" && cell !== null)) return "nested";
+
+  const found = readLevels(cells);
+  const doubt = wish === "none" && doubtAboutLevels(name, found);
+  if (doubt || found.length > LIMITS.levels) return doubt || "too_many_levels";
+  const levels = found.map((level) => level.name);
+  const values = Float64Array.from(cells, levelFinder(levels));
+  return { name, kind: "categorical", levels, min: -Infinity, max: Infinity, values, numbers: null };
+}
