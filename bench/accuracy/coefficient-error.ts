@@ -24,14 +24,15 @@ async function measure(setting: Setting, options: BenchOptions) {
   const cohorts = seedsOf(setting.runs, options).map((seed) => paperCohort(setting, seed));
   const penalty = setting.p === 30 ? "lasso" : "none";
   const errorOf = (runs: number[][]) => mean(runs.map((one) => meanSquaredError(one, cohorts[0]!.beta)));
-  const answers = await askPeers(penalty === "lasso" ? "lasso" : "least-squares", cohorts, options);
-  return {
+  const asked = askPeers(penalty === "lasso" ? "lasso" : "least-squares", cohorts, options);
+  const ours = {
     title: `n = ${setting.n}, p = ${setting.p}, ${setting.missing}% (${cohorts.length})`,
     full: errorOf(cohorts.map((cohort) => estimatesOf({ ...cohort, x: cohort.full }, { penalty }))),
     paper: errorOf(cohorts.map((cohort) => estimatesOf(cohort, { penalty, imputation: "paper" }))),
     tuned: errorOf(cohorts.map((cohort) => estimatesOf(cohort, { penalty }))),
-    peer: (peer: Peer) => errorOf(answers.get(peer) ?? []),
   };
+  const answers = await asked;
+  return { ...ours, peer: (peer: Peer) => errorOf(answers.get(peer) ?? []) };
 }
 
 async function table(settings: Setting[], against: Peer[], bar: number, options: BenchOptions) {

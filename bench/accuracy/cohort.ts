@@ -1,4 +1,5 @@
 import type { Column } from "../../src/estimator/types.js";
+import type { Draws } from "../../src/simulate/paper-random.js";
 
 /** Covariates row by row with NaN for a gap, and outcomes with NaN where there is none. */
 export interface Cohort {
@@ -27,6 +28,11 @@ export function rowsOf(cohort: Cohort, patients: readonly number[]): Cohort {
     x: Float64Array.from(patients.flatMap((i) => [...rowOf(cohort, i)])),
     y: Float64Array.from(patients, (i) => cohort.y[i]!),
   };
+}
+
+export function drawPatients(cohort: Cohort, n: number, draws: Draws): Cohort {
+  const ranks = cohort.y.map(draws.uniform);
+  return rowsOf(cohort, [...ranks.keys()].sort((a, b) => ranks[a]! - ranks[b]!).slice(0, n));
 }
 
 /** The mean and standard deviation of each column's observed values. */

@@ -1,7 +1,7 @@
 import { Imputer } from "../../src/estimator/imputer.js";
 import type { ModelOptions } from "../../src/estimator/types.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
-import { type Cohort, mean, rowOf, rowsOf, scalesOf } from "./cohort.js";
+import { type Cohort, drawPatients, mean, rowOf, scalesOf } from "./cohort.js";
 import { figure, markdownTable, percent, verdict } from "./markdown.js";
 import { type BenchOptions, seedsOf } from "./options.js";
 import { fitCohort } from "./ours.js";
@@ -13,11 +13,7 @@ const HIDDEN_SHARE = 0.05;
 /** A random draw of patients, with some of their observed numeric cells hidden. */
 function hideCells(whole: Cohort, n: number, seed: number) {
   const draws = seededDraws(seed);
-  const shuffled = Array.from(whole.y, (_, i) => [draws.uniform(), i] as const).sort((a, b) => a[0] - b[0]);
-  const cohort = rowsOf(
-    whole,
-    shuffled.slice(0, n).map(([, i]) => i),
-  );
+  const cohort = drawPatients(whole, n, draws);
   const scales = scalesOf(whole);
   const p = whole.columns.length;
   const hidden = [];
