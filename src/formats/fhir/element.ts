@@ -1,6 +1,9 @@
 /** Any part of a resource. A feed's JSON may have any shape, so nothing is trusted to be what R4 says. */
 export type Element = Readonly<Record<string, unknown>>;
 
+const LONGEST_SHORT_LIST = 50;
+/** Well past the limit on identifiers, so that one cut here is still refused. */
+const LONGEST_TEXT = 2048;
 const EMPTY: Element = Object.freeze(Object.create(null));
 
 export const isElement = (value: unknown): value is Element =>
@@ -12,9 +15,13 @@ export const element = (value: unknown): Element => (isElement(value) ? value : 
 export const elements = (value: unknown): Element[] =>
   (Array.isArray(value) ? value : [value]).filter(isElement);
 
+/** A list that is short in any real resource. Every result of a Bundle may walk it, so it is bounded. */
+export const few = (value: unknown): Element[] =>
+  elements(Array.isArray(value) ? value.slice(0, LONGEST_SHORT_LIST) : value);
+
 export function text(value: unknown): string | undefined {
   if (typeof value === "number" || typeof value === "bigint") return String(value);
-  return typeof value === "string" ? value.trim() || undefined : undefined;
+  return typeof value === "string" ? value.slice(0, LONGEST_TEXT).trim() || undefined : undefined;
 }
 
 export const distinct = (texts: (string | undefined)[]): string[] => [
@@ -25,7 +32,7 @@ const LOINC = "http://loinc.org";
 
 /** A CodeableConcept's codings, LOINC's first. */
 export function codingsOf(concept: unknown): Element[] {
-  const codings = elements(element(concept).coding);
+  const codings = few(element(concept).coding);
   return [
     ...codings.filter(({ system }) => system === LOINC),
     ...codings.filter(({ system }) => system !== LOINC),

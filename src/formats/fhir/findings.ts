@@ -1,6 +1,6 @@
 import type { Status } from "../../facts/fact.js";
 import { ADMISSION, type Finding } from "../statement.js";
-import { distinct, type Element, element, elements, namesOf, text } from "./element.js";
+import { distinct, type Element, element, elements, few, namesOf, text } from "./element.js";
 import { type Entry, resolve } from "./entries.js";
 import { resultIds } from "./identity.js";
 import { readReading } from "./value.js";
@@ -40,9 +40,7 @@ function firstOf<Item>(items: readonly Item[], read: (item: Item) => string | un
 }
 
 const linked = (lineage: readonly Entry[], field: string): Element[] =>
-  lineage.flatMap((entry) =>
-    elements(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)),
-  );
+  lineage.flatMap((entry) => few(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)));
 
 /** `lineage` is the Observation, then the panels and the report that it belongs to. */
 export function readObservation(lineage: readonly Entry[]): Finding | undefined {
@@ -52,7 +50,7 @@ export function readObservation(lineage: readonly Entry[]): Finding | undefined 
   const readings = [resource, ...elements(resource.component)].flatMap((holder) => readReading(holder) ?? []);
   const codes = namesOf(resource.code);
   if (readings.length === 0) {
-    // A panel or a pending order says nothing. Any other version with no value replaces one that had it.
+    // A panel or a pending order says nothing.  A correction with no value takes the old value away.
     if (status !== "withdrawn" && (resource.hasMember || statusText(resource) === "registered"))
       return undefined;
     readings.push({ codes, value: null });

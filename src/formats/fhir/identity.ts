@@ -1,5 +1,5 @@
 import type { SourceConfig } from "../../config/source-schema.js";
-import { codingsOf, type Element, element, elements, text } from "./element.js";
+import { codingsOf, type Element, element, few, text } from "./element.js";
 import { type Entry, logicalId, parseReference, resolve } from "./entries.js";
 
 export type Wanted = SourceConfig["identifier"];
@@ -14,7 +14,7 @@ export const byLogicalId = (id: string, wanted: Wanted): string => (wanted ? `Pa
 
 function wantedValue(identifiers: unknown, wanted: Wanted): string | undefined {
   const { type, authority } = wanted ?? {};
-  const found = elements(identifiers).find(
+  const found = few(identifiers).find(
     (identifier) =>
       text(identifier.value) &&
       (!type || codingsOf(identifier.type).some(({ code }) => code === type)) &&
@@ -72,7 +72,7 @@ export function resultIds(entry: Entry, code: string): string[] {
   const { resource, container, fullUrl } = entry;
   const id = logicalId(entry);
   const owner = container && logicalId(container);
-  const ids = elements(resource.identifier)
+  const ids = few(resource.identifier)
     .filter(({ value }) => text(value))
     .map(({ system, value }) => JSON.stringify([text(system) ?? "", text(value), code]));
   if (id) return [`${resource.resourceType}/${id}`, ...ids];

@@ -1,5 +1,5 @@
 import { Unusable } from "../../facts/dead-letter.js";
-import { LIMITS } from "../../limits.js";
+
 import { decodeText } from "./charset.js";
 import { type Delimiters, Segment } from "./segment.js";
 
@@ -84,10 +84,7 @@ function groupByPatient(segments: Segment[], specimenLeads: boolean): PatientGro
 /** Parses one message as the splitter gives it. */
 export function parseMessage(bytes: Buffer): Message {
   const delimiters = readDelimiters(bytes.toString("latin1", 0, bytes.indexOf("\r")));
-  const lines = decodeText(bytes, delimiters.charsets).split("\r", LIMITS.arrayLength + 1);
-  if (lines.length > LIMITS.arrayLength) {
-    throw new Unusable("too_large", `The message has more than ${LIMITS.arrayLength} segments`);
-  }
+  const lines = decodeText(bytes, delimiters.charsets).split("\r");
   const [header, ...segments] = rejoin(lines, delimiters.field).map((line) => new Segment(line, delimiters));
   if (header?.name !== "MSH") throw new Unusable("malformed", "MSH-1, the field separator, is not ASCII");
   // OUL puts the specimen before its orders, and each ORC after its OBR.

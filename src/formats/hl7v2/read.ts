@@ -14,6 +14,7 @@ const MESSAGE_TYPES = new Set(["ORU", "OUL", "ADT"]);
 /** A40, its forerunners, and the changes of identifier A46 and A47. Others move accounts and visits. */
 const MERGES = new Set(["A40", "A18", "A30", "A34", "A36", "A39", "A46", "A47"]);
 const DELETE_PERSON = "A29";
+const CHUNK_BYTES = 64 * 1024;
 
 function sendingOf(header: Segment): Sending {
   const sent = header.get(7);
@@ -96,7 +97,11 @@ function readGroup({ header, event }: Message, group: PatientGroup, options: Rea
 }
 
 function readMessage({ bytes, tooLarge }: Hl7Piece, options: ReadOptions): Statement[] {
-  if (tooLarge) throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
+  if (tooLarge)
+    throw new Unusable(
+      "too_large",
+      `The message has over ${LIMITS.messageBytes} bytes or ${LIMITS.arrayLength} segments`,
+    );
   const message = parseMessage(bytes);
   // Some senders write the structure's name, ORU_R01, in place of the type.
   const type = /^[A-Z]{3}(?=$|_)/.exec(message.header.get(9).toUpperCase())?.[0];
@@ -108,20 +113,32 @@ function readMessage({ bytes, tooLarge }: Hl7Piece, options: ReadOptions): State
   return message.groups.flatMap((group) => readGroup(message, group, options));
 }
 
+function splitBatch(bytes: Buffer): Hl7Piece[] {
+  const splitter = new Hl7Splitter();
+  const pieces: Hl7Piece[] = [];
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+    if (pieces.push(...splitter.push(bytes.subarray(at, at + CHUNK_BYTES))) > LIMITS.arrayLength) {
+      throw new Unusable("too_large", `The batch has more than ${LIMITS.arrayLength} messages`);
+    }
+  }
+  return [...pieces, ...splitter.end()];
+}
+
 /** Reads one HL7 v2 message, or a batch of them, in which a bad message costs only itself. */
 export function readHl7(bytes: Buffer, options: ReadOptions): Statement[] {
-  const splitter = new Hl7Splitter();
-  const pieces = [...splitter.push(withoutUtf16(bytes)), ...splitter.end()];
+  const pieces = splitBatch(withoutUtf16(bytes));
   if (pieces.length === 0) throw new Unusable("malformed", "There is no HL7 message, only framing or blanks");
-  if (pieces.length > LIMITS.arrayLength) {
-    throw new Unusable("too_large", `The batch has more than ${LIMITS.arrayLength} messages`);
-  }
+
   if (pieces.length === 1) return readMessage(pieces[0]!, options);
+  // Each dead letter carries the whole batch, so a cause is reported once.
+  const causes = new Set<string>();
   return pieces.flatMap((piece, index) => {
     try {
       return readMessage(piece, options);
     } catch (error) {
       if (!(error instanceof Unusable)) throw error;
+      if (causes.has(error.message)) return [];
+      causes.add(error.message);
       return {
         kind: "unusable",
         code: error.code,

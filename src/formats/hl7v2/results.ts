@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { Status } from "../../facts/fact.js";
 import type { Finding } from "../statement.js";
 import type { Order } from "./message.js";
@@ -19,10 +20,13 @@ const ORDER_STATUS = statuses({ preliminary: "PRAIS", final: "F", corrected: "CM
 /** Pending, not asked, order detail, and three ways to say "as sent before". Empty, they replace nothing. */
 const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
 
-function statusOf(obx: Segment, request: Segment | undefined): Status {
-  if (obx.raw(5) === EXPLICIT_NULL) return "withdrawn";
-  const ordered = ORDER_STATUS.get(request?.get(25).toUpperCase() ?? "");
-  return RESULT_STATUS.get(obx.get(11).toUpperCase()) ?? ordered ?? "final";
+const LONGEST_KEY = 160;
+
+/** What an order gives to each of its results. */
+interface OrderContext extends Pick<Finding, "time" | "issued"> {
+  readonly key: string | null;
+  readonly status: Status | undefined;
+  readonly segments: OrderedFinding["segments"];
 }
 
 function entityIdentifier(segment: Segment | undefined, field: number): string[] | undefined {
@@ -30,52 +34,63 @@ function entityIdentifier(segment: Segment | undefined, field: number): string[]
   return value ? [value, segment!.get(field, 2)] : undefined;
 }
 
-/** The filler's number comes first: all the specimens of a standing order share the placer's. */
-function orderedId({ request, control }: Order, code: string, subId: string): string | null {
+/** Long parts are hashed, so that an order's key fits in an identifier and costs each result little. */
+function keyOf(parts: string[]): string {
+  const key = JSON.stringify(parts);
+  return key.length <= LONGEST_KEY ? key : createHash("sha256").update(key).digest("base64url");
+}
+
+function contextOf({ request, control, specimen }: Order): OrderContext {
+  // The filler's number comes first: all the specimens of a standing order share the placer's.
   const number =
     entityIdentifier(request, 3) ??
     entityIdentifier(control, 3) ??
     entityIdentifier(request, 2) ??
     entityIdentifier(control, 2);
-  return number ? JSON.stringify([...number, request?.get(4) ?? "", code, subId]) : null;
-}
-
-function timesOf({ request, specimen }: Order, obx: Segment | undefined): Pick<Finding, "time" | "issued"> {
   const issued = request?.get(22) || null;
-  return { time: obx?.get(14) || request?.get(7) || specimen?.get(17, 1, 1) || issued, issued };
+  return {
+    key: number ? keyOf([...number, request?.get(4) ?? ""]) : null,
+    status: ORDER_STATUS.get(request?.get(25).toUpperCase() ?? ""),
+    time: request?.get(7) || specimen?.get(17, 1, 1) || issued,
+    issued,
+    segments: [request, control, specimen],
+  };
 }
 
-function readResult(order: Order, obx: Segment): OrderedFinding[] {
+const idsUnder = ({ key }: OrderContext, code: string, subId: string): string[] =>
+  key === null ? [] : [key + keyOf([code, subId])];
+
+function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   const reading = readReading(obx);
-  if (reading.value === null && NO_NEWS.has(obx.get(11).toUpperCase())) return [];
+  const letter = obx.get(11).toUpperCase();
+  if (reading.value === null && NO_NEWS.has(letter)) return [];
   const instance = entityIdentifier(obx, 21);
   const code = reading.codes[0] ?? "";
-  const id = instance ? JSON.stringify([...instance, code]) : orderedId(order, code, obx.text(4));
-  const status = statusOf(obx, order.request);
-  const finding = {
-    ...timesOf(order, obx),
-    ids: id ? [id] : [],
+  const finding: Finding = {
+    time: obx.get(14) || order.time,
+    issued: order.issued,
+    ids: instance ? [keyOf([...instance, code])] : idsUnder(order, code, obx.text(4)),
     codes: reading.codes,
-    status,
+    status:
+      obx.raw(5) === EXPLICIT_NULL ? "withdrawn" : (RESULT_STATUS.get(letter) ?? order.status ?? "final"),
     readings: [reading],
   };
-  return [{ finding, segments: [obx, order.request, order.control, order.specimen] }];
+  return [{ finding, segments: [obx, ...order.segments] }];
 }
 
-/** A cancelled order with no OBX names no result, unless the order is for a single test. */
-function readCancellation(order: Order): OrderedFinding[] {
-  const { request, control, results } = order;
-  if (results.length > 0 || request?.get(25).toUpperCase() !== "X") return [];
-  const codes = readCodes(request, 4);
-  const id = orderedId(order, codes[0] ?? "", "");
-  const finding: Finding = {
-    ...timesOf(order, undefined),
-    ids: id ? [id] : [],
-    codes,
-    status: "withdrawn",
-    readings: [],
-  };
-  return [{ finding, segments: [request, control] }];
+function readOrder(order: Order): OrderedFinding[] {
+  const context = contextOf(order);
+  const { time, issued, status, segments } = context;
+  if (order.results.length > 0 || status !== "withdrawn")
+    return order.results.flatMap((obx) => readResult(context, obx));
+  // A cancelled order with no OBX names no result, unless the order is for a single test.
+  const codes = readCodes(order.request!, 4);
+  return [
+    {
+      finding: { time, issued, ids: idsUnder(context, codes[0] ?? "", ""), codes, status, readings: [] },
+      segments,
+    },
+  ];
 }
 
 /** One test at several times in one message is a series, not versions of one result. */
@@ -95,10 +110,5 @@ function keepSeriesApart(found: OrderedFinding[]): OrderedFinding[] {
 
 /** The results of one patient in one message. */
 export function readResults(orders: readonly Order[]): OrderedFinding[] {
-  return keepSeriesApart(
-    orders.flatMap((order) => [
-      ...readCancellation(order),
-      ...order.results.flatMap((obx) => readResult(order, obx)),
-    ]),
-  );
+  return keepSeriesApart(orders.flatMap(readOrder));
 }

@@ -14,6 +14,10 @@ export interface Delimiters {
 /** Two double quotes tell the receiver to delete what it holds. */
 export const EXPLICIT_NULL = '""';
 
+const MOST_FIELDS = 200;
+/** Only reports and images are longer, and no variable reads those. */
+const LONGEST_FIELD = 4096;
+
 const ESCAPED = {
   F: "field",
   S: "component",
@@ -56,7 +60,7 @@ export class Segment {
     line: string,
     private readonly delimiters: Delimiters,
   ) {
-    this.fields = line.split(delimiters.field);
+    this.fields = line.split(delimiters.field, MOST_FIELDS);
     this.name = this.fields[0]!;
     // The field separator is itself MSH-1.
     if (this.name === "MSH") this.fields.splice(1, 0, delimiters.field);
@@ -64,7 +68,7 @@ export class Segment {
 
   /** The field as it was sent, delimiters and escapes included. */
   raw(field: number): string {
-    return this.fields[field]?.trim() ?? "";
+    return this.fields[field]?.slice(0, LONGEST_FIELD).trim() ?? "";
   }
 
   /** The whole field as text. */

@@ -14,6 +14,7 @@ const BOUNDARY = /\r\n?|[\n\x0b\x1c]|(?=MSH\|\^~\\&)/g;
 /** A UTF-8 byte-order mark, blanks, and the end-of-file mark of DOS. */
 // biome-ignore lint/suspicious/noControlCharactersInRegex: see above
 const PADDING = /^(?:\xef\xbb\xbf|[ \t\0\x1a])+/;
+const SEAM_LENGTH = "MSH|^~\\&".length;
 const HEADER = /^MSH[^\w\s]/;
 const BATCH_WRAPPER = /^(?:[FB]HS|[FB]TS)(?:\W|$)/;
 
@@ -30,6 +31,8 @@ export class Hl7Splitter {
 
   push(chunk: Buffer): Hl7Piece[] {
     const text = this.rest + chunk.toString("latin1");
+    // A long line is not searched again with each chunk.
+    BOUNDARY.lastIndex = Math.max(0, this.rest.length - SEAM_LENGTH);
     const pieces: Hl7Piece[] = [];
     let start = 0;
     for (const { 0: mark, index } of text.matchAll(BOUNDARY)) {
@@ -58,13 +61,17 @@ export class Hl7Splitter {
     if (segment === "" || BATCH_WRAPPER.test(segment)) return;
     if (HEADER.test(segment)) this.close(pieces);
     if (this.size === 0) this.firstLine = this.line;
-    if (this.size <= LIMITS.messageBytes) this.segments.push(segment);
+    if (!this.isTooLarge()) this.segments.push(segment);
     this.size += segment.length + 1;
+  }
+
+  private isTooLarge(): boolean {
+    return this.size > LIMITS.messageBytes || this.segments.length > LIMITS.arrayLength;
   }
 
   private close(pieces: Hl7Piece[]): void {
     if (this.size === 0) return;
-    const tooLarge = this.size > LIMITS.messageBytes;
+    const tooLarge = this.isTooLarge();
     const text = `${this.segments.join("\r")}\r`;
     const bytes = Buffer.from(tooLarge ? text.slice(0, LIMITS.deadLetterPayloadBytes + 1) : text, "latin1");
     pieces.push({ bytes, line: this.firstLine, tooLarge });

@@ -240,6 +240,12 @@ describe("framing", () => {
     ]);
   });
 
+  it("reports a cause once a batch, with the first message that has it", () => {
+    expect(read(oru() + "MSH|\r".repeat(50)).slice(1)).toMatchObject([
+      { message: expect.stringMatching(/^Message 2 /) },
+    ]);
+  });
+
   it("cuts a stream alike wherever its chunks end", () => {
     const bytes = Buffer.from(
       `BHS|^~\\&\r\n${oru().replaceAll("\r", "\r\n")}\x0b${oru()}\x1c\r${oru().trim()}`,

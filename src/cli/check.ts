@@ -1,0 +1,51 @@
+import type { Command } from "commander";
+import { configWarnings, loadConfig } from "../config/load.js";
+import type { Config } from "../config/schema.js";
+import { SprimeError, UsageError } from "../errors.js";
+import { readAvroSchemas } from "../files/read-facts.js";
+import { fieldWarnings } from "../formats/hl7v2/warnings.js";
+import { unitWarnings } from "../formats/units/warnings.js";
+
+export function register(program: Command): void {
+  program
+    .command("check")
+    .description("Check a configuration, and report every error with its line")
+    .requiredOption("-c, --config <file>", "the configuration")
+    .option("--connect", "try the brokers, the topics and the registry too")
+    .action(check);
+}
+
+async function check(options: { config: string; connect?: boolean }): Promise<void> {
+  const config = loadConfig(options.config);
+  openAvroSchemas(config);
+  const warnings = [...configWarnings(config), ...unitWarnings(config), ...fieldWarnings(config)];
+  for (const warning of warnings) process.stderr.write(`Warning: ${warning}\n`);
+  const remark =
+    warnings.length === 0 ? "" : `, with ${warnings.length} warning${warnings.length === 1 ? "" : "s"}`;
+  process.stdout.write(`${options.config} is valid${remark}\n`);
+  if (options.connect) await connect(config);
+}
+
+function openAvroSchemas({ sources }: Config): void {
+  const failures: string[] = [];
+  for (const source of sources) {
+    for (const path of source.avroSchemas) {
+      try {
+        readAvroSchemas({ ...source, avroSchemas: [path] });
+      } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        failures.push(error.message);
+      }
+    }
+  }
+  if (failures.length > 0) throw new UsageError(failures.join("\n"));
+}
+
+async function connect(config: Config): Promise<void> {
+  // Loaded only now, so that a plain check does not wait for the Kafka client.
+  const { probeConnections } = await import("../kafka/probe.js");
+  const findings = await probeConnections(config);
+  for (const { ok, message } of findings) if (ok) process.stdout.write(`${message}\n`);
+  const failures = findings.filter(({ ok }) => !ok).map(({ message }) => message);
+  if (failures.length > 0) throw new SprimeError(failures.join("\n"));
+}

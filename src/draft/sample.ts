@@ -1,0 +1,74 @@
+import { Unusable } from "../facts/dead-letter.js";
+import type { Entry } from "../files/entry.js";
+import { isObject } from "../formats/json.js";
+import { openConnect } from "../formats/rows/connect.js";
+import { readChange } from "../formats/rows/debezium.js";
+import { flattenRow } from "../formats/rows/flatten.js";
+import { dayCount } from "../formats/rows/logical-types.js";
+import { LIMITS } from "../limits.js";
+import { wordsOf } from "./column-names.js";
+import type { Row } from "./layout.js";
+
+/** Days from 1970 stay below this for centuries. */
+const MOST_DAYS = 200_000;
+const DATE_NAME = /(?:^| )(?:date|dob|born)(?: |$)|birthdate/;
+
+/** The resource in an entry, if it is FHIR. */
+export function fhirResource(entry: Entry): unknown {
+  const message = entry.kind === "data" ? openConnect(entry.data) : undefined;
+  return isObject(message) && typeof message.resourceType === "string" ? message : undefined;
+}
+
+function cellsOf(data: unknown): Map<string, unknown> {
+  const cells: Map<string, unknown> = flattenRow(data);
+  const message = openConnect(data);
+  const envelope = isObject(message) ? readChange(message)?.envelope : undefined;
+  if (!envelope) return cells;
+  // Without its schema, a Debezium date is a bare count of days.
+  for (const [name, cell] of cells) {
+    const isDays = typeof cell === "number" && Math.abs(cell) < MOST_DAYS && DATE_NAME.test(wordsOf(name));
+    if (isDays) cells.set(name, dayCount(cell));
+  }
+  // Last, so that it is the event time only of a table that has no other.
+  if (isObject(envelope.source) && envelope.source.ts_ms) cells.set("source.ts_ms", envelope.source.ts_ms);
+  return cells;
+}
+
+/** Turns a table's rows and JSON or Avro records alike into cells under one growing list of columns. */
+export class SampleRows {
+  readonly columns: string[];
+  /** Why the first entry that is no row was refused. */
+  firstRefusal: string | undefined;
+  private readonly places = new Map<string, number>();
+
+  constructor(header: readonly string[]) {
+    this.columns = [...header];
+  }
+
+  of(entries: readonly Entry[]): Row[] {
+    const rows: Row[] = [];
+    for (const entry of entries) {
+      try {
+        if (entry.kind === "broken") throw entry.problem;
+        if (entry.kind === "row") rows.push(entry.cells);
+        if (entry.kind === "data") rows.push(this.place(cellsOf(entry.data)));
+      } catch (error) {
+        if (!(error instanceof Unusable)) throw error;
+        this.firstRefusal ??= error.message;
+      }
+    }
+    return rows;
+  }
+
+  private place(cells: Map<string, unknown>): Row {
+    const row: unknown[] = [];
+    for (const [name, cell] of cells) {
+      if (!this.places.has(name) && this.columns.length < LIMITS.tableColumns) {
+        this.places.set(name, this.columns.push(name) - 1);
+      }
+      const at = this.places.get(name);
+      if (at !== undefined) row[at] = cell;
+    }
+    return row;
+  }
+}

@@ -1,0 +1,37 @@
+import type { Config } from "../../config/schema.js";
+import type { Variable } from "../../config/variable-schema.js";
+import { BIRTH_DATE } from "../../facts/fact.js";
+import { analytesOf } from "./convert.js";
+import { isKnownUnit } from "./parse.js";
+
+function warningOf(variable: Variable): string | undefined {
+  if (variable.unit === undefined) return undefined;
+  if (!isKnownUnit(variable.unit)) {
+    return `the unit ${variable.unit} is not understood, so only this spelling and those under factors will pass`;
+  }
+  const analytes = analytesOf(variable).map(({ names }) => names[0]);
+  if (analytes.length < 2 || variable.molarMass !== undefined) return undefined;
+  return `its name and codes point to both ${analytes.join(" and ")}, so mass and moles convert only by molarMass`;
+}
+
+/** Where units will not be converted as the user may expect. */
+export function unitWarnings({ variables, sources }: Config): string[] {
+  const warnings = variables.flatMap((variable) => {
+    const warning = warningOf(variable);
+    return warning ? `variables.${variable.name}: ${warning}` : [];
+  });
+  const carrier = sources.find(
+    ({ format, fields }) => format === "fhir" || format === "hl7v2" || fields.unit,
+  );
+  const unitless = variables.filter(
+    ({ unit, levels, marker, from }) =>
+      unit === undefined && !levels && !marker && !from.includes(BIRTH_DATE),
+  );
+  if (carrier && unitless.length > 0) {
+    const names = unitless.map(({ name }) => name).join(", ");
+    warnings.push(
+      `variables: ${carrier.topic} carries units, and with no unit these take values as they come: ${names}`,
+    );
+  }
+  return warnings;
+}
