@@ -13,6 +13,7 @@ import { isObject } from "./json.js";
 import { MessageParser } from "./message-parser.js";
 import { openConnect } from "./rows/connect.js";
 import { readChange } from "./rows/debezium.js";
+import { FlatJson } from "./rows/flat-json.js";
 import { RecordReader } from "./rows/record.js";
 import { ResultReader } from "./rows/result.js";
 import type { Cells } from "./rows/row-reader.js";
@@ -44,6 +45,7 @@ export class Decoder {
   readonly rows: RecordReader | ResultReader | null = null;
   private readonly feed: Feed;
   private readonly parser: MessageParser;
+  private readonly flatJson: FlatJson | null;
 
   constructor(config: Config, source: SourceConfig, options: DecoderOptions) {
     this.conventions = { decimal: source.decimal, dateOrder: source.dateOrder };
@@ -51,6 +53,7 @@ export class Decoder {
     this.parser = new MessageParser(options);
     if (source.format === "record") this.rows = new RecordReader(this.feed);
     if (source.format === "result") this.rows = new ResultReader(this.feed);
+    this.flatJson = this.rows && new FlatJson(this.rows.fields);
   }
 
   decode({ value, key, origin, sent, position }: Message, sink: FactSink): void {
@@ -61,7 +64,9 @@ export class Decoder {
       if (value !== null && value.length > LIMITS.messageBytes) {
         throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
       }
-      if (value !== null && this.feed.source.format === "hl7v2") {
+      const cells = value && this.flatJson?.pick(value);
+      if (cells) this.rows!.readRow(cells, delivery, sink);
+      else if (value !== null && this.feed.source.format === "hl7v2") {
         this.readStatements(readHl7(value, this.feed), delivery, payload, sink);
       } else {
         const data = value === null ? TOMBSTONE : this.parser.value(value);

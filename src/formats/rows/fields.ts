@@ -48,6 +48,10 @@ class Level {
     return isWanted;
   }
 
+  slotsOf(key: string): readonly number[] {
+    return this.exact.get(key)?.slots ?? this.resembling(key).flatMap(({ slots }) => slots);
+  }
+
   private resembling(key: string): readonly Branch[] {
     if (key.length > LONGEST_KEY) return [];
     let branches = this.seen.get(key);
@@ -96,6 +100,11 @@ export class Fields {
   pick(value: object, cells: unknown[] = new Array(this.names.length)): unknown[] {
     this.top.pick(value, cells);
     return cells;
+  }
+
+  /** The slots that a plain value under this key fills. */
+  slotsOf(key: string): readonly number[] {
+    return this.top.slotsOf(key);
   }
 
   /** For each slot, the columns of a header that fit it best: none, one, or several if that is ambiguous. */
