@@ -22,9 +22,7 @@ export class CohortPanel {
   readonly #changes = element("p", "note");
   readonly #missing = element("div", "");
   readonly #timeline = new Timeline();
-  readonly #plots = element(
-    "div",
-    "plots",
+  readonly #modelCards = [
     card(
       "effects",
       "Standardized coefficients",
@@ -33,6 +31,11 @@ export class CohortPanel {
       this.#changes,
     ),
     card("history", "Coefficients over time", "Standardized, by the end of the window.", this.#timeline.root),
+  ];
+  readonly #plots = element(
+    "div",
+    "plots",
+    ...this.#modelCards,
     card("gaps", "Missing values", "Bar: the window. Tick: its newest patients.", this.#missing),
   );
   #noticeTexts = "";
@@ -65,7 +68,8 @@ export class CohortPanel {
     const model = detail?.model;
     this.#showGroups(cohort, group);
     this.#figures.hidden = !detail;
-    this.#plots.hidden = !model;
+    this.#plots.hidden = !detail;
+    for (const modelCard of this.#modelCards) modelCard.hidden = !model;
     this.#waiting.hidden = Boolean(model);
     this.#showNotices(detail ? notices(detail) : []);
     if (!detail) {
@@ -75,18 +79,18 @@ export class CohortPanel {
     }
     fill(this.#figures, ...modelFigures(group.patients, detail, view));
     fill(this.#waiting, `No model yet. A refit needs ${count(cohort.minPatients)} patients, and outcomes.`);
+    fill(this.#missing, missingRates(detail.variables));
     if (!model) return;
     this.#timeline.show(model);
     fill(this.#forest, forest(model.coefficients, this.#timeline.colours));
     fill(this.#changes, selectionChanges(model));
-    fill(this.#missing, missingRates(detail.variables));
   }
 
   #showGroups({ groups, splitBy }: CohortView, shown: GroupView | undefined): void {
     this.#chooser.hidden = splitBy === null || !shown;
     // Changing the options of a list that is open would close it.
     const inUse = document.activeElement === this.#select && this.#select.length === groups.length;
-    if (!inUse) fill(this.#select, ...groups.map(option));
+    if (!inUse) fill(this.#select, ...groups.toSorted(byName).map(option));
     if (shown && this.#select.value !== shown.key) this.#select.value = shown.key;
   }
 
@@ -97,6 +101,8 @@ export class CohortPanel {
     this.#noticeTexts = texts;
   }
 }
+
+const byName = (a: GroupView, b: GroupView): number => a.key.localeCompare(b.key, "en", { numeric: true });
 
 function option({ key, name, patients, warnings }: GroupView): HTMLOptionElement {
   const about = [plural(patients, "patient"), warnings > 0 && plural(warnings, "warning")].filter(Boolean);

@@ -10,7 +10,7 @@ const total = (counts: readonly CountView[]): number => counts.reduce((sum, row)
 export function feedTotals({ messages, imputed, lag, deadLetters }: StatusView): HTMLElement[] {
   const totals: [string, number][] = [
     ["messages", messages],
-    ["imputed records", imputed],
+    ["records published", imputed],
     ["dead letters", total(deadLetters)],
   ];
   if (lag.length > 0) totals.push(["behind", total(lag)]);
@@ -30,13 +30,14 @@ function countsCard(title: string, counts: readonly CountView[], whenEmpty: stri
   const rest = counts.slice(MOST_ROWS);
   const shown = counts.slice(0, MOST_ROWS);
   if (rest.length > 0) shown.push({ name: `${rest.length} more`, count: total(rest), note: "" });
-  const rows = shown.map(({ name, count: value, note }) =>
+  const isFirstWith = (note: string, i: number): boolean => shown.findIndex((row) => row.note === note) === i;
+  const rows = shown.map(({ name, count: value, note }, i) =>
     element(
       "li",
       "",
       element("span", "name", name),
       element("b", "", count(value)),
-      note !== "" && element("small", "", note.replaceAll("`", "")),
+      note !== "" && isFirstWith(note, i) && element("small", "", note.replaceAll("`", "")),
     ),
   );
   const body = rows.length > 0 ? element("ul", "counts", ...rows) : element("p", "note", whenEmpty);

@@ -2,8 +2,6 @@ import type { Interval } from "./view.js";
 
 export interface Axis {
   readonly ticks: readonly number[];
-  /** Decimals that tell two rows apart. */
-  readonly decimals: number;
   /** A value's share of the width, which is outside 0 to 1 where the value is off the axis. */
   place(value: number): number;
 }
@@ -27,7 +25,6 @@ export function forestAxis(intervals: readonly Interval[]): Axis {
   for (let i = Math.ceil(from / step); i * step <= from + width; i++) ticks.push(i * step);
   return {
     ticks,
-    decimals: Math.min(Math.max(2 - Math.floor(Math.log10(width)), 0), 8),
     place: (value) => (value - from) / width,
   };
 }

@@ -3,6 +3,8 @@ import { type Axis, forestAxis } from "./forest-axis.js";
 import { fixed, percent, significant } from "./format.js";
 import type { CoefficientView, Interval } from "./view.js";
 
+const threeDecimals = (value: number): string => fixed(value, 3);
+
 /** One row a coefficient, largest first. `colours` are those of the timeline's lines, by name. */
 export function forest(
   coefficients: readonly CoefficientView[],
@@ -29,20 +31,19 @@ export function forest(
     .map((coefficient) => row(coefficient, axis, colours.get(coefficient.name)));
   const table = element("table", "forest", element("thead", "", head), element("tbody", "", ...rows));
   // Few rows spread out to stand level with the plots beside them, and many close up.
-  table.style.setProperty("--row", `clamp(22px, ${Math.floor(420 / rows.length)}px, 40px)`);
+  table.style.setProperty("--row", `clamp(22px, ${Math.floor(400 / rows.length)}px, 72px)`);
   return table;
 }
 
 function row(coefficient: CoefficientView, axis: Axis, colour: string | undefined): HTMLElement {
   const { name, unit, standardized, perUnit, selected, selectionFrequency } = coefficient;
-  const number = (value: number): string => fixed(value, axis.decimals);
   const made = element(
     "tr",
     selected ? "" : "left-out",
     element("td", "name", name),
     element("td", "plot", track(standardized, axis)),
-    element("td", "estimate", selected ? number(standardized.estimate) : "0"),
-    element("td", "bounds", bounds(standardized, number)),
+    element("td", "estimate", selected ? threeDecimals(standardized.estimate) : "0"),
+    element("td", "bounds", bounds(standardized, threeDecimals)),
     element("td", "kept", percent(selectionFrequency)),
   );
   made.dataset.name = name;

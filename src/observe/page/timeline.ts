@@ -22,7 +22,7 @@ const TIME_LABELS = [
   [0.001, "{HH}:{mm}:{ss}", "\n{D} {MMM}", null, "\n{D} {MMM}", null, null, null, 1],
 ];
 
-/** The standardized coefficients over time. Those that have been largest get a colour, and the rest grey. */
+/** The standardized coefficients over time. The largest, now or on average, get a colour, and the rest grey. */
 export class Timeline {
   /** By name. A line keeps its colour for as long as it stays among the largest. */
   readonly colours = new Map<string, string>();
@@ -65,11 +65,13 @@ export class Timeline {
   }
 
   #chooseColours(coefficients: readonly CoefficientView[]): void {
-    const peak = ({ history }: CoefficientView): number =>
-      Math.max(0, ...history.map((v) => Math.abs(v ?? 0)));
+    const size = ({ history, standardized }: CoefficientView): number => {
+      const sum = history.reduce((total: number, value) => total + Math.abs(value ?? 0), 0);
+      return Math.max(sum / history.length, Math.abs(standardized.estimate));
+    };
     const largest = coefficients
-      .filter((coefficient) => peak(coefficient) > 0)
-      .sort((a, b) => peak(b) - peak(a))
+      .filter((coefficient) => size(coefficient) > 0)
+      .sort((a, b) => size(b) - size(a))
       .slice(0, PALETTE.length)
       .map(({ name }) => name);
     for (const name of this.colours.keys()) if (!largest.includes(name)) this.colours.delete(name);
