@@ -5,28 +5,33 @@ import { patternsOf } from "./patterns.js";
 const MAX_ROUNDS = 20;
 const TOLERANCE = 1e-3;
 
-/** Each covariate that a pattern lacks, with the patients who have it and all that the pattern has. */
+/** The covariates that a pattern lacks, grouped by their donors: those who have one and all that it has. */
 function gapsOf(cohort: Cohort) {
   const rows = Array.from(cohort.y, (_, i) => rowOf(cohort, i));
-  return patternsOf(rows).flatMap(({ has, lacks, patients }) =>
-    lacks.map((j) => {
-      const donors = [...rows.keys()].filter((i) => [...has, j].every((k) => !Number.isNaN(rows[i]![k])));
-      return { j, has, receivers: patients, donors };
-    }),
-  );
+  const patterns = patternsOf(rows);
+  return patterns.flatMap(({ has, lacks, patients }) => {
+    const groups = new Map<string, { covariates: number[]; donors: number[] }>();
+    for (const j of lacks) {
+      const giving = patterns.filter((other) => other.lacks.every((k) => k !== j && !has.includes(k)));
+      const donors = giving.flatMap((other) => other.patients);
+      groups.set(donors.join(), {
+        covariates: [...(groups.get(donors.join())?.covariates ?? []), j],
+        donors,
+      });
+    }
+    return [...groups.values()].map((group) => ({ ...group, has, receivers: patients }));
+  });
 }
 
-/** The weights are taken less their maximum, so that a receiver far from every donor gets the nearest. */
-function kernelMean(at: number, positions: number[], values: number[], bandwidth: number) {
+/** Taken less their maximum, so that a receiver far from every donor gets the nearest. They sum to 1. */
+function kernelWeights(at: number, positions: number[], bandwidth: number) {
   let nearest = Infinity;
   for (const position of positions) nearest = Math.min(nearest, (position - at) ** 2);
-  let [sum, total] = [0, 0];
-  for (let k = 0; k < positions.length; k++) {
-    const weight = Math.exp((nearest - (positions[k]! - at) ** 2) / (2 * bandwidth ** 2));
-    sum += weight * values[k]!;
-    total += weight;
-  }
-  return sum / total;
+  const weights = positions.map((position) =>
+    Math.exp((nearest - (position - at) ** 2) / (2 * bandwidth ** 2)),
+  );
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  return weights.map((weight) => weight / total);
 }
 
 /**
@@ -41,12 +46,18 @@ export function ilse(cohort: Cohort): number[] {
   const filled = x.map((value) => value || 0);
   let beta = leastSquares(completeCases(cohort));
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    for (const { j, has, receivers, donors } of gaps) {
-      const index = (i: number) => has.reduce((sum, k) => sum + x[i * p + k]! * beta[k]!, 0);
-      const positions = donors.map(index);
-      const values = donors.map((i) => x[i * p + j]!);
+    for (const { covariates, has, receivers, donors } of gaps) {
+      const indexes = [donors, receivers].map((patients) =>
+        patients.map((i) => has.reduce((sum, k) => sum + x[i * p + k]! * beta[k]!, 0)),
+      );
+      const [positions, targets] = indexes as [number[], number[]];
       const bandwidth = y.length ** (-1 / 3) * (standardDeviation(positions) || 1);
-      for (const i of receivers) filled[i * p + j] = kernelMean(index(i), positions, values, bandwidth);
+      for (const [r, i] of receivers.entries()) {
+        const weights = kernelWeights(targets[r]!, positions, bandwidth);
+        for (const j of covariates) {
+          filled[i * p + j] = weights.reduce((sum, weight, k) => sum + weight * x[donors[k]! * p + j]!, 0);
+        }
+      }
     }
     const before = beta;
     beta = leastSquares({ ...cohort, x: filled });

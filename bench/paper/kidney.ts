@@ -10,8 +10,8 @@ import {
   scalesOf,
   standardDeviation,
 } from "../accuracy/cohort.js";
-import { estimatesOf } from "../accuracy/ours.js";
 import { completeCases, leastSquares } from "./least-squares.js";
+import { lasso } from "./measure.js";
 import type { Scenario } from "./settings.js";
 
 /** About as many as the paper's complete cases: 60% of 321. */
@@ -66,7 +66,7 @@ export function kidneyStudy(physionet: Cohort): Scenario {
   const pool = commonlyMeasured(physionet);
   const references = {
     "least squares": leastSquares,
-    "the lasso": (cohort: Cohort) => estimatesOf(cohort, {}),
+    "the lasso": lasso,
   };
   return {
     title: "The kidney study's protocol on PhysioNet",
@@ -74,6 +74,7 @@ export function kidneyStudy(physionet: Cohort): Scenario {
     penalised: true,
     panels: Object.entries(references).map(([name, fullFit]) => ({
       title: `n = ${PATIENTS}, against ${name}`,
+      claimed: 1,
       settings: [
         { label: `${pool.columns.length}`, draw: (seed) => drawRun(pool, fullFit, seededDraws(seed)) },
       ],

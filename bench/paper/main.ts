@@ -7,7 +7,7 @@ import { kidneyStudy } from "./kidney.js";
 import { measure } from "./measure.js";
 import { plotsOf } from "./plots.js";
 import { correlations, noiseLevels, type Scenario, sparseModel } from "./settings.js";
-import { detailTables, summaryTable } from "./tables.js";
+import { detailTables, summaryTables } from "./tables.js";
 
 const RUNS = 100;
 const PARTS: Record<string, (options: RunOptions) => Scenario | null> = {
@@ -37,6 +37,6 @@ for (const part of options.parts) {
   for (const [name, svg] of Object.entries(plotsOf(scenario, results))) {
     writeFileSync(join(options.out, `${part}-${name}.svg`), svg);
   }
-  console.log(`${summaryTable(scenario, results)}\n`);
+  console.log(`${summaryTables(scenario, results)}\n`);
 }
 console.error(`The full tables and the plots are in ${options.out}`);

@@ -4,9 +4,10 @@ import { type Pattern, patternsOf } from "./patterns.js";
 const MAX_ROUNDS = 500;
 const TOLERANCE = 1e-4;
 
-type Square = Float64Array[];
+type Square = number[][];
 
-const square = (size: number): Square => Array.from({ length: size }, () => new Float64Array(size));
+const square = (size: number): Square =>
+  Array.from({ length: size }, () => Array.from({ length: size }, () => 0));
 
 /**
  * Eliminates the `given` variables from second moments. Row k of a given variable then holds its slope
@@ -35,8 +36,9 @@ function crossProducts(rows: readonly Float64Array[], { has, patients }: Pattern
 
 /** Fills in the rows and columns of `sums` that the pattern lacks with their expected values. */
 function expectGaps(sums: Square, { has, lacks, patients }: Pattern, moments: Square) {
+  if (lacks.length === 0) return;
   const fit = regressOn(moments, has);
-  const predict = (j: number, row: Float64Array) => has.reduce((sum, k) => sum + fit[k]![j]! * row[k]!, 0);
+  const predict = (j: number, row: number[]) => has.reduce((sum, k) => sum + fit[k]![j]! * row[k]!, 0);
   for (const j of lacks) {
     for (const k of has) {
       sums[j]![k] = predict(j, sums[k]!);

@@ -2,13 +2,17 @@ import type { PaperCohort } from "../../src/simulate/paper-cohort.js";
 import { type Cohort, mean, meanSquaredError, standardDeviation } from "../accuracy/cohort.js";
 import { estimatesOf } from "../accuracy/ours.js";
 import { ilse } from "./ilse.js";
-import { completeCases, leastSquares } from "./least-squares.js";
+import { completeCases, leastSquares, throughTheOrigin } from "./least-squares.js";
 import { maximumLikelihood } from "./maximum-likelihood.js";
 import type { Scenario } from "./settings.js";
 
-export const METHODS = ["Full", "CC", "SCC", "ML", "ILSE", "paper", "tuned"] as const;
+/**
+ * CC0 is the complete cases with no intercept, and `wide` is `paper` with h = √p. Both follow the
+ * authors' code, whose h is at least the standard deviation of a projection.
+ */
+export const METHODS = ["Full", "CC", "CC0", "SCC", "ML", "ILSE", "paper", "wide", "tuned"] as const;
 export type Method = (typeof METHODS)[number];
-export const OURS = ["paper", "tuned"] as const;
+export const OURS = ["paper", "wide", "tuned"] as const;
 
 /** A run's true coefficients and each method's estimates. */
 export interface Run {
@@ -18,8 +22,11 @@ export interface Run {
 
 const FEWEST_FOR_CROSS_VALIDATION = 3;
 
-const lasso = (cohort: Cohort) =>
-  cohort.y.length < FEWEST_FOR_CROSS_VALIDATION ? cohort.columns.map(() => 0) : estimatesOf(cohort, {});
+/** For a cohort with no gaps, where `paper` spares the tuning. */
+export const lasso = (cohort: Cohort) =>
+  cohort.y.length < FEWEST_FOR_CROSS_VALIDATION
+    ? cohort.columns.map(() => 0)
+    : estimatesOf(cohort, { imputation: "paper" });
 
 export function runMethods(cohort: PaperCohort, { penalised }: Scenario): Run {
   const penalty = penalised ? "lasso" : "none";
@@ -27,10 +34,12 @@ export function runMethods(cohort: PaperCohort, { penalised }: Scenario): Run {
   const estimates = {
     Full: (penalised ? lasso : leastSquares)({ ...cohort, x: cohort.full }),
     CC: leastSquares(complete),
+    CC0: throughTheOrigin(complete),
     SCC: lasso(complete),
     ML: maximumLikelihood(cohort),
     ILSE: ilse(cohort),
     paper: estimatesOf(cohort, { penalty, imputation: "paper" }),
+    wide: estimatesOf(cohort, { penalty, imputation: "paper", bandwidth: Math.sqrt(cohort.columns.length) }),
     tuned: estimatesOf(cohort, { penalty }),
   };
   return { beta: cohort.beta, estimates };
@@ -49,8 +58,8 @@ export function errorsOf(runs: readonly Run[], method: Method) {
   return { mse: squaredBias + variance, squaredBias, variance, nad };
 }
 
-/** As in the paper, the complete cases are penalised where we are. */
-export const rivalsIn = ({ penalised }: Scenario): Method[] => [penalised ? "SCC" : "CC", "ML", "ILSE"];
+/** The paper's own rivals. The complete cases are penalised where we are. */
+export const rivalsIn = ({ penalised }: Scenario): Method[] => [penalised ? "SCC" : "CC0", "ML", "ILSE"];
 
 /** The share of runs in which `method` has a smaller MSE than every other of `field`. */
 export function optimalRate(runs: readonly Run[], method: Method, field: readonly Method[]) {
@@ -62,8 +71,8 @@ export function optimalRate(runs: readonly Run[], method: Method, field: readonl
 }
 
 export function measure(scenario: Scenario, seeds: readonly number[]) {
-  return scenario.panels.map(({ title, settings }) => ({
-    title,
+  return scenario.panels.map(({ settings, ...panel }) => ({
+    ...panel,
     settings: settings.map(({ label, draw }) => ({
       label,
       runs: seeds.map((seed) => runMethods(draw(seed), scenario)),

@@ -5,10 +5,12 @@ import { lines, roundTop, stackedBars, svgFigure } from "./svg-chart.js";
 const COLOURS: Record<Method, string> = {
   Full: "#000000",
   CC: "#999999",
+  CC0: "#663300",
   SCC: "#cc79a7",
   ML: "#e69f00",
   ILSE: "#009e73",
   paper: "#d55e00",
+  wide: "#56b4e9",
   tuned: "#0072b2",
 };
 

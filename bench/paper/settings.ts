@@ -4,6 +4,8 @@ import { decayingCorrelation, equalCorrelation } from "../../src/simulate/paper-
 /** One panel of the paper's figures: what varies along its axis, all else held. */
 export interface Panel {
   readonly title: string;
+  /** The optimal rate that the paper reports, where it gives a figure. */
+  readonly claimed?: number;
   readonly settings: readonly { readonly label: string; draw(seed: number): PaperCohort }[];
 }
 
@@ -33,6 +35,7 @@ export const noiseLevels: Scenario = {
   penalised: false,
   panels: SIZES.map(({ n, missing }) => ({
     title: `n = ${n}, ${missing}%`,
+    claimed: 0.4,
     settings: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9].map((r2) => setting(`${r2}`, { n, missing, r2 })),
   })),
 };
@@ -59,6 +62,7 @@ export const sparseModel: Scenario = {
   penalised: true,
   panels: ([60, 90] as const).map((missing) => ({
     title: `n = 200, ${missing}%`,
+    claimed: missing === 60 ? 0.95 : 0.94,
     settings: [setting("30", { n: 200, p: 30, missing })],
   })),
 };

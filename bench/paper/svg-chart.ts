@@ -13,7 +13,7 @@ export interface Chart {
 }
 
 const CELL = { width: 400, height: 250 };
-const PLOT = { left: 52, top: 30, width: 330, height: 180 };
+const PLOT = { left: 52, top: 36, width: 330, height: 178 };
 const HEADER = 62;
 
 const text = (x: number, y: number, content: string, anchor = "middle", size = 11) =>
@@ -49,18 +49,19 @@ export function lines(chart: Chart) {
   ]);
 }
 
-/** Each bar carries its total, as it may have been cut off. */
+/** A bar that would pass the top is shrunk to fit, with its parts in proportion. Each carries its total. */
 export function stackedBars(chart: Chart) {
   const width = (0.7 * PLOT.width) / chart.labels.length;
   return chart.labels.flatMap((_, k) => {
-    let total = 0;
+    const total = chart.series.reduce((sum, { values }) => sum + values[k]!, 0);
+    let bottom = yOf(chart, 0);
     const parts = chart.series.map(({ colour, values }) => {
-      const bottom = yOf(chart, total);
-      total += values[k]!;
-      const top = yOf(chart, total);
-      return `<rect x="${xOf(chart, k) - width / 2}" y="${top}" width="${width}" height="${bottom - top}" fill="${colour}"/>`;
+      const height = (PLOT.height * values[k]!) / Math.max(total, chart.top);
+      bottom -= height;
+      return `<rect x="${xOf(chart, k) - width / 2}" y="${bottom}" width="${width}" height="${height}" fill="${colour}"/>`;
     });
-    return [...parts, text(xOf(chart, k), yOf(chart, total) - 3, `${+total.toPrecision(2)}`, "middle", 10)];
+    const label = `${total > chart.top ? "↑" : ""}${+total.toPrecision(2)}`;
+    return [...parts, text(xOf(chart, k), bottom - 3, label, "middle", 10)];
   });
 }
 

@@ -14,19 +14,35 @@ import type { Scenario } from "./settings.js";
 
 const heading = (method: Method) => (method === "paper" || method === "tuned" ? `\`${method}\`` : method);
 
-/** A row a panel: the MSE averaged over its settings, and our optimal rates with their range. */
-export function summaryTable(scenario: Scenario, results: Results) {
-  const rows = results.map(({ title, settings }) => {
-    const errors = METHODS.map((method) => mean(settings.map(({ runs }) => errorsOf(runs, method).mse)));
-    const rates = OURS.map((method) => {
-      const each = settings.map(({ runs }) => optimalRate(runs, method, rivalsIn(scenario)));
-      const range = ` (${percent(Math.min(...each), 0)} to ${percent(Math.max(...each), 0)})`;
-      return percent(mean(each), 0) + (each.length > 1 ? range : "");
-    });
-    return [title, ...errors.map(figure), ...rates];
-  });
-  const header = ["Cohort", ...METHODS.map(heading), ...OURS.map((method) => `${heading(method)} best`)];
-  return `### ${scenario.title}\n\n${markdownTable(header, rows)}`;
+function rateWithRange(settings: Results[number]["settings"], method: Method, rivals: readonly Method[]) {
+  const each = settings.map(({ runs }) => optimalRate(runs, method, rivals));
+  const range = ` (${Math.round(100 * Math.min(...each))}–${Math.round(100 * Math.max(...each))})`;
+  return percent(mean(each), 0) + (each.length > 1 ? range : "");
+}
+
+/** A row a panel, averaged over its settings. */
+export function summaryTables(scenario: Scenario, results: Results) {
+  const errors = results.map(({ title, settings }) => [
+    title,
+    ...METHODS.map((method) => figure(mean(settings.map(({ runs }) => errorsOf(runs, method).mse)))),
+  ]);
+  const rivals = rivalsIn(scenario);
+  const rates = results.map(({ title, claimed, settings }) => [
+    title,
+    claimed === undefined ? "–" : percent(claimed, 0),
+    ...OURS.map((method) => rateWithRange(settings, method, rivals)),
+    rateWithRange(settings, "tuned", ["CC", "CC0", "SCC", "ML", "ILSE"]),
+  ]);
+  const averaged = results[0]!.settings.length > 1;
+  return `### ${scenario.title}
+
+MSE${averaged ? `, averaged over ${scenario.axis}` : ""}:
+
+${markdownTable(["Cohort", ...METHODS.map(heading)], errors)}
+
+Optimal rate against ${rivals.join(", ")}${averaged ? `, with its range over ${scenario.axis}` : ""}:
+
+${markdownTable(["Cohort", "The paper reports", ...OURS.map(heading), "`tuned`, against all five baselines"], rates)}`;
 }
 
 /** Every figure of every setting. */
