@@ -1,6 +1,7 @@
 import { foldText } from "../formats/names.js";
 import { readWallTime } from "../formats/time/spellings.js";
 import { isMissing } from "../formats/values/missing.js";
+import { rangeOf } from "./cells.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =
@@ -10,6 +11,13 @@ const CLOCK = /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/;
 const YEAR_AND_MONTH = /^(?:19|2[0-2])\d\d-[01]\d$/;
 /** 1927 as a spreadsheet counts days. A prothrombin time, or a time to an event in days, stays below. */
 const SMALLEST_DATE = 10_000;
+/** The years 2000 to 2039 in each spelling. No measurement keeps to so narrow a band. */
+const RECENT_DATES = [
+  [36_526, 51_136],
+  [20_000_101, 20_400_101],
+  [0.946e9, 2.209e9],
+  [0.946e12, 2.209e12],
+] as const;
 const SAMPLE = 50;
 /** Fewer measurements could well happen to be distinct and in order. */
 const FEWEST_TO_JUDGE = 20;
@@ -35,7 +43,11 @@ export function isSerialNumber(values: Float64Array): boolean {
 
 /** Epochs, dates such as 20240301, and a spreadsheet's count of days. */
 export function isNumericTime(name: string, values: Float64Array): boolean {
-  return TIME_WORD.test(wordsOf(name)) && !values.some((value) => value < SMALLEST_DATE);
+  const [least, greatest] = rangeOf(values);
+  if (TIME_WORD.test(wordsOf(name))) return least >= SMALLEST_DATE;
+  return (
+    values.length >= FEWEST_TO_JUDGE && RECENT_DATES.some(([from, to]) => least >= from && greatest < to)
+  );
 }
 
 function isTime(cell: unknown): boolean {

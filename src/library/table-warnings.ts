@@ -1,9 +1,11 @@
 import { type Numbers, rangeOf } from "./cells.js";
 import type { Design } from "./design.js";
+import type { Covariate } from "./read-column.js";
 
 /** Past the tail of even a skewed laboratory value, in most cohorts. */
 const EXTREME_DEVIATIONS = 10;
 const FEWEST_TO_JUDGE = 20;
+const RARE_BELOW = 3;
 const MISSING_CODES = [-1, -9, -99, -999];
 
 const cellCount = (count: number): string => (count === 1 ? "1 cell" : `${count} cells`);
@@ -38,6 +40,14 @@ function hasExtremeValue(values: Float64Array): boolean {
   return isCode || Math.max(greatest - mean, mean - least) > EXTREME_DEVIATIONS * spread;
 }
 
+/** A slip of the pen makes a level of its own. */
+function hasRareLevel({ kind, levels, values }: Covariate): boolean {
+  if (kind !== "categorical" || values.length < FEWEST_TO_JUDGE) return false;
+  const counts = new Uint32Array(levels!.length);
+  for (const level of values) if (level >= 0) counts[level]!++;
+  return counts.some((count) => count < RARE_BELOW);
+}
+
 /** What reading the table showed, in the form of the estimator's warnings. They quote no value. */
 export function tableWarnings({ outcome, covariates, repeats }: Design): string[] {
   const numeric = [outcome, ...covariates].filter(({ numbers }) => numbers !== null);
@@ -47,6 +57,11 @@ export function tableWarnings({ outcome, covariates, repeats }: Design): string[
     const names = extreme.map(({ name }) => name).join(", ");
     warnings.push(
       `extreme-values: values lie far from the rest in ${names}. Look for errors and codes for missing, or take logarithms`,
+    );
+  }
+  for (const { name } of covariates.filter(hasRareLevel)) {
+    warnings.push(
+      `rare-level: ${name} has a level with under ${RARE_BELOW} patients. Check its spelling, or merge it`,
     );
   }
   if (repeats > 0) {

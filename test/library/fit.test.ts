@@ -89,6 +89,11 @@ test.each([9999, -1])("warns of a code such as %d, however often it comes", (cod
   expect(warnings).toContainEqual(expect.stringMatching(/^extreme-values: .* in crp\./));
 });
 
+test("warns of a level that may be misspelt", () => {
+  const { warnings } = fit(rows.with(0, { ...rows[0], ward: "icu." }), options);
+  expect(warnings).toContainEqual(expect.stringMatching(/^rare-level: ward /));
+});
+
 describe("names the cause of", () => {
   test.each([
     [

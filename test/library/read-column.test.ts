@@ -32,6 +32,7 @@ test.each([
   ["time", "k", cycle("08:30", "14:00")],
   ["time", "admitted_at", (i) => 1.7e9 + 86_400 * (i % 9)],
   ["time", "SurgeryDate", (i) => 45_000 + (i % 9)],
+  ["time", "seen", (i) => 45_000.5 + (i % 90)],
   ["text", "note", (i) => `Seen on round ${i}`],
   ["text", "note", (i) => (i < 3 ? `call ${i}` : "")],
   ["too_many_levels", "diagnosis", (i) => `N${i % 60}`],
