@@ -42,21 +42,25 @@ export function parseConfig(text: string, options: ParseOptions = {}): Config {
 
   const { config, problems } = validate(yaml, dirname(file));
   if (config && problems.length === 0) return config;
-  const located = problems.map(({ path, message }) => ({
-    line: yaml.lineOf(path),
-    message: `${path.map(String).join(".") || "the file"}: ${message}`,
-  }));
-  throw refusal(file, located);
+  throw refusal(file, problems);
 }
 
-function validate(yaml: YamlDocument, folder: string): { config?: Config; problems: Problem[] } {
+function validate(
+  yaml: YamlDocument,
+  folder: string,
+): { config?: Config; problems: (Problem & LineProblem)[] } {
+  const locate = ({ path, message }: Problem): Problem & LineProblem => ({
+    path,
+    line: yaml.lineOf(path),
+    message: `${path.map(String).join(".") || "the file"}: ${message}`,
+  });
   const parsed = configSchema.safeParse(yaml.data(), { error: expectation });
   if (parsed.success) {
     const fileProblems = resolveFiles(parsed.data, folder);
     const config = resolveDefaults(parsed.data);
-    return { config, problems: [...fileProblems, ...crossCheck(config)] };
+    return { config, problems: [...fileProblems, ...crossCheck(config)].map(locate) };
   }
-  const problems = schemaProblems(parsed.error.issues);
+  const problems = schemaProblems(parsed.error.issues).map(locate);
   if (problems.filter(({ path }) => yaml.retype(path)).length > 0) return validate(yaml, folder);
   // Going on without the faulty keys shows, in the same run, the problems that they would hide.
   const setAside = problems.filter(({ path }) => yaml.remove(path));
