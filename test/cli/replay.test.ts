@@ -1,0 +1,112 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "csv-parse/sync";
+import { describe, expect, it } from "vitest";
+import { loadConfig } from "../../src/config/load.js";
+import { DEAD_LETTER_CODES } from "../../src/facts/dead-letter.js";
+import { jsonLines, scratchFolder, sprime } from "../support/cli.js";
+import { hasSharedData, sharedPath } from "../support/prerequisite.js";
+import { hasPython, python } from "../support/python.js";
+
+const READ_WITH_FASTAVRO = `
+import fastavro, json, sys
+read = lambda name: list(fastavro.reader(open(f"{sys.argv[1]}/{name}.avro", "rb")))
+updates, imputed = read("coefficients"), read("imputed")
+print(json.dumps([len(updates), len(imputed), len(read("dead-letters")), updates[-1]["windowEnd"].isoformat(), imputed[0]["values"]["age"]["value"]]))`;
+
+const linesOf = (out, name) => jsonLines(readFileSync(join(out, `${name}.jsonl`), "utf8"));
+
+it.runIf(hasSharedData() && hasPython("fastavro"))(
+  "replays 8,000 intensive care stays",
+  { timeout: 300_000 },
+  () => {
+    const [data, config, out] = [
+      sharedPath("data/physionet2012/wide.csv"),
+      sharedPath("configs/physionet-wide.yaml"),
+      scratchFolder(),
+    ];
+    expect(sprime(["replay", data, "--config", config, "--out", out]).status).toBe(0);
+
+    const updates = linesOf(out, "coefficients");
+    expect(updates.map(({ version }) => version)).toEqual(Array.from({ length: 52 }, (_, i) => i + 1));
+    const last = updates.at(-1);
+    expect(last).toMatchObject({ patients: 1973, withOutcome: 1903 });
+    expect(
+      last.coefficients.toSorted((a, b) => Math.abs(b.standardized) - Math.abs(a.standardized))[0].name,
+    ).toBe("creatinine");
+
+    const imputed = new Map(linesOf(out, "imputed").map((record) => [record.patient, record.values]));
+    const covariates = loadConfig(config).variables.slice(0, -1);
+    const faults = parse(readFileSync(data), { columns: true }).flatMap((row) =>
+      covariates.filter(({ name, from: [column], range: [min, max] = [1, 4] }) => {
+        const { value, imputed: isImputed } = imputed.get(row.patient)[name];
+        const isObserved = row[column] !== "" && row[column] >= min && row[column] <= max;
+        return isObserved
+          ? isImputed || Number(value) !== Number(row[column])
+          : !isImputed || value === null || value < min || value > max;
+      }),
+    );
+    expect(faults).toEqual([]);
+    expect(python(READ_WITH_FASTAVRO, [out])).toEqual([52, 8000, 0, "2024-12-30T22:54:18+00:00", 54]);
+  },
+);
+
+describe("on a small export", () => {
+  const CONFIG = `name: small
+sources: [{ topic: results, format: result }]
+variables: { a: {}, b: {}, y: {} }
+cohorts: { c: { outcome: y, window: { type: sliding, size: 20d }, refit: { every: 7d }, minPatients: 10 } }`;
+  const day = (i) => new Date(Date.UTC(2024, 0, 1, 12 * i)).toISOString();
+  const rows = Array.from({ length: 90 }, (_, i) => [
+    `p${(i * 37) % 90},${day(i)},a,${Math.sin(i).toFixed(3)}`,
+    `p${(i * 37) % 90},${day(i + 1)},b,${i % 3 ? Math.cos(i / 2).toFixed(3) : ""}`,
+    `p${(i * 37) % 90},${day(i + 4)},y,${(2 * Math.sin(i) + Math.cos(i * 7) / 5).toFixed(3)}`,
+  ]).flat();
+
+  function replay(lines, config = CONFIG) {
+    const out = scratchFolder();
+    writeFileSync(join(out, "in.csv"), ["patient,time,code,value", ...lines].join("\n"));
+    writeFileSync(join(out, "c.yaml"), config);
+    return { out, ...sprime(["replay", "in.csv", "--config", "c.yaml", "--out", "."], { cwd: out }) };
+  }
+
+  it("gives the same sorted by patient as by time", () => {
+    const byTime = replay(rows.toSorted((a, b) => a.split(",")[1].localeCompare(b.split(",")[1]))).out;
+    const byPatient = replay(rows.toSorted()).out;
+    const records = (out) => linesOf(out, "imputed").sort((a, b) => a.patient.localeCompare(b.patient));
+    expect(records(byTime)).toHaveLength(90);
+    expect(records(byPatient)).toEqual(records(byTime));
+    expect(linesOf(byPatient, "coefficients")).toEqual(linesOf(byTime, "coefficients"));
+  });
+
+  it("counts a dead letter, gives its line, and goes on", () => {
+    const { out, status, stderr } = replay(["x,yesterday,a,1", ...rows]);
+    expect([status, stderr]).toEqual([0, expect.stringContaining("1 dead letter")]);
+    expect(linesOf(out, "dead-letters")).toMatchObject([
+      { code: "bad_time", source: { file: "in.csv", line: 2 } },
+    ]);
+    expect(readFileSync(join(out, "report.html"), "utf8")).toContain("bad_time");
+  });
+
+  it("says why there is no model", () => {
+    expect(replay(rows.slice(0, 9))).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("minPatients is 10"),
+    });
+  });
+
+  it("fails with 1 when nothing can be used, and with 2 on a wrong configuration or call", () => {
+    expect(replay(["x,yesterday,a,1"]).status).toBe(1);
+    expect(replay(rows, `${CONFIG}\nnmae: x`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("c.yaml:5"),
+    });
+    expect(sprime(["replay"]).status).toBe(2);
+  });
+});
+
+it("has every dead-letter code in the manual", () => {
+  const page = readFileSync("docs/outputs.md", "utf8");
+  for (const [code, cause] of Object.entries(DEAD_LETTER_CODES))
+    expect(page).toContain(`| \`${code}\` | ${cause} |`);
+});

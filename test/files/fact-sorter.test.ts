@@ -1,0 +1,37 @@
+import { readdirSync } from "node:fs";
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { FactSorter } from "../../src/files/fact-sorter.js";
+import { configWith, erasure, merge, result } from "../cohort/fixtures.js";
+import { scratchFolder } from "../support/cli.js";
+
+function sort(facts, folder) {
+  const sorter = new FactSorter(configWith(), folder, 3000);
+  for (const fact of facts) sorter.add(fact);
+  expect(readdirSync(folder)).toEqual([]);
+  return [...sorter.sorted()];
+}
+
+it("sorts through the disk as in memory, with ties in order, and leaves no file to see", () => {
+  const folder = scratchFolder();
+  fc.assert(
+    fc.property(fc.array(fc.integer({ min: -5, max: 5 }), { maxLength: 80, size: "max" }), (times) => {
+      const facts = times.map((time, i) => result(`p${i}`, time, 1, i / 7));
+      expect(sort(facts, folder)).toEqual(facts.toSorted((a, b) => a.time - b.time));
+    }),
+    { seed: 1, numRuns: 30 },
+  );
+});
+
+it("puts an erasure after all that came before it, and a merge first", () => {
+  const facts = [
+    result("p", 9, 0, 1),
+    result("q", 1, 0, 1),
+    erasure("p"),
+    result("r", 20, 0, 1),
+    merge("q", "r"),
+  ];
+  expect(
+    sort(facts, scratchFolder()).map((fact) => facts.findIndex((f) => f.position === fact.position)),
+  ).toEqual([4, 1, 0, 2, 3]);
+});
