@@ -1,0 +1,44 @@
+// Holds the layers of src/ to one direction. Biome finds cycles within a layer.
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+
+/** A part may import its own files and those of any later row. */
+const LAYERS = [
+  ["cli", "index"],
+  ["draft", "library"],
+  ["kafka", "files"],
+  ["observe"],
+  ["formats", "simulate"],
+  ["cohort"],
+  ["facts"],
+  ["config"],
+  ["estimator"],
+  ["errors", "limits"],
+];
+const PURE = ["cohort", "formats"];
+const INPUT_OUTPUT = /^node:(fs|net|http|https|tls|child_process|worker_threads)\b/;
+
+const root = process.argv[2] ?? "src";
+const partOf = (path) => path.split(sep)[0].replace(/\.[jt]s$/, "");
+const layerOf = (part) => LAYERS.findIndex((parts) => parts.includes(part));
+
+function* faultsOf(file) {
+  const part = partOf(file);
+  if (layerOf(part) < 0) yield `${part} has no layer in scripts/check-imports.mjs`;
+  const imports = /\b(?:from|import|require)\s*\(?\s*"([^"\s]+)"/g;
+  for (const [, target] of readFileSync(join(root, file), "utf8").matchAll(imports)) {
+    if (/^kafkajs(\/|$)/.test(target) && part !== "kafka") yield "only kafka/ may import kafkajs";
+    if (INPUT_OUTPUT.test(target) && PURE.includes(part)) yield `${part}/ does no I/O, and imports ${target}`;
+    if (!target.startsWith(".")) continue;
+    const other = partOf(relative(root, join(root, dirname(file), target)));
+    if (other !== part && other !== ".." && layerOf(other) <= layerOf(part))
+      yield `${part} may not import ${other}`;
+  }
+}
+
+for (const file of readdirSync(root, { recursive: true }).filter((name) => name.endsWith(".ts"))) {
+  for (const fault of faultsOf(file)) {
+    console.error(`${join(root, file)}: ${fault}`);
+    process.exitCode = 1;
+  }
+}
