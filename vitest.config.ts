@@ -12,6 +12,18 @@ export default defineConfig({
           hookTimeout: 120_000,
         },
       },
+      {
+        test: {
+          name: "kafka",
+          include: ["test/kafka/**/*.test.ts"],
+          globalSetup: ["test/support/broker-setup.ts"],
+          // After the rest, so that nodes with short session timeouts are not starved of CPU.
+          sequence: { groupOrder: 1 },
+          maxWorkers: 2,
+          testTimeout: 240_000,
+          hookTimeout: 240_000,
+        },
+      },
     ],
   },
 });

@@ -1,0 +1,127 @@
+import { Unusable } from "../../facts/dead-letter.js";
+import { crc32c } from "./crc32c.js";
+import { decompress } from "./decompress.js";
+import { AT, ATTRIBUTES, MAGIC } from "./layout.js";
+
+export interface Incoming {
+  readonly offset: number;
+  readonly timestamp: number | null;
+  readonly key: Buffer | null;
+  readonly value: Buffer | null;
+  /** Set where this stands for a whole batch that cannot be read. `value` is then the batch. */
+  readonly unreadable: Unusable | null;
+}
+
+export interface AbortedTransaction {
+  readonly producerId: string;
+  readonly firstOffset: number;
+}
+
+/** Cuts a fetch into its batches. The broker may cut the last one short, and that one is left out. */
+export function splitBatches(bytes: Buffer): Buffer[] {
+  const batches: Buffer[] = [];
+  for (let at = 0; at + AT.leaderEpoch <= bytes.length; ) {
+    const end = at + AT.leaderEpoch + bytes.readUInt32BE(at + AT.length);
+    if (end > bytes.length || end <= at + AT.magic) break;
+    batches.push(bytes.subarray(at, end));
+    at = end;
+  }
+  return batches;
+}
+
+/** From the header, so it holds for a batch that compaction has emptied too. */
+export function offsetAfter(batch: Buffer): number {
+  const delta = isCurrent(batch) ? batch.readInt32BE(AT.lastOffsetDelta) : 0;
+  return Number(batch.readBigInt64BE(AT.firstOffset)) + delta + 1;
+}
+
+/** The committed messages from `from` on. Lazy, so that one batch at a time is held decompressed. */
+export function* committedMessages(
+  batches: readonly Buffer[],
+  from: number,
+  aborted: readonly AbortedTransaction[],
+): Generator<Incoming, void> {
+  const ahead = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
+  const aborting = new Set<string>();
+  for (const batch of batches) {
+    const end = offsetAfter(batch);
+    while (ahead.length > 0 && ahead.at(-1)!.firstOffset < end) aborting.add(ahead.pop()!.producerId);
+    const attributes = isCurrent(batch) ? batch.readInt16BE(AT.attributes) : 0;
+    if (attributes & (ATTRIBUTES.transactional | ATTRIBUTES.control)) {
+      const producerId = aborting.size > 0 ? batch.readBigInt64BE(AT.producerId).toString() : "";
+      if (attributes & ATTRIBUTES.control) {
+        if (aborting.has(producerId) && isAbortMarker(batch)) aborting.delete(producerId);
+        continue;
+      }
+      if (aborting.has(producerId)) continue;
+    }
+    try {
+      yield* messagesOf(batch, from);
+    } catch (error) {
+      const cause = error instanceof Unusable ? error : new Unusable("malformed", "is corrupt");
+      const offsets = `${batch.readBigInt64BE(AT.firstOffset)} to ${end - 1}`;
+      const unreadable = new Unusable(cause.code, `The Kafka batch of offsets ${offsets} ${cause.message}`);
+      if (end > from) yield { offset: end - 1, timestamp: null, key: null, value: batch, unreadable };
+    }
+  }
+}
+
+function isCurrent(batch: Buffer): boolean {
+  return batch[AT.magic] === MAGIC && batch.length >= AT.records;
+}
+
+/** A marker's key is a version and a type, of which 0 is abort. Compaction may have emptied its batch. */
+function isAbortMarker(batch: Buffer): boolean {
+  return messagesOf(batch, 0).next().value?.key?.readInt16BE(2) === 0;
+}
+
+function* messagesOf(batch: Buffer, from: number): Generator<Incoming, void> {
+  if (!isCurrent(batch)) throw new Unusable("unsupported", "has a format from before Kafka 0.11");
+  if (crc32c(batch.subarray(AT.attributes)) !== batch.readUInt32BE(AT.crc)) {
+    throw new Unusable("malformed", "fails its checksum");
+  }
+  const count = batch.readInt32BE(AT.count);
+  if (count <= 0) return;
+  const attributes = batch.readInt16BE(AT.attributes);
+  const stamped = (attributes & ATTRIBUTES.logAppendTime) !== 0;
+  const firstOffset = Number(batch.readBigInt64BE(AT.firstOffset));
+  const batchTime = Number(batch.readBigInt64BE(stamped ? AT.maxTimestamp : AT.firstTimestamp));
+  const cursor = new Cursor(decompress(attributes & ATTRIBUTES.codec, batch.subarray(AT.records)));
+  for (let index = 0; index < count; index++) {
+    const end = cursor.varint() + cursor.at;
+    cursor.at++; // Attributes.
+    const sinceBatch = cursor.varint();
+    const offset = firstOffset + cursor.varint();
+    const key = cursor.field();
+    const value = cursor.field();
+    if (cursor.at > end) throw new RangeError("A record overruns its length");
+    cursor.at = end; // Past the headers.
+    const timestamp = stamped ? batchTime : batchTime + sinceBatch;
+    if (offset >= from)
+      yield { offset, timestamp: timestamp < 0 ? null : timestamp, key, value, unreadable: null };
+  }
+}
+
+class Cursor {
+  at = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  varint(): number {
+    let zigzag = 0;
+    for (let scale = 1; scale <= 2 ** 63 && this.at < this.bytes.length; scale *= 128) {
+      const byte = this.bytes[this.at++]!;
+      zigzag += (byte & 127) * scale;
+      if (byte < 128) return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+    }
+    throw new RangeError("A number overruns the batch");
+  }
+
+  field(): Buffer | null {
+    const length = this.varint();
+    if (length < 0) return null;
+    this.at += length;
+    if (this.at > this.bytes.length) throw new RangeError("A field overruns the batch");
+    return this.bytes.subarray(this.at - length, this.at);
+  }
+}

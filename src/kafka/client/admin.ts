@@ -1,0 +1,50 @@
+import type { Connection } from "./connection.js";
+import { KafkaFailure, refusal } from "./failure.js";
+
+const TOPIC_RESOURCE = 2;
+const ALREADY_EXISTS = 36;
+const UNKNOWN_TOPIC = 3;
+const BROKERS_DEFAULT = -1;
+
+export interface NewTopic {
+  readonly name: string;
+  readonly partitions: number;
+  readonly replicationFactor: number | undefined;
+  readonly settings: Readonly<Record<string, string | number>>;
+}
+
+interface Created {
+  topicErrors: { errorCode: number; errorMessage: string | null }[];
+}
+
+interface Described {
+  resources: { configEntries: { configName: string; configValue: string }[] }[];
+}
+
+/** Gives its number of partitions, which is another if someone else has just created it. */
+export async function createTopic(connection: Connection, topic: NewTopic): Promise<number> {
+  const { name, partitions, replicationFactor = BROKERS_DEFAULT, settings } = topic;
+  const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value: String(value) }));
+  const topics = [{ topic: name, numPartitions: partitions, replicationFactor, configEntries }];
+  await connection.retry(async () => {
+    const link = await connection.controller(name);
+    const { topicErrors } = await link.callUnchecked<Created>("CreateTopics", { topics, timeout: 15_000 });
+    const { errorCode, errorMessage } = topicErrors[0]!;
+    if (errorCode === 0 || errorCode === ALREADY_EXISTS) return;
+    const { message, remedy, type } = refusal(errorCode, `to create ${name}`);
+    throw new KafkaFailure(`${message}. The broker says: ${errorMessage}`, remedy, type);
+  });
+  return connection.retry(async () => {
+    const count = (await connection.partitionCounts([name])).get(name);
+    if (!count) throw refusal(UNKNOWN_TOPIC, `to describe ${name}, which it has just created`);
+    return count;
+  });
+}
+
+export async function topicSettings(connection: Connection, name: string): Promise<Map<string, string>> {
+  const fields = { resources: [{ type: TOPIC_RESOURCE, name }] };
+  const { resources } = await connection.retry(() =>
+    connection.askAny((link) => link.call<Described>("DescribeConfigs", fields, `for ${name}`)),
+  );
+  return new Map(resources[0]!.configEntries.map(({ configName, configValue }) => [configName, configValue]));
+}

@@ -1,0 +1,81 @@
+import { SprimeError } from "../../errors.js";
+import { errorFromCode, type ProtocolError } from "./kafkajs-internals.js";
+
+/**
+ * `retry`: the same request may work soon. `restart`: what the caller holds (its transaction, its place in
+ * the group) is gone, and it must begin again. `stop`: only a person can mend it.
+ */
+export type Remedy = "retry" | "restart" | "stop";
+
+export class KafkaFailure extends SprimeError {
+  constructor(
+    message: string,
+    readonly remedy: Remedy,
+    /** Kafka's name for the error, or UNREACHABLE, DENIED or CLOSED. */
+    readonly type: string,
+  ) {
+    super(message);
+  }
+}
+
+export function isFailure(error: unknown, ...types: string[]): error is KafkaFailure {
+  return error instanceof KafkaFailure && types.includes(error.type);
+}
+
+/** Codes that are newer than kafkajs. */
+const NEWER_TYPES: Record<number, string> = { 90: "PRODUCER_FENCED", 120: "TRANSACTION_ABORTABLE" };
+
+const RESTART = /EPOCH$|FENCED|SEQUENCE|TXN_STATE|PRODUCER_ID|ABORTABLE|GENERATION|MEMBER|REBALANCE|UNKNOWN/;
+const RETRY = /^(BROKER_NOT_AVAILABLE|OPERATION_NOT_ATTEMPTED)$/;
+
+/** `doing` names the request and what it was about, never a record. */
+export function refusal(code: number, doing: string): KafkaFailure {
+  return fromProtocol(errorFromCode(code), doing, NEWER_TYPES[code]);
+}
+
+function fromProtocol(error: ProtocolError, doing: string, type = error.type): KafkaFailure {
+  const text = `Kafka refused ${doing}: ${type}`;
+  if (type.endsWith("AUTHORIZATION_FAILED")) {
+    return new KafkaFailure(`${text}. Grant this user the ACLs in docs/security.md`, "stop", type);
+  }
+  if (type === "INVALID_SESSION_TIMEOUT") {
+    const advice = "kafka.sessionTimeout is outside the range that the broker allows";
+    return new KafkaFailure(`${text}. ${advice}`, "stop", type);
+  }
+  if (error.retriable || RETRY.test(type)) return new KafkaFailure(text, "retry", type);
+  if (RESTART.test(type)) return new KafkaFailure(text, "restart", type);
+  return new KafkaFailure(`${text} (${error.message})`, "stop", type);
+}
+
+/** What is wrong with TLS, going by Node's error code; null if the code is about something else. */
+export function tlsTrouble(code: string): string | null {
+  if (/ALERT_.*(CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/.test(code)) {
+    return `it refused the client's certificate, or wants one (${code}). Check certFile and keyFile`;
+  }
+  if (/CERT|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code)) {
+    return `its certificate is not trusted (${code}). Check caFile and the host name`;
+  }
+  return null;
+}
+
+/** Words an error of kafkajs. Its own text can hold a secret, so only codes are passed on. */
+export function explain(error: unknown, address: string, doing: string, socketCode: string | null): unknown {
+  if (!(error instanceof Error) || !error.name.startsWith("KafkaJS")) return error;
+  const denied = (why: string): KafkaFailure =>
+    new KafkaFailure(`Cannot connect to the Kafka broker at ${address}: ${why}`, "stop", "DENIED");
+  const { type } = error as Partial<ProtocolError>;
+  const tls = tlsTrouble(socketCode ?? "");
+  if (tls) return denied(tls);
+  if (type === "UNSUPPORTED_SASL_MECHANISM") return denied("it does not offer kafka.sasl.mechanism");
+  if (type === "ILLEGAL_SASL_STATE") return denied("this listener takes no SASL. Check kafka.sasl");
+  if (error.name === "KafkaJSSASLAuthenticationError" && !/onnect|timed out/.test(error.message)) {
+    return denied("SASL authentication failed. Check the username and password in kafka.sasl");
+  }
+  if (type) return fromProtocol(error as ProtocolError, doing);
+
+  const hungUp = /closed/i.test(error.message) || /^(ECONNRESET|EPIPE|ERR_SSL)/.test(socketCode ?? "");
+  const advice = hungUp
+    ? "it closed the connection. Check that it is running, and that kafka.ssl and kafka.sasl suit this listener"
+    : `${socketCode ?? "no answer"}. Check that it is running, kafka.brokers, and its advertised.listeners`;
+  return new KafkaFailure(`Cannot reach the Kafka broker at ${address}: ${advice}`, "retry", "UNREACHABLE");
+}

@@ -1,0 +1,124 @@
+import { assign, type Candidate } from "./assign.js";
+import type { Connection } from "./connection.js";
+import { isFailure, refusal } from "./failure.js";
+import { consumerProtocol } from "./kafkajs-internals.js";
+import type { Link } from "./link.js";
+import type { Member } from "./offset-requests.js";
+import type { Place } from "./requests.js";
+
+const { MemberAssignment, MemberMetadata } = consumerProtocol;
+const PROTOCOL = "sprime-sticky";
+const MEMBER_ID_REQUIRED = 79;
+
+interface Joined {
+  errorCode: number;
+  generationId: number;
+  leaderId: string;
+  memberId: string;
+  members: { memberId: string; memberMetadata: Buffer }[];
+}
+
+/** `expelled`: the group went on without this member, and others may have had its partitions. */
+export type Standing = "current" | "rebalancing" | "expelled";
+
+/** A place in a consumer group. It says who should read what; fencing is up to the transactions. */
+export class Group {
+  member: Member;
+  private owned: [string, number[]][] = [];
+
+  constructor(
+    private readonly connection: Connection,
+    name: string,
+    private readonly topics: readonly string[],
+    private readonly sessionTimeout: number,
+  ) {
+    this.member = { group: name, generation: -1, memberId: "" };
+  }
+
+  /** Sending the partition counts makes a change in them start a rebalance, whichever member sees it. */
+  async join(partitionCounts: ReadonlyMap<string, number>): Promise<Place[]> {
+    for (;;) {
+      try {
+        const joined = await this.ask((link) => this.announce(link, partitionCounts));
+        if (joined.errorCode === MEMBER_ID_REQUIRED) continue;
+        this.owned = await this.sync(joined);
+        return this.owned.flatMap(([topic, partitions]) =>
+          partitions.map((partition) => ({ topic, partition })),
+        );
+      } catch (error) {
+        this.standingAfter(error);
+      }
+    }
+  }
+
+  async heartbeat(): Promise<Standing> {
+    const { group: groupId, generation: groupGenerationId, memberId } = this.member;
+    try {
+      await this.ask((link) => link.call("Heartbeat", { groupId, groupGenerationId, memberId }));
+      return "current";
+    } catch (error) {
+      return this.standingAfter(error);
+    }
+  }
+
+  /** One try: a member that cannot say goodbye is dropped when its session times out. */
+  async leave(connection: Connection): Promise<void> {
+    const { group: groupId, memberId } = this.member;
+    const link = connection.coordinator("group", groupId);
+    await link.then((link) => link.call("LeaveGroup", { groupId, memberId })).catch(() => {});
+  }
+
+  private async announce(link: Link, partitionCounts: ReadonlyMap<string, number>): Promise<Joined> {
+    const userData = Buffer.from(JSON.stringify({ owned: this.owned, seen: [...partitionCounts] }));
+    const metadata = MemberMetadata.encode({ version: 0, topics: [...this.topics], userData });
+    const joined = await link.callUnchecked<Joined>("JoinGroup", {
+      groupId: this.member.group,
+      memberId: this.member.memberId,
+      sessionTimeout: this.sessionTimeout,
+      rebalanceTimeout: 2 * this.sessionTimeout,
+      protocolType: "consumer",
+      groupProtocols: [{ name: PROTOCOL, metadata }],
+    });
+    const { errorCode, memberId, generationId: generation } = joined;
+    if (errorCode !== 0 && errorCode !== MEMBER_ID_REQUIRED) {
+      throw refusal(errorCode, `to let this node into group ${this.member.group}`);
+    }
+    this.member = { ...this.member, memberId, generation };
+    return joined;
+  }
+
+  private async sync({ generationId, memberId, leaderId, members }: Joined): Promise<[string, number[]][]> {
+    const groupAssignment = memberId === leaderId ? await this.lead(members) : [];
+    const fields = { groupId: this.member.group, generationId, memberId, groupAssignment };
+    const synced = await this.ask((link) => link.call<{ memberAssignment: Buffer }>("SyncGroup", fields));
+    return Object.entries(MemberAssignment.decode(synced.memberAssignment)?.assignment ?? {});
+  }
+
+  private async lead(members: Joined["members"]): Promise<object[]> {
+    const candidates = members.map(({ memberId, memberMetadata }): Candidate => {
+      const { topics, userData } = MemberMetadata.decode(memberMetadata);
+      return { memberId, topics, owned: new Map(JSON.parse(userData.toString()).owned) };
+    });
+    const counts = await this.connection.partitionCounts([
+      ...new Set(candidates.flatMap(({ topics }) => topics)),
+    ]);
+    return [...assign(candidates, counts)].map(([memberId, share]) => ({
+      memberId,
+      memberAssignment: MemberAssignment.encode({ version: 0, assignment: Object.fromEntries(share) }),
+    }));
+  }
+
+  private standingAfter(error: unknown): Standing {
+    if (isFailure(error, "REBALANCE_IN_PROGRESS", "ILLEGAL_GENERATION")) return "rebalancing";
+    if (!isFailure(error, "UNKNOWN_MEMBER_ID")) throw error;
+    this.member = { ...this.member, generation: -1, memberId: "" };
+    this.owned = [];
+    return "expelled";
+  }
+
+  private ask<Result>(request: (link: Link) => Promise<Result>): Promise<Result> {
+    return this.connection.retry(async () =>
+      request(await this.connection.coordinator("group", this.member.group)),
+    );
+  }
+}

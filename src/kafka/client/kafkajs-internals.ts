@@ -1,0 +1,89 @@
+/**
+ * The only reach into kafkajs. Its connections, TLS, SASL and request codecs are sound; its consumer and
+ * producer are not safe for exactly-once (test/kafka/traps.test.ts), so we stand one layer below them.
+ * That layer is not public, which is why the version is pinned.
+ */
+import { createRequire } from "node:module";
+
+const load = createRequire(import.meta.url);
+
+export interface Encoder {
+  writeInt8(value: number): Encoder;
+  writeInt16(value: number): Encoder;
+  writeInt32(value: number): Encoder;
+  writeInt64(value: number | string): Encoder;
+  writeString(value: string | null): Encoder;
+  writeBytes(value: Buffer): Encoder;
+  writeUVarInt(value: number): Encoder;
+  writeUVarIntString(value: string | null): Encoder;
+}
+
+export interface Decoder {
+  readInt16(): number;
+  readInt32(): number;
+  readInt64(): bigint;
+  readString(): string | null;
+  readBytes(length?: number): Buffer | null;
+  readArray<Item>(read: () => Item): Item[];
+  readUVarInt(): number;
+  readUVarIntString(): string | null;
+  readUVarIntArray<Item>(read: () => Item): Item[] | null;
+}
+
+export interface Exchange<Response> {
+  request: { apiKey: number; apiVersion: number; apiName: string; encode(): Promise<Encoder> };
+  response: { decode(payload: Buffer): unknown; parse(decoded: unknown): Response | Promise<Response> };
+}
+
+export interface Broker {
+  readonly versions: Record<number, { maxVersion: number } | undefined>;
+  readonly connectionPool: { send<Response>(exchange: Exchange<Response>): Promise<Response> };
+  connect(): Promise<void>;
+  lookupRequest(apiKey: number, definition: unknown): (fields: object) => Exchange<unknown>;
+}
+
+export interface ProtocolError extends Error {
+  type: string;
+  retriable: boolean;
+}
+
+interface Assignment {
+  version: number;
+  assignment: Record<string, number[]>;
+}
+
+interface Subscription {
+  version: number;
+  topics: string[];
+  userData: Buffer;
+}
+
+export const Encoder: new (size?: number) => Encoder = load("kafkajs/src/protocol/encoder");
+export const Decoder: new (bytes: Buffer) => Decoder = load("kafkajs/src/protocol/decoder");
+export const API_KEYS: Record<string, number> = load("kafkajs/src/protocol/requests/apiKeys");
+export const REQUESTS: Record<string, unknown> = load("kafkajs/src/protocol/requests").requests;
+export const errorFromCode: (code: number) => ProtocolError = load(
+  "kafkajs/src/protocol/error",
+).createErrorFromCode;
+export const consumerProtocol: {
+  MemberMetadata: { encode(value: Subscription): Buffer; decode(bytes: Buffer): Subscription };
+  MemberAssignment: { encode(value: Assignment): Buffer; decode(bytes: Buffer): Assignment | null };
+} = load("kafkajs/src/consumer/assignerProtocol");
+
+const KafkajsBroker = load("kafkajs/src/broker");
+const ConnectionPool = load("kafkajs/src/network/connectionPool");
+
+/** kafkajs logs whole requests and responses. Its errors reach us anyway, and `explain` words them. */
+const silent = { namespace: (): unknown => silent, debug: drop, info: drop, warn: drop, error: drop };
+
+function drop(): void {}
+
+export function createBroker(options: object): Broker {
+  const connectionPool = new ConnectionPool({ ...options, logger: silent });
+  for (const { requestQueue } of connectionPool.pool) {
+    // Unguarded, an empty queue sets itself a timer every millisecond.
+    const schedule = requestQueue.scheduleCheckPendingRequests.bind(requestQueue);
+    requestQueue.scheduleCheckPendingRequests = () => requestQueue.pending.length > 0 && schedule();
+  }
+  return new KafkajsBroker({ connectionPool, logger: silent });
+}

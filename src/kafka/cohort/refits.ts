@@ -1,0 +1,77 @@
+import type { Core, Refit } from "../../cohort/core.js";
+import { describeError } from "../../errors.js";
+import type { RefitResult } from "../../estimator/estimator.js";
+import type { RefitPool } from "../../estimator/refit-pool.js";
+import type { StageContext } from "../stage.js";
+
+interface Finished {
+  readonly refit: Refit;
+  /** Null if it failed. */
+  readonly result: RefitResult | null;
+  readonly seconds: number;
+}
+
+/** Carries one core's refits to the workers and their results back, between two transactions. */
+export class Refits {
+  private readonly finished: Finished[] = [];
+  private readonly uncommitted: Finished[] = [];
+  private readonly windows = new Set<string>();
+  private closed = false;
+
+  constructor(
+    private readonly context: StageContext,
+    private readonly core: Core,
+    private readonly pool: RefitPool,
+    private readonly onFinished: () => void,
+  ) {}
+
+  get anyFinished(): boolean {
+    return this.finished.length > 0;
+  }
+
+  start(): void {
+    for (const refit of this.core.takeRefits()) void this.run(refit);
+    for (const window of this.core.takeReleased()) {
+      this.windows.delete(window);
+      this.pool.release(window);
+    }
+  }
+
+  accept(): void {
+    for (const finished of this.finished.splice(0)) {
+      if (finished.result) {
+        this.core.acceptRefit(finished.refit, finished.result);
+        this.uncommitted.push(finished);
+      } else {
+        this.core.failRefit(finished.refit);
+        this.context.monitor.refitFailed(finished.refit);
+      }
+    }
+  }
+
+  committed(): void {
+    for (const { refit, result, seconds } of this.uncommitted.splice(0)) {
+      this.context.monitor.refitDone(
+        { cohort: refit.cohort, group: refit.group, refit: result!.summary.refit },
+        seconds,
+      );
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const window of this.windows) this.pool.release(window);
+  }
+
+  private async run(refit: Refit): Promise<void> {
+    const startedAt = performance.now();
+    this.windows.add(refit.request.window);
+    const result = await this.pool.refit(refit.request).catch((error: unknown) => {
+      const message = `A refit failed, and the last model stays: ${describeError(error)}`;
+      if (!this.closed) this.context.log.error({ cohort: refit.cohort, group: refit.group }, message);
+      return null;
+    });
+    this.finished.push({ refit, result, seconds: (performance.now() - startedAt) / 1000 });
+    this.onFinished();
+  }
+}

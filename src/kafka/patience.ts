@@ -1,0 +1,49 @@
+import type { Logger } from "../observe/log.js";
+import type { Monitor } from "../observe/monitor.js";
+import type { KafkaFailure } from "./client/failure.js";
+
+/** How a caller bears a request that keeps failing. `trouble` may throw, to give up. */
+export interface Patience {
+  trouble(request: object, failure: KafkaFailure, forMs: number): void;
+  over(request: object): void;
+}
+
+/** A command has someone waiting for it, who would rather know. */
+export const BRIEF_PATIENCE: Patience = {
+  trouble(_request, failure, forMs): void {
+    if (forMs > (failure.type === "UNREACHABLE" ? 3000 : 20_000)) throw failure;
+  },
+  over(): void {},
+};
+
+/** An election or a coordinator's move passes within these times, and is no outage. */
+const UNREMARKABLE_MS = { unreachable: 300, refused: 3000 };
+const REMINDER_MS = 30_000;
+
+/** A node waits for ever, and says so in its log and its health. */
+export class Outage implements Patience {
+  private readonly waiting = new Set<object>();
+  private loggedAt = -Infinity;
+
+  constructor(
+    private readonly component: "broker" | "registry",
+    private readonly monitor: Pick<Monitor, "condition">,
+    private readonly log: Logger,
+  ) {}
+
+  trouble(request: object, { type, message }: KafkaFailure, forMs: number): void {
+    if (forMs < UNREMARKABLE_MS[type === "UNREACHABLE" ? "unreachable" : "refused"]) return;
+    this.waiting.add(request);
+    this.monitor.condition(this.component, "waiting", message);
+    if (performance.now() - this.loggedAt < REMINDER_MS) return;
+    this.loggedAt = performance.now();
+    this.log.warn(`${message}. Waiting, and trying again`);
+  }
+
+  over(request: object): void {
+    if (!this.waiting.delete(request) || this.waiting.size > 0) return;
+    this.loggedAt = -Infinity;
+    this.monitor.condition(this.component, "ok");
+    this.log.info(`No longer waiting for the ${this.component}`);
+  }
+}

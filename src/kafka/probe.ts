@@ -1,0 +1,56 @@
+import type { Config } from "../config/schema.js";
+import { SprimeError } from "../errors.js";
+import { Connection } from "./client/connection.js";
+import { Registry } from "./registry/client.js";
+import { kafkaOf } from "./settings.js";
+import { ROLES, topicName } from "./topic-rules.js";
+import { surveyTopics } from "./topics.js";
+
+export interface Finding {
+  readonly ok: boolean;
+  readonly message: string;
+}
+
+/** Tries the broker, the topics and the registry, and changes none of them. */
+export async function probeConnections(config: Config): Promise<Finding[]> {
+  const { schemaRegistry } = kafkaOf(config);
+  const probes = [probeBroker(config), ...(schemaRegistry ? [probeRegistry(schemaRegistry)] : [])];
+  const findings = probes.map((probe) =>
+    probe.catch((error: unknown) => {
+      if (error instanceof SprimeError) return [{ ok: false, message: error.message }];
+      throw error;
+    }),
+  );
+  return (await Promise.all(findings)).flat();
+}
+
+async function probeBroker(config: Config): Promise<Finding[]> {
+  const kafka = kafkaOf(config);
+  const connection = new Connection(kafka);
+  try {
+    const counts = await connection.partitionCounts(config.sources.map(({ topic }) => topic));
+    const { existing, faults, warnings } = await surveyTopics(connection, config);
+    const missing = ROLES.filter((role) => !existing[role]).map((role) => topicName(config.name, role));
+    const good = [...warnings];
+    if (missing.length > 0) good.push(`The node will create ${missing.join(", ")}`);
+    else if (faults.length === 0) good.push(`The topics ${config.name}.* are in order`);
+    return [
+      { ok: true, message: `Reached Kafka at ${kafka.brokers.join(", ")}` },
+      ...config.sources.map(({ topic }) => ({
+        ok: counts.has(topic),
+        message: `Source topic ${topic} ${counts.has(topic) ? `has ${counts.get(topic)} partitions` : "does not exist"}`,
+      })),
+      ...faults.map((message) => ({ ok: false, message })),
+      ...good.map((message) => ({ ok: true, message })),
+    ];
+  } finally {
+    connection.close();
+  }
+}
+
+/** Whether or not it has a first schema, only a registry gives a registry's answer. */
+async function probeRegistry(settings: ConstructorParameters<typeof Registry>[0]): Promise<Finding[]> {
+  const registry = new Registry(settings);
+  await registry.schema(1, new AbortController().signal);
+  return [{ ok: true, message: `Reached the Schema Registry at ${registry.url}` }];
+}

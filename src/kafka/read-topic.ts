@@ -1,0 +1,33 @@
+import type { KafkaConfig } from "../config/kafka-schema.js";
+import { SprimeError } from "../errors.js";
+import type { Incoming } from "./batches/decode.js";
+import { Connection } from "./client/connection.js";
+import { listOffsets, placesOf } from "./client/offsets.js";
+import { Reader } from "./client/reader.js";
+
+/** A topic's committed messages from its beginning: up to where it ends now, or with `follow` for ever. */
+export async function* readTopic(
+  kafka: KafkaConfig,
+  topic: string,
+  follow: boolean,
+): AsyncGenerator<{ partition: number; messages: Incoming[] }> {
+  const connection = new Connection(kafka);
+  try {
+    const count = (await connection.partitionCounts([topic])).get(topic);
+    if (!count) throw new SprimeError(`Topic ${topic} does not exist. \`sprime run\` creates it`);
+    const starts = await listOffsets(connection, placesOf(topic, count), "start");
+    const stableEnds = await listOffsets(connection, starts, "stableEnd");
+    const ends = new Map(stableEnds.map(({ partition, offset }) => [partition, follow ? Infinity : offset]));
+    for (const { partition, offset } of starts) if (offset >= ends.get(partition)!) ends.delete(partition);
+    const reader = new Reader(connection, starts);
+    while (ends.size > 0) {
+      for (const { partition, messages, offset } of await reader.poll(1000)) {
+        const end = ends.get(partition) ?? 0;
+        yield { partition, messages: messages.filter((message) => message.offset < end) };
+        if (offset >= end) ends.delete(partition);
+      }
+    }
+  } finally {
+    connection.close();
+  }
+}

@@ -1,0 +1,62 @@
+import type { Config } from "../config/schema.js";
+import { partitionOf } from "./batches/partitioner.js";
+import { createTopic } from "./client/admin.js";
+import { Connection } from "./client/connection.js";
+import { Outbox, type Topic } from "./client/outbox.js";
+import { Writer } from "./client/writer.js";
+import type { Patience } from "./patience.js";
+import { kafkaOf } from "./settings.js";
+
+export interface SourceMessage {
+  readonly key: string | null;
+  readonly value: Buffer | null;
+}
+
+/** A producer to a source topic. One `send` at a time; after an error, close it. */
+export class Sender {
+  private constructor(
+    private readonly connection: Connection,
+    private readonly writer: Writer,
+    private readonly topic: Topic,
+  ) {}
+
+  /** Creates the topic if it is absent. It gives up on a broker after seconds, unless given more patience. */
+  static async open(config: Pick<Config, "kafka">, name: string, patience?: Patience): Promise<Sender> {
+    const kafka = kafkaOf(config);
+    const connection = new Connection(kafka, patience);
+    try {
+      const wanted = {
+        name,
+        partitions: kafka.partitions,
+        replicationFactor: kafka.replicationFactor,
+        settings: {},
+      };
+      const partitions =
+        (await connection.partitionCounts([name])).get(name) ?? (await createTopic(connection, wanted));
+      return new Sender(connection, await Writer.open(connection), { name, partitions });
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  /** Gives how many were too large for the topic, and so not sent. */
+  async send(messages: readonly SourceMessage[]): Promise<number> {
+    const outbox = new Outbox();
+    for (const message of messages) {
+      const key = message.key === null ? null : Buffer.from(message.key);
+      // Those with no key share a partition, since their order may be all that ranks two versions.
+      outbox.addTo(this.topic, key ? partitionOf(key, this.topic.partitions) : 0, {
+        key,
+        value: message.value,
+      });
+    }
+    let tooLarge = 0;
+    await this.writer.write(outbox.parcels(), () => tooLarge++);
+    return tooLarge;
+  }
+
+  close(): void {
+    this.connection.close();
+  }
+}

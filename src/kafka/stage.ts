@@ -1,0 +1,70 @@
+import type { Config } from "../config/schema.js";
+import type { Logger } from "../observe/log.js";
+import type { Monitor } from "../observe/monitor.js";
+import type { Connection } from "./client/connection.js";
+import { KafkaFailure } from "./client/failure.js";
+import { nameOf, type Position } from "./client/requests.js";
+import type { OutputWriter } from "./output-writer.js";
+import type { Topics } from "./topics.js";
+
+/** Time to finish a transaction when asked to stop. One that is cut short is redone by the next owner. */
+const GRACE_MS = 5000;
+
+/** What both stages of a node share. */
+export interface StageContext {
+  readonly config: Config;
+  readonly topics: Topics;
+  readonly outputs: OutputWriter;
+  readonly monitor: Monitor;
+  readonly log: Logger;
+}
+
+export interface Stage {
+  readonly name: string;
+  /** Returns once `stopping` aborts and the work in hand is committed. */
+  run(connection: Connection, stopping: AbortSignal): Promise<void>;
+}
+
+/** One run of a stage. After a failure nothing of it is used again: the node starts another. */
+export class Running<Kind extends Stage> {
+  ended = false;
+  private readonly stopping = new AbortController();
+  private readonly done: Promise<void>;
+
+  constructor(
+    readonly stage: Kind,
+    private readonly connection: Connection,
+    log: Logger,
+    onFatal: (error: unknown) => void,
+  ) {
+    this.done = stage
+      .run(connection, this.stopping.signal)
+      .catch((error: unknown) => {
+        if (!(error instanceof KafkaFailure) || error.remedy === "stop") onFatal(error);
+        else if (!this.stopping.signal.aborted) {
+          log.warn(`${error.message}. Dropping the uncommitted work of ${stage.name}, to begin again`);
+        }
+      })
+      .finally(() => {
+        connection.close();
+        this.ended = true;
+      });
+  }
+
+  async stop(graceMs = GRACE_MS): Promise<void> {
+    this.stopping.abort();
+    const timer = setTimeout(() => this.connection.close(), graceMs);
+    await this.done;
+    clearTimeout(timer);
+  }
+}
+
+export function logGap(log: Logger): (wanted: Position, start: number) => void {
+  return (wanted, start) => {
+    const cause =
+      start > wanted.offset
+        ? `Retention has removed ${start - wanted.offset} unread offsets`
+        : "It was recreated or truncated";
+    log.error(`${nameOf(wanted)} has no offset ${wanted.offset}. ${cause}. Reading on from ${start}`);
+  };
+}

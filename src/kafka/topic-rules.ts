@@ -1,0 +1,69 @@
+const MIB = 1 << 20;
+const HOUR_MS = 3_600_000;
+const DAY_MS = 24 * HOUR_MS;
+
+export const ROLES = ["facts", "state", "coefficients", "imputed", "dead-letters"] as const;
+
+export type Role = (typeof ROLES)[number];
+
+/** Kafka removes whole segments, and never the one in use: a segment's age is part of every bound. */
+const EXPIRING = { "cleanup.policy": "delete", "retention.ms": 7 * DAY_MS, "segment.ms": DAY_MS };
+const COMPACTED = {
+  "cleanup.policy": "compact",
+  "max.compaction.lag.ms": DAY_MS,
+  "delete.retention.ms": DAY_MS,
+  "segment.ms": DAY_MS,
+};
+const ROOMY = { "max.message.bytes": 8 * MIB };
+
+/** The settings of the topics that a node creates. docs/security.md rests on them. */
+export const TOPIC_SETTINGS: Readonly<Record<Role, Readonly<Record<string, string | number>>>> = {
+  facts: { ...EXPIRING, ...ROOMY, "retention.bytes": -1 },
+  // Small segments keep the part that is not yet compacted, and so a restore, short.
+  state: { ...COMPACTED, ...ROOMY, "segment.bytes": 64 * MIB },
+  coefficients: { "cleanup.policy": "delete", "retention.ms": -1, "retention.bytes": -1, ...ROOMY },
+  imputed: COMPACTED,
+  "dead-letters": EXPIRING,
+};
+
+export function topicName(node: string, role: Role): string {
+  return `${node}.${role}`;
+}
+
+/** Why a topic that someone else made cannot serve, or null if it can. */
+export function topicFault(role: Role, settings: ReadonlyMap<string, string>): string | null {
+  const policy = settings.get("cleanup.policy") ?? "delete";
+  const wanted = TOPIC_SETTINGS[role]["cleanup.policy"];
+  // Whoever owns the imputed topic may also let old records expire.
+  if (policy === wanted || (role === "imputed" && policy.includes("compact"))) return null;
+  const harm = {
+    facts: "drop facts",
+    state: "drop state",
+    coefficients: "drop versions",
+    imputed: "keep an erased patient's records",
+    "dead-letters": "drop dead letters",
+  }[role];
+  return `has cleanup.policy=${policy}, which would ${harm}. Set cleanup.policy=${wanted}`;
+}
+
+/** Where such a topic serves, but promises less than one that the node makes. */
+export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>): string[] {
+  const ours = TOPIC_SETTINGS[role];
+  const theirs = (key: string): number => Number(settings.get(key));
+  const warnings: string[] = [];
+  const warn = (key: string, effect: string): number =>
+    warnings.push(`has ${key}=${settings.get(key)}, so ${effect}. The node would set ${ours[key]}`);
+  if (theirs("max.message.bytes") < Number(ours["max.message.bytes"])) {
+    warn("max.message.bytes", "a large record would stop the node");
+  }
+  if (theirs("max.compaction.lag.ms") > Number(ours["max.compaction.lag.ms"])) {
+    warn("max.compaction.lag.ms", "an erased patient's bytes may stay longer");
+  }
+  if (role === "facts" && theirs("retention.bytes") >= 0) warn("retention.bytes", "a backlog may lose facts");
+  if (ours === EXPIRING || role === "facts") {
+    const retention = theirs("retention.ms");
+    if (retention < 0 || retention > EXPIRING["retention.ms"])
+      warn("retention.ms", "patient data stays longer");
+  }
+  return warnings;
+}
