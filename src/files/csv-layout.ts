@@ -1,4 +1,5 @@
 import { foldName } from "../formats/names.js";
+import { isMissing } from "../formats/values/missing.js";
 import { parseNumber } from "../formats/values/number.js";
 import { CsvSplitter } from "./csv-splitter.js";
 import type { RowEntry } from "./entry.js";
@@ -42,18 +43,22 @@ function commonestWidth(rows: readonly RowEntry[]): { width: number; count: numb
   return { width: widths[0]?.[0] ?? 1, count: widths[0]?.[1] ?? 0 };
 }
 
-/** The first row that names most of the columns in use. Titles and rows of group names name few. */
+/** The fullest row above the numbers. Titles, group names and units all leave more cells empty. */
 function headerByShape(rows: readonly RowEntry[], width: number): number {
-  const most = Math.max(
-    ...rows.filter(({ cells }) => cells.length === width).map((row) => filled(row).length),
-  );
   const isComment = (row: RowEntry): boolean => row.text.startsWith("#") && row.cells.length !== width;
-  let at = rows.findIndex((row) => !isComment(row) && filled(row).length > most / 2);
-  const isNames = (row: RowEntry | undefined): boolean =>
-    row !== undefined && !filled(row).some((cell) => /^\s*[\d.+<>-]/.test(cell));
-  while (at >= 0 && isNames(rows[at + 1]) && filled(rows[at + 1]!).length > filled(rows[at]!).length + 1)
-    at++;
-  return Math.max(at, 0);
+  const sizes = rows.map((row) =>
+    isComment(row) ? 0 : filled(row).filter((cell) => !isMissing(cell)).length,
+  );
+  const most = Math.max(...sizes.filter((_, at) => rows[at]!.cells.length === width));
+  const firstWide = Math.max(
+    sizes.findIndex((size) => size > most / 2),
+    0,
+  );
+  const hasNumbers = rows.map((row) => row.cells.some(isNumber));
+  const body = hasNumbers.findIndex((has, at) => at > firstWide && has && (hasNumbers[at + 1] ?? true));
+  if (width === 1 || body === -1) return firstWide;
+  const above = sizes.slice(0, body).map((size, at) => (hasNumbers[at] && at > firstWide ? 0 : size));
+  return above.indexOf(Math.max(...above));
 }
 
 /** R's write.table quotes its header, and gives the row names no cell in it. */

@@ -103,7 +103,7 @@ export class Feed {
     if (isMissing(cell)) return NO_VALUES;
     const born = this.times.readBirthDate(cell);
     if (typeof born === "number") return { variables: this.ages, values: this.ages.map(() => born) };
-    for (const index of this.ages) counter.rejected(this.config.variables[index]!.name, "not_a_number");
+    for (const index of this.ages) counter.rejected(this.config.variables[index]!.name, "bad_date");
     return NO_VALUES;
   }
 

@@ -1,0 +1,71 @@
+/** Times `sprime inspect` against csv-parse alone on PhysioNet's events, and reports replay's peak memory. */
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { cpus, loadavg, tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROUNDS = 3;
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const [
+  events = join(root, "../shared/data/physionet2012/events.csv.gz"),
+  config = join(root, "../shared/configs/physionet-events.yaml"),
+] = process.argv.slice(2);
+if (!existsSync(events)) throw new Error("Usage: npm run bench:inspect -- EVENTS.csv.gz CONFIG.yaml");
+
+/** csv-parse at its quickest: rows as arrays, counted and dropped. */
+const CSV_PARSE = `
+  let rows = 0;
+  require("node:fs").createReadStream(process.argv[1])
+    .pipe(require("node:zlib").createGunzip())
+    .pipe(require("csv-parse").parse())
+    .on("data", () => rows++);`;
+
+const REPORT_USAGE = `
+  import { writeSync } from "node:fs";
+  import { isMainThread } from "node:worker_threads";
+  if (isMainThread) process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
+
+function measure(args: string[]) {
+  const started = performance.now();
+  const hook = `data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
+  const run = spawnSync(process.execPath, ["--import", hook, ...args], {
+    cwd: root,
+    stdio: ["ignore", "ignore", "pipe", "pipe"],
+  });
+  if (run.status !== 0) throw new Error(`A run failed:\n${run.stderr}`);
+  const usage = JSON.parse(String(run.output[3]));
+  return {
+    wall: (performance.now() - started) / 1000,
+    cpu: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+    mib: usage.maxRSS / 1024,
+  };
+}
+
+type Run = ReturnType<typeof measure>;
+const median = (runs: Run[], key: keyof Run) =>
+  runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1]!;
+
+const cli = join(root, "dist/cli/main.js");
+const peer: Run[] = [];
+const ours: Run[] = [];
+for (let round = 0; round < ROUNDS; round++) {
+  peer.push(measure(["--input-type=commonjs", "-e", CSV_PARSE, events]));
+  ours.push(measure([cli, "inspect", events, "--config", config]));
+}
+const out = mkdtempSync(join(tmpdir(), "sprime-bench-"));
+const replay = [measure([cli, "replay", events, "--config", config, "--out", out])];
+rmSync(out, { recursive: true });
+
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, load ${loadavg()[0]!.toFixed(1)}\n`,
+);
+console.log("| Whole process | Runs | Wall time | CPU time | Peak memory |\n| --- | --- | --- | --- | --- |");
+for (const [name, runs] of Object.entries({ "csv-parse alone": peer, inspect: ours, replay })) {
+  const [wall, cpu] = [median(runs, "wall").toFixed(1), median(runs, "cpu").toFixed(1)];
+  console.log(`| ${name} | ${runs.length} | ${wall} s | ${cpu} s | ${median(runs, "mib").toFixed(0)} MiB |`);
+}
+const ratio = (key: keyof Run) => (median(ours, key) / median(peer, key)).toFixed(2);
+console.log(
+  `\nBy medians, inspect takes ${ratio("wall")}× csv-parse's wall time and ${ratio("cpu")}× its CPU time.`,
+);
