@@ -37,7 +37,6 @@ function tell(lines: readonly string[]): void {
 }
 
 function designFrom(table: Table, flags: FitFlags): Design {
-  const columns = table.columns.map((name, j) => ({ name, cells: table.rows.map((row) => row[j]) }));
   const options = {
     outcome: flags.outcome,
     id: flags.id,
@@ -45,7 +44,7 @@ function designFrom(table: Table, flags: FitFlags): Design {
     ignore: splitNames(flags.ignore, table),
     categorical: splitNames(flags.categorical, table),
   };
-  return designOf(columns, options, flags.decimal ?? table.conventions.decimal);
+  return designOf(table, options, flags.decimal ?? table.conventions.decimal);
 }
 
 async function fit(file: string, flags: FitFlags): Promise<void> {

@@ -1,16 +1,18 @@
 import { foldText } from "../formats/names.js";
 import { isMissing } from "../formats/values/missing.js";
-import {
-  type DecimalMark,
-  type NumberProblem,
-  parseNumber,
-  plainCharacters,
-} from "../formats/values/number.js";
+import { type DecimalMark, type NumberProblem, parseNumber } from "../formats/values/number.js";
 
-/** The cells of one column, as a file or a program gave them. */
+/** A table as a file or a program gave it. Each row is as wide as `columns`. */
+export interface RawTable {
+  readonly columns: readonly string[];
+  readonly rows: readonly (readonly unknown[])[];
+}
+
 export interface RawColumn {
   readonly name: string;
-  readonly cells: readonly unknown[];
+  readonly numbers: Numbers;
+  /** Gathered on demand, as a numeric column has no more need of them. */
+  cells(): unknown[];
 }
 
 /** A column read as numbers, with NaN for every cell that is missing or unusable. */
@@ -29,7 +31,7 @@ export interface Level {
   readonly count: number;
 }
 
-const COMPARATOR = /^(?:[<>]=?|[≤≥])/;
+const COMPARATOR = /^\s*(?:[<>＜＞]=?|[≤≥])/;
 
 function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem {
   let value: number | NumberProblem = "not_a_number";
@@ -39,28 +41,28 @@ function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem
   return isMissing(cell) ? Number.NaN : value;
 }
 
-export function readNumbers(cells: readonly unknown[], decimal: DecimalMark): Numbers {
-  const numbers = {
-    values: new Float64Array(cells.length),
-    usable: 0,
-    censored: 0,
-    ambiguous: 0,
-    unreadable: 0,
-  };
-  for (let i = 0; i < cells.length; i++) {
-    const cell = cells[i];
-    let value = readNumber(cell, decimal);
-    if (value === "not_a_number" && typeof cell === "string") {
-      const bound = readNumber(plainCharacters(cell).replace(COMPARATOR, ""), decimal);
-      if (!Number.isNaN(bound)) value = bound;
-      if (typeof value === "number") numbers.censored++;
+/** Reads row by row, which is how the cells lie in memory: by column it takes twice as long. */
+export function readColumns({ columns, rows }: RawTable, decimal: DecimalMark): RawColumn[] {
+  const all = columns.map(() => {
+    return { values: new Float64Array(rows.length), usable: 0, censored: 0, ambiguous: 0, unreadable: 0 };
+  });
+  for (let i = 0; i < rows.length; i++) {
+    for (let j = 0; j < all.length; j++) {
+      const numbers = all[j]!;
+      const cell = rows[i]![j];
+      let value = readNumber(cell, decimal);
+      if (value === "not_a_number" && typeof cell === "string" && COMPARATOR.test(cell)) {
+        const bound = readNumber(cell.replace(COMPARATOR, ""), decimal);
+        if (!Number.isNaN(bound)) value = bound;
+        if (typeof value === "number") numbers.censored++;
+      }
+      if (value === "ambiguous_number") numbers.ambiguous++;
+      else if (value === "not_a_number") numbers.unreadable++;
+      else if (!Number.isNaN(value)) numbers.usable++;
+      numbers.values[i] = typeof value === "number" ? value : Number.NaN;
     }
-    if (value === "ambiguous_number") numbers.ambiguous++;
-    else if (value === "not_a_number") numbers.unreadable++;
-    else if (!Number.isNaN(value)) numbers.usable++;
-    numbers.values[i] = typeof value === "number" ? value : Number.NaN;
   }
-  return numbers;
+  return columns.map((name, j) => ({ name, numbers: all[j]!, cells: () => rows.map((row) => row[j]) }));
 }
 
 /** The least and the greatest of the values that are not NaN. */

@@ -3,7 +3,7 @@ import { SprimeError, UsageError } from "../errors.js";
 import { foldName } from "../formats/names.js";
 import type { DecimalMark } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
-import { type Numbers, type RawColumn, readNumbers } from "./cells.js";
+import { type Numbers, type RawColumn, type RawTable, readColumns } from "./cells.js";
 import {
   type Covariate,
   isNumeric,
@@ -56,8 +56,7 @@ function findColumn(columns: readonly RawColumn[], name: string, part: string): 
   throw new UsageError(`${part}: the table has no column "${name}"${hint}`);
 }
 
-function readOutcome({ name, cells }: RawColumn, decimal: DecimalMark): Design["outcome"] {
-  const numbers = readNumbers(cells, decimal);
+function readOutcome({ name, numbers }: RawColumn): Design["outcome"] {
   if (numbers.usable > 0 && isNumeric(numbers)) return { name, numbers };
   let cause = "has no value in any row";
   if (numbers.ambiguous > 0) cause = `holds ${LEFT_OUT_REASONS.ambiguous_numbers}`;
@@ -98,12 +97,9 @@ function check({ covariates, leftOut, ids }: Design): void {
   }
 }
 
-export function designOf(
-  columns: readonly RawColumn[],
-  options: ColumnOptions,
-  decimal: DecimalMark,
-): Design {
-  if (!columns[0]?.cells.length) throw new SprimeError("The table has no rows");
+export function designOf(table: RawTable, options: ColumnOptions, decimal: DecimalMark): Design {
+  if (table.rows.length === 0) throw new SprimeError("The table has no rows");
+  const columns = readColumns(table, decimal);
   const outcome = findColumn(columns, options.outcome, "outcome");
   const id = options.id === undefined ? null : findColumn(columns, options.id, "id");
   if (id === outcome) throw new UsageError(`id: "${id.name}" is the outcome`);
@@ -120,8 +116,8 @@ export function designOf(
     if (column === id) return "identifier";
     if (column.name === "") return "unnamed";
     if (ignored.includes(column) || (options.covariates && !named.includes(column))) return "ignored";
-    if (categorical.includes(column)) return readColumn(column, "categorical", decimal);
-    return readColumn(column, named.includes(column) ? "named" : "none", decimal);
+    if (categorical.includes(column)) return readColumn(column, "categorical");
+    return readColumn(column, named.includes(column) ? "named" : "none");
   };
   for (const [position, column] of columns.entries()) {
     if (column === outcome) continue;
@@ -131,9 +127,9 @@ export function designOf(
     else covariates.push({ ...verdict, position });
   }
   const patients = id
-    ? identify(id.cells)
-    : { ids: outcome.cells.map((_, row) => String(row + 1)), repeats: 0 };
-  const design = { outcome: readOutcome(outcome, decimal), covariates, leftOut, ...patients };
+    ? identify(id.cells())
+    : { ids: table.rows.map((_, row) => String(row + 1)), repeats: 0 };
+  const design = { outcome: readOutcome(outcome), covariates, leftOut, ...patients };
   check(design);
   return design;
 }

@@ -3,7 +3,7 @@ import { modelSchema } from "../config/model-schema.js";
 import { didYouMean } from "../config/problem.js";
 import { SprimeError, UsageError } from "../errors.js";
 import type { ModelOptions } from "../estimator/types.js";
-import type { RawColumn } from "./cells.js";
+import type { RawTable } from "./cells.js";
 import { type ColumnOptions, designOf } from "./design.js";
 import { fitDesign } from "./fit-design.js";
 import { cellOf, type Model, modelOf } from "./model.js";
@@ -34,7 +34,7 @@ function checked(options: unknown): ColumnOptions & ModelOptions {
   throw new UsageError(problems.join("\n"));
 }
 
-function columnsOf(rows: readonly object[]): RawColumn[] {
+function tableOf(rows: readonly object[]): RawTable {
   if (!Array.isArray(rows)) throw new UsageError("The table must be an array of objects, one a patient");
   const names = new Set<string>();
   for (const [i, row] of rows.entries()) {
@@ -43,12 +43,13 @@ function columnsOf(rows: readonly object[]): RawColumn[] {
     }
     for (const name of Object.keys(row)) names.add(name);
   }
-  return [...names].map((name) => ({ name, cells: rows.map((row) => cellOf(row, name)) }));
+  const columns = [...names];
+  return { columns, rows: rows.map((row) => columns.map((name) => cellOf(row, name))) };
 }
 
 /** Imputes the gaps of a table, one object a patient, and regresses the outcome on its other columns. */
 export function fit<Row extends object>(rows: readonly Row[], options: FitOptions<NoInfer<Row>>): Model<Row> {
   const { outcome, id, covariates, ignore, categorical, ...model } = checked(options);
-  const design = designOf(columnsOf(rows), { outcome, id, covariates, ignore, categorical }, undefined);
+  const design = designOf(tableOf(rows), { outcome, id, covariates, ignore, categorical }, undefined);
   return modelOf(design, fitDesign(design, model)) as Model<Row>;
 }

@@ -3,7 +3,7 @@ import type { RefitResult } from "../estimator/estimator.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { FitSummary, ImputedCell } from "../estimator/types.js";
 import { foldName } from "../formats/names.js";
-import { levelFinder, readNumbers } from "./cells.js";
+import { levelFinder, readColumns } from "./cells.js";
 import type { Design, LeftOut } from "./design.js";
 import type { Covariate } from "./read-column.js";
 
@@ -52,7 +52,8 @@ function cellReader({ name, kind, levels }: Covariate): (cell: unknown) => numbe
       if (level === -1) throw new SprimeError(`"${name}" has a level that the table did not have`);
       return level;
     }
-    const { values, unreadable, ambiguous } = readNumbers([cell], undefined);
+    const { values, unreadable, ambiguous } = readColumns({ columns: [name], rows: [[cell]] }, undefined)[0]!
+      .numbers;
     if (unreadable + ambiguous > 0) throw new SprimeError(`"${name}" is neither a finite number nor missing`);
     if (findLevel?.(values[0]) === -1)
       throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);

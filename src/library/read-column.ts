@@ -1,15 +1,6 @@
 import type { Column } from "../estimator/types.js";
-import type { DecimalMark } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
-import {
-  type Level,
-  levelFinder,
-  type Numbers,
-  type RawColumn,
-  rangeOf,
-  readLevels,
-  readNumbers,
-} from "./cells.js";
+import { type Level, levelFinder, type Numbers, type RawColumn, rangeOf, readLevels } from "./cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
 
 /** Programs match on these: add to them, and never rename one. */
@@ -84,17 +75,14 @@ function doubtAboutLevels(name: string, levels: readonly Level[]): LeftOutReason
 }
 
 /** Finds what a column holds, and gives it as a covariate or says why it is none. */
-export function readColumn(
-  { name, cells }: RawColumn,
-  wish: Wish,
-  decimal: DecimalMark,
-): Covariate | LeftOutReason {
-  const numbers = readNumbers(cells, decimal);
+export function readColumn(column: RawColumn, wish: Wish): Covariate | LeftOutReason {
+  const { name, numbers } = column;
   if (wish !== "categorical" && isNumeric(numbers)) {
     if (numbers.usable === 0) return "ambiguous_numbers";
     return (wish === "none" && doubtAboutNumbers(name, numbers)) || numericCovariate(name, numbers);
   }
   if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0) return "empty";
+  const cells = column.cells();
   if (wish !== "categorical" && holdsTimes(cells)) return "time";
   if (cells.some((cell) => typeof cell === "object" && cell !== null)) return "nested";
 

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { readColumns } from "../../src/library/cells.js";
 import { readColumn } from "../../src/library/read-column.js";
 
 const scattered = (i: number) => (i * 7919) % 200;
@@ -6,8 +7,10 @@ const cycle =
   (...cells: unknown[]) =>
   (i: number) =>
     cells[i % cells.length];
-const read = (name: string, cell: (i: number) => unknown, wish = "none") =>
-  readColumn({ name, cells: Array.from({ length: 200 }, (_, i) => cell(i)) }, wish, undefined);
+function read(name: string, cell: (i: number) => unknown, wish = "none") {
+  const table = { columns: [name], rows: Array.from({ length: 200 }, (_, i) => [cell(i)]) };
+  return readColumn(readColumns(table, undefined)[0], wish);
+}
 
 test.each([
   ["numeric", "age", (i) => 20 + (scattered(i) % 70)],
