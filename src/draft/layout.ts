@@ -14,6 +14,7 @@ export interface Layout extends Partial<Record<Role, number>> {
   /** Roles that the values gave away, where no name did. */
   readonly guessed: Role[];
   readonly times: number[];
+  readonly timeUnit: "spreadsheet" | undefined;
   possibleEncounter?: number;
 }
 
@@ -62,6 +63,12 @@ class Head {
 const isNumber = (cell: unknown): boolean =>
   typeof cell === "number" || (typeof cell === "string" && parseNumber(cell) !== "not_a_number");
 
+/** A spreadsheet's count of days, from 1980 to 2250. */
+function isSerial(cell: unknown): boolean {
+  const days = parseNumber(String(cell));
+  return typeof days === "number" && days > 29_220 && days < 127_836;
+}
+
 function isStatus(cell: unknown): boolean {
   try {
     return Boolean(readStatus(cell));
@@ -71,8 +78,9 @@ function isStatus(cell: unknown): boolean {
 }
 
 /** Any long number reads as an epoch, so numbers count as times only under a name that says so. */
-function findTimes(head: Head): number[] {
+function findTimes(head: Head, asSerials = false): number[] {
   const named = [...head.named("time"), ...head.named("issued"), ...head.named("birthDate")];
+  if (asSerials) return [...new Set(named)].filter((at) => head.share(at, isSerial) >= MOSTLY);
   return [...new Set([...named, ...head.all])].filter(
     (at) => head.share(at, (cell) => (named.includes(at) || !isNumber(cell)) && head.isTime(cell)) >= MOSTLY,
   );
@@ -136,7 +144,9 @@ export function findLayout(columns: readonly string[], rows: readonly Row[]): La
   ) {
     throw new SprimeError("The table seems to have no header row. Add one that names the columns");
   }
-  const times = findTimes(head);
+  const calendarTimes = findTimes(head);
+  const times = calendarTimes.length > 0 ? calendarTimes : findTimes(head, true);
+  const timeUnit = calendarTimes.length > 0 ? undefined : "spreadsheet";
   const named = head.named("patient").find((at) => head.filled(at) >= 0.5);
   const patient = named ?? guessPatient(head, times);
   if (patient === undefined) {
@@ -151,7 +161,14 @@ export function findLayout(columns: readonly string[], rows: readonly Row[]): La
       "No column holds an event time that can be read, such as 2024-03-01T10:30:00Z. `sprime fit` needs none",
     );
   }
-  const layout: Layout = { patient, time, times, birthDate, guessed: named === undefined ? ["patient"] : [] };
+  const layout: Layout = {
+    patient,
+    time,
+    times,
+    timeUnit,
+    birthDate,
+    guessed: named === undefined ? ["patient"] : [],
+  };
   if (issued !== time) layout.issued = issued;
   findCodeAndValue(head, layout);
   if (layout.code !== undefined) findResultFields(head, layout, layout.code);

@@ -13,7 +13,14 @@ const TOPICS = {
 const MOST_LISTED = 30;
 const DAY_MS = 86_400_000;
 
-function sourceLines({ format, fields, possibleEncounter, dateOrder, decimal }: SourceDraft): string[] {
+function sourceLines({
+  format,
+  fields,
+  possibleEncounter,
+  dateOrder,
+  decimal,
+  timeUnit,
+}: SourceDraft): string[] {
   const lines = [
     "sources:",
     `  - topic: ${TOPICS[format]} # Where the feed arrives on Kafka`,
@@ -32,6 +39,7 @@ function sourceLines({ format, fields, possibleEncounter, dateOrder, decimal }: 
   const aboutOrder =
     dateOrder === UNDECIDED ? "dmy or mdy: the sample's dates may be either" : "As the sample's dates show";
   if (dateOrder) lines.push(`    dateOrder: ${dateOrder} # ${aboutOrder}`);
+  if (timeUnit) lines.push(`    timeUnit: ${timeUnit} # A guess: the times look like days counted from 1900`);
   if (decimal) lines.push(`    decimal: ${decimal} # As the sample's numbers show`);
   return lines;
 }

@@ -47,6 +47,7 @@ function draftSource(
         : [[role, column, layout.guessed.includes(role) ? GUESSED : undefined]];
     }),
     possibleEncounter: columns[layout.possibleEncounter ?? -1],
+    timeUnit: layout.timeUnit,
     dateOrder,
     decimal: decimal === "doubtful" ? undefined : decimal,
   };
@@ -67,7 +68,7 @@ export class RowSurveyor {
   ) {
     this.survey = new Survey(draftSource(columns, layout, conventions));
     this.survey.hasBirthDates = layout.birthDate !== undefined;
-    this.times = new TimeReader({ timezone: "UTC", conventions });
+    this.times = new TimeReader({ timezone: "UTC", conventions, timeUnit: layout.timeUnit });
     this.taken = new Set([...FIELDS.map((role) => layout[role]), layout.display, layout.possibleEncounter]);
   }
 

@@ -23,6 +23,7 @@ export interface SourceDraft {
   possibleEncounter?: string;
   dateOrder?: "dmy" | "mdy" | typeof UNDECIDED;
   decimal?: "comma" | "point";
+  timeUnit?: "spreadsheet";
 }
 
 /** All that is kept of a sample. Identifiers are held to count patients, and never reach the draft. */

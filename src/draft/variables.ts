@@ -63,7 +63,7 @@ function findOutcome(outcome: string, names: Map<Profile, string>, survey: Surve
   const reason = survey.leftOut.get(outcome);
   if (reason) throw new UsageError(`The outcome ${outcome} is among the columns left out as ${reason}`);
   throw new UsageError(
-    `The sample has no column or code ${outcome}${didYouMean(outcome, [...names.values()])}`,
+    `The sample has no column or code ${outcome}${didYouMean(outcome, [...names].flatMap(aliases))}`,
   );
 }
 

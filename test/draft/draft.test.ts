@@ -67,6 +67,11 @@ describe("formats", () => {
       () => csv(long()).replace(/.*/, "Fall,Zeitpunkt,Analyt,Wert,Einheit"),
     ],
     ["semicolons and decimal commas", "record", () => csv(cohort(), ";").replaceAll('.5"', ',5"')],
+    [
+      "a spreadsheet's serial dates",
+      "record",
+      () => csv(cohort()).replace(/2024-[^"]*/g, (time) => Date.parse(time) / DAY + 25_569),
+    ],
     ["a JSON array", "record", () => JSON.stringify(cohort())],
     [
       "nested JSON Lines",

@@ -20,6 +20,10 @@ export interface PatientGroup {
 }
 
 export interface Message {
+  /** Such as ADT. Empty where MSH-9 has none. */
+  readonly type: string;
+  /** Such as A01. */
+  readonly trigger: string;
   readonly header: Segment;
   readonly event: Segment | undefined;
   readonly groups: PatientGroup[];
@@ -87,7 +91,11 @@ export function parseMessage(bytes: Buffer): Message {
   const lines = decodeText(bytes, delimiters.charsets).split("\r");
   const [header, ...segments] = rejoin(lines, delimiters.field).map((line) => new Segment(line, delimiters));
   if (header?.name !== "MSH") throw new Unusable("malformed", "MSH-1, the field separator, is not ASCII");
+  const event = segments.find(({ name }) => name === "EVN");
+  // Some senders write the structure's name, ADT_A40, and version 2.1 has the trigger in EVN-1 alone.
+  const [type = "", joined] = header.get(9).toUpperCase().split("_");
+  const trigger = (header.get(9, 2) || event?.get(1) || joined || "").toUpperCase();
   // OUL puts the specimen before its orders, and each ORC after its OBR.
-  const groups = groupByPatient(segments, header.get(9) === "OUL");
-  return { header, event: segments.find(({ name }) => name === "EVN"), groups };
+  const groups = groupByPatient(segments, type === "OUL");
+  return { type, trigger, header, event, groups };
 }

@@ -2,10 +2,10 @@ import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
 import { type ReadOptions, type Sending, type Statement, sexSpellings } from "../statement.js";
 import { withoutUtf16 } from "./charset.js";
-import { fieldAt } from "./field-path.js";
+import { fieldAt, labelsAt } from "./field-path.js";
 import { type Identifier, patientIdentifier, priorIdentifier } from "./identity.js";
 import { type Message, type PatientGroup, parseMessage } from "./message.js";
-import { type OrderedFinding, readResults } from "./results.js";
+import { readResults } from "./results.js";
 import type { Segment } from "./segment.js";
 import { type Hl7Piece, Hl7Splitter } from "./split.js";
 import { readVisitEvents } from "./visit.js";
@@ -35,45 +35,24 @@ function readMerges(group: PatientGroup, survivor: Identifier, options: ReadOpti
     .map(({ value }) => ({ kind: "merge", patient: value, survivor: survivor.value }));
 }
 
-function readGroup({ header, event }: Message, group: PatientGroup, options: ReadOptions): Statement[] {
+function readGroup(message: Message, group: PatientGroup, options: ReadOptions): Statement[] {
+  const { header, event, trigger } = message;
   const { source, splitFields } = options;
   const pid = group.segments.get("PID");
   const identifier = pid && patientIdentifier(pid, source.identifier);
   if (!identifier) {
-    const message = pid
-      ? "PID-3 holds no patient identifier"
-      : "Results come with no PID segment before them";
-    return [{ kind: "unusable", code: "no_patient", message }];
+    const cause = pid ? "PID-3 holds no patient identifier" : "Results come with no PID segment before them";
+    return [{ kind: "unusable", code: "no_patient", message: cause }];
   }
-  const patient = identifier.value;
   const sending = sendingOf(header);
-  const trigger =
-    header.get(9).toUpperCase() === "ADT" ? (header.get(9, 2) || event?.get(1) || "").toUpperCase() : "";
-  if (trigger === DELETE_PERSON) return [{ kind: "erasure", patient, ...sending }];
-
-  // A result never borrows a field from another order's segments.
-  const lookUp = (path: string, own: OrderedFinding["segments"]): string | null =>
-    fieldAt(path, (name) => {
-      const nearest = [...own, header, event].find((segment) => segment?.name === name);
-      return (
-        nearest ?? (own.length > 0 && /^(OB[RX]|ORC|SPM)$/.test(name) ? undefined : group.segments.get(name))
-      );
-    });
-  const labelsOf = (own: OrderedFinding["segments"]): Record<string, string> =>
-    Object.fromEntries(splitFields.map((path) => [path, lookUp(path, own)]).filter(([, value]) => value));
+  const subject = { patient: identifier.value, ...sending };
+  if (trigger === DELETE_PERSON) return [{ kind: "erasure", ...subject }];
 
   const statements = MERGES.has(trigger) ? readMerges(group, identifier, options) : [];
   const [birthDate, sex] = [pid.get(7) || null, sexSpellings(pid.get(8))];
   if (birthDate || sex.length > 0) {
-    statements.push({
-      kind: "demographics",
-      patient,
-      labels: labelsOf([]),
-      issued: null,
-      ...sending,
-      birthDate,
-      sex,
-    });
+    const labels = labelsAt(splitFields, { message, group, own: [] });
+    statements.push({ kind: "demographics", ...subject, labels, issued: null, birthDate, sex });
   }
   const events = readVisitEvents(trigger, group.segments.get("PV1")).map((finding) => ({
     finding,
@@ -81,17 +60,10 @@ function readGroup({ header, event }: Message, group: PatientGroup, options: Rea
   }));
   const messageTime = event?.get(6) || event?.get(2) || sending.sent || null;
   for (const { finding, segments } of [...events, ...readResults(group.orders)]) {
-    const encounter = source.fields.encounter ? lookUp(source.fields.encounter, segments) : null;
+    const scope = { message, group, own: segments };
+    const [encounter, labels] = [fieldAt(source.fields.encounter, scope), labelsAt(splitFields, scope)];
     const time = finding.time ?? messageTime;
-    statements.push({
-      kind: "result",
-      patient,
-      encounter,
-      labels: labelsOf(segments),
-      ...finding,
-      time,
-      ...sending,
-    });
+    statements.push({ kind: "result", ...subject, ...finding, encounter, labels, time });
   }
   return statements;
 }
@@ -103,10 +75,8 @@ function readMessage({ bytes, tooLarge }: Hl7Piece, options: ReadOptions): State
       `The message has over ${LIMITS.messageBytes} bytes or ${LIMITS.arrayLength} segments`,
     );
   const message = parseMessage(bytes);
-  // Some senders write the structure's name, ORU_R01, in place of the type.
-  const type = /^[A-Z]{3}(?=$|_)/.exec(message.header.get(9).toUpperCase())?.[0];
-  if (!type) throw new Unusable("malformed", "MSH-9 holds no message type");
-  if (!MESSAGE_TYPES.has(type)) {
+  if (!/^[A-Z][A-Z\d]{2}$/.test(message.type)) throw new Unusable("malformed", "MSH-9 holds no message type");
+  if (!MESSAGE_TYPES.has(message.type)) {
     throw new Unusable("unsupported", "MSH-9 names a type of message other than ORU, OUL and ADT");
   }
   if (message.groups.length === 0) throw new Unusable("no_patient", "The message has no PID segment");

@@ -63,7 +63,13 @@ function firstConversion(
   );
 }
 
-/** The built-in analytes that a variable points to. One is used only if it stands alone. */
+/** A figure is used only if all the analytes share it, as cholesterol and HDL share a molar mass. */
+function agreed(analytes: readonly Analyte[], figure: "molarMass" | "valence"): number | null {
+  const [first, ...others] = analytes.map((analyte) => analyte[figure]);
+  return others.every((other) => other === first) ? (first ?? null) : null;
+}
+
+/** The built-in analytes that a variable's name and codes point to. */
 export function analytesOf(variable: UnitSettings): Analyte[] {
   const unitIsMolar = parseUnit(variable.unit ?? "")[0]?.above === "amount";
   const codes = variable.from.filter((code) => code !== variable.name);
@@ -86,11 +92,11 @@ function findConversion(variable: UnitSettings, unit: string): Conversion | null
     if (toKey) return (value) => tidy(toKey(value) * factor);
   }
   const analytes = analytesOf(variable);
-  const analyte = analytes.length === 1 ? analytes[0] : undefined;
-  if (analyte === HBA1C) return firstConversion(unit, variable.unit, betweenHba1cScales);
-  const molarMass = variable.molarMass ?? analyte?.molarMass ?? null;
+  if (analytes.length === 1 && analytes[0] === HBA1C)
+    return firstConversion(unit, variable.unit, betweenHba1cScales);
+  const molarMass = variable.molarMass ?? agreed(analytes, "molarMass");
   return firstConversion(unit, variable.unit, (from, to) =>
-    throughMoles(from, to, molarMass, analyte?.valence ?? null),
+    throughMoles(from, to, molarMass, agreed(analytes, "valence")),
   );
 }
 

@@ -4,14 +4,20 @@ import { BIRTH_DATE } from "../../facts/fact.js";
 import { analytesOf } from "./convert.js";
 import { isKnownUnit } from "./parse.js";
 
+function isQuantity({ levels, marker, from, range }: Variable): boolean {
+  const isFlag = range?.[0] === 0 && range[1] === 1;
+  return !levels && !marker && !isFlag && !from.includes(BIRTH_DATE);
+}
+
 function warningOf(variable: Variable): string | undefined {
   if (variable.unit === undefined) return undefined;
   if (!isKnownUnit(variable.unit)) {
     return `the unit ${variable.unit} is not understood, so only this spelling and those under factors will pass`;
   }
-  const analytes = analytesOf(variable).map(({ names }) => names[0]);
-  if (analytes.length < 2 || variable.molarMass !== undefined) return undefined;
-  return `its name and codes point to both ${analytes.join(" and ")}, so mass and moles convert only by molarMass`;
+  const analytes = analytesOf(variable);
+  const masses = new Set(analytes.flatMap(({ molarMass }) => molarMass ?? []));
+  if (masses.size < 2 || variable.molarMass !== undefined) return undefined;
+  return `its name and codes point to both ${analytes.map(({ names }) => names[0]).join(" and ")}, so mass and moles convert only by molarMass`;
 }
 
 /** Where units will not be converted as the user may expect. */
@@ -23,10 +29,7 @@ export function unitWarnings({ variables, sources }: Config): string[] {
   const carrier = sources.find(
     ({ format, fields }) => format === "fhir" || format === "hl7v2" || fields.unit,
   );
-  const unitless = variables.filter(
-    ({ unit, levels, marker, from }) =>
-      unit === undefined && !levels && !marker && !from.includes(BIRTH_DATE),
-  );
+  const unitless = variables.filter((variable) => variable.unit === undefined && isQuantity(variable));
   if (carrier && unitless.length > 0) {
     const names = unitless.map(({ name }) => name).join(", ");
     warnings.push(

@@ -124,6 +124,16 @@ describe("versions", () => {
     expect(timeOf([obx()], { 7: "" })).toBe("20240301120000");
   });
 
+  it("takes the specimen before the order in an OUL", () => {
+    const specimens = ["20240101", "20240102"].flatMap((time) => [
+      segment("SPM", { 17: time }),
+      segment("OBR"),
+      obx(),
+    ]);
+    const message = adt("", [segment("PID", { 3: "p1" }), ...specimens], { 9: "OUL^R22" });
+    expect(results(message).map(({ time }) => time)).toEqual(["20240101", "20240102"]);
+  });
+
   it("passes on MSH-7's offset", () => {
     expect(results(oru(undefined, { msh: { 7: "202403011200-0330" } }))[0].offsetMinutes).toBe(-210);
     expect(results(oru())[0]).not.toHaveProperty("offsetMinutes");
@@ -159,6 +169,7 @@ describe("patients", () => {
   it("merges the identifier of the survivor's kind, and not on a merge of accounts", () => {
     const segments = [segment("PID", { 3: "new^^^H^MR" }), segment("MRG", { 1: "9^^^USA^SS~old^^^H^MR" })];
     expect(read(adt("A40", segments))).toEqual([{ kind: "merge", patient: "old", survivor: "new" }]);
+    expect(read(adt("", segments, { 9: "ADT_A40" }))).toMatchObject([{ kind: "merge" }]);
     expect(read(adt("A41", segments))).toEqual([]);
     expect(read(adt("A40", segments.slice(0, 1)))).toMatchObject([{ code: "no_patient" }]);
     expect(read(adt("A29", segments.slice(0, 1)))).toMatchObject([{ kind: "erasure", patient: "new" }]);

@@ -98,6 +98,8 @@ describe("analytes", () => {
     ["potassium", [], 4.1, "mEq/L", "mmol/L", 4.1],
     ["calcium", [], 5, "mEq/L", "mmol/L", 2.5],
     ["calcium", [], 5, "mEq/L", "mg/dL", 10.02],
+    ["cholesterol", ["2085-9"], 1, "mmol/L", "mg/dL", 38.67],
+    ["bicarbonate", ["2028-9"], 24, "mEq/L", "mmol/L", 24],
     ["hba1c", [], 53, "mmol/mol", "%", 7],
     ["hba1c", [], 7, "%", "mmol/mol", 53],
     ["bun", [], 10, "mmol/L", "mg/dL", 28.01],
