@@ -89,8 +89,9 @@ export class Core {
   }
 
   /** Owes a refit to every window that has changed, as at the end of a replay. */
-  tickAll(): void {
-    for (const cohort of this.cohorts.values()) for (const group of cohort.groups.all()) group.tick(this.now);
+  tickAll(now: number): void {
+    this.now = now;
+    for (const cohort of this.cohorts.values()) for (const group of cohort.groups.all()) group.tick(now);
   }
 
   /** Each must be answered, by `acceptRefit` or `failRefit`, before its group gives another. */

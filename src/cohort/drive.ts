@@ -6,6 +6,7 @@ import type { Fact } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
 import { Core, type Refit } from "./core.js";
 import type { Effects, GroupStatus } from "./outputs.js";
+import { closesAt } from "./windowing.js";
 
 /** Facts and imputed records that are held at once. */
 const STEP_FACTS = 10_000;
@@ -30,6 +31,7 @@ export class StreamDriver {
   private readonly refused: DeadLetter[] = [];
   private held = 0;
   private time = -Infinity;
+  private stepEnd = -Infinity;
 
   constructor(
     private readonly config: Config,
@@ -42,21 +44,18 @@ export class StreamDriver {
   async push(facts: Iterable<Fact>): Promise<void> {
     for (const fact of facts) {
       const time = fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
-      if (time > this.time) {
-        // A step never parts facts of one time, whose order in the input must not show.
-        const isTick = this.time === -Infinity || time >= this.core.nextTick();
-        if (isTick || this.held >= STEP_FACTS) await this.step(isTick ? time : null);
-        this.time = time;
-      }
+      // A step never parts facts of one time, whose order in the input must not show.
+      if (time > this.time && (time >= this.stepEnd || this.held >= STEP_FACTS)) await this.stepTo(time);
+      this.time = Math.max(this.time, time);
       this.hold(fact);
-      if (this.held >= 10 * STEP_FACTS) await this.step(null);
+      if (this.held >= 10 * STEP_FACTS) await this.step();
     }
   }
 
   /** The end of the input brings one last fit of whatever has changed. */
   async finish(): Promise<void> {
-    await this.step(null);
-    this.core.tickAll();
+    await this.step();
+    this.core.tickAll(this.time);
     await this.settle();
   }
 
@@ -73,18 +72,34 @@ export class StreamDriver {
     }
   }
 
-  private async step(tick: number | null): Promise<void> {
+  /** Refits what was due before this time, then lets go of those whose window it ends. */
+  private async stepTo(time: number): Promise<void> {
+    await this.step();
+    this.core.tick(time);
+    await this.settle();
+    this.reach(time - 1);
+    await this.settle();
+    // No window may both open and close within a step, or a late fact would be taken along with its row.
+    this.stepEnd = Math.min(
+      this.core.nextTick(),
+      ...this.config.cohorts.map(({ window }) => closesAt(window, time)),
+    );
+  }
+
+  private async step(): Promise<void> {
     for (const [cohort, facts] of this.batches) this.core.apply(cohort, facts);
     this.batches.clear();
     this.held = 0;
-    const time = this.time > -Infinity ? this.time : null;
+    if (this.time > -Infinity) this.reach(this.time);
+    await this.settle();
+  }
+
+  private reach(time: number): void {
     this.core.progress({
       at: 0,
       sourcePartitions: 1,
       partitions: [{ topic: "", partition: 0, time, caughtUp: false }],
     });
-    if (tick !== null) this.core.tick(tick);
-    await this.settle();
   }
 
   private async settle(): Promise<void> {

@@ -23,29 +23,26 @@ export class Lateness {
     this.longestDuring = Math.max(0, ...reaches);
   }
 
-  /** A late fact of a departed row also keeps that row remembered for longer. */
+  /** A late fact also keeps its row remembered for longer. */
   judge(fact: Content, patient: Patient | undefined, streamTime: number): "timely" | "closed" | "departed" {
     if (fact.time === null) return "timely";
+    // A fact's own time counts too, so that the verdict does not rest on how far other partitions are read.
+    const now = Math.max(streamTime, fact.time);
     const stay = this.assembler.stayOf(fact);
-    const row = patient?.rows.find((other) => isSameStay(other, stay));
-    const time = Math.min(row?.time ?? Infinity, this.assembler.anchors(fact) ? fact.time : Infinity);
-    if (time < Infinity && isTooLate(this.window, time, streamTime)) return "closed";
-
-    const departure = row ? undefined : patient?.departures.find((other) => isSameStay(other, stay));
-    const isWholeRow = fact.code === null && fact.ids.length > 0;
-    if (!departure || departure.lateUntil === null || isWholeRow) return "timely";
-    const lateUntil = Math.max(departure.lateUntil, fact.time + this.span(fact.time, streamTime));
-    patient!.departures = patient!.departures.map((other) =>
-      other === departure ? { ...stay, lateUntil } : other,
-    );
-    return "departed";
+    const replacesWholeRow = fact.code === null && fact.ids.length > 0;
+    const known = replacesWholeRow ? undefined : patient;
+    const row = known?.rows.find((other) => isSameStay(other, stay));
+    const lateUntil = row ? null : known?.departures.find((other) => isSameStay(other, stay))?.lateUntil;
+    const hasLeft = row ? isTooLate(this.window, row.time, now) : fact.time < (lateUntil ?? -Infinity);
+    if (hasLeft) {
+      this.remember(patient!, stay, fact.time + this.span(fact.time, now));
+      return row ? "closed" : "departed";
+    }
+    return this.assembler.anchors(fact) && isTooLate(this.window, fact.time, now) ? "closed" : "timely";
   }
 
   depart(patient: Patient, row: Row, streamTime: number): void {
-    const { group, encounter, time } = row;
-    const lateUntil = Math.max(time + 2 * this.span(time, streamTime), streamTime + 1);
-    const others = patient.departures.filter((departure) => !isSameStay(departure, row));
-    patient.departures = [...others, { group, encounter, lateUntil }];
+    this.remember(patient, row, row.time + 2 * this.span(row.time, streamTime));
     patient.rows = patient.rows.filter((other) => other !== row);
     patient.hasDeparted = true;
     this.dropFacts(patient, patient.log.read(), (fact) => isSameStay(this.assembler.stayOf(fact), row));
@@ -74,6 +71,15 @@ export class Lateness {
     const waited = this.assembler.standing(facts).some((fact) => fact.time !== null && isExpired(fact));
     this.dropFacts(patient, facts, isExpired);
     return waited;
+  }
+
+  private remember(patient: Patient, { group, encounter }: Stay, until: number): void {
+    const known = patient.departures.find((other) => isSameStay(other, { group, encounter }));
+    const lateUntil = Math.max(known?.lateUntil ?? until, until);
+    patient.departures = [
+      ...patient.departures.filter((other) => other !== known),
+      { group, encounter, lateUntil },
+    ];
   }
 
   /** How long a row of this time lasts, or may take facts. */

@@ -121,7 +121,7 @@ export class Roster {
     if (this.store.isErased(fact)) return;
     const patient = this.patients.get(this.store.aliases.resolve(fact.patient));
     const verdict = this.lateness.judge(fact, patient, streamTime);
-    if (verdict === "departed") this.unsaved.add(patient!);
+    if (verdict !== "timely" && patient) this.unsaved.add(patient);
     const refused =
       verdict === "timely"
         ? (this.pastLimit(fact, patient) ?? (this.store.add(fact) ? null : "facts"))

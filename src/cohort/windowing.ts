@@ -19,15 +19,19 @@ export interface Windowing {
   close(window: Window): void;
 }
 
-export function windowStart(time: number, size: number): number {
+function windowStart(time: number, size: number): number {
   return Math.floor(time / size) * size;
 }
 
-/** Whether the window for a patient of this time is over. A cumulative one goes by count, not by time. */
+/** The stream time at which the window is over for a patient of this time. A cumulative one goes by count. */
+export function closesAt(config: WindowConfig, time: number): number {
+  if (config.type === "cumulative") return Infinity;
+  if (config.type === "sliding") return time + config.size;
+  return windowStart(time, config.size) + config.size + config.grace;
+}
+
 export function isTooLate(config: WindowConfig, time: number, streamTime: number): boolean {
-  if (config.type === "cumulative") return false;
-  if (config.type === "sliding") return time <= streamTime - config.size;
-  return windowStart(time, config.size) + config.size + config.grace <= streamTime;
+  return closesAt(config, time) <= streamTime;
 }
 
 /** `closedUntil` is the end of the last tumbling window that has had its final fit. */

@@ -50,6 +50,37 @@ describe("sliding", () => {
   });
 });
 
+describe.each([
+  [{ type: "sliding", size: "10d" }, 11 * DAY],
+  [{ type: "tumbling", size: "10d", grace: "2d" }, 12 * DAY],
+])("replay through %j, with no tick in between", (window, closes) => {
+  const config = configWith({ window, refit: { every: "1000d" } });
+  const stays = () => [...patients(8, () => DAY), result("x", DAY, A, 5), result("z", DAY, A, 5)];
+
+  it("takes an outcome up to the moment that the window closes", async () => {
+    const { imputed, deadLetters } = await replay(config, [
+      ...stays(),
+      result("x", closes - 1, Y, 10),
+      result("z", closes, Y, 10),
+      ...patients(18, () => closes).slice(10),
+    ]);
+    expect([imputed.get("c//x").outcome, imputed.get("c//z").outcome]).toEqual([10, null]);
+    expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
+  });
+
+  it("refuses a long stay's results for as long as they keep coming, and takes a return after a pause", async () => {
+    const others = Array.from({ length: 200 }, (_, i) => patient(100 + i, DAY + i * DAY));
+    const daily = Array.from({ length: 60 }, (_, i) => result("x", closes + i * DAY, A, 7));
+    const facts = [...stays(), ...others, ...daily, result("x", 150 * DAY, A, 9)].sort(
+      (a, b) => a.time - b.time,
+    );
+    const { published, deadLetters } = await replay(configWith({ window }), facts);
+    expect(deadLetters).toHaveLength(60);
+    const values = published.filter(({ key }) => key === "c//x").map(({ value }) => value.values.a.value);
+    expect([...new Set(values)]).toEqual([5, 9]);
+  });
+});
+
 describe("tumbling", () => {
   const config = configWith({
     window: { type: "tumbling", size: "10d", grace: "2d" },
