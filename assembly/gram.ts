@@ -1,7 +1,7 @@
 import { dot, get, getInt, put, rowOf } from "./vector";
 
 /** Rows taken at a time, so that they stay in the first-level cache. */
-const BATCH = 64;
+export const BATCH = 64;
 
 function addPair(at: usize, low: v128, high: v128): void {
   v128.store(at, f64x2.add(v128.load(at), low));

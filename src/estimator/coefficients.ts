@@ -16,8 +16,9 @@ export function publishCoefficients(
   regression: Regression,
   outcome: Summary,
   missingRates: readonly number[],
-): { intercept: number; coefficients: Coefficient[] } {
+): { intercept: number; coefficients: Coefficient[]; estimates: number[] } {
   let intercept = outcome.mean + outcome.spread * regression.intercept;
+  const estimates: number[] = [];
   const coefficients = scales.columns.flatMap((column, c) =>
     Array.from({ length: column.levels ? column.levels.length - 1 : 1 }, (_, term): Coefficient => {
       const j = scales.firstFeature[c]! + term;
@@ -37,6 +38,7 @@ export function publishCoefficients(
         high: interval ? interval.high * unit : null,
         missingRate: missingRates[c]!,
       };
+      if (feature) estimates.push(coefficient.estimate);
       intercept -= coefficient.estimate * (feature?.mean ?? 0);
       if (
         ![intercept, coefficient.scale, coefficient.low ?? 0, coefficient.high ?? 0].every(Number.isFinite)
@@ -48,5 +50,5 @@ export function publishCoefficients(
       return coefficient;
     }),
   );
-  return { intercept, coefficients };
+  return { intercept, coefficients, estimates };
 }

@@ -1,127 +1,181 @@
+import { availableParallelism } from "node:os";
 import { SprimeError } from "../errors.js";
-import { featureName, publishCoefficients } from "./coefficients.js";
-import { PaperKernel } from "./imputation/paper-kernel.js";
+import { Drift } from "./drift.js";
+import { type Calibration, calibrate } from "./imputation/calibrate.js";
+import { fillAsPaper } from "./imputation/paper-window.js";
+import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
+import { workspace } from "./native/workspace.js";
 import { Patients } from "./patients.js";
 import { PARTS } from "./regression/part-sums.js";
-import { regress } from "./regression/regress.js";
-import { levelShares, measureScales, restore, summarize } from "./scales.js";
+import { type Regression, regress } from "./regression/regress.js";
+import { type Refitted, report } from "./report.js";
+import { measureScales, type Summary, summarize } from "./scales.js";
 import { Table } from "./table.js";
 import type { Column, ModelOptions, RefitResultOf } from "./types.js";
-import { warningsOf } from "./warnings.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
 
+/** A window with fewer values than this is fitted before another thread could start. */
+const VALUES_WORTH_THREADS = 200_000;
+
+/** What lets the next refit cost only what has changed. */
+interface Calibrated {
+  readonly table: Table;
+  readonly calibration: Calibration;
+  readonly window: TunedWindow;
+  readonly drift: Drift;
+  /** Since the last refit: the slots that have no row yet, and the patients whose rows were struck out. */
+  readonly entered: Set<number>;
+  readonly left: Set<string>;
+  beta?: Float64Array;
+}
+
+type Imputed = Omit<Refitted, "patients" | "outcome" | "regression">;
+
+/** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
   private readonly patients: Patients;
+  private readonly threads: number;
+  private calibrated: Calibrated | undefined;
 
   constructor(
     private readonly columns: readonly Column[],
     private readonly options: ModelOptions,
-    _settings: { threads?: number } = {},
+    { threads = availableParallelism() }: { threads?: number } = {},
   ) {
     this.patients = new Patients(columns.length, options.seed);
+    this.threads = threads;
   }
 
+  /** Adds a patient, or replaces them. A gap, or a missing outcome, is NaN. */
   add(id: string, x: Float64Array, y: number): void {
-    this.remove(id);
-    this.patients.add(id, x, y);
+    const { patients, calibrated } = this;
+    const known = patients.slots.get(id);
+    if (known !== undefined && patients.hasCovariates(known, x)) {
+      patients.outcomes[known] = y;
+      return;
+    }
+    if (known !== undefined) this.remove(id);
+    const slot = patients.add(id, x, y);
+    calibrated?.entered.add(slot);
   }
 
   remove(id: string): void {
-    const slot = this.patients.slots.get(id);
-    if (slot !== undefined) this.patients.remove(slot);
+    const { patients, calibrated } = this;
+    const slot = patients.slots.get(id);
+    if (slot === undefined) return;
+    if (calibrated && !calibrated.entered.delete(slot)) {
+      calibrated.table.strike(slot);
+      calibrated.left.add(id);
+      calibrated.drift.count(patients.values, slot * patients.columns, -1);
+    }
+    patients.remove(slot);
   }
 
+  /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
-    const { patients, columns, options } = this;
-    const order = patients.inHashOrder(patients.slots.values());
-    const outcome = summarize(
-      Float64Array.from(order, (slot) => patients.outcomes[slot]!).filter(Number.isFinite),
-    );
-    if (outcome.observed === 0)
+    this.begin();
+    return this.conclude(this.imputeChanges() ?? this.imputeAll(), this.calibrated);
+  }
+
+  /** What the last refit should have given: every sum made anew under its calibration. For checking. */
+  refitFromScratch(): RefitResult {
+    if (!this.calibrated) return this.refit();
+    const { calibration, drift } = this.calibrated;
+    const table = new Table(this.calibrated.table.scales, this.patients);
+    table.append(this.patients.inHashOrder(this.patients.slots.values()));
+    const filled = new TunedWindow(table, calibration).fill(new Set());
+    return this.conclude({ refit: "full", table, observed: drift.observed, filled }, undefined);
+  }
+
+  private begin(): void {
+    const { slots, outcomes } = this.patients;
+    if (slots.size === 0) throw new SprimeError("There are no patients to fit");
+    if (!outcomes.some(Number.isFinite)) {
       throw new SprimeError("No patient has an outcome, so there is nothing to fit");
-    const scales = measureScales(columns, patients, order);
-    const table = new Table(scales, patients);
-    table.append(order);
-    const { width, features, z } = table;
-    const n = table.rows;
-    const ids = table.slots.map((slot) => patients.ids[slot]!);
-    const rows = new Float64Array(n * features);
-    for (let row = 0; row < n; row++) table.copyObserved(row, rows, row * features);
-    const auto = options.imputation === "paper" ? n ** (-1 / 3) : 0.25 * Math.sqrt(features);
-    const donors = {
-      options,
-      bandwidth: options.bandwidth === "auto" ? auto : options.bandwidth,
-      features,
-      ids,
-      rows,
-    };
-    const kernel = new PaperKernel(donors);
-    const parts = new Int32Array(n);
-    const gapStart = new Uint32Array(n + 1);
-    const gaps: number[] = [];
-    let completeCases = 0;
-    for (const [row, slot] of table.slots.entries()) {
-      const values = z.subarray(row * width, (row + 1) * width);
-      kernel.fill(values, new Float64Array(width));
-      for (let j = 0; j < features; j++) values[j] ||= 0;
-      const y = patients.outcomes[slot]!;
-      values[features] = (y - outcome.mean) / outcome.spread || 0;
-      parts[row] = Number.isFinite(y) ? table.hashOf(row) % PARTS : -1;
-      for (const [c, { levels }] of columns.entries()) {
-        if (Number.isFinite(patients.values[slot * columns.length + c])) continue;
-        const j = scales.firstFeature[c]!;
-        const shares = levels && levelShares(scales, c, values, 0);
-        if (scales.observed[c] === 0) gaps.push(Number.NaN);
-        else gaps.push(shares ? shares.indexOf(Math.max(...shares)) : restore(scales, j, values[j]!));
-      }
-      gapStart[row + 1] = gaps.length;
-      if (gapStart[row] === gaps.length) completeCases++;
     }
-    const context = {
-      options,
-      outcomeSpread: outcome.spread,
-      imputationNoise: new Float64Array(features),
-      start: undefined,
+    workspace().useThreads(slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads);
+  }
+
+  private imputeChanges(): Imputed | undefined {
+    const { patients, calibrated } = this;
+    if (!calibrated) return undefined;
+    const { table, window, drift, entered, left } = calibrated;
+    // Sums that an error leaves half updated must not be built on.
+    this.calibrated = undefined;
+    const slots = patients.inHashOrder(entered);
+    for (const slot of slots) drift.count(patients.values, slot * patients.columns, 1);
+    if (drift.callsForCalibration()) return undefined;
+    table.append(slots);
+    const filled = window.fill(left);
+    entered.clear();
+    left.clear();
+    this.calibrated = calibrated;
+    return { refit: "incremental", table, observed: drift.observed, filled };
+  }
+
+  private imputeAll(): Imputed {
+    const { patients, options } = this;
+    const slots = patients.inHashOrder(patients.slots.values());
+    const scales = measureScales(this.columns, patients, slots);
+    const table = new Table(scales, patients);
+    table.append(slots);
+    const order = slots.map((slot) => table.rowOf(slot));
+    const imputed = { refit: "full", table, observed: scales.observed } as const;
+    // The paper's scales and h depend on every patient, so each of its refits is a full one.
+    if (options.imputation === "paper") return { ...imputed, filled: fillAsPaper(table, order, options) };
+    const calibration = calibrate(table, order, options);
+    const window = new TunedWindow(table, calibration);
+    const filled = window.fill(new Set());
+    this.calibrated = {
+      table,
+      calibration,
+      window,
+      drift: new Drift(scales),
+      entered: new Set(),
+      left: new Set(),
     };
-    const regression = regress({ z, width, features, parts }, context);
-    const missingRates = scales.observed.map((count) => 1 - count / n);
-    const { intercept, coefficients } = publishCoefficients(scales, regression, outcome, missingRates);
-    const withOutcome = outcome.observed;
-    const warnings = warningsOf({
-      scales,
-      regression,
-      missingRates,
-      withOutcome,
-      outcomeVaries: outcome.spread > 0,
-      withoutDonor: 0,
-      donorsCapped: kernel.capped,
+    return { ...imputed, filled };
+  }
+
+  private conclude(imputed: Imputed, memory: { beta?: Float64Array } | undefined): RefitResult {
+    const { table, observed, filled } = imputed;
+    const patients = this.patients.slots.size;
+    const { outcome, parts } = this.enterOutcomes(table);
+    // An error in what was learnt of a feature is shared by all its gaps, and so does not average out.
+    const imputationNoise = Float64Array.from(table.scales.features, ({ column }, j) => {
+      return (1 - observed[column]! / patients) ** 2 * outcome.observed * filled.learningVariances[j]!;
     });
-    const estimates = scales.features.map(
-      (_, j) => coefficients.find(({ name }) => name === featureName(scales, j))!.estimate,
-    );
-    const { lambda, r2 } = regression;
-    return {
-      summary: {
-        patients: n,
-        withOutcome,
-        completeCases,
-        refit: "full",
-        lambda,
-        intercept,
-        r2,
-        warnings,
-        coefficients,
-      },
-      snapshot: { scales, donors, intercept, estimates },
-      spreads: Float64Array.from(
-        columns,
-        (_, c) => scales.features.find(({ column }) => column === c)?.spread ?? 0,
-      ),
-      ids,
-      gapStart,
-      gaps: Float32Array.from(gaps),
+    const { z, width, features } = table;
+    const context = {
+      options: this.options,
+      outcomeSpread: outcome.spread,
+      imputationNoise,
+      start: memory?.beta,
     };
+    const regression: Regression = regress({ z, width, features, parts }, context);
+    if (memory) memory.beta = regression.beta;
+    return report({ ...imputed, patients, outcome, regression });
+  }
+
+  /** Only now, after every gap is filled, does the outcome join the rows. */
+  private enterOutcomes({ z, width, features, slots }: Table): { outcome: Summary; parts: Int32Array } {
+    const { outcomes, hashes } = this.patients;
+    const parts = new Int32Array(slots.length).fill(-1);
+    const values = new Float64Array(slots.length);
+    let count = 0;
+    for (let row = 0; row < slots.length; row++) {
+      const slot = slots[row]!;
+      if (slot < 0 || !Number.isFinite(outcomes[slot])) continue;
+      values[count++] = outcomes[slot]!;
+      parts[row] = (hashes[slot]! & 0xffffff) % PARTS;
+    }
+    const outcome = summarize(values.subarray(0, count));
+    for (let row = 0, i = 0; row < slots.length; row++) {
+      if (parts[row]! < 0) continue;
+      z[row * width + features] = outcome.spread > 0 ? (values[i++]! - outcome.mean) / outcome.spread : 0;
+    }
+    return { outcome, parts };
   }
 }

@@ -2,9 +2,7 @@ import { createRequire } from "node:module";
 import type * as MlMatrix from "ml-matrix";
 
 // Importing this CommonJS package as a module makes Node scan it for exports, which takes 50 ms.
-const { CholeskyDecomposition, EigenvalueDecomposition, Matrix }: typeof MlMatrix = createRequire(
-  import.meta.url,
-)("ml-matrix");
+const { CholeskyDecomposition, Matrix }: typeof MlMatrix = createRequire(import.meta.url)("ml-matrix");
 
 export interface Cholesky {
   /** For each variable, the variance that those before it leave unexplained. */
@@ -41,17 +39,4 @@ export function cholesky(
     solve: (vector) => factor.solve(Matrix.columnVector(vector)).getColumn(0),
     inverse: () => factor.solve(Matrix.eye(chosen.length)).to2DArray(),
   };
-}
-
-/** The eigenvalues of part of a symmetric matrix, each with its vector, the largest first. */
-export function eigenpairs(
-  matrix: Float64Array,
-  width: number,
-  chosen: readonly number[],
-): { value: number; vector: number[] }[] {
-  if (chosen.length === 0) return [];
-  const eigen = new EigenvalueDecomposition(submatrix(matrix, width, chosen), { assumeSymmetric: true });
-  return eigen.realEigenvalues
-    .map((value, i) => ({ value, vector: eigen.eigenvectorMatrix.getColumn(i) }))
-    .sort((a, b) => b.value - a.value);
 }

@@ -34,6 +34,7 @@ export class Patients {
   remove(slot: number): void {
     this.slots.delete(this.ids[slot]!);
     this.ids[slot] = "";
+    this.outcomes[slot] = Number.NaN;
     this.free.push(slot);
   }
 

@@ -17,6 +17,7 @@ export interface Feature {
 
 /** How covariates become standardised features. A covariate that nobody has gets none. */
 export interface Scales {
+  readonly patients: number;
   readonly columns: readonly Column[];
   readonly features: readonly Feature[];
   /** The features of column c are `firstFeature[c]` up to `firstFeature[c + 1]`. */
@@ -80,7 +81,14 @@ export function measureScales(columns: readonly Column[], patients: Patients, sl
     firstFeature.push(features.length);
     return values.length;
   });
-  return { columns, features, firstFeature, observed, width: padded(features.length + 2) };
+  return {
+    patients: slots.length,
+    columns,
+    features,
+    firstFeature,
+    observed,
+    width: padded(features.length + 2),
+  };
 }
 
 /** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. */
@@ -110,6 +118,14 @@ export function restore(scales: Scales, j: number, score: number): number {
   const { min, max } = scales.columns[column]!;
   return Math.min(max, Math.max(min, mean + spread * score));
 }
+
+/** The least and the greatest standardised value seen at the calibration. */
+export function observedBounds({ features }: Scales, j: number): [number, number] {
+  const { least, greatest, mean, spread } = features[j]!;
+  return spread > 0 ? [(least - mean) / spread, (greatest - mean) / spread] : [0, 0];
+}
+
+export const likeliestLevel = (shares: readonly number[]): number => shares.indexOf(Math.max(...shares));
 
 /** The probability of each level of a categorical column, from its imputed indicators in `z[at]` on. */
 export function levelShares(scales: Scales, column: number, z: Float64Array, at: number): number[] {

@@ -29,10 +29,6 @@ export class Table {
     return this.slots.length;
   }
 
-  get cells(): number {
-    return this.cellStart[this.rows]!;
-  }
-
   /** Appends patients so that those with the same gaps are neighbours, and otherwise in the order given. */
   append(slots: Int32Array): void {
     const { width, features, patients } = this;
@@ -56,13 +52,12 @@ export class Table {
     }
   }
 
-  /** Strikes out a patient's row, and returns it; -1 if they have none. */
-  strike(slot: number): number {
-    const row = this.rowOfSlot[slot] ?? -1;
-    if (row < 0) return row;
-    this.rowOfSlot[slot] = -1;
-    this.slots[row] = -1;
-    return row;
+  strike(slot: number): void {
+    this.slots[this.rowOf(slot)] = -1;
+  }
+
+  rowOf(slot: number): number {
+    return this.rowOfSlot[slot]!;
   }
 
   idOf(row: number): string {
@@ -73,12 +68,8 @@ export class Table {
     return this.patients.hashes[this.slots[row]!]!;
   }
 
-  /** Copies a row's features to `into[at]`, with NaN in its gaps. */
-  copyObserved(row: number, into: Float64Array | Float32Array, at: number): void {
-    const { z, width, features, cellStart, cellFeature } = this;
-    for (let j = 0; j < features; j++) into[at + j] = z[row * width + j]!;
-    for (let cell = cellStart[row]!; cell < cellStart[row + 1]!; cell++)
-      into[at + cellFeature[cell]!] = Number.NaN;
+  lacks(row: number, column: number): boolean {
+    return !Number.isFinite(this.patients.values[this.slots[row]! * this.patients.columns + column]);
   }
 
   private groupByPattern(slots: Int32Array): Iterable<number[]> {

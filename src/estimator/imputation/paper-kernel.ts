@@ -20,7 +20,7 @@ export interface PaperDonors {
 /** The patients who have all of a pattern's set A and some of its gaps. */
 interface PatternDonors {
   readonly observed: readonly number[];
-  readonly gaps: readonly number[];
+  readonly members: readonly number[];
   /** For each donor u: Mu/h² on A, then −uᵀMu/2h². */
   readonly terms: Float64Array;
   /** For each gap, the positions of its donors in `terms` and their values. */
@@ -54,7 +54,7 @@ export class PaperKernel {
     const gaps: number[] = [];
     for (let j = 0; j < this.donors.features; j++) if (Number.isNaN(z[j])) gaps.push(j);
     if (gaps.length === 0) return;
-    const { observed, terms, givers } = without < 0 ? this.recall(gaps) : this.gather(gaps, without);
+    const { observed, members, terms, givers } = this.recall(gaps);
     const size = observed.length;
     const count = terms.length / (size + 1);
     if (this.logWeights.length < count) this.logWeights = new Float64Array(count);
@@ -64,7 +64,7 @@ export class PaperKernel {
     for (let i = 0, at = 0; i < count; i++, at += size + 1) {
       let sum = terms[at + size]!;
       for (let a = 0; a < size; a++) sum += x[a]! * terms[at + a]!;
-      logWeights[i] = sum;
+      logWeights[i] = members[i] === without ? -Infinity : sum;
     }
     for (const [g, { positions, values }] of givers.entries()) {
       let top = -Infinity;
@@ -74,7 +74,7 @@ export class PaperKernel {
       let weighted = 0;
       for (let i = 0; i < positions.length; i++) {
         const logWeight = logWeights[positions[i]!]! - top;
-        if (logWeight < NEGLIGIBLE) continue;
+        if (!(logWeight > NEGLIGIBLE)) continue;
         const weight = Math.exp(logWeight);
         total += weight;
         squares += weight * weight;
@@ -86,10 +86,8 @@ export class PaperKernel {
   }
 
   dropDonor(id: string): void {
-    const { ids, rows, features } = this.donors;
-    const i = ids.indexOf(id);
+    const i = this.donors.ids.indexOf(id);
     if (i < 0) return;
-    rows.fill(Number.NaN, i * features, (i + 1) * features);
     this.masks.fill(0, i * this.words, (i + 1) * this.words);
     this.forget();
   }
@@ -103,7 +101,7 @@ export class PaperKernel {
     const key = gaps.join();
     let pattern = this.patterns.get(key);
     if (pattern) return pattern;
-    pattern = this.gather(gaps, -1);
+    pattern = this.gather(gaps);
     if (this.cached > Math.min(CACHE_NUMBERS, 32 * this.donors.rows.length)) this.forget();
     this.cached += pattern.givers.reduce(
       (sum, { values }) => sum + 2 * values.length + 16,
@@ -113,7 +111,7 @@ export class PaperKernel {
     return pattern;
   }
 
-  private gather(gaps: number[], without: number): PatternDonors {
+  private gather(gaps: number[]): PatternDonors {
     const { features, ids, rows } = this.donors;
     const { masks, words } = this;
     const observed = [...Array(features).keys()].filter((j) => !gaps.includes(j));
@@ -124,21 +122,21 @@ export class PaperKernel {
     for (let i = 0; i < ids.length; i++) {
       let word = 0;
       while (word < words && (needed[word]! & ~masks[i * words + word]!) === 0) word++;
-      if (word < words || i === without) continue;
+      if (word < words) continue;
       let gives = false;
       for (let g = 0; g < gaps.length; g++) {
-        const value = rows[i * features + gaps[g]!]!;
-        if (Number.isNaN(value)) continue;
+        const j = gaps[g]!;
+        if ((masks[i * words + (j >> 5)]! & (1 << j)) === 0) continue;
         if (givers[g]!.values.length === PAPER_DONOR_CAP) this.capped = true;
         else {
           givers[g]!.positions.push(members.length);
-          givers[g]!.values.push(value);
+          givers[g]!.values.push(rows[i * features + j]!);
           gives = true;
         }
       }
       if (gives) members.push(i);
     }
-    return { observed, gaps, givers, terms: this.termsOf(members, observed) };
+    return { observed, members, givers, terms: this.termsOf(members, observed) };
   }
 
   private termsOf(members: readonly number[], observed: readonly number[]): Float64Array {

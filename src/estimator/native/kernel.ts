@@ -6,14 +6,35 @@ export type Pointer = number;
 /** A function that threads run side by side, each call on its own `chunk` and with its own `scratch`. */
 type Task = (chunk: number, scratch: Pointer, ...rest: number[]) => void;
 
-export const TASKS = ["addPartGram"] as const;
+export const TASKS = [
+  "addPartGram",
+  "addMoments",
+  "conditionRows",
+  "fitBends",
+  "sumByBin",
+  "describeDonors",
+  "describeReceivers",
+  "weighDonors",
+] as const;
 export type TaskName = (typeof TASKS)[number];
 
 /** The exports of `assembly/index.ts`, where each is explained. */
 export interface Kernel extends Record<TaskName, Task> {
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
   quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
-  multiplyTransposed(product: Pointer, a: Pointer, b: Pointer, rows: number, width: number): void;
+  invert(matrix: Pointer, pivots: Pointer, size: number, width: number): void;
+  gatherPanel(
+    panel: Pointer,
+    filled: number,
+    donors: Pointer,
+    hashes: Pointer,
+    count: number,
+    features: number,
+    j: number,
+    threshold: number,
+    neighbourhood: Pointer,
+    sign: number,
+  ): number;
   mirrorLower(matrix: Pointer, width: number): void;
   descend(
     gram: Pointer,

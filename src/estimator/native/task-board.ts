@@ -3,11 +3,6 @@ import { type Kernel, type Pointer, TASKS, type TaskName } from "./kernel.js";
 const UNCLAIMED = 0;
 const UNFINISHED = 1;
 const FAILED = 2;
-const TASK = 3;
-const SCRATCH = 4;
-const SCRATCH_BYTES = 5;
-const ARGUMENT_COUNT = 6;
-const ARGUMENTS = 7;
 
 export interface Posting {
   readonly task: TaskName;
@@ -23,13 +18,17 @@ export interface Posting {
  */
 export class TaskBoard {
   private readonly words: Int32Array;
+  /** The task's number, its scratch memory, and its arguments after their count. */
+  private readonly call: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(128)) {
-    this.words = new Int32Array(buffer);
+  constructor(readonly buffer = new SharedArrayBuffer(256)) {
+    this.words = new Int32Array(buffer, 0, 4);
+    this.call = new Float64Array(buffer, 16);
   }
 
   post({ task, chunks, scratch, scratchBytes, args }: Posting): void {
-    this.words.set([0, TASKS.indexOf(task), scratch, scratchBytes, args.length, ...args], FAILED);
+    this.call.set([TASKS.indexOf(task), scratch, scratchBytes, args.length, ...args]);
+    Atomics.store(this.words, FAILED, 0);
     Atomics.store(this.words, UNFINISHED, chunks);
     Atomics.store(this.words, UNCLAIMED, chunks);
     Atomics.notify(this.words, UNCLAIMED);
@@ -37,12 +36,12 @@ export class TaskBoard {
 
   /** Runs chunks until none is left to claim. */
   work(kernel: Kernel, thread: number): void {
-    const { words } = this;
+    const { words, call } = this;
     for (let left = Atomics.load(words, UNCLAIMED); left > 0; left = Atomics.load(words, UNCLAIMED)) {
       if (Atomics.compareExchange(words, UNCLAIMED, left, left - 1) !== left) continue;
       try {
-        const args = words.subarray(ARGUMENTS, ARGUMENTS + words[ARGUMENT_COUNT]!);
-        kernel[TASKS[words[TASK]!]!](left - 1, words[SCRATCH]! + thread * words[SCRATCH_BYTES]!, ...args);
+        const args = call.subarray(4, 4 + call[3]!);
+        kernel[TASKS[call[0]!]!](left - 1, call[1]! + thread * call[2]!, ...args);
       } catch {
         Atomics.store(words, FAILED, 1);
       }

@@ -65,6 +65,12 @@ export class Workspace {
     }
   }
 
+  /** Gives back the end of the last reservation. */
+  shrinkLast(pointer: Pointer, bytes: number): void {
+    this.top = pointer;
+    this.reserve(bytes);
+  }
+
   clear(): void {
     this.top = PAGE_BYTES;
   }

@@ -1,0 +1,52 @@
+import { bendOf } from "./bends";
+import { BEND, CHUNK, DIMENSIONS, EXPONENT, LINEAR, REACH, RECEIVER } from "./layout";
+import { get, getFloat, getInt, putFloat, quad, rowOf } from "./vector";
+
+/** Whether the row has one of the features in a list that ends with -1. */
+function hasAny(row: usize, list: usize): bool {
+  for (let a = 0; getInt(list, a) >= 0; a++) if (!isNaN(get(row, getInt(list, a)))) return true;
+  return false;
+}
+
+function isEmpty(row: usize, features: i32, j: i32): bool {
+  for (let k = 0; k < features; k++) if (k !== j && !isNaN(get(row, k))) return false;
+  return true;
+}
+
+/** A task: makes feature j of each chosen row a receiver. `strangers` were never seen together with j. */
+export function describeReceivers(
+  chunk: i32,
+  _scratch: usize,
+  receivers: usize,
+  chosen: usize,
+  count: i32,
+  j: i32,
+  rows: usize,
+  features: i32,
+  width: i32,
+  means: usize,
+  bases: usize,
+  bends: usize,
+  neighbourhood: usize,
+  strangers: usize,
+): void {
+  for (let r = chunk * CHUNK; r < min(count, (chunk + 1) * CHUNK); r++) {
+    const i = getInt(chosen, r);
+    const row = rowOf(rows, i, width);
+    const receiver = receivers + <usize>r * RECEIVER;
+    for (let a = 0; a < DIMENSIONS; a++) {
+      const k = getInt(neighbourhood, a);
+      const value: f32 = k < 0 ? NaN : <f32>get(row, k);
+      putFloat(receiver, a, abs(value) > REACH ? copysign(REACH, value) : value);
+    }
+    const alone = hasAny(row, strangers);
+    const unbent = alone || isEmpty(row, features, j);
+    store<f32>(receiver, getFloat(means, i * features + j), LINEAR);
+    store<f32>(
+      receiver,
+      unbent ? 0 : bendOf(quad(bends, j * features), quad(bases, i * features), features, j),
+      BEND,
+    );
+    store<f32>(receiver, alone ? NaN : 0, EXPONENT);
+  }
+}

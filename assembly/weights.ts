@@ -1,0 +1,142 @@
+import { donorTerms, logWeights, maskOf, sharpnessOf } from "./distance";
+import {
+  CHUNK,
+  EXPONENT,
+  PANEL_GROUP,
+  PEAK,
+  RECEIVER,
+  RESIDUAL,
+  SIGN,
+  SUM_W,
+  SUM_WW,
+  SUM_WX,
+  VALUE,
+} from "./layout";
+import { addProduct, getFloat, putFloat, quad } from "./vector";
+
+const MASKS = 256;
+/** Donors summed in 32 bits before the sum moves to 64. */
+const RUN = 64;
+/** Sums that have fallen to this share of their peak are made again, before rounding error shows. */
+const REMAINDER = 1.0 / 16;
+
+/** 2^x for x ≤ 0, to 4 parts in a million: a quartic for the fraction, and the rest added to the exponent. */
+function exp2(x: v128): v128 {
+  const rounder = f32x4.splat(12582912);
+  const clamped = f32x4.pmax(x, f32x4.splat(-50));
+  const shifted = f32x4.add(clamped, rounder);
+  const f = f32x4.sub(clamped, f32x4.sub(shifted, rounder));
+  let p = addProduct(f32x4.splat(0.05592198), f, f32x4.splat(0.00966637));
+  p = addProduct(f32x4.splat(0.2402235), f, p);
+  p = addProduct(f32x4.splat(0.69312105), f, p);
+  p = addProduct(f32x4.splat(1), f, p);
+  return i32x4.add(p, i32x4.shl(shifted, 23));
+}
+
+/** 2^n for a whole n ≤ 0. */
+function powerOfTwo(n: f32): f64 {
+  return n < -200 ? 0 : reinterpret<f64>((<i64>(<i32>n + 1023)) << 52);
+}
+
+/** The sums of the lanes of a and of b, as two 64-bit floats. */
+function sumEach(a: v128, b: v128): v128 {
+  const halves = f32x4.add(v128.shuffle<f32>(a, b, 0, 4, 1, 5), v128.shuffle<f32>(a, b, 2, 6, 3, 7));
+  return f64x2.promote_low_f32x4(f32x4.add(halves, v128.shuffle<f32>(halves, halves, 2, 3, 0, 1)));
+}
+
+/** Adds the donors of a panel to a receiver's sums, or takes them away where their sign is negative. */
+function addDonors(receiver: usize, logs: usize, top: f32, panel: usize, donors: i32): void {
+  const own = ceil(top);
+  const shift = f32x4.splat(own);
+  let weights = f64x2.splat(0);
+  let gifts = weights;
+  for (let first = 0; first < donors; first += RUN) {
+    let w = f32x4.splat(0);
+    let ww = w;
+    let wx = w;
+    let wr = w;
+    for (const end = logs + 4 * min(RUN, donors - first); logs < end; logs += 16, panel += PANEL_GROUP) {
+      const weight = exp2(f32x4.sub(v128.load(logs), shift));
+      const signed = f32x4.mul(weight, v128.load(panel, SIGN));
+      w = f32x4.add(w, signed);
+      ww = addProduct(ww, signed, weight);
+      wx = addProduct(wx, signed, v128.load(panel, VALUE));
+      wr = addProduct(wr, signed, v128.load(panel, RESIDUAL));
+    }
+    weights = f64x2.add(weights, sumEach(w, ww));
+    gifts = f64x2.add(gifts, sumEach(wx, wr));
+  }
+  const before = load<f32>(receiver, EXPONENT);
+  const exponent = max(before, own);
+  const kept = powerOfTwo(before - exponent);
+  const added = powerOfTwo(own - exponent);
+  const keptWeights = f64x2.mul(v128.load(receiver, SUM_W), f64x2(kept, kept * kept));
+  weights = f64x2.add(keptWeights, f64x2.mul(weights, f64x2(added, added * added)));
+  const keptGifts = f64x2.mul(v128.load(receiver, SUM_WX), f64x2.splat(kept));
+  v128.store(receiver, weights, SUM_W);
+  v128.store(receiver, f64x2.add(keptGifts, f64x2.mul(gifts, f64x2.splat(added))), SUM_WX);
+  store<f32>(receiver, exponent, EXPONENT);
+  const peak = load<f32>(receiver, PEAK) * kept * kept;
+  store<f32>(receiver, <f32>max(max(peak, (added * added) / 4), f64x2.extract_lane(weights, 1)), PEAK);
+}
+
+/** `memo` remembers, for each mask met so far with this panel, the sharpness and then the donors' terms. */
+function weigh(
+  receiver: usize,
+  panel: usize,
+  donors: i32,
+  memo: usize,
+  scratch: usize,
+  neighbourhood: usize,
+  bandwidth: f64,
+  relative: bool,
+): void {
+  const mask = maskOf(receiver);
+  const terms = quad(memo + 4 * MASKS, mask * ((donors + 3) >> 2));
+  if (isNaN(getFloat(memo, mask))) {
+    putFloat(memo, mask, sharpnessOf(neighbourhood, mask, bandwidth, relative));
+    donorTerms(terms, scratch, panel, donors, neighbourhood, mask, getFloat(memo, mask));
+  }
+  const top = logWeights(scratch, receiver, panel, donors, terms, neighbourhood, mask, getFloat(memo, mask));
+  addDonors(receiver, scratch, top, panel, donors);
+}
+
+/**
+ * A task: brings the receivers' kernel sums up to date. The first `current` of them only take in the
+ * `changes`, a panel of donors who entered or left. The others are summed over the whole `panel`.
+ */
+export function weighDonors(
+  chunk: i32,
+  scratch: usize,
+  receivers: usize,
+  count: i32,
+  current: i32,
+  panel: usize,
+  donors: i32,
+  changes: usize,
+  changed: i32,
+  neighbourhood: usize,
+  bandwidth: f64,
+  relative: bool,
+): void {
+  const panelMemo = quad(scratch, 64 + ((max(donors, changed) + 3) >> 2));
+  const changesMemo = quad(panelMemo + 4 * MASKS, MASKS * ((donors + 3) >> 2));
+  // Every bit set is a NaN.
+  memory.fill(panelMemo, 0xff, 4 * MASKS);
+  memory.fill(changesMemo, 0xff, 4 * MASKS);
+  for (let r = chunk * CHUNK; r < min(count, (chunk + 1) * CHUNK); r++) {
+    const receiver = receivers + <usize>r * RECEIVER;
+    const alone = isNaN(load<f32>(receiver, EXPONENT));
+    if (r < current) {
+      if (alone || changed === 0) continue;
+      weigh(receiver, changes, changed, changesMemo, scratch, neighbourhood, bandwidth, relative);
+      if (load<f64>(receiver, SUM_WW) > REMAINDER * load<f32>(receiver, PEAK)) continue;
+    }
+    v128.store(receiver, f64x2.splat(0), SUM_W);
+    v128.store(receiver, f64x2.splat(0), SUM_WX);
+    store<f32>(receiver, 0, PEAK);
+    if (alone) continue;
+    store<f32>(receiver, -Infinity, EXPONENT);
+    if (donors > 0) weigh(receiver, panel, donors, panelMemo, scratch, neighbourhood, bandwidth, relative);
+  }
+}

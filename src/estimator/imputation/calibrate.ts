@@ -1,0 +1,74 @@
+import { workspace } from "../native/workspace.js";
+import type { Table } from "../table.js";
+import type { ModelOptions } from "../types.js";
+import { donorThresholds } from "./donors.js";
+import { fitGaussian, independentGaussian } from "./gaussian.js";
+import { type Bandwidth, type Learnt, learn } from "./learn.js";
+import { fitMargins, type Margin } from "./margins.js";
+import { loadRows } from "./probes.js";
+import type { Blend } from "./receivers.js";
+import { type Effort, tune } from "./tune.js";
+
+/** All that a full refit fixes for the tuned imputation, besides the scales. */
+export interface Calibration {
+  readonly learnt: Learnt;
+  readonly bandwidth: Bandwidth;
+  readonly blends: readonly Blend[];
+  readonly margins: readonly Margin[];
+  /** For each feature, the hash up to which a patient who has it is a donor. */
+  readonly thresholds: readonly number[];
+  /** The patients from whom the Gaussian was learnt. */
+  readonly learntFrom: number;
+}
+
+/** Bounds on the patients who tune and who fit the Gaussian, so that a calibration's cost levels off. */
+const TUNING_PATIENTS = 8192;
+const GAUSSIAN_NUMBERS = 1 << 23;
+/** Multiplications in one pass of EM, past which a wide cohort gets fewer patients, folds and passes. */
+const PASS_BUDGET = 2e9;
+
+/** Multiplications in a pass of EM, for each patient. */
+function passCost({ rows, cellStart, width }: Table): number {
+  let squares = 0;
+  for (let row = 0; row < rows; row++) squares += (cellStart[row + 1]! - cellStart[row]!) ** 2;
+  return width * (width + squares / rows);
+}
+
+/** For each feature, those that no patient has together with it: nobody can be a donor across such a pair. */
+function findStrangers({ z, rows, features, width }: Table): Int32Array {
+  const strangers = new Int32Array(features * features).fill(-1);
+  for (let j = 0; j < features; j++) {
+    let unmet = [...Array(features).keys()];
+    for (let row = 0; row < rows && unmet.length > 0; row++) {
+      if (Number.isNaN(z[row * width + j])) continue;
+      const lacks = (k: number): boolean => Number.isNaN(z[row * width + k]);
+      if (!unmet.every(lacks)) unmet = unmet.filter(lacks);
+    }
+    strangers.set(unmet, j * features);
+  }
+  return strangers;
+}
+
+/** `order` lists the rows of a table that has yet to be imputed, by hash. */
+export function calibrate(table: Table, order: Int32Array, options: ModelOptions): Calibration {
+  const { features, width } = table;
+  const space = workspace();
+  const cost = passCost(table);
+  const affordable = Math.floor(Math.max(1000, Math.min(PASS_BUDGET / cost, GAUSSIAN_NUMBERS / width)));
+  const everyone = order.subarray(0, affordable);
+  const sample = everyone.subarray(0, TUNING_PATIENTS);
+  const costly = sample.length * cost > PASS_BUDGET / 10;
+  const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
+
+  const strangers = findStrangers(table);
+  const { prior, bandwidth, blends, errors, start } = tune(table, sample, strangers, effort, options);
+  const gaussian = space.scoped(() => {
+    const from = start?.gaussian ?? independentGaussian(features, width);
+    return fitGaussian(loadRows(table, everyone.toSorted()), prior, from, effort.iterations / 2);
+  });
+  const known = { gaussian, strangers, bends: start?.bends };
+  const learnt = space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
+  const thresholds = donorThresholds(table, order, (row) => table.hashOf(row));
+  const margins = fitMargins(table.scales, errors);
+  return { learnt, bandwidth, blends, margins, thresholds, learntFrom: everyone.length };
+}

@@ -1,0 +1,120 @@
+import { chunksOf, gaussianScratch } from "../native/layout.js";
+import { type Workspace, workspace } from "../native/workspace.js";
+
+/** Standardised features in a workspace, row by row, with NaN for a gap. */
+export interface Rows {
+  readonly z: Float64Array;
+  readonly count: number;
+  readonly features: number;
+  readonly width: number;
+}
+
+export interface Gaussian {
+  readonly mean: Float64Array;
+  /** The inverse of the covariance, `width` by `width`. */
+  readonly precision: Float64Array;
+}
+
+/** What a Gaussian makes of each cell of some rows, in a workspace. */
+export interface Conditioned extends Rows {
+  readonly means: Float32Array;
+  readonly variances: Float32Array;
+  /** Four terms a cell, on which the bends are fitted. */
+  readonly bases: Float32Array;
+}
+
+/** The rows are summed in a fixed number of shares, so that threads do not change the rounding. */
+const sharesOf = (count: number): number => Math.min(16, Math.ceil(count / 128));
+
+export function independentGaussian(features: number, width: number): Gaussian {
+  const precision = new Float64Array(width * width);
+  for (let j = 0; j < features; j++) precision[j * width + j] = 1;
+  return { mean: new Float64Array(width), precision };
+}
+
+function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array): Float64Array {
+  const { z, count, features, width } = rows;
+  const space = workspace();
+  const shares = sharesOf(count);
+  const size = width * width;
+  const moments = space.doubles(shares * size);
+  const at = moments.byteOffset;
+  const args = [shares, at, z.byteOffset, count, features, width, mean.byteOffset, precision.byteOffset];
+  space.run("addMoments", shares, gaussianScratch(width), args);
+  for (let share = 1; share < shares; share++) space.kernel.addScaled(at, at + 8 * share * size, 1, size);
+  space.kernel.mirrorLower(at, width);
+  return moments;
+}
+
+/** EM, with the covariance pulled toward the identity by a `prior` worth so many patients. */
+export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iterations: number): Gaussian {
+  const { count, features, width } = rows;
+  const space = workspace();
+  return space.scoped(() => {
+    const mean = space.doubles(start.mean);
+    const precision = space.doubles(start.precision);
+    const diagonal = space.ints([...Array(features).keys()]);
+    const covariance = new Float64Array(width * width);
+    // A step far below the sampling error of a correlation is not worth taking.
+    const tolerance = 0.2 / Math.sqrt(count);
+    for (let iteration = 0, step = Infinity; iteration < iterations && step > tolerance; iteration++) {
+      const moments = space.scoped(() => expectedMoments(rows, mean, precision));
+      const sums = moments.subarray(features * width);
+      step = 0;
+      for (let j = 0; j < features; j++) {
+        mean[j]! += sums[j]! / count;
+        for (let k = 0; k < features; k++) {
+          const scatter = moments[j * width + k]! - (sums[j]! * sums[k]!) / count;
+          const next = (scatter + (j === k ? prior : 0)) / (count + prior);
+          step = Math.max(step, Math.abs(next - covariance[j * width + k]!));
+          covariance[j * width + k] = next;
+        }
+      }
+      precision.set(covariance);
+      space.kernel.invert(precision.byteOffset, diagonal.byteOffset, features, width);
+    }
+    return { mean: mean.slice(), precision: precision.slice() };
+  });
+}
+
+export function loadGaussian(space: Workspace, { mean, precision }: Gaussian): Gaussian {
+  return { mean: space.doubles(mean), precision: space.doubles(precision) };
+}
+
+/** Makes room for what `condition` writes. */
+export function withRoomToCondition(space: Workspace, rows: Rows): Conditioned {
+  const cells = rows.count * rows.features;
+  return {
+    ...rows,
+    means: space.floats(cells),
+    variances: space.floats(cells),
+    bases: space.floats(4 * cells),
+  };
+}
+
+/** Conditions each gap on its row. With `everyCell`, each observed cell too, as if it alone were hidden. */
+export function condition(
+  space: Workspace,
+  rows: Conditioned,
+  loaded: Gaussian,
+  everyCell: boolean,
+): Conditioned {
+  const { z, count, features, width, means, variances, bases } = rows;
+  space.run("conditionRows", chunksOf(count), gaussianScratch(width), [
+    z.byteOffset,
+    count,
+    features,
+    width,
+    loaded.mean.byteOffset,
+    loaded.precision.byteOffset,
+    means.byteOffset,
+    variances.byteOffset,
+    bases.byteOffset,
+    Number(everyCell),
+  ]);
+  return rows;
+}
+
+export function roomForOneRow(space: Workspace, features: number, width: number): Conditioned {
+  return withRoomToCondition(space, { z: space.doubles(width), count: 1, features, width });
+}

@@ -1,0 +1,29 @@
+import type { Margin } from "./margins.js";
+
+/** One patient's features. An imputer replaces each NaN of `z`, and describes that cell in the other two. */
+export interface WorkingRow {
+  readonly z: Float64Array;
+  /** The effective number of donors. */
+  readonly donors: Float64Array;
+  /** The unit of the feature's margin. */
+  readonly deviations: Float64Array;
+}
+
+export interface RowImputer {
+  readonly margins: readonly Margin[];
+  fill(row: WorkingRow): void;
+  dropDonor(id: string): void;
+}
+
+/** What a refit learns from filling the gaps of its table. */
+export interface Filled<Snapshot> {
+  readonly snapshot: Snapshot;
+  readonly gapsWithoutDonor: number;
+  readonly donorsCapped: boolean;
+  /** For each feature, the variance of the error in what was learnt of its imputations. */
+  readonly learningVariances: readonly number[];
+}
+
+export function workingRow(width: number): WorkingRow {
+  return { z: new Float64Array(width), donors: new Float64Array(width), deviations: new Float64Array(width) };
+}

@@ -1,0 +1,74 @@
+import { workspace } from "../native/workspace.js";
+import { mix, uniformStream } from "../random.js";
+import type { Table } from "../table.js";
+import type { ModelOptions } from "../types.js";
+import { fitGaussian, independentGaussian } from "./gaussian.js";
+import { type Filled, workingRow } from "./imputation.js";
+import { fitMargins } from "./margins.js";
+import { PaperImputer, type PaperSnapshot } from "./paper-imputer.js";
+import type { PaperDonors } from "./paper-kernel.js";
+import { loadRows } from "./probes.js";
+
+const GAUSSIAN_PATIENTS = 10_000;
+const PROBES = 300;
+
+/** Errors on patients who lose the gaps of another, or else one feature, and are not their own donors. */
+function probeErrors(table: Table, donors: PaperDonors, imputer: PaperImputer, seed: number): number[][] {
+  const { features, cellStart, cellFeature } = table;
+  const uniform = uniformStream(mix(1, seed));
+  const probes = Array.from({ length: Math.min(PROBES, table.rows) }, (_, position) => {
+    const truths = donors.rows.subarray(position * features, (position + 1) * features);
+    const model = Math.floor(uniform() * table.rows);
+    const hidden = [...cellFeature.subarray(cellStart[model], cellStart[model + 1])];
+    if (hidden.every((j) => Number.isNaN(truths[j]))) hidden.push(Math.floor(uniform() * features));
+    const z = truths.map((value, j) => (hidden.includes(j) ? Number.NaN : value));
+    return { position, truths, z, pattern: z.map((value) => Number(Number.isNaN(value))).join("") };
+  });
+  const errors = Array.from({ length: features }, (): number[] => []);
+  const row = workingRow(table.width);
+  // By pattern, so that each pattern's donors are gathered once.
+  for (const { position, truths, z } of probes.sort((a, b) => (a.pattern < b.pattern ? -1 : 1))) {
+    row.z.set(z);
+    imputer.fill(row, position);
+    for (const [j, truth] of truths.entries()) {
+      if (Number.isNaN(z[j]) && !Number.isNaN(truth))
+        errors[j]!.push((truth - row.z[j]!) / row.deviations[j]!);
+    }
+  }
+  return errors;
+}
+
+/** Fills a new table as the paper does. `order` lists its rows by hash. */
+export function fillAsPaper(table: Table, order: Int32Array, options: ModelOptions): Filled<PaperSnapshot> {
+  const { features, width, scales, cellStart, cellFeature } = table;
+  const rows = new Float64Array(table.rows * features);
+  for (const [position, row] of order.entries()) {
+    rows.set(table.z.subarray(row * width, row * width + features), position * features);
+  }
+  const bandwidth = options.bandwidth === "auto" ? table.rows ** (-1 / 3) : options.bandwidth;
+  const donors = { options, bandwidth, features, ids: Array.from(order, (row) => table.idOf(row)), rows };
+  const gaussian = workspace().scoped(() => {
+    const sample = loadRows(table, order.subarray(0, GAUSSIAN_PATIENTS).toSorted());
+    return fitGaussian(sample, 2 * features, independentGaussian(features, width), 12);
+  });
+  const unmeasured = { imputation: "paper", donors, gaussian, margins: [] } as const;
+  const imputer = new PaperImputer(scales, unmeasured);
+
+  let gapsWithoutDonor = 0;
+  const working = workingRow(width);
+  for (let row = 0; row < table.rows; row++) {
+    if (cellStart[row] === cellStart[row + 1]) continue;
+    working.z.set(table.z.subarray(row * width, row * width + features));
+    imputer.fill(working);
+    for (const j of cellFeature.subarray(cellStart[row], cellStart[row + 1])) {
+      table.z[row * width + j] = working.z[j]!;
+      if (working.donors[j] === 0) gapsWithoutDonor++;
+    }
+  }
+  const donorsCapped = imputer.kernel.capped;
+  const margins = fitMargins(scales, probeErrors(table, donors, imputer, options.seed));
+  const learningVariances = scales.features.map(
+    ({ observed }, j) => 1 / (observed * gaussian.precision[j * width + j]!),
+  );
+  return { snapshot: { ...unmeasured, margins }, gapsWithoutDonor, donorsCapped, learningVariances };
+}

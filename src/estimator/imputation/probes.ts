@@ -1,0 +1,59 @@
+import { workspace } from "../native/workspace.js";
+import type { Table } from "../table.js";
+import type { Rows } from "./gaussian.js";
+
+/** Each probe is tried in so many of the cohort's patterns. */
+const DISGUISES = 2;
+
+/** Patients with cells hidden from them. */
+export interface Probes {
+  readonly rows: Rows;
+  /** For each feature, the rows in which it is to be imputed, and its values there. */
+  readonly hidden: readonly { readonly rows: number[]; readonly truths: number[] }[];
+}
+
+/** Copies rows of a table that has yet to be imputed into the workspace. */
+export function loadRows(table: Table, chosen: ArrayLike<number>): Rows {
+  const { features, width } = table;
+  const z = workspace().doubles(chosen.length * width);
+  for (let first = 0, end = 1; first < chosen.length; end++) {
+    if (chosen[end] === chosen[end - 1]! + 1) continue;
+    z.set(table.z.subarray(chosen[first]! * width, (chosen[end - 1]! + 1) * width), first * width);
+    first = end;
+  }
+  return { z, count: chosen.length, features, width };
+}
+
+/**
+ * Hides in each probe the gaps of other patients, so that trials are as hard as the real work. A feature
+ * that is seldom missing is also tried alone, in undisguised rows. Each has at most `most` trials.
+ */
+export function disguise(
+  table: Table,
+  probes: readonly number[],
+  most: number,
+  uniform: () => number,
+): Probes {
+  const { features, width, cellStart, cellFeature } = table;
+  const rows = loadRows(table, Array.from({ length: DISGUISES + 1 }, () => probes).flat());
+  const hidden = Array.from({ length: features }, () => ({ rows: [] as number[], truths: [] as number[] }));
+  const hide = (row: number, j: number, limit: number): void => {
+    const truth = rows.z[row * width + j]!;
+    if (Number.isNaN(truth) || hidden[j]!.rows.length >= limit) return;
+    hidden[j]!.rows.push(row);
+    hidden[j]!.truths.push(truth);
+  };
+  const undisguised = DISGUISES * probes.length;
+  for (let row = 0; row < undisguised; row++) {
+    const model = Math.floor(uniform() * table.rows);
+    for (let cell = cellStart[model]!; cell < cellStart[model + 1]!; cell++) {
+      hide(row, cellFeature[cell]!, most);
+      rows.z[row * width + cellFeature[cell]!] = Number.NaN;
+    }
+  }
+  for (let j = 0; j < features; j++) {
+    const having = probes.reduce((count, row) => count + Number(!Number.isNaN(table.z[row * width + j])), 0);
+    for (let row = rows.count - 1; row >= undisguised; row--) hide(row, j, Math.min(most, having));
+  }
+  return { rows, hidden };
+}

@@ -1,0 +1,114 @@
+import { chunksOf, RECEIVER_DOUBLES, RECEIVER_FLOATS, weighingScratch } from "../native/layout.js";
+import type { Workspace } from "../native/workspace.js";
+import { neighbourhoodOf, type Panel } from "./donors.js";
+import type { Conditioned } from "./gaussian.js";
+import type { Bandwidth, Learnt } from "./learn.js";
+
+/** A kernel mean of residuals counts for half when it rests on this many effective donors. */
+const HALF_TRUST = 10;
+const NO_PANEL: Panel = { pointer: 0, donors: 0 };
+
+/** How far each of three corrections moves the Gaussian's estimate of one feature. */
+export interface Blend {
+  readonly bend: number;
+  readonly residual: number;
+  readonly plain: number;
+}
+
+/** Gaps of one feature with their kernel sums, as the kernel lays them out. */
+export class Receivers {
+  readonly count: number;
+  private readonly floats: Float32Array;
+
+  constructor(readonly doubles: Float64Array) {
+    this.count = doubles.length / RECEIVER_DOUBLES.length;
+    this.floats = new Float32Array(doubles.buffer, doubles.byteOffset, 2 * doubles.length);
+  }
+
+  static reserve(space: Workspace, count: number): Receivers {
+    return new Receivers(space.doubles(count * RECEIVER_DOUBLES.length));
+  }
+
+  /** Makes these the gaps at feature j of the chosen rows. All are in the workspace. */
+  describe(space: Workspace, rows: Conditioned, chosen: Int32Array, j: number, loaded: Learnt): this {
+    const { z, features, width, means, bases } = rows;
+    space.run("describeReceivers", chunksOf(this.count), 0, [
+      this.doubles.byteOffset,
+      chosen.byteOffset,
+      this.count,
+      j,
+      z.byteOffset,
+      features,
+      width,
+      means.byteOffset,
+      bases.byteOffset,
+      loaded.bends.byteOffset,
+      neighbourhoodOf(loaded, j),
+      loaded.strangers.byteOffset + 4 * features * j,
+    ]);
+    return this;
+  }
+
+  /** Sums the panel for each receiver. The first `current` have sums already, and only take in `changes`. */
+  weigh(
+    space: Workspace,
+    loaded: Learnt,
+    j: number,
+    bandwidth: Bandwidth,
+    panel: Panel,
+    current = 0,
+    changes = NO_PANEL,
+  ): void {
+    space.run("weighDonors", chunksOf(this.count), weighingScratch(panel.donors, changes.donors), [
+      this.doubles.byteOffset,
+      this.count,
+      current,
+      panel.pointer,
+      panel.donors,
+      changes.pointer,
+      changes.donors,
+      neighbourhoodOf(loaded, j),
+      bandwidth.size,
+      Number(bandwidth.relative),
+    ]);
+  }
+
+  linear(r: number): number {
+    return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.linear]!;
+  }
+
+  bend(r: number): number {
+    return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.bend]!;
+  }
+
+  /** (Σw)²/Σw² */
+  effectiveDonors(r: number): number {
+    const at = r * RECEIVER_DOUBLES.length;
+    const total = this.doubles[at + RECEIVER_DOUBLES.weights]!;
+    return total > 0 ? (total * total) / this.doubles[at + RECEIVER_DOUBLES.squares]! : 0;
+  }
+
+  /** The kernel mean of the donors' residuals, shrunk by m/(m + 10) for m effective donors. */
+  residual(r: number): number {
+    const at = r * RECEIVER_DOUBLES.length;
+    const total = this.doubles[at + RECEIVER_DOUBLES.weights]!;
+    const doubt = HALF_TRUST * this.doubles[at + RECEIVER_DOUBLES.squares]!;
+    return total > 0 ? (this.doubles[at + RECEIVER_DOUBLES.residuals]! * total) / (total * total + doubt) : 0;
+  }
+
+  /** PRIME's own estimate, the kernel mean of the donors' values, less the Gaussian's. */
+  plain(r: number): number {
+    const at = r * RECEIVER_DOUBLES.length;
+    const total = this.doubles[at + RECEIVER_DOUBLES.weights]!;
+    return total > 0 ? this.doubles[at + RECEIVER_DOUBLES.values]! / total - this.linear(r) : 0;
+  }
+
+  estimate(r: number, blend: Blend): number {
+    return (
+      this.linear(r) +
+      blend.bend * this.bend(r) +
+      blend.residual * this.residual(r) +
+      blend.plain * this.plain(r)
+    );
+  }
+}

@@ -1,0 +1,199 @@
+import { RECEIVER_DOUBLES } from "../native/layout.js";
+import { workspace } from "../native/workspace.js";
+import { observedBounds } from "../scales.js";
+import { type Table, withRoom } from "../table.js";
+import type { Calibration } from "./calibrate.js";
+import {
+  DONOR_CAP,
+  type Donors,
+  describeDonors,
+  gatherPanel,
+  isDonor,
+  loadDonors,
+  NO_DONORS,
+  type Panel,
+  selectDonors,
+} from "./donors.js";
+import { condition, withRoomToCondition } from "./gaussian.js";
+import type { Filled } from "./imputation.js";
+import { type Learnt, loadLearnt } from "./learn.js";
+import { loadRows } from "./probes.js";
+import { Receivers } from "./receivers.js";
+import type { TunedSnapshot } from "./tuned-imputer.js";
+
+/** Rows and receivers go through the workspace in slabs, which bounds its size and keeps them in cache. */
+const SLAB_NUMBERS = 1 << 16;
+const SLAB_RECEIVERS = 8192;
+const RECEIVER = RECEIVER_DOUBLES.length;
+
+/** The gaps of one feature: each one's row of the table, and its receiver. */
+interface Gaps {
+  readonly rows: number[];
+  receivers: Float64Array;
+  /** So many have kernel sums from the last refit. */
+  current: number;
+}
+
+/** The kernel sums of every gap in a table, kept up to date as patients enter and leave. */
+export class TunedWindow {
+  private donors = NO_DONORS;
+  private readonly gaps: Gaps[];
+  private knownRows = 0;
+
+  constructor(
+    private readonly table: Table,
+    private readonly calibration: Calibration,
+  ) {
+    this.gaps = table.scales.features.map(({ observed }) => ({
+      rows: [],
+      receivers: withRoom(new Float64Array(0), Math.max(0, table.rows - observed) * RECEIVER),
+      current: 0,
+    }));
+  }
+
+  /** Takes in the rows appended since the last call and the patients struck out, and fills every gap. */
+  fill(left: ReadonlySet<string>): Filled<TunedSnapshot> {
+    const { table, calibration } = this;
+    const space = workspace();
+    return space.scoped(() => {
+      const loaded = loadLearnt(space, calibration.learnt);
+      const entering = this.describeNewDonors(loaded);
+      this.describeNewGaps(loaded);
+      const leaving = selectDonors(this.donors, (id) => left.has(id));
+      this.donors = selectDonors(this.donors, (id) => !left.has(id), entering);
+      this.knownRows = table.rows;
+
+      const [all, added, removed] = [this.donors, entering, leaving].map((donors) =>
+        loadDonors(space, donors),
+      );
+      let gapsWithoutDonor = 0;
+      for (const [j, threshold] of calibration.thresholds.entries()) {
+        if (this.gaps[j]!.rows.length === 0) continue;
+        gapsWithoutDonor += space.scoped(() => {
+          const panel = gatherPanel(space, loaded, j, threshold, all!);
+          const changes = gatherPanel(
+            space,
+            loaded,
+            j,
+            threshold,
+            this.gaps[j]!.current > 0 ? added! : NO_DONORS,
+            removed,
+          );
+          return this.fillFeature(j, loaded, panel, changes);
+        });
+      }
+      const snapshot = { imputation: "tuned", calibration, donors: this.donors } as const;
+      return { snapshot, gapsWithoutDonor, donorsCapped: false, learningVariances: this.learningVariances() };
+    });
+  }
+
+  /** A mean of n residuals has their variance over n. The Gaussian and the kernel each add their own. */
+  private learningVariances(): number[] {
+    const { learnt, blends, learntFrom } = this.calibration;
+    const { scales, width } = this.table;
+    return scales.features.map(({ observed }, j) => {
+      const kernelShare = blends[j]!.residual + blends[j]!.plain;
+      const beyondCap = Math.max(0, 1 / DONOR_CAP - 1 / observed);
+      const perResidual = scales.patients / (observed * learntFrom) + kernelShare ** 2 * beyondCap;
+      return perResidual / learnt.gaussian.precision[j * width + j]!;
+    });
+  }
+
+  private *slabsOf(rows: readonly number[]): Iterable<number[]> {
+    const size = Math.max(1024, Math.floor(SLAB_NUMBERS / this.table.width));
+    for (let first = 0; first < rows.length; first += size) yield rows.slice(first, first + size);
+  }
+
+  private newRows(accepts: (row: number) => boolean): number[] {
+    const rows: number[] = [];
+    for (let row = this.knownRows; row < this.table.rows; row++) if (accepts(row)) rows.push(row);
+    return rows;
+  }
+
+  private describeNewDonors(loaded: Learnt): Donors {
+    const { table } = this;
+    const space = workspace();
+    const chosen = this.newRows((row) => isDonor(table, row, table.hashOf(row), this.calibration.thresholds));
+    const cells = new Float32Array(3 * table.features * chosen.length);
+    let at = 0;
+    for (const slab of this.slabsOf(chosen)) {
+      space.scoped(() => {
+        const rows = condition(
+          space,
+          withRoomToCondition(space, loadRows(table, slab)),
+          loaded.gaussian,
+          true,
+        );
+        cells.set(describeDonors(space, rows, [...slab.keys()], loaded), at);
+        at += 3 * table.features * slab.length;
+      });
+    }
+    const hashes = new Int32Array(chosen.map((row) => table.hashOf(row)));
+    return { ids: chosen.map((row) => table.idOf(row)), hashes, cells };
+  }
+
+  private describeNewGaps(loaded: Learnt): void {
+    const { table } = this;
+    const { cellStart, cellFeature } = table;
+    const space = workspace();
+    for (const slab of this.slabsOf(this.newRows((row) => cellStart[row + 1]! > cellStart[row]!))) {
+      const lacking = this.gaps.map((): number[] => []);
+      for (let i = 0; i < slab.length; i++) {
+        for (let cell = cellStart[slab[i]!]!; cell < cellStart[slab[i]! + 1]!; cell++)
+          lacking[cellFeature[cell]!]!.push(i);
+      }
+      space.scoped(() => {
+        const rows = condition(
+          space,
+          withRoomToCondition(space, loadRows(table, slab)),
+          loaded.gaussian,
+          false,
+        );
+        for (const [j, chosen] of lacking.entries()) {
+          if (chosen.length === 0) continue;
+          const gaps = this.gaps[j]!;
+          const { doubles } = Receivers.reserve(space, chosen.length).describe(
+            space,
+            rows,
+            space.ints(chosen),
+            j,
+            loaded,
+          );
+          gaps.receivers = withRoom(gaps.receivers, gaps.rows.length * RECEIVER + doubles.length);
+          gaps.receivers.set(doubles, gaps.rows.length * RECEIVER);
+          for (const i of chosen) gaps.rows.push(slab[i]!);
+        }
+      });
+    }
+  }
+
+  /** Returns how many of its gaps have no donor. */
+  private fillFeature(j: number, loaded: Learnt, panel: Panel, changes: Panel): number {
+    const { z, width, slots, scales } = this.table;
+    const space = workspace();
+    const gaps = this.gaps[j]!;
+    const blend = this.calibration.blends[j]!;
+    const [least, greatest] = observedBounds(scales, j);
+    let withoutDonor = 0;
+    const first = changes.donors > 0 ? 0 : gaps.current;
+    for (let from = first; from < gaps.rows.length; from += SLAB_RECEIVERS) {
+      const kept = gaps.receivers.subarray(
+        from * RECEIVER,
+        Math.min(gaps.rows.length, from + SLAB_RECEIVERS) * RECEIVER,
+      );
+      space.scoped(() => {
+        const receivers = new Receivers(space.doubles(kept));
+        receivers.weigh(space, loaded, j, this.calibration.bandwidth, panel, gaps.current - from, changes);
+        kept.set(receivers.doubles);
+      });
+    }
+    gaps.current = gaps.rows.length;
+    const receivers = new Receivers(gaps.receivers.subarray(0, gaps.current * RECEIVER));
+    for (let r = 0; r < receivers.count; r++) {
+      const row = gaps.rows[r]!;
+      z[row * width + j] = Math.min(greatest, Math.max(least, receivers.estimate(r, blend)));
+      if (receivers.effectiveDonors(r) === 0 && slots[row]! >= 0) withoutDonor++;
+    }
+    return withoutDonor;
+  }
+}
