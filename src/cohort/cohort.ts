@@ -106,11 +106,7 @@ export class Cohort {
     for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
     const pages = stored("page");
     for (const [id, bytes] of stored("patient")) {
-      const patient = this.roster.patient(id);
-      this.roster.reassemble(
-        patient,
-        patient.restore(bytes, (number) => pages.get(`${id}/${number}`)),
-      );
+      this.roster.restore(id, bytes, (number) => pages.get(`${id}/${number}`));
     }
     this.advance();
     return notes;

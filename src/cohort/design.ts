@@ -32,6 +32,7 @@ export class Design {
   readonly covariates: readonly Variable[];
   readonly outcome: Variable;
   readonly columns: readonly Column[];
+  private readonly unknown: Readonly<Record<string, PublishedValue>>;
   private readonly transforms: readonly Transform[];
   private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
   /** Enters every digest, so that a row counts as changed when the model's settings do. */
@@ -45,6 +46,7 @@ export class Design {
     this.covariates = cohort.covariates.map(named);
     this.outcome = named(cohort.outcome);
     this.columns = this.covariates.map(columnOf);
+    this.unknown = Object.fromEntries(this.covariates.map(({ name }) => [name, UNKNOWN]));
     this.transforms = this.covariates.map(({ transform }) => TRANSFORMS[transform]);
     this.conditions = Object.entries(cohort.where).map(
       ([name, { min = -Infinity, max = Infinity, in: listed }]) => {
@@ -83,6 +85,11 @@ export class Design {
   prediction(modelled: number): number | null {
     const prediction = TRANSFORMS[this.outcome.transform].back(modelled);
     return Number.isFinite(prediction) ? prediction : null;
+  }
+
+  /** A copy of one object keeps a fixed shape, where one built key by key turns into a slower dictionary. */
+  unknownValues(): Record<string, PublishedValue> {
+    return { ...this.unknown };
   }
 
   publishedValue(row: Row, j: number, cell: ImputedCell | null): PublishedValue {

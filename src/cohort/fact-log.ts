@@ -29,7 +29,7 @@ export class FactLog {
   read(): Content[] {
     const facts: Content[] = [];
     for (const page of this.sealed) this.codec.unpack(page, facts);
-    this.codec.unpack(this.open, facts);
+    if (this.open) this.codec.unpack(this.open, facts);
     return facts;
   }
 

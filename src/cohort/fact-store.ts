@@ -34,8 +34,11 @@ export class FactStore {
   ) {}
 
   logOf(id: string): FactLog {
-    if (!this.logs.has(id)) this.logs.set(id, new FactLog(this.codec));
-    return this.logs.get(id)!;
+    const known = this.logs.get(id);
+    if (known) return known;
+    const log = new FactLog(this.codec);
+    this.logs.set(id, log);
+    return log;
   }
 
   /** Whether an erasure of the patient was sent after this fact. */

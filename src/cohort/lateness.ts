@@ -45,14 +45,16 @@ export class Lateness {
     this.remember(patient, row, row.time + 2 * this.span(row.time, streamTime));
     patient.rows = patient.rows.filter((other) => other !== row);
     patient.hasDeparted = true;
-    this.dropFacts(patient, patient.log.read(), (fact) => isSameStay(this.assembler.stayOf(fact), row));
+    if (patient.log.count === 1) patient.log.replace([]);
+    else this.dropFacts(patient, patient.log.read(), (fact) => isSameStay(this.assembler.stayOf(fact), row));
   }
 
   /** When `expire` next has something to do for this patient. */
   nextExpiry(patient: Patient, facts: readonly Content[]): number {
-    const departures = patient.departures.map(({ lateUntil }) => lateUntil ?? Infinity);
-    const strays = this.strays(patient, facts).map(({ until }) => until);
-    return [...departures, ...strays].reduce((a, b) => Math.min(a, b), Infinity);
+    let next = Infinity;
+    for (const { lateUntil } of patient.departures) next = Math.min(next, lateUntil ?? Infinity);
+    for (const { until } of this.strays(patient, facts)) next = Math.min(next, until);
+    return next;
   }
 
   /** Forgets what has been kept long enough. Says whether that took results whose anchor never came. */

@@ -1,7 +1,7 @@
 import type { RefitResult } from "../estimator/estimator.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { Design } from "./design.js";
-import type { ImputedRecord, PublishedValue } from "./outputs.js";
+import type { ImputedRecord } from "./outputs.js";
 import type { Row } from "./row.js";
 import type { Window } from "./window.js";
 
@@ -93,7 +93,7 @@ export class Publisher {
     const { design, x } = this;
     design.writeCovariates(row, x, 0);
     const { cells, prediction } = this.model!.imputer.impute(x);
-    const values: Record<string, PublishedValue> = {};
+    const values = design.unknownValues();
     const gaps: number[] = [];
     for (let j = 0; j < cells.length; j++) {
       values[design.covariates[j]!.name] = design.publishedValue(row, j, cells[j]!);

@@ -1,5 +1,5 @@
 import type { Config } from "../config/schema.js";
-import type { FactCodec } from "../facts/codec.js";
+import type { Content, FactCodec } from "../facts/codec.js";
 import { type DeadLetterCode, deadLetter } from "../facts/dead-letter.js";
 import type { Fact, Measurement, Origin } from "../facts/fact.js";
 import { keyOf } from "../facts/key.js";
@@ -49,27 +49,44 @@ export class Roster {
   }
 
   apply(facts: readonly Fact[], streamTime: number): void {
+    // Most patients of a `record` feed have one fact, which is then still in hand and need not be unpacked.
+    const inHand = new Map<string, Content>();
     for (const fact of facts) {
-      if (fact.kind === "measurement") this.admit(fact, streamTime);
-      else this.store.change(fact);
+      if (fact.kind !== "measurement") {
+        this.store.change(fact);
+        inHand.clear();
+      } else if (this.admit(fact, streamTime)) inHand.set(fact.patient, fact);
     }
     for (const id of this.store.takeTouched()) {
       const patient = this.patient(id);
+      const only = patient.log.count === 1 && inHand.get(id);
       patient.log.compactIfDue();
-      this.reassemble(patient);
+      this.reassemble(patient, only ? [only] : patient.log.read(), []);
       this.unsaved.add(patient);
     }
     this.limitWaiting();
   }
 
-  patient(id: string): Patient {
-    if (!this.patients.has(id)) this.patients.set(id, new Patient(id, this.store.logOf(id)));
-    return this.patients.get(id)!;
+  private patient(id: string): Patient {
+    const known = this.patients.get(id);
+    if (known) return known;
+    const patient = new Patient(id, this.store.logOf(id));
+    this.patients.set(id, patient);
+    return patient;
+  }
+
+  restore(id: string, bytes: Buffer, pageAt: (number: number) => Buffer | undefined): void {
+    const patient = this.patient(id);
+    const published = patient.restore(bytes, pageAt);
+    this.reassemble(patient, patient.log.read(), published);
   }
 
   /** `published` is for a restore, where no earlier row can say what the imputed topic holds. */
-  reassemble(patient: Patient, published: readonly (Stay & Publication)[] = []): void {
-    const facts = patient.log.read();
+  private reassemble(
+    patient: Patient,
+    facts: readonly Content[],
+    published: readonly (Stay & Publication)[],
+  ): void {
     const before = patient.rows;
     patient.rows = this.assembler.rows(facts).map((assembled) => {
       const row = this.design.row(patient.id, assembled);
@@ -117,8 +134,8 @@ export class Roster {
     this.unsaved.clear();
   }
 
-  private admit(fact: Measurement, streamTime: number): void {
-    if (this.store.isErased(fact)) return;
+  private admit(fact: Measurement, streamTime: number): boolean {
+    if (this.store.isErased(fact)) return false;
     const patient = this.patients.get(this.store.aliases.resolve(fact.patient));
     const verdict = this.lateness.judge(fact, patient, streamTime);
     if (verdict !== "timely" && patient) this.unsaved.add(patient);
@@ -126,11 +143,12 @@ export class Roster {
       verdict === "timely"
         ? (this.pastLimit(fact, patient) ?? (this.store.add(fact) ? null : "facts"))
         : verdict;
-    if (refused === null) return;
+    if (refused === null) return true;
     const [code, cause] = REFUSALS[refused];
     this.outbox.deadLetters.push(
       refusal(this.config, fact, code, `Cohort ${this.design.cohort.name}: ${cause}`),
     );
+    return false;
   }
 
   private pastLimit(fact: Measurement, patient: Patient | undefined): "groups" | "patients" | null {
@@ -184,7 +202,7 @@ export class Roster {
     patient.departures = [];
   }
 
-  private track(patient: Patient, facts: Parameters<Lateness["nextExpiry"]>[1]): void {
+  private track(patient: Patient, facts: readonly Content[]): void {
     if (patient.rows.length === 0 && patient.log.count > 0) this.waiting.add(patient);
     else this.waiting.delete(patient);
     const time = this.lateness.nextExpiry(patient, facts);

@@ -1,3 +1,5 @@
+import { LIMITS } from "../limits.js";
+
 export type ScanResult = number | "unfinished" | "broken";
 
 const [TAB, LINE_FEED, SPACE, QUOTE, COMMA, COLON, BACKSLASH] = [0x09, 0x0a, 0x20, 0x22, 0x2c, 0x3a, 0x5c];
@@ -18,7 +20,10 @@ export class JsonScanner {
         if (code === LINE_FEED) return "broken";
         if (code === QUOTE && !this.isEscaped) this.isInString = false;
         this.isEscaped = code === BACKSLASH && !this.isEscaped;
-      } else if (code !== SPACE && code !== LINE_FEED && code !== TAB) {
+      } else if (code === LINE_FEED) {
+        // Otherwise a file in which every line is cut short would be scanned to its end for each of them.
+        if (this.depth > LIMITS.nesting) return "broken";
+      } else if (code !== SPACE && code !== TAB) {
         const mayOpen = this.previous === COMMA || this.previous === COLON || this.previous === OPEN_LIST;
         if (code === QUOTE) this.isInString = true;
         else if (code === OPEN_OBJECT || code === OPEN_LIST) {

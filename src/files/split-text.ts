@@ -7,6 +7,7 @@ export interface TextSplitter {
 }
 
 export const BATCH_ENTRIES = 1_000;
+const BATCH_LENGTH = 256 * 1024;
 
 export function countLines(text: string): number {
   let lines = 0;
@@ -23,11 +24,13 @@ export async function* splitText(
   function* drain(isLast: boolean): Generator<Entry[]> {
     const entries = splitter.cut(text, isLast);
     let batch: Entry[] = [];
+    let length = 0;
     let next = entries.next();
     for (; !next.done; next = entries.next()) {
-      if (batch.push(next.value) < BATCH_ENTRIES) continue;
+      length += next.value.kind === "hl7" ? 0 : (next.value.text?.length ?? 0);
+      if (batch.push(next.value) < BATCH_ENTRIES && length < BATCH_LENGTH) continue;
       yield batch;
-      batch = [];
+      [batch, length] = [[], 0];
     }
     text = text.slice(next.value);
     // Looking again only when the text has doubled keeps one very long entry from taking quadratic time.

@@ -1,7 +1,6 @@
 import type { Config } from "../config/schema.js";
 import type { SourceConfig } from "../config/source-schema.js";
-import { describeError } from "../errors.js";
-import { deadLetter, Unusable } from "../facts/dead-letter.js";
+import { Unusable } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { LIMITS } from "../limits.js";
 import type { WriterSchemas } from "./avro/wire.js";
@@ -11,6 +10,7 @@ import { readFhir } from "./fhir/read.js";
 import { readHl7 } from "./hl7v2/read.js";
 import { isObject } from "./json.js";
 import { MessageParser } from "./message-parser.js";
+import { Outbox, type Payload } from "./outbox.js";
 import { openConnect } from "./rows/connect.js";
 import { readChange } from "./rows/debezium.js";
 import { FlatJson } from "./rows/flat-json.js";
@@ -32,11 +32,7 @@ export interface Message extends Delivery {
   readonly key: Buffer | null;
 }
 
-/** A message's bytes, made only if a dead letter needs them. */
-type Payload = () => Buffer | null;
-
-const TOMBSTONE = Symbol("tombstone");
-const NO_KEY = (): null => null;
+const NO_PAYLOAD: Payload = () => null;
 
 /** Turns one source's messages into facts and dead letters. No input makes it throw. */
 export class Decoder {
@@ -57,98 +53,86 @@ export class Decoder {
   }
 
   decode({ value, key, origin, sent, position }: Message, sink: FactSink): void {
-    const delivery = { origin, sent, position };
-    const payload = (): Buffer | null => value ?? key;
-    sink.counter.message(this.feed.source.topic);
-    try {
-      if (value !== null && value.length > LIMITS.messageBytes) {
-        throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
-      }
-      const cells = value && this.flatJson?.pick(value);
-      if (cells) this.rows!.readRow(cells, delivery, sink);
-      else if (value !== null && this.feed.source.format === "hl7v2") {
-        this.readStatements(readHl7(value, this.feed), delivery, payload, sink);
-      } else {
-        const data = value === null ? TOMBSTONE : this.parser.value(value);
-        this.readData(data, () => this.parser.key(key), delivery, payload, sink);
-      }
-    } catch (error) {
-      this.refuse(error, delivery, payload, sink);
-    }
+    this.attempt(
+      { origin, sent, position },
+      () => value ?? key,
+      sink,
+      (outbox) => {
+        if (value === null) this.readTombstone(this.parser.key(key), outbox);
+        else this.readBytes(value, key, outbox);
+      },
+    );
   }
 
   /** For JSON or Avro that a file's reader has parsed. */
   decodeData(data: unknown, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    sink.counter.message(this.feed.source.topic);
-    try {
-      this.readData(data, NO_KEY, delivery, payload, sink);
-    } catch (error) {
-      this.refuse(error, delivery, payload, sink);
-    }
+    this.attempt(delivery, payload, sink, (outbox) => this.readData(data, null, outbox));
   }
 
   /** For a table's row, its cells in the slots of `rows.fields`. */
   decodeCells(cells: Cells, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    sink.counter.message(this.feed.source.topic);
-    try {
-      this.rows!.readRow(cells, delivery, sink);
-    } catch (error) {
-      this.refuse(error, delivery, payload, sink);
-    }
+    this.attempt(delivery, payload, sink, (outbox) => this.rows!.readRow(cells, delivery, outbox));
   }
 
   /** For a part of a file that its reader could not make out. */
   decodeBroken(problem: Unusable, delivery: Delivery, payload: Payload, sink: FactSink): void {
+    this.attempt(delivery, payload, sink, (outbox) => outbox.refuse(problem));
+  }
+
+  private attempt(
+    delivery: Delivery,
+    payload: Payload,
+    sink: FactSink,
+    read: (outbox: Outbox) => void,
+  ): void {
     sink.counter.message(this.feed.source.topic);
-    this.refuse(problem, delivery, payload, sink);
-  }
-
-  private refuse(error: unknown, { origin }: Delivery, payload: Payload, sink: FactSink): void {
-    const { code, message } =
-      error instanceof Unusable ? error : new Unusable("malformed", `Unreadable: ${describeError(error)}`);
-    sink.deadLetter(deadLetter(code, message, origin, this.feed.config.pseudonymize ? null : payload()));
-  }
-
-  private readData(
-    data: unknown,
-    key: () => unknown,
-    delivery: Delivery,
-    payload: Payload,
-    sink: FactSink,
-  ): void {
-    const message = openConnect(data);
-    // A bare `null` is more likely a producer's bug than a wish to erase.
-    if (data === TOMBSTONE || (message === null && data !== null)) {
-      if (!this.rows) throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
-      this.rows.deleteRow(null, key(), delivery, sink);
-    } else if (!this.rows) {
-      this.readStatements(readFhir(message, this.feed), delivery, payload, sink);
-    } else if (isObject(message)) {
-      const change = readChange(message);
-      if (change) this.rows.readChange(change, key, delivery, sink);
-      else this.rows.readRow(this.rows.fields.pick(message), delivery, sink);
-    } else {
-      throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
+    const outbox = new Outbox(delivery, this.feed.config.pseudonymize ? NO_PAYLOAD : payload, sink);
+    try {
+      read(outbox);
+    } catch (error) {
+      outbox.refuse(error);
     }
+    outbox.send();
   }
 
-  /** A statement that cannot be used costs only itself. Each cause makes one dead letter a message. */
-  private readStatements(
-    statements: readonly Statement[],
-    delivery: Delivery,
-    payload: Payload,
-    sink: FactSink,
-  ): void {
-    const causes = new Set<string>();
+  private readBytes(value: Buffer, key: Buffer | null, outbox: Outbox): void {
+    if (value.length > LIMITS.messageBytes) {
+      throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
+    }
+    const cells = this.flatJson?.pick(value);
+    if (cells) this.rows!.readRow(cells, outbox.delivery, outbox);
+    else if (this.feed.source.format === "hl7v2") this.readStatements(readHl7(value, this.feed), outbox);
+    else this.readData(this.parser.value(value), key, outbox);
+  }
+
+  private readData(data: unknown, key: Buffer | null, outbox: Outbox): void {
+    const { rows } = this;
+    const message = openConnect(data);
+    // Connect's null payload is a tombstone. A bare `null` is more likely a producer's bug than a wish to erase.
+    if (message === null && data !== null) this.readTombstone(this.parser.key(key), outbox);
+    else if (!rows) this.readStatements(readFhir(message, this.feed), outbox);
+    else if (isObject(message)) {
+      const change = readChange(message);
+      if (change) rows.readChange(change, () => this.parser.key(key), outbox.delivery, outbox);
+      else rows.readRow(rows.fields.pick(message), outbox.delivery, outbox);
+    } else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
+  }
+
+  private readTombstone(key: unknown, outbox: Outbox): void {
+    if (!this.rows) throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
+    this.rows.deleteRow(null, key, outbox.delivery, outbox);
+  }
+
+  /** A statement that cannot be used costs only itself. */
+  private readStatements(statements: readonly Statement[], outbox: Outbox): void {
+    const { origin, sent, position: first } = outbox.delivery;
     statements.forEach((statement, at) => {
       // Within a message, the later statement is the later version.
-      const position = delivery.position + at / statements.length / 2;
+      const position = first + at / statements.length / 2;
       try {
-        readStatement(this.feed, statement, { ...delivery, position }, sink);
+        readStatement(this.feed, statement, { origin, sent, position }, outbox);
       } catch (error) {
-        if (!(error instanceof Unusable)) throw error;
-        if (!causes.has(error.message)) this.refuse(error, delivery, payload, sink);
-        causes.add(error.message);
+        outbox.refuse(error);
       }
     });
   }

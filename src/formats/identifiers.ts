@@ -1,6 +1,7 @@
 import { createHmac } from "node:crypto";
 import { Unusable } from "../facts/dead-letter.js";
 import { LIMITS } from "../limits.js";
+import { withoutInvisibles } from "./names.js";
 import { detached } from "./text.js";
 
 export type IdentifierKind = "patient" | "encounter" | "result";
@@ -12,7 +13,7 @@ const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
 /** An identifier as text, or null where the cell holds none. */
 export function identifierText(cell: unknown, kind: IdentifierKind): string | null {
   if (typeof cell !== "string" && !Number.isFinite(cell)) return null;
-  const text = String(cell).trim();
+  const text = withoutInvisibles(String(cell)).trim();
   if (text.length > LIMITS.identifierLength) {
     throw new Unusable("too_large", `The ${kind} identifier has over ${LIMITS.identifierLength} characters`);
   }

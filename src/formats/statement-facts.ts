@@ -86,6 +86,10 @@ function readResult(feed: Feed, result: ResultStatement, delivery: Delivery, sin
   const replaces = byVariable.size > 0 || status === "corrected";
   const values = { variables: [...byVariable.keys()], values: [...byVariable.values()] };
   if (isClaimed || ownClaim) sink.fact(measurement(heading, code, replaces ? ids : NONE, values));
+  else if (replaces && ids.length > 0) {
+    // It may have been filed under a code that is read before it was corrected to this one.
+    sink.fact(measurement({ ...heading, time: null, status: "withdrawn" }, null, ids, NO_VALUES));
+  }
 }
 
 function readDemographics(

@@ -62,12 +62,12 @@ print(json.dumps([row["y"] for row in rows]))`;
       await fc.assert(fc.asyncProperty(damaged(bytes.subarray(0, 4500)), ends), { seed: 4, numRuns: 40 });
     },
   );
-
-  it("is refused by name of the codecs that are read", () =>
-    expect(read(container("bzip2"))).rejects.toThrow("none of null, deflate, snappy, zstandard"));
 });
 
 describe("a container", () => {
+  it("under another codec is refused with those that are read", () =>
+    expect(read(container("bzip2"))).rejects.toThrow("none of null, deflate, snappy, zstandard"));
+
   it.each([
     ["claims a trillion records", block(1e12, row("x"))],
     ["claims a negative size", Buffer.concat([Buffer.from([2, 1]), SYNC])],

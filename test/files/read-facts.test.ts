@@ -1,6 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { configOf } from "../formats/decoding.js";
+import { readFacts } from "../../src/files/read-facts.js";
+import { collector, configOf } from "../formats/decoding.js";
 import { write } from "../formats/writers.js";
 import { scratchFolder } from "../support/cli.js";
 import { read, readPaths, saved } from "./reading.js";
@@ -186,6 +187,15 @@ describe("a file that cannot be read", () => {
     const { rows, notices } = await read(CSV.replace(",y", ",z"));
     expect([rows.length, notices]).toEqual([2, [expect.stringContaining('no column "y" (variable y)')]]);
   });
+});
+
+it("passes on a failure of the sink, and does not blame the row", async () => {
+  const config = configOf();
+  const fact = () => {
+    throw new Error("disk full");
+  };
+  const sink = { ...collector(config).sink, fact };
+  await expect(readFacts([saved(CSV)], config, config.sources[0], sink)).rejects.toThrow("disk full");
 });
 
 it("reads each file as its own source, and counts positions across them", async () => {

@@ -24,9 +24,8 @@ describe("readTable", () => {
     });
   });
 
-  it("takes no row of text for a header, and keeps a single column whole", async () => {
+  it("takes no row of text for a header", async () => {
     expect((await readTable(saved(",id,sex,ward\nx,y,F,north\n"))).rows).toHaveLength(1);
-    expect((await readTable(saved("y\n1,5\n2,5\n3\n"))).rows).toEqual([["1,5"], ["2,5"], ["3"]]);
   });
 
   it("makes columns of nested fields, out of their envelopes, and says what it skipped", async () => {

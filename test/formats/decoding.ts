@@ -6,7 +6,7 @@ export const NOW = Date.parse("2024-06-01T00:00:00Z");
 export const CREATININE = { from: ["creatinine", "2160-0"], unit: "mg/dL", range: [0.1, 25] };
 
 /** Creatinine as the examples have it, an outcome, and whatever `settings` add or replace. */
-export function configOf({ source = {}, variables = {}, cohort = {}, env = {}, ...rest }: any = {}) {
+export function configOf({ source = {}, variables = {}, cohort = {}, env = {}, ...rest } = {}) {
   const document = {
     name: "test",
     sources: [{ topic: "feed", ...source }],
@@ -19,7 +19,7 @@ export function configOf({ source = {}, variables = {}, cohort = {}, env = {}, .
 
 /** A sink that keeps all that it is given, and assembles the rows. */
 export function collector(config) {
-  const seen = { facts: [], letters: [], rejected: [], censored: [], unknown: [], messages: 0 } as any;
+  const seen = { facts: [], letters: [], rejected: [], censored: [], unknown: [], messages: 0 };
   const assembler = new RowAssembler(config, (letter) => seen.letters.push(letter));
   const sink = {
     fact(fact) {

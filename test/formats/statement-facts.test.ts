@@ -45,6 +45,11 @@ describe("FHIR", () => {
     expect(fhir([coded]).rejected).toEqual(["y not_a_number"]);
   });
 
+  it("drops a result that is corrected to a code that no variable names", () => {
+    const corrected = write("fhir", { id: "a", code: "2345-7", status: "corrected" });
+    expect(fhir([write("fhir", { id: "a" }), corrected]).rows).toEqual([]);
+  });
+
   it("withdraws the result of a DELETE entry", () => {
     const remove = bundle([{ request: { method: "DELETE", url: "Observation/b" } }]);
     const earlier = write("fhir", { id: "a", value: 2, time: "2024-03-01T09:00:00Z" });

@@ -3,6 +3,7 @@ import type { CoefficientUpdate, ImputedRecord } from "../../cohort/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { schemaFile } from "../../facts/schema-file.js";
 import { fingerprint } from "../avro-fingerprint.js";
+import { ImputedWriter } from "./imputed-writer.js";
 
 export interface OutputRecords {
   coefficients: CoefficientUpdate;
@@ -12,6 +13,10 @@ export interface OutputRecords {
 
 export type OutputName = keyof OutputRecords;
 
+interface Writer<Value> {
+  encode(record: Value, bytes: Buffer, start: number): number;
+}
+
 const SINGLE_OBJECT_MARKER = Buffer.from([0xc3, 0x01]);
 const SLAB_BYTES = 256 * 1024;
 
@@ -19,20 +24,22 @@ export class AvroOutput<Value> {
   readonly schemaText: string;
   readonly singleObjectHeader: Buffer;
   private readonly type: avsc.Type;
+  private readonly writer: Writer<Value>;
   /** Records are encoded one after another into a slab, which saves a copy and an allocation each. */
   private slab = Buffer.alloc(0);
   private used = 0;
 
-  constructor(schemaName: string) {
+  constructor(schemaName: string, writer?: Writer<Value>) {
     const schema = JSON.parse(schemaFile(schemaName));
     this.schemaText = JSON.stringify(schema);
     this.type = avsc.Type.forSchema(schema);
+    this.writer = writer ?? this.type;
     this.singleObjectHeader = Buffer.concat([SINGLE_OBJECT_MARKER, fingerprint(this.type)]);
   }
 
   encode(record: Value, header: Buffer): Buffer {
     const start = this.used;
-    const end = this.type.encode(record, this.slab, start + header.length);
+    const end = this.writer.encode(record, this.slab, start + header.length);
     if (end < 0) {
       this.slab = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, this.slab.length - start - end));
       this.used = 0;
@@ -50,7 +57,7 @@ export class AvroOutput<Value> {
 
 export const OUTPUTS: { readonly [Name in OutputName]: AvroOutput<OutputRecords[Name]> } = {
   coefficients: new AvroOutput("coefficient-update"),
-  imputed: new AvroOutput("imputed-record"),
+  imputed: new AvroOutput("imputed-record", new ImputedWriter()),
   "dead-letters": new AvroOutput("dead-letter"),
 };
 

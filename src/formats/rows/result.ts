@@ -4,6 +4,7 @@ import type { FactSink } from "../../facts/sink.js";
 import { type Delivery, type Feed, NO_VALUES, NONE } from "../feed.js";
 import { isObject } from "../json.js";
 import { type Heading, measurement } from "../measurement.js";
+import { detached } from "../text.js";
 import { claimValues } from "../values/claim-values.js";
 import type { Claim } from "../values/code-table.js";
 import { isMissing } from "../values/missing.js";
@@ -67,7 +68,7 @@ export class ResultReader extends RowReader {
     } else if (claim || (replaces && ids.length > 0)) {
       sink.fact(this.withdrawal(heading, claim, ids));
     }
-    if (!claim && !isWithdrawn) sink.counter.unknownCode(code);
+    if (!claim && !isWithdrawn) sink.counter.unknownCode(detached(code));
     if (this.birthDate !== UNMAPPED && !isWithdrawn) this.readBirthDate(cells[this.birthDate], heading, sink);
   }
 

@@ -24,6 +24,8 @@ const ZONE_HOURS = new Map(
 );
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
+/** As in C's ctime and Java's Date. */
+const YEAR_AFTER_CLOCK = /^([a-z]{3} \d\d?) (\d\d:.+) (\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)(.*)$/;
 const YEAR_FIRST_IN_HAN = /^(\d{4})年(\d\d?)月(\d\d?)日 ?(.*)$/;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(.*)$/;
@@ -99,7 +101,7 @@ export function readWallTime(
   dateOrder: Conventions["dateOrder"],
   allowsShortYear: boolean,
 ): WallTime | TimeProblem {
-  const date = readDate(text.replace(WEEKDAY, ""), dateOrder);
+  const date = readDate(text.replace(WEEKDAY, "").replace(YEAR_AFTER_CLOCK, "$1 $3 $2"), dateOrder);
   if (typeof date === "string") return date;
   let year = Number(date.year);
   if (date.year.length === 2) {

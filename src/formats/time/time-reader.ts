@@ -23,11 +23,21 @@ const DAY_MS = 86_400_000;
 const SPREADSHEET_DAYS_TO_1970 = 25_569;
 /** Outside these lie the placeholders of databases, such as 0001-01-01, 1753-01-01 and 9999-12-31. */
 const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
+const SECONDS_TO_2100 = Date.UTC(2100, 0) / 1000;
 const LONGEST_TIME = 100;
 const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
 /** Ten digits are left to epoch seconds. Read as an epoch, these would fall in the 1970s or past 2500. */
 const COMPACT_DATE = /^(?:19|2[0-2])\d\d[01]\d[0-3]\d(?:\d{4}|\d{6}(?:\.\d+|\d{3})?)?$/;
-const UTC_ISO = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:\d\d(?:\.\d{3})?Z$/;
+const UTC_ISO = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:[0-5]\d(?:\.\d{3})?Z$/;
+
+/** Jackson writes a LocalDateTime as `[2024, 3, 1, 10, 30]`, with seconds and nanoseconds if it has them. */
+function fromParts(parts: readonly unknown[]): string | null {
+  if (parts.length < 3 || parts.length > 7 || !parts.every(Number.isInteger)) return null;
+  const [year, month, day, hour = "00", minute = "00", second = "00", nanos = ""] = parts.map((part) =>
+    String(part).padStart(2, "0"),
+  );
+  return `${year}-${month}-${day} ${hour}:${minute}:${second}.${nanos.padStart(9, "0")}`;
+}
 
 /** Reads times in the spellings of one feed, never by the machine's zone or locale. */
 export class TimeReader {
@@ -59,6 +69,9 @@ export class TimeReader {
     if (year && (this.settings.timeUnit === undefined || text.includes("-"))) {
       return this.instant(month ? `${year}-${month}-15` : `${year}-07-01`, this.zone, false);
     }
+    // Close to 1970, size does not tell milliseconds from seconds, but a date in milliseconds is whole days.
+    const count = /^-?\d{8,11}$/.test(text) && !this.settings.timeUnit ? Number(text) : Number.NaN;
+    if (count % DAY_MS === 0) return Math.abs(count) > SECONDS_TO_2100 ? count : "unreadable";
     return this.instant(text, this.zone, false);
   }
 
@@ -71,6 +84,7 @@ export class TimeReader {
     if (typeof cell === "object" && cell !== null && "epochMs" in cell) {
       return typeof cell.epochMs === "number" ? Math.floor(cell.epochMs) : "unreadable";
     }
+    if (Array.isArray(cell)) return this.unbounded(fromParts(cell), zone, allowsShortYear);
     if (typeof cell !== "string" && typeof cell !== "number") return "unreadable";
     const spelt = String(cell);
     if (spelt.length > LONGEST_TIME) return "unreadable";

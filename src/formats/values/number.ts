@@ -1,3 +1,5 @@
+import { withoutInvisibles } from "../names.js";
+
 /**
  * What is known of a feed's decimal mark. With nothing known, `1.234` is a decimal and `1,234` is
  * ambiguous. In a `doubtful` file, such as one with semicolons and no other clue, both are ambiguous.
@@ -16,9 +18,8 @@ const INFINITY = /^([+-]?)(?:inf|infinity|∞)$/i;
 /** Full-width digits, no-break spaces and typographic signs become ASCII. Superscripts stay: 10³ is not 103. */
 export function plainCharacters(text: string): string {
   if (!/[^ -~]/.test(text)) return text.trim();
-  return text
+  return withoutInvisibles(text)
     .replace(/[\uff01-\uff5e\u00a0\u2007\u2009\u202f]/g, (character) => character.normalize("NFKC"))
-    .replace(/[\u200b-\u200f\0]/g, "")
     .replace(/[\u2212\u2013]/g, "-")
     .replaceAll("\u2019", "'")
     .trim();

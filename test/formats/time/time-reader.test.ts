@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { TimeReader } from "../../../src/formats/time/time-reader.js";
 
-const reader = ({ dateOrder, ...settings }: any = {}) =>
+const reader = ({ dateOrder, ...settings } = {}) =>
   new TimeReader({ timezone: "UTC", conventions: { dateOrder }, ...settings });
 const iso = (time) => (typeof time === "number" ? new Date(time).toISOString() : time);
 const read = (cell, settings = {}) => iso(reader(settings).read(cell));
@@ -31,6 +31,7 @@ describe("TimeReader", () => {
     "March 1st, 2024 at 9:30 a.m.",
     "Fri, 01 Mar 2024 09:30:00 GMT",
     "Fri Mar 01 2024 10:30:00 GMT+0100 (Central European Standard Time)",
+    "Fri Mar  1 09:30:00 UTC 2024",
     "2024年3月1日 09:30",
     1709285400,
     "1709285400.0",
@@ -54,6 +55,10 @@ describe("TimeReader", () => {
       1e300,
     ],
   ])("refuses %j", (cell) => expect(read(cell)).toBe("unreadable"));
+
+  it("reads Jackson's list of parts", () => {
+    expect(read([2024, 3, 1, 9, 30, 0, 5_000_000])).toBe("2024-03-01T09:30:00.005Z");
+  });
 
   it("needs the date order unless the date settles it", () => {
     expect(["03/04/2024", "3.4.2024 10:00", "24/03/01"].map((cell) => read(cell))).toEqual(
@@ -101,6 +106,10 @@ describe("TimeReader", () => {
       "1944-11-15",
       "1944-11-15",
       "1944-11-03",
+    ]);
+    expect([Date.UTC(1969, 5), Date.UTC(1969, 11, 10)].map(born)).toEqual([
+      "1969-06-01T00:00:00.000Z",
+      "unreadable",
     ]);
     expect(born("03/11/44")).toBe("short_year");
   });
