@@ -1,8 +1,11 @@
 import type { Command } from "commander";
 import { loadConfig } from "../config/load.js";
+import type { Config } from "../config/schema.js";
+import type { SourceConfig } from "../config/source-schema.js";
 import { SprimeError } from "../errors.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
-import { pickSource } from "../files/read-facts.js";
+import { fileSize } from "../files/bytes.js";
+import { pickFile, pickSource } from "../files/read-facts.js";
 import { readMessages } from "../files/read-messages.js";
 import { Sender, type SourceMessage } from "../kafka/send.js";
 import { kafkaOf } from "../kafka/settings.js";
@@ -10,11 +13,13 @@ import { startProgress } from "./progress.js";
 
 const SHOWN_CAUSES = 10;
 
+type Counts = Record<"sent" | "unusable" | "tooLarge", number>;
+
 export function register(program: Command): void {
   program
     .command("produce")
     .description("Send files to a source topic, keyed by patient. The topic is created if it is absent")
-    .argument("<file...>", "CSV, JSON, JSON Lines, Avro, FHIR or HL7 v2; each may be gzipped")
+    .argument("<file...>", "files to send; TOPIC=FILE sends one to that source, and - is standard input")
     .requiredOption("-c, --config <file>", "the configuration")
     .option("--source <topic>", "the source to send to (default: the first)")
     .action(produce);
@@ -22,39 +27,43 @@ export function register(program: Command): void {
 
 async function produce(files: string[], options: { config: string; source?: string }): Promise<void> {
   const config = loadConfig(options.config);
-  const source = pickSource(config, options.source);
   kafkaOf(config);
-  const progress = startProgress("Sent");
+  const inputs = files.map((file) => pickFile(file, config, pickSource(config, options.source)));
+  // A mistyped name should fail before anything is sent.
+  for (const { path } of inputs) fileSize(path);
   const counts = { sent: 0, unusable: 0, tooLarge: 0 };
+  for (const { path, source } of inputs) await sendFile(path, config, source, counts);
+  if (counts.unusable > 0) process.stderr.write(`Left out ${counts.unusable} that cannot be used\n`);
+  if (counts.tooLarge > 0) {
+    throw new SprimeError(`Not sent, as larger than the topic's max.message.bytes: ${counts.tooLarge}`);
+  }
+  if (counts.sent === 0) throw new SprimeError("The input holds no message that can be sent");
+}
+
+async function sendFile(path: string, config: Config, source: SourceConfig, counts: Counts): Promise<void> {
+  const progress = startProgress("Sent");
   let sender: Sender | undefined;
+  let sent = 0;
   try {
-    for (const file of files) {
-      for await (const batch of readMessages(file, config, source)) {
-        const messages: SourceMessage[] = [];
-        for (const item of batch) {
-          if (!("deadLetter" in item)) messages.push(item);
-          else if (counts.unusable++ < SHOWN_CAUSES) showCause(item.deadLetter);
-        }
-        // Only now, so that a file that cannot be read creates no topic.
-        sender ??= await Sender.open(config, source.topic);
-        const tooLarge = await sender.send(messages);
-        counts.tooLarge += tooLarge;
-        counts.sent += messages.length - tooLarge;
-        progress.update(counts.sent);
+    for await (const batch of readMessages(path, config, source)) {
+      const messages: SourceMessage[] = [];
+      for (const item of batch) {
+        if (!("deadLetter" in item)) messages.push(item);
+        else if (counts.unusable++ < SHOWN_CAUSES) showCause(item.deadLetter);
       }
+      // Only now, so that a file that cannot be read creates no topic.
+      sender ??= await Sender.open(config, source.topic);
+      const tooLarge = await sender.send(messages);
+      counts.tooLarge += tooLarge;
+      sent += messages.length - tooLarge;
+      progress.update(sent);
     }
   } finally {
     progress.stop();
     sender?.close();
-    if (counts.sent > 0) process.stderr.write(`Sent ${counts.sent} messages to ${source.topic}\n`);
+    counts.sent += sent;
+    if (sent > 0) process.stderr.write(`Sent ${sent} messages to ${source.topic}\n`);
   }
-  if (counts.unusable > 0) process.stderr.write(`Left out ${counts.unusable} that cannot be used\n`);
-  if (counts.tooLarge > 0) {
-    throw new SprimeError(
-      `${counts.tooLarge} messages are over the max.message.bytes of ${source.topic}, and were not sent`,
-    );
-  }
-  if (counts.sent === 0) throw new SprimeError("The input holds no message that can be sent");
 }
 
 function showCause({ source, code, message }: DeadLetter): void {

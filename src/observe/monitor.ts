@@ -8,11 +8,16 @@ export type Component = "broker" | "registry" | "ingest" | "cohort" | "refit";
 /** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
 export type Condition = "ok" | "waiting" | "dead";
 
+/** As much of committed effects as is counted. An imputed record with no value is a tombstone. */
+export interface Committed extends Pick<Effects, "updates" | "deadLetters"> {
+  readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
+}
+
 /** All that a driver of the core reports. Metrics, health and the status page are built from it. */
 export interface Monitor extends IngestCounter {
   /** A dead letter from ingest, once it is written. Those of the core come through `committed`. */
   deadLetter(code: DeadLetterCode): void;
-  committed(effects: Effects): void;
+  committed(effects: Committed): void;
   refitDone(of: Pick<CoefficientUpdate, "cohort" | "group" | "refit">, seconds: number): void;
   refitFailed(of: Pick<CoefficientUpdate, "cohort" | "group">): void;
   /** Messages still to read in a partition that this node owns; null once it no longer does. */

@@ -1,10 +1,10 @@
-import { type CoefficientUpdate, type Effects, type GroupStatus, keyOf } from "../cohort/outputs.js";
+import { type CoefficientUpdate, type GroupStatus, keyOf } from "../cohort/outputs.js";
 import type { Config } from "../config/schema.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { RejectionReason } from "../facts/sink.js";
 import { Groups } from "./groups.js";
 import { Health } from "./health.js";
-import type { Component, Condition, Monitor } from "./monitor.js";
+import type { Committed, Component, Condition, Monitor } from "./monitor.js";
 import { pageHtml } from "./page-html.js";
 import { reportView } from "./status-view.js";
 import { Tally } from "./tally.js";
@@ -54,7 +54,7 @@ export class NodeMonitor implements Monitor {
     this.tally.deadLetters.add(code);
   }
 
-  committed(effects: Effects): void {
+  committed(effects: Committed): void {
     for (const update of effects.updates) this.groups.record(update);
     for (const { code } of effects.deadLetters) this.deadLetter(code);
     for (const { value } of effects.imputed) {

@@ -58,9 +58,12 @@ export function* committedMessages(
     try {
       yield* messagesOf(batch, from);
     } catch (error) {
-      const cause = error instanceof Unusable ? error : new Unusable("malformed", "is corrupt");
+      const cause = error instanceof Unusable ? error : new Unusable("malformed", "Its records are corrupt");
       const offsets = `${batch.readBigInt64BE(AT.firstOffset)} to ${end - 1}`;
-      const unreadable = new Unusable(cause.code, `The Kafka batch of offsets ${offsets} ${cause.message}`);
+      const unreadable = new Unusable(
+        cause.code,
+        `The Kafka batch of offsets ${offsets} cannot be read. ${cause.message}`,
+      );
       if (end > from) yield { offset: end - 1, timestamp: null, key: null, value: batch, unreadable };
     }
   }
@@ -76,9 +79,9 @@ function isAbortMarker(batch: Buffer): boolean {
 }
 
 function* messagesOf(batch: Buffer, from: number): Generator<Incoming, void> {
-  if (!isCurrent(batch)) throw new Unusable("unsupported", "has a format from before Kafka 0.11");
+  if (!isCurrent(batch)) throw new Unusable("unsupported", "Its format is from before Kafka 0.11");
   if (crc32c(batch.subarray(AT.attributes)) !== batch.readUInt32BE(AT.crc)) {
-    throw new Unusable("malformed", "fails its checksum");
+    throw new Unusable("malformed", "It fails its checksum");
   }
   const count = batch.readInt32BE(AT.count);
   if (count <= 0) return;

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { gunzipSync } from "node:zlib";
-import { Decompress } from "fzstd";
 import { Unusable } from "../../facts/dead-letter.js";
+import { decompressesTooFar, unzstd } from "../../formats/zstd.js";
 import { LIMITS } from "../../limits.js";
 
 // Neither ships types.
@@ -15,26 +15,20 @@ const XERIAL_MAGIC = Buffer.from("\x82SNAPPY\0", "latin1");
 const XERIAL_HEADER_BYTES = 16;
 const LZ4_MAGIC = 0x184d2204;
 const LZ4_FLAGS = { blockChecksum: 16, contentSize: 8, dictionary: 1 } as const;
-/** What zstd's own decoder allows by default. */
-const ZSTD_WINDOW_BYTES = 128 << 20;
 
 /** By the codec's number in a batch's attributes. None gives more than `LIMITS.decompressedBytes`. */
 export function decompress(codec: number, bytes: Buffer): Buffer {
   if (codec === 0) return bytes;
   const inflate = [gunzip, unsnappy, unlz4, unzstd][codec - 1];
-  if (!inflate) throw new Unusable("unsupported", `uses compression type ${codec}, which is unknown`);
+  if (!inflate) throw new Unusable("unsupported", `Compression type ${codec} is unknown`);
   return inflate(bytes);
-}
-
-function tooLarge(): Unusable {
-  return new Unusable("too_large", `decompresses to more than ${LIMITS.decompressedBytes} bytes`);
 }
 
 function gunzip(bytes: Buffer): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: LIMITS.decompressedBytes });
   } catch (error) {
-    throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? tooLarge() : error;
+    throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? decompressesTooFar() : error;
   }
 }
 
@@ -48,7 +42,7 @@ function unsnappy(bytes: Buffer): Buffer {
     at = end;
   }
   if (blocks.reduce((size, block) => size + snappyLength(block), 0) > LIMITS.decompressedBytes)
-    throw tooLarge();
+    throw decompressesTooFar();
   return Buffer.concat(blocks.map((block) => snappy.uncompress(block, LIMITS.decompressedBytes)));
 }
 
@@ -82,30 +76,9 @@ function unlz4(bytes: Buffer): Buffer {
     size = stored
       ? size + bytes.copy(target, size, at, at + length)
       : lz4.decompressBlock(bytes, target, at, length, size);
-    if (size > LIMITS.decompressedBytes) throw tooLarge();
+    if (size > LIMITS.decompressedBytes) throw decompressesTooFar();
     if (!(size <= target.length)) throw new RangeError("An LZ4 block overruns");
     at += length + (flags & LZ4_FLAGS.blockChecksum ? 4 : 0);
   }
   return target.subarray(0, size);
-}
-
-function unzstd(bytes: Buffer): Buffer {
-  if (zstdWindowBytes(bytes) > ZSTD_WINDOW_BYTES) throw tooLarge();
-  const blocks: Uint8Array[] = [];
-  let size = 0;
-  new Decompress((block) => {
-    size += block.length;
-    if (size > LIMITS.decompressedBytes) throw tooLarge();
-    blocks.push(block);
-  }).push(bytes, true);
-  return Buffer.concat(blocks);
-}
-
-/** RFC 8878, 3.1.1.1. fzstd allocates whatever the header asks for. */
-function zstdWindowBytes(bytes: Buffer): number {
-  const descriptor = bytes.readUInt8(4);
-  const singleSegment = (descriptor & 32) !== 0;
-  if (!singleSegment) return 2 ** (10 + (bytes.readUInt8(5) >> 3));
-  const dictionaryBytes = [0, 1, 2, 4][descriptor & 3]!;
-  return bytes.readUIntLE(5 + dictionaryBytes, Math.min(6, 1 << (descriptor >> 6)));
 }

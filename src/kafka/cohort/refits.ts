@@ -3,6 +3,7 @@ import { describeError } from "../../errors.js";
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import type { StageContext } from "../stage.js";
+import type { Committer } from "./committer.js";
 
 interface Finished {
   readonly refit: Refit;
@@ -11,10 +12,9 @@ interface Finished {
   readonly seconds: number;
 }
 
-/** Carries one core's refits to the workers and their results back, between two transactions. */
+/** Carries one core's refits to the workers and their results back. */
 export class Refits {
   private readonly finished: Finished[] = [];
-  private readonly uncommitted: Finished[] = [];
   private readonly windows = new Set<string>();
   private closed = false;
 
@@ -37,24 +37,17 @@ export class Refits {
     }
   }
 
-  accept(): void {
-    for (const finished of this.finished.splice(0)) {
-      if (finished.result) {
-        this.core.acceptRefit(finished.refit, finished.result);
-        this.uncommitted.push(finished);
+  accept(committer: Committer): void {
+    const { monitor } = this.context;
+    for (const { refit, result, seconds } of this.finished.splice(0)) {
+      if (result) {
+        const done = { cohort: refit.cohort, group: refit.group, refit: result.summary.refit };
+        this.core.acceptRefit(refit, result);
+        committer.afterCommit(() => monitor.refitDone(done, seconds));
       } else {
-        this.core.failRefit(finished.refit);
-        this.context.monitor.refitFailed(finished.refit);
+        this.core.failRefit(refit);
+        monitor.refitFailed(refit);
       }
-    }
-  }
-
-  committed(): void {
-    for (const { refit, result, seconds } of this.uncommitted.splice(0)) {
-      this.context.monitor.refitDone(
-        { cohort: refit.cohort, group: refit.group, refit: result!.summary.refit },
-        seconds,
-      );
     }
   }
 

@@ -25,7 +25,7 @@ export function checkpointMessage(checkpoint: Checkpoint): Outgoing {
 
 /** The node's own topics hold nothing that it may skip. */
 export function requireReadable({ unreadable }: Incoming, place: Place): void {
-  if (unreadable) throw new SprimeError(`${nameOf(place)} cannot be read. ${unreadable.message}`);
+  if (unreadable) throw new SprimeError(`${nameOf(place)}: ${unreadable.message}`);
 }
 
 /** A state partition as compaction would leave it. Call it after fencing, when its end stands still. */

@@ -1,27 +1,27 @@
 import { randomUUID } from "node:crypto";
+import { setImmediate } from "node:timers/promises";
 import { Core } from "../../cohort/core.js";
-import type { CoefficientUpdate, Effects, GroupStatus } from "../../cohort/outputs.js";
+import type { CoefficientUpdate, GroupStatus } from "../../cohort/outputs.js";
 import { SprimeError } from "../../errors.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
 import type { Connection } from "../client/connection.js";
 import { listOffsets } from "../client/offsets.js";
-import { Outbox } from "../client/outbox.js";
 import { type Delivery, Reader } from "../client/reader.js";
 import { nameOf, type Place } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
 import { logGap, type Stage, type StageContext } from "../stage.js";
+import { Committer } from "./committer.js";
 import { Refits } from "./refits.js";
-import { checkpointMessage, readState, requireReadable } from "./restore.js";
+import { readState, requireReadable } from "./restore.js";
 
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 const TICK_MS = 200;
-/** How long an offset that only progress reports have moved may stay uncommitted. */
-const IDLE_COMMIT_MS = 5000;
-/** Of one transaction, so that a refit that republishes a whole window does not hold up arrivals. */
-const IMPUTED_PER_COMMIT = 2000;
+/** Small steps let records die young, and keep a refit that moves a whole window from holding up arrivals. */
+const FACTS_PER_FLUSH = 200;
+const IMPUTED_PER_FLUSH = 500;
 
 /** One facts partition: its core, its state partition and its transactional id. */
 export class CohortStage implements Stage {
@@ -32,6 +32,8 @@ export class CohortStage implements Stage {
   private readonly core: Core;
   private readonly codec: FactCodec;
   private readonly published = new Map<string, CoefficientUpdate | null>();
+  /** Of the first facts message that the core has not seen. */
+  private offset = 0;
 
   constructor(
     private readonly context: StageContext,
@@ -62,32 +64,23 @@ export class CohortStage implements Stage {
     const { config, monitor, log } = this.context;
     const id = `${config.name}.cohort.${this.place.partition}`;
     const transactions = await Transactions.fence(connection, id, TRANSACTION_TIMEOUT_MS);
-    let offset = await this.restore(connection);
-    let committed = { offset, at: performance.now() };
-    const reader = new Reader(connection, [{ ...this.place, offset }], logGap(log));
+    this.offset = await this.restore(connection);
+    const reader = new Reader(connection, [{ ...this.place, offset: this.offset }], logGap(log));
+    const committer = new Committer(this.context, transactions, this.place.partition, this.offset);
     const refits = new Refits(this.context, this.core, this.pool, () => reader.wake());
     try {
       this.serving = true;
       this.onChange();
-      while (!stopping.aborted || this.core.hasPending()) {
+      while (!stopping.aborted) {
         const waitMs = this.core.hasPending() || refits.anyFinished ? 0 : TICK_MS;
-        let tookFacts = false;
-        for (const delivery of stopping.aborted ? [] : await reader.poll(waitMs)) {
-          tookFacts = this.apply(delivery) || tookFacts;
-          offset = delivery.offset;
-          monitor.lag(delivery.topic, delivery.partition, Math.max(0, delivery.end - offset));
-        }
-        refits.accept();
+        for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
+        refits.accept(committer);
         this.core.tick(Date.now());
         refits.start();
-        const effects = this.core.flush(IMPUTED_PER_COMMIT);
-        const overdue = offset !== committed.offset && performance.now() - committed.at > IDLE_COMMIT_MS;
-        if (tookFacts || overdue || Object.values(effects).some((list) => list.length > 0)) {
-          await this.commit(transactions, effects, offset);
-          committed = { offset, at: performance.now() };
-          refits.committed();
-        }
+        await this.flush(committer);
       }
+      while (this.core.hasPending()) await this.flush(committer);
+      await committer.drain();
     } finally {
       this.serving = false;
       this.onChange();
@@ -115,37 +108,37 @@ export class CohortStage implements Stage {
     return checkpoint?.offset ?? (await listOffsets(connection, [this.place], "start"))[0]!.offset;
   }
 
-  /** Whether there were any facts, and not only progress reports. */
-  private apply({ messages }: Delivery): boolean {
-    let tookFacts = false;
+  private async apply({ messages, offset, end }: Delivery, committer: Committer): Promise<void> {
+    let unflushed = 0;
     for (const message of messages) {
       requireReadable(message, this.place);
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
       if ("progress" in content) this.core.progress(content.progress);
       else {
         for (const cohort of content.cohorts) this.core.apply(cohort, content.facts);
-        tookFacts = true;
+        unflushed += content.facts.length;
       }
+      this.offset = message.offset + 1;
+      if (unflushed < FACTS_PER_FLUSH) continue;
+      unflushed = 0;
+      await this.flush(committer);
     }
-    return tookFacts;
+    this.offset = offset;
+    this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }
 
-  private async commit(transactions: Transactions, effects: Effects, offset: number): Promise<void> {
-    const { config, topics, outputs, monitor, log } = this.context;
-    const { partition } = this.place;
-    const outbox = new Outbox();
-    outputs.addOutputs(outbox, effects);
-    for (const { key, value } of effects.state)
-      outbox.addTo(topics.state, partition, { key: Buffer.from(key), value });
-    outbox.addTo(topics.state, partition, checkpointMessage({ offset, partitions: topics.facts.partitions }));
-    // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
-    const member = { group: config.name, generation: -1, memberId: "" };
-    await transactions.commit(outbox.parcels(), member, [{ ...this.place, offset }]);
-    monitor.committed(effects);
-    for (const update of effects.updates) {
-      const { cohort, group, version, patients, refit } = update;
-      this.published.set(keyOf(cohort, group), update);
-      log.info({ cohort, group, version, patients, refit }, "Published a model");
-    }
+  /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
+  private async flush(committer: Committer): Promise<void> {
+    const effects = this.core.flush(IMPUTED_PER_FLUSH);
+    for (const update of effects.updates) committer.afterCommit(() => this.announce(update));
+    committer.add(effects, this.offset);
+    await setImmediate();
+    await committer.roomForMore();
+  }
+
+  private announce(update: CoefficientUpdate): void {
+    const { cohort, group, version, patients, refit } = update;
+    this.published.set(keyOf(cohort, group), update);
+    this.context.log.info({ cohort, group, version, patients, refit }, "Published a model");
   }
 }

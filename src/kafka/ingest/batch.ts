@@ -7,7 +7,7 @@ import { Outbox, type Parcel } from "../client/outbox.js";
 import type { StageContext } from "../stage.js";
 import { HeldCounter } from "./held-counter.js";
 
-const FACTS_PER_MESSAGE = 500;
+const FACTS_PER_MESSAGE = 200;
 const MESSAGE_BYTES = 512 * 1024;
 
 /** All that one transaction of ingest will write. */

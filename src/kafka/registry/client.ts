@@ -6,7 +6,7 @@ import { KafkaFailure, tlsTrouble } from "../client/failure.js";
 import { BRIEF_PATIENCE, type Patience } from "../patience.js";
 import { backoffMs, pause } from "../pause.js";
 import { readTlsFiles } from "../tls-files.js";
-import { inlineReferences, type Registered } from "./references.js";
+import { type Registered, withReferences } from "./references.js";
 
 const TIMEOUT_MS = 10_000;
 const MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
@@ -59,7 +59,7 @@ export class Registry {
     const registered = await fetch(`/schemas/ids/${id}`);
     return (
       registered &&
-      inlineReferences(registered, ({ subject, version }) =>
+      withReferences(registered, ({ subject, version }) =>
         fetch(`/subjects/${encodeURIComponent(subject)}/versions/${version}?deleted=true`),
       )
     );

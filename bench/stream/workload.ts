@@ -1,0 +1,115 @@
+import { randomUUID } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { loadConfig } from "../../src/config/load.js";
+import { Connection } from "../../src/kafka/client/connection.js";
+import { listOffsets, placesOf } from "../../src/kafka/client/offsets.js";
+import { readTopic } from "../../src/kafka/read-topic.js";
+import { Sender } from "../../src/kafka/send.js";
+import { paperCohort } from "../../src/simulate/paper-cohort.js";
+
+export const COVARIATES = Array.from({ length: 30 }, (_, j) => `x${j + 1}`);
+export const WINDOW = 20_000;
+const START = Date.UTC(2024, 0, 1);
+const CHUNK = 5000;
+
+export interface Bench {
+  readonly broker: string;
+  readonly folder: string;
+  readonly records: number;
+  readonly nodeArguments: string[];
+}
+
+/** The paper's Scenario 3 as JSON records, one patient a second of event time. */
+export function messages(from: number, count: number) {
+  const p = COVARIATES.length;
+  const { x, y } = paperCohort({ n: count, p, missing: 90 }, from + 1);
+  const round = (value: number) => (Number.isNaN(value) ? null : Math.round(value * 1e4) / 1e4);
+  return Array.from({ length: count }, (_, i) => {
+    const patient = `p${from + i}`;
+    const record: Record<string, unknown> = {
+      patient,
+      time: new Date(START + (from + i) * 1000),
+      y: round(y[i]!),
+    };
+    for (const [j, name] of COVARIATES.entries()) record[name] = round(x[i * p + j]!);
+    return { key: patient, value: Buffer.from(JSON.stringify(record)) };
+  });
+}
+
+/** One cohort with the default model, and six partitions a topic. */
+export async function workload(bench: Bench, window: number, every: string) {
+  const name = `b${randomUUID().slice(0, 8)}`;
+  const topic = `${name}-in`;
+  const file = join(bench.folder, `${name}.yaml`);
+  const document = {
+    name,
+    kafka: { brokers: [bench.broker] },
+    http: { port: 0 },
+    sources: [{ topic }],
+    variables: Object.fromEntries([...COVARIATES, "y"].map((variable) => [variable, {}])),
+    cohorts: { all: { outcome: "y", window: { type: "sliding", size: `${window}s` }, refit: { every } } },
+  };
+  writeFileSync(file, JSON.stringify(document));
+  const config = loadConfig(file);
+  const sender = await Sender.open(config, topic);
+  const connection = new Connection(config.kafka!);
+
+  async function written(output: string) {
+    const count = (await connection.partitionCounts([output])).get(output) ?? 0;
+    const ends = await listOffsets(connection, placesOf(output, count), "stableEnd");
+    return ends.reduce((sum, { offset }) => sum + offset, 0);
+  }
+
+  /** Watches offsets alone, which takes no CPU from what is measured. */
+  async function settled(output: string, atLeast: number) {
+    const deadline = Date.now() + 600_000;
+    for (let before = -1, now = 0; now < atLeast || now !== before; now = await written(output)) {
+      if (Date.now() > deadline) throw new Error(`${output} has stopped at ${now} of ${atLeast}`);
+      before = now;
+      await sleep(1000);
+    }
+  }
+
+  return {
+    name,
+    topic,
+    file,
+    config,
+    sender,
+    settled,
+    async load(from: number, count: number) {
+      for (let sent = 0; sent < count; sent += CHUNK)
+        await sender.send(messages(from + sent, Math.min(CHUNK, count - sent)));
+    },
+    /** When the last of `count` keys was first written, and how many records there are in all. */
+    async finished(output: string, count: number) {
+      for (let tries = 0; tries < 20; tries++) {
+        await settled(output, count);
+        const keys = new Set<string>();
+        const end = { at: 0, records: 0 };
+        for await (const { messages } of readTopic(config.kafka!, output, false)) {
+          end.records += messages.length;
+          for (const { key, timestamp } of messages) {
+            if (keys.size < keys.add(String(key)).size) end.at = Math.max(end.at, timestamp!);
+          }
+        }
+        if (keys.size === count) return end;
+      }
+      throw new Error(`${output} lacks some of its ${count} patients`);
+    },
+    close() {
+      sender.close();
+      connection.close();
+    },
+  };
+}
+
+export const whole = (value: number) => Math.round(value).toLocaleString("en");
+
+export const logged = (log: string, message: string) =>
+  log
+    .split("\n")
+    .filter((line) => line.includes(`"msg":"${message}"`))
+    .map((line) => JSON.parse(line));

@@ -1,0 +1,104 @@
+import type { CoefficientUpdate, Effects } from "../../cohort/outputs.js";
+import type { DeadLetter } from "../../facts/dead-letter.js";
+import { Outbox } from "../client/outbox.js";
+import type { Transactions } from "../client/transactions.js";
+import type { StageContext } from "../stage.js";
+import { checkpointMessage } from "./restore.js";
+
+/** How long an offset that only progress reports have moved may stay uncommitted. */
+const IDLE_COMMIT_MS = 5000;
+/** Messages that may wait behind the transaction under way, before the core is held back. */
+const WAITING_MESSAGES = 8000;
+
+/** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
+class Pending {
+  readonly outbox = new Outbox();
+  readonly updates: CoefficientUpdate[] = [];
+  readonly deadLetters: DeadLetter[] = [];
+  readonly imputed: { value: { cohort: string } | null }[] = [];
+  readonly afterwards: (() => void)[] = [];
+  messages = 0;
+  isDue = false;
+}
+
+/**
+ * Commits a core's effects in order, one transaction at a time. The core works on meanwhile, and all
+ * that it gives in that time goes into the next one. After a failure, nothing more is committed.
+ */
+export class Committer {
+  private pending = new Pending();
+  private running: Promise<void> | null = null;
+  private failure: { error: unknown } | undefined;
+  private sent: { offset: number; at: number };
+
+  constructor(
+    private readonly context: StageContext,
+    private readonly transactions: Transactions,
+    private readonly partition: number,
+    private offset: number,
+  ) {
+    this.sent = { offset, at: performance.now() };
+  }
+
+  /** `offset` is that of the first facts message that the core has not seen. */
+  add(effects: Effects, offset: number): void {
+    const { topics, outputs } = this.context;
+    const { pending } = this;
+    const { updates, imputed, deadLetters, state } = effects;
+    outputs.addOutputs(pending.outbox, effects);
+    for (const { key, value } of state) {
+      pending.outbox.addTo(topics.state, this.partition, { key: Buffer.from(key), value });
+    }
+    for (const update of updates) pending.updates.push(update);
+    for (const letter of deadLetters) pending.deadLetters.push(letter);
+    for (const { value } of imputed) pending.imputed.push({ value: value && { cohort: value.cohort } });
+    pending.messages += updates.length + imputed.length + deadLetters.length + state.length;
+    this.offset = offset;
+    const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
+    pending.isDue ||= pending.messages > 0 || overdue;
+    if (pending.isDue && !this.failure) this.running ??= this.commitPending();
+  }
+
+  /** Runs once the effects that are added next have been committed. */
+  afterCommit(report: () => void): void {
+    this.pending.afterwards.push(report);
+  }
+
+  async roomForMore(): Promise<void> {
+    if (this.pending.messages > WAITING_MESSAGES) await this.running;
+    if (this.failure) throw this.failure.error;
+  }
+
+  async drain(): Promise<void> {
+    if (this.offset !== this.sent.offset && !this.failure) {
+      this.pending.isDue = true;
+      this.running ??= this.commitPending();
+    }
+    while (this.running) await this.running;
+    if (this.failure) throw this.failure.error;
+  }
+
+  private async commitPending(): Promise<void> {
+    const { config, topics, monitor } = this.context;
+    const { pending, partition, offset } = this;
+    this.pending = new Pending();
+    this.sent = { offset, at: performance.now() };
+    pending.outbox.addTo(
+      topics.state,
+      partition,
+      checkpointMessage({ offset, partitions: topics.facts.partitions }),
+    );
+    // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
+    const member = { group: config.name, generation: -1, memberId: "" };
+    try {
+      await this.transactions.commit(pending.outbox.parcels(), member, [
+        { topic: topics.facts.name, partition, offset },
+      ]);
+      monitor.committed(pending);
+      for (const report of pending.afterwards) report();
+    } catch (error) {
+      this.failure = { error };
+    }
+    this.running = this.pending.isDue && !this.failure ? this.commitPending() : null;
+  }
+}
