@@ -69,7 +69,8 @@ services:
     stop_grace_period: 60s
     healthcheck:
       <<: *patience
-      test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:9464/readyz').then((r) => process.exit(r.ok ? 0 : 1))"]
+      test:
+        ["CMD", "node", "-e", "fetch('http://127.0.0.1:9464/readyz').then((r) => process.exit(r.ok ? 0 : 1))"]
 
   prometheus:
     image: prom/prometheus:v3.5.0

@@ -11,15 +11,36 @@ tests:
       - { series: 'up{job="sprime", instance="a"}', values: "1x20 0 1x220" }
       - { series: 'sprime_component_ok{job="sprime", component="cohort"}', values: "1x20 0x5 1x220" }
       - { series: 'sprime_lag_messages{job="sprime", topic="labs"}', values: "0x20 90000-1500x60 0+1x160" }
-      - { series: 'sprime_messages_total{job="sprime", topic="labs"}', values: "0+600x20 0+600x60 36000x60 36600+600x100" }
-      - { series: 'sprime_dead_letters_total{job="sprime", code="late"}', values: "0+1x20 0+1x60 60x60 61+1x100" }
-      - { series: 'sprime_refit_overdue_seconds{job="sprime", cohort="kidney"}', values: "0x20 60+60x5 0x220" }
+      - {
+          series: 'sprime_messages_total{job="sprime", topic="labs"}',
+          values: "0+600x20 0+600x60 36000x60 36600+600x100",
+        }
+      - {
+          series: 'sprime_dead_letters_total{job="sprime", code="late"}',
+          values: "0+1x20 0+1x60 60x60 61+1x100",
+        }
+      - {
+          series: 'sprime_refit_overdue_seconds{job="sprime", cohort="kidney"}',
+          values: "0x20 60+60x5 0x220",
+        }
       - { series: 'sprime_refit_failures_total{job="sprime", cohort="kidney"}', values: "0x240" }
       - { series: 'sprime_missing_rate{job="sprime", cohort="kidney", variable="crp"}', values: "0.6x240" }
-      - { series: 'sprime_recent_missing_rate{job="sprime", cohort="kidney", variable="crp"}', values: "0.5+0.001x240" }
-      - { series: 'sprime_recent_shift{job="sprime", cohort="kidney", variable="crp"}', values: "-0.5+0.004x240" }
-      - { series: 'sprime_coefficient_low{job="sprime", cohort="kidney", covariate="crp"}', values: "0.1x120 0.18x120" }
-      - { series: 'sprime_coefficient_high{job="sprime", cohort="kidney", covariate="crp"}', values: "0.2x120 0.28x120" }
+      - {
+          series: 'sprime_recent_missing_rate{job="sprime", cohort="kidney", variable="crp"}',
+          values: "0.5+0.001x240",
+        }
+      - {
+          series: 'sprime_recent_shift{job="sprime", cohort="kidney", variable="crp"}',
+          values: "-0.5+0.004x240",
+        }
+      - {
+          series: 'sprime_coefficient_low{job="sprime", cohort="kidney", covariate="crp"}',
+          values: "0.1x120 0.18x120",
+        }
+      - {
+          series: 'sprime_coefficient_high{job="sprime", cohort="kidney", covariate="crp"}',
+          values: "0.2x120 0.28x120",
+        }
     promql_expr_test:
       - expr: count_over_time(ALERTS{alertstate="firing"}[4h])
         eval_time: 4h
@@ -77,8 +98,14 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - { series: 'sprime_refit_failures_total{job="sprime", cohort="kidney", group="north"}', values: "0x40 1x60" }
-      - { series: 'sprime_refit_failures_total{job="sprime", cohort="kidney", group="west"}', values: "_x40 1x60" }
+      - {
+          series: 'sprime_refit_failures_total{job="sprime", cohort="kidney", group="north"}',
+          values: "0x40 1x60",
+        }
+      - {
+          series: 'sprime_refit_failures_total{job="sprime", cohort="kidney", group="west"}',
+          values: "_x40 1x60",
+        }
     promql_expr_test:
       - expr: *firing
         eval_time: 50m
@@ -114,8 +141,14 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - { series: 'sprime_missing_rate{job="sprime", cohort="kidney", variable="crp"}', values: "0.25+0.01x10" }
-      - { series: 'sprime_recent_missing_rate{job="sprime", cohort="kidney", variable="crp"}', values: "0.25+0.07x10" }
+      - {
+          series: 'sprime_missing_rate{job="sprime", cohort="kidney", variable="crp"}',
+          values: "0.25+0.01x10",
+        }
+      - {
+          series: 'sprime_recent_missing_rate{job="sprime", cohort="kidney", variable="crp"}',
+          values: "0.25+0.07x10",
+        }
     promql_expr_test:
       - expr: *firing
         eval_time: 10m
@@ -135,10 +168,22 @@ tests:
     interval: 1m
     input_series:
       - *up
-      - { series: 'sprime_coefficient_low{job="sprime", instance="a", covariate="lactate"}', values: "0.02x20" }
-      - { series: 'sprime_coefficient_high{job="sprime", instance="a", covariate="lactate"}', values: "0.08x20" }
-      - { series: 'sprime_coefficient_low{job="sprime", instance="b", covariate="lactate"}', values: "_x20 0.27x40" }
-      - { series: 'sprime_coefficient_high{job="sprime", instance="b", covariate="lactate"}', values: "_x20 0.33x40" }
+      - {
+          series: 'sprime_coefficient_low{job="sprime", instance="a", covariate="lactate"}',
+          values: "0.02x20",
+        }
+      - {
+          series: 'sprime_coefficient_high{job="sprime", instance="a", covariate="lactate"}',
+          values: "0.08x20",
+        }
+      - {
+          series: 'sprime_coefficient_low{job="sprime", instance="b", covariate="lactate"}',
+          values: "_x20 0.27x40",
+        }
+      - {
+          series: 'sprime_coefficient_high{job="sprime", instance="b", covariate="lactate"}',
+          values: "_x20 0.33x40",
+        }
       - { series: 'sprime_coefficient_low{job="sprime", covariate="urea"}', values: "0.1x20 -0.1x40" }
       - { series: 'sprime_coefficient_high{job="sprime", covariate="urea"}', values: "0.2x20 0x40" }
     promql_expr_test:

@@ -60,6 +60,7 @@ export const ORDER_RATES: Readonly<Record<Panel, number>> = {
 export const OUTCOME = {
   name: "creatinine_day3",
   code: "2160-0",
+  day: 2,
   mean: ln(1.15),
   noise: 0.18,
   rate: 0.9,

@@ -18,7 +18,7 @@ export function hospitalConfig(dayMs: number): Config {
     sources: [{ topic: "lab-results", format: "result", fields: { unit: "unit" } }],
     variables: {
       ...Object.fromEntries(BIOMARKERS.map((marker) => [marker.name, variable(marker, 0)])),
-      [OUTCOME.name]: variable(BIOMARKERS.find(({ code }) => code === OUTCOME.code)!, 2),
+      [OUTCOME.name]: variable(BIOMARKERS.find(({ code }) => code === OUTCOME.code)!, OUTCOME.day),
     },
     cohorts: {
       kidney: {
@@ -30,4 +30,11 @@ export function hospitalConfig(dayMs: number): Config {
     },
   };
   return parseConfig(JSON.stringify(document));
+}
+
+/** Whether the outcome is due seconds after admission, as it is in no real hospital. */
+export function readsLiveHospital({ variables }: Config): boolean {
+  return variables.some(
+    ({ name, during }) => name === OUTCOME.name && during?.[0] === OUTCOME.day * FEED_DAY_MS,
+  );
 }

@@ -48,7 +48,12 @@ export function simulateStay(draws: Draws, day: number, siUnits: boolean): LabRe
   }
   if (draws.uniform() < OUTCOME.rate) {
     const value = measure(BIOMARKERS[CREATININE]!, outcome);
-    results.push({ day: day + 2.1 + 0.8 * draws.uniform(), code: OUTCOME.code, value, unit: "mg/dL" });
+    results.push({
+      day: day + OUTCOME.day + 0.1 + 0.8 * draws.uniform(),
+      code: OUTCOME.code,
+      value,
+      unit: "mg/dL",
+    });
   }
   return siUnits ? results.map(inSiUnits) : results;
 }

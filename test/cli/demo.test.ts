@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { BIOMARKERS, STORY, trueEffect } from "../../src/simulate/hospital-biomarkers.js";
@@ -65,6 +65,18 @@ describe("sprime demo", () => {
       expect((await demo.ended)[0]).toBe(0);
       expect(demo.screen).toMatch(/^lactate +log mmol\/L +0\.050 /m);
     }
+  });
+
+  it("does not feed a configuration made for real patients", () => {
+    const file = join(scratchFolder(), "real.yaml");
+    const real = `
+      name: icu
+      sources: [{ topic: lab-results, format: result }]
+      variables: { age: {}, creatinine_day3: { during: [48h, 72h] } }
+      cohorts: { kidney: { outcome: creatinine_day3, window: { type: sliding, size: 90d } } }`;
+    writeFileSync(file, real);
+    const refusal = { status: 2, stderr: expect.stringContaining("may hold real patients") };
+    expect(sprime(["demo", "--feed", "--config", file])).toMatchObject(refusal);
   });
 
   it.each([[["--feed"]], [["--config", "c.yaml"]], [["--feed", "--config", "c.yaml", "--out", "x"]]])(

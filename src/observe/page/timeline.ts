@@ -3,9 +3,10 @@ import { element, fill, titled } from "./dom.js";
 import { significant } from "./format.js";
 import type { CoefficientView, ModelView } from "./view.js";
 
-/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
-const PALETTE = ["#0a7cc1", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+/** Okabe and Ito's colours for colour-blind readers, with a violet in place of their second blue. */
+const PALETTE = ["#0a7cc1", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#8250df"];
 const OTHERS = "#8b949e66";
+const FOCUSED = "#737f8c";
 const HEIGHT = 250;
 const AXIS: uPlot.Axis = {
   stroke: "#7d8792",
@@ -32,6 +33,7 @@ export class Timeline {
   #plot: uPlot | null = null;
   #names: readonly string[] = [];
   #lines = "";
+  #focused: string | undefined;
 
   constructor() {
     new ResizeObserver(() => this.#plot?.setSize(this.#size())).observe(this.#canvas);
@@ -60,6 +62,7 @@ export class Timeline {
 
   /** Fades every line but this one's. */
   focus(name: string | undefined): void {
+    this.#focused = name;
     const place = name === undefined ? -1 : this.#names.indexOf(name);
     this.#plot?.setSeries(place < 0 ? null : place + 1, { focus: true });
   }
@@ -85,9 +88,9 @@ export class Timeline {
 
   #options(): uPlot.Options {
     const line = (name: string): uPlot.Series => {
-      const stroke = this.colours.get(name) ?? OTHERS;
+      const stroke = (): string => this.colours.get(name) ?? (name === this.#focused ? FOCUSED : OTHERS);
       const show = (plot: uPlot): boolean => plot.data[0].length < 4;
-      return { stroke, width: this.colours.has(name) ? 2 : 1, points: { show, fill: stroke, size: 6 } };
+      return { stroke, width: this.colours.has(name) ? 2 : 1.25, points: { show, fill: stroke, size: 6 } };
     };
     return {
       ...this.#size(),

@@ -8,7 +8,7 @@ import { parse, stringify } from "yaml";
 import { loadConfig } from "../../../src/config/load.js";
 import { Sender } from "../../../src/kafka/send.js";
 import { hasProgram } from "../../observe/sample-node.js";
-import { launch, startNode } from "../../support/broker-node.js";
+import { launch, metricSum, startNode } from "../../support/broker-node.js";
 import { freePort, until } from "../../support/broker-wait.js";
 import { scratchFolder } from "../../support/cli.js";
 
@@ -28,6 +28,11 @@ async function startHospital() {
   const node = startNode(file);
   onTestFinished(() => {
     for (const { child } of [feed, node]) child.kill("SIGKILL");
+  });
+  await node.ready();
+  await node.until("the hospital's messages", async () => {
+    expect(feed.child.exitCode, feed.output.stderr).toBeNull();
+    return metricSum((await node.get("/metrics")).text, "sprime_messages_total") > 1;
   });
   return { feed, node };
 }
@@ -62,7 +67,6 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
   "Prometheus scrapes a node on Kafka, every query of the dashboard returns data, and no alert fires",
   async () => {
     const { feed, node } = await startHospital();
-    await node.ready();
     const ask = await startPrometheus(new URL(await node.url()).host);
     const { panels, templating } = readDeployed("grafana/dashboards/sprime.json");
     const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
