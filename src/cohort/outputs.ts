@@ -1,8 +1,6 @@
 import type { FitSummary } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 
-export { keyOf } from "../facts/key.js";
-
 /** Times are epoch milliseconds. `schemas/` documents each field. */
 export interface CoefficientUpdate extends FitSummary {
   readonly cohort: string;

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { positiveDuration } from "./duration.js";
 
 const password = {
-  password: z.string().optional().describe("Must come from the environment"),
+  password: z.string().optional().describe("The password. Read it from the environment"),
   passwordFile: z.string().optional().describe("A file that holds the password"),
 };
 

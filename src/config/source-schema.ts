@@ -47,7 +47,7 @@ export const sourceSchema = z.strictObject({
       authority: field("Assigning authority"),
     })
     .optional()
-    .describe("Which of a patient's identifiers to use in HL7's PID-3; the first if left out"),
+    .describe("Which of a patient's identifiers to use, in HL7's PID-3 or FHIR's `identifier`"),
   avroSchemas: z
     .array(z.string())
     .default([])

@@ -22,7 +22,7 @@ export class Stages {
   private readonly ingestId: string;
   private ingest: Running<IngestStage> | undefined;
   private share: Share | undefined;
-  /** Ingest waits for the first restore, so that a node whose configuration is refused writes no facts. */
+  /** All stages wait for the first restores, so that a node that refuses its state writes nothing. */
   private accepted = false;
 
   constructor(
@@ -46,7 +46,8 @@ export class Stages {
     await this.dropCohorts((partition) => !owned.includes(partition));
     for (const partition of owned) {
       if (this.cohorts.get(partition)?.ended === false) continue;
-      const stage = new CohortStage(this.context, this.pool, partition, () => this.review());
+      const owner = { review: () => this.review(), isAccepted: () => this.accepted };
+      const stage = new CohortStage(this.context, this.pool, partition, owner);
       this.cohorts.set(partition, this.start("cohort", stage));
     }
     if (this.ingest?.ended) this.ingest = undefined;

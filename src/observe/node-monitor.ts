@@ -1,6 +1,7 @@
-import { type CoefficientUpdate, type GroupStatus, keyOf } from "../cohort/outputs.js";
+import type { CoefficientUpdate, GroupStatus } from "../cohort/outputs.js";
 import type { Config } from "../config/schema.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
+import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
 import { Groups } from "./groups.js";
 import { Health } from "./health.js";

@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { collectDefaultMetrics, Registry } from "prom-client";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { LIMITS } from "../../src/limits.js";
 import { MetricsRegistry } from "../../src/observe/metrics/registry.js";
@@ -142,6 +143,13 @@ describe("metrics", () => {
       encoding: "utf8",
     });
     expect({ status, said: stdout + stderr }).toEqual({ status: 0, said: "" });
+  });
+
+  it.runIf(hasProgram("promtool"))("would fail it with all of prom-client's own", async () => {
+    const register = new Registry();
+    collectDefaultMetrics({ register });
+    const { stderr } = spawnSync("promtool", ["check", "metrics"], { input: await register.metrics() });
+    expect(String(stderr)).toContain("nodejs_active_handles_total");
   });
 
   it("are those of the manual's table, with the same labels", async () => {

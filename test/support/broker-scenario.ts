@@ -32,6 +32,15 @@ export function patient(i: number) {
   };
 }
 
+export const PATIENT_SCHEMA = {
+  type: "record",
+  name: "Patient",
+  fields: [
+    ...["patient", "time", "site"].map((name) => ({ name, type: "string" })),
+    ...["a", "b", "c", "y"].map((name) => ({ name, type: ["null", "double"] })),
+  ],
+};
+
 export const patients = (from: number, to: number) =>
   Array.from({ length: to - from }, (_, i) => patient(from + i));
 
@@ -95,6 +104,7 @@ export function scenario(changes: Changes = {}) {
   return {
     name,
     topic,
+    source: { broker: config.kafka!.brokers[0]!, topic },
     folder,
     file,
     config,

@@ -11,6 +11,7 @@ import { listOffsets } from "../client/offsets.js";
 import { type Delivery, Reader } from "../client/reader.js";
 import { nameOf, type Place } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
+import { pause } from "../pause.js";
 import { logGap, type Stage, type StageContext } from "../stage.js";
 import { Committer } from "./committer.js";
 import { Refits } from "./refits.js";
@@ -19,9 +20,17 @@ import { readState, requireReadable } from "./restore.js";
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 const TICK_MS = 200;
+const ACCEPTANCE_POLL_MS = 10;
 /** Small steps let records die young, and keep a refit that moves a whole window from holding up arrivals. */
 const FACTS_PER_FLUSH = 200;
 const IMPUTED_PER_FLUSH = 500;
+
+export interface StageOwner {
+  /** Hears when the stage starts or stops serving. */
+  review(): void;
+  /** Whether every partition's state suits this release and configuration. */
+  isAccepted(): boolean;
+}
 
 /** One facts partition: its core, its state partition and its transactional id. */
 export class CohortStage implements Stage {
@@ -39,7 +48,7 @@ export class CohortStage implements Stage {
     private readonly context: StageContext,
     private readonly pool: RefitPool,
     partition: number,
-    private readonly onChange: () => void,
+    private readonly owner: StageOwner,
   ) {
     this.place = { topic: context.topics.facts.name, partition };
     this.name = nameOf(this.place);
@@ -70,7 +79,11 @@ export class CohortStage implements Stage {
     const refits = new Refits(this.context, this.core, this.pool, () => reader.wake());
     try {
       this.serving = true;
-      this.onChange();
+      this.owner.review();
+      while (!this.owner.isAccepted()) {
+        if (stopping.aborted) return;
+        await pause(ACCEPTANCE_POLL_MS, stopping);
+      }
       while (!stopping.aborted) {
         const waitMs = this.core.hasPending() || refits.anyFinished ? 0 : TICK_MS;
         for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
@@ -83,7 +96,7 @@ export class CohortStage implements Stage {
       await committer.drain();
     } finally {
       this.serving = false;
-      this.onChange();
+      this.owner.review();
       refits.close();
       monitor.lag(this.place.topic, this.place.partition, null);
     }

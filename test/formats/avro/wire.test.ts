@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { compileAvro } from "../../../src/formats/avro/compile.js";
 import { Cursor } from "../../../src/formats/avro/cursor.js";
+import { OUTPUTS } from "../../../src/formats/output/avro.js";
 import { hasPython, python } from "../../support/python.js";
 import { decode, Keyed } from "../decoding.js";
 
@@ -173,5 +174,14 @@ describe("where avsc's own reading fails", () => {
     expect(avsc.Type.forSchema(schema).fromBuffer(encode(schema, value))).toEqual(value);
     expect(() => encode(schema, { ...value, y: 1.5 })).toThrow();
     expect(read(schema, value).values).toEqual({ creatinine: 7.9, y: 1.5 });
+  });
+
+  it("it writes a misspelt nullable field as null, and drops defaults from a schema", () => {
+    const fields = [{ name: "creatinine", type: ["null", "double"], default: null }];
+    const type = avsc.Type.forSchema({ type: "record", name: "Row", fields });
+    expect(type.fromBuffer(type.toBuffer({ creatinin: 1.2 })).creatinine).toBeNull();
+    expect(JSON.stringify(type.schema())).not.toContain("default");
+    // The outputs are typed, and are registered from the files' own text.
+    expect(OUTPUTS.imputed.schemaText).toContain('"default":null');
   });
 });

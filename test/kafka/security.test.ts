@@ -1,0 +1,171 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { createServer } from "node:https";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { startJavaBroker } from "../support/broker.js";
+import { hasJavaAndMaven } from "../support/broker-jars.js";
+import { patients, scenario } from "../support/broker-scenario.js";
+import { freePort } from "../support/broker-wait.js";
+import { makeCertificates } from "../support/certificates.js";
+import { available } from "../support/prerequisite.js";
+
+const [PASSWORD, WRONG] = ["right-secret-1", "wrong-secret-2"];
+const MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"];
+
+describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => {
+  const folder = mkdtempSync(join(tmpdir(), "sprime-test-"));
+  let broker: Awaited<ReturnType<typeof startJavaBroker>>;
+  let files: ReturnType<typeof makeCertificates>;
+  let ports: Record<string, number>;
+
+  beforeAll(async () => {
+    files = makeCertificates(folder);
+    ports = { mutual: await freePort(), sasl: await freePort() };
+    const login = (mechanism, module) => ({
+      [`listener.name.sasl.${mechanism}.sasl.jaas.config`]: `org.apache.kafka.common.security.${module};`,
+    });
+    broker = await startJavaBroker({
+      listeners: { MUTUAL: ["SSL", ports.mutual], SASL: ["SASL_SSL", ports.sasl] },
+      properties: {
+        "ssl.keystore.type": "PEM",
+        "ssl.keystore.location": files.serverStore,
+        "ssl.truststore.type": "PEM",
+        "ssl.truststore.location": files.caFile,
+        "listener.name.mutual.ssl.client.auth": "required",
+        "sasl.enabled.mechanisms": MECHANISMS.join().toUpperCase(),
+        ...login("plain", `plain.PlainLoginModule required user_node="${PASSWORD}"`),
+        ...login("scram-sha-256", "scram.ScramLoginModule required"),
+        ...login("scram-sha-512", "scram.ScramLoginModule required"),
+        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+        "super.users": "User:ANONYMOUS;User:CN=client",
+      },
+      formatArguments: [256, 512].flatMap((bits) => [
+        "-S",
+        `SCRAM-SHA-${bits}=[name=node,password=${PASSWORD}]`,
+      ]),
+    });
+  });
+  afterAll(async () => {
+    await broker?.stop();
+    rmSync(folder, { recursive: true });
+  });
+
+  const mutual = (ssl) => ({ brokers: [`127.0.0.1:${ports.mutual}`], ssl });
+  const sasl = (mechanism, password) => ({
+    brokers: [`127.0.0.1:${ports.sasl}`],
+    ssl: { caFile: files.caFile },
+    sasl: { mechanism, username: "node", password },
+  });
+
+  /** The test feeds and reads as the superuser, while the node connects as `kafka` says. */
+  function secured(kafka) {
+    const s = scenario({ kafka: { brokers: [broker.address] } });
+    s.reconfigure({ kafka });
+    return s;
+  }
+
+  /** The ACLs of docs/security.md, and no others. */
+  async function grant({ name, topic }) {
+    const { Kafka, AclResourceTypes, AclOperationTypes, AclPermissionTypes, ResourcePatternTypes } = (
+      await import("kafkajs")
+    ).default;
+    const rows = readFileSync("docs/security.md", "utf8").matchAll(
+      /^\| (Topic|Group|Transactional ID) \| `(\S+)` \| (literal|prefixed) \| ([^|]+) \|/gm,
+    );
+    const constant = (text) => text.replace(/ |(?<=[a-z])(?=[A-Z])/g, "_").toUpperCase();
+    const acl = [...rows].flatMap(([, type, pattern, match, operations]) =>
+      operations.split(", ").map((operation) => ({
+        resourceType: AclResourceTypes[constant(type)],
+        resourceName: pattern.replace("NAME", name).replace("SOURCE", topic),
+        resourcePatternType: ResourcePatternTypes[constant(match)],
+        operation: AclOperationTypes[constant(operation)],
+        permissionType: AclPermissionTypes.ALLOW,
+        principal: "User:node",
+        host: "*",
+      })),
+    );
+    const admin = new Kafka({ brokers: [broker.address], logLevel: 0 }).admin();
+    await admin.connect();
+    await admin.createAcls({ acl }).finally(() => admin.disconnect());
+  }
+
+  it.each(["mutual TLS", ...MECHANISMS])("serves a node by %s, with the manual's ACLs", async (way) => {
+    const s = secured(
+      way === "mutual TLS" ? mutual({ caFile: files.caFile, ...files.client }) : sasl(way, PASSWORD),
+    );
+    await grant(s);
+    await s.sendRecords(patients(0, 40));
+    const node = s.startNode();
+    await node.until("40 records", async () => (await s.latest()).length === 40);
+    expect((await node.stop()).status).toBe(0);
+    expect(node.log()).not.toContain(PASSWORD);
+  });
+
+  it.each([
+    ...MECHANISMS.map((way) => [
+      `a wrong password by ${way}`,
+      () => sasl(way, WRONG),
+      "Check the username and password",
+    ]),
+    [
+      "a broker that it does not trust",
+      () => mutual({ ...files.client, caFile: files.stranger.certFile }),
+      "not trusted",
+    ],
+    ["no certificate", () => mutual({ caFile: files.caFile }), "Check certFile and keyFile"],
+    [
+      "a stranger's certificate",
+      () => mutual({ caFile: files.caFile, ...files.stranger }),
+      "Check certFile and keyFile",
+    ],
+    ["no ACLs", () => sasl("plain", PASSWORD), "Grant this user the ACLs"],
+  ])("stops on %s, and says so", async (_, kafka, advice) => {
+    const { status, stderr } = await secured(kafka()).startNode().ended;
+    expect(status).toBe(1);
+    expect(stderr).toContain(advice);
+    expect(stderr).not.toMatch(/-secret-/);
+  });
+
+  it.each([
+    ["no TLS on a TLS listener", () => mutual(false), "kafka.ssl and kafka.sasl suit this listener"],
+    [
+      "a port where nothing listens",
+      async () => ({ brokers: [`127.0.0.1:${await freePort()}`] }),
+      "Check that it is running",
+    ],
+  ])("has check --connect name the address on %s", async (_, settings, advice) => {
+    const kafka = await settings();
+    const { status, stderr } = await secured(kafka).command("check", "--connect");
+    expect(status).toBe(1);
+    expect(stderr).toContain(kafka.brokers[0]);
+    expect(stderr).toContain(advice);
+    expect(stderr).not.toMatch(/^\s+at /m);
+  });
+
+  it("reaches a registry by TLS and basic authentication, and names a wrong password or certificate", async () => {
+    const port = await freePort();
+    const identity = { key: readFileSync(files.server.keyFile), cert: readFileSync(files.server.certFile) };
+    const server = createServer(identity, ({ headers }, response) => {
+      const isKnown = headers.authorization === `Basic ${btoa(`node:${PASSWORD}`)}`;
+      response.writeHead(isKnown ? 404 : 401).end(JSON.stringify({ error_code: isKnown ? 40403 : 401 }));
+    }).listen(port, "127.0.0.1");
+    onTestFinished(() => void server.close());
+    async function check(changes) {
+      const good = {
+        url: `https://127.0.0.1:${port}`,
+        username: "node",
+        password: PASSWORD,
+        caFile: files.caFile,
+      };
+      const s = secured({ brokers: [broker.address], schemaRegistry: { ...good, ...changes } });
+      await s.send([]);
+      const { status, stdout, stderr } = await s.command("check", "--connect");
+      expect(stdout + stderr).not.toMatch(/-secret-/);
+      return `${status} ${stderr}`;
+    }
+    expect(await check({})).toBe("0 ");
+    expect(await check({ password: WRONG })).toMatch(/^1 .*Check the username and password/);
+    expect(await check({ caFile: files.stranger.certFile })).toMatch(/^1 .*not trusted/);
+  });
+});
