@@ -5,6 +5,7 @@ import { SprimeError, UsageError } from "../errors.js";
 import { readAvroSchemas } from "../files/read-facts.js";
 import { fieldWarnings } from "../formats/hl7v2/warnings.js";
 import { unitWarnings } from "../formats/units/warnings.js";
+import { plural } from "../plural.js";
 
 export function register(program: Command): void {
   program
@@ -20,8 +21,7 @@ async function check(options: { config: string; connect?: boolean }): Promise<vo
   openAvroSchemas(config);
   const warnings = [...configWarnings(config), ...unitWarnings(config), ...fieldWarnings(config)];
   for (const warning of warnings) process.stderr.write(`Warning: ${warning}\n`);
-  const remark =
-    warnings.length === 0 ? "" : `, with ${warnings.length} warning${warnings.length === 1 ? "" : "s"}`;
+  const remark = warnings.length === 0 ? "" : `, with ${plural(warnings.length, "warning")}`;
   process.stdout.write(`${options.config} is valid${remark}\n`);
   if (options.connect) await connect(config);
 }

@@ -9,6 +9,7 @@ import { pickFile, pickSource } from "../files/read-facts.js";
 import { readMessages } from "../files/read-messages.js";
 import { Sender, type SourceMessage } from "../kafka/send.js";
 import { kafkaOf } from "../kafka/settings.js";
+import { plural } from "../plural.js";
 import { startProgress } from "./progress.js";
 
 const SHOWN_CAUSES = 10;
@@ -62,7 +63,7 @@ async function sendFile(path: string, config: Config, source: SourceConfig, coun
     progress.stop();
     sender?.close();
     counts.sent += sent;
-    if (sent > 0) process.stderr.write(`Sent ${sent} messages to ${source.topic}\n`);
+    if (sent > 0) process.stderr.write(`Sent ${plural(sent, "message")} to ${source.topic}\n`);
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { FEWEST_OUTCOMES } from "../cohort/group.js";
 import type { GroupStatus } from "../cohort/outputs.js";
 import { configWarnings, loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
@@ -6,6 +7,7 @@ import { SprimeError } from "../errors.js";
 import { pickSource, printNotice } from "../files/read-facts.js";
 import { type ReplayReport, replay } from "../files/replay.js";
 import type { Tally } from "../observe/tally.js";
+import { plural } from "../plural.js";
 import { startProgress } from "./progress.js";
 
 const STRONGEST_SHOWN = 5;
@@ -56,7 +58,10 @@ function describeGroup(
   const name = group === null ? cohort : `${cohort} ${JSON.stringify(group)}`;
   if (!update) {
     const { minPatients } = config.cohorts.find((other) => other.name === cohort)!;
-    return `${name}: no model. The last window has ${patients} patients, ${withOutcome} with an outcome; minPatients is ${minPatients}`;
+    return (
+      `${name}: no model. The last window has ${plural(patients, "patient")}, ${withOutcome} with an outcome; ` +
+      `minPatients is ${minPatients}, and at least ${FEWEST_OUTCOMES} need an outcome`
+    );
   }
   const strongest = update.coefficients
     .filter(({ selected }) => selected)
@@ -74,9 +79,9 @@ function closingLines({ monitor: { tally }, counts, failures }: ReplayReport, ou
   return [
     ...Array.from(failures, (cause) => `A refit failed in ${cause}`).slice(0, 10),
     ...unusedLines(tally),
-    `${counts["dead-letters"]} dead letters${byCode && ` (${byCode})`}`,
-    `Read ${tally.messages.total} messages. Wrote ${counts.coefficients} coefficient updates, ` +
-      `${counts.imputed} imputed records and report.html to ${out}`,
+    `${plural(counts["dead-letters"], "dead letter")}${byCode && ` (${byCode})`}`,
+    `Read ${plural(tally.messages.total, "message")}. Wrote ${plural(counts.coefficients, "coefficient update")}, ` +
+      `${plural(counts.imputed, "imputed record")} and report.html to ${out}`,
   ];
 }
 
@@ -84,7 +89,7 @@ function unusedLines({ rejected, unknownCodes }: Tally): string[] {
   const total = [...rejected.values()].reduce((sum, reasons) => sum + reasons.total, 0);
   if (total + unknownCodes === 0) return [];
   return [
-    `${total} values rejected, ${unknownCodes} with a code that no variable names; \`sprime inspect\` lists them`,
+    `${plural(total, "value")} rejected, ${unknownCodes} with a code that no variable names; \`sprime inspect\` lists them`,
   ];
 }
 

@@ -10,7 +10,7 @@ import type { Window } from "./window.js";
 import { createWindowing, type Windowing } from "./windowing.js";
 
 /** Cross-validation has nothing to leave out with fewer. */
-const FEWEST_OUTCOMES = 3;
+export const FEWEST_OUTCOMES = 3;
 const FINAL_FIT_TRIES = 3;
 
 /** What a group needs in order to go on where it stopped. */

@@ -85,7 +85,7 @@ export function reconcile(
   );
   return {
     layout: { ...current, variables: [...current.variables, ...removed] },
-    notes: notes.map((note) => `configuration_changed: ${note}`),
+    notes: notes.map((note) => `configuration-changed: ${note}`),
   };
 }
 

@@ -1,4 +1,5 @@
 import { formatDuration } from "../config/duration.js";
+import { plural } from "../plural.js";
 import type { Schedule } from "./schedule.js";
 import { type SourceDraft, type Survey, UNDECIDED } from "./survey.js";
 import type { VariableDraft } from "./variables.js";
@@ -76,11 +77,10 @@ function cohortLines(outcome: string | undefined, schedule: Schedule): string[] 
 
 /** The draft as commented YAML. */
 export function renderDraft(survey: Survey, variables: readonly VariableDraft[], schedule: Schedule): string {
-  const count = (amount: number, noun: string): string => `${amount} ${noun}${amount === 1 ? "" : "s"}`;
   const days = Math.max(1, Math.round(schedule.spanMs / DAY_MS));
   const isLong = survey.source.format !== "record";
   return [
-    `# Drafted from a sample of ${count(survey.spans().length, "patient")} over ${count(days, "day")}.`,
+    `# Drafted from a sample of ${plural(survey.spans().length, "patient")} over ${plural(days, "day")}.`,
     "# `sprime inspect` shows the rows that it gives, and `sprime replay` the models.",
     "name: sprime # The consumer group, and the prefix of the node's topics",
     "kafka:",
