@@ -13,7 +13,7 @@ const LAYERS = [
   ["facts"],
   ["config"],
   ["estimator"],
-  ["errors", "limits"],
+  ["errors", "limits", "plural"],
 ];
 const PURE = ["cohort", "formats"];
 const INPUT_OUTPUT = /^node:(fs|net|http|https|tls|child_process|worker_threads)\b/;
