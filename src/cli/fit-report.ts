@@ -73,7 +73,7 @@ function notesOn({ covariates }: Design, { lambda }: FitSummary): string[] {
     codes.length > 0 &&
       `Taken as quantities: ${codes.join(", ")}. Name any that are codes with --categorical.`,
     lambda > 0 &&
-      "The penalty shrinks the estimates, but not the intervals, so an estimate may lie outside its own.",
+      "The penalty shrinks the estimates, but not the intervals, so an estimate may lie off centre.",
     lambda > 0 && "Selected is the share of half samples in which the covariate was kept.",
   ].filter((note) => note !== false);
 }

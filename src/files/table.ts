@@ -38,6 +38,8 @@ const TOTALS = /^(?:grand )?(?:totals?|sum|summe|gesamt|mean|average)\W*$/i;
 const isText = (cell: Cell | undefined): boolean =>
   typeof cell === "string" && !isMissing(cell) && parseNumber(cell) === "not_a_number";
 
+const isDash = (cell: Cell): boolean => String(cell).trim() === "-";
+
 /** A row of units below the header and one of totals at the foot are no patients. */
 function dropMargins({ rows, lines, skipped }: Table): void {
   const drop = (at: number, what: string): void => {
@@ -52,7 +54,9 @@ function dropMargins({ rows, lines, skipped }: Table): void {
   const isNumeric = (at: number): boolean =>
     below.some((row) => !isMissing(row[at])) && !below.some((row) => isText(row[at]));
   const aboveNumbers = first.filter((cell, at) => isNumeric(at) && !isMissing(cell));
-  if (aboveNumbers.length > 0 && aboveNumbers.every(isText)) drop(0, "units");
+  // A dash stands for "no unit" only in a table that does not use it for a gap.
+  const isDashes = first.some(isDash) && first.every(isMissing) && !below.some((row) => row.some(isDash));
+  if (isDashes || (aboveNumbers.length > 0 && aboveNumbers.every(isText))) drop(0, "units");
 }
 
 /** A whole CSV, JSON, JSON Lines or Avro file as rows and columns. Nested fields become columns such as `labs.na`. */

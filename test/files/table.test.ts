@@ -41,6 +41,14 @@ describe("readTable", () => {
     });
   });
 
+  it.each([
+    ["x,y\nkg,-\n1,2\n", 1],
+    ["x,y\n-,-\n1,2\n", 1],
+    ["x,y\n-,-\n1,-\n", 2],
+  ])("tells a row of units from a patient in %j", async (text, patients) => {
+    expect((await readTable(saved(text))).rows).toHaveLength(patients);
+  });
+
   it("stops at maxRows", async () => {
     expect((await readTable(saved(`x,y\n${"1,2\n".repeat(5000)}`), { maxRows: 1500 })).rows).toHaveLength(
       1500,
