@@ -5,6 +5,8 @@ export const CHUNK = 256;
 
 /** The features on which a kernel measures distance. */
 export const DIMENSIONS = 8;
+/** The sets of them that a receiver can have. */
+export const MASKS = 256;
 
 // A neighbourhood: the features (-1 for none), their weights, and the weighted VᵀV/B.
 export const WEIGHTS = 32;

@@ -1,4 +1,4 @@
-import { get, getFloat, quad } from "./vector";
+import { addProduct, get, getFloat, quad } from "./vector";
 
 /** Six bins of a standardised feature, and a seventh for its gaps. */
 const BINS = 7;
@@ -33,7 +33,13 @@ export function sumByBin(
     const terms = f32x4(1, value, residual, residual * residual);
     for (let k = 0; k < features; k++) {
       // The basis holds half the value, so bins are 0.6 standard deviations wide.
-      const position = <i32>(getFloat(basis, 4 * k + 1) / 0.3 + 10) - 7;
+      const position =
+        i32x4.extract_lane(
+          i32x4.trunc_sat_f32x4_s(
+            addProduct(f32x4.splat(10), v128.load(quad(basis, k)), f32x4.splat(1 / 0.3)),
+          ),
+          1,
+        ) - 7;
       const bin = select(6, min(5, max(0, position)), getFloat(basis, 4 * k) !== 0);
       const at = quad(sums, (j * features + k) * BINS + bin);
       v128.store(at, f32x4.add(v128.load(at), terms));

@@ -2,6 +2,7 @@ import { donorTerms, logWeights, maskOf, sharpnessOf } from "./distance";
 import {
   CHUNK,
   EXPONENT,
+  MASKS,
   PANEL_GROUP,
   PEAK,
   RECEIVER,
@@ -12,9 +13,8 @@ import {
   SUM_WX,
   VALUE,
 } from "./layout";
-import { addProduct, getFloat, putFloat, quad } from "./vector";
+import { addProduct, getInt, putInt, quad } from "./vector";
 
-const MASKS = 256;
 /** Donors summed in 32 bits before the sum moves to 64. */
 const RUN = 64;
 /** Sums that have fallen to this share of their peak are made again, before rounding error shows. */
@@ -80,34 +80,40 @@ function addDonors(receiver: usize, logs: usize, top: f32, panel: usize, donors:
   store<f32>(receiver, <f32>max(max(peak, (added * added) / 4), f64x2.extract_lane(weights, 1)), PEAK);
 }
 
-/** `memo` remembers, for each mask met so far with this panel, the sharpness and then the donors' terms. */
+/** The donors' terms for the mask in each of `slots` slots are kept in `memo`, and `tags` says for which. */
 function weigh(
   receiver: usize,
   panel: usize,
   donors: i32,
+  tags: usize,
   memo: usize,
-  scratch: usize,
+  slots: i32,
+  logs: usize,
   neighbourhood: usize,
   bandwidth: f64,
   relative: bool,
 ): void {
   const mask = maskOf(receiver);
-  const terms = quad(memo + 4 * MASKS, mask * ((donors + 3) >> 2));
-  if (isNaN(getFloat(memo, mask))) {
-    putFloat(memo, mask, sharpnessOf(neighbourhood, mask, bandwidth, relative));
-    donorTerms(terms, scratch, panel, donors, neighbourhood, mask, getFloat(memo, mask));
+  const sharpness = sharpnessOf(neighbourhood, mask, bandwidth, relative);
+  const slot = mask % slots;
+  const terms = quad(memo, slot * ((donors + 3) >> 2));
+  if (getInt(tags, slot) !== mask + 1) {
+    putInt(tags, slot, mask + 1);
+    donorTerms(terms, logs, panel, donors, neighbourhood, mask, sharpness);
   }
-  const top = logWeights(scratch, receiver, panel, donors, terms, neighbourhood, mask, getFloat(memo, mask));
-  addDonors(receiver, scratch, top, panel, donors);
+  const top = logWeights(logs, receiver, panel, donors, terms, neighbourhood, mask, sharpness);
+  addDonors(receiver, logs, top, panel, donors);
 }
 
 /**
  * A task: brings the receivers' kernel sums up to date. The first `current` of them only take in the
  * `changes`, a panel of donors who entered or left. The others are summed over the whole `panel`.
+ * The scratch starts with zeros, and remembers from call to call what it has worked out for these panels.
  */
 export function weighDonors(
   chunk: i32,
   scratch: usize,
+  slots: i32,
   receivers: usize,
   count: i32,
   current: i32,
@@ -119,17 +125,27 @@ export function weighDonors(
   bandwidth: f64,
   relative: bool,
 ): void {
-  const panelMemo = quad(scratch, 64 + ((max(donors, changed) + 3) >> 2));
-  const changesMemo = quad(panelMemo + 4 * MASKS, MASKS * ((donors + 3) >> 2));
-  // Every bit set is a NaN.
-  memory.fill(panelMemo, 0xff, 4 * MASKS);
-  memory.fill(changesMemo, 0xff, 4 * MASKS);
+  const changesTags = scratch + 4 * MASKS;
+  const logs = changesTags + 4 * MASKS;
+  const memo = quad(logs, 64 + ((max(donors, changed) + 3) >> 2));
+  const changesMemo = quad(memo, slots * ((donors + 3) >> 2));
   for (let r = chunk * CHUNK; r < min(count, (chunk + 1) * CHUNK); r++) {
     const receiver = receivers + <usize>r * RECEIVER;
     const alone = isNaN(load<f32>(receiver, EXPONENT));
     if (r < current) {
       if (alone || changed === 0) continue;
-      weigh(receiver, changes, changed, changesMemo, scratch, neighbourhood, bandwidth, relative);
+      weigh(
+        receiver,
+        changes,
+        changed,
+        changesTags,
+        changesMemo,
+        slots,
+        logs,
+        neighbourhood,
+        bandwidth,
+        relative,
+      );
       if (load<f64>(receiver, SUM_WW) > REMAINDER * load<f32>(receiver, PEAK)) continue;
     }
     v128.store(receiver, f64x2.splat(0), SUM_W);
@@ -137,6 +153,7 @@ export function weighDonors(
     store<f32>(receiver, 0, PEAK);
     if (alone) continue;
     store<f32>(receiver, -Infinity, EXPONENT);
-    if (donors > 0) weigh(receiver, panel, donors, panelMemo, scratch, neighbourhood, bandwidth, relative);
+    if (donors > 0)
+      weigh(receiver, panel, donors, scratch, memo, slots, logs, neighbourhood, bandwidth, relative);
   }
 }

@@ -13,7 +13,8 @@ if (sources.some((source) => changedAt(source) >= changedAt(TARGET))) {
   // Renamed into place, so that a running process never reads half a file.
   const draft = `${TARGET}.${process.pid}.wasm`;
   mkdirSync(dirname(TARGET), { recursive: true });
-  const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads
+  // Warning 112 is of vectors crossing to JavaScript, which none of the exports of index.ts has.
+  const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads --disableWarning 112
     --importMemory --sharedMemory --initialMemory 2 --maximumMemory 32768`;
   const { error } = await asc.main(["assembly/index.ts", "--outFile", draft, ...flags.split(/\s+/)], {
     stderr: process.stderr,

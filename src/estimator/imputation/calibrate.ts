@@ -15,7 +15,8 @@ export interface Calibration {
   readonly bandwidth: Bandwidth;
   readonly blends: readonly Blend[];
   readonly margins: readonly Margin[];
-  /** For each feature, the hash up to which a patient who has it is a donor. */
+  /** For each feature, the most donors, and the hash up to which a patient who has it is one. */
+  readonly caps: readonly number[];
   readonly thresholds: readonly number[];
   /** The patients from whom the Gaussian was learnt. */
   readonly learntFrom: number;
@@ -61,14 +62,14 @@ export function calibrate(table: Table, order: Int32Array, options: ModelOptions
   const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
 
   const strangers = findStrangers(table);
-  const { prior, bandwidth, blends, errors, start } = tune(table, sample, strangers, effort, options);
+  const { prior, bandwidth, blends, caps, errors, start } = tune(table, sample, strangers, effort, options);
   const gaussian = space.scoped(() => {
     const from = start?.gaussian ?? independentGaussian(features, width);
     return fitGaussian(loadRows(table, everyone.toSorted()), prior, from, effort.iterations / 2);
   });
   const known = { gaussian, strangers, bends: start?.bends };
   const learnt = space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
-  const thresholds = donorThresholds(table, order, (row) => table.hashOf(row));
+  const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
   const margins = fitMargins(table.scales, errors);
-  return { learnt, bandwidth, blends, margins, thresholds, learntFrom: everyone.length };
+  return { learnt, bandwidth, blends, margins, caps, thresholds, learntFrom: everyone.length };
 }

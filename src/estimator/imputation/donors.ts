@@ -4,8 +4,6 @@ import type { Workspace } from "../native/workspace.js";
 import type { Conditioned } from "./gaussian.js";
 import type { Learnt } from "./learn.js";
 
-/** The donors of one feature at a calibration. A rarer feature keeps all of its own. */
-export const DONOR_CAP = 1024;
 const EVERYONE = 2 ** 32 - 1;
 
 /** Patients who give to at least one feature. It is never changed, so a snapshot can share it. */
@@ -30,16 +28,20 @@ interface Gappy {
   readonly width: number;
 }
 
-/** For each feature, the hash up to which a patient who has it is a donor. `order` is by hash. */
+/**
+ * For each feature, the hash up to which a patient who has it is a donor. `order` is by hash.
+ * A feature that is rarer than its cap keeps all of its own.
+ */
 export function donorThresholds(
   rows: Gappy,
   order: ArrayLike<number>,
   hashOf: (row: number) => number,
+  caps: readonly number[],
 ): number[] {
   const { z, features, width } = rows;
   return Array.from({ length: features }, (_, j) => {
     for (let i = 0, found = 0; i < order.length; i++) {
-      if (!Number.isNaN(z[order[i]! * width + j]) && ++found === DONOR_CAP) return hashOf(order[i]!);
+      if (!Number.isNaN(z[order[i]! * width + j]) && ++found === caps[j]) return hashOf(order[i]!);
     }
     return EVERYONE;
   });

@@ -54,7 +54,7 @@ export function learn(
     bases.byteOffset,
     steps,
   ];
-  space.run("fitBends", features, 6 * features, args);
+  space.run("fitBends", features, 6 * features + count + 2, args);
   const neighbourhoods = chooseNeighbourhoods(conditioned, gaussian, options);
   return { learnt: { gaussian, strangers, bends: bends.slice(), neighbourhoods }, conditioned };
 }

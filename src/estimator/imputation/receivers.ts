@@ -1,4 +1,4 @@
-import { chunksOf, RECEIVER_DOUBLES, RECEIVER_FLOATS, weighingScratch } from "../native/layout.js";
+import { chunksOf, MASKS, RECEIVER_DOUBLES, RECEIVER_FLOATS, weighingScratch } from "../native/layout.js";
 import type { Workspace } from "../native/workspace.js";
 import { neighbourhoodOf, type Panel } from "./donors.js";
 import type { Conditioned } from "./gaussian.js";
@@ -59,18 +59,22 @@ export class Receivers {
     current = 0,
     changes = NO_PANEL,
   ): void {
-    space.run("weighDonors", chunksOf(this.count), weighingScratch(panel.donors, changes.donors), [
-      this.doubles.byteOffset,
-      this.count,
-      current,
-      panel.pointer,
-      panel.donors,
-      changes.pointer,
-      changes.donors,
-      neighbourhoodOf(loaded, j),
-      bandwidth.size,
-      Number(bandwidth.relative),
-    ]);
+    const args = this.weighingArguments(loaded, j, bandwidth, panel, current, changes);
+    const scratch = weighingScratch(MASKS, panel.donors + changes.donors);
+    space.run("weighDonors", chunksOf(this.count), scratch, [MASKS, ...args]);
+  }
+
+  weighingArguments(
+    loaded: Learnt,
+    j: number,
+    bandwidth: Bandwidth,
+    panel: Panel,
+    current = 0,
+    changes = NO_PANEL,
+  ): number[] {
+    const panels = [panel.pointer, panel.donors, changes.pointer, changes.donors];
+    const kernel = [neighbourhoodOf(loaded, j), bandwidth.size, Number(bandwidth.relative)];
+    return [this.doubles.byteOffset, this.count, current, ...panels, ...kernel];
   }
 
   linear(r: number): number {

@@ -3,6 +3,7 @@ import { mix, uniformStream } from "../random.js";
 import type { Table } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { fitBlends, type Trial } from "./blend.js";
+import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
 import { describeDonors, donorThresholds, gatherPanel, isDonor, type Panel } from "./donors.js";
 import {
   type Conditioned,
@@ -31,6 +32,8 @@ export interface Tuning {
   readonly prior: number;
   readonly bandwidth: Bandwidth;
   readonly blends: readonly Blend[];
+  /** For each feature, the most donors that are worth their cost. */
+  readonly caps: readonly number[];
   /** For each feature, its errors on the probes over their Gaussian standard deviations. */
   readonly errors: readonly number[][];
   /** A model of most of the patients, from which to learn that of all. */
@@ -120,7 +123,12 @@ function prepareTrials(table: Table, fold: Fold, learnt: Learnt, training: Condi
   const space = workspace();
   const { members, probes } = fold;
   const loaded = loadLearnt(space, learnt);
-  const thresholds = donorThresholds(table, fold.byHash, (row) => table.hashOf(row));
+  const thresholds = donorThresholds(
+    table,
+    fold.byHash,
+    (row) => table.hashOf(row),
+    Array(table.features).fill(TRIAL_DONORS),
+  );
   const chosen = [...members.keys()].filter((i) =>
     isDonor(training, i, table.hashOf(members[i]!), thresholds),
   );
@@ -156,7 +164,8 @@ function tryBandwidth(
     }
     return scaled;
   });
-  return { bandwidth, blends, errors, squares };
+  const caps = trials.map((own, j) => donorCap(own, blends[j]!));
+  return { bandwidth, blends, caps, errors, squares };
 }
 
 export interface Effort {
@@ -188,9 +197,9 @@ export function tune(
     const trials = Array.from({ length: features }, (_, j) => byFold.map((fold) => fold[j]!));
     const relative = options.bandwidth === "auto";
     const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
-    const { bandwidth, blends, errors } = walk(sizes.length, (step) =>
+    const { bandwidth, blends, caps, errors } = walk(sizes.length, (step) =>
       tryBandwidth(trials, { size: sizes[step]!, relative }),
     );
-    return { prior, bandwidth, blends, errors, start };
+    return { prior, bandwidth, blends, caps, errors, start };
   });
 }

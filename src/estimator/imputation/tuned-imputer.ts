@@ -1,8 +1,9 @@
+import { weighingScratch } from "../native/layout.js";
 import { Resident } from "../native/resident.js";
 import type { Workspace } from "../native/workspace.js";
 import { observedBounds, type Scales } from "../scales.js";
 import type { Calibration } from "./calibrate.js";
-import { type Donors, gatherPanel, loadDonors, type Panel, selectDonors } from "./donors.js";
+import { type Donors, gatherPanel, loadDonors, selectDonors } from "./donors.js";
 import { type Conditioned, condition, roomForOneRow } from "./gaussian.js";
 import type { RowImputer, WorkingRow } from "./imputation.js";
 import { type Learnt, loadLearnt } from "./learn.js";
@@ -15,11 +16,15 @@ export interface TunedSnapshot {
   readonly donors: Donors;
 }
 
+/** A prime, as a pattern takes the slot of its remainder. */
+const PATTERNS_REMEMBERED = 19;
+
 interface Loaded {
   readonly space: Workspace;
   readonly learnt: Learnt;
   readonly donors: Donors;
-  readonly panels: Panel[];
+  /** By feature: sums its donors for `receiver`. */
+  readonly weighers: (() => void)[];
   readonly row: Conditioned;
   readonly firstRow: Int32Array;
   readonly receiver: Receivers;
@@ -43,17 +48,16 @@ export class TunedImputer implements RowImputer {
   }
 
   fill({ z, donors, deviations }: WorkingRow): void {
-    const { thresholds, bandwidth, blends } = this.calibration;
+    const { blends } = this.calibration;
     const loaded = this.resident.get();
-    const { space, learnt, panels, row, receiver } = loaded;
+    const { space, learnt, weighers, row, receiver } = loaded;
     row.z.set(z);
     condition(space, row, learnt.gaussian, false);
     for (let j = 0; j < row.features; j++) {
       if (!Number.isNaN(z[j])) continue;
-      panels[j] ??= gatherPanel(space, learnt, j, thresholds[j]!, loaded.donors);
-      receiver
-        .describe(space, row, loaded.firstRow, j, learnt)
-        .weigh(space, learnt, j, bandwidth, panels[j]!);
+      weighers[j] ??= this.prepareWeigher(loaded, j);
+      receiver.describe(space, row, loaded.firstRow, j, learnt);
+      weighers[j]!();
       const [least, greatest] = observedBounds(this.scales, j);
       z[j] = Math.min(greatest, Math.max(least, receiver.estimate(0, blends[j]!)));
       donors[j] = receiver.effectiveDonors(0);
@@ -66,6 +70,15 @@ export class TunedImputer implements RowImputer {
     if (this.donorIds.delete(id)) this.resident.evict();
   }
 
+  /** Each feature keeps scratch of its own, in which the kernel remembers the patterns that it has met. */
+  private prepareWeigher({ space, learnt, donors, receiver }: Loaded, j: number): () => void {
+    const { thresholds, bandwidth } = this.calibration;
+    const panel = gatherPanel(space, learnt, j, thresholds[j]!, donors);
+    const scratch = space.doubles(weighingScratch(PATTERNS_REMEMBERED, panel.donors)).byteOffset;
+    const args = receiver.weighingArguments(learnt, j, bandwidth, panel);
+    return () => space.kernel.weighDonors(0, scratch, PATTERNS_REMEMBERED, ...args);
+  }
+
   private load(space: Workspace): Loaded {
     const { donorIds } = this;
     if (donorIds && donorIds.size < this.donors.ids.length) {
@@ -75,7 +88,7 @@ export class TunedImputer implements RowImputer {
       space,
       learnt: loadLearnt(space, this.calibration.learnt),
       donors: loadDonors(space, this.donors),
-      panels: [],
+      weighers: [],
       row: roomForOneRow(space, this.scales.features.length, this.scales.width),
       firstRow: space.ints(1),
       receiver: Receivers.reserve(space, 1),

@@ -4,7 +4,6 @@ import { observedBounds } from "../scales.js";
 import { type Table, withRoom } from "../table.js";
 import type { Calibration } from "./calibrate.js";
 import {
-  DONOR_CAP,
   type Donors,
   describeDonors,
   gatherPanel,
@@ -89,11 +88,11 @@ export class TunedWindow {
 
   /** A mean of n residuals has their variance over n. The Gaussian and the kernel each add their own. */
   private learningVariances(): number[] {
-    const { learnt, blends, learntFrom } = this.calibration;
+    const { learnt, blends, caps, learntFrom } = this.calibration;
     const { scales, width } = this.table;
     return scales.features.map(({ observed }, j) => {
       const kernelShare = blends[j]!.residual + blends[j]!.plain;
-      const beyondCap = Math.max(0, 1 / DONOR_CAP - 1 / observed);
+      const beyondCap = Math.max(0, 1 / caps[j]! - 1 / observed);
       const perResidual = scales.patients / (observed * learntFrom) + kernelShare ** 2 * beyondCap;
       return perResidual / learnt.gaussian.precision[j * width + j]!;
     });

@@ -4,6 +4,7 @@ export const CHUNK = 256;
 export const chunksOf = (count: number): number => Math.ceil(count / CHUNK);
 
 export const DIMENSIONS = 8;
+export const MASKS = 256;
 
 /** In 32-bit words. */
 export const NEIGHBOURHOOD = { weights: 8, metric: 16, words: 80 } as const;
@@ -16,5 +17,7 @@ export const RECEIVER_DOUBLES = { weights: 6, squares: 7, values: 8, residuals: 
 
 /** Scratch memory, in 64-bit floats. */
 export const gaussianScratch = (width: number): number => (width + 65) * width;
-export const weighingScratch = (donors: number, changed: number): number =>
-  384 + 129 * (donors + changed + 8);
+export const weighingScratch = (slots: number, donors: number): number =>
+  ZEROED_SCRATCH + 128 + Math.ceil(((slots + 1) * (donors + 8)) / 2);
+/** So much at the start of a thread's scratch is zero when a task is posted. */
+export const ZEROED_SCRATCH = MASKS;

@@ -1,6 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { SprimeError } from "../../errors.js";
 import { builtFile, instantiate, type Kernel, kernelModule, type Pointer, type TaskName } from "./kernel.js";
+import { ZEROED_SCRATCH } from "./layout.js";
 import { TaskBoard } from "./task-board.js";
 import type { TaskWorkerData } from "./task-worker.js";
 
@@ -97,6 +98,9 @@ export class Workspace {
     const scratchBytes = Math.ceil((8 * scratchDoubles) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
     const scratch = this.reserve(scratchBytes * (this.workers + 1));
     this.top = top;
+    for (let thread = 0; thread <= this.workers && scratchDoubles >= ZEROED_SCRATCH; thread++) {
+      new Float64Array(this.buffer, scratch + thread * scratchBytes, ZEROED_SCRATCH).fill(0);
+    }
     if (this.threads === 1 || chunks === 1) {
       for (let chunk = 0; chunk < chunks; chunk++) this.kernel[task](chunk, scratch, ...args);
       return;
