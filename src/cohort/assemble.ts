@@ -1,7 +1,7 @@
 import type { Config } from "../config/schema.js";
 import { TRANSFORMS } from "../config/transform.js";
 import type { Variable } from "../config/variable-schema.js";
-import type { Content } from "../facts/codec.js";
+import type { Content } from "../facts/fact.js";
 import { BIRTH_DATE } from "../facts/fact.js";
 import { groupOf } from "../facts/route.js";
 import { standing } from "./standing.js";

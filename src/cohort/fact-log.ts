@@ -1,4 +1,5 @@
-import type { Content, FactCodec } from "../facts/codec.js";
+import type { FactCodec } from "../facts/codec.js";
+import type { Content } from "../facts/fact.js";
 import { withoutRepeats } from "./standing.js";
 
 const PAGE_BYTES = 4096;

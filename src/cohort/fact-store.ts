@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
-import { type FactCodec, withdrawal } from "../facts/codec.js";
+import type { FactCodec } from "../facts/codec.js";
 import type { Deletion, Erasure, Measurement, Merge, Stamp } from "../facts/fact.js";
+import { withdrawal } from "../facts/fact.js";
 import { LIMITS } from "../limits.js";
 import { Aliases } from "./aliases.js";
 import { FactLog } from "./fact-log.js";

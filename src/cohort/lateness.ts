@@ -1,6 +1,6 @@
 import type { WindowConfig } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
-import type { Content } from "../facts/codec.js";
+import type { Content } from "../facts/fact.js";
 import { type Assembler, isSameStay, type Stay } from "./assemble.js";
 import type { Patient } from "./patient.js";
 import type { Row } from "./row.js";

@@ -49,7 +49,7 @@ export class Patient {
         );
       return page.decode(packed);
     });
-    log.open = stored.openPage.toString("latin1");
+    log.open = stored.openPage;
     log.count = stored.facts;
     log.unchangedPages = log.storedPages = stored.sealedPages;
     if (stored.departures.length > 0) this.departures = stored.departures;
@@ -65,7 +65,7 @@ export class Patient {
     }
     return storedPatient.encode({
       sealedPages: this.log.sealed.length,
-      openPage: page.encode(this.log.open),
+      openPage: this.log.open,
       facts: this.log.count,
       published,
       departures: this.departures,

@@ -1,5 +1,4 @@
-import type { Content } from "../facts/codec.js";
-import type { Stamp, Status } from "../facts/fact.js";
+import type { Content, Stamp, Status } from "../facts/fact.js";
 
 const STATUS_RANK: Readonly<Record<Status, number>> = {
   preliminary: 0,

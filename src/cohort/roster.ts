@@ -1,7 +1,7 @@
 import type { Config } from "../config/schema.js";
-import type { Content, FactCodec } from "../facts/codec.js";
+import type { FactCodec } from "../facts/codec.js";
 import { type DeadLetterCode, deadLetter } from "../facts/dead-letter.js";
-import type { Fact, Measurement, Origin } from "../facts/fact.js";
+import type { Content, Fact, Measurement, Origin } from "../facts/fact.js";
 import { keyOf } from "../facts/key.js";
 import { refusal } from "../facts/refusal.js";
 import { LIMITS } from "../limits.js";

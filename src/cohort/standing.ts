@@ -1,4 +1,4 @@
-import type { Content } from "../facts/codec.js";
+import type { Content } from "../facts/fact.js";
 import { groupOf } from "../facts/route.js";
 import { latest } from "./precedence.js";
 

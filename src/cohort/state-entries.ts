@@ -1,5 +1,6 @@
 import avsc from "avsc";
-import { readVersioned, versioned } from "../facts/format-version.js";
+import { AvroWriter } from "../facts/binary/writer.js";
+import { FORMAT_VERSION, readVersioned, versioned } from "../facts/format-version.js";
 import { keyOf } from "../facts/key.js";
 import { schemaFile } from "../facts/schema-file.js";
 import type { Stay } from "./assemble.js";
@@ -17,7 +18,7 @@ export interface Departure extends Stay {
 
 export interface StoredPatient {
   readonly sealedPages: number;
-  readonly openPage: Buffer;
+  readonly openPage: string;
   readonly facts: number;
   readonly published: readonly (Stay & Publication)[];
   readonly departures: readonly Departure[];
@@ -27,23 +28,57 @@ export interface StoredPatient {
 const WHAT = "state topic";
 const patientType = avsc.Type.forSchema(JSON.parse(schemaFile("internal/patient")));
 
-export function entry(body: Buffer | undefined, kind: EntryKind, ...parts: (string | null)[]): Keyed<Buffer> {
-  return { key: keyOf(kind, ...parts), value: body ? versioned(body) : null };
+const writer = new AvroWriter();
+
+/** With no value, a tombstone. */
+export function entry(
+  value: Buffer | undefined,
+  kind: EntryKind,
+  ...parts: (string | null)[]
+): Keyed<Buffer> {
+  return { key: keyOf(kind, ...parts), value: value ?? null };
 }
 
 export const json = {
   encode: (value: unknown): Buffer | undefined =>
-    value === undefined ? undefined : Buffer.from(JSON.stringify(value)),
+    value === undefined ? undefined : versioned(Buffer.from(JSON.stringify(value))),
   decode: <Value>(bytes: Buffer): Value => readVersioned(WHAT, bytes, (body) => JSON.parse(body.toString())),
 };
 
 export const storedPatient = {
-  encode: (patient: StoredPatient): Buffer => patientType.toBuffer(patient),
-  decode: (bytes: Buffer): StoredPatient =>
-    readVersioned(WHAT, bytes, (body) => patientType.fromBuffer(body)),
+  encode(patient: StoredPatient): Buffer {
+    writer.begin().byte(FORMAT_VERSION);
+    writer.int(patient.sealedPages);
+    writer.latin1(patient.openPage);
+    writer.int(patient.facts);
+    writeStays(patient.published, ({ digest, gaps }) => {
+      writer.double(digest);
+      writer.count(gaps.length);
+      for (const gap of gaps) writer.float(gap);
+      writer.byte(0);
+    });
+    writeStays(patient.departures, ({ lateUntil }) => writer.optionalDouble(lateUntil));
+    writer.byte(patient.hasDeparted ? 1 : 0);
+    return writer.take();
+  },
+  decode(bytes: Buffer): StoredPatient {
+    const stored = readVersioned(WHAT, bytes, (body) => patientType.fromBuffer(body));
+    stored.openPage = stored.openPage.toString("latin1");
+    return stored;
+  },
 };
 
+function writeStays<Item extends Stay>(stays: readonly Item[], writeRest: (stay: Item) => void): void {
+  writer.count(stays.length);
+  for (const stay of stays) {
+    writer.optionalText(stay.group);
+    writer.optionalText(stay.encounter);
+    writeRest(stay);
+  }
+  writer.byte(0);
+}
+
 export const page = {
-  encode: (packed: string): Buffer => Buffer.from(packed, "latin1"),
+  encode: (packed: string): Buffer => versioned(Buffer.from(packed, "latin1")),
   decode: (bytes: Buffer): string => readVersioned(WHAT, bytes, (body) => body.toString("latin1")),
 };

@@ -45,6 +45,15 @@ export interface Measurement extends Stamp {
   readonly values: readonly number[];
 }
 
+/** A measurement as it is kept under its patient. */
+export type Content = Omit<Measurement, "kind" | "origin" | "patient">;
+
+/** A withdrawal of the results with these identifiers, which is also what a bare stamp is stored as. */
+export function withdrawal({ issued, sent, position }: Stamp, ids: readonly string[]): Content {
+  const nothing = { encounter: null, labels: {}, time: null, code: null, variables: [], values: [] };
+  return { ...nothing, issued, sent, position, ids, status: "withdrawn" };
+}
+
 /** Withdraws the result with this identifier, where the message does not say whose it is. */
 export interface Deletion extends Stamp {
   readonly kind: "deletion";

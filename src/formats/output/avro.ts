@@ -1,9 +1,10 @@
 import avsc from "avsc";
 import type { CoefficientUpdate, ImputedRecord } from "../../cohort/outputs.js";
+import { AvroWriter } from "../../facts/binary/writer.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { schemaFile } from "../../facts/schema-file.js";
 import { fingerprint } from "../avro-fingerprint.js";
-import { ImputedWriter } from "./imputed-writer.js";
+import { writeImputed } from "./imputed-writer.js";
 
 export interface OutputRecords {
   coefficients: CoefficientUpdate;
@@ -13,41 +14,31 @@ export interface OutputRecords {
 
 export type OutputName = keyof OutputRecords;
 
-interface Writer<Value> {
-  encode(record: Value, bytes: Buffer, start: number): number;
-}
-
 const SINGLE_OBJECT_MARKER = Buffer.from([0xc3, 0x01]);
-const SLAB_BYTES = 256 * 1024;
 
 export class AvroOutput<Value> {
   readonly schemaText: string;
   readonly singleObjectHeader: Buffer;
   private readonly type: avsc.Type;
-  private readonly writer: Writer<Value>;
-  /** Records are encoded one after another into a slab, which saves a copy and an allocation each. */
-  private slab = Buffer.alloc(0);
-  private used = 0;
+  private readonly writer = new AvroWriter();
 
-  constructor(schemaName: string, writer?: Writer<Value>) {
+  /** With `write`, that takes avsc's place in encoding. */
+  constructor(
+    schemaName: string,
+    private readonly write?: (writer: AvroWriter, record: Value) => void,
+  ) {
     const schema = JSON.parse(schemaFile(schemaName));
     this.schemaText = JSON.stringify(schema);
     this.type = avsc.Type.forSchema(schema);
-    this.writer = writer ?? this.type;
     this.singleObjectHeader = Buffer.concat([SINGLE_OBJECT_MARKER, fingerprint(this.type)]);
   }
 
   encode(record: Value, header: Buffer): Buffer {
-    const start = this.used;
-    const end = this.writer.encode(record, this.slab, start + header.length);
-    if (end < 0) {
-      this.slab = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, this.slab.length - start - end));
-      this.used = 0;
-      return this.encode(record, header);
-    }
-    this.slab.set(header, start);
-    this.used = end;
-    return this.slab.subarray(start, end);
+    const { writer } = this;
+    writer.begin().raw(header);
+    if (this.write) this.write(writer, record);
+    else writer.raw(this.type.toBuffer(record));
+    return writer.take();
   }
 
   decode(body: Buffer): Value {
@@ -57,7 +48,7 @@ export class AvroOutput<Value> {
 
 export const OUTPUTS: { readonly [Name in OutputName]: AvroOutput<OutputRecords[Name]> } = {
   coefficients: new AvroOutput("coefficient-update"),
-  imputed: new AvroOutput("imputed-record", new ImputedWriter()),
+  imputed: new AvroOutput("imputed-record", writeImputed),
   "dead-letters": new AvroOutput("dead-letter"),
 };
 

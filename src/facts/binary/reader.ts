@@ -1,0 +1,65 @@
+/** Reads what `AvroWriter` wrote. Every item takes a byte, so damaged data soon throws a RangeError. */
+export class AvroReader {
+  at = 0;
+  private readonly view: DataView;
+
+  constructor(private readonly bytes: Buffer) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  int(): number {
+    let zigzag = 0;
+    for (let shift = 0, byte = 128; byte > 127; shift += 7) {
+      byte = this.view.getUint8(this.at++);
+      zigzag |= (byte & 127) << shift;
+    }
+    return (zigzag >>> 1) ^ -(zigzag & 1);
+  }
+
+  long(): number {
+    let zigzag = 0;
+    for (let weight = 1, byte = 128; byte > 127; weight *= 128) {
+      byte = this.view.getUint8(this.at++);
+      zigzag += (byte & 127) * weight;
+    }
+    return zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2;
+  }
+
+  double(): number {
+    this.at += 8;
+    return this.view.getFloat64(this.at - 8, true);
+  }
+
+  text(): string {
+    const length = this.int();
+    if (length < 0 || this.at + length > this.bytes.length)
+      throw new RangeError("A text overruns its record");
+    this.at += length;
+    return this.bytes.toString("utf8", this.at - length, this.at);
+  }
+
+  symbol<Name>(symbols: readonly Name[]): Name {
+    const symbol = symbols[this.int()];
+    if (symbol === undefined) throw new RangeError("No such symbol");
+    return symbol;
+  }
+
+  optionalDouble(): number | null {
+    return this.int() === 0 ? null : this.double();
+  }
+
+  optionalLong(): number | null {
+    return this.int() === 0 ? null : this.long();
+  }
+
+  optionalText(): string | null {
+    return this.int() === 0 ? null : this.text();
+  }
+
+  /** The items of an array, or the entries of a map. */
+  items<Item>(read: (reader: this) => Item): Item[] {
+    const items: Item[] = [];
+    for (let count = this.int(); count !== 0; count = this.int()) while (count-- > 0) items.push(read(this));
+    return items;
+  }
+}

@@ -1,0 +1,137 @@
+const SLAB_BYTES = 256 * 1024;
+const LONGEST_VARINT = 10;
+const [NULL, FIRST_BRANCH] = [0, 2];
+
+/**
+ * Avro's binary encoding, for the three records that every patient makes: a fact, a state entry and an
+ * imputed record. avsc's general writer took a fifth of a node's time. Tests hold the bytes equal to avsc's.
+ * Records follow one another in a slab, which saves an allocation and a copy each.
+ */
+export class AvroWriter {
+  private slab = Buffer.alloc(0);
+  private view = new DataView(this.slab.buffer);
+  private start = 0;
+  private at = 0;
+
+  /** Drops what a writer that threw may have left. */
+  begin(): this {
+    this.at = this.start;
+    return this;
+  }
+
+  /** The record since `begin`. */
+  take(): Buffer {
+    const record = this.slab.subarray(this.start, this.at);
+    this.start = this.at;
+    return record;
+  }
+
+  takeLatin1(): string {
+    return this.slab.toString("latin1", this.start, this.at);
+  }
+
+  byte(byte: number): void {
+    this.makeRoom(1);
+    this.slab[this.at++] = byte;
+  }
+
+  raw(bytes: Uint8Array): void {
+    this.makeRoom(bytes.length);
+    this.slab.set(bytes, this.at);
+    this.at += bytes.length;
+  }
+
+  int(number: number): void {
+    this.makeRoom(LONGEST_VARINT);
+    const { slab } = this;
+    let { at } = this;
+    let rest = (number << 1) ^ (number >> 31);
+    for (; rest & ~127; rest >>>= 7) slab[at++] = (rest & 127) | 128;
+    slab[at] = rest;
+    this.at = at + 1;
+  }
+
+  long(number: number): void {
+    let rest = number >= 0 ? 2 * number : -2 * number - 1;
+    for (; rest > 127; rest = Math.floor(rest / 128)) this.byte(128 + (rest % 128));
+    this.byte(rest);
+  }
+
+  float(number: number): void {
+    this.makeRoom(4);
+    this.view.setFloat32(this.at, number, true);
+    this.at += 4;
+  }
+
+  double(number: number): void {
+    this.makeRoom(8);
+    this.view.setFloat64(this.at, number, true);
+    this.at += 8;
+  }
+
+  text(text: string): void {
+    this.makeRoom(LONGEST_VARINT + 3 * text.length);
+    const { slab, at: start } = this;
+    this.int(text.length);
+    let { at } = this;
+    let seen = 0;
+    for (let i = 0; i < text.length; i++) {
+      const code = text.charCodeAt(i);
+      seen |= code;
+      slab[at++] = code;
+    }
+    this.at = at;
+    if (seen < 128) return;
+    this.at = start;
+    this.int(Buffer.byteLength(text));
+    this.at += slab.write(text, this.at);
+  }
+
+  /** Avro's `bytes`, from a string that holds one in each character. */
+  latin1(text: string): void {
+    this.int(text.length);
+    this.makeRoom(text.length);
+    if (text) this.at += this.slab.write(text, this.at, "latin1");
+  }
+
+  /** Opens an array or a map. After its items, `byte(0)` closes it. */
+  count(items: number): void {
+    if (items > 0) this.int(items);
+  }
+
+  /** Writes the branch of a union with null, and says whether the value is to follow. */
+  present<Value>(value: Value | null): value is Value {
+    this.byte(value === null ? NULL : FIRST_BRANCH);
+    return value !== null;
+  }
+
+  optionalDouble(number: number | null): void {
+    if (this.present(number)) this.double(number);
+  }
+
+  optionalLong(number: number | null): void {
+    if (this.present(number)) this.long(number);
+  }
+
+  optionalText(text: string | null): void {
+    if (this.present(text)) this.text(text);
+  }
+
+  texts(texts: readonly string[]): void {
+    this.count(texts.length);
+    for (const text of texts) this.text(text);
+    this.byte(0);
+  }
+
+  private makeRoom(bytes: number): void {
+    if (this.at + bytes > this.slab.length) this.moveToNewSlab(bytes);
+  }
+
+  private moveToNewSlab(bytes: number): void {
+    const slab = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * (this.at - this.start + bytes)));
+    this.at = this.slab.copy(slab, 0, this.start, this.at);
+    this.start = 0;
+    this.slab = slab;
+    this.view = new DataView(slab.buffer);
+  }
+}
