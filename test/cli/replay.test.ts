@@ -51,6 +51,34 @@ it.runIf(hasSharedData() && hasPython("fastavro"))(
   },
 );
 
+it.runIf(hasSharedData())(
+  "refits those stays daily, mostly by increments, and ends near a cold fit",
+  { timeout: 300_000 },
+  () => {
+    const updatesEvery = (period) => {
+      const out = scratchFolder();
+      const config = readFileSync(sharedPath("configs/physionet-wide.yaml"), "utf8");
+      writeFileSync(join(out, "c.yaml"), config.replace("every: 7d", `every: ${period}`));
+      sprime(["replay", sharedPath("data/physionet2012/wide.csv"), "-c", "c.yaml", "-o", "."], { cwd: out });
+      return linesOf(out, "coefficients");
+    };
+    const daily = updatesEvery("1d");
+    const cold = updatesEvery("36500d");
+    expect(cold).toMatchObject([{ refit: "full", patients: 1973 }]);
+    const incremental = daily.filter(({ refit }) => refit === "incremental").length;
+    const distances = daily
+      .at(-1)
+      .coefficients.map(({ standardized }, j) =>
+        Math.abs(standardized - cold[0].coefficients[j].standardized),
+      );
+    console.log(
+      `${incremental} of ${daily.length} refits were incremental; the last is within ${Math.max(...distances).toFixed(4)}`,
+    );
+    expect(incremental / daily.length).toBeGreaterThanOrEqual(0.8);
+    expect(Math.max(...distances)).toBeLessThan(0.05);
+  },
+);
+
 describe("on a small export", () => {
   const CONFIG = `name: small
 sources: [{ topic: results, format: result }]

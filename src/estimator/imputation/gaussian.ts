@@ -46,7 +46,25 @@ function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array
   return moments;
 }
 
-/** EM, with the covariance pulled toward the identity by a `prior` worth so many patients. */
+/** Each feature's loading on the leading factor, less what chance would give. Zeros if it is no more than that. */
+function commonFactor(covariance: Float64Array, { count, features, width }: Rows): Float64Array {
+  let direction = Float64Array.from({ length: features }, (_, j) => 1 + Math.sin(j) / 2);
+  let variance = 0;
+  for (let step = 0; step < 12; step++) {
+    const next = new Float64Array(features);
+    for (let j = 0; j < features; j++) {
+      for (let k = 0; k < features; k++) next[j]! += covariance[j * width + k]! * direction[k]!;
+    }
+    variance = Math.hypot(...next);
+    direction = next.map((value) => value / variance || 0);
+  }
+  const rest = Math.max(0, features - variance) / Math.max(1, features - 1);
+  const chance = rest * (1 + Math.sqrt(features / count)) ** 2;
+  const size = Math.sqrt(Math.max(0, variance - chance));
+  return direction.map((value) => Math.max(-0.95, Math.min(0.95, size * value)));
+}
+
+/** EM, with the covariance pulled toward one common factor by a `prior` worth so many patients. */
 export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iterations: number): Gaussian {
   const { count, features, width } = rows;
   const space = workspace();
@@ -60,12 +78,18 @@ export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iteratio
     for (let iteration = 0, step = Infinity; iteration < iterations && step > tolerance; iteration++) {
       const moments = space.scoped(() => expectedMoments(rows, mean, precision));
       const sums = moments.subarray(features * width);
-      step = 0;
       for (let j = 0; j < features; j++) {
         mean[j]! += sums[j]! / count;
         for (let k = 0; k < features; k++) {
-          const scatter = moments[j * width + k]! - (sums[j]! * sums[k]!) / count;
-          const next = (scatter + (j === k ? prior : 0)) / (count + prior);
+          moments[j * width + k] = (moments[j * width + k]! - (sums[j]! * sums[k]!) / count) / count;
+        }
+      }
+      const loadings = commonFactor(moments, rows);
+      step = 0;
+      for (let j = 0; j < features; j++) {
+        for (let k = 0; k < features; k++) {
+          const target = j === k ? 1 : loadings[j]! * loadings[k]!;
+          const next = (count * moments[j * width + k]! + prior * target) / (count + prior);
           step = Math.max(step, Math.abs(next - covariance[j * width + k]!));
           covariance[j * width + k] = next;
         }

@@ -23,7 +23,7 @@ import { Receivers } from "./receivers.js";
 const PROBES = 800;
 const TRIALS_A_FEATURE = 500;
 /** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */
-const PRIORS = [5, 2, 0.7];
+const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
 /** With so many patients a feature, the weakest prior is taken untried. */
 const PLENTY = 50;
