@@ -53,6 +53,7 @@ export class StreamTime {
       this.changed = true;
       this.mark({ at, time });
     }
+    this.forgetAllBut(sourcePartitions);
     if (this.partitions.size < sourcePartitions) return;
     const reached = [...this.partitions.values()].reduce(
       (least, source) => Math.min(least, this.reached(source)),
@@ -84,11 +85,22 @@ export class StreamTime {
     }
   }
 
+  /** Also moves the partition to the end of the map, which so stays in the order last heard from. */
   private source(topic: string, partition: number): SourcePartition {
     const key = `${topic}/${partition}`;
-    if (!this.partitions.has(key))
-      this.partitions.set(key, { topic, partition, time: -Infinity, caughtUpAt: -Infinity });
-    return this.partitions.get(key)!;
+    const source = this.partitions.get(key) ?? { topic, partition, time: -Infinity, caughtUpAt: -Infinity };
+    this.partitions.delete(key);
+    this.partitions.set(key, source);
+    return source;
+  }
+
+  /** A partition that is gone sends no more reports, and would hold time still for ever. */
+  private forgetAllBut(count: number): void {
+    for (const key of this.partitions.keys()) {
+      if (this.partitions.size <= count) return;
+      this.partitions.delete(key);
+      this.changed = true;
+    }
   }
 
   private mark(mark: Mark): void {

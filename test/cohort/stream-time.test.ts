@@ -32,6 +32,27 @@ it("never goes back", () => {
   expect(report(1, 1, 100, false)).toBe(500);
 });
 
+it("is not held by partitions that are gone, as when a topic is made again with fewer", () => {
+  const clock = new StreamTime();
+  const report = (sourcePartitions, numbers, time) => {
+    const partitions = numbers.map((partition) => ({ topic: "feed", partition, time, caughtUp: false }));
+    clock.report({ at: time, sourcePartitions, partitions });
+    return clock.time;
+  };
+  expect(report(4, [0, 1, 2, 3], 100)).toBe(100);
+  expect(report(2, [0], 900)).toBe(100);
+  expect(report(2, [1], 800)).toBe(800);
+  expect(clock.takeChange().partitions).toHaveLength(2);
+});
+
+it("is not held by a removed source whose last report is read after the restart", () => {
+  const clock = new StreamTime();
+  const partition = (topic, time) => ({ topic, partition: 0, time, caughtUp: true });
+  clock.report({ at: 0, sourcePartitions: 2, partitions: [partition("kept", 100), partition("old", 100)] });
+  clock.report({ at: 1, sourcePartitions: 1, partitions: [partition("kept", 900)] });
+  expect(clock.time).toBe(900);
+});
+
 it("skips missed ticks, and survives a clock that is set back", () => {
   const schedule = new Schedule({ every: 100 }, "UTC");
   expect([10, 99, 100, 150, 950, 960, 20, 100].map((now) => schedule.reach(now))).toEqual([
