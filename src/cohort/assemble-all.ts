@@ -28,7 +28,7 @@ export class RowAssembler {
     private readonly config: Config,
     private readonly onDeadLetter: (letter: DeadLetter) => void,
   ) {
-    this.store = new FactStore(new FactCodec(config), () => {});
+    this.store = new FactStore(new FactCodec(config));
     this.splitBy = splitFields(config)[0];
   }
 

@@ -77,7 +77,7 @@ export class Cohort {
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
-      for (const [row, value] of group.publisher.publish(most - published)) {
+      for (const [row, value] of group.publish(most - published)) {
         outbox.imputed.push({ key: keyOf(value.cohort, value.group, value.patient, value.encounter), value });
         this.roster.published(row);
         published++;

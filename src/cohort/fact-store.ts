@@ -20,6 +20,12 @@ function stampOf({ issued, sent, position }: Stamp): Stamp {
   return { issued, sent, position };
 }
 
+/** Told at once, since the facts that follow are judged by what it does. */
+export interface IdentityListener {
+  erased(id: string): void;
+  merged(id: string, survivor: string): void;
+}
+
 /** Each patient's facts, under the identifier that survives merges, less what was erased. */
 export class FactStore {
   readonly logs = new Map<string, FactLog>();
@@ -31,7 +37,7 @@ export class FactStore {
 
   constructor(
     private readonly codec: FactCodec,
-    private readonly onErased: (id: string) => void,
+    private readonly listener?: IdentityListener,
   ) {}
 
   logOf(id: string): FactLog {
@@ -93,6 +99,7 @@ export class FactStore {
     for (const fact of this.logOf(from).read()) this.logOf(to).append(fact);
     this.logOf(from).replace([]);
     this.touched.add(from).add(to);
+    this.listener?.merged(from, to);
     // An erasure that overtook the merge was meant for the one patient whom the merge makes.
     const erasures = [from, to].flatMap((id) => this.erasureAfter(merge, id) ?? []);
     if (erasures.length > 0) this.erase(to, erasures.sort(compareSent).at(-1)!);
@@ -105,7 +112,7 @@ export class FactStore {
     for (const erased of [id, ...this.aliases.forget(id)]) {
       if (!this.erasureAfter(stamp, erased)) this.erasures.set(erasureKey(erased), stampOf(stamp));
       this.touched.add(erased);
-      this.onErased(erased);
+      this.listener?.erased(erased);
     }
   }
 

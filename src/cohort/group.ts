@@ -2,7 +2,7 @@ import type { RefitResult } from "../estimator/estimator.js";
 import type { RefitRequest } from "../estimator/types.js";
 import { keyOf } from "../facts/key.js";
 import type { Design } from "./design.js";
-import type { CoefficientUpdate, GroupStatus } from "./outputs.js";
+import type { CoefficientUpdate, GroupStatus, ImputedRecord } from "./outputs.js";
 import { Publisher } from "./publisher.js";
 import type { Row } from "./row.js";
 import { variableStatuses } from "./variable-status.js";
@@ -40,10 +40,12 @@ interface RunningRefit {
 /** One model's life: its windows, which of them is to be refitted, and its versions. */
 export class Group {
   readonly windowing: Windowing;
-  readonly publisher: Publisher;
+  private readonly publisher: Publisher;
   /** Rows held, in a window or not. */
   size = 0;
   private readonly owed = new Set<Window>();
+  /** Lapsed rows that are not yet published. Kept apart, as with no model they can be very many. */
+  private readonly heldBack = new Set<Row>();
   private running: RunningRefit | null = null;
   private failures = 0;
   private overdueSince: number | null = null;
@@ -71,7 +73,20 @@ export class Group {
 
   /** Rows whose window is over and who have been published. Without a model they wait for the first. */
   *leavers(): Generator<Row> {
-    for (const row of this.windowing.lapsed) if (!this.publisher.isWaiting(row)) yield row;
+    for (const row of this.windowing.lapsed) {
+      if (!this.publisher.isWaiting(row)) yield row;
+      else {
+        this.windowing.lapsed.delete(row);
+        this.heldBack.add(row);
+      }
+    }
+  }
+
+  *publish(most: number): Generator<[Row, ImputedRecord]> {
+    for (const published of this.publisher.publish(most)) {
+      if (this.heldBack.delete(published[0])) this.windowing.lapsed.add(published[0]);
+      yield published;
+    }
   }
 
   add(row: Row): void {
@@ -82,6 +97,7 @@ export class Group {
 
   remove(row: Row): void {
     this.size--;
+    this.heldBack.delete(row);
     this.windowing.remove(row);
     this.publisher.remove(row);
   }

@@ -49,6 +49,13 @@ export class Lateness {
     else this.dropFacts(patient, patient.log.read(), (fact) => isSameStay(this.assembler.stayOf(fact), row));
   }
 
+  /** A stay that has left stays over under the identifier that survives a merge. */
+  inherit(survivor: Patient, merged: Patient): void {
+    for (const { lateUntil, ...stay } of merged.departures) {
+      if (lateUntil !== null) this.remember(survivor, stay, lateUntil);
+    }
+  }
+
   /** When `expire` next has something to do for this patient. */
   nextExpiry(patient: Patient, facts: readonly Content[]): number {
     let next = Infinity;

@@ -43,7 +43,10 @@ export class Roster {
     private readonly groups: Groups,
     private readonly outbox: Outbox,
   ) {
-    this.store = new FactStore(codec, (id) => this.unpublish(id));
+    this.store = new FactStore(codec, {
+      erased: (id) => this.unpublish(id),
+      merged: (id, survivor) => this.lateness.inherit(this.patient(survivor), this.patient(id)),
+    });
     this.assembler = new Assembler(config, design.cohort.splitBy);
     this.lateness = new Lateness(config, design.cohort.window, this.assembler);
   }

@@ -1,5 +1,19 @@
-import { describe, expect, it } from "vitest";
-import { A, B, configWith, DAY, HOUR, LiveCore, patient, patients, replay, result, Y } from "./fixtures.js";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { Publisher } from "../../src/cohort/publisher.js";
+import {
+  A,
+  B,
+  configWith,
+  DAY,
+  HOUR,
+  LiveCore,
+  merge,
+  patient,
+  patients,
+  replay,
+  result,
+  Y,
+} from "./fixtures.js";
 
 const spans = (updates) => updates.map((u) => [u.windowStart / DAY, u.windowEnd / DAY, u.patients, u.final]);
 
@@ -33,6 +47,27 @@ describe("sliding", () => {
     const { deadLetters, imputed } = live.feed([result("p0", 11 * DAY, A, 77)]);
     expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
     expect(imputed.get("c//p0").time).toBe(0);
+  });
+
+  it("nor those of one who has left and is then merged into a new identifier", () => {
+    const live = new LiveCore(configWith());
+    live.feed(patients(12, (i) => i * DAY));
+    const { deadLetters, imputed } = live.feed([merge("p0", "named"), result("named", 11 * DAY, A, 77)]);
+    expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
+    expect(imputed.has("c//named")).toBe(false);
+    expect(live.reach(100 * DAY).state.has("patient/c/named")).toBe(false);
+  });
+
+  it("spends nothing on those who wait for a first model, and lets them go when it comes", () => {
+    const live = new LiveCore(configWith());
+    live.feed(Array.from({ length: 100 }, (_, i) => result(`early${i}`, 0, A, i)));
+    live.reach(50 * DAY);
+    const looks = vi.spyOn(Publisher.prototype, "isWaiting");
+    onTestFinished(() => looks.mockRestore());
+    live.wait(HOUR);
+    expect(looks.mock.calls.length).toBe(0);
+    expect(live.feed(patients(8, () => 50 * DAY)).imputed.size).toBe(108);
+    expect(live.topics.stateText()).not.toContain("early");
   });
 
   it("keeps no more state after many windows than after three", () => {
