@@ -4,7 +4,7 @@ import type { FactCodec } from "../facts/codec.js";
 import type { Fact } from "../facts/fact.js";
 import { keyOf } from "../facts/key.js";
 import { Design } from "./design.js";
-import type { Estimators, Group, StoredGroup } from "./group.js";
+import type { Estimators, Group } from "./group.js";
 import { Groups } from "./groups.js";
 import { type Layout, layoutOf, reconcile } from "./layout.js";
 import type { Outbox } from "./outbox.js";
@@ -12,6 +12,7 @@ import { Roster } from "./roster.js";
 import { Schedule } from "./schedule.js";
 import { type EntryKind, entry, json } from "./state-entries.js";
 import type { StreamTime } from "./stream-time.js";
+import type { StoredGroup } from "./versions.js";
 
 /** How soon a group with no model asks again after a failed refit, where its next tick is further off. */
 const RETRY_MS = 30_000;
@@ -145,9 +146,10 @@ export class Cohort {
   }
 
   /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
-  private hasOutrunSchedule({ stored: { update, refitAt } }: Group, now: number): boolean {
+  private hasOutrunSchedule(group: Group, now: number): boolean {
+    const { update, refitAt } = group.versions.stored;
     const { streamTime } = this.around;
     const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
-    return lead > 0 && streamTime.isSettled && lead > this.schedule.periodAt(now);
+    return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
   }
 }

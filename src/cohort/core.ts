@@ -7,6 +7,7 @@ import type { Fact, Progress } from "../facts/fact.js";
 import { readVersioned } from "../facts/format-version.js";
 import { partsOf } from "../facts/key.js";
 import { Cohort } from "./cohort.js";
+import type { Group } from "./group.js";
 import { Outbox } from "./outbox.js";
 import type { Effects, GroupStatus } from "./outputs.js";
 import { entry, json } from "./state-entries.js";
@@ -91,7 +92,7 @@ export class Core {
   /** Owes a refit to every window that has changed, as at the end of a replay. */
   tickAll(now: number): void {
     this.now = now;
-    for (const cohort of this.cohorts.values()) for (const group of cohort.groups.all()) group.tick(now);
+    for (const group of this.groups()) group.tick(now);
   }
 
   /** Each must be answered, by `acceptRefit` or `failRefit`, before its group gives another. */
@@ -128,13 +129,15 @@ export class Core {
   }
 
   hasPending(): boolean {
-    const groups = [...this.cohorts.values()].flatMap((cohort) => cohort.groups.all());
-    return !this.outbox.isEmpty || groups.some((group) => group.hasPending);
+    return !this.outbox.isEmpty || this.groups().some((group) => group.hasPending);
   }
 
   status(): GroupStatus[] {
-    const groups = [...this.cohorts.values()].flatMap((cohort) => cohort.groups.all());
-    return groups.map((group) => group.status(this.streamTime.time));
+    return this.groups().map((group) => group.status(this.streamTime.time));
+  }
+
+  private groups(): Group[] {
+    return [...this.cohorts.values()].flatMap((cohort) => cohort.groups.all());
   }
 
   /** Erasures could not reach the patients of a cohort that no longer runs, so they must not stay. */

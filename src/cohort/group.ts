@@ -6,23 +6,13 @@ import type { CoefficientUpdate, GroupStatus, ImputedRecord } from "./outputs.js
 import { Publisher } from "./publisher.js";
 import type { Row } from "./row.js";
 import { variableStatuses } from "./variable-status.js";
+import { type FittedWindow, type StoredGroup, Versions } from "./versions.js";
 import type { Window } from "./window.js";
 import { createWindowing, type Windowing } from "./windowing.js";
 
 /** Cross-validation has nothing to leave out with fewer. */
 export const FEWEST_OUTCOMES = 3;
 const FINAL_FIT_TRIES = 3;
-
-/** What a group needs in order to go on where it stopped. */
-export interface StoredGroup {
-  update: CoefficientUpdate | null;
-  refitAt: number | null;
-  /** By window key, the digest of the rows that its last update rests on. */
-  fitted: Record<number, number>;
-  closedUntil: number | null;
-  /** Warnings for the next update. */
-  notes: string[];
-}
 
 /** The estimators that hold the windows between refits, which live outside the core. */
 export interface Estimators {
@@ -31,15 +21,14 @@ export interface Estimators {
   release(name: string): void;
 }
 
-interface RunningRefit {
+interface RunningRefit extends FittedWindow {
   readonly window: Window;
-  readonly digest: number;
-  readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
 }
 
-/** One model's life: its windows, which of them is to be refitted, and its versions. */
+/** One model's life: rows enter its windows, ticks owe them refits, and each refit is the next version. */
 export class Group {
   readonly windowing: Windowing;
+  readonly versions: Versions;
   private readonly publisher: Publisher;
   /** Rows held, in a window or not. */
   size = 0;
@@ -49,16 +38,15 @@ export class Group {
   private running: RunningRefit | null = null;
   private failures = 0;
   private overdueSince: number | null = null;
-  private lastStored = "";
-  private mayHaveChanged = true;
 
   constructor(
     private readonly design: Design,
     readonly name: string | null,
     private readonly estimators: Estimators,
-    readonly stored: StoredGroup = { update: null, refitAt: null, fitted: {}, closedUntil: null, notes: [] },
+    stored?: StoredGroup,
   ) {
-    this.windowing = createWindowing(design, stored.closedUntil ?? -Infinity);
+    this.windowing = createWindowing(design, stored?.closedUntil ?? -Infinity);
+    this.versions = new Versions(design.cohort.name, name, stored);
     this.publisher = new Publisher(design);
   }
 
@@ -122,7 +110,8 @@ export class Group {
       const final = this.windowing.isClosing(window);
       const isOwed = this.owed.delete(window);
       if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) {
-        this.running = { window, digest: window.digest, header: { ...this.windowing.bounds(window), final } };
+        const header = { ...this.windowing.bounds(window), final };
+        this.running = { window, key: window.key, digest: window.digest, header };
         return window.takeRequest(this.estimatorName(window));
       }
       if (final) this.close(window);
@@ -132,30 +121,11 @@ export class Group {
   }
 
   accept(result: RefitResult, now: number): CoefficientUpdate {
-    const { window, digest, header } = this.running!;
-    const { stored } = this;
-    const before = selectedNames(stored.update);
-    const after = selectedNames(result.summary);
-    const update: CoefficientUpdate = {
-      cohort: this.design.cohort.name,
-      group: this.name,
-      version: (stored.update?.version ?? 0) + 1,
-      ...header,
-      ...result.summary,
-      entered: after.filter((name) => !before.includes(name)),
-      left: before.filter((name) => !after.includes(name)),
-      warnings: [...result.summary.warnings, ...stored.notes],
-    };
-    Object.assign(stored, {
-      update,
-      refitAt: now,
-      fitted: { ...stored.fitted, [window.key]: digest },
-      notes: [],
-    });
+    const { window, header } = this.running!;
+    const update = this.versions.next(this.running!, result.summary, now);
     this.publisher.adopt(result, update.version, window);
     this.running = this.overdueSince = null;
     this.failures = 0;
-    this.mayHaveChanged = true;
     if (header.final) this.close(window);
     return update;
   }
@@ -168,16 +138,8 @@ export class Group {
     if (++this.failures >= FINAL_FIT_TRIES && header.final) this.close(window);
   }
 
-  /** What to store, if that has changed. */
   takeChange(): StoredGroup | null {
-    if (!this.mayHaveChanged) return null;
-    // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.
-    this.mayHaveChanged = this.publisher.isRepublishing;
-    const stored = this.mayHaveChanged ? { ...this.stored, fitted: {} } : this.stored;
-    const text = JSON.stringify(stored);
-    if (text === this.lastStored) return null;
-    this.lastStored = text;
-    return stored;
+    return this.versions.takeChange(this.publisher.isRepublishing);
   }
 
   status(streamTime: number): GroupStatus {
@@ -189,8 +151,8 @@ export class Group {
       withOutcome: window?.withOutcome ?? 0,
       excluded: window ? window.rows.size - window.patients : 0,
       variables: window ? variableStatuses(this.design, window, streamTime) : [],
-      update: this.stored.update,
-      refitAt: this.stored.refitAt,
+      update: this.versions.stored.update,
+      refitAt: this.versions.stored.refitAt,
       overdueSince: this.overdueSince,
     };
   }
@@ -200,7 +162,8 @@ export class Group {
   }
 
   private needsRefit(window: Window): boolean {
-    const fitted = this.running?.window === window ? this.running.digest : this.stored.fitted[window.key];
+    const fitted =
+      this.running?.window === window ? this.running.digest : this.versions.stored.fitted[window.key];
     const isAwaited = this.awaitsModel && this.publisher.hasArrivals;
     return this.canFit(window) && (fitted !== window.digest || isAwaited);
   }
@@ -208,18 +171,12 @@ export class Group {
   private close(window: Window): void {
     this.windowing.close(window);
     this.owed.delete(window);
-    this.stored.closedUntil = this.windowing.bounds(window).windowEnd;
-    delete this.stored.fitted[window.key];
+    this.versions.closed(window.key, this.windowing.bounds(window).windowEnd);
     this.failures = 0;
-    this.mayHaveChanged = true;
     this.estimators.release(this.estimatorName(window));
   }
 
   private estimatorName(window: Window): string {
     return keyOf(this.estimators.prefix, this.design.cohort.name, this.name, String(window.key));
   }
-}
-
-function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): string[] {
-  return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
 }

@@ -1,6 +1,7 @@
 import { LIMITS } from "../limits.js";
 import type { Design } from "./design.js";
-import { type Estimators, Group, type StoredGroup } from "./group.js";
+import { type Estimators, Group } from "./group.js";
+import type { StoredGroup } from "./versions.js";
 
 /** A cohort's groups, each made when first named. None is ever dropped, so its versions never restart. */
 export class Groups {

@@ -1,56 +1,50 @@
 import type { Config } from "../config/schema.js";
 import type { FactCodec } from "../facts/codec.js";
-import { type DeadLetterCode, deadLetter } from "../facts/dead-letter.js";
-import type { Content, Fact, Measurement, Origin } from "../facts/fact.js";
-import { keyOf } from "../facts/key.js";
-import { refusal } from "../facts/refusal.js";
+import type { Content, Fact, Measurement } from "../facts/fact.js";
 import { LIMITS } from "../limits.js";
-import { Assembler, isSameStay, type Stay } from "./assemble.js";
+import { Admission } from "./admission.js";
+import { Assembler } from "./assemble.js";
 import type { Design } from "./design.js";
 import { FactStore } from "./fact-store.js";
 import type { Groups } from "./groups.js";
 import { Lateness } from "./lateness.js";
 import type { Outbox } from "./outbox.js";
 import { Patient } from "./patient.js";
-import type { Publication, Row } from "./row.js";
+import { Placement } from "./placement.js";
+import type { Row } from "./row.js";
 import { type Timed, TimeQueue } from "./time-queue.js";
 
-const NOWHERE: Origin = { topic: null, partition: null, offset: null, file: null, line: null };
-
-const REFUSALS = {
-  closed: ["late", "the patient's window has closed"],
-  departed: ["late", "the patient has left the window. Map an encounter if a new stay should be a new row"],
-  groups: ["too_many_groups", `it is at its limit of ${LIMITS.groups} groups`],
-  patients: ["too_many_patients", `the window is at its limit of ${LIMITS.patientsPerWindow} patients`],
-  facts: ["too_many_facts", `the patient is at the limit of ${LIMITS.factsPerPatient} facts`],
-} as const;
-
-/** A cohort's patients: takes their facts, and keeps their rows in the groups as the facts have them. */
+/** A cohort's patients, from their first fact until nothing of them need be remembered. */
 export class Roster {
   readonly store: FactStore;
   private readonly patients = new Map<string, Patient>();
   private readonly assembler: Assembler;
   private readonly lateness: Lateness;
+  private readonly admission: Admission;
+  private readonly placement: Placement;
   private readonly unsaved = new Set<Patient>();
   /** Patients with facts and no row, longest waiting first. */
   private readonly waiting = new Set<Patient>();
   private readonly expiries = new TimeQueue<Timed>();
 
   constructor(
-    private readonly config: Config,
+    config: Config,
     codec: FactCodec,
     private readonly design: Design,
     private readonly groups: Groups,
     private readonly outbox: Outbox,
   ) {
-    this.store = new FactStore(codec, {
-      erased: (id) => this.unpublish(id),
-      merged: (id, survivor) => this.lateness.inherit(this.patient(survivor), this.patient(id)),
-    });
     this.assembler = new Assembler(config, design.cohort.splitBy);
     this.lateness = new Lateness(config, design.cohort.window, this.assembler);
+    this.admission = new Admission(config, design, this.assembler, this.lateness, groups, outbox);
+    this.placement = new Placement(design, groups, outbox, (patient) => this.unsaved.add(patient));
+    this.store = new FactStore(codec, {
+      erased: (id) => this.placement.erase(this.patient(id)),
+      merged: (id, survivor) => this.lateness.inherit(this.patient(survivor), this.patient(id)),
+    });
   }
 
+  /** Stores the facts, then assembles each patient whom they touched, once. */
   apply(facts: readonly Fact[], streamTime: number): void {
     // Most patients of a `record` feed have one fact, which is then still in hand and need not be unpacked.
     const inHand = new Map<string, Content>();
@@ -64,45 +58,11 @@ export class Roster {
       const patient = this.patient(id);
       const only = patient.log.count === 1 && inHand.get(id);
       patient.log.compactIfDue();
-      this.reassemble(patient, only ? [only] : patient.log.read(), []);
-      this.unsaved.add(patient);
+      const all = only ? [only] : patient.log.read();
+      this.placement.place(patient, this.assembler.rows(all));
+      this.changed(patient, all);
     }
     this.limitWaiting();
-  }
-
-  private patient(id: string): Patient {
-    const known = this.patients.get(id);
-    if (known) return known;
-    const patient = new Patient(id, this.store.logOf(id));
-    this.patients.set(id, patient);
-    return patient;
-  }
-
-  restore(id: string, bytes: Buffer, pageAt: (number: number) => Buffer | undefined): void {
-    const patient = this.patient(id);
-    const published = patient.restore(bytes, pageAt);
-    this.reassemble(patient, patient.log.read(), published);
-  }
-
-  /** `published` is for a restore, where no earlier row can say what the imputed topic holds. */
-  private reassemble(
-    patient: Patient,
-    facts: readonly Content[],
-    published: readonly (Stay & Publication)[],
-  ): void {
-    const before = patient.rows;
-    patient.rows = this.assembler.rows(facts).map((assembled) => {
-      const row = this.design.row(patient.id, assembled);
-      const old = before.find((other) => isSameStay(other, row));
-      if (old?.digest === row.digest && old.included === row.included) return old;
-      row.published = old?.published ?? published.find((other) => isSameStay(other, row)) ?? null;
-      this.replace(old, row);
-      return row;
-    });
-    const isGone = (stay: Stay): boolean => !patient.rows.some((row) => isSameStay(row, stay));
-    for (const old of before.filter(isGone)) this.replace(old, undefined);
-    for (const stay of published.filter(isGone)) this.tombstone(patient, stay);
-    this.track(patient, facts);
   }
 
   published(row: Row): void {
@@ -113,17 +73,14 @@ export class Roster {
     const patient = this.patient(row.patient);
     this.groups.named(row.group).remove(row);
     this.lateness.depart(patient, row, streamTime);
-    this.track(patient, patient.log.read());
-    this.unsaved.add(patient);
+    this.changed(patient, patient.log.read());
   }
 
   expire(streamTime: number): void {
     for (const { id } of this.expiries.takeWhile(({ time }) => time <= streamTime)) {
       const patient = this.patient(id);
-      if (this.lateness.expire(patient, streamTime))
-        this.drop(patient, "no_time", "whose anchor did not come in time");
-      this.track(patient, patient.log.read());
-      this.unsaved.add(patient);
+      if (this.lateness.expire(patient, streamTime)) this.admission.reportDropped(patient, "noAnchor");
+      this.changed(patient, patient.log.read());
     }
   }
 
@@ -137,100 +94,53 @@ export class Roster {
     this.unsaved.clear();
   }
 
+  restore(id: string, bytes: Buffer, pageAt: (number: number) => Buffer | undefined): void {
+    const patient = this.patient(id);
+    const published = patient.restore(bytes, pageAt);
+    const facts = patient.log.read();
+    this.placement.place(patient, this.assembler.rows(facts), published);
+    this.watch(patient, facts);
+  }
+
   private admit(fact: Measurement, streamTime: number): boolean {
     if (this.store.isErased(fact)) return false;
     const patient = this.patients.get(this.store.aliases.resolve(fact.patient));
-    const verdict = this.lateness.judge(fact, patient, streamTime);
-    if (verdict !== "timely" && patient) this.unsaved.add(patient);
-    const refused =
-      verdict === "timely"
-        ? (this.pastLimit(fact, patient) ?? (this.store.add(fact) ? null : "facts"))
-        : verdict;
-    if (refused === null) return true;
-    const [code, cause] = REFUSALS[refused];
-    this.outbox.deadLetters.push(
-      refusal(this.config, fact, code, `Cohort ${this.design.cohort.name}: ${cause}`),
-    );
+    const objection = this.admission.objection(fact, patient, streamTime);
+    if (!objection && this.store.add(fact)) return true;
+    this.admission.refuse(fact, objection ?? "facts");
+    // A late fact keeps its stay remembered for longer.
+    if (patient && (objection === "closed" || objection === "departed")) this.unsaved.add(patient);
     return false;
-  }
-
-  private pastLimit(fact: Measurement, patient: Patient | undefined): "groups" | "patients" | null {
-    if (fact.time === null || fact.status === "withdrawn") return null;
-    const stay = this.assembler.stayOf(fact);
-    if (!this.groups.hasRoomFor(stay.group)) return "groups";
-    // A cumulative window makes room by itself, once it has a model to publish the oldest with.
-    const limit = LIMITS.patientsPerWindow * (this.design.cohort.window.type === "cumulative" ? 2 : 1);
-    const isFull = this.groups.named(stay.group).size >= limit;
-    return isFull && !patient?.rows.some((row) => isSameStay(row, stay)) ? "patients" : null;
-  }
-
-  private replace(old: Row | undefined, row: Row | undefined): void {
-    const current = (row ?? old)!;
-    const group = this.groups.named(current.group);
-    if (old) group.remove(old);
-    // A withdrawn value must not come back as its own imputation, with the patient as the nearest donor.
-    const hasLost =
-      old &&
-      (!row?.included || old.values.some((value, i) => !Number.isNaN(value) && Number.isNaN(row.values[i])));
-    if (hasLost) group.dropDonor(old.id);
-    if (current.published && !row?.included) {
-      this.tombstone(this.patient(current.patient), current);
-      current.published = null;
-    }
-    if (row) group.add(row);
-  }
-
-  private tombstone(patient: Patient, { group, encounter }: Stay): void {
-    this.outbox.imputed.push({
-      key: keyOf(this.design.cohort.name, group, patient.id, encounter),
-      value: null,
-    });
-    this.unsaved.add(patient);
-  }
-
-  /** An erased patient may have left long ago, from any group, and still be in the imputed topic. */
-  private unpublish(id: string): void {
-    const patient = this.patient(id);
-    const unremembered = this.groups.all().map(({ name }) => ({ group: name, encounter: null }));
-    const stays = [
-      ...unremembered,
-      ...[...patient.rows, ...patient.departures].filter(({ encounter }) => encounter !== null),
-    ];
-    for (const stay of stays) {
-      this.tombstone(patient, stay);
-      this.groups.named(stay.group).dropDonor(keyOf(id, stay.encounter));
-    }
-    for (const row of patient.rows) this.groups.named(row.group).remove(row);
-    patient.rows = [];
-    patient.departures = [];
-  }
-
-  private track(patient: Patient, facts: readonly Content[]): void {
-    if (patient.rows.length === 0 && patient.log.count > 0) this.waiting.add(patient);
-    else this.waiting.delete(patient);
-    const time = this.lateness.nextExpiry(patient, facts);
-    if (time < Infinity) this.expiries.set({ id: patient.id, time });
-    else this.expiries.delete(patient.id);
   }
 
   private limitWaiting(): void {
     for (const patient of this.waiting) {
       if (this.waiting.size <= LIMITS.waitingPatients) return;
-      if (!patient.hasDeparted)
-        this.drop(
-          patient,
-          "too_many_patients",
-          `who had waited longest of ${LIMITS.waitingPatients} with no time`,
-        );
+      if (!patient.hasDeparted) this.admission.reportDropped(patient, "waitedLongest");
       patient.log.replace([]);
-      this.track(patient, []);
-      this.unsaved.add(patient);
+      this.changed(patient, []);
     }
   }
 
-  private drop(patient: Patient, code: DeadLetterCode, whose: string): void {
-    const payload = this.config.pseudonymize ? null : Buffer.from(JSON.stringify({ patient: patient.id }));
-    const message = `Cohort ${this.design.cohort.name} dropped the facts of a patient ${whose}`;
-    this.outbox.deadLetters.push(deadLetter(code, message, NOWHERE, payload));
+  private patient(id: string): Patient {
+    const known = this.patients.get(id);
+    if (known) return known;
+    const patient = new Patient(id, this.store.logOf(id));
+    this.patients.set(id, patient);
+    return patient;
+  }
+
+  private changed(patient: Patient, facts: readonly Content[]): void {
+    this.watch(patient, facts);
+    this.unsaved.add(patient);
+  }
+
+  /** Notes whether the patient waits for a row, and when something of theirs is next to be forgotten. */
+  private watch(patient: Patient, facts: readonly Content[]): void {
+    if (patient.rows.length === 0 && patient.log.count > 0) this.waiting.add(patient);
+    else this.waiting.delete(patient);
+    const time = this.lateness.nextExpiry(patient, facts);
+    if (time < Infinity) this.expiries.set({ id: patient.id, time });
+    else this.expiries.delete(patient.id);
   }
 }

@@ -6,6 +6,8 @@ export class Schedule {
   private readonly cron: Cron | null;
   private due = Infinity;
   private lastSeen = Infinity;
+  /** The time between the next two ticks. Kept, as a cron pattern is too slow to read for each group. */
+  period = Infinity;
 
   constructor(
     private readonly refit: CohortConfig["refit"],
@@ -22,15 +24,12 @@ export class Schedule {
   reach(now: number): boolean {
     const hasCome = now >= this.due;
     // The first call, and a clock that was set back, also start the count anew.
-    if (hasCome || now < this.lastSeen) this.due = this.after(now);
+    if (hasCome || now < this.lastSeen) {
+      this.due = this.after(now);
+      this.period = Number.isFinite(this.due) ? this.after(this.due) - this.due : Infinity;
+    }
     this.lastSeen = now;
     return hasCome;
-  }
-
-  /** The time between the two ticks that follow this time. */
-  periodAt(time: number): number {
-    const next = this.after(time);
-    return Number.isFinite(next) ? this.after(next) - next : Infinity;
   }
 
   private after(time: number): number {
