@@ -132,6 +132,11 @@ export class Core {
     return !this.outbox.isEmpty || this.groups().some((group) => group.hasPending);
   }
 
+  /** While it is, more facts would only pile up behind the final fits that are owed. */
+  isBehind(): boolean {
+    return this.groups().some((group) => group.isBehind);
+  }
+
   status(): GroupStatus[] {
     return this.groups().map((group) => group.status(this.streamTime.time));
   }

@@ -55,6 +55,12 @@ export class Group {
     return !this.publisher.hasModel && !this.running;
   }
 
+  /** Whether windows close faster than they get their final fits. */
+  get isBehind(): boolean {
+    const second = this.windowing.open()[1];
+    return second !== undefined && this.windowing.isClosing(second);
+  }
+
   get hasPending(): boolean {
     return this.publisher.hasPending || !this.leavers().next().done;
   }

@@ -138,6 +138,19 @@ describe("tumbling", () => {
     expect(imputed.size).toBe(26);
   });
 
+  it("asks for no more facts while several windows wait for their final fit", () => {
+    const live = new LiveCore(config);
+    const read = (days) => {
+      live.core.apply("c", patients(days, (i) => i * DAY).slice(days - 20));
+      const partitions = [{ topic: "feed", partition: 0, time: (days - 1) * DAY, caughtUp: false }];
+      live.core.progress({ at: live.now, sourcePartitions: 1, partitions });
+      return live.core.isBehind();
+    };
+    expect([read(20), read(40)]).toEqual([false, true]);
+    expect(live.wait(0).updates.filter(({ final }) => final)).toHaveLength(3);
+    expect(live.core.isBehind()).toBe(false);
+  });
+
   it("takes an outcome within the grace, and not after it", () => {
     const live = new LiveCore(config);
     live.feed([...patients(8, (i) => i * DAY), result("x", 9 * DAY, A, 5), result("z", 9 * DAY, A, 5)]);

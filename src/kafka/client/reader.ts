@@ -57,16 +57,21 @@ export class Reader {
   async poll(waitMs: number): Promise<Delivery[]> {
     if (this.fetched.length === 0 && !this.failure) {
       this.fetchIdle();
-      await new Promise<void>((resolve) => {
-        const timer = setTimeout(resolve, waitMs);
-        this.wakeUp = () => {
-          clearTimeout(timer);
-          resolve();
-        };
-      });
+      await this.rest(waitMs);
     }
     if (this.failure) throw this.failure.error;
     return this.take();
+  }
+
+  /** Waits as `poll` does, and reads nothing. */
+  rest(waitMs: number): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, waitMs);
+      this.wakeUp = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
   }
 
   wake(): void {

@@ -86,7 +86,8 @@ export class CohortStage implements Stage {
       }
       while (!stopping.aborted) {
         const waitMs = this.core.hasPending() || refits.anyFinished ? 0 : TICK_MS;
-        for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
+        if (this.core.isBehind()) await reader.rest(waitMs);
+        else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
         refits.accept(committer);
         this.core.tick(Date.now());
         refits.start();
