@@ -8,13 +8,18 @@ export interface Patience {
   over(request: object): void;
 }
 
-/** A command has someone waiting for it, who would rather know. */
-export const BRIEF_PATIENCE: Patience = {
-  trouble(_request, failure, forMs): void {
-    if (forMs > (failure.type === "UNREACHABLE" ? 3000 : 20_000)) throw failure;
-  },
-  over(): void {},
-};
+/**
+ * A command has someone waiting for it, who would rather know. But where there are other brokers to take
+ * over, one that cannot be reached is worth the ten seconds or so that an election takes.
+ */
+export function briefPatience(mayFailOver = (): boolean => false): Patience {
+  return {
+    trouble(_request, failure, forMs): void {
+      if (forMs > (failure.type === "UNREACHABLE" && !mayFailOver() ? 3000 : 20_000)) throw failure;
+    },
+    over(): void {},
+  };
+}
 
 /** An election or a coordinator's move passes within these times, and is no outage. */
 const UNREMARKABLE_MS = { unreachable: 300, refused: 3000 };

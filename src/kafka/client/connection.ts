@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import type { KafkaConfig } from "../../config/kafka-schema.js";
-import { BRIEF_PATIENCE, type Patience } from "../patience.js";
+import { briefPatience, type Patience } from "../patience.js";
 import { backoffMs, pause } from "../pause.js";
 import { readTlsFiles } from "../tls-files.js";
 import { isFailure, KafkaFailure, refusal } from "./failure.js";
@@ -23,6 +23,7 @@ const COORDINATOR_TYPES = { group: 0, transaction: 1 } as const;
 /** One task's way to the cluster. Tasks do not share one, as a broker answers each socket in turn. */
 export class Connection {
   private readonly credentials: Credentials;
+  private readonly patience: Patience;
   private readonly closing = new AbortController();
   private readonly links = new Map<string, Link>();
   /** Addresses by partition for each topic, and of coordinators. Forgotten after any failure. */
@@ -30,11 +31,13 @@ export class Connection {
   private readonly coordinators = new Map<string, string>();
   private known: string[];
   private controllerAddress: string | undefined;
+  private liveBrokers = 0;
 
   constructor(
     private readonly kafka: KafkaConfig,
-    private readonly patience: Patience = BRIEF_PATIENCE,
+    patience?: Patience,
   ) {
+    this.patience = patience ?? briefPatience(() => this.liveBrokers > 1);
     const { ssl, sasl } = kafka;
     this.credentials = { tls: ssl ? readTlsFiles(ssl === true ? {} : ssl, "kafka.ssl") : null, sasl };
     this.known = [...kafka.brokers];
@@ -133,6 +136,7 @@ export class Connection {
     const metadata = await this.askAny((link) => link.callUnchecked<Metadata>("Metadata", fields));
     const addresses = new Map(metadata.brokers.map(({ nodeId, host, port }) => [nodeId, `${host}:${port}`]));
     this.known = [...new Set([this.known[0]!, ...addresses.values(), ...this.kafka.brokers])];
+    this.liveBrokers = addresses.size;
     this.controllerAddress = addresses.get(metadata.controllerId);
     for (const { topic, topicErrorCode, partitionMetadata } of metadata.topicMetadata) {
       this.leaders.delete(topic);

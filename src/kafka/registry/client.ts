@@ -3,7 +3,7 @@ import { type RequestOptions, request as requestTls } from "node:https";
 import type { KafkaConfig } from "../../config/kafka-schema.js";
 import { LIMITS } from "../../limits.js";
 import { KafkaFailure, tlsTrouble } from "../client/failure.js";
-import { BRIEF_PATIENCE, type Patience } from "../patience.js";
+import { briefPatience, type Patience } from "../patience.js";
 import { backoffMs, pause } from "../pause.js";
 import { readTlsFiles } from "../tls-files.js";
 import { type Registered, withReferences } from "./references.js";
@@ -25,7 +25,7 @@ export class Registry {
 
   constructor(
     settings: NonNullable<KafkaConfig["schemaRegistry"]>,
-    private readonly patience: Patience = BRIEF_PATIENCE,
+    private readonly patience: Patience = briefPatience(),
   ) {
     const { origin, pathname, username, password } = new URL(settings.url);
     const full: Extract<typeof settings, { caFile?: unknown }> = settings;
