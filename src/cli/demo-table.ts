@@ -5,7 +5,7 @@ import { dayOf } from "./demo-pipeline.js";
 const HEAD = ["covariate", "per", "true", "fitted", "95% interval", "missing"];
 const TEXT_COLUMNS = 2;
 
-const number = (value: number | null): string => value?.toFixed(3) ?? "none";
+const number = (value: number | null): string => value?.toFixed(3).replace("-0.000", "0.000") ?? "none";
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** The fitted coefficients beside those that made the data. */

@@ -71,7 +71,8 @@ function viewOf(
 }
 
 function describeWindow(window: WindowConfig): string {
-  if (window.type === "cumulative") return `cumulative window of up to ${window.maxPatients} patients`;
+  if (window.type === "cumulative")
+    return `cumulative window of up to ${window.maxPatients.toLocaleString("en-US")} patients`;
   return `${window.type} window of ${formatDuration(window.size)}`;
 }
 

@@ -24,7 +24,7 @@ describe("sprime demo", () => {
       const row = stdout.split("\n").find((line) => line.startsWith(`${marker.name} `))!;
       expect(row.split(/ {3,}/).slice(2, 4)).toEqual([
         truth.toFixed(3),
-        selected ? estimate.toFixed(3) : "left out",
+        selected ? estimate.toFixed(3).replace("-0.000", "0.000") : "left out",
       ]);
     }
     const onDay = (day: number) =>

@@ -91,6 +91,15 @@ describe.runIf(available("Chromium", Boolean(executablePath)))("the status page"
     expect((await box("age", ".whisker")).width).toBeCloseTo(whisker.width, 0);
   });
 
+  it("names who entered and left, and gives no sign to an estimate that rounds to zero", async () => {
+    const monitor = sampleMonitor();
+    const coefficients = [coefficient("age", -0.0001), coefficient("lactate", 0)];
+    monitor.watch(() => [statusOf(update({ coefficients, entered: ["age"], left: ["lactate"] }))]);
+    const { page, texts } = await openReport(monitor);
+    expect(await texts(".forest td.estimate")).toEqual(["0.000", "0"]);
+    await page.getByText("Entered at the last refit: age. Dropped at the last refit: lactate.").waitFor();
+  });
+
   it("shows the group that the reader picks, live and in a report that asks for nothing", async () => {
     const monitor = sampleMonitor();
     const groups = Array.from({ length: 200 }, (_, i) => update({ group: `site/${i}`, version: i }));

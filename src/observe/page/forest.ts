@@ -24,7 +24,7 @@ export function forest(
     element("th", "plot", element("div", "track", ...ticks)),
     element("th", "estimate", "Estimate"),
     element("th", "bounds", "95% interval"),
-    titled(element("th", "kept", "Kept"), "Selection frequency"),
+    titled(element("th", "kept", "Kept"), "How often the lasso keeps it, in fits on half the patients"),
   );
   const rows = coefficients
     .toSorted((a, b) => size(b) - size(a))

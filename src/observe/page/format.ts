@@ -14,7 +14,7 @@ export function percent(share: number): string {
 
 export function fixed(value: number, decimals: number): string {
   const text = Math.abs(value).toFixed(decimals);
-  return value < 0 ? MINUS + text : text;
+  return value < 0 && Number(text) > 0 ? MINUS + text : text;
 }
 
 export function significant(value: number): string {

@@ -11,7 +11,9 @@ export function modelFigures(patients: number, detail: GroupDetail, view: Status
   const size = figure("Patients", count(patients), `${count(withOutcome)} with an outcome`);
   if (!model) return [size];
   const dayOnly = model.windowEnd - model.windowStart >= WEEK_MS;
-  const window = `${date(model.windowStart, dayOnly)} to ${date(model.windowEnd, dayOnly)}`;
+  // No line breaks between a day and its time.
+  const ends = [model.windowStart, model.windowEnd].map((end) => date(end, dayOnly).replace(" ", "\u00a0"));
+  const window = ends.join(" to ");
   const took = model.refitSeconds === null ? "" : ` in ${duration(model.refitSeconds)}`;
   return [
     size,
@@ -39,10 +41,10 @@ function refitTime({ refitAt }: ModelView, { live, now }: StatusView): string {
 
 export function selectionChanges({ entered, left, version }: ModelView): string {
   const changes = [
-    entered.length > 0 && `${entered.join(", ")} entered`,
-    left.length > 0 && `${left.join(", ")} left`,
+    entered.length > 0 && `Entered at the last refit: ${entered.join(", ")}.`,
+    left.length > 0 && `Dropped at the last refit: ${left.join(", ")}.`,
   ].filter(Boolean);
-  return changes.length > 0 && version > 1 ? `At the last refit ${changes.join("; ")}.` : "";
+  return version > 1 ? changes.join(" ") : "";
 }
 
 /** Failed refits, changes in the feed and the model's warnings. A long list is folded. */
