@@ -2,27 +2,17 @@ import type { RefitResult } from "../estimator/estimator.js";
 import type { RefitRequest } from "../estimator/types.js";
 import { keyOf } from "../facts/key.js";
 import type { Design } from "./design.js";
-import type { CoefficientUpdate, GroupStatus } from "./outputs.js";
+import type { CoefficientUpdate, GroupStatus, ImputedRecord } from "./outputs.js";
 import { Publisher } from "./publisher.js";
 import type { Row } from "./row.js";
 import { variableStatuses } from "./variable-status.js";
+import { type FittedWindow, type StoredGroup, Versions } from "./versions.js";
 import type { Window } from "./window.js";
 import { createWindowing, type Windowing } from "./windowing.js";
 
 /** Cross-validation has nothing to leave out with fewer. */
 export const FEWEST_OUTCOMES = 3;
 const FINAL_FIT_TRIES = 3;
-
-/** What a group needs in order to go on where it stopped. */
-export interface StoredGroup {
-  update: CoefficientUpdate | null;
-  refitAt: number | null;
-  /** By window key, the digest of the rows that its last update rests on. */
-  fitted: Record<number, number>;
-  closedUntil: number | null;
-  /** Warnings for the next update. */
-  notes: string[];
-}
 
 /** The estimators that hold the windows between refits, which live outside the core. */
 export interface Estimators {
@@ -31,32 +21,32 @@ export interface Estimators {
   release(name: string): void;
 }
 
-interface RunningRefit {
+interface RunningRefit extends FittedWindow {
   readonly window: Window;
-  readonly digest: number;
-  readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
 }
 
-/** One model's life: its windows, which of them is to be refitted, and its versions. */
+/** One model's life: rows enter its windows, ticks owe them refits, and each refit is the next version. */
 export class Group {
   readonly windowing: Windowing;
-  readonly publisher: Publisher;
+  readonly versions: Versions;
+  private readonly publisher: Publisher;
   /** Rows held, in a window or not. */
   size = 0;
   private readonly owed = new Set<Window>();
+  /** Lapsed rows that are not yet published. Kept apart, as with no model they can be very many. */
+  private readonly heldBack = new Set<Row>();
   private running: RunningRefit | null = null;
   private failures = 0;
   private overdueSince: number | null = null;
-  private lastStored = "";
-  private mayHaveChanged = true;
 
   constructor(
     private readonly design: Design,
     readonly name: string | null,
     private readonly estimators: Estimators,
-    readonly stored: StoredGroup = { update: null, refitAt: null, fitted: {}, closedUntil: null, notes: [] },
+    stored?: StoredGroup,
   ) {
-    this.windowing = createWindowing(design, stored.closedUntil ?? -Infinity);
+    this.windowing = createWindowing(design, stored?.closedUntil ?? -Infinity);
+    this.versions = new Versions(design.cohort.name, name, stored);
     this.publisher = new Publisher(design);
   }
 
@@ -65,13 +55,32 @@ export class Group {
     return !this.publisher.hasModel && !this.running;
   }
 
+  /** Whether windows close faster than they get their final fits. */
+  get isBehind(): boolean {
+    const second = this.windowing.open()[1];
+    return second !== undefined && this.windowing.isClosing(second);
+  }
+
   get hasPending(): boolean {
     return this.publisher.hasPending || !this.leavers().next().done;
   }
 
   /** Rows whose window is over and who have been published. Without a model they wait for the first. */
   *leavers(): Generator<Row> {
-    for (const row of this.windowing.lapsed) if (!this.publisher.isWaiting(row)) yield row;
+    for (const row of this.windowing.lapsed) {
+      if (!this.publisher.isWaiting(row)) yield row;
+      else {
+        this.windowing.lapsed.delete(row);
+        this.heldBack.add(row);
+      }
+    }
+  }
+
+  *publish(most: number): Generator<[Row, ImputedRecord]> {
+    for (const published of this.publisher.publish(most)) {
+      if (this.heldBack.delete(published[0])) this.windowing.lapsed.add(published[0]);
+      yield published;
+    }
   }
 
   add(row: Row): void {
@@ -82,6 +91,7 @@ export class Group {
 
   remove(row: Row): void {
     this.size--;
+    this.heldBack.delete(row);
     this.windowing.remove(row);
     this.publisher.remove(row);
   }
@@ -106,7 +116,8 @@ export class Group {
       const final = this.windowing.isClosing(window);
       const isOwed = this.owed.delete(window);
       if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) {
-        this.running = { window, digest: window.digest, header: { ...this.windowing.bounds(window), final } };
+        const header = { ...this.windowing.bounds(window), final };
+        this.running = { window, key: window.key, digest: window.digest, header };
         return window.takeRequest(this.estimatorName(window));
       }
       if (final) this.close(window);
@@ -116,30 +127,11 @@ export class Group {
   }
 
   accept(result: RefitResult, now: number): CoefficientUpdate {
-    const { window, digest, header } = this.running!;
-    const { stored } = this;
-    const before = selectedNames(stored.update);
-    const after = selectedNames(result.summary);
-    const update: CoefficientUpdate = {
-      cohort: this.design.cohort.name,
-      group: this.name,
-      version: (stored.update?.version ?? 0) + 1,
-      ...header,
-      ...result.summary,
-      entered: after.filter((name) => !before.includes(name)),
-      left: before.filter((name) => !after.includes(name)),
-      warnings: [...result.summary.warnings, ...stored.notes],
-    };
-    Object.assign(stored, {
-      update,
-      refitAt: now,
-      fitted: { ...stored.fitted, [window.key]: digest },
-      notes: [],
-    });
+    const { window, header } = this.running!;
+    const update = this.versions.next(this.running!, result.summary, now);
     this.publisher.adopt(result, update.version, window);
     this.running = this.overdueSince = null;
     this.failures = 0;
-    this.mayHaveChanged = true;
     if (header.final) this.close(window);
     return update;
   }
@@ -152,16 +144,8 @@ export class Group {
     if (++this.failures >= FINAL_FIT_TRIES && header.final) this.close(window);
   }
 
-  /** What to store, if that has changed. */
   takeChange(): StoredGroup | null {
-    if (!this.mayHaveChanged) return null;
-    // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.
-    this.mayHaveChanged = this.publisher.isRepublishing;
-    const stored = this.mayHaveChanged ? { ...this.stored, fitted: {} } : this.stored;
-    const text = JSON.stringify(stored);
-    if (text === this.lastStored) return null;
-    this.lastStored = text;
-    return stored;
+    return this.versions.takeChange(this.publisher.isRepublishing);
   }
 
   status(streamTime: number): GroupStatus {
@@ -173,8 +157,8 @@ export class Group {
       withOutcome: window?.withOutcome ?? 0,
       excluded: window ? window.rows.size - window.patients : 0,
       variables: window ? variableStatuses(this.design, window, streamTime) : [],
-      update: this.stored.update,
-      refitAt: this.stored.refitAt,
+      update: this.versions.stored.update,
+      refitAt: this.versions.stored.refitAt,
       overdueSince: this.overdueSince,
     };
   }
@@ -184,7 +168,8 @@ export class Group {
   }
 
   private needsRefit(window: Window): boolean {
-    const fitted = this.running?.window === window ? this.running.digest : this.stored.fitted[window.key];
+    const fitted =
+      this.running?.window === window ? this.running.digest : this.versions.stored.fitted[window.key];
     const isAwaited = this.awaitsModel && this.publisher.hasArrivals;
     return this.canFit(window) && (fitted !== window.digest || isAwaited);
   }
@@ -192,18 +177,12 @@ export class Group {
   private close(window: Window): void {
     this.windowing.close(window);
     this.owed.delete(window);
-    this.stored.closedUntil = this.windowing.bounds(window).windowEnd;
-    delete this.stored.fitted[window.key];
+    this.versions.closed(window.key, this.windowing.bounds(window).windowEnd);
     this.failures = 0;
-    this.mayHaveChanged = true;
     this.estimators.release(this.estimatorName(window));
   }
 
   private estimatorName(window: Window): string {
     return keyOf(this.estimators.prefix, this.design.cohort.name, this.name, String(window.key));
   }
-}
-
-function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): string[] {
-  return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
 }

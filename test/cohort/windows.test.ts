@@ -1,5 +1,19 @@
-import { describe, expect, it } from "vitest";
-import { A, B, configWith, DAY, HOUR, LiveCore, patient, patients, replay, result, Y } from "./fixtures.js";
+import { describe, expect, it, onTestFinished, vi } from "vitest";
+import { Publisher } from "../../src/cohort/publisher.js";
+import {
+  A,
+  B,
+  configWith,
+  DAY,
+  HOUR,
+  LiveCore,
+  merge,
+  patient,
+  patients,
+  replay,
+  result,
+  Y,
+} from "./fixtures.js";
 
 const spans = (updates) => updates.map((u) => [u.windowStart / DAY, u.windowEnd / DAY, u.patients, u.final]);
 
@@ -33,6 +47,27 @@ describe("sliding", () => {
     const { deadLetters, imputed } = live.feed([result("p0", 11 * DAY, A, 77)]);
     expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
     expect(imputed.get("c//p0").time).toBe(0);
+  });
+
+  it("nor those of one who has left and is then merged into a new identifier", () => {
+    const live = new LiveCore(configWith());
+    live.feed(patients(12, (i) => i * DAY));
+    const { deadLetters, imputed } = live.feed([merge("p0", "named"), result("named", 11 * DAY, A, 77)]);
+    expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
+    expect(imputed.has("c//named")).toBe(false);
+    expect(live.reach(100 * DAY).state.has("patient/c/named")).toBe(false);
+  });
+
+  it("spends nothing on those who wait for a first model, and lets them go when it comes", () => {
+    const live = new LiveCore(configWith());
+    live.feed(Array.from({ length: 100 }, (_, i) => result(`early${i}`, 0, A, i)));
+    live.reach(50 * DAY);
+    const looks = vi.spyOn(Publisher.prototype, "isWaiting");
+    onTestFinished(() => looks.mockRestore());
+    live.wait(HOUR);
+    expect(looks.mock.calls.length).toBe(0);
+    expect(live.feed(patients(8, () => 50 * DAY)).imputed.size).toBe(108);
+    expect(live.topics.stateText()).not.toContain("early");
   });
 
   it("keeps no more state after many windows than after three", () => {
@@ -101,6 +136,19 @@ describe("tumbling", () => {
       [20, 30, 6, false],
     ]);
     expect(imputed.size).toBe(26);
+  });
+
+  it("asks for no more facts while several windows wait for their final fit", () => {
+    const live = new LiveCore(config);
+    const read = (days) => {
+      live.core.apply("c", patients(days, (i) => i * DAY).slice(days - 20));
+      const partitions = [{ topic: "feed", partition: 0, time: (days - 1) * DAY, caughtUp: false }];
+      live.core.progress({ at: live.now, sourcePartitions: 1, partitions });
+      return live.core.isBehind();
+    };
+    expect([read(20), read(40)]).toEqual([false, true]);
+    expect(live.wait(0).updates.filter(({ final }) => final)).toHaveLength(3);
+    expect(live.core.isBehind()).toBe(false);
   });
 
   it("takes an outcome within the grace, and not after it", () => {
