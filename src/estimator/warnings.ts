@@ -17,7 +17,7 @@ export interface Findings {
   readonly donorsCapped: boolean;
 }
 
-const percent = (share: number): string => `${Math.floor(100 * share)}%`;
+const percent = (share: number): string => `${Math.min(share < 1 ? 99 : 100, Math.round(100 * share))}%`;
 
 function columnWarnings({ scales, regression, missingRates }: Findings): string[] {
   return scales.columns.flatMap(({ name }, c) => {

@@ -34,16 +34,14 @@ export class Running<Kind extends Stage> {
   constructor(
     readonly stage: Kind,
     private readonly connection: Connection,
-    log: Logger,
+    onSetback: (cause: string) => void,
     onFatal: (error: unknown) => void,
   ) {
     this.done = stage
       .run(connection, this.stopping.signal)
       .catch((error: unknown) => {
         if (!(error instanceof KafkaFailure) || error.remedy === "stop") onFatal(error);
-        else if (!this.stopping.signal.aborted) {
-          log.warn(`${error.message}. Dropping the uncommitted work of ${stage.name}, to begin again`);
-        }
+        else if (!this.stopping.signal.aborted) onSetback(error.message);
       })
       .finally(() => {
         connection.close();

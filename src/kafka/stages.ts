@@ -7,6 +7,7 @@ import type { Place } from "./client/requests.js";
 import { CohortStage } from "./cohort/stage.js";
 import type { Sources } from "./ingest/sources.js";
 import { IngestStage } from "./ingest/stage.js";
+import { Setbacks } from "./setbacks.js";
 import { Running, type Stage, type StageContext } from "./stage.js";
 
 export interface Share {
@@ -19,6 +20,7 @@ export interface Share {
 export class Stages {
   private readonly pool = new RefitPool();
   private readonly cohorts = new Map<number, Running<CohortStage>>();
+  private readonly setbacks: Setbacks;
   private readonly ingestId: string;
   private ingest: Running<IngestStage> | undefined;
   private share: Share | undefined;
@@ -31,6 +33,7 @@ export class Stages {
     private readonly connect: () => Connection,
     private readonly onFatal: (component: "ingest" | "cohort", error: unknown) => void,
   ) {
+    this.setbacks = new Setbacks(context.monitor);
     this.ingestId = `${context.config.name}.ingest.${randomUUID()}`;
   }
 
@@ -52,6 +55,7 @@ export class Stages {
     }
     if (this.ingest?.ended) this.ingest = undefined;
     this.share = share;
+    this.setbacks.report();
     this.review();
   }
 
@@ -98,6 +102,10 @@ export class Stages {
   }
 
   private start<Kind extends Stage>(component: "ingest" | "cohort", stage: Kind): Running<Kind> {
-    return new Running(stage, this.connect(), this.context.log, (error) => this.onFatal(component, error));
+    const onSetback = (cause: string): void => {
+      this.context.log.warn(`${cause}. Dropping the uncommitted work of ${stage.name}, to begin again`);
+      this.setbacks.note(stage.name, cause);
+    };
+    return new Running(stage, this.connect(), onSetback, (error) => this.onFatal(component, error));
   }
 }

@@ -3,7 +3,7 @@ import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
 
 /** A part of the node that can be in trouble. */
-export type Component = "broker" | "registry" | "ingest" | "cohort" | "refit";
+export type Component = "broker" | "registry" | "ingest" | "cohort" | "commit";
 
 /** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
 export type Condition = "ok" | "waiting" | "dead";

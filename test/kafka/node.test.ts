@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { createTopic, topicSettings } from "../../src/kafka/client/admin.js";
+import { Transactions } from "../../src/kafka/client/transactions.js";
 import { metricSum } from "../support/broker-node.js";
 import { noBroker, patients, scenario } from "../support/broker-scenario.js";
 import { jsonLines } from "../support/cli.js";
@@ -52,6 +53,21 @@ describe.skipIf(noBroker)("a node", () => {
       ["facts", "state", "coefficients", "imputed", "dead-letters"].map(policyOf),
     );
     expect(policies).toEqual(["delete", "compact", "delete", "compact", "delete"]);
+  });
+
+  it("is unready while its commits keep failing, and loses nothing by them", async () => {
+    const s = scenario({ kafka: { partitions: 1 } });
+    await s.sendRecords(patients(0, 40));
+    const node = s.startNode();
+    await node.ready();
+    const rival = s.connect();
+    let sent = 40;
+    await node.until("unreadiness", async () => {
+      await Transactions.fence(rival, `${s.name}.cohort.0`, 10_000);
+      await s.sendRecords(patients(sent, ++sent));
+      return (await node.get("/readyz")).text.includes("times in a row");
+    });
+    await node.until("every patient", async () => (await s.lastUpdate())?.patients === sent);
   });
 
   it("refuses topics that would lose data, and creates nothing", async () => {

@@ -25,8 +25,8 @@ const TRIALS_A_FEATURE = 500;
 /** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */
 const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
-/** With so many patients a feature, the weakest prior is taken untried. */
-const PLENTY = 50;
+/** With so many patients a feature, the prior at the same place is not worth trying. */
+const OUTGROWN_AT = [20, 20, 50, Infinity];
 
 export interface Tuning {
   readonly prior: number;
@@ -184,7 +184,7 @@ export function tune(
   const { features } = table;
   return workspace().scoped(() => {
     const folds = makeFolds(table, sample, effort.folds, options.seed);
-    const priors = (table.rows >= PLENTY * features ? PRIORS.slice(-1) : PRIORS).map(
+    const priors = PRIORS.filter((_, step) => table.rows / Math.max(1, features) < OUTGROWN_AT[step]!).map(
       (prior) => prior * features,
     );
     const { prior, gaussians } = choosePrior(folds, priors, effort.iterations);
