@@ -7,6 +7,10 @@ import { unwrapUnion } from "./unions.js";
 export interface Change {
   readonly before: JsonObject | null;
   readonly after: JsonObject | null;
+  /** An update need not come with its `before`: by default, PostgreSQL sends none. */
+  readonly isUpdate: boolean;
+  /** When the connector read the change. */
+  readonly sent: number | null;
   /** The rest of the envelope, for fields such as `source.ts_ms`. */
   readonly envelope: JsonObject;
 }
@@ -21,12 +25,24 @@ function image(value: unknown): JsonObject | null {
   return isObject(row) ? row : null;
 }
 
+function epochMs(value: unknown): number | null {
+  const stamp = unwrapUnion(value);
+  return Number.isSafeInteger(stamp) ? (stamp as number) : null;
+}
+
 /** What Debezium's ExtractNewRecordState leaves: the row itself, with a mark. */
 function flattened(message: JsonObject): Change | null {
   if (message.__deleted === undefined && message.__op === undefined) return null;
   const deleted = unwrapUnion(message.__deleted);
-  const isDelete = deleted === true || deleted === "true" || unwrapUnion(message.__op) === "d";
-  return { before: isDelete ? message : null, after: isDelete ? null : message, envelope: {} };
+  const operation = unwrapUnion(message.__op);
+  const isDelete = deleted === true || deleted === "true" || operation === "d";
+  return {
+    before: isDelete ? message : null,
+    after: isDelete ? null : message,
+    isUpdate: operation === "u",
+    sent: epochMs(message.__ts_ms ?? message.__source_ts_ms),
+    envelope: {},
+  };
 }
 
 /** Null for a message that is no Debezium event. */
@@ -46,9 +62,10 @@ export function readChange(message: JsonObject): Change | null {
   if (operation === "t" || operation === "m") {
     throw new Unusable("unsupported", "A Debezium truncate or message event changes no patient");
   }
-  const change = { before: image(before), after: operation === "d" ? null : image(after), envelope };
+  const change = { before: image(before), after: operation === "d" ? null : image(after) };
   const isDelete = operation === "d" || (operation === undefined && after === null && change.before !== null);
   if (change.after === null && !isDelete)
     throw new Unusable("malformed", "The Debezium event has no row in after");
-  return change;
+  const isUpdate = operation === "u" || (!isDelete && change.before !== null);
+  return { ...change, isUpdate, sent: epochMs(message.ts_ms), envelope };
 }

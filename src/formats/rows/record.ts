@@ -7,7 +7,7 @@ import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
 import type { VariableReader } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
-import { type Cells, justBefore, type Need, RowReader } from "./row-reader.js";
+import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
 
 interface Column {
   readonly reader: VariableReader;
@@ -56,7 +56,14 @@ export class RecordReader extends RowReader {
     this.eventTime(heading.time);
     const old = this.headingBefore(before, justBefore(delivery));
     if (old && (this.hasMoved(old, heading) || old.encounter !== heading.encounter)) {
-      this.emit(before!, { ...old, time: null }, this.rowIds(old), sink);
+      // A row that only changed its group keeps its identifier, and the withdrawal must lose to the new image.
+      const sparesNewImage = old.patient !== heading.patient || old.encounter !== heading.encounter;
+      this.emit(
+        before!,
+        { ...(sparesNewImage ? pastUpdates(old) : old), time: null },
+        this.rowIds(old),
+        sink,
+      );
     }
     this.emit(after, heading, this.rowIds(heading), sink);
   }

@@ -10,7 +10,7 @@ import type { Claim } from "../values/code-table.js";
 import { isMissing } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
-import { type Cells, justBefore, type Need, RowReader } from "./row-reader.js";
+import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
 
 /** Format `result`: a row holds one value, named by its code. */
 export class ResultReader extends RowReader {
@@ -84,7 +84,10 @@ export class ResultReader extends RowReader {
           ? ids[0] === this.ids(after[this.id])[0]
           : old.time === heading.time && claim === this.feed.codes.find(this.codeOf(after));
       const isGone = ids.length === 0 && isMissing(after[this.value]);
-      if (!isSameResult || isGone || this.hasMoved(old, heading)) sink.fact(this.withdrawal(old, claim, ids));
+      // Where the withdrawal reaches the new image too, it must lose to it.
+      const sparesNewImage = old.patient !== heading.patient || isGone || (ids.length === 0 && !isSameResult);
+      if (sparesNewImage) sink.fact(this.withdrawal(pastUpdates(old), claim, ids));
+      else if (!isSameResult || this.hasMoved(old, heading)) sink.fact(this.withdrawal(old, claim, ids));
     }
     this.readRow(after, delivery, sink, true);
   }
@@ -96,7 +99,7 @@ export class ResultReader extends RowReader {
     const code = cells ? this.codeOf(cells) : "";
     if (old && code !== "" && (old.time ?? old.issued) !== null) {
       const claim = this.feed.codes.find(code);
-      if (claim) sink.fact(this.withdrawal(old, claim, ids));
+      if (claim) sink.fact(this.withdrawal(pastUpdates(old), claim, ids));
     } else if (ids.length > 0) {
       sink.fact({ kind: "deletion", ...delivery, issued: null, id: ids[0]! });
     } else {

@@ -35,6 +35,17 @@ export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
 }
 
+/**
+ * Many tables leave the issued time alone when a row changes, so an update counts as issued this much
+ * later. Of two such updates, the later message wins.
+ */
+const UPDATE_LEAD_MS = 1;
+
+/** A withdrawal of a row's old image, which that image cannot outrank even if it came from an update. */
+export function pastUpdates(old: Heading): Heading {
+  return old.time === null || old.issued === null ? old : { ...old, issued: old.issued + UPDATE_LEAD_MS };
+}
+
 /** What the formats `record` and `result` share: rows of named fields, from a table, JSON or Avro. */
 export abstract class RowReader {
   readonly fields: Fields;
@@ -93,12 +104,17 @@ export abstract class RowReader {
   abstract deleteRow(before: Cells | null, key: unknown, delivery: Delivery, sink: FactSink): void;
 
   readChange(change: Change, key: () => unknown, delivery: Delivery, sink: FactSink): void {
-    const [before, after] = [change.before, change.after].map(
+    const [before = null, after] = [change.before, change.after].map(
       (image) => image && this.withDates(this.fields.pick(image, this.fields.pick(change.envelope))),
     );
-    if (before && after) this.outrank(after, before);
-    if (after) this.replaceRow(after, before ?? null, delivery, sink);
-    else this.deleteRow(before ?? null, before ? unlessUnusable(key) : key(), delivery, sink);
+    if (!after) {
+      this.deleteRow(before, before ? unlessUnusable(key) : key(), delivery, sink);
+      return;
+    }
+    if (change.isUpdate) this.outrank(after, before);
+    // A position in a file does not order two versions with one issued time, but a timestamp does.
+    const sent = delivery.sent ?? (this.issued === UNMAPPED ? null : change.sent);
+    this.replaceRow(after, before, { ...delivery, sent }, sink);
   }
 
   protected slot(name: string | undefined): number {
@@ -160,11 +176,13 @@ export abstract class RowReader {
     sink.fact(measurement({ ...heading, encounter: null, time: null }, BIRTH_DATE, ids, born));
   }
 
-  /** An update that leaves the issued time alone is still the later version. */
-  private outrank(after: unknown[], before: Cells): void {
+  /** With no event time, the issued time stands in for it and must not move. */
+  private outrank(after: unknown[], before: Cells | null): void {
     if (isMissing(after[this.time])) return;
-    const issued = after[this.issued] === before[this.issued] ? this.issuedOf(after) : null;
-    if (issued !== null) after[this.issued] = { epochMs: issued + 1 };
+    const isReissued =
+      before && !isMissing(before[this.issued]) && after[this.issued] !== before[this.issued];
+    const issued = isReissued ? null : this.issuedOf(after);
+    if (issued !== null) after[this.issued] = { epochMs: issued + UPDATE_LEAD_MS };
   }
 
   /** Without its schema, a Debezium date is a bare count of days. */

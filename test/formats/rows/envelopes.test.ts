@@ -156,3 +156,44 @@ describe("Debezium on a result source", () => {
     expect(after(change, {})).toMatchObject({ values: { creatinine: 9 }, codes: ["no_patient"] });
   });
 });
+
+describe("Debezium on a table that leaves the issued time alone", () => {
+  const issued = "2024-03-01T11:00:00Z";
+  const first = { id: 1, patient: "p1", time, issued, code: "creatinine", value: 3, creatinine: 3 };
+  const holding = (value) => ({ ...first, value, creatinine: value });
+  const edited = [event("c", null, first), event("u", first, holding(2))];
+
+  describe.each([
+    { format: "record", fields: { issued: "issued" } },
+    { format: "result", fields: { issued: "issued" } },
+    { format: "result", fields: { issued: "issued", id: "id" } },
+  ])("%j", (source) => {
+    const standing = (events) =>
+      decode(
+        events.map((one, at) => ({ ...one, ts_ms: one.ts_ms + at })),
+        { source },
+      ).rows.flatMap(({ patient, values }) => (values.creatinine ? [[patient, values.creatinine]] : []));
+
+    it("takes the last of several updates", () => {
+      expect(standing([...edited, event("u", holding(2), holding(1))])).toEqual([["p1", 1]]);
+    });
+
+    it("takes an update that has no old image", () => {
+      expect(standing([edited[0], event("u", null, holding(1))])).toEqual([["p1", 1]]);
+      expect(standing([edited[0], { ...holding(1), __op: "u" }])).toEqual([["p1", 1]]);
+    });
+
+    it("deletes by key alone in a file, though the database's clock is ahead", () => {
+      const key = source.format === "record" ? { patient: "p1" } : { ...first, issued: null };
+      expect(standing([edited[0], event("d", key, null)])).toEqual([]);
+    });
+
+    it("deletes, empties or moves a row that was edited before", () => {
+      expect(standing([...edited, event("d", holding(2), null)])).toEqual([]);
+      expect(standing([...edited, event("u", holding(2), holding(null))])).toEqual([]);
+      expect(standing([...edited, event("u", holding(2), { ...holding(2), patient: "p2" })])).toEqual([
+        ["p2", 2],
+      ]);
+    });
+  });
+});
