@@ -113,8 +113,9 @@ export class RowSurveyor {
     if (this.known.width === columns.length) return this.known.columns;
     const places = new Map(columns.map((name, at) => [name, at]));
     const found = columns.flatMap((column, value) => {
-      const [, parent, part] = (this.isNested && /^(.+)\.(value|units?|comparator)$/.exec(column)) || [];
-      const unit = places.get(`${parent}.unit`) ?? places.get(`${parent}.units`);
+      const [, parent, part] = (this.isNested && /^(.+)\.(value|units?|uom|comparator)$/.exec(column)) || [];
+      const unit =
+        places.get(`${parent}.unit`) ?? places.get(`${parent}.units`) ?? places.get(`${parent}.uom`);
       if (this.taken.has(value)) return [];
       if (parent === undefined || unit === undefined) return { name: column, value, unit: -1 };
       return part === "value" ? { name: parent, value, unit } : [];

@@ -1,9 +1,9 @@
 import type { Reading } from "../statement.js";
+import { UCUM } from "../units/spelling.js";
 import { codingsOf, distinct, type Element, element, isElement, namesOf, text } from "./element.js";
 
 type Value = Pick<Reading, "value" | "comparator" | "units">;
 
-const UCUM = "http://unitsofmeasure.org";
 const COMPARATORS = ["<", "<=", ">", ">="] as const;
 const ABSENCE = /\/(?:data-absent-reason|v3-NullFlavor)$/;
 /** Stands for a range, a ratio, a waveform or a time, which no variable can take. */

@@ -7,6 +7,7 @@ import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
 import type { VariableReader } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
+import { quantityIn } from "./quantity.js";
 import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
 
 interface Column {
@@ -17,10 +18,8 @@ interface Column {
 
 function readCell(reader: VariableReader, cell: unknown, counter: IngestCounter): number {
   if (reader.variable.marker && isMissing(cell)) return Number.NaN;
-  if (!isObject(cell) || cell.value === undefined) return reader.read(cell, counter);
-  const units = [cell.unit, cell.units].filter((unit) => typeof unit === "string");
-  const comparator = typeof cell.comparator === "string" && cell.comparator ? cell.comparator : undefined;
-  return reader.read(cell.value, counter, { units, comparator });
+  const quantity = quantityIn(cell);
+  return quantity ? reader.read(quantity.value, counter, quantity) : reader.read(cell, counter);
 }
 
 /** Format `record`: a row holds many values of one patient. */

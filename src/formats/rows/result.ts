@@ -10,6 +10,7 @@ import type { Claim } from "../values/code-table.js";
 import { isMissing } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
+import { unitsIn } from "./quantity.js";
 import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
 
 /** Format `result`: a row holds one value, named by its code. */
@@ -128,7 +129,6 @@ export class ResultReader extends RowReader {
 
   private qualifiers(cells: Cells): Qualifiers | undefined {
     const unit = cells[this.unit];
-    if (isMissing(unit)) return undefined;
-    return { units: [typeof unit === "object" ? JSON.stringify(unit) : String(unit)] };
+    return isMissing(unit) ? undefined : { units: unitsIn(unit) };
   }
 }

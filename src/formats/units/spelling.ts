@@ -1,3 +1,6 @@
+/** As a code system in FHIR. */
+export const UCUM = "http://unitsofmeasure.org";
+
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
 /** Whole units that follow no grammar: slashless codes of older laboratory systems, and IEEE 11073's. */

@@ -3,7 +3,7 @@ import type { Variable } from "../../config/variable-schema.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
-import { unitConverter } from "../units/convert.js";
+import { type Conversion, unitConverter } from "../units/convert.js";
 import { isKnownUnit } from "../units/parse.js";
 import { isMissing } from "./missing.js";
 import { parseNumber, plainCharacters } from "./number.js";
@@ -91,10 +91,8 @@ export class VariableReader {
   private quantity(amount: number, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
     const { units, comparator } = qualifiers;
     let value = amount;
-    if (units !== undefined && units.length > 0) {
-      const unit =
-        units.length === 1 ? units[0] : units.find((one) => this.conversionFrom(one) || isKnownUnit(one));
-      const convert = unit === undefined ? null : this.conversionFrom(unit);
+    if (units !== undefined && !units.every(isMissing)) {
+      const convert = this.conversionAmong(units);
       if (!convert) return "unknown_unit";
       value = convert(value);
     }
@@ -105,6 +103,14 @@ export class VariableReader {
     if (isCensored) counter.censored(this.variable.name);
     // Adding zero turns -0 into 0, so that equal values are stored alike.
     return value + 0;
+  }
+
+  /** Of several spellings of one unit, the first that is known decides. */
+  private conversionAmong(units: readonly string[]): Conversion | null {
+    const isKnown = (unit: string): boolean =>
+      !isMissing(unit) && (this.conversionFrom(unit) !== null || isKnownUnit(unit));
+    const unit = units.length === 1 ? units[0] : units.find(isKnown);
+    return unit === undefined ? null : this.conversionFrom(unit);
   }
 
   private isInRange(value: number): boolean {
