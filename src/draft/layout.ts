@@ -1,8 +1,8 @@
 import { SprimeError } from "../errors.js";
-import { readStatus } from "../formats/rows/status.js";
 import { TimeReader } from "../formats/time/time-reader.js";
 import { isMissing } from "../formats/values/missing.js";
 import { parseNumber } from "../formats/values/number.js";
+import { statusNamed } from "../formats/values/status.js";
 import { namedLike, type Role, soundsIdentifying } from "./column-names.js";
 
 export type Row = readonly unknown[];
@@ -69,13 +69,7 @@ function isSerial(cell: unknown): boolean {
   return typeof days === "number" && days > 29_220 && days < 127_836;
 }
 
-function isStatus(cell: unknown): boolean {
-  try {
-    return Boolean(readStatus(cell));
-  } catch {
-    return false;
-  }
-}
+const isStatus = (cell: unknown): boolean => typeof cell === "string" && statusNamed(cell) !== undefined;
 
 /** Any long number reads as an epoch, so numbers count as times only under a name that says so. */
 function findTimes(head: Head, asSerials = false): number[] {

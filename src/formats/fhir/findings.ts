@@ -1,26 +1,26 @@
 import type { Status } from "../../facts/fact.js";
+import { foldName } from "../names.js";
 import { ADMISSION, type Finding } from "../statement.js";
+import { statusNamed } from "../values/status.js";
 import { distinct, type Element, element, elements, few, namesOf, text } from "./element.js";
 import { type Entry, resolve } from "./entries.js";
 import { resultIds } from "./identity.js";
 import { readReading } from "./value.js";
 
-const STATUS = new Map<unknown, Status>([
-  ["registered", "preliminary"],
-  ["preliminary", "preliminary"],
-  ["amended", "corrected"],
-  ["corrected", "corrected"],
-  ["cancelled", "withdrawn"],
-  ["entered-in-error", "withdrawn"],
-  ["not-done", "withdrawn"],
-]);
 const INPATIENT_CLASSES = new Set(["IMP", "ACUTE", "NONAC"]);
 
 const statusText = (resource: Element): string | undefined => text(resource.status)?.toLowerCase();
-const statusOf = (resource: Element): Status => STATUS.get(statusText(resource)) ?? "final";
+
+/** Converters spell statuses in their own ways, and `ENTERED_IN_ERROR` must not pass for final. */
+function statusOf(resource: Element): Status {
+  const word = statusText(resource) ?? "";
+  if (word === "not-done") return "withdrawn";
+  // A stay or a procedure that is under way has begun for certain.
+  return word === "in-progress" ? "final" : (statusNamed(word) ?? "final");
+}
 
 export const isRetracted = (resource: Element): boolean =>
-  resource.resourceType === "DiagnosticReport" && statusText(resource) === "entered-in-error";
+  resource.resourceType === "DiagnosticReport" && foldName(statusText(resource) ?? "") === "enteredinerror";
 
 /** A choice element such as effective[x], as one time. */
 function chosenTime(holder: Element, name: string): string | undefined {
@@ -50,7 +50,7 @@ export function readObservation(lineage: readonly Entry[]): Finding | undefined 
   const readings = [resource, ...elements(resource.component)].flatMap((holder) => readReading(holder) ?? []);
   const codes = namesOf(resource.code);
   if (readings.length === 0) {
-    // A panel or a pending order says nothing.  A correction with no value takes the old value away.
+    // A panel or a pending order says nothing. A correction with no value takes the old value away.
     if (status !== "withdrawn" && (resource.hasMember || statusText(resource) === "registered"))
       return undefined;
     readings.push({ codes, value: null });

@@ -2,8 +2,8 @@ import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
 import type { Finding, ReadOptions, Statement } from "../statement.js";
 import { readDelete, readPatient, readRetraction, sendingOf } from "./changes.js";
-import { elements, isElement, text } from "./element.js";
-import { type Entry, entriesOf, logicalId, resolve } from "./entries.js";
+import { elements, few, isElement, text } from "./element.js";
+import { type Entry, entriesOf, logicalId, parseReference, resolve } from "./entries.js";
 import { isRetracted, readEncounter, readObservation, readProcedure } from "./findings.js";
 import { referredId, referredPatient } from "./identity.js";
 import { textAt } from "./path.js";
@@ -60,6 +60,18 @@ function encounterOf(lineage: readonly Entry[], path: string | undefined): strin
   return logicalId(entry) ?? referredId(entry, { reference: entry.fullUrl }) ?? null;
 }
 
+/** A focus may also be the patient's own tumour or device, which is no reason to refuse a result. */
+function isAboutAnother(entry: Entry, patient: string, { source }: ReadOptions): boolean {
+  return few(entry.resource.focus).some((focus) => {
+    const type =
+      resolve(entry, focus)?.resource.resourceType ??
+      parseReference(text(focus.reference) ?? "")?.type ??
+      focus.type;
+    if (type === "RelatedPerson") return true;
+    return type === "Patient" && referredPatient(entry, focus, source.identifier) !== patient;
+  });
+}
+
 function place(finding: Finding | undefined, lineage: readonly Entry[], options: ReadOptions): Statement[] {
   if (!finding) return [];
   const entry = lineage[0]!;
@@ -74,6 +86,10 @@ function place(finding: Finding | undefined, lineage: readonly Entry[], options:
     return [{ kind: "unusable", code: "no_patient", message: `The ${type}'s subject refers to no Patient` }];
   if (elements(entry.resource.modifierExtension).length > 0 && finding.status !== "withdrawn") {
     const message = `The ${type} has a modifierExtension, which may change its meaning`;
+    return [{ kind: "unusable", code: "unsupported", message }];
+  }
+  if (isAboutAnother(entry, patient, options) && finding.status !== "withdrawn") {
+    const message = `The ${type}'s focus is another person than its subject, such as a fetus or a donor`;
     return [{ kind: "unusable", code: "unsupported", message }];
   }
   const time = finding.time ?? sending.sent ?? null;

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Status } from "../../facts/fact.js";
 import type { Finding } from "../statement.js";
+import { statusNamed } from "../values/status.js";
 import type { Order } from "./message.js";
 import { EXPLICIT_NULL, type Segment } from "./segment.js";
 import { readCodes, readReading } from "./value.js";
@@ -19,6 +20,10 @@ const RESULT_STATUS = statuses({ preliminary: "PRSI", final: "FUV", corrected: "
 const ORDER_STATUS = statuses({ preliminary: "PRAIS", final: "F", corrected: "CM", withdrawn: "X" });
 /** Pending, not asked, order detail, and three ways to say "as sent before". Empty, they replace nothing. */
 const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
+
+/** Some senders spell a status out, and `CANCELLED` must not pass for final. */
+const statusIn = (table: ReadonlyMap<string, Status>, text: string): Status | undefined =>
+  text.length > 1 ? statusNamed(text) : table.get(text.toUpperCase());
 
 const LONGEST_KEY = 160;
 
@@ -50,7 +55,7 @@ function contextOf({ request, control, specimen }: Order): OrderContext {
   const issued = request?.get(22) || null;
   return {
     key: number ? keyOf([...number, request?.get(4) ?? ""]) : null,
-    status: ORDER_STATUS.get(request?.get(25).toUpperCase() ?? ""),
+    status: statusIn(ORDER_STATUS, request?.get(25) ?? ""),
     time: request?.get(7) || specimen?.get(17, 1, 1) || issued,
     issued,
     segments: [request, control, specimen],
@@ -72,7 +77,9 @@ function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
     ids: instance ? [keyOf([...instance, code])] : idsUnder(order, code, obx.text(4)),
     codes: reading.codes,
     status:
-      obx.raw(5) === EXPLICIT_NULL ? "withdrawn" : (RESULT_STATUS.get(letter) ?? order.status ?? "final"),
+      obx.raw(5) === EXPLICIT_NULL
+        ? "withdrawn"
+        : (statusIn(RESULT_STATUS, letter) ?? order.status ?? "final"),
     readings: [reading],
   };
   return [{ finding, segments: [obx, ...order.segments] }];

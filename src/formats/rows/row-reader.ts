@@ -5,10 +5,10 @@ import { type Delivery, type Feed, NONE } from "../feed.js";
 import { isObject } from "../json.js";
 import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
+import { readStatus } from "../values/status.js";
 import type { Change } from "./debezium.js";
 import { Fields, UNMAPPED } from "./fields.js";
 import { dayCount } from "./logical-types.js";
-import { readStatus } from "./status.js";
 
 export type Cells = readonly unknown[];
 

@@ -1,7 +1,7 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import type { Status } from "../../facts/fact.js";
 import { foldName } from "../names.js";
-import { isMissing } from "../values/missing.js";
+import { isMissing } from "./missing.js";
 
 /** FHIR's words, HL7's letters and those of laboratory systems. */
 const SPELLINGS: Readonly<Record<Status, string>> = {
@@ -20,10 +20,14 @@ const STATUSES = new Map(
   ),
 );
 
+export function statusNamed(word: string): Status | undefined {
+  return STATUSES.get(word) ?? STATUSES.get(foldName(word));
+}
+
 /** An unknown word is refused: it may be this feed's way of saying that the result is wrong. */
 export function readStatus(cell: unknown): Status {
   if (isMissing(cell)) return "final";
-  const status = typeof cell === "string" ? (STATUSES.get(cell) ?? STATUSES.get(foldName(cell))) : undefined;
+  const status = typeof cell === "string" ? statusNamed(cell) : undefined;
   if (status) return status;
   throw new Unusable(
     "unsupported",
