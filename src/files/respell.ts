@@ -2,7 +2,8 @@ import type { Conventions } from "../formats/conventions.js";
 import { decimalClue, plainCharacters } from "../formats/values/number.js";
 import type { Role, Survey } from "./survey.js";
 
-const YEAR_LAST = /^\s*(\d\d?)([-/.])(\d\d?)\2(\d{4})(?!\d)/;
+const YEAR_LAST = /^\s*(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)/;
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
 function respellNumber(cell: string, { decimal }: Conventions): string {
   if (decimal === undefined || !decimalClue(cell)?.startsWith("needs")) return cell;
@@ -14,7 +15,14 @@ function respellNumber(cell: string, { decimal }: Conventions): string {
 }
 
 function respellDate(cell: string, { dateOrder }: Conventions): string {
-  return dateOrder ? cell.replace(YEAR_LAST, dateOrder === "dmy" ? "$4-$3-$1" : "$4-$1-$3") : cell;
+  if (!dateOrder) return cell;
+  return cell.replace(YEAR_LAST, (_, first: string, __, second: string, year: string) => {
+    const [day, month] = dateOrder === "dmy" ? [first, second] : [second, first];
+    // A short year stays short, as a birth date's century must not be guessed.
+    return year.length === 4
+      ? `${year}-${month}-${day}`
+      : `${day}-${MONTHS[Number(month) - 1] ?? "?"}-${year}`;
+  });
 }
 
 /** Rewrites what only its file settles, such as `1,234` and `03/04/2024`, so that a message can stand alone. */

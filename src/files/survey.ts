@@ -112,7 +112,10 @@ export class Survey {
     if (role === "other" && this.surveyed !== null) return;
     const mayBeNumber =
       role !== "date" && (cell.includes(",") || (!this.read.has("point") && cell.includes(".")));
-    if (mayBeNumber || (role !== "number" && cell.length >= 8 && /^\s*\d\d?[-/.]\d\d?[-/.]/.test(cell)))
+    if (
+      mayBeNumber ||
+      (role !== "number" && cell.length >= "1/1/24".length && /^\s*\d\d?[-/.]\d\d?[-/.]/.test(cell))
+    )
       this.note(cell, role);
   }
 

@@ -307,3 +307,17 @@ it.runIf(hasSharedData())(
     expect(drafted).toBe(22);
   },
 );
+
+describe("dates with a two-digit year", () => {
+  const dated = (spell) => csv(withColumns((i) => ({ admitted_at: spell(1 + (i % 28)) })));
+
+  it("are settled where the day stands second", async () => {
+    const { config, rows } = await draft(dated((day) => `3/${day}/24`));
+    expect([config.sources[0].dateOrder, rows.length]).toEqual(["mdy", 40]);
+  });
+
+  it("are left for the user to settle where the year may stand first", async () => {
+    const path = scratchFile(dated((day) => `${String(day).padStart(2, "0")}.03.24`));
+    expect(await draftConfig(path, { outcome: "y", now })).toContain("dateOrder: CHOOSE_ONE");
+  });
+});

@@ -206,3 +206,8 @@ it("reads each file as its own source, and counts positions across them", async 
   expect(facts.map(({ position }) => position)).toEqual([0, 1, 2]);
   await expect(readPaths([`lab=${lab}`], config)).rejects.toThrow("has rows, labs");
 });
+
+it("settles dates with a two-digit year by one whose day stands second", async () => {
+  const { rows } = await read("patient,time,y\np1,3/4/24,1\np2,3/13/24 1:05 PM,2\n");
+  expect(rows.map(({ time }) => time)).toEqual(["2024-03-04T00:00:00.000Z", "2024-03-13T13:05:00.000Z"]);
+});

@@ -18,6 +18,7 @@ describe("readMessages", () => {
       "record",
       "Title\nPatient;Time;y;creatinine\n1.234;03/04/2024;1.234;<1,234\np2;25/04/2024;0,5;see note\n;;1;\n",
     ],
+    ["record", "patient,time,y\np1,3/4/24 1:05 PM,1\np2,3/13/24,2\n"],
     ["record", "patient;time;y\np1;2024-03-01;1.234\n"],
     [
       "record",

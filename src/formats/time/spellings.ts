@@ -42,10 +42,17 @@ function monthNamed(name: string): number {
 
 /** The order that a date such as 25/04/2024 shows, or that one such as 03/04/2024 needs. */
 export function dateOrderClue(cell: string): "dmy" | "mdy" | "needs-order" | null {
-  const [, first, , second, year] = YEAR_LAST.exec(cell.trim()) ?? [];
-  if (year?.length !== 4) return null;
+  const [, first, separator, second, year] = YEAR_LAST.exec(cell.trim()) ?? [];
+  if (year === undefined) return null;
   const [a, b] = [Number(first), Number(second)];
-  if (a === b || Math.max(a, b) > 31 || Math.min(a, b) > 12 || Math.min(a, b) < 1) return null;
+  if (Math.max(a, b) > 31 || Math.min(a, b) > 12 || Math.min(a, b) < 1) return null;
+  if (year.length === 2) {
+    // 3/13/24 is how a spreadsheet in the United States saves a date. In 13/3/24 the year may come first.
+    if (separator === "/") return b > 12 ? "mdy" : "needs-order";
+    const isVersionNumber = first!.length < 2 || second!.length < 2;
+    return isVersionNumber ? null : "needs-order";
+  }
+  if (a === b) return null;
   if (a > 12) return "dmy";
   return b > 12 ? "mdy" : "needs-order";
 }
