@@ -4,7 +4,7 @@ import type { Decoder } from "../formats/decoder.js";
 import { foldName } from "../formats/names.js";
 import type { Cells } from "../formats/rows/row-reader.js";
 import { fileSize } from "./bytes.js";
-import { bindColumns } from "./columns.js";
+import { bindColumns, overlookedColumns } from "./columns.js";
 import type { Entry, RowEntry } from "./entry.js";
 import { type OpenFile, type OpenOptions, openFile } from "./open-file.js";
 import { Survey, type Surveyed } from "./survey.js";
@@ -77,6 +77,7 @@ export async function openSourceFile(
   }
   if (file.kind === "empty") options.onNotice?.(`${path} is empty`);
   const columns = file.kind === "table" ? bindColumns(file, decoder.rows!, options.onNotice) : [];
+  for (const notice of overlookedColumns(file, source, columns)) options.onNotice?.(notice);
   const survey = new Survey(file, surveyedNames(decoder));
   return {
     ...file,

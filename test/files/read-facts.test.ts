@@ -211,3 +211,15 @@ it("settles dates with a two-digit year by one whose day stands second", async (
   const { rows } = await read("patient,time,y\np1,3/4/24,1\np2,3/13/24 1:05 PM,2\n");
   expect(rows.map(({ time }) => time)).toEqual(["2024-03-04T00:00:00.000Z", "2024-03-13T13:05:00.000Z"]);
 });
+
+it("says when a table of results has a unit or a status that is not mapped", async () => {
+  const noticesOf = async (header, fields = {}) => {
+    const content = `patient,time,code,value,${header}\np1,2024-03-01,y,1,g,F\n`;
+    return (await read(content, { source: { format: "result", fields } })).notices;
+  };
+  expect(await noticesOf("valueuom,Result Status")).toEqual([
+    expect.stringMatching(/"valueuom".*fields.unit/),
+    expect.stringMatching(/"Result Status".*fields.status/),
+  ]);
+  expect(await noticesOf("Unit,status", { status: "status" })).toEqual([]);
+});
