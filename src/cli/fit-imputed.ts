@@ -28,10 +28,11 @@ export function refuseToOverwrite(input: string, output: string): void {
   }
 }
 
-function spell({ levels, min, max }: Covariate, value: number, decimal: DecimalMark): string {
-  if (levels) return levels[value]!;
+function spell({ levels, min, max, numbers }: Covariate, value: number, decimal: DecimalMark): string {
+  const unit = numbers?.unit ? ` ${numbers.unit}` : "";
+  if (levels) return levels[value]! + unit;
   const text = String(Math.min(max, Math.max(min, Number(value.toPrecision(DIGITS)))));
-  return decimal === "comma" ? text.replace(".", ",") : text;
+  return (decimal === "comma" ? text.replace(".", ",") : text) + unit;
 }
 
 /** The table's rows and columns in order, in its own delimiter and decimal mark. */

@@ -12,6 +12,7 @@ export function didYouMean(name: string, candidates: readonly string[]): string 
   const [nearest] = candidates
     .map((candidate) => ({ candidate, edits: distance(name.toLowerCase(), candidate.toLowerCase()) }))
     .sort((a, b) => a.edits - b.edits);
-  const isClose = nearest && nearest.edits <= Math.max(2, name.length / 2);
+  // Any name is within two edits of one as short as `y`.
+  const isClose = nearest && nearest.edits <= Math.min(Math.max(2, name.length / 2), name.length - 1);
   return isClose ? `; did you mean ${nearest.candidate}?` : "";
 }

@@ -1,6 +1,7 @@
 import { foldText } from "../formats/names.js";
 import { isMissing } from "../formats/values/missing.js";
 import { type DecimalMark, type NumberProblem, parseNumber } from "../formats/values/number.js";
+import { sharedUnit, withoutUnit } from "./shared-unit.js";
 
 /** A table as a file or a program gave it. Each row is as wide as `columns`. */
 export interface RawTable {
@@ -23,6 +24,8 @@ export interface Numbers {
   readonly censored: number;
   readonly ambiguous: number;
   readonly unreadable: number;
+  /** What every cell had beside its number, such as `%`. */
+  readonly unit: string | null;
 }
 
 export interface Level {
@@ -42,9 +45,10 @@ function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem
 }
 
 /** Reads row by row, which is how the cells lie in memory: by column it takes twice as long. */
-export function readColumns({ columns, rows }: RawTable, decimal: DecimalMark): RawColumn[] {
-  const all = columns.map(() => {
-    return { values: new Float64Array(rows.length), usable: 0, censored: 0, ambiguous: 0, unreadable: 0 };
+function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark): Numbers[] {
+  const all = Array.from({ length: width }, () => {
+    const counts = { usable: 0, censored: 0, ambiguous: 0, unreadable: 0 };
+    return { values: new Float64Array(rows.length), unit: null, ...counts };
   });
   for (let i = 0; i < rows.length; i++) {
     for (let j = 0; j < all.length; j++) {
@@ -62,7 +66,25 @@ export function readColumns({ columns, rows }: RawTable, decimal: DecimalMark): 
       numbers.values[i] = typeof value === "number" ? value : Number.NaN;
     }
   }
-  return columns.map((name, j) => ({ name, numbers: all[j]!, cells: () => rows.map((row) => row[j]) }));
+  return all;
+}
+
+/** One column's cells, any of which may have `unit` beside its number. */
+export function readNumbersIn(unit: string | null, cells: readonly unknown[], decimal: DecimalMark): Numbers {
+  const rows = cells.map((cell) => [withoutUnit(cell, unit)]);
+  return { ...readNumbers(rows, 1, decimal)[0]!, unit };
+}
+
+export function readColumns({ columns, rows }: RawTable, decimal: DecimalMark): RawColumn[] {
+  return readNumbers(rows, columns.length, decimal).map((plain, j) => {
+    const cells = (): unknown[] => rows.map((row) => row[j]);
+    const unit = plain.usable === 0 ? sharedUnit(cells()) : null;
+    return {
+      name: columns[j]!,
+      numbers: unit === null ? plain : readNumbersIn(unit, cells(), decimal),
+      cells,
+    };
+  });
 }
 
 /** The least and the greatest of the values that are not NaN. */

@@ -1,12 +1,13 @@
-import { foldText } from "../formats/names.js";
+import { foldName, foldText } from "../formats/names.js";
 import { readWallTime } from "../formats/time/spellings.js";
 import { isMissing } from "../formats/values/missing.js";
-import { rangeOf } from "./cells.js";
+import { type RawColumn, rangeOf, readLevels } from "./cells.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =
   /^(?:(?:patient|pat|pt|subject|u?subj|participant|person|record|encounter|row) ?(?:id|no|nr|num|number|key)?|(?:case|visit|stay|study|sample|hospital|nhs) ?(?:id|no|nr|num|number)|pid|unnamed \d+)$/;
 const TIME_WORD = /(?:^| )(?:dob|at|on)$|date|time/;
+const UNIT_COLUMN = /^(.*?)[ ._-]?(?:units?|uom)$/i;
 const CLOCK = /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/;
 const YEAR_AND_MONTH = /^(?:19|2[0-2])\d\d-[01]\d$/;
 /** 1927 as a spreadsheet counts days. A prothrombin time, or a time to an event in days, stays below. */
@@ -61,4 +62,13 @@ function isTime(cell: unknown): boolean {
 export function holdsTimes(cells: readonly unknown[]): boolean {
   const sample = cells.filter((cell) => !isMissing(cell)).slice(0, SAMPLE);
   return sample.filter(isTime).length > sample.length / 2;
+}
+
+/** Whether a column such as `creatinine_unit`, or `creatinine.unit` beside `creatinine.value`, varies. */
+export function hasMixedUnits(name: string, columns: readonly RawColumn[]): boolean {
+  const stem = foldName(name).replace(/\.?value$/, "");
+  return columns.some((other) => {
+    const described = UNIT_COLUMN.exec(other.name)?.[1];
+    return described !== undefined && foldName(described) === stem && readLevels(other.cells()).length > 1;
+  });
 }

@@ -1,9 +1,10 @@
 import { didYouMean } from "../config/problem.js";
 import { SprimeError, UsageError } from "../errors.js";
 import { foldName } from "../formats/names.js";
-import type { DecimalMark } from "../formats/values/number.js";
+import { type DecimalMark, parseNumber } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
 import { type Numbers, type RawColumn, type RawTable, readColumns } from "./cells.js";
+import { hasMixedUnits } from "./column-signs.js";
 import {
   type Covariate,
   isNumeric,
@@ -40,6 +41,8 @@ export interface Design {
   readonly ids: readonly string[];
   /** How many rows have the identifier of an earlier one. */
   readonly repeats: number;
+  /** Numeric columns whose unit, in a column beside them, is not the same in every row. */
+  readonly inMixedUnits: readonly string[];
 }
 
 function findColumn(columns: readonly RawColumn[], name: string, part: string): RawColumn {
@@ -49,10 +52,10 @@ function findColumn(columns: readonly RawColumn[], name: string, part: string): 
   if (found.length === 1) return found[0]!;
   if (found.length > 1)
     throw new UsageError(`${part}: the table has ${found.length} columns named "${name}"`);
-  const hint = didYouMean(
-    name,
-    columns.map((column) => column.name),
-  );
+  const names = columns.map((column) => column.name);
+  // With no header, a suggestion would quote the first patient's row.
+  const lacksHeader = names.some((one) => parseNumber(one) !== "not_a_number");
+  const hint = lacksHeader ? ". Does it have a header row?" : didYouMean(name, names);
   throw new UsageError(`${part}: the table has no column "${name}"${hint}`);
 }
 
@@ -129,7 +132,9 @@ export function designOf(table: RawTable, options: ColumnOptions, decimal: Decim
   const patients = id
     ? identify(id.cells())
     : { ids: table.rows.map((_, row) => String(row + 1)), repeats: 0 };
-  const design = { outcome: readOutcome(outcome), covariates, leftOut, ...patients };
+  const numeric = [outcome, ...covariates.filter(({ kind }) => kind === "numeric")].map(({ name }) => name);
+  const inMixedUnits = numeric.filter((name) => hasMixedUnits(name, columns));
+  const design = { outcome: readOutcome(outcome), covariates, leftOut, inMixedUnits, ...patients };
   check(design);
   return design;
 }

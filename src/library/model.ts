@@ -3,7 +3,7 @@ import type { RefitResult } from "../estimator/estimator.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { FitSummary, ImputedCell } from "../estimator/types.js";
 import { foldName } from "../formats/names.js";
-import { levelFinder, readColumns } from "./cells.js";
+import { levelFinder, readNumbersIn } from "./cells.js";
 import type { Design, LeftOut } from "./design.js";
 import type { Covariate } from "./read-column.js";
 
@@ -44,7 +44,7 @@ export function cellOf(row: object, name: string): unknown {
 }
 
 /** In a table a bad cell is counted. For one patient there is nowhere to count it, so it is refused. */
-function cellReader({ name, kind, levels }: Covariate): (cell: unknown) => number {
+function cellReader({ name, kind, levels, numbers }: Covariate): (cell: unknown) => number {
   const findLevel = levels && levelFinder(levels);
   return (cell) => {
     if (kind === "categorical") {
@@ -52,8 +52,7 @@ function cellReader({ name, kind, levels }: Covariate): (cell: unknown) => numbe
       if (level === -1) throw new SprimeError(`"${name}" has a level that the table did not have`);
       return level;
     }
-    const { values, unreadable, ambiguous } = readColumns({ columns: [name], rows: [[cell]] }, undefined)[0]!
-      .numbers;
+    const { values, unreadable, ambiguous } = readNumbersIn(numbers!.unit, [cell], undefined);
     if (unreadable + ambiguous > 0) throw new SprimeError(`"${name}" is neither a finite number nor missing`);
     if (findLevel?.(values[0]) === -1)
       throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);

@@ -49,7 +49,7 @@ function hasRareLevel({ kind, levels, values }: Covariate): boolean {
 }
 
 /** What reading the table showed, in the form of the estimator's warnings. They quote no value. */
-export function tableWarnings({ outcome, covariates, repeats }: Design): string[] {
+export function tableWarnings({ outcome, covariates, repeats, inMixedUnits }: Design): string[] {
   const numeric = [outcome, ...covariates].filter(({ numbers }) => numbers !== null);
   const warnings = numeric.flatMap(({ name, numbers }) => cellWarnings(name, numbers!));
   const extreme = numeric.filter(({ numbers }) => hasExtremeValue(numbers!.values));
@@ -57,6 +57,11 @@ export function tableWarnings({ outcome, covariates, repeats }: Design): string[
     const names = extreme.map(({ name }) => name).join(", ");
     warnings.push(
       `extreme-values: values lie far from the rest in ${names}. Look for errors and codes for missing, or take logarithms`,
+    );
+  }
+  for (const name of inMixedUnits) {
+    warnings.push(
+      `mixed-units: ${name} comes in several units, and none was converted. Convert them first, or use a configuration`,
     );
   }
   for (const { name } of covariates.filter(hasRareLevel)) {

@@ -150,3 +150,28 @@ describe("names the cause of", () => {
     expect(call).toThrow(SprimeError);
   });
 });
+
+describe("units", () => {
+  test("reads numbers that all have one unit beside them", () => {
+    const table = rows.map((row) => ({ ...row, age: row.age === null ? null : `${row.age} years` }));
+    const spelt = fit(table, options);
+    expect(spelt.coefficients).toEqual(model.coefficients);
+    expect(spelt.predict({ age: "75 years" })).toBe(model.predict({ age: 75 }));
+    expect(() => spelt.predict({ age: "75 months" })).toThrow(SprimeError);
+  });
+
+  test("warns of a column whose unit varies, though the units are ignored", () => {
+    const warningsOf = (unit) =>
+      fit(withColumn("urea_unit", unit), { ...options, ignore: ["urea_unit"] }).warnings;
+    expect(warningsOf((i) => (i % 2 ? "mg/dL" : "mmol/L"))).toEqual([
+      expect.stringMatching(/^mixed-units: urea /),
+    ]);
+    expect(warningsOf((i) => (i % 2 ? "mg/dL" : "MG/DL"))).toEqual([]);
+  });
+});
+
+test("suggests no patient's cell, nor a name that has nothing in common", () => {
+  const headless = [{ Patel: "Okafor", "71": 64, "1.2": 0.9 }];
+  expect(() => fit(headless, { outcome: "Paten" })).toThrow(/"Paten". Does it have a header row\?$/);
+  expect(() => fit([{ id: 1, age: 2 }], { outcome: "y" })).toThrow(/no column "y"$/);
+});

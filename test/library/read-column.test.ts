@@ -19,6 +19,8 @@ test.each([
   ["numeric", "prothrombin_time", (i) => 10 + (i % 7)],
   ["numeric", "creatinine", cycle("1.2", " 0.8 ", "see note", "<0.2", "NA", "3")],
   ["numeric", "constant", () => 5],
+  ["numeric", "saturation", (i) => `${90 + (i % 11)}%`],
+  ["categorical", "dose", cycle("5 mg", "1 g")],
   ["binary", "case", cycle(0, 1, null)],
   ["categorical", "stage", cycle("1", "2", "3a", "3b", "4")],
   ["categorical", "smoker", cycle(true, false)],
