@@ -1,6 +1,4 @@
-import type { SourceConfig } from "../config/source-schema.js";
 import { SprimeError } from "../errors.js";
-import { foldName } from "../formats/names.js";
 import type { RowReader } from "../formats/rows/row-reader.js";
 import type { OpenFile } from "./open-file.js";
 
@@ -15,23 +13,6 @@ function listColumns(columns: readonly string[]): string {
   );
   if (!looksLikeNames || names.length < 2) return "Does the file have a header row?";
   return `Its columns are ${names.slice(0, LISTED_COLUMNS).join(", ")}${names.length > LISTED_COLUMNS ? " and more" : ""}`;
-}
-
-/** Unmapped, these let a value in another unit or a cancelled result pass in silence. */
-const TELLING_COLUMNS = [
-  { field: "unit", pattern: /^(?:result|value)?(?:units?|uom)$/, effect: "no value is converted" },
-  { field: "status", pattern: /^(?:result|observation|obs)?status$/, effect: "every result counts as final" },
-] as const;
-
-/** Notices of the columns that a `result` source should probably map. `bound` is from `bindColumns`. */
-export function overlookedColumns(file: OpenFile, source: SourceConfig, bound: readonly number[]): string[] {
-  if (source.format !== "result") return [];
-  return TELLING_COLUMNS.flatMap(({ field, pattern, effect }) => {
-    const likely = file.columns.flatMap((column, at) => (pattern.test(foldName(column)) ? at : []));
-    if (source.fields[field] !== undefined || likely.length === 0 || likely.some((at) => bound.includes(at)))
-      return [];
-    return `${file.path} has a column "${file.columns[likely[0]!]}" that is not read, so ${effect}. Map it as fields.${field}`;
-  });
 }
 
 /** For each slot of the source's fields, its column in the table, or -1. */

@@ -4,9 +4,10 @@ import type { Decoder } from "../formats/decoder.js";
 import { foldName } from "../formats/names.js";
 import type { Cells } from "../formats/rows/row-reader.js";
 import { fileSize } from "./bytes.js";
-import { bindColumns, overlookedColumns } from "./columns.js";
+import { bindColumns } from "./columns.js";
 import type { Entry, RowEntry } from "./entry.js";
 import { type OpenFile, type OpenOptions, openFile } from "./open-file.js";
+import { fieldNamesIn, overlookedFields } from "./overlooked.js";
 import { Survey, type Surveyed } from "./survey.js";
 
 /** A file that fits its source. */
@@ -60,6 +61,23 @@ async function* settled(
   }
 }
 
+async function* withNotices(
+  batches: AsyncIterable<Entry[]>,
+  file: OpenFile,
+  source: SourceConfig,
+  { onNotice }: Pick<OpenOptions, "onNotice">,
+): AsyncGenerator<Entry[], void> {
+  let isFirst = true;
+  for await (const batch of batches) {
+    if (isFirst && batch.length > 0) {
+      const names = file.kind === "table" ? file.columns : fieldNamesIn(batch);
+      for (const notice of overlookedFields(file.path, names, source)) onNotice?.(notice);
+      isFirst = false;
+    }
+    yield batch;
+  }
+}
+
 /** `decoder` must be this file's own, as it takes on the file's conventions. */
 export async function openSourceFile(
   path: string,
@@ -77,12 +95,12 @@ export async function openSourceFile(
   }
   if (file.kind === "empty") options.onNotice?.(`${path} is empty`);
   const columns = file.kind === "table" ? bindColumns(file, decoder.rows!, options.onNotice) : [];
-  for (const notice of overlookedColumns(file, source, columns)) options.onNotice?.(notice);
   const survey = new Survey(file, surveyedNames(decoder));
+  const batches = settled(file, survey, decoder, expected);
   return {
     ...file,
     survey,
-    batches: settled(file, survey, decoder, expected),
+    batches: source.format === "result" ? withNotices(batches, file, source, options) : batches,
     cellsOf: ({ cells }) => columns.map((column) => (column < 0 ? undefined : cells[column])),
   };
 }

@@ -223,3 +223,11 @@ it("says when a table of results has a unit or a status that is not mapped", asy
   ]);
   expect(await noticesOf("Unit,status", { status: "status" })).toEqual([]);
 });
+
+it("says when JSON results keep their unit under another name than the mapped one", async () => {
+  const content = JSON.stringify({ patient: "p1", time: "2024-03-01", code: "y", value: 1, uom: "g" });
+  const noticesOf = async (unit) =>
+    (await read(content, { source: { format: "result", fields: { unit } } })).notices;
+  expect(await noticesOf("units")).toEqual([expect.stringMatching(/"uom".*fields.unit/)]);
+  expect(await noticesOf("UOM")).toEqual([]);
+});

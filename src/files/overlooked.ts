@@ -1,0 +1,40 @@
+import type { SourceConfig } from "../config/source-schema.js";
+import { Unusable } from "../facts/dead-letter.js";
+import { foldName } from "../formats/names.js";
+import { flattenRow } from "../formats/rows/flatten.js";
+import type { Entry } from "./entry.js";
+
+const SAMPLED_MESSAGES = 50;
+
+/** Unread, these let a value in another unit or a cancelled result pass in silence. */
+const TELLING_FIELDS = [
+  { field: "unit", pattern: /^(?:result|value)?(?:units?|uom)$/, effect: "no value is converted" },
+  { field: "status", pattern: /^(?:result|observation|obs)?status$/, effect: "every result counts as final" },
+] as const;
+
+/** What stands in for a header in JSON and Avro: the fields of the first messages. */
+export function fieldNamesIn(batch: readonly Entry[]): string[] {
+  return batch.slice(0, SAMPLED_MESSAGES).flatMap((entry) => {
+    try {
+      return entry.kind === "data" ? [...flattenRow(entry.data).keys()] : [];
+    } catch (error) {
+      if (error instanceof Unusable) return [];
+      throw error;
+    }
+  });
+}
+
+const lastStep = (path: string): string => foldName(path.split(".").at(-1)!);
+
+/** Notices of the names in a file of results that its source should probably map. */
+export function overlookedFields(path: string, names: readonly string[], { fields }: SourceConfig): string[] {
+  const mapped = { unit: fields.unit ?? "unit", status: fields.status };
+  return TELLING_FIELDS.flatMap(({ field, pattern, effect }) => {
+    const wanted = mapped[field];
+    if (wanted !== undefined && names.some((name) => lastStep(name) === lastStep(wanted))) return [];
+    const likely = names.find((name) => pattern.test(foldName(name)));
+    return likely
+      ? `${path} has a field "${likely}" that is not read, so ${effect}. Map it as fields.${field}`
+      : [];
+  });
+}
