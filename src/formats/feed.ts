@@ -24,6 +24,8 @@ export type Values = Pick<Measurement, "variables" | "values">;
 export const NONE: readonly never[] = Object.freeze([]);
 export const NO_VALUES: Values = { variables: NONE, values: NONE };
 const NO_LABELS: Measurement["labels"] = Object.freeze({});
+/** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
+const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
 
 /** The rules by which one source's patients, times, labels and values are read, whatever its format. */
 export class Feed {
@@ -89,6 +91,8 @@ export class Feed {
 
   eventTime(time: number | null, place = "The message"): number {
     if (time === null) throw new Unusable("no_time", `${place} holds no event time`);
+    if (time < AFTER_ZERO_DATES)
+      throw new Unusable("bad_time", "The event time is a placeholder, such as 1900-01-01");
     const tolerance = this.config.futureTolerance;
     if (tolerance === null || time <= this.latestAllowed) return time;
     this.latestAllowed = this.now() + tolerance;

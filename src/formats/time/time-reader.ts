@@ -5,7 +5,8 @@ import { readWallTime, type TimeProblem } from "./spellings.js";
 import { fixedZone, namedZone, type Zone } from "./zone.js";
 
 export const TIME_PROBLEMS: Readonly<Record<TimeProblem, string>> = {
-  unreadable: "is not a date or time that can be read; ISO 8601 always can",
+  unreadable:
+    "is not a date or time that can be read, as 2024-03-01T10:30:00Z is, or is a placeholder such as 9999-12-31",
   date_order: "is ambiguous: the day or the month may come first. Set the source's dateOrder to dmy or mdy",
   short_year: "has a two-digit year, which leaves the century open",
   small_number: "is a number too small for epoch seconds. Set the source's timeUnit to say what it counts",

@@ -32,7 +32,7 @@ export function analyteNamed(text: string): Analyte | undefined {
   return BY_LOINC.get(withoutSystem(text)) ?? BY_NAME.get(name);
 }
 
-/** The analytes that a variable's name and codes point to.  */
+/** The analytes that a variable's name and codes point to. A urea in moles may be either urea, so it yields to the others. */
 export function findAnalytes(name: string, codes: readonly string[], unitIsMolar: boolean): Analyte[] {
   const firm = new Set<Analyte>();
   const loose = new Set<Analyte>();

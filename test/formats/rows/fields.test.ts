@@ -115,3 +115,15 @@ describe("fields of a result", () => {
     ]);
   });
 });
+
+it.each(["1900-01-01 00:00:00.000", "1899-12-30", "9999-12-31"])(
+  "keeps the empty date %s from being a patient's time",
+  (time) => {
+    const { rows, letters } = decode(
+      [time, "2024-03-01"].map((one) => ({ patient: "p1", time: one, y: 1 })),
+      { timezone: "America/Los_Angeles" },
+    );
+    expect(rows[0].time).toBe("2024-03-01T08:00:00.000Z");
+    expect(letters).toMatchObject([{ code: "bad_time", message: expect.stringContaining("placeholder") }]);
+  },
+);
