@@ -18,6 +18,8 @@ export interface LineProblem {
   readonly message: string;
 }
 
+/** Later ones mostly follow from the first, and a data file named by mistake has thousands. */
+const SYNTAX_ERRORS_LISTED = 10;
 const REFERENCE = /\$\{([A-Za-z_]\w*)(?::-([^}\r\n]*))?\}/g;
 const PLACEHOLDER = /\uE000(\d+)\uE001/g;
 /** Keys whose values are text however they look: a code `007` is not the number 7. */
@@ -48,7 +50,7 @@ export class YamlDocument {
       .replace(REFERENCE, (_, name, fallback) => `\uE000${references.push({ name, fallback }) - 1}\uE001`);
     // Pretty errors would quote the line, and with it a password.
     this.yaml = parseDocument(masked, { lineCounter: this.lines, prettyErrors: false, merge: true });
-    for (const { pos, code, message } of this.yaml.errors) {
+    for (const { pos, code, message } of this.yaml.errors.slice(0, SYNTAX_ERRORS_LISTED)) {
       this.problems.push({ line: this.lines.linePos(pos[0]).line, message: syntaxMessage(code, message) });
     }
     visit(this.yaml, {

@@ -147,3 +147,9 @@ it("has a manual page and a JSON Schema that are up to date, and an example that
   const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/configuration.md", "utf8"));
   expect(parseConfig(example).name).toBe("icu");
 });
+
+it("lists only the first syntax errors of a data file that is named by mistake", () => {
+  const lines = errorOf('{"patient":"MARKER"}\n'.repeat(100)).split("\n");
+  expect(lines.length).toBeLessThanOrEqual(10);
+  expect(lines.join()).not.toContain("MARKER");
+});
