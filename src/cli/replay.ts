@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { FEWEST_OUTCOMES } from "../cohort/group.js";
 import type { GroupStatus } from "../cohort/outputs.js";
@@ -11,6 +12,8 @@ import { plural } from "../plural.js";
 import { startProgress } from "./progress.js";
 
 const STRONGEST_SHOWN = 5;
+/** Left alone on a large machine, V8 lets the heap grow to four times what is live before it collects. */
+const HEAP_GROWTH = "--heap-growing-percent=75";
 
 export function register(program: Command): void {
   program
@@ -30,6 +33,7 @@ async function run(
   files: string[],
   options: { config: string; out: string; source?: string },
 ): Promise<void> {
+  setFlagsFromString(HEAP_GROWTH);
   const config = loadConfig(options.config);
   for (const warning of configWarnings(config)) printNotice(warning);
   const progress = startProgress("Replaying", 1);
