@@ -7,7 +7,8 @@ import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
 import type { VariableReader } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
-import { type Cells, justBefore, type Need, RowReader } from "./row-reader.js";
+import { quantityIn } from "./quantity.js";
+import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
 
 interface Column {
   readonly reader: VariableReader;
@@ -17,10 +18,8 @@ interface Column {
 
 function readCell(reader: VariableReader, cell: unknown, counter: IngestCounter): number {
   if (reader.variable.marker && isMissing(cell)) return Number.NaN;
-  if (!isObject(cell) || cell.value === undefined) return reader.read(cell, counter);
-  const units = [cell.unit, cell.units].filter((unit) => typeof unit === "string");
-  const comparator = typeof cell.comparator === "string" && cell.comparator ? cell.comparator : undefined;
-  return reader.read(cell.value, counter, { units, comparator });
+  const quantity = quantityIn(cell);
+  return quantity ? reader.read(quantity.value, counter, quantity) : reader.read(cell, counter);
 }
 
 /** Format `record`: a row holds many values of one patient. */
@@ -56,7 +55,14 @@ export class RecordReader extends RowReader {
     this.eventTime(heading.time);
     const old = this.headingBefore(before, justBefore(delivery));
     if (old && (this.hasMoved(old, heading) || old.encounter !== heading.encounter)) {
-      this.emit(before!, { ...old, time: null }, this.rowIds(old), sink);
+      // A row that only changed its group keeps its identifier, and the withdrawal must lose to the new image.
+      const sparesNewImage = old.patient !== heading.patient || old.encounter !== heading.encounter;
+      this.emit(
+        before!,
+        { ...(sparesNewImage ? pastUpdates(old) : old), time: null },
+        this.rowIds(old),
+        sink,
+      );
     }
     this.emit(after, heading, this.rowIds(heading), sink);
   }
