@@ -1,3 +1,5 @@
+// The types speak of Buffer, and a program that imports them need not have asked for Node's.
+/// <reference types="node" preserve="true" />
 export type { CoefficientUpdate, ImputedRecord } from "./cohort/outputs.js";
 export { loadConfig, parseConfig } from "./config/load.js";
 export type { Config } from "./config/schema.js";

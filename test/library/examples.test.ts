@@ -26,13 +26,11 @@ test.each(["README.md", "docs/library.md"])(
     const folder = scratchFolder();
     mkdirSync(join(folder, "node_modules"));
     symlinkSync(ROOT, join(folder, "node_modules/sprime"), "junction");
-    symlinkSync(join(ROOT, "node_modules/@types"), join(folder, "node_modules/@types"), "junction");
     const files = examples.map(([, language, code], k) => {
       writeFileSync(join(folder, `example-${k}.m${language}`), code);
       return `example-${k}.m${language}`;
     });
-    const options =
-      "--strict --allowJs --skipLibCheck --module nodenext --target es2023 --types node --outDir out";
+    const options = "--strict --allowJs --module nodenext --target es2023 --outDir out";
     run([join(ROOT, "node_modules/typescript/bin/tsc"), ...options.split(" "), ...files], folder);
 
     for (const k of files.keys()) {
