@@ -41,7 +41,7 @@ export class Admission {
   /** Null for a fact that is neither late nor past the limits on groups and patients. */
   objection(fact: Measurement, patient: Patient | undefined, streamTime: number): Objection | null {
     const verdict = this.lateness.judge(fact, patient, streamTime);
-    return verdict === "timely" ? this.pastLimit(fact, patient) : verdict;
+    return verdict === "timely" ? this.lacksRoom(fact, patient) : verdict;
   }
 
   refuse(fact: Measurement, objection: Objection): void {
@@ -59,13 +59,16 @@ export class Admission {
     this.outbox.deadLetters.push(deadLetter(code, message, NOWHERE, payload));
   }
 
-  private pastLimit(fact: Measurement, patient: Patient | undefined): Objection | null {
+  private lacksRoom(fact: Measurement, patient: Patient | undefined): Objection | null {
     if (fact.time === null || fact.status === "withdrawn") return null;
     const stay = this.assembler.stayOf(fact);
     if (!this.groups.hasRoomFor(stay.group)) return "groups";
+    if (patient?.rows.some((row) => isSameStay(row, stay))) return null;
+    const group = this.groups.named(stay.group);
+    // It may repeat a result of someone long forgotten, and would replace their record with a part of it.
+    if (group.hasPassed(fact.time) && this.assembler.anchors(fact)) return "closed";
     // A cumulative window makes room by itself, once it has a model to publish the oldest with.
     const limit = LIMITS.patientsPerWindow * (this.design.cohort.window.type === "cumulative" ? 2 : 1);
-    const isFull = this.groups.named(stay.group).size >= limit;
-    return isFull && !patient?.rows.some((row) => isSameStay(row, stay)) ? "patients" : null;
+    return group.size >= limit ? "patients" : null;
   }
 }

@@ -61,6 +61,12 @@ export class Group {
     return second !== undefined && this.windowing.isClosing(second);
   }
 
+  /** Whether a cumulative window has moved past this time. The others go by stream time alone. */
+  hasPassed(time: number): boolean {
+    const { closedUntil } = this.versions.stored;
+    return this.design.cohort.window.type === "cumulative" && time < (closedUntil ?? -Infinity);
+  }
+
   get hasPending(): boolean {
     return this.publisher.hasPending || !this.leavers().next().done;
   }
@@ -133,6 +139,10 @@ export class Group {
     this.running = this.overdueSince = null;
     this.failures = 0;
     if (header.final) this.close(window);
+    const settings = this.design.cohort.window;
+    if (settings.type === "cumulative" && update.patients >= settings.maxPatients) {
+      this.versions.filled(header.windowStart);
+    }
     return update;
   }
 

@@ -7,7 +7,7 @@ export interface StoredGroup {
   refitAt: number | null;
   /** By window key, the digest of the rows that its last update rests on. */
   fitted: Record<number, number>;
-  /** The end of the last tumbling window that has closed. */
+  /** The end of the last tumbling window that has closed, or the start of a cumulative one when last full. */
   closedUntil: number | null;
   /** Warnings for the next update. */
   notes: string[];
@@ -59,6 +59,11 @@ export class Versions {
   closed(key: number, windowEnd: number): void {
     this.stored.closedUntil = windowEnd;
     delete this.stored.fitted[key];
+    this.mayHaveChanged = true;
+  }
+
+  filled(windowStart: number): void {
+    this.stored.closedUntil = windowStart;
     this.mayHaveChanged = true;
   }
 

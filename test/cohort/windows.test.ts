@@ -12,6 +12,7 @@ import {
   patients,
   replay,
   result,
+  Topics,
   Y,
 } from "./fixtures.js";
 
@@ -167,6 +168,18 @@ it("a cumulative window lets its oldest go first, whatever their order of arriva
   const { updates, imputed } = live.feed(patients(12, (i) => i * DAY).reverse());
   expect(spans(updates)).toEqual([[4, 11, 8, false]]);
   expect(imputed.size).toBe(12);
+});
+
+it("a full cumulative window refuses a repeated result of someone whom it has forgotten", () => {
+  const config = configWith({ window: { type: "cumulative", maxPatients: 8 } });
+  const topics = new Topics();
+  const live = new LiveCore(config, topics);
+  for (const fact of patients(40, (i) => i * DAY)) live.feed([fact]);
+  expect(topics.state.has("patient/c/p1")).toBe(false);
+  const before = topics.imputed.get("c//p1");
+  const { imputed, deadLetters } = new LiveCore(config, topics).feed([result("p1", DAY + HOUR, B, 1)]);
+  expect(deadLetters).toMatchObject([{ code: "late" }]);
+  expect(imputed.get("c//p1")).toEqual(before);
 });
 
 describe("where and splitBy", () => {
