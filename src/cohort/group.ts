@@ -63,8 +63,9 @@ export class Group {
 
   /** Whether a cumulative window has moved past this time. The others go by stream time alone. */
   hasPassed(time: number): boolean {
-    const { closedUntil } = this.versions.stored;
-    return this.design.cohort.window.type === "cumulative" && time < (closedUntil ?? -Infinity);
+    if (this.design.cohort.window.type !== "cumulative") return false;
+    // An erasure can leave it short of full, but what it has passed stays passed.
+    return time < Math.max(this.windowing.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
   }
 
   get hasPending(): boolean {
@@ -139,10 +140,8 @@ export class Group {
     this.running = this.overdueSince = null;
     this.failures = 0;
     if (header.final) this.close(window);
-    const settings = this.design.cohort.window;
-    if (settings.type === "cumulative" && update.patients >= settings.maxPatients) {
-      this.versions.filled(header.windowStart);
-    }
+    const fullSince = this.windowing.fullSince();
+    if (fullSince > -Infinity) this.versions.filled(fullSince);
     return update;
   }
 

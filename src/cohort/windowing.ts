@@ -14,6 +14,8 @@ export interface Windowing {
   /** The windows that have begun, oldest first. */
   open(): Window[];
   bounds(window: Window): { windowStart: number; windowEnd: number };
+  /** The start of a cumulative window that is full; otherwise -Infinity. */
+  fullSince(): number;
   /** Whether it takes no more facts, and waits only for its final fit. */
   isClosing(window: Window): boolean;
   close(window: Window): void;
@@ -87,6 +89,11 @@ class Moving implements Windowing {
     return { windowStart: this.inside.earliest()?.time ?? windowEnd, windowEnd };
   }
 
+  fullSince(): number {
+    const isFull = this.config.type === "cumulative" && this.window.patients >= this.config.maxPatients;
+    return isFull ? this.bounds().windowStart : -Infinity;
+  }
+
   isClosing(): boolean {
     return false;
   }
@@ -144,6 +151,10 @@ class Tumbling implements Windowing {
 
   bounds({ key }: Window): { windowStart: number; windowEnd: number } {
     return { windowStart: key, windowEnd: key + this.config.size };
+  }
+
+  fullSince(): number {
+    return -Infinity;
   }
 
   isClosing({ key }: Window): boolean {
