@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { Core } from "../../cohort/core.js";
-import type { CoefficientUpdate, GroupStatus } from "../../cohort/outputs.js";
+import type { CoefficientUpdate, Effects, GroupStatus } from "../../cohort/outputs.js";
 import { SprimeError } from "../../errors.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
@@ -143,11 +143,15 @@ export class CohortStage implements Stage {
 
   /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
   private async flush(committer: Committer): Promise<void> {
-    const effects = this.core.flush(IMPUTED_PER_FLUSH);
-    for (const update of effects.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(effects, this.offset);
+    this.handOver(this.core.flush(IMPUTED_PER_FLUSH), committer);
     await setImmediate();
     await committer.roomForMore();
+  }
+
+  /** Apart from `flush`, whose variables would keep the records alive while it waits. */
+  private handOver(effects: Effects, committer: Committer): void {
+    for (const update of effects.updates) committer.afterCommit(() => this.announce(update));
+    committer.add(effects, this.offset);
   }
 
   private announce(update: CoefficientUpdate): void {
