@@ -3,7 +3,7 @@ import type { Table } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { donorThresholds } from "./donors.js";
 import { fitGaussian, independentGaussian } from "./gaussian.js";
-import { type Bandwidth, type Learnt, learn } from "./learn.js";
+import { type Bandwidth, bendsAreCostly, type Learnt, learn } from "./learn.js";
 import { fitMargins, type Margin } from "./margins.js";
 import { loadRows } from "./probes.js";
 import type { Blend } from "./receivers.js";
@@ -68,7 +68,11 @@ export function calibrate(table: Table, order: Int32Array, options: ModelOptions
     return fitGaussian(loadRows(table, everyone.toSorted()), prior, from, effort.iterations / 2);
   });
   const known = { gaussian, strangers, bends: start?.bends };
-  const learnt = space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
+  // Where even the sample is only a part of the patients, learning again with its probes adds nothing.
+  const isLearnt = start && sample.length < everyone.length && !bendsAreCostly(sample.length, features);
+  const learnt = isLearnt
+    ? { ...start, gaussian }
+    : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
   const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
   const margins = fitMargins(table.scales, errors);
   return { learnt, bandwidth, blends, margins, caps, thresholds, learntFrom: everyone.length };

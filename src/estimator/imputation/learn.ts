@@ -31,6 +31,8 @@ const WARM_STEPS = 4;
 /** Fitting the bends costs rows times features squared. Past this, they get one step. */
 const BEND_BUDGET = 5e7;
 
+export const bendsAreCostly = (rows: number, features: number): boolean => rows * features ** 2 > BEND_BUDGET;
+
 /** Learns the rest on top of a Gaussian. The conditioned rows stay in the workspace. */
 export function learn(
   rows: Rows,
@@ -42,7 +44,7 @@ export function learn(
   const space = workspace();
   const conditioned = condition(space, withRoomToCondition(space, rows), loadGaussian(space, gaussian), true);
   const bends = space.floats(known.bends ?? 4 * features * features);
-  const steps = count * features ** 2 > BEND_BUDGET ? 1 : known.bends ? WARM_STEPS : COLD_STEPS;
+  const steps = bendsAreCostly(count, features) ? 1 : known.bends ? WARM_STEPS : COLD_STEPS;
   const { means, bases } = conditioned;
   const args = [
     bends.byteOffset,
