@@ -6,9 +6,8 @@ import { readPhysionet } from "../accuracy/physionet.js";
 export const SHARED = fileURLToPath(new URL("../../../shared", import.meta.url));
 
 /** All of PhysioNet, or so many patients of the paper's Scenario 3 with gaps in 90% of them. */
-export function cohortNamed(name: "physionet" | number): Cohort {
-  const cohort =
-    name === "physionet" ? readPhysionet(SHARED) : paperCohort({ n: name, p: 30, missing: 90 }, 1);
+export function cohortNamed(name: "physionet" | number, p = 30): Cohort {
+  const cohort = name === "physionet" ? readPhysionet(SHARED) : paperCohort({ n: name, p, missing: 90 }, 1);
   if (!cohort) process.exit(1);
   return cohort;
 }

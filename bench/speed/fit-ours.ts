@@ -1,4 +1,4 @@
-/** `fit-ours.ts physionet|PATIENTS ROUNDS`: times our fits in a process of their own, and prints JSON. */
+/** `fit-ours.ts physionet|PATIENTS ROUNDS [COVARIATES]`: times our fits in a process of their own, and prints JSON. */
 import { modelSchema } from "../../src/config/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
 import { rowOf } from "../accuracy/cohort.js";
@@ -7,10 +7,10 @@ import { cohortNamed } from "./fit-cohorts.js";
 const TURNOVER = 0.01;
 const TURNS = 20;
 
-const [name, rounds] = process.argv.slice(2);
+const [name, rounds, covariates = 30] = process.argv.slice(2);
 const size = name === "physionet" ? undefined : Number(name);
 const step = Math.round(TURNOVER * (size ?? 0));
-const cohort = cohortNamed(size ? size + TURNS * step : "physionet");
+const cohort = cohortNamed(size ? size + TURNS * step : "physionet", Number(covariates));
 const patients = size ?? cohort.y.length;
 const ids = Array.from(cohort.y, (_, i) => `p${i}`);
 

@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { median } from "../accuracy/cohort.js";
 
 const ROUNDS = 3;
 const root = fileURLToPath(new URL("../..", import.meta.url));
@@ -43,8 +44,7 @@ function measure(args: string[]) {
 }
 
 type Run = ReturnType<typeof measure>;
-const median = (runs: Run[], key: keyof Run) =>
-  runs.map((run) => run[key]).sort((a, b) => a - b)[runs.length >> 1]!;
+const typical = (runs: Run[], key: keyof Run) => median(runs.map((run) => run[key]));
 
 const cli = join(root, "dist/cli/main.js");
 const peer: Run[] = [];
@@ -62,10 +62,10 @@ console.log(
 );
 console.log("| Whole process | Runs | Wall time | CPU time | Peak memory |\n| --- | --- | --- | --- | --- |");
 for (const [name, runs] of Object.entries({ "csv-parse alone": peer, inspect: ours, replay })) {
-  const [wall, cpu] = [median(runs, "wall").toFixed(1), median(runs, "cpu").toFixed(1)];
-  console.log(`| ${name} | ${runs.length} | ${wall} s | ${cpu} s | ${median(runs, "mib").toFixed(0)} MiB |`);
+  const [wall, cpu] = [typical(runs, "wall").toFixed(1), typical(runs, "cpu").toFixed(1)];
+  console.log(`| ${name} | ${runs.length} | ${wall} s | ${cpu} s | ${typical(runs, "mib").toFixed(0)} MiB |`);
 }
-const ratio = (key: keyof Run) => (median(ours, key) / median(peer, key)).toFixed(2);
+const ratio = (key: keyof Run) => (typical(ours, key) / typical(peer, key)).toFixed(2);
 console.log(
   `\nBy medians, inspect takes ${ratio("wall")}× csv-parse's wall time and ${ratio("cpu")}× its CPU time.`,
 );

@@ -38,5 +38,7 @@ app = Application(
     state_dir=state_folder,
     loglevel="ERROR",
 )
-app.dataframe(app.topic(source)).apply(step).to_topic(app.topic(target))
+# Quix passes on each input's timestamp, and the benchmark reads from it when a record was written.
+frame = app.dataframe(app.topic(source)).apply(step).set_timestamp(lambda *_: int(time.time() * 1000))
+frame.to_topic(app.topic(target))
 app.run()

@@ -4,15 +4,20 @@ import { fileURLToPath } from "node:url";
 import { Sender } from "../../src/kafka/send.js";
 import { startNode } from "../../test/support/broker-node.js";
 import { PYTHON } from "../../test/support/python.js";
+import { median } from "../accuracy/cohort.js";
 import { type Bench, logged, WINDOW, whole, workload } from "./workload.js";
 
+const ROUNDS = 3;
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
 /** Each program drains the same backlog, timed from joining its group to its last patient's record. */
 export async function rate(bench: Bench, withQuix: boolean) {
   const work = await workload(bench, WINDOW, "10s");
   await work.load(0, bench.records);
-  const perSecond = (from: number, to: number) => (1000 * bench.records) / (to - from);
+  function perSecond(from: number, to: number) {
+    if (to <= from) throw new Error("An output's timestamp is not the time at which it was written");
+    return (1000 * bench.records) / (to - from);
+  }
 
   /** A peer prints the time at which it begins. */
   async function peer(label: string, command: string, script: string) {
@@ -24,33 +29,35 @@ export async function rate(bench: Bench, withQuix: boolean) {
       const [began] = await Promise.race([once(child.stdout, "data"), once(child, "exit").then(() => [])]);
       if (!began)
         throw new Error(`${script} did not start. See bench/requirements.txt, and set SPRIME_PYTHON`);
-      return perSecond(Number(String(began)), (await work.finished(output, bench.records)).at);
+      return perSecond(Number(String(began)), await work.finishedAt(output, bench.records));
     } finally {
       child.kill("SIGKILL");
     }
   }
 
-  // The first run warms the broker's JVM for all who follow.
+  async function ours(label: string) {
+    const name = `${work.name}-${label}`;
+    const node = startNode(work.fileNamed(name), bench);
+    const end = await work.finishedAt(`${name}.imputed`, bench.records).finally(node.stop);
+    return perSecond(Date.parse(logged(node.log(), "Joined the group")[0].time), end);
+  }
+
+  // The first run warms the broker's JVM.
   await peer("warm", process.execPath, "copy-loop.mjs");
-  const copy = await peer("copy", process.execPath, "copy-loop.mjs");
-  const node = startNode(work.file, bench);
-  const end = await work.finished(`${work.name}.imputed`, bench.records).finally(node.stop);
-  const ours = perSecond(Date.parse(logged(node.log(), "Joined the group")[0].time), end.at);
-  const written = `${whole(end.records)} imputed records for ${whole(bench.records)} patients`;
-  const rows = [
-    ["Kafka to Kafka, sprime", `${whole(ours)} a second (${written})`],
-    [
-      "The same, a bare kafkajs copy loop",
-      `${whole(copy)} a second; sprime is ${(ours / copy).toFixed(2)} of it`,
-    ],
-  ];
-  if (withQuix) {
-    const quix = await peer("quix", PYTHON, "quix_river.py");
-    rows.push([
-      "The same, Quix Streams with River",
-      `${whole(quix)} a second; sprime is ${(ours / quix).toFixed(1)} times it`,
-    ]);
+  const rates = { ours: [] as number[], copy: [] as number[], quix: [] as number[] };
+  for (let round = 0; round < ROUNDS; round++) {
+    rates.copy.push(await peer(`copy${round}`, process.execPath, "copy-loop.mjs"));
+    rates.ours.push(await ours(`sprime${round}`));
+    if (withQuix) rates.quix.push(await peer(`quix${round}`, PYTHON, "quix_river.py"));
   }
   work.close();
-  return rows;
+  const summary = (runs: number[]) =>
+    `${whole(median(runs))} a second (${whole(Math.min(...runs))} to ${whole(Math.max(...runs))})`;
+  const versus = (runs: number[]) =>
+    `${summary(runs)}; sprime is ${(median(rates.ours) / median(runs)).toFixed(2)}× that`;
+  return [
+    ["Kafka to Kafka, sprime", summary(rates.ours)],
+    ["The same, a bare kafkajs copy loop", versus(rates.copy)],
+    ...(withQuix ? [["The same, Quix Streams with River", versus(rates.quix)]] : []),
+  ];
 }

@@ -42,16 +42,20 @@ export function messages(from: number, count: number) {
 export async function workload(bench: Bench, window: number, every: string) {
   const name = `b${randomUUID().slice(0, 8)}`;
   const topic = `${name}-in`;
-  const file = join(bench.folder, `${name}.yaml`);
   const document = {
-    name,
     kafka: { brokers: [bench.broker] },
     http: { port: 0 },
     sources: [{ topic }],
     variables: Object.fromEntries([...COVARIATES, "y"].map((variable) => [variable, {}])),
     cohorts: { all: { outcome: "y", window: { type: "sliding", size: `${window}s` }, refit: { every } } },
   };
-  writeFileSync(file, JSON.stringify(document));
+  /** A node of another name reads the source again from its start. */
+  function fileNamed(nodeName: string) {
+    const path = join(bench.folder, `${nodeName}.yaml`);
+    writeFileSync(path, JSON.stringify({ name: nodeName, ...document }));
+    return path;
+  }
+  const file = fileNamed(name);
   const config = loadConfig(file);
   const sender = await Sender.open(config, topic);
   const connection = new Connection(config.kafka!);
@@ -76,6 +80,7 @@ export async function workload(bench: Bench, window: number, every: string) {
     name,
     topic,
     file,
+    fileNamed,
     config,
     sender,
     settled,
@@ -83,19 +88,18 @@ export async function workload(bench: Bench, window: number, every: string) {
       for (let sent = 0; sent < count; sent += CHUNK)
         await sender.send(messages(from + sent, Math.min(CHUNK, count - sent)));
     },
-    /** When the last of `count` keys was first written, and how many records there are in all. */
-    async finished(output: string, count: number) {
+    /** When the last of `count` keys was first written. */
+    async finishedAt(output: string, count: number) {
       for (let tries = 0; tries < 20; tries++) {
         await settled(output, count);
         const keys = new Set<string>();
-        const end = { at: 0, records: 0 };
+        let at = 0;
         for await (const { messages } of readTopic(config.kafka!, output, false)) {
-          end.records += messages.length;
           for (const { key, timestamp } of messages) {
-            if (keys.size < keys.add(String(key)).size) end.at = Math.max(end.at, timestamp!);
+            if (keys.size < keys.add(String(key)).size) at = Math.max(at, timestamp!);
           }
         }
-        if (keys.size === count) return end;
+        if (keys.size === count) return at;
       }
       throw new Error(`${output} lacks some of its ${count} patients`);
     },
