@@ -20,6 +20,12 @@ export interface Reading {
   readonly isEvent?: boolean;
 }
 
+/** Among HL7's abnormal flags and FHIR's interpretations, `<` and `>` say that the value is the instrument's limit. */
+export function offScale(flags: readonly (string | undefined)[]): Pick<Reading, "comparator"> {
+  const comparator = flags.find((flag) => flag === "<" || flag === ">");
+  return comparator ? { comparator } : {};
+}
+
 /** The code of an inpatient admission, in FHIR and HL7 alike. */
 export const ADMISSION = "admission";
 

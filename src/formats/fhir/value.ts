@@ -1,6 +1,6 @@
-import type { Reading } from "../statement.js";
+import { offScale, type Reading } from "../statement.js";
 import { UCUM } from "../units/spelling.js";
-import { codingsOf, distinct, type Element, element, isElement, namesOf, text } from "./element.js";
+import { codingsOf, distinct, type Element, element, few, isElement, namesOf, text } from "./element.js";
 
 type Value = Pick<Reading, "value" | "comparator" | "units">;
 
@@ -42,5 +42,8 @@ function readValue(holder: Element): Value | undefined {
 export function readReading(holder: Element): Reading | undefined {
   const value = readValue(holder);
   const display = text(element(holder.code).text) ?? text(codingsOf(holder.code)[0]?.display);
-  return value && { codes: namesOf(holder.code), ...(display && { display }), ...value };
+  const flags = few(holder.interpretation)
+    .flatMap(codingsOf)
+    .map(({ code }) => text(code));
+  return value && { codes: namesOf(holder.code), ...(display && { display }), ...offScale(flags), ...value };
 }

@@ -1,4 +1,4 @@
-import type { Reading } from "../statement.js";
+import { offScale, type Reading } from "../statement.js";
 import type { Segment } from "./segment.js";
 
 type Value = Pick<Reading, "value" | "comparator">;
@@ -64,7 +64,10 @@ export function readCodes(segment: Segment, field: number): string[] {
   ]);
 }
 
+const flagsOf = (obx: Segment): string[] => obx.repetitions(8).map(([code = ""]) => code);
+
 export function readReading(obx: Segment): Reading {
   const display = obx.get(3, 2) || obx.get(3, 5);
-  return { codes: readCodes(obx, 3), ...(display && { display }), ...readValue(obx), units: readUnits(obx) };
+  const value = { ...offScale(flagsOf(obx)), ...readValue(obx), units: readUnits(obx) };
+  return { codes: readCodes(obx, 3), ...(display && { display }), ...value };
 }

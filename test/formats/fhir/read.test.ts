@@ -34,6 +34,11 @@ describe("values", () => {
     [{ valueQuantity: { unit: "g" } }, { value: null, units: ["g"] }],
     [{ valueQuantity: { value: 1, comparator: "ad" } }, notOne],
     [{ valueInteger: 0 }, { value: 0 }],
+    [{ valueInteger: 9, interpretation: [{ coding: [{ code: "H" }] }] }, { value: 9 }],
+    [
+      { valueInteger: 9, interpretation: [{ coding: [{ code: ">" }] }] },
+      { value: 9, comparator: ">" },
+    ],
     [{ valueBoolean: false }, { value: false }],
     [{ valueString: " 1.2 " }, { value: "1.2" }],
     [

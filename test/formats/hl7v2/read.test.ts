@@ -48,6 +48,14 @@ describe("values", () => {
   });
 
   it.each([
+    ["H", undefined],
+    ["HH~>", ">"],
+    ["<^Off scale low^HL70078", "<"],
+  ])("takes the abnormal flag %s for the comparator %s", (flag, comparator) => {
+    expect(reading({ 8: flag }).comparator).toBe(comparator);
+  });
+
+  it.each([
     ["10*3/uL^thousand per microliter^UCUM", ["10*3/uL", "thousand per microliter"]],
     ["10\\S\\9/L", ["10^9/L"]],
     ["x10^9/L", ["x10^9/L"]],
