@@ -61,6 +61,7 @@ export class Node {
         ? new Registry(schemaRegistry, new Outage("registry", monitor, log))
         : null;
       const sources = new Sources(config, registry, options.avroSchemasOf);
+      sources.watchFields((topic, warning) => log.warn({ topic }, warning));
       const topics = await ensureTopics(this.connection, config, (warning) => log.warn(warning));
       monitor.condition("broker", "ok");
       const outputs = await OutputWriter.open(topics, registry, stopping.signal);

@@ -73,6 +73,14 @@ export class ResultReader extends RowReader {
     if (this.birthDate !== UNMAPPED && !isWithdrawn) this.readBirthDate(cells[this.birthDate], heading, sink);
   }
 
+  protected override expectedFields(): Need[] {
+    const convertsUnits = this.feed.config.variables.some(({ unit }) => unit !== undefined);
+    return [
+      ...super.expectedFields(),
+      ...(convertsUnits ? [{ setting: "fields.unit", slots: [this.unit] }] : []),
+    ];
+  }
+
   protected replaceRow(after: Cells, before: Cells | null, delivery: Delivery, sink: FactSink): void {
     const heading = this.heading(after, delivery);
     if (heading.status !== "withdrawn") this.eventTime(heading.time ?? heading.issued ?? delivery.sent);

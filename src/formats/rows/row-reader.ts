@@ -7,6 +7,7 @@ import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
 import { readStatus } from "../values/status.js";
 import type { Change } from "./debezium.js";
+import { FieldWatch } from "./field-watch.js";
 import { Fields, UNMAPPED } from "./fields.js";
 import { dayCount } from "./logical-types.js";
 
@@ -59,6 +60,7 @@ export abstract class RowReader {
   private readonly encounter: number;
   private readonly status: number;
   private readonly labels: readonly number[];
+  private watch: FieldWatch | undefined;
 
   constructor(protected readonly feed: Feed) {
     const names = feed.source.fields;
@@ -95,6 +97,11 @@ export abstract class RowReader {
     ];
   }
 
+  /** `warn` hears, once, of the mapped fields that none of the next rows has. */
+  watchFields(warn: (warning: string) => void): void {
+    this.watch = new FieldWatch(this.expectedFields(), this.fields.names, warn);
+  }
+
   abstract readRow(cells: Cells, delivery: Delivery, sink: FactSink): void;
 
   /** A row as it is now, in place of the whole row as it was. */
@@ -117,6 +124,11 @@ export abstract class RowReader {
     this.replaceRow(after, before, { ...delivery, sent }, sink);
   }
 
+  /** A variable that never comes is not among them, as its missing rate shows it. */
+  protected expectedFields(): Need[] {
+    return this.needs().filter(({ setting }) => setting.startsWith("fields."));
+  }
+
   protected slot(name: string | undefined): number {
     return name === undefined ? UNMAPPED : this.fields.slot(name);
   }
@@ -129,6 +141,7 @@ export abstract class RowReader {
   /** The event time is left unchecked, and null where the row has none. */
   protected heading(cells: Cells, delivery: Delivery): { -readonly [Key in keyof Heading]: Heading[Key] } {
     const { feed } = this;
+    this.watch?.see(cells);
     return {
       delivery,
       patient: feed.patient(cells[this.patient], this.patientPlace),

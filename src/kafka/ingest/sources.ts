@@ -21,6 +21,10 @@ export class Sources {
     }
   }
 
+  watchFields(warn: (topic: string, warning: string) => void): void {
+    for (const [topic, { rows }] of this.decoders) rows?.watchFields((warning) => warn(topic, warning));
+  }
+
   async decode(
     { topic, partition, messages }: Delivery,
     sink: FactSink,

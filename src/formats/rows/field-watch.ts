@@ -1,0 +1,26 @@
+import type { Cells, Need } from "./row-reader.js";
+
+const ROWS_WATCHED = 200;
+
+/** A stream has no header, so a misspelt field shows only in that no message has it. */
+export class FieldWatch {
+  private rows = 0;
+
+  constructor(
+    private unseen: readonly Need[],
+    private readonly names: readonly string[],
+    private readonly warn: (warning: string) => void,
+  ) {}
+
+  see(cells: Cells): void {
+    if (this.unseen.length === 0) return;
+    this.unseen = this.unseen.filter(({ slots }) => slots.every((slot) => cells[slot] === undefined));
+    if (++this.rows < ROWS_WATCHED) return;
+    const listed = new Set(
+      this.unseen.map(({ slots, setting }) => `"${this.names[slots[0]!]}" (${setting})`),
+    );
+    if (listed.size > 0)
+      this.warn(`None of ${ROWS_WATCHED} messages has the field ${[...listed].join(", ")}`);
+    this.unseen = [];
+  }
+}
