@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { FEWEST_OUTCOMES } from "../cohort/group.js";
 import type { GroupStatus } from "../cohort/outputs.js";
@@ -9,11 +8,10 @@ import { pickSource, printNotice } from "../files/read-facts.js";
 import { type ReplayReport, replay } from "../files/replay.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";
+import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
 import { startProgress } from "./progress.js";
 
 const STRONGEST_SHOWN = 5;
-/** Left alone on a large machine, V8 lets the heap grow to four times what is live before it collects. */
-const HEAP_GROWTH = "--heap-growing-percent=75";
 
 export function register(program: Command): void {
   program
@@ -33,7 +31,8 @@ async function run(
   files: string[],
   options: { config: string; out: string; source?: string },
 ): Promise<void> {
-  setFlagsFromString(HEAP_GROWTH);
+  letRecordsDieYoung();
+  keepHeapSmall();
   const config = loadConfig(options.config);
   for (const warning of configWarnings(config)) printNotice(warning);
   const progress = startProgress("Replaying", 1);

@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { loadConfig } from "../config/load.js";
 import { configWarnings } from "../config/warnings.js";
@@ -8,9 +7,7 @@ import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-
-/** A flush holds its records briefly, which V8 mistakes for a long life: it then makes them all in the old heap. */
-const RECORDS_DIE_YOUNG = "--no-allocation-site-pretenuring";
+import { letRecordsDieYoung } from "./heap.js";
 
 export function register(program: Command): void {
   program
@@ -21,7 +18,7 @@ export function register(program: Command): void {
 }
 
 async function run(options: { config: string }): Promise<void> {
-  setFlagsFromString(RECORDS_DIE_YOUNG);
+  letRecordsDieYoung();
   const config = loadConfig(options.config);
   const log = createLogger(config.logLevel);
   const monitor = new NodeMonitor(config);
