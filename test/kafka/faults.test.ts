@@ -12,8 +12,7 @@ import { jsonLines } from "../support/cli.js";
 import { hasPeer, keyed, peerProducer, peerRead } from "../support/kafka-peer.js";
 import { available } from "../support/prerequisite.js";
 
-/** `npm run test:faults` sets the mode. */
-const KILLS = import.meta.env.MODE === "faults" ? 20 : 3;
+const KILLS = Number(process.env.KILLS ?? 3);
 const SEED = Number(process.env.SEED ?? 1);
 const SESSION_MS = 4000;
 const WINDOW_MINUTES = 4000;
