@@ -87,17 +87,15 @@ it.runIf(available("Java", hasJavaAndMaven()) && hasPeer())(
       }
     }
     const sent = await stopFeed();
-    const windowEnd = Date.parse(sent.patients.at(-1).time);
+    const latestOf = (site) => Date.parse(sent.patients.findLast((patient) => patient.site === site).time);
     const inWindow = Math.min(WINDOW_MINUTES, sent.patients.length);
     const settled = async () => {
       const last = lastOfEachGroup(await s.read("coefficients"));
       const fitted = last.reduce((sum, update) => sum + update.patients, 0);
       const isWhole = (await s.latest()).length === sent.patients.length;
-      return (
-        isWhole &&
-        fitted === inWindow &&
-        last.some((update) => update.windowEnd >= windowEnd - 60_000 * SITES)
-      );
+      // A window that is a few patients behind holds just as many.
+      const isCurrent = last.every(({ group, windowEnd }) => windowEnd >= latestOf(group));
+      return isWhole && fitted === inWindow && isCurrent;
     };
     await until("the last window", settled, 120_000);
     for (const node of nodes) expect((await node.stop()).status, node.log()).toBe(0);
