@@ -29,7 +29,8 @@ try {
   if (wants("rate") || wants("quix")) rows.push(...(await rate(bench, wants("quix"))));
   if (wants("latency")) rows.push(...(await latency(bench)));
   if (wants("memory")) rows.push(...(await flatMemory(bench)));
-  if (wants("restore")) rows.push(...(await restore(bench)));
+  if (wants("restore")) rows.push(...(await restore(bench, 100_000, "record")));
+  if (wants("restore")) rows.push(...(await restore(bench, 10_000, "result")));
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`;
   console.log(`Apache Kafka ${KAFKA_VERSION}, the feed and the node share ${machine}.\n`);
   console.log(markdownTable(["Work", "Result"], rows));

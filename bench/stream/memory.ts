@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { metricSum, type RunningNode, startNode } from "../../test/support/broker-node.js";
-import { type Bench, logged, WINDOW, whole, workload } from "./workload.js";
+import { type Bench, type Format, logged, RESULTS_A_PATIENT, WINDOW, whole, workload } from "./workload.js";
 
 const MIB = 1 << 20;
-const RESTORED = 100_000;
 /** Lets us collect garbage before a reading, so that it shows what is held and not when V8 last swept. */
 const COLLECTABLE = ["--expose-gc", "--import", "data:text/javascript,process.on('SIGUSR2',()=>gc())"];
 
@@ -40,21 +39,21 @@ export async function flatMemory(bench: Bench) {
   ];
 }
 
-export async function restore(bench: Bench) {
-  const work = await workload(bench, 2 * RESTORED, "5s");
+export async function restore(bench: Bench, count: number, format: Format) {
+  const work = await workload(bench, 2 * count, "5s", format);
   const nodeArguments = [...COLLECTABLE, ...bench.nodeArguments];
   const first = startNode(work.file, { nodeArguments });
   await first.ready();
   const empty = await held(first);
-  await work.load(0, RESTORED);
+  await work.load(0, count);
   const fitted = (node: RunningNode, patients: number) =>
     node.until(
       "a model",
       () => logged(node.log(), "Published a model").at(-1)?.patients === patients,
       600_000,
     );
-  await fitted(first, RESTORED);
-  await work.settled(`${work.name}.imputed`, RESTORED);
+  await fitted(first, count);
+  await work.settled(`${work.name}.state`, count);
   await first.stop();
 
   const startedAt = performance.now();
@@ -62,19 +61,18 @@ export async function restore(bench: Bench) {
   await second.ready();
   const readyMs = performance.now() - startedAt;
   const sentAt = performance.now();
-  await work.load(RESTORED, 1);
-  await fitted(second, RESTORED + 1);
+  await work.load(count, 1);
+  await fitted(second, count + 1);
   const modelMs = performance.now() - sentAt;
   const full = await held(second);
   await second.stop();
   work.close();
   const restoreMs = Math.max(...logged(second.log(), "Restored").map(({ ms }) => ms));
   const seconds = (ms: number) => `${(ms / 1000).toFixed(1)} s`;
-  const each = (part: "heap" | "resident") =>
-    `${((full[part] - empty[part]) / RESTORED / 1024).toFixed(1)} KiB`;
+  const each = (part: "heap" | "resident") => `${((full[part] - empty[part]) / count / 1024).toFixed(1)} KiB`;
   return [
     [
-      `Restore of ${whole(RESTORED)} patients`,
+      `Restore of ${whole(count)} patients of ${format === "record" ? "one record" : `${RESULTS_A_PATIENT} results`}`,
       `${seconds(restoreMs)}; ready ${seconds(readyMs)} after the process starts`,
     ],
     ["The first model after it", seconds(modelMs)],

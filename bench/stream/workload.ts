@@ -11,6 +11,8 @@ import { paperCohort } from "../../src/simulate/paper-cohort.js";
 
 export const COVARIATES = Array.from({ length: 30 }, (_, j) => `x${j + 1}`);
 export const WINDOW = 20_000;
+/** About what a stay of PhysioNet's has. */
+export const RESULTS_A_PATIENT = 400;
 const START = Date.UTC(2024, 0, 1);
 const CHUNK = 5000;
 
@@ -38,14 +40,29 @@ export function messages(from: number, count: number) {
   });
 }
 
+/** The same patients as single results, each with an identifier. Their values repeat, as vital signs do. */
+function resultMessages(from: number, count: number) {
+  return messages(from, count).flatMap(({ key, value }) => {
+    const { patient, time, ...values } = JSON.parse(String(value));
+    const measured = Object.entries(values).filter(([, one]) => one !== null);
+    return Array.from({ length: RESULTS_A_PATIENT }, (_, k) => {
+      const [code, one] = measured[k % measured.length]!;
+      const result = { patient, id: `${patient}-${k}`, time: Date.parse(time) + k, code, value: one };
+      return { key, value: Buffer.from(JSON.stringify(result)) };
+    });
+  });
+}
+
+export type Format = "record" | "result";
+
 /** One cohort with the default model, and six partitions a topic. */
-export async function workload(bench: Bench, window: number, every: string) {
+export async function workload(bench: Bench, window: number, every: string, format: Format = "record") {
   const name = `b${randomUUID().slice(0, 8)}`;
   const topic = `${name}-in`;
   const document = {
     kafka: { brokers: [bench.broker] },
     http: { port: 0 },
-    sources: [{ topic }],
+    sources: [{ topic, format, ...(format === "result" && { fields: { id: "id" } }) }],
     variables: Object.fromEntries([...COVARIATES, "y"].map((variable) => [variable, {}])),
     cohorts: { all: { outcome: "y", window: { type: "sliding", size: `${window}s` }, refit: { every } } },
   };
@@ -85,8 +102,9 @@ export async function workload(bench: Bench, window: number, every: string) {
     sender,
     settled,
     async load(from: number, count: number) {
-      for (let sent = 0; sent < count; sent += CHUNK)
-        await sender.send(messages(from + sent, Math.min(CHUNK, count - sent)));
+      const [make, chunk] = format === "record" ? [messages, CHUNK] : [resultMessages, CHUNK / 100];
+      for (let sent = 0; sent < count; sent += chunk)
+        await sender.send(make(from + sent, Math.min(chunk, count - sent)));
     },
     /** When the last of `count` keys was first written. */
     async finishedAt(output: string, count: number) {
