@@ -36,6 +36,8 @@ export class Cohort {
   private readonly roster: Roster;
   private unsavedLayout: Layout | null;
   private retryAt = -Infinity;
+  /** Groups that took their first model off schedule, perhaps from half a backlog. */
+  private readonly provisional = new WeakSet<Group>();
 
   constructor(
     private readonly settings: CohortConfig,
@@ -63,7 +65,8 @@ export class Cohort {
     const isDue = this.schedule.reach(now);
     const mayHurry = isLive && (now >= this.retryAt || now < this.retryAt - RETRY_MS);
     for (const group of this.groups.all()) {
-      if (isDue || (mayHurry && (group.awaitsModel || this.hasOutrunSchedule(group, now)))) group.tick(now);
+      if (mayHurry && group.awaitsModel) this.provisional.add(group);
+      if (isDue || (mayHurry && (group.awaitsModel || this.takeCatchUp(group, now)))) group.tick(now);
     }
   }
 
@@ -145,10 +148,14 @@ export class Cohort {
     this.unsavedLayout = null;
   }
 
-  /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
-  private hasOutrunSchedule(group: Group, now: number): boolean {
+  /**
+   * Whether the feeds have gone quiet on a provisional model, or after a backlog that took stream time a
+   * whole period further than the wall clock has gone.
+   */
+  private takeCatchUp(group: Group, now: number): boolean {
     const { update, refitAt } = group.versions.stored;
     const { streamTime } = this.around;
+    if (this.provisional.has(group) && streamTime.isSettled) return this.provisional.delete(group);
     const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
     return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
   }

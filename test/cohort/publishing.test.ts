@@ -47,6 +47,18 @@ describe("refits", () => {
     expect(live.reach(null).updates.map((update) => update.patients)).toEqual([30, 20]);
   });
 
+  it("come once more when the feed goes quiet on a first model made from most of a backlog", () => {
+    const live = new LiveCore(configWith({ refit: { every: "7d" } }));
+    const versionsWhenQuiet = (next) => {
+      live.feed([patient(next, next * HOUR)]);
+      live.wait(5000);
+      return live.reach(null).updates.map((update) => update.patients);
+    };
+    live.feed(patients(30, (i) => i * HOUR));
+    expect(versionsWhenQuiet(30)).toEqual([30, 31]);
+    expect(versionsWhenQuiet(31)).toEqual([30, 31]);
+  });
+
   it("run one at a time, and one that fails keeps the last model", () => {
     const live = withModel();
     live.feed([patient(30, 30 * HOUR)]);
