@@ -101,7 +101,7 @@ def read(broker, topic, schemaFile=None, registry=None):
             value = message.value() and decode(message.value())
             records.append({"key": message.key().decode(), "partition": message.partition(), "value": value})
     plain = lambda value: value.decode("latin1") if isinstance(value, bytes) else round(value.timestamp() * 1000)
-    json.dump(records, sys.stdout, default=plain)
+    sys.stdout.write(json.dumps(records, default=plain))
 
 
 {"produce": produce, "read": read}[sys.argv[1]](**json.loads(sys.argv[2]))
