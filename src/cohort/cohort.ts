@@ -65,8 +65,12 @@ export class Cohort {
     const isDue = this.schedule.reach(now);
     const mayHurry = isLive && (now >= this.retryAt || now < this.retryAt - RETRY_MS);
     for (const group of this.groups.all()) {
-      if (mayHurry && group.awaitsModel) this.provisional.add(group);
-      if (isDue || (mayHurry && (group.awaitsModel || this.takeCatchUp(group, now)))) group.tick(now);
+      if (mayHurry && group.awaitsModel) {
+        this.provisional.add(group);
+        group.tick(now);
+      } else if (isDue || (mayHurry && (this.takeCatchUp(group) || this.hasOutrunSchedule(group, now)))) {
+        group.tick(now);
+      }
     }
   }
 
@@ -148,14 +152,17 @@ export class Cohort {
     this.unsavedLayout = null;
   }
 
-  /**
-   * Whether the feeds have gone quiet on a provisional model, or after a backlog that took stream time a
-   * whole period further than the wall clock has gone.
-   */
-  private takeCatchUp(group: Group, now: number): boolean {
+  /** True once for a provisional model, when the feeds have gone quiet. */
+  private takeCatchUp(group: Group): boolean {
+    if (!this.provisional.has(group) || !this.around.streamTime.isSettled) return false;
+    this.provisional.delete(group);
+    return true;
+  }
+
+  /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
+  private hasOutrunSchedule(group: Group, now: number): boolean {
     const { update, refitAt } = group.versions.stored;
     const { streamTime } = this.around;
-    if (this.provisional.has(group) && streamTime.isSettled) return this.provisional.delete(group);
     const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
     return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
   }
