@@ -6,16 +6,17 @@ import { dirname, join, relative, sep } from "node:path";
 const LAYERS = [
   ["cli", "index"],
   ["draft", "library"],
+  ["tables"],
   ["kafka", "files"],
   ["observe"],
   ["formats", "simulate"],
-  ["cohort"],
+  ["core"],
   ["facts"],
   ["config"],
   ["estimator"],
   ["errors", "limits", "plural"],
 ];
-const PURE = ["cohort", "formats"];
+const PURE = ["core", "formats"];
 const INPUT_OUTPUT = /^node:(fs|net|http|https|tls|child_process|worker_threads)\b/;
 
 const root = process.argv[2] ?? "src";

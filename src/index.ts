@@ -1,8 +1,9 @@
 // The types speak of Buffer, and a program that imports them need not have asked for Node's.
 /// <reference types="node" preserve="true" />
-export type { CoefficientUpdate, ImputedRecord } from "./cohort/outputs.js";
+
 export { loadConfig, parseConfig } from "./config/load.js";
 export type { Config } from "./config/schema.js";
+export type { CoefficientUpdate, ImputedRecord } from "./core/outputs.js";
 export { SprimeError } from "./errors.js";
 export type { Coefficient } from "./estimator/types.js";
 export type { DeadLetter } from "./facts/dead-letter.js";

@@ -1,11 +1,11 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { StreamDriver } from "../cohort/drive.js";
-import type { CoefficientUpdate } from "../cohort/outputs.js";
+import { StreamDriver } from "../core/drive.js";
+import type { CoefficientUpdate } from "../core/outputs.js";
 import { Refitter } from "../estimator/refitter.js";
 import type { Fact } from "../facts/fact.js";
 import type { FactSink } from "../facts/sink.js";
-import { OutputFolder } from "../files/output-folder.js";
+import { OutputFolder } from "../files/replay/output-folder.js";
 import { createDecoder } from "../formats/decoder.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { Hospital } from "../simulate/hospital.js";
@@ -32,7 +32,7 @@ export class DemoPipeline {
     this.#folder = out === undefined ? null : new OutputFolder(out);
     this.#driver = new StreamDriver(this.#config, {
       pool: new Refitter(),
-      onEffects: (effects) => {
+      onOutput: (effects) => {
         this.monitor.committed(effects);
         this.#folder?.write(effects);
       },

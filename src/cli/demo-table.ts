@@ -1,4 +1,4 @@
-import type { CoefficientUpdate } from "../cohort/outputs.js";
+import type { CoefficientUpdate } from "../core/outputs.js";
 import { BIOMARKERS, type Biomarker, OUTCOME, trueEffect } from "../simulate/hospital-biomarkers.js";
 import { dayOf } from "./demo-pipeline.js";
 

@@ -1,11 +1,11 @@
 import { closeSync, openSync, statSync, writeFileSync } from "node:fs";
 import { SprimeError, UsageError } from "../errors.js";
 import type { RefitResult } from "../estimator/estimator.js";
-import { csvLine } from "../files/csv-writer.js";
 import type { Table } from "../files/table.js";
+import { csvLine } from "../files/text/csv-writer.js";
 import type { DecimalMark } from "../formats/values/number.js";
-import type { Design } from "../library/design.js";
-import type { Covariate } from "../library/read-column.js";
+import type { TableDesign } from "../tables/design.js";
+import type { Covariate } from "../tables/read-column.js";
 
 /** What the estimator's 32-bit floats hold. */
 const DIGITS = 7;
@@ -39,7 +39,7 @@ function spell({ levels, min, max, numbers }: Covariate, value: number, decimal:
 export function writeImputed(
   path: string,
   table: Table,
-  design: Design,
+  design: TableDesign,
   result: RefitResult,
   decimal: DecimalMark,
 ): void {

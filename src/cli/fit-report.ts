@@ -1,7 +1,7 @@
-import type { CoefficientUpdate } from "../cohort/outputs.js";
+import type { CoefficientUpdate } from "../core/outputs.js";
 import type { Coefficient, FitSummary, ModelOptions } from "../estimator/types.js";
-import type { Design } from "../library/design.js";
-import { type Covariate, LEFT_OUT_REASONS } from "../library/read-column.js";
+import type { TableDesign } from "../tables/design.js";
+import { type Covariate, LEFT_OUT_REASONS } from "../tables/read-column.js";
 
 /** Whole numbers that take no more values than this may be codes. */
 const MOST_CODES = 6;
@@ -47,7 +47,7 @@ function coefficientTable({ coefficients, intercept }: FitSummary): string[] {
 }
 
 /** One line a reason. */
-export function leftOutLines({ leftOut }: Design): string[] {
+export function leftOutLines({ leftOut }: TableDesign): string[] {
   return Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
     const columns = leftOut.filter((one) => one.reason === reason).map(({ column }) => column);
     return columns.length > 0 ? [`${columns.join(", ")} (${words})`] : [];
@@ -63,7 +63,7 @@ function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
   );
 }
 
-function notesOn({ covariates }: Design, { lambda }: FitSummary): string[] {
+function notesOn({ covariates }: TableDesign, { lambda }: FitSummary): string[] {
   const references = covariates
     .filter(({ kind }) => kind === "categorical")
     .map(({ name, levels }) => `${name}=${levels![0]}`);
@@ -84,7 +84,7 @@ function methodOf({ penalty, gamma }: ModelOptions, lambda: number): string {
   return `${name} at lambda ${figure(lambda)}`;
 }
 
-export function reportOf(design: Design, summary: FitSummary, model: ModelOptions): string {
+export function reportOf(design: TableDesign, summary: FitSummary, model: ModelOptions): string {
   const { patients, withOutcome, completeCases, lambda, r2, warnings } = summary;
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? ["", title, ...lines.map((line) => `  ${line}`)] : [];
@@ -103,7 +103,7 @@ export function reportOf(design: Design, summary: FitSummary, model: ModelOption
 }
 
 /** A table has no window, so both its ends are the epoch. */
-export function updateOf(design: Design, summary: FitSummary): CoefficientUpdate {
+export function updateOf(design: TableDesign, summary: FitSummary): CoefficientUpdate {
   const guessed = design.leftOut.filter(({ reason }) => reason !== "ignored" && reason !== "identifier");
   return {
     cohort: design.outcome.name,

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { readTable, type Table } from "../files/table.js";
 import { plainJson } from "../formats/output/json.js";
-import { type ColumnOptions, type Design, designOf } from "../library/design.js";
 import { fitDesign } from "../library/fit-design.js";
+import { type ColumnOptions, designOf, type TableDesign } from "../tables/design.js";
 import { addModelFlags, modelOptionsOf } from "./fit-flags.js";
 import { refuseToOverwrite, writeImputed } from "./fit-imputed.js";
 import { leftOutLines, printable, reportOf, updateOf } from "./fit-report.js";
@@ -36,7 +36,7 @@ function tell(lines: readonly string[]): void {
   for (const line of lines) process.stderr.write(`${printable(line)}\n`);
 }
 
-function designFrom(table: Table, flags: FitFlags): Design {
+function designFrom(table: Table, flags: FitFlags): TableDesign {
   const options = {
     outcome: flags.outcome,
     id: flags.id,

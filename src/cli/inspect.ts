@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { type InspectedRow, RowAssembler } from "../cohort/assemble-all.js";
 import { loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
+import { type InspectedRow, RowAssembler } from "../core/episodes/assemble-all.js";
 import { SprimeError } from "../errors.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { FEWEST_OUTCOMES } from "../cohort/group.js";
-import type { GroupStatus } from "../cohort/outputs.js";
 import { configWarnings, loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
+import { FEWEST_OUTCOMES } from "../core/models/group.js";
+import type { GroupStatus } from "../core/outputs.js";
 import { SprimeError } from "../errors.js";
 import { pickSource, printNotice } from "../files/read-facts.js";
-import { type ReplayReport, replay } from "../files/replay.js";
+import { type ReplayReport, replay } from "../files/replay/replay.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";
 import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";

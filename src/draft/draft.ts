@@ -2,7 +2,7 @@ import { SprimeError } from "../errors.js";
 import { fileSize, peek } from "../files/bytes.js";
 import type { Entry } from "../files/entry.js";
 import { type OpenFile, type OpenOptions, openFile } from "../files/open-file.js";
-import { Survey as Spellings } from "../files/survey.js";
+import { FileSurvey } from "../files/survey.js";
 import type { Conventions } from "../formats/conventions.js";
 import { findLayout } from "./layout.js";
 import { renderDraft } from "./render.js";
@@ -37,7 +37,7 @@ async function settleSpellings(
   file: OpenFile,
   head: Entry[],
 ): Promise<Conventions & { isOrderOpen: boolean }> {
-  const spellings = new Spellings(file, null);
+  const spellings = new FileSurvey(file, null);
   spellings.add(head, "thorough");
   const isInDoubt = spellings.isInDoubt(UNKNOWN) || spellings.settle(UNKNOWN).decimal === "comma";
   if (isInDoubt && fileSize(file.path) !== null) {

@@ -11,7 +11,7 @@ import { PARTS } from "./regression/part-sums.js";
 import { type Regression, regress } from "./regression/regress.js";
 import { type Refitted, report } from "./report.js";
 import { measureScales, type Summary, summarize } from "./scales.js";
-import { Table } from "./table.js";
+import { WindowTable } from "./table.js";
 import type { Column, ModelOptions, RefitResultOf } from "./types.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
@@ -21,7 +21,7 @@ const VALUES_WORTH_THREADS = 200_000;
 
 /** What lets the next refit cost only what has changed. */
 interface Calibrated {
-  readonly table: Table;
+  readonly table: WindowTable;
   readonly calibration: Calibration;
   readonly window: TunedWindow;
   readonly drift: Drift;
@@ -83,7 +83,7 @@ export class Estimator {
   refitFromScratch(): RefitResult {
     if (!this.calibrated) return this.refit();
     const { calibration, drift } = this.calibrated;
-    const table = new Table(this.calibrated.table.scales, this.patients);
+    const table = new WindowTable(this.calibrated.table.scales, this.patients);
     table.append(this.patients.inHashOrder(this.patients.slots.values()));
     const filled = new TunedWindow(table, calibration).fill(new Set());
     return this.conclude({ refit: "full", table, observed: drift.observed, filled }, undefined);
@@ -119,7 +119,7 @@ export class Estimator {
     const { patients, options } = this;
     const slots = patients.inHashOrder(patients.slots.values());
     const scales = measureScales(this.columns, patients, slots);
-    const table = new Table(scales, patients);
+    const table = new WindowTable(scales, patients);
     table.append(slots);
     const order = slots.map((slot) => table.rowOf(slot));
     const imputed = { refit: "full", table, observed: scales.observed } as const;
@@ -160,7 +160,7 @@ export class Estimator {
   }
 
   /** Only now, after every gap is filled, does the outcome join the rows. */
-  private enterOutcomes({ z, width, features, slots }: Table): { outcome: Summary; parts: Int32Array } {
+  private enterOutcomes({ z, width, features, slots }: WindowTable): { outcome: Summary; parts: Int32Array } {
     const { outcomes, hashes } = this.patients;
     const parts = new Int32Array(slots.length).fill(-1);
     const values = new Float64Array(slots.length);

@@ -3,14 +3,14 @@ import type { Filled } from "./imputation/imputation.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import type { Regression } from "./regression/regress.js";
 import type { Summary } from "./scales.js";
-import type { Table } from "./table.js";
+import type { WindowTable } from "./table.js";
 import type { FitSummary, RefitResultOf } from "./types.js";
 import { warningsOf } from "./warnings.js";
 import { windowGaps } from "./window-gaps.js";
 
 export interface Refitted {
   readonly refit: FitSummary["refit"];
-  readonly table: Table;
+  readonly table: WindowTable;
   readonly patients: number;
   /** How many of them have each column. */
   readonly observed: readonly number[];

@@ -5,7 +5,7 @@ import { type Scales, standardize } from "./scales.js";
  * A window under one calibration: a row of standardised features a patient, and a cell for each gap.
  * Rows are only appended and struck out. The next calibration starts a new table, which bounds both.
  */
-export class Table {
+export class WindowTable {
   readonly width: number;
   readonly features: number;
   /** Row by row. A gap holds NaN until it is imputed. */

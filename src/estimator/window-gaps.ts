@@ -1,5 +1,5 @@
 import { levelShares, likeliestLevel, restore } from "./scales.js";
-import type { Table } from "./table.js";
+import type { WindowTable } from "./table.js";
 
 export interface WindowGaps {
   readonly ids: string[];
@@ -9,7 +9,7 @@ export interface WindowGaps {
 }
 
 /** The imputed values of a filled table's patients, on their covariates' scales. `total` counts them. */
-export function windowGaps(table: Table, patients: number, total: number): WindowGaps {
+export function windowGaps(table: WindowTable, patients: number, total: number): WindowGaps {
   const { scales, z, width, slots, cellStart, cellFeature } = table;
   const { columns, features, observed } = scales;
   // A column with no feature has no cell to say that it is a gap.

@@ -4,15 +4,15 @@ import { Hl7Splitter } from "../formats/hl7v2/split.js";
 import { isObject } from "../formats/json.js";
 import { foldName } from "../formats/names.js";
 import { LIMITS } from "../limits.js";
-import { AVRO_MAGIC, readContainer } from "./avro-container.js";
 import { type Chunks, peek, readBytes } from "./bytes.js";
-import { findLayout } from "./csv-layout.js";
-import { readRows } from "./csv-rows.js";
-import { readText, transcodeToUtf8, utf16Order } from "./encoding.js";
+import { AVRO_MAGIC, readContainer } from "./containers/avro-container.js";
 import { broken, type Entry } from "./entry.js";
-import { JsonSplitter } from "./json-splitter.js";
 import { sniffText, unreadKind } from "./sniff.js";
-import { splitText } from "./split-text.js";
+import { findLayout } from "./text/csv-layout.js";
+import { readRows } from "./text/csv-rows.js";
+import { readText, transcodeToUtf8, utf16Order } from "./text/encoding.js";
+import { JsonSplitter } from "./text/json-splitter.js";
+import { splitText } from "./text/split-text.js";
 
 export interface OpenOptions {
   /** Names that the file is likely to have as columns or keys. They help to find a header below a title. */

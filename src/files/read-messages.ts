@@ -5,8 +5,8 @@ import type { FactSink, IngestCounter } from "../facts/sink.js";
 import { createDecoder, type Decoder } from "../formats/decoder.js";
 import { bytesOf, type Entry, toJsonBytes } from "./entry.js";
 import { decodeEntry, printNotice, type ReadFactsOptions } from "./read-facts.js";
-import { respell } from "./respell.js";
 import { openSourceFile, type SourceFile } from "./source-file.js";
+import { respell } from "./text/respell.js";
 
 export type Outgoing =
   { readonly key: string | null; readonly value: Buffer | null } | { readonly deadLetter: DeadLetter };

@@ -8,11 +8,11 @@ import { bindColumns } from "./columns.js";
 import type { Entry, RowEntry } from "./entry.js";
 import { type OpenFile, type OpenOptions, openFile } from "./open-file.js";
 import { fieldNamesIn, overlookedFields } from "./overlooked.js";
-import { Survey, type Surveyed } from "./survey.js";
+import { FileSurvey, type Surveyed } from "./survey.js";
 
 /** A file that fits its source. */
 export interface SourceFile extends OpenFile {
-  readonly survey: Survey;
+  readonly survey: FileSurvey;
   /** A table's row, in the slots of the decoder's fields. */
   cellsOf(row: RowEntry): Cells;
 }
@@ -40,7 +40,7 @@ function surveyedNames({ rows }: Decoder): Surveyed {
 /** Settles the decoder's conventions before the first batch that needs them, by a pass over the whole file. */
 async function* settled(
   file: OpenFile,
-  survey: Survey,
+  survey: FileSurvey,
   decoder: Decoder,
   expected: readonly string[],
 ): AsyncGenerator<Entry[], void> {
@@ -50,7 +50,7 @@ async function* settled(
   for await (const batch of file.batches) {
     if (!isSettled) survey.add(batch, isPipe ? "thorough" : "glance");
     if (!isSettled && survey.isInDoubt(given)) {
-      const whole = isPipe ? survey : new Survey(file, surveyedNames(decoder));
+      const whole = isPipe ? survey : new FileSurvey(file, surveyedNames(decoder));
       if (!isPipe)
         for await (const other of (await openFile(file.path, { expected })).batches)
           whole.add(other, "thorough");
@@ -95,7 +95,7 @@ export async function openSourceFile(
   }
   if (file.kind === "empty") options.onNotice?.(`${path} is empty`);
   const columns = file.kind === "table" ? bindColumns(file, decoder.rows!, options.onNotice) : [];
-  const survey = new Survey(file, surveyedNames(decoder));
+  const survey = new FileSurvey(file, surveyedNames(decoder));
   const batches = settled(file, survey, decoder, expected);
   return {
     ...file,

@@ -31,7 +31,7 @@ class Clues extends Map<Clue, number> {
 }
 
 /** Gathers what a file's values show of its decimal mark and its date order. */
-export class Survey {
+export class FileSurvey {
   /** Columns that are not read count only where those that are show nothing: a code can look like a decimal. */
   private readonly read = new Clues();
   private readonly unread = new Clues();
@@ -99,7 +99,7 @@ export class Survey {
     return isStray && this.read.has("needs-point") ? (commas > 0 ? "doubtful" : undefined) : shown;
   }
 
-  private walk(data: unknown, role: Role, note: Survey["note"]): void {
+  private walk(data: unknown, role: Role, note: FileSurvey["note"]): void {
     if (typeof data === "string") note.call(this, data, role);
     if (typeof data !== "object" || data === null || Buffer.isBuffer(data)) return;
     for (const key in data) {

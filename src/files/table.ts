@@ -7,7 +7,7 @@ import { parseNumber } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
 import type { Entry } from "./entry.js";
 import { type OpenOptions, openFile } from "./open-file.js";
-import { Survey } from "./survey.js";
+import { FileSurvey } from "./survey.js";
 
 export type { Cell };
 
@@ -94,7 +94,7 @@ export async function readTable(
       throw new SprimeError(`${path} has over ${LIMITS.tableColumns} fields`);
     return cells;
   };
-  const survey = new Survey(file, null);
+  const survey = new FileSurvey(file, null);
   for await (const batch of file.batches) {
     survey.add(batch, "glance");
     for (const entry of batch.slice(0, maxRows - table.rows.length)) {

@@ -7,10 +7,10 @@ import type { WriterSchemas } from "./avro/wire.js";
 import type { Conventions } from "./conventions.js";
 import { type Delivery, Feed } from "./feed.js";
 import { readFhir } from "./fhir/read.js";
+import { HeldMessage, type Payload } from "./held-message.js";
 import { readHl7 } from "./hl7v2/read.js";
 import { isObject } from "./json.js";
 import { MessageParser } from "./message-parser.js";
-import { Outbox, type Payload } from "./outbox.js";
 import { openConnect } from "./rows/connect.js";
 import { readChange } from "./rows/debezium.js";
 import { FlatJson } from "./rows/flat-json.js";
@@ -57,82 +57,82 @@ export class Decoder {
       { origin, sent, position },
       () => value ?? key,
       sink,
-      (outbox) => {
-        if (value === null) this.readTombstone(this.parser.key(key), outbox);
-        else this.readBytes(value, key, outbox);
+      (held) => {
+        if (value === null) this.readTombstone(this.parser.key(key), held);
+        else this.readBytes(value, key, held);
       },
     );
   }
 
   /** For JSON or Avro that a file's reader has parsed. */
   decodeData(data: unknown, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (outbox) => this.readData(data, null, outbox));
+    this.attempt(delivery, payload, sink, (held) => this.readData(data, null, held));
   }
 
   /** For a table's row, its cells in the slots of `rows.fields`. */
   decodeCells(cells: Cells, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (outbox) => this.rows!.readRow(cells, delivery, outbox));
+    this.attempt(delivery, payload, sink, (held) => this.rows!.readRow(cells, delivery, held));
   }
 
   /** For a part of a file that its reader could not make out. */
   decodeBroken(problem: Unusable, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (outbox) => outbox.refuse(problem));
+    this.attempt(delivery, payload, sink, (held) => held.refuse(problem));
   }
 
   private attempt(
     delivery: Delivery,
     payload: Payload,
     sink: FactSink,
-    read: (outbox: Outbox) => void,
+    read: (held: HeldMessage) => void,
   ): void {
     sink.counter.message(this.feed.source.topic);
-    const outbox = new Outbox(delivery, this.feed.config.pseudonymize ? NO_PAYLOAD : payload, sink);
+    const held = new HeldMessage(delivery, this.feed.config.pseudonymize ? NO_PAYLOAD : payload, sink);
     try {
-      read(outbox);
+      read(held);
     } catch (error) {
-      outbox.refuse(error);
+      held.refuse(error);
     }
-    outbox.send();
+    held.send();
   }
 
-  private readBytes(value: Buffer, key: Buffer | null, outbox: Outbox): void {
+  private readBytes(value: Buffer, key: Buffer | null, held: HeldMessage): void {
     if (value.length > LIMITS.messageBytes) {
       throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
     }
     const cells = this.flatJson?.pick(value);
-    if (cells) this.rows!.readRow(cells, outbox.delivery, outbox);
-    else if (this.feed.source.format === "hl7v2") this.readStatements(readHl7(value, this.feed), outbox);
-    else this.readData(this.parser.value(value), key, outbox);
+    if (cells) this.rows!.readRow(cells, held.delivery, held);
+    else if (this.feed.source.format === "hl7v2") this.readStatements(readHl7(value, this.feed), held);
+    else this.readData(this.parser.value(value), key, held);
   }
 
-  private readData(data: unknown, key: Buffer | null, outbox: Outbox): void {
+  private readData(data: unknown, key: Buffer | null, held: HeldMessage): void {
     const { rows } = this;
     const message = openConnect(data);
     // Connect's null payload is a tombstone. A bare `null` is more likely a producer's bug than a wish to erase.
-    if (message === null && data !== null) this.readTombstone(this.parser.key(key), outbox);
-    else if (!rows) this.readStatements(readFhir(message, this.feed), outbox);
+    if (message === null && data !== null) this.readTombstone(this.parser.key(key), held);
+    else if (!rows) this.readStatements(readFhir(message, this.feed), held);
     else if (isObject(message)) {
       const change = readChange(message);
-      if (change) rows.readChange(change, () => this.parser.key(key), outbox.delivery, outbox);
-      else rows.readRow(rows.fields.pick(message), outbox.delivery, outbox);
+      if (change) rows.readChange(change, () => this.parser.key(key), held.delivery, held);
+      else rows.readRow(rows.fields.pick(message), held.delivery, held);
     } else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
   }
 
-  private readTombstone(key: unknown, outbox: Outbox): void {
+  private readTombstone(key: unknown, held: HeldMessage): void {
     if (!this.rows) throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
-    this.rows.deleteRow(null, key, outbox.delivery, outbox);
+    this.rows.deleteRow(null, key, held.delivery, held);
   }
 
   /** A statement that cannot be used costs only itself. */
-  private readStatements(statements: readonly Statement[], outbox: Outbox): void {
-    const { origin, sent, position: first } = outbox.delivery;
+  private readStatements(statements: readonly Statement[], held: HeldMessage): void {
+    const { origin, sent, position: first } = held.delivery;
     statements.forEach((statement, at) => {
       // Within a message, the later statement is the later version.
       const position = first + at / statements.length / 2;
       try {
-        readStatement(this.feed, statement, { origin, sent, position }, outbox);
+        readStatement(this.feed, statement, { origin, sent, position }, held);
       } catch (error) {
-        outbox.refuse(error);
+        held.refuse(error);
       }
     });
   }

@@ -6,7 +6,7 @@ import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import { Connection } from "./client/connection.js";
 import { isFailure } from "./client/failure.js";
-import { Group, type Standing } from "./client/group.js";
+import { GroupMember, type Standing } from "./client/group.js";
 import { nameOf } from "./client/requests.js";
 import { Sources } from "./ingest/sources.js";
 import { OutputWriter } from "./output-writer.js";
@@ -32,7 +32,7 @@ export class Node {
   private readonly stopping = new AbortController();
   private readonly connect: () => Connection;
   private readonly connection: Connection;
-  private readonly group: Group;
+  private readonly group: GroupMember;
   private readonly sourceTopics: string[];
   private readonly subscription: string[];
   private failure: { error: unknown } | undefined;
@@ -47,7 +47,7 @@ export class Node {
     this.connection = this.connect();
     this.sourceTopics = config.sources.map(({ topic }) => topic);
     this.subscription = [...this.sourceTopics, topicName(config.name, "facts")];
-    this.group = new Group(this.connection, config.name, this.subscription, kafka.sessionTimeout);
+    this.group = new GroupMember(this.connection, config.name, this.subscription, kafka.sessionTimeout);
   }
 
   /** Returns after `stop`. Throws on what waiting cannot mend, so that a dead stage ends the process. */

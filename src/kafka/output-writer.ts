@@ -1,8 +1,8 @@
-import type { Effects } from "../cohort/outputs.js";
+import type { StepOutput } from "../core/outputs.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import { confluentHeader, OUTPUTS, type OutputName } from "../formats/output/avro.js";
-import type { Outbox } from "./client/outbox.js";
+import type { Parcels } from "./client/parcels.js";
 import type { Registry } from "./registry/client.js";
 import type { Topics } from "./topics.js";
 
@@ -26,7 +26,7 @@ export class OutputWriter {
     });
   }
 
-  addOutputs(outbox: Outbox, { updates, imputed, deadLetters }: Effects): void {
+  addOutputs(outbox: Parcels, { updates, imputed, deadLetters }: StepOutput): void {
     const { topics, headers } = this;
     for (const update of updates) {
       const value = OUTPUTS.coefficients.encode(update, headers.coefficients);
@@ -39,7 +39,7 @@ export class OutputWriter {
   }
 
   /** Keyed by source partition, which keeps their order and names no patient. */
-  addDeadLetter(outbox: Outbox, letter: DeadLetter): void {
+  addDeadLetter(outbox: Parcels, letter: DeadLetter): void {
     const key = keyOf(letter.source.topic, String(letter.source.partition));
     outbox.add(
       this.topics["dead-letters"],

@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.js";
 import { partitionOf } from "./batches/partitioner.js";
 import { createTopic } from "./client/admin.js";
 import { Connection } from "./client/connection.js";
-import { Outbox, type Topic } from "./client/outbox.js";
+import { Parcels, type Topic } from "./client/parcels.js";
 import { Writer } from "./client/writer.js";
 import type { Patience } from "./patience.js";
 import { kafkaOf } from "./settings.js";
@@ -42,7 +42,7 @@ export class Sender {
 
   /** Gives how many were too large for the topic, and so not sent. */
   async send(messages: readonly SourceMessage[]): Promise<number> {
-    const outbox = new Outbox();
+    const outbox = new Parcels();
     for (const message of messages) {
       const key = message.key === null ? null : Buffer.from(message.key);
       // Those with no key share a partition, since their order may be all that ranks two versions.

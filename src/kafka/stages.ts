@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { GroupStatus } from "../cohort/outputs.js";
+import type { GroupStatus } from "../core/outputs.js";
 import { RefitPool } from "../estimator/refit-pool.js";
 import type { Connection } from "./client/connection.js";
 import type { Member } from "./client/offset-requests.js";

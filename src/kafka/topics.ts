@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.js";
 import { SprimeError } from "../errors.js";
 import { createTopic, topicSettings } from "./client/admin.js";
 import type { Connection } from "./client/connection.js";
-import type { Topic } from "./client/outbox.js";
+import type { Topic } from "./client/parcels.js";
 import { kafkaOf } from "./settings.js";
 import { ROLES, type Role, TOPIC_SETTINGS, topicFault, topicName, topicWarnings } from "./topic-rules.js";
 

@@ -1,10 +1,10 @@
 import { Estimator, type RefitResult } from "../estimator/estimator.js";
 import type { ModelOptions } from "../estimator/types.js";
-import type { Design } from "./design.js";
-import { tableWarnings } from "./table-warnings.js";
+import type { TableDesign } from "../tables/design.js";
+import { tableWarnings } from "../tables/table-warnings.js";
 
 /** One cold fit. Its summary has the table's warnings too. */
-export function fitDesign(design: Design, options: ModelOptions): RefitResult {
+export function fitDesign(design: TableDesign, options: ModelOptions): RefitResult {
   const { covariates, outcome, ids } = design;
   const columns = covariates.map(({ name, levels, min, max }) => ({ name, levels, min, max }));
   const estimator = new Estimator(columns, options);

@@ -3,8 +3,8 @@ import { modelSchema } from "../config/model-schema.js";
 import { didYouMean } from "../config/problem.js";
 import { SprimeError, UsageError } from "../errors.js";
 import type { ModelOptions } from "../estimator/types.js";
-import type { RawTable } from "./cells.js";
-import { type ColumnOptions, designOf } from "./design.js";
+import type { RawTable } from "../tables/cells.js";
+import { type ColumnOptions, designOf } from "../tables/design.js";
 import { fitDesign } from "./fit-design.js";
 import { cellOf, type Model, modelOf } from "./model.js";
 

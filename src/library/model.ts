@@ -3,9 +3,9 @@ import type { RefitResult } from "../estimator/estimator.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { FitSummary, ImputedCell } from "../estimator/types.js";
 import { foldName } from "../formats/names.js";
-import { levelFinder, readNumbersIn } from "./cells.js";
-import type { Design, LeftOut } from "./design.js";
-import type { Covariate } from "./read-column.js";
+import { levelFinder, readNumbersIn } from "../tables/cells.js";
+import type { LeftOut, TableDesign } from "../tables/design.js";
+import type { Covariate } from "../tables/read-column.js";
 
 export interface ObservedValue {
   readonly value: number | string;
@@ -76,7 +76,10 @@ function shown(
   return { value, imputed: true, low, high, plausible, donors, method };
 }
 
-export function modelOf({ covariates, leftOut, outcome }: Design, { summary, snapshot }: RefitResult): Model {
+export function modelOf(
+  { covariates, leftOut, outcome }: TableDesign,
+  { summary, snapshot }: RefitResult,
+): Model {
   const imputer = new Imputer(snapshot);
   const readers = covariates.map(cellReader);
   const columns = new Set([

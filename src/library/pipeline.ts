@@ -1,6 +1,6 @@
-import { StreamDriver } from "../cohort/drive.js";
-import type { CoefficientUpdate, ImputedRecord, Keyed } from "../cohort/outputs.js";
 import type { Config } from "../config/schema.js";
+import { StreamDriver } from "../core/drive.js";
+import type { CoefficientUpdate, ImputedRecord, Keyed } from "../core/outputs.js";
 import { describeError, UsageError } from "../errors.js";
 import { RefitPool } from "../estimator/refit-pool.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
@@ -63,7 +63,7 @@ export class Pipeline {
     }
     this.driver = new StreamDriver(config, {
       pool: this.pool,
-      onEffects: ({ updates, imputed, deadLetters }) => {
+      onOutput: ({ updates, imputed, deadLetters }) => {
         for (const update of updates) this.outputs.updates.push(update);
         for (const entry of imputed) this.outputs.imputed.push(entry);
         for (const letter of deadLetters) this.outputs.deadLetters.push(letter);

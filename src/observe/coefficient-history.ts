@@ -1,4 +1,4 @@
-import type { CoefficientUpdate } from "../cohort/outputs.js";
+import type { CoefficientUpdate } from "../core/outputs.js";
 
 export interface HistoryPoint {
   /** The end of the window. */

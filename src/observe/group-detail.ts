@@ -1,5 +1,5 @@
-import type { CoefficientUpdate } from "../cohort/outputs.js";
 import type { Variable } from "../config/variable-schema.js";
+import type { CoefficientUpdate } from "../core/outputs.js";
 import type { Coefficient } from "../estimator/types.js";
 import type { WatchedGroup } from "./groups.js";
 import type { CoefficientView, GroupDetail, ModelView } from "./page/view.js";

@@ -1,4 +1,4 @@
-import type { CoefficientUpdate, GroupStatus } from "../cohort/outputs.js";
+import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import { keyOf } from "../facts/key.js";
 import { LIMITS } from "../limits.js";
 import { CoefficientHistory } from "./coefficient-history.js";

@@ -1,4 +1,4 @@
-import type { CoefficientUpdate, Effects, GroupStatus } from "../cohort/outputs.js";
+import type { CoefficientUpdate, GroupStatus, StepOutput } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
 
@@ -8,8 +8,8 @@ export type Component = "broker" | "registry" | "ingest" | "cohort" | "commit";
 /** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
 export type Condition = "ok" | "waiting" | "dead";
 
-/** As much of committed effects as is counted. An imputed record with no value is a tombstone. */
-export interface Committed extends Pick<Effects, "updates" | "deadLetters"> {
+/** As much of committed output as is counted. An imputed record with no value is a tombstone. */
+export interface Committed extends Pick<StepOutput, "updates" | "deadLetters"> {
   readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
 }
 
@@ -17,7 +17,7 @@ export interface Committed extends Pick<Effects, "updates" | "deadLetters"> {
 export interface Monitor extends IngestCounter {
   /** A dead letter from ingest, once it is written. Those of the core come through `committed`. */
   deadLetter(code: DeadLetterCode): void;
-  committed(effects: Committed): void;
+  committed(output: Committed): void;
   refitDone(of: Pick<CoefficientUpdate, "cohort" | "group" | "refit">, seconds: number): void;
   refitFailed(of: Pick<CoefficientUpdate, "cohort" | "group">): void;
   /** Messages still to read in a partition that this node owns; null once it no longer does. */

@@ -1,5 +1,5 @@
-import type { CoefficientUpdate, GroupStatus } from "../cohort/outputs.js";
 import type { Config } from "../config/schema.js";
+import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
@@ -55,10 +55,10 @@ export class NodeMonitor implements Monitor {
     this.tally.deadLetters.add(code);
   }
 
-  committed(effects: Committed): void {
-    for (const update of effects.updates) this.groups.record(update);
-    for (const { code } of effects.deadLetters) this.deadLetter(code);
-    for (const { value } of effects.imputed) {
+  committed(output: Committed): void {
+    for (const update of output.updates) this.groups.record(update);
+    for (const { code } of output.deadLetters) this.deadLetter(code);
+    for (const { value } of output.imputed) {
       if (value) this.tally.imputed.add(value.cohort);
       else this.tally.tombstones++;
     }

@@ -6,7 +6,7 @@ import { expect, it } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { schemaFile } from "../../src/facts/schema-file.js";
-import { DAY, LiveCore, result, Topics } from "../cohort/fixtures.js";
+import { DAY, LiveCore, result, Topics } from "../core/fixtures.js";
 
 const path = (name) => fileURLToPath(new URL(`format-1/${name}`, import.meta.url));
 const bytes = (base64) => Buffer.from(base64, "base64");

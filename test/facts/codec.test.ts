@@ -1,8 +1,8 @@
 import avsc from "avsc";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { storedPatient } from "../../src/cohort/state-entries.js";
 import { variableKey } from "../../src/config/variable-key.js";
+import { storedPatient } from "../../src/core/patients/state-entries.js";
 import { SprimeError } from "../../src/errors.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { schemaFile } from "../../src/facts/schema-file.js";

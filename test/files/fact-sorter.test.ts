@@ -1,8 +1,8 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { FactSorter } from "../../src/files/fact-sorter.js";
-import { configWith, erasure, merge, result } from "../cohort/fixtures.js";
+import { FactSorter } from "../../src/files/replay/fact-sorter.js";
+import { configWith, erasure, merge, result } from "../core/fixtures.js";
 import { scratchFolder } from "../support/cli.js";
 
 function sort(facts, folder) {

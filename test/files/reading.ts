@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { readFacts } from "../../src/files/read-facts.js";
-import { splitText } from "../../src/files/split-text.js";
+import { splitText } from "../../src/files/text/split-text.js";
 import { collector, configOf } from "../formats/decoding.js";
 import { scratchFolder } from "../support/cli.js";
 

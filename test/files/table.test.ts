@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { csvLine } from "../../src/files/csv-writer.js";
 import { readTable } from "../../src/files/table.js";
+import { csvLine } from "../../src/files/text/csv-writer.js";
 import { saved } from "./reading.js";
 
 describe("readTable", () => {

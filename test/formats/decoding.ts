@@ -1,5 +1,5 @@
-import { RowAssembler } from "../../src/cohort/assemble-all.js";
 import { parseConfig } from "../../src/config/load.js";
+import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
 import { createDecoder } from "../../src/formats/decoder.js";
 
 export const NOW = Date.parse("2024-06-01T00:00:00Z");

@@ -3,7 +3,7 @@ import { createHook } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { Group } from "../../src/kafka/client/group.js";
+import { GroupMember } from "../../src/kafka/client/group.js";
 import { Reader } from "../../src/kafka/client/reader.js";
 import { Transactions } from "../../src/kafka/client/transactions.js";
 import { noBroker, scenario } from "../support/broker-scenario.js";
@@ -64,7 +64,7 @@ describe.skipIf(noBroker)("kafkajs", () => {
 
   it("commits offsets for a group to which it does not belong, as it sends no generation", async () => {
     const s = await setUp();
-    const group = new Group(s.connect(), s.name, [s.topic], 30_000);
+    const group = new GroupMember(s.connect(), s.name, [s.topic], 30_000);
     await group.join(new Map([[s.topic, 1]]));
     const zombie = await (await s.producer()).transaction();
     const topics = [{ topic: s.topic, partitions: [{ partition: 0, offset: "0" }] }];

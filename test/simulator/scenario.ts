@@ -1,4 +1,4 @@
-import { configWith, DAY, HOUR, patient, record } from "../cohort/fixtures.js";
+import { configWith, DAY, HOUR, patient, record } from "../core/fixtures.js";
 
 export const SOURCE_PARTITIONS = 3;
 export const WINDOW = 10 * DAY;

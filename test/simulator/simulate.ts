@@ -1,7 +1,7 @@
-import { Core } from "../../src/cohort/core.js";
+import { Engine } from "../../src/core/engine.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { FactCodec } from "../../src/facts/codec.js";
-import { Topics } from "../cohort/fixtures.js";
+import { Topics } from "../core/fixtures.js";
 import { SOURCE_PARTITIONS, scenario } from "./scenario.js";
 
 function seeded(seed) {
@@ -36,7 +36,7 @@ export function simulate(seed) {
   let node = null;
 
   function restart() {
-    const core = new Core(feed.config, { name: "node", clock: "wall" });
+    const core = new Engine(feed.config, { name: "node", clock: "wall" });
     // Compaction keeps no order between keys.
     core.restore(
       [...topics.state]

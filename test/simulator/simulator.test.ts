@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { Group } from "../../src/cohort/group.js";
-import { Patient } from "../../src/cohort/patient.js";
+import { Group } from "../../src/core/models/group.js";
+import { Patient } from "../../src/core/patients/patient.js";
 import { checkPromises } from "./promises.js";
 import { simulate } from "./simulate.js";
 

@@ -1,5 +1,5 @@
 import { workspace } from "../native/workspace.js";
-import type { Table } from "../table.js";
+import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { donorThresholds } from "./donors.js";
 import { fitGaussian, independentGaussian } from "./gaussian.js";
@@ -29,14 +29,14 @@ const GAUSSIAN_NUMBERS = 1 << 23;
 const PASS_BUDGET = 2e9;
 
 /** Multiplications in a pass of EM, for each patient. */
-function passCost({ rows, cellStart, width }: Table): number {
+function passCost({ rows, cellStart, width }: WindowTable): number {
   let squares = 0;
   for (let row = 0; row < rows; row++) squares += (cellStart[row + 1]! - cellStart[row]!) ** 2;
   return width * (width + squares / rows);
 }
 
 /** For each feature, those that no patient has together with it: nobody can be a donor across such a pair. */
-function findStrangers({ z, rows, features, width }: Table): Int32Array {
+function findStrangers({ z, rows, features, width }: WindowTable): Int32Array {
   const strangers = new Int32Array(features * features).fill(-1);
   for (let j = 0; j < features; j++) {
     let unmet = [...Array(features).keys()];
@@ -51,7 +51,7 @@ function findStrangers({ z, rows, features, width }: Table): Int32Array {
 }
 
 /** `order` lists the rows of a table that has yet to be imputed, by hash. */
-export function calibrate(table: Table, order: Int32Array, options: ModelOptions): Calibration {
+export function calibrate(table: WindowTable, order: Int32Array, options: ModelOptions): Calibration {
   const { features, width } = table;
   const space = workspace();
   const cost = passCost(table);

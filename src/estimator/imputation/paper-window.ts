@@ -1,6 +1,6 @@
 import { workspace } from "../native/workspace.js";
 import { mix, uniformStream } from "../random.js";
-import type { Table } from "../table.js";
+import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { fitGaussian, independentGaussian } from "./gaussian.js";
 import { type Filled, workingRow } from "./imputation.js";
@@ -13,7 +13,12 @@ const GAUSSIAN_PATIENTS = 10_000;
 const PROBES = 300;
 
 /** Errors on patients who lose the gaps of another, or else one feature, and are not their own donors. */
-function probeErrors(table: Table, donors: PaperDonors, imputer: PaperImputer, seed: number): number[][] {
+function probeErrors(
+  table: WindowTable,
+  donors: PaperDonors,
+  imputer: PaperImputer,
+  seed: number,
+): number[][] {
   const { features, cellStart, cellFeature } = table;
   const uniform = uniformStream(mix(1, seed));
   const probes = Array.from({ length: Math.min(PROBES, table.rows) }, (_, position) => {
@@ -39,7 +44,11 @@ function probeErrors(table: Table, donors: PaperDonors, imputer: PaperImputer, s
 }
 
 /** Fills a new table as the paper does. `order` lists its rows by hash. */
-export function fillAsPaper(table: Table, order: Int32Array, options: ModelOptions): Filled<PaperSnapshot> {
+export function fillAsPaper(
+  table: WindowTable,
+  order: Int32Array,
+  options: ModelOptions,
+): Filled<PaperSnapshot> {
   const { features, width, scales, cellStart, cellFeature } = table;
   const rows = new Float64Array(table.rows * features);
   for (const [position, row] of order.entries()) {

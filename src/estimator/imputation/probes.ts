@@ -1,5 +1,5 @@
 import { workspace } from "../native/workspace.js";
-import type { Table } from "../table.js";
+import type { WindowTable } from "../table.js";
 import type { Rows } from "./gaussian.js";
 
 /** Each probe is tried in so many of the cohort's patterns. */
@@ -13,7 +13,7 @@ export interface Probes {
 }
 
 /** Copies rows of a table that has yet to be imputed into the workspace. */
-export function loadRows(table: Table, chosen: ArrayLike<number>): Rows {
+export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
   const { features, width } = table;
   const z = workspace().doubles(chosen.length * width);
   for (let first = 0, end = 1; first < chosen.length; end++) {
@@ -29,7 +29,7 @@ export function loadRows(table: Table, chosen: ArrayLike<number>): Rows {
  * that is seldom missing is also tried alone, in undisguised rows. Each has at most `most` trials.
  */
 export function disguise(
-  table: Table,
+  table: WindowTable,
   probes: readonly number[],
   most: number,
   uniform: () => number,

@@ -1,6 +1,6 @@
 import { workspace } from "../native/workspace.js";
 import { mix, uniformStream } from "../random.js";
-import type { Table } from "../table.js";
+import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { fitBlends, type Trial } from "./blend.js";
 import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
@@ -56,7 +56,7 @@ interface FeatureTrial extends Trial {
   readonly deviations: readonly number[];
 }
 
-function makeFolds(table: Table, sample: Int32Array, most: number, seed: number): Fold[] {
+function makeFolds(table: WindowTable, sample: Int32Array, most: number, seed: number): Fold[] {
   const stride = Math.max(5, Math.floor(sample.length / PROBES));
   const count =
     sample.length < stride ? 0 : Math.min(most, stride, Math.ceil((PROBES * stride) / sample.length));
@@ -119,7 +119,12 @@ function choosePrior(
   });
 }
 
-function prepareTrials(table: Table, fold: Fold, learnt: Learnt, training: Conditioned): FeatureTrial[] {
+function prepareTrials(
+  table: WindowTable,
+  fold: Fold,
+  learnt: Learnt,
+  training: Conditioned,
+): FeatureTrial[] {
   const space = workspace();
   const { members, probes } = fold;
   const loaded = loadLearnt(space, learnt);
@@ -175,7 +180,7 @@ export interface Effort {
 
 /** Chooses the prior, the bandwidth and the blends by imputing hidden cells of `sample`: rows in hash order. */
 export function tune(
-  table: Table,
+  table: WindowTable,
   sample: Int32Array,
   strangers: Int32Array,
   effort: Effort,

@@ -1,7 +1,7 @@
 import { RECEIVER_DOUBLES } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
 import { observedBounds } from "../scales.js";
-import { type Table, withRoom } from "../table.js";
+import { type WindowTable, withRoom } from "../table.js";
 import type { Calibration } from "./calibrate.js";
 import {
   type Donors,
@@ -40,7 +40,7 @@ export class TunedWindow {
   private knownRows = 0;
 
   constructor(
-    private readonly table: Table,
+    private readonly table: WindowTable,
     private readonly calibration: Calibration,
   ) {
     this.gaps = table.scales.features.map(({ observed }) => ({

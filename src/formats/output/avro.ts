@@ -1,5 +1,5 @@
 import avsc from "avsc";
-import type { CoefficientUpdate, ImputedRecord } from "../../cohort/outputs.js";
+import type { CoefficientUpdate, ImputedRecord } from "../../core/outputs.js";
 import { AvroWriter } from "../../facts/binary/writer.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { schemaFile } from "../../facts/schema-file.js";

@@ -1,4 +1,4 @@
-import type { ImputedRecord, PublishedValue } from "../../cohort/outputs.js";
+import type { ImputedRecord, PublishedValue } from "../../core/outputs.js";
 import type { AvroWriter } from "../../facts/binary/writer.js";
 
 const SECOND_BRANCH = 4;

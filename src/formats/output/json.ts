@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import type { CoefficientUpdate, ImputedRecord, PublishedValue } from "../../cohort/outputs.js";
+import type { CoefficientUpdate, ImputedRecord, PublishedValue } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { OutputName, OutputRecords } from "./avro.js";
 

@@ -22,7 +22,7 @@ interface Joined {
 export type Standing = "current" | "rebalancing" | "expelled";
 
 /** A place in a consumer group. It says who should read what; fencing is up to the transactions. */
-export class Group {
+export class GroupMember {
   member: Member;
   private owned: [string, number[]][] = [];
 

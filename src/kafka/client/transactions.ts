@@ -1,7 +1,7 @@
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
 import { commitOffsetsRequest, type Member, type ProducerIdentity } from "./offset-requests.js";
-import type { Parcel } from "./outbox.js";
+import type { Parcel } from "./parcels.js";
 import { type Answer, byTopic, nameOf, type Position } from "./requests.js";
 import { Writer } from "./writer.js";
 

@@ -2,7 +2,7 @@ import { encodeBatch, type Outgoing, sizeBound } from "../batches/encode.js";
 import type { Connection } from "./connection.js";
 import { type KafkaFailure, refusal } from "./failure.js";
 import type { ProducerIdentity } from "./offset-requests.js";
-import type { Parcel } from "./outbox.js";
+import type { Parcel } from "./parcels.js";
 import { produceRequest } from "./record-requests.js";
 import { nameOf, type Place } from "./requests.js";
 

@@ -1,6 +1,6 @@
-import type { CoefficientUpdate, Effects } from "../../cohort/outputs.js";
+import type { CoefficientUpdate, StepOutput } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
-import { Outbox } from "../client/outbox.js";
+import { Parcels } from "../client/parcels.js";
 import type { Transactions } from "../client/transactions.js";
 import type { StageContext } from "../stage.js";
 import { checkpointMessage } from "./restore.js";
@@ -12,7 +12,7 @@ const WAITING_MESSAGES = 8000;
 
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
 class Pending {
-  readonly outbox = new Outbox();
+  readonly outbox = new Parcels();
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
@@ -22,7 +22,7 @@ class Pending {
 }
 
 /**
- * Commits a core's effects in order, one transaction at a time. The core works on meanwhile, and all
+ * Commits a core's output in order, one transaction at a time. The core works on meanwhile, and all
  * that it gives in that time goes into the next one. After a failure, nothing more is committed.
  */
 export class Committer {
@@ -41,11 +41,11 @@ export class Committer {
   }
 
   /** `offset` is that of the first facts message that the core has not seen. */
-  add(effects: Effects, offset: number): void {
+  add(output: StepOutput, offset: number): void {
     const { topics, outputs } = this.context;
     const { pending } = this;
-    const { updates, imputed, deadLetters, state } = effects;
-    outputs.addOutputs(pending.outbox, effects);
+    const { updates, imputed, deadLetters, state } = output;
+    outputs.addOutputs(pending.outbox, output);
     for (const { key, value } of state) {
       pending.outbox.addTo(topics.state, this.partition, { key: Buffer.from(key), value });
     }
@@ -59,7 +59,7 @@ export class Committer {
     if (pending.isDue && !this.failure) this.running ??= this.commitPending();
   }
 
-  /** Runs once the effects that are added next have been committed. */
+  /** Runs once the output that are added next have been committed. */
   afterCommit(report: () => void): void {
     this.pending.afterwards.push(report);
   }

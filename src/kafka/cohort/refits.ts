@@ -1,4 +1,4 @@
-import type { Core, Refit } from "../../cohort/core.js";
+import type { Engine, Refit } from "../../core/engine.js";
 import { describeError } from "../../errors.js";
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
@@ -20,7 +20,7 @@ export class Refits {
 
   constructor(
     private readonly context: StageContext,
-    private readonly core: Core,
+    private readonly engine: Engine,
     private readonly pool: RefitPool,
     private readonly onFinished: () => void,
   ) {}
@@ -30,8 +30,8 @@ export class Refits {
   }
 
   start(): void {
-    for (const refit of this.core.takeRefits()) void this.run(refit);
-    for (const window of this.core.takeReleased()) {
+    for (const refit of this.engine.takeRefits()) void this.run(refit);
+    for (const window of this.engine.takeReleased()) {
       this.windows.delete(window);
       this.pool.release(window);
     }
@@ -42,10 +42,10 @@ export class Refits {
     for (const { refit, result, seconds } of this.finished.splice(0)) {
       if (result) {
         const done = { cohort: refit.cohort, group: refit.group, refit: result.summary.refit };
-        this.core.acceptRefit(refit, result);
+        this.engine.acceptRefit(refit, result);
         committer.afterCommit(() => monitor.refitDone(done, seconds));
       } else {
-        this.core.failRefit(refit);
+        this.engine.failRefit(refit);
         monitor.refitFailed(refit);
       }
     }

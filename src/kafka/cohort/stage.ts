@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
-import { Core } from "../../cohort/core.js";
-import type { CoefficientUpdate, Effects, GroupStatus } from "../../cohort/outputs.js";
+import { Engine } from "../../core/engine.js";
+import type { CoefficientUpdate, GroupStatus, StepOutput } from "../../core/outputs.js";
 import { SprimeError } from "../../errors.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
@@ -38,7 +38,7 @@ export class CohortStage implements Stage {
   /** Between the end of the restore and the end of the run. */
   serving = false;
   private readonly place: Place;
-  private readonly core: Core;
+  private readonly engine: Engine;
   private readonly codec: FactCodec;
   private readonly published = new Map<string, CoefficientUpdate | null>();
   /** Of the first facts message that the core has not seen. */
@@ -52,14 +52,14 @@ export class CohortStage implements Stage {
   ) {
     this.place = { topic: context.topics.facts.name, partition };
     this.name = nameOf(this.place);
-    this.core = new Core(context.config, { name: randomUUID(), clock: "wall" });
+    this.engine = new Engine(context.config, { name: randomUUID(), clock: "wall" });
     this.codec = new FactCodec(context.config);
   }
 
   /** The core runs ahead of the topic while a transaction is open. Only a committed model is shown. */
   status(): GroupStatus[] {
     if (!this.serving) return [];
-    return this.core.status().map((status) => ({
+    return this.engine.status().map((status) => ({
       ...status,
       update: this.published.get(keyOf(status.cohort, status.group)) ?? null,
     }));
@@ -76,7 +76,7 @@ export class CohortStage implements Stage {
     this.offset = await this.restore(connection);
     const reader = new Reader(connection, [{ ...this.place, offset: this.offset }], logGap(log));
     const committer = new Committer(this.context, transactions, this.place.partition, this.offset);
-    const refits = new Refits(this.context, this.core, this.pool, () => reader.wake());
+    const refits = new Refits(this.context, this.engine, this.pool, () => reader.wake());
     try {
       this.serving = true;
       this.owner.review();
@@ -85,15 +85,15 @@ export class CohortStage implements Stage {
         await pause(ACCEPTANCE_POLL_MS, stopping);
       }
       while (!stopping.aborted) {
-        const waitMs = this.core.hasPending() || refits.anyFinished ? 0 : TICK_MS;
-        if (this.core.isBehind()) await reader.rest(waitMs);
+        const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
+        if (this.engine.isBehind()) await reader.rest(waitMs);
         else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
         refits.accept(committer);
-        this.core.tick(Date.now());
+        this.engine.tick(Date.now());
         refits.start();
         await this.flush(committer);
       }
-      while (this.core.hasPending()) await this.flush(committer);
+      while (this.engine.hasUnflushed()) await this.flush(committer);
       await committer.drain();
     } finally {
       this.serving = false;
@@ -115,8 +115,8 @@ export class CohortStage implements Stage {
         `${change}, which parts groups from their state. Start afresh: see docs/operations.md`,
       );
     }
-    for (const note of this.core.restore(entries)) log.info({ partition }, note);
-    for (const { cohort, group, update } of this.core.status())
+    for (const note of this.engine.restore(entries)) log.info({ partition }, note);
+    for (const { cohort, group, update } of this.engine.status())
       this.published.set(keyOf(cohort, group), update);
     log.info({ partition, entries: entries.size, ms: Math.round(performance.now() - startedAt) }, "Restored");
     return checkpoint?.offset ?? (await listOffsets(connection, [this.place], "start"))[0]!.offset;
@@ -127,9 +127,9 @@ export class CohortStage implements Stage {
     for (const message of messages) {
       requireReadable(message, this.place);
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
-      if ("progress" in content) this.core.progress(content.progress);
+      if ("progress" in content) this.engine.progress(content.progress);
       else {
-        for (const cohort of content.cohorts) this.core.apply(cohort, content.facts);
+        for (const cohort of content.cohorts) this.engine.apply(cohort, content.facts);
         unflushed += content.facts.length;
       }
       this.offset = message.offset + 1;
@@ -143,15 +143,15 @@ export class CohortStage implements Stage {
 
   /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
   private async flush(committer: Committer): Promise<void> {
-    this.handOver(this.core.flush(IMPUTED_PER_FLUSH), committer);
+    this.handOver(this.engine.flush(IMPUTED_PER_FLUSH), committer);
     await setImmediate();
     await committer.roomForMore();
   }
 
   /** Apart from `flush`, whose variables would keep the records alive while it waits. */
-  private handOver(effects: Effects, committer: Committer): void {
-    for (const update of effects.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(effects, this.offset);
+  private handOver(output: StepOutput, committer: Committer): void {
+    for (const update of output.updates) committer.afterCommit(() => this.announce(update));
+    committer.add(output, this.offset);
   }
 
   private announce(update: CoefficientUpdate): void {

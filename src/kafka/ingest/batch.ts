@@ -3,7 +3,7 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { Fact, Progress } from "../../facts/fact.js";
 import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
-import { Outbox, type Parcel } from "../client/outbox.js";
+import { type Parcel, Parcels } from "../client/parcels.js";
 import type { StageContext } from "../stage.js";
 import { HeldCounter } from "./held-counter.js";
 
@@ -13,7 +13,7 @@ const MESSAGE_BYTES = 512 * 1024;
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
   readonly counter = new HeldCounter();
-  private readonly outbox = new Outbox();
+  private readonly outbox = new Parcels();
   /** By cohort, then by key. A null key is for every partition. */
   private readonly unpacked = new Map<string, Map<string | null, Fact[]>>();
   private latestTime: number | null = null;

@@ -1,4 +1,4 @@
-import type { VariableStatus } from "../../cohort/outputs.js";
+import type { VariableStatus } from "../../core/outputs.js";
 import type { Coefficient } from "../../estimator/types.js";
 import type { WatchedGroup } from "../groups.js";
 import type { Metric } from "./metric.js";

@@ -1,0 +1,169 @@
+import type { CohortConfig } from "../config/cohort-schema.js";
+import type { Config } from "../config/schema.js";
+import type { FactCodec } from "../facts/codec.js";
+import type { Fact } from "../facts/fact.js";
+import { keyOf } from "../facts/key.js";
+import { Design } from "./episodes/design.js";
+import type { Estimators, Group } from "./models/group.js";
+import { Groups } from "./models/groups.js";
+import { Schedule } from "./models/schedule.js";
+import type { StoredGroup } from "./models/versions.js";
+import type { Outbox } from "./outbox.js";
+import { type EntryKind, entry, json } from "./patients/state-entries.js";
+import { reconcile, type StoredSettings, settingsOf } from "./patients/stored-settings.js";
+import { Roster } from "./roster.js";
+import type { StreamTime } from "./windows/stream-time.js";
+
+/** How soon a group with no model asks again after a failed refit, where its next tick is further off. */
+const RETRY_MS = 30_000;
+
+/** What the cohorts of one core share. */
+export interface Surroundings {
+  readonly config: Config;
+  readonly codec: FactCodec;
+  readonly streamTime: StreamTime;
+  readonly outbox: Outbox;
+  readonly estimators: Estimators;
+}
+
+/** A cohort's entries in the state topic, by kind and by the rest of their key. */
+export type StoredEntries = (kind: EntryKind) => ReadonlyMap<string, Buffer>;
+
+/** One cohort: its patients, its groups and its schedule. */
+export class Cohort {
+  readonly groups: Groups;
+  readonly schedule: Schedule;
+  private readonly roster: Roster;
+  private unsavedLayout: StoredSettings | null;
+  private retryAt = -Infinity;
+  /** Groups that took their first model off schedule, perhaps from half a backlog. */
+  private readonly provisional = new WeakSet<Group>();
+
+  constructor(
+    private readonly settings: CohortConfig,
+    private readonly around: Surroundings,
+  ) {
+    const { config, codec, outbox, estimators } = around;
+    const design = new Design(config, settings);
+    this.groups = new Groups(design, estimators);
+    this.schedule = new Schedule(settings.refit, config.timezone);
+    this.roster = new Roster(config, codec, design, this.groups, outbox);
+    this.unsavedLayout = settingsOf(config, settings);
+  }
+
+  apply(facts: readonly Fact[]): void {
+    this.roster.apply(facts, this.around.streamTime.time);
+    this.advance();
+  }
+
+  advance(): void {
+    for (const group of this.groups.all()) group.windowing.advance(this.around.streamTime.time);
+  }
+
+  /** A live node does not wait for a tick with patients who have no model, or after a long backlog. */
+  tick(now: number, isLive: boolean): void {
+    const isDue = this.schedule.reach(now);
+    const mayHurry = isLive && (now >= this.retryAt || now < this.retryAt - RETRY_MS);
+    for (const group of this.groups.all()) {
+      if (mayHurry && group.awaitsModel) {
+        this.provisional.add(group);
+        group.tick(now);
+      } else if (isDue || (mayHurry && (this.takeCatchUp(group) || this.hasOutrunSchedule(group, now)))) {
+        group.tick(now);
+      }
+    }
+  }
+
+  refitFailed(group: Group, now: number): void {
+    group.fail();
+    this.retryAt = now + RETRY_MS;
+  }
+
+  /** Publishes and lets go of at most so many rows, saves what has changed, and says how many it published. */
+  flush(most: number): number {
+    const { outbox, streamTime } = this.around;
+    let published = 0;
+    let departed = 0;
+    for (const group of this.groups.all()) {
+      for (const [row, value] of group.publish(most - published)) {
+        outbox.imputed.push({ key: keyOf(value.cohort, value.group, value.patient, value.encounter), value });
+        this.roster.published(row);
+        published++;
+      }
+      for (const row of group.leavers()) {
+        if (departed++ >= most) break;
+        this.roster.depart(row, streamTime.time);
+      }
+    }
+    this.roster.expire(streamTime.time);
+    this.save();
+    return published;
+  }
+
+  /** Gives the notes on a changed configuration, which also go into each group's next update. */
+  restore(stored: StoredEntries): string[] {
+    const notes = this.restoreLayout(stored("layout").get(""));
+    for (const [name, bytes] of stored("group")) {
+      const group = json.decode<StoredGroup>(bytes);
+      this.groups.named(name || null, { ...group, notes: [...new Set([...group.notes, ...notes])] });
+    }
+    this.advance();
+    const { aliases, erasures, deletions } = this.roster.store;
+    for (const [id, bytes] of stored("alias")) aliases.restore(id, json.decode(bytes));
+    for (const [key, bytes] of stored("erasure")) erasures.restore(key, json.decode(bytes));
+    for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
+    const pages = stored("page");
+    for (const [id, bytes] of stored("patient")) {
+      this.roster.restore(id, bytes, (number) => pages.get(`${id}/${number}`));
+    }
+    this.advance();
+    return notes;
+  }
+
+  private restoreLayout(bytes: Buffer | undefined): string[] {
+    if (!bytes) return [];
+    const stored = json.decode<StoredSettings>(bytes);
+    const { layout, notes } = reconcile(this.settings.name, stored, this.unsavedLayout!);
+    this.unsavedLayout = JSON.stringify(layout) === JSON.stringify(stored) ? null : layout;
+    return notes;
+  }
+
+  private save(): void {
+    const { name } = this.settings;
+    const { state } = this.around.outbox;
+    const { aliases, erasures, deletions } = this.roster.store;
+    const before = state.length;
+    this.roster.save();
+    const maps = [
+      ["alias", aliases.survivors],
+      ["erasure", erasures],
+      ["deletion", deletions],
+    ] as const;
+    for (const [kind, map] of maps) {
+      for (const [key, value] of map.takeChanges()) state.push(entry(json.encode(value), kind, name, key));
+    }
+    for (const group of this.groups.all()) {
+      const change = group.takeChange();
+      if (change) state.push(entry(json.encode(change), "group", name, group.name));
+    }
+    // A cohort that has stored nothing may change freely.
+    if (!this.unsavedLayout || state.length === before) return;
+    state.push(entry(json.encode(this.unsavedLayout), "layout", name));
+    this.unsavedLayout = null;
+  }
+
+  /** True once for a provisional model, when the feeds have gone quiet. */
+  private takeCatchUp(group: Group): boolean {
+    if (!this.provisional.has(group) || !this.around.streamTime.isSettled) return false;
+    this.provisional.delete(group);
+    return true;
+  }
+
+  /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
+  private hasOutrunSchedule(group: Group, now: number): boolean {
+    const { update, refitAt } = group.versions.stored;
+    const { streamTime } = this.around;
+    const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
+    return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
+  }
+}

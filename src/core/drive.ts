@@ -1,0 +1,135 @@
+import type { Config } from "../config/schema.js";
+import type { RefitResult } from "../estimator/estimator.js";
+import type { RefitRequest } from "../estimator/types.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+import type { Fact } from "../facts/fact.js";
+import { routeFact } from "../facts/route.js";
+import { Engine, type Refit } from "./engine.js";
+import type { GroupStatus, StepOutput } from "./outputs.js";
+import { closesAt } from "./windows/windowing.js";
+
+/** Facts and imputed records that are held at once. */
+const STEP_FACTS = 10_000;
+const STEP_RECORDS = 2_000;
+
+export interface DriverOptions {
+  readonly pool: {
+    refit(request: RefitRequest): Promise<RefitResult> | RefitResult;
+    release(window: string): void;
+  };
+  onOutput(output: StepOutput): void;
+  onRefit?(refit: Refit, result: RefitResult, seconds: number): void;
+  onRefitFailed?(refit: Refit, error: unknown): void;
+}
+
+let drivers = 0;
+
+/** Drives a core on stream time, waiting for each refit, so that the same facts give the same outputs. */
+export class StreamDriver {
+  private readonly engine: Engine;
+  private readonly batches = new Map<string, Fact[]>();
+  private readonly refused: DeadLetter[] = [];
+  private held = 0;
+  private time = -Infinity;
+  private stepEnd = -Infinity;
+
+  constructor(
+    private readonly config: Config,
+    private readonly options: DriverOptions,
+  ) {
+    this.engine = new Engine(config, { name: `driver-${++drivers}`, clock: "stream" });
+  }
+
+  /** In order of time. One that is out of order is taken as long as its window is open. */
+  async push(facts: Iterable<Fact>): Promise<void> {
+    for (const fact of facts) {
+      const time = fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
+      // A step never parts facts of one time, whose order in the input must not show.
+      if (time > this.time && (time >= this.stepEnd || this.held >= STEP_FACTS)) await this.stepTo(time);
+      this.time = Math.max(this.time, time);
+      this.hold(fact);
+      if (this.held >= 10 * STEP_FACTS) await this.step();
+    }
+  }
+
+  /** The end of the input brings one last fit of whatever has changed. */
+  async finish(): Promise<void> {
+    await this.step();
+    this.engine.tickAll(this.time);
+    await this.settle();
+  }
+
+  status(): GroupStatus[] {
+    return this.engine.status();
+  }
+
+  private hold(fact: Fact): void {
+    this.held++;
+    for (const route of routeFact(this.config, fact)) {
+      if ("deadLetter" in route) this.refused.push(route.deadLetter);
+      else if (this.batches.has(route.cohort)) this.batches.get(route.cohort)!.push(fact);
+      else this.batches.set(route.cohort, [fact]);
+    }
+  }
+
+  /** Refits what was due before this time, then lets go of those whose window it ends. */
+  private async stepTo(time: number): Promise<void> {
+    await this.step();
+    this.engine.tick(time);
+    await this.settle();
+    this.reach(time - 1);
+    await this.settle();
+    // No window may both open and close within a step, or a late fact would be taken along with its row.
+    this.stepEnd = Math.min(
+      this.engine.nextTick(),
+      ...this.config.cohorts.map(({ window }) => closesAt(window, time)),
+    );
+  }
+
+  private async step(): Promise<void> {
+    for (const [cohort, facts] of this.batches) this.engine.apply(cohort, facts);
+    this.batches.clear();
+    this.held = 0;
+    if (this.time > -Infinity) this.reach(this.time);
+    await this.settle();
+  }
+
+  private reach(time: number): void {
+    this.engine.progress({
+      at: 0,
+      sourcePartitions: 1,
+      partitions: [{ topic: "", partition: 0, time, caughtUp: false }],
+    });
+  }
+
+  private async settle(): Promise<void> {
+    this.flush();
+    for (let refits = this.engine.takeRefits(); refits.length > 0; refits = this.engine.takeRefits()) {
+      // Taken up in the order asked, whichever thread is done first.
+      for (const takeUp of await Promise.all(refits.map((refit) => this.run(refit)))) takeUp();
+      this.flush();
+    }
+    this.flush();
+    for (const window of this.engine.takeReleased()) this.options.pool.release(window);
+  }
+
+  private async run(refit: Refit): Promise<() => void> {
+    const started = performance.now();
+    try {
+      const result = await this.options.pool.refit(refit.request);
+      this.options.onRefit?.(refit, result, (performance.now() - started) / 1000);
+      return () => this.engine.acceptRefit(refit, result);
+    } catch (error) {
+      this.options.onRefitFailed?.(refit, error);
+      return () => this.engine.failRefit(refit);
+    }
+  }
+
+  private flush(): void {
+    do {
+      const output = this.engine.flush(STEP_RECORDS);
+      for (const letter of this.refused.splice(0)) output.deadLetters.push(letter);
+      this.options.onOutput(output);
+    } while (this.engine.hasUnflushed());
+  }
+}

@@ -1,0 +1,85 @@
+import type { RefitResult } from "../../estimator/estimator.js";
+import type { CoefficientUpdate } from "../outputs.js";
+
+/** What a group needs in order to go on where it stopped. */
+export interface StoredGroup {
+  update: CoefficientUpdate | null;
+  refitAt: number | null;
+  /** By window key, the digest of the rows that its last update rests on. */
+  fitted: Record<number, number>;
+  /** The end of the last tumbling window that has closed, or the start of a cumulative one when last full. */
+  closedUntil: number | null;
+  /** Warnings for the next update. */
+  notes: string[];
+}
+
+/** A window as it stood when its refit began. */
+export interface FittedWindow {
+  readonly key: number;
+  readonly digest: number;
+  readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
+}
+
+/** Numbers a group's updates, and keeps its entry in the state topic. */
+export class Versions {
+  private lastStored = "";
+  private mayHaveChanged = true;
+
+  constructor(
+    private readonly cohort: string,
+    private readonly group: string | null,
+    readonly stored: StoredGroup = { update: null, refitAt: null, fitted: {}, closedUntil: null, notes: [] },
+  ) {}
+
+  next(
+    { key, digest, header }: FittedWindow,
+    summary: RefitResult["summary"],
+    now: number,
+  ): CoefficientUpdate {
+    const { stored } = this;
+    const before = selectedNames(stored.update);
+    const after = selectedNames(summary);
+    stored.update = {
+      cohort: this.cohort,
+      group: this.group,
+      version: (stored.update?.version ?? 0) + 1,
+      ...header,
+      ...summary,
+      entered: after.filter((name) => !before.includes(name)),
+      left: before.filter((name) => !after.includes(name)),
+      warnings: [...summary.warnings, ...stored.notes],
+    };
+    stored.refitAt = now;
+    stored.fitted[key] = digest;
+    stored.notes = [];
+    this.mayHaveChanged = true;
+    return stored.update;
+  }
+
+  closed(key: number, windowEnd: number): void {
+    this.stored.closedUntil = windowEnd;
+    delete this.stored.fitted[key];
+    this.mayHaveChanged = true;
+  }
+
+  filled(windowStart: number): void {
+    this.stored.closedUntil = windowStart;
+    this.mayHaveChanged = true;
+  }
+
+  /** What to store, if that has changed. */
+  takeChange(isRepublishing: boolean): StoredGroup | null {
+    if (!this.mayHaveChanged) return null;
+    // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.
+    const stored = isRepublishing ? { ...this.stored, fitted: {} } : this.stored;
+    this.mayHaveChanged = isRepublishing;
+    const text = JSON.stringify(stored);
+    if (text === this.lastStored) return null;
+    this.lastStored = text;
+    return stored;
+  }
+}
+
+function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): string[] {
+  return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
+}

@@ -1,0 +1,22 @@
+import type { StepOutput } from "./outputs.js";
+
+/** Gathers the output of a step until the driver takes them. */
+export class Outbox implements StepOutput {
+  readonly updates: StepOutput["updates"] = [];
+  readonly imputed: StepOutput["imputed"] = [];
+  readonly deadLetters: StepOutput["deadLetters"] = [];
+  readonly state: StepOutput["state"] = [];
+
+  get isEmpty(): boolean {
+    return this.updates.length + this.imputed.length + this.deadLetters.length + this.state.length === 0;
+  }
+
+  take(): StepOutput {
+    return {
+      updates: this.updates.splice(0),
+      imputed: this.imputed.splice(0),
+      deadLetters: this.deadLetters.splice(0),
+      state: this.state.splice(0),
+    };
+  }
+}

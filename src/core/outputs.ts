@@ -1,0 +1,75 @@
+import type { FitSummary } from "../estimator/types.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+
+/** Times are epoch milliseconds. `schemas/` documents each field. */
+export interface CoefficientUpdate extends FitSummary {
+  readonly cohort: string;
+  /** Null in a cohort with no `splitBy`. */
+  readonly group: string | null;
+  readonly version: number;
+  readonly windowStart: number;
+  readonly windowEnd: number;
+  readonly final: boolean;
+  readonly entered: readonly string[];
+  readonly left: readonly string[];
+}
+
+export interface PublishedValue {
+  readonly value: number | string | null;
+  readonly imputed: boolean;
+  readonly low: number | null;
+  readonly high: number | null;
+  readonly plausible: readonly string[] | null;
+  readonly donors: number | null;
+  readonly method: "kernel" | "linear" | null;
+}
+
+export interface ImputedRecord {
+  readonly cohort: string;
+  readonly group: string | null;
+  readonly patient: string;
+  readonly encounter: string | null;
+  readonly time: number;
+  readonly modelVersion: number;
+  readonly outcome: number | null;
+  readonly prediction: number | null;
+  readonly values: Readonly<Record<string, PublishedValue>>;
+}
+
+/** An entry of a compacted topic. A null value is a tombstone. */
+export interface Keyed<Value> {
+  readonly key: string;
+  readonly value: Value | null;
+}
+
+/** What a step of the core gives. On Kafka it is committed in one transaction with the input offset. */
+export interface StepOutput {
+  readonly updates: CoefficientUpdate[];
+  readonly imputed: Keyed<ImputedRecord>[];
+  readonly deadLetters: DeadLetter[];
+  readonly state: Keyed<Buffer>[];
+}
+
+/** A variable over a window. Every figure rests on many patients, so none gives a value away. */
+export interface VariableStatus {
+  readonly name: string;
+  readonly missingRate: number;
+  /** Among the newest patients who have had time to be measured; null with too few. */
+  readonly recentMissingRate: number | null;
+  /** The newest patients' mean less the others', in the others' standard deviations; null with too few. */
+  readonly recentShift: number | null;
+}
+
+export interface GroupStatus {
+  readonly cohort: string;
+  readonly group: string | null;
+  readonly patients: number;
+  readonly withOutcome: number;
+  /** Patients whom `where` keeps out. */
+  readonly excluded: number;
+  readonly variables: readonly VariableStatus[];
+  readonly update: CoefficientUpdate | null;
+  /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
+  readonly refitAt: number | null;
+  readonly overdueSince: number | null;
+}

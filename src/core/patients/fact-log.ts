@@ -1,0 +1,62 @@
+import type { FactCodec } from "../../facts/codec.js";
+import type { Content } from "../../facts/fact.js";
+import { withoutRepeats } from "./standing.js";
+
+const PAGE_BYTES = 4096;
+const COMPACTION_SLACK = 8;
+
+/** One patient's facts, packed in pages. A full page is stored once, so a new result rewrites only the last. */
+export class FactLog {
+  sealed: string[] = [];
+  open = "";
+  count = 0;
+  /** How many sealed pages the state topic holds, and how many of those are as they are here. */
+  storedPages = 0;
+  unchangedPages = 0;
+  private countWhenCompacted = 0;
+
+  constructor(private readonly codec: FactCodec) {}
+
+  append(fact: Content): void {
+    if (this.open.length >= PAGE_BYTES) {
+      // Through a buffer, to make one flat string of the many that were joined.
+      this.sealed.push(Buffer.from(this.open, "latin1").toString("latin1"));
+      this.open = "";
+    }
+    this.open += this.codec.pack(fact);
+    this.count++;
+  }
+
+  read(): Content[] {
+    const facts: Content[] = [];
+    for (const page of this.sealed) this.codec.unpack(page, facts);
+    if (this.open) this.codec.unpack(this.open, facts);
+    return facts;
+  }
+
+  replace(facts: readonly Content[]): void {
+    this.sealed = [];
+    this.open = "";
+    this.count = this.unchangedPages = 0;
+    for (const fact of facts) this.append(fact);
+    this.countWhenCompacted = Math.min(this.countWhenCompacted, this.count);
+  }
+
+  /** Each time the log has doubled, so that the cost a fact stays constant. */
+  compactIfDue(): void {
+    if (this.count >= 2 * this.countWhenCompacted + COMPACTION_SLACK) this.compact();
+  }
+
+  compact(): void {
+    if (this.count === this.countWhenCompacted) return;
+    const facts = withoutRepeats(this.read());
+    if (facts.length < this.count) this.replace(facts);
+    this.countWhenCompacted = this.count;
+  }
+
+  /** Quicker than reading. It may say yes wrongly, and never no. */
+  mayMention(text: string): boolean {
+    const packed = Buffer.from(text).toString("latin1");
+    return this.open.includes(packed) || this.sealed.some((page) => page.includes(packed));
+  }
+}

@@ -1,0 +1,96 @@
+import { createHmac } from "node:crypto";
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { Config } from "../../config/schema.js";
+import { levelKey } from "../../config/variable-key.js";
+import { UsageError } from "../../errors.js";
+
+interface StoredVariable {
+  readonly name: string;
+  readonly unit: string | null;
+  readonly levels: readonly string[] | null;
+  /** The settings that act when a message is read, and so cannot reach facts already stored. */
+  readonly reading: string;
+}
+
+/** The settings that give a cohort's stored facts their meaning. */
+export interface StoredSettings {
+  readonly splitBy: string | null;
+  readonly tumblingSize: number | null;
+  readonly hasEncounters: boolean;
+  /** Tells one pseudonymisation key from another without giving it away. */
+  readonly keyCheck: string | null;
+  readonly window: string;
+  readonly variables: readonly StoredVariable[];
+}
+
+export function settingsOf(config: Config, { splitBy, window }: CohortConfig): StoredSettings {
+  const key = config.pseudonymize?.key;
+  return {
+    splitBy: splitBy ?? null,
+    tumblingSize: window.type === "tumbling" ? window.size : null,
+    hasEncounters: config.sources.some(({ fields }) => fields.encounter !== undefined),
+    keyCheck:
+      key === undefined ? null : createHmac("sha256", key).update("key check").digest("hex").slice(0, 8),
+    window: JSON.stringify(window),
+    variables: config.variables.map(
+      ({ name, unit, levels, from, range, censored, molarMass, factors, marker }) => ({
+        name,
+        unit: unit ?? null,
+        levels: levels ?? null,
+        reading: JSON.stringify([from, range, censored, molarMass, factors, marker]),
+      }),
+    ),
+  };
+}
+
+const UNCHANGEABLE = {
+  splitBy: "splitBy",
+  tumblingSize: "the type or size of its tumbling window",
+  hasEncounters: "whether a source maps an encounter",
+  keyCheck: "pseudonymize, or its key",
+} as const;
+
+/** Takes up a changed configuration and says what that means for the results, or refuses it. */
+export function reconcile(
+  cohort: string,
+  stored: StoredSettings,
+  current: StoredSettings,
+): { layout: StoredSettings; notes: string[] } {
+  const notes: string[] = [];
+  const refuse = (what: string, remedy = ""): never => {
+    throw new UsageError(
+      `The stored patients of cohort ${cohort} do not fit the configuration: ${what} has changed. Change it back, ` +
+        `${remedy}or start the cohort empty: give it a new name, and list ${cohort} under retiredCohorts.`,
+    );
+  };
+  for (const key of Object.keys(UNCHANGEABLE) as (keyof typeof UNCHANGEABLE)[]) {
+    if (stored[key] !== current[key]) refuse(UNCHANGEABLE[key]);
+  }
+  if (stored.window !== current.window)
+    notes.push("the window has changed; patients who had left it do not return");
+  for (const { name, unit, levels, reading } of current.variables) {
+    const before = stored.variables.find((variable) => variable.name === name);
+    const rename = "give the variable a new name, ";
+    if (!before) notes.push(`${name} is new; patients read before it was added lack it`);
+    else if (before.unit !== unit) refuse(`the unit of ${name}`, rename);
+    else if (!extendsLevels(before.levels, levels))
+      refuse(`the list of levels of ${name}`, `add levels at its end only, ${rename}`);
+    else if (before.reading !== reading || before.levels?.length !== levels?.length) {
+      notes.push(`${name} is now read differently; values stored before were read the old way`);
+    }
+  }
+  // A removed variable is remembered, as its values are still stored and would return with its name.
+  const removed = stored.variables.filter(
+    ({ name }) => !current.variables.some((other) => other.name === name),
+  );
+  return {
+    layout: { ...current, variables: [...current.variables, ...removed] },
+    notes: notes.map((note) => `configuration-changed: ${note}`),
+  };
+}
+
+/** Stored facts hold a level's index. */
+function extendsLevels(before: readonly string[] | null, now: readonly string[] | null): boolean {
+  if (!before || !now) return before === now;
+  return before.every((level, index) => levelKey(level) === levelKey(now[index] ?? ""));
+}

@@ -1,0 +1,117 @@
+import type { Progress } from "../../facts/fact.js";
+
+/** How long a partition must have stayed empty before time moves on without it. Producers flush one by one. */
+export const SETTLE_MS = 2000;
+const MOST_MARKS = 1000;
+
+interface SourcePartition {
+  readonly topic: string;
+  readonly partition: number;
+  time: number;
+  caughtUpAt: number;
+}
+
+/** The latest event time of all partitions, as of a moment on the wall clock. */
+interface Mark {
+  readonly at: number;
+  readonly time: number;
+}
+
+export interface StoredStreamTime {
+  readonly time: number | null;
+  readonly latest: Mark | null;
+  readonly partitions: readonly { topic: string; partition: number; time: number }[];
+}
+
+/**
+ * The event time that every source partition has reached. One with a backlog has reached its own
+ * latest time. One that was seen empty has reached what the others had reached a little before that.
+ */
+export class StreamTime {
+  time = -Infinity;
+  private readonly partitions = new Map<string, SourcePartition>();
+  /** The marks that stream time has not passed, oldest first. */
+  private marks: Mark[] = [];
+  private reportedAt = -Infinity;
+  private movedAt = -Infinity;
+  private changed = false;
+
+  /** Whether the feeds have gone quiet with all that they held read. */
+  get isSettled(): boolean {
+    if (this.marks.length > 0 || this.reportedAt < this.movedAt + SETTLE_MS) return false;
+    return [...this.partitions.values()].every(({ caughtUpAt }) => caughtUpAt >= this.movedAt);
+  }
+
+  report({ at, sourcePartitions, partitions }: Progress): void {
+    this.reportedAt = at;
+    for (const { topic, partition, time, caughtUp } of partitions) {
+      const source = this.source(topic, partition);
+      if (caughtUp) source.caughtUpAt = at;
+      if (time === null || time <= source.time) continue;
+      source.time = time;
+      this.movedAt = at;
+      this.changed = true;
+      this.mark({ at, time });
+    }
+    this.forgetAllBut(sourcePartitions);
+    if (this.partitions.size < sourcePartitions) return;
+    const reached = [...this.partitions.values()].reduce(
+      (least, source) => Math.min(least, this.reached(source)),
+      Infinity,
+    );
+    if (reached <= this.time || reached === Infinity) return;
+    this.time = reached;
+    this.changed = true;
+    this.marks = this.marks.filter(({ time }) => time > reached);
+  }
+
+  takeChange(): StoredStreamTime | null {
+    if (!this.changed) return null;
+    this.changed = false;
+    const heard = [...this.partitions.values()].filter(({ time }) => time > -Infinity);
+    return {
+      time: this.time > -Infinity ? this.time : null,
+      latest: this.marks.at(-1) ?? null,
+      partitions: heard.map(({ topic, partition, time }) => ({ topic, partition, time })),
+    };
+  }
+
+  /** Partitions of a topic that is no longer a source are left out, or they would hold time still. */
+  restore(stored: StoredStreamTime, topics: readonly string[]): void {
+    this.time = stored.time ?? -Infinity;
+    this.marks = stored.latest ? [stored.latest] : [];
+    for (const { topic, partition, time } of stored.partitions) {
+      if (topics.includes(topic)) this.source(topic, partition).time = time;
+    }
+  }
+
+  /** Also moves the partition to the end of the map, which so stays in the order last heard from. */
+  private source(topic: string, partition: number): SourcePartition {
+    const key = `${topic}/${partition}`;
+    const source = this.partitions.get(key) ?? { topic, partition, time: -Infinity, caughtUpAt: -Infinity };
+    this.partitions.delete(key);
+    this.partitions.set(key, source);
+    return source;
+  }
+
+  /** A partition that is gone sends no more reports, and would hold time still for ever. */
+  private forgetAllBut(count: number): void {
+    for (const key of this.partitions.keys()) {
+      if (this.partitions.size <= count) return;
+      this.partitions.delete(key);
+      this.changed = true;
+    }
+  }
+
+  private mark(mark: Mark): void {
+    if (mark.time <= (this.marks.at(-1)?.time ?? this.time)) return;
+    // Dropping a mark only makes time move later.
+    if (this.marks.length >= MOST_MARKS) this.marks.pop();
+    this.marks.push(mark);
+  }
+
+  private reached({ time, caughtUpAt }: SourcePartition): number {
+    const others = this.marks.findLast(({ at }) => at <= caughtUpAt - SETTLE_MS);
+    return Math.max(time, others?.time ?? -Infinity);
+  }
+}

@@ -1,0 +1,97 @@
+import TinyQueue from "tinyqueue";
+import type { Config } from "../../config/schema.js";
+import { FactCodec } from "../../facts/codec.js";
+import type { Fact } from "../../facts/fact.js";
+import { type Extent, Spool } from "./spool.js";
+
+const RUN_BYTES = 16 * 1024 * 1024;
+const BLOCK_FACTS = 256;
+
+interface Run {
+  readonly order: number;
+  readonly facts: Iterator<Fact>;
+  head: Fact;
+}
+
+/** Puts facts in order of time, through the disk where they are many, so that any export replays alike. */
+export class FactSorter {
+  count = 0;
+  private readonly codec: FactCodec;
+  private readonly spilled: Extent[][] = [];
+  private spool: Spool | null = null;
+  private held: Fact[] = [];
+  private heldBytes = 0;
+  private latest = -Infinity;
+  private readonly erasureTimes = new Map<number, number>();
+
+  constructor(
+    config: Config,
+    private readonly folder: string,
+    private readonly runBytes = RUN_BYTES,
+  ) {
+    this.codec = new FactCodec(config);
+  }
+
+  add(fact: Fact): void {
+    if (fact.kind === "erasure") this.erasureTimes.set(fact.position, this.latest);
+    this.latest = Math.max(this.latest, this.timeOf(fact));
+    this.held.push(fact);
+    this.count++;
+    this.heldBytes += 300 + (fact.kind === "measurement" ? 16 * fact.values.length : 0);
+    if (this.heldBytes >= this.runBytes) this.spill();
+  }
+
+  /** Facts of one time keep their order. */
+  *sorted(): Generator<Fact> {
+    const runs = new TinyQueue<Run>([], (a, b) => this.compare(a.head, b.head) || a.order - b.order);
+    const sources = [...this.spilled.map((blocks) => this.read(blocks)), this.takeHeld().values()];
+    for (const [order, facts] of sources.entries()) {
+      const first = facts.next();
+      if (!first.done) runs.push({ order, facts, head: first.value });
+    }
+    for (let run = runs.pop(); run; run = runs.pop()) {
+      yield run.head;
+      const next = run.facts.next();
+      if (next.done) continue;
+      run.head = next.value;
+      runs.push(run);
+    }
+    this.spool?.close();
+  }
+
+  /** An erasure follows all that came before it. Merges, deletions and birth dates hold from the start. */
+  private timeOf(fact: Fact): number {
+    if (fact.kind === "erasure") return this.erasureTimes.get(fact.position)!;
+    return fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
+  }
+
+  private compare(a: Fact, b: Fact): number {
+    return this.timeOf(a) - this.timeOf(b) || 0;
+  }
+
+  private takeHeld(): Fact[] {
+    const facts = this.held.sort((a, b) => this.compare(a, b));
+    this.held = [];
+    this.heldBytes = 0;
+    return facts;
+  }
+
+  private spill(): void {
+    this.spool ??= new Spool(this.folder);
+    const facts = this.takeHeld();
+    const blocks: Extent[] = [];
+    for (let start = 0; start < facts.length; start += BLOCK_FACTS) {
+      blocks.push(
+        this.spool.append(this.codec.encode({ cohorts: [], facts: facts.slice(start, start + BLOCK_FACTS) })),
+      );
+    }
+    this.spilled.push(blocks);
+  }
+
+  private *read(blocks: readonly Extent[]): Generator<Fact> {
+    for (const block of blocks) {
+      const message = this.codec.decode(this.spool!.read(block));
+      if ("facts" in message) yield* message.facts;
+    }
+  }
+}

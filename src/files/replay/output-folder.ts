@@ -1,0 +1,91 @@
+import { createHash } from "node:crypto";
+import { createWriteStream, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import avsc from "avsc";
+import type { StepOutput } from "../../core/outputs.js";
+import { SprimeError } from "../../errors.js";
+import type { DeadLetter } from "../../facts/dead-letter.js";
+import { OUTPUTS, type OutputName, type OutputRecords } from "../../formats/output/avro.js";
+import { plainJson } from "../../formats/output/json.js";
+import { type Extent, Spool } from "./spool.js";
+
+const NO_HEADER = Buffer.alloc(0);
+
+/** Writes the three outputs as Avro containers and as JSON Lines, with what their topics would keep. */
+export class OutputFolder {
+  private readonly spool: Spool;
+  private readonly updates: Extent[] = [];
+  private readonly imputed = new Map<string, Extent>();
+  private readonly deadLetters: Extent[] = [];
+
+  constructor(readonly path: string) {
+    try {
+      mkdirSync(path, { recursive: true });
+      this.spool = new Spool(path);
+    } catch (error) {
+      throw this.failure(error);
+    }
+  }
+
+  get counts(): Readonly<Record<OutputName, number>> {
+    return {
+      coefficients: this.updates.length,
+      imputed: this.imputed.size,
+      "dead-letters": this.deadLetters.length,
+    };
+  }
+
+  write({ updates, imputed, deadLetters }: StepOutput): void {
+    for (const update of updates) this.updates.push(this.keep("coefficients", update));
+    for (const { key, value } of imputed) {
+      if (value) this.imputed.set(key, this.keep("imputed", value));
+      else this.imputed.delete(key);
+    }
+    for (const letter of deadLetters) this.deadLetter(letter);
+  }
+
+  deadLetter(letter: DeadLetter): void {
+    this.deadLetters.push(this.keep("dead-letters", letter));
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.writeFiles("coefficients", this.updates);
+      await this.writeFiles("imputed", [...this.imputed.values()]);
+      await this.writeFiles("dead-letters", this.deadLetters);
+    } catch (error) {
+      throw this.failure(error);
+    } finally {
+      this.spool.close();
+    }
+  }
+
+  private keep<Name extends OutputName>(name: Name, record: OutputRecords[Name]): Extent {
+    return this.spool.append(OUTPUTS[name].encode(record, NO_HEADER));
+  }
+
+  private async writeFiles<Name extends OutputName>(name: Name, extents: readonly Extent[]): Promise<void> {
+    const { spool } = this;
+    const output = OUTPUTS[name];
+    function* records(): Generator<OutputRecords[Name]> {
+      for (const extent of extents) yield output.decode(spool.read(extent));
+    }
+    function* lines(): Generator<string> {
+      for (const record of records()) yield `${plainJson(name, record)}\n`;
+    }
+    // A fixed marker, so that the same input gives the same bytes.
+    const syncMarker = createHash("sha256").update(name).digest().subarray(0, 16);
+    const container = new avsc.streams.BlockEncoder(JSON.parse(output.schemaText), {
+      syncMarker,
+      writeHeader: true,
+    });
+    await pipeline(records, container, createWriteStream(join(this.path, `${name}.avro`)));
+    await pipeline(lines, createWriteStream(join(this.path, `${name}.jsonl`), { highWaterMark: 1 << 20 }));
+  }
+
+  private failure(error: unknown): unknown {
+    const { syscall, code } = error as NodeJS.ErrnoException;
+    return syscall ? new SprimeError(`Cannot write to the folder ${this.path} (${code})`) : error;
+  }
+}

@@ -1,0 +1,37 @@
+import { Unusable } from "../../facts/dead-letter.js";
+import { broken, type Entry, type RowEntry } from "../entry.js";
+import { type CsvLayout, isBlank } from "./csv-layout.js";
+import { CsvSplitter } from "./csv-splitter.js";
+import { splitText } from "./split-text.js";
+
+/** A row of another width may have its values under the wrong names, so none of them is used. */
+function checkWidth(row: RowEntry, { columns, delimiter }: CsvLayout): Entry {
+  const { cells } = row;
+  if (cells.length === columns.length) return row;
+  const unmatched = cells.length > columns.length ? cells.slice(columns.length) : columns.slice(cells.length);
+  if (unmatched.every((cell) => cell.trim() === "")) {
+    return { ...row, cells: columns.map((_, at) => cells[at] ?? "") };
+  }
+  const hint =
+    cells.length > columns.length && delimiter === "," ? ". A value with a comma needs quotes" : "";
+  const message = `The row has ${cells.length} cells where the header has ${columns.length}${hint}`;
+  return broken(row.line, new Unusable("malformed", message), row.text);
+}
+
+/** The rows below the header, each as wide as it. */
+export async function* readRows(
+  chunks: AsyncIterable<string>,
+  layout: CsvLayout,
+): AsyncGenerator<Entry[], void> {
+  const { header } = layout;
+  for await (const batch of splitText(chunks, new CsvSplitter(layout.delimiter))) {
+    const rows: Entry[] = [];
+    for (const entry of batch) {
+      if (entry.line <= header.line) continue;
+      if (entry.kind !== "row") rows.push(entry);
+      // Files that were joined repeat their header.
+      else if (!isBlank(entry) && entry.text !== header.text) rows.push(checkWidth(entry, layout));
+    }
+    yield rows;
+  }
+}

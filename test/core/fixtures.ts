@@ -1,0 +1,146 @@
+import { stringify } from "yaml";
+import { parseConfig } from "../../src/config/load.js";
+import { StreamDriver } from "../../src/core/drive.js";
+import { Engine } from "../../src/core/engine.js";
+import { Refitter } from "../../src/estimator/refitter.js";
+
+export const HOUR = 3_600_000;
+export const DAY = 24 * HOUR;
+export const [A, B, Y] = [0, 1, 2];
+
+export function configWith(cohort = {}, top = {}) {
+  return parseConfig(
+    stringify({
+      name: "test",
+      sources: [{ topic: "feed" }],
+      variables: { a: {}, b: {}, y: {} },
+      cohorts: {
+        c: {
+          outcome: "y",
+          window: { type: "sliding", size: "10d" },
+          refit: { every: "1d" },
+          minPatients: 5,
+          ...cohort,
+        },
+      },
+      ...top,
+    }),
+  );
+}
+
+let position = 0;
+export const stamp = () => ({
+  origin: { topic: "feed", partition: 0, offset: ++position, file: null, line: null },
+  issued: null,
+  sent: null,
+  position,
+});
+
+/** A row of values, given by variable index. */
+export const record = (patient, time, values, more = {}) => ({
+  kind: "measurement",
+  ...stamp(),
+  patient,
+  encounter: null,
+  labels: {},
+  time,
+  ids: [],
+  code: null,
+  status: "final",
+  variables: Object.keys(values).map(Number),
+  values: Object.values(values),
+  ...more,
+});
+
+export const result = (patient, time, variable, value, more = {}) =>
+  record(patient, time, { [variable]: value }, { code: `code${variable}`, ...more });
+export const erasure = (patient) => ({ kind: "erasure", ...stamp(), patient });
+export const merge = (patient, survivor) => ({ kind: "merge", ...stamp(), patient, survivor });
+
+/** Patient `i` of an endless cohort in which y is near 2a, b is near a, and every third lacks b. */
+export function patient(i, time, more = {}) {
+  const a = 5 + 2 * Math.sin(i * 1.7);
+  const values = { [A]: a, [B]: a + Math.cos(i * 2.3) / 2, [Y]: 2 * a + Math.sin(i * 5.1) / 4 };
+  if (i % 3 === 0) delete values[B];
+  return record(`p${i}`, time, values, more);
+}
+
+export const patients = (count, timeOf, more = {}) =>
+  Array.from({ length: count }, (_, i) => patient(i, timeOf(i), more));
+
+/** What the output and state topics would hold. */
+export class Topics {
+  updates = [];
+  deadLetters = [];
+  published = [];
+  imputed = new Map();
+  state = new Map();
+
+  commit(effects) {
+    this.updates.push(...effects.updates);
+    this.deadLetters.push(...effects.deadLetters);
+    this.published.push(...effects.imputed);
+    for (const topic of ["imputed", "state"]) {
+      for (const { key, value } of effects[topic]) {
+        if (value) this[topic].set(key, value);
+        else this[topic].delete(key);
+      }
+    }
+  }
+
+  stateText() {
+    return [...this.state].map(([key, value]) => key + value.toString("latin1")).join("\n");
+  }
+}
+
+export async function replay(config, facts) {
+  const topics = new Topics();
+  const driver = new StreamDriver(config, {
+    pool: new Refitter(),
+    onOutput: (effects) => topics.commit(effects),
+  });
+  await driver.push(facts);
+  await driver.finish();
+  return topics;
+}
+
+/** A live core whose clock the test moves. */
+export class LiveCore {
+  now = 1000 * DAY;
+  refitter = new Refitter();
+
+  constructor(config, topics = new Topics()) {
+    this.topics = topics;
+    this.core = new Engine(config, { name: "test", clock: "wall" });
+    this.notes = this.core.restore(topics.state);
+    this.core.tick(this.now);
+  }
+
+  /** Applies the facts, moves stream time to the latest of them, and commits. */
+  feed(facts) {
+    this.core.apply("c", facts);
+    const times = facts.flatMap((fact) => fact.time ?? []);
+    return this.reach(times.length > 0 ? Math.max(...times) : null);
+  }
+
+  reach(time) {
+    this.core.progress({
+      at: this.now,
+      sourcePartitions: 1,
+      partitions: [{ topic: "feed", partition: 0, time, caughtUp: true }],
+    });
+    return this.wait(0);
+  }
+
+  wait(ms) {
+    this.now += ms;
+    this.core.tick(this.now);
+    for (let refits = [null]; refits.length > 0; ) {
+      refits = this.core.takeRefits();
+      for (const refit of refits) this.core.acceptRefit(refit, this.refitter.refit(refit.request));
+      do this.topics.commit(this.core.flush());
+      while (this.core.hasUnflushed());
+    }
+    return this.topics;
+  }
+}
