@@ -30,7 +30,7 @@ export function modelOptionsOf(flags: object): ModelOptions {
       return [key, typeof number === "number" ? number : text];
     });
   const parsed = modelSchema.safeParse(Object.fromEntries(given));
-  if (parsed.success) return parsed.data;
+  if (parsed.success) return { ...parsed.data, family: parsed.data.family ?? "linear" };
   throw new UsageError(
     parsed.error.issues.map(({ path, message }) => `--${path.join()}: ${message}`).join("\n"),
   );

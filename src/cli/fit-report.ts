@@ -119,5 +119,8 @@ export function updateOf(design: TableDesign, summary: FitSummary): CoefficientU
     ],
     entered: summary.coefficients.filter(({ selected }) => selected).map(({ name }) => name),
     left: [],
+    pending: 0,
+    validation: null,
+    attrition: [],
   };
 }

@@ -1,5 +1,6 @@
 import { Cron } from "croner";
 import { z } from "zod";
+import type { ModelOptions } from "../estimator/types.js";
 import { LIMITS } from "../limits.js";
 import { duration, positiveDuration } from "./duration.js";
 import { modelSchema } from "./model-schema.js";
@@ -13,6 +14,8 @@ function isCron(pattern: string): boolean {
   }
 }
 
+const fromZero = duration.refine((ms) => ms >= 0, "expected a duration from zero up");
+
 const windowSchema = z.discriminatedUnion(
   "type",
   [
@@ -23,10 +26,7 @@ const windowSchema = z.discriminatedUnion(
     z.strictObject({
       type: z.literal("tumbling"),
       size: positiveDuration,
-      grace: duration
-        .refine((ms) => ms >= 0, "expected a duration from zero up")
-        .prefault("0s")
-        .describe("How long past its end a tumbling window takes facts"),
+      grace: fromZero.prefault("0s").describe("How long past its end a tumbling window takes facts"),
     }),
     z.strictObject({
       type: z.literal("cumulative"),
@@ -47,8 +47,20 @@ const conditionSchema = z.strictObject({
   in: z.array(label).min(1).optional().describe("Levels or values kept"),
 });
 
+const followUpSchema = z.strictObject({
+  from: fromZero.prefault("0s").describe("When the covariates close and the forecast is made"),
+  to: positiveDuration.describe("The outcome is sought before this time"),
+  until: z.array(z.string()).default([]).describe("Markers that end the follow-up early"),
+  grace: fromZero.prefault("0s").describe("How late an outcome may be reported"),
+});
+
 export const cohortSchema = z.strictObject({
-  outcome: z.string().describe("The numeric variable to explain"),
+  outcome: z.string().describe("The variable to explain: a number, or with `followUp` an event"),
+  followUp: followUpSchema.optional().describe("When the outcome is sought, counted from the episode's time"),
+  validateBy: z
+    .array(z.string())
+    .default([])
+    .describe("Variables with levels; forecasts are scored again for each level"),
   covariates: z
     .array(z.string())
     .min(1)
@@ -84,9 +96,11 @@ export const cohortSchema = z.strictObject({
   model: modelSchema.prefault({}).describe("The estimator"),
 });
 
+export type FollowUpConfig = z.output<typeof followUpSchema>;
 export type WindowConfig = z.output<typeof windowSchema>;
 
-export interface CohortConfig extends Omit<z.output<typeof cohortSchema>, "covariates"> {
+export interface CohortConfig extends Omit<z.output<typeof cohortSchema>, "covariates" | "model"> {
+  readonly model: ModelOptions;
   readonly name: string;
   readonly covariates: readonly string[];
 }

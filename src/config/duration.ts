@@ -1,6 +1,8 @@
 import { z } from "zod";
 
-const UNIT_MS = { w: 604_800_000, d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
+export const DAY_MS = 86_400_000;
+
+const UNIT_MS = { w: 7 * DAY_MS, d: DAY_MS, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
 const PATTERN = /^(?:0|-?(?:\d+(?:\.\d+)? ?(?:ms|[smhdw]))+)$/;
 const EXPECTED = "expected a duration such as 500ms, 30s, 15m, 24h, 90d or 2w";
 

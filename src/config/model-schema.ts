@@ -1,6 +1,12 @@
 import { z } from "zod";
 
 export const modelSchema = z.strictObject({
+  family: z
+    .enum(["linear", "logistic", "cox"])
+    .optional()
+    .describe("If left out, logistic for an event with `followUp`, and otherwise linear"),
+  keep: z.array(z.string()).default([]).describe("Adjusters, which the penalty leaves alone"),
+  indicators: z.boolean().default(false).describe("Adds a covariate `NAME:measured` for each one with gaps"),
   imputation: z
     .enum(["tuned", "paper"])
     .default("tuned")
@@ -20,7 +26,7 @@ export const modelSchema = z.strictObject({
     .union([z.literal("auto"), z.number().positive()], "expected auto or a number above zero")
     .default("auto")
     .describe("The kernel's h, in standard deviations"),
-  penalty: z.enum(["lasso", "none"]).default("lasso").describe("`none` is least squares"),
+  penalty: z.enum(["lasso", "none"]).default("lasso").describe("`none` is the plain fit"),
   gamma: z.number().min(1).max(2).default(1).describe("Exponent of the penalty: 1 is the lasso, 2 is ridge"),
   lambda: z
     .union([z.literal(["cv", "cv-1se"]), z.number().min(0)], "expected cv, cv-1se or a number from zero up")

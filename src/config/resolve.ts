@@ -1,20 +1,56 @@
+import type { CohortConfig } from "./cohort-schema.js";
+import { DAY_MS } from "./duration.js";
 import type { Config, ConfigDocument } from "./schema.js";
-import { variableSchema } from "./variable-schema.js";
+import { isEvent, isTally, type Variable, variableSchema } from "./variable-schema.js";
 
 /** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */
 export function resolveDefaults(document: ConfigDocument): Config {
-  const variables = Object.entries(document.variables).map(([name, given], index) => {
-    const variable = given ?? variableSchema.parse({});
-    return { ...variable, name, index, from: variable.from ?? [name] };
-  });
-  const outcomes = new Set(Object.values(document.cohorts).map((cohort) => cohort.outcome));
+  const variables = resolveVariables(document);
+  return { ...document, variables, cohorts: resolveCohorts(document, variables) };
+}
+
+function resolveVariables(document: ConfigDocument): Variable[] {
+  const variables: Variable[] = [];
+  for (const [declaredAs, given] of Object.entries(document.variables)) {
+    const settings = given ?? variableSchema.parse({});
+    const takes = [settings.take].flat();
+    // A tally ignores the transform, so it is the one that can read every value that the others need.
+    const reads = variables.length + Math.max(0, takes.map((take) => isTally({ take })).indexOf(true));
+    for (const take of takes) {
+      const index = variables.length;
+      const isRead = index === reads && settings.formula === undefined;
+      variables.push({
+        ...settings,
+        name: Array.isArray(settings.take) ? `${declaredAs}_${take}` : declaredAs,
+        declaredAs,
+        index,
+        reads,
+        take,
+        from: index === reads && settings.from ? settings.from : isRead ? [declaredAs] : [],
+        transform: isTally({ take }) ? "none" : settings.transform,
+      });
+    }
+  }
+  return variables;
+}
+
+function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]): CohortConfig[] {
+  const ends = new Set(
+    Object.values(document.cohorts).flatMap(({ outcome, followUp }) => [outcome, ...(followUp?.until ?? [])]),
+  );
   const covariates = variables
-    .filter(({ name, marker }) => !outcomes.has(name) && !marker)
+    .filter((variable) => !ends.has(variable.name) && (!variable.marker || isTally(variable)))
     .map(({ name }) => name);
-  const cohorts = Object.entries(document.cohorts).map(([name, cohort]) => ({
-    ...cohort,
-    name,
-    covariates: cohort.covariates ?? covariates,
-  }));
-  return { ...document, variables, cohorts };
+  return Object.entries(document.cohorts).map(([name, cohort]) => {
+    const { followUp, model } = cohort;
+    const outcome = variables.find((variable) => variable.name === cohort.outcome);
+    const family = model.family ?? (followUp && outcome && isEvent(outcome) ? "logistic" : "linear");
+    const horizon = family === "cox" && followUp ? { horizon: (followUp.to - followUp.from) / DAY_MS } : {};
+    return {
+      ...cohort,
+      name,
+      covariates: cohort.covariates ?? covariates,
+      model: { ...model, family, ...horizon },
+    };
+  });
 }

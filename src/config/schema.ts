@@ -55,7 +55,19 @@ export const configSchema = z.strictObject({
   anchor: z
     .string()
     .optional()
-    .describe("The variable whose first time is the patient's time; the earliest fact's if left out"),
+    .describe("The variable that gives an episode its time; the earliest fact does if left out"),
+  episodes: z
+    .strictObject({
+      gap: positiveDuration
+        .optional()
+        .describe("A fact more than this after the patient's last starts an episode"),
+      every: positiveDuration
+        .optional()
+        .describe("The patient's first fact in each period starts an episode"),
+    })
+    .refine(({ gap, every }) => (gap === undefined) !== (every === undefined), "expected either gap or every")
+    .optional()
+    .describe("How to cut a patient's care into episodes, where there is no `anchor` or encounter"),
   sources: z.array(sourceSchema).min(1).describe("The feeds"),
   variables: z.record(z.string().min(1), variableSchema.nullable()).describe("What to read, by name"),
   cohorts: z.record(z.string().min(1), cohortSchema).describe("What to model, by name"),

@@ -33,6 +33,10 @@ export const sourceSchema = z.strictObject({
     })
     .prefault({})
     .describe("Where a message keeps each thing. A name may be a path, such as `visit.id`"),
+  timeless: z
+    .boolean()
+    .default(false)
+    .describe("For a `record` with no time, such as a table of patients. Its values belong to every episode"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
   timeUnit: z
     .enum(["seconds", "milliseconds", "microseconds", "days", "spreadsheet"])

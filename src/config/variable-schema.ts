@@ -5,11 +5,22 @@ import { duration } from "./duration.js";
 /** YAML reads `1` and `true` as a number and a flag, where a code or a level is meant. */
 export const label = z.union([z.string().min(1), z.number(), z.boolean()], "expected text").transform(String);
 
+const take = z.enum(["first", "last", "min", "max", "mean", "any", "count", "time"]);
+
+export type Take = z.output<typeof take>;
+
 export const variableSchema = z.strictObject({
   from: z
     .union([label.transform((one) => [one]), z.array(label).min(1)], "expected a list of names or codes")
     .optional()
-    .describe("Column names, paths or codes; the variable's name if left out"),
+    .describe(
+      "Column names, paths or codes; the variable's name if left out. A final `*` makes a code a prefix",
+    ),
+  formula: z
+    .union([z.string().min(1), z.number().transform(String)], "expected a formula")
+    .optional()
+    .describe("Works it out from other variables, as in `weight / (height / 100) ^ 2`"),
+  at: z.string().min(1).optional().describe("In a `record`, the column with this variable's own time"),
   unit: z.string().min(1).optional().describe("Values in other units are converted to this one"),
   molarMass: z.number().positive().optional().describe("In g/mol, for an analyte that is not built in"),
   factors: z
@@ -36,14 +47,22 @@ export const variableSchema = z.strictObject({
     .default("bound")
     .describe("What `<0.2` becomes. `half` applies to `<` alone"),
   take: z
-    .enum(["first", "last", "min", "max", "mean"])
+    .union([take, z.array(take).min(1)], `expected one of ${take.options.join(", ")}, or a list of them`)
     .default("last")
-    .describe("Which of a patient's values goes into the row"),
+    .describe("What goes into the row. A list makes one variable for each, named `NAME_first` and so on"),
+  default: z
+    .union([z.number(), label], "expected a number or a level")
+    .optional()
+    .describe("The value where the episode has none"),
+  scope: z
+    .enum(["episode", "patient"])
+    .default("episode")
+    .describe("`patient` lets it see the facts of the patient's other episodes"),
   during: z
     .tuple([duration, duration], "expected [from, to], such as [0h, 24h]")
     .refine(([from, to]) => from < to, "expected the earlier time first")
     .optional()
-    .describe("Counted from the patient's time: from included, to excluded"),
+    .describe("Counted from the episode's time: from included, to excluded"),
   marker: z
     .boolean()
     .default(false)
@@ -52,9 +71,24 @@ export const variableSchema = z.strictObject({
     ),
 });
 
-export interface Variable extends Omit<z.output<typeof variableSchema>, "from"> {
+export interface Variable extends Omit<z.output<typeof variableSchema>, "from" | "take"> {
   readonly name: string;
+  /** Its key in the configuration, which the variables of one `take` list share. Its values are stored under it. */
+  readonly declaredAs: string;
+  readonly take: Take;
+  /** The index of the variable whose values it takes. Of a `take` list only one is read, and the rest have no `from`. */
+  readonly reads: number;
   /** Its place in the configuration, by which facts and rows name it. */
   readonly index: number;
   readonly from: readonly string[];
+}
+
+/** Whether it asks if, how often or when a value came, and not what the value was. */
+export function isTally({ take }: Pick<Variable, "take">): boolean {
+  return take === "any" || take === "count" || take === "time";
+}
+
+/** Whether it says that something happened, or did not. */
+export function isEvent(variable: Variable): boolean {
+  return variable.take === "any" || (variable.marker && !isTally(variable));
 }

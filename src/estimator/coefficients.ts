@@ -37,6 +37,7 @@ export function publishCoefficients(
         low: interval ? interval.low * unit : null,
         high: interval ? interval.high * unit : null,
         missingRate: missingRates[c]!,
+        effect: null,
       };
       if (feature) estimates.push(coefficient.estimate);
       intercept -= coefficient.estimate * (feature?.mean ?? 0);

@@ -49,7 +49,21 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
   });
   const { lambda, r2 } = regression;
   return {
-    summary: { patients, withOutcome, completeCases, refit, lambda, intercept, r2, warnings, coefficients },
+    summary: {
+      family: "linear",
+      events: null,
+      auc: null,
+      concordance: null,
+      patients,
+      withOutcome,
+      completeCases,
+      refit,
+      lambda,
+      intercept,
+      r2,
+      warnings,
+      coefficients,
+    },
     snapshot: { scales, imputation: filled.snapshot, intercept, estimates },
     spreads,
     ids,

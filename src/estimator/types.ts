@@ -8,7 +8,16 @@ export interface Column {
   readonly max: number;
 }
 
+export type Family = "linear" | "logistic" | "cox";
+
 export interface ModelOptions {
+  readonly family: Family;
+  /** Names of the columns that the penalty leaves alone. */
+  readonly keep: readonly string[];
+  /** Whether each column with gaps gets a covariate `NAME:measured`. */
+  readonly indicators: boolean;
+  /** For Cox: a prediction is the risk of the event by this duration. With none, it is NaN. */
+  readonly horizon?: number | undefined;
   readonly imputation: "tuned" | "paper";
   readonly projection: "gaussian" | "uniform" | "sparse" | "none";
   /** B, the number of random projections. */
@@ -20,6 +29,18 @@ export interface ModelOptions {
   readonly gamma: number;
   readonly lambda: "cv" | "cv-1se" | number;
   readonly seed: number;
+}
+
+/** Unpenalised, adjusted for the other covariates, and allowing for the gaps and for repeated patients. */
+export interface Effect {
+  readonly value: number;
+  readonly se: number;
+  /** The 95% interval. */
+  readonly low: number;
+  readonly high: number;
+  readonly p: number;
+  /** Benjamini and Hochberg's. */
+  readonly q: number;
 }
 
 export interface Coefficient {
@@ -36,17 +57,25 @@ export interface Coefficient {
   readonly low: number | null;
   readonly high: number | null;
   readonly missingRate: number;
+  /** Null where the data cannot tell. */
+  readonly effect: Effect | null;
 }
 
 export interface FitSummary {
+  readonly family: Family;
   readonly patients: number;
   readonly withOutcome: number;
+  /** Among those with an outcome; null where the outcome is no event. */
+  readonly events: number | null;
   readonly completeCases: number;
   readonly refit: "full" | "incremental";
   readonly lambda: number;
   readonly intercept: number;
   /** Cross-validated; null where the outcome does not vary. */
   readonly r2: number | null;
+  /** Cross-validated, for logistic and for Cox. */
+  readonly auc: number | null;
+  readonly concordance: number | null;
   /** Each is `code: sentence`, and quotes no patient's value. */
   readonly warnings: readonly string[];
   readonly coefficients: readonly Coefficient[];
@@ -78,10 +107,15 @@ export interface RefitRequest {
   readonly columns: readonly Column[];
   readonly options: ModelOptions;
   readonly removed: readonly string[];
-  /** Patients who entered or changed, with their covariates row by row and their outcomes (or NaN). */
+  /** Episodes that entered or changed, with their covariates row by row. */
   readonly ids: readonly string[];
+  /** Whose each episode is. Folds and errors go by patient. */
+  readonly patients: readonly string[];
   readonly x: Float64Array;
+  /** NaN where there is no outcome. For Cox: 0 is censored, 1 the event and 2 a competing one. */
   readonly y: Float64Array;
+  /** For Cox: how long each was at risk, in the unit of `horizon`. */
+  readonly durations: Float64Array | null;
 }
 
 /** The outcome of a refit, with `Snapshot` the plain data from which an `Imputer` is built. */

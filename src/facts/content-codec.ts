@@ -16,8 +16,8 @@ export class ContentCodec {
   private readonly indexes: ReadonlyMap<number, number>;
 
   constructor(config: Pick<Config, "variables">) {
-    this.keys = config.variables.map(({ name }) => variableKey(name));
-    this.indexes = new Map(this.keys.map((key, index) => [key, index]));
+    this.keys = config.variables.map(({ declaredAs }) => variableKey(declaredAs));
+    this.indexes = new Map(config.variables.map(({ index, reads }) => [this.keys[index]!, reads]));
   }
 
   write(writer: AvroWriter, content: Content): void {

@@ -25,7 +25,7 @@ const optionsSchema = modelSchema.extend({
 
 function checked(options: unknown): ColumnOptions & ModelOptions {
   const parsed = optionsSchema.safeParse(options ?? {});
-  if (parsed.success) return parsed.data;
+  if (parsed.success) return { ...parsed.data, family: parsed.data.family ?? "linear" };
   const problems = parsed.error.issues.flatMap((issue) =>
     issue.code === "unrecognized_keys"
       ? issue.keys.map((key) => `${key}: unknown option${didYouMean(key, Object.keys(optionsSchema.shape))}`)

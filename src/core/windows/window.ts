@@ -58,6 +58,8 @@ export class Window {
       fresh,
       columns,
       options: cohort.model,
+      patients: rows.map(({ patient }) => patient),
+      durations: null,
       removed,
       ids: rows.map(({ id }) => id),
       x,
