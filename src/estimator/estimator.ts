@@ -6,7 +6,7 @@ import { fillAsPaper } from "./imputation/paper-window.js";
 import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import { workspace } from "./native/workspace.js";
-import { Patients } from "./patients.js";
+import { type EpisodeDetails, Patients } from "./patients.js";
 import { PARTS } from "./regression/part-sums.js";
 import { type Regression, regress } from "./regression/regress.js";
 import { type Refitted, report } from "./report.js";
@@ -48,16 +48,16 @@ export class Estimator {
     this.threads = threads;
   }
 
-  /** Adds a patient, or replaces them. A gap, or a missing outcome, is NaN. */
-  add(id: string, x: Float64Array, y: number): void {
+  /** Adds an episode, or replaces it. A gap, or a missing outcome, is NaN. */
+  add(id: string, x: Float64Array, y: number, details: EpisodeDetails = {}): void {
     const { patients, calibrated } = this;
     const known = patients.slots.get(id);
     if (known !== undefined && patients.hasCovariates(known, x)) {
-      patients.outcomes[known] = y;
+      patients.update(known, y, details);
       return;
     }
     if (known !== undefined) this.remove(id);
-    const slot = patients.add(id, x, y);
+    const slot = patients.add(id, x, y, details);
     calibrated?.entered.add(slot);
   }
 
@@ -161,7 +161,7 @@ export class Estimator {
 
   /** Only now, after every gap is filled, does the outcome join the rows. */
   private enterOutcomes({ z, width, features, slots }: WindowTable): { outcome: Summary; parts: Int32Array } {
-    const { outcomes, hashes } = this.patients;
+    const { outcomes, patientHashes } = this.patients;
     const parts = new Int32Array(slots.length).fill(-1);
     const values = new Float64Array(slots.length);
     let count = 0;
@@ -169,7 +169,7 @@ export class Estimator {
       const slot = slots[row]!;
       if (slot < 0 || !Number.isFinite(outcomes[slot])) continue;
       values[count++] = outcomes[slot]!;
-      parts[row] = (hashes[slot]! & 0xffffff) % PARTS;
+      parts[row] = (patientHashes[slot]! & 0xffffff) % PARTS;
     }
     const outcome = summarize(values.subarray(0, count));
     for (let row = 0, i = 0; row < slots.length; row++) {

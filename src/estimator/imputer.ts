@@ -1,6 +1,7 @@
 import { type RowImputer, type WorkingRow, workingRow } from "./imputation/imputation.js";
 import { PaperImputer, type PaperSnapshot } from "./imputation/paper-imputer.js";
 import { TunedImputer, type TunedSnapshot } from "./imputation/tuned-imputer.js";
+import { type Predictor, predict } from "./prediction.js";
 import { levelShares, likeliestLevel, restore, type Scales, standardize } from "./scales.js";
 import type { ImputedCell, ImputedRow } from "./types.js";
 
@@ -8,9 +9,7 @@ import type { ImputedCell, ImputedRow } from "./types.js";
 export interface ImputerSnapshot {
   readonly scales: Scales;
   readonly imputation: TunedSnapshot | PaperSnapshot;
-  readonly intercept: number;
-  /** By feature. */
-  readonly estimates: readonly number[];
+  readonly predictor: Predictor;
 }
 
 const COVERAGE = 0.9;
@@ -44,7 +43,7 @@ export class Imputer {
       }
       cells.push(!gap ? null : scales.columns[c]!.levels ? this.levelCell(c) : this.numericCell(c));
     }
-    return { cells, prediction: this.predict(x, cells) };
+    return { cells, prediction: predict(this.snapshot.predictor, x, cells) };
   }
 
   /** The patient no longer weighs in any kernel mean. */
@@ -85,17 +84,5 @@ export class Imputer {
     const donors = own.length > 0 ? Math.min(...own) : 0;
     const method = donors > 0 ? "kernel" : "linear";
     return { value: likeliestLevel(shares), low: Number.NaN, high: Number.NaN, plausible, donors, method };
-  }
-
-  /** From the published values, so that anyone can work it out again from the coefficients. */
-  private predict(x: Float64Array, cells: readonly (ImputedCell | null)[]): number {
-    const { scales, estimates } = this.snapshot;
-    let prediction = this.snapshot.intercept;
-    for (let j = 0; j < estimates.length; j++) {
-      const { column, level } = scales.features[j]!;
-      const value = cells[column]?.value ?? x[column]!;
-      prediction += estimates[j]! * (level < 0 ? value : Number(value === level));
-    }
-    return prediction;
   }
 }

@@ -1,12 +1,25 @@
 import { hashText } from "./random.js";
 
-/** The patients of a window as they came, each in a slot that is used again once they have left. */
+export interface EpisodeDetails {
+  /** Whose episode it is. By default each episode is a patient of its own. */
+  readonly patient?: string | undefined;
+  /** For Cox: the time to the event or to censoring. */
+  readonly duration?: number | undefined;
+}
+
+/** The episodes of a window as they came, each in a slot that is used again once it has left. */
 export class Patients {
   readonly slots = new Map<string, number>();
   readonly ids: string[] = [];
-  /** Decides a patient's fold and whether they are a donor. */
+  /** Of the episode's id. Decides whether it is a donor. */
   readonly hashes: number[] = [];
+  /** Whose each episode is, and the hash of that name, which decides the fold. */
+  readonly patientIds: string[] = [];
+  readonly patientHashes: number[] = [];
+  /** NaN where there is none. For Cox: 0 is censored, 1 the event and 2 a competing one. */
   readonly outcomes: number[] = [];
+  /** For Cox; otherwise NaN. */
+  readonly durations: number[] = [];
   /** Covariates, slot by slot. */
   values = new Float64Array(0);
   private readonly free: number[] = [];
@@ -16,7 +29,7 @@ export class Patients {
     private readonly seed: number,
   ) {}
 
-  add(id: string, x: Float64Array, y: number): number {
+  add(id: string, x: Float64Array, y: number, details: EpisodeDetails = {}): number {
     const slot = this.free.pop() ?? this.ids.length;
     if ((slot + 1) * this.columns > this.values.length) {
       const grown = new Float64Array(2 * (slot + 16) * this.columns);
@@ -26,14 +39,24 @@ export class Patients {
     this.slots.set(id, slot);
     this.ids[slot] = id;
     this.hashes[slot] = hashText(this.seed, id);
-    this.outcomes[slot] = y;
     this.values.set(x, slot * this.columns);
+    this.update(slot, y, details);
     return slot;
+  }
+
+  /** Sets all of an episode that imputation does not see. */
+  update(slot: number, y: number, { patient, duration }: EpisodeDetails): void {
+    const id = this.ids[slot]!;
+    this.patientIds[slot] = patient ?? id;
+    this.patientHashes[slot] = (patient ?? id) === id ? this.hashes[slot]! : hashText(this.seed, patient!);
+    this.outcomes[slot] = y;
+    this.durations[slot] = duration ?? Number.NaN;
   }
 
   remove(slot: number): void {
     this.slots.delete(this.ids[slot]!);
     this.ids[slot] = "";
+    this.patientIds[slot] = "";
     this.outcomes[slot] = Number.NaN;
     this.free.push(slot);
   }

@@ -6,14 +6,18 @@ import type { RefitRequest } from "./types.js";
 export class Refitter {
   private readonly estimators = new Map<string, Estimator>();
 
-  refit({ window, fresh, columns, options, removed, ids, x, y }: RefitRequest): RefitResult {
+  refit(request: RefitRequest): RefitResult {
+    const { window, fresh, columns, options, removed, ids, patients, x, y, durations } = request;
     if (fresh) this.estimators.set(window, new Estimator(columns, options));
     const estimator = this.estimators.get(window);
     if (!estimator)
       throw new SprimeError("The window's estimator is gone, so its patients must be sent again");
     for (const id of removed) estimator.remove(id);
     const p = columns.length;
-    for (let i = 0; i < ids.length; i++) estimator.add(ids[i]!, x.subarray(i * p, (i + 1) * p), y[i]!);
+    for (let i = 0; i < ids.length; i++) {
+      const details = { patient: patients[i], duration: durations?.[i] };
+      estimator.add(ids[i]!, x.subarray(i * p, (i + 1) * p), y[i]!, details);
+    }
     return estimator.refit();
   }
 

@@ -47,6 +47,7 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
     const j = scales.firstFeature[c]!;
     return j < scales.firstFeature[c + 1]! ? scales.features[j]!.spread : 0;
   });
+  const terms = scales.features.map(({ column, level }) => ({ column, level }));
   const { lambda, r2 } = regression;
   return {
     summary: {
@@ -64,7 +65,7 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
       warnings,
       coefficients,
     },
-    snapshot: { scales, imputation: filled.snapshot, intercept, estimates },
+    snapshot: { scales, imputation: filled.snapshot, predictor: { terms, intercept, estimates } },
     spreads,
     ids,
     gapStart,
