@@ -1,0 +1,59 @@
+import { Fields } from "../rows/fields.js";
+import { dayCount } from "../rows/logical-types.js";
+import type { RawTime } from "../statement.js";
+import { isMissing } from "../values/missing.js";
+
+const DAYS_TO_2244 = 100_000;
+
+/** Finds columns by name, in any letter case and inside Avro's unions. */
+export class OmopColumns {
+  private readonly fields = new Fields();
+  private readonly slots: ReadonlyMap<string, number>;
+
+  constructor(names: readonly string[]) {
+    this.slots = new Map(names.map((name) => [name, this.fields.slot(name)]));
+  }
+
+  of(row: object): OmopRow {
+    return new OmopRow(this.fields.pick(row), this.slots);
+  }
+}
+
+/** One row's cells, read as the Common Data Model types them. Null is an empty cell. */
+export class OmopRow {
+  constructor(
+    private readonly cells: readonly unknown[],
+    private readonly slots: ReadonlyMap<string, number>,
+  ) {}
+
+  cell(column: string): unknown {
+    return this.cells[this.slots.get(column)!];
+  }
+
+  text(column: string): string | null {
+    const cell = this.cell(column);
+    if (isMissing(cell)) return null;
+    return typeof cell === "object" ? JSON.stringify(cell) : String(cell).trim();
+  }
+
+  /** A column of whole numbers with gaps is often saved as `38.0`. */
+  whole(column: string): string | null {
+    const text = this.text(column);
+    return text?.endsWith(".0") && /^-?\d+\.0$/.test(text) ? text.slice(0, -2) : text;
+  }
+
+  /** Concept 0 says that none was found. */
+  concept(column: string): string | null {
+    const concept = this.whole(column);
+    return concept === "0" ? null : concept;
+  }
+
+  /** `NAME_datetime`, else `NAME_date`, which change capture sends as a number of days. */
+  time(name: string): RawTime | null {
+    const exact = this.text(`${name}_datetime`);
+    if (exact !== null) return exact;
+    const date = this.cell(`${name}_date`);
+    const isDayCount = typeof date === "number" && date !== 0 && Math.abs(date) < DAYS_TO_2244;
+    return isDayCount ? String(dayCount(date)) : this.text(`${name}_date`);
+  }
+}

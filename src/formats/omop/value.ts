@@ -1,0 +1,30 @@
+import type { Reading } from "../statement.js";
+import { isMissing } from "../values/missing.js";
+import { OPERATORS, unitOfConcept } from "./concepts.js";
+import type { OmopRow } from "./row.js";
+
+const isText = (text: string | null): text is string => text !== null;
+
+/** The value of a MEASUREMENT or an OBSERVATION. An answer that is no number may still be a level. */
+export function readValue(row: OmopRow, codes: readonly string[]): Reading {
+  const number = row.cell("value_as_number");
+  if (isMissing(number)) {
+    const answers = [
+      row.concept("value_as_concept_id"),
+      row.text("value_as_string"),
+      row.text("value_source_value"),
+    ].filter(isText);
+    return { codes, value: answers.length > 0 ? answers : null };
+  }
+  const operatorConcept = row.concept("operator_concept_id");
+  const operator = operatorConcept === null ? "=" : OPERATORS.get(operatorConcept);
+  // The number may be only a bound, so it is counted as no number.
+  if (operator === undefined) return { codes, value: "unknown operator" };
+  const unitConcept = row.concept("unit_concept_id");
+  return {
+    codes,
+    value: typeof number === "number" ? number : row.text("value_as_number"),
+    units: [row.text("unit_source_value"), unitConcept && unitOfConcept(unitConcept)].filter(isText),
+    ...(operator === "=" ? {} : { comparator: operator }),
+  };
+}
