@@ -1,0 +1,110 @@
+import { DAY_MS } from "../../config/duration.js";
+import type { Config } from "../../config/schema.js";
+
+/** Time moves this far on one fact's word. */
+const STRIDE_MS = 30 * DAY_MS;
+/** A longer jump needs as many patients as the stride before it had, up to this many. */
+const QUORUM = 20;
+/** It also needs this share of the patients remembered, as the last stride of a feed may be a thin one. */
+const QUORUM_SHARE = 0.05;
+const PATIENTS_REMEMBERED = 1000;
+/** Facts beyond the stride are taken for slips once the feed has gone on this many steps without them. */
+const PATIENCE_STEPS = 50;
+const FEWEST_TO_START = 3;
+
+interface Lead {
+  earliest: number;
+  latest: number;
+  readonly patients: Set<string>;
+  step: number;
+}
+
+/**
+ * The latest event time of one feed or source partition, which a few mistyped years cannot move.
+ * Call `see` for each fact that has a time, and `settle` after each batch, before `time` is passed on.
+ * `time` is -Infinity until three patients have been seen. Where the time is known from elsewhere, as
+ * after a restart or from a partition's siblings, `resume` starts from it.
+ */
+export class EventClock {
+  time = -Infinity;
+  private readonly isGuarded: boolean;
+  /** By patient, their latest time. */
+  private seen = new Map<string, number>();
+  /** The facts beyond the stride, by the period of a stride's length that they fall in. */
+  private readonly leads = new Map<number, Lead>();
+  private steps = 0;
+  private lastToStep = "";
+  private leastQuorum = 0;
+
+  constructor({ futureTolerance }: Pick<Config, "futureTolerance">) {
+    this.isGuarded = futureTolerance !== null;
+  }
+
+  see(patient: string, time: number): void {
+    if (!this.isGuarded) {
+      this.time = Math.max(this.time, time);
+      return;
+    }
+    this.remember(patient, time);
+    if (time > this.time + STRIDE_MS) {
+      this.noteLead(patient, time);
+      this.settle(QUORUM);
+    } else if (time >= this.time) {
+      this.time = time;
+      if (patient !== this.lastToStep) this.steps++;
+      this.lastToStep = patient;
+      if (this.leads.size > 0) this.follow();
+    }
+  }
+
+  /** The start is the earliest time seen, since a clock that is too early mends itself. */
+  settle(fewest = FEWEST_TO_START): void {
+    if (this.leads.size === 0 || (this.time === -Infinity && this.seen.size < fewest)) return;
+    if (this.time === -Infinity) this.time = this.leads.get(Math.min(...this.leads.keys()))!.earliest;
+    this.follow();
+  }
+
+  /** Who was seen before is not known, so the next jump needs the whole quorum. */
+  resume(time: number): void {
+    if (time <= this.time) return;
+    this.time = time;
+    this.leastQuorum = QUORUM;
+    this.follow();
+  }
+
+  private follow(): void {
+    for (const [period, { step }] of this.leads) {
+      if (this.steps - step > PATIENCE_STEPS) this.leads.delete(period);
+    }
+    for (const period of [...this.leads.keys()].sort((a, b) => a - b)) {
+      const { earliest, latest } = this.leads.get(period)!;
+      if (earliest > this.time + STRIDE_MS && !this.hasQuorum()) return;
+      this.time = Math.max(this.time, latest);
+      this.leads.delete(period);
+    }
+  }
+
+  private hasQuorum(): boolean {
+    const ahead = new Set([...this.leads.values()].flatMap(({ patients }) => [...patients])).size;
+    const share = QUORUM_SHARE * Math.min(this.seen.size, PATIENTS_REMEMBERED);
+    if (ahead < Math.max(share, this.leastQuorum)) return false;
+    const recent = [...this.seen.values()].filter((time) => Math.abs(time - this.time) <= STRIDE_MS);
+    return ahead >= Math.min(recent.length, QUORUM);
+  }
+
+  private noteLead(patient: string, time: number): void {
+    const period = Math.floor(time / STRIDE_MS);
+    const lead = this.leads.get(period) ?? { earliest: time, latest: time, patients: new Set(), step: 0 };
+    lead.earliest = Math.min(lead.earliest, time);
+    lead.latest = Math.max(lead.latest, time);
+    lead.patients.add(patient);
+    lead.step = this.steps;
+    this.leads.set(period, lead);
+  }
+
+  private remember(patient: string, time: number): void {
+    if (time > (this.seen.get(patient) ?? -Infinity)) this.seen.set(patient, time);
+    if (this.seen.size >= 2 * PATIENTS_REMEMBERED)
+      this.seen = new Map([...this.seen].slice(PATIENTS_REMEMBERED));
+  }
+}
