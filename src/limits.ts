@@ -5,12 +5,17 @@ export const LIMITS = {
   messageBytes: 16 * MIB,
   lineBytes: 16 * MIB,
   decompressedBytes: 64 * MIB,
+  /** A workbook's sheets, a Parquet page, and a Parquet file that comes gzipped or through a pipe. */
+  unpackedBytes: 256 * MIB,
+  /** What a workbook's sheets span, and the values of a Parquet page. */
+  unpackedCells: 20_000_000,
+  folderFiles: 1_000_000,
   nesting: 64,
   arrayLength: 100_000,
   /** Numbers, texts, objects and lists in one JSON or Avro message, at any depth. */
   valuesPerMessage: 1_000_000,
   identifierLength: 512,
-  /** Distinct fields of a JSON or Avro file that is read as one table. */
+  /** Columns of a table, and distinct fields of a JSON or Avro file that is read as one. */
   tableColumns: 10_000,
   variables: 500,
   levels: 100,

@@ -1,8 +1,9 @@
 import { createReadStream, statSync } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { SprimeError, UsageError } from "../errors.js";
+import { SprimeError } from "../errors.js";
 import { Unusable } from "../facts/dead-letter.js";
+import { LIMITS } from "../limits.js";
 
 export type Chunks = AsyncGenerator<Buffer, void>;
 
@@ -17,21 +18,20 @@ const CAUSES = new Map([
   ["EACCES", "permission is denied"],
 ]);
 
-function unreadable(path: string, error: unknown): string {
+export function unreadable(path: string, error: unknown): string {
   const { code = "an unknown error" } = error as NodeJS.ErrnoException;
   return `Cannot read ${path}: ${CAUSES.get(code) ?? code}`;
 }
 
-/** Null for a pipe, which has no size and can be read only once. */
+/** Null for a folder, and for a pipe, which has no size and can be read only once. */
 export function fileSize(path: string): number | null {
   if (path === STANDARD_INPUT) return null;
   try {
     const stats = statSync(path);
-    if (!stats.isDirectory()) return stats.isFile() ? stats.size : null;
+    return stats.isFile() ? stats.size : null;
   } catch (error) {
     throw new SprimeError(unreadable(path, error));
   }
-  throw new UsageError(`${path} is a folder. Name the files in it, as in ${path.replace(/\/$/, "")}/*`);
 }
 
 /** At least `length` leading items where there are that many, and the whole stream again. */
@@ -91,13 +91,31 @@ async function* gunzipped(chunks: Chunks): Chunks {
   }
 }
 
+const isGzip = (head: readonly Buffer[]): boolean => Buffer.concat(head).toString("hex", 0, 2) === "1f8b";
+
+/** Whether what `readBytes` gives can also be read in place, at any offset. */
+export async function isStoredAsIs(path: string): Promise<boolean> {
+  return fileSize(path) !== null && !isGzip(await createReadStream(path, { end: 1 }).toArray());
+}
+
+/** For the kinds of file that cannot be read from start to end. */
+export async function wholeFile(chunks: Chunks): Promise<Buffer> {
+  const { head } = await peek(chunks, LIMITS.unpackedBytes + 1);
+  if (head.reduce((sum, { length }) => sum + length, 0) <= LIMITS.unpackedBytes) return Buffer.concat(head);
+  const limit = `${LIMITS.unpackedBytes / 2 ** 20} MiB`;
+  throw new Unusable(
+    "too_large",
+    `It must be held whole to be read, and is past the limit of ${limit} for that`,
+  );
+}
+
 /** A file's bytes, gunzipped if they are gzip, whatever the file is called. */
 export async function readBytes(path: string, onRead?: (bytes: number) => void): Promise<Chunks> {
   fileSize(path);
   let chunks = stored(path, onRead);
   for (let layer = 0; layer < GZIP_LAYERS; layer++) {
     const { head, all } = await peek(chunks, 2);
-    if (Buffer.concat(head).toString("hex", 0, 2) !== "1f8b") return all;
+    if (!isGzip(head)) return all;
     chunks = gunzipped(all);
   }
   return chunks;

@@ -1,12 +1,20 @@
 import type { Unusable } from "../facts/dead-letter.js";
+import type { Cell } from "../formats/rows/flatten.js";
 
 interface Located {
-  /** Counted from 1. In an Avro container, the number of the record. */
+  /** Counted from 1. In Avro and Parquet, the number of the record. */
   readonly line: number;
 }
 
 export interface RowEntry extends Located {
   readonly kind: "row";
+  /** Numbers in Parquet and xlsx stay numbers, so that no decimal mark can change them. Times are ISO 8601. */
+  readonly cells: Cell[];
+  /** Null where the row did not come as text. */
+  readonly text: string | null;
+}
+
+export interface TextRow extends RowEntry {
   readonly cells: string[];
   readonly text: string;
 }
@@ -32,6 +40,29 @@ export interface BrokenEntry extends Located {
 /** One message of a file. */
 export type Entry = RowEntry | DataEntry | Hl7Entry | BrokenEntry;
 
+export interface OpenOptions {
+  /** Names that the file is likely to have as columns or keys. They help to find a header below a title. */
+  readonly expected?: readonly string[];
+  /** Given a table's columns, the places of those that are needed. A Parquet file leaves the others null. */
+  readonly pickColumns?: (columns: readonly string[]) => readonly number[];
+  readonly onRead?: (bytes: number) => void;
+  /** Takes what the user should know of how the file was read. It quotes no patient data. */
+  readonly onNotice?: (notice: string) => void;
+}
+
+export interface OpenFile {
+  readonly path: string;
+  readonly kind: "table" | "json" | "avro" | "hl7" | "empty";
+  /** Of a table. */
+  readonly columns: readonly string[];
+  /** Of a table in text. */
+  readonly delimiter: string | null;
+  /** To be read once. Leaving the loop closes the file. */
+  readonly batches: AsyncIterable<Entry[]>;
+}
+
+export type FileContent = Pick<OpenFile, "kind" | "batches"> & Partial<OpenFile>;
+
 export function broken(line: number, problem: Unusable, text: string | null): BrokenEntry {
   return { kind: "broken", line, problem, text };
 }
@@ -51,5 +82,5 @@ export function toJsonBytes(data: unknown): Buffer {
 export function bytesOf(entry: Entry): Buffer | null {
   if (entry.kind === "hl7") return entry.bytes;
   if (entry.text !== null) return Buffer.from(entry.text);
-  return entry.kind === "data" ? toJsonBytes(entry.data) : null;
+  return entry.kind === "broken" ? null : toJsonBytes(entry.kind === "data" ? entry.data : entry.cells);
 }

@@ -6,35 +6,22 @@ import { foldName } from "../formats/names.js";
 import { LIMITS } from "../limits.js";
 import { type Chunks, peek, readBytes } from "./bytes.js";
 import { AVRO_MAGIC, readContainer } from "./containers/avro-container.js";
-import { broken, type Entry } from "./entry.js";
+import { broken, type Entry, type FileContent, type OpenFile, type OpenOptions } from "./entry.js";
+import { isFolder } from "./folder.js";
+import { openFolder } from "./open-folder.js";
 import { sniffText, unreadKind } from "./sniff.js";
 import { findLayout } from "./text/csv-layout.js";
 import { readRows } from "./text/csv-rows.js";
 import { readText, transcodeToUtf8, utf16Order } from "./text/encoding.js";
+import { titleNotice } from "./text/header.js";
 import { JsonSplitter } from "./text/json-splitter.js";
 import { splitText } from "./text/split-text.js";
 
-export interface OpenOptions {
-  /** Names that the file is likely to have as columns or keys. They help to find a header below a title. */
-  readonly expected?: readonly string[];
-  readonly onRead?: (bytes: number) => void;
-  /** Takes what the user should know of how the file was read. It quotes no patient data. */
-  readonly onNotice?: (notice: string) => void;
-}
-
-export interface OpenFile {
-  readonly path: string;
-  readonly kind: "table" | "json" | "avro" | "hl7" | "empty";
-  /** Of a table. */
-  readonly columns: readonly string[];
-  readonly delimiter: string | null;
-  /** To be read once. Leaving the loop closes the file. */
-  readonly batches: AsyncIterable<Entry[]>;
-}
-
-type Content = Pick<OpenFile, "kind" | "batches"> & Partial<OpenFile>;
+export type { OpenFile, OpenOptions };
 
 const HEAD_LENGTH = 256 * 1024;
+const PARQUET_MAGIC = "PAR1\x15";
+const ZIP_MAGIC = "PK\x03\x04";
 const LIST_KEY = /^(?:data|rows|records|results|items|patients|values?)$/i;
 
 async function* readHl7Messages(chunks: Chunks): AsyncGenerator<Entry[], void> {
@@ -70,7 +57,7 @@ async function* withListsOpened(
   }
 }
 
-async function openText(path: string, chunks: Chunks, options: OpenOptions): Promise<Content> {
+async function openText(path: string, chunks: Chunks, options: OpenOptions): Promise<FileContent> {
   const { expected = [], onNotice } = options;
   let isLegacy = false;
   const texts = readText(chunks, () => {
@@ -85,22 +72,25 @@ async function openText(path: string, chunks: Chunks, options: OpenOptions): Pro
   const layout = findLayout(opening, opening.length < HEAD_LENGTH, expected);
   if (!layout && opening.trim() === "") return { kind: "empty", batches: splitText(all, new JsonSplitter()) };
   if (!layout) throw new Unusable("malformed", `It has no header row in its first ${HEAD_LENGTH} characters`);
-  if (layout.hasTitle)
-    onNotice?.(`${path}: line ${layout.header.line} is the header; what is above it is not read`);
+  if (layout.hasTitle) onNotice?.(titleNotice(path, layout.header));
   return {
     kind: "table",
     columns: layout.columns,
-    delimiter: layout.delimiter,
+    delimiter: layout.delimiter[0]!,
     batches: readRows(all, layout),
   };
 }
 
-async function openContent(path: string, bytes: Chunks, options: OpenOptions): Promise<Content> {
+async function openContent(path: string, bytes: Chunks, options: OpenOptions): Promise<FileContent> {
   const { head, all } = await peek(bytes, HEAD_LENGTH);
   const opening = Buffer.concat(head);
-  if (opening.toString("latin1", 0, AVRO_MAGIC.length) === AVRO_MAGIC) {
-    return { kind: "avro", batches: await readContainer(all) };
-  }
+  const opensWith = (magic: string): boolean => opening.toString("latin1", 0, magic.length) === magic;
+  if (opensWith(AVRO_MAGIC)) return { kind: "avro", batches: await readContainer(all) };
+  // These two readers take long to load, and most runs need neither.
+  if (opensWith(PARQUET_MAGIC))
+    return (await import("./containers/parquet/read.js")).openParquet(path, all, options);
+  if (opensWith(ZIP_MAGIC))
+    return (await import("./containers/xlsx/read.js")).openWorkbook(path, all, options);
   const utf16 = utf16Order(opening);
   const text = utf16 ? new TextDecoder(utf16).decode(opening) : opening.toString("latin1");
   const advice = unreadKind(text);
@@ -112,7 +102,7 @@ async function openContent(path: string, bytes: Chunks, options: OpenOptions): P
 
 /** A break in the file becomes its last entry, so that what came before it stands. */
 async function* upToBreak(
-  content: Content,
+  content: FileContent,
   bytes: Chunks,
   onBreak: (cause: string) => void,
 ): AsyncGenerator<Entry[], void> {
@@ -133,10 +123,14 @@ async function* upToBreak(
 
 /** Tells a file's kind by its content, and streams its messages. It needs no configuration. */
 export async function openFile(path: string, options: OpenOptions = {}): Promise<OpenFile> {
+  if (isFolder(path)) return openFolder(path, options, openFile);
   let bytes: Chunks | undefined;
   try {
     bytes = await readBytes(path, options.onRead);
     const content = await openContent(path, bytes, options);
+    if ((content.columns?.length ?? 0) > LIMITS.tableColumns) {
+      throw new Unusable("too_large", `It has over ${LIMITS.tableColumns} columns`);
+    }
     const batches = upToBreak(content, bytes, (cause) => options.onNotice?.(`${path}: ${cause}`));
     return { path, columns: [], delimiter: null, ...content, batches };
   } catch (error) {

@@ -9,7 +9,7 @@ import { AvroMessages } from "../formats/avro/wire.js";
 import { createDecoder, type Decoder } from "../formats/decoder.js";
 import { fileSize } from "./bytes.js";
 import { bytesOf, type Entry } from "./entry.js";
-import { openSourceFile, type SourceFile } from "./source-file.js";
+import { openSourceFile, type SourceFile } from "./sources/source-file.js";
 
 export interface ReadFactsOptions {
   readonly onProgress?: (bytesDone: number, bytesTotal: number) => void;

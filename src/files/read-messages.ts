@@ -5,7 +5,7 @@ import type { FactSink, IngestCounter } from "../facts/sink.js";
 import { createDecoder, type Decoder } from "../formats/decoder.js";
 import { bytesOf, type Entry, toJsonBytes } from "./entry.js";
 import { decodeEntry, printNotice, type ReadFactsOptions } from "./read-facts.js";
-import { openSourceFile, type SourceFile } from "./source-file.js";
+import { openSourceFile, type SourceFile } from "./sources/source-file.js";
 import { respell } from "./text/respell.js";
 
 export type Outgoing =
@@ -25,10 +25,12 @@ function bytesToSend(entry: Entry, file: SourceFile, decoder: Decoder, source: S
     entry.kind === "data"
       ? entry.data
       : Object.fromEntries(
-          file.columns.map((name, at) => [name, entry.cells[at] || null]).filter(([name]) => name),
+          file.columns
+            .map((name, at) => [name, entry.cells[at] === "" ? null : entry.cells[at]])
+            .filter(([name]) => name),
         );
   if (settled.decimal || settled.dateOrder) return toJsonBytes(respell(data, file.survey, settled));
-  return entry.kind === "data" ? bytesOf(entry) : Buffer.from(JSON.stringify(data));
+  return entry.kind === "data" ? bytesOf(entry) : toJsonBytes(data);
 }
 
 /**

@@ -1,7 +1,9 @@
 const UNREAD: readonly (readonly [opening: string, advice: string])[] = [
-  ["PK\x03\x04", "It is a workbook or a zip archive. Save the sheet as CSV, or unpack the archive"],
-  ["\xd0\xcf\x11\xe0", "It is an Excel workbook. Save the sheet as CSV"],
-  ["PAR1\x15", "It is Parquet. Export it as CSV, JSON Lines or Avro"],
+  [
+    "\xd0\xcf\x11\xe0",
+    "It is an old xls workbook, or one with a password. Save it as xlsx or CSV, with none",
+  ],
+  ["PARE\x15", "It is encrypted Parquet"],
   ["%PDF-", "It is a PDF document"],
   ["\x28\xb5\x2f\xfd", "It is compressed with zstd. Unpack it, or use gzip"],
   ["BZh91AY", "It is compressed with bzip2. Unpack it, or use gzip"],
@@ -28,7 +30,7 @@ export function unreadKind(opening: string): string | null {
   const sample = opening.slice(0, SNIFFED_LENGTH);
   const controls = [...sample].filter((one) => one < " " && !CONTROLS_IN_TEXT.includes(one)).length;
   const isBinary = controls > sample.length / 25 || /^.?\0/s.test(sample);
-  return isBinary ? "It is not text in UTF-8, UTF-16 or Windows-1252, nor an Avro container" : null;
+  return isBinary ? "It is not text in UTF-8, UTF-16 or Windows-1252, nor Avro, Parquet or xlsx" : null;
 }
 
 /** By content. The name decides only for a file that shows no sign of any kind. */

@@ -67,8 +67,10 @@ export class FileSurvey {
     for (const entry of batch) {
       if (entry.kind === "data") this.walk(entry.data, "other", note);
       if (entry.kind !== "row") continue;
-      for (let at = 0; at < entry.cells.length; at++)
-        note.call(this, entry.cells[at]!, this.columnRoles[at]!);
+      for (let at = 0; at < entry.cells.length; at++) {
+        const cell = entry.cells[at];
+        if (typeof cell === "string") note.call(this, cell, this.columnRoles[at]!);
+      }
     }
   }
 

@@ -1,12 +1,11 @@
-import { foldName } from "../../formats/names.js";
-import { isMissing } from "../../formats/values/missing.js";
-import { parseNumber } from "../../formats/values/number.js";
-import type { RowEntry } from "../entry.js";
+import type { TextRow } from "../entry.js";
 import { CsvSplitter } from "./csv-splitter.js";
+import { findHeader, HEADER_SAMPLE_ROWS, isNumberText } from "./header.js";
+import { ALIGNED } from "./spaces.js";
 
 export interface CsvLayout {
   readonly delimiter: string;
-  readonly header: RowEntry;
+  readonly header: TextRow;
   /** Trimmed. A column with no name has an empty one. */
   readonly columns: readonly string[];
   /** Whether anything but blank lines and a `sep=` line stands above the header. */
@@ -14,58 +13,65 @@ export interface CsvLayout {
 }
 
 const DELIMITERS = [",", "\t", ";", "|"];
-const SAMPLE_ROWS = 200;
 const SEP_LINE = /^\s*"?sep=(.)/i;
 const FENCE = /^```\w*\s*$/;
 
-const filled = (row: RowEntry): string[] => row.cells.filter((cell) => cell.trim() !== "");
-const isNumber = (cell: string): boolean => parseNumber(cell) !== "not_a_number";
-
 /** An empty row, bare separators, the end-of-file mark of DOS, or the fence of text pasted from a chat. */
-export function isBlank({ cells, text }: RowEntry): boolean {
+export function isBlank({ cells, text }: TextRow): boolean {
   if (cells.length === 1) return FENCE.test(text) || text === "\x1a" || cells[0]!.trim() === "";
   return cells.every((cell) => cell.trim() === "");
 }
 
-function sampleRows(text: string, delimiter: string, isWhole: boolean): RowEntry[] {
-  const rows: RowEntry[] = [];
+function sampleRows(text: string, delimiter: string, isWhole: boolean): TextRow[] {
+  const rows: TextRow[] = [];
   for (const entry of new CsvSplitter(delimiter).cut(text, isWhole)) {
     if (entry.kind !== "row" || isBlank(entry) || SEP_LINE.test(entry.text)) continue;
-    if (rows.push(entry) === SAMPLE_ROWS) break;
+    if (rows.push(entry) === HEADER_SAMPLE_ROWS) break;
   }
   return rows;
 }
 
-function commonestWidth(rows: readonly RowEntry[]): { width: number; count: number } {
+function commonestWidth(rows: readonly TextRow[]): { width: number; count: number } {
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   const widths = [...counts].filter(([width]) => width > 1).sort((a, b) => b[1] - a[1] || b[0] - a[0]);
   return { width: widths[0]?.[0] ?? 1, count: widths[0]?.[1] ?? 0 };
 }
 
-/** The fullest row above the numbers. Titles, group names and units all leave more cells empty. */
-function headerByShape(rows: readonly RowEntry[], width: number): number {
-  const isComment = (row: RowEntry): boolean => row.text.startsWith("#") && row.cells.length !== width;
-  const sizes = rows.map((row) =>
-    isComment(row) ? 0 : filled(row).filter((cell) => !isMissing(cell)).length,
-  );
-  const most = Math.max(...sizes.filter((_, at) => rows[at]!.cells.length === width));
-  const firstWide = Math.max(
-    sizes.findIndex((size) => size > most / 2),
-    0,
-  );
-  const hasNumbers = rows.map((row) => row.cells.some(isNumber));
-  const body = hasNumbers.findIndex((has, at) => at > firstWide && has && (hasNumbers[at + 1] ?? true));
-  if (width === 1 || body === -1) return firstWide;
-  const above = sizes.slice(0, body).map((size, at) => (hasNumbers[at] && at > firstWide ? 0 : size));
-  return above.indexOf(Math.max(...above));
-}
-
 /** R's write.table quotes its header, and gives the row names no cell in it. */
-function hasRowNames(header: RowEntry, below: readonly RowEntry[]): boolean {
-  const fits = ({ cells, text }: RowEntry): boolean =>
+function hasRowNames(header: TextRow, below: readonly TextRow[]): boolean {
+  const fits = ({ cells, text }: TextRow): boolean =>
     cells.length === header.cells.length + 1 && text[0] === '"';
   return header.text[0] === '"' && below.every(fits) && below.some(({ cells }) => cells.at(-1) !== "");
+}
+
+interface Candidate {
+  readonly delimiter: string;
+  readonly rows: readonly TextRow[];
+  /** Which of the rows is the header. */
+  readonly at: number;
+  readonly isLikely: boolean;
+  readonly rank: readonly number[];
+}
+
+function bestOf(
+  delimiters: readonly string[],
+  text: string,
+  isWhole: boolean,
+  expected: readonly string[],
+): Candidate | undefined {
+  const candidates = delimiters.flatMap((delimiter): Candidate | [] => {
+    const rows = sampleRows(text, delimiter, isWhole);
+    if (rows.length === 0) return [];
+    const { width, count } = commonestWidth(rows);
+    const { at, hits } = findHeader(rows, width, expected);
+    const { cells } = rows[at]!;
+    // Decimal commas split rows evenly too, but they do not split the header.
+    const fits = Math.abs(cells.length - width) <= 1 && width > 1 && !cells.some(isNumberText);
+    const isLikely = hits > 0 || (fits && cells.length > 1 && count >= rows.length / 2);
+    return { delimiter, rows, at, isLikely, rank: [hits, Number(fits), count, width] };
+  });
+  return candidates.sort((a, b) => b.rank.map((score, at) => score - a.rank[at]!).find(Boolean) ?? 0)[0];
 }
 
 /**
@@ -73,24 +79,13 @@ function hasRowNames(header: RowEntry, below: readonly RowEntry[]): boolean {
  * is likely to have. Null if there is no row.
  */
 export function findLayout(text: string, isWhole: boolean, expected: readonly string[]): CsvLayout | null {
-  const names = new Set(expected.map(foldName));
   const declared = SEP_LINE.exec(text)?.[1];
-  const candidates = (declared ? [declared] : DELIMITERS).flatMap((delimiter) => {
-    const rows = sampleRows(text, delimiter, isWhole);
-    if (rows.length === 0) return [];
-    const { width, count } = commonestWidth(rows);
-    const hits = rows.map((row) => new Set(row.cells.map(foldName).filter((name) => names.has(name))).size);
-    const best = Math.max(...hits);
-    // One expected name may be a title's, or a result's code.
-    const at = best >= 2 ? hits.indexOf(best) : headerByShape(rows, width);
-    const header = rows[at]!;
-    // Decimal commas split rows evenly too, but they do not split the header.
-    const fits = Math.abs(header.cells.length - width) <= 1 && width > 1 && !filled(header).some(isNumber);
-    return { delimiter, rows, at, rank: [best >= 2 ? best : 0, Number(fits), count, width] };
-  });
-  candidates.sort((a, b) => b.rank.map((score, at) => score - a.rank[at]!).find(Boolean) ?? 0);
-  if (!candidates[0]) return null;
-  const { delimiter, rows, at } = candidates[0];
+  const usual = bestOf(declared ? [declared] : DELIMITERS, text, isWhole, expected);
+  if (!usual) return null;
+  // Names, times and notes all hold spaces, so these separate columns only where nothing else does.
+  const spaced = declared || usual.isLikely ? undefined : bestOf([" ", ALIGNED], text, isWhole, expected);
+  const isSpaced = spaced?.isLikely && !spaced.rows[spaced.at]!.text.replace(/"[^"]*"/g, "").match(/[,;\t|]/);
+  const { delimiter, rows, at } = spaced && isSpaced ? spaced : usual;
   const header = rows[at]!;
   const columns = header.cells.map((cell) => cell.trim());
   if (hasRowNames(header, rows.slice(at + 1))) columns.unshift("");

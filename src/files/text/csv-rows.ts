@@ -1,19 +1,23 @@
 import { Unusable } from "../../facts/dead-letter.js";
-import { broken, type Entry, type RowEntry } from "../entry.js";
+import { broken, type Entry, type TextRow } from "../entry.js";
 import { type CsvLayout, isBlank } from "./csv-layout.js";
 import { CsvSplitter } from "./csv-splitter.js";
 import { splitText } from "./split-text.js";
 
+const HINTS: Readonly<Record<string, string>> = {
+  ",": ". A value with a comma needs quotes",
+  " ": ". The columns are separated by spaces, so a value with a space needs quotes",
+};
+
 /** A row of another width may have its values under the wrong names, so none of them is used. */
-function checkWidth(row: RowEntry, { columns, delimiter }: CsvLayout): Entry {
+function checkWidth(row: TextRow, { columns, delimiter }: CsvLayout): Entry {
   const { cells } = row;
   if (cells.length === columns.length) return row;
   const unmatched = cells.length > columns.length ? cells.slice(columns.length) : columns.slice(cells.length);
   if (unmatched.every((cell) => cell.trim() === "")) {
     return { ...row, cells: columns.map((_, at) => cells[at] ?? "") };
   }
-  const hint =
-    cells.length > columns.length && delimiter === "," ? ". A value with a comma needs quotes" : "";
+  const hint = cells.length > columns.length ? (HINTS[delimiter[0]!] ?? "") : "";
   const message = `The row has ${cells.length} cells where the header has ${columns.length}${hint}`;
   return broken(row.line, new Unusable("malformed", message), row.text);
 }

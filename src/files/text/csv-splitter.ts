@@ -1,6 +1,7 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
-import { broken, type Entry } from "../entry.js";
+import { type BrokenEntry, broken, type TextRow } from "../entry.js";
+import { isSpacing, splitAtSpaces } from "./spaces.js";
 import { countLines, type TextSplitter } from "./split-text.js";
 
 const UNCLOSED = new Unusable("malformed", "A quote that opens a cell is not closed at the cell's end");
@@ -13,13 +14,13 @@ type QuotedRow = { cells: string[]; end: number } | "unfinished" | "unclosed";
  * Cuts text into rows by RFC 4180. It is not csv-parse, which cannot go on after a stray quote: here
  * such a quote costs its own line, and reading starts again on the next.
  */
-export class CsvSplitter implements TextSplitter {
+export class CsvSplitter implements TextSplitter<TextRow | BrokenEntry> {
   private isSkippingLine = false;
   private line = 1;
 
   constructor(private readonly delimiter: string) {}
 
-  *cut(text: string, isLast: boolean): Generator<Entry, number> {
+  *cut(text: string, isLast: boolean): Generator<TextRow | BrokenEntry, number> {
     let start = 0;
     while (start < text.length) {
       const lineEnd = text.indexOf("\n", start);
@@ -31,6 +32,9 @@ export class CsvSplitter implements TextSplitter {
         if (this.isSkippingLine) return text.length;
       } else if (lineEnd === -1 && !isLast) {
         return start;
+      } else if (isSpacing(this.delimiter)) {
+        const line = text.slice(start, end);
+        yield this.entry(splitAtSpaces(line, this.delimiter, LIMITS.arrayLength + 1), line);
       } else {
         const firstLine = text.slice(start, end);
         const row = firstLine.includes('"') ? this.quotedRow(text, start, isLast) : null;
@@ -50,7 +54,7 @@ export class CsvSplitter implements TextSplitter {
     return text.length;
   }
 
-  private entry(cells: string[], text: string): Entry {
+  private entry(cells: string[], text: string): TextRow | BrokenEntry {
     const { line } = this;
     return cells.length > LIMITS.arrayLength
       ? broken(line, TOO_WIDE, text)

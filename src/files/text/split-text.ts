@@ -1,9 +1,9 @@
 import { LIMITS } from "../../limits.js";
 import type { Entry } from "../entry.js";
 
-export interface TextSplitter {
+export interface TextSplitter<Cut extends Entry = Entry> {
   /** Yields the entries that are complete, and returns how much of the text it is done with. */
-  cut(text: string, isLast: boolean): Generator<Entry, number>;
+  cut(text: string, isLast: boolean): Generator<Cut, number>;
 }
 
 export const BATCH_ENTRIES = 1_000;
@@ -15,19 +15,19 @@ export function countLines(text: string): number {
   return lines;
 }
 
-export async function* splitText(
+export async function* splitText<Cut extends Entry>(
   chunks: AsyncIterable<string>,
-  splitter: TextSplitter,
-): AsyncGenerator<Entry[], void> {
+  splitter: TextSplitter<Cut>,
+): AsyncGenerator<Cut[], void> {
   let text = "";
   let awaited = 0;
-  function* drain(isLast: boolean): Generator<Entry[]> {
+  function* drain(isLast: boolean): Generator<Cut[]> {
     const entries = splitter.cut(text, isLast);
-    let batch: Entry[] = [];
+    let batch: Cut[] = [];
     let length = 0;
     let next = entries.next();
     for (; !next.done; next = entries.next()) {
-      length += next.value.kind === "hl7" ? 0 : (next.value.text?.length ?? 0);
+      length += "text" in next.value ? (next.value.text?.length ?? 0) : 0;
       if (batch.push(next.value) < BATCH_ENTRIES && length < BATCH_LENGTH) continue;
       yield batch;
       [batch, length] = [[], 0];

@@ -1,6 +1,6 @@
-import { SprimeError } from "../errors.js";
-import type { RowReader } from "../formats/rows/row-reader.js";
-import type { OpenFile } from "./open-file.js";
+import { SprimeError } from "../../errors.js";
+import type { RowReader } from "../../formats/rows/row-reader.js";
+import type { OpenFile } from "../open-file.js";
 
 const LISTED_COLUMNS = 30;
 const LONGEST_LISTED = 40;

@@ -1,8 +1,8 @@
-import type { SourceConfig } from "../config/source-schema.js";
-import { Unusable } from "../facts/dead-letter.js";
-import { foldName } from "../formats/names.js";
-import { flattenRow } from "../formats/rows/flatten.js";
-import type { Entry } from "./entry.js";
+import type { SourceConfig } from "../../config/source-schema.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import { foldName } from "../../formats/names.js";
+import { flattenRow } from "../../formats/rows/flatten.js";
+import type { Entry } from "../entry.js";
 
 const SAMPLED_MESSAGES = 50;
 

@@ -1,14 +1,14 @@
-import type { SourceConfig } from "../config/source-schema.js";
-import { SprimeError } from "../errors.js";
-import type { Decoder } from "../formats/decoder.js";
-import { foldName } from "../formats/names.js";
-import type { Cells } from "../formats/rows/row-reader.js";
-import { fileSize } from "./bytes.js";
+import type { SourceConfig } from "../../config/source-schema.js";
+import { SprimeError } from "../../errors.js";
+import type { Decoder } from "../../formats/decoder.js";
+import { foldName } from "../../formats/names.js";
+import type { Cells } from "../../formats/rows/row-reader.js";
+import { fileSize } from "../bytes.js";
+import type { Entry, RowEntry } from "../entry.js";
+import { type OpenFile, type OpenOptions, openFile } from "../open-file.js";
+import { FileSurvey, type Surveyed } from "../survey.js";
 import { bindColumns } from "./columns.js";
-import type { Entry, RowEntry } from "./entry.js";
-import { type OpenFile, type OpenOptions, openFile } from "./open-file.js";
 import { fieldNamesIn, overlookedFields } from "./overlooked.js";
-import { FileSurvey, type Surveyed } from "./survey.js";
 
 /** A file that fits its source. */
 export interface SourceFile extends OpenFile {

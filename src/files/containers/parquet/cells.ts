@@ -1,0 +1,80 @@
+import type { FileMetaData, SchemaElement } from "hyparquet";
+import { parseFloat16 } from "hyparquet/src/convert.js";
+import type { Cell } from "../../../formats/rows/flatten.js";
+import { dayCount, meaningOf } from "../../../formats/rows/logical-types.js";
+import { decodeText } from "../../../formats/text.js";
+
+/** Turns a value as Parquet stores it into the cell that it means. */
+export type ToCell = (stored: never) => Cell;
+
+const UNITS_A_MILLISECOND = { MILLIS: 1n, MICROS: 1_000n, NANOS: 1_000_000n };
+const FLOAT_DIGITS = [6, 7, 8];
+
+const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** A long whole number stays text: it may be an identifier. */
+function wholeNumber(stored: bigint | number): Cell {
+  const number = Number(stored);
+  return Number.isSafeInteger(number) ? number : String(stored);
+}
+
+/** Single precision holds 1.2 as 1.2000000477, which is not what was written. */
+function shortestFloat(stored: number): number {
+  for (const digits of FLOAT_DIGITS) {
+    const short = Number(stored.toPrecision(digits));
+    if (Math.fround(short) === stored) return short;
+  }
+  return stored;
+}
+
+function decimal(scale: number): ToCell {
+  const unscale = meaningOf("decimal", scale)!;
+  return (stored: Uint8Array | bigint | number) => {
+    if (stored instanceof Uint8Array) return unscale(asBuffer(stored)) as Cell;
+    return scale === 0 ? wholeNumber(stored) : Number(`${stored}e${-scale}`);
+  };
+}
+
+/** A timestamp with no zone stays local, to be read in the configured `timezone`. */
+function timestamp(unit: keyof typeof UNITS_A_MILLISECOND, isInstant: boolean): ToCell {
+  const spell = meaningOf(isInstant ? "timestamp-millis" : "local-timestamp-millis", 0)!;
+  let last: { stored?: bigint; text?: Cell } = {};
+  return (stored: bigint) => {
+    if (stored !== last.stored)
+      last = { stored, text: spell(Number(stored / UNITS_A_MILLISECOND[unit])) as Cell };
+    return last.text!;
+  };
+}
+
+function timeOfDay(unit: keyof typeof UNITS_A_MILLISECOND): ToCell {
+  return (stored: bigint | number) =>
+    new Date(Number(BigInt(stored) / UNITS_A_MILLISECOND[unit])).toISOString().slice(11, 19);
+}
+
+function uuid(stored: Uint8Array): string {
+  return asBuffer(stored)
+    .toString("hex")
+    .replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+}
+
+/** By a column's logical type, or by the converted type that older writers give in its place. */
+export function cellReader(element: SchemaElement, { created_by: writer }: FileMetaData): ToCell {
+  const { type, converted_type: converted, logical_type: logical } = element;
+  if (logical?.type === "DECIMAL") return decimal(logical.scale);
+  if (converted === "DECIMAL") return decimal(element.scale ?? 0);
+  if (logical?.type === "TIMESTAMP") return timestamp(logical.unit, logical.isAdjustedToUTC);
+  if (converted === "TIMESTAMP_MILLIS") return timestamp("MILLIS", true);
+  if (converted === "TIMESTAMP_MICROS") return timestamp("MICROS", true);
+  // INT96 does not say. Spark and Hive store instants in it, and the others local times.
+  if (type === "INT96") return timestamp("NANOS", writer?.startsWith("parquet-mr") === true);
+  if (logical?.type === "DATE" || converted === "DATE") return dayCount as ToCell;
+  if (logical?.type === "TIME") return timeOfDay(logical.unit);
+  if (logical?.type === "UUID") return uuid;
+  if (logical?.type === "FLOAT16") return (stored: Uint8Array) => parseFloat16(stored) ?? null;
+  if (converted === "UINT_32") return (stored: number) => stored >>> 0;
+  if (converted === "UINT_64") return (stored: bigint) => wholeNumber(BigInt.asUintN(64, stored));
+  if (type === "INT64") return wholeNumber;
+  if (type === "FLOAT") return shortestFloat;
+  if (type?.endsWith("BYTE_ARRAY")) return (stored: Uint8Array) => decodeText(asBuffer(stored));
+  return (stored: Cell) => stored;
+}

@@ -1,0 +1,82 @@
+import readWorkbook from "read-excel-file/universal";
+import { Unusable } from "../../../facts/dead-letter.js";
+import type { Cell } from "../../../formats/rows/flatten.js";
+import { LIMITS } from "../../../limits.js";
+import { storedZip, unzip } from "./zip.js";
+
+export interface Sheet {
+  readonly name: string;
+  /** From the sheet's first row, all of one width. */
+  readonly rows: readonly (readonly unknown[])[];
+}
+
+const WORKBOOK_PARTS = /^xl\/(?!drawings|charts|pivot|theme|calcChain|externalLinks).*\.xml(?:\.rels)?$/;
+/** A row, or a cell that has content. */
+const ADDRESS =
+  /<(?:\w+:)?(?:row\s[^<>]*?\br=["']([^"'<]*)|c\s[^<>]*?\br=["']([A-Z]*)([^"'<]*)[^<>]*(?<!\/)>)/g;
+const ISO_DATE_CELL = /(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(["'])/g;
+const UNSAVED_FORMULA = /<\/f>(?:<v ?\/>|<v><\/v>)?<\/c>/;
+const MOST_ROWS = 2 ** 20;
+/** A date is a fraction of days, which misses a whole second by a hair. */
+const ROUNDING_MS = 5;
+
+/** The reader fills the whole rectangle, so one cell in a far corner could take all memory. */
+function cellsSpanned(xml: string): number {
+  let [rows, columns] = [0, 0];
+  for (const [, rowAlone, letters = "", row] of xml.matchAll(ADDRESS)) {
+    if (Number(rowAlone ?? row) > MOST_ROWS) return Infinity;
+    if (row === undefined) continue;
+    rows = Math.max(rows, Number(row));
+    columns = Math.max(
+      columns,
+      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
+    );
+  }
+  return rows * columns;
+}
+
+/** A long whole number stays text: it may be an identifier. */
+const exactNumber = (text: string): Cell =>
+  /^\d{16,}$/.test(text) && !Number.isSafeInteger(Number(text)) ? text : Number(text);
+
+/** A date has no zone in a workbook, so it is spelt as a local time. */
+export function sheetCell(value: unknown): Cell {
+  if (!(value instanceof Date)) return value as Cell;
+  const wholeSecond = Math.round(value.getTime() / 1000) * 1000;
+  const date = Math.abs(wholeSecond - value.getTime()) <= ROUNDING_MS ? new Date(wholeSecond) : value;
+  return date.toJSON()?.replace(/(?:(?:T00:00:00)?\.000)?Z$/, "") ?? "unreadable";
+}
+
+async function parseSheets(zip: Buffer, onUnsavedFormula: () => void): Promise<Sheet[]> {
+  const parts = unzip(zip, WORKBOOK_PARTS);
+  if (!parts.has("xl/workbook.xml")) {
+    throw new Unusable(
+      "unsupported",
+      "It is a zip archive, and no xlsx workbook. Unpack it, or save it as xlsx",
+    );
+  }
+  let [cells, hasUnsaved] = [0, false];
+  for (const [name, part] of parts) {
+    const xml = part.toString("latin1");
+    cells += cellsSpanned(xml);
+    if (!(cells <= LIMITS.unpackedCells)) {
+      throw new Unusable("too_large", `Its sheets span more than the limit of ${LIMITS.unpackedCells} cells`);
+    }
+    hasUnsaved ||= UNSAVED_FORMULA.test(xml);
+    // The reader would take an ISO date in the machine's zone, so it is given one as text.
+    if (xml.search(ISO_DATE_CELL) >= 0)
+      parts.set(name, Buffer.from(xml.replace(ISO_DATE_CELL, "$1str$2"), "latin1"));
+  }
+  if (hasUnsaved) onUnsavedFormula();
+  const sheets = await readWorkbook(storedZip(parts), { parseNumber: exactNumber, trim: false });
+  return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data }));
+}
+
+/** Every sheet of an xlsx workbook. It throws only `Unusable`. */
+export function readSheets(zip: Buffer, onUnsavedFormula: () => void): Promise<Sheet[]> {
+  return parseSheets(zip, onUnsavedFormula).catch((error: unknown) => {
+    throw error instanceof Unusable
+      ? error
+      : new Unusable("malformed", "It is a workbook or a zip archive that is damaged or cut short");
+  });
+}
