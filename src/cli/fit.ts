@@ -1,90 +1,70 @@
 import type { Command } from "commander";
-import { readTable, type Table } from "../files/table.js";
+import type { Table } from "../files/table.js";
 import { plainJson } from "../formats/output/json.js";
-import { fitDesign } from "../library/fit-design.js";
-import { type ColumnOptions, designOf, type TableDesign } from "../tables/design.js";
-import { addModelFlags, modelOptionsOf } from "./fit-flags.js";
-import { refuseToOverwrite, writeImputed } from "./fit-imputed.js";
-import { leftOutLines, printable, reportOf, updateOf } from "./fit-report.js";
-
-interface FitFlags extends ColumnOptions {
-  readonly decimal?: "point" | "comma";
-  readonly imputed?: string;
-  readonly json?: boolean;
-}
-
-const SKIPPED_ROWS_LISTED = 5;
-
-/** Flags that take a list may also be repeated. */
-const asList = (text: string, earlier: string[] = []): string[] => [...earlier, text];
-
-/** A name with a comma in it is one column, if the table has it. */
-function splitNames(lists: readonly string[] | undefined, { columns }: Table): string[] | undefined {
-  const names = lists?.flatMap((list) => (columns.includes(list) ? [list] : list.split(",")));
-  return names?.map((name) => name.trim()).filter(Boolean);
-}
-
-function readingNotes(file: string, { skipped, notices }: Table): string[] {
-  const listed = skipped
-    .slice(0, SKIPPED_ROWS_LISTED)
-    .map(({ line, message }) => `${file}:${line}: not used. ${message}`);
-  const more = skipped.length - listed.length;
-  return [...notices, ...listed, ...(more > 0 ? [`${file}: ${more} more rows are not used`] : [])];
-}
+import { fitDesign, type TableFit } from "../library/fit-design.js";
+import { designOf } from "../tables/design.js";
+import { addFitFlags, type FitFlags } from "./fit/flags.js";
+import { imputedCsv } from "./fit/imputed-csv.js";
+import { decimalMarkOf, readInput, readingNotes } from "./fit/input.js";
+import { optionsOf } from "./fit/options.js";
+import { predictionsCsv } from "./fit/predictions-csv.js";
+import { type ResultFile, refuseToOverwrite, writeResults } from "./fit/result-files.js";
+import { printable, textReport } from "./fit/text-report.js";
+import { updateOf } from "./fit/update.js";
+import { eventSentence, leftOutLines } from "./fit/wording.js";
 
 function tell(lines: readonly string[]): void {
   for (const line of lines) process.stderr.write(`${printable(line)}\n`);
 }
 
-function designFrom(table: Table, flags: FitFlags): TableDesign {
-  const options = {
-    outcome: flags.outcome,
-    id: flags.id,
-    covariates: splitNames(flags.covariates, table),
-    ignore: splitNames(flags.ignore, table),
-    categorical: splitNames(flags.categorical, table),
-  };
-  return designOf(table, options, flags.decimal ?? table.conventions.decimal);
+function outputsOf({ imputed, predictions }: FitFlags): [flag: string, path: string][] {
+  const outputs: [string, string | undefined][] = [
+    ["--imputed", imputed],
+    ["--predictions", predictions],
+  ];
+  return outputs.filter((output): output is [string, string] => output[1] !== undefined);
+}
+
+function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
+  if (skipped.length === 0) return fitted;
+  const warnings = [
+    `unused-rows: ${skipped.length} of the file's rows could not be used`,
+    ...fitted.summary.warnings,
+  ];
+  return { ...fitted, summary: { ...fitted.summary, warnings } };
 }
 
 async function fit(file: string, flags: FitFlags): Promise<void> {
-  const model = modelOptionsOf(flags);
-  if (flags.imputed !== undefined) refuseToOverwrite(file, flags.imputed);
-  const table = await readTable(file, { expected: [flags.outcome, ...(flags.id ? [flags.id] : [])] });
+  // A slip in the flags is told before a long file is read.
+  optionsOf(flags, []);
+  refuseToOverwrite(file, outputsOf(flags));
+  const table = await readInput(file, flags);
   tell(readingNotes(file, table));
-  const design = designFrom(table, flags);
-  const result = fitDesign(design, model);
-  if (flags.imputed !== undefined) {
-    writeImputed(flags.imputed, table, design, result, flags.decimal ?? table.conventions.decimal);
-  }
+  const options = optionsOf(flags, table.columns);
+  const decimal = flags.decimal ?? decimalMarkOf(table);
+  const fitted = withUnusedRows(fitDesign(designOf(table, options, decimal), options), table);
 
-  const skipped = table.skipped.length;
-  const unused = skipped > 0 ? [`unused-rows: ${skipped} of the file's rows could not be used`] : [];
-  const summary = { ...result.summary, warnings: [...unused, ...result.summary.warnings] };
-  if (flags.json) tell(leftOutLines(design).map((line) => `Left out: ${line}`));
-  const text = flags.json
-    ? plainJson("coefficients", updateOf(design, summary))
-    : reportOf(design, summary, model);
-  process.stdout.write(`${text}\n`);
+  const files: ResultFile[] = [];
+  if (flags.imputed !== undefined)
+    files.push({ path: flags.imputed, text: imputedCsv(table, fitted, decimal, flags.markImputed === true) });
+  if (flags.predictions !== undefined)
+    files.push({ path: flags.predictions, text: predictionsCsv(table, fitted) });
+  writeResults(files, flags.out);
+
+  const { outcome, leftOut } = fitted.design;
+  if (flags.json)
+    tell([
+      ...(outcome.event ? [eventSentence(outcome)] : []),
+      ...leftOutLines(leftOut).map((line) => `Left out: ${line}`),
+    ]);
+  process.stdout.write(`${flags.json ? plainJson("coefficients", updateOf(fitted)) : textReport(fitted)}\n`);
 }
 
 export function register(program: Command): void {
   const command = program
     .command("fit")
     .description("Fit one table, with no configuration")
-    .argument("<file>", "CSV, JSON, JSON Lines or Avro, with one row a patient")
-    .requiredOption("--outcome <column>", "The numeric column to explain")
-    .option("--id <column>", "The column that identifies a patient")
-    .option("--ignore <a,b>", "Columns to leave out", asList)
-    .option("--covariates <a,b>", "The only columns to use", asList)
-    .option("--categorical <a,b>", "Columns whose numbers are codes for levels", asList)
-    .addOption(
-      program
-        .createOption("--decimal <mark>", "The decimal mark, where the file does not show it")
-        .choices(["point", "comma"]),
-    )
-    .option("--imputed <out.csv>", "Write the table with the gaps of its covariates filled")
-    .option("--json", "Print one coefficient update as JSON")
+    .argument("<file>", "A table with one row for each patient or episode, or a folder of such tables")
     .action(fit);
-  addModelFlags(command);
+  addFitFlags(command);
 }

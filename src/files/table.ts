@@ -11,6 +11,14 @@ import { FileSurvey } from "./survey.js";
 
 export type { Cell };
 
+/** A row that is not among a table's `rows`. */
+export interface SkippedRow {
+  readonly line: number;
+  readonly message: string;
+  /** The index of the row that follows it. Null for a row of units or totals, which is no patient's. */
+  before: number | null;
+}
+
 export interface Table {
   /** As the file has them, trimmed. A name may be empty, or come twice. */
   readonly columns: string[];
@@ -22,8 +30,9 @@ export interface Table {
   readonly delimiter: string | null;
   /** What the file shows of its spellings, for `parseNumber` and `TimeReader`. */
   readonly conventions: Conventions;
-  /** Rows that are not among `rows`, and why. */
-  readonly skipped: { readonly line: number; readonly message: string }[];
+  /** The row of units below the header, if there is one. */
+  units?: Cell[];
+  readonly skipped: SkippedRow[];
   /** What the user should know of how the file was read. */
   readonly notices: string[];
 }
@@ -41,10 +50,12 @@ const isText = (cell: Cell | undefined): boolean =>
 const isDash = (cell: Cell): boolean => String(cell).trim() === "-";
 
 /** A row of units below the header and one of totals at the foot are no patients. */
-function dropMargins({ rows, lines, skipped }: Table): void {
+function dropMargins(table: Table): void {
+  const { rows, lines, skipped } = table;
   const drop = (at: number, what: string): void => {
     rows.splice(at, 1);
-    skipped.push({ line: lines.splice(at, 1)[0]!, message: `The row holds ${what}` });
+    for (const row of skipped) if (row.before !== null && row.before > at) row.before--;
+    skipped.push({ line: lines.splice(at, 1)[0]!, message: `The row holds ${what}`, before: null });
   };
   const label = rows.at(-1)?.findIndex((cell) => !isMissing(cell)) ?? -1;
   const isTotal = (row: Cell[]): boolean => TOTALS.test(String(row[label]).trim());
@@ -56,10 +67,22 @@ function dropMargins({ rows, lines, skipped }: Table): void {
   const aboveNumbers = first.filter((cell, at) => isNumeric(at) && !isMissing(cell));
   // A dash stands for "no unit" only in a table that does not use it for a gap.
   const isDashes = first.some(isDash) && first.every(isMissing) && !below.some((row) => row.some(isDash));
-  if (isDashes || (aboveNumbers.length > 0 && aboveNumbers.every(isText))) drop(0, "units");
+  if (!isDashes && !(aboveNumbers.length > 0 && aboveNumbers.every(isText))) return;
+  table.units = first;
+  drop(0, "units");
 }
 
-/** A whole CSV, JSON, JSON Lines or Avro file as rows and columns. Nested fields become columns such as `labs.na`. */
+/** What the table would show of its spellings if it lacked these columns. */
+export function conventionsWithout(table: Table, columns: readonly number[]): Conventions {
+  const survey = new FileSurvey(table, null);
+  for (const row of table.rows) {
+    const cells = row.map((cell, at) => (typeof cell === "string" && !columns.includes(at) ? cell : ""));
+    survey.add([{ kind: "row", line: 0, cells, text: "" }], "glance");
+  }
+  return survey.settle({ decimal: undefined, dateOrder: undefined });
+}
+
+/** A whole file or folder as rows and columns. Nested fields become columns such as `labs.na`. */
 export async function readTable(
   path: string,
   { expected = [], maxRows = Infinity }: TableOptions = {},
@@ -69,6 +92,8 @@ export async function readTable(
   if (file.kind === "hl7")
     throw new SprimeError(`${path} is HL7 v2, where a table is needed. Use init and replay`);
   if (file.kind === "empty") throw new SprimeError(`${path} is empty`);
+  if (file.columns.length > LIMITS.tableColumns)
+    throw new SprimeError(`${path} has more columns than the limit, which is ${LIMITS.tableColumns}`);
   const { delimiter } = file;
   const conventions = { decimal: undefined, dateOrder: undefined };
   const table: Table = {
@@ -103,7 +128,7 @@ export async function readTable(
         table.lines.push(entry.line);
       } catch (error) {
         if (!(error instanceof Unusable)) throw error;
-        table.skipped.push({ line: entry.line, message: error.message });
+        table.skipped.push({ line: entry.line, message: error.message, before: table.rows.length });
       }
     }
     if (table.rows.length >= maxRows) break;

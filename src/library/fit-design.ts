@@ -1,27 +1,54 @@
+import { SprimeError } from "../errors.js";
 import { Estimator, type RefitResult } from "../estimator/estimator.js";
-import type { ModelOptions } from "../estimator/types.js";
+import type { Coefficient, ModelOptions } from "../estimator/types.js";
 import type { TableDesign } from "../tables/design.js";
 import { tableWarnings } from "../tables/table-warnings.js";
+import { type Term, termsOf } from "../tables/terms.js";
+import type { CheckedOptions } from "./fit-options.js";
 
-/** One cold fit. Its summary has the table's warnings too. */
-export function fitDesign(design: TableDesign, options: ModelOptions): RefitResult {
-  const { covariates, outcome, ids } = design;
+export interface TableFit extends RefitResult {
+  readonly design: TableDesign;
+  /** As the estimator had them. */
+  readonly options: ModelOptions;
+  /** What each of the summary's coefficients stands for. */
+  readonly terms: readonly Term[];
+}
+
+function modelOptionsOf({ outcome, covariates }: TableDesign, given: CheckedOptions): ModelOptions {
+  const { indicators, horizon, imputation, projection, projections, sparsity, bandwidth } = given;
+  const { penalty, gamma, lambda, seed } = given;
+  const keep = covariates.filter(({ isKept }) => isKept).map(({ name }) => name);
+  const imputing = { imputation, projection, projections, sparsity, bandwidth };
+  return { family: outcome.family, keep, indicators, horizon, ...imputing, penalty, gamma, lambda, seed };
+}
+
+function refit({ covariates, outcome, ids, patients }: TableDesign, options: ModelOptions): RefitResult {
   const columns = covariates.map(({ name, levels, min, max }) => ({ name, levels, min, max }));
   const estimator = new Estimator(columns, options);
   const row = new Float64Array(columns.length);
   for (let i = 0; i < ids.length; i++) {
     for (let j = 0; j < row.length; j++) row[j] = covariates[j]!.values[i]!;
-    estimator.add(ids[i]!, row, outcome.numbers.values[i]!);
+    const details = { patient: patients[i], duration: outcome.time?.numbers.values[i] };
+    estimator.add(ids[i]!, row, outcome.values[i]!, details);
   }
-  const result = estimator.refit();
+  return estimator.refit();
+}
 
-  const names = covariates.flatMap(({ name, kind, levels }) =>
-    kind === "categorical" ? levels!.slice(1).map((level) => `${name}=${level}`) : [name],
-  );
-  const coefficients = result.summary.coefficients.map((coefficient, k) => ({
-    ...coefficient,
-    name: names[k]!,
-  }));
-  const warnings = [...tableWarnings(design), ...result.summary.warnings];
-  return { ...result, summary: { ...result.summary, coefficients, warnings } };
+/** One cold fit. Its summary has the coefficients in the table's order, and the table's warnings too. */
+export function fitDesign(design: TableDesign, given: CheckedOptions): TableFit {
+  const options = modelOptionsOf(design, given);
+  const possible = termsOf(design, options.indicators);
+  if (new Set(possible.map(({ key }) => key)).size < possible.length)
+    throw new SprimeError(
+      'A column is called what another\'s coefficient would be. Rename those with "=" or ":"',
+    );
+  const result = refit(design, options);
+  const { summary } = result;
+  const byKey = new Map(summary.coefficients.map((coefficient) => [coefficient.name, coefficient]));
+  const terms = possible.filter(({ key }) => byKey.has(key));
+  const coefficients = terms.map(({ key, name }): Coefficient => ({ ...byKey.get(key)!, name }));
+  const warnings = [...tableWarnings(design, given), ...summary.warnings];
+  const { event, values } = design.outcome;
+  const events = event ? values.filter((value) => value === 1).length : null;
+  return { ...result, design, options, terms, summary: { ...summary, events, coefficients, warnings } };
 }

@@ -1,11 +1,10 @@
-import { SprimeError } from "../errors.js";
-import type { RefitResult } from "../estimator/estimator.js";
+import { UsageError } from "../errors.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { FitSummary, ImputedCell } from "../estimator/types.js";
-import { foldName } from "../formats/names.js";
-import { levelFinder, readNumbersIn } from "../tables/cells.js";
-import type { LeftOut, TableDesign } from "../tables/design.js";
-import type { Covariate } from "../tables/read-column.js";
+import { type Covariate, inOwnUnit, type LeftOut } from "../tables/covariates.js";
+import { inTableOrder, referencesOf } from "../tables/design.js";
+import type { TableFit } from "./fit-design.js";
+import { patientReader } from "./patient-reader.js";
 
 export interface ObservedValue {
   readonly value: number | string;
@@ -30,88 +29,67 @@ export interface ImputedValue {
 export type Patient<Row> = { readonly [Name in keyof Row]?: unknown };
 
 export interface Model<Row = Record<string, unknown>> extends Omit<FitSummary, "refit"> {
+  /** The value of the outcome that was taken as the event; null where the outcome is a number. */
+  readonly event: string | null;
+  /** By categorical covariate, the level with which the others are compared. */
+  readonly references: Readonly<Record<string, string>>;
   /** The columns that are no covariates, and why. */
   readonly leftOut: readonly LeftOut[];
   /** Each covariate's value, with the gaps filled. */
   impute(patient: Patient<Row>): { [Name in keyof Row]?: ObservedValue | ImputedValue };
-  /** The expected outcome, with the gaps filled. */
+  /** With the gaps filled: the expected outcome, the probability of the event, or for Cox its risk by `horizon`. */
   predict(patient: Patient<Row>): number;
 }
 
-/** A patient's own cell: `constructor` is a fair name for a column. */
-export function cellOf(row: object, name: string): unknown {
-  return Object.hasOwn(row, name) ? (row as Record<string, unknown>)[name] : undefined;
+function shown(covariate: Covariate, given: number, cell: ImputedCell | null): ObservedValue | ImputedValue {
+  const { kind, levels } = covariate;
+  if (!cell) return { value: kind === "categorical" ? levels![given]! : given, imputed: false };
+  const source = { imputed: true, donors: cell.donors, method: cell.method } as const;
+  if (kind === "categorical") {
+    const plausible = cell.plausible!.map((level) => levels![level]!);
+    return { value: levels![cell.value]!, low: null, high: null, plausible, ...source };
+  }
+  const ends =
+    kind === "binary" ? [Math.min(...cell.plausible!), Math.max(...cell.plausible!)] : [cell.low, cell.high];
+  const [value, low, high] = [cell.value, ...ends].map((modelled) => inOwnUnit(covariate, modelled));
+  return { value: value!, low: low!, high: high!, plausible: null, ...source };
 }
 
-/** In a table a bad cell is counted. For one patient there is nowhere to count it, so it is refused. */
-function cellReader({ name, kind, levels, numbers }: Covariate): (cell: unknown) => number {
-  const findLevel = levels && levelFinder(levels);
-  return (cell) => {
-    if (kind === "categorical") {
-      const level = findLevel!(cell);
-      if (level === -1) throw new SprimeError(`"${name}" has a level that the table did not have`);
-      return level;
-    }
-    const { values, unreadable, ambiguous } = readNumbersIn(numbers!.unit, [cell], undefined);
-    if (unreadable + ambiguous > 0) throw new SprimeError(`"${name}" is neither a finite number nor missing`);
-    if (findLevel?.(values[0]) === -1)
-      throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);
-    return values[0]!;
+/** Predicts from covariates on the modelled scale, and answers in the outcome's own unit. */
+export function predictorOf({ design, options }: TableFit, imputer: Imputer): (x: Float64Array) => number {
+  return (x) => {
+    if (options.family === "cox" && options.horizon === undefined)
+      throw new UsageError("horizon: a Cox model predicts the risk by a given time, so fit it with one");
+    const { prediction } = imputer.impute(x);
+    return design.outcome.isLog ? Math.exp(prediction) : prediction;
   };
 }
 
-function shown(
-  { kind, levels }: Covariate,
-  given: number,
-  cell: ImputedCell | null,
-): ObservedValue | ImputedValue {
-  const number = cell?.value ?? given;
-  const value = kind === "categorical" ? levels![number]! : number;
-  if (!cell) return { value, imputed: false };
-  const { donors, method } = cell;
-  let { low, high }: Pick<ImputedValue, "low" | "high"> = cell;
-  if (kind === "binary") [low, high] = [Math.min(...cell.plausible!), Math.max(...cell.plausible!)];
-  if (kind === "categorical") [low, high] = [null, null];
-  const plausible = kind === "categorical" ? cell.plausible!.map((level) => levels![level]!) : null;
-  return { value, imputed: true, low, high, plausible, donors, method };
-}
-
-export function modelOf(
-  { covariates, leftOut, outcome }: TableDesign,
-  { summary, snapshot }: RefitResult,
-): Model {
+export function modelOf(fitted: TableFit): Model {
+  const { design, summary, snapshot } = fitted;
+  const { covariates, leftOut, outcome } = design;
   const imputer = new Imputer(snapshot);
-  const readers = covariates.map(cellReader);
-  const columns = new Set([
-    outcome.name,
-    ...leftOut.map(({ column }) => column),
-    ...covariates.map(({ name }) => name),
-  ]);
-  const byFoldedName = new Map(covariates.map(({ name }) => [foldName(name), name]));
-
-  function read(patient: object): Float64Array {
-    if (typeof patient !== "object" || patient === null || Array.isArray(patient)) {
-      throw new SprimeError("A patient must be one object, with values by column name");
-    }
-    // Passed over, such a key would turn a measurement into a gap.
-    for (const key of Object.keys(patient)) {
-      const meant = !columns.has(key) && byFoldedName.get(foldName(key));
-      if (meant) throw new SprimeError(`The table had no column "${key}"; did you mean ${meant}?`);
-    }
-    return Float64Array.from(covariates, ({ name }, j) => readers[j]!(cellOf(patient, name)));
-  }
+  const predict = predictorOf(fitted, imputer);
+  const read = patientReader(design);
+  const modelled = (x: Float64Array): Float64Array =>
+    x.map((value, j) => (covariates[j]!.isLog ? Math.log(value) : value));
+  const ordered = inTableOrder(covariates).map(
+    (covariate) => [covariate, covariates.indexOf(covariate)] as const,
+  );
 
   const { refit: _, ...figures } = summary;
   return {
     ...figures,
+    event: outcome.event?.value ?? null,
+    references: referencesOf(design),
     leftOut,
     impute(patient): Record<string, ObservedValue | ImputedValue> {
       const x = read(patient);
-      const { cells } = imputer.impute(x);
+      const { cells } = imputer.impute(modelled(x));
       return Object.fromEntries(
-        covariates.map((covariate, j) => [covariate.name, shown(covariate, x[j]!, cells[j]!)]),
+        ordered.map(([covariate, j]) => [covariate.name, shown(covariate, x[j]!, cells[j]!)]),
       );
     },
-    predict: (patient) => imputer.impute(read(patient)).prediction,
+    predict: (patient) => predict(modelled(read(patient))),
   };
 }

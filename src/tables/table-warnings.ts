@@ -1,78 +1,94 @@
-import { type Numbers, rangeOf } from "./cells.js";
+import { plural } from "../plural.js";
+import type { ColumnOptions } from "./column-parts.js";
+import { rangeOf } from "./columns/cells.js";
+import { unitsBeside } from "./columns/column-signs.js";
+import { holdsTicks } from "./columns/ticked-boxes.js";
 import type { TableDesign } from "./design.js";
-import type { Covariate } from "./read-column.js";
+import { repeatsLikeIdentifier } from "./repeated-rows.js";
+import { valueWarnings } from "./value-warnings.js";
 
-/** Past the tail of even a skewed laboratory value, in most cohorts. */
-const EXTREME_DEVIATIONS = 10;
-const FEWEST_TO_JUDGE = 20;
-const RARE_BELOW = 3;
-const MISSING_CODES = [-1, -9, -99, -999];
-
-const cellCount = (count: number): string => (count === 1 ? "1 cell" : `${count} cells`);
-
-function cellWarnings(name: string, { unreadable, ambiguous, censored }: Numbers): string[] {
-  return [
-    unreadable > 0 &&
-      `not-a-number: ${name} has ${cellCount(unreadable)} with no finite number, treated as missing`,
-    ambiguous > 0 &&
-      `ambiguous-number: ${name} has ${cellCount(ambiguous)} whose separator may mark thousands or decimals, treated as missing`,
-    censored > 0 && `censored: ${name} has ${cellCount(censored)} with a bound, taken as the value`,
-  ].filter((warning) => warning !== false);
+export interface Wishes extends Pick<ColumnOptions, "family"> {
+  readonly horizon?: number | undefined;
 }
 
-/** The least and the greatest value are judged by the rest, as many copies of 9999 would hide each other. */
-function hasExtremeValue(values: Float64Array): boolean {
+function isTwoValued(values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
-  let [count, sum, squares, nextLeast] = [0, 0, 0, Infinity];
-  const origin = values.find((value) => value > least && value < greatest) ?? 0;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i]!;
-    if (!(value > least && value < greatest)) continue;
-    count++;
-    sum += value - origin;
-    squares += (value - origin) ** 2;
-    if (value < nextLeast) nextLeast = value;
-  }
-  const mean = origin + sum / count;
-  const spread = Math.sqrt(squares / count - (sum / count) ** 2);
-  if (count < FEWEST_TO_JUDGE || !(spread > 0)) return false;
-  const isCode = MISSING_CODES.includes(least) && nextLeast > 0;
-  return isCode || Math.max(greatest - mean, mean - least) > EXTREME_DEVIATIONS * spread;
+  return (
+    [0, 1].includes(least) && greatest === least + 1 && !values.some((one) => one > least && one < greatest)
+  );
 }
 
-/** A slip of the pen makes a level of its own. */
-function hasRareLevel({ kind, levels, values }: Covariate): boolean {
-  if (kind !== "categorical" || values.length < FEWEST_TO_JUDGE) return false;
-  const counts = new Uint32Array(levels!.length);
-  for (const level of values) if (level >= 0) counts[level]!++;
-  return counts.some((count) => count < RARE_BELOW);
-}
-
-/** What reading the table showed, in the form of the estimator's warnings. They quote no value. */
-export function tableWarnings({ outcome, covariates, repeats, inMixedUnits }: TableDesign): string[] {
-  const numeric = [outcome, ...covariates].filter(({ numbers }) => numbers !== null);
-  const warnings = numeric.flatMap(({ name, numbers }) => cellWarnings(name, numbers!));
-  const extreme = numeric.filter(({ numbers }) => hasExtremeValue(numbers!.values));
-  if (extreme.length > 0) {
-    const names = extreme.map(({ name }) => name).join(", ");
+function outcomeWarnings({ outcome, parts }: TableDesign, { family, horizon }: Wishes): string[] {
+  const { name, event, numbers, time } = outcome;
+  const warnings: string[] = [];
+  if (family === undefined && numbers && isTwoValued(numbers.values)) {
     warnings.push(
-      `extreme-values: values lie far from the rest in ${names}. Look for errors and codes for missing, or take logarithms`,
+      `binary-outcome: ${name} has only two values, and was fitted as a number. For odds ratios, add --family logistic`,
     );
   }
-  for (const name of inMixedUnits) {
+  if (event?.chosen === "rarer") {
     warnings.push(
-      `mixed-units: ${name} comes in several units, and none was converted. Convert them first, or use a configuration`,
+      `guessed-event: "${event.value}" was taken as the event, being the rarer value of ${name}. Choose with --event`,
     );
   }
-  for (const { name } of covariates.filter(hasRareLevel)) {
+  if (!time) return warnings;
+  const untimed = parts.outcome.numbers.usable + parts.outcome.numbers.unreadable - count(outcome.values);
+  if (untimed > 0) {
     warnings.push(
-      `rare-level: ${name} has a level with under ${RARE_BELOW} patients. Check its spelling, or merge it`,
+      `no-time: ${time.name} is missing in ${plural(untimed, "row")} with an outcome, left out of the fit. A censored patient needs a time too`,
     );
   }
-  if (repeats > 0) {
+  if (horizon !== undefined && horizon > rangeOf(time.numbers.values)[1]) {
     warnings.push(
-      `repeated-id: ${repeats} of the rows repeat an identifier. Each counts as a patient, so intervals may be too narrow`,
+      `long-horizon: nobody was followed as long as the horizon, so a prediction is the risk by the longest ${time.name}`,
     );
   }
   return warnings;
+}
+
+const count = (values: Float64Array): number => values.filter((value) => !Number.isNaN(value)).length;
+
+function columnWarnings({ parts, outcome, covariates, leftOut }: TableDesign): string[] {
+  const ignored = new Set(leftOut.filter(({ reason }) => reason === "ignored").map(({ column }) => column));
+  const numeric = new Set([outcome, ...covariates].filter(({ numbers }) => numbers).map(({ name }) => name));
+  return parts.columns.flatMap((column) => {
+    const { name } = column;
+    if (ignored.has(name) || column === parts.id || parts.categorical.includes(column)) return [];
+    const ticks = holdsTicks(column);
+    return [
+      ticks === "surely" &&
+        `ticked-boxes: ${name} lists ticked boxes, so each combination is a level. A column of 0 and 1 for each box would say more`,
+      ticks === "perhaps" &&
+        `ticked-boxes: ${name} was read as decimals, but may list ticked boxes. If so, name it with --categorical`,
+      numeric.has(name) &&
+        unitsBeside(name, parts.columns).length > 1 &&
+        `mixed-units: ${name} comes in several units, and none was converted. Convert them first, or use a configuration`,
+    ].filter((warning) => warning !== false);
+  });
+}
+
+function patientWarnings({ parts, repeats }: TableDesign): string[] {
+  if (repeats > 0) {
+    return [
+      `repeated-id: ${repeats} of the rows repeat an identifier. They are episodes of one patient, and the intervals allow for that`,
+    ];
+  }
+  const taken = [parts.outcome, parts.time];
+  const suspects = parts.id
+    ? []
+    : parts.columns.filter((one) => !taken.includes(one) && repeatsLikeIdentifier(one));
+  return suspects.map(
+    ({ name }) =>
+      `repeated-rows: ${name || "an unnamed column"} repeats like an identifier, so these rows may be the same people, and the intervals too narrow. If so, name it with --id`,
+  );
+}
+
+/** What reading the table showed, in the form of the estimator's warnings. */
+export function tableWarnings(design: TableDesign, wishes: Wishes): string[] {
+  return [
+    ...outcomeWarnings(design, wishes),
+    ...valueWarnings(design),
+    ...columnWarnings(design),
+    ...patientWarnings(design),
+  ];
 }

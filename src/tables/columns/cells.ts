@@ -1,17 +1,22 @@
-import { foldText } from "../formats/names.js";
-import { isMissing } from "../formats/values/missing.js";
-import { type DecimalMark, type NumberProblem, parseNumber } from "../formats/values/number.js";
-import { sharedUnit, withoutUnit } from "./shared-unit.js";
+import { foldText } from "../../formats/names.js";
+import { type DecimalMark, type NumberProblem, parseNumber } from "../../formats/values/number.js";
+import { isGap } from "./gaps.js";
+import { sharedUnit, statedUnit, withoutUnit } from "./units.js";
 
 /** A table as a file or a program gave it. Each row is as wide as `columns`. */
 export interface RawTable {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly unknown[])[];
+  /** From a row of units below the header. */
+  readonly units?: readonly unknown[] | undefined;
 }
 
 export interface RawColumn {
   readonly name: string;
   readonly numbers: Numbers;
+  readonly decimal: DecimalMark;
+  /** Beside its numbers, in its name, or below the header. */
+  readonly unit: string | null;
   /** Gathered on demand, as a numeric column has no more need of them. */
   cells(): unknown[];
 }
@@ -28,20 +33,14 @@ export interface Numbers {
   readonly unit: string | null;
 }
 
-export interface Level {
-  /** Its commonest spelling. */
-  readonly name: string;
-  readonly count: number;
-}
-
 const COMPARATOR = /^\s*(?:[<>＜＞]=?|[≤≥])/;
 
-function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem {
+export function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem {
   let value: number | NumberProblem = "not_a_number";
   if (typeof cell === "string") value = cell === "" ? Number.NaN : parseNumber(cell, decimal);
   else if (typeof cell === "number" || typeof cell === "bigint") value = Number(cell);
   if (typeof value === "number") return Math.abs(value) === Infinity ? "not_a_number" : value;
-  return isMissing(cell) ? Number.NaN : value;
+  return isGap(cell) ? Number.NaN : value;
 }
 
 /** Reads row by row, which is how the cells lie in memory: by column it takes twice as long. */
@@ -75,17 +74,39 @@ export function readNumbersIn(unit: string | null, cells: readonly unknown[], de
   return { ...readNumbers(rows, 1, decimal)[0]!, unit };
 }
 
-export function readColumns({ columns, rows }: RawTable, decimal: DecimalMark): RawColumn[] {
+export function readColumns({ columns, rows, units }: RawTable, decimal: DecimalMark): RawColumn[] {
   return readNumbers(rows, columns.length, decimal).map((plain, j) => {
     const cells = (): unknown[] => rows.map((row) => row[j]);
     const unit = plain.usable === 0 ? sharedUnit(cells()) : null;
     return {
       name: columns[j]!,
+      decimal,
+      unit: unit ?? statedUnit(columns[j]!, units?.[j]),
       numbers: unit === null ? plain : readNumbersIn(unit, cells(), decimal),
       cells,
     };
   });
 }
+
+/** The column with a gap in place of each of these codes, which may be numbers or words. */
+export function withoutCodes(column: RawColumn, codes: readonly unknown[]): RawColumn {
+  if (codes.length === 0) return column;
+  const { name, numbers, decimal, unit } = column;
+  const isCode = codeMatcher(codes);
+  const cells = column.cells();
+  const rows = cells.map((cell, i) => [isCode(cell, numbers.values[i]!) ? null : cell]);
+  return readColumns({ columns: [name], rows, units: [unit] }, decimal)[0]!;
+}
+
+/** `-99` also matches `-99.0`, and `Unknown` also `unknown`. */
+export function codeMatcher(codes: readonly unknown[]): (cell: unknown, value: number) => boolean {
+  const values = new Set(codes.map((code) => readNumber(code, "point")).filter(Number.isFinite));
+  const words = new Set(codes.map((code) => foldText(String(code))));
+  return (cell, value) => (Number.isNaN(value) ? words.has(foldText(String(cell))) : values.has(value));
+}
+
+export const hasFractions = (values: Float64Array): boolean =>
+  values.some((value) => Math.abs(value % 1) > 0);
 
 /** The least and the greatest of the values that are not NaN. */
 export function rangeOf(values: Float64Array): [number, number] {
@@ -95,45 +116,4 @@ export function rangeOf(values: Float64Array): [number, number] {
     if (values[i]! > greatest) greatest = values[i]!;
   }
   return [least, greatest];
-}
-
-/** The same for every spelling of a level, and null for a gap. Among words, `none` is an answer. */
-function levelKey(cell: unknown, minusIsLevel: boolean): string | null {
-  const key = foldText(String(cell));
-  if (isMissing(cell) && key !== "none" && !(minusIsLevel && key === "-")) return null;
-  return /^-?\d+\.0+$/.test(key) ? String(Number(key)) : key;
-}
-
-/** On a scale of `-`, `+` and `++`, the minus is a result. */
-function isPlusScale(spellings: readonly unknown[]): boolean {
-  return spellings.some((spelling) => typeof spelling === "string" && /^\s*\++\s*$/.test(spelling));
-}
-
-function compareKeys(a: string, b: string): number {
-  const [first, second] = [a, b].map((key) => key.replace(/\d+/g, (digits) => digits.padStart(20, "0")));
-  return (first === second ? a < b : first! < second!) ? -1 : 1;
-}
-
-/** The levels in alphabetical order, with 2 before 10, so that the order of the rows does not matter. */
-export function readLevels(cells: readonly unknown[]): Level[] {
-  const counts = new Map<unknown, number>();
-  for (const cell of cells) counts.set(cell, (counts.get(cell) ?? 0) + 1);
-  const minusIsLevel = isPlusScale([...counts.keys()]);
-  const commonestFirst = [...counts].sort(([a, m], [b, n]) => n - m || (String(a) < String(b) ? -1 : 1));
-  const levels = new Map<string, Level>();
-  for (const [cell, count] of commonestFirst) {
-    const key = levelKey(cell, minusIsLevel);
-    if (key === null) continue;
-    const known = levels.get(key);
-    levels.set(key, { name: known?.name ?? String(cell).trim(), count: (known?.count ?? 0) + count });
-  }
-  return [...levels].sort(([a], [b]) => compareKeys(a, b)).map(([, level]) => level);
-}
-
-/** Gives a cell's index among `levels`: NaN for a gap, and -1 for a level that is not there. */
-export function levelFinder(levels: readonly string[]): (cell: unknown) => number {
-  const minusIsLevel = isPlusScale(levels);
-  const indexes = new Map<unknown, number>(levels.map((level, at) => [levelKey(level, minusIsLevel), at]));
-  indexes.set(null, Number.NaN);
-  return (cell) => indexes.get(cell) ?? indexes.get(levelKey(cell, minusIsLevel)) ?? -1;
 }

@@ -1,7 +1,9 @@
-import type { Column } from "../estimator/types.js";
-import { LIMITS } from "../limits.js";
-import { type Level, levelFinder, type Numbers, type RawColumn, rangeOf, readLevels } from "./cells.js";
+import type { Column } from "../../estimator/types.js";
+import { LIMITS } from "../../limits.js";
+import { hasFractions, type Numbers, type RawColumn, rangeOf } from "./cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
+import { type Level, levelFinder, readLevels } from "./levels.js";
+import { holdsTicks } from "./ticked-boxes.js";
 
 /** Programs match on these: add to them, and never rename one. */
 export const LEFT_OUT_REASONS = {
@@ -18,10 +20,11 @@ export const LEFT_OUT_REASONS = {
 
 export type LeftOutReason = keyof typeof LEFT_OUT_REASONS;
 
-export interface Covariate extends Column {
+/** A column that a model can use. */
+export interface TypedColumn extends Column {
   /** A `binary` one holds only 0 and 1. It is shown as a number, and imputed as one of the two. */
   readonly kind: "numeric" | "binary" | "categorical";
-  /** By patient: NaN for a gap, and a level as its index. */
+  /** By row: NaN for a gap, and a level as its index. */
   readonly values: Float64Array;
   /** How its cells read as numbers; null for a categorical one. */
   readonly numbers: Numbers | null;
@@ -42,11 +45,10 @@ const distinctCount = (values: Float64Array): number =>
 export function isNumeric({ values, usable, ambiguous, unreadable }: Numbers): boolean {
   const share = (usable + ambiguous) / (usable + ambiguous + unreadable);
   if (share >= 0.9) return true;
-  const hasFractions = values.some((value) => Math.abs(value % 1) > 0);
-  return share >= 0.5 && (hasFractions || distinctCount(values) > Math.min(FEW_LEVELS, usable / 2));
+  return share >= 0.5 && (hasFractions(values) || distinctCount(values) > Math.min(FEW_LEVELS, usable / 2));
 }
 
-function numericCovariate(name: string, numbers: Numbers): Covariate {
+function numericColumn(name: string, numbers: Numbers): TypedColumn {
   const { values } = numbers;
   const [min, max] = rangeOf(values);
   const isBinary = min === 0 && max === 1 && !values.some((value) => value > 0 && value < 1);
@@ -57,7 +59,7 @@ function numericCovariate(name: string, numbers: Numbers): Covariate {
 function doubtAboutNumbers(name: string, { values }: Numbers): LeftOutReason | null {
   if (isNumericTime(name, values)) return "time";
   if (isSerialNumber(values)) return "identifier";
-  const isCode = isNamedLikeIdentifier(name) && !values.some((value) => Math.abs(value % 1) > 0);
+  const isCode = isNamedLikeIdentifier(name) && !hasFractions(values);
   return isCode && distinctCount(values) > 2 ? "identifier" : null;
 }
 
@@ -74,12 +76,12 @@ function doubtAboutLevels(name: string, levels: readonly Level[]): LeftOutReason
   return isTooMany ? "too_many_levels" : null;
 }
 
-/** Finds what a column holds, and gives it as a covariate or says why it is none. */
-export function readColumn(column: RawColumn, wish: Wish): Covariate | LeftOutReason {
+/** Finds what a column holds, and gives it with its type or says why no model can use it. */
+export function readColumn(column: RawColumn, wish: Wish): TypedColumn | LeftOutReason {
   const { name, numbers } = column;
-  if (wish !== "categorical" && isNumeric(numbers)) {
+  if (wish !== "categorical" && isNumeric(numbers) && holdsTicks(column) !== "surely") {
     if (numbers.usable === 0) return "ambiguous_numbers";
-    return (wish === "none" && doubtAboutNumbers(name, numbers)) || numericCovariate(name, numbers);
+    return (wish === "none" && doubtAboutNumbers(name, numbers)) || numericColumn(name, numbers);
   }
   if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0) return "empty";
   const cells = column.cells();

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { readColumns } from "../../src/tables/cells.js";
-import { readColumn } from "../../src/tables/read-column.js";
+import { readColumns } from "../../src/tables/columns/cells.js";
+import { readColumn } from "../../src/tables/columns/read-column.js";
 
 const scattered = (i: number) => (i * 7919) % 200;
 const cycle =

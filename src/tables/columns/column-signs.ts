@@ -1,7 +1,8 @@
-import { foldName, foldText } from "../formats/names.js";
-import { readWallTime } from "../formats/time/spellings.js";
-import { isMissing } from "../formats/values/missing.js";
-import { type RawColumn, rangeOf, readLevels } from "./cells.js";
+import { foldName, foldText } from "../../formats/names.js";
+import { readWallTime } from "../../formats/time/spellings.js";
+import { type RawColumn, rangeOf } from "./cells.js";
+import { isGap } from "./gaps.js";
+import { type Level, readLevels } from "./levels.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =
@@ -23,7 +24,8 @@ const SAMPLE = 50;
 /** Fewer measurements could well happen to be distinct and in order. */
 const FEWEST_TO_JUDGE = 20;
 
-function wordsOf(name: string): string {
+/** Lower-case words with a space between them: `Patient.ID` and `patientId` are both `patient id`. */
+export function wordsOf(name: string): string {
   const spaced = name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ");
   return foldText(spaced.replace(/[^\p{L}\p{N}]+/gu, " "));
 }
@@ -60,15 +62,16 @@ function isTime(cell: unknown): boolean {
 }
 
 export function holdsTimes(cells: readonly unknown[]): boolean {
-  const sample = cells.filter((cell) => !isMissing(cell)).slice(0, SAMPLE);
+  const sample = cells.filter((cell) => !isGap(cell)).slice(0, SAMPLE);
   return sample.filter(isTime).length > sample.length / 2;
 }
 
-/** Whether a column such as `creatinine_unit`, or `creatinine.unit` beside `creatinine.value`, varies. */
-export function hasMixedUnits(name: string, columns: readonly RawColumn[]): boolean {
+/** The units in a column such as `creatinine_unit`, or `creatinine.unit` beside `creatinine.value`. */
+export function unitsBeside(name: string, columns: readonly RawColumn[]): Level[] {
   const stem = foldName(name).replace(/\.?value$/, "");
-  return columns.some((other) => {
+  const beside = columns.find((other) => {
     const described = UNIT_COLUMN.exec(other.name)?.[1];
-    return described !== undefined && foldName(described) === stem && readLevels(other.cells()).length > 1;
+    return described !== undefined && foldName(described) === stem;
   });
+  return beside ? readLevels(beside.cells()) : [];
 }

@@ -1,0 +1,33 @@
+import { conventionsWithout, readTable, type Table } from "../../files/table.js";
+import type { DecimalMark } from "../../formats/values/number.js";
+import { LIMITS } from "../../limits.js";
+import { listsBoxes } from "../../tables/columns/ticked-boxes.js";
+import type { FitFlags } from "./flags.js";
+
+const SKIPPED_ROWS_LISTED = 5;
+/** One past the limit, even once a row of units and one of totals are gone. */
+const MOST_ROWS_READ = LIMITS.patientsPerWindow + 3;
+
+export function readInput(file: string, { outcome, id, time }: FitFlags): Promise<Table> {
+  const expected = [outcome, id, time].filter((name) => name !== undefined);
+  return readTable(file, { expected, maxRows: MOST_ROWS_READ });
+}
+
+/** The commas of tick-all answers say nothing of how the file writes its decimals. */
+export function decimalMarkOf(table: Table): DecimalMark {
+  const { decimal } = table.conventions;
+  if (decimal === "point") return decimal;
+  const lists = [...table.columns.keys()].filter((at) => listsBoxes(table.rows.map((row) => row[at])));
+  if (lists.length === 0) return decimal;
+  const byTheRest = conventionsWithout(table, lists).decimal;
+  // Between semicolons, with nothing else to go by, the lists are as likely to be decimals.
+  return byTheRest === "doubtful" ? decimal : byTheRest;
+}
+
+export function readingNotes(file: string, { skipped, notices }: Table): string[] {
+  const listed = skipped
+    .slice(0, SKIPPED_ROWS_LISTED)
+    .map(({ line, message }) => `${file}:${line}: not used. ${message}`);
+  const more = skipped.length - listed.length;
+  return [...notices, ...listed, ...(more > 0 ? [`${file}: ${more} more rows are not used`] : [])];
+}

@@ -1,0 +1,30 @@
+import type { CoefficientUpdate } from "../../core/outputs.js";
+import type { TableFit } from "../../library/fit-design.js";
+import { eventSentence, leftOutLines } from "./wording.js";
+
+/** A table has no window, so both its ends are the epoch. */
+export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
+  const guessed = design.leftOut.filter(({ reason }) => reason !== "ignored" && reason !== "identifier");
+  const { event, name } = design.outcome;
+  const isEventUntold = event && ["meaning", "greater"].includes(event.chosen) && event.value !== "1";
+  const withoutOutcome = summary.patients - summary.withOutcome;
+  return {
+    cohort: name,
+    group: null,
+    version: 1,
+    windowStart: 0,
+    windowEnd: 0,
+    final: true,
+    ...summary,
+    warnings: [
+      ...summary.warnings,
+      ...(isEventUntold ? [`event: ${eventSentence(design.outcome)}`] : []),
+      ...leftOutLines(guessed).map((line) => `left-out: ${line}`),
+    ],
+    entered: summary.coefficients.filter(({ selected }) => selected).map(({ name }) => name),
+    left: [],
+    pending: 0,
+    validation: null,
+    attrition: withoutOutcome > 0 ? [{ reason: "no outcome", episodes: withoutOutcome }] : [],
+  };
+}

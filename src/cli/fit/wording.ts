@@ -1,0 +1,81 @@
+import type { FitSummary } from "../../estimator/types.js";
+import type { TableFit } from "../../library/fit-design.js";
+import { hasFractions } from "../../tables/columns/cells.js";
+import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
+import type { Covariate, LeftOut } from "../../tables/covariates.js";
+import { inTableOrder, referencesOf } from "../../tables/design.js";
+import type { TableOutcome } from "../../tables/outcome.js";
+import { EFFECT_NAMES } from "./coefficient-rows.js";
+import { figure } from "./figures.js";
+
+/** Whole numbers that take no more values than this may be codes. */
+const MOST_CODES = 6;
+const FAMILY_NAMES = { linear: "Linear", logistic: "Logistic", cox: "Cox" } as const;
+const LINK_SCALES = { linear: "", logistic: ", in log odds", cox: ", in log hazard" } as const;
+
+/** One line a reason. */
+export function leftOutLines(leftOut: readonly LeftOut[]): string[] {
+  return Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
+    const columns = leftOut.filter((one) => one.reason === reason).map(({ column }) => column);
+    return columns.length > 0 ? [`${columns.join(", ")} (${words})`] : [];
+  });
+}
+
+export function eventSentence({ name, event, time }: TableOutcome): string {
+  const competing = event?.competing ? `, and ${name} = ${event.competing} competes with it` : "";
+  return `The event is ${name} = ${event?.value}${competing}${time ? `. Its time is ${time.name}` : ""}`;
+}
+
+export const outcomeTitle = ({ name, isLog }: TableOutcome): string => (isLog ? `log ${name}` : name);
+
+export function countsSentence({ summary, design }: TableFit): string {
+  const { patients, withOutcome, events, completeCases } = summary;
+  const rows = design.repeats > 0 ? `${patients} episodes of ${patients - design.repeats}` : patients;
+  const happened = events === null ? "" : `, ${events} with the event`;
+  return `${rows} patients, ${withOutcome} with an outcome${happened}, ${completeCases} with every covariate`;
+}
+
+export function methodSentence({ summary, options }: TableFit): string {
+  const { family, lambda, r2, auc, concordance } = summary;
+  const name = { 1: "lasso", 2: "ridge" }[options.gamma] ?? `bridge with gamma ${options.gamma}`;
+  const penalty = options.penalty === "none" ? "no penalty" : `${name} at lambda ${figure(lambda)}`;
+  const [score, value] = (
+    { linear: ["R²", r2], logistic: ["AUC", auc], cox: ["concordance", concordance] } as const
+  )[family];
+  const scored = value === null ? "" : `; cross-validated ${score} ${value.toFixed(3)}`;
+  return `${FAMILY_NAMES[family]} model, ${penalty}, ${options.imputation} imputation${scored}`;
+}
+
+export const isWeak = ({ warnings }: FitSummary): boolean =>
+  warnings.some((warning) => warning.startsWith("weak-model:"));
+
+export const WEAK_MODEL =
+  "This model predicts no better than one with no covariates. A high share under Selected is then no evidence of an effect.";
+
+function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
+  return kind === "numeric" && max - min >= 2 && max - min < MOST_CODES && !hasFractions(values);
+}
+
+/** How to read the table of coefficients. */
+export function notesOn({ design, summary: { family, lambda, coefficients } }: TableFit): string[] {
+  const covariates = inTableOrder(design.covariates);
+  const named = (test: (covariate: Covariate) => boolean): string =>
+    covariates
+      .filter(test)
+      .map(({ name }) => name)
+      .join(", ");
+  const references = Object.entries(referencesOf(design)).map(([name, level]) => `${name}=${level}`);
+  const [logs, kept, codes] = [named(({ isLog }) => isLog), named(({ isKept }) => isKept), named(mayBeCodes)];
+  return [
+    `${EFFECT_NAMES[family]} is the number to report. It has no penalty, is adjusted for the other covariates, and allows for the gaps.`,
+    coefficients.length > 1 && "q is p corrected for the number of covariates tested.",
+    `Estimate is the coefficient that predictions use${LINK_SCALES[family]}${lambda > 0 ? ", shrunk by the penalty" : ""}. Standardised is the same for one standard deviation.`,
+    lambda > 0 && "Selected is the share of half samples in which the penalty left the covariate in.",
+    references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
+    logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,
+    design.outcome.isLog &&
+      `Effects and estimates are changes in the natural logarithm of ${design.outcome.name}.`,
+    kept !== "" && `Left alone by the penalty: ${kept}.`,
+    codes !== "" && `Taken as quantities: ${codes}. Name any that are codes with --categorical.`,
+  ].filter((note) => note !== false);
+}

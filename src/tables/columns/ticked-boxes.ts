@@ -1,0 +1,51 @@
+import { hasFractions, type RawColumn } from "./cells.js";
+import { isGap } from "./gaps.js";
+
+/** Three digits after a comma would be thousands, and a leading zero a decimal. */
+const TICKS = /^\s*(?:0|[1-9]\d?)(?:\s*[,;|+& ]\s*[1-9]\d?)*\s*$/;
+const READS_AS_DECIMAL = /^\s*\d+,\d+\s*$/;
+/** So many measurements would not all happen to look like lists. */
+const FEWEST_TO_JUDGE = 20;
+
+/** The boxes that each distinct answer lists, or null if some cell is no such list. */
+function listsOf(cells: readonly unknown[]): Map<string, number[]> | null {
+  const lists = new Map<string, number[]>();
+  let [words, present] = [0, 0];
+  for (const cell of cells) {
+    const text = String(cell);
+    if (!lists.has(text) && isGap(cell)) continue;
+    present++;
+    if (lists.has(text)) continue;
+    if (!/\d/.test(text)) words++;
+    else if (!TICKS.test(text)) return null;
+    else {
+      const boxes = text.match(/\d+/g)!.map(Number);
+      if (new Set(boxes).size < boxes.length) return null;
+      lists.set(text, boxes);
+    }
+  }
+  return words <= present / 2 ? lists : null;
+}
+
+/** Whether some cells list several boxes with commas, and none is anything but a list. */
+export function listsBoxes(cells: readonly unknown[]): boolean {
+  const hasComma = cells.some((cell) => typeof cell === "string" && cell.includes(","));
+  return hasComma && listsOf(cells) !== null;
+}
+
+/**
+ * Whether a column holds tick-all answers, such as `1,2` beside `3` and `1,2,4`. With no more than two
+ * boxes an answer, in a file that may have decimal commas, it can only be suspected.
+ */
+export function holdsTicks({ numbers, decimal, cells }: RawColumn): "surely" | "perhaps" | null {
+  if (numbers.values.some((value) => value >= 100 || value < 0)) return null;
+  if (numbers.unreadable === 0 && !hasFractions(numbers.values)) return null;
+  const lists = [...(listsOf(cells()) ?? [])];
+  const several = lists.filter(([, boxes]) => boxes.length > 1);
+  if (several.length === 0) return null;
+  if (several.some(([text]) => !READS_AS_DECIMAL.test(text))) return "surely";
+  const isAscending = several.every(([, [first, second]]) => first! < second!);
+  const hasSingles = several.length < lists.length;
+  if (isAscending && hasSingles && (decimal === "point" || decimal === undefined)) return "surely";
+  return (isAscending || hasSingles) && numbers.usable >= FEWEST_TO_JUDGE ? "perhaps" : null;
+}

@@ -1,0 +1,47 @@
+import { SprimeError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import type { RawColumn } from "./columns/cells.js";
+import { isGap } from "./columns/gaps.js";
+
+/** Each row of a table is an episode. Those that share an identifier are one patient's. */
+export interface TableEpisodes {
+  /** One for each row, and no two alike. */
+  readonly ids: readonly string[];
+  readonly patients: readonly string[];
+  /** How many rows have the identifier of another, not counting each patient's first. */
+  readonly repeats: number;
+}
+
+function rowsByIdentifier({ name, cells }: RawColumn): Map<string, number[]> {
+  const rows = new Map<string, number[]>();
+  for (const [row, cell] of cells().entries()) {
+    const id = isGap(cell) ? "" : String(cell).trim();
+    if (id.length > LIMITS.identifierLength)
+      throw new SprimeError(`id: "${name}" has a value of over ${LIMITS.identifierLength} characters`);
+    if (rows.has(id)) rows.get(id)!.push(row);
+    else rows.set(id, [row]);
+  }
+  return rows;
+}
+
+/** A patient's episodes are numbered in the order of their `contents`, so that the rows' order does not matter. */
+export function identify(id: RawColumn | null, contents: readonly Float64Array[]): TableEpisodes {
+  const ids = Array.from(contents[0]!, (_, row) => String(row + 1));
+  if (!id) return { ids, patients: ids, repeats: 0 };
+  const byContents = (a: number, b: number): number => {
+    const values = contents.find((column) => !Object.is(column[a], column[b]));
+    if (!values) return 0;
+    return values[a]! < values[b]! || Number.isNaN(values[a]) ? -1 : 1;
+  };
+  const patients = [...ids];
+  let repeats = 0;
+  for (const [patient, rows] of rowsByIdentifier(id)) {
+    if (patient !== "") repeats += rows.length - 1;
+    for (const [earlier, row] of rows.sort(byContents).entries()) {
+      // No trimmed identifier starts with a space.
+      ids[row] = earlier > 0 ? ` ${earlier} ${patient}` : patient;
+      patients[row] = patient === "" ? ids[row] : patient;
+    }
+  }
+  return { ids, patients, repeats };
+}

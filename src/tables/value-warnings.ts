@@ -1,0 +1,97 @@
+import { plural } from "../plural.js";
+import { type Numbers, rangeOf } from "./columns/cells.js";
+import { findMissingCodes } from "./columns/missing-codes.js";
+import type { Covariate } from "./covariates.js";
+import { inTableOrder, type TableDesign } from "./design.js";
+
+/** Past the tail of even a skewed laboratory value, in most cohorts. */
+const EXTREME_DEVIATIONS = 10;
+const FEWEST_TO_JUDGE = 20;
+const RARE_BELOW = 3;
+const MISSING_CODES = [-1, -9, -99, -999];
+
+const cellCount = (count: number): string => plural(count, "cell");
+
+/** A column that was read as numbers, with its `values` as they are modelled. */
+interface NumericColumn {
+  readonly name: string;
+  readonly numbers: Numbers;
+  readonly values: Float64Array;
+  readonly isLog: boolean;
+}
+
+function cellWarnings({ name, numbers, isLog }: NumericColumn): string[] {
+  const { unreadable, ambiguous, censored } = numbers;
+  const notPositive = isLog ? numbers.values.filter((value) => value <= 0).length : 0;
+  return [
+    unreadable > 0 &&
+      `not-a-number: ${name} has ${cellCount(unreadable)} with no finite number, treated as missing`,
+    ambiguous > 0 &&
+      `ambiguous-number: ${name} has ${cellCount(ambiguous)} whose separator may mark thousands or decimals, treated as missing`,
+    censored > 0 && `censored: ${name} has ${cellCount(censored)} with a bound, taken as the value`,
+    notPositive > 0 &&
+      `not-positive: ${name} has ${cellCount(notPositive)} of zero or less, with no logarithm, treated as missing`,
+  ].filter((warning) => warning !== false);
+}
+
+/** The least and the greatest value are judged by the rest, as many copies of 9999 would hide each other. */
+function hasExtremeValue(values: Float64Array): boolean {
+  const [least, greatest] = rangeOf(values);
+  let [count, sum, squares, nextLeast] = [0, 0, 0, Infinity];
+  const origin = values.find((value) => value > least && value < greatest) ?? 0;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]!;
+    if (!(value > least && value < greatest)) continue;
+    count++;
+    sum += value - origin;
+    squares += (value - origin) ** 2;
+    if (value < nextLeast) nextLeast = value;
+  }
+  const mean = origin + sum / count;
+  const spread = Math.sqrt(squares / count - (sum / count) ** 2);
+  if (count < FEWEST_TO_JUDGE || !(spread > 0)) return false;
+  const isCode = MISSING_CODES.includes(least) && nextLeast > 0;
+  return isCode || Math.max(greatest - mean, mean - least) > EXTREME_DEVIATIONS * spread;
+}
+
+/** A slip of the pen makes a level of its own. */
+function hasRareLevel({ kind, levels, values }: Covariate): boolean {
+  if (kind !== "categorical" || values.length < FEWEST_TO_JUDGE) return false;
+  const counts = new Uint32Array(levels!.length);
+  for (const level of values) if (level >= 0) counts[level]!++;
+  return counts.some((count) => count < RARE_BELOW);
+}
+
+function codeWarning({ name, numbers }: NumericColumn): string[] {
+  const codes = findMissingCodes(numbers.values);
+  if (codes.length === 0) return [];
+  const flag = `${name}=${codes.join(",")}`;
+  return [
+    `missing-codes: ${name} has ${codes.join(" and ")}, far from its other values, and fitted as they stand. ` +
+      `If they mean "missing", add --missing ${/^[\w.,=-]+$/.test(flag) ? flag : `"${flag}"`}`,
+  ];
+}
+
+/** What the cells of the outcome and the covariates showed. The only values quoted are codes for "missing". */
+export function valueWarnings(design: TableDesign): string[] {
+  const { outcome } = design;
+  const covariates = inTableOrder(design.covariates);
+  const time = outcome.time ? [{ ...outcome.time, values: outcome.time.numbers.values, isLog: false }] : [];
+  const numeric = [outcome, ...time, ...covariates].flatMap(({ name, numbers, values, isLog }) =>
+    numbers ? [{ name, numbers, values, isLog }] : [],
+  );
+  const warnings = [...numeric.flatMap(cellWarnings), ...numeric.flatMap(codeWarning)];
+  const extreme = numeric.filter(({ values }) => hasExtremeValue(values));
+  if (extreme.length > 0) {
+    const names = extreme.map(({ name }) => name).join(", ");
+    warnings.push(
+      `extreme-values: values lie far from the rest in ${names}. Look for errors and codes for missing, or take logarithms with --log`,
+    );
+  }
+  for (const { name } of covariates.filter(hasRareLevel)) {
+    warnings.push(
+      `rare-level: ${name} has a level with under ${RARE_BELOW} patients. Check its spelling, or merge it`,
+    );
+  }
+  return warnings;
+}
