@@ -9,7 +9,7 @@ export const sourceSchema = z.strictObject({
     .regex(/^[\w.-]{1,249}$/, "expected a Kafka topic name")
     .describe("The topic to read, and the name by which `--source` picks this source"),
   format: z
-    .enum(["record", "result", "fhir", "hl7v2"])
+    .enum(["record", "result", "fhir", "hl7v2", "omop"])
     .default("record")
     .describe("`record` is a row of many values, `result` one value a message"),
   fields: z
@@ -39,7 +39,7 @@ export const sourceSchema = z.strictObject({
     .describe("For a `record` with no time, such as a table of patients. Its values belong to every episode"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
   timeUnit: z
-    .enum(["seconds", "milliseconds", "microseconds", "days", "spreadsheet"])
+    .enum(["seconds", "milliseconds", "microseconds", "minutes", "hours", "days", "spreadsheet"])
     .optional()
     .describe(
       "What a time that is a number counts since 1970, or a spreadsheet's serial. By its size if left out",

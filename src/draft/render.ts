@@ -10,6 +10,7 @@ const TOPICS = {
   result: "lab-results",
   fhir: "fhir-resources",
   hl7v2: "hl7-messages",
+  omop: "omop",
 };
 const MOST_LISTED = 30;
 const DAY_MS = 86_400_000;

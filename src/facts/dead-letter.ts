@@ -52,3 +52,13 @@ export class Unusable extends Error {
     super(message);
   }
 }
+
+/** Null where the reading is refused. */
+export function unlessUnusable<Value>(read: () => Value): Value | null {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Unusable) return null;
+    throw error;
+  }
+}

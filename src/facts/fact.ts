@@ -22,6 +22,9 @@ export type Status = "preliminary" | "final" | "corrected" | "withdrawn";
 /** The code of a measurement whose values are a birth date, which a row turns into an age. */
 export const BIRTH_DATE = "birthDate";
 
+/** The code of the values of a `timeless` record. */
+export const TIMELESS = "(timeless)";
+
 /**
  * These variables had these values at this time. It replaces an earlier measurement of the patient
  * that shares one of its `ids`, and, variable by variable, one with the same code and time.

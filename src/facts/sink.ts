@@ -9,6 +9,7 @@ export const REJECTION_REASONS = {
   censored: "A bound such as `<0.2`, where the variable has `censored: missing`",
   unknown_unit: "A unit that is unknown, or cannot convert to the variable's",
   bad_date: "A birth date that cannot be read, or is ambiguous",
+  bad_time: "The column that `at` names is empty, or holds no usable time",
   unknown_level: "A level that `levels` does not list",
 } as const;
 

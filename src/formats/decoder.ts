@@ -5,12 +5,15 @@ import type { FactSink } from "../facts/sink.js";
 import { LIMITS } from "../limits.js";
 import type { WriterSchemas } from "./avro/wire.js";
 import type { Conventions } from "./conventions.js";
-import { type Delivery, Feed } from "./feed.js";
+import { HeldMessage, type Payload } from "./decoding/held-message.js";
+import { MessageParser } from "./decoding/message-parser.js";
+import { readOmopChange, readOmopDelete } from "./decoding/omop-changes.js";
+import { type Delivery, Feed } from "./feed/feed.js";
+import { readStatement } from "./feed/statement-facts.js";
 import { readFhir } from "./fhir/read.js";
-import { HeldMessage, type Payload } from "./held-message.js";
 import { readHl7 } from "./hl7v2/read.js";
-import { isObject } from "./json.js";
-import { MessageParser } from "./message-parser.js";
+import { isObject, type JsonObject } from "./json.js";
+import { readOmop } from "./omop/read.js";
 import { openConnect } from "./rows/connect.js";
 import { readChange } from "./rows/debezium.js";
 import { FlatJson } from "./rows/flat-json.js";
@@ -18,12 +21,13 @@ import { RecordReader } from "./rows/record.js";
 import { ResultReader } from "./rows/result.js";
 import type { Cells } from "./rows/row-reader.js";
 import type { Statement } from "./statement.js";
-import { readStatement } from "./statement-facts.js";
 
 export { confluentSchemaId } from "./avro/wire.js";
 
 export interface DecoderOptions extends WriterSchemas {
   readonly now: () => number;
+  /** Hears, once each, of what was read but may not be what the user meant. Every caller should show these. */
+  readonly warn?: ((warning: string) => void) | undefined;
 }
 
 export interface Message extends Delivery {
@@ -37,7 +41,7 @@ const NO_PAYLOAD: Payload = () => null;
 /** Turns one source's messages into facts and dead letters. No input makes it throw. */
 export class Decoder {
   readonly conventions: Conventions;
-  /** Null for FHIR and HL7, which have no fields to map. */
+  /** Null for FHIR, HL7 and OMOP, which have no fields to map. */
   readonly rows: RecordReader | ResultReader | null = null;
   private readonly feed: Feed;
   private readonly parser: MessageParser;
@@ -46,6 +50,7 @@ export class Decoder {
   constructor(config: Config, source: SourceConfig, options: DecoderOptions) {
     this.conventions = { decimal: source.decimal, dateOrder: source.dateOrder };
     this.feed = new Feed(config, source, this.conventions, options.now);
+    this.feed.onWarning = options.warn;
     this.parser = new MessageParser(options);
     if (source.format === "record") this.rows = new RecordReader(this.feed);
     if (source.format === "result") this.rows = new ResultReader(this.feed);
@@ -72,6 +77,19 @@ export class Decoder {
   /** For a table's row, its cells in the slots of `rows.fields`. */
   decodeCells(cells: Cells, delivery: Delivery, payload: Payload, sink: FactSink): void {
     this.attempt(delivery, payload, sink, (held) => this.rows!.readRow(cells, delivery, held));
+  }
+
+  /** For a row of an OMOP file, by column name. `table` is the file's name, or null where the columns must tell. */
+  decodeOmopRow(
+    row: JsonObject,
+    table: string | null,
+    delivery: Delivery,
+    payload: Payload,
+    sink: FactSink,
+  ): void {
+    this.attempt(delivery, payload, sink, (held) =>
+      this.readStatements(readOmop(row, table, this.feed), held),
+    );
   }
 
   /** For a part of a file that its reader could not make out. */
@@ -106,21 +124,27 @@ export class Decoder {
   }
 
   private readData(data: unknown, key: Buffer | null, held: HeldMessage): void {
-    const { rows } = this;
     const message = openConnect(data);
     // Connect's null payload is a tombstone. A bare `null` is more likely a producer's bug than a wish to erase.
     if (message === null && data !== null) this.readTombstone(this.parser.key(key), held);
-    else if (!rows) this.readStatements(readFhir(message, this.feed), held);
-    else if (isObject(message)) {
-      const change = readChange(message);
-      if (change) rows.readChange(change, () => this.parser.key(key), held.delivery, held);
-      else rows.readRow(rows.fields.pick(message), held.delivery, held);
-    } else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
+    else if (this.feed.source.format === "fhir") this.readStatements(readFhir(message, this.feed), held);
+    else if (isObject(message)) this.readRow(message, key, held);
+    else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
+  }
+
+  private readRow(row: JsonObject, key: Buffer | null, held: HeldMessage): void {
+    const { rows, feed } = this;
+    const change = readChange(row);
+    if (!rows) this.readStatements(change ? readOmopChange(change, feed) : readOmop(row, null, feed), held);
+    else if (change) rows.readChange(change, () => this.parser.key(key), held.delivery, held);
+    else rows.readRow(rows.fields.pick(row), held.delivery, held);
   }
 
   private readTombstone(key: unknown, held: HeldMessage): void {
-    if (!this.rows) throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
-    this.rows.deleteRow(null, key, held.delivery, held);
+    const { rows, feed } = this;
+    if (rows) rows.deleteRow(null, key, held.delivery, held);
+    else if (feed.source.format === "omop") this.readStatements(readOmopDelete(key, null, feed), held);
+    else throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
   }
 
   /** A statement that cannot be used costs only itself. */

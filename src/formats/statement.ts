@@ -16,6 +16,8 @@ export interface Reading {
   readonly comparator?: "<" | "<=" | ">" | ">=";
   /** Spellings of the one unit, best first. The first that is known decides. */
   readonly units?: readonly string[];
+  /** The message says that the test gave no value, so not even a count takes it. */
+  readonly isAbsent?: boolean;
   /** An admission or the like, which has a time and no value but 1. It is meant for a `marker`. */
   readonly isEvent?: boolean;
 }
@@ -28,6 +30,8 @@ export function offScale(flags: readonly (string | undefined)[]): Pick<Reading, 
 
 /** The code of an inpatient admission, in FHIR and HL7 alike. */
 export const ADMISSION = "admission";
+export const DISCHARGE = "discharge";
+export const DEATH = "death";
 
 /** What a message says of its own sending. */
 export interface Sending {
@@ -51,6 +55,8 @@ export interface ResultStatement extends Sending {
   readonly codes: readonly string[];
   readonly status: Status;
   readonly readings: readonly Reading[];
+  /** It stands in for all of the earlier version, so that it may replace a good value with none. */
+  readonly isWhole?: boolean;
 }
 
 /** A result before it is tied to a patient. */

@@ -9,7 +9,8 @@ import { schemaFile } from "../../src/facts/schema-file.js";
 import { damaged } from "../formats/damage.js";
 
 const NAMES = ["a", "b", "c"];
-const codecOf = (names) => new FactCodec({ variables: names.map((name) => ({ name })) });
+const codecOf = (names) =>
+  new FactCodec({ variables: names.map((declaredAs, index) => ({ declaredAs, index, reads: index })) });
 const typeOf = (name) => avsc.Type.forSchema(JSON.parse(schemaFile(`internal/${name}`)));
 
 const text = fc.oneof(

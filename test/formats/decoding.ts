@@ -1,5 +1,8 @@
 import { parseConfig } from "../../src/config/load.js";
 import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
+import { FactStore } from "../../src/core/patients/fact-store.js";
+import { standing } from "../../src/core/patients/standing.js";
+import { FactCodec } from "../../src/facts/codec.js";
 import { createDecoder } from "../../src/formats/decoder.js";
 
 export const NOW = Date.parse("2024-06-01T00:00:00Z");
@@ -15,6 +18,27 @@ export function configOf({ source = {}, variables = {}, cohort = {}, env = {}, .
     ...rest,
   };
   return parseConfig(JSON.stringify(document), { env });
+}
+
+/** Each value that stands, whatever row it would go into. */
+export function standingValues(facts, config) {
+  const store = new FactStore(new FactCodec(config));
+  for (const fact of facts) {
+    if (fact.kind !== "measurement") store.change(fact);
+    else if (!store.isErased(fact)) store.add(fact);
+  }
+  store.takeTouched();
+  return [...store.logs].flatMap(([patient, log]) =>
+    standing(log.read(), undefined).flatMap(({ time, encounter, variables, values }) =>
+      variables.map((index, at) => ({
+        patient,
+        encounter,
+        time,
+        name: config.variables[index].name,
+        value: values[at],
+      })),
+    ),
+  );
 }
 
 /** A sink that keeps all that it is given, and assembles the rows. */
@@ -57,12 +81,15 @@ function bytesOf(message) {
 /** Decodes messages as they would come from one partition: objects as JSON, text and bytes as they are. */
 export function decode(messages, settings = {}, schemas = {}) {
   const config = configOf(settings);
-  const decoder = createDecoder(config, config.sources[0], { now: () => NOW, ...schemas });
+  const warnings = [];
+  const warn = (warning) => warnings.push(warning);
+  const decoder = createDecoder(config, config.sources[0], { now: () => NOW, warn, ...schemas });
   const { sink, finish } = collector(config);
   messages.forEach((message, offset) => {
     const { key, value, sent } = message instanceof Keyed ? message : new Keyed(null, message);
     const origin = { topic: "feed", partition: 0, offset, file: null, line: null };
     decoder.decode({ key: bytesOf(key), value: bytesOf(value), origin, sent, position: offset }, sink);
   });
-  return finish();
+  const seen = finish();
+  return { ...seen, warnings, standing: standingValues(seen.facts, config) };
 }

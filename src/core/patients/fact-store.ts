@@ -53,12 +53,9 @@ export class FactStore {
     return this.erasureAfter(fact, fact.patient) !== undefined;
   }
 
-  /** False where the patient is at the limit of facts. */
-  add(fact: Measurement): boolean {
+  add(fact: Measurement): true {
     const id = this.aliases.resolve(fact.patient);
     const log = this.logOf(id);
-    if (log.count >= LIMITS.factsPerPatient) log.compact();
-    if (log.count >= LIMITS.factsPerPatient) return false;
     log.append(fact);
     for (const resultId of fact.ids) {
       const deletion = this.deletions.get(resultId);

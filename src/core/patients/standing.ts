@@ -24,6 +24,15 @@ function compareSlots(a: Content, b: Content, splitBy: string | undefined): numb
   return byGroup || (a.code === null ? compareText(a.encounter, b.encounter) : 0);
 }
 
+/**
+ * Two facts of a patient can affect whether one another stands only if they share a link.
+ * Null for a fact that may affect any other.
+ */
+export function linksOf(fact: Content): readonly (string | number)[] | null {
+  if (fact.time !== null) return fact.ids.length === 0 ? [fact.time] : [fact.time, ...fact.ids];
+  return fact.code === null ? fact.ids : [`\0${fact.code}`, ...fact.ids];
+}
+
 /** The facts that a later version under one of their identifiers has replaced. */
 export function replacedById(facts: readonly Content[]): Set<Content> {
   const byId = new Map<string, Content[]>();

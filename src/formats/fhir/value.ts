@@ -2,7 +2,7 @@ import { offScale, type Reading } from "../statement.js";
 import { UCUM } from "../units/spelling.js";
 import { codingsOf, distinct, type Element, element, few, isElement, namesOf, text } from "./element.js";
 
-type Value = Pick<Reading, "value" | "comparator" | "units">;
+type Value = Pick<Reading, "value" | "comparator" | "units" | "isAbsent">;
 
 const COMPARATORS = ["<", "<=", ">", ">="] as const;
 const ABSENCE = /\/(?:data-absent-reason|v3-NullFlavor)$/;
@@ -26,9 +26,9 @@ function readQuantity(quantity: Element): Value {
 
 function readValue(holder: Element): Value | undefined {
   const key = Object.keys(holder).find((name) => /^value[A-Z]/.test(name) && holder[name] !== null);
-  if (!key) return holder.dataAbsentReason ? { value: null } : undefined;
+  if (holder.dataAbsentReason) return { value: null, isAbsent: true };
+  if (!key) return undefined;
   const value = holder[key];
-  if (holder.dataAbsentReason) return { value: null };
   if (key === "valueQuantity" && isElement(value)) return readQuantity(value);
   if (key === "valueCodeableConcept") {
     const isAbsent = codingsOf(value).some(({ system }) => ABSENCE.test(text(system) ?? ""));

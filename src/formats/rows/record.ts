@@ -1,58 +1,63 @@
-import { BIRTH_DATE } from "../../facts/fact.js";
+import { BIRTH_DATE, TIMELESS } from "../../facts/fact.js";
 import type { FactSink, IngestCounter } from "../../facts/sink.js";
-import { type Delivery, type Feed, NO_VALUES, NONE, type Values } from "../feed.js";
-import { identifierText } from "../identifiers.js";
+import { type Delivery, type Feed, NO_VALUES, NONE, type Values } from "../feed/feed.js";
+import { identifierText } from "../feed/identifiers.js";
+import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject } from "../json.js";
-import { type Heading, measurement } from "../measurement.js";
-import { isMissing } from "../values/missing.js";
-import type { VariableReader } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
-import { quantityIn } from "./quantity.js";
+import { OwnTimes } from "./own-times.js";
+import { RecordColumn } from "./record-column.js";
 import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
-
-interface Column {
-  readonly reader: VariableReader;
-  /** Of the names under `from`, the first with a usable value counts. */
-  readonly slots: readonly number[];
-}
-
-function readCell(reader: VariableReader, cell: unknown, counter: IngestCounter): number {
-  if (reader.variable.marker && isMissing(cell)) return Number.NaN;
-  const quantity = quantityIn(cell);
-  return quantity ? reader.read(quantity.value, counter, quantity) : reader.read(cell, counter);
-}
 
 /** Format `record`: a row holds many values of one patient. */
 export class RecordReader extends RowReader {
   readonly numberSlots: readonly number[];
-  private readonly columns: readonly Column[];
+  private readonly columns: readonly RecordColumn[];
+  /** The columns that take the row's time. */
+  private readonly plain: readonly RecordColumn[];
+  private readonly ownTimes: OwnTimes;
 
   constructor(feed: Feed) {
     super(feed);
-    this.columns = feed.readers.map((reader) => ({
-      reader,
-      slots: reader.variable.from.filter((name) => name !== BIRTH_DATE).map((name) => this.slot(name)),
-    }));
-    this.numberSlots = this.columns.flatMap(({ reader, slots }) => (reader.variable.levels ? [] : slots));
+    this.columns = feed.readers.map((reader) => new RecordColumn(reader, this.fields, feed));
+    this.plain = this.columns.filter(({ at }) => at === UNMAPPED);
+    this.ownTimes = new OwnTimes(
+      feed,
+      this.columns.filter(({ at }) => at !== UNMAPPED),
+    );
+    this.numberSlots = this.columns.flatMap(({ reader, slots, isFlag }) =>
+      isFlag || reader.variable.levels ? [] : slots,
+    );
   }
 
+  override get timeSlots(): readonly number[] {
+    return [...super.timeSlots, ...this.columns.flatMap(({ at }) => (at === UNMAPPED ? [] : at))];
+  }
+
+  /** Among several sources, any variable may be another's to feed. */
   override needs(): Need[] {
-    const variables = this.columns.map(({ reader: { variable }, slots }) => ({
-      setting: `variable ${variable.name}`,
-      slots: variable.from.includes(BIRTH_DATE) ? [...slots, this.birthDate] : slots,
-    }));
+    if (this.feed.config.sources.length > 1) return super.needs();
+    const variables = this.columns.flatMap(({ reader: { variable }, slots, at, isFlag }) => {
+      const setting = `variable ${variable.declaredAs}`;
+      const value = {
+        setting,
+        slots: variable.from.includes(BIRTH_DATE) ? [...slots, this.birthDate] : slots,
+      };
+      if (at === UNMAPPED) return [value];
+      return [{ setting, slots: [at] }, ...(isFlag ? [] : [value])];
+    });
     return [...super.needs(), ...variables];
   }
 
   readRow(cells: Cells, delivery: Delivery, sink: FactSink): void {
     const heading = this.heading(cells, delivery);
-    this.eventTime(heading.time);
+    if (!this.feed.isTimeless) this.eventTime(heading.time);
     this.emit(cells, heading, NONE, sink);
   }
 
   protected replaceRow(after: Cells, before: Cells | null, delivery: Delivery, sink: FactSink): void {
     const heading = this.heading(after, delivery);
-    this.eventTime(heading.time);
+    if (!this.feed.isTimeless) this.eventTime(heading.time);
     const old = this.headingBefore(before, justBefore(delivery));
     if (old && (this.hasMoved(old, heading) || old.encounter !== heading.encounter)) {
       // A row that only changed its group keeps its identifier, and the withdrawal must lose to the new image.
@@ -84,7 +89,9 @@ export class RecordReader extends RowReader {
 
   private emit(cells: Cells, heading: Heading, ids: readonly string[], sink: FactSink): void {
     const isWithdrawn = heading.status === "withdrawn";
-    sink.fact(measurement(heading, null, ids, isWithdrawn ? NO_VALUES : this.values(cells, sink.counter)));
+    const values = isWithdrawn ? NO_VALUES : this.values(cells, sink.counter);
+    sink.fact(measurement(heading, this.feed.isTimeless ? TIMELESS : null, ids, values));
+    this.ownTimes.emit(cells, heading, ids[0], sink);
     if (this.birthDate === UNMAPPED) return;
     const birthIds = ids.map((id) => `${id} ${BIRTH_DATE}`);
     this.readBirthDate(isWithdrawn ? null : cells[this.birthDate], heading, sink, birthIds);
@@ -93,15 +100,11 @@ export class RecordReader extends RowReader {
   private values(cells: Cells, counter: IngestCounter): Values {
     const variables: number[] = [];
     const values: number[] = [];
-    for (const { reader, slots } of this.columns) {
-      for (const slot of slots) {
-        const cell = cells[slot];
-        const value = cell === undefined || cell === null ? Number.NaN : readCell(reader, cell, counter);
-        if (Number.isNaN(value)) continue;
-        variables.push(reader.variable.index);
-        values.push(value);
-        break;
-      }
+    for (const column of this.plain) {
+      const value = column.read(cells, counter);
+      if (Number.isNaN(value)) continue;
+      variables.push(column.reader.variable.index);
+      values.push(value);
     }
     return { variables, values };
   }

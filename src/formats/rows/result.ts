@@ -1,11 +1,11 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { BIRTH_DATE, type Measurement } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
-import { type Delivery, type Feed, NO_VALUES, NONE } from "../feed.js";
+import { claimValues } from "../feed/claim-values.js";
+import { type Delivery, type Feed, NO_VALUES, NONE } from "../feed/feed.js";
+import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject } from "../json.js";
-import { type Heading, measurement } from "../measurement.js";
 import { detached } from "../text.js";
-import { claimValues } from "../values/claim-values.js";
 import type { Claim } from "../values/code-table.js";
 import { isMissing } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
@@ -34,10 +34,12 @@ export class ResultReader extends RowReader {
 
   override needs(): Need[] {
     const { unit, id } = this.feed.source.fields;
+    // A table of diagnoses has codes and no values.
+    const takesBareCodes = this.feed.readers.some((reader) => reader.countsCodes || reader.variable.marker);
     return [
       ...super.needs(),
       { setting: "fields.code", slots: [this.code], isVital: true },
-      { setting: "fields.value", slots: [this.value], isVital: true },
+      { setting: "fields.value", slots: [this.value], isVital: !takesBareCodes },
       // Without it, values in other units would pass as they stand.
       ...(unit === undefined ? [] : [{ setting: "fields.unit", slots: [this.unit], isVital: true }]),
       ...(id === undefined ? [] : [{ setting: "fields.id", slots: [this.id] }]),

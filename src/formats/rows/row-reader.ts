@@ -1,9 +1,9 @@
-import { Unusable } from "../../facts/dead-letter.js";
+import { unlessUnusable } from "../../facts/dead-letter.js";
 import { BIRTH_DATE, type Status } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
-import { type Delivery, type Feed, NONE } from "../feed.js";
+import { type Delivery, type Feed, NONE } from "../feed/feed.js";
+import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject } from "../json.js";
-import { type Heading, measurement } from "../measurement.js";
 import { isMissing } from "../values/missing.js";
 import { readStatus } from "../values/status.js";
 import type { Change } from "./debezium.js";
@@ -22,15 +22,6 @@ export interface Need {
 
 /** Days from 1970 stay below this for centuries, and no epoch time of interest does. */
 const MOST_DAYS = 200_000;
-
-function unlessUnusable<Value>(read: () => Value): Value | null {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof Unusable) return null;
-    throw error;
-  }
-}
 
 export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
@@ -66,9 +57,9 @@ export abstract class RowReader {
     const names = feed.source.fields;
     this.fields = new Fields(/^(?:payload\.)?(?:after\.)?/.exec(names.patient)![0]);
     this.patient = this.slot(names.patient);
-    this.time = this.slot(names.time);
+    this.time = this.slot(feed.isTimeless ? undefined : names.time);
     this.issued = this.slot(names.issued);
-    this.encounter = this.slot(names.encounter);
+    this.encounter = this.slot(feed.isTimeless ? undefined : names.encounter);
     this.status = this.slot(names.status);
     this.birthDate = this.slot(feed.ages.length > 0 ? (names.birthDate ?? BIRTH_DATE) : undefined);
     this.labels = feed.splitFields.map((name) => this.slot(name));
@@ -80,6 +71,11 @@ export abstract class RowReader {
   /** The slots that hold numbers. */
   abstract readonly numberSlots: readonly number[];
 
+  /** The slots that hold times. */
+  get timeSlots(): readonly number[] {
+    return [this.time, this.issued, this.birthDate];
+  }
+
   /** The columns that a table should have. */
   needs(): Need[] {
     const { names } = this.fields;
@@ -88,17 +84,21 @@ export abstract class RowReader {
       ([, name]) => name !== undefined && names.includes(name),
     );
     const times = this.feed.source.format === "result" ? [this.time, this.issued] : [this.time];
-    return [
-      { setting: "fields.patient", slots: [this.patient], isVital: true },
+    const timed = [
       { setting: "fields.time", slots: times, isVital: true },
       { setting: "fields.time", slots: [this.time] },
-      ...mapped.map(([key, name]) => ({ setting: `fields.${key}`, slots: [this.slot(name)] })),
       ...this.labels.map((slot) => ({ setting: "splitBy", slots: [slot] })),
+    ];
+    return [
+      { setting: "fields.patient", slots: [this.patient], isVital: true },
+      ...(this.feed.isTimeless ? [] : timed),
+      ...mapped.map(([key, name]) => ({ setting: `fields.${key}`, slots: [this.slot(name)] })),
     ];
   }
 
   /** `warn` hears, once, of the mapped fields that none of the next rows has. */
   watchFields(warn: (warning: string) => void): void {
+    this.feed.onWarning ??= warn;
     this.watch = new FieldWatch(this.expectedFields(), this.fields.names, warn);
   }
 
@@ -201,7 +201,7 @@ export abstract class RowReader {
   /** Without its schema, a Debezium date is a bare count of days. */
   private withDates(cells: unknown[]): unknown[] {
     if (this.feed.source.timeUnit !== undefined) return cells;
-    for (const slot of [this.time, this.issued, this.birthDate]) {
+    for (const slot of this.timeSlots) {
       const cell = cells[slot];
       if (typeof cell === "number" && Math.abs(cell) < MOST_DAYS) cells[slot] = dayCount(cell);
     }

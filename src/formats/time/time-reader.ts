@@ -111,6 +111,8 @@ export class TimeReader {
       const wallMs = Math.round(days * 86_400) * 1000;
       return Math.abs(wallMs) < LATEST + DAY_MS ? zone(wallMs) : "unreadable";
     }
+    if (timeUnit === "minutes") return Math.round(count * 60_000);
+    if (timeUnit === "hours") return Math.round(count * 3_600_000);
     // From 1973 on, the units do not overlap.
     const size = Math.abs(count);
     if (timeUnit === undefined && size < 1e8) return "small_number";

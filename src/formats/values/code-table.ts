@@ -1,26 +1,39 @@
 import { foldText } from "../names.js";
+import { detached } from "../text.js";
 import type { VariableReader } from "./variable-reader.js";
+
+const CACHED_CODES = 20_000;
+const LONGEST_CODE = 512;
 
 /** The variables that a code feeds. */
 export interface Claim {
-  /** The same for all codes that feed the same variables, so that one can correct or withdraw another. */
+  /** What its facts are filed under. Listed codes that feed the same variables share the first of them. */
   readonly code: string;
   readonly readers: readonly VariableReader[];
   readonly variables: readonly number[];
+}
+
+function claimOf(code: string, readers: Iterable<VariableReader>): Claim {
+  const sorted = [...new Set(readers)].sort((a, b) => a.variable.index - b.variable.index);
+  return { code, readers: sorted, variables: sorted.map(({ variable }) => variable.index) };
 }
 
 /** Finds the variables that list a code under `from`. Letter case matters only where it tells two apart. */
 export class CodeTable {
   private readonly exact = new Map<string, Claim>();
   private readonly folded = new Map<string, Claim | null>();
+  private readonly prefixes: { readonly start: string; readonly reader: VariableReader }[] = [];
   private readonly byVariables = new Map<string, Claim>();
+  private readonly found = new Map<string, Claim | null>();
 
   constructor(readers: readonly VariableReader[]) {
     for (const code of new Set(readers.flatMap(({ variable }) => variable.from))) {
-      const claim = this.claimOf(
-        code,
-        readers.filter(({ variable }) => variable.from.includes(code)),
-      );
+      const listing = readers.filter(({ variable }) => variable.from.includes(code));
+      if (code.endsWith("*")) {
+        for (const reader of listing) this.prefixes.push({ start: foldText(code.slice(0, -1)), reader });
+        continue;
+      }
+      const claim = this.shared(claimOf(code, listing));
       this.exact.set(code, claim);
       const rival = this.folded.get(foldText(code));
       this.folded.set(foldText(code), rival === undefined || rival === claim ? claim : null);
@@ -28,22 +41,41 @@ export class CodeTable {
   }
 
   find(code: string): Claim | null {
-    return this.exact.get(code) ?? this.folded.get(foldText(code)) ?? null;
+    let claim = this.found.get(code);
+    if (claim !== undefined) return claim;
+    if (code.length > LONGEST_CODE) return this.listed(code);
+    claim = this.search(code);
+    if (this.found.size >= CACHED_CODES) this.found.clear();
+    this.found.set(detached(code), claim);
+    return claim;
   }
 
   /** For a result that goes by several codes: every variable that lists any of them. */
   findAny(codes: readonly string[]): Claim | null {
     const claims = [...new Set(codes.flatMap((code) => this.find(code) ?? []))];
     if (claims.length <= 1) return claims[0] ?? null;
-    const readers = [...new Set(claims.flatMap((claim) => claim.readers))];
-    readers.sort((a, b) => a.variable.index - b.variable.index);
-    return this.claimOf(claims.map((claim) => claim.code).sort()[0]!, readers);
+    const joined = claimOf(
+      claims.map((claim) => claim.code).sort()[0]!,
+      claims.flatMap((claim) => claim.readers),
+    );
+    return this.prefixes.length > 0 ? joined : this.shared(joined);
   }
 
-  private claimOf(code: string, readers: readonly VariableReader[]): Claim {
-    const variables = readers.map(({ variable }) => variable.index);
-    const claim = this.byVariables.get(variables.join()) ?? { code, readers, variables };
-    this.byVariables.set(variables.join(), claim);
-    return claim;
+  private listed(code: string): Claim | null {
+    return this.exact.get(code) ?? this.folded.get(foldText(code)) ?? null;
+  }
+
+  private search(code: string): Claim | null {
+    const listed = this.listed(code);
+    const folded = foldText(code);
+    const begun = this.prefixes.filter(({ start }) => folded !== "" && folded.startsWith(start));
+    if (begun.length === 0) return listed;
+    return claimOf(detached(folded), [...(listed?.readers ?? []), ...begun.map(({ reader }) => reader)]);
+  }
+
+  private shared(claim: Claim): Claim {
+    const key = claim.variables.join();
+    if (!this.byVariables.has(key)) this.byVariables.set(key, claim);
+    return this.byVariables.get(key)!;
   }
 }

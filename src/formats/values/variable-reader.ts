@@ -1,5 +1,5 @@
 import { TRANSFORMS } from "../../config/transform.js";
-import type { Variable } from "../../config/variable-schema.js";
+import { isTally, type Variable } from "../../config/variable-schema.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
@@ -12,6 +12,7 @@ import { parseNumber, plainCharacters } from "./number.js";
 export interface Qualifiers {
   readonly units?: readonly string[] | undefined;
   readonly comparator?: string | undefined;
+  readonly isAbsent?: boolean | undefined;
 }
 
 const UNQUALIFIED: Qualifiers = {};
@@ -22,6 +23,8 @@ const FLAGS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0 }));
 
 /** Judges values for one variable. NaN stands for missing, and whatever was rejected has been counted. */
 export class VariableReader {
+  /** Whether it asks only if, how often or when its code came, so that the code needs no value. */
+  readonly countsCodes: boolean;
   private readonly levels: Map<string, number> | null;
   private readonly conversionFrom: ReturnType<typeof unitConverter>;
   private readonly low: number;
@@ -31,7 +34,10 @@ export class VariableReader {
   constructor(
     readonly variable: Variable,
     private readonly conventions: Conventions,
+    /** The variables that take its values, itself among them. */
+    takers: readonly Variable[] = [variable],
   ) {
+    this.countsCodes = takers.every(isTally) && !(variable.unit ?? variable.range ?? variable.levels);
     this.levels = variable.levels ? new Map(variable.levels.map((level, at) => [foldText(level), at])) : null;
     this.conversionFrom = unitConverter(variable);
     [this.low, this.high] = variable.range ?? [-Number.MAX_VALUE, Number.MAX_VALUE];
@@ -41,12 +47,13 @@ export class VariableReader {
   read(cell: unknown, counter: IngestCounter, qualifiers = UNQUALIFIED): number {
     const value = this.judge(cell, counter, qualifiers);
     if (typeof value === "number") return value;
-    counter.rejected(this.variable.name, value);
+    counter.rejected(this.variable.declaredAs, value);
     return Number.NaN;
   }
 
   private judge(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
     if (this.variable.marker) return 1;
+    if (this.countsCodes && isMissing(cell)) return qualifiers.isAbsent ? Number.NaN : 1;
     if (this.levels) return this.level(cell, this.levels);
     if (typeof cell === "number") return Number.isNaN(cell) ? cell : this.quantity(cell, counter, qualifiers);
     if (typeof cell === "string") return this.text(cell, counter, qualifiers);
@@ -100,7 +107,7 @@ export class VariableReader {
     if (isCensored && this.variable.censored === "missing") return "censored";
     if (isCensored && this.variable.censored === "half" && /[<≤]/.test(comparator)) value /= 2;
     if (!this.isInRange(value)) return "out_of_range";
-    if (isCensored) counter.censored(this.variable.name);
+    if (isCensored) counter.censored(this.variable.declaredAs);
     // Adding zero turns -0 into 0, so that equal values are stored alike.
     return value + 0;
   }

@@ -48,7 +48,7 @@ describe("values", () => {
     [{ valueRange: { low: { value: 1 } } }, notOne],
     [{ valueRatio: { numerator: { value: 1 } } }, notOne],
     [{ valueDateTime: "2024" }, notOne],
-    [{ dataAbsentReason: { text: "lost" } }, { value: null }],
+    [{ dataAbsentReason: { text: "lost" } }, { value: null, isAbsent: true }],
     [{}, { value: null }],
   ])("reads %j", (fields, expected) => {
     const [{ codes, ...got }] = result(observation({ valueQuantity: undefined, ...fields })).readings;

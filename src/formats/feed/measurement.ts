@@ -1,4 +1,4 @@
-import type { Measurement, Status } from "../facts/fact.js";
+import type { Measurement, Status } from "../../facts/fact.js";
 import type { Delivery, Values } from "./feed.js";
 
 /** Whose a measurement is, when it was taken and which version it is. */

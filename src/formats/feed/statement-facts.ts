@@ -1,12 +1,12 @@
-import { Unusable } from "../facts/dead-letter.js";
-import { BIRTH_DATE } from "../facts/fact.js";
-import type { FactSink } from "../facts/sink.js";
-import { LIMITS } from "../limits.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import { BIRTH_DATE } from "../../facts/fact.js";
+import type { FactSink } from "../../facts/sink.js";
+import { LIMITS } from "../../limits.js";
+import type { DemographicsStatement, ResultStatement, Statement } from "../statement.js";
+import { detached } from "../text.js";
+import { claimValues } from "./claim-values.js";
 import { type Delivery, type Feed, NO_VALUES, NONE } from "./feed.js";
 import { type Heading, measurement } from "./measurement.js";
-import type { DemographicsStatement, ResultStatement, Statement } from "./statement.js";
-import { detached } from "./text.js";
-import { claimValues } from "./values/claim-values.js";
 
 const SEX = "sex";
 const SEX_CODES = [SEX, "gender"];
@@ -83,7 +83,7 @@ function readResult(feed: Feed, result: ResultStatement, delivery: Delivery, sin
     });
   }
   // Only a correction may replace a good value with none.
-  const replaces = byVariable.size > 0 || status === "corrected";
+  const replaces = byVariable.size > 0 || status === "corrected" || result.isWhole;
   const values = { variables: [...byVariable.keys()], values: [...byVariable.values()] };
   if (isClaimed || ownClaim) sink.fact(measurement(heading, code, replaces ? ids : NONE, values));
   else if (replaces && ids.length > 0) {

@@ -1,8 +1,8 @@
 import { createHmac } from "node:crypto";
-import { Unusable } from "../facts/dead-letter.js";
-import { LIMITS } from "../limits.js";
-import { withoutInvisibles } from "./names.js";
-import { detached } from "./text.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import { LIMITS } from "../../limits.js";
+import { withoutInvisibles } from "../names.js";
+import { detached } from "../text.js";
 
 export type IdentifierKind = "patient" | "encounter" | "result";
 

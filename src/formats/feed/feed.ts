@@ -1,17 +1,18 @@
-import type { Config } from "../config/schema.js";
-import type { SourceConfig } from "../config/source-schema.js";
-import { splitFields } from "../config/split-fields.js";
-import { Unusable } from "../facts/dead-letter.js";
-import { BIRTH_DATE, type Measurement, type Origin } from "../facts/fact.js";
-import type { IngestCounter } from "../facts/sink.js";
-import { LIMITS } from "../limits.js";
-import type { Conventions } from "./conventions.js";
+import type { Config } from "../../config/schema.js";
+import type { SourceConfig } from "../../config/source-schema.js";
+import { splitFields } from "../../config/split-fields.js";
+import type { Variable } from "../../config/variable-schema.js";
+import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
+import { BIRTH_DATE, type Measurement, type Origin } from "../../facts/fact.js";
+import type { IngestCounter } from "../../facts/sink.js";
+import { LIMITS } from "../../limits.js";
+import type { Conventions } from "../conventions.js";
+import { detached } from "../text.js";
+import { TIME_PROBLEMS, TimeReader } from "../time/time-reader.js";
+import { CodeTable } from "../values/code-table.js";
+import { isMissing } from "../values/missing.js";
+import { VariableReader } from "../values/variable-reader.js";
 import { Identifiers } from "./identifiers.js";
-import { detached } from "./text.js";
-import { TIME_PROBLEMS, TimeReader } from "./time/time-reader.js";
-import { CodeTable } from "./values/code-table.js";
-import { isMissing } from "./values/missing.js";
-import { VariableReader } from "./values/variable-reader.js";
 
 /** What the transport knows of a message. */
 export interface Delivery {
@@ -26,6 +27,8 @@ export const NO_VALUES: Values = { variables: NONE, values: NONE };
 const NO_LABELS: Measurement["labels"] = Object.freeze({});
 /** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
 const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
+/** A smaller number is more likely a count or an identifier than a time. */
+const SMALLEST_EPOCH = 1e9;
 
 /** The rules by which one source's patients, times, labels and values are read, whatever its format. */
 export class Feed {
@@ -37,6 +40,9 @@ export class Feed {
   readonly results: Identifiers;
   /** The variables that are an age, worked out from a birth date. */
   readonly ages: readonly number[];
+  readonly isTimeless: boolean;
+  onWarning: ((warning: string) => void) | undefined;
+  private readonly warned = new Set<string>();
   private readonly patients: Identifiers;
   private readonly times: TimeReader;
   private readonly labelNames: readonly string[];
@@ -49,12 +55,16 @@ export class Feed {
     conventions: Conventions,
     private readonly now: () => number,
   ) {
-    this.readers = config.variables.map((variable) => new VariableReader(variable, conventions));
+    const takersOf = (index: number): Variable[] => config.variables.filter(({ reads }) => reads === index);
+    this.readers = config.variables
+      .filter(({ index, reads, formula }) => reads === index && formula === undefined)
+      .map((variable) => new VariableReader(variable, conventions, takersOf(variable.index)));
     this.codes = new CodeTable(this.readers);
     const places = new Map(Object.entries(source.fields.groups ?? {}));
     this.labelNames = splitFields(config);
     this.splitFields = this.labelNames.map((name) => places.get(name) ?? name);
     this.ages = config.variables.filter(({ from }) => from.includes(BIRTH_DATE)).map(({ index }) => index);
+    this.isTimeless = source.timeless && source.format === "record";
     const key = config.pseudonymize?.key;
     this.patients = new Identifiers("patient", key);
     this.encounters = new Identifiers("encounter", key);
@@ -66,6 +76,13 @@ export class Feed {
       timeUnit,
       hasEpochs: format !== "hl7v2",
     });
+  }
+
+  /** Each warning is given once. It must quote nothing from the feed. */
+  warn(warning: string): void {
+    if (this.warned.has(warning)) return;
+    this.warned.add(warning);
+    this.onWarning?.(warning);
   }
 
   patient(cell: unknown, place = "The message"): string {
@@ -103,11 +120,24 @@ export class Feed {
     );
   }
 
+  /** The time in a variable's `at` column. One that cannot be used costs only that value. */
+  ownTime(cell: unknown, variable: string, counter: IngestCounter): number | null {
+    const time = unlessUnusable(() => this.eventTime(this.time(cell, variable)));
+    if (time === null) counter.rejected(variable, "bad_time");
+    return time;
+  }
+
+  looksLikeTime(cell: unknown): boolean {
+    if (Number(cell) < SMALLEST_EPOCH) return false;
+    const time = this.times.read(cell);
+    return time !== "unreadable" && time !== "small_number";
+  }
+
   birthDate(cell: unknown, counter: IngestCounter): Values {
     if (isMissing(cell)) return NO_VALUES;
     const born = this.times.readBirthDate(cell);
     if (typeof born === "number") return { variables: this.ages, values: this.ages.map(() => born) };
-    for (const index of this.ages) counter.rejected(this.config.variables[index]!.name, "bad_date");
+    for (const index of this.ages) counter.rejected(this.config.variables[index]!.declaredAs, "bad_date");
     return NO_VALUES;
   }
 

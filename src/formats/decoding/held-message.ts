@@ -1,8 +1,8 @@
-import { describeError } from "../errors.js";
-import { type DeadLetter, deadLetter, Unusable } from "../facts/dead-letter.js";
-import type { Fact } from "../facts/fact.js";
-import type { FactSink, IngestCounter } from "../facts/sink.js";
-import type { Delivery } from "./feed.js";
+import { describeError } from "../../errors.js";
+import { type DeadLetter, deadLetter, Unusable } from "../../facts/dead-letter.js";
+import type { Fact } from "../../facts/fact.js";
+import type { FactSink, IngestCounter } from "../../facts/sink.js";
+import type { Delivery } from "../feed/feed.js";
 
 /** A message's bytes, made only if a dead letter needs them. */
 export type Payload = () => Buffer | null;

@@ -1,16 +1,16 @@
-import { Unusable } from "../facts/dead-letter.js";
-import { LIMITS } from "../limits.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import { LIMITS } from "../../limits.js";
 import {
   AvroMessages,
   CONFLUENT_HEADER_BYTES,
   confluentSchemaId,
   isAvroMessage,
   type WriterSchemas,
-} from "./avro/wire.js";
-import { parseJson } from "./json.js";
-import { openConnect } from "./rows/connect.js";
-import { unwrapUnion } from "./rows/unions.js";
-import { decodeText } from "./text.js";
+} from "../avro/wire.js";
+import { parseJson } from "../json.js";
+import { openConnect } from "../rows/connect.js";
+import { unwrapUnion } from "../rows/unions.js";
+import { decodeText } from "../text.js";
 
 /** Confluent's JSON Schema serializer puts Avro's header before plain JSON. */
 function isFramedJson(bytes: Buffer): boolean {

@@ -1,7 +1,7 @@
 import type { IngestCounter } from "../../facts/sink.js";
-import { NO_VALUES, type Values } from "../feed.js";
-import type { Claim } from "./code-table.js";
-import type { Qualifiers } from "./variable-reader.js";
+import type { Claim } from "../values/code-table.js";
+import type { Qualifiers } from "../values/variable-reader.js";
+import { NO_VALUES, type Values } from "./feed.js";
 
 /** One value, as each of the variables that claim its code reads it. */
 export function claimValues(

@@ -1,0 +1,66 @@
+import { Unusable } from "../../facts/dead-letter.js";
+import { isObject, type JsonObject } from "../json.js";
+import { readOmop, tableOfRow } from "../omop/read.js";
+import { OmopColumns } from "../omop/row.js";
+import { CODED_TABLES, omopTable } from "../omop/tables.js";
+import type { Change } from "../rows/debezium.js";
+import { unwrapUnion } from "../rows/unions.js";
+import { DEATH, DISCHARGE, type ReadOptions, type Statement } from "../statement.js";
+
+const VISIT = "visit_occurrence";
+const NUMBERED_TABLES = [...CODED_TABLES.keys(), VISIT];
+const KEYS = new OmopColumns(["person", ...NUMBERED_TABLES].map((table) => `${table}_id`));
+
+function tableNamed({ envelope, before, after }: Change): string | null {
+  const source = unwrapUnion(envelope.source);
+  const table = unwrapUnion(isObject(source) ? source.table : (after ?? before)?.__table);
+  return typeof table === "string" ? table : null;
+}
+
+/** The identifiers that `readOmop` gives to what a row says. */
+function idsOf(row: JsonObject, table: string, { source }: ReadOptions): string[] {
+  const number = KEYS.of(row).whole(table === DEATH ? "person_id" : `${table}_id`);
+  if (number === null) return [];
+  return (table === VISIT ? [table, DISCHARGE] : [table]).map((kind) => `${source.topic} ${kind} ${number}`);
+}
+
+/** A primary key alone tells its table, but for `person_id`, which is that of PERSON and of DEATH. */
+function tableOfKey(key: JsonObject, { source }: ReadOptions): string {
+  const cells = KEYS.of(key);
+  const isOnlyColumn = Object.keys(key).length === 1;
+  const numbered = NUMBERED_TABLES.find((table) => cells.whole(`${table}_id`) !== null);
+  return (isOnlyColumn && numbered) || source.topic.split(".").at(-1)!;
+}
+
+/** For a Debezium delete, whose `before` may hold the primary key alone, and for a tombstone's key. */
+export function readOmopDelete(row: unknown, named: string | null, options: ReadOptions): Statement[] {
+  const cells = isObject(row) ? row : {};
+  const table = omopTable(named ?? tableOfRow(cells) ?? tableOfKey(cells, options));
+  if (table === null && named !== null) return [];
+  const patient = KEYS.of(cells).whole("person_id");
+  if (table === "person" && patient !== null) return [{ kind: "erasure", patient }];
+  const ids = table === null ? [] : idsOf(cells, table, options);
+  if (ids.length > 0) return ids.map((id) => ({ kind: "deletion", id }));
+  throw new Unusable(
+    "unsupported",
+    "The delete or tombstone names no OMOP row: it needs the primary key, and for person_id the table's name too",
+  );
+}
+
+/** A Debezium image replaces the whole row, so an update also takes away what it no longer says. */
+export function readOmopChange(change: Change, options: ReadOptions): Statement[] {
+  const named = tableNamed(change);
+  if (!change.after) return readOmopDelete(change.before, named, options);
+  const statements = readOmop(change.after, named, options);
+  const [first] = statements;
+  if (!change.isUpdate || first?.kind !== "result") return statements;
+  const said = statements.flatMap((one) => (one.kind === "result" ? one.ids : []));
+  const table = named === null ? tableOfRow(change.after) : omopTable(named);
+  const cleared = idsOf(change.after, table!, options).filter((id) => !said.includes(id));
+  return [
+    ...statements.map((one) => (one.kind === "result" ? { ...one, isWhole: true } : one)),
+    ...cleared.map(
+      (id): Statement => ({ ...first, time: null, ids: [id], codes: [], status: "withdrawn", readings: [] }),
+    ),
+  ];
+}

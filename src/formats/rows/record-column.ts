@@ -1,0 +1,80 @@
+import { BIRTH_DATE } from "../../facts/fact.js";
+import type { IngestCounter } from "../../facts/sink.js";
+import type { Feed } from "../feed/feed.js";
+import { isMissing } from "../values/missing.js";
+import type { VariableReader } from "../values/variable-reader.js";
+import { type Fields, UNMAPPED } from "./fields.js";
+import { quantityIn } from "./quantity.js";
+import type { Cells } from "./row-reader.js";
+
+const NO = /^\s*(?:false|f|no|n)\s*$/i;
+const ZERO = /^\s*0(?:[.,]0+)?\s*$/;
+/** A marker's column holds one kind of thing, so its first few cells tell. */
+const CELLS_WATCHED = 20;
+
+/** Where a `record` keeps one variable. */
+export class RecordColumn {
+  /** Of the names under `from`, the first with a usable value counts. */
+  readonly slots: readonly number[];
+  /** The slot of the variable's own time, if it has one. */
+  readonly at: number;
+  /** Whether the column only says that something happened. */
+  readonly isFlag: boolean;
+  private cellsToWatch: number;
+
+  constructor(
+    readonly reader: VariableReader,
+    fields: Fields,
+    private readonly feed: Feed,
+  ) {
+    const { from, at, marker } = reader.variable;
+    this.slots = from.filter((name) => name !== BIRTH_DATE).map((name) => fields.slot(name));
+    this.at = at === undefined ? UNMAPPED : fields.slot(at);
+    this.isFlag = marker || reader.countsCodes;
+    const isRowTime = from.includes(feed.source.fields.time) && !feed.isTimeless;
+    this.cellsToWatch = marker && at === undefined && !isRowTime ? CELLS_WATCHED : 0;
+  }
+
+  /** NaN where the row has no usable value. */
+  read(cells: Cells, counter: IngestCounter): number {
+    if (this.isFlag) return this.hasHappened(cells) ? 1 : Number.NaN;
+    for (const slot of this.slots) {
+      const cell = cells[slot];
+      if (cell === undefined || cell === null) continue;
+      const quantity = quantityIn(cell);
+      const value = quantity
+        ? this.reader.read(quantity.value, counter, quantity)
+        : this.reader.read(cell, counter);
+      if (!Number.isNaN(value)) return value;
+    }
+    return Number.NaN;
+  }
+
+  private hasHappened(cells: Cells): boolean {
+    let isDenied = false;
+    for (const slot of this.slots) {
+      const cell = cells[slot];
+      if (isMissing(cell)) continue;
+      if (this.cellsToWatch > 0) this.watch(cell);
+      if (!this.saysNo(String(cell))) return true;
+      isDenied = true;
+    }
+    return !isDenied && !isMissing(cells[this.at]);
+  }
+
+  /** To a count of values, 0 is one more value. */
+  private saysNo(text: string): boolean {
+    const { marker, take } = this.reader.variable;
+    return NO.test(text) || (ZERO.test(text) && (marker || take !== "count"));
+  }
+
+  private watch(cell: unknown): void {
+    this.cellsToWatch--;
+    if (!this.feed.looksLikeTime(cell)) return;
+    const { declaredAs, from } = this.reader.variable;
+    this.feed.warn(
+      `The marker ${declaredAs} is read from a column of times, but takes the time of its row. ` +
+        `To give it the column's time, add "at: ${from[0]}"`,
+    );
+  }
+}
