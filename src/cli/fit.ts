@@ -1,28 +1,22 @@
+import { basename } from "node:path";
 import type { Command } from "commander";
 import type { Table } from "../files/table.js";
 import { plainJson } from "../formats/output/json.js";
 import { fitDesign, type TableFit } from "../library/fit-design.js";
 import { designOf } from "../tables/design.js";
 import { addFitFlags, type FitFlags } from "./fit/flags.js";
-import { imputedCsv } from "./fit/imputed-csv.js";
+
 import { decimalMarkOf, readInput, readingNotes } from "./fit/input.js";
 import { optionsOf } from "./fit/options.js";
-import { predictionsCsv } from "./fit/predictions-csv.js";
+import { outputsOf } from "./fit/outputs.js";
 import { type ResultFile, refuseToOverwrite, writeResults } from "./fit/result-files.js";
-import { printable, textReport } from "./fit/text-report.js";
+import { printable } from "./fit/spelling.js";
+import { textReport } from "./fit/text-report.js";
 import { updateOf } from "./fit/update.js";
 import { eventSentence, leftOutLines } from "./fit/wording.js";
 
 function tell(lines: readonly string[]): void {
   for (const line of lines) process.stderr.write(`${printable(line)}\n`);
-}
-
-function outputsOf({ imputed, predictions }: FitFlags): [flag: string, path: string][] {
-  const outputs: [string, string | undefined][] = [
-    ["--imputed", imputed],
-    ["--predictions", predictions],
-  ];
-  return outputs.filter((output): output is [string, string] => output[1] !== undefined);
 }
 
 function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
@@ -34,21 +28,22 @@ function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
   return { ...fitted, summary: { ...fitted.summary, warnings } };
 }
 
-async function fit(file: string, flags: FitFlags): Promise<void> {
+async function fit(file: string, flags: FitFlags, command: Command): Promise<void> {
   // A slip in the flags is told before a long file is read.
   optionsOf(flags, []);
-  refuseToOverwrite(file, outputsOf(flags));
+  const outputs = outputsOf(flags);
+  refuseToOverwrite(file, outputs);
   const table = await readInput(file, flags);
   tell(readingNotes(file, table));
   const options = optionsOf(flags, table.columns);
   const decimal = flags.decimal ?? decimalMarkOf(table);
   const fitted = withUnusedRows(fitDesign(designOf(table, options, decimal), options), table);
 
+  const version = command.parent!.version()!;
+  const provenance = { version, file: basename(file), options: { ...options, decimal: flags.decimal } };
   const files: ResultFile[] = [];
-  if (flags.imputed !== undefined)
-    files.push({ path: flags.imputed, text: imputedCsv(table, fitted, decimal, flags.markImputed === true) });
-  if (flags.predictions !== undefined)
-    files.push({ path: flags.predictions, text: predictionsCsv(table, fitted) });
+  for (const { path, render } of outputs)
+    files.push({ path, text: await render({ table, decimal, fitted, provenance }) });
   writeResults(files, flags.out);
 
   const { outcome, leftOut } = fitted.design;

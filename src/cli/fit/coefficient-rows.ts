@@ -1,9 +1,9 @@
-import type { Coefficient, Family } from "../../estimator/types.js";
+import type { Coefficient, Family, FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
 import type { Term } from "../../tables/terms.js";
-import { figure, percent, probability, ratio } from "./figures.js";
+import { figure, percent, probability, ratio } from "./spelling.js";
 
-export const MOSTLY_IMPUTED = 0.5;
+const MOSTLY_IMPUTED = 0.5;
 
 export const EFFECT_NAMES: Readonly<Record<Family, string>> = {
   linear: "Effect",
@@ -48,20 +48,25 @@ export function headingsOf(family: Family): string[] {
   return [EFFECT_NAMES[family], "95% interval", "p", "q", "Estimate", "Standardised", "Selected", "Imputed"];
 }
 
-export function figuresOf({ coefficient, effect }: CoefficientRow, family: Family): string[] {
+export const isWeak = ({ warnings }: FitSummary): boolean =>
+  warnings.some((warning) => warning.startsWith("weak-model:"));
+
+/** The interval comes as its two ends. */
+export function figuresOf(
+  { coefficient, effect }: CoefficientRow,
+  summary: FitSummary,
+): (string | string[])[] {
   const { estimate, standardized, selected, selectionFrequency, missingRate } = coefficient;
-  const spell = family === "linear" ? figure : ratio;
+  const spell = summary.family === "linear" ? figure : ratio;
   const tests = coefficient.effect
     ? [coefficient.effect.p, coefficient.effect.q].map(probability)
     : ["-", "-"];
   return [
-    ...(effect
-      ? [spell(effect.value), `${spell(effect.low)} to ${spell(effect.high)}`]
-      : ["-", "cannot tell"]),
+    ...(effect ? [spell(effect.value), [spell(effect.low), spell(effect.high)]] : ["-", ["cannot tell"]]),
     ...tests,
     figure(estimate),
     selected ? standardized.toFixed(3) : "0",
-    percent(selectionFrequency),
+    isWeak(summary) ? "-" : percent(selectionFrequency),
     percent(missingRate),
   ];
 }

@@ -38,10 +38,10 @@ function identityOf(path: string): string {
 /** No result may take the place of the input, where a filled gap would pass for a measurement, or of another. */
 export function refuseToOverwrite(
   input: string,
-  outputs: readonly (readonly [flag: string, path: string])[],
+  outputs: readonly { readonly flag: string; readonly path: string }[],
 ): void {
   const taken = new Map([[identityOf(input), "the input file"]]);
-  for (const [flag, path] of outputs) {
+  for (const { flag, path } of outputs) {
     const other = taken.get(identityOf(path));
     if (other) throw new UsageError(`${flag} names ${other}. Choose another, so that both are kept`);
     if (identityOf(dirname(path)) === identityOf(input))

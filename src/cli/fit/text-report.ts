@@ -1,38 +1,37 @@
 import type { TableFit } from "../../library/fit-design.js";
 import { coefficientRows, figuresOf, headingsOf } from "./coefficient-rows.js";
-import { figure } from "./figures.js";
+import { figure, printable } from "./spelling.js";
 import {
   countsSentence,
   eventSentence,
-  isWeak,
   leftOutLines,
   methodSentence,
   notesOn,
   outcomeTitle,
-  WEAK_MODEL,
+  weakness,
 } from "./wording.js";
 
-/** A column's name or a level must not steer the terminal. */
-export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ");
-
 function coefficientTable(fitted: TableFit): string[] {
-  const { family, intercept } = fitted.summary;
-  const headings = ["Covariate", ...headingsOf(family), "Contrast"];
+  const { summary } = fitted;
+  const coefficients = coefficientRows(fitted);
+  const figures = coefficients.map((row) => figuresOf(row, summary));
+  const endWidth = figures.reduce((most, [, ends]) => Math.max(most, ends![1]?.length ?? 0), 0);
+  const cell = (shown: string | string[]): string =>
+    typeof shown === "string" ? shown : shown.map((end) => end.padStart(endWidth)).join("  ");
+  const headings = ["Covariate", ...headingsOf(summary.family), "Contrast"];
   const rows = [
     headings,
-    ...coefficientRows(fitted).map((row) => [
-      printable(row.coefficient.name),
-      ...figuresOf(row, family),
-      row.contrast + (row.isMostlyImputed ? " (mostly imputed)" : ""),
+    ...coefficients.map(({ coefficient, contrast, isMostlyImputed }, k) => [
+      printable(coefficient.name),
+      ...figures[k]!.map(cell),
+      isMostlyImputed ? `${contrast} (mostly imputed)` : contrast,
     ]),
   ];
-  if (family !== "cox")
-    rows.push(
-      headings.map((name, k) => (k === 0 ? "(intercept)" : name === "Estimate" ? figure(intercept) : "")),
-    );
+  const intercept = headings.map((name) => (name === "Estimate" ? figure(summary.intercept) : ""));
+  if (summary.family !== "cox") rows.push(intercept.with(0, "(intercept)"));
   const widths = headings.map((_, k) => rows.reduce((most, row) => Math.max(most, row[k]!.length), 0));
-  const align = (cell: string, k: number): string =>
-    k === 0 || k === headings.length - 1 ? cell.padEnd(widths[k]!) : cell.padStart(widths[k]!);
+  const align = (text: string, k: number): string =>
+    k === 0 || k === headings.length - 1 ? text.padEnd(widths[k]!) : text.padStart(widths[k]!);
   return rows.map((row) => row.map(align).join("  ").trimEnd());
 }
 
@@ -44,7 +43,7 @@ export function textReport(fitted: TableFit): string {
     `${outcomeTitle(design.outcome)}: ${countsSentence(fitted)}`,
     ...(design.outcome.event ? [eventSentence(design.outcome)] : []),
     methodSentence(fitted),
-    ...(isWeak(summary) ? ["", WEAK_MODEL] : []),
+    ...weakness(summary).flatMap((sentence) => ["", sentence]),
     "",
     ...coefficientTable(fitted),
     ...section("Left out", leftOutLines(design.leftOut)),

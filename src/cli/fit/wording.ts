@@ -5,8 +5,8 @@ import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
 import type { Covariate, LeftOut } from "../../tables/covariates.js";
 import { inTableOrder, referencesOf } from "../../tables/design.js";
 import type { TableOutcome } from "../../tables/outcome.js";
-import { EFFECT_NAMES } from "./coefficient-rows.js";
-import { figure } from "./figures.js";
+import { EFFECT_NAMES, isWeak } from "./coefficient-rows.js";
+import { figure } from "./spelling.js";
 
 /** Whole numbers that take no more values than this may be codes. */
 const MOST_CODES = 6;
@@ -46,11 +46,11 @@ export function methodSentence({ summary, options }: TableFit): string {
   return `${FAMILY_NAMES[family]} model, ${penalty}, ${options.imputation} imputation${scored}`;
 }
 
-export const isWeak = ({ warnings }: FitSummary): boolean =>
-  warnings.some((warning) => warning.startsWith("weak-model:"));
-
-export const WEAK_MODEL =
-  "This model predicts no better than one with no covariates. A high share under Selected is then no evidence of an effect.";
+/** What to say above the table of a model that explains nothing. */
+export function weakness(summary: FitSummary): string[] {
+  if (!isWeak(summary)) return [];
+  return ["This model predicts no better than one with no covariates, so what it selected may be chance."];
+}
 
 function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
   return kind === "numeric" && max - min >= 2 && max - min < MOST_CODES && !hasFractions(values);

@@ -1,3 +1,6 @@
+/** A column's name or a level must neither steer the terminal nor turn the direction of writing. */
+export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ");
+
 export function figure(value: number): string {
   const size = Math.abs(value);
   if (size === 0) return "0";

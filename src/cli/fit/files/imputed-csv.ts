@@ -1,10 +1,10 @@
-import { UsageError } from "../../errors.js";
-import type { Table } from "../../files/table.js";
-import { csvLine } from "../../files/text/csv-writer.js";
-import type { DecimalMark } from "../../formats/values/number.js";
-import type { TableFit } from "../../library/fit-design.js";
-import { type Covariate, inOwnUnit } from "../../tables/covariates.js";
-import { inTableOrder } from "../../tables/design.js";
+import { UsageError } from "../../../errors.js";
+import type { Table } from "../../../files/table.js";
+import { csvLine } from "../../../files/text/csv-writer.js";
+import type { DecimalMark } from "../../../formats/values/number.js";
+import type { TableFit } from "../../../library/fit-design.js";
+import { type Covariate, inOwnUnit } from "../../../tables/covariates.js";
+import { inTableOrder } from "../../../tables/design.js";
 
 /** What the estimator's 32-bit floats hold. */
 const DIGITS = 7;

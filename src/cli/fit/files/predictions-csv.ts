@@ -1,8 +1,8 @@
-import { Imputer } from "../../estimator/imputer.js";
-import type { Table } from "../../files/table.js";
-import { csvLine } from "../../files/text/csv-writer.js";
-import type { TableFit } from "../../library/fit-design.js";
-import { predictorOf } from "../../library/model.js";
+import { Imputer } from "../../../estimator/imputer.js";
+import type { Table } from "../../../files/table.js";
+import { csvLine } from "../../../files/text/csv-writer.js";
+import type { TableFit } from "../../../library/fit-design.js";
+import { predictorOf } from "../../../library/model.js";
 
 /** A line for each row of the file. One that could not be read has no prediction, and keeps the others in step. */
 export function* predictionsCsv({ columns, rows, skipped }: Table, fitted: TableFit): Generator<string> {
