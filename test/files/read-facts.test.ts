@@ -171,7 +171,7 @@ describe("a file that cannot be read", () => {
     [CSV.replace(/.*\n/, ""), /names\. Does the file have a header row\?$/],
     [CSV.replace(",y", ",creatinine"), 'columns 3 and 4 are both called "creatinine"'],
     [write("hl7v2", {}), "is HL7 v2, but the source"],
-    ["PK\x03\x04\x14\0", "Save the sheet as CSV"],
+    ["PK\x03\x04\x14\0", "workbook or a zip archive that is damaged"],
     ['<?xml version="1.0"?>', "XML"],
     [Buffer.from("fffe00006100000062000000", "hex"), "not text"],
   ])("gets a message that names the cause (%#)", (content, cause) =>
@@ -180,7 +180,7 @@ describe("a file that cannot be read", () => {
 
   it("is noticed before any other is read", async () => {
     await expect(readPaths([saved("PK\x03\x04"), "absent.csv"], configOf())).rejects.toThrow("no such file");
-    await expect(readPaths([scratchFolder()], configOf())).rejects.toThrow("is a folder");
+    await expect(readPaths([scratchFolder()], configOf())).rejects.toThrow("holds no file to read");
   });
 
   it("is told apart from one that merely lacks a variable", async () => {

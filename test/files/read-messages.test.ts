@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { readMessages } from "../../src/files/read-messages.js";
+import { listInputs } from "../../src/files/sources/inputs.js";
 import { configOf, decode, Keyed } from "../formats/decoding.js";
 import { write } from "../formats/writers.js";
 import { read, saved } from "./reading.js";
@@ -7,9 +8,11 @@ import { read, saved } from "./reading.js";
 async function messagesOf(content, settings = {}) {
   const config = configOf(settings);
   const all = [];
-  for await (const batch of readMessages(saved(content), config, config.sources[0], { onNotice() {} }))
-    all.push(...batch);
-  return all;
+  const refused = [];
+  const inputs = listInputs([saved(content)], config, config.sources[0], () => {});
+  const options = { onNotice() {}, onDeadLetter: (deadLetter) => refused.push({ deadLetter }) };
+  for await (const { messages } of readMessages(inputs, config, options)) all.push(...messages);
+  return [...all, ...refused];
 }
 
 describe("readMessages", () => {

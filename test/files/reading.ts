@@ -1,6 +1,6 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { readFacts } from "../../src/files/read-facts.js";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { pickSource, readFacts } from "../../src/files/read-facts.js";
 import { splitText } from "../../src/files/text/split-text.js";
 import { collector, configOf } from "../formats/decoding.js";
 import { scratchFolder } from "../support/cli.js";
@@ -11,10 +11,22 @@ export function saved(content: string | Buffer, name = "export") {
   return path;
 }
 
-export async function readPaths(paths, config) {
+/** A folder with these contents, by path. */
+export function folderOf(files: Record<string, string | Buffer>) {
+  const folder = scratchFolder();
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+export async function readPaths(paths, config, topic?: string) {
   const { sink, finish } = collector(config);
   const notices: string[] = [];
-  await readFacts(paths, config, config.sources[0], sink, { onNotice: (notice) => notices.push(notice) });
+  await readFacts(paths, config, pickSource(config, topic), sink, {
+    onNotice: (notice) => notices.push(notice),
+  });
   const result = finish();
   return { ...result, notices, lines: result.letters.map(({ source }) => source.line) };
 }

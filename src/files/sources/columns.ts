@@ -1,12 +1,28 @@
 import { SprimeError } from "../../errors.js";
+import type { Decoder } from "../../formats/decoder.js";
+import { foldName } from "../../formats/names.js";
 import type { RowReader } from "../../formats/rows/row-reader.js";
-import type { OpenFile } from "../open-file.js";
+import type { OpenFile } from "../entry.js";
+import type { Surveyed } from "../survey.js";
+
+/** How a source's format finds what it reads in a file. */
+export interface Binding {
+  /** The names that the file is likely to have. */
+  readonly expected: readonly string[];
+  readonly surveyed: Surveyed;
+  /** The places in a header that are read. None stands for all. */
+  pickColumns(header: readonly string[]): number[];
+  /** Checks a table's header, and gives what decodes its rows. */
+  bind(file: OpenFile): Decoder["decodeCells"];
+}
+
+export class NoPatientColumn extends SprimeError {}
 
 const LISTED_COLUMNS = 30;
 const LONGEST_LISTED = 40;
 
 /** A file with no header would have a patient's row quoted here, so only what looks like names is listed. */
-function listColumns(columns: readonly string[]): string {
+export function listColumns(columns: readonly string[]): string {
   const names = columns.filter(Boolean);
   const looksLikeNames = names.every(
     (name) => name.length <= LONGEST_LISTED && /^\p{L}[^\p{Cc}]*$/u.test(name),
@@ -16,7 +32,7 @@ function listColumns(columns: readonly string[]): string {
 }
 
 /** For each slot of the source's fields, its column in the table, or -1. */
-export function bindColumns(file: OpenFile, rows: RowReader, onNotice?: (notice: string) => void): number[] {
+function bindColumns(file: OpenFile, rows: RowReader, onNotice: (notice: string) => void): number[] {
   const { names } = rows.fields;
   const found = rows.fields.findColumns(file.columns);
   const twice = found.findIndex((columns) => columns.length > 1);
@@ -29,10 +45,35 @@ export function bindColumns(file: OpenFile, rows: RowReader, onNotice?: (notice:
   const fatal = needs.find(({ slots, isVital }) => isVital && isLacking(slots));
   if (fatal) {
     const lack = `${file.path} has no column "${names[fatal.slots[0]!]}", which ${fatal.setting} names`;
-    throw new SprimeError(`${lack}. ${listColumns(file.columns)}`);
+    const Failure = fatal.slots.includes(rows.patient) ? NoPatientColumn : SprimeError;
+    throw new Failure(`${lack}. ${listColumns(file.columns)}`);
   }
   const lacking = needs.filter(({ slots }) => isLacking(slots));
   const listed = lacking.map(({ slots, setting }) => `"${names[slots[0]!]}" (${setting})`);
-  if (listed.length > 0) onNotice?.(`${file.path} has no column ${listed.join(", ")}`);
+  if (listed.length > 0) onNotice(`${file.path} has no column ${listed.join(", ")}`);
   return found.map((columns) => columns[0] ?? -1);
+}
+
+/** For the fields that a source maps. FHIR and HL7 have none. */
+export function mappedBinding(decoder: Decoder, onNotice: (notice: string) => void): Binding {
+  const { rows } = decoder;
+  const names = (slots: readonly number[] = []): Set<string> => {
+    const paths = slots.map((slot) => rows!.fields.names[slot]!).filter(Boolean);
+    return new Set(paths.flatMap((path) => [path, path.split(".").at(-1)!]).map(foldName));
+  };
+  return {
+    expected: rows?.fields.names.filter(Boolean) ?? [],
+    surveyed: { numbers: names(rows?.numberSlots), dates: names(rows?.timeSlots) },
+    pickColumns: (header) => rows?.fields.findColumns(header).flat() ?? [],
+    bind(file): Decoder["decodeCells"] {
+      const columns = bindColumns(file, rows!, onNotice);
+      return (cells, delivery, payload, sink) =>
+        decoder.decodeCells(
+          columns.map((column) => (column < 0 ? undefined : cells[column])),
+          delivery,
+          payload,
+          sink,
+        );
+    },
+  };
 }

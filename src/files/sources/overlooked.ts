@@ -2,7 +2,7 @@ import type { SourceConfig } from "../../config/source-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import { foldName } from "../../formats/names.js";
 import { flattenRow } from "../../formats/rows/flatten.js";
-import type { Entry } from "../entry.js";
+import type { Entry, OpenFile } from "../entry.js";
 
 const SAMPLED_MESSAGES = 50;
 
@@ -13,7 +13,7 @@ const TELLING_FIELDS = [
 ] as const;
 
 /** What stands in for a header in JSON and Avro: the fields of the first messages. */
-export function fieldNamesIn(batch: readonly Entry[]): string[] {
+function fieldNamesIn(batch: readonly Entry[]): string[] {
   return batch.slice(0, SAMPLED_MESSAGES).flatMap((entry) => {
     try {
       return entry.kind === "data" ? [...flattenRow(entry.data).keys()] : [];
@@ -27,7 +27,7 @@ export function fieldNamesIn(batch: readonly Entry[]): string[] {
 const lastStep = (path: string): string => foldName(path.split(".").at(-1)!);
 
 /** Notices of the names in a file of results that its source should probably map. */
-export function overlookedFields(path: string, names: readonly string[], { fields }: SourceConfig): string[] {
+function overlookedFields(path: string, names: readonly string[], { fields }: SourceConfig): string[] {
   const mapped = { unit: fields.unit ?? "unit", status: fields.status };
   return TELLING_FIELDS.flatMap(({ field, pattern, effect }) => {
     const wanted = mapped[field];
@@ -37,4 +37,21 @@ export function overlookedFields(path: string, names: readonly string[], { field
       ? `${path} has a field "${likely}" that is not read, so ${effect}. Map it as fields.${field}`
       : [];
   });
+}
+
+export async function* withOverlookedNotices(
+  batches: AsyncIterable<Entry[]>,
+  file: OpenFile,
+  source: SourceConfig,
+  onNotice: (notice: string) => void,
+): AsyncGenerator<Entry[], void> {
+  let isFirst = true;
+  for await (const batch of batches) {
+    if (isFirst && batch.length > 0) {
+      const names = file.kind === "table" ? file.columns : fieldNamesIn(batch);
+      for (const notice of overlookedFields(file.path, names, source)) onNotice(notice);
+      isFirst = false;
+    }
+    yield batch;
+  }
 }

@@ -1,106 +1,95 @@
+import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
+import { splitFields } from "../../config/split-fields.js";
 import { SprimeError } from "../../errors.js";
-import type { Decoder } from "../../formats/decoder.js";
-import { foldName } from "../../formats/names.js";
-import type { Cells } from "../../formats/rows/row-reader.js";
-import { fileSize } from "../bytes.js";
-import type { Entry, RowEntry } from "../entry.js";
-import { type OpenFile, type OpenOptions, openFile } from "../open-file.js";
-import { FileSurvey, type Surveyed } from "../survey.js";
-import { bindColumns } from "./columns.js";
-import { fieldNamesIn, overlookedFields } from "./overlooked.js";
+import type { Origin } from "../../facts/fact.js";
+import type { FactSink } from "../../facts/sink.js";
+import type { Conventions } from "../../formats/conventions.js";
+import { createDecoder } from "../../formats/decoder.js";
+import { bytesOf, type Entry, type OpenFile, type OpenOptions } from "../entry.js";
+import { openFile } from "../open-file.js";
+import { FileSurvey } from "../survey.js";
+import { mappedBinding } from "./columns.js";
+import { withConventionsSettled } from "./conventions.js";
+import { type Input, omopTableOf } from "./inputs.js";
+import { omopBinding } from "./omop-file.js";
+import { withOverlookedNotices } from "./overlooked.js";
 
 /** A file that fits its source. */
 export interface SourceFile extends OpenFile {
   readonly survey: FileSurvey;
-  /** A table's row, in the slots of the decoder's fields. */
-  cellsOf(row: RowEntry): Cells;
+  /** Those of the source, and once a batch needs them those that the file settles. */
+  readonly conventions: Conventions;
+  decode(entry: Entry, position: number, sink: FactSink): void;
 }
 
+export interface SourceFileOptions extends Pick<OpenOptions, "onRead"> {
+  readonly onNotice: (notice: string) => void;
+  /** Whether columns that the source does not map are needed too. */
+  readonly keepsAllColumns?: boolean;
+}
+
+const ROWS = ["record", "result", "omop"] as const;
 const FORMATS: Readonly<Record<OpenFile["kind"], { name: string; fit: readonly SourceConfig["format"][] }>> =
   {
-    table: { name: "is not JSON, Avro or HL7 v2, so it is read as a table", fit: ["record", "result"] },
-    json: { name: "is JSON", fit: ["record", "result", "fhir"] },
-    avro: { name: "is an Avro container", fit: ["record", "result", "fhir"] },
+    table: { name: "is not JSON, Avro or HL7 v2, so it is read as a table", fit: ROWS },
+    json: { name: "is JSON", fit: [...ROWS, "fhir"] },
+    avro: { name: "is an Avro container", fit: [...ROWS, "fhir"] },
     hl7: { name: "is HL7 v2", fit: ["hl7v2"] },
-    empty: { name: "is empty", fit: ["record", "result", "fhir", "hl7v2"] },
+    empty: { name: "is empty", fit: [...ROWS, "fhir", "hl7v2"] },
   };
 
-function surveyedNames({ rows }: Decoder): Surveyed {
-  const names = (slots: readonly number[]): Set<string> => {
-    const paths = slots.map((slot) => rows!.fields.names[slot]!).filter(Boolean);
-    return new Set(paths.flatMap((path) => [path, path.split(".").at(-1)!]).map(foldName));
-  };
-  return {
-    numbers: names(rows?.numberSlots ?? []),
-    dates: names(rows ? [rows.time, rows.issued, rows.birthDate] : []),
-  };
-}
+export const originOf = (file: string, line: number | null): Origin => ({
+  topic: null,
+  partition: null,
+  offset: null,
+  file,
+  line,
+});
 
-/** Settles the decoder's conventions before the first batch that needs them, by a pass over the whole file. */
-async function* settled(
-  file: OpenFile,
-  survey: FileSurvey,
-  decoder: Decoder,
-  expected: readonly string[],
-): AsyncGenerator<Entry[], void> {
-  const given = { ...decoder.conventions };
-  const isPipe = fileSize(file.path) === null;
-  let isSettled = decoder.rows === null;
-  for await (const batch of file.batches) {
-    if (!isSettled) survey.add(batch, isPipe ? "thorough" : "glance");
-    if (!isSettled && survey.isInDoubt(given)) {
-      const whole = isPipe ? survey : new FileSurvey(file, surveyedNames(decoder));
-      if (!isPipe)
-        for await (const other of (await openFile(file.path, { expected })).batches)
-          whole.add(other, "thorough");
-      Object.assign(decoder.conventions, whole.settle(given));
-      isSettled = !isPipe;
-    }
-    yield batch;
-  }
-}
-
-async function* withNotices(
-  batches: AsyncIterable<Entry[]>,
-  file: OpenFile,
-  source: SourceConfig,
-  { onNotice }: Pick<OpenOptions, "onNotice">,
-): AsyncGenerator<Entry[], void> {
-  let isFirst = true;
-  for await (const batch of batches) {
-    if (isFirst && batch.length > 0) {
-      const names = file.kind === "table" ? file.columns : fieldNamesIn(batch);
-      for (const notice of overlookedFields(file.path, names, source)) onNotice?.(notice);
-      isFirst = false;
-    }
-    yield batch;
-  }
-}
-
-/** `decoder` must be this file's own, as it takes on the file's conventions. */
+/** Each file has a decoder of its own, which takes on the file's decimal mark and date order. */
 export async function openSourceFile(
-  path: string,
-  source: SourceConfig,
-  decoder: Decoder,
-  options: Omit<OpenOptions, "expected">,
+  { path, source, names }: Pick<Input, "path" | "source" | "names">,
+  config: Config,
+  { onRead, onNotice, keepsAllColumns }: SourceFileOptions,
 ): Promise<SourceFile> {
-  const expected = decoder.rows?.fields.names.filter(Boolean) ?? [];
-  const file = await openFile(path, { ...options, expected });
+  const decoder = createDecoder(config, source, { now: Date.now, warn: onNotice });
+  const binding =
+    source.format === "omop"
+      ? omopBinding(decoder, omopTableOf(names), {
+          source,
+          splitFields: splitFields(config).map((name) => source.fields.groups?.[name] ?? name),
+        })
+      : mappedBinding(decoder, onNotice);
+  const { expected, surveyed } = binding;
+  const file = await openFile(path, {
+    onRead,
+    onNotice,
+    expected,
+    pickColumns: keepsAllColumns ? undefined : binding.pickColumns,
+  });
   const { name, fit } = FORMATS[file.kind];
   if (!fit.includes(source.format)) {
     throw new SprimeError(
       `${path} ${name}, but the source "${source.topic}" has format ${source.format}. Pick another with --source`,
     );
   }
-  if (file.kind === "empty") options.onNotice?.(`${path} is empty`);
-  const columns = file.kind === "table" ? bindColumns(file, decoder.rows!, options.onNotice) : [];
-  const survey = new FileSurvey(file, surveyedNames(decoder));
-  const batches = settled(file, survey, decoder, expected);
+  if (file.kind === "empty") onNotice(`${path} is empty`);
+  const decodeRow = file.kind === "table" ? binding.bind(file) : null;
+  const { conventions } = decoder;
+  const batches = withConventionsSettled(file, surveyed, conventions, expected);
   return {
     ...file,
-    survey,
-    batches: source.format === "result" ? withNotices(batches, file, source, options) : batches,
-    cellsOf: ({ cells }) => columns.map((column) => (column < 0 ? undefined : cells[column])),
+    survey: new FileSurvey(file, surveyed),
+    conventions,
+    batches: source.format === "result" ? withOverlookedNotices(batches, file, source, onNotice) : batches,
+    decode(entry, position, sink): void {
+      const delivery = { origin: originOf(path, entry.line), sent: null, position };
+      const payload = (): Buffer | null => bytesOf(entry);
+      if (entry.kind === "row") decodeRow!(entry.cells, delivery, payload, sink);
+      else if (entry.kind === "data") decoder.decodeData(entry.data, delivery, payload, sink);
+      else if (entry.kind === "hl7") decoder.decode({ ...delivery, value: entry.bytes, key: null }, sink);
+      else decoder.decodeBroken(entry.problem, delivery, payload, sink);
+    },
   };
 }

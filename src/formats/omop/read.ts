@@ -1,5 +1,7 @@
 import {
   ADMISSION,
+  DEATH,
+  DISCHARGE,
   type RawTime,
   type Reading,
   type ReadOptions,
@@ -62,7 +64,7 @@ export function readOmop(
   if (name === "person") return [readPerson(cells, options)];
   if (name === "visit_occurrence") return readVisit(cells, options);
   // A person dies once, so a second row corrects the first.
-  return [result(cells, options, cells.time("death"), idOf(cells, "person", "death"), event(["death"]))];
+  return [result(cells, options, cells.time("death"), idOf(cells, "person", DEATH), event([DEATH]))];
 }
 
 const event = (codes: readonly string[]): Reading => ({ codes, value: 1, isEvent: true });
@@ -110,7 +112,13 @@ function readCoded(
   const whole = sourceValue && CODE_SAVED_AS_FLOAT.exec(sourceValue)?.[1];
   const codes = [row.concept(`${code}_concept_id`), whole, sourceValue].flatMap((name) => name || []);
   return [
-    result(row, options, row.time(time), idOf(row, table), hasValue ? readValue(row, codes) : event(codes)),
+    result(
+      row,
+      options,
+      row.time(time),
+      idOf(row, table),
+      hasValue ? readValue(row, table, codes) : event(codes),
+    ),
   ];
 }
 
@@ -119,11 +127,11 @@ function readVisit(row: OmopRow, options: ReadOptions): Statement[] {
   const concept = row.concept("visit_concept_id");
   if (concept === null) return [];
   const isStay = concept === INPATIENT_VISIT;
-  const codes = isStay ? [ADMISSION, concept] : [concept];
+  const codes = isStay ? [ADMISSION, DEATH, DISCHARGE, concept] : [concept];
   const start = result(row, options, row.time("visit_start"), idOf(row, "visit_occurrence"), event(codes));
   const end = isStay ? row.time("visit_end") : null;
   if (end === null) return [start];
-  return [start, result(row, options, end, idOf(row, "visit_occurrence", "discharge"), event(["discharge"]))];
+  return [start, result(row, options, end, idOf(row, "visit_occurrence", DISCHARGE), event([DISCHARGE]))];
 }
 
 /** Many warehouses keep only the year, or the year and month. */

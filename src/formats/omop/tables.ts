@@ -23,15 +23,8 @@ export const TELLING_COLUMNS: ReadonlyMap<string, readonly string[]> = new Map<s
   ["person", ["year_of_birth", "birth_datetime", "gender_concept_id"]],
 ]);
 
-const VALUE_COLUMNS = [
-  "value_as_number",
-  "value_as_concept_id",
-  "value_as_string",
-  "value_source_value",
-  "operator_concept_id",
-  "unit_source_value",
-  "unit_concept_id",
-];
+const VALUES = ["value_as_number", "value_as_concept_id", "value_as_string", "value_source_value"];
+const VALUE_COLUMNS = [...VALUES, "operator_concept_id", "unit_source_value", "unit_concept_id"];
 
 const OWN_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   visit_occurrence: ["visit_occurrence_id", ...timeColumns("visit_end")],
@@ -48,6 +41,23 @@ export function columnsOf(table: string): string[] {
     ...(coded?.hasValue ? VALUE_COLUMNS : []),
   ];
 }
+
+/** Of each of these lists, a table needs one column. */
+export function vitalColumns(table: string): string[][] {
+  const coded = CODED_TABLES.get(table);
+  if (table === "person") return [["person_id"]];
+  if (table === "visit_occurrence") return [["person_id"], timeColumns("visit_start"), ["visit_concept_id"]];
+  if (!coded) return [["person_id"], timeColumns(table)];
+  const codes = [`${coded.code}_concept_id`, `${coded.code}_source_value`];
+  return [["person_id"], timeColumns(coded.time), codes, ...(table === "measurement" ? [VALUES] : [])];
+}
+
+const OTHER_TABLES =
+  /^(?:observation_period|visit_detail|device_exposure|note(?:_nlp)?|specimen|fact_relationship|location|care_site|provider|payer_plan_period|cost|(?:drug|dose|condition)_era|episode(?:_event)?|metadata|cdm_source|concept(?:_\w+)?|vocabulary|domain|relationship|source_to_concept_map|drug_strength|cohort(?:_definition)?|attribute_definition)$/i;
+
+/** Whether the model has a table of this name, read or not. */
+export const isOmopName = (name: string): boolean =>
+  TELLING_COLUMNS.has(name.toLowerCase()) || OTHER_TABLES.test(name);
 
 /** A file's table is its whole name before the extensions. Null for a table that is passed over. */
 export function omopTable(fileName: string): string | null {

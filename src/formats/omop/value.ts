@@ -6,7 +6,7 @@ import type { OmopRow } from "./row.js";
 const isText = (text: string | null): text is string => text !== null;
 
 /** The value of a MEASUREMENT or an OBSERVATION. An answer that is no number may still be a level. */
-export function readValue(row: OmopRow, codes: readonly string[]): Reading {
+export function readValue(row: OmopRow, table: string, codes: readonly string[]): Reading {
   const number = row.cell("value_as_number");
   if (isMissing(number)) {
     const answers = [
@@ -14,7 +14,9 @@ export function readValue(row: OmopRow, codes: readonly string[]): Reading {
       row.text("value_as_string"),
       row.text("value_source_value"),
     ].filter(isText);
-    return { codes, value: answers.length > 0 ? answers : null };
+    if (answers.length > 0) return { codes, value: answers };
+    // A bare OBSERVATION says that its concept holds, as a family history does. A bare MEASUREMENT says nothing.
+    return { codes, value: null, isAbsent: table === "measurement" };
   }
   const operatorConcept = row.concept("operator_concept_id");
   const operator = operatorConcept === null ? "=" : OPERATORS.get(operatorConcept);

@@ -1,0 +1,30 @@
+import type { Conventions } from "../../formats/conventions.js";
+import { fileSize } from "../bytes.js";
+import type { Entry, OpenFile } from "../entry.js";
+import { openFile } from "../open-file.js";
+import { FileSurvey, type Surveyed } from "../survey.js";
+
+/** Settles `conventions` before the first batch that needs them, by a pass over the whole file. */
+export async function* withConventionsSettled(
+  file: OpenFile,
+  surveyed: Surveyed,
+  conventions: Conventions,
+  expected: readonly string[],
+): AsyncGenerator<Entry[], void> {
+  const given = { ...conventions };
+  const survey = new FileSurvey(file, surveyed);
+  const isPipe = fileSize(file.path) === null;
+  let isSettled = surveyed.numbers.size + surveyed.dates.size === 0;
+  for await (const batch of file.batches) {
+    if (!isSettled) survey.add(batch, isPipe ? "thorough" : "glance");
+    if (!isSettled && survey.isInDoubt(given)) {
+      const whole = isPipe ? survey : new FileSurvey(file, surveyed);
+      if (!isPipe)
+        for await (const other of (await openFile(file.path, { expected })).batches)
+          whole.add(other, "thorough");
+      Object.assign(conventions, whole.settle(given));
+      isSettled = !isPipe;
+    }
+    yield batch;
+  }
+}

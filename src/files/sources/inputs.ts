@@ -1,0 +1,87 @@
+import type { Config } from "../../config/schema.js";
+import type { SourceConfig } from "../../config/source-schema.js";
+import { UsageError } from "../../errors.js";
+import { foldName } from "../../formats/names.js";
+import { isOmopName, omopTable } from "../../formats/omop/tables.js";
+import { fileSize } from "../bytes.js";
+import { passedOverNotice } from "../folder.js";
+import { type FoundFile, findFiles, withoutNumber } from "./arguments.js";
+
+/** `isDefault` says that the user named none, so that a file's name may. */
+export type PickedSource = SourceConfig & { readonly isDefault?: true };
+
+/** A file, and the source to read it as. */
+export interface Input extends Omit<FoundFile, "topic"> {
+  readonly source: SourceConfig;
+  /** Whether the names of other files picked their sources, and this one's did not. It may be a dictionary. */
+  readonly isStray: boolean;
+}
+
+export const OTHER_OMOP_TABLES = "named after no OMOP table that is read";
+
+export function pickSource(config: Config, topic?: string): PickedSource {
+  if (topic === undefined) return { ...config.sources[0]!, isDefault: true };
+  const source = config.sources.find((one) => one.topic === topic);
+  if (source) return source;
+  const topics = config.sources.map((one) => one.topic).join(", ");
+  throw new UsageError(`No source has the topic "${topic}". The configuration has ${topics}`);
+}
+
+/** The source whose topic is the file's name, with or without a number after it as in `labs-2024.csv`. */
+function sourceNamed(names: readonly string[], { sources }: Config): SourceConfig | undefined {
+  for (const name of names) {
+    const found =
+      sources.find(({ topic }) => topic === name) ??
+      sources.find(({ topic }) => foldName(topic) === foldName(name)) ??
+      sources.find(({ topic }) => foldName(topic) === foldName(withoutNumber(name))) ??
+      sources.find(({ format }) => format === "omop" && isOmopName(name));
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** A table's name must say which OMOP table it is. Messages in JSON or Avro, and a pipe, show it by their columns. */
+function isPassedOverByOmop({ path, source, names, isListed }: Input): boolean {
+  if (source.format !== "omop" || omopTableOf(names) !== null) return false;
+  const holdsMessages =
+    !isListed && /\.(?:json|jsonl|ndjson|avro)(?:\.gz)?$/i.test(path) && !names.some(isOmopName);
+  return !holdsMessages && fileSize(path) !== null;
+}
+
+/** The nearest name that is a table of the model decides, so `measurement/part-0.parquet` is MEASUREMENT. */
+export function omopTableOf(names: readonly string[]): string | null {
+  return omopTable(names.find(isOmopName) ?? "");
+}
+
+/** The files that the arguments stand for, in order, each with its source. */
+export function listInputs(
+  args: readonly string[],
+  config: Config,
+  fallback: PickedSource,
+  onNotice: (notice: string) => void,
+): Input[] {
+  const passOver = (paths: readonly string[], reason: string): void => {
+    if (paths.length > 0) onNotice(passedOverNotice(paths, reason));
+  };
+  const goesByName = fallback.isDefault && config.sources.length > 1;
+  const found = findFiles(args, (paths) => passOver(paths, "no data")).map((file) => {
+    const given = file.topic === undefined ? undefined : pickSource(config, file.topic);
+    return { ...file, given, named: given || !goesByName ? undefined : sourceNamed(file.names, config) };
+  });
+  const someAreNamed = found.some(({ named }) => named);
+  const inputs = found.map(({ path, names, isListed, given, named }): Input => {
+    const source = given ?? named ?? pickSource(config, fallback.topic);
+    return { path, names, isListed, source, isStray: someAreNamed && !given && !named };
+  });
+  const strays = new Set(inputs.filter(({ isStray, isListed }) => isStray && isListed));
+  const otherTables = new Set(inputs.filter((input) => !strays.has(input) && isPassedOverByOmop(input)));
+  passOver(
+    [...strays].map(({ path }) => path),
+    "named after no source's topic (TOPIC=FILE reads one)",
+  );
+  passOver(
+    [...otherTables].map(({ path }) => path),
+    OTHER_OMOP_TABLES,
+  );
+  return inputs.filter((input) => !strays.has(input) && !otherTables.has(input));
+}

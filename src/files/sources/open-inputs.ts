@@ -1,0 +1,47 @@
+import type { Config } from "../../config/schema.js";
+import { SprimeError } from "../../errors.js";
+import { type DeadLetter, deadLetter } from "../../facts/dead-letter.js";
+import { isNamedAsData } from "../folder.js";
+import { NoPatientColumn } from "./columns.js";
+import type { Input } from "./inputs.js";
+import { openSourceFile, originOf, type SourceFile, type SourceFileOptions } from "./source-file.js";
+
+const NOTICES_OF_A_KIND = 3;
+
+/** A folder of a thousand like files would give the same notice a thousand times. */
+function fewOfEach(onNotice: (notice: string) => void): (path: string, notice: string) => void {
+  const counts = new Map<string, number>();
+  return (path, notice) => {
+    const kind = notice.replaceAll(path, "");
+    const count = (counts.get(kind) ?? 0) + 1;
+    counts.set(kind, count);
+    if (count === 1 || (count < NOTICES_OF_A_KIND && kind !== notice)) onNotice(notice);
+    else if (count === NOTICES_OF_A_KIND && kind !== notice)
+      onNotice(`${notice} (not repeated for later files)`);
+  };
+}
+
+/** Opens each input in turn. A file in a folder that cannot be read costs only itself, and is a dead letter. */
+export async function* openInputs(
+  inputs: readonly Input[],
+  config: Config,
+  options: SourceFileOptions,
+  onDeadLetter: (letter: DeadLetter) => void,
+): AsyncGenerator<{ input: Input; file: SourceFile }, void> {
+  const notify = fewOfEach(options.onNotice);
+  for (const input of inputs) {
+    const onNotice = (notice: string): void => notify(input.path, notice);
+    const file = await openSourceFile(input, config, { ...options, onNotice }).catch((error: unknown) => {
+      const isDictionary = input.isStray && error instanceof NoPatientColumn;
+      if (!(error instanceof SprimeError) || !(input.isListed || isDictionary)) throw error;
+      const isLoss = !isDictionary && isNamedAsData(input.path);
+      onNotice(`Passed over: ${isLoss ? error.message : `${input.path}, which holds no patients' records`}`);
+      const message = `The whole file is lost. ${error.message.replaceAll(input.path, "it")}`.replace(
+        ". it",
+        ". It",
+      );
+      if (isLoss) onDeadLetter(deadLetter("malformed", message, originOf(input.path, 1), null));
+    });
+    if (file) yield { input, file };
+  }
+}
