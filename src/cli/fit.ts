@@ -9,7 +9,7 @@ import { addFitFlags, type FitFlags } from "./fit/flags.js";
 import { decimalMarkOf, readInput, readingNotes } from "./fit/input.js";
 import { optionsOf } from "./fit/options.js";
 import { outputsOf } from "./fit/outputs.js";
-import { type ResultFile, refuseToOverwrite, writeResults } from "./fit/result-files.js";
+import { refuseToOverwrite, writeResults } from "./fit/result-files.js";
 import { printable } from "./fit/spelling.js";
 import { textReport } from "./fit/text-report.js";
 import { updateOf } from "./fit/update.js";
@@ -41,9 +41,8 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
 
   const version = command.parent!.version()!;
   const provenance = { version, file: basename(file), options: { ...options, decimal: flags.decimal } };
-  const files: ResultFile[] = [];
-  for (const { path, render } of outputs)
-    files.push({ path, text: await render({ table, decimal, fitted, provenance }) });
+  const finished = { table, decimal, fitted, provenance };
+  const files = outputs.map(({ path, render }) => ({ path, text: render(finished) }));
   writeResults(files, flags.out);
 
   const { outcome, leftOut } = fitted.design;

@@ -77,10 +77,11 @@ function patientWarnings({ parts, repeats }: TableDesign): string[] {
   const suspects = parts.id
     ? []
     : parts.columns.filter((one) => !taken.includes(one) && repeatsLikeIdentifier(one));
-  return suspects.map(
-    ({ name }) =>
-      `repeated-rows: ${name || "an unnamed column"} repeats like an identifier, so these rows may be the same people, and the intervals too narrow. If so, name it with --id`,
-  );
+  if (suspects.length === 0) return [];
+  const names = suspects.map(({ name }) => name || "an unnamed column").join(" and ");
+  return [
+    `repeated-rows: the values of ${names} repeat like identifiers, so these rows may be the same people, and the intervals too narrow. If so, name the patient's column with --id`,
+  ];
 }
 
 /** What reading the table showed, in the form of the estimator's warnings. */

@@ -63,7 +63,7 @@ function hasRareLevel({ kind, levels, values }: Covariate): boolean {
 }
 
 function codeWarning({ name, numbers }: NumericColumn): string[] {
-  const codes = findMissingCodes(numbers.values);
+  const codes = findMissingCodes(numbers);
   if (codes.length === 0) return [];
   const flag = `${name}=${codes.join(",")}`;
   return [

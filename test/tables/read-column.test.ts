@@ -1,16 +1,9 @@
 import { expect, test } from "vitest";
-import { readColumns } from "../../src/tables/columns/cells.js";
 import { readColumn } from "../../src/tables/columns/read-column.js";
+import { columnOf, cycle, scattered } from "./columns.js";
 
-const scattered = (i: number) => (i * 7919) % 200;
-const cycle =
-  (...cells: unknown[]) =>
-  (i: number) =>
-    cells[i % cells.length];
-function read(name: string, cell: (i: number) => unknown, wish = "none") {
-  const table = { columns: [name], rows: Array.from({ length: 200 }, (_, i) => [cell(i)]) };
-  return readColumn(readColumns(table, undefined)[0], wish);
-}
+const read = (name: string, cell: (i: number) => unknown, wish = "none") =>
+  readColumn(columnOf(name, cell), wish);
 
 test.each([
   ["numeric", "age", (i) => 20 + (scattered(i) % 70)],
@@ -19,6 +12,10 @@ test.each([
   ["numeric", "prothrombin_time", (i) => 10 + (i % 7)],
   ["numeric", "creatinine", cycle("1.2", " 0.8 ", "see note", "<0.2", "NA", "3")],
   ["numeric", "constant", () => 5],
+  ["numeric", "pain", cycle("1", "2", ".a", ".z", "._")],
+  ["binary", "smoker", cycle("0", "1", "#NULL!", "#DIV/0!", "#N/A", "#WERT!")],
+  ["empty", "ratio", cycle("#DIV/0!", "#VALUE!")],
+  ["categorical", "bed", cycle("#1", "#2", "#icu")],
   ["numeric", "saturation", (i) => `${90 + (i % 11)}%`],
   ["categorical", "dose", cycle("5 mg", "1 g")],
   ["binary", "case", cycle(0, 1, null)],

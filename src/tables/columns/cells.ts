@@ -1,6 +1,7 @@
 import { foldText } from "../../formats/names.js";
 import { type DecimalMark, type NumberProblem, parseNumber } from "../../formats/values/number.js";
 import { isGap } from "./gaps.js";
+import { plainDecimal } from "./plain-decimal.js";
 import { sharedUnit, statedUnit, withoutUnit } from "./units.js";
 
 /** A table as a file or a program gave it. Each row is as wide as `columns`. */
@@ -17,6 +18,7 @@ export interface RawColumn {
   readonly decimal: DecimalMark;
   /** Beside its numbers, in its name, or below the header. */
   readonly unit: string | null;
+  cellAt(row: number): unknown;
   /** Gathered on demand, as a numeric column has no more need of them. */
   cells(): unknown[];
 }
@@ -49,10 +51,17 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
     const counts = { usable: 0, censored: 0, ambiguous: 0, unreadable: 0 };
     return { values: new Float64Array(rows.length), unit: null, ...counts };
   });
+  const hasPoints = decimal === "point" || decimal === undefined;
   for (let i = 0; i < rows.length; i++) {
     for (let j = 0; j < all.length; j++) {
       const numbers = all[j]!;
       const cell = rows[i]![j];
+      const plain = hasPoints && typeof cell === "string" ? plainDecimal(cell) : Number.NaN;
+      if (cell === "" || !Number.isNaN(plain)) {
+        numbers.values[i] = plain;
+        if (cell !== "") numbers.usable++;
+        continue;
+      }
       let value = readNumber(cell, decimal);
       if (value === "not_a_number" && typeof cell === "string" && COMPARATOR.test(cell)) {
         const bound = readNumber(cell.replace(COMPARATOR, ""), decimal);
@@ -83,6 +92,7 @@ export function readColumns({ columns, rows, units }: RawTable, decimal: Decimal
       decimal,
       unit: unit ?? statedUnit(columns[j]!, units?.[j]),
       numbers: unit === null ? plain : readNumbersIn(unit, cells(), decimal),
+      cellAt: (row) => rows[row]![j],
       cells,
     };
   });
@@ -105,8 +115,12 @@ export function codeMatcher(codes: readonly unknown[]): (cell: unknown, value: n
   return (cell, value) => (Number.isNaN(value) ? words.has(foldText(String(cell))) : values.has(value));
 }
 
-export const hasFractions = (values: Float64Array): boolean =>
-  values.some((value) => Math.abs(value % 1) > 0);
+export function firstFraction(values: Float64Array): number {
+  for (let i = 0; i < values.length; i++) if (Math.floor(values[i]!) < values[i]!) return i;
+  return -1;
+}
+
+export const hasFractions = (values: Float64Array): boolean => firstFraction(values) >= 0;
 
 /** The least and the greatest of the values that are not NaN. */
 export function rangeOf(values: Float64Array): [number, number] {

@@ -1,10 +1,11 @@
-import { rangeOf } from "./cells.js";
+import type { Numbers } from "./cells.js";
 
 /** 7 to 9, 66, 97, 888, 998, 999.9 and their like, with either sign, and -1 to -9. */
 const CODE_SHAPE = /^(?:-[1-9]|[789]|-?(?:([5-9])\1+|9+[0-8]|9+\.9+))$/;
 /** Any other whole number may be a code once this many patients have it, and it is then nobody's own value. */
 const REPEATED = 3;
-const FEWEST_DISTINCT = 5;
+const FEWEST_DISTINCT = 4;
+const EACH_END = 10;
 /** A gap this many times as wide as the other values' range sets off even a number of no telling shape. */
 const WIDTHS_AWAY = 3;
 
@@ -15,45 +16,49 @@ interface Tally {
 
 export const hasCodeShape = (value: number): boolean => CODE_SHAPE.test(String(value));
 
-function tallyInOrder(values: Float64Array): Tally[] {
-  const tallies: Tally[] = [];
-  for (const value of values.toSorted()) {
-    if (Number.isNaN(value)) break;
-    if (tallies.at(-1)?.value === value) tallies.at(-1)!.count++;
-    else tallies.push({ value, count: 1 });
+/** The lowest and the highest distinct values in order, found in one pass and with no sorting. */
+function tallyEnds(values: Float64Array): Tally[] {
+  const ends: Tally[] = [];
+  let [innerLow, innerHigh] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]!;
+    if (!(value <= innerLow || value >= innerHigh)) continue;
+    let at = 0;
+    while (at < ends.length && ends[at]!.value < value) at++;
+    if (ends[at]?.value === value) ends[at]!.count++;
+    else ends.splice(at, 0, { value, count: 1 });
+    if (ends.length <= 2 * EACH_END) continue;
+    ends.splice(EACH_END, 1);
+    [innerLow, innerHigh] = [ends[EACH_END - 1]!.value, ends[EACH_END]!.value];
   }
-  return tallies;
-}
-
-/** Whether `candidate`, which lies outside the range of `rest`, is too far from it to be a measurement. */
-function isFar({ value, count }: Tally, rest: readonly Tally[], isLowest: boolean): boolean {
-  const [least, greatest] = [rest[0]!.value, rest.at(-1)!.value];
-  const gap = Math.max(least - value, value - greatest);
-  const width = greatest - least;
-  if (!hasCodeShape(value)) return gap > WIDTHS_AWAY * width && rest.length >= FEWEST_DISTINCT;
-  if (value < 0 && least >= 0) {
-    // A -1 beside many zeros may be the low end of a short scale.
-    const isRare = count < rest.reduce((sum, other) => sum + other.count, 0) / 20;
-    return gap > 1 || (isLowest && (width >= FEWEST_DISTINCT || isRare));
-  }
-  return gap > 2 && gap > (count >= REPEATED ? width / 3 : width);
+  return ends;
 }
 
 /** The values that lie far from a column's others and look like codes for "missing", such as -99 or 888. */
-export function findMissingCodes(values: Float64Array): number[] {
-  const mayBeCode = (end: number): boolean => Number.isInteger(end) || hasCodeShape(end);
-  if (!rangeOf(values).some(mayBeCode)) return [];
-  const tallies = tallyInOrder(values);
-  let from = tallies.findIndex(({ value }) => !hasCodeShape(value));
-  let to = tallies.findLastIndex(({ value }) => !hasCodeShape(value)) + 1;
+export function findMissingCodes({ values, usable }: Numbers): number[] {
+  const ends = tallyEnds(values);
+  let from = ends.findIndex(({ value }) => !hasCodeShape(value));
+  let to = ends.findLastIndex(({ value }) => !hasCodeShape(value)) + 1;
   if (to - from < 2) return [];
-  const isSetOff = (at: number, rest: readonly Tally[]): boolean =>
-    Number.isInteger(tallies[at]!.value) &&
-    tallies[at]!.count >= REPEATED &&
-    isFar(tallies[at]!, rest, false);
-  if (isSetOff(from, tallies.slice(from + 1, to))) from++;
-  else while (from > 0 && !isFar(tallies[from - 1]!, tallies.slice(from, to), from === 1)) from--;
-  if (isSetOff(to - 1, tallies.slice(from, to - 1))) to--;
-  else while (to < tallies.length && !isFar(tallies[to]!, tallies.slice(from, to), false)) to++;
-  return [...tallies.slice(0, from), ...tallies.slice(to)].map(({ value }) => value);
+
+  /** Whether `ends[at]` is a code, beside the values from `ends[first]` to `ends[last]`. */
+  function isCode(at: number, first: number, last: number): boolean {
+    const { value, count } = ends[at]!;
+    const [least, greatest] = [ends[first]!.value, ends[last]!.value];
+    const [gap, width] = [Math.max(least - value, value - greatest), greatest - least];
+    if (!hasCodeShape(value)) {
+      const isRepeated = Number.isInteger(value) && count >= REPEATED && last - first >= FEWEST_DISTINCT;
+      return isRepeated && (gap > WIDTHS_AWAY * width || (value < 0 && least >= 0 && gap > width / 3));
+    }
+    // A -1 beside many zeros may be the low end of a short scale.
+    if (value < 0 && least >= 0)
+      return gap > 1 || (at === 0 && (width > FEWEST_DISTINCT || count < usable / 20));
+    return gap > 2 && gap > (count >= REPEATED ? width / 3 : width);
+  }
+
+  if (isCode(from, from + 1, to - 1)) from++;
+  else while (from > 0 && !isCode(from - 1, from, to - 1)) from--;
+  if (to - from >= 2 && isCode(to - 1, from, to - 2)) to--;
+  else while (to < ends.length && !isCode(to, from, to - 1)) to++;
+  return [...ends.slice(0, from), ...ends.slice(to)].map(({ value }) => value);
 }

@@ -57,7 +57,7 @@ export class ColumnProfile {
     const table = { columns: [this.name], rows: this.kept.map((cell) => [cell]) };
     const column = readColumn(readColumns(table, this.decimal)[0]!, wish);
     if (typeof column === "string") return column;
-    return { ...column, missingCodes: column.numbers ? findMissingCodes(column.values) : [] };
+    return { ...column, missingCodes: column.numbers ? findMissingCodes(column.numbers) : [] };
   }
 
   /** Whether two patients have this level. Text that one alone has may be a name, and must not be shown. */

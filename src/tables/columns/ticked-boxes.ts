@@ -1,4 +1,4 @@
-import { hasFractions, type RawColumn } from "./cells.js";
+import { firstFraction, type RawColumn } from "./cells.js";
 import { isGap } from "./gaps.js";
 
 /** Three digits after a comma would be thousands, and a leading zero a decimal. */
@@ -37,9 +37,9 @@ export function listsBoxes(cells: readonly unknown[]): boolean {
  * Whether a column holds tick-all answers, such as `1,2` beside `3` and `1,2,4`. With no more than two
  * boxes an answer, in a file that may have decimal commas, it can only be suspected.
  */
-export function holdsTicks({ numbers, decimal, cells }: RawColumn): "surely" | "perhaps" | null {
-  if (numbers.values.some((value) => value >= 100 || value < 0)) return null;
-  if (numbers.unreadable === 0 && !hasFractions(numbers.values)) return null;
+export function holdsTicks({ numbers, decimal, cellAt, cells }: RawColumn): "surely" | "perhaps" | null {
+  const fraction = firstFraction(numbers.values);
+  if (fraction >= 0 ? !String(cellAt(fraction)).includes(",") : numbers.unreadable === 0) return null;
   const lists = [...(listsOf(cells()) ?? [])];
   const several = lists.filter(([, boxes]) => boxes.length > 1);
   if (several.length === 0) return null;
