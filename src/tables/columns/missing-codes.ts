@@ -1,11 +1,11 @@
 import type { Numbers } from "./cells.js";
 
 /** 7 to 9, 66, 97, 888, 998, 999.9 and their like, with either sign, and -1 to -9. */
-const CODE_SHAPE = /^(?:-[1-9]|[789]|-?(?:([5-9])\1+|9+[0-8]|9+\.9+))$/;
+const CODE_SHAPE = /^(?:-[1-9]|[789]|-?(?:([5-9])\1+|9+[5-8]|9+\.9+))$/;
 /** Any other whole number may be a code once this many patients have it, and it is then nobody's own value. */
 const REPEATED = 3;
 const FEWEST_DISTINCT = 4;
-const EACH_END = 10;
+const EACH_END = 12;
 /** A gap this many times as wide as the other values' range sets off even a number of no telling shape. */
 const WIDTHS_AWAY = 3;
 
@@ -48,7 +48,7 @@ export function findMissingCodes({ values, usable }: Numbers): number[] {
     const [gap, width] = [Math.max(least - value, value - greatest), greatest - least];
     if (!hasCodeShape(value)) {
       const isRepeated = Number.isInteger(value) && count >= REPEATED && last - first >= FEWEST_DISTINCT;
-      return isRepeated && (gap > WIDTHS_AWAY * width || (value < 0 && least >= 0 && gap > width / 3));
+      return isRepeated && (gap > WIDTHS_AWAY * width || (value < 0 && least >= 0 && gap > 2));
     }
     // A -1 beside many zeros may be the low end of a short scale.
     if (value < 0 && least >= 0)
