@@ -1,4 +1,4 @@
-import { addScaled, get, put, rowOf } from "./vector";
+import { addScaled, get, getInt, put, rowOf } from "./vector";
 
 /** The b ≥ 0 that minimises curvature·b²/2 − pull·b + λ·b^γ. */
 function shrink(pull: f64, curvature: f64, lambda: f64, gamma: f64): f64 {
@@ -18,13 +18,17 @@ function shrink(pull: f64, curvature: f64, lambda: f64, gamma: f64): f64 {
 
 /**
  * Fu's shooting algorithm on βᵀGβ/2 − cᵀβ + λΣ|β|^γ. `gradient` holds c − Gβ and is kept so. Returns
- * whether a sweep moved nothing by more than `tolerance`, on the scale of squared error.
+ * whether a sweep moved nothing by more than `tolerance`, on the scale of squared error. A sweep takes the
+ * `count` coordinates in `order`, of which the first `kept` have no penalty.
  */
 export function descend(
   gram: usize,
   gradient: usize,
   beta: usize,
   width: i32,
+  order: usize,
+  count: i32,
+  kept: i32,
   lambda: f64,
   gamma: f64,
   tolerance: f64,
@@ -32,12 +36,13 @@ export function descend(
 ): bool {
   for (let sweep = 0; sweep < sweeps; sweep++) {
     let largest: f64 = 0;
-    for (let j = 0; j < width; j++) {
+    for (let at = 0; at < count; at++) {
+      const j = getInt(order, at);
       const curvature = get(gram, j * width + j);
       if (curvature <= 0) continue;
       const old = get(beta, j);
       const pull = get(gradient, j) + curvature * old;
-      const next = copysign(shrink(abs(pull), curvature, lambda, gamma), pull);
+      const next = copysign(shrink(abs(pull), curvature, at < kept ? 0 : lambda, gamma), pull);
       if (next === old) continue;
       put(beta, j, next);
       addScaled(gradient, rowOf(gram, j, width), old - next, width);

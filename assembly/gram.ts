@@ -1,4 +1,4 @@
-import { dot, get, getInt, put, rowOf } from "./vector";
+import { get, getInt, put, rowOf } from "./vector";
 
 /** Rows taken at a time, so that they stay in the first-level cache. */
 export const BATCH = 64;
@@ -53,10 +53,7 @@ export function mirrorLower(matrix: usize, width: i32): void {
   }
 }
 
-/**
- * A task: adds the rows that `parts` assigns to `part` to that part's Gram matrix. Given a `contrast`,
- * each row is first multiplied by its product with it, which makes the middle of a sandwich variance.
- */
+/** A task: adds the rows that `parts` assigns to `part` to that part's Gram matrix, with `weights` if given. */
 export function addPartGram(
   part: i32,
   scratch: usize,
@@ -65,14 +62,14 @@ export function addPartGram(
   parts: usize,
   count: i32,
   width: i32,
-  contrast: usize,
+  weights: usize,
 ): void {
   const gram = rowOf(grams, part * width, width);
   let held = 0;
   for (let i = 0; i < count; i++) {
     if (getInt(parts, i) !== part) continue;
     const row = rowOf(rows, i, width);
-    const factor = f64x2.splat(contrast ? dot(row, contrast, width) : 1);
+    const factor = f64x2.splat(weights ? sqrt(max(get(weights, i), 0)) : 1);
     const copy = rowOf(scratch, held, width);
     for (let at: usize = 0; at < (<usize>width) << 3; at += 16) {
       v128.store(copy + at, f64x2.mul(factor, v128.load(row + at)));

@@ -1,9 +1,12 @@
 export { fitBends } from "./bends";
+export { coxLoss, coxResiduals, relativeRisks } from "./cox";
 export { descend } from "./descent";
 export { describeDonors, gatherPanel } from "./donors";
 export { addMoments, conditionRows, invert } from "./gaussian";
 export { addPartGram, mirrorLower } from "./gram";
+export { logisticLoss } from "./logistic";
 export { describeReceivers } from "./receivers";
 export { sumByBin } from "./relevance";
+export { addOuter, multiplyRows, rescaleColumns, sumColumns, sumRows } from "./rows";
 export { addScaled, quadraticForm } from "./vector";
 export { weighDonors } from "./weights";

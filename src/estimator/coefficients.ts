@@ -1,55 +1,75 @@
 import { SprimeError } from "../errors.js";
-import type { Regression } from "./regression/regress.js";
-import type { Scales, Summary } from "./scales.js";
-import type { Coefficient, Column } from "./types.js";
+import type { Regression, StandardizedFit } from "./families/family.js";
+import type { LinearPredictor } from "./prediction.js";
+import { type ModelTerm, termName } from "./terms.js";
+import type { Coefficient, Column, Effect } from "./types.js";
 
-const termName = ({ name, levels }: Column, level: number): string =>
-  levels ? `${name}=${levels[level]}` : name;
+/** What a standardised coefficient of 1 is for one unit of each term. */
+const unitsOf = (
+  terms: readonly ModelTerm[],
+  { factors }: StandardizedFit,
+  outcomeSpread: number,
+): number[] => terms.map(({ spread }, j) => (spread ? (outcomeSpread / spread) * factors[j]! : 0));
 
-export function featureName({ features, columns }: Scales, j: number): string {
-  return termName(columns[features[j]!.column]!, features[j]!.level);
+export function onOwnScales(
+  terms: readonly ModelTerm[],
+  fit: StandardizedFit,
+  outcome: Regression["outcome"],
+): LinearPredictor {
+  let intercept = outcome.mean + outcome.spread * fit.intercept;
+  const estimates = unitsOf(terms, fit, outcome.spread).map((unit, j) => {
+    const estimate = unit === 0 ? 0 : fit.beta[j]! * unit + 0;
+    intercept -= estimate * terms[j]!.mean;
+    if (!Number.isFinite(intercept) || (unit !== 0 && !Number.isFinite(1 / unit))) {
+      throw new SprimeError(
+        `The coefficient of ${terms[j]!.name} is beyond the range of numbers: rescale it or the outcome`,
+      );
+    }
+    return estimate;
+  });
+  return { intercept, estimates };
 }
 
-/** The fit on the covariates' own scales: one coefficient a numeric column, and one a level but the first. */
-export function publishCoefficients(
-  scales: Scales,
-  regression: Regression,
-  outcome: Summary,
-  missingRates: readonly number[],
-): { intercept: number; coefficients: Coefficient[]; estimates: number[] } {
-  let intercept = outcome.mean + outcome.spread * regression.intercept;
-  const estimates: number[] = [];
-  const coefficients = scales.columns.flatMap((column, c) =>
-    Array.from({ length: column.levels ? column.levels.length - 1 : 1 }, (_, term): Coefficient => {
-      const j = scales.firstFeature[c]! + term;
-      const feature = scales.observed[c]! > 0 ? scales.features[j] : undefined;
-      const unit = feature?.spread ? (outcome.spread / feature.spread) * regression.factors[j]! : 0;
-      const standardized = unit === 0 ? 0 : regression.beta[j]! + 0;
-      const interval = unit === 0 ? null : regression.intervals[j];
-      const name = termName(column, term + 1);
-      const coefficient = {
-        name,
-        estimate: standardized * unit,
-        standardized,
-        scale: unit === 0 ? 0 : 1 / unit,
-        selected: standardized !== 0,
-        selectionFrequency: unit === 0 ? 0 : regression.frequencies[j]!,
-        low: interval ? interval.low * unit : null,
-        high: interval ? interval.high * unit : null,
-        missingRate: missingRates[c]!,
-        effect: null,
-      };
-      if (feature) estimates.push(coefficient.estimate);
-      intercept -= coefficient.estimate * (feature?.mean ?? 0);
-      if (
-        ![intercept, coefficient.scale, coefficient.low ?? 0, coefficient.high ?? 0].every(Number.isFinite)
-      ) {
-        throw new SprimeError(
-          `The coefficient of ${name} is beyond the range of numbers: rescale it or the outcome`,
-        );
-      }
-      return coefficient;
-    }),
-  );
-  return { intercept, coefficients, estimates };
+export interface CoefficientSources {
+  readonly columns: readonly Column[];
+  readonly terms: readonly ModelTerm[];
+  readonly regression: Regression;
+  readonly effects: ReadonlyMap<string, Effect>;
+  readonly missingRates: readonly number[];
+}
+
+/** One coefficient a numeric column and one a level but the first, and after them those of the indicators. */
+export function publishCoefficients(sources: CoefficientSources): Coefficient[] {
+  const { columns, terms, regression, effects, missingRates } = sources;
+  const units = unitsOf(terms, regression, regression.outcome.spread);
+  // A column that nobody has is no term, and its `j` is -1.
+  const publish = (name: string, j: number, missingRate: number): Coefficient => {
+    const unit = units[j] ?? 0;
+    const standardized = unit === 0 ? 0 : regression.beta[j]! + 0;
+    const estimate = standardized * unit;
+    const effect = effects.get(name) ?? null;
+    return {
+      name,
+      estimate,
+      standardized,
+      scale: unit === 0 ? 0 : 1 / unit,
+      selected: standardized !== 0,
+      selectionFrequency: unit === 0 ? 0 : regression.frequencies[j]!,
+      // The estimate is shrunk, and an interval that left it out would only puzzle.
+      low: effect && Math.min(estimate, effect.low),
+      high: effect && Math.max(estimate, effect.high),
+      missingRate,
+      effect,
+    };
+  };
+  const ofColumns = columns.flatMap((column, c) => {
+    const first = terms.findIndex((term) => term.column === c && !term.isMeasured);
+    return Array.from({ length: column.levels ? column.levels.length - 1 : 1 }, (_, k) =>
+      publish(termName(column, k + 1), first < 0 ? -1 : first + k, missingRates[c]!),
+    );
+  });
+  return [
+    ...ofColumns,
+    ...terms.flatMap(({ name, isMeasured }, j) => (isMeasured ? [publish(name, j, 0)] : [])),
+  ];
 }

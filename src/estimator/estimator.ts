@@ -1,20 +1,27 @@
 import { availableParallelism } from "node:os";
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
+import { cox } from "./families/cox.js";
+import type { ModelFamily, Regressor } from "./families/family.js";
+import { linear } from "./families/linear.js";
+import { logistic } from "./families/logistic.js";
 import { type Calibration, calibrate } from "./imputation/calibrate.js";
 import { fillAsPaper } from "./imputation/paper-window.js";
 import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
+import { rowsWithIndicators } from "./indicators.js";
 import { workspace } from "./native/workspace.js";
+import { observationsOf } from "./observations.js";
 import { type EpisodeDetails, Patients } from "./patients.js";
-import { PARTS } from "./regression/part-sums.js";
-import { type Regression, regress } from "./regression/regress.js";
 import { type Refitted, report } from "./report.js";
-import { measureScales, type Summary, summarize } from "./scales.js";
+import { measureScales } from "./scales.js";
 import { WindowTable } from "./table.js";
-import type { Column, ModelOptions, RefitResultOf } from "./types.js";
+import { featureRows, orderTerms } from "./terms.js";
+import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
+
+const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 
 /** A window with fewer values than this is fitted before another thread could start. */
 const VALUES_WORTH_THREADS = 200_000;
@@ -28,14 +35,16 @@ interface Calibrated {
   /** Since the last refit: the slots that have no row yet, and the patients whose rows were struck out. */
   readonly entered: Set<number>;
   readonly left: Set<string>;
-  beta?: Float64Array;
+  /** It remembers its last solution, which serves while the terms that `key` lists stay the same. */
+  regressor?: { readonly key: string; readonly fit: Regressor };
 }
 
-type Imputed = Omit<Refitted, "patients" | "outcome" | "regression">;
+type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled">;
 
 /** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
   private readonly patients: Patients;
+  private readonly family: Family;
   private readonly threads: number;
   private calibrated: Calibrated | undefined;
 
@@ -45,6 +54,7 @@ export class Estimator {
     { threads = availableParallelism() }: { threads?: number } = {},
   ) {
     this.patients = new Patients(columns.length, options.seed);
+    this.family = options.family ?? "linear";
     this.threads = threads;
   }
 
@@ -86,7 +96,7 @@ export class Estimator {
     const table = new WindowTable(this.calibrated.table.scales, this.patients);
     table.append(this.patients.inHashOrder(this.patients.slots.values()));
     const filled = new TunedWindow(table, calibration).fill(new Set());
-    return this.conclude({ refit: "full", table, observed: drift.observed, filled }, undefined);
+    return this.conclude({ refit: "full", table, observed: drift.observed, filled });
   }
 
   private begin(): void {
@@ -95,6 +105,7 @@ export class Estimator {
     if (!outcomes.some(Number.isFinite)) {
       throw new SprimeError("No patient has an outcome, so there is nothing to fit");
     }
+    FAMILIES[this.family].check?.(this.patients);
     workspace().useThreads(slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads);
   }
 
@@ -139,43 +150,20 @@ export class Estimator {
     return { ...imputed, filled };
   }
 
-  private conclude(imputed: Imputed, memory: { beta?: Float64Array } | undefined): RefitResult {
-    const { table, observed, filled } = imputed;
-    const patients = this.patients.slots.size;
-    const { outcome, parts } = this.enterOutcomes(table);
-    // An error in what was learnt of a feature is shared by all its gaps, and so does not average out.
-    const imputationNoise = Float64Array.from(table.scales.features, ({ column }, j) => {
-      return (1 - observed[column]! / patients) ** 2 * outcome.observed * filled.learningVariances[j]!;
-    });
-    const { z, width, features } = table;
-    const context = {
-      options: this.options,
-      outcomeSpread: outcome.spread,
-      imputationNoise,
-      start: memory?.beta,
-    };
-    const regression: Regression = regress({ z, width, features, parts }, context);
-    if (memory) memory.beta = regression.beta;
-    return report({ ...imputed, patients, outcome, regression });
-  }
-
-  /** Only now, after every gap is filled, does the outcome join the rows. */
-  private enterOutcomes({ z, width, features, slots }: WindowTable): { outcome: Summary; parts: Int32Array } {
-    const { outcomes, patientHashes } = this.patients;
-    const parts = new Int32Array(slots.length).fill(-1);
-    const values = new Float64Array(slots.length);
-    let count = 0;
-    for (let row = 0; row < slots.length; row++) {
-      const slot = slots[row]!;
-      if (slot < 0 || !Number.isFinite(outcomes[slot])) continue;
-      values[count++] = outcomes[slot]!;
-      parts[row] = (patientHashes[slot]! & 0xffffff) % PARTS;
-    }
-    const outcome = summarize(values.subarray(0, count));
-    for (let row = 0, i = 0; row < slots.length; row++) {
-      if (parts[row]! < 0) continue;
-      z[row * width + features] = outcome.spread > 0 ? (values[i++]! - outcome.mean) / outcome.spread : 0;
-    }
-    return { outcome, parts };
+  /** Only now, after every gap is filled, does the outcome meet the rows. */
+  private conclude(imputed: Imputed, memory: Pick<Calibrated, "regressor"> = {}): RefitResult {
+    const { patients, options, columns } = this;
+    const { table, observed } = imputed;
+    const effects = { byName: new Map(), unfitted: [], warnings: [] };
+    const rows = options.indicators
+      ? rowsWithIndicators(table, observed, patients.slots.size)
+      : featureRows(table);
+    const { terms } = rows;
+    const order = orderTerms(terms, columns, options.keep, effects.unfitted);
+    const key = JSON.stringify([terms.map(({ name }) => name), order]);
+    if (memory.regressor?.key !== key) memory.regressor = { key, fit: FAMILIES[this.family].start(options) };
+    const observations = observationsOf(table, patients);
+    const regression = memory.regressor.fit({ ...rows, ...order, observations });
+    return report({ ...imputed, family: this.family, patients, terms, observations, regression, effects });
   }
 }

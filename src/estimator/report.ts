@@ -1,71 +1,81 @@
-import { publishCoefficients } from "./coefficients.js";
+import { onOwnScales, publishCoefficients } from "./coefficients.js";
+import type { Regression } from "./families/family.js";
 import type { Filled } from "./imputation/imputation.js";
 import type { ImputerSnapshot } from "./imputer.js";
-import type { Regression } from "./regression/regress.js";
-import type { Summary } from "./scales.js";
+import type { Observations } from "./observations.js";
+import type { Patients } from "./patients.js";
+import type { Predictor } from "./prediction.js";
 import type { WindowTable } from "./table.js";
-import type { FitSummary, RefitResultOf } from "./types.js";
+import type { ModelTerm } from "./terms.js";
+import type { Effect, Family, FitSummary, RefitResultOf } from "./types.js";
 import { warningsOf } from "./warnings.js";
 import { windowGaps } from "./window-gaps.js";
 
 export interface Refitted {
+  readonly family: Family;
   readonly refit: FitSummary["refit"];
   readonly table: WindowTable;
-  readonly patients: number;
+  readonly patients: Patients;
   /** How many of them have each column. */
   readonly observed: readonly number[];
-  readonly outcome: Summary;
   readonly filled: Filled<ImputerSnapshot["imputation"]>;
+  readonly terms: readonly ModelTerm[];
+  readonly observations: Observations;
   readonly regression: Regression;
+  readonly effects: {
+    readonly byName: ReadonlyMap<string, Effect>;
+    readonly unfitted: readonly number[];
+    readonly warnings: readonly string[];
+  };
+}
+
+function predictorOf({ family, terms, regression }: Refitted): Predictor {
+  const { outcome, survival } = regression;
+  const competing = survival?.competing ? onOwnScales(terms, survival.competing, outcome) : null;
+  return {
+    family,
+    terms,
+    ...onOwnScales(terms, regression, outcome),
+    survival: survival ? { steps: survival.steps, competing } : null,
+  };
 }
 
 /** Turns a refit's standardised workings into what is published. */
 export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
-  const { refit, table, patients, observed, outcome, filled, regression } = refitted;
+  const { family, refit, table, observed, filled, terms, observations, regression, effects } = refitted;
   const { scales } = table;
+  const { columns } = scales;
+  const patients = refitted.patients.slots.size;
   const missingRates = observed.map((count) => (patients - count) / patients);
-  const { intercept, coefficients, estimates } = publishCoefficients(
-    scales,
-    regression,
-    outcome,
-    missingRates,
-  );
+  const predictor = predictorOf(refitted);
   const gapCount = observed.reduce((sum, count) => sum + patients - count, 0);
   const cellCount = scales.features.reduce((sum, { column }) => sum + patients - observed[column]!, 0);
   const { ids, gapStart, gaps, completeCases } = windowGaps(table, patients, gapCount);
-  const withOutcome = outcome.observed;
-  const warnings = warningsOf({
-    scales,
-    regression,
-    missingRates,
-    withOutcome,
-    outcomeVaries: outcome.spread > 0,
-    withoutDonor: filled.gapsWithoutDonor / Math.max(1, cellCount),
-    donorsCapped: filled.donorsCapped,
-  });
-  const spreads = Float64Array.from(scales.columns, (_, c) => {
+  const withoutDonor = filled.gapsWithoutDonor / Math.max(1, cellCount);
+  const spreads = Float64Array.from(columns, (_, c) => {
     const j = scales.firstFeature[c]!;
     return j < scales.firstFeature[c + 1]! ? scales.features[j]!.spread : 0;
   });
-  const terms = scales.features.map(({ column, level }) => ({ column, level }));
-  const { lambda, r2 } = regression;
   return {
     summary: {
-      family: "linear",
-      events: null,
-      auc: null,
-      concordance: null,
+      family,
       patients,
-      withOutcome,
+      withOutcome: observations.rows.length,
       completeCases,
       refit,
-      lambda,
-      intercept,
-      r2,
-      warnings,
-      coefficients,
+      ...regression.figures,
+      // Cox's baseline hazard takes the place of an intercept.
+      intercept: family === "cox" ? 0 : predictor.intercept,
+      warnings: warningsOf({ ...refitted, missingRates, withoutDonor }),
+      coefficients: publishCoefficients({
+        columns,
+        terms,
+        regression,
+        effects: effects.byName,
+        missingRates,
+      }),
     },
-    snapshot: { scales, imputation: filled.snapshot, predictor: { terms, intercept, estimates } },
+    snapshot: { scales, imputation: filled.snapshot, predictor },
     spreads,
     ids,
     gapStart,

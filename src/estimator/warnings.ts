@@ -1,63 +1,53 @@
-import { featureName } from "./coefficients.js";
-import type { Regression } from "./regression/regress.js";
-import type { Scales } from "./scales.js";
+import { eventWarnings } from "./event-warnings.js";
+import type { Refitted } from "./report.js";
 
-const MOSTLY_MISSING = 0.9;
+const MOSTLY_MISSING = 0.5;
 const PATIENTS_A_COEFFICIENT = 5;
 const GAPS_WITHOUT_DONOR = 0.05;
 
-export interface Findings {
-  readonly scales: Scales;
-  readonly regression: Regression;
+export interface Findings extends Refitted {
   readonly missingRates: readonly number[];
-  readonly withOutcome: number;
-  readonly outcomeVaries: boolean;
   /** The share of gaps that had no donor. */
   readonly withoutDonor: number;
-  readonly donorsCapped: boolean;
 }
 
 const percent = (share: number): string => `${Math.min(share < 1 ? 99 : 100, Math.round(100 * share))}%`;
 
-function columnWarnings({ scales, regression, missingRates }: Findings): string[] {
-  return scales.columns.flatMap(({ name }, c) => {
+function columnWarnings({ table, terms, regression, effects }: Findings): string[] {
+  const { scales } = table;
+  const constant = (name: string): string =>
+    `constant: ${name} does not vary among the patients with an outcome, so it is not fitted`;
+  const ofColumns = scales.columns.flatMap(({ name }, c) => {
     if (scales.observed[c] === 0)
       return `absent: no patient has ${name}, so it is neither imputed nor fitted`;
+    if (effects.unfitted.includes(c)) return [];
     const first = scales.firstFeature[c]!;
-    const features = Array.from({ length: scales.firstFeature[c + 1]! - first }, (_, term) => first + term);
-    const constant = features.filter((j) => regression.factors[j] === 0);
-    const names = constant.length === features.length ? [name] : constant.map((j) => featureName(scales, j));
-    const warnings = names.map(
-      (term) => `constant: ${term} does not vary among the patients with an outcome, so it is not fitted`,
-    );
-    if (missingRates[c]! >= MOSTLY_MISSING) {
-      const rate = percent(missingRates[c]!);
-      warnings.push(
-        `mostly-missing: ${name} is missing in ${rate} of patients, so its coefficient rests on few`,
-      );
-    }
-    return warnings;
+    const own = terms.slice(first, scales.firstFeature[c + 1]);
+    const still = own.filter((_, k) => regression.factors[first + k] === 0);
+    return still.length === own.length ? constant(name) : still.map((term) => constant(term.name));
   });
+  const still = terms.filter(
+    ({ isMeasured, sameAs }, j) => isMeasured && !sameAs && regression.factors[j] === 0,
+  );
+  return [...ofColumns, ...still.map(({ name }) => constant(name))];
 }
 
-/** What a statistician would want to know of a refit, each as `code: sentence`. */
-export function warningsOf(findings: Findings): string[] {
-  const { scales, regression, withOutcome, withoutDonor } = findings;
-  const { varying, collinear, inverse } = regression.identification;
-  const warnings = columnWarnings(findings);
-  if (!findings.outcomeVaries) {
-    warnings.push("constant-outcome: every patient has the same outcome, so there is nothing to explain");
-  }
-  if (collinear.length > 0) {
-    const names = collinear.map((j) => featureName(scales, j)).join(", ");
+function gapWarnings({ table, terms, missingRates, withoutDonor, filled }: Findings): string[] {
+  const warnings: string[] = [];
+  const sparse = table.scales.columns.flatMap(({ name }, c) =>
+    missingRates[c]! > MOSTLY_MISSING && missingRates[c]! < 1
+      ? [`${name} (${percent(missingRates[c]!)})`]
+      : [],
+  );
+  if (sparse.length > 0) {
     warnings.push(
-      `collinear: ${names} are collinear with other covariates, so their own effects are uncertain`,
+      `mostly-missing: most patients lack ${sparse.join(", ")}, so the values fitted there are mostly imputed`,
     );
   }
-  if (withOutcome < PATIENTS_A_COEFFICIENT * varying.length) {
-    const effect = inverse ? "the fit is unstable" : "the fit is unstable and its intervals are approximate";
+  const repeated = terms.flatMap(({ name, sameAs }) => (sameAs ? [`${name} (as ${sameAs})`] : []));
+  if (repeated.length > 0) {
     warnings.push(
-      `few-patients: too few patients with an outcome (${withOutcome}) for the covariates (${varying.length}), so ${effect}`,
+      `measured-together: an indicator that repeats another is not fitted, and the other stands for both: ${repeated.join(", ")}`,
     );
   }
   if (withoutDonor >= GAPS_WITHOUT_DONOR) {
@@ -65,13 +55,50 @@ export function warningsOf(findings: Findings): string[] {
       `no-donors: ${percent(withoutDonor)} of gaps have no donor, and were filled by the linear model`,
     );
   }
-  if (findings.donorsCapped) {
+  if (filled.donorsCapped) {
     warnings.push(
       "donors-capped: common patterns use a random sample of their donors, where the paper uses all",
+    );
+  }
+  return warnings;
+}
+
+function fitWarnings({ terms, observations, regression }: Findings): string[] {
+  const { varying, collinear } = regression.identification;
+  const withOutcome = observations.rows.length;
+  const warnings = [...regression.warnings];
+  if (regression.weak) {
+    warnings.push(
+      "weak-model: in cross-validation the model does no better than one with no covariates, or too little to tell from chance, so what it selects means little",
+    );
+  }
+  if (collinear.length > 0) {
+    const names = collinear
+      .toSorted((a, b) => a - b)
+      .map((j) => terms[j]!.name)
+      .join(", ");
+    warnings.push(
+      `collinear: ${names} are collinear with other covariates, so their own effects are uncertain`,
+    );
+  }
+  if (withOutcome < PATIENTS_A_COEFFICIENT * varying.length) {
+    warnings.push(
+      `few-patients: too few patients with an outcome (${withOutcome}) for the covariates (${varying.length}), so the fit is unstable`,
     );
   }
   if (!regression.converged) {
     warnings.push("not-converged: the solver did not converge, so the coefficients are approximate");
   }
   return warnings;
+}
+
+/** What a statistician would want to know of a refit, each as `code: sentence`. */
+export function warningsOf(findings: Findings): string[] {
+  return [
+    ...fitWarnings(findings),
+    ...eventWarnings(findings),
+    ...columnWarnings(findings),
+    ...gapWarnings(findings),
+    ...findings.effects.warnings,
+  ];
 }

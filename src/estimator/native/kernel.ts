@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import type { LikelihoodKernel } from "./likelihood-kernel.js";
 
 /** A byte offset into the kernel's memory. */
 export type Pointer = number;
@@ -19,7 +20,7 @@ export const TASKS = [
 export type TaskName = (typeof TASKS)[number];
 
 /** The exports of `assembly/index.ts`, where each is explained. */
-export interface Kernel extends Record<TaskName, Task> {
+export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel {
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
   quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
   invert(matrix: Pointer, pivots: Pointer, size: number, width: number): void;
@@ -41,6 +42,9 @@ export interface Kernel extends Record<TaskName, Task> {
     gradient: Pointer,
     beta: Pointer,
     width: number,
+    order: Pointer,
+    count: number,
+    kept: number,
     lambda: number,
     gamma: number,
     tolerance: number,

@@ -1,9 +1,8 @@
 import { workspace } from "../native/workspace.js";
-import { PARTS, pooled } from "./part-sums.js";
+import { FOLDS, pooled } from "./part-sums.js";
 import { type Problem, patientsIn, problemOf, residualContrast } from "./problem.js";
 import { Solver } from "./solver.js";
 
-const FOLDS = PARTS / 2;
 const STEPS_A_DECADE = 12;
 
 export interface Score {
@@ -14,13 +13,40 @@ export interface Score {
 }
 
 /** From the λ at which the lasso selects nothing down to where the penalty no longer matters. */
-export function lambdaGrid({ cross, patients, features }: Problem, gamma: number): number[] {
-  const steepest = cross.reduce((most, value) => Math.max(most, Math.abs(value)), 1e-12);
+export function gridFrom(steepest: number, gamma: number, morePatientsThanTerms: boolean): number[] {
+  // A hair above, so that rounding selects nothing there.
+  const top = Math.max(steepest * (1 + 1e-9), 1e-12);
   // Above γ = 1 no λ selects nothing, so the grid starts higher.
   const above = 2 * (gamma - 1);
-  const below = patients > features ? 4 : 2;
+  const below = morePatientsThanTerms ? 4 : 2;
   const length = Math.round((above + below) * STEPS_A_DECADE) + 1;
-  return Array.from({ length }, (_, step) => steepest * 10 ** (above - step / STEPS_A_DECADE));
+  return Array.from({ length }, (_, step) => top * 10 ** (above - step / STEPS_A_DECADE));
+}
+
+export function lambdaGrid(problem: Problem, gamma: number): number[] {
+  const { order, kept, patients, features } = problem;
+  const adjusted = new Solver({ ...problem, order: order.subarray(0, kept) }, 1);
+  if (kept > 0) adjusted.solve(0);
+  const steepest = order
+    .subarray(kept)
+    .reduce((most, j) => Math.max(most, Math.abs(adjusted.gradient[j]!)), 0);
+  return gridFrom(steepest, gamma, patients > features);
+}
+
+/** The cross-validated error of the outcome's mean. */
+export function errorWithoutCovariates(sums: readonly Float64Array[], whole: Problem): number {
+  const { width, features, patients, means, outcomeVariance } = whole;
+  let error = outcomeVariance;
+  for (let fold = 0; fold < FOLDS; fold++) {
+    const inFold = (row: number): number =>
+      sums[fold]![row * width + features + 1]! + sums[fold + FOLDS]![row * width + features + 1]!;
+    const held = inFold(features + 1);
+    const excess = inFold(features) - held * means[features]!;
+    // Without the fold the mean moves away from it by this much.
+    const shift = excess / (patients - held);
+    error += (2 * shift * excess + held * shift ** 2) / patients;
+  }
+  return error;
 }
 
 function foldErrors(training: Problem, heldOut: Float64Array, lambdas: number[], gamma: number): number[] {

@@ -1,3 +1,4 @@
+import { SprimeError } from "../../errors.js";
 import { cholesky } from "../matrices.js";
 import type { Problem } from "./problem.js";
 
@@ -14,25 +15,38 @@ export interface Identification {
   readonly varying: readonly number[];
   /** Those of them that are no combination of earlier ones. */
   readonly independent: readonly number[];
-  /** G⁻¹ on `independent`; null where least squares would leave no degree of freedom. */
-  readonly inverse: number[][] | null;
+  /** Whether a fit with no penalty would leave a degree of freedom. */
+  readonly enoughPatients: boolean;
   readonly collinear: readonly number[];
-  /** Features whose effects cannot be told apart at all. */
-  readonly confounded: readonly number[];
+  /** Whether every penalty has only one solution. */
+  readonly unique: boolean;
 }
 
-export function identify({ gram, width, factors, patients }: Problem): Identification {
-  const varying = [...factors.keys()].filter((j) => factors[j]! > 0);
-  const unidentified = { varying, independent: varying, inverse: null, collinear: [], confounded: [] };
+export function identify({ gram, width, factors, order, patients }: Problem): Identification {
+  const varying = [...order].filter((j) => factors[j]! > 0);
   const jittered = patients > varying.length + 1 ? cholesky(gram, width, varying, JITTER) : null;
-  if (!jittered) return unidentified;
-  const independent = varying.filter((_, a) => jittered.pivots[a]! > ALIASED);
-  const inverse = cholesky(gram, width, independent)?.inverse();
-  if (!inverse) return unidentified;
-  const inflation = independent.length === varying.length ? inverse : jittered.inverse();
-  const inflatedPast = (limit: number): number[] => varying.filter((_, a) => inflation[a]![a]! > limit);
+  if (!jittered) {
+    const enoughPatients = varying.length === 0;
+    return { varying, independent: varying, enoughPatients, collinear: [], unique: false };
+  }
+  const variances = varying.map((j) => gram[j * width + j]!);
+  const independent = varying.filter((_, a) => jittered.pivots[a]! > ALIASED * variances[a]!);
+  const inflations = jittered.inverse().map((row, a) => row[a]! * variances[a]!);
   // Chance alone inflates every variance by this much.
   const chance = patients / (patients - varying.length);
-  const collinear = inflatedPast(COLLINEAR * chance);
-  return { varying, independent, inverse, collinear, confounded: inflatedPast(1 / ALIASED) };
+  const collinear = varying.filter((_, a) => inflations[a]! > COLLINEAR * chance);
+  const unique = inflations.every((inflation) => inflation <= 1 / ALIASED);
+  return { varying, independent, enoughPatients: true, collinear, unique };
+}
+
+export function requireEnoughPatients(
+  fit: string,
+  { varying, enoughPatients }: Identification,
+  patients: number,
+): void {
+  if (enoughPatients) return;
+  throw new SprimeError(
+    `${fit} has too few patients: ${varying.length} coefficients need at least ${varying.length + 2} ` +
+      `patients with an outcome, and there are ${patients}. Use the lasso, or fewer covariates`,
+  );
 }

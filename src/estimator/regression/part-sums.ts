@@ -2,6 +2,7 @@ import { workspace } from "../native/workspace.js";
 
 /** Patients fall into parts by hash. Two parts make a fold, and half of them a resample. */
 export const PARTS = 20;
+export const FOLDS = PARTS / 2;
 
 /** Rows of features that end with the standardised outcome and a 1. */
 export interface RegressionRows {
@@ -15,11 +16,8 @@ export interface RegressionRows {
 /** Rows are copied to the kernel so many numbers at a time. */
 const SLAB_DOUBLES = 1 << 17;
 
-/**
- * ZᵀZ of each part, in the workspace. With the outcome and the 1 in Z it holds every sum that a fit needs.
- * Given a `contrast`, each row is weighted by its squared residual.
- */
-export function partSums({ z, width, parts }: RegressionRows, contrast?: Float64Array): Float64Array[] {
+/** ZᵀZ of each part, in the workspace. With the outcome and the 1 in Z it holds every sum that a fit needs. */
+export function partSums({ z, width, parts }: RegressionRows): Float64Array[] {
   const space = workspace();
   const size = width * width;
   const sums = space.doubles(PARTS * size);
@@ -27,12 +25,11 @@ export function partSums({ z, width, parts }: RegressionRows, contrast?: Float64
   space.scoped(() => {
     const slab = space.doubles(slabRows * width);
     const slabParts = space.ints(slabRows);
-    const weights = contrast ? space.doubles(contrast).byteOffset : 0;
     for (let first = 0; first < parts.length; first += slabRows) {
       const count = Math.min(slabRows, parts.length - first);
       slab.set(z.subarray(first * width, (first + count) * width));
       slabParts.set(parts.subarray(first, first + count));
-      const args = [sums.byteOffset, slab.byteOffset, slabParts.byteOffset, count, width, weights];
+      const args = [sums.byteOffset, slab.byteOffset, slabParts.byteOffset, count, width, 0];
       space.run("addPartGram", PARTS, 64 * width, args);
     }
   });

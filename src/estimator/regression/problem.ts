@@ -1,7 +1,10 @@
 import { workspace } from "../native/workspace.js";
+import type { TermOrder } from "../terms.js";
 
 /** Where the sums are in a Gram matrix, and what makes each feature's variance 1 in the whole window. */
-export interface Standardization {
+export interface Standardization extends TermOrder {
+  /** In the workspace. */
+  readonly order: Int32Array;
   readonly width: number;
   readonly features: number;
   /** One over each feature's standard deviation; 0 keeps it out of the fit. */
@@ -25,28 +28,38 @@ const CONSTANT = 1e-11;
 
 export function patientsIn(
   sums: Float64Array,
-  { width, features }: Omit<Standardization, "factors">,
+  { width, features }: Pick<Standardization, "width" | "features">,
 ): number {
   return sums[(features + 1) * width + features + 1]!;
 }
 
-function varianceOf(sums: Float64Array, width: number, features: number, j: number): number {
-  const n = patientsIn(sums, { width, features });
-  const meanSquare = sums[j * width + j]! / n;
-  const variance = meanSquare - (sums[(features + 1) * width + j]! / n) ** 2;
+export function varianceFrom(meanSquare: number, mean: number): number {
+  const variance = meanSquare - mean ** 2;
   return variance > CONSTANT * meanSquare && variance > 1e-20 ? variance : 0;
 }
 
-export function standardizationOf(sums: Float64Array, width: number, features: number): Standardization {
-  const factors = new Float64Array(features).map((_, j) => {
+function varianceOf(sums: Float64Array, width: number, features: number, j: number): number {
+  const n = patientsIn(sums, { width, features });
+  return varianceFrom(sums[j * width + j]! / n, sums[(features + 1) * width + j]! / n);
+}
+
+export function standardizationOf(
+  sums: Float64Array,
+  width: number,
+  features: number,
+  terms: TermOrder,
+): Standardization {
+  const order = workspace().ints(terms.order);
+  const factors = new Float64Array(features);
+  for (const j of order) {
     const variance = varianceOf(sums, width, features, j);
-    return variance > 0 ? 1 / Math.sqrt(variance) : 0;
-  });
-  return { width, features, factors };
+    factors[j] = variance > 0 ? 1 / Math.sqrt(variance) : 0;
+  }
+  return { width, features, factors, order, kept: terms.kept };
 }
 
 export function problemOf(sums: Float64Array, standardization: Standardization): Problem {
-  const { width, features } = standardization;
+  const { width, features, order, kept } = standardization;
   const patients = patientsIn(sums, standardization);
   const means = new Float64Array(features + 1);
   const factors = new Float64Array(features);
@@ -66,7 +79,7 @@ export function problemOf(sums: Float64Array, standardization: Standardization):
     cross[j] = (sums[j * width + features]! * share - mean * means[features]!) * factor;
   }
   const outcomeVariance = varianceOf(sums, width, features, features);
-  return { width, features, factors, patients, gram, cross, means, outcomeVariance };
+  return { width, features, factors, order, kept, patients, gram, cross, means, outcomeVariance };
 }
 
 /** Writes the vector whose product with a row is that row's residual under β. */

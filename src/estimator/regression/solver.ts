@@ -9,7 +9,7 @@ const ACCEPTABLE_GAP = 1e-7;
 const ROUNDS = 40;
 const SWEEPS = 250;
 
-/** Minimises the squared error over 2n plus λΣ|β|^γ, each time from the solution before. */
+/** Minimises the squared error over 2n plus λΣ|β|^γ over the terms not kept, each time from the solution before. */
 export class Solver {
   readonly beta: Float64Array;
   /** c − Gβ: each feature's covariance with the residual. */
@@ -55,22 +55,26 @@ export class Solver {
   }
 
   private descend(lambda: number, tolerance: number): boolean {
-    const { gram, width } = this.problem;
+    const { gram, width, order, kept } = this.problem;
     const pointers = [gram.byteOffset, this.gradient.byteOffset, this.beta.byteOffset] as const;
-    return workspace().kernel.descend(...pointers, width, lambda, this.gamma, tolerance, SWEEPS) !== 0;
+    const terms = [width, order.byteOffset, order.length, kept] as const;
+    return workspace().kernel.descend(...pointers, ...terms, lambda, this.gamma, tolerance, SWEEPS) !== 0;
   }
 
   /** Descent crawls among correlated features. With the signs known, one linear system finishes the job. */
   private solveActiveSet(lambda: number): void {
-    const { gram, width } = this.problem;
+    const { gram, width, order, kept } = this.problem;
     const { beta, gradient, gamma } = this;
-    const active = [...beta.keys()].filter((j) => beta[j] !== 0);
-    const slope = (j: number): number => lambda * (gamma === 1 ? Math.sign(beta[j]!) : 2 * beta[j]!);
-    const factor = cholesky(gram, width, active, gamma === 1 ? 1e-10 : 2 * lambda);
+    const active = [...order].filter((j) => beta[j] !== 0);
+    const weight = (j: number): number => (order.subarray(0, kept).includes(j) ? 0 : lambda);
+    const slope = (j: number): number => weight(j) * (gamma === 1 ? Math.sign(beta[j]!) : 2 * beta[j]!);
+    const curved = gram.slice();
+    for (const j of active) curved[j * width + j]! += (gamma === 2 && 2 * weight(j)) || 1e-10;
+    const factor = cholesky(curved, width, active);
     if (!factor) return;
     const step = factor.solve(active.map((j) => gradient[j]! - slope(j)));
     const crossings = active.map((j, a) =>
-      gamma === 1 && step[a]! * beta[j]! < 0 ? -beta[j]! / step[a]! : 2,
+      gamma === 1 && weight(j) > 0 && step[a]! * beta[j]! < 0 ? -beta[j]! / step[a]! : 2,
     );
     const length = Math.min(1, ...crossings);
     for (const [a, j] of active.entries())
@@ -79,24 +83,30 @@ export class Solver {
   }
 
   private dualityGap(lambda: number): number {
-    const { cross, features, outcomeVariance } = this.problem;
+    const { cross, order, kept, outcomeVariance } = this.problem;
     const { beta, gradient, gamma } = this;
     let squaredError = outcomeVariance;
     let penalty = 0;
     let inner = 0;
     let steepest = 0;
     let conjugate = 0;
-    for (let j = 0; j < features; j++) {
+    // A term with no penalty is done when it has no slope.
+    let unsettled = 0;
+    for (const [at, j] of order.entries()) {
       const slope = Math.abs(gradient[j]!);
       squaredError -= beta[j]! * (cross[j]! + gradient[j]!);
+      if (at < kept || lambda === 0) {
+        unsettled += slope ** 2;
+        continue;
+      }
       penalty += lambda * Math.abs(beta[j]!) ** gamma;
       inner += beta[j]! * gradient[j]!;
       steepest = Math.max(steepest, slope);
       if (gamma > 1) conjugate += (gamma - 1) * lambda * (slope / (lambda * gamma)) ** (gamma / (gamma - 1));
     }
-    if (gamma > 1) return penalty + conjugate - inner;
+    if (gamma > 1) return unsettled + penalty + conjugate - inner;
     // The residual, shrunk until no feature's covariance with it passes λ, is a feasible dual point.
     const shrink = steepest > lambda ? lambda / steepest : 1;
-    return (squaredError * (1 - shrink) ** 2) / 2 + penalty - shrink * inner;
+    return unsettled + (Math.abs(squaredError) * (1 - shrink) ** 2) / 2 + penalty - shrink * inner;
   }
 }

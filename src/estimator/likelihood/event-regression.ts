@@ -1,0 +1,132 @@
+import type { Regression, StandardizedFit } from "../families/family.js";
+import { isWeak, selectionFrequencies } from "../regression/selection.js";
+import type { ModelOptions } from "../types.js";
+import type { FittedRows } from "./fitted-rows.js";
+import { FOLD_MASKS } from "./folds.js";
+import { totalLoss } from "./lambda-search.js";
+import { type Likelihood, Objective } from "./objective.js";
+import { concordanceInFolds, separates } from "./ranking.js";
+import { leadingTerms, separatingTerms } from "./separation.js";
+import { type Bookmark, type Penalty, type Tuning, tuneAfresh, tuneNear } from "./tuning.js";
+
+/** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
+const EVENTS_CHANGED = 1.25;
+/** Above this concordance, a fit is tried with next to no penalty to see whether it separates. */
+const SUSPICIOUS = 0.97;
+/** An unpenalised coefficient this large, for its term's whole reach, may be running away. */
+const LARGE_EFFECT = 12;
+
+export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
+  readonly lambda: number;
+  /** Cross-validated. */
+  readonly concordance: number | null;
+}
+
+interface Solved extends Tuning {
+  readonly objective: Objective;
+  readonly beta: Float64Array;
+  readonly converged: boolean;
+}
+
+/** The penalised fit of a likelihood to one window, refit after refit. */
+export class EventRegression {
+  private readonly penalty: Penalty;
+  private last: { bookmark: Bookmark; eventsAtSurvey: number } | undefined;
+
+  constructor(private readonly options: ModelOptions) {
+    const rule = options.penalty === "none" ? 0 : options.lambda;
+    this.penalty = { rule, gamma: rule === 0 ? 1 : options.gamma };
+  }
+
+  /** The coefficients alone. */
+  solve(rows: FittedRows, likelihood: Likelihood): StandardizedFit & { converged: boolean } {
+    return standardizedFit(rows, this.settle(rows, likelihood));
+  }
+
+  /** The coefficients, and all that says how far to trust them. */
+  fit(rows: FittedRows, likelihood: Likelihood): EventFit {
+    const solved = this.settle(rows, likelihood);
+    const { objective, path, lambda, point, identification } = solved;
+    let concordance: number | null = null;
+    let weak = false;
+    if (point) {
+      for (const [fold, { beta }] of point.folds.entries()) objective.predict(beta, FOLD_MASKS[fold]);
+      concordance = concordanceInFolds(rows, objective.predictors);
+      const plain = objective.heldOutLosses(objective.withoutCovariates(), FOLD_MASKS);
+      weak = isWeak(plain.reduce((sum, loss) => sum + loss, 0) - totalLoss(point));
+    }
+    const fit = standardizedFit(rows, solved);
+    const { sums, whole } = path.expansion;
+    const solution = {
+      beta: fit.beta,
+      lambda: (lambda * rows.count) / whole.patients,
+      gamma: this.penalty.gamma,
+      weak,
+    };
+    const frequencies = selectionFrequencies(sums, whole, solution, this.options.seed);
+    const separating = separatingIn(solved, concordance);
+    if (separating.length > 0) this.last = undefined;
+    return {
+      ...fit,
+      outcome: { mean: 0, spread: 1 },
+      lambda,
+      concordance,
+      frequencies,
+      identification,
+      weak,
+      separating,
+    };
+  }
+
+  private settle(rows: FittedRows, likelihood: Likelihood): Solved {
+    const objective = new Objective(rows, likelihood);
+    const finish = (tuning: Tuning): Solved => ({
+      ...tuning,
+      ...tuning.path.solve(tuning.lambda),
+      objective,
+    });
+    const { last, penalty } = this;
+    this.last = undefined;
+    const alike =
+      last && Math.abs(Math.log(rows.eventCount / last.eventsAtSurvey)) < Math.log(EVENTS_CHANGED);
+    const tuning = alike ? tuneNear(objective, penalty, last.bookmark) : undefined;
+    const near = tuning && finish(tuning);
+    const trusted = near?.converged && !mayRunAway(rows, near);
+    const solved = trusted ? near : finish(tuneAfresh(objective, penalty));
+    if (solved.converged && solved.restrained.length === 0) {
+      this.last = {
+        bookmark: solved.bookmark,
+        eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
+      };
+    }
+    return solved;
+  }
+}
+
+function mayRunAway({ order, kept, reach }: FittedRows, { beta, lambda }: Solved): boolean {
+  const free = Array.from(order).slice(0, lambda === 0 ? undefined : kept);
+  return free.some((j) => Math.abs(beta[j]!) * reach[j]! > LARGE_EFFECT);
+}
+
+function standardizedFit(rows: FittedRows, solved: Solved): StandardizedFit & { converged: boolean } {
+  const beta = solved.beta.slice(0, rows.features);
+  const factors = rows.factors.slice(0, rows.features);
+  const intercept = beta.reduce(
+    (sum, value, j) => sum - value * factors[j]! * rows.means[j]!,
+    solved.beta[rows.features + 1]!,
+  );
+  return { beta, factors, intercept, converged: solved.converged };
+}
+
+function separatingIn({ objective, path, lambda, restrained }: Solved, concordance: number | null): number[] {
+  const { rows } = objective;
+  const alone = separatingTerms(rows);
+  if (alone.length > 0 || restrained.length > 0) return alone.length > 0 ? alone : [...restrained];
+  if (lambda === 0 || (concordance ?? 0) < SUSPICIOUS) return [];
+  for (let share = 0.1; share > 1e-5; share /= 10) {
+    const beta = path.approach(lambda * share);
+    const predictors = objective.predict(beta);
+    if (separates(rows, (row) => predictors[row]!)) return leadingTerms(beta, rows.features);
+  }
+  return [];
+}
