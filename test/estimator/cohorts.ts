@@ -1,5 +1,6 @@
 import { modelSchema } from "../../src/config/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
+import { Imputer } from "../../src/estimator/imputer.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
 
 export const numeric = (name: string) => ({ name, levels: null, min: -Infinity, max: Infinity });
@@ -26,10 +27,20 @@ export function drawPatient(seed: number) {
 
 export const drawPatients = (count: number) => Array.from({ length: count }, (_, i) => drawPatient(i));
 
-export function estimatorOf(patients, { columns = COLUMNS, threads = 1, ...options } = {}) {
-  const estimator = new Estimator(columns, modelSchema.parse(options), { threads });
-  for (const [i, { x, y }] of patients.entries()) estimator.add(`p${i}`, Float64Array.from(x), y);
+export function estimatorOf(
+  patients,
+  { columns = COLUMNS, threads = 1, horizon = undefined, ...options } = {},
+) {
+  const estimator = new Estimator(columns, { ...modelSchema.parse(options), horizon }, { threads });
+  for (const [i, { x, y, ...details }] of patients.entries()) {
+    estimator.add(`p${i}`, Float64Array.from(x), y, details);
+  }
   return estimator;
+}
+
+export function predictionsOf({ snapshot }, patients) {
+  const imputer = new Imputer(snapshot);
+  return patients.map(({ x }) => imputer.impute(Float64Array.from(x)).prediction);
 }
 
 /** Each patient's imputed values. */
