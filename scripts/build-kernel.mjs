@@ -3,7 +3,11 @@ import { dirname } from "node:path";
 
 const TARGET = "dist/estimator/native/kernel.wasm";
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const sources = ["scripts/build-kernel.mjs", ...readdirSync("assembly").map((name) => `assembly/${name}`)];
+const ENTRIES = ["assembly/index.ts", "assembly/effects/index.ts"];
+const sources = [
+  "scripts/build-kernel.mjs",
+  ...readdirSync("assembly", { recursive: true }).map((name) => `assembly/${name}`),
+];
 
 if (sources.some((source) => changedAt(source) >= changedAt(TARGET))) {
   const { default: asc } = await import("assemblyscript/asc");
@@ -13,10 +17,10 @@ if (sources.some((source) => changedAt(source) >= changedAt(TARGET))) {
   // Renamed into place, so that a running process never reads half a file.
   const draft = `${TARGET}.${process.pid}.wasm`;
   mkdirSync(dirname(TARGET), { recursive: true });
-  // Warning 112 is of vectors crossing to JavaScript, which none of the exports of index.ts has.
+  // Warning 112 is of vectors crossing to JavaScript, which none of the exports has.
   const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads --disableWarning 112
     --importMemory --sharedMemory --initialMemory 2 --maximumMemory 32768`;
-  const { error } = await asc.main(["assembly/index.ts", "--outFile", draft, ...flags.split(/\s+/)], {
+  const { error } = await asc.main([...ENTRIES, "--outFile", draft, ...flags.split(/\s+/)], {
     stderr: process.stderr,
   });
   if (error) throw error;

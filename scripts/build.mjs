@@ -6,4 +6,5 @@ const run = (command) => execSync(command, { stdio: ["ignore", 2, 2] });
 await import("./build-kernel.mjs");
 run("tsc");
 run("node scripts/bundle-page.mjs");
+await import("./build-distributions.mjs");
 chmodSync("dist/cli/main.js", 0o755);

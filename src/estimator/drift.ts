@@ -1,3 +1,4 @@
+import { WILD_SHARE } from "./imputation/fences.js";
 import type { Scales } from "./scales.js";
 
 /** The share of a window that may enter, or leave, under one calibration. */
@@ -20,10 +21,13 @@ export class Drift {
   /** By feature, standardised. */
   private readonly sums: Float64Array;
   private readonly squares: Float64Array;
+  /** By feature, how many more wild values there are than there were. */
+  private readonly wild: Int32Array;
 
   constructor(private readonly scales: Scales) {
     this.observed = [...scales.observed];
     this.sums = new Float64Array(scales.features.length);
+    this.wild = new Int32Array(scales.features.length);
     this.squares = Float64Array.from(scales.features, ({ observed, spread }) => (spread > 0 ? observed : 0));
   }
 
@@ -38,12 +42,15 @@ export class Drift {
       this.observed[c]! += sign;
       if (scales.observed[c] === 0) this.novelty = true;
       for (let j = scales.firstFeature[c]!; j < scales.firstFeature[c + 1]!; j++) {
-        const { level, mean, spread, least, greatest } = scales.features[j]!;
+        const { level, mean, spread, least, greatest, floor, ceiling } = scales.features[j]!;
         const value = level < 0 ? raw : Number(raw === level);
+        const wild = value < floor || value > ceiling;
+        if (wild) this.wild[j]! += sign;
         if (spread === 0 && (value < least || value > greatest)) this.novelty = true;
-        const score = spread > 0 ? (value - mean) / spread : 0;
+        // The scales left wild values out, which is as if each were a typical one.
+        const score = spread > 0 && !wild ? (value - mean) / spread : 0;
         this.sums[j]! += sign * score;
-        this.squares[j]! += sign * score * score;
+        this.squares[j]! += wild ? sign : sign * score * score;
       }
     }
   }
@@ -63,6 +70,8 @@ export class Drift {
     const { column, spread } = this.scales.features[j]!;
     if (spread === 0) return false;
     const count = this.observed[column]!;
+    // So many are no slips, but a new unit or a new group of patients.
+    if (this.wild[j]! > WILD_SHARE * count) return true;
     const mean = this.sums[j]! / count;
     const variance = this.squares[j]! / count - mean * mean;
     const slack = 1 + CHANCE / count;

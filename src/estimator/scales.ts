@@ -1,18 +1,27 @@
+import { type Fences, fencesOf, NO_FENCES } from "./imputation/fences.js";
 import { padded } from "./native/kernel.js";
 import type { Patients } from "./patients.js";
-import type { Column } from "./types.js";
+import type { Column, ModelOptions } from "./types.js";
 
-/** What the model works on: a numeric covariate, or the indicator of a level other than the reference. */
-export interface Feature {
-  readonly column: number;
-  /** The level that it indicates, or -1. */
-  readonly level: number;
+export interface Summary {
   readonly observed: number;
   readonly mean: number;
-  /** The standard deviation of its observed values; 0 for a constant. */
+  /** The standard deviation; 0 for a constant. */
   readonly spread: number;
   readonly least: number;
   readonly greatest: number;
+}
+
+/**
+ * What the model works on: a numeric covariate, or the indicator of a level other than the reference.
+ * Values beyond its fences count as observed, and are otherwise left out of its summary.
+ */
+export interface Feature extends Summary, Fences {
+  readonly column: number;
+  /** The level that it indicates, or -1. */
+  readonly level: number;
+  /** Its values in order, if it is a stage or a score: a few whole numbers. */
+  readonly grades: readonly number[] | null;
 }
 
 /** How covariates become standardised features. A covariate that nobody has gets none. */
@@ -31,7 +40,9 @@ export interface Scales {
 /** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
 const FARTHEST = 1e6;
 
-export type Summary = Omit<Feature, "column" | "level">;
+const MOST_GRADES = 16;
+/** Fewer patients than this for each value may differ by chance, and are no sign of a score. */
+const PATIENTS_A_GRADE = 3;
 
 export function summarize(values: Float64Array): Summary {
   const observed = values.length;
@@ -68,15 +79,48 @@ function observedValues(patients: Patients, slots: Int32Array, column: number, i
   return count;
 }
 
-export function measureScales(columns: readonly Column[], patients: Patients, slots: Int32Array): Scales {
+function gradesOf(values: Float64Array): number[] | null {
+  const grades: number[] = [];
+  for (let i = 0; i < values.length; i++) {
+    if (grades.includes(values[i]!)) continue;
+    if (!Number.isInteger(values[i]) || grades.push(values[i]!) > MOST_GRADES) return null;
+  }
+  return values.length >= PATIENTS_A_GRADE * grades.length ? grades.sort((a, b) => a - b) : null;
+}
+
+type Measured = Omit<Feature, "column" | "level">;
+
+const measurePlainly = (values: Float64Array): Measured => ({
+  ...summarize(values),
+  ...NO_FENCES,
+  grades: null,
+});
+
+function measureRobustly(values: Float64Array): Measured {
+  const fences = fencesOf(values);
+  const whole = summarize(values);
+  const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
+  const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
+  const summary = tame === values ? whole : summarize(tame);
+  return { ...summary, observed: values.length, ...fences, grades: gradesOf(tame) };
+}
+
+/** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
+export function measureScales(
+  columns: readonly Column[],
+  patients: Patients,
+  slots: Int32Array,
+  imputation: ModelOptions["imputation"] = "paper",
+): Scales {
+  const measure = imputation === "paper" ? measurePlainly : measureRobustly;
   const features: Feature[] = [];
   const firstFeature = [0];
   const buffer = new Float64Array(slots.length);
   const observed = columns.map(({ levels }, column) => {
     const values = buffer.subarray(0, observedValues(patients, slots, column, buffer));
-    if (values.length > 0 && !levels) features.push({ column, level: -1, ...summarize(values) });
+    if (values.length > 0 && !levels) features.push({ column, level: -1, ...measure(values) });
     for (let level = 1; values.length > 0 && levels && level < levels.length; level++) {
-      features.push({ column, level, ...summarize(values.map((value) => Number(value === level))) });
+      features.push({ column, level, ...measurePlainly(values.map((value) => Number(value === level))) });
     }
     firstFeature.push(features.length);
     return values.length;
@@ -91,32 +135,46 @@ export function measureScales(columns: readonly Column[], patients: Patients, sl
   };
 }
 
-/** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. */
+/** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. Returns whether one is wild. */
 export function standardize(
   scales: Scales,
   x: Float64Array,
   from: number,
   z: Float64Array,
   to: number,
-): void {
+): boolean {
   const { features } = scales;
+  let wild = false;
   for (let j = 0; j < features.length; j++) {
-    const { column, level, mean, spread } = features[j]!;
+    const { column, level, mean, spread, floor, ceiling } = features[j]!;
     const value = x[from + column]!;
     if (!Number.isFinite(value)) z[to + j] = Number.NaN;
     else if (spread === 0) z[to + j] = 0;
     else {
       const score = ((level < 0 ? value : Number(value === level)) - mean) / spread;
       z[to + j] = Math.abs(score) > FARTHEST ? Math.sign(score) * FARTHEST : score;
+      wild ||= value < floor || value > ceiling;
     }
+  }
+  return wild;
+}
+
+/** Brings each wild feature from `z[at]` on to the nearer end of the other values' range. */
+export function clipWild({ features }: Scales, z: Float64Array, at: number): void {
+  for (let j = 0; j < features.length; j++) {
+    const { mean, spread, floor, ceiling, least, greatest } = features[j]!;
+    if (z[at + j]! < (floor - mean) / spread) z[at + j] = (least - mean) / spread;
+    else if (z[at + j]! > (ceiling - mean) / spread) z[at + j] = (greatest - mean) / spread;
   }
 }
 
-/** A standardised value on its covariate's scale, within the covariate's range. */
+/** A standardised value on its covariate's scale, within the covariate's range, and for a score one of its grades. */
 export function restore(scales: Scales, j: number, score: number): number {
-  const { column, mean, spread } = scales.features[j]!;
+  const { column, mean, spread, grades } = scales.features[j]!;
   const { min, max } = scales.columns[column]!;
-  return Math.min(max, Math.max(min, mean + spread * score));
+  const value = Math.min(max, Math.max(min, mean + spread * score));
+  if (!grades) return value;
+  return grades.reduce((best, grade) => (Math.abs(grade - value) < Math.abs(best - value) ? grade : best));
 }
 
 /** The least and the greatest standardised value seen at the calibration. */

@@ -15,6 +15,8 @@ export class WindowTable {
   /** The cells of row r are `cellStart[r]` up to `cellStart[r + 1]`, in the order of their features. */
   cellStart = new Int32Array(1);
   cellFeature = new Int32Array(0);
+  /** Rows with a wild value. They hold it as it was given, and imputation clips its own copy. */
+  readonly wildRows = new Set<number>();
   private readonly rowOfSlot: number[] = [];
 
   constructor(
@@ -39,7 +41,8 @@ export class WindowTable {
     for (const members of byPattern) {
       let row = this.rows;
       for (const slot of members) {
-        standardize(this.scales, patients.values, slot * patients.columns, z, row * width);
+        if (standardize(this.scales, patients.values, slot * patients.columns, z, row * width))
+          this.wildRows.add(row);
         z[row * width + features + 1] = 1;
         this.cellFeature = withRoom(this.cellFeature, cellStart[row]! + features);
         let cell = cellStart[row]!;

@@ -1,4 +1,4 @@
-import { chunksOf, gaussianScratch } from "../native/layout.js";
+import { chunksOf } from "../native/layout.js";
 import { type Workspace, workspace } from "../native/workspace.js";
 
 /** Standardised features in a workspace, row by row, with NaN for a gap. */
@@ -7,6 +7,8 @@ export interface Rows {
   readonly count: number;
   readonly features: number;
   readonly width: number;
+  /** Whether each row is multiplied by the root of its weight, which then follows its features. */
+  readonly weighted?: boolean;
 }
 
 export interface Gaussian {
@@ -23,6 +25,9 @@ export interface Conditioned extends Rows {
   readonly bases: Float32Array;
 }
 
+/** What the kernel needs to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
+export const gapScratch = (width: number): number => (2 * width + 72) * (width + 4);
+
 /** The rows are summed in a fixed number of shares, so that threads do not change the rounding. */
 const sharesOf = (count: number): number => Math.min(16, Math.ceil(count / 128));
 
@@ -32,7 +37,8 @@ export function independentGaussian(features: number, width: number): Gaussian {
   return { mean: new Float64Array(width), precision };
 }
 
-function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array): Float64Array {
+/** The sums of E[xxᵀ] about the mean, with a 1 after the features. They stay in the workspace. */
+export function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array): Float64Array {
   const { z, count, features, width } = rows;
   const space = workspace();
   const shares = sharesOf(count);
@@ -40,7 +46,7 @@ function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array
   const moments = space.doubles(shares * size);
   const at = moments.byteOffset;
   const args = [shares, at, z.byteOffset, count, features, width, mean.byteOffset, precision.byteOffset];
-  space.run("addMoments", shares, gaussianScratch(width), args);
+  space.run("addMoments", shares, gapScratch(width), [...args, Number(rows.weighted ?? false)]);
   for (let share = 1; share < shares; share++) space.kernel.addScaled(at, at + 8 * share * size, 1, size);
   space.kernel.mirrorLower(at, width);
   return moments;
@@ -124,7 +130,7 @@ export function condition(
   everyCell: boolean,
 ): Conditioned {
   const { z, count, features, width, means, variances, bases } = rows;
-  space.run("conditionRows", chunksOf(count), gaussianScratch(width), [
+  space.run("conditionRows", chunksOf(count), gapScratch(width), [
     z.byteOffset,
     count,
     features,

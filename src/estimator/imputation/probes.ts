@@ -1,4 +1,5 @@
 import { workspace } from "../native/workspace.js";
+import { clipWild } from "../scales.js";
 import type { WindowTable } from "../table.js";
 import type { Rows } from "./gaussian.js";
 
@@ -12,7 +13,7 @@ export interface Probes {
   readonly hidden: readonly { readonly rows: number[]; readonly truths: number[] }[];
 }
 
-/** Copies rows of a table that has yet to be imputed into the workspace. */
+/** Copies rows of a table that has yet to be imputed into the workspace, with wild values clipped. */
 export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
   const { features, width } = table;
   const z = workspace().doubles(chosen.length * width);
@@ -20,6 +21,9 @@ export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
     if (chosen[end] === chosen[end - 1]! + 1) continue;
     z.set(table.z.subarray(chosen[first]! * width, (chosen[end - 1]! + 1) * width), first * width);
     first = end;
+  }
+  for (let i = 0; table.wildRows.size > 0 && i < chosen.length; i++) {
+    if (table.wildRows.has(chosen[i]!)) clipWild(table.scales, z, i * width);
   }
   return { z, count: chosen.length, features, width };
 }

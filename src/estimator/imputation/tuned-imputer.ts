@@ -1,7 +1,7 @@
 import { weighingScratch } from "../native/layout.js";
 import { Resident } from "../native/resident.js";
 import type { Workspace } from "../native/workspace.js";
-import { observedBounds, type Scales } from "../scales.js";
+import { clipWild, observedBounds, type Scales } from "../scales.js";
 import type { Calibration } from "./calibrate.js";
 import { type Donors, gatherPanel, loadDonors, selectDonors } from "./donors.js";
 import { type Conditioned, condition, roomForOneRow } from "./gaussian.js";
@@ -52,6 +52,7 @@ export class TunedImputer implements RowImputer {
     const loaded = this.resident.get();
     const { space, learnt, weighers, row, receiver } = loaded;
     row.z.set(z);
+    clipWild(this.scales, row.z, 0);
     condition(space, row, learnt.gaussian, false);
     for (let j = 0; j < row.features; j++) {
       if (!Number.isNaN(z[j])) continue;

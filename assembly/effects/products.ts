@@ -1,0 +1,43 @@
+import { addGram, BATCH, mirrorLower } from "../gram";
+import { addScaled, dot, get, put, rowOf } from "../vector";
+
+/** target = Zv */
+export function multiplyRows(target: usize, rows: usize, count: i32, width: i32, v: usize): void {
+  for (let i = 0; i < count; i++) put(target, i, dot(rowOf(rows, i, width), v, width));
+}
+
+/** target += Zᵀw */
+export function addWeightedRows(target: usize, rows: usize, count: i32, width: i32, weights: usize): void {
+  for (let i = 0; i < count; i++) addScaled(target, rowOf(rows, i, width), get(weights, i), width);
+}
+
+export function copyScaled(target: usize, source: usize, factor: f64, width: i32): void {
+  const f = f64x2.splat(factor);
+  for (let at: usize = 0; at < (<usize>width) << 3; at += 16) {
+    v128.store(target + at, f64x2.mul(f, v128.load(source + at)));
+  }
+}
+
+/** gram += ZᵀWZ, for weights that are not negative. Null weights are 1. The scratch holds a batch of rows. */
+export function addWeightedGram(
+  gram: usize,
+  scratch: usize,
+  rows: usize,
+  count: i32,
+  width: i32,
+  weights: usize,
+): void {
+  for (let first = 0; first < count; first += BATCH) {
+    const held = min(BATCH, count - first);
+    for (let i = 0; weights && i < held; i++) {
+      copyScaled(
+        rowOf(scratch, i, width),
+        rowOf(rows, first + i, width),
+        sqrt(get(weights, first + i)),
+        width,
+      );
+    }
+    addGram(gram, weights ? scratch : rowOf(rows, first, width), held, width);
+  }
+  mirrorLower(gram, width);
+}

@@ -1,0 +1,87 @@
+import type { Rows } from "../imputation/gaussian.js";
+import { padded } from "../native/kernel.js";
+import { workspace } from "../native/workspace.js";
+import type { Patients } from "../patients.js";
+import { type Feature, type Scales, type Summary, summarize } from "../scales.js";
+import type { Family } from "../types.js";
+import type { FittedEpisodes } from "./episodes.js";
+import { nelsonAalen } from "./fit/cox.js";
+import type { Term } from "./plan/terms.js";
+
+/** Rows in the workspace: the standardised terms, the outcome's columns and a 1. Wild values are clipped. */
+export interface CodedRows extends Rows {
+  /** Each row's seed. */
+  readonly hashes: Int32Array;
+  /** The places of the wild values, and the values as they were given. */
+  readonly wild: readonly (readonly [number, number])[];
+}
+
+const MEASURED = { mean: 0.5, spread: 0.5, floor: 0, ceiling: 1, least: 0, greatest: 1, grades: null };
+
+const score = (value: number, { mean, spread }: Pick<Summary, "mean" | "spread">): number =>
+  spread > 0 ? (value - mean) / spread : 0;
+
+/** Turns episodes into rows, on the scales of the window in which the draws were made. */
+export class Coding {
+  /** The terms and the outcome's columns. The 1 comes after them. */
+  readonly features: number;
+  readonly width: number;
+  readonly scales: readonly Omit<Feature, "column" | "level" | "observed">[];
+  readonly outcome: Summary;
+  /** For Cox, the outcome's second column (White and Royston 2009). */
+  private readonly hazard: ((duration: number) => number) | undefined;
+
+  constructor(
+    readonly terms: readonly Term[],
+    { features, firstFeature }: Scales,
+    episodes: FittedEpisodes,
+    family: Family,
+  ) {
+    this.features = terms.length + (family === "cox" ? 2 : 1);
+    this.width = padded(this.features + 1);
+    this.scales = terms.map(({ kind, column, level }) =>
+      kind === "measured" ? MEASURED : features[firstFeature[column]! + Math.max(0, level - 1)]!,
+    );
+    this.outcome = summarize(episodes.outcomes);
+    if (family !== "cox") return;
+    const hazardAt = nelsonAalen(episodes);
+    const scale = summarize(episodes.durations.map(hazardAt));
+    this.hazard = (duration) => score(hazardAt(duration), scale);
+  }
+
+  /** What turns a term's standardised coefficient into one for each of its own units. */
+  unitOf(j: number, family: Family): number {
+    return (family === "linear" ? this.outcome.spread : 1) / this.scales[j]!.spread;
+  }
+
+  /** The rows of the episodes from position `first` on. */
+  encode(patients: Patients, { slots, outcomes, durations }: FittedEpisodes, first: number): CodedRows {
+    const { terms, features, width, hazard } = this;
+    const { values, columns } = patients;
+    const count = slots.length - first;
+    const z = workspace().doubles(count * width);
+    const hashes = workspace().ints(count);
+    const wild: [number, number][] = [];
+    for (let i = 0; i < count; i++) {
+      const slot = slots[first + i]!;
+      for (let j = 0; j < terms.length; j++) {
+        const { column, kind, level } = terms[j]!;
+        const scale = this.scales[j]!;
+        const given = values[slot * columns + column]!;
+        let value = Number.isFinite(given) ? given : Number.NaN;
+        if (kind === "measured") value = Number(Number.isFinite(given));
+        else if (kind === "level" && Number.isFinite(given)) value = Number(given === level);
+        if (value < scale.floor || value > scale.ceiling) {
+          wild.push([i * width + j, score(value, scale)]);
+          value = value < scale.floor ? scale.least : scale.greatest;
+        }
+        z[i * width + j] = score(value, scale);
+      }
+      z[i * width + terms.length] = score(outcomes[first + i]!, this.outcome);
+      if (hazard) z[i * width + terms.length + 1] = hazard(durations[first + i]!);
+      z[i * width + features] = 1;
+      hashes[i] = patients.hashes[slot]!;
+    }
+    return { z, count, features, width, hashes, wild };
+  }
+}

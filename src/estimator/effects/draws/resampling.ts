@@ -1,0 +1,93 @@
+import type { Gaussian, Rows } from "../../imputation/gaussian.js";
+import { workspace } from "../../native/workspace.js";
+import { mix, uniformStream } from "../../random.js";
+import type { CodedRows, Coding } from "../coding.js";
+import { BATCH, effectsKernel } from "../kernel.js";
+import type { Overlap } from "../plan/overlap.js";
+import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
+import { settleUnseen } from "./unseen.js";
+
+/** EM stops when what is left of its way is about this share of a standard error. */
+const TOLERANCE = 0.2;
+
+/** A step of EM covers the share of the way that is seen, and an error goes by the root of the rows that show it. */
+function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, rows: number): Float64Array {
+  const size = terms.length;
+  const tolerances = new Float64Array(width * width);
+  for (let j = 0; j < features; j++) {
+    for (let k = 0; k <= j; k++) {
+      // Every row has the outcome's columns.
+      const share = k >= size ? 1 : seen[(j < size ? j : k) * size + k]!;
+      tolerances[j * width + k] = TOLERANCE * Math.sqrt(share / rows);
+    }
+  }
+  return tolerances;
+}
+
+/** How often a resample takes a patient: Poisson with mean 1, by their hash, so that others do not change it. */
+function timesTaken(hash: number): number {
+  let times = 0;
+  for (let chance = Math.exp(-1), left = (hash + 0.5) / 2 ** 32 - chance; left > 0; left -= chance)
+    chance /= ++times;
+  return times;
+}
+
+/** Gaussians of the covariates and the outcome that differ as much as the data leave in doubt. */
+export class Resampling {
+  /** Whether every fit so far has converged. */
+  settled = true;
+  private readonly tolerances: Float64Array;
+  private readonly whole: Moments;
+
+  /** Each pattern of gaps has the rows from `starts[g]` up to `starts[g + 1]`. */
+  constructor(
+    private readonly rows: CodedRows,
+    private readonly starts: readonly number[],
+    private readonly patientHashes: ArrayLike<number>,
+    private readonly coding: Coding,
+    private readonly overlap: Overlap,
+  ) {
+    this.tolerances = tolerancesOf(overlap, coding, rows.count);
+    this.whole = workspace().scoped(() =>
+      this.fit(workspace().doubles(rows.count).fill(1), unitMoments(rows)),
+    );
+  }
+
+  /** Resamples the patients, with all of their episodes. How often each row is `taken` stays in the workspace. */
+  draw(seed: number): { gaussian: Gaussian; taken: Float64Array } {
+    const { rows, coding } = this;
+    const space = workspace();
+    const taken = space.doubles(rows.count);
+    for (let i = 0; i < rows.count; i++) taken[i] = timesTaken(mix(this.patientHashes[i]!, seed));
+    return space.scoped(() => {
+      const fitted = this.fit(taken, this.whole);
+      const moments = settleUnseen(fitted, this.overlap, coding, uniformStream(seed));
+      const { mean, precision } =
+        withPrecision(moments, rows.features) ?? withPrecision(fitted, rows.features)!;
+      return { gaussian: { mean: mean.slice(), precision: precision.slice() }, taken };
+    });
+  }
+
+  private fit(weights: Float64Array, start: Moments): Moments {
+    const fitted = fitByEm(this.condense(weights), start, this.tolerances);
+    this.settled &&= fitted.settled;
+    return fitted;
+  }
+
+  private condense(weights: Float64Array): Rows {
+    const { z, features, width } = this.rows;
+    const space = workspace();
+    const target = space.reserve(z.byteLength);
+    const scratch = space.reserve(8 * (BATCH + width) * width);
+    const patterns = [space.ints(this.starts).byteOffset, this.starts.length - 1];
+    const source = [z.byteOffset, weights.byteOffset, ...patterns, features, width];
+    const count = effectsKernel().condense(target, scratch, ...source);
+    return {
+      z: new Float64Array(space.doubles(0).buffer, target, count * width),
+      count,
+      features,
+      width,
+      weighted: true,
+    };
+  }
+}

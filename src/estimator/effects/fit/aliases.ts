@@ -1,0 +1,40 @@
+import { workspace } from "../../native/workspace.js";
+import { firstNumbers, gramOf, sweep } from "../algebra.js";
+import type { Coding } from "../coding.js";
+
+/** A term of which the others leave less than this unexplained is a combination of them. */
+const ALIASED = 1e-10;
+/** Draws add a little noise to such a combination, and leave its variance inflated by this much or more. */
+const BLURRED_ALIAS = 1e4;
+
+export interface Aliases {
+  /** Terms that are no combination of earlier ones. */
+  readonly independent: readonly number[];
+  /** Terms whose effects cannot be told from each other's. */
+  readonly confounded: readonly number[];
+  /** For each term, the factor by which the others inflate its variance. */
+  readonly inflations: readonly number[];
+}
+
+export function findAliases(z: Float64Array, { terms, features, width }: Coding): Aliases {
+  return workspace().scoped(() => {
+    const all = firstNumbers(terms.length);
+    const gram = gramOf(z, width);
+    const constant = gram.slice(features * width);
+    const spreads = all.map((j) =>
+      Math.sqrt(Math.abs(gram[j * width + j]! - constant[j]! ** 2 / constant[features]!)),
+    );
+    const aliased = sweep(gram, width, [features, ...all], ALIASED);
+    const independent = all.filter((j) => !aliased.includes(j));
+    const inflations = all.map((j) => gram[j * width + j]! * spreads[j]! ** 2);
+    const inflated = independent.filter((j) => inflations[j]! > BLURRED_ALIAS);
+    const blurred = inflated.some((j) => terms[j]!.hasGaps) ? inflated : [];
+    const isPart = (j: number): boolean =>
+      aliased.some((k) => Math.abs(gram[j * width + k]!) * spreads[j]! > 1e-5 * spreads[k]!);
+    return {
+      independent,
+      confounded: all.filter((j) => aliased.includes(j) || blurred.includes(j) || isPart(j)),
+      inflations,
+    };
+  });
+}

@@ -1,0 +1,89 @@
+import { workspace } from "../../native/workspace.js";
+import { gramOf } from "../algebra.js";
+import type { FittedEpisodes } from "../episodes.js";
+
+/** One family's model of the outcome. All but `evaluate` speak of the last evaluation, and write to the workspace. */
+export interface Likelihood {
+  readonly hasIntercept: boolean;
+  /** The gradient is the sum of the rows, each times its residual. */
+  readonly residuals: Float64Array;
+  /** The log likelihood of these linear predictors, up to a constant. */
+  evaluate(predictors: Float64Array): number;
+  /** Minus the second derivatives. */
+  information(z: Float64Array, width: number): Float64Array;
+  /** Each patient's share of the gradient. */
+  scores(z: Float64Array, width: number): Float64Array;
+  /** What the inverse of the information is multiplied by, for so many coefficients. */
+  dispersion(coefficients: number): number;
+}
+
+export function scoresOf(
+  z: Float64Array,
+  width: number,
+  residuals: Float64Array,
+  episodes: FittedEpisodes,
+): Float64Array {
+  const scores = workspace().doubles(episodes.patients * width);
+  const { addScaled } = workspace().kernel;
+  const [to, from, bytes] = [scores.byteOffset, z.byteOffset, 8 * width];
+  for (let i = 0; i < residuals.length; i++) {
+    addScaled(to + episodes.patientOf[i]! * bytes, from + i * bytes, residuals[i]!, width);
+  }
+  return scores;
+}
+
+/** Least squares, of an outcome that has been standardised. */
+export function linearLikelihood(episodes: FittedEpisodes, mean: number, spread: number): Likelihood {
+  const { outcomes } = episodes;
+  const residuals = workspace().doubles(outcomes.length);
+  let squares = 0;
+  return {
+    hasIntercept: true,
+    residuals,
+    evaluate(predictors): number {
+      let sum = 0;
+      for (let i = 0; i < outcomes.length; i++) {
+        const residual = (outcomes[i]! - mean) / spread - predictors[i]!;
+        residuals[i] = residual;
+        sum += residual * residual;
+      }
+      squares = sum;
+      return -sum / 2;
+    },
+    information: (z, width) => gramOf(z, width),
+    scores: (z, width) => scoresOf(z, width, residuals, episodes),
+    dispersion: (coefficients) => squares / (outcomes.length - coefficients),
+  };
+}
+
+export function logisticLikelihood(episodes: FittedEpisodes): Likelihood {
+  const { outcomes } = episodes;
+  const residuals = workspace().doubles(outcomes.length);
+  const weights = workspace().doubles(outcomes.length);
+  return {
+    hasIntercept: true,
+    residuals,
+    evaluate(predictors): number {
+      let sum = 0;
+      // Each factor is from 1 to 2, so one logarithm serves hundreds of rows.
+      let product = 1;
+      for (let i = 0; i < outcomes.length; i++) {
+        const sign = 2 * outcomes[i]! - 1;
+        const margin = sign * predictors[i]!;
+        const odds = Math.exp(-Math.abs(margin));
+        const likelier = 1 / (1 + odds);
+        residuals[i] = sign * (margin > 0 ? odds : 1) * likelier;
+        weights[i] = odds * likelier * likelier;
+        sum += Math.min(0, margin);
+        product *= 1 + odds;
+        if (i % 512 > 0) continue;
+        sum -= Math.log(product);
+        product = 1;
+      }
+      return sum - Math.log(product);
+    },
+    information: (z, width) => gramOf(z, width, weights),
+    scores: (z, width) => scoresOf(z, width, residuals, episodes),
+    dispersion: () => 1,
+  };
+}

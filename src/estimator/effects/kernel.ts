@@ -1,0 +1,18 @@
+import type { Kernel, Pointer } from "../native/kernel.js";
+import { workspace } from "../native/workspace.js";
+
+/** The exports of `assembly/effects/index.ts`, where each and its arguments are explained. */
+interface EffectsKernel extends Kernel {
+  condense(target: Pointer, scratch: Pointer, ...rest: number[]): number;
+  drawGaps(filled: Pointer, scratch: Pointer, ...rest: number[]): void;
+  listDonors(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
+  sweepGaps(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
+  multiplyRows(target: Pointer, rows: Pointer, count: number, width: number, v: Pointer): void;
+  addWeightedRows(target: Pointer, rows: Pointer, count: number, width: number, weights: Pointer): void;
+  addWeightedGram(gram: Pointer, scratch: Pointer, ...rest: number[]): void;
+}
+
+/** Rows that the kernel sums at a time. */
+export const BATCH = 64;
+
+export const effectsKernel = (): EffectsKernel => workspace().kernel as EffectsKernel;

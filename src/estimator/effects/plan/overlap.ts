@@ -1,0 +1,85 @@
+import type { Column } from "../../types.js";
+import { countBoth, type Presence, type RowSet, variety } from "./presence.js";
+import type { PresentTerm } from "./terms.js";
+
+/** Fewer rows than this show nothing of how two covariates are related. */
+const FEW = 5;
+/** So few rows are no chance sample of a variable's values if they are less than this share of them. */
+const STRAY_SHARE = 0.05;
+
+/** What the gaps hide of the relations between terms, which are given by position. */
+export interface Overlap {
+  /** For each pair, row by row, the share that is seen of what a table with no gaps would show. */
+  readonly seen: Float64Array;
+  /** Pairs that were hardly ever seen together. */
+  readonly strangers: readonly (readonly [number, number])[];
+  /** Indicators that have one value, 0 or 1, wherever a term with gaps was measured. */
+  readonly fixed: readonly { readonly term: number; readonly indicator: number; readonly value: number }[];
+  /** Terms whose effects the data cannot tell. */
+  readonly untold: ReadonlySet<number>;
+  readonly warnings: readonly string[];
+}
+
+/** The share of a term's variety that some rows show; 0 where that is too little to go on. */
+export function shownAmong(presence: Presence, level: number, among: RowSet): number {
+  const shareOf = (count: (rows: RowSet) => number): number => {
+    const [part, whole] = [count(among), count(presence.rows)];
+    if (whole === 0) return 1;
+    return part < FEW && part < STRAY_SHARE * whole ? 0 : Math.min(1, part / whole);
+  };
+  if (level < 0) return shareOf((rows) => variety(presence, rows));
+  // A level's effect is a comparison with the reference.
+  return Math.min(...[0, level].map((one) => shareOf((rows) => countBoth(presence.classes[one]!, rows))));
+}
+
+const listed = (names: Iterable<string>): string => [...new Set(names)].join(", ");
+
+export function measureOverlap(
+  terms: readonly PresentTerm[],
+  columns: readonly Column[],
+  rows: number,
+): Overlap {
+  const size = terms.length;
+  const seen = new Float64Array(size * size).fill(1);
+  const strangers: [number, number][] = [];
+  const fixed: Overlap["fixed"][number][] = [];
+  const untold = new Set<number>();
+  const warnings = new Set<string>();
+  for (const [j, { term: marker, presence: having }] of terms.entries()) {
+    if (!marker.hasGaps) continue;
+    const unmet: string[] = [];
+    const constant: string[] = [];
+    for (const [k, { term, presence }] of terms.entries()) {
+      const together = countBoth(having.rows, presence.rows);
+      const isOwn = presence === having;
+      const isUnmet = !isOwn && term.hasGaps && together < FEW;
+      const shown = isOwn || isUnmet ? 1 : shownAmong(presence, term.level, having.rows);
+      // Where nothing is seen, there is nothing for EM to settle.
+      const share = isUnmet || shown === 0 ? 1 : Math.min(together / rows, shown, seen[j * size + k]!);
+      seen[j * size + k] = seen[k * size + j] = share;
+      if (isUnmet) {
+        untold.add(k);
+        if (k > j) strangers.push([j, k]);
+        if (k > j) unmet.push(columns[term.column]!.name);
+      } else if (shown === 0 && term.kind === "measured") {
+        const value = Math.round(countBoth(presence.classes[1]!, having.rows) / together);
+        fixed.push({ term: j, indicator: k, value });
+      } else if (shown === 0) {
+        untold.add(k);
+        constant.push(term.name);
+      }
+    }
+    const { name } = columns[marker.column]!;
+    if (unmet.length > 0) {
+      warnings.add(
+        `cannot-tell: ${name} was never or hardly ever measured together with ${listed(unmet)}, so the data cannot tell their effects apart`,
+      );
+    }
+    if (constant.length > 0) {
+      warnings.add(
+        `cannot-tell: the rows that have ${name} do not show the contrast of ${listed(constant)}, so the data cannot tell that effect from a difference in ${name}`,
+      );
+    }
+  }
+  return { seen, strangers, fixed, untold, warnings: [...warnings] };
+}

@@ -1,0 +1,89 @@
+import { plural } from "../../../plural.js";
+import { inNameOrder } from "../../imputation/name-order.js";
+import type { Patients } from "../../patients.js";
+import type { Column, Family, ModelOptions } from "../../types.js";
+import type { FittedEpisodes } from "../episodes.js";
+import { measureOverlap, type Overlap, shownAmong } from "./overlap.js";
+import { columnPresences, outcomePresence, type Presence, variety } from "./presence.js";
+import { measuredTerm, type PresentTerm, type Term, termsOf } from "./terms.js";
+
+/** To adjust for a covariate that so few have would blur every other effect. */
+const NEARLY_EMPTY = 0.1;
+/** Below this, an unpenalised fit overstates its effects by more than its errors allow for. */
+const EVENTS_A_TERM = 3;
+/** Rows to spare beyond the terms, for the regression of a covariate on all the others. */
+const SPARE_ROWS = 5;
+
+/** What can be estimated from a window. With no terms, nothing can. */
+export interface EffectsPlan {
+  readonly terms: readonly Term[];
+  readonly overlap: Overlap;
+  /** Columns that no row with an outcome has. */
+  readonly unfitted: readonly number[];
+  readonly warnings: readonly string[];
+}
+
+function shortage(terms: readonly Term[], episodes: FittedEpisodes, family: Family): string | undefined {
+  const { outcomes, patients } = episodes;
+  const tooFew = (what: string): string =>
+    `cannot-tell: an unpenalised fit of ${plural(terms.length, "coefficient")} needs more than ${what}, so no effect is given`;
+  const needed = terms.some(({ hasGaps }) => hasGaps) ? 2 * terms.length + SPARE_ROWS : terms.length + 2;
+  if (patients < terms.length + 2 || outcomes.length < needed) return tooFew(plural(patients, "patient"));
+  if (family === "linear") return undefined;
+  const events = outcomes.reduce((sum, outcome) => sum + outcome, 0);
+  const others = family === "logistic" ? outcomes.length - events : Infinity;
+  if (Math.min(events, others) >= EVENTS_A_TERM * terms.length) return undefined;
+  return tooFew(events <= others ? plural(events, "event") : `${plural(others, "row")} without the event`);
+}
+
+function reasonToLeaveOut(
+  name: string,
+  presence: Presence,
+  outcome: Presence,
+  size: number,
+): string | undefined {
+  const { count, rows } = presence;
+  if (count <= NEARLY_EMPTY * outcome.count || count < Math.min(size + SPARE_ROWS, outcome.count / 2)) {
+    return `nearly-empty: too few rows with an outcome have ${name}, so it has no effect, and the others are not adjusted for it`;
+  }
+  if (shownAmong(outcome, -1, rows) > 0) return undefined;
+  return `cannot-tell: the outcome hardly varies among the rows that have ${name}, so it has no effect, and the others are not adjusted for it`;
+}
+
+const isSeen = ({ slots, values, columns }: Patients, column: number): boolean =>
+  [...slots.values()].some((slot) => Number.isFinite(values[slot * columns + column]));
+
+export function planEffects(
+  columns: readonly Column[],
+  patients: Patients,
+  episodes: FittedEpisodes,
+  { family, indicators }: ModelOptions,
+): EffectsPlan {
+  const presences = columnPresences(columns, patients, episodes.slots);
+  const outcome = outcomePresence(episodes.outcomes);
+  const rows = outcome.count;
+  const unfitted = [...columns.keys()].filter((c) => presences[c]!.count === 0);
+  const warnings = unfitted
+    .filter((c) => isSeen(patients, c))
+    .map((c) => `cannot-tell: ${columns[c]!.name} was never seen with an outcome, so it is not fitted`);
+  const nothing = { terms: [], overlap: measureOverlap([], columns, rows), unfitted, warnings };
+  // For Cox the times vary though everyone has the event.
+  if (variety(outcome, outcome.rows) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1))
+    return nothing;
+
+  const candidates = columns.map((column, c) => termsOf(column, c, presences[c]!, rows));
+  const size = candidates.flat().length;
+  const present = inNameOrder(columns).flatMap((c): PresentTerm[] => {
+    const [column, presence] = [columns[c]!, presences[c]!];
+    if (presence.count === 0 || presence.count === rows) return candidates[c]!;
+    const reason = candidates[c]!.length > 0 && reasonToLeaveOut(column.name, presence, outcome, size);
+    if (reason) warnings.push(reason);
+    const measured = indicators ? [measuredTerm(column, c, presence, outcome)] : [];
+    return reason ? measured : [...candidates[c]!, ...measured];
+  });
+  const terms = present.map(({ term }) => term);
+  const lack = terms.length > 0 && shortage(terms, episodes, family);
+  if (lack) return { ...nothing, warnings: [...warnings, lack] };
+  const overlap = measureOverlap(present, columns, rows);
+  return { terms, overlap, unfitted, warnings: [...warnings, ...overlap.warnings] };
+}

@@ -1,0 +1,51 @@
+import type { Effect } from "../types.js";
+import { criticalValue, twoSidedP } from "./student.js";
+
+/** What the draws say of one coefficient. */
+export interface Evidence {
+  readonly value: number;
+  /** Its variance within a draw, and between draws. */
+  readonly within: number;
+  readonly between: number;
+  readonly draws: number;
+  /** The variance that chance in the draws adds to `value`, as a share of `between`. */
+  readonly noise: number;
+  /** Those that there would be with no gaps. */
+  readonly degrees: number;
+}
+
+/** Rubin's rules, with Barnard and Rubin's degrees of freedom. `unit` turns the result to the covariate's scale. */
+export function pool(
+  { value, within, between, draws, noise, degrees }: Evidence,
+  unit: number,
+): Omit<Effect, "q"> {
+  const fromGaps = (1 + noise) * between;
+  const error = Math.sqrt(within + fromGaps);
+  let freedom = degrees;
+  if (fromGaps > 0) {
+    const missing = fromGaps / (within + fromGaps);
+    const observed = degrees * (1 - 2 / (degrees + 3)) * (1 - missing);
+    freedom = Math.max(1, 1 / (missing ** 2 / (draws - 1) + 1 / observed));
+  }
+  const reach = criticalValue(freedom) * error;
+  const p = value === 0 ? 1 : twoSidedP(value / error, freedom);
+  return {
+    value: value * unit,
+    se: error * unit,
+    low: (value - reach) * unit,
+    high: (value + reach) * unit,
+    p,
+  };
+}
+
+/** Adds Benjamini and Hochberg's q. */
+export function withDiscoveryRates(effects: ReadonlyMap<string, Omit<Effect, "q">>): Map<string, Effect> {
+  const descending = [...effects].sort(([, a], [, b]) => b.p - a.p);
+  let q = 1;
+  return new Map(
+    descending.map(([name, effect], above) => {
+      q = Math.min(q, effect.p * (effects.size / (effects.size - above)));
+      return [name, { ...effect, q }];
+    }),
+  );
+}

@@ -1,0 +1,9 @@
+import type { Column } from "../types.js";
+
+/** The columns by name, with `x2` before `x10`. Chance follows this order, so that the order given is of no account. */
+export function inNameOrder(columns: readonly Column[]): number[] {
+  const keys = columns.map(
+    ({ name }) => `${name.replace(/\d+/g, (digits) => digits.padStart(12, "0"))} ${name}`,
+  );
+  return [...keys.keys()].sort((a, b) => Number(keys[a]! > keys[b]!) - Number(keys[a]! < keys[b]!));
+}
