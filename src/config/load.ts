@@ -4,13 +4,15 @@ import { dirname } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { UsageError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { crossCheck } from "./cross-checks.js";
+import { crossCheck } from "./checks/cross-checks.js";
 import { type Environment, type LineProblem, YamlDocument } from "./document.js";
 import type { Problem } from "./problem.js";
 import { resolveDefaults } from "./resolve.js";
 import { type Config, configSchema } from "./schema.js";
 import { expectation, schemaProblems } from "./schema-problems.js";
 import { resolveFiles } from "./secrets.js";
+
+import { rememberPlaces } from "./warnings.js";
 
 export { configWarnings } from "./warnings.js";
 
@@ -41,8 +43,9 @@ export function parseConfig(text: string, options: ParseOptions = {}): Config {
   if (yaml.problems.length > 0) throw refusal(file, yaml.problems);
 
   const { config, problems } = validate(yaml, dirname(file));
-  if (config && problems.length === 0) return config;
-  throw refusal(file, problems);
+  if (!config || problems.length > 0) throw refusal(file, problems);
+  rememberPlaces(config, (path) => `${file}:${yaml.lineOf(path)}: `);
+  return config;
 }
 
 function validate(

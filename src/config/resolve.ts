@@ -1,7 +1,7 @@
 import type { CohortConfig } from "./cohort-schema.js";
 import { DAY_MS } from "./duration.js";
 import type { Config, ConfigDocument } from "./schema.js";
-import { isEvent, isTally, type Variable, variableSchema } from "./variable-schema.js";
+import { isEvent, isTally, levelsOf, type Variable, variableSchema } from "./variable-schema.js";
 
 /** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */
 export function resolveDefaults(document: ConfigDocument): Config {
@@ -44,7 +44,8 @@ function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]
   return Object.entries(document.cohorts).map(([name, cohort]) => {
     const { followUp, model } = cohort;
     const outcome = variables.find((variable) => variable.name === cohort.outcome);
-    const family = model.family ?? (followUp && outcome && isEvent(outcome) ? "logistic" : "linear");
+    const isBinary = outcome && ((followUp && isEvent(outcome)) || levelsOf(outcome)?.length === 2);
+    const family = model.family ?? (isBinary ? "logistic" : "linear");
     const horizon = family === "cox" && followUp ? { horizon: (followUp.to - followUp.from) / DAY_MS } : {};
     return {
       ...cohort,

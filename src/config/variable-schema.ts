@@ -92,3 +92,8 @@ export function isTally({ take }: Pick<Variable, "take">): boolean {
 export function isEvent(variable: Variable): boolean {
   return variable.take === "any" || (variable.marker && !isTally(variable));
 }
+
+/** The levels that its value in a row stands for. A tally of a categorical variable is a number. */
+export function levelsOf(variable: Variable): readonly string[] | undefined {
+  return isTally(variable) ? undefined : variable.levels;
+}

@@ -1,28 +1,24 @@
 import type { CohortConfig } from "../config/cohort-schema.js";
-import type { Config } from "../config/schema.js";
-import type { FactCodec } from "../facts/codec.js";
 import type { Fact } from "../facts/fact.js";
-import { keyOf } from "../facts/key.js";
-import { Design } from "./episodes/design.js";
+import type { Episode } from "./episodes/episode.js";
+import { ModelColumns } from "./models/columns.js";
 import type { Estimators, Group } from "./models/group.js";
 import { Groups } from "./models/groups.js";
 import { Schedule } from "./models/schedule.js";
-import type { StoredGroup } from "./models/versions.js";
-import type { Outbox } from "./outbox.js";
+import { type StoredGroup, upgraded } from "./models/versions.js";
+import { Question } from "./outcomes/question.js";
+import type { Loss } from "./outputs.js";
 import { type EntryKind, entry, json } from "./patients/state-entries.js";
 import { reconcile, type StoredSettings, settingsOf } from "./patients/stored-settings.js";
-import { Roster } from "./roster.js";
+import { Roster, type RosterSetting } from "./roster.js";
 import type { StreamTime } from "./windows/stream-time.js";
 
 /** How soon a group with no model asks again after a failed refit, where its next tick is further off. */
 const RETRY_MS = 30_000;
 
 /** What the cohorts of one core share. */
-export interface Surroundings {
-  readonly config: Config;
-  readonly codec: FactCodec;
+export interface Surroundings extends RosterSetting {
   readonly streamTime: StreamTime;
-  readonly outbox: Outbox;
   readonly estimators: Estimators;
 }
 
@@ -34,7 +30,7 @@ export class Cohort {
   readonly groups: Groups;
   readonly schedule: Schedule;
   private readonly roster: Roster;
-  private unsavedLayout: StoredSettings | null;
+  private unsavedSettings: StoredSettings | null;
   private retryAt = -Infinity;
   /** Groups that took their first model off schedule, perhaps from half a backlog. */
   private readonly provisional = new WeakSet<Group>();
@@ -43,12 +39,19 @@ export class Cohort {
     private readonly settings: CohortConfig,
     private readonly around: Surroundings,
   ) {
-    const { config, codec, outbox, estimators } = around;
-    const design = new Design(config, settings);
-    this.groups = new Groups(design, estimators);
+    const { config, estimators, streamTime } = around;
+    const question = new Question(config, settings);
+    const onForecast = ({ patient }: Episode): void => {
+      const { histories } = this.roster;
+      histories.changed(histories.of(patient));
+    };
+    this.groups = new Groups(
+      { question, scale: new ModelColumns(question), estimators, onForecast },
+      streamTime,
+    );
     this.schedule = new Schedule(settings.refit, config.timezone);
-    this.roster = new Roster(config, codec, design, this.groups, outbox);
-    this.unsavedLayout = settingsOf(config, settings);
+    this.roster = new Roster(around, question, this.groups);
+    this.unsavedSettings = settingsOf(config, settings);
   }
 
   apply(facts: readonly Fact[]): void {
@@ -57,7 +60,7 @@ export class Cohort {
   }
 
   advance(): void {
-    for (const group of this.groups.all()) group.windowing.advance(this.around.streamTime.time);
+    for (const group of this.groups.all()) group.members.advance(this.around.streamTime.time);
   }
 
   /** A live node does not wait for a tick with patients who have no model, or after a long backlog. */
@@ -79,33 +82,47 @@ export class Cohort {
     this.retryAt = now + RETRY_MS;
   }
 
-  /** Publishes and lets go of at most so many rows, saves what has changed, and says how many it published. */
+  /** Publishes and lets go of at most so many episodes, saves what has changed, and says how many it published. */
   flush(most: number): number {
-    const { outbox, streamTime } = this.around;
+    const { streamTime } = this.around;
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
-      for (const [row, value] of group.publish(most - published)) {
-        outbox.imputed.push({ key: keyOf(value.cohort, value.group, value.patient, value.encounter), value });
-        this.roster.published(row);
+      for (const [episode, record] of group.publish(most - published)) {
+        this.roster.publish(episode, record);
         published++;
       }
-      for (const row of group.leavers()) {
+      for (const episode of group.leavers()) {
         if (departed++ >= most) break;
-        this.roster.depart(row, streamTime.time);
+        this.roster.depart(episode, streamTime.time);
       }
     }
-    this.roster.expire(streamTime.time);
+    this.roster.sweep(streamTime.time, Math.max(most, 1));
     this.save();
     return published;
   }
 
+  get hasUnflushed(): boolean {
+    return (
+      this.groups.all().some((group) => group.hasUnflushed) ||
+      this.roster.hasSweeps(this.around.streamTime.time)
+    );
+  }
+
+  losses(): Loss[] {
+    return this.roster.losses(this.around.streamTime.time);
+  }
+
   /** Gives the notes on a changed configuration, which also go into each group's next update. */
   restore(stored: StoredEntries): string[] {
-    const notes = this.restoreLayout(stored("layout").get(""));
+    const { notes, keepsForecasts } = this.restoreSettings(stored("layout").get(""));
     for (const [name, bytes] of stored("group")) {
       const group = json.decode<StoredGroup>(bytes);
-      this.groups.named(name || null, { ...group, notes: [...new Set([...group.notes, ...notes])] });
+      this.groups.named(name || null, {
+        ...group,
+        update: upgraded(group.update),
+        notes: [...new Set([...group.notes, ...notes])],
+      });
     }
     this.advance();
     const { aliases, erasures, deletions } = this.roster.store;
@@ -114,18 +131,18 @@ export class Cohort {
     for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
     const pages = stored("page");
     for (const [id, bytes] of stored("patient")) {
-      this.roster.restore(id, bytes, (number) => pages.get(`${id}/${number}`));
+      this.roster.restore(id, bytes, (number) => pages.get(`${id}/${number}`), keepsForecasts);
     }
     this.advance();
     return notes;
   }
 
-  private restoreLayout(bytes: Buffer | undefined): string[] {
-    if (!bytes) return [];
+  private restoreSettings(bytes: Buffer | undefined): { notes: string[]; keepsForecasts: boolean } {
+    if (!bytes) return { notes: [], keepsForecasts: true };
     const stored = json.decode<StoredSettings>(bytes);
-    const { layout, notes } = reconcile(this.settings.name, stored, this.unsavedLayout!);
-    this.unsavedLayout = JSON.stringify(layout) === JSON.stringify(stored) ? null : layout;
-    return notes;
+    const { settings, notes } = reconcile(this.settings.name, stored, this.unsavedSettings!);
+    this.unsavedSettings = JSON.stringify(settings) === JSON.stringify(stored) ? null : settings;
+    return { notes, keepsForecasts: (stored.question ?? settings.question) === settings.question };
   }
 
   private save(): void {
@@ -133,7 +150,7 @@ export class Cohort {
     const { state } = this.around.outbox;
     const { aliases, erasures, deletions } = this.roster.store;
     const before = state.length;
-    this.roster.save();
+    this.roster.histories.save(state);
     const maps = [
       ["alias", aliases.survivors],
       ["erasure", erasures],
@@ -147,9 +164,9 @@ export class Cohort {
       if (change) state.push(entry(json.encode(change), "group", name, group.name));
     }
     // A cohort that has stored nothing may change freely.
-    if (!this.unsavedLayout || state.length === before) return;
-    state.push(entry(json.encode(this.unsavedLayout), "layout", name));
-    this.unsavedLayout = null;
+    if (!this.unsavedSettings || state.length === before) return;
+    state.push(entry(json.encode(this.unsavedSettings), "layout", name));
+    this.unsavedSettings = null;
   }
 
   /** True once for a provisional model, when the feeds have gone quiet. */

@@ -2,10 +2,11 @@ import type { Config } from "../config/schema.js";
 import type { RefitResult } from "../estimator/estimator.js";
 import type { RefitRequest } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
-import type { Fact } from "../facts/fact.js";
+import type { Fact, Measurement } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
 import { Engine, type Refit } from "./engine.js";
-import type { GroupStatus, StepOutput } from "./outputs.js";
+import type { GroupStatus, Loss, StepOutput } from "./outputs.js";
+import { EventClock } from "./windows/event-clock.js";
 import { closesAt } from "./windows/windowing.js";
 
 /** Facts and imputed records that are held at once. */
@@ -24,11 +25,16 @@ export interface DriverOptions {
 
 let drivers = 0;
 
+const timeOf = (fact: Fact): number => (fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity);
+
 /** Drives a core on stream time, waiting for each refit, so that the same facts give the same outputs. */
 export class StreamDriver {
   private readonly engine: Engine;
   private readonly batches = new Map<string, Fact[]>();
   private readonly refused: DeadLetter[] = [];
+  private readonly clock: EventClock;
+  /** Facts from beyond the clock, and those behind them, until it is known whether the feed has jumped. */
+  private readonly doubted: Fact[] = [];
   private held = 0;
   private time = -Infinity;
   private stepEnd = -Infinity;
@@ -38,22 +44,32 @@ export class StreamDriver {
     private readonly options: DriverOptions,
   ) {
     this.engine = new Engine(config, { name: `driver-${++drivers}`, clock: "stream" });
+    this.clock = new EventClock(config);
   }
 
   /** In order of time. One that is out of order is taken as long as its window is open. */
   async push(facts: Iterable<Fact>): Promise<void> {
+    const { clock, doubted } = this;
     for (const fact of facts) {
-      const time = fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
-      // A step never parts facts of one time, whose order in the input must not show.
-      if (time > this.time && (time >= this.stepEnd || this.held >= STEP_FACTS)) await this.stepTo(time);
-      this.time = Math.max(this.time, time);
-      this.hold(fact);
+      const time = timeOf(fact);
+      if (time > -Infinity) clock.see((fact as Measurement).patient, time);
+      if (time > clock.time || doubted.length > 0) {
+        doubted.push(fact);
+        if (time > -Infinity && time <= clock.time) await this.takeDoubted();
+        continue;
+      }
+      if (this.endsStep(time)) await this.stepTo(time);
+      this.hold(fact, time);
       if (this.held >= 10 * STEP_FACTS) await this.step();
     }
+    clock.settle();
+    await this.takeDoubted();
   }
 
   /** The end of the input brings one last fit of whatever has changed. */
   async finish(): Promise<void> {
+    this.clock.settle(1);
+    await this.takeDoubted();
     await this.step();
     this.engine.tickAll(this.time);
     await this.settle();
@@ -63,7 +79,30 @@ export class StreamDriver {
     return this.engine.status();
   }
 
-  private hold(fact: Fact): void {
+  losses(): Map<string, Loss[]> {
+    return this.engine.losses();
+  }
+
+  /** A step never parts facts of one time, whose order in the input must not show. */
+  private endsStep(time: number): boolean {
+    return time > this.time && (time >= this.stepEnd || this.held >= STEP_FACTS);
+  }
+
+  /** Those that the clock has not reached by now go in without moving stream time. */
+  private async takeDoubted(): Promise<void> {
+    const reached = this.clock.time;
+    for (const fact of this.doubted.splice(0)) {
+      const time = timeOf(fact) <= reached ? timeOf(fact) : -Infinity;
+      if (this.endsStep(time)) await this.stepTo(time);
+      this.hold(fact, time);
+      if (this.held >= 10 * STEP_FACTS) await this.step();
+    }
+    if (this.endsStep(reached)) await this.stepTo(reached);
+    this.time = Math.max(this.time, reached);
+  }
+
+  private hold(fact: Fact, time: number): void {
+    this.time = Math.max(this.time, time);
     this.held++;
     for (const route of routeFact(this.config, fact)) {
       if ("deadLetter" in route) this.refused.push(route.deadLetter);
@@ -82,7 +121,7 @@ export class StreamDriver {
     // No window may both open and close within a step, or a late fact would be taken along with its row.
     this.stepEnd = Math.min(
       this.engine.nextTick(),
-      ...this.config.cohorts.map(({ window }) => closesAt(window, time)),
+      ...this.config.cohorts.map((cohort) => closesAt(cohort, time)),
     );
   }
 

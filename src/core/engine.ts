@@ -9,7 +9,7 @@ import { partsOf } from "../facts/key.js";
 import { Cohort } from "./cohort.js";
 import type { Group } from "./models/group.js";
 import { Outbox } from "./outbox.js";
-import type { GroupStatus, StepOutput } from "./outputs.js";
+import type { GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { entry, json } from "./patients/state-entries.js";
 import { StreamTime } from "./windows/stream-time.js";
 
@@ -18,6 +18,8 @@ export interface EngineOptions {
   readonly name: string;
   /** What `tick` is given: the wall clock on a live node, stream time in replay. */
   readonly clock: "wall" | "stream";
+  /** Whether a group lives on this engine's partition. All do, if left out. */
+  readonly owns?: (cohort: string, group: string | null) => boolean;
 }
 
 export interface Refit {
@@ -43,7 +45,14 @@ export class Engine {
   ) {
     const { streamTime, outbox } = this;
     const estimators = { prefix: options.name, release: (name: string) => this.released.push(name) };
-    const around = { config, codec: new FactCodec(config), streamTime, outbox, estimators };
+    const around = {
+      config,
+      codec: new FactCodec(config),
+      streamTime,
+      outbox,
+      estimators,
+      owns: options.owns ?? (() => true),
+    };
     this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, around)]));
   }
 
@@ -129,7 +138,7 @@ export class Engine {
   }
 
   hasUnflushed(): boolean {
-    return !this.outbox.isEmpty || this.groups().some((group) => group.hasUnflushed);
+    return !this.outbox.isEmpty || [...this.cohorts.values()].some((cohort) => cohort.hasUnflushed);
   }
 
   /** While it is, more facts would only pile up behind the final fits that are owed. */
@@ -138,7 +147,12 @@ export class Engine {
   }
 
   status(): GroupStatus[] {
-    return this.groups().map((group) => group.status(this.streamTime.time));
+    return this.groups().map((group) => group.status());
+  }
+
+  /** By cohort. It reads every patient, so it is for the end of a replay. */
+  losses(): Map<string, Loss[]> {
+    return new Map(Array.from(this.cohorts, ([name, cohort]) => [name, cohort.losses()]));
   }
 
   private groups(): Group[] {

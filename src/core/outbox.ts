@@ -6,6 +6,7 @@ export class Outbox implements StepOutput {
   readonly imputed: StepOutput["imputed"] = [];
   readonly deadLetters: StepOutput["deadLetters"] = [];
   readonly state: StepOutput["state"] = [];
+  readonly unplaced: StepOutput["unplaced"] = [];
 
   get isEmpty(): boolean {
     return this.updates.length + this.imputed.length + this.deadLetters.length + this.state.length === 0;
@@ -17,6 +18,7 @@ export class Outbox implements StepOutput {
       imputed: this.imputed.splice(0),
       deadLetters: this.deadLetters.splice(0),
       state: this.state.splice(0),
+      unplaced: this.unplaced.splice(0),
     };
   }
 }

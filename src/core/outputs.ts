@@ -70,6 +70,7 @@ export interface ImputedRecord {
   readonly outcome: number | null;
   readonly prediction: number | null;
   readonly values: Readonly<Record<string, PublishedValue>>;
+  readonly forecast: Forecast | null;
 }
 
 /** An entry of a compacted topic. A null value is a tombstone. */
@@ -84,6 +85,8 @@ export interface StepOutput {
   readonly imputed: Keyed<ImputedRecord>[];
   readonly deadLetters: DeadLetter[];
   readonly state: Keyed<Buffer>[];
+  /** Facts that have been let go, and had reached no episode. */
+  readonly unplaced: { readonly cohort: string; readonly facts: number }[];
 }
 
 /** A variable over a window. Every figure rests on many patients, so none gives a value away. */
@@ -101,11 +104,19 @@ export interface GroupStatus {
   readonly group: string | null;
   readonly patients: number;
   readonly withOutcome: number;
-  /** Patients whom `where` keeps out. */
+  /** Episodes that are out of the cohort, by `where` or because their follow-up ended before it began. */
   readonly excluded: number;
+  readonly pending: number;
+  readonly attrition: readonly Attrition[];
   readonly variables: readonly VariableStatus[];
   readonly update: CoefficientUpdate | null;
   /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
   readonly refitAt: number | null;
   readonly overdueSince: number | null;
+}
+
+/** Input that is in no row or no window, for a command's closing report. */
+export interface Loss {
+  readonly what: string;
+  readonly count: number;
 }

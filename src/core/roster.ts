@@ -1,47 +1,81 @@
 import type { Config } from "../config/schema.js";
 import type { FactCodec } from "../facts/codec.js";
 import type { Content, Fact, Measurement } from "../facts/fact.js";
-import { LIMITS } from "../limits.js";
 import { Admission } from "./admission.js";
-import { Assembler } from "./episodes/assemble.js";
-import type { Design } from "./episodes/design.js";
-import type { Row } from "./episodes/row.js";
+import { Assembler, type Assembly } from "./episodes/assembler.js";
+import type { Span } from "./episodes/cutter.js";
+import { Cutting } from "./episodes/cutting.js";
+import type { Episode } from "./episodes/episode.js";
+import { Histories } from "./episodes/histories.js";
+import type { History } from "./episodes/history.js";
+import { Losses } from "./episodes/losses.js";
+import { RowPlan } from "./episodes/row-plan.js";
 import type { Groups } from "./models/groups.js";
+import { ImputedKeys } from "./models/imputed-keys.js";
 import { Placement } from "./models/placement.js";
 import type { Outbox } from "./outbox.js";
+import type { Question } from "./outcomes/question.js";
+import type { ImputedRecord, Loss } from "./outputs.js";
+import { FactLimit } from "./patients/fact-limit.js";
 import { FactStore } from "./patients/fact-store.js";
-import { Patient } from "./patients/patient.js";
+import { Refusals } from "./refusals.js";
+import { Departures } from "./windows/departures.js";
+import { Horizon } from "./windows/horizon.js";
 import { Lateness } from "./windows/lateness.js";
+import { Retention } from "./windows/retention.js";
 import { type Timed, TimeQueue } from "./windows/time-queue.js";
 
-/** A cohort's patients, from their first fact until nothing of them need be remembered. */
+export interface RosterSetting {
+  readonly config: Config;
+  readonly codec: FactCodec;
+  readonly outbox: Outbox;
+  /** Whether this engine makes the group's episodes. Of other groups it gets only facts that episodes share. */
+  owns(cohort: string, group: string | null): boolean;
+}
+
+/** Takes a cohort's facts down the core's folders: to patients, to episodes, and into their groups. */
 export class Roster {
   readonly store: FactStore;
-  private readonly patients = new Map<string, Patient>();
+  readonly histories: Histories;
+  private readonly cutting: Cutting;
   private readonly assembler: Assembler;
-  private readonly lateness: Lateness;
+  private readonly horizon: Horizon;
   private readonly admission: Admission;
+  private readonly limit: FactLimit;
+  private readonly departures: Departures;
+  private readonly retention: Retention;
   private readonly placement: Placement;
-  private readonly unsaved = new Set<Patient>();
-  /** Patients with facts and no row, longest waiting first. */
-  private readonly waiting = new Set<Patient>();
-  private readonly expiries = new TimeQueue<Timed>();
+  private readonly keys: ImputedKeys;
+  private readonly refusals: Refusals;
+  private readonly owns: (group: string | null) => boolean;
+  private readonly sweeps = new TimeQueue<Timed>();
+  private unplaced = 0;
 
   constructor(
-    config: Config,
-    codec: FactCodec,
-    private readonly design: Design,
+    private readonly setting: RosterSetting,
+    private readonly question: Question,
     private readonly groups: Groups,
-    private readonly outbox: Outbox,
   ) {
-    this.assembler = new Assembler(config, design.cohort.splitBy);
-    this.lateness = new Lateness(config, design.cohort.window, this.assembler);
-    this.admission = new Admission(config, design, this.assembler, this.lateness, groups, outbox);
-    this.placement = new Placement(design, groups, outbox, (patient) => this.unsaved.add(patient));
+    const { config, codec, outbox } = setting;
+    const { cohort } = question;
+    this.owns = (group) => cohort.splitBy === undefined || setting.owns(cohort.name, group);
+    this.cutting = new Cutting(config, cohort.splitBy);
+    this.horizon = new Horizon(config, question, this.cutting, groups);
+    this.assembler = new Assembler(this.cutting, new RowPlan(config, question), (time) =>
+      this.horizon.closesAt(time),
+    );
+    this.admission = new Admission(cohort, this.cutting, new Lateness(this.cutting, this.horizon), groups);
+    this.limit = new FactLimit(config);
+    this.departures = new Departures(this.cutting, this.horizon);
+    this.retention = new Retention(this.assembler, this.horizon, this.departures, this.owns);
+    this.keys = new ImputedKeys(cohort.name, this.cutting, outbox);
+    this.placement = new Placement(question, this.assembler, groups, this.keys);
+    this.refusals = new Refusals(config, cohort.name, outbox);
     this.store = new FactStore(codec, {
-      erased: (id) => this.placement.erase(this.patient(id)),
-      merged: (id, survivor) => this.lateness.inherit(this.patient(survivor), this.patient(id)),
+      erased: (id) => this.placement.removeAll(this.histories.of(id)),
+      merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
+    this.histories = new Histories(cohort.name, this.store);
   }
 
   /** Stores the facts, then assembles each patient whom they touched, once. */
@@ -55,92 +89,147 @@ export class Roster {
       } else if (this.admit(fact, streamTime)) inHand.set(fact.patient, fact);
     }
     for (const id of this.store.takeTouched()) {
-      const patient = this.patient(id);
-      const only = patient.log.count === 1 && inHand.get(id);
-      patient.log.compactIfDue();
-      const all = only ? [only] : patient.log.read();
-      this.placement.place(patient, this.assembler.rows(all));
-      this.changed(patient, all);
+      const history = this.histories.of(id);
+      const { log, past } = history;
+      const only = log.count === 1 && inHand.get(id);
+      const assembly = only ? this.assembler.ofFacts([only], past) : this.assembler.ofLog(log, past);
+      this.place(history, assembly, streamTime);
+      log.compactIfDue(assembly.timeline.timed.length + assembly.timeline.timeless.length);
+      this.histories.changed(history);
     }
-    this.limitWaiting();
+    for (const [history, why] of this.histories.takeSurplus()) this.refusals.dropped(history.id, why);
   }
 
-  published(row: Row): void {
-    this.unsaved.add(this.patient(row.patient));
+  restore(
+    id: string,
+    bytes: Buffer,
+    pageAt: (number: number) => Buffer | undefined,
+    keepsForecasts: boolean,
+  ): void {
+    const history = this.histories.of(id);
+    history.restore(bytes, pageAt);
+    if (!keepsForecasts) history.dropForecasts();
+    const stored = history.memories.map(({ key }) => key).join();
+    history.sweepAt = -Infinity;
+    this.place(history, this.assembler.ofFacts(history.log.read(), history.past), -Infinity);
+    if (!keepsForecasts || history.episodes.map(({ key }) => key).join() !== stored)
+      this.histories.changed(history);
   }
 
-  depart(row: Row, streamTime: number): void {
-    const patient = this.patient(row.patient);
-    this.groups.named(row.group).remove(row);
-    this.lateness.depart(patient, row, streamTime);
-    this.changed(patient, patient.log.read());
+  publish(episode: Episode, record: ImputedRecord): void {
+    const history = this.histories.of(episode.patient);
+    this.keys.put(history, episode, record);
+    this.histories.changed(history);
   }
 
-  expire(streamTime: number): void {
-    for (const { id } of this.expiries.takeWhile(({ time }) => time <= streamTime)) {
-      const patient = this.patient(id);
-      if (this.lateness.expire(patient, streamTime)) this.admission.reportDropped(patient, "noAnchor");
-      this.changed(patient, patient.log.read());
+  depart(episode: Episode, streamTime: number): void {
+    const history = this.histories.of(episode.patient);
+    const group = this.groups.named(episode.group);
+    if (group.isUnpublished(episode)) this.refusals.dropped(history.id, "noModel");
+    group.members.remove(episode);
+    history.episodes = history.episodes.filter((other) => other !== episode);
+    this.departures.add(history, episode, streamTime);
+    this.retention.afterDeparture(history, episode, streamTime);
+    this.histories.file(history, false);
+    this.histories.changed(history);
+    this.schedule(history);
+  }
+
+  /** Sweeps at most so many patients. */
+  sweep(streamTime: number, most: number): void {
+    let [left, facts] = [most, 0];
+    for (const { id } of this.sweeps.takeWhile(({ time }) => time <= streamTime && left-- > 0)) {
+      const history = this.histories.find(id);
+      if (!history) continue;
+      const { past, log } = history;
+      const { rewrites } = log;
+      const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
+      if (lackedAnchor) this.refusals.dropped(id, "noAnchor");
+      facts += unplaced;
+      if (log.rewrites !== rewrites) this.assembler.forget(log);
+      if (log.rewrites !== rewrites || history.past !== past) this.histories.changed(history);
+      this.schedule(history);
     }
+    this.unplaced += facts;
+    if (facts > 0) this.setting.outbox.unplaced.push({ cohort: this.question.cohort.name, facts });
   }
 
-  save(): void {
-    for (const patient of this.unsaved) {
-      patient.save(this.design.cohort.name, this.outbox.state);
-      if (!patient.isEmpty) continue;
-      this.patients.delete(patient.id);
-      this.store.logs.delete(patient.id);
+  hasSweeps(streamTime: number): boolean {
+    return (this.sweeps.earliest()?.time ?? Infinity) <= streamTime;
+  }
+
+  /** Reads every patient, so it is for the end of a replay. */
+  losses(streamTime: number): Loss[] {
+    const losses = new Losses(this.assembler, this.setting.config.anchor);
+    let [ahead, unpublished] = [0, 0];
+    for (const { log, past, episodes, hasDeparted } of this.histories.all()) {
+      const mayLose = this.cutting.hasEncounters || (episodes.length === 0 && !hasDeparted);
+      if (mayLose) losses.add(this.assembler.ofFacts(log.read(), past), past);
+      ahead += episodes.filter(({ time }) => time > streamTime).length;
+      unpublished += episodes.filter(({ exclusion, key }) => !exclusion && key === "none").length;
     }
-    this.unsaved.clear();
-  }
-
-  restore(id: string, bytes: Buffer, pageAt: (number: number) => Buffer | undefined): void {
-    const patient = this.patient(id);
-    const published = patient.restore(bytes, pageAt);
-    const facts = patient.log.read();
-    this.placement.place(patient, this.assembler.rows(facts), published);
-    this.watch(patient, facts);
+    const ofEpisodes = [
+      {
+        what: "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year",
+        count: ahead,
+      },
+      { what: "Episodes not published, as their group has no model", count: unpublished },
+    ];
+    return [...losses.list(this.unplaced), ...ofEpisodes.filter(({ count }) => count > 0)];
   }
 
   private admit(fact: Measurement, streamTime: number): boolean {
     if (this.store.isErased(fact)) return false;
-    const patient = this.patients.get(this.store.aliases.resolve(fact.patient));
-    const objection = this.admission.objection(fact, patient, streamTime);
-    if (!objection && this.store.add(fact)) return true;
-    this.admission.refuse(fact, objection ?? "facts");
-    // A late fact keeps its stay remembered for longer.
-    if (patient && (objection === "closed" || objection === "departed")) this.unsaved.add(patient);
+    const id = this.store.aliases.resolve(fact.patient);
+    const known = this.histories.find(id);
+    const lane = this.cutting.laneOf(fact);
+    const isOurs = lane.group === null || this.owns(lane.group);
+    const verdict = isOurs ? this.admission.judge(fact, known, streamTime) : "timely";
+    if (verdict !== "timely" && verdict !== "returning") {
+      this.refusals.refuse(fact, verdict);
+      if (verdict !== "ended" && verdict !== "departed") return false;
+      this.departures.prolong(known!, lane, fact.time!, streamTime);
+      this.histories.changed(known!);
+      return false;
+    }
+    const history = known ?? this.histories.of(id);
+    if (known && !this.limit.takes(known.log, fact, (lost) => this.refusals.evicted(id, lost))) {
+      this.refusals.refuse(fact, "facts");
+      return false;
+    }
+    if (verdict === "returning") this.departures.release(history, lane);
+    if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.horizon.closesAt(fact.time));
+    this.store.add(fact);
+    return true;
+  }
+
+  private place(history: History, assembly: Assembly, streamTime: number): void {
+    const { spans, timeline } = assembly;
+    const held = spans.filter(({ past, time, group }) => !past && !Number.isNaN(time) && this.owns(group));
+    this.placement.place(history, assembly, held, (span) => this.mayStart(history, span, streamTime));
+    this.histories.file(history, held.length === 0 && timeline.timed.length > 0 && !history.hasDeparted);
+    const isAllHeld =
+      history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
+    if (!isAllHeld || history.past.length > 0) this.schedule(history);
+  }
+
+  /** A fact that is kept for another episode's sake may be the anchor of one that is over. */
+  private mayStart(history: History, span: Span, streamTime: number): boolean {
+    if (streamTime === -Infinity || !this.horizon.isOver(span.group, span.time, streamTime)) return true;
+    this.departures.add(history, { ...span, key: "none" }, streamTime);
+    this.retention.afterDeparture(history, span, streamTime);
+    this.refusals.dropped(history.id, "closed");
     return false;
   }
 
-  private limitWaiting(): void {
-    for (const patient of this.waiting) {
-      if (this.waiting.size <= LIMITS.waitingPatients) return;
-      if (!patient.hasDeparted) this.admission.reportDropped(patient, "waitedLongest");
-      patient.log.replace([]);
-      this.changed(patient, []);
-    }
+  private merge(merged: History, survivor: History): void {
+    this.departures.inherit(survivor, merged);
+    survivor.inheritForecasts(merged);
+    this.placement.removeAll(merged);
   }
 
-  private patient(id: string): Patient {
-    const known = this.patients.get(id);
-    if (known) return known;
-    const patient = new Patient(id, this.store.logOf(id));
-    this.patients.set(id, patient);
-    return patient;
-  }
-
-  private changed(patient: Patient, facts: readonly Content[]): void {
-    this.watch(patient, facts);
-    this.unsaved.add(patient);
-  }
-
-  /** Notes whether the patient waits for a row, and when something of theirs is next to be forgotten. */
-  private watch(patient: Patient, facts: readonly Content[]): void {
-    if (patient.rows.length === 0 && patient.log.count > 0) this.waiting.add(patient);
-    else this.waiting.delete(patient);
-    const time = this.lateness.nextExpiry(patient, facts);
-    if (time < Infinity) this.expiries.set({ id: patient.id, time });
-    else this.expiries.delete(patient.id);
+  private schedule({ id, sweepAt }: History): void {
+    if (sweepAt < Infinity) this.sweeps.set({ id, time: sweepAt });
+    else this.sweeps.delete(id);
   }
 }

@@ -41,12 +41,16 @@ it("opens the state and the facts whole, and goes on from them", () => {
   });
   expect(imputed.get("c/north/long/stay").values.a.value).toBeCloseTo(45.5, 9);
   expect(imputed.get("c/north/kept").values).toMatchObject({ a: { value: 5 }, b: { value: 5 } });
-  expect(deadLetters.map(({ code }) => code)).toEqual(["late"]);
+  expect([imputed.has("c/north/gone"), imputed.has("c/north/erased"), deadLetters]).toEqual([
+    false,
+    false,
+    [],
+  ]);
 });
 
 it("refuses facts from a newer release", () => {
-  const newer = bytes(sample.facts[0]).fill(2, 0, 1);
-  expect(() => new FactCodec(config).decode(newer)).toThrow(/format version 2/);
+  const newer = bytes(sample.facts[0]).fill(3, 0, 1);
+  expect(() => new FactCodec(config).decode(newer)).toThrow(/format version 3/);
 });
 
 it.each([

@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Assembler } from "../../src/core/episodes/assemble.js";
 import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
 import { withoutRepeats } from "../../src/core/patients/standing.js";
 import { LIMITS } from "../../src/limits.js";
@@ -128,9 +127,8 @@ describe("any facts", () => {
     );
 
   it("give the same rows shuffled, repeated and compacted", () => {
-    const assembler = new Assembler(withVariables({ take: "mean" }), undefined);
-    const rows = (facts) =>
-      assembler.rows(facts).sort((a, b) => (a.encounter ? 1 : 0) - (b.encounter ? 1 : 0));
+    const config = withVariables({ take: "mean" });
+    const rows = (facts) => rowsOf(facts, config);
     const cases = fc.array(fact, { maxLength: 12 }).chain((drafts) => {
       const facts = drafts.map(build);
       return fc.tuple(

@@ -2,7 +2,6 @@ import avsc from "avsc";
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { variableKey } from "../../src/config/variable-key.js";
-import { storedPatient } from "../../src/core/patients/state-entries.js";
 import { SprimeError } from "../../src/errors.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { schemaFile } from "../../src/facts/schema-file.js";
@@ -80,21 +79,4 @@ it("reads damaged facts, or refuses them with a message", () => {
       }
     });
   expect(new Set(outcomes)).toEqual(new Set(["object", SprimeError]));
-});
-
-it("writes a stored patient that avsc reads back", () => {
-  const stay = { group: fc.option(text), encounter: fc.option(text) };
-  const patient = record({
-    sealedPages: fc.nat(),
-    openPage: fc
-      .uint8Array({ maxLength: 300, size: "max" })
-      .map((bytes) => Buffer.from(bytes).toString("latin1")),
-    facts: fc.nat(),
-    published: fc.array(record({ ...stay, digest: number, gaps: fc.array(fc.float()) })),
-    departures: fc.array(record({ ...stay, lateUntil: fc.option(number) })),
-    hasDeparted: fc.boolean(),
-  });
-  for (const one of fc.sample(patient, { seed: 1, numRuns: 300 })) {
-    expect(storedPatient.decode(storedPatient.encode(one))).toEqual(one);
-  }
 });

@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from "vitest";
 import { Group } from "../../src/core/models/group.js";
-import { Patient } from "../../src/core/patients/patient.js";
+import { History } from "../../src/core/episodes/history.js";
 import { checkPromises } from "./promises.js";
 import { simulate } from "./simulate.js";
 
@@ -29,8 +29,8 @@ it("catches a planted bug: a version that is not stored", () => {
 });
 
 it("catches a planted bug: a patient who is stored only the first time", () => {
-  const { save } = Patient.prototype;
-  vi.spyOn(Patient.prototype, "save").mockImplementation(function (cohort, state) {
+  const { save } = History.prototype;
+  vi.spyOn(History.prototype, "save").mockImplementation(function (cohort, state) {
     if (!this.isStored || this.isEmpty) save.call(this, cohort, state);
   });
   expect(runSome).toThrow(/AssertionError|values that stand|window|lost/);

@@ -1,53 +1,70 @@
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitRequest } from "../../estimator/types.js";
 import { keyOf } from "../../facts/key.js";
-import type { Design } from "../episodes/design.js";
-import type { Row } from "../episodes/row.js";
+import { Digest } from "../episodes/digest.js";
+import type { Episode } from "../episodes/episode.js";
+import { attritionOf } from "../outcomes/attrition.js";
+import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate, GroupStatus, ImputedRecord } from "../outputs.js";
 import { variableStatuses } from "../windows/variable-status.js";
 import type { Window } from "../windows/window.js";
 import { createWindowing, type Windowing } from "../windows/windowing.js";
+import { censusOf } from "./census.js";
+import type { ModelColumns } from "./columns.js";
+import { Forecaster } from "./forecaster.js";
+import { Members } from "./members.js";
 import { Publisher } from "./publisher.js";
+import { refitRequest } from "./refit-request.js";
 import { type FittedWindow, type StoredGroup, Versions } from "./versions.js";
 
 /** Cross-validation has nothing to leave out with fewer. */
 export const FEWEST_OUTCOMES = 3;
-const FINAL_FIT_TRIES = 3;
+const FIT_TRIES = 3;
 
 /** The estimators that hold the windows between refits, which live outside the core. */
 export interface Estimators {
-  /** Keeps the names of one core's estimators apart from another's. */
+  /** Keeps the names of one engine's estimators apart from another's. */
   readonly prefix: string;
   release(name: string): void;
+}
+
+/** What the groups of one cohort share. */
+export interface GroupSetting {
+  readonly question: Question;
+  readonly scale: ModelColumns;
+  readonly estimators: Estimators;
+  onForecast(episode: Episode): void;
 }
 
 interface RunningRefit extends FittedWindow {
   readonly window: Window;
 }
 
-/** One model's life: rows enter its windows, ticks owe them refits, and each refit is the next version. */
+/** One model's life: ticks owe its windows refits, and each refit is the next version. */
 export class Group {
-  readonly windowing: Windowing;
+  readonly members: Members;
   readonly versions: Versions;
+  private readonly question: Question;
+  private readonly windowing: Windowing;
   private readonly publisher: Publisher;
-  /** Rows held, in a window or not. */
-  size = 0;
+  private readonly forecaster: Forecaster;
   private readonly owed = new Set<Window>();
-  /** Lapsed rows that are not yet published. Kept apart, as with no model they can be very many. */
-  private readonly heldBack = new Set<Row>();
   private running: RunningRefit | null = null;
   private failures = 0;
   private overdueSince: number | null = null;
 
   constructor(
-    private readonly design: Design,
+    private readonly setting: GroupSetting,
     readonly name: string | null,
-    private readonly estimators: Estimators,
     stored?: StoredGroup,
   ) {
-    this.windowing = createWindowing(design, stored?.closedUntil ?? -Infinity);
-    this.versions = new Versions(design.cohort.name, name, stored);
-    this.publisher = new Publisher(design);
+    const { question, scale, onForecast } = setting;
+    this.question = question;
+    this.windowing = createWindowing(question, stored?.closedUntil ?? -Infinity);
+    this.versions = new Versions(question.cohort.name, name, stored);
+    this.publisher = new Publisher(question, scale);
+    this.forecaster = new Forecaster(question, this.publisher, this.versions);
+    this.members = new Members(question, this.windowing, this.publisher, this.forecaster, onForecast);
   }
 
   /** A model is not stored, as its donors are patients. So after a restart there is none until a refit. */
@@ -55,52 +72,36 @@ export class Group {
     return !this.publisher.hasModel && !this.running;
   }
 
-  /** Whether windows close faster than they get their final fits. */
+  /** Whether windows close faster than they get their final fits, or forecasts wait for a refit. */
   get isBehind(): boolean {
     const second = this.windowing.open()[1];
-    return second !== undefined && this.windowing.isClosing(second);
+    if (second !== undefined && this.windowing.isClosing(second)) return true;
+    return this.running !== null && this.forecaster.due.size > 0;
   }
 
-  /** Whether a cumulative window has moved past this time. The others go by stream time alone. */
-  hasPassed(time: number): boolean {
-    if (this.design.cohort.window.type !== "cumulative") return false;
-    // An erasure can leave it short of full, but what it has passed stays passed.
-    return time < Math.max(this.windowing.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
+  /** What a cumulative window has moved past. An erasure can leave it short of full, but that stays passed. */
+  get passedUntil(): number {
+    return Math.max(this.windowing.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
   }
 
   get hasUnflushed(): boolean {
     return this.publisher.hasUnflushed || !this.leavers().next().done;
   }
 
-  /** Rows whose window is over and who have been published. Without a model they wait for the first. */
-  *leavers(): Generator<Row> {
-    for (const row of this.windowing.lapsed) {
-      if (!this.publisher.isWaiting(row)) yield row;
-      else {
-        this.windowing.lapsed.delete(row);
-        this.heldBack.add(row);
-      }
-    }
+  leavers(): Generator<Episode> {
+    const mayBeFitted = (): boolean => this.windowing.open().some((window) => this.canFit(window));
+    return this.members.leavers(() => !this.awaitsModel || (this.failures < FIT_TRIES && mayBeFitted()));
   }
 
-  *publish(most: number): Generator<[Row, ImputedRecord]> {
+  isUnpublished(episode: Episode): boolean {
+    return this.publisher.isWaiting(episode);
+  }
+
+  *publish(most: number): Generator<[Episode, ImputedRecord]> {
     for (const published of this.publisher.publish(most)) {
-      if (this.heldBack.delete(published[0])) this.windowing.lapsed.add(published[0]);
+      this.members.published(published[0]);
       yield published;
     }
-  }
-
-  add(row: Row): void {
-    this.size++;
-    this.windowing.add(row);
-    this.publisher.add(row);
-  }
-
-  remove(row: Row): void {
-    this.size--;
-    this.heldBack.delete(row);
-    this.windowing.remove(row);
-    this.publisher.remove(row);
   }
 
   dropDonor(id: string): void {
@@ -109,6 +110,7 @@ export class Group {
 
   /** Owes a refit to each window that has changed. */
   tick(now: number): void {
+    this.giveUpHopelessForecasts();
     for (const window of this.windowing.open()) {
       if (!this.needsRefit(window)) continue;
       this.owed.add(window);
@@ -116,17 +118,15 @@ export class Group {
     }
   }
 
-  /** One refit at a time, and none until the rows that the last one moved are published. */
+  /** One refit at a time, and none until the episodes that the last one moved are published. */
   takeRefit(): RefitRequest | null {
     if (this.running || this.publisher.isRepublishing) return null;
+    // A final fit needs the outcomes that are kept from the model until it has made its forecasts.
+    const mayClose = this.forecaster.due.size === 0;
     for (const window of this.windowing.open()) {
-      const final = this.windowing.isClosing(window);
+      const final = mayClose && this.windowing.isClosing(window);
       const isOwed = this.owed.delete(window);
-      if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) {
-        const header = { ...this.windowing.bounds(window), final };
-        this.running = { window, key: window.key, digest: window.digest, header };
-        return window.takeRequest(this.estimatorName(window));
-      }
+      if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) return this.begin(window, final);
       if (final) this.close(window);
     }
     if (this.failures === 0) this.overdueSince = null;
@@ -139,48 +139,76 @@ export class Group {
     this.publisher.adopt(result, update.version, window);
     this.running = this.overdueSince = null;
     this.failures = 0;
+    for (const episode of [...this.forecaster.due]) this.members.change(episode, {});
     if (header.final) this.close(window);
+    this.windowing.advance(this.members.streamTime);
     const fullSince = this.windowing.fullSince();
     if (fullSince > -Infinity) this.versions.filled(fullSince);
     return update;
   }
 
-  /** The last model stays. The estimator may have died with its worker, so it is sent every row again. */
+  /** The last model stays. The estimator may have died with its worker, so it is sent every episode again. */
   fail(): void {
     const { window, header } = this.running!;
     this.running = null;
     window.forgetEstimator();
-    if (++this.failures >= FINAL_FIT_TRIES && header.final) this.close(window);
+    if (++this.failures >= FIT_TRIES && header.final) this.close(window);
   }
 
   takeChange(): StoredGroup | null {
     return this.versions.takeChange(this.publisher.isRepublishing);
   }
 
-  status(streamTime: number): GroupStatus {
+  status(): GroupStatus {
     const window = this.windowing.open().at(-1);
+    const { patients = 0, withOutcome = 0, mature = 0 } = window ?? {};
     return {
-      cohort: this.design.cohort.name,
+      cohort: this.question.cohort.name,
       group: this.name,
-      patients: window?.patients ?? 0,
-      withOutcome: window?.withOutcome ?? 0,
-      excluded: window ? window.rows.size - window.patients : 0,
-      variables: window ? variableStatuses(this.design, window, streamTime) : [],
+      patients,
+      withOutcome,
+      excluded: (window?.episodes.size ?? 0) - patients,
+      pending: patients - mature,
+      attrition: window ? attritionOf(window.attrition) : [],
+      variables: window ? variableStatuses(this.question, window, this.members.streamTime) : [],
       update: this.versions.stored.update,
       refitAt: this.versions.stored.refitAt,
       overdueSince: this.overdueSince,
     };
   }
 
+  private begin(window: Window, final: boolean): RefitRequest {
+    const { question, scale } = this.setting;
+    const header = { ...this.windowing.bounds(window), final };
+    const census = censusOf(window, question, scale);
+    this.running = { window, key: window.key, digest: this.digestOf(window), header, census };
+    const name = this.estimatorName(window);
+    return refitRequest(name, window.takeChanges(), question, scale, this.members.streamTime);
+  }
+
+  /** Where no model can be had without their outcomes, the outcomes come first. */
+  private giveUpHopelessForecasts(): void {
+    const { due } = this.forecaster;
+    if (due.size === 0 || this.running) return;
+    if (this.failures < FIT_TRIES && this.windowing.open().some((window) => this.canFit(window))) return;
+    for (const episode of [...due]) this.members.change(episode, { forecast: "missed" });
+    this.windowing.advance(this.members.streamTime);
+  }
+
   private canFit({ patients, withOutcome }: Window): boolean {
-    return patients >= this.design.cohort.minPatients && withOutcome >= FEWEST_OUTCOMES;
+    const { minPatients, followUp } = this.question.cohort;
+    return (followUp ? withOutcome : patients) >= minPatients && withOutcome >= FEWEST_OUTCOMES;
+  }
+
+  private digestOf({ digest, atRisk }: Window): number {
+    return atRisk.size === 0 ? digest : new Digest().number(digest).number(this.members.streamTime).value();
   }
 
   private needsRefit(window: Window): boolean {
     const fitted =
       this.running?.window === window ? this.running.digest : this.versions.stored.fitted[window.key];
     const isAwaited = this.awaitsModel && this.publisher.hasArrivals;
-    return this.canFit(window) && (fitted !== window.digest || isAwaited);
+    return this.canFit(window) && (fitted !== this.digestOf(window) || isAwaited);
   }
 
   private close(window: Window): void {
@@ -188,10 +216,10 @@ export class Group {
     this.owed.delete(window);
     this.versions.closed(window.key, this.windowing.bounds(window).windowEnd);
     this.failures = 0;
-    this.estimators.release(this.estimatorName(window));
+    this.setting.estimators.release(this.estimatorName(window));
   }
 
   private estimatorName(window: Window): string {
-    return keyOf(this.estimators.prefix, this.design.cohort.name, this.name, String(window.key));
+    return keyOf(this.setting.estimators.prefix, this.question.cohort.name, this.name, String(window.key));
   }
 }

@@ -1,15 +1,16 @@
 import { LIMITS } from "../../limits.js";
-import type { Design } from "../episodes/design.js";
-import { type Estimators, Group } from "./group.js";
+import type { Occupancy } from "../windows/horizon.js";
+import type { StreamTime } from "../windows/stream-time.js";
+import { Group, type GroupSetting } from "./group.js";
 import type { StoredGroup } from "./versions.js";
 
 /** A cohort's groups, each made when first named. None is ever dropped, so its versions never restart. */
-export class Groups {
+export class Groups implements Occupancy {
   private readonly groups = new Map<string | null, Group>();
 
   constructor(
-    private readonly design: Design,
-    private readonly estimators: Estimators,
+    private readonly setting: GroupSetting,
+    private readonly streamTime: StreamTime,
   ) {}
 
   all(): Group[] {
@@ -21,7 +22,20 @@ export class Groups {
   }
 
   named(name: string | null, stored?: StoredGroup): Group {
-    if (!this.groups.has(name)) this.groups.set(name, new Group(this.design, name, this.estimators, stored));
-    return this.groups.get(name)!;
+    let group = this.groups.get(name);
+    if (!group) {
+      group = new Group(this.setting, name, stored);
+      group.members.advance(this.streamTime.time);
+      this.groups.set(name, group);
+    }
+    return group;
+  }
+
+  passedUntil(name: string | null): number {
+    return this.groups.get(name)?.passedUntil ?? -Infinity;
+  }
+
+  passedByAll(): number {
+    return this.groups.size === 0 ? -Infinity : Math.min(...this.all().map(({ passedUntil }) => passedUntil));
   }
 }

@@ -1,5 +1,6 @@
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { CoefficientUpdate } from "../outputs.js";
+import type { Census } from "./census.js";
 
 /** What a group needs in order to go on where it stopped. */
 export interface StoredGroup {
@@ -18,6 +19,7 @@ export interface FittedWindow {
   readonly key: number;
   readonly digest: number;
   readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
+  readonly census: Census;
 }
 
 /** Numbers a group's updates, and keeps its entry in the state topic. */
@@ -32,7 +34,7 @@ export class Versions {
   ) {}
 
   next(
-    { key, digest, header }: FittedWindow,
+    { key, digest, header, census }: FittedWindow,
     summary: RefitResult["summary"],
     now: number,
   ): CoefficientUpdate {
@@ -45,9 +47,8 @@ export class Versions {
       version: (stored.update?.version ?? 0) + 1,
       ...header,
       ...summary,
-      pending: 0,
-      validation: null,
-      attrition: [],
+      ...census,
+      events: summary.events ?? census.events,
       entered: after.filter((name) => !before.includes(name)),
       left: before.filter((name) => !after.includes(name)),
       warnings: [...summary.warnings, ...stored.notes],
@@ -85,4 +86,12 @@ export class Versions {
 
 function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): string[] {
   return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
+}
+
+/** Gives an update of format 1 the fields that it lacks. */
+export function upgraded(update: CoefficientUpdate | null): CoefficientUpdate | null {
+  if (!update || update.family) return update;
+  const coefficients = update.coefficients.map((coefficient) => ({ ...coefficient, effect: null }));
+  const unknown = { events: null, auc: null, concordance: null, validation: null };
+  return { ...update, ...unknown, family: "linear", pending: 0, attrition: [], coefficients };
 }

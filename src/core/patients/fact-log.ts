@@ -13,6 +13,8 @@ export class FactLog {
   /** How many sealed pages the state topic holds, and how many of those are as they are here. */
   storedPages = 0;
   unchangedPages = 0;
+  /** Counts the changes other than an append. */
+  rewrites = 0;
   private countWhenCompacted = 0;
 
   constructor(private readonly codec: FactCodec) {}
@@ -34,7 +36,15 @@ export class FactLog {
     return facts;
   }
 
+  /** A page keeps its number, and what it holds, until the next rewrite. The open one comes last. */
+  readPage(number: number, from = 0): Content[] {
+    const facts: Content[] = [];
+    this.codec.unpack((this.sealed[number] ?? this.open).slice(from), facts);
+    return facts;
+  }
+
   replace(facts: readonly Content[]): void {
+    this.rewrites++;
     this.sealed = [];
     this.open = "";
     this.count = this.unchangedPages = 0;
@@ -42,9 +52,9 @@ export class FactLog {
     this.countWhenCompacted = Math.min(this.countWhenCompacted, this.count);
   }
 
-  /** Each time the log has doubled, so that the cost a fact stays constant. */
-  compactIfDue(): void {
-    if (this.count >= 2 * this.countWhenCompacted + COMPACTION_SLACK) this.compact();
+  /** Only when most facts do not stand and the log has doubled, so that the cost a fact stays constant. */
+  compactIfDue(standing: number): void {
+    if (this.count >= 2 * Math.max(this.countWhenCompacted, standing) + COMPACTION_SLACK) this.compact();
   }
 
   compact(): void {

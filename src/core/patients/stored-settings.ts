@@ -1,6 +1,7 @@
 import { createHmac } from "node:crypto";
 import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
+import { hasEncounters, lookBack } from "../../config/spans.js";
 import { levelKey } from "../../config/variable-key.js";
 import { UsageError } from "../../errors.js";
 
@@ -20,24 +21,45 @@ export interface StoredSettings {
   /** Tells one pseudonymisation key from another without giving it away. */
   readonly keyCheck: string | null;
   readonly window: string;
+  /** Format 1 has neither: how episodes are cut and how far they look back, and what is forecast. */
+  readonly episodes?: string;
+  readonly question?: string;
   readonly variables: readonly StoredVariable[];
 }
 
-export function settingsOf(config: Config, { splitBy, window }: CohortConfig): StoredSettings {
+export function settingsOf(config: Config, cohort: CohortConfig): StoredSettings {
+  const { splitBy, window, outcome, followUp } = cohort;
+  const read = config.variables.filter(
+    ({ index, reads, formula }) => index === reads && formula === undefined,
+  );
   const key = config.pseudonymize?.key;
   return {
     splitBy: splitBy ?? null,
     tumblingSize: window.type === "tumbling" ? window.size : null,
-    hasEncounters: config.sources.some(({ fields }) => fields.encounter !== undefined),
+    hasEncounters: hasEncounters(config),
     keyCheck:
       key === undefined ? null : createHmac("sha256", key).update("key check").digest("hex").slice(0, 8),
     window: JSON.stringify(window),
-    variables: config.variables.map(
-      ({ name, unit, levels, from, range, censored, molarMass, factors, marker }) => ({
-        name,
+    episodes: JSON.stringify([
+      config.anchor,
+      config.episodes,
+      String(Math.max(...config.variables.map(lookBack))),
+    ]),
+    question: JSON.stringify([outcome, followUp?.from, followUp?.to, followUp?.until]),
+    variables: read.map(
+      ({ declaredAs, unit, levels, from, range, censored, molarMass, factors, marker, at }) => ({
+        name: declaredAs,
         unit: unit ?? null,
         levels: levels ?? null,
-        reading: JSON.stringify([from, range, censored, molarMass, factors, marker]),
+        reading: JSON.stringify([
+          from,
+          range,
+          censored,
+          molarMass,
+          factors,
+          marker,
+          ...(at === undefined ? [] : [at]),
+        ]),
       }),
     ),
   };
@@ -55,7 +77,7 @@ export function reconcile(
   cohort: string,
   stored: StoredSettings,
   current: StoredSettings,
-): { layout: StoredSettings; notes: string[] } {
+): { settings: StoredSettings; notes: string[] } {
   const notes: string[] = [];
   const refuse = (what: string, remedy = ""): never => {
     throw new UsageError(
@@ -68,6 +90,10 @@ export function reconcile(
   }
   if (stored.window !== current.window)
     notes.push("the window has changed; patients who had left it do not return");
+  if (stored.episodes !== undefined && stored.episodes !== current.episodes)
+    notes.push("episodes are now made otherwise, from the facts that were kept under the old rule");
+  if (stored.question !== undefined && stored.question !== current.question)
+    notes.push("the outcome or its follow-up has changed, so earlier forecasts are dropped");
   for (const { name, unit, levels, reading } of current.variables) {
     const before = stored.variables.find((variable) => variable.name === name);
     const rename = "give the variable a new name, ";
@@ -84,7 +110,7 @@ export function reconcile(
     ({ name }) => !current.variables.some((other) => other.name === name),
   );
   return {
-    layout: { ...current, variables: [...current.variables, ...removed] },
+    settings: { ...current, variables: [...current.variables, ...removed] },
     notes: notes.map((note) => `configuration-changed: ${note}`),
   };
 }

@@ -1,7 +1,7 @@
 import { TRANSFORMS } from "../../config/transform.js";
-import type { Variable } from "../../config/variable-schema.js";
-import type { Design } from "../episodes/design.js";
-import type { Row } from "../episodes/row.js";
+import { levelsOf, type Variable } from "../../config/variable-schema.js";
+import type { Episode } from "../episodes/episode.js";
+import type { Question } from "../outcomes/question.js";
 import type { VariableStatus } from "../outputs.js";
 import type { Window } from "./window.js";
 
@@ -11,33 +11,36 @@ const MOST_RECENT = 200;
 const MOST_EARLIER = 2000;
 
 /** Sets each covariate's newest patients beside those before them, where a broken feed shows first. */
-export function variableStatuses(design: Design, window: Window, streamTime: number): VariableStatus[] {
-  const { patients, withOutcome, missing } = window;
+export function variableStatuses(question: Question, window: Window, streamTime: number): VariableStatus[] {
+  const { patients, mature, attrition, missing } = window;
   if (patients === 0) return [];
-  const rows = [...window.rows.values()].filter((row) => row.included).sort((a, b) => a.time - b.time);
-  const covariates = design.covariates.map((variable, j) => {
-    const measuredBy = streamTime - Math.max(variable.during?.[1] ?? 0, 0);
-    const end = rows.findLastIndex(({ time }) => time <= measuredBy) + 1;
+  const episodes = [...window.episodes.values()]
+    .filter(({ exclusion }) => !exclusion)
+    .sort((a, b) => a.time - b.time);
+  const covariates = question.covariates.map((variable, j) => {
+    const measuredBy =
+      streamTime - Math.max(variable.during?.[1] ?? question.closings.get(variable.name) ?? 0, 0);
+    const end = episodes.findLastIndex(({ time }) => time <= measuredBy) + 1;
     const start = end - Math.min(MOST_RECENT, Math.floor(end / 4));
-    const recent = observed(variable, rows.slice(start, end));
-    const earlier = observed(variable, rows.slice(Math.max(0, start - MOST_EARLIER), start));
+    const recent = observed(variable, episodes.slice(start, end));
+    const earlier = observed(variable, episodes.slice(Math.max(0, start - MOST_EARLIER), start));
     return {
       name: variable.name,
       missingRate: missing[j]! / patients,
       recentMissingRate: end - start < FEWEST ? null : 1 - recent.length / (end - start),
-      recentShift: variable.levels ? null : shift(recent, earlier),
+      recentShift: levelsOf(variable) ? null : shift(recent, earlier),
     };
   });
-  const missingRate = 1 - withOutcome / patients;
+  const missingRate = (attrition.get("no_outcome") ?? 0) / Math.max(mature, 1);
   return [
     ...covariates,
-    { name: design.outcome.name, missingRate, recentMissingRate: null, recentShift: null },
+    { name: question.outcomeVariable.name, missingRate, recentMissingRate: null, recentShift: null },
   ];
 }
 
-function observed({ index, transform }: Variable, rows: readonly Row[]): number[] {
+function observed({ index, transform }: Variable, episodes: readonly Episode[]): number[] {
   const { forward } = TRANSFORMS[transform];
-  return rows.map(({ values }) => forward(values[index]!)).filter(Number.isFinite);
+  return episodes.map(({ values }) => forward(values[index]!)).filter(Number.isFinite);
 }
 
 function mean(values: readonly number[]): number {

@@ -1,83 +1,84 @@
-import type { RefitRequest } from "../../estimator/types.js";
-import type { Design } from "../episodes/design.js";
 import { addDigest } from "../episodes/digest.js";
-import type { Row } from "../episodes/row.js";
+import type { Episode } from "../episodes/episode.js";
+import { type AttritionReason, whyNotFitted } from "../outcomes/attrition.js";
+import type { Question } from "../outcomes/question.js";
 
 const CHANGE_SLACK = 1000;
 
-/** The rows that one model rests on, and what its estimator has yet to be told of them. */
+/** What an estimator has yet to be told. With `fresh`, it is to start empty. */
+export interface WindowChanges {
+  readonly fresh: boolean;
+  readonly entered: readonly Episode[];
+  readonly removed: readonly string[];
+}
+
+/** The episodes that one model rests on. An episode is taken out before it changes, and put back after. */
 export class Window {
-  readonly rows = new Map<string, Row>();
-  /** Counts and the digest are of the included rows. */
+  readonly episodes = new Map<string, Episode>();
+  readonly attrition = new Map<AttritionReason, number>();
+  /** Those whose time at risk grows with stream time. */
+  readonly atRisk = new Set<Episode>();
+  /** Counts and the digest are of the episodes that are in the cohort. */
   patients = 0;
+  mature = 0;
   withOutcome = 0;
   digest = 0;
   readonly missing: Int32Array;
-  /** Null while the estimator holds nothing, and is to be sent every row. */
+  /** Null while the estimator holds nothing, and is to be sent every episode. */
   private changed: Set<string> | null = null;
 
   constructor(
-    private readonly design: Design,
+    private readonly question: Question,
     /** Tells a group's windows apart: where a tumbling one starts, and 0 for one that moves. */
     readonly key: number,
   ) {
-    this.missing = new Int32Array(design.covariates.length);
+    this.missing = new Int32Array(question.covariates.length);
   }
 
-  add(row: Row): void {
-    this.rows.set(row.id, row);
-    this.count(row, 1);
+  add(episode: Episode): void {
+    this.episodes.set(episode.id, episode);
+    this.count(episode, 1);
   }
 
-  remove(row: Row): void {
-    if (this.rows.get(row.id) !== row) return;
-    this.rows.delete(row.id);
-    this.count(row, -1);
+  remove(episode: Episode): void {
+    if (this.episodes.get(episode.id) !== episode) return;
+    this.episodes.delete(episode.id);
+    this.count(episode, -1);
   }
 
   forgetEstimator(): void {
     this.changed = null;
   }
 
-  takeRequest(name: string): RefitRequest {
+  takeChanges(): WindowChanges {
     const fresh = this.changed === null;
-    const rows: Row[] = [];
+    const entered: Episode[] = [];
     const removed: string[] = [];
-    for (const id of this.changed ?? this.rows.keys()) {
-      const row = this.rows.get(id);
-      if (row?.included) rows.push(row);
+    for (const { id } of this.atRisk) this.changed?.add(id);
+    for (const id of this.changed ?? this.episodes.keys()) {
+      const episode = this.episodes.get(id);
+      if (episode && !episode.exclusion) entered.push(episode);
       else if (!fresh) removed.push(id);
     }
     this.changed = new Set();
-    const { columns, cohort } = this.design;
-    const x = new Float64Array(rows.length * columns.length);
-    for (const [i, row] of rows.entries()) this.design.writeCovariates(row, x, i * columns.length);
-    const y = Float64Array.from(rows, (row) => this.design.modelledOutcome(row));
-    return {
-      window: name,
-      fresh,
-      columns,
-      options: cohort.model,
-      patients: rows.map(({ patient }) => patient),
-      durations: null,
-      removed,
-      ids: rows.map(({ id }) => id),
-      x,
-      y,
-    };
+    return { fresh, entered, removed };
   }
 
-  private count(row: Row, sign: 1 | -1): void {
-    if (!row.included) return;
-    const { covariates, outcome } = this.design;
+  private count(episode: Episode, sign: 1 | -1): void {
+    const reason = whyNotFitted(this.question, episode);
+    if (reason) this.attrition.set(reason, (this.attrition.get(reason) ?? 0) + sign);
+    else this.withOutcome += sign;
+    if (episode.exclusion) return;
+    const { covariates } = this.question;
     this.patients += sign;
-    this.digest = addDigest(this.digest, row.digest, sign);
-    if (!Number.isNaN(row.values[outcome.index])) this.withOutcome += sign;
+    this.digest = addDigest(this.digest, episode.digest, sign);
+    if (episode.phase === "mature") this.mature += sign;
+    if (episode.phase === "atRisk") this.atRisk[sign > 0 ? "add" : "delete"](episode);
     for (let j = 0; j < covariates.length; j++) {
-      if (Number.isNaN(row.values[covariates[j]!.index])) this.missing[j]! += sign;
+      if (Number.isNaN(episode.values[covariates[j]!.index])) this.missing[j]! += sign;
     }
-    this.changed?.add(row.id);
+    this.changed?.add(episode.id);
     // Keeps the set bounded where refits are rare; by then a fresh start is no dearer.
-    if (this.changed && this.changed.size > 2 * this.rows.size + CHANGE_SLACK) this.changed = null;
+    if (this.changed && this.changed.size > 2 * this.episodes.size + CHANGE_SLACK) this.changed = null;
   }
 }

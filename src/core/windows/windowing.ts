@@ -1,15 +1,16 @@
-import type { WindowConfig } from "../../config/cohort-schema.js";
-import type { Design } from "../episodes/design.js";
-import type { Row } from "../episodes/row.js";
+import type { CohortConfig, WindowConfig } from "../../config/cohort-schema.js";
+import { lifetime } from "../../config/spans.js";
+import type { Episode } from "../episodes/episode.js";
+import type { Question } from "../outcomes/question.js";
 import { TimeQueue } from "./time-queue.js";
 import { Window } from "./window.js";
 
-/** Puts a group's rows into windows as stream time moves. */
+/** Puts a group's episodes into windows as stream time moves. */
 export interface Windowing {
-  /** Rows whose window is over, to be let go once they are published. */
-  readonly lapsed: Set<Row>;
-  add(row: Row): void;
-  remove(row: Row): void;
+  /** Episodes whose window is over, to be let go once they are published. */
+  readonly lapsed: Set<Episode>;
+  add(episode: Episode): void;
+  remove(episode: Episode): void;
   advance(streamTime: number): void;
   /** The windows that have begun, oldest first. */
   open(): Window[];
@@ -25,57 +26,54 @@ function windowStart(time: number, size: number): number {
   return Math.floor(time / size) * size;
 }
 
-/** The stream time at which the window is over for a patient of this time. A cumulative one goes by count. */
-export function closesAt(config: WindowConfig, time: number): number {
-  if (config.type === "cumulative") return Infinity;
-  if (config.type === "sliding") return time + config.size;
-  return windowStart(time, config.size) + config.size + config.grace;
-}
-
-export function isTooLate(config: WindowConfig, time: number, streamTime: number): boolean {
-  return closesAt(config, time) <= streamTime;
+/** The stream time at which the window is over for an episode of this time. A cumulative one goes by count. */
+export function closesAt(cohort: CohortConfig, time: number): number {
+  const { window } = cohort;
+  return (window.type === "tumbling" ? windowStart(time, window.size) : time) + lifetime(cohort);
 }
 
 /** `closedUntil` is the end of the last tumbling window that has had its final fit. */
-export function createWindowing(design: Design, closedUntil: number): Windowing {
-  const config = design.cohort.window;
-  return config.type === "tumbling" ? new Tumbling(design, config, closedUntil) : new Moving(design, config);
+export function createWindowing(question: Question, closedUntil: number): Windowing {
+  const config = question.cohort.window;
+  return config.type === "tumbling"
+    ? new Tumbling(question, config, closedUntil)
+    : new Moving(question, config);
 }
 
-/** Sliding and cumulative: one window that ends at stream time, and that its oldest rows leave. */
+/** Sliding and cumulative: one window that ends at stream time, and that its oldest episodes leave. */
 class Moving implements Windowing {
-  readonly lapsed = new Set<Row>();
+  readonly lapsed = new Set<Episode>();
   private readonly window: Window;
-  private readonly inside = new TimeQueue<Row>();
-  /** Rows from a source partition that is read faster than the others. */
-  private readonly ahead = new TimeQueue<Row>();
+  private readonly inside = new TimeQueue<Episode>();
+  /** Episodes from a source partition that is read faster than the others. */
+  private readonly ahead = new TimeQueue<Episode>();
   private streamTime = -Infinity;
 
   constructor(
-    design: Design,
+    private readonly question: Question,
     private readonly config: Exclude<WindowConfig, { type: "tumbling" }>,
   ) {
-    this.window = new Window(design, 0);
+    this.window = new Window(question, 0);
   }
 
-  add(row: Row): void {
-    if (row.time > this.streamTime) this.ahead.set(row);
-    else this.enter(row);
+  add(episode: Episode): void {
+    if (episode.time > this.streamTime) this.ahead.set(episode);
+    else this.enter(episode);
   }
 
-  remove(row: Row): void {
-    this.lapsed.delete(row);
-    this.ahead.delete(row.id);
-    this.inside.delete(row.id);
-    this.window.remove(row);
+  remove(episode: Episode): void {
+    this.lapsed.delete(episode);
+    this.ahead.delete(episode.id);
+    this.inside.delete(episode.id);
+    this.window.remove(episode);
   }
 
   advance(streamTime: number): void {
     this.streamTime = streamTime;
-    for (const row of this.ahead.takeWhile(({ time }) => time <= streamTime)) this.enter(row);
-    for (const row of this.inside.takeWhile((oldest) => this.leaves(oldest))) {
-      this.window.remove(row);
-      this.lapsed.add(row);
+    for (const episode of this.ahead.takeWhile(({ time }) => time <= streamTime)) this.enter(episode);
+    for (const episode of this.inside.takeWhile((oldest) => this.leaves(oldest))) {
+      this.window.remove(episode);
+      this.lapsed.add(episode);
     }
   }
 
@@ -85,12 +83,13 @@ class Moving implements Windowing {
 
   bounds(): { windowStart: number; windowEnd: number } {
     const windowEnd = this.streamTime;
-    if (this.config.type === "sliding") return { windowStart: windowEnd - this.config.size, windowEnd };
+    if (this.config.type === "sliding")
+      return { windowStart: windowEnd - lifetime(this.question.cohort), windowEnd };
     return { windowStart: this.inside.earliest()?.time ?? windowEnd, windowEnd };
   }
 
   fullSince(): number {
-    const isFull = this.config.type === "cumulative" && this.window.patients >= this.config.maxPatients;
+    const isFull = this.config.type === "cumulative" && this.window.mature >= this.config.maxPatients;
     return isFull ? this.bounds().windowStart : -Infinity;
   }
 
@@ -102,41 +101,41 @@ class Moving implements Windowing {
     throw new TypeError("only a tumbling window closes");
   }
 
-  private enter(row: Row): void {
-    this.inside.set(row);
-    this.window.add(row);
+  private enter(episode: Episode): void {
+    this.inside.set(episode);
+    this.window.add(episode);
   }
 
-  private leaves(oldest: Row): boolean {
-    if (this.config.type === "cumulative") return this.window.patients > this.config.maxPatients;
-    return isTooLate(this.config, oldest.time, this.streamTime);
+  private leaves(oldest: Episode): boolean {
+    if (this.config.type === "cumulative") return this.window.mature > this.config.maxPatients;
+    return closesAt(this.question.cohort, oldest.time) <= this.streamTime;
   }
 }
 
 class Tumbling implements Windowing {
-  readonly lapsed = new Set<Row>();
+  readonly lapsed = new Set<Episode>();
   private readonly windows = new Map<number, Window>();
   private streamTime = -Infinity;
 
   constructor(
-    private readonly design: Design,
+    private readonly question: Question,
     private readonly config: Extract<WindowConfig, { type: "tumbling" }>,
     private closedUntil: number,
   ) {}
 
-  add(row: Row): void {
-    const start = windowStart(row.time, this.config.size);
+  add(episode: Episode): void {
+    const start = windowStart(episode.time, this.config.size);
     if (start < this.closedUntil) {
-      this.lapsed.add(row);
+      this.lapsed.add(episode);
       return;
     }
-    if (!this.windows.has(start)) this.windows.set(start, new Window(this.design, start));
-    this.windows.get(start)!.add(row);
+    if (!this.windows.has(start)) this.windows.set(start, new Window(this.question, start));
+    this.windows.get(start)!.add(episode);
   }
 
-  remove(row: Row): void {
-    this.lapsed.delete(row);
-    this.windows.get(windowStart(row.time, this.config.size))?.remove(row);
+  remove(episode: Episode): void {
+    this.lapsed.delete(episode);
+    this.windows.get(windowStart(episode.time, this.config.size))?.remove(episode);
   }
 
   advance(streamTime: number): void {
@@ -158,12 +157,12 @@ class Tumbling implements Windowing {
   }
 
   isClosing({ key }: Window): boolean {
-    return isTooLate(this.config, key, this.streamTime);
+    return closesAt(this.question.cohort, key) <= this.streamTime;
   }
 
   close(window: Window): void {
     this.windows.delete(window.key);
     this.closedUntil = Math.max(this.closedUntil, window.key + this.config.size);
-    for (const row of window.rows.values()) this.lapsed.add(row);
+    for (const episode of window.episodes.values()) this.lapsed.add(episode);
   }
 }

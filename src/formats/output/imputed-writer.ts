@@ -21,6 +21,9 @@ export function writeImputed(writer: AvroWriter, record: ImputedRecord): void {
     writeValue(writer, values[j]!);
   }
   writer.byte(0);
+  if (!writer.present(record.forecast)) return;
+  writer.double(record.forecast.value);
+  writer.long(record.forecast.modelVersion);
 }
 
 function writeValue(writer: AvroWriter, published: PublishedValue): void {

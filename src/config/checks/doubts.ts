@@ -1,0 +1,65 @@
+import type { CohortConfig } from "../cohort-schema.js";
+import { variableNamed } from "../derivation.js";
+import { DAY_MS, formatDuration } from "../duration.js";
+import type { Problem } from "../problem.js";
+import type { Config } from "../schema.js";
+import { maturity } from "../spans.js";
+import { isEvent } from "../variable-schema.js";
+import { inCohort } from "./cohorts.js";
+import { leakWarnings } from "./leaks.js";
+
+const MINUTE_MS = 60_000;
+/** Nobody counts months past this. */
+const MOST_MONTHS = 60;
+
+/** What is allowed but likely to give a model other than the one meant. */
+export function* doubts(config: Config): Generator<Problem> {
+  for (const cohort of config.cohorts) {
+    for (const message of cohortDoubts(config, cohort)) yield { path: inCohort(cohort), message };
+    yield* leakWarnings(config, cohort);
+    const { window, followUp } = cohort;
+    yield* monthsMeant(inCohort(cohort, "window", "size"), window.type === "cumulative" ? 0 : window.size);
+    yield* monthsMeant(inCohort(cohort, "followUp", "to"), followUp?.to);
+  }
+  yield* monthsMeant(["episodes"], config.episodes?.gap ?? config.episodes?.every);
+  const hasNoPast = config.anchor === undefined && !config.episodes;
+  for (const { declaredAs, during, scope } of config.variables) {
+    if (!during || during[1] > 0 || !hasNoPast || scope === "patient") continue;
+    const message =
+      "with no anchor, none of an episode's own facts comes before its time, so it may stay empty";
+    yield { path: ["variables", declaredAs], message };
+  }
+}
+
+function* monthsMeant(path: Problem["path"], ms = 0): Generator<Problem> {
+  const minutes = ms / MINUTE_MS;
+  if (!Number.isInteger(minutes) || minutes < 1 || minutes >= MOST_MONTHS) return;
+  yield { path, message: `${minutes}m is ${minutes} minutes. For months, write ${30 * minutes}d` };
+}
+
+function* cohortDoubts(config: Config, cohort: CohortConfig): Generator<string> {
+  const { window, covariates, minPatients, model, followUp } = cohort;
+  const outcome = variableNamed(config.variables, cohort.outcome)!;
+  const dueMs = outcome.during?.[1] ?? 0;
+  const due = `the outcome may come up to ${formatDuration(dueMs)} after the patient's time`;
+  if (window.type === "sliding" && window.size <= dueMs) {
+    yield `the window of ${formatDuration(window.size)} is too short: ${due}`;
+  }
+  if (window.type === "tumbling" && window.grace < dueMs) {
+    yield `the grace of ${formatDuration(window.grace)} is too short: ${due}`;
+  }
+  if (model.penalty === "none" && minPatients <= covariates.length + 1) {
+    yield `least squares on ${covariates.length} covariates needs more patients than minPatients, ${minPatients}`;
+  }
+  if (!followUp && isEvent(outcome)) {
+    yield `${outcome.name} is an event, and without followUp nothing says how long to wait for it. The newest episodes would bias the fit`;
+  }
+  if (maturity(cohort) > 20 * 365 * DAY_MS) {
+    yield `no episode is mature until ${formatDuration(maturity(cohort))} after its time`;
+  }
+  const isRepeat = cohort.outcome === config.anchor && !isEvent(outcome);
+  if (followUp && isRepeat) yield "the anchor is no marker, so only its first value starts an episode";
+  if (followUp && config.sources.every(({ timeless }) => timeless)) {
+    yield "every source is timeless, so stream time never moves and no episode can mature";
+  }
+}

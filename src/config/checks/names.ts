@@ -1,0 +1,23 @@
+import { variableNamed } from "../derivation.js";
+import { didYouMean, type KeyPath, type Problem } from "../problem.js";
+import type { Config } from "../schema.js";
+import type { Variable } from "../variable-schema.js";
+
+/** The places of the items that came before. */
+export function repeats(items: readonly unknown[]): number[] {
+  return items.flatMap((item, index) => (items.indexOf(item) < index ? [index] : []));
+}
+
+export function* checkName(
+  { variables }: Config,
+  name: string,
+  path: KeyPath,
+): Generator<Problem, Variable | undefined> {
+  const variable = variableNamed(variables, name);
+  if (variable) return variable;
+  const listed = variables.filter(({ declaredAs }) => declaredAs === name).map((one) => one.name);
+  const names = variables.map((candidate) => candidate.name);
+  const hint = listed.length > 0 ? `; its list of takes makes ${listed.join(", ")}` : didYouMean(name, names);
+  yield { path, message: `expected a variable, and none is named ${name}${hint}` };
+  return undefined;
+}

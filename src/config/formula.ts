@@ -1,0 +1,87 @@
+import jsep from "jsep";
+
+const LONGEST = 1000;
+
+type Compute = (values: readonly number[]) => number;
+
+/** Arithmetic on other variables. It is parsed into closures, and never run as code. */
+export interface Formula {
+  readonly inputs: readonly string[];
+  /** NaN where an input is missing, or the result is not finite. */
+  readonly compute: Compute;
+}
+
+export class FormulaError extends Error {}
+
+const OPERATORS = new Map<string, (a: number, b: number) => number>([
+  ["+", (a, b) => a + b],
+  ["-", (a, b) => a - b],
+  ["*", (a, b) => a * b],
+  ["/", (a, b) => a / b],
+  // NaN to the power of zero would be 1.
+  ["^", (a, b) => (Number.isNaN(a) ? a : a ** b)],
+]);
+const OF_ONE = new Map(Object.entries({ log: Math.log, exp: Math.exp, sqrt: Math.sqrt, abs: Math.abs }));
+const OF_MANY = new Map(Object.entries({ min: Math.min, max: Math.max }));
+const ALLOWED = "expected only numbers, variables, + - * / ^, log, exp, sqrt, abs, min and max";
+
+// In JavaScript it is a bitwise operator that binds loosely.
+jsep.addBinaryOp("^", 11, true);
+
+/** Throws a `FormulaError`. `indexOf` gives a variable's place among the values. */
+export function parseFormula(text: string, indexOf: (name: string) => number): Formula {
+  if (text.length > LONGEST) throw new FormulaError(`expected at most ${LONGEST} characters`);
+  const inputs = new Set<string>();
+  const compute = compile(parse(text), (name) => {
+    inputs.add(name);
+    return indexOf(name);
+  });
+  return { inputs: [...inputs], compute: (values) => finite(compute(values)) };
+}
+
+function finite(value: number): number {
+  return Number.isFinite(value) ? value + 0 : Number.NaN;
+}
+
+// jsep binds a sign before a power, and forgets brackets. Made a call, a bracket tells `(-x) ^ 2` from `-x ^ 2`.
+const BRACKET = "$";
+
+function parse(text: string): jsep.Expression {
+  if (text.includes(BRACKET)) throw new FormulaError(ALLOWED);
+  try {
+    return jsep(text.replace(/(?<=(?:^|[-+*/^(,])\s*)\(/g, `${BRACKET}(`));
+  } catch {
+    throw new FormulaError("expected arithmetic such as weight / (height / 100) ^ 2; check its brackets");
+  }
+}
+
+function compile(node: jsep.Expression, indexOf: (name: string) => number): Compute {
+  const part = (child: jsep.Expression): Compute => compile(child, indexOf);
+  const known = node as jsep.CoreExpression;
+  if (known.type === "Literal" && typeof known.value === "number") return () => known.value as number;
+  if (known.type === "Identifier") {
+    const index = indexOf(known.name);
+    return (values) => values[index]!;
+  }
+  if (known.type === "UnaryExpression" && (known.operator === "-" || known.operator === "+")) {
+    const [sign, argument] = [known.operator === "-" ? -1 : 1, part(known.argument)];
+    return (values) => sign * argument(values);
+  }
+  if (known.type === "BinaryExpression" && known.operator === "^" && known.left.type === "UnaryExpression") {
+    const signed = known.left as jsep.UnaryExpression;
+    return part({ ...signed, argument: { ...known, left: signed.argument } });
+  }
+  if (known.type === "BinaryExpression" && OPERATORS.has(known.operator)) {
+    const [operate, left, right] = [OPERATORS.get(known.operator)!, part(known.left), part(known.right)];
+    return (values) => operate(left(values), right(values));
+  }
+  if (known.type !== "CallExpression" || known.callee.type !== "Identifier") throw new FormulaError(ALLOWED);
+  const name = String(known.callee.name);
+  if (name === BRACKET && known.arguments.length === 1) return part(known.arguments[0]!);
+  const apply: ((...values: number[]) => number) | undefined = OF_ONE.get(name) ?? OF_MANY.get(name);
+  if (!apply) throw new FormulaError(ALLOWED);
+  const parts = known.arguments.map(part);
+  if (OF_ONE.has(name) ? parts.length !== 1 : parts.length < 2)
+    throw new FormulaError(`expected ${name} of ${OF_ONE.has(name) ? "one value" : "two values or more"}`);
+  return (values) => apply(...parts.map((argument) => argument(values)));
+}

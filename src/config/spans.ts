@@ -1,0 +1,30 @@
+import type { CohortConfig } from "./cohort-schema.js";
+import type { Config } from "./schema.js";
+import type { Variable } from "./variable-schema.js";
+
+export function hasEncounters({ sources }: Config): boolean {
+  return sources.some(({ fields }) => fields.encounter !== undefined);
+}
+
+/** How long after its time an episode is mature. */
+export function maturity({ followUp }: CohortConfig): number {
+  return followUp ? followUp.to + followUp.grace : 0;
+}
+
+/** The longest that an episode stays in its window. A cumulative one goes by count. */
+export function lifetime(cohort: CohortConfig): number {
+  const { window } = cohort;
+  if (window.type === "cumulative") return Infinity;
+  return window.size + Math.max(window.type === "tumbling" ? window.grace : 0, maturity(cohort));
+}
+
+/** How far before an episode's time the variable looks, beyond the episode's own facts. */
+export function lookBack({ during, scope }: Variable): number {
+  if (during) return Math.max(0, -during[0]);
+  return scope === "patient" ? Infinity : 0;
+}
+
+/** How long past its own time a fact can still be of use to the cohort. */
+export function factLifetime(config: Config, cohort: CohortConfig): number {
+  return lifetime(cohort) + Math.max(...config.variables.map(lookBack));
+}

@@ -1,0 +1,127 @@
+import { groupOf } from "../../facts/route.js";
+import type { TimedFact } from "../patients/timeline.js";
+import type { Cutting } from "./cutting.js";
+import { isSameLane, type Lane, type PastEpisode } from "./episode.js";
+
+/** The facts of one episode. Those of its lane from `start` up to `end` are its own. */
+export interface Span extends Lane {
+  /** NaN while its anchor has not come. */
+  time: number;
+  start: number;
+  end: number;
+  /** The time of its last fact. */
+  last: number;
+  readonly past: PastEpisode | null;
+}
+
+/** A patient's spans in one group. */
+interface Course {
+  readonly group: string | null;
+  stays: Map<string, Span> | null;
+  /** Of the facts with no encounter. They make episodes only for a patient who has no stay. */
+  readonly loose: Span[];
+  /** Past episodes that the facts have not reached yet, latest first. */
+  readonly awaited: PastEpisode[];
+  readonly looseAnchors: number[];
+}
+
+/** Cuts one patient's timeline into spans. Past episodes keep their place, though their facts may be gone. */
+export class Cutter {
+  private readonly courses: Course[] = [];
+  /** A span is one object from call to call, since the work on its row is kept under it. */
+  private standIns: Map<Span, Span> | null = null;
+  private read = 0;
+
+  constructor(
+    private readonly cutting: Cutting,
+    private readonly past: readonly PastEpisode[],
+  ) {}
+
+  /** It may be called again once the timeline has grown at its end. */
+  spans(timed: readonly TimedFact[]): Span[] {
+    for (; this.read < timed.length; this.read++) {
+      const fact = timed[this.read]!;
+      const course = this.courseOf(groupOf(fact.labels, this.cutting.splitBy));
+      const span = fact.encounter === null ? this.looseSpan(course, fact) : this.stay(course, fact);
+      span.last = Math.max(span.last, fact.time);
+      if (Number.isNaN(span.time) && this.cutting.anchors(fact)) span.time = fact.time;
+    }
+    const [only] = this.courses;
+    if (this.courses.length === 1 && !only!.stays) return only!.loose;
+    return this.courses.flatMap(({ stays, loose, looseAnchors }) =>
+      stays ? Array.from(stays.values(), (stay) => this.anchored(stay, looseAnchors)) : loose,
+    );
+  }
+
+  private courseOf(group: string | null): Course {
+    for (const course of this.courses) if (course.group === group) return course;
+    const past = this.past.filter((episode) => episode.group === group);
+    const stays = past.some(({ encounter }) => encounter !== null) ? new Map() : null;
+    const awaited = past
+      .filter((episode) => this.cutting.recurs(episode))
+      .sort((a, b) => b.time - a.time || 0);
+    const course = { group, stays, loose: [], awaited, looseAnchors: [] };
+    this.courses.push(course);
+    return course;
+  }
+
+  private stay(course: Course, { encounter, time }: TimedFact): Span {
+    course.stays ??= new Map();
+    let span = course.stays.get(encounter!);
+    if (!span) {
+      span = this.onlySpan({ group: course.group, encounter }, time);
+      course.stays.set(encounter!, span);
+    }
+    return span;
+  }
+
+  private looseSpan(course: Course, fact: TimedFact): Span {
+    const { cutting } = this;
+    const { group, loose, awaited } = course;
+    if (cutting.hasEncounters && cutting.anchors(fact)) course.looseAnchors.push(fact.time);
+    while (awaited.length > 0 && awaited.at(-1)!.time <= fact.time) {
+      const past = awaited.pop()!;
+      follow(loose, {
+        group,
+        encounter: null,
+        time: past.time,
+        start: past.time,
+        end: Infinity,
+        last: past.last,
+        past,
+      });
+    }
+    const current = loose.at(-1);
+    const { time } = fact;
+    if (!current) loose.push(this.onlySpan({ group, encounter: null }, time));
+    else if (cutting.startsNext(fact, time, current))
+      follow(loose, { group, encounter: null, time, start: time, end: Infinity, last: time, past: null });
+    return loose.at(-1)!;
+  }
+
+  /** A stay with no anchor of its own takes one that has no encounter and falls within it. */
+  private anchored(stay: Span, looseAnchors: readonly number[]): Span {
+    if (!Number.isNaN(stay.time)) return stay;
+    const time = looseAnchors.find((at) => at >= stay.start && at <= stay.last);
+    if (time === undefined) return stay;
+    this.standIns ??= new Map();
+    const standIn = Object.assign(this.standIns.get(stay) ?? {}, stay, { time });
+    this.standIns.set(stay, standIn);
+    return standIn;
+  }
+
+  /** The first of its lane. */
+  private onlySpan(lane: Lane, start: number): Span {
+    const isOver = (episode: PastEpisode): boolean => isSameLane(episode, lane) && episode.lateUntil !== null;
+    const past = this.cutting.recurs(lane) ? null : (this.past.find(isOver) ?? null);
+    const { group, encounter } = lane;
+    return { group, encounter, time: past?.time ?? Number.NaN, start, end: Infinity, last: start, past };
+  }
+}
+
+function follow(spans: Span[], next: Span): void {
+  const current = spans.at(-1);
+  if (current && Number.isNaN(current.time)) spans.pop();
+  else if (current) current.end = next.start;
+  spans.push(next);
+}

@@ -1,0 +1,90 @@
+import { keyOf } from "../../facts/key.js";
+import type { Forecast } from "../outputs.js";
+
+/** Where among a patient's episodes one belongs. Those with no encounter are told apart by their time. */
+export interface Lane {
+  readonly group: string | null;
+  readonly encounter: string | null;
+}
+
+export function isSameLane(a: Lane, b: Lane): boolean {
+  return a.group === b.group && a.encounter === b.encounter;
+}
+
+/**
+ * How far stream time has taken an episode. Its covariates are `open`, then `closed`. A Cox model
+ * fits it once it is `atRisk`, and the others once it is `mature`, which without follow-up is at once.
+ */
+export type Phase = "open" | "closed" | "atRisk" | "mature";
+
+/** Why an episode is not in its cohort. */
+export type Exclusion = "where" | "early_outcome" | "early_end";
+
+/** Whether its key in the imputed topic ends in its time; `none` while the topic has no record of it. */
+export type KeyForm = "none" | "plain" | "timed";
+
+/** What the imputed topic holds for an episode. */
+export interface Publication {
+  readonly digest: number;
+  /** Its imputed values in column order, on the modelled scale. */
+  readonly gaps: readonly number[];
+  /** Kept while it may yet become the forecast. */
+  readonly prediction: Forecast | null;
+}
+
+/** A forecast is `ahead`, or `due` while a restart has left no model, until it is made or `missed`. */
+export type ForecastState = "ahead" | "due" | "missed" | Forecast;
+
+/** What the facts cannot tell of an episode, and so is stored. */
+export interface EpisodeMemory extends Lane {
+  /** NaN where format 1 stored it. */
+  readonly time: number;
+  key: KeyForm;
+  published: Publication | null;
+  forecast: ForecastState;
+}
+
+/** An episode that has left its window. */
+export interface PastEpisode extends Lane {
+  /** -Infinity where format 1 stored it. */
+  readonly time: number;
+  /** The times of its first and its last fact. A `gap` counts from the last. */
+  start: number;
+  last: number;
+  /** Until this stream time its facts are late. After it they would start a new episode. */
+  lateUntil: number | null;
+  readonly key: KeyForm;
+}
+
+/** What one row describes, in one cohort. If its time changes, a new episode takes over its memory. */
+export class Episode implements EpisodeMemory {
+  /** By the variable's index, and then the outcome's probes; NaN where there is none. */
+  values: readonly number[] = [];
+  exclusion: Exclusion | null = null;
+  phase: Phase = "open";
+  /** Of all that the model and the imputed record take from it. */
+  digest = 0;
+  key: KeyForm = "none";
+  published: Publication | null = null;
+  forecast: ForecastState = "ahead";
+  /** The row to forecast from, where `values` may hold later facts. */
+  forecastValues: readonly number[] | null = null;
+
+  constructor(
+    /** Unique in its group. The estimator knows it by this. */
+    readonly id: string,
+    readonly patient: string,
+    readonly group: string | null,
+    readonly encounter: string | null,
+    readonly time: number,
+  ) {}
+}
+
+export function imputedKey(
+  cohort: string,
+  patient: string,
+  episode: Lane & Pick<EpisodeMemory, "time" | "key">,
+): string {
+  const { group, encounter, time, key } = episode;
+  return keyOf(cohort, group, patient, key === "timed" ? `@${time}` : encounter);
+}

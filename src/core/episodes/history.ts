@@ -1,0 +1,108 @@
+import { SprimeError } from "../../errors.js";
+import type { Keyed } from "../outputs.js";
+import type { FactLog } from "../patients/fact-log.js";
+import { entry, page } from "../patients/state-entries.js";
+import type { Episode, EpisodeMemory, PastEpisode } from "./episode.js";
+import { storedHistory } from "./stored-history.js";
+
+const NONE: readonly never[] = [];
+
+/** What a cohort holds of one patient, and how that is written to the state topic. */
+export class History {
+  episodes: readonly Episode[] = NONE;
+  /** Replaced, and not changed in place, whenever an episode joins or leaves it or stops being late. */
+  past: readonly PastEpisode[] = NONE;
+  /** From the state topic or a merged identifier, for the episodes that are assembled next. */
+  memories: readonly EpisodeMemory[] = NONE;
+  hasDeparted = false;
+  /** No fact can be let go before this stream time. */
+  sweepAt = Infinity;
+  /** From late facts of an episode that is over and still held, for when it leaves. */
+  heldLateUntil = -Infinity;
+  private isStored = false;
+
+  constructor(
+    readonly id: string,
+    readonly log: FactLog,
+  ) {}
+
+  get isEmpty(): boolean {
+    return this.log.count === 0 && this.past.length === 0;
+  }
+
+  /** For when the cohort's question has changed. */
+  dropForecasts(): void {
+    for (const memory of this.memories) {
+      memory.forecast = "ahead";
+      memory.published &&= { ...memory.published, prediction: null };
+    }
+  }
+
+  /** The merged patient's records are taken back, so only their forecasts carry over. */
+  inheritForecasts(merged: History): void {
+    const inherited = [...merged.episodes, ...merged.memories].map(
+      ({ group, encounter, time, forecast }) => ({
+        group,
+        encounter,
+        time,
+        forecast,
+        key: "none" as const,
+        published: null,
+      }),
+    );
+    this.memories = [...this.memories, ...inherited];
+  }
+
+  takeMemories(): readonly EpisodeMemory[] {
+    const { memories } = this;
+    this.memories = NONE;
+    return memories;
+  }
+
+  save(cohort: string, state: Keyed<Buffer>[]): void {
+    const { log, id } = this;
+    for (let number = log.unchangedPages; number < Math.max(log.sealed.length, log.storedPages); number++) {
+      const packed = log.sealed[number];
+      state.push(
+        entry(packed === undefined ? undefined : page.encode(packed), "page", cohort, id, String(number)),
+      );
+    }
+    log.unchangedPages = log.storedPages = log.sealed.length;
+    if (this.isStored || !this.isEmpty)
+      state.push(entry(this.isEmpty ? undefined : this.encode(), "patient", cohort, id));
+    this.isStored = !this.isEmpty;
+  }
+
+  restore(bytes: Buffer, pageAt: (number: number) => Buffer | undefined): void {
+    const stored = storedHistory.decode(bytes);
+    const { log } = this;
+    log.sealed = Array.from({ length: stored.sealedPages }, (_, number) => {
+      const packed = pageAt(number);
+      if (!packed)
+        throw new SprimeError(
+          "The state topic lacks some of a patient's facts: its cleanup policy must be compact alone",
+        );
+      return page.decode(packed);
+    });
+    log.open = stored.openPage;
+    log.count = stored.facts;
+    log.unchangedPages = log.storedPages = stored.sealedPages;
+    if (stored.past.length > 0) this.past = stored.past;
+    this.memories = stored.episodes;
+    this.hasDeparted = stored.hasDeparted;
+    this.isStored = true;
+  }
+
+  private encode(): Buffer {
+    const { log, episodes, past, hasDeparted } = this;
+    const sealedPages = log.sealed.length;
+    return storedHistory.encode({
+      sealedPages,
+      openPage: log.open,
+      facts: log.count,
+      episodes,
+      past,
+      hasDeparted,
+    });
+  }
+}

@@ -1,0 +1,48 @@
+import type { Episode, ForecastState } from "../episodes/episode.js";
+import type { Question } from "../outcomes/question.js";
+import type { Publisher } from "./publisher.js";
+import type { Versions } from "./versions.js";
+
+/** Gives each of a group's episodes its one forecast, from a model that has not seen its outcome. */
+export class Forecaster {
+  /** These are fitted without their outcomes, so that the first model after a restart may forecast them. */
+  readonly due = new Set<Episode>();
+
+  constructor(
+    private readonly question: Question,
+    private readonly publisher: Publisher,
+    private readonly versions: Versions,
+  ) {}
+
+  /** `isOnTime` where stream time has just closed the episode, and not where it came or changed after that. */
+  review(episode: Episode, isOnTime: boolean): void {
+    if (episode.forecast === "ahead" || episode.forecast === "due") {
+      episode.forecast = this.question.cohort.followUp
+        ? this.atClosing(episode, isOnTime)
+        : this.atOutcome(episode);
+    }
+    if (episode.forecast === "due") this.due.add(episode);
+    else {
+      if (this.due.size > 0) this.due.delete(episode);
+      if (episode.forecast !== "ahead") episode.forecastValues = null;
+    }
+  }
+
+  private atClosing(episode: Episode, isOnTime: boolean): ForecastState {
+    const { phase, exclusion, values, forecast } = episode;
+    if (phase === "open" || exclusion) return "ahead";
+    const isKnown = phase === "mature" || this.question.outcome.hasCome(values);
+    if (forecast === "ahead" && !isOnTime && isKnown) return "missed";
+    if (this.publisher.hasModel) return this.publisher.predict(episode.forecastValues ?? values) ?? "missed";
+    return this.versions.stored.update ? "due" : "missed";
+  }
+
+  /** Facts that came in one batch with the outcome, but before it in time, count as if published in turn. */
+  private atOutcome(episode: Episode): ForecastState {
+    const { values, forecastValues, published } = episode;
+    if (!this.question.outcome.hasCome(values)) return "ahead";
+    const isUnpublished =
+      forecastValues && this.question.digestOf(episode, forecastValues) !== published?.digest;
+    return (isUnpublished && this.publisher.predict(forecastValues)) || (published?.prediction ?? "missed");
+  }
+}

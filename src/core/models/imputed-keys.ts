@@ -1,0 +1,50 @@
+import type { Cutting } from "../episodes/cutting.js";
+import {
+  type Episode,
+  type EpisodeMemory,
+  imputedKey,
+  isSameLane,
+  type PastEpisode,
+} from "../episodes/episode.js";
+import type { History } from "../episodes/history.js";
+import type { Outbox } from "../outbox.js";
+import type { ImputedRecord } from "../outputs.js";
+
+/** Gives episodes their keys in the imputed topic, and takes their records back. */
+export class ImputedKeys {
+  constructor(
+    private readonly cohort: string,
+    private readonly cutting: Cutting,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** The first episode of its lane to be published has the plain key. */
+  put(history: History, episode: Episode, value: ImputedRecord): void {
+    if (episode.key === "none") {
+      const isRival = (other: Episode | PastEpisode): boolean =>
+        other.key === "plain" && isSameLane(other, episode);
+      const isTaken =
+        this.cutting.recurs(episode) && (history.past.some(isRival) || history.episodes.some(isRival));
+      episode.key = isTaken ? "timed" : "plain";
+    }
+    this.outbox.imputed.push({ key: imputedKey(this.cohort, history.id, episode), value });
+  }
+
+  takeBack({ id }: History, episode: EpisodeMemory): void {
+    if (episode.key !== "none") this.tombstone(id, episode);
+    episode.key = "none";
+    episode.published = null;
+  }
+
+  /** An episode with the plain key may have left long ago, from any group, and be remembered nowhere. */
+  takeBackAll(history: History, groups: readonly (string | null)[]): void {
+    for (const group of groups) this.tombstone(history.id, { group, encounter: null, time: 0, key: "plain" });
+    for (const episode of [...history.episodes, ...history.past]) {
+      if (episode.encounter !== null || episode.key === "timed") this.tombstone(history.id, episode);
+    }
+  }
+
+  private tombstone(patient: string, episode: Parameters<typeof imputedKey>[2]): void {
+    this.outbox.imputed.push({ key: imputedKey(this.cohort, patient, episode), value: null });
+  }
+}

@@ -1,0 +1,61 @@
+import type { Variable } from "../../config/variable-schema.js";
+import type { Digest } from "../episodes/digest.js";
+import type { Episode, Exclusion, Phase } from "../episodes/episode.js";
+import type { Probe } from "../episodes/row-plan.js";
+
+type Row = readonly number[];
+
+/** How a cohort finds what happened to an episode. */
+export interface Outcome {
+  readonly isEvent: boolean;
+  readonly probes: readonly Probe[];
+  /** How long after its time an episode moves to its next phase. */
+  readonly phases: readonly (readonly [after: number, phase: Phase])[];
+  exclusion(row: Row): Exclusion | null;
+  /** Whether the facts already tell how the episode ended. */
+  hasCome(row: Row): boolean;
+  /** What happened, or NaN while that is not known. */
+  value(episode: Pick<Episode, "values" | "phase">): number;
+  /** Whether a model takes it as a case. */
+  isFitted(episode: Episode): boolean;
+  digest(digest: Digest, episode: Pick<Episode, "values" | "phase" | "forecast">): void;
+}
+
+/** With no follow-up, the outcome is a variable of the row like any other. */
+export class OutcomeInRow implements Outcome {
+  readonly probes: readonly Probe[];
+  readonly phases = [[-Infinity, "mature"]] as const;
+
+  constructor(
+    private readonly variable: Variable,
+    readonly isEvent: boolean,
+    private readonly firstSlot: number,
+  ) {
+    this.probes = [{ variable, take: "time" }];
+  }
+
+  /** How long after the episode's time its first value came; NaN where no fact has one. */
+  delay(row: Row): number {
+    return row[this.firstSlot]!;
+  }
+
+  exclusion(): null {
+    return null;
+  }
+
+  hasCome(row: Row): boolean {
+    return !Number.isNaN(row[this.variable.index]);
+  }
+
+  value({ values }: Pick<Episode, "values">): number {
+    return values[this.variable.index]!;
+  }
+
+  isFitted({ values }: Episode): boolean {
+    return this.hasCome(values);
+  }
+
+  digest(digest: Digest, episode: Pick<Episode, "values">): void {
+    digest.number(this.value(episode));
+  }
+}

@@ -1,0 +1,96 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import { variableNamed, withInputs } from "../../config/derivation.js";
+import type { Config } from "../../config/schema.js";
+import { levelKey } from "../../config/variable-key.js";
+import { isEvent, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { keyOf } from "../../facts/key.js";
+import { Digest } from "../episodes/digest.js";
+import type { Episode, Exclusion, Phase } from "../episodes/episode.js";
+import type { RowOptions } from "../episodes/row-plan.js";
+import { FollowUp } from "./follow-up.js";
+import { OutcomeInRow } from "./outcome.js";
+
+/** What a cohort asks: of whom, from which covariates, and about which outcome. */
+export class Question implements RowOptions {
+  readonly covariates: readonly Variable[];
+  readonly outcomeVariable: Variable;
+  readonly subgroups: readonly Variable[];
+  readonly outcome: FollowUp | OutcomeInRow;
+  readonly closings = new Map<string, number>();
+  readonly flags: readonly string[];
+  readonly probes: RowOptions["probes"];
+  private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
+  /** Enters every digest, so that an episode counts as changed when the model's settings do. */
+  private readonly settings: number;
+
+  constructor(
+    { variables }: Config,
+    readonly cohort: CohortConfig,
+    firstSlot = variables.length,
+  ) {
+    const named = (name: string): Variable => variableNamed(variables, name)!;
+    const { followUp, model, where } = cohort;
+    const isLogistic = model.family === "logistic";
+    this.covariates = cohort.covariates.map(named);
+    this.outcomeVariable = named(cohort.outcome);
+    this.subgroups = cohort.validateBy.map(named);
+    this.outcome = followUp
+      ? new FollowUp(variables, cohort, firstSlot)
+      : new OutcomeInRow(this.outcomeVariable, isLogistic || isEvent(this.outcomeVariable), firstSlot);
+    this.probes = this.outcome.probes;
+    const outcomeFlag = isLogistic && !followUp ? [cohort.outcome] : [];
+    this.flags = [...cohort.covariates, ...Object.keys(where), ...cohort.validateBy, ...outcomeFlag];
+    if (followUp && this.outcomeVariable.formula !== undefined) {
+      for (const { name } of withInputs(variables, [cohort.outcome])) this.closings.set(name, followUp.to);
+    }
+    if (followUp && followUp.from > 0) {
+      for (const { name } of withInputs(variables, cohort.covariates)) this.closings.set(name, followUp.from);
+    }
+    this.conditions = Object.entries(where).map(([name, condition]) => conditionOn(named(name), condition));
+    this.settings = new Digest().text(JSON.stringify(this.settingsInUse())).value();
+  }
+
+  exclusion(values: readonly number[]): Exclusion | null {
+    return this.conditions.every((holds) => holds(values)) ? this.outcome.exclusion(values) : "where";
+  }
+
+  phaseAt(time: number, streamTime: number): Phase {
+    return (this.outcome.phases.findLast(([after]) => time + after <= streamTime) ??
+      this.outcome.phases[0])[1];
+  }
+
+  /** The stream time at which it next changes its phase. */
+  nextPhaseAt({ time, phase }: Episode): number {
+    const { phases } = this.outcome;
+    return time + (phases[phases.findIndex(([, one]) => one === phase) + 1]?.[0] ?? Infinity);
+  }
+
+  digestOf(episode: Episode, values = episode.values): number {
+    const { patient, encounter, time, phase, forecast } = episode;
+    const digest = new Digest().number(this.settings).text(keyOf(patient, encounter)).number(time);
+    this.outcome.digest(digest, { values, phase, forecast });
+    for (const { index } of this.covariates) digest.number(values[index]!);
+    return digest.value();
+  }
+
+  /** What format 1 did not have enters only where it is used, so that an upgrade publishes nothing again. */
+  private settingsInUse(): unknown[] {
+    const { model, followUp } = this.cohort;
+    const { family, keep, indicators, horizon: _, ...first } = model;
+    const variables = [this.outcomeVariable, ...this.covariates];
+    const modelled = variables.map(({ name, transform, levels, range }) => [name, transform, levels, range]);
+    const isPlain = family === "linear" && keep.length === 0 && !indicators && !followUp;
+    return isPlain ? [modelled, first] : [modelled, model, followUp];
+  }
+}
+
+function conditionOn(
+  variable: Variable,
+  { min = -Infinity, max = Infinity, in: listed }: CohortConfig["where"][string],
+): (values: readonly number[]) => boolean {
+  const { index } = variable;
+  const levels = levelsOf(variable)?.map(levelKey);
+  const kept = listed?.map((value) => levels?.indexOf(levelKey(value)) ?? Number(value));
+  return (values) =>
+    values[index]! >= min && values[index]! <= max && (kept?.includes(values[index]!) ?? true);
+}

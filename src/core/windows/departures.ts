@@ -1,0 +1,67 @@
+import type { Cutting } from "../episodes/cutting.js";
+import { isSameLane, type Lane, type PastEpisode } from "../episodes/episode.js";
+import type { History } from "../episodes/history.js";
+import type { Horizon } from "./horizon.js";
+
+/**
+ * What is remembered of an episode that has left. Were nothing remembered, a long stay's later results
+ * would start a new episode and pass for first-day values, and an erasure could not name its key.
+ */
+export class Departures {
+  constructor(
+    private readonly cutting: Cutting,
+    private readonly horizon: Horizon,
+  ) {}
+
+  add(history: History, episode: Lane & Pick<PastEpisode, "time" | "key">, streamTime: number): void {
+    const { group, encounter, time, key } = episode;
+    const lateUntil = time + 2 * this.horizon.duration(time, streamTime);
+    this.remember(history, { group, encounter, time, key, start: time, last: time, lateUntil });
+    history.hasDeparted = true;
+  }
+
+  /** A late fact keeps its episode remembered for longer. */
+  prolong(history: History, lane: Lane, time: number, streamTime: number): void {
+    const lateUntil = time + this.horizon.duration(time, Math.max(streamTime, time));
+    const past = history.past.find((other) => isSameLane(other, lane));
+    if (past?.lateUntil != null) past.lateUntil = Math.max(past.lateUntil, lateUntil);
+    else history.heldLateUntil = Math.max(history.heldLateUntil, lateUntil);
+  }
+
+  release(history: History, lane: Lane): void {
+    history.past = history.past.map((past) => (isSameLane(past, lane) ? { ...past, lateUntil: null } : past));
+  }
+
+  /** An episode that has left stays over under the identifier that survives a merge. */
+  inherit(survivor: History, merged: History): void {
+    for (const past of merged.past) {
+      const isHeld = survivor.episodes.some((episode) => this.isSame(episode, past));
+      if (past.lateUntil !== null && !isHeld) this.remember(survivor, { ...past, key: "none" });
+    }
+    survivor.sweepAt = -Infinity;
+  }
+
+  /** Forgets what has been remembered long enough, but for `inUse`, whose facts are still kept. */
+  expire(history: History, inUse: ReadonlySet<PastEpisode>, streamTime: number): void {
+    const past = history.past.flatMap((episode) => {
+      if (inUse.has(episode) || (episode.lateUntil ?? -Infinity) > streamTime) return [episode];
+      // An erasure tries the plain key of every group, so that one need be kept only to be kept taken.
+      const isNeeded = episode.key !== "none" && (episode.encounter !== null || this.cutting.recurs(episode));
+      return isNeeded ? [episode.lateUntil === null ? episode : { ...episode, lateUntil: null }] : [];
+    });
+    if (past.length < history.past.length || past.some((one, i) => one !== history.past[i]))
+      history.past = past;
+  }
+
+  private remember(history: History, past: PastEpisode): void {
+    const known = history.past.find((other) => this.isSame(other, past));
+    const lateUntil = Math.max(past.lateUntil!, known?.lateUntil ?? -Infinity, history.heldLateUntil);
+    const key = past.key === "none" ? (known?.key ?? "none") : past.key;
+    history.past = [...history.past.filter((other) => other !== known), { ...past, key, lateUntil }];
+    history.heldLateUntil = -Infinity;
+  }
+
+  private isSame(a: Lane & { time: number }, b: PastEpisode): boolean {
+    return isSameLane(a, b) && (!this.cutting.recurs(a) || a.time === b.time);
+  }
+}

@@ -1,0 +1,82 @@
+import type { Config } from "../../config/schema.js";
+import { lifetime, lookBack } from "../../config/spans.js";
+import type { Content } from "../../facts/fact.js";
+import type { Cutting } from "../episodes/cutting.js";
+import type { Question } from "../outcomes/question.js";
+import { closesAt } from "./windowing.js";
+
+/** What the horizon needs to know of a cohort's groups. */
+export interface Occupancy {
+  /** The start of the group's cumulative window once it has been full; otherwise -Infinity. */
+  passedUntil(group: string | null): number;
+  /** The least of those. */
+  passedByAll(): number;
+}
+
+/** How far back a cohort still has use for episodes and for facts. It decides, and changes nothing. */
+export class Horizon {
+  /** By variable: how long after a fact another episode may start and still take it. -Infinity if none may. */
+  private readonly sharedReach: number[];
+  private readonly nearReach: number[];
+  private readonly longestDuring: number;
+  readonly sharesFacts: boolean;
+
+  constructor(
+    { variables }: Config,
+    private readonly question: Question,
+    cutting: Cutting,
+    private readonly groups: Occupancy,
+  ) {
+    this.sharedReach = variables.map(() => -Infinity);
+    this.nearReach = variables.map(() => 0);
+    const hasOthers = cutting.kind !== "whole" || cutting.hasEncounters || cutting.splitBy !== undefined;
+    const share = (index: number, reach: number): void => {
+      if (hasOthers) this.sharedReach[index] = Math.max(this.sharedReach[index]!, reach);
+    };
+    for (const variable of variables) {
+      this.nearReach[variable.reads] = Math.max(this.nearReach[variable.reads]!, lookBack(variable));
+      if (variable.scope === "patient") share(variable.reads, lookBack(variable));
+    }
+    for (const { variable, across } of question.probes) if (across) share(variable.reads, 0);
+    this.sharesFacts = this.sharedReach.some((reach) => reach >= 0);
+    this.longestDuring = Math.max(0, ...variables.flatMap(({ during }) => during?.map(Math.abs) ?? []));
+  }
+
+  /** Whether the window has closed on an episode of this time. */
+  isOver(group: string | null, time: number, streamTime: number): boolean {
+    const { cohort } = this.question;
+    if (time === Infinity) return false;
+    if (cohort.window.type === "cumulative") return time < this.groups.passedUntil(group);
+    return closesAt(cohort, time) <= streamTime;
+  }
+
+  closesAt(time: number): number {
+    return closesAt(this.question.cohort, time);
+  }
+
+  /** No episode before this time can still be taken. */
+  earliestOpen(streamTime: number): number {
+    const { cohort } = this.question;
+    return cohort.window.type === "cumulative" ? this.groups.passedByAll() : streamTime - lifetime(cohort);
+  }
+
+  /** With `isExclusive`, the fact is one episode's for certain. One with no value may replace any other. */
+  reach({ variables }: Pick<Content, "variables">, isExclusive: boolean): number {
+    const reaches = isExclusive ? this.sharedReach : this.nearReach;
+    if (variables.length === 0) return Math.max(...reaches);
+    let reach = -Infinity;
+    for (const index of variables) reach = Math.max(reach, reaches[index]!);
+    return reach;
+  }
+
+  /** How long an episode of this time lasts, or may take facts. */
+  duration(time: number, streamTime: number): number {
+    const lasts = lifetime(this.question.cohort);
+    return Math.max(lasts === Infinity ? streamTime - time : lasts, this.longestDuring);
+  }
+
+  /** Until when facts with no anchor wait for one, the last of them being of this time. */
+  waitsUntil(time: number): number {
+    return this.closesAt(time) === Infinity ? Infinity : time + 2 * this.duration(time, time);
+  }
+}

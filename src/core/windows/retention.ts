@@ -1,0 +1,143 @@
+import type { Content } from "../../facts/fact.js";
+import type { Assembler, Assembly } from "../episodes/assembler.js";
+import type { Span } from "../episodes/cutter.js";
+import type { PastEpisode } from "../episodes/episode.js";
+import type { History } from "../episodes/history.js";
+import { spanFinder } from "../episodes/span-finder.js";
+import { replacedById } from "../patients/standing.js";
+import type { Departures } from "./departures.js";
+import type { Horizon } from "./horizon.js";
+
+/** A patient is swept at most this often in an episode's life, so that a fact's cost stays constant. */
+const SWEEPS_A_LIFETIME = 8;
+
+/** What a sweep let go of that no episode had taken. */
+export interface Swept {
+  readonly lackedAnchor: boolean;
+  readonly unplaced: number;
+}
+
+const NOTHING: Swept = { lackedAnchor: false, unplaced: 0 };
+
+/** Lets go of the facts that no episode, held or still to come, can take. */
+export class Retention {
+  constructor(
+    private readonly assembler: Assembler,
+    private readonly horizon: Horizon,
+    private readonly departures: Departures,
+    private readonly owns: (group: string | null) => boolean,
+  ) {}
+
+  afterDeparture(
+    history: History,
+    episode: Pick<PastEpisode, "group" | "encounter" | "time">,
+    streamTime: number,
+  ): void {
+    const isOwn = this.assembler.cutting.isExclusive(episode);
+    const pause = isOwn ? 0 : this.horizon.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
+    history.sweepAt = Math.min(history.sweepAt, streamTime + pause);
+    // The common case of one record a patient needs no reading.
+    if (!isOwn || history.log.count > 1 || history.past.length > 1 || this.horizon.sharesFacts) return;
+    history.log.replace([]);
+    history.sweepAt = history.past.at(-1)!.lateUntil!;
+  }
+
+  sweep(history: History, streamTime: number): Swept {
+    const inUse = new Set<PastEpisode>();
+    history.sweepAt = Infinity;
+    const swept = history.log.count === 0 ? NOTHING : this.sweepFacts(history, inUse, streamTime);
+    this.departures.expire(history, inUse, streamTime);
+    for (const { lateUntil } of history.past) {
+      if (lateUntil !== null && lateUntil > streamTime)
+        history.sweepAt = Math.min(history.sweepAt, lateUntil);
+    }
+    return swept;
+  }
+
+  private sweepFacts(history: History, inUse: Set<PastEpisode>, streamTime: number): Swept {
+    const { assembler, horizon } = this;
+    const { cutting } = assembler;
+    const facts = history.log.read();
+    const assembly = assembler.ofFacts(facts, history.past);
+    const spanOf = spanFinder(assembly.spans, cutting);
+    const { held, earliest } = this.review(history, assembly.spans, streamTime);
+    const open = horizon.earliestOpen(streamTime);
+    const dropped = new Set<Content>();
+    let soonest = Infinity;
+    for (const fact of facts) {
+      const span = fact.time === null ? undefined : spanOf(fact, fact.time);
+      if (fact.time === null || (span && held.has(span))) continue;
+      const reach = horizon.reach(fact, span !== undefined && cutting.isExclusive(span));
+      if (fact.time + reach < Math.min(open, earliest)) dropped.add(fact);
+      else {
+        if (span?.past) inUse.add(span.past);
+        if (fact.time + reach >= open) soonest = Math.min(soonest, fact.time + reach);
+      }
+    }
+    if (soonest < Infinity && open > -Infinity) {
+      const wait = Math.max(soonest - open + 1, (streamTime - open) / SWEEPS_A_LIFETIME);
+      history.sweepAt = Math.min(history.sweepAt, streamTime + wait);
+    }
+    if (dropped.size === 0) return NOTHING;
+    history.log.replace(without(facts, dropped));
+    return this.account(history, assembly, dropped, spanOf);
+  }
+
+  /** The spans whose facts all stay, and the earliest time among them. Past episodes learn their last fact. */
+  private review(
+    history: History,
+    spans: readonly Span[],
+    streamTime: number,
+  ): { held: Set<Span>; earliest: number } {
+    const held = new Set<Span>();
+    let earliest = Infinity;
+    for (const span of spans) {
+      const { past, start, last, time } = span;
+      if (past) {
+        past.start = Math.min(past.start, start);
+        past.last = Math.max(past.last, last);
+        const { cutting } = this.assembler;
+        const mayGoOnUntil = last + cutting.length + this.horizon.duration(last, last);
+        if (!cutting.isExclusive(past)) past.lateUntil = Math.max(past.lateUntil ?? -Infinity, mayGoOnUntil);
+      } else if (this.owns(span.group)) {
+        const until = Number.isNaN(time) ? this.horizon.waitsUntil(last) : Infinity;
+        if (until <= streamTime) continue;
+        history.sweepAt = Math.min(history.sweepAt, until);
+        held.add(span);
+        earliest = Math.min(earliest, start);
+      }
+    }
+    return { held, earliest };
+  }
+
+  private account(
+    history: History,
+    assembly: Assembly,
+    dropped: ReadonlySet<Content>,
+    spanOf: ReturnType<typeof spanFinder>,
+  ): Swept {
+    let [lackedAnchor, unplaced] = [false, 0];
+    const known = [...assembly.spans, ...history.past];
+    for (const fact of assembly.timeline.timed) {
+      if (!dropped.has(fact as Content) || !this.owns(this.assembler.cutting.laneOf(fact).group)) continue;
+      const span = spanOf(fact, fact.time);
+      if (span && Number.isNaN(span.time)) lackedAnchor = true;
+      else if (span ? this.cameAfter(span, fact.time) : this.assembler.reachesNoStay(fact, known)) unplaced++;
+    }
+    return { lackedAnchor, unplaced };
+  }
+
+  private cameAfter(span: Span, time: number): boolean {
+    return span.encounter === null && time >= this.horizon.closesAt(span.time);
+  }
+}
+
+/** Older versions filed elsewhere go too, or they would stand again. */
+function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Content[] {
+  if (dropped.size === facts.length) return [];
+  const ids = new Set([...dropped].flatMap((fact) => fact.ids));
+  const replaced = ids.size > 0 ? replacedById(facts) : null;
+  const isShadow = (fact: Content): boolean =>
+    fact.ids.some((id) => ids.has(id)) && (replaced!.has(fact) || fact.status === "withdrawn");
+  return facts.filter((fact) => !dropped.has(fact) && !isShadow(fact));
+}
