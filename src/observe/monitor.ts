@@ -1,4 +1,4 @@
-import type { CoefficientUpdate, GroupStatus, StepOutput } from "../core/outputs.js";
+import type { CoefficientUpdate, GroupStatus, Loss, StepOutput } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
 
@@ -11,6 +11,15 @@ export type Condition = "ok" | "waiting" | "dead";
 /** As much of committed output as is counted. An imputed record with no value is a tombstone. */
 export interface Committed extends Pick<StepOutput, "updates" | "deadLetters"> {
   readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
+  readonly unplaced?: Readonly<StepOutput["unplaced"]>;
+}
+
+/** What only the end of a replay can tell its report. */
+export interface ReplayTotals {
+  /** The imputed records written. */
+  readonly records: number;
+  /** By cohort, who was left out. */
+  readonly losses: ReadonlyMap<string, readonly Loss[]>;
 }
 
 /** All that a driver of the core reports. Metrics, health and the status page are built from it. */

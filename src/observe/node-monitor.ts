@@ -5,7 +5,7 @@ import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
 import { Groups } from "./groups.js";
 import { Health } from "./health.js";
-import type { Committed, Component, Condition, Monitor } from "./monitor.js";
+import type { Committed, Component, Condition, Monitor, ReplayTotals } from "./monitor.js";
 import { pageHtml } from "./page-html.js";
 import { reportView } from "./status-view.js";
 import { Tally } from "./tally.js";
@@ -90,7 +90,7 @@ export class NodeMonitor implements Monitor {
   }
 
   /** The status page as it stands, in one file that needs no server. */
-  async reportHtml(): Promise<string> {
-    return (await pageHtml(reportView(this))).html;
+  async reportHtml(totals?: ReplayTotals): Promise<string> {
+    return (await pageHtml(reportView(this, totals))).html;
   }
 }

@@ -4,6 +4,7 @@ import { DEAD_LETTER_CODES } from "../facts/dead-letter.js";
 import { REJECTION_REASONS } from "../facts/sink.js";
 import { groupDetail } from "./group-detail.js";
 import type { WatchedGroup } from "./groups.js";
+import type { ReplayTotals } from "./monitor.js";
 import type { NodeMonitor } from "./node-monitor.js";
 import type { CohortView, CountView, StatusView } from "./page/view.js";
 
@@ -18,8 +19,9 @@ export function liveView(monitor: NodeMonitor, shown: readonly string[]): Status
   return { ...viewOf(monitor, monitor.groups.recent(), pick), live: true, troubles };
 }
 
-export function reportView(monitor: NodeMonitor): StatusView {
-  return { ...viewOf(monitor, monitor.groups.current(), (groups) => groups), live: false, troubles: [] };
+export function reportView(monitor: NodeMonitor, totals?: ReplayTotals): StatusView {
+  const view = viewOf(monitor, monitor.groups.current(), (groups) => groups);
+  return { ...view, imputed: totals?.records ?? view.imputed, live: false, troubles: [] };
 }
 
 function viewOf(
