@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, renameSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, renameSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 
 const TARGET = "dist/estimator/native/kernel.wasm";
@@ -10,6 +10,10 @@ const sources = [
 ];
 
 if (sources.some((source) => changedAt(source) >= changedAt(TARGET))) {
+  // The compiler would let one entry's export hide another's of the same name.
+  const names = ENTRIES.flatMap((entry) => readFileSync(entry, "utf8").match(/\w+(?=,|\s+})/g));
+  const twice = names.find((name, at) => names.indexOf(name) < at);
+  if (twice) throw new Error(`The kernel exports ${twice} twice`);
   const { default: asc } = await import("assemblyscript/asc");
   const { default: binaryen } = await import("assemblyscript/binaryen");
   // A call spills every vector register, and V8 does not inline WebAssembly on Node 20.

@@ -14,6 +14,10 @@ function next(): u64 {
   return z ^ (z >> 31);
 }
 
+export function uniform(): f64 {
+  return <f64>(<i32>(next() >> 33)) / 2147483648.0;
+}
+
 /** A whole number from 0 up to `count`. */
 export function pick(count: i32): i32 {
   return <i32>(((next() >> 32) * <u64>count) >> 32);

@@ -2,7 +2,7 @@
 // Row j of `expectations` gives feature j's expected value from the features of the other columns.
 import { beginRows, factorGaps, fillGaps, findGaps, gapCount, gaps, pull, pullGaps } from "../gaps";
 import { dot, get, getFloat, getInt, put, putFloat, rowOf } from "../vector";
-import { bell, seedChance } from "./chance";
+import { bell, seedChance, uniform } from "./chance";
 import { nearDonor, nearDonorOfLevels, sortDonors } from "./matching";
 
 // A column with gaps, in 32-bit words. src/estimator/effects/donors.ts states the same for the other side.
@@ -89,7 +89,28 @@ export function listDonors(
   }
 }
 
-/** Gives each gap in turn the gift of a donor whose expected value is near its own. */
+/** Writes to `values` what a donor near the `expected` values gives the column's features. */
+function takeGift(values: usize, expected: usize, column: usize): void {
+  const size = load<i32>(column, SIZE);
+  const donors = load<usize>(column, DONORS);
+  const count = load<i32>(column, COUNT);
+  const pool = load<i32>(column, POOL);
+  const donor =
+    size === 1
+      ? nearDonor(donors, count, <f32>(get(expected, 0) + JITTER * bell()), pool)
+      : nearDonorOfLevels(donors, count, expected, size, pool);
+  for (let a = 0; a < size; a++) {
+    put(values, a, getFloat(donor, 2 * a + 1) + (load<i32>(column, OWN_VALUE) ? 0 : get(expected, a)));
+  }
+}
+
+/** Offers that a gap gets in one sweep by Cox's likelihood. */
+const OFFERS = 2;
+
+/**
+ * Gives each gap in turn the gift of a donor whose expected value is near its own. Given Cox's `beta`, with each
+ * row's `events` and martingale residual, a gift is only an offer, which Metropolis's rule takes or leaves.
+ */
 export function sweepGaps(
   columns: usize,
   scratch: usize,
@@ -101,29 +122,31 @@ export function sweepGaps(
   width: i32,
   expectations: usize,
   seed: u32,
+  beta: usize,
+  events: usize,
+  residuals: usize,
 ): void {
   const end = columns + COLUMN * columnCount;
+  const offer = rowOf(scratch, 1, width);
   for (let i = 0; i < count; i++) {
     const row = rowOf(filled, i, width);
+    let hazard: f64 = beta ? get(events, i) - get(residuals, i) : 0;
     seedChance(getInt(hashes, i), seed);
     for (let column = columns; column < end; column += COLUMN) {
       const first = load<i32>(column, FIRST);
-      const donorCount = load<i32>(column, COUNT);
-      if (!isNaN(get(rowOf(rows, i, width), first)) || donorCount === 0) continue;
+      if (!isNaN(get(rowOf(rows, i, width), first)) || load<i32>(column, COUNT) === 0) continue;
       const size = load<i32>(column, SIZE);
-      const donors = load<usize>(column, DONORS);
-      const pool = load<i32>(column, POOL);
       for (let a = 0; a < size; a++) put(scratch, a, dot(rowOf(expectations, first + a, width), row, width));
-      const donor =
-        size === 1
-          ? nearDonor(donors, donorCount, <f32>(get(scratch, 0) + JITTER * bell()), pool)
-          : nearDonorOfLevels(donors, donorCount, scratch, size, pool);
-      for (let a = 0; a < size; a++) {
-        put(
-          row,
-          first + a,
-          getFloat(donor, 2 * a + 1) + (load<i32>(column, OWN_VALUE) ? 0 : get(scratch, a)),
-        );
+      if (!beta) takeGift(row + 8 * first, scratch, column);
+      for (let offers = 0; beta && offers < OFFERS; offers++) {
+        takeGift(offer, scratch, column);
+        let rise: f64 = 0;
+        for (let a = 0; a < size; a++) rise += get(beta, first + a) * (get(offer, a) - get(row, first + a));
+        const next = hazard * Math.exp(rise);
+        const gain = get(events, i) * rise - (next - hazard);
+        if (!(gain >= 0 || uniform() < Math.exp(gain))) continue;
+        hazard = next;
+        for (let a = 0; a < size; a++) put(row, first + a, get(offer, a));
       }
     }
   }

@@ -1,3 +1,3 @@
 export { condense } from "./condense";
 export { drawGaps, listDonors, sweepGaps } from "./draws";
-export { addWeightedGram, addWeightedRows, multiplyRows } from "./products";
+export { addWeightedGram, multiplyAllRows } from "./products";

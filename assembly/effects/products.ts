@@ -1,14 +1,9 @@
 import { addGram, BATCH, mirrorLower } from "../gram";
-import { addScaled, dot, get, put, rowOf } from "../vector";
+import { dot, get, put, rowOf } from "../vector";
 
 /** target = Zv */
-export function multiplyRows(target: usize, rows: usize, count: i32, width: i32, v: usize): void {
+export function multiplyAllRows(target: usize, rows: usize, count: i32, width: i32, v: usize): void {
   for (let i = 0; i < count; i++) put(target, i, dot(rowOf(rows, i, width), v, width));
-}
-
-/** target += Zᵀw */
-export function addWeightedRows(target: usize, rows: usize, count: i32, width: i32, weights: usize): void {
-  for (let i = 0; i < count; i++) addScaled(target, rowOf(rows, i, width), get(weights, i), width);
 }
 
 export function copyScaled(target: usize, source: usize, factor: f64, width: i32): void {

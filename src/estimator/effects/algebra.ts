@@ -31,8 +31,20 @@ export function addRow(
   );
 }
 
+/** Adds each row, times its weight, to the row of `target` that `groups` gives, or else to the first. */
+export function addWeightedRows(
+  target: Float64Array,
+  rows: Float64Array,
+  weights: Float64Array,
+  groups?: Int32Array,
+): void {
+  const source = [rows.byteOffset, weights.length, rows.length / weights.length] as const;
+  workspace().kernel.sumRows(target.byteOffset, ...source, weights.byteOffset, groups?.byteOffset ?? 0);
+}
+
+/** target = Zv */
 export function multiply(target: Float64Array, rows: Float64Array, v: Float64Array): void {
-  effectsKernel().multiplyRows(
+  effectsKernel().multiplyAllRows(
     target.byteOffset,
     rows.byteOffset,
     rows.length / v.length,

@@ -7,8 +7,7 @@ interface EffectsKernel extends Kernel {
   drawGaps(filled: Pointer, scratch: Pointer, ...rest: number[]): void;
   listDonors(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
   sweepGaps(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
-  multiplyRows(target: Pointer, rows: Pointer, count: number, width: number, v: Pointer): void;
-  addWeightedRows(target: Pointer, rows: Pointer, count: number, width: number, weights: Pointer): void;
+  multiplyAllRows(target: Pointer, rows: Pointer, count: number, width: number, v: Pointer): void;
   addWeightedGram(gram: Pointer, scratch: Pointer, ...rest: number[]): void;
 }
 

@@ -3,8 +3,9 @@ import type { Patients } from "../patients.js";
 import { mix } from "../random.js";
 import type { ModelOptions } from "../types.js";
 import type { CodedRows, Coding } from "./coding.js";
-import { gappyColumns } from "./draws/donors.js";
+import { CoxRevision } from "./draws/cox-revision.js";
 import { type DrawModel, drawAll, drawMore } from "./draws/draw.js";
+import { gappyColumns } from "./draws/gappy-columns.js";
 import { Resampling } from "./draws/resampling.js";
 import type { FittedEpisodes } from "./episodes.js";
 import type { NewtonState } from "./fit/newton.js";
@@ -75,6 +76,8 @@ export function drawAndFit(
   const columns = gappyColumns(coding);
   const hashes = episodes.slots.map((slot) => patients.patientHashes[slot]!);
   const resampling = columns.length > 0 ? new Resampling(rows, starts, hashes, coding, overlap) : undefined;
+  const revision =
+    resampling && options.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
   const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width ** 2));
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
@@ -88,6 +91,7 @@ export function drawAndFit(
       const { gaussian, taken } = resampling.draw(seed);
       const lists = drawAll(filled, rows, taken, { columns, gaussian, seed });
       if (draw === draws - 1) model = { columns, gaussian, seed, donors: lists.copy() };
+      revision?.revise(filled, seed);
     });
     restoreWild(filled, rows);
     const result = fit.fit(filled, draw >= draws - withVariance);

@@ -28,23 +28,26 @@ export function unitMoments({ features, width }: Rows): Moments {
   return { mean: new Float64Array(width), covariance };
 }
 
-function step(rows: Rows, from: FullGaussian): FullGaussian | undefined {
-  const { features, width } = rows;
-  const sums = workspace().scoped(() =>
-    expectedMoments(rows, from.mean, from.precision).slice(0, width * width),
-  );
+/** From the sums of products of rows that end with a 1. */
+export function momentsOf(sums: Float64Array, { features, width }: Rows): Moments {
   const totals = sums.subarray(features * width);
   const count = totals[features]!;
   const mean = new Float64Array(width);
   const covariance = new Float64Array(width * width);
   for (let j = 0; j < features; j++) {
-    mean[j] = from.mean[j]! + totals[j]! / count;
+    mean[j] = totals[j]! / count;
     for (let k = 0; k < features; k++) {
       covariance[j * width + k] = (sums[j * width + k]! - (totals[j]! * totals[k]!) / count) / count;
     }
     covariance[j * width + j]! += RIDGE / count;
   }
-  return withPrecision({ mean, covariance }, features);
+  return { mean, covariance };
+}
+
+function step(rows: Rows, from: FullGaussian): FullGaussian | undefined {
+  const moments = workspace().scoped(() => momentsOf(expectedMoments(rows, from.mean, from.precision), rows));
+  for (let j = 0; j < rows.features; j++) moments.mean[j]! += from.mean[j]!;
+  return withPrecision(moments, rows.features);
 }
 
 /** Whether no partial correlation has moved by more than its tolerance. */

@@ -32,6 +32,13 @@ function timesTaken(hash: number): number {
   return times;
 }
 
+/** How often the resample of this seed takes each row, in the workspace. */
+export function resample(patientHashes: Int32Array, seed: number): Float64Array {
+  const taken = workspace().doubles(patientHashes.length);
+  for (let i = 0; i < taken.length; i++) taken[i] = timesTaken(mix(patientHashes[i]!, seed));
+  return taken;
+}
+
 /** Gaussians of the covariates and the outcome that differ as much as the data leave in doubt. */
 export class Resampling {
   /** Whether every fit so far has converged. */
@@ -43,7 +50,7 @@ export class Resampling {
   constructor(
     private readonly rows: CodedRows,
     private readonly starts: readonly number[],
-    private readonly patientHashes: ArrayLike<number>,
+    private readonly patientHashes: Int32Array,
     private readonly coding: Coding,
     private readonly overlap: Overlap,
   ) {
@@ -57,8 +64,7 @@ export class Resampling {
   draw(seed: number): { gaussian: Gaussian; taken: Float64Array } {
     const { rows, coding } = this;
     const space = workspace();
-    const taken = space.doubles(rows.count);
-    for (let i = 0; i < rows.count; i++) taken[i] = timesTaken(mix(this.patientHashes[i]!, seed));
+    const taken = resample(this.patientHashes, seed);
     return space.scoped(() => {
       const fitted = this.fit(taken, this.whole);
       const moments = settleUnseen(fitted, this.overlap, coding, uniformStream(seed));

@@ -1,5 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { addRow, gramOf } from "../algebra.js";
+import { addRow, addWeightedRows, gramOf } from "../algebra.js";
 import type { FittedEpisodes } from "../episodes.js";
 import { type Likelihood, scoresOf } from "./likelihood.js";
 
@@ -65,11 +65,11 @@ export class CoxLikelihood implements Likelihood {
   constructor(private readonly episodes: FittedEpisodes) {
     const { spanOf, ties } = spansOf(episodes);
     this.ties = ties;
-    this.placeOf = spanOf.map((span, i) => 2 * span + episodes.outcomes[i]!);
+    this.placeOf = workspace().ints(spanOf.map((span, i) => 2 * span + episodes.outcomes[i]!));
     this.totals = new Float64Array(2 * ties.length);
     this.residuals = workspace().doubles(spanOf.length);
     this.weights = workspace().doubles(spanOf.length);
-    this.risks = new Float64Array(spanOf.length);
+    this.risks = workspace().doubles(spanOf.length);
   }
 
   evaluate(predictors: Float64Array): number {
@@ -148,7 +148,7 @@ export class CoxLikelihood implements Likelihood {
     const means = space.doubles(event * width);
     space.scoped(() => {
       const sums = space.doubles((totals.length + 1) * width);
-      for (let i = 0; i < risks.length; i++) addRow(sums, placeOf[i]!, z, i, risks[i]!, width);
+      addWeightedRows(sums, z, risks, placeOf);
       for (let s = ties.length - 1; s > 0; s--) {
         addRow(sums, 2 * s, sums, 2 * s + 1, 1, width);
         addRow(sums, 2 * s, sums, 2 * s + 2, 1, width);

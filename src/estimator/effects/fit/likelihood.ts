@@ -1,5 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { gramOf } from "../algebra.js";
+import { addWeightedRows, gramOf } from "../algebra.js";
 import type { FittedEpisodes } from "../episodes.js";
 
 /** One family's model of the outcome. All but `evaluate` speak of the last evaluation, and write to the workspace. */
@@ -24,11 +24,7 @@ export function scoresOf(
   episodes: FittedEpisodes,
 ): Float64Array {
   const scores = workspace().doubles(episodes.patients * width);
-  const { addScaled } = workspace().kernel;
-  const [to, from, bytes] = [scores.byteOffset, z.byteOffset, 8 * width];
-  for (let i = 0; i < residuals.length; i++) {
-    addScaled(to + episodes.patientOf[i]! * bytes, from + i * bytes, residuals[i]!, width);
-  }
+  addWeightedRows(scores, z, residuals, workspace().ints(episodes.patientOf));
   return scores;
 }
 

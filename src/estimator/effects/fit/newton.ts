@@ -1,6 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { multiply, sweep } from "../algebra.js";
-import { effectsKernel } from "../kernel.js";
+import { addWeightedRows, multiply, sweep } from "../algebra.js";
 import type { Likelihood } from "./likelihood.js";
 
 /** Too slight to move an effect, it stops one that would grow without bound, with a variance that gives it away. */
@@ -67,13 +66,7 @@ export function maximise(
     let height = evaluate();
     for (let round = 0, last = Infinity; round < MOST_STEPS; round++) {
       for (let j = 0; j < width; j++) gradient[j] = -RIDGE * beta[j]!;
-      effectsKernel().addWeightedRows(
-        gradient.byteOffset,
-        z.byteOffset,
-        predictors.length,
-        width,
-        likelihood.residuals.byteOffset,
-      );
+      addWeightedRows(gradient, z, likelihood.residuals);
       let distance = aim();
       const isLast = (): boolean => distance < tolerance && step.every((move) => Math.abs(move) < LAST_STEP);
       if (!(distance > 0 && distance < last / 10) || (endsAnew && isLast())) {

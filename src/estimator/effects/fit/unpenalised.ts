@@ -1,6 +1,6 @@
 import { workspace } from "../../native/workspace.js";
 import type { Family } from "../../types.js";
-import { gramOf } from "../algebra.js";
+import { addRow, addWeightedRows, gramOf, multiply } from "../algebra.js";
 import type { Coding } from "../coding.js";
 import type { FittedEpisodes } from "../episodes.js";
 import { type Aliases, findAliases } from "./aliases.js";
@@ -59,6 +59,24 @@ export class UnpenalisedFit {
       beta: state.beta.slice(0, coding.terms.length),
       variances: withVariances ? this.variances(z) : undefined,
     };
+  }
+
+  /** Moves from the last fit to about where that of a resample lies, in which each patient is `taken` so often. */
+  moveToResample(z: Float64Array, taken: Float64Array): { beta: Float64Array; residuals: Float64Array } {
+    const { state, likelihood } = this;
+    const { width } = this.coding;
+    const { patients, patientOf } = this.episodes;
+    const space = workspace();
+    const [gradient, beta] = [space.doubles(width), space.doubles(width)];
+    const surplus = space.doubles(patients);
+    for (let i = 0; i < taken.length; i++) surplus[patientOf[i]!] = taken[i]! - 1;
+    space.scoped(() => addWeightedRows(gradient, likelihood.scores(z, width), surplus));
+    multiply(beta, state.inverse, gradient);
+    addRow(beta, 0, state.beta, 0, 1, width);
+    const predictors = space.doubles(taken.length);
+    multiply(predictors, z, beta);
+    likelihood.evaluate(predictors);
+    return { beta, residuals: likelihood.residuals };
   }
 
   /** Of the last fit: as R's `lm`, `glm` and `coxph` give them, or with repeated patients as sandwich's `vcovCL`. */

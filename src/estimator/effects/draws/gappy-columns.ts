@@ -7,22 +7,22 @@ import type { Coding } from "../coding.js";
 const POOL_FOR_ERRORS = 30;
 const POOL_FOR_VALUES = 10;
 
-/** A column with gaps in the kernel's memory, in 32-bit words: see assembly/effects/draws.ts. */
-const WORDS = { first: 0, size: 1, ownValue: 2, pool: 3, donors: 4, count: 5, length: 6 } as const;
-
 /** The features of one column that has gaps. */
 export interface GappyColumn {
   readonly first: number;
   readonly size: number;
   /** Whether a gap takes a donor's own value, as a level or a 0/1 must. */
   readonly ownValue: boolean;
+  /** How many of the nearest donors a gap picks from. */
+  readonly pool: number;
 }
 
 export function gappyColumns({ terms, scales }: Coding): GappyColumn[] {
   return terms.flatMap(({ column, kind, hasGaps }, first) => {
     if (!hasGaps || terms[first - 1]?.column === column) return [];
     const size = terms.filter((term) => term.column === column && term.kind === kind).length;
-    return [{ first, size, ownValue: kind === "level" || scales[first]!.grades?.length === 2 }];
+    const ownValue = kind === "level" || scales[first]!.grades?.length === 2;
+    return [{ first, size, ownValue, pool: ownValue ? POOL_FOR_VALUES : POOL_FOR_ERRORS }];
   });
 }
 
@@ -49,32 +49,4 @@ export function expectationsOf(
     }
   }
   return expectations;
-}
-
-/** The donors of each column with gaps, in the workspace. */
-export class DonorLists {
-  readonly words: Int32Array;
-  private readonly lists: Float32Array[];
-
-  /** With room for so many donors in each list, or with the lists that `copy` gave. */
-  constructor(
-    readonly columns: readonly GappyColumn[],
-    content: number | readonly Float32Array[],
-  ) {
-    const space = workspace();
-    this.words = space.ints(WORDS.length * columns.length);
-    this.lists = columns.map(({ first, size, ownValue }, c) => {
-      const list = space.floats(typeof content === "number" ? 2 * size * content : content[c]!);
-      const count = typeof content === "number" ? 0 : list.length / (2 * size);
-      const pool = ownValue ? POOL_FOR_VALUES : POOL_FOR_ERRORS;
-      this.words.set([first, size, Number(ownValue), pool, list.byteOffset, count], c * WORDS.length);
-      return list;
-    });
-  }
-
-  copy(): Float32Array[] {
-    return this.lists.map((list, c) =>
-      list.slice(0, 2 * this.columns[c]!.size * this.words[c * WORDS.length + WORDS.count]!),
-    );
-  }
 }
