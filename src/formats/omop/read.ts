@@ -127,7 +127,7 @@ function readVisit(row: OmopRow, options: ReadOptions): Statement[] {
   const concept = row.concept("visit_concept_id");
   if (concept === null) return [];
   const isStay = concept === INPATIENT_VISIT;
-  const codes = isStay ? [ADMISSION, DEATH, DISCHARGE, concept] : [concept];
+  const codes = isStay ? [ADMISSION, concept] : [concept];
   const start = result(row, options, row.time("visit_start"), idOf(row, "visit_occurrence"), event(codes));
   const end = isStay ? row.time("visit_end") : null;
   if (end === null) return [start];

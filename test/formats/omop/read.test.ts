@@ -123,6 +123,12 @@ it("gives an admission and a discharge for an inpatient visit alone, and a death
     { person_id: 7, death_date: "2024-04-01" },
   ];
   const markers = { admission: { marker: true }, discharge: { marker: true }, death: { marker: true } };
+  expect(read(rows, markers).facts.map(({ code }) => code)).toEqual([
+    "admission",
+    "discharge",
+    "admission",
+    "death",
+  ]);
   expect(timed(read(rows, markers))).toEqual([
     ["2024-03-01T00:00", "feed visit_occurrence 1"],
     ["2024-03-05T00:00", "feed discharge 1"],
