@@ -2,7 +2,7 @@ import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import type { CompressionCodec, Compressors, SchemaTree } from "hyparquet";
 import { parquetHeader, readPage } from "hyparquet/src/column.js";
 import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
-import { compressors } from "hyparquet-compressors";
+import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { Unusable } from "../../../facts/dead-letter.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { LIMITS } from "../../../limits.js";
@@ -20,6 +20,8 @@ export interface FlatColumn {
 const CODECS: Compressors = {
   ...compressors,
   GZIP: (page, length) => gunzipSync(page, { maxOutputLength: Math.max(length, 1) }),
+  // The page of a column that is all null is empty, which hyparquet's LZ4 takes for damage.
+  LZ4_RAW: (page, length) => (length === 0 ? new Uint8Array() : decompressLz4Raw(page, length)),
   BROTLI: (page, length) => brotliDecompressSync(page, { maxOutputLength: Math.max(length, 1) }),
 };
 const AS_STORED = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (nanos: bigint): bigint => nanos };
