@@ -1,13 +1,12 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { loadConfig } from "../config/load.js";
-import type { Config } from "../config/schema.js";
 import { type InspectedRow, RowAssembler } from "../core/episodes/assemble-all.js";
 import { SprimeError } from "../errors.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
-import { UnusedReport } from "../files/unused.js";
+import { UnusedReport } from "../files/unused/report.js";
 import { startProgress } from "./progress.js";
 
 const WRITE_LENGTH = 64 * 1024;
@@ -15,14 +14,24 @@ const WRITE_LENGTH = 64 * 1024;
 export function register(program: Command): void {
   program
     .command("inspect")
-    .description("Print the rows that files assemble to, one JSON line a patient, and what was not used")
-    .argument("<file...>", "files to read; TOPIC=FILE reads one as that source, and - is standard input")
+    .description("Print the rows that files assemble to, one JSON line an episode, and what was not used")
+    .argument(
+      "<file...>",
+      "files or folders to read; TOPIC=FILE reads one as that source, and - is standard input",
+    )
     .requiredOption("-c, --config <file>", "the configuration")
-    .option("--source <topic>", "the source to read the files as (default: the first)")
+    .option(
+      "--source <topic>",
+      "the source to read the files as (default: by the file's name, else the first)",
+    )
+    .option("--all", "list every unknown code and every cause of loss, and not only the largest")
     .action(inspect);
 }
 
-async function inspect(files: string[], options: { config: string; source?: string }): Promise<void> {
+async function inspect(
+  files: string[],
+  options: { config: string; source?: string; all?: boolean },
+): Promise<void> {
   const config = loadConfig(options.config);
   const unused = new UnusedReport();
   const deadLetter = (letter: DeadLetter): void => unused.deadLetter(letter);
@@ -46,8 +55,14 @@ async function inspect(files: string[], options: { config: string; source?: stri
   }).finally(progress.stop);
 
   const { rows, seen } = await printRows(assembler.rows());
-  const report = [...unused.lines(), ...gaps(config, assembler.waiting, rows > 0 ? seen : null)];
-  report.push(`Messages read: ${unused.messages}. Rows: ${rows}.`);
+  const { all = false } = options;
+  const absent = rows > 0 ? config.variables.map(({ name }) => name).filter((name) => !seen.has(name)) : [];
+  const report = [
+    ...unused.losses(assembler.losses(), all),
+    ...(absent.length > 0 ? [`Variables that no row has: ${absent.join(", ")}`] : []),
+    ...unused.remarks(all),
+    `Messages read: ${unused.messages}. Rows: ${rows}.`,
+  ];
   process.stderr.write(`${report.join("\n")}\n`);
   const isAllRefused = rows === 0 && unused.deadLetters >= unused.messages;
   if (facts === 0 || isAllRefused) throw new SprimeError("Nothing in the input could be used");
@@ -56,9 +71,9 @@ async function inspect(files: string[], options: { config: string; source?: stri
 async function printRows(rows: Iterable<InspectedRow>): Promise<{ rows: number; seen: Set<string> }> {
   const seen = new Set<string>();
   let [count, text] = [0, ""];
-  for (const { patient, encounter, labels, time, values } of rows) {
+  for (const { patient, encounter, labels, time, values, outcomes } of rows) {
     const stay = { encounter: encounter ?? undefined, group: Object.values(labels)[0] };
-    text += `${JSON.stringify({ patient, ...stay, time: new Date(time), values })}\n`;
+    text += `${JSON.stringify({ patient, ...stay, time: new Date(time), values, outcomes })}\n`;
     for (const name in values) seen.add(name);
     count++;
     if (text.length < WRITE_LENGTH) continue;
@@ -67,13 +82,4 @@ async function printRows(rows: Iterable<InspectedRow>): Promise<{ rows: number; 
   }
   process.stdout.write(text);
   return { rows: count, seen };
-}
-
-function gaps(config: Config, waiting: number, seen: ReadonlySet<string> | null): string[] {
-  const awaited = config.anchor === undefined ? "no result with a time" : `no ${config.anchor}, the anchor`;
-  const absent = seen ? config.variables.map(({ name }) => name).filter((name) => !seen.has(name)) : [];
-  return [
-    ...(waiting > 0 ? [`Patients with no row, as they have ${awaited}: ${waiting}`] : []),
-    ...(absent.length > 0 ? [`Variables that no row has: ${absent.join(", ")}`] : []),
-  ];
 }

@@ -47,6 +47,36 @@ describe("sprime inspect", () => {
     expect(stderr).not.toContain("SECRET");
   });
 
+  it("leads with the largest loss, and folds the long tail unless asked for all", () => {
+    const lines = [
+      ...Array.from({ length: 60 }, (_, at) => `p1,2024-03-01,other${100 + at},1`),
+      ...[
+        "p1,never,urea,5",
+        "p1,2024-03-01,urea,see note",
+        "p1,2024-03-02,creatinine,99",
+        "p2,2024-03-02,creatinine,99",
+      ],
+    ];
+    const files = [saved(["patient,time,code,value", ...lines].join("\n"))];
+    const folded = inspect(files, saved(LABS)).stderr.split("\n");
+    expect(folded.slice(0, 3)).toEqual([
+      "Rejected values, treated as missing: 3",
+      "  2  creatinine: out_of_range",
+      "  1  urea: not_a_number",
+    ]);
+    expect(folded.filter((line) => /^\w/.test(line)).map((line) => line.split(/[,:]/)[0])).toEqual([
+      "Rejected values",
+      "Dead letters",
+      "Variables that no row has",
+      "Results with an unknown code",
+      "Messages read",
+    ]);
+    expect(folded.at(-3)).toMatch(
+      /^ {2}50 {2}in 50 more, which --all lists: "other110", .*"other139", \.\.\.$/,
+    );
+    expect(inspect([...files, "--all"], saved(LABS)).stderr).toContain('1  "other159"');
+  });
+
   it("ends with 1 when nothing could be used, and 2 on a wrong call", () => {
     expect(inspect([saved("patient,time,code,value\n,,,1\n")], saved(LABS)).status).toBe(1);
     expect(inspect([saved(csv), "--source", "other"], saved(LABS)).status).toBe(2);
