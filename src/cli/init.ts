@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { draftConfig } from "../draft/draft.js";
+import { draftConfig, filesToDraft } from "../draft/draft.js";
 import { fileSize } from "../files/bytes.js";
 import { printNotice } from "../files/read-facts.js";
 import { startProgress } from "./progress.js";
@@ -7,16 +7,23 @@ import { startProgress } from "./progress.js";
 export function register(program: Command): void {
   program
     .command("init")
-    .description("Print a commented configuration, drafted from a sample of a feed")
-    .argument("<file>", "CSV, JSON, JSON Lines, Avro, FHIR or HL7 v2; - is standard input")
-    .option("--outcome <name>", "the column or code to explain; with it, the draft runs as it is")
+    .description("Print a commented configuration, drafted from samples of your feeds or tables")
+    .argument("<file...>", "files or folders, with any table of codes and their labels; - is standard input")
+    .option(
+      "--outcome <name>",
+      "the column, code or event to explain, such as death or readmission; with it, the draft runs as it is",
+    )
     .action(init);
 }
 
-async function init(file: string, { outcome }: { outcome?: string }): Promise<void> {
-  const progress = startProgress("Reading", fileSize(file) ?? undefined);
+async function init(args: string[], { outcome }: { outcome?: string }): Promise<void> {
+  const files = filesToDraft(args, printNotice);
+  const progress = startProgress(
+    "Reading",
+    files.reduce((sum, { path }) => sum + (fileSize(path) ?? 0), 0),
+  );
   let bytesRead = 0;
-  const draft = await draftConfig(file, {
+  const draft = await draftConfig(files, {
     outcome,
     now: Date.now(),
     onRead(bytes): void {

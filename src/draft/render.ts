@@ -1,33 +1,32 @@
-import { formatDuration } from "../config/duration.js";
+import { DAY_MS, formatDuration } from "../config/duration.js";
 import { plural } from "../plural.js";
-import type { Schedule } from "./schedule.js";
-import { type SourceDraft, type Survey, UNDECIDED } from "./survey.js";
-import type { VariableDraft } from "./variables.js";
+import type { DraftedQuestion } from "./question.js";
+import type { ScheduleDraft } from "./schedule.js";
+import { type FeedSurvey, UNDECIDED } from "./survey/survey.js";
+import type { NamedSource } from "./topics.js";
+import type { VariableDraft } from "./variables/variables.js";
 import { withComment, yamlMap, yamlValue } from "./yaml-text.js";
 
-const TOPICS = {
-  record: "patient-records",
-  result: "lab-results",
-  fhir: "fhir-resources",
-  hl7v2: "hl7-messages",
-  omop: "omop",
-};
-const MOST_LISTED = 30;
-const DAY_MS = 86_400_000;
+export interface ConfigDraft {
+  readonly survey: FeedSurvey;
+  readonly sources: readonly NamedSource[];
+  readonly variables: readonly VariableDraft[];
+  /** `anchor` and `death` are names of variables. A stay that this death ends is left out. */
+  readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp"> &
+    Record<"anchor" | "death", string | undefined>;
+  readonly schedule: ScheduleDraft;
+}
 
-function sourceLines({
-  format,
-  fields,
-  possibleEncounter,
-  dateOrder,
-  decimal,
-  timeUnit,
-}: SourceDraft): string[] {
-  const lines = [
-    "sources:",
-    `  - topic: ${TOPICS[format]} # Where the feed arrives on Kafka`,
-    `    format: ${format}`,
-  ];
+const MOST_LISTED = 30;
+
+/** Markers come first, and spares last. */
+const placeOf = ({ use, keys }: VariableDraft): number =>
+  use === "spare" ? 2 : keys.marker && !keys.take ? 0 : 1;
+
+function sourceLines(source: NamedSource): string[] {
+  const { topic, format, fields, possibleEncounter, dateOrder, decimal, timeUnit } = source;
+  const lines = [`  - topic: ${yamlValue(topic)}`, `    format: ${format}`];
+  if (source.isTimeless) lines.push("    timeless: true # Its values belong to every episode of the patient");
   if (fields.length > 0) lines.push("    fields:");
   for (const [role, column, remark] of fields)
     lines.push(withComment(`      ${role}: ${yamlValue(column)}`, remark));
@@ -46,9 +45,9 @@ function sourceLines({
   return lines;
 }
 
-function variableLine({ name, from, keys, remarks, isSpare }: VariableDraft): string {
-  const map = yamlMap({ ...(from !== name && { from: [from] }), ...keys });
-  return withComment(`  ${isSpare ? "# " : ""}${yamlValue(name)}: ${map}`, remarks.join("; "));
+function variableLine({ name, from, keys, remarks, use }: VariableDraft): string {
+  const map = yamlMap({ ...(from !== undefined && from !== name && { from: [from] }), ...keys });
+  return withComment(`  ${use === "spare" ? "# " : ""}${yamlValue(name)}: ${map}`, remarks.join("; "));
 }
 
 function leftOutLines(leftOut: ReadonlyMap<string, string>): string[] {
@@ -59,17 +58,47 @@ function leftOutLines(leftOut: ReadonlyMap<string, string>): string[] {
   });
 }
 
-function cohortLines(outcome: string | undefined, schedule: Schedule): string[] {
-  const { windowMs, maxPatients, everyMs, minPatients } = schedule;
+function outcomeLines({ variables, cohort: { followUp, death } }: ConfigDraft): string[] {
+  const outcome = variables.find(({ use }) => use === "outcome");
+  if (!outcome) {
+    const hasMarkers = variables.some(({ use }) => use === "marker");
+    return [
+      `    outcome: ${UNDECIDED} # Name the ${hasMarkers ? "variable" : "numeric variable"} to explain`,
+      ...(hasMarkers
+        ? [
+            "    # followUp: { to: 30d } # A marker as the outcome needs this. `init --outcome` also drafts what is known by then",
+          ]
+        : []),
+    ];
+  }
+  return [
+    `    outcome: ${yamlValue(outcome.name)}`,
+    ...(followUp
+      ? [
+          withComment(
+            `    followUp: { from: ${followUp.from}, to: ${followUp.to} }`,
+            "A guess: the forecast is made at `from`, and the event is sought until `to`",
+          ),
+        ]
+      : []),
+    ...(death ? [`    where: { ${yamlValue(death)}: { max: 0 } } # Only those who left alive`] : []),
+    ...(outcome.isBinary ? ["    model: { family: logistic } # The outcome has two values"] : []),
+  ];
+}
+
+function cohortLines(draft: ConfigDraft): string[] {
+  const { windowMs, maxPatients, everyMs, minPatients } = draft.schedule;
+  const { followUp } = draft.cohort;
+  const whyCumulative = followUp
+    ? "A model of events needs many episodes"
+    : "The sample is too thin for a sliding window";
   return [
     "cohorts:",
     "  all:",
-    outcome === undefined
-      ? `    outcome: ${UNDECIDED} # Name the numeric variable to explain`
-      : `    outcome: ${yamlValue(outcome)}`,
-    "    # Every other variable is a covariate. Under covariates, list only those known before the outcome.",
-    windowMs === null
-      ? `    window: { type: cumulative, maxPatients: ${maxPatients} } # The sample is too thin for a sliding window`
+    ...outcomeLines(draft),
+    "    # Every other variable but a marker is a covariate. Under covariates, list only those known before the outcome.",
+    windowMs === null || followUp
+      ? `    window: { type: cumulative, maxPatients: ${maxPatients} } # ${whyCumulative}`
       : `    window: { type: sliding, size: ${formatDuration(windowMs)} }`,
     `    refit: { every: ${formatDuration(everyMs)} } # Suits a replay of the sample. Live, it follows the wall clock`,
     `    minPatients: ${minPatients}`,
@@ -77,9 +106,10 @@ function cohortLines(outcome: string | undefined, schedule: Schedule): string[] 
 }
 
 /** The draft as commented YAML. */
-export function renderDraft(survey: Survey, variables: readonly VariableDraft[], schedule: Schedule): string {
+export function renderDraft(draft: ConfigDraft): string {
+  const { survey, sources, variables, cohort, schedule } = draft;
   const days = Math.max(1, Math.round(schedule.spanMs / DAY_MS));
-  const isLong = survey.source.format !== "record";
+  const where = (holds: unknown, line: string): string[] => (holds ? [line] : []);
   return [
     `# Drafted from a sample of ${plural(survey.spans().length, "patient")} over ${plural(days, "day")}.`,
     "# `sprime inspect` shows the rows that it gives, and `sprime replay` the models.",
@@ -87,24 +117,29 @@ export function renderDraft(survey: Survey, variables: readonly VariableDraft[],
     "kafka:",
     "  brokers: [localhost:9092] # Not needed to replay files",
     "timezone: UTC # For times that carry no zone",
-    ...(schedule.isShifted
-      ? [
-          'futureTolerance: "off" # The sample\'s dates lie in the future, as shifted ones do. Remove for real dates',
-        ]
-      : []),
-    ...sourceLines(survey.source),
+    ...where(
+      schedule.isShifted,
+      'futureTolerance: "off" # The sample\'s dates lie in the future, as shifted ones do. Remove for real dates',
+    ),
+    ...where(
+      cohort.anchor,
+      `anchor: ${yamlValue(cohort.anchor ?? "")} # Each one starts an episode, which is one row. Times count from it`,
+    ),
+    ...where(
+      cohort.isYearly,
+      "episodes: { every: 365d } # The records run for years, so a patient has one row a year",
+    ),
+    `sources: # A topic is where a feed arrives on Kafka${sources.length > 1 ? ". A file of that name is read as that source" : ""}`,
+    ...sources.flatMap(sourceLines),
     "variables:",
     "  # Give each a range of plausible values, and a skewed one `transform: log`.",
-    ...(isLong
-      ? [
-          "  # A patient's last value counts, unless `take` says otherwise. `during: [0h, 24h]` limits it to their first day.",
-        ]
-      : []),
-    ...[...variables.filter(({ isSpare }) => !isSpare), ...variables.filter(({ isSpare }) => isSpare)].map(
-      variableLine,
+    ...where(
+      sources.some(({ format }) => format !== "record"),
+      "  # An episode's last value counts, unless `take` says otherwise. `during: [0h, 24h]` limits it to the first day.",
     ),
+    ...variables.toSorted((a, b) => placeOf(a) - placeOf(b)).map(variableLine),
     ...leftOutLines(survey.leftOut),
-    ...cohortLines(variables.find(({ isOutcome }) => isOutcome)?.name, schedule),
+    ...cohortLines(draft),
     "",
   ].join("\n");
 }

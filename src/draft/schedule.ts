@@ -1,15 +1,15 @@
 import { LIMITS } from "../limits.js";
-import type { Span } from "./survey.js";
+import type { PatientSpan } from "./survey/survey.js";
 
 const HOUR = 3_600_000;
 const DAY = 24 * HOUR;
 const WINDOWS = [HOUR, 6 * HOUR, ...[1, 7, 14, 30, 90, 180, 365, 730, 1825].map((days) => days * DAY)];
-const INTERVALS = [60_000, 600_000, HOUR, 6 * HOUR, ...[1, 7, 30, 90, 365].map((days) => days * DAY)];
+const INTERVALS = [60_000, 600_000, HOUR, 6 * HOUR, ...[1, 7, 30, 90, 365, 1825].map((days) => days * DAY)];
 const MOST_REFITS = 60;
 const PATIENTS_A_COVARIATE = 10;
 const FEWEST_IN_A_SLIDING_WINDOW = 200;
 
-export interface Schedule {
+export interface ScheduleDraft {
   /** Null where the sample is too thin or too scattered for a sliding window. */
   readonly windowMs: number | null;
   readonly maxPatients: number;
@@ -22,7 +22,7 @@ export interface Schedule {
 
 /** The shortest window that covers a fair part of the sample, outlasts a stay and ends with enough patients. */
 function chooseWindow(
-  spans: readonly Span[],
+  spans: readonly PatientSpan[],
   latest: number,
   spanMs: number,
   covariates: number,
@@ -37,7 +37,7 @@ function chooseWindow(
 }
 
 /** A window, an interval and a least count under which a replay of the sample gives a series of models. */
-export function draftSchedule(spans: readonly Span[], covariates: number, now: number): Schedule {
+export function draftSchedule(spans: readonly PatientSpan[], covariates: number, now: number): ScheduleDraft {
   const latest = spans.reduce((most, { last }) => Math.max(most, last), -Infinity);
   const ahead = spans.filter(({ last }) => last > now + DAY);
   // One mistyped year among many is what the tolerance is there to catch.

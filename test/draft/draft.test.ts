@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import avro from "avsc";
 import { describe, expect, it } from "vitest";
 import { parseConfig } from "../../src/config/load.js";
-import { draftConfig } from "../../src/draft/draft.js";
+import { draftConfig, filesToDraft } from "../../src/draft/draft.js";
 import { bundle, loinc, observation, patient } from "../formats/fhir/resources.js";
 import { obx, oru } from "../formats/hl7v2/messages.js";
 import { assembled, scratchFile } from "../support/assembled.js";
@@ -33,7 +33,7 @@ const long = () =>
 
 async function draft(content, outcome = "y") {
   const path = scratchFile(content);
-  const text = await draftConfig(path, { outcome, now });
+  const text = await draftConfig(filesToDraft([path]), { outcome, now });
   expect(text).not.toContain("MARKER");
   const config = parseConfig(text, { env: {} });
   const variables = Object.fromEntries(config.variables.map((variable) => [variable.name, variable]));
@@ -156,7 +156,7 @@ describe("variables", () => {
     const { variables, rows } = await draft(
       csv(
         withColumns((i) => ({
-          ward: ["east", "west", "West "][i % 3],
+          ward: ["east", "west", "West ", "west"][i % 4],
           unit_type: i % 3,
           smoker: i % 2 ? "yes" : "no",
           "Weight (kg)": i % 5 ? 60 + i : -1,
@@ -238,7 +238,7 @@ describe("variables", () => {
     ["ward", /must hold numbers/],
     ["patient_id", /no column or code/],
   ])("refuses the outcome %s", async (outcome, message) => {
-    await expect(draft(csv(withColumns((i) => ({ ward: ["a", "b"][i % 2] }))), outcome)).rejects.toThrow(
+    await expect(draft(csv(withColumns((i) => ({ ward: ["a", "b", "c"][i % 3] }))), outcome)).rejects.toThrow(
       message,
     );
   });
@@ -293,7 +293,9 @@ it.runIf(hasSharedData())(
     let drafted = 0;
     for (const folder of ["fhir", "hl7v2"].map((name) => sharedPath(`data/messages/${name}/`))) {
       for (const name of readdirSync(folder).filter((file) => !file.endsWith(".txt"))) {
-        const text = await draftConfig(folder + name, { outcome: undefined, now }).catch((error) => error);
+        const text = await draftConfig(filesToDraft([folder + name]), { outcome: undefined, now }).catch(
+          (error) => error,
+        );
         if (text.name === "SprimeError") continue;
         const config = parseConfig(
           text.replace("CHOOSE_ONE", "y").replace("variables:", "variables:\n  y: {}"),
@@ -318,6 +320,6 @@ describe("dates with a two-digit year", () => {
 
   it("are left for the user to settle where the year may stand first", async () => {
     const path = scratchFile(dated((day) => `${String(day).padStart(2, "0")}.03.24`));
-    expect(await draftConfig(path, { outcome: "y", now })).toContain("dateOrder: CHOOSE_ONE");
+    expect(await draftConfig(filesToDraft([path]), { outcome: "y", now })).toContain("dateOrder: CHOOSE_ONE");
   });
 });

@@ -30,18 +30,26 @@ export async function* openInputs(
 ): AsyncGenerator<{ input: Input; file: SourceFile }, void> {
   const notify = fewOfEach(options.onNotice);
   for (const input of inputs) {
-    const onNotice = (notice: string): void => notify(input.path, notice);
+    // What a document's layout seemed to be is of no interest.
+    const mayBeDocument = input.isListed && !isNamedAsData(input.path);
+    let held: string[] | null = mayBeDocument ? [] : null;
+    const onNotice = (notice: string): void => void (held ? held.push(notice) : notify(input.path, notice));
     const file = await openSourceFile(input, config, { ...options, onNotice }).catch((error: unknown) => {
       const isDictionary = input.isStray && error instanceof NoPatientColumn;
       if (!(error instanceof SprimeError) || !(input.isListed || isDictionary)) throw error;
-      const isLoss = !isDictionary && isNamedAsData(input.path);
-      onNotice(`Passed over: ${isLoss ? error.message : `${input.path}, which holds no patients' records`}`);
-      const message = `The whole file is lost. ${error.message.replaceAll(input.path, "it")}`.replace(
-        ". it",
-        ". It",
+      const isLoss = !isDictionary && !mayBeDocument;
+      notify(
+        input.path,
+        `Passed over: ${isLoss ? error.message : `${input.path}, which holds no records of patients that can be read`}`,
       );
-      if (isLoss) onDeadLetter(deadLetter("malformed", message, originOf(input.path, 1), null));
+      if (isLoss)
+        onDeadLetter(
+          deadLetter("malformed", `The whole file is lost. ${error.message}`, originOf(input.path, 1), null),
+        );
     });
-    if (file) yield { input, file };
+    if (!file) continue;
+    for (const notice of held ?? []) notify(input.path, notice);
+    held = null;
+    yield { input, file };
   }
 }

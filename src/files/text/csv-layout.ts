@@ -45,7 +45,7 @@ function hasRowNames(header: TextRow, below: readonly TextRow[]): boolean {
   return header.text[0] === '"' && below.every(fits) && below.some(({ cells }) => cells.at(-1) !== "");
 }
 
-interface Candidate {
+interface LayoutGuess {
   readonly delimiter: string;
   readonly rows: readonly TextRow[];
   /** Which of the rows is the header. */
@@ -59,8 +59,8 @@ function bestOf(
   text: string,
   isWhole: boolean,
   expected: readonly string[],
-): Candidate | undefined {
-  const candidates = delimiters.flatMap((delimiter): Candidate | [] => {
+): LayoutGuess | undefined {
+  const candidates = delimiters.flatMap((delimiter): LayoutGuess | [] => {
     const rows = sampleRows(text, delimiter, isWhole);
     if (rows.length === 0) return [];
     const { width, count } = commonestWidth(rows);

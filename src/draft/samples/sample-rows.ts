@@ -1,13 +1,14 @@
-import { Unusable } from "../facts/dead-letter.js";
-import type { Entry } from "../files/entry.js";
-import { isObject } from "../formats/json.js";
-import { openConnect } from "../formats/rows/connect.js";
-import { readChange } from "../formats/rows/debezium.js";
-import { flattenRow } from "../formats/rows/flatten.js";
-import { dayCount } from "../formats/rows/logical-types.js";
-import { LIMITS } from "../limits.js";
-import { wordsOf } from "./column-names.js";
-import type { Row } from "./layout.js";
+import { SprimeError } from "../../errors.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import type { Entry, OpenFile } from "../../files/entry.js";
+import { isObject } from "../../formats/json.js";
+import { openConnect } from "../../formats/rows/connect.js";
+import { readChange } from "../../formats/rows/debezium.js";
+import { flattenRow } from "../../formats/rows/flatten.js";
+import { dayCount } from "../../formats/rows/logical-types.js";
+import { LIMITS } from "../../limits.js";
+import { wordsOf } from "../../tables/columns/column-signs.js";
+import type { SampleRow } from "../columns/table-head.js";
 
 /** Days from 1970 stay below this for centuries. */
 const MOST_DAYS = 200_000;
@@ -41,12 +42,15 @@ export class SampleRows {
   firstRefusal: string | undefined;
   private readonly places = new Map<string, number>();
 
-  constructor(header: readonly string[]) {
-    this.columns = [...header];
+  private readonly path: string;
+
+  constructor({ path, columns }: Pick<OpenFile, "path" | "columns">) {
+    this.path = path;
+    this.columns = [...columns];
   }
 
-  of(entries: readonly Entry[]): Row[] {
-    const rows: Row[] = [];
+  of(entries: readonly Entry[]): SampleRow[] {
+    const rows: SampleRow[] = [];
     for (const entry of entries) {
       try {
         if (entry.kind === "broken") throw entry.problem;
@@ -60,15 +64,14 @@ export class SampleRows {
     return rows;
   }
 
-  private place(cells: Map<string, unknown>): Row {
+  private place(cells: Map<string, unknown>): SampleRow {
     const row: unknown[] = [];
     for (const [name, cell] of cells) {
-      if (!this.places.has(name) && this.columns.length < LIMITS.tableColumns) {
-        this.places.set(name, this.columns.push(name) - 1);
-      }
-      const at = this.places.get(name);
-      if (at !== undefined) row[at] = cell;
+      if (!this.places.has(name)) this.places.set(name, this.columns.push(name) - 1);
+      row[this.places.get(name)!] = cell;
     }
+    if (this.places.size > LIMITS.tableColumns)
+      throw new SprimeError(`${this.path} has over ${LIMITS.tableColumns} fields`);
     return row;
   }
 }

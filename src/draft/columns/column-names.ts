@@ -1,11 +1,4 @@
-/** Lower-case words with a space between them: `Patient.ID` and `patientId` are both `patient id`. */
-export function wordsOf(name: string): string {
-  return name
-    .replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2")
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]+/gu, " ")
-    .trim();
-}
+import { wordsOf } from "../../tables/columns/column-signs.js";
 
 const KEY = "(?: ?(?:id|identifier|key|no|nr|num|number|ref|reference|code|mrn|uuid))";
 const PATIENT = "(?:patient|subject|person|participant|member|pat|pt|paciente|paziente)";
@@ -26,16 +19,29 @@ export const USUAL_NAMES = {
     `^(?:chart|collect|effective|observ|measure|sampl|specimen|draw|taken|admi|visit)\\w*${WHEN}$`,
     "date|time|(?:^| )(?:at|on|dt|dttm|ts|when|zeit|datum)(?: |$)",
   ],
+  admission: [
+    `^(?:(?:hosp|hospital|icu|stay|visit|encounter|(?:date|time) of) ?)?(?:adm(?:i[st]\\w*?)?|arriv(?:al|ed)|entry|in|start(?:ed)?|begin)${WHEN}$`,
+  ],
+  discharge: [
+    `^(?:(?:hosp|hospital|icu|stay|visit|encounter|(?:date|time) of) ?)?(?:dis(?:ch\\w*?)?|depart(?:ure|ed)|exit|out|left|end(?:ed)?|stop)${WHEN}$`,
+  ],
+  death: [`(?:^| )(?:dod|death|died|deceased|expired?)${WHEN}$`],
   issued: [
     `^(?:result ?)?(?:issued?|stored?|verified|report(?:ed)?|resulted|released|(?:last ?)?(?:updated?|modified))${WHEN}$`,
   ],
   birthDate: [`(?:^| )(?:dob|birth ?day|born|date of birth|birth${WHEN})$`],
-  encounter: [`(?:^| )(?:encounter|stay|visit|admission|hadm|icustay)${KEY}$`, "^encounter$"],
+  encounter: [
+    `(?:^| )(?:encounter|enc|stay|visit|admission|adm|hadm|icustay|hospitali[sz]ation|episode|spell|case)${KEY}$`,
+    "^(?:encounter|csn)$",
+  ],
   code: [
     `(?:^| )(?:code|loinc)$`,
     `^${TEST}${KEY}$`,
     `^${TEST}(?: ?(?:name|type))?$`,
     "^(?:measure|metric|biomarker|marker)$",
+  ],
+  event: [
+    `^(?:diagnosis|dx|icd ?\\d*|condition|procedure|drug|medication|atc|snomed|event)(?:${KEY}| ?name| ?type)?$`,
   ],
   value: [
     "^(?:valuenum|value as number|(?:numeric|num) ?(?:value|result))$",
@@ -47,13 +53,13 @@ export const USUAL_NAMES = {
   ],
   status: ["^(?:(?:result|observation|obs) ?)?status$"],
   id: [`^(?:result|observation|measurement|lab ?event|event)${KEY}$`],
-  display: [`^(?:${TEST} ?)?(?:name|label|display|description)$`],
+  display: [`^(?:${TEST} ?)?(?:long |short )?(?:name|label|display|description|title)$`],
 } as const;
 
-export type Role = keyof typeof USUAL_NAMES;
+export type ColumnRole = keyof typeof USUAL_NAMES;
 
 /** The columns whose names suggest this role, likeliest first. */
-export function namedLike(role: Role, columns: readonly string[]): number[] {
+export function namedLike(role: ColumnRole, columns: readonly string[]): number[] {
   const words = columns.map(wordsOf);
   const found = USUAL_NAMES[role].flatMap((source) => {
     const pattern = new RegExp(source);
@@ -77,3 +83,13 @@ export const soundsCategorical = (name: string): boolean =>
   /(?:type|category|group|race|ethnicity|site|ward|unit|centre|center|hospital|region|arm)$/.test(
     wordsOf(name),
   );
+
+/** Whether a column of a stay or a patient tells how things ended, which no forecast could have known. */
+export const soundsFinal = (name: string): boolean =>
+  /(?:^| )(?:died|dead|death|deceased|expired?|mortality|alive|surviv\w*|readmi\w*|outcome)(?: |$)/.test(
+    wordsOf(name),
+  );
+
+/** Whether it is known only once a stay is over. */
+export const soundsAfterStay = (name: string): boolean =>
+  /(?:^| )(?:disch\w*|disposition|los|length of stay|drg|cost|charges)(?: |$)/.test(wordsOf(name));

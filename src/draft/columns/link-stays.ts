@@ -1,0 +1,52 @@
+import { foldName } from "../../formats/names.js";
+import type { ColumnRoles } from "./roles.js";
+import type { TableHead } from "./table-head.js";
+
+export interface RoledTable {
+  readonly head: TableHead;
+  readonly roles: ColumnRoles;
+}
+
+const keyOf = ({ roles }: RoledTable): number | undefined => roles.encounter ?? roles.possibleEncounter;
+
+/** Where a table keeps the identifier of the stays: under the same name, or under the only name for one that it has. */
+function columnOfStay(
+  { head, roles }: RoledTable,
+  name: string,
+  rivals: readonly string[],
+): number | undefined {
+  const same = head.columns.findIndex((column, at) => foldName(column) === name && at !== roles.patient);
+  // Each table has an `id` of its own.
+  if (same !== -1 && name !== "id") return same;
+  return head
+    .named("encounter")
+    .find((at) => at !== roles.patient && !rivals.includes(foldName(head.columns[at]!)));
+}
+
+/**
+ * Picks the table of stays, of several the one that most others refer to, and has all tables map its
+ * identifier. A transfer or an intensive care stay within a stay is then no admission.
+ */
+export function linkStays(tables: readonly RoledTable[]): void {
+  const nameOf = (table: RoledTable): string => foldName(table.head.columns[keyOf(table) ?? -1] ?? "");
+  const references = (table: RoledTable): number =>
+    tables.filter(({ head }) =>
+      head.columns.some((column) => column !== "" && foldName(column) === nameOf(table)),
+    ).length;
+  const rank = (table: RoledTable): number =>
+    references(table) +
+    tables.length *
+      (2 * Number(table.roles.discharge !== undefined) +
+        Number(/adm/i.test(table.head.columns[table.roles.time!]!)));
+  const [stays, ...lesser] = tables
+    .filter(({ roles }) => roles.admission !== undefined)
+    .sort((a, b) => rank(b) - rank(a));
+  for (const { roles } of lesser) Object.assign(roles, { admission: undefined, discharge: undefined });
+  if (!stays || tables.length === 1) return;
+  const [key, name] = [keyOf(stays), nameOf(stays)];
+  const rivals = lesser.map(nameOf).filter((other) => other !== name);
+  for (const table of tables.filter(({ roles }) => roles.time !== undefined)) {
+    const encounter = key === undefined || table === stays ? key : columnOfStay(table, name, rivals);
+    Object.assign(table.roles, { encounter, possibleEncounter: undefined });
+  }
+}

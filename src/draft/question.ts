@@ -1,0 +1,88 @@
+import { DAY_MS } from "../config/duration.js";
+import { didYouMean } from "../config/problem.js";
+import { UsageError } from "../errors.js";
+import { foldName } from "../formats/names.js";
+import type { FeedSurvey, MarkerRole, Sampled, SourceDraft } from "./survey/survey.js";
+
+/** What the draft's cohort asks, and from when. */
+export interface DraftedQuestion {
+  readonly outcome: Sampled | undefined;
+  readonly anchor: Sampled | undefined;
+  /** Of a record that runs for years with no stays to go by, each year is an episode. */
+  readonly isYearly: boolean;
+  /** Where the outcome is an event. */
+  readonly followUp: { readonly from: string; readonly to: string } | undefined;
+}
+
+export type SampledNames = ReadonlyMap<Sampled, string>;
+
+export const READMISSION = /^re-?admi(?:ssion|t|tted)s?$/i;
+
+export const markerOf = (names: SampledNames, role: MarkerRole): Sampled | undefined =>
+  [...names.keys()].find((sampled) => sampled.role === role);
+
+export const isHappening = ({ isEvent, kind }: Sampled): boolean => isEvent || kind === "time";
+
+function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): Sampled {
+  const aliases = ([sampled, name]: [Sampled, string]): string[] => [
+    name,
+    sampled.code,
+    ...sampled.aliases,
+    ...sampled.labels.slice(0, 1),
+  ];
+  const exact = [...names].find(([sampled, name]) => name === outcome || sampled.code === outcome);
+  const alike = [...names].filter((entry) =>
+    aliases(entry).some((alias) => foldName(alias) === foldName(outcome)),
+  );
+  const named = alike.filter(([, name]) => foldName(name) === foldName(outcome));
+  if (!exact && alike.length > 1 && named.length !== 1) {
+    throw new UsageError(
+      `The outcome ${outcome} could be any of ${alike.map(([{ code }]) => code).join(", ")}`,
+    );
+  }
+  const found =
+    (exact ?? named[0] ?? alike[0])?.[0] ??
+    (READMISSION.test(outcome) ? markerOf(names, "admission") : undefined);
+  if (found) return found;
+  const reason = survey.leftOut.get(outcome);
+  if (reason) throw new UsageError(`The outcome ${outcome} is among the columns left out as ${reason}`);
+  if (READMISSION.test(outcome))
+    throw new UsageError("The sample has no admissions. Add a table of stays, with their times");
+  throw new UsageError(
+    `The sample has no column or code ${outcome}${didYouMean(outcome, [...names].flatMap(aliases))}`,
+  );
+}
+
+export function draftQuestion(
+  outcomeName: string | undefined,
+  names: SampledNames,
+  survey: FeedSurvey,
+  sources: readonly SourceDraft[],
+  isOneFile: boolean,
+): DraftedQuestion {
+  const outcome = outcomeName === undefined ? undefined : findOutcome(outcomeName, names, survey);
+  const spans = survey.spans();
+  const admission = markerOf(names, "admission");
+  // A patient with no anchor has no row.
+  const stay = admission && admission.profile.patients.size >= spans.length / 2 ? admission : undefined;
+  if (!outcome || !isHappening(outcome)) {
+    const joinsTables = !isOneFile && sources.every(({ fields }) => fields.length > 0);
+    return { outcome, anchor: joinsTables ? stay : undefined, isYearly: false, followUp: undefined };
+  }
+  if (outcome === admission && (markerOf(names, "discharge") || READMISSION.test(outcomeName!))) {
+    return {
+      outcome,
+      anchor: markerOf(names, "discharge") ?? admission,
+      isYearly: false,
+      followUp: { from: "0h", to: "30d" },
+    };
+  }
+  const anchor = outcome === admission ? undefined : stay;
+  const mapsStays = sources.some(({ fields }) => fields.some(([role]) => role === "encounter"));
+  const runForYears =
+    spans.filter(({ first, last }) => last - first > 365 * DAY_MS).length > spans.length / 2;
+  const isYearly = !anchor && !mapsStays && runForYears;
+  // Results take a while to come in, where a single row says all at once.
+  const from = isYearly || sources.length > 1 || sources[0]!.format !== "record" ? "24h" : "0h";
+  return { outcome, anchor, isYearly, followUp: { from, to: isYearly ? "365d" : "30d" } };
+}

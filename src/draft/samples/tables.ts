@@ -1,0 +1,144 @@
+import { SprimeError } from "../../errors.js";
+import type { OpenOptions } from "../../files/entry.js";
+import { openFile } from "../../files/open-file.js";
+import type { FoundFile } from "../../files/sources/arguments.js";
+import { foldName } from "../../formats/names.js";
+import { linkStays } from "../columns/link-stays.js";
+import { type ColumnRoles, findRoles } from "../columns/roles.js";
+import { type SampleRow, TableHead } from "../columns/table-head.js";
+import { RowSurveyor } from "../survey/rows.js";
+import { type FeedSurvey, type SourceDraft, UNDECIDED } from "../survey/survey.js";
+import { findDictionary, takeLabels } from "./dictionary.js";
+import type { OpenSample } from "./open-sample.js";
+import { SampleRows } from "./sample-rows.js";
+import { settleSpellings } from "./spellings.js";
+
+/** Files and the source that reads them. */
+export interface SourceFiles {
+  readonly files: readonly FoundFile[];
+  readonly source: SourceDraft;
+}
+
+export function unusableSample(cause = "No message has both a patient and a time"): SprimeError {
+  return new SprimeError(`Nothing in the sample could be used. ${cause}`);
+}
+
+/** The files that have the same columns. The first stays open, as a pipe cannot be opened again. */
+export class SampleTable {
+  readonly files: FoundFile[];
+  readonly rows: SampleRows;
+  readonly head: TableHead;
+
+  constructor(
+    readonly sample: OpenSample,
+    found: FoundFile,
+  ) {
+    this.files = [found];
+    this.rows = new SampleRows(sample.file);
+    const first = this.rows.of(sample.head);
+    if (first.length === 0) throw unusableSample(this.rows.firstRefusal ?? "It has no rows");
+    this.head = new TableHead([...this.rows.columns], first);
+  }
+
+  /** The same for all files of one table. */
+  get signature(): string {
+    return JSON.stringify([
+      this.files[0]!.topic,
+      this.sample.file.kind === "table",
+      this.head.columns.map(foldName),
+    ]);
+  }
+
+  async forEachRow(options: OpenOptions, take: (row: SampleRow) => void): Promise<void> {
+    for (const [at, { path }] of this.files.entries()) {
+      const batches =
+        at === 0 ? this.sample.batches() : (await openFile(path, { onRead: options.onRead })).batches;
+      for await (const batch of batches) for (const row of this.rows.of(batch)) take(row);
+    }
+  }
+}
+
+function sharedWith(table: SampleTable, tables: readonly SampleTable[]): Map<string, number> {
+  const counts = new Map<string, number>();
+  for (const { head } of tables.filter((other) => other !== table)) {
+    for (const name of new Set(head.columns.map(foldName))) counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  counts.delete("");
+  return counts;
+}
+
+async function surveyTable(
+  table: SampleTable,
+  roles: ColumnRoles,
+  survey: FeedSurvey,
+  options: OpenOptions,
+): Promise<SourceFiles> {
+  const { conventions, isOrderOpen } = await settleSpellings(table.sample, null);
+  const surveyor = new RowSurveyor(
+    survey,
+    table.rows.columns,
+    roles,
+    conventions,
+    table.sample.file.kind !== "table",
+  );
+  await table.forEachRow(options, (row) => surveyor.add(row));
+  if (!surveyor.isUsable) throw unusableSample();
+  const source = surveyor.finish();
+  return { files: table.files, source: isOrderOpen ? { ...source, dateOrder: UNDECIDED } : source };
+}
+
+/** Surveys the tables of patients, then takes labels from the dictionaries. `onFailure` hears of a table that is neither. */
+export async function surveyTables(
+  all: readonly SampleTable[],
+  survey: FeedSurvey,
+  options: OpenOptions,
+  onFailure: (file: FoundFile, error: unknown) => void,
+): Promise<SourceFiles[]> {
+  const dictionaries = all.flatMap((table) => {
+    const shared = sharedWith(table, all);
+    const columns = findDictionary(table.head, table.files[0]!.names[0]!, (name) =>
+      shared.has(foldName(name)),
+    );
+    return columns && (all.length > 1 || survey.patients.size > 0) ? { table, columns } : [];
+  });
+  const tables = all.filter((table) => !dictionaries.some((dictionary) => dictionary.table === table));
+  const isAlone = tables.length === 1 && survey.patients.size === 0;
+  const roled = tables.flatMap((table) => {
+    try {
+      return {
+        table,
+        head: table.head,
+        roles: findRoles(table.head, isAlone ? null : sharedWith(table, tables)),
+      };
+    } catch (error) {
+      onFailure(table.files[0]!, error);
+      return [];
+    }
+  });
+  linkStays(roled);
+  const sources: SourceFiles[] = [];
+  for (const { table, roles } of roled) {
+    await surveyTable(table, roles, survey, options).then(
+      (source) => sources.push(source),
+      (error: unknown) => onFailure(table.files[0]!, error),
+    );
+  }
+  dropSharedMarkers(
+    roled.filter(({ roles }) => roles.code === undefined).map(({ head }) => head.columns),
+    survey,
+  );
+  for (const { table, columns } of dictionaries)
+    await table.forEachRow(options, (row) => takeLabels(row, columns, survey));
+  return sources;
+}
+
+/** `at` names a column in every `record` source, so one that two of them have would mark the rows of both. */
+function dropSharedMarkers(headers: readonly (readonly string[])[], survey: FeedSurvey): void {
+  for (const { code, kind, role } of survey.sampled.values()) {
+    if (kind !== "time" || role === "death") continue;
+    if (headers.filter((columns) => columns.some((name) => foldName(name) === foldName(code))).length < 2)
+      continue;
+    survey.sampled.delete(code);
+    survey.leftOut.set(code, "times that two tables have under one name; rename one to make it a marker");
+  }
+}

@@ -1,0 +1,89 @@
+import { sourceSchema } from "../../config/source-schema.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import type { Conventions } from "../../formats/conventions.js";
+import type { Reading, ReadOptions, ResultStatement, Statement } from "../../formats/statement.js";
+import { detached } from "../../formats/text.js";
+import { TimeReader } from "../../formats/time/time-reader.js";
+import { isKnownUnit } from "../../formats/units/parse.js";
+import type { FeedSurvey, SourceDraft } from "./survey.js";
+
+export type StatementFormat = "fhir" | "hl7v2" | "omop";
+
+const ENCOUNTER_FIELDS = { fhir: "encounter", hl7v2: "PV1-19", omop: "visit_occurrence_id" } as const;
+
+/** Surveys FHIR resources, HL7 messages or OMOP rows, through the readers that the node uses. */
+export class StatementSurveyor {
+  readonly source: SourceDraft;
+  readonly options: ReadOptions;
+  /** Those of the file in hand. */
+  readonly conventions: Conventions = { decimal: "point", dateOrder: undefined };
+  /** Why the first message that could not be used was refused. */
+  firstRefusal: string | undefined;
+  isUsable = false;
+  private readonly times: TimeReader;
+
+  constructor(
+    private readonly survey: FeedSurvey,
+    private readonly format: StatementFormat,
+  ) {
+    this.source = { format, fields: [] };
+    const source = sourceSchema.parse({
+      topic: "sample",
+      format,
+      fields: { encounter: ENCOUNTER_FIELDS[format] },
+    });
+    this.options = { source, splitFields: [] };
+    this.times = new TimeReader({
+      timezone: "UTC",
+      conventions: this.conventions,
+      hasEpochs: format === "omop",
+    });
+  }
+
+  add(read: (options: ReadOptions) => readonly Statement[]): void {
+    try {
+      for (const statement of read(this.options)) this.addStatement(statement);
+    } catch (error) {
+      if (!(error instanceof Unusable)) throw error;
+      this.firstRefusal ??= error.message;
+    }
+  }
+
+  private addStatement(statement: Statement): void {
+    const { survey } = this;
+    if (statement.kind === "unusable") this.firstRefusal ??= statement.message;
+    if (statement.kind === "result") this.addResult(statement);
+    if (statement.kind !== "demographics" || statement.patient === null) return;
+    survey.hasBirthDates ||= statement.birthDate !== null;
+    const patient = statement.sex.length > 0 ? survey.see(statement.patient, null) : null;
+    if (patient !== null) this.addReading(patient, { codes: ["sex"], value: statement.sex }, "person");
+  }
+
+  private addResult({ patient, time, offsetMinutes, encounter, readings }: ResultStatement): void {
+    const instant = this.times.read(time, offsetMinutes);
+    const index = typeof instant === "number" ? this.survey.see(patient, instant) : null;
+    if (index === null) {
+      this.firstRefusal ??= "A result has no patient, or no time that can be read";
+      return;
+    }
+    this.isUsable = true;
+    if (encounter !== null) this.source.possibleEncounter = ENCOUNTER_FIELDS[this.format];
+    for (const reading of readings) this.addReading(index, reading, "code");
+  }
+
+  private addReading(patient: number, reading: Reading, kind: "code" | "person"): void {
+    const { codes, display, value, units = [], isEvent } = reading;
+    this.isUsable = true;
+    const sampled = this.survey.find(codes[0] ?? "", kind);
+    if (!sampled || value === null) return;
+    if (display && sampled.labels.length === 0) sampled.labels = [detached(display)];
+    if (this.format === "omop" && sampled.profile.count === 0) sampled.aliases = codes.slice(1).map(detached);
+    sampled.isEvent ||= isEvent === true;
+    // An answer in OMOP may have been typed.
+    sampled.isCoded = Array.isArray(value) && (this.format !== "omop" || kind === "person");
+    // Of a coded value's spellings, a word makes a better level than a number.
+    const cell = Array.isArray(value) ? (value.find((text) => /^[^\d|]+$/.test(text)) ?? value[0]) : value;
+    const unit = units.length > 1 ? (units.find(isKnownUnit) ?? units[0]) : units[0];
+    sampled.profile.add(patient, cell, unit, this.conventions.decimal);
+  }
+}

@@ -1,0 +1,109 @@
+import type { SourceConfig } from "../../config/source-schema.js";
+import { unlessUnusable } from "../../facts/dead-letter.js";
+import { identifierText } from "../../formats/feed/identifiers.js";
+import { detached } from "../../formats/text.js";
+import { LIMITS } from "../../limits.js";
+import { ColumnProfile } from "../../tables/columns/profile.js";
+
+const MOST_CODES = 5_000;
+
+/** Stands where the sample settles nothing. It is no valid setting, so `check` points to its line. */
+export const UNDECIDED = "CHOOSE_ONE";
+
+export type MarkerRole = "admission" | "discharge" | "death";
+
+/** The times of a patient's first and last facts. */
+export interface PatientSpan {
+  readonly index: number;
+  first: number;
+  last: number;
+}
+
+/** A source's block, as far as the sample settles it. */
+export interface SourceDraft {
+  format: SourceConfig["format"];
+  /** A role, its column, and a remark. */
+  fields: [role: string, column: string, remark?: string][];
+  isTimeless?: boolean;
+  /** A stay's identifier that the sample has and the draft does not map. */
+  possibleEncounter?: string;
+  dateOrder?: "dmy" | "mdy" | typeof UNDECIDED;
+  decimal?: "comma" | "point";
+  timeUnit?: "spreadsheet";
+}
+
+/** A column or a code of the sample, which may become a variable. */
+export interface Sampled {
+  readonly code: string;
+  /** `time` is a column of times, and `person` a value that holds at any time. */
+  readonly kind: "code" | "column" | "time" | "person";
+  readonly profile: ColumnProfile;
+  /** Other codes that it goes by. */
+  aliases: readonly string[];
+  /** A label for people, then words that tell it from others with that label. */
+  labels: readonly string[];
+  /** A diagnosis or the like, with a time and no value. */
+  isEvent: boolean;
+  /** Whether its text came from a code system, and not from a keyboard. */
+  isCoded: boolean;
+  role?: MarkerRole | undefined;
+  /** Whether it comes from a table with one row a stay, and that stay is mapped. */
+  isOfStay?: boolean;
+  remark?: string | undefined;
+}
+
+/** All that is kept of a sample. Identifiers are held to count patients, and never reach the draft. */
+export class FeedSurvey {
+  readonly patients = new Map<string, PatientSpan>();
+  readonly sampled = new Map<string, Sampled>();
+  /** Columns and codes that will be no variable, with the reason. */
+  readonly leftOut = new Map<string, string>();
+  hasBirthDates = false;
+  private codes = 0;
+
+  /** Gives the patient's index, or null for an identifier that the node would refuse. A null time leaves their span. */
+  see(cell: unknown, time: number | null): number | null {
+    let span = this.patients.get(cell as string);
+    if (!span) {
+      const patient = unlessUnusable(() => identifierText(cell, "patient"));
+      if (!patient) return null;
+      span = this.patients.get(patient) ?? this.admit(patient);
+    }
+    if (span && time !== null) {
+      span.first = Math.min(span.first, time);
+      span.last = Math.max(span.last, time);
+    }
+    return span?.index ?? null;
+  }
+
+  /** Undefined once there are too many codes, which a wrongly guessed column would give. */
+  find(code: string, kind: Sampled["kind"]): Sampled | undefined {
+    let found = this.sampled.get(code);
+    if (found || code === "" || code.length > LIMITS.identifierLength) return found;
+    if (kind === "code" && this.codes++ >= MOST_CODES) return undefined;
+    const kept = detached(code);
+    found = {
+      code: kept,
+      kind,
+      profile: new ColumnProfile(kept),
+      aliases: [],
+      labels: [],
+      isEvent: false,
+      isCoded: false,
+    };
+    this.sampled.set(kept, found);
+    return found;
+  }
+
+  /** Of the patients who have a time. */
+  spans(): PatientSpan[] {
+    return [...this.patients.values()].filter(({ first }) => first < Infinity);
+  }
+
+  private admit(patient: string): PatientSpan | undefined {
+    if (this.patients.size >= LIMITS.patientsPerWindow) return undefined;
+    const span = { index: this.patients.size, first: Infinity, last: -Infinity };
+    this.patients.set(detached(patient), span);
+    return span;
+  }
+}

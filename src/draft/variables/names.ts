@@ -1,0 +1,59 @@
+import { analyteNamed } from "../../formats/units/find-analyte.js";
+import { wordsOf } from "../../tables/columns/column-signs.js";
+import type { MarkerRole, Sampled } from "../survey/survey.js";
+
+const LONGEST_NAME = 48;
+const MARKER_CODES: readonly [MarkerRole, RegExp][] = [
+  ["admission", /^(?:(?:hospital|icu)[ _-]?)?(?:admission|admit(?:ted)?)$/i],
+  ["discharge", /^(?:(?:hospital|icu)[ _-]?)?discharged?$/i],
+  ["death", /^(?:meds_)?(?:death|died|deceased)$/i],
+];
+/** What LOINC and SNOMED add to a name: the property, the usual specimen, the method and the kind of concept. */
+const SMALL_PRINT =
+  /\[[^\]]*\]| (?:in|of) (?:serum|blood|plasma).*| by .*|\((?:disorder|finding|procedure|situation)\)/g;
+
+export const markerNamed = (code: string): MarkerRole | undefined =>
+  MARKER_CODES.find(([, pattern]) => pattern.test(code))?.[0];
+
+const snakeCase = (text: string): string =>
+  `${wordsOf(text.toLowerCase()).slice(0, LONGEST_NAME)} `
+    .slice(0, LONGEST_NAME)
+    .replace(/ \S*$/, "")
+    .replaceAll(" ", "_");
+
+/** Best first. A column keeps its name, and a code takes that of its label if it has one. */
+function namesFor({ code, kind, role, labels: [label, ...qualifiers], aliases }: Sampled): string[] {
+  if (kind !== "code") return role ? [role, code] : [code];
+  const analyte = aliases.map((alias) => analyteNamed(alias)?.names[0]).find(Boolean);
+  const short = snakeCase(label?.toLowerCase().replace(SMALL_PRINT, "") ?? analyte ?? "");
+  if (short !== "") {
+    const name = /^\p{L}/u.test(short) ? short : `code_${short}`;
+    return [
+      ...(role ? [role] : []),
+      name,
+      ...qualifiers.flatMap((word) => (snakeCase(word) ? `${name}_${snakeCase(word)}` : [])),
+    ];
+  }
+  const word = [code, ...aliases].find((one) => /^\p{L}/u.test(one));
+  return [role ?? word ?? `code_${wordsOf(code).replaceAll(" ", "_")}`];
+}
+
+/** A name for each, in their order. Of two with one label, the later is told apart by what the dictionary says of it. */
+export function nameAll(all: readonly Sampled[]): Map<Sampled, string> {
+  const isColumn = ({ kind }: Sampled): boolean => kind === "column" || kind === "person";
+  const taken = new Set(all.filter(isColumn).map(({ code }) => code));
+  const firstWithLabel = new Map<string | undefined, Sampled>();
+  return new Map(
+    all.map((sampled) => {
+      if (isColumn(sampled)) return [sampled, sampled.code];
+      const rival = firstWithLabel.get(sampled.labels[0]);
+      if (!rival) firstWithLabel.set(sampled.labels[0], sampled);
+      const labels = sampled.labels.filter((word, at) => at === 0 || word !== rival?.labels[at]);
+      const names = namesFor({ ...sampled, labels });
+      let name = names.find((one) => !taken.has(one)) ?? names[0]!;
+      for (let count = 2; taken.has(name); count++) name = `${names[0]}_${count}`;
+      taken.add(name);
+      return [sampled, name];
+    }),
+  );
+}

@@ -1,0 +1,153 @@
+import { unitConverter } from "../../formats/units/convert.js";
+import { isKnownUnit } from "../../formats/units/parse.js";
+import { hasFractions, rangeOf } from "../../tables/columns/cells.js";
+import { hasCodeShape } from "../../tables/columns/missing-codes.js";
+import type { ProfiledColumn } from "../../tables/columns/profile.js";
+import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
+import { soundsCategorical } from "../columns/column-names.js";
+import type { FeedSurvey, Sampled } from "../survey/survey.js";
+import type { YamlValue } from "../yaml-text.js";
+
+/** A variable's keys, and what to say about them. */
+export interface VariableSettings {
+  readonly keys: Record<string, YamlValue>;
+  readonly remarks: string[];
+  /** Whether it has just two values. */
+  readonly isBinary?: boolean;
+}
+
+const MOST_LEVELS = 20;
+const TEXT = `free text, or of more than ${MOST_LEVELS} levels`;
+const FLAG = /^(?:true|false|yes|no)$/i;
+const UNBOUNDED = 1e9;
+/** With fewer patients, a value that all of them share is chance. */
+const ENOUGH_PATIENTS = 10;
+/** A short identifier may well equal a level, as 1 does. */
+const SHORTEST_TELLING_IDENTIFIER = 4;
+/** A range drops values for good, so it is not drafted for a 99, which many a measurement reaches. */
+const LEAST_HIGH_CODE = 555;
+/** `ColumnProfile` cuts longer text short. */
+const LONGEST_LEVEL = 79;
+
+/** A range only to keep out placeholders. Its ends are round numbers, never a patient's value. */
+function rangeWithoutPlaceholders(
+  { missingCodes, values }: ProfiledColumn,
+  settings: VariableSettings,
+): void {
+  const [least, greatest] = rangeOf(values.filter((value) => !missingCodes.includes(value)));
+  const isFar = (code: number): boolean =>
+    code < 0 ? least >= 0 || least > code / 3 : code >= LEAST_HIGH_CODE && greatest < code / 3;
+  const found = missingCodes.filter((code) => hasCodeShape(code) && isFar(code));
+  if (found.length === 0) return;
+  const low = Math.max(
+    -UNBOUNDED,
+    ...found.filter((code) => code < 0).map((code) => (least >= 0 ? 0 : code + 1)),
+  );
+  const high = Math.min(UNBOUNDED, ...found.filter((code) => code > 0).map((code) => Math.floor(code) - 1));
+  settings.keys.range = [low, high];
+  settings.remarks.push(`${found.join(" and ")} taken to mean "not measured"`);
+}
+
+function chooseUnit({ code, profile }: Sampled, name: string, settings: VariableSettings): void {
+  const [unit, ...others] = [...profile.units].sort((a, b) => b[1] - a[1]).map(([spelling]) => spelling);
+  if (unit === undefined) return;
+  settings.keys.unit = unit;
+  if (!isKnownUnit(unit)) settings.remarks.push("an unknown unit: only this spelling will pass");
+  const convert = unitConverter({ name, from: [code], unit });
+  const foreign = others.filter((other) => convert(other) === null);
+  if (foreign.length > 0)
+    settings.remarks.push(`also comes in ${foreign.join(", ")}: give molarMass or factors`);
+}
+
+/** The commonest comes first, as the reference. Text that one patient alone has may be a name, so it is never printed. */
+function printableLevels(
+  { profile, isCoded }: Sampled,
+  { levels, values }: ProfiledColumn,
+  survey: FeedSurvey,
+): string[] | undefined {
+  const all = levels!.map((text, at) => ({ text, count: values.filter((value) => value === at).length }));
+  const isIdentifier = (text: string): boolean =>
+    text.length >= SHORTEST_TELLING_IDENTIFIER && survey.patients.has(text);
+  if (all.length > MOST_LEVELS || levels!.some((text) => isIdentifier(text) || text.length > LONGEST_LEVEL))
+    return undefined;
+  const isSafe = (text: string): boolean =>
+    profile.isShared(text) || isCoded || /^(?:\S{1,2}|(?:fe)?male)$/i.test(text);
+  const safe = all
+    .filter(({ text }) => isSafe(text) && text !== "__proto__")
+    .sort((a, b) => b.count - a.count);
+  const total = (some: typeof all): number => some.reduce((sum, { count }) => sum + count, 0);
+  return safe.length > 0 && total(safe) >= total(all) / 2 ? safe.map(({ text }) => text) : undefined;
+}
+
+function draftText(
+  sampled: Sampled,
+  column: ProfiledColumn,
+  survey: FeedSurvey,
+  isOutcome: boolean,
+): VariableSettings | string {
+  const texts = column.levels!;
+  if (!sampled.isCoded && texts.every((text) => FLAG.test(text))) {
+    return { keys: { range: [0, 1] }, remarks: ["no is 0, yes is 1"], isBinary: true };
+  }
+  if (sampled.code === "sex" && sampled.isCoded) {
+    return { keys: { levels: [...new Set(["female", "male", ...texts])] }, remarks: [] };
+  }
+  const levels = printableLevels(sampled, column, survey);
+  if (isOutcome && (levels?.length !== 2 || texts.length !== 2)) return "text";
+  if (!levels) return TEXT;
+  if (levels.length === 1) return "constant";
+  const rare = texts.length - levels.length;
+  if (isOutcome) return { keys: { levels }, remarks: ["the second level is the event"], isBinary: true };
+  return { keys: { levels }, remarks: rare > 0 ? [`not listed: ${rare} that one patient alone has`] : [] };
+}
+
+function draftNumber(
+  sampled: Sampled,
+  column: ProfiledColumn,
+  name: string,
+  isOutcome: boolean,
+): VariableSettings | string {
+  const { min, max, values, numbers } = column;
+  const { units, patients } = sampled.profile;
+  const isWhole = !hasFractions(values) && numbers!.unreadable === 0 && units.size === 0;
+  if (!isOutcome && isWhole && min >= 1e6 && max < 10 * min) return "numbered like an identifier";
+  if (
+    !isOutcome &&
+    isWhole &&
+    sampled.kind === "person" &&
+    /year/i.test(name) &&
+    !/birth/i.test(name) &&
+    min > 1900
+  )
+    return "times";
+  if (!isOutcome && min === max && patients.size >= ENOUGH_PATIENTS) return "constant";
+  const codes = [...new Set(values)].filter((code) => code >= 0).sort((a, b) => a - b);
+  const isFew = codes.length > 2 && codes.length <= MOST_LEVELS && values.length >= 3 * codes.length;
+  if (!isOutcome && isWhole && isFew && soundsCategorical(sampled.code)) {
+    return {
+      keys: { levels: codes.map(String) },
+      remarks: ["taken for codes; without levels it is a number"],
+    };
+  }
+  const settings: VariableSettings = { keys: {}, remarks: [], isBinary: column.kind === "binary" };
+  chooseUnit(sampled, name, settings);
+  rangeWithoutPlaceholders(column, settings);
+  return settings;
+}
+
+/** How to read a column or code that has values, or why it can be no variable. */
+export function draftSettings(
+  sampled: Sampled,
+  name: string,
+  survey: FeedSurvey,
+  isOutcome: boolean,
+): VariableSettings | string {
+  if (sampled.profile.count === 0) return "empty";
+  const column = sampled.profile.read(sampled.isCoded ? "categorical" : "named");
+  if (column === "ambiguous_numbers")
+    return { keys: {}, remarks: ["set the source's decimal: its numbers may be read either way"] };
+  if (typeof column === "string") return column === "too_many_levels" ? TEXT : LEFT_OUT_REASONS[column];
+  return column.kind === "categorical"
+    ? draftText(sampled, column, survey, isOutcome)
+    : draftNumber(sampled, column, name, isOutcome);
+}
