@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
+import { Effects } from "./effects/effects.js";
 import { cox } from "./families/cox.js";
 import type { ModelFamily, Regressor } from "./families/family.js";
 import { linear } from "./families/linear.js";
@@ -44,6 +45,7 @@ type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled">;
 /** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
   private readonly patients: Patients;
+  private readonly effects: Effects;
   private readonly family: Family;
   private readonly threads: number;
   private calibrated: Calibrated | undefined;
@@ -55,6 +57,7 @@ export class Estimator {
   ) {
     this.patients = new Patients(columns.length, options.seed);
     this.family = options.family ?? "linear";
+    this.effects = new Effects(columns, { ...options, family: this.family });
     this.threads = threads;
   }
 
@@ -106,7 +109,11 @@ export class Estimator {
       throw new SprimeError("No patient has an outcome, so there is nothing to fit");
     }
     FAMILIES[this.family].check?.(this.patients);
-    workspace().useThreads(slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads);
+    workspace().useThreads(this.threadsWorthUsing());
+  }
+
+  private threadsWorthUsing(): number {
+    return this.patients.slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads;
   }
 
   private imputeChanges(): Imputed | undefined {
@@ -129,7 +136,7 @@ export class Estimator {
   private imputeAll(): Imputed {
     const { patients, options } = this;
     const slots = patients.inHashOrder(patients.slots.values());
-    const scales = measureScales(this.columns, patients, slots);
+    const scales = measureScales(this.columns, patients, slots, options.imputation);
     const table = new WindowTable(scales, patients);
     table.append(slots);
     const order = slots.map((slot) => table.rowOf(slot));
@@ -154,7 +161,7 @@ export class Estimator {
   private conclude(imputed: Imputed, memory: Pick<Calibrated, "regressor"> = {}): RefitResult {
     const { patients, options, columns } = this;
     const { table, observed } = imputed;
-    const effects = { byName: new Map(), unfitted: [], warnings: [] };
+    const effects = this.effects.estimate(patients, this.threadsWorthUsing());
     const rows = options.indicators
       ? rowsWithIndicators(table, observed, patients.slots.size)
       : featureRows(table);

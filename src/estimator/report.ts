@@ -1,4 +1,5 @@
 import { onOwnScales, publishCoefficients } from "./coefficients.js";
+import type { EffectEstimates } from "./effects/effects.js";
 import type { Regression } from "./families/family.js";
 import type { Filled } from "./imputation/imputation.js";
 import type { ImputerSnapshot } from "./imputer.js";
@@ -7,7 +8,7 @@ import type { Patients } from "./patients.js";
 import type { Predictor } from "./prediction.js";
 import type { WindowTable } from "./table.js";
 import type { ModelTerm } from "./terms.js";
-import type { Effect, Family, FitSummary, RefitResultOf } from "./types.js";
+import type { Family, FitSummary, RefitResultOf } from "./types.js";
 import { warningsOf } from "./warnings.js";
 import { windowGaps } from "./window-gaps.js";
 
@@ -22,11 +23,7 @@ export interface Refitted {
   readonly terms: readonly ModelTerm[];
   readonly observations: Observations;
   readonly regression: Regression;
-  readonly effects: {
-    readonly byName: ReadonlyMap<string, Effect>;
-    readonly unfitted: readonly number[];
-    readonly warnings: readonly string[];
-  };
+  readonly effects: EffectEstimates;
 }
 
 function predictorOf({ family, terms, regression }: Refitted): Predictor {

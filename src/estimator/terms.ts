@@ -1,3 +1,4 @@
+import { inNameOrder } from "./imputation/name-order.js";
 import type { WindowTable } from "./table.js";
 import type { Column } from "./types.js";
 
@@ -46,9 +47,12 @@ export function orderTerms(
   keep: readonly string[],
   unfitted: readonly number[],
 ): TermOrder {
+  const byName = inNameOrder(columns);
+  const placeOf = (j: number): number =>
+    byName.indexOf(terms[j]!.column) + (terms[j]!.isMeasured ? columns.length : 0);
   const usable = [...terms.keys()]
     .filter((j) => !terms[j]!.sameAs && (terms[j]!.isMeasured || !unfitted.includes(terms[j]!.column)))
-    .sort((a, b) => (terms[a]!.name < terms[b]!.name ? -1 : 1));
+    .sort((a, b) => placeOf(a) - placeOf(b));
   const isKept = (j: number): boolean =>
     !terms[j]!.isMeasured && keep.includes(columns[terms[j]!.column]!.name);
   const kept = usable.filter(isKept);

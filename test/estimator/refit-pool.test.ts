@@ -11,6 +11,8 @@ const request = {
   options: modelSchema.parse({}),
   removed: [],
   ids: patients.map((_, i) => `p${i}`),
+  patients: patients.map((_, i) => `p${i}`),
+  durations: null,
   x: Float64Array.from(patients.flatMap(({ x }) => [...x])),
   y: Float64Array.from(patients, ({ y }) => y),
 };

@@ -11,6 +11,8 @@ import { type Bookmark, type Penalty, type Tuning, tuneAfresh, tuneNear } from "
 
 /** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
 const EVENTS_CHANGED = 1.25;
+/** With fewer values than this a whole search costs little, and makes a refit equal to a first fit. */
+const VALUES_WORTH_A_SHORT_PATH = 25_000;
 /** Above this concordance, a fit is tried with next to no penalty to see whether it separates. */
 const SUSPICIOUS = 0.97;
 /** An unpenalised coefficient this large, for its term's whole reach, may be running away. */
@@ -93,7 +95,8 @@ export class EventRegression {
     const near = tuning && finish(tuning);
     const trusted = near?.converged && !mayRunAway(rows, near);
     const solved = trusted ? near : finish(tuneAfresh(objective, penalty));
-    if (solved.converged && solved.restrained.length === 0) {
+    const large = rows.count * rows.width >= VALUES_WORTH_A_SHORT_PATH;
+    if (large && solved.converged && solved.restrained.length === 0) {
       this.last = {
         bookmark: solved.bookmark,
         eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
@@ -122,11 +125,12 @@ function separatingIn({ objective, path, lambda, restrained }: Solved, concordan
   const { rows } = objective;
   const alone = separatingTerms(rows);
   if (alone.length > 0 || restrained.length > 0) return alone.length > 0 ? alone : [...restrained];
-  if (lambda === 0 || (concordance ?? 0) < SUSPICIOUS) return [];
-  for (let share = 0.1; share > 1e-5; share /= 10) {
-    const beta = path.approach(lambda * share);
+  if ((concordance ?? 0) < SUSPICIOUS) return [];
+  for (const share of lambda === 0 ? [0] : [0.1, 1e-2, 1e-3, 1e-4]) {
+    const { beta, converged } = path.solve(lambda * share);
     const predictors = objective.predict(beta);
-    if (separates(rows, (row) => predictors[row]!)) return leadingTerms(beta, rows.features);
+    // Cox's hazards can leave the range of numbers before the order is perfect.
+    if (!converged || separates(rows, (row) => predictors[row]!)) return leadingTerms(beta, rows.features);
   }
   return [];
 }

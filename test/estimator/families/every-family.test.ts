@@ -72,20 +72,20 @@ describe.each(["linear", "logistic", "cox"])("%s", (family) => {
   });
 
   it.each([{ lambda: 0.01 }, { penalty: "none" }, {}])("refits as from scratch: %j", (options) => {
-    const episodes = drawEpisodes(family, 660, 5).map(({ x, ...rest }, i) => ({
+    const episodes = drawEpisodes(family, 3560, 5).map(({ x, ...rest }, i) => ({
       x: i % 3 ? x : x.with(i % 5, NaN),
       ...rest,
     }));
-    const estimator = estimatorOf(episodes.slice(0, 600), {
+    const estimator = estimatorOf(episodes.slice(0, 3500), {
       family,
       columns: columnsOf(episodes),
       ...options,
     });
     estimator.refit();
-    for (const first of [600, 630]) {
+    for (const first of [3500, 3530]) {
       for (let i = first; i < first + 30; i++) {
         const { x, y, duration } = episodes[i];
-        estimator.remove(`p${i - 600}`);
+        estimator.remove(`p${i - 3500}`);
         estimator.add(`p${i}`, Float64Array.from(x), y, { duration });
       }
       const { summary } = estimator.refit();

@@ -103,7 +103,7 @@ describe.each(EVENT_FAMILIES)("%s", (family) => {
           if (!(error instanceof SprimeError)) throw error;
         }
       }),
-      { seed: 1, numRuns: Number(process.env.RUNS ?? 60) },
+      { seed: 1, numRuns: 80 },
     );
     expect(fitted).toBeGreaterThan(40);
   });
