@@ -97,6 +97,7 @@ export async function replay(config, facts) {
   const topics = new Topics();
   const driver = new StreamDriver(config, {
     pool: new Refitter(),
+    isDurable: true,
     onOutput: (effects) => topics.commit(effects),
   });
   await driver.push(facts);
@@ -143,4 +144,14 @@ export class LiveCore {
     }
     return this.topics;
   }
+}
+
+export function seeded(seed) {
+  let state = Math.imul(seed, 0x9e3779b1) | 1;
+  return () => {
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5;
+    return (state >>> 0) / 2 ** 32;
+  };
 }

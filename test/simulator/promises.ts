@@ -3,7 +3,7 @@ import { GRACE, WINDOW } from "./scenario.js";
 
 const keyOf = (group, id) => `c/${group ?? ""}/${id}`;
 
-function checkVersions({ topics }, group) {
+export function checkVersions({ topics }, group) {
   const versions = topics.updates.filter((update) => update.group === group).map(({ version }) => version);
   assert.ok(versions.length > 0, "a model was published");
   assert.deepEqual(
@@ -73,6 +73,10 @@ export function checkPromises(run) {
     checkWindows(run, group);
   }
   checkPatients(run);
+  checkDeadLetters(run);
+}
+
+export function checkDeadLetters(run) {
   for (const { code, source } of run.topics.deadLetters) {
     assert.ok(
       code === "late" && run.repeated.has(`${source.partition}/${source.offset}`),

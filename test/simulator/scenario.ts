@@ -3,7 +3,7 @@ import { configWith, DAY, HOUR, patient, record } from "../core/fixtures.js";
 export const SOURCE_PARTITIONS = 3;
 export const WINDOW = 10 * DAY;
 export const GRACE = 3 * DAY;
-const WINDOWS = [
+export const WINDOWS = [
   { type: "sliding", size: "10d" },
   { type: "tumbling", size: "10d", grace: "3d" },
   { type: "cumulative", maxPatients: 45 },
@@ -58,6 +58,16 @@ export function scenario(random) {
     truth.push({ id, firstId, group, time, expected, isErased });
   }
 
+  const end = Math.max(...messages.map((message) => message.time ?? 0));
+  return { config, window, partitions: spread(messages, below), truth, end };
+}
+
+function blank() {
+  const { origin, issued } = record("", 0, {});
+  return { origin, issued };
+}
+
+export function spread(messages, below) {
   const partitions = Array.from({ length: SOURCE_PARTITIONS }, () => []);
   for (const message of messages.sort((a, b) => a.sent - b.sent)) {
     const partition = below(SOURCE_PARTITIONS);
@@ -68,11 +78,5 @@ export function scenario(random) {
       origin: { ...message.origin, partition, offset },
     });
   }
-  const end = Math.max(...messages.map((message) => message.time ?? 0));
-  return { config, window, partitions, truth, end };
-}
-
-function blank() {
-  const { origin, issued } = record("", 0, {});
-  return { origin, issued };
+  return partitions;
 }

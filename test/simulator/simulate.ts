@@ -1,21 +1,12 @@
 import { Engine } from "../../src/core/engine.js";
+import { EventClock } from "../../src/core/windows/event-clock.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { FactCodec } from "../../src/facts/codec.js";
-import { Topics } from "../core/fixtures.js";
-import { SOURCE_PARTITIONS, scenario } from "./scenario.js";
-
-function seeded(seed) {
-  let state = Math.imul(seed, 0x9e3779b1) | 1;
-  return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
-  };
-}
+import { seeded, Topics } from "../core/fixtures.js";
+import { SOURCE_PARTITIONS } from "./scenario.js";
 
 /** Drives the real core through one seed's crashes, repeats, reordering, failed refits and clock jumps. */
-export function simulate(seed) {
+export function simulate(seed, scenario) {
   const random = seeded(seed);
   const below = (n) => Math.floor(random() * n);
   const feed = scenario(random);
@@ -26,9 +17,12 @@ export function simulate(seed) {
     messages,
     next: 0,
     furthest: 0,
+    clock: new EventClock(feed.config),
     speed: 1 + below(12),
   }));
   const repeated = new Set();
+  /** For each committed update, the episodes whose outcomes its model had been given. */
+  const outcomesSeen = [];
   let now = 1e12;
   let committed = 0;
   let failuresInARow = 0;
@@ -44,7 +38,7 @@ export function simulate(seed) {
         .sort(([a], [b]) => a - b)
         .map(([, entry]) => entry),
     );
-    node = { core, refitter: new Refitter(), running: [], offset: committed };
+    node = { core, refitter: new Refitter(), running: [], told: new Map(), accepted: [], offset: committed };
   }
 
   function ingest(partition, mayRepeat) {
@@ -55,8 +49,9 @@ export function simulate(seed) {
       if (position < source.furthest) repeated.add(`${partition}/${position}`);
     source.next += facts.length;
     source.furthest = Math.max(source.furthest, source.next);
-    const times = facts.flatMap((fact) => fact.time ?? []);
-    const time = times.length > 0 ? Math.max(...times) : null;
+    for (const { patient, time } of facts) if (time !== undefined) source.clock.see(patient, time);
+    source.clock.settle();
+    const time = source.clock.time > -Infinity ? source.clock.time : null;
     const report = { topic: "feed", partition, time, caughtUp: source.next === source.messages.length };
     factsTopic.push(codec.encode({ cohorts: ["c"], facts }));
     factsTopic.push(
@@ -86,12 +81,25 @@ export function simulate(seed) {
       node.core.failRefit(refit);
       return;
     }
-    if (node.running.length === 0 && feed.window.type !== "tumbling") failuresInARow = 0;
-    node.core.acceptRefit(refit, node.refitter.refit(refit.request));
+    if (node.running.length === 0 && feed.config.cohorts[0].window.type !== "tumbling") failuresInARow = 0;
+    const { fresh, ids, y } = refit.request;
+    // Whatever an estimator of this window was ever told, its model may rest on.
+    const told = new Set(fresh ? [] : node.told.get(refit.request.window));
+    for (const [i, id] of ids.entries()) if (!Number.isNaN(y[i])) told.add(id);
+    node.told.set(refit.request.window, told);
+    try {
+      const result = node.refitter.refit(refit.request);
+      node.core.acceptRefit(refit, result);
+      node.accepted.push(told);
+    } catch (error) {
+      if (!/had the event/.test(error.message)) throw error;
+      node.core.failRefit(refit);
+    }
   }
 
   function commit(most) {
     topics.commit(node.core.flush(most));
+    outcomesSeen.push(...node.accepted.splice(0));
     committed = node.offset;
   }
 
@@ -119,5 +127,5 @@ export function simulate(seed) {
     commit(Infinity);
     if (round < 10 && random() < 0.2) crash();
   }
-  return { ...feed, topics, repeated, crashes };
+  return { ...feed, topics, repeated, crashes, outcomesSeen };
 }

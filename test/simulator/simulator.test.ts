@@ -1,7 +1,9 @@
 import { afterEach, expect, it, vi } from "vitest";
-import { Group } from "../../src/core/models/group.js";
 import { History } from "../../src/core/episodes/history.js";
+import { Group } from "../../src/core/models/group.js";
 import { checkPromises } from "./promises.js";
+import { checkReturning, returningScenario } from "./returning.js";
+import { scenario } from "./scenario.js";
 import { simulate } from "./simulate.js";
 
 const { SEED, SEEDS = "40" } = process.env;
@@ -10,17 +12,18 @@ const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SEEDS) }, (_, 
 afterEach(() => vi.restoreAllMocks());
 
 it.each(seeds)("keeps its promises with SEED=%d", (seed) => {
-  const run = simulate(seed);
+  const [feed, check] = seed % 2 ? [scenario, checkPromises] : [returningScenario, checkReturning];
+  const run = simulate(seed, feed);
   expect(run.crashes).toBeGreaterThan(0);
-  checkPromises(run);
+  check(run);
 });
 
 it("replays a seed exactly", () => {
-  expect(simulate(7).topics.updates).toEqual(simulate(7).topics.updates);
+  expect(simulate(7, scenario).topics.updates).toEqual(simulate(7, scenario).topics.updates);
 });
 
 const runSome = () => {
-  for (let seed = 1; seed <= 10; seed++) checkPromises(simulate(seed));
+  for (let seed = 1; seed <= 10; seed++) checkPromises(simulate(seed, scenario));
 };
 
 it("catches a planted bug: a version that is not stored", () => {
@@ -34,4 +37,13 @@ it("catches a planted bug: a patient who is stored only the first time", () => {
     if (!this.isStored || this.isEmpty) save.call(this, cohort, state);
   });
   expect(runSome).toThrow(/AssertionError|values that stand|window|lost/);
+});
+
+it("catches a planted bug: forecasts that a restart forgets", () => {
+  const { restore } = History.prototype;
+  vi.spyOn(History.prototype, "restore").mockImplementation(function (bytes, pageAt) {
+    restore.call(this, bytes, pageAt);
+    this.dropForecasts();
+  });
+  expect(() => checkReturning(simulate(2, returningScenario))).toThrow(/forecast/);
 });

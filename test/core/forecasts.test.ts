@@ -1,0 +1,164 @@
+import { describe, expect, it } from "vitest";
+import { calibrationOf, scoresOf } from "../../src/core/models/scores.js";
+import { hasPython, python } from "../support/python.js";
+import {
+  A,
+  configWith,
+  DAY,
+  HOUR,
+  LiveCore,
+  merge,
+  patients,
+  replay,
+  result,
+  seeded,
+  Y,
+} from "./fixtures.js";
+import { ADMITTED, DIED, LAB, LEFT, returningConfig, visitsOf } from "./returning.js";
+
+const byTime = (facts) => facts.toSorted((a, b) => a.time - b.time);
+const random = seeded(3);
+const feed = byTime(
+  Array.from({ length: 300 }, (_, i) => visitsOf(`p${i}`, DAY + i * 3 * HOUR, "anchor", random)).flat(),
+);
+const settings = { window: { type: "cumulative" }, refit: { every: "10d" }, minPatients: 30 };
+const START = 41 * DAY;
+const stay = (lab = 1.5) => [result("x", START, ADMITTED, 1), result("x", START + HOUR, LAB, lab)];
+
+describe.each([
+  ["logistic", "1d"],
+  ["cox", "1d"],
+  ["logistic", "0h"],
+])("a %s forecast from %s", (family, from) => {
+  const config = returningConfig("anchor", {
+    ...settings,
+    followUp: { from, to: "6d", until: ["left"] },
+    model: { family },
+  });
+  config.variables[1].during = [-2 * DAY, 0];
+  const closing = START + (from === "1d" ? DAY : 1);
+  const forecastWith = async (facts) =>
+    (await replay(config, byTime([...feed, ...facts]))).imputed.get("c//x").forecast;
+
+  it("rests on what came before the covariates closed, and on nothing else", async () => {
+    const base = [result("x", START, ADMITTED, 1), result("x", closing - 1, LAB, 1.5)];
+    const forecast = await forecastWith(base);
+    expect(forecast.value).toBeGreaterThan(0);
+    expect(
+      await forecastWith([...base, result("x", closing, LAB, -9), result("x", closing, DIED, 1)]),
+    ).toEqual(forecast);
+    expect((await forecastWith([base[0], result("x", closing - 1, LAB, 0.2)])).value).toBeLessThan(
+      forecast.value,
+    );
+  });
+});
+
+describe("a live node's forecast", () => {
+  const config = returningConfig("anchor", { ...settings, model: { family: "cox" } });
+  function started() {
+    const live = new LiveCore(config);
+    live.feed([...feed.filter(({ time }) => time < START), ...stay()]);
+    return live;
+  }
+
+  it("never changes, through a correction, a refit, a restart and a merge", () => {
+    const live = started();
+    expect(live.topics.imputed.get("c//x").forecast).toBeNull();
+    const { forecast, prediction } = live.reach(START + DAY).imputed.get("c//x");
+    expect(forecast).toEqual({ value: prediction, modelVersion: 1 });
+    const next = new LiveCore(config, live.topics);
+    const record = next.feed([result("x", START + HOUR, LAB, 0.1), merge("x", "y")]).imputed.get("c//y");
+    expect([record.forecast, record.modelVersion, record.prediction < prediction]).toEqual([
+      forecast,
+      2,
+      true,
+    ]);
+  });
+
+  it("is made after a restart by a model that was kept from its outcome", () => {
+    const next = new LiveCore(config, started().topics);
+    const { imputed, updates } = next.feed([
+      result("x", START + 2 * DAY, DIED, 1),
+      result("z", START + 5 * DAY, LAB, 1),
+    ]);
+    expect(imputed.get("c//x")).toMatchObject({ outcome: 1, forecast: { modelVersion: 2 } });
+    expect(updates[1].attrition.map(({ reason }) => reason)).toContain("awaits_forecast");
+  });
+
+  it("is null where the outcome came with the covariates, or there was no model", () => {
+    const late = [result("late", START - 3 * DAY, ADMITTED, 1), result("late", START - DAY, LEFT, 1)];
+    const { imputed } = started().feed(late);
+    expect([imputed.get("c//late").forecast, imputed.get("c//p7").forecast]).toEqual([null, null]);
+  });
+
+  it("is dropped when the follow-up changes", () => {
+    const topics = started().reach(START + 20 * DAY);
+    const changed = returningConfig("anchor", { ...settings, followUp: { from: "1d", to: "9d" } });
+    expect(new LiveCore(changed, topics).wait(0).imputed.get("c//x").forecast).toBeNull();
+  });
+});
+
+it("without follow-up, it is the last prediction before the outcome came", () => {
+  const live = new LiveCore(configWith());
+  live.feed(patients(30, (i) => i * HOUR));
+  const { prediction, forecast } = live.feed([result("x", 31 * HOUR, A, 6)]).imputed.get("c//x");
+  const { imputed } = new LiveCore(configWith(), live.topics).feed([result("x", 40 * HOUR, Y, 99)]);
+  expect([forecast, imputed.get("c//p1").forecast]).toEqual([null, null]);
+  expect(imputed.get("c//x").forecast).toEqual({ value: prediction, modelVersion: 1 });
+});
+
+it.runIf(hasPython("sklearn"))(
+  "validation equals scikit-learn's scores of the published forecasts",
+  async () => {
+    const config = returningConfig("anchor", { ...settings, validateBy: ["admitted", "left"] });
+    const { updates, imputed } = await replay(config, feed);
+    const { validation, windowEnd } = updates.at(-1);
+    const scored = [...imputed.values()].filter(
+      ({ forecast, time }) => forecast && time + 8 * DAY <= windowEnd,
+    );
+    const expected = python(
+      `import json, sys, numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import brier_score_loss, roc_auc_score
+p, y = np.array(json.loads(sys.argv[1])).T
+slope = LogisticRegression(C=1e12, tol=1e-10).fit(np.log(p / (1 - p))[:, None], y).coef_[0, 0]
+print(json.dumps(dict(patients=len(y), events=y.sum(), auc=roc_auc_score(y, p), brier=brier_score_loss(y, p),
+  calibrationSlope=slope, observedOverExpected=y.sum() / p.sum())))`,
+      [JSON.stringify(scored.map(({ forecast, outcome }) => [forecast.value, outcome]))],
+    );
+    for (const [score, value] of Object.entries(expected))
+      expect(validation[score], score).toBeCloseTo(value, 5);
+    const [everyone, ...byLeaving] = validation.subgroups;
+    expect(everyone).toMatchObject({ variable: "admitted", level: "1", auc: validation.auc });
+    expect(byLeaving.reduce((sum, { patients }) => sum + patients, 0)).toBe(scored.length);
+  },
+);
+
+describe("scores", () => {
+  const ramp = (count, observed) =>
+    Array.from({ length: count }, (_, i) => ({ forecast: (i + 1) / (count + 1), observed: observed(i) }));
+
+  it.each([11, 21, 22, 109, 500])("put no fewer than 11 of %d in a bin", (count) => {
+    const sizes = calibrationOf(ramp(count, (i) => i % 2)).map(({ patients }) => patients);
+    expect([sizes.length, Math.min(...sizes) >= 11]).toEqual([Math.min(10, Math.floor(count / 11)), true]);
+    expect(sizes.reduce((sum, size) => sum + size)).toBe(count);
+  });
+
+  it("are null where they have no finite value", () => {
+    const same = (value) => value;
+    expect(
+      scoresOf(
+        ramp(20, () => 0),
+        "risk",
+        same,
+      ),
+    ).toMatchObject({ auc: null, calibrationSlope: null, r2: null });
+    expect(
+      scoresOf(
+        ramp(20, (i) => Number(i > 9)),
+        "risk",
+        same,
+      ),
+    ).toMatchObject({ auc: 1, calibrationSlope: null });
+  });
+});
