@@ -19,6 +19,7 @@ const RETRY_MS = 30_000;
 /** What the cohorts of one core share. */
 export interface Surroundings extends RosterSetting {
   readonly streamTime: StreamTime;
+  readonly isDurable: boolean;
   readonly estimators: Estimators;
 }
 
@@ -150,7 +151,7 @@ export class Cohort {
     const { state } = this.around.outbox;
     const { aliases, erasures, deletions } = this.roster.store;
     const before = state.length;
-    this.roster.histories.save(state);
+    this.roster.histories.save(this.around.isDurable ? state : null);
     const maps = [
       ["alias", aliases.survivors],
       ["erasure", erasures],

@@ -18,6 +18,8 @@ export interface DriverOptions {
     refit(request: RefitRequest): Promise<RefitResult> | RefitResult;
     release(window: string): void;
   };
+  /** Whether the output is to hold the patients' state too. */
+  readonly isDurable?: boolean;
   onOutput(output: StepOutput): void;
   onRefit?(refit: Refit, result: RefitResult, seconds: number): void;
   onRefitFailed?(refit: Refit, error: unknown): void;
@@ -43,7 +45,11 @@ export class StreamDriver {
     private readonly config: Config,
     private readonly options: DriverOptions,
   ) {
-    this.engine = new Engine(config, { name: `driver-${++drivers}`, clock: "stream" });
+    this.engine = new Engine(config, {
+      name: `driver-${++drivers}`,
+      clock: "stream",
+      isDurable: options.isDurable ?? false,
+    });
     this.clock = new EventClock(config);
   }
 

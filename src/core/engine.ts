@@ -18,6 +18,8 @@ export interface EngineOptions {
   readonly name: string;
   /** What `tick` is given: the wall clock on a live node, stream time in replay. */
   readonly clock: "wall" | "stream";
+  /** False where nothing will be restored, and the state need not be written. */
+  readonly isDurable?: boolean;
   /** Whether a group lives on this engine's partition. All do, if left out. */
   readonly owns?: (cohort: string, group: string | null) => boolean;
 }
@@ -44,6 +46,7 @@ export class Engine {
     private readonly options: EngineOptions,
   ) {
     const { streamTime, outbox } = this;
+    const { owns = () => true, isDurable = true } = options;
     const estimators = { prefix: options.name, release: (name: string) => this.released.push(name) };
     const around = {
       config,
@@ -51,7 +54,8 @@ export class Engine {
       streamTime,
       outbox,
       estimators,
-      owns: options.owns ?? (() => true),
+      owns,
+      isDurable,
     };
     this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, around)]));
   }

@@ -49,7 +49,8 @@ export class Roster {
   private readonly refusals: Refusals;
   private readonly owns: (group: string | null) => boolean;
   private readonly sweeps = new TimeQueue<Timed>();
-  private unplaced = 0;
+  /** Of the facts that are no longer kept. */
+  private readonly swept: Losses;
 
   constructor(
     private readonly setting: RosterSetting,
@@ -75,6 +76,7 @@ export class Roster {
       erased: (id) => this.placement.removeAll(this.histories.of(id)),
       merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
+    this.swept = new Losses(this.assembler, config.anchor);
     this.histories = new Histories(cohort.name, this.store);
   }
 
@@ -144,13 +146,16 @@ export class Roster {
       const { past, log } = history;
       const { rewrites } = log;
       const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
-      if (lackedAnchor) this.refusals.dropped(id, "noAnchor");
+      if (lackedAnchor) {
+        this.refusals.dropped(id, "noAnchor");
+        this.swept.addWithoutAnchor(history.episodes.length + past.length > 0);
+      }
       facts += unplaced;
       if (log.rewrites !== rewrites) this.assembler.forget(log);
       if (log.rewrites !== rewrites || history.past !== past) this.histories.changed(history);
       this.schedule(history);
     }
-    this.unplaced += facts;
+    this.swept.unplaced += facts;
     if (facts > 0) this.setting.outbox.unplaced.push({ cohort: this.question.cohort.name, facts });
   }
 
@@ -175,7 +180,7 @@ export class Roster {
       },
       { what: "Episodes not published, as their group has no model", count: unpublished },
     ];
-    return [...losses.list(this.unplaced), ...ofEpisodes.filter(({ count }) => count > 0)];
+    return [...losses.list(this.swept), ...ofEpisodes.filter(({ count }) => count > 0)];
   }
 
   private admit(fact: Measurement, streamTime: number): boolean {

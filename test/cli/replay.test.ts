@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
@@ -114,6 +114,26 @@ cohorts: { c: { outcome: y, window: { type: sliding, size: 20d }, refit: { every
       { code: "bad_time", source: { file: "in.csv", line: 2 } },
     ]);
     expect(readFileSync(join(out, "report.html"), "utf8")).toContain("bad_time");
+  });
+
+  it("leaves earlier results whole when it fails", () => {
+    const { out } = replay(rows);
+    const files = () => readdirSync(out).map((name) => [name, readFileSync(join(out, name), "latin1")]);
+    writeFileSync(join(out, "bad.csv"), "patient,time,code,value\nx,yesterday,a,1");
+    const before = files();
+    for (const file of ["bad.csv", "absent.csv"])
+      expect(sprime(["replay", file, "-c", "c.yaml", "-o", "."], { cwd: out }).status).not.toBe(0);
+    expect(files()).toEqual(before);
+  });
+
+  it("reports whom it left out, and its model's warnings", () => {
+    const slip = "slip,2014-01-01,y,1\nahead,2026-01-01,a,1";
+    const { stdout, stderr } = replay(
+      [...rows, slip],
+      `anchor: a\n${CONFIG.replace("b: {}", "b: {}, z: {}")}`,
+    );
+    expect(stderr).toMatch(/no a, the anchor: 1\n.*mistyped year: 1\n/);
+    expect(stdout).toContain("Warning: absent:");
   });
 
   it("says why there is no model", () => {

@@ -62,9 +62,9 @@ export class Histories {
     }
   }
 
-  save(state: Keyed<Buffer>[]): void {
+  save(state: Keyed<Buffer>[] | null): void {
     for (const history of this.unsaved) {
-      history.save(this.cohort, state);
+      if (state) history.save(this.cohort, state);
       if (history.log.count === 0) this.file(history, false);
       if (!history.isEmpty) continue;
       this.histories.delete(history.id);

@@ -6,7 +6,7 @@ import type { PastEpisode } from "./episode.js";
 export class Losses {
   patientsWithoutRow = 0;
   private staysWithoutRow = 0;
-  private unplaced = 0;
+  unplaced = 0;
 
   constructor(
     private readonly assembler: Assembler,
@@ -25,16 +25,26 @@ export class Losses {
     }
   }
 
-  /** `unplaced` adds those that are no longer kept. */
-  list(unplaced = 0): Loss[] {
+  addWithoutAnchor(hasOtherEpisodes: boolean): void {
+    if (hasOtherEpisodes) this.staysWithoutRow++;
+    else this.patientsWithoutRow++;
+  }
+
+  list(more?: Losses): Loss[] {
     const awaited = this.anchor === undefined ? "no result with a time" : `no ${this.anchor}, the anchor`;
     const nowhere = this.assembler.cutting.hasEncounters
       ? "Facts with no encounter that reach no stay"
       : "Facts that came after their episode had left the window";
     return [
-      { what: `Patients with no row, as they have ${awaited}`, count: this.patientsWithoutRow },
-      { what: `Stays with no row, as they have ${awaited}`, count: this.staysWithoutRow },
-      { what: nowhere, count: this.unplaced + unplaced },
+      {
+        what: `Patients with no row, as they have ${awaited}`,
+        count: this.patientsWithoutRow + (more?.patientsWithoutRow ?? 0),
+      },
+      {
+        what: `Stays with no row, as they have ${awaited}`,
+        count: this.staysWithoutRow + (more?.staysWithoutRow ?? 0),
+      },
+      { what: nowhere, count: this.unplaced + (more?.unplaced ?? 0) },
     ].filter(({ count }) => count > 0);
   }
 }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { createWriteStream, mkdirSync } from "node:fs";
+import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { mkdtemp, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import avsc from "avsc";
@@ -11,6 +12,8 @@ import { plainJson } from "../../formats/output/json.js";
 import { type Extent, Spool } from "./spool.js";
 
 const NO_HEADER = Buffer.alloc(0);
+const REPORT = "report.html";
+const FILES = [...Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]), REPORT];
 
 /** Writes the three outputs as Avro containers and as JSON Lines, with what their topics would keep. */
 export class OutputFolder {
@@ -49,23 +52,40 @@ export class OutputFolder {
     this.deadLetters.push(this.keep("dead-letters", letter));
   }
 
-  async close(): Promise<void> {
+  get hasEarlierResults(): boolean {
+    return FILES.some((name) => existsSync(join(this.path, name)));
+  }
+
+  /** Earlier results are replaced only once every new file is whole. */
+  async save(report: string): Promise<void> {
+    let draft: string | undefined;
     try {
-      await this.writeFiles("coefficients", this.updates);
-      await this.writeFiles("imputed", [...this.imputed.values()]);
-      await this.writeFiles("dead-letters", this.deadLetters);
+      draft = await mkdtemp(join(this.path, ".sprime-"));
+      await this.writeFiles(draft, "coefficients", this.updates);
+      await this.writeFiles(draft, "imputed", [...this.imputed.values()]);
+      await this.writeFiles(draft, "dead-letters", this.deadLetters);
+      await writeFile(join(draft, REPORT), report);
+      for (const name of FILES) renameSync(join(draft, name), join(this.path, name));
     } catch (error) {
       throw this.failure(error);
     } finally {
-      this.spool.close();
+      if (draft) rmSync(draft, { recursive: true, force: true });
     }
+  }
+
+  close(): void {
+    this.spool.close();
   }
 
   private keep<Name extends OutputName>(name: Name, record: OutputRecords[Name]): Extent {
     return this.spool.append(OUTPUTS[name].encode(record, NO_HEADER));
   }
 
-  private async writeFiles<Name extends OutputName>(name: Name, extents: readonly Extent[]): Promise<void> {
+  private async writeFiles<Name extends OutputName>(
+    folder: string,
+    name: Name,
+    extents: readonly Extent[],
+  ): Promise<void> {
     const { spool } = this;
     const output = OUTPUTS[name];
     function* records(): Generator<OutputRecords[Name]> {
@@ -80,8 +100,8 @@ export class OutputFolder {
       syncMarker,
       writeHeader: true,
     });
-    await pipeline(records, container, createWriteStream(join(this.path, `${name}.avro`)));
-    await pipeline(lines, createWriteStream(join(this.path, `${name}.jsonl`), { highWaterMark: 1 << 20 }));
+    await pipeline(records, container, createWriteStream(join(folder, `${name}.avro`)));
+    await pipeline(lines, createWriteStream(join(folder, `${name}.jsonl`), { highWaterMark: 1 << 20 }));
   }
 
   private failure(error: unknown): unknown {

@@ -1,10 +1,8 @@
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { StreamDriver } from "../../core/drive.js";
-import type { GroupStatus } from "../../core/outputs.js";
+import type { GroupStatus, Loss } from "../../core/outputs.js";
 import { describeError } from "../../errors.js";
 import { RefitPool } from "../../estimator/refit-pool.js";
 import type { Fact } from "../../facts/fact.js";
@@ -15,6 +13,9 @@ import { FactSorter } from "./fact-sorter.js";
 import { OutputFolder } from "./output-folder.js";
 
 const FACTS_BETWEEN_REPORTS = 2000;
+const NOTHING_USABLE = "Nothing in the input could be used. `sprime inspect` says why";
+/** Such a window is a finding, like one with too few patients, and no failure of the replay. */
+const LACKS_EVENTS = /has had the event/;
 
 export interface ReplayOptions {
   readonly source: SourceConfig;
@@ -27,8 +28,11 @@ export interface ReplayReport {
   readonly monitor: NodeMonitor;
   readonly groups: readonly GroupStatus[];
   readonly counts: OutputFolder["counts"];
-  /** Whether the files held any value, or any change to a patient. */
-  readonly isUsable: boolean;
+  readonly losses: ReadonlyMap<string, readonly Loss[]>;
+  /** Why the replay as a whole has failed, if it has. */
+  readonly fault: string | null;
+  /** A replay that fails does not replace earlier results. */
+  readonly isWritten: boolean;
   /** Why refits failed, each cause once. */
   readonly failures: ReadonlySet<string>;
 }
@@ -60,6 +64,7 @@ export async function replay(
   });
 
   const failures = new Set<string>();
+  let hasFailedBadly = false;
   const pool = new RefitPool();
   const driver = new StreamDriver(config, {
     pool,
@@ -71,7 +76,9 @@ export async function replay(
       monitor.refitDone({ cohort, group, refit: summary.refit }, seconds),
     onRefitFailed(refit, error): void {
       monitor.refitFailed(refit);
-      failures.add(`cohort ${refit.cohort}: ${describeError(error)}`);
+      const cause = describeError(error);
+      failures.add(`cohort ${refit.cohort}: ${cause}`);
+      hasFailedBadly ||= !LACKS_EVENTS.test(cause);
     },
   });
   monitor.watch(() => driver.status());
@@ -80,16 +87,18 @@ export async function replay(
   } finally {
     await pool.close();
   }
-  await folder.close();
-  await writeFile(join(options.out, "report.html"), await monitor.reportHtml());
-  const groups = driver.status();
-  return {
-    monitor,
-    groups,
-    counts: folder.counts,
-    isUsable: isUsable && !allRefused(groups, monitor),
-    failures,
-  };
+  const { counts } = folder;
+  const [groups, losses] = [driver.status(), driver.losses()];
+  const hasOnlyFailures = counts.coefficients === 0 && hasFailedBadly;
+  const isEmpty = !isUsable || allRefused(groups, monitor);
+  const fault = isEmpty ? NOTHING_USABLE : hasOnlyFailures ? "No refit succeeded" : null;
+  const isWritten = fault === null || !folder.hasEarlierResults;
+  try {
+    if (isWritten) await folder.save(await monitor.reportHtml({ records: counts.imputed, losses }));
+  } finally {
+    folder.close();
+  }
+  return { monitor, groups, counts, losses, fault, isWritten, failures };
 }
 
 /** Every message may still have been refused by the cohorts, as when none carries the `splitBy` field. */
