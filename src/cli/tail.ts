@@ -8,7 +8,7 @@ import { plainJson } from "../formats/output/json.js";
 import type { Incoming } from "../kafka/batches/decode.js";
 import { readTopic } from "../kafka/read-topic.js";
 import { kafkaOf } from "../kafka/settings.js";
-import { topicName } from "../kafka/topic-rules.js";
+import { topicName } from "../kafka/topics/rules.js";
 
 export function register(program: Command): void {
   program

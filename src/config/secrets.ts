@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import type { KafkaConfig } from "./kafka-schema.js";
 import type { KeyPath, Problem } from "./problem.js";
 import type { ConfigDocument } from "./schema.js";
 
@@ -17,7 +18,7 @@ export function resolveFiles(document: ConfigDocument, folder: string): Problem[
   }
   const registry = kafka?.schemaRegistry;
   const problems = [
-    ...readSecret(kafka?.sasl, "password", ["kafka", "sasl"]),
+    ...readSasl(kafka?.sasl),
     ...readSecret(registry && "username" in registry ? registry : undefined, "password", [
       "kafka",
       "schemaRegistry",
@@ -28,6 +29,18 @@ export function resolveFiles(document: ConfigDocument, folder: string): Problem[
     problems.push({ path: ["pseudonymize", "key"], message: `expected ${SHORTEST_KEY} characters or more` });
   }
   return problems;
+}
+
+function readSasl(sasl: KafkaConfig["sasl"]): Problem[] {
+  if (!sasl) return [];
+  const path = ["kafka", "sasl"];
+  const needs = (key: keyof typeof sasl): Problem[] =>
+    sasl[key] === undefined ? [{ path, message: `expected ${key}, which ${sasl.mechanism} needs` }] : [];
+  if (sasl.mechanism !== "oauthbearer") return [...needs("username"), ...readSecret(sasl, "password", path)];
+  if ((sasl.tokenEndpoint === undefined) === (sasl.tokenFile === undefined)) {
+    return [{ path, message: "expected either tokenEndpoint or tokenFile" }];
+  }
+  return sasl.tokenEndpoint ? [...needs("clientId"), ...readSecret(sasl, "clientSecret", path)] : [];
 }
 
 function readSecret(block: Record<string, unknown> | undefined, key: string, path: KeyPath): Problem[] {

@@ -8,11 +8,21 @@ import type { RefitRequest } from "./types.js";
 
 /** A large refit spreads over every core by itself, so more workers would only crowd each other. */
 const MAX_WORKERS = 4;
+/** The longest that Node's timers count. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+interface WaitingRefit {
+  readonly request: RefitRequest;
+  resolve(result: RefitResult): void;
+  reject(error: Error): void;
+}
 
 interface Lane {
   readonly worker: Worker;
   readonly windows: Set<string>;
-  readonly waiting: { resolve(result: RefitResult): void; reject(error: Error): void }[];
+  /** The first is running. */
+  readonly waiting: WaitingRefit[];
+  deadline?: NodeJS.Timeout;
 }
 
 /** Refits in worker threads. A window stays on one worker, which holds its estimator between refits. */
@@ -23,16 +33,18 @@ export class RefitPool {
   constructor(
     private readonly size = Math.min(MAX_WORKERS, availableParallelism()),
     private readonly script: URL = builtFile("refit-worker.js"),
+    private readonly timeoutMs = Infinity,
   ) {}
+
+  /** A refit that runs longer fails. Time spent waiting for a worker does not count. */
+  static limitedTo(timeoutMs: number): RefitPool {
+    return new RefitPool(undefined, undefined, timeoutMs);
+  }
 
   refit(request: RefitRequest): Promise<RefitResult> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw new SprimeError("The refit workers have been stopped");
-      const lane = this.laneOf(request.window) ?? this.quietestLane();
-      lane.worker.postMessage({ refit: request } satisfies Order);
-      lane.windows.add(request.window);
-      lane.waiting.push({ resolve, reject });
-      lane.worker.ref();
+      this.enqueue({ request, resolve, reject });
     });
   }
 
@@ -46,6 +58,35 @@ export class RefitPool {
   async close(): Promise<void> {
     this.closed = true;
     await Promise.all([...this.lanes].map(({ worker }) => worker.terminate()));
+  }
+
+  private enqueue(refit: WaitingRefit): void {
+    const { request } = refit;
+    const lane = this.laneOf(request.window) ?? this.quietestLane();
+    lane.worker.postMessage({ refit: request } satisfies Order);
+    lane.windows.add(request.window);
+    if (lane.waiting.push(refit) === 1) this.timeFirst(lane);
+    lane.worker.ref();
+  }
+
+  private timeFirst(lane: Lane): void {
+    clearTimeout(lane.deadline);
+    if (lane.waiting.length === 0 || this.timeoutMs > LONGEST_TIMER_MS) return;
+    lane.deadline = setTimeout(() => this.cutShort(lane), this.timeoutMs);
+  }
+
+  /** Only ending its worker stops a refit. Those behind it move on, and fail if they built on what it held. */
+  private cutShort(lane: Lane): void {
+    const [overdue, ...behind] = lane.waiting.splice(0);
+    this.lanes.delete(lane);
+    void lane.worker.terminate();
+    const advice = "Raise that, or make the window or the list of covariates smaller";
+    overdue?.reject(new SprimeError(`It took longer than kafka.refitTimeout. ${advice}`));
+    for (const refit of behind) {
+      if (this.closed) refit.reject(new SprimeError("The refit workers have been stopped"));
+      else if (lane.windows.has(refit.request.window)) this.enqueue(refit);
+      else refit.reject(new SprimeError("Its worker was stopped, as another refit took too long"));
+    }
   }
 
   private laneOf(window: string): Lane | undefined {
@@ -63,11 +104,13 @@ export class RefitPool {
     const lane: Lane = { worker, windows: new Set(), waiting: [] };
     const abandon = (cause: string): void => {
       this.lanes.delete(lane);
+      clearTimeout(lane.deadline);
       for (const { reject } of lane.waiting.splice(0))
         reject(new SprimeError(`A refit worker stopped: ${cause}`));
     };
     worker.on("message", (reply: Reply) => {
       const caller = lane.waiting.shift();
+      this.timeFirst(lane);
       if (lane.waiting.length === 0 && !this.closed) worker.unref();
       if ("result" in reply) caller?.resolve(reply.result);
       else caller?.reject(new SprimeError(reply.failure));

@@ -1,22 +1,25 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Config } from "../config/schema.js";
 import type { SourceConfig } from "../config/source-schema.js";
-import { describeError, SprimeError } from "../errors.js";
+import { describeError } from "../errors.js";
 import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import { Connection } from "./client/connection.js";
 import { isFailure } from "./client/failure.js";
 import { GroupMember, type Standing } from "./client/group.js";
+import { placesOf } from "./client/offsets.js";
 import { nameOf } from "./client/requests.js";
-import { Sources } from "./ingest/sources.js";
+import { Source } from "./ingest/source.js";
+import { joinAlike, protocolOf } from "./membership.js";
 import { OutputWriter } from "./output-writer.js";
 import { Outage } from "./patience.js";
 import { pause } from "./pause.js";
 import { Registry } from "./registry/client.js";
 import { kafkaOf } from "./settings.js";
 import { Stages } from "./stages.js";
-import { topicName } from "./topic-rules.js";
-import { ensureTopics, type Topics } from "./topics.js";
+import { ensureTopics } from "./topics/create.js";
+import { topicName } from "./topics/rules.js";
+import { TopicWatch } from "./topics/watch.js";
 
 const HEARTBEAT_MS = 1000;
 const GOODBYE_MS = 2000;
@@ -32,9 +35,10 @@ export class Node {
   private readonly stopping = new AbortController();
   private readonly connect: () => Connection;
   private readonly connection: Connection;
+  /** Apart, so that a broker that is slow to describe topics delays no heartbeat. */
+  private readonly topicsConnection: Connection;
   private readonly group: GroupMember;
   private readonly sourceTopics: string[];
-  private readonly subscription: string[];
   private failure: { error: unknown } | undefined;
 
   constructor(
@@ -45,9 +49,16 @@ export class Node {
     const outage = new Outage("broker", options.monitor, options.log);
     this.connect = () => new Connection(kafka, outage);
     this.connection = this.connect();
+    this.topicsConnection = this.connect();
     this.sourceTopics = config.sources.map(({ topic }) => topic);
-    this.subscription = [...this.sourceTopics, topicName(config.name, "facts")];
-    this.group = new GroupMember(this.connection, config.name, this.subscription, kafka.sessionTimeout);
+    const subscription = [...this.sourceTopics, topicName(config.name, "facts")];
+    this.group = new GroupMember(
+      this.connection,
+      config.name,
+      subscription,
+      kafka.sessionTimeout,
+      protocolOf(config),
+    );
   }
 
   /** Returns after `stop`. Throws on what waiting cannot mend, so that a dead stage ends the process. */
@@ -60,9 +71,13 @@ export class Node {
       const registry = schemaRegistry
         ? new Registry(schemaRegistry, new Outage("registry", monitor, log))
         : null;
-      const sources = new Sources(config, registry, options.avroSchemasOf);
-      sources.watchFields((topic, warning) => log.warn({ topic }, warning));
-      const topics = await ensureTopics(this.connection, config, (warning) => log.warn(warning));
+      const sources = new Map(
+        config.sources.map((source) => {
+          const warn = (warning: string): void => log.warn({ topic: source.topic }, warning);
+          return [source.topic, new Source(config, source, registry, options.avroSchemasOf(source), warn)];
+        }),
+      );
+      const topics = await ensureTopics(this.topicsConnection, config, (warning) => log.warn(warning));
       monitor.condition("broker", "ok");
       const outputs = await OutputWriter.open(topics, registry, stopping.signal);
       if (registry) monitor.condition("registry", "ok");
@@ -70,9 +85,12 @@ export class Node {
       stages = new Stages(context, sources, this.connect, (component, error) => this.fail(component, error));
       monitor.watch(stages.status.bind(stages));
       monitor.condition("cohort", "waiting", "joining the group");
-      while (!stopping.signal.aborted) await this.serveGeneration(stages, topics);
+      const watch = new TopicWatch(this.topicsConnection, topics, this.sourceTopics);
+      await watch.look();
+      watch.follow(stopping.signal).catch((error: unknown) => this.fail("cohort", error));
+      while (!stopping.signal.aborted) await this.serveGeneration(stages, watch);
     } catch (error) {
-      if (!isFailure(error, "CLOSED")) this.fail("cohort", error);
+      this.fail("cohort", error);
     }
     await stages?.stop();
     await this.leave();
@@ -83,27 +101,30 @@ export class Node {
     if (!this.failure) this.options.monitor.condition("ingest", "waiting", "stopping");
     this.stopping.abort();
     this.connection.close();
+    this.topicsConnection.close();
   }
 
-  private async serveGeneration(stages: Stages, topics: Topics): Promise<void> {
-    const { log } = this.options;
-    const counts = await this.connection.partitionCounts(this.subscription);
-    if (counts.get(topics.facts.name) !== topics.facts.partitions) {
-      throw new SprimeError(
-        `Topic ${topics.facts.name} was deleted or given more partitions while the node ran`,
-      );
-    }
+  private async serveGeneration(stages: Stages, watch: TopicWatch): Promise<void> {
+    const { log, monitor } = this.options;
+    const counts = watch.partitionCounts;
     this.reportMissingSources(counts);
-    const places = await this.group.join(counts);
+    const onWait = (detail: string): void => {
+      log.warn(detail);
+      monitor.condition("cohort", "waiting", detail);
+    };
+    const places = await joinAlike(this.group, this.config, counts, onWait, this.stopping.signal);
     const { member } = this.group;
     log.info({ generation: member.generation, partitions: places.map(nameOf) }, "Joined the group");
-    const sourcePartitions = this.sourceTopics.reduce((sum, topic) => sum + (counts.get(topic) ?? 0), 0);
+    const own = new Set(places.map(nameOf));
+    const elsewhere = this.sourceTopics
+      .flatMap((topic) => placesOf(topic, counts.get(topic) ?? 0))
+      .filter((place) => !own.has(nameOf(place)));
     const heartbeatMs = Math.min(HEARTBEAT_MS, kafkaOf(this.config).sessionTimeout / 6);
     let standing: Standing = "current";
     while (standing === "current") {
-      await stages.serve({ member, places, sourcePartitions });
+      await stages.serve({ member, places, elsewhere });
       await pause(heartbeatMs, this.stopping.signal);
-      if (!isDeepStrictEqual(counts, await this.connection.partitionCounts(this.subscription))) break;
+      if (!isDeepStrictEqual(counts, watch.partitionCounts)) break;
       standing = await this.group.heartbeat();
     }
     if (standing === "expelled") log.warn("The group went on without this node, which was silent too long");
@@ -119,6 +140,7 @@ export class Node {
   }
 
   private fail(component: "ingest" | "cohort", error: unknown): void {
+    if (isFailure(error, "CLOSED")) return;
     this.failure ??= { error };
     this.options.monitor.condition(component, "dead", describeError(error));
     this.stop();

@@ -2,9 +2,10 @@ import type { Config } from "../config/schema.js";
 import { SprimeError } from "../errors.js";
 import { Connection } from "./client/connection.js";
 import { Registry } from "./registry/client.js";
+import { readsEncrypted } from "./registry/encryption.js";
 import { kafkaOf } from "./settings.js";
-import { ROLES, topicName } from "./topic-rules.js";
-import { surveyTopics } from "./topics.js";
+import { ROLES, topicName } from "./topics/rules.js";
+import { surveyTopics } from "./topics/survey.js";
 
 export interface Finding {
   readonly ok: boolean;
@@ -14,7 +15,10 @@ export interface Finding {
 /** Tries the broker, the topics and the registry, and changes none of them. */
 export async function probeConnections(config: Config): Promise<Finding[]> {
   const { schemaRegistry } = kafkaOf(config);
-  const probes = [probeBroker(config), ...(schemaRegistry ? [probeRegistry(schemaRegistry)] : [])];
+  const probes = [
+    probeBroker(config),
+    ...(schemaRegistry ? [probeRegistry(config, new Registry(schemaRegistry))] : []),
+  ];
   const findings = probes.map((probe) =>
     probe.catch((error: unknown) => {
       if (error instanceof SprimeError) return [{ ok: false, message: error.message }];
@@ -48,9 +52,23 @@ async function probeBroker(config: Config): Promise<Finding[]> {
   }
 }
 
-/** Whether or not it has a first schema, only a registry gives a registry's answer. */
-async function probeRegistry(settings: ConstructorParameters<typeof Registry>[0]): Promise<Finding[]> {
-  const registry = new Registry(settings);
-  await registry.schema(1, new AbortController().signal);
-  return [{ ok: true, message: `Reached the Schema Registry at ${registry.url}` }];
+/** Whether or not it has a subject, only a registry gives a registry's answer. */
+async function probeRegistry(config: Config, registry: Registry): Promise<Finding[]> {
+  const { signal } = new AbortController();
+  const own = `${topicName(config.name, "coefficients")}-value`;
+  if ((await registry.latest(own, signal)) === "forbidden") throw registry.forbidden(`read ${own}`);
+  const findings = [{ ok: true, message: `Reached the Schema Registry at ${registry.url}` }];
+  for (const source of config.sources) {
+    const subject = `${source.topic}-value`;
+    const found = await registry.latest(subject, signal);
+    if (found === "forbidden") {
+      findings.push({
+        ok: true,
+        message: `This user may not read ${subject}, which matters if the source uses the registry`,
+      });
+    } else if (found !== "absent" && readsEncrypted(found, config, source)) {
+      findings.push({ ok: false, message: `Subject ${subject} encrypts a field that the source reads` });
+    }
+  }
+  return findings;
 }

@@ -5,21 +5,34 @@ import { Connection } from "./client/connection.js";
 import { listOffsets, placesOf } from "./client/offsets.js";
 import { Reader } from "./client/reader.js";
 
+type TopicMessages = AsyncGenerator<{ partition: number; messages: Incoming[] }>;
+
 /** A topic's committed messages from its beginning: up to where it ends now, or with `follow` for ever. */
-export async function* readTopic(
-  kafka: KafkaConfig,
-  topic: string,
-  follow: boolean,
-): AsyncGenerator<{ partition: number; messages: Incoming[] }> {
+export async function* readTopic(kafka: KafkaConfig, topic: string, follow: boolean): TopicMessages {
   const connection = new Connection(kafka);
   try {
-    const count = (await connection.partitionCounts([topic])).get(topic);
-    if (!count) throw new SprimeError(`Topic ${topic} does not exist. \`sprime run\` creates it`);
-    const starts = await listOffsets(connection, placesOf(topic, count), "start");
-    const stableEnds = await listOffsets(connection, starts, "stableEnd");
-    const ends = new Map(stableEnds.map(({ partition, offset }) => [partition, follow ? Infinity : offset]));
-    for (const { partition, offset } of starts) if (offset >= ends.get(partition)!) ends.delete(partition);
-    const reader = new Reader(connection, starts);
+    yield* messagesOfTopic(connection, topic, follow);
+  } finally {
+    connection.close();
+  }
+}
+
+export async function* messagesOfTopic(
+  connection: Connection,
+  topic: string,
+  follow: boolean,
+): TopicMessages {
+  const count = (await connection.partitionCounts([topic])).get(topic);
+  if (!count) throw new SprimeError(`Topic ${topic} does not exist. \`sprime run\` creates it`);
+  const starts = await listOffsets(connection, placesOf(topic, count), "start");
+  const stableEnds = await listOffsets(connection, starts, "stableEnd");
+  const ends = new Map(stableEnds.map(({ partition, offset }) => [partition, follow ? Infinity : offset]));
+  for (const { partition, offset } of starts) if (offset >= ends.get(partition)!) ends.delete(partition);
+  const reader = new Reader(
+    connection,
+    starts.filter(({ partition }) => ends.has(partition)),
+  );
+  try {
     while (ends.size > 0) {
       for (const { partition, messages, offset } of await reader.poll(1000)) {
         const end = ends.get(partition) ?? 0;
@@ -28,6 +41,6 @@ export async function* readTopic(
       }
     }
   } finally {
-    connection.close();
+    reader.close();
   }
 }

@@ -3,9 +3,8 @@ import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import type { Connection } from "./client/connection.js";
 import { KafkaFailure } from "./client/failure.js";
-import { nameOf, type Position } from "./client/requests.js";
 import type { OutputWriter } from "./output-writer.js";
-import type { Topics } from "./topics.js";
+import type { Topics } from "./topics/survey.js";
 
 /** Time to finish a transaction when asked to stop. One that is cut short is redone by the next owner. */
 const GRACE_MS = 5000;
@@ -55,14 +54,4 @@ export class Running<Kind extends Stage> {
     await this.done;
     clearTimeout(timer);
   }
-}
-
-export function logGap(log: Logger): (wanted: Position, start: number) => void {
-  return (wanted, start) => {
-    const cause =
-      start > wanted.offset
-        ? `Retention has removed ${start - wanted.offset} unread offsets`
-        : "It was recreated or truncated";
-    log.error(`${nameOf(wanted)} has no offset ${wanted.offset}. ${cause}. Reading on from ${start}`);
-  };
 }

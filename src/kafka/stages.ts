@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import type { GroupStatus } from "../core/outputs.js";
 import { RefitPool } from "../estimator/refit-pool.js";
+import { Allowance } from "./client/allowance.js";
 import type { Connection } from "./client/connection.js";
-import type { Member } from "./client/offset-requests.js";
+import type { Member } from "./client/protocol/group-offsets.js";
 import type { Place } from "./client/requests.js";
 import { CohortStage } from "./cohort/stage.js";
-import type { Sources } from "./ingest/sources.js";
+import type { Source } from "./ingest/source.js";
 import { IngestStage } from "./ingest/stage.js";
 import { Setbacks } from "./setbacks.js";
 import { Running, type Stage, type StageContext } from "./stage.js";
@@ -13,12 +14,15 @@ import { Running, type Stage, type StageContext } from "./stage.js";
 export interface Share {
   readonly member: Member;
   readonly places: readonly Place[];
-  readonly sourcePartitions: number;
+  /** The source partitions of other nodes. */
+  readonly elsewhere: readonly Place[];
 }
 
 /** Keeps a stage running for all that the group has given this node. */
 export class Stages {
-  private readonly pool = new RefitPool();
+  private readonly pool: RefitPool;
+  /** By stage. What a failed run has learnt of a quota is kept for the next. */
+  private readonly allowances = new Map<number | "ingest", Allowance>();
   private readonly cohorts = new Map<number, Running<CohortStage>>();
   private readonly setbacks: Setbacks;
   private readonly ingestId: string;
@@ -29,10 +33,11 @@ export class Stages {
 
   constructor(
     private readonly context: StageContext,
-    private readonly sources: Sources,
+    private readonly sources: ReadonlyMap<string, Source>,
     private readonly connect: () => Connection,
     private readonly onFatal: (component: "ingest" | "cohort", error: unknown) => void,
   ) {
+    this.pool = RefitPool.limitedTo(context.config.kafka!.refitTimeout);
     this.setbacks = new Setbacks(context.monitor);
     this.ingestId = `${context.config.name}.ingest.${randomUUID()}`;
   }
@@ -50,7 +55,7 @@ export class Stages {
     for (const partition of owned) {
       if (this.cohorts.get(partition)?.ended === false) continue;
       const owner = { review: () => this.review(), isAccepted: () => this.accepted };
-      const stage = new CohortStage(this.context, this.pool, partition, owner);
+      const stage = new CohortStage(this.context, this.pool, partition, owner, this.allowanceOf(partition));
       this.cohorts.set(partition, this.start("cohort", stage));
     }
     if (this.ingest?.ended) this.ingest = undefined;
@@ -91,7 +96,14 @@ export class Stages {
     const places = this.share.places.filter(({ topic }) => topic !== topics.facts.name);
     if (this.ingest || !this.accepted || places.length === 0) return;
     const assignment = { ...this.share, places, transactionalId: this.ingestId };
-    this.ingest = this.start("ingest", new IngestStage(this.context, this.sources, assignment));
+    this.ingest = this.start(
+      "ingest",
+      new IngestStage(this.context, this.sources, assignment, this.allowanceOf("ingest")),
+    );
+  }
+
+  private allowanceOf(stage: number | "ingest"): Allowance {
+    return this.allowances.get(stage) ?? this.allowances.set(stage, new Allowance()).get(stage)!;
   }
 
   /** At once: the next owner fences whatever was in hand. */

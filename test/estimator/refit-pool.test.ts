@@ -35,3 +35,13 @@ it("fails the refit of a worker that dies, and starts another for the next", asy
   await expect(pool.refit({ ...request, fresh: false })).rejects.toThrow("exit status 7");
   expect(await pool.refit(request)).toBe("fitted");
 });
+
+it("fails a refit that runs past its time, and not the one that waited behind it", async () => {
+  const script = `import { parentPort } from "node:worker_threads";
+    parentPort.on("message", ({ refit }) => { while (refit.window === "endless"); parentPort.postMessage({ result: "fitted" }); });`;
+  const pool = new RefitPool(1, new URL(`data:text/javascript,${encodeURIComponent(script)}`), 1500);
+  onTestFinished(() => pool.close());
+  const [endless, behind] = [pool.refit({ ...request, window: "endless" }), pool.refit(request)];
+  await expect(endless).rejects.toThrow("longer than kafka.refitTimeout");
+  expect(await behind).toBe("fitted");
+});

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { ROLES } from "../../src/kafka/topic-rules.js";
+import { ROLES } from "../../src/kafka/topics/rules.js";
 import { FORMATS, sourceOf, write } from "../formats/writers.js";
 import { metricSum } from "../support/broker-node.js";
 import { asMessage, noBroker, patients, scenario } from "../support/broker-scenario.js";

@@ -1,7 +1,8 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:https";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { startJavaBroker } from "../support/broker.js";
 import { hasJavaAndMaven } from "../support/broker-jars.js";
@@ -33,7 +34,13 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
         "ssl.truststore.type": "PEM",
         "ssl.truststore.location": files.caFile,
         "listener.name.mutual.ssl.client.auth": "required",
-        "sasl.enabled.mechanisms": MECHANISMS.join().toUpperCase(),
+        "sasl.enabled.mechanisms": [...MECHANISMS, "oauthbearer"].join().toUpperCase(),
+        // Kafka's own validator of unsigned tokens, which checks their subject and expiry.
+        ...login(
+          "oauthbearer",
+          'oauthbearer.OAuthBearerLoginModule required unsecuredLoginStringClaim_sub="broker"',
+        ),
+        "listener.name.sasl.oauthbearer.connections.max.reauth.ms": 3_600_000,
         ...login("plain", `plain.PlainLoginModule required user_node="${PASSWORD}"`),
         ...login("scram-sha-256", "scram.ScramLoginModule required"),
         ...login("scram-sha-512", "scram.ScramLoginModule required"),
@@ -102,7 +109,59 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     expect(node.log()).not.toContain(PASSWORD);
   });
 
+  const token = (seconds) => {
+    const now = Date.now() / 1000;
+    const parts = [{ alg: "none" }, { sub: "node", iat: now - 60, exp: now + seconds }];
+    return `${parts.map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".")}.`;
+  };
+  const bearer = (settings) => ({ ...sasl(), sasl: { mechanism: "oauthbearer", ...settings } });
+
+  /** An issuer of tokens that last `seconds`, for one client. */
+  async function issuer(seconds) {
+    const port = await freePort();
+    const identity = { key: readFileSync(files.server.keyFile), cert: readFileSync(files.server.certFile) };
+    const asked = [];
+    const server = createServer(identity, async (request, response) => {
+      asked.push(await text(request));
+      if (request.headers.authorization !== `Basic ${btoa(`sprime:${PASSWORD}`)}`)
+        response.writeHead(401).end("{}");
+      else response.end(JSON.stringify({ access_token: token(seconds), expires_in: seconds }));
+    }).listen(port, "127.0.0.1");
+    onTestFinished(() => void server.close());
+    const tokenEndpoint = `https://127.0.0.1:${port}/token`;
+    return {
+      asked,
+      settings: { tokenEndpoint, caFile: files.caFile, clientId: "sprime", clientSecret: PASSWORD },
+    };
+  }
+
+  it("serves a node by OAuth past the end of its first token, trusting the system's authorities", async () => {
+    const { asked, settings } = await issuer(4);
+    const s = secured({ ...bearer({ ...settings, scope: "kafka" }), ssl: true });
+    await grant(s);
+    await s.sendRecords(patients(0, 40));
+    const node = s.startNode({ env: { SSL_CERT_FILE: files.caFile } });
+    await node.until("a fourth token", () => asked.length >= 4);
+    await s.sendRecords(patients(40, 50));
+    await node.until("50 records", async () => (await s.latest()).length === 50);
+    expect(asked[0]).toBe("grant_type=client_credentials&scope=kafka");
+    expect(node.log()).not.toMatch(/-secret-|Cannot reach/);
+  });
+
   it.each([
+    [
+      "a wrong client secret",
+      async () => bearer({ ...(await issuer(60)).settings, clientSecret: WRONG }),
+      "HTTP 401",
+    ],
+    [
+      "a token that has expired",
+      () => {
+        writeFileSync(join(folder, "token"), `${token(-30)}\n`);
+        return bearer({ tokenFile: join(folder, "token") });
+      },
+      "refused the OAuth token",
+    ],
     ...MECHANISMS.map((way) => [
       `a wrong password by ${way}`,
       () => sasl(way, WRONG),
@@ -121,7 +180,7 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     ],
     ["no ACLs", () => sasl("plain", PASSWORD), "Grant this user the ACLs"],
   ])("stops on %s, and says so", async (_, kafka, advice) => {
-    const { status, stderr } = await secured(kafka()).startNode().ended;
+    const { status, stderr } = await secured(await kafka()).startNode().ended;
     expect(status).toBe(1);
     expect(stderr).toContain(advice);
     expect(stderr).not.toMatch(/-secret-/);

@@ -14,6 +14,9 @@ import { scratchFolder } from "./cli.js";
 /** For `describe.skipIf(noBroker)`. */
 export const noBroker = !inject("broker");
 
+/** Whether to run the tests that take minutes. */
+export const isFaultRun = "FAULTS" in process.env || process.env.npm_lifecycle_event === "test:faults";
+
 export const START = Date.UTC(2024, 0, 1);
 
 /** Patient `p${i}` arrives in minute i, and lacks one covariate in three cases of four. */
@@ -116,6 +119,8 @@ export function scenario(changes: Changes = {}) {
     /** The imputed topic as compaction would leave it. */
     latest: async () => [...new Map(await keyed("imputed")).values()].flatMap((record) => record ?? []),
     lastUpdate: async () => (await read("coefficients")).at(-1),
+    /** The versions of the updates, in the order read. */
+    versions: async () => (await read("coefficients")).map(({ version }) => version),
     command: (...args: string[]) => launch([...args, "--config", file]).ended,
     connect() {
       const connection = new Connection(config.kafka!);

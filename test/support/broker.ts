@@ -1,9 +1,10 @@
-import { type ChildProcess, execFileSync, spawn, spawnSync } from "node:child_process";
+import { type ChildProcess, execFile, spawn, spawnSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { kafkaClassPath } from "./broker-jars.js";
 import { freePort } from "./broker-wait.js";
 
@@ -20,6 +21,8 @@ export interface BrokerOptions {
   formatArguments?: string[];
   /** Lets the JVM optimise fully, which starts slower and suits a benchmark. */
   optimised?: boolean;
+  /** Its place among several: each is a broker and a controller. */
+  member?: { clusterId: string; nodeId: number; controllerPorts: number[] };
 }
 
 const SINGLE_BROKER = {
@@ -59,17 +62,24 @@ export async function startBroker(): Promise<Broker> {
 /** A broker from the jars, which a test can also kill and bring back on the same port and data. */
 export async function startJavaBroker(options: BrokerOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), "sprime-broker-"));
-  const [port, controllerPort] = [await freePort(), await freePort()];
+  const port = await freePort();
+  const { member = { clusterId: newClusterId(), nodeId: 1, controllerPorts: [await freePort()] } } = options;
   const file = join(folder, "server.properties");
-  writeFileSync(file, properties(folder, port, controllerPort, options));
+  writeFileSync(file, properties(folder, port, { ...options, member }));
   const jvm = options.optimised ? ["-Xmx768m"] : ["-Xmx512m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"];
   jvm.push("-cp", kafkaClassPath(), "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn");
-  const format = ["format", "-t", `A${randomBytes(16).toString("base64url").slice(1)}`, "-c", file];
-  execFileSync("java", [...jvm, "kafka.tools.StorageTool", ...format, ...(options.formatArguments ?? [])]);
+  const format = ["format", "-t", member.clusterId, "-c", file];
+  await promisify(execFile)("java", [
+    ...jvm,
+    "kafka.tools.StorageTool",
+    ...format,
+    ...(options.formatArguments ?? []),
+  ]);
 
   let java: ChildProcess;
   const killNow = () => java.kill("SIGKILL");
   async function start() {
+    if (java?.exitCode === null && java.signalCode === null) return;
     const announce = "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info";
     java = spawn("java", [...jvm, announce, "kafka.Kafka", file], { stdio: ["ignore", "ignore", "pipe"] });
     process.once("exit", killNow);
@@ -94,15 +104,44 @@ export async function startJavaBroker(options: BrokerOptions = {}) {
   return { address: `127.0.0.1:${port}`, dataFolder: join(folder, "data"), start, kill, stop };
 }
 
-function properties(folder: string, port: number, controllerPort: number, options: BrokerOptions) {
+const newClusterId = () => `A${randomBytes(16).toString("base64url").slice(1)}`;
+
+/** Three brokers, which notice a death within seconds. Broker `i` has the id `i + 1`. */
+export async function startThreeBrokers() {
+  const [clusterId, controllerPorts] = [
+    newClusterId(),
+    [await freePort(), await freePort(), await freePort()],
+  ];
+  const properties = {
+    "offsets.topic.replication.factor": 3,
+    "transaction.state.log.replication.factor": 3,
+    "transaction.state.log.min.isr": 2,
+    "broker.heartbeat.interval.ms": 500,
+    "broker.session.timeout.ms": 3000,
+    "replica.lag.time.max.ms": 5000,
+    "replica.fetch.backoff.ms": 200,
+    "leader.imbalance.check.interval.seconds": 5,
+    "unclean.leader.election.interval.ms": 1000,
+  };
+  kafkaClassPath();
+  return Promise.all(
+    [1, 2, 3].map((nodeId) =>
+      startJavaBroker({ properties, member: { clusterId, nodeId, controllerPorts } }),
+    ),
+  );
+}
+
+function properties(folder: string, port: number, options: BrokerOptions) {
+  const { nodeId, controllerPorts } = options.member!;
+  const controllerPort = controllerPorts[nodeId - 1];
   const open = Object.entries({ PLAINTEXT: ["PLAINTEXT", port], ...options.listeners });
   const advertised = open.map(([name, [, port]]) => `${name}://127.0.0.1:${port}`).join();
   const protocols = open.map(([name, [protocol]]) => `${name}:${protocol}`).join();
   return Object.entries({
     "process.roles": "broker,controller",
-    "node.id": 1,
+    "node.id": nodeId,
     "log.dirs": join(folder, "data").replaceAll("\\", "/"),
-    "controller.quorum.voters": `1@127.0.0.1:${controllerPort}`,
+    "controller.quorum.voters": controllerPorts.map((port, i) => `${i + 1}@127.0.0.1:${port}`).join(),
     "controller.listener.names": "CONTROLLER",
     listeners: `${advertised},CONTROLLER://127.0.0.1:${controllerPort}`,
     "advertised.listeners": advertised,

@@ -3,11 +3,23 @@ import { crc32c } from "./crc32c.js";
 import { decompress } from "./decompress.js";
 import { AT, ATTRIBUTES, MAGIC } from "./layout.js";
 
+export interface SchemaHeaders {
+  key?: Buffer | null;
+  value?: Buffer | null;
+}
+
+const KEY_SCHEMA_HEADER = Buffer.from("__key_schema_id");
+const VALUE_SCHEMA_HEADER = Buffer.from("__value_schema_id");
+
 export interface Incoming {
   readonly offset: number;
+  /** Of the leader that wrote it. */
+  readonly epoch: number | undefined;
   readonly timestamp: number | null;
   readonly key: Buffer | null;
   readonly value: Buffer | null;
+  /** The headers in which Confluent's serializers may name a schema. */
+  readonly schemaHeaders: SchemaHeaders | null;
   /** Set where this stands for a whole batch that cannot be read. `value` is then the batch. */
   readonly unreadable: Unusable | null;
 }
@@ -33,6 +45,11 @@ export function splitBatches(bytes: Buffer): Buffer[] {
 export function offsetAfter(batch: Buffer): number {
   const delta = isCurrent(batch) ? batch.readInt32BE(AT.lastOffsetDelta) : 0;
   return Number(batch.readBigInt64BE(AT.firstOffset)) + delta + 1;
+}
+
+export function epochOf(batch: Buffer): number | undefined {
+  const epoch = isCurrent(batch) ? batch.readInt32BE(AT.leaderEpoch) : -1;
+  return epoch < 0 ? undefined : epoch;
 }
 
 /** The committed messages from `from` on. Lazy, so that one batch at a time is held decompressed. */
@@ -64,7 +81,16 @@ export function* committedMessages(
         cause.code,
         `The Kafka batch of offsets ${offsets} cannot be read. ${cause.message}`,
       );
-      if (end > from) yield { offset: end - 1, timestamp: null, key: null, value: batch, unreadable };
+      if (end > from)
+        yield {
+          offset: end - 1,
+          epoch: epochOf(batch),
+          timestamp: null,
+          key: null,
+          value: batch,
+          schemaHeaders: null,
+          unreadable,
+        };
     }
   }
 }
@@ -89,7 +115,8 @@ function* messagesOf(batch: Buffer, from: number): Generator<Incoming, void> {
   const stamped = (attributes & ATTRIBUTES.logAppendTime) !== 0;
   const firstOffset = Number(batch.readBigInt64BE(AT.firstOffset));
   const batchTime = Number(batch.readBigInt64BE(stamped ? AT.maxTimestamp : AT.firstTimestamp));
-  const cursor = new Cursor(decompress(attributes & ATTRIBUTES.codec, batch.subarray(AT.records)));
+  const epoch = epochOf(batch);
+  const cursor = new RecordBytes(decompress(attributes & ATTRIBUTES.codec, batch.subarray(AT.records)));
   for (let index = 0; index < count; index++) {
     const end = cursor.varint() + cursor.at;
     cursor.at++; // Attributes.
@@ -97,15 +124,34 @@ function* messagesOf(batch: Buffer, from: number): Generator<Incoming, void> {
     const offset = firstOffset + cursor.varint();
     const key = cursor.field();
     const value = cursor.field();
+    const schemaHeaders = readSchemaHeaders(cursor);
     if (cursor.at > end) throw new RangeError("A record overruns its length");
-    cursor.at = end; // Past the headers.
+    cursor.at = end;
     const timestamp = stamped ? batchTime : batchTime + sinceBatch;
     if (offset >= from)
-      yield { offset, timestamp: timestamp < 0 ? null : timestamp, key, value, unreadable: null };
+      yield {
+        offset,
+        epoch,
+        timestamp: timestamp < 0 ? null : timestamp,
+        key,
+        value,
+        schemaHeaders,
+        unreadable: null,
+      };
   }
 }
 
-class Cursor {
+function readSchemaHeaders(cursor: RecordBytes): SchemaHeaders | null {
+  const found: SchemaHeaders = {};
+  for (let left = cursor.varint(); left > 0; left--) {
+    const [name, value] = [cursor.field(), cursor.field()];
+    if (name?.equals(KEY_SCHEMA_HEADER)) found.key = value;
+    else if (name?.equals(VALUE_SCHEMA_HEADER)) found.value = value;
+  }
+  return found.key || found.value ? found : null;
+}
+
+class RecordBytes {
   at = 0;
 
   constructor(private readonly bytes: Buffer) {}

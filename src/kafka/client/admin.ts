@@ -10,7 +10,7 @@ export interface NewTopic {
   readonly name: string;
   readonly partitions: number;
   readonly replicationFactor: number | undefined;
-  readonly settings: Readonly<Record<string, string | number>>;
+  readonly settings: Readonly<Record<string, string | number | boolean>>;
 }
 
 interface Created {
@@ -27,7 +27,9 @@ export async function createTopic(connection: Connection, topic: NewTopic): Prom
   const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value: String(value) }));
   const topics = [{ topic: name, numPartitions: partitions, replicationFactor, configEntries }];
   await connection.retry(async () => {
-    const link = await connection.controller(name);
+    const { cluster } = connection;
+    await cluster.describe([]);
+    const link = connection.link(cluster.controller ?? cluster.brokers[0]!, "control");
     const { topicErrors } = await link.callUnchecked<Created>("CreateTopics", { topics, timeout: 15_000 });
     const { errorCode, errorMessage } = topicErrors[0]!;
     if (errorCode === 0 || errorCode === ALREADY_EXISTS) return;
@@ -44,7 +46,7 @@ export async function createTopic(connection: Connection, topic: NewTopic): Prom
 export async function topicSettings(connection: Connection, name: string): Promise<Map<string, string>> {
   const fields = { resources: [{ type: TOPIC_RESOURCE, name }] };
   const { resources } = await connection.retry(() =>
-    connection.askAny((link) => link.call<Described>("DescribeConfigs", fields, `for ${name}`)),
+    connection.cluster.askAny((link) => link.call<Described>("DescribeConfigs", fields, `for ${name}`)),
   );
   return new Map(resources[0]!.configEntries.map(({ configName, configValue }) => [configName, configValue]));
 }

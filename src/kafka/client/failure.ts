@@ -23,14 +23,36 @@ export function isFailure(error: unknown, ...types: string[]): error is KafkaFai
 }
 
 /** Codes that are newer than kafkajs. */
-const NEWER_TYPES: Record<number, string> = { 90: "PRODUCER_FENCED", 120: "TRANSACTION_ABORTABLE" };
+const NEWER_TYPES: Record<number, string> = {
+  89: "THROTTLING_QUOTA_EXCEEDED",
+  90: "PRODUCER_FENCED",
+  100: "UNKNOWN_TOPIC_ID",
+  103: "INCONSISTENT_TOPIC_ID",
+  120: "TRANSACTION_ABORTABLE",
+};
+
+const ADVICE: Record<string, string> = {
+  INVALID_SESSION_TIMEOUT: "kafka.sessionTimeout is outside the range that the broker allows",
+  INVALID_TRANSACTION_TIMEOUT: "Raise the broker's transaction.max.timeout.ms",
+  INVALID_REPLICATION_FACTOR: "Set kafka.replicationFactor to a number that the cluster allows",
+  INCONSISTENT_GROUP_PROTOCOL: "The group's other members have another configuration or release",
+  GROUP_MAX_SIZE_REACHED: "Run fewer nodes, or raise the broker's group.max.size",
+  MESSAGE_TOO_LARGE: "One record is larger than the topic takes. Raise its max.message.bytes",
+  RECORD_LIST_TOO_LARGE: "One record is larger than the topic takes. Raise its segment.bytes",
+};
 
 const RESTART = /EPOCH$|FENCED|SEQUENCE|TXN_STATE|PRODUCER_ID|ABORTABLE|GENERATION|MEMBER|REBALANCE|UNKNOWN/;
-const RETRY = /^(BROKER_NOT_AVAILABLE|OPERATION_NOT_ATTEMPTED)$/;
+const RETRY = /^(BROKER_NOT_AVAILABLE|OPERATION_NOT_ATTEMPTED|THROTTLING_QUOTA_EXCEEDED|\w+_TOPIC_ID)$/;
 
 /** `doing` names the request and what it was about, never a record. */
 export function refusal(code: number, doing: string): KafkaFailure {
   return fromProtocol(errorFromCode(code), doing, NEWER_TYPES[code]);
+}
+
+export function lacking(address: string, api: string): KafkaFailure {
+  const advice = "sprime needs Apache Kafka 2.5 or later, or a service that has its transactions";
+  const message = `The broker at ${address} lacks a version of the ${api} request that sprime can use. ${advice}`;
+  return new KafkaFailure(message, "stop", "UNSUPPORTED_VERSION");
 }
 
 function fromProtocol(error: ProtocolError, doing: string, type = error.type): KafkaFailure {
@@ -38,10 +60,7 @@ function fromProtocol(error: ProtocolError, doing: string, type = error.type): K
   if (type.endsWith("AUTHORIZATION_FAILED")) {
     return new KafkaFailure(`${text}. Grant this user the ACLs in docs/security.md`, "stop", type);
   }
-  if (type === "INVALID_SESSION_TIMEOUT") {
-    const advice = "kafka.sessionTimeout is outside the range that the broker allows";
-    return new KafkaFailure(`${text}. ${advice}`, "stop", type);
-  }
+  if (ADVICE[type]) return new KafkaFailure(`${text}. ${ADVICE[type]}`, "stop", type);
   if (error.retriable || RETRY.test(type)) return new KafkaFailure(text, "retry", type);
   if (RESTART.test(type)) return new KafkaFailure(text, "restart", type);
   return new KafkaFailure(`${text} (${error.message})`, "stop", type);
@@ -70,6 +89,9 @@ export function explain(error: unknown, address: string, doing: string, socketCo
   if (type === "ILLEGAL_SASL_STATE") return denied("this listener takes no SASL. Check kafka.sasl");
   if (error.name === "KafkaJSSASLAuthenticationError" && !/onnect|timed out/.test(error.message)) {
     return denied("SASL authentication failed. Check the username and password in kafka.sasl");
+  }
+  if (type === "UNSUPPORTED_VERSION" || error.name === "KafkaJSServerDoesNotSupportApiKey") {
+    return lacking(address, (error as { apiName?: string }).apiName ?? doing);
   }
   if (type) return fromProtocol(error as ProtocolError, doing);
 

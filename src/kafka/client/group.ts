@@ -3,11 +3,10 @@ import type { Connection } from "./connection.js";
 import { isFailure, refusal } from "./failure.js";
 import { consumerProtocol } from "./kafkajs-internals.js";
 import type { Link } from "./link.js";
-import type { Member } from "./offset-requests.js";
+import type { Member } from "./protocol/group-offsets.js";
 import type { Place } from "./requests.js";
 
 const { MemberAssignment, MemberMetadata } = consumerProtocol;
-const PROTOCOL = "sprime-sticky";
 const MEMBER_ID_REQUIRED = 79;
 
 interface Joined {
@@ -31,6 +30,8 @@ export class GroupMember {
     name: string,
     private readonly topics: readonly string[],
     private readonly sessionTimeout: number,
+    /** The broker lets nobody into a group whose members name another. */
+    private readonly protocol = "sprime-sticky",
   ) {
     this.member = { group: name, generation: -1, memberId: "" };
   }
@@ -77,7 +78,7 @@ export class GroupMember {
       sessionTimeout: this.sessionTimeout,
       rebalanceTimeout: 2 * this.sessionTimeout,
       protocolType: "consumer",
-      groupProtocols: [{ name: PROTOCOL, metadata }],
+      groupProtocols: [{ name: this.protocol, metadata }],
     });
     const { errorCode, memberId, generationId: generation } = joined;
     if (errorCode !== 0 && errorCode !== MEMBER_ID_REQUIRED) {
@@ -88,20 +89,21 @@ export class GroupMember {
   }
 
   private async sync({ generationId, memberId, leaderId, members }: Joined): Promise<[string, number[]][]> {
-    const groupAssignment = memberId === leaderId ? await this.lead(members) : [];
+    const groupAssignment = memberId === leaderId ? this.lead(members) : [];
     const fields = { groupId: this.member.group, generationId, memberId, groupAssignment };
     const synced = await this.ask((link) => link.call<{ memberAssignment: Buffer }>("SyncGroup", fields));
     return Object.entries(MemberAssignment.decode(synced.memberAssignment)?.assignment ?? {});
   }
 
-  private async lead(members: Joined["members"]): Promise<object[]> {
+  private lead(members: Joined["members"]): object[] {
+    // From what the members saw, so that one who then sees otherwise starts the next rebalance.
+    const counts = new Map<string, number>();
     const candidates = members.map(({ memberId, memberMetadata }): Candidate => {
       const { topics, userData } = MemberMetadata.decode(memberMetadata);
-      return { memberId, topics, owned: new Map(JSON.parse(userData.toString()).owned) };
+      const { owned, seen } = JSON.parse(userData.toString());
+      for (const [topic, count] of seen) counts.set(topic, Math.max(count, counts.get(topic) ?? 0));
+      return { memberId, topics, owned: new Map(owned) };
     });
-    const counts = await this.connection.partitionCounts([
-      ...new Set(candidates.flatMap(({ topics }) => topics)),
-    ]);
     return [...assign(candidates, counts)].map(([memberId, share]) => ({
       memberId,
       memberAssignment: MemberAssignment.encode({ version: 0, assignment: Object.fromEntries(share) }),

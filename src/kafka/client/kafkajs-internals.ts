@@ -14,6 +14,7 @@ export interface Encoder {
   writeInt64(value: number | string): Encoder;
   writeString(value: string | null): Encoder;
   writeBytes(value: Buffer): Encoder;
+  writeBuffer(value: Buffer): Encoder;
   writeUVarInt(value: number): Encoder;
   writeUVarIntString(value: string | null): Encoder;
 }
@@ -24,10 +25,8 @@ export interface Decoder {
   readInt64(): bigint;
   readString(): string | null;
   readBytes(length?: number): Buffer | null;
-  readArray<Item>(read: () => Item): Item[];
   readUVarInt(): number;
   readUVarIntString(): string | null;
-  readUVarIntArray<Item>(read: () => Item): Item[] | null;
 }
 
 export interface Exchange<Response> {
@@ -35,9 +34,15 @@ export interface Exchange<Response> {
   response: { decode(payload: Buffer): unknown; parse(decoded: unknown): Response | Promise<Response> };
 }
 
+interface BrokerSocket {
+  /** In milliseconds, or 0 where a login lasts for ever. */
+  readonly sessionLifetime: { toNumber(): number };
+  send<Response>(exchange: Exchange<Response>): Promise<Response>;
+}
+
 export interface Broker {
-  readonly versions: Record<number, { maxVersion: number } | undefined>;
-  readonly connectionPool: { send<Response>(exchange: Exchange<Response>): Promise<Response> };
+  readonly versions: Record<number, { minVersion: number; maxVersion: number } | undefined>;
+  readonly connectionPool: { pool: [BrokerSocket] };
   connect(): Promise<void>;
   lookupRequest(apiKey: number, definition: unknown): (fields: object) => Exchange<unknown>;
 }
@@ -79,7 +84,9 @@ const silent = { namespace: (): unknown => silent, debug: drop, info: drop, warn
 function drop(): void {}
 
 export function createBroker(options: object): Broker {
-  const connectionPool = new ConnectionPool({ ...options, logger: silent });
+  // It would log in again on a socket in use, and so often that the broker refuses. `Link` takes a new socket.
+  const reauthenticationThreshold = -Number.MAX_SAFE_INTEGER;
+  const connectionPool = new ConnectionPool({ ...options, reauthenticationThreshold, logger: silent });
   for (const { requestQueue } of connectionPool.pool) {
     // Unguarded, an empty queue sets itself a timer every millisecond.
     const schedule = requestQueue.scheduleCheckPendingRequests.bind(requestQueue);

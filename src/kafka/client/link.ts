@@ -1,46 +1,56 @@
 import { isIP, connect as openPlain, type Socket } from "node:net";
-import { type ConnectionOptions, connect as openTls } from "node:tls";
-import type { KafkaConfig } from "../../config/kafka-schema.js";
-import { SprimeError } from "../../errors.js";
-import { explain, isFailure } from "./failure.js";
+import { connect as openTls } from "node:tls";
+import type { Credentials } from "../security/credentials.js";
+import { explain, isFailure, lacking } from "./failure.js";
 import { API_KEYS, type Broker, createBroker, type Exchange, REQUESTS } from "./kafkajs-internals.js";
+import { type KafkaRequest, RequestBody, ResponseBody } from "./protocol/wire.js";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const REQUEST_TIMEOUT_MS = 20_000;
+/** The share of a login's lifetime (KIP-368) in which requests are sent. */
+const SESSION_USED = 0.75;
 
-export interface Credentials {
-  readonly tls: ConnectionOptions | null;
-  readonly sasl: KafkaConfig["sasl"];
-}
-
-/** The sockets to one broker. Once one of them fails the link is `broken` for good, and is replaced. */
+/** One socket to one broker. Once it is not usable it never is again, and is replaced. */
 export class Link {
-  broken = false;
+  private broken = false;
+  /** On `performance.now()`: until when the broker, to enforce a quota, reads nothing from this socket. */
+  throttledUntil = 0;
   private readonly broker: Broker;
-  private readonly sockets = new Set<Socket>();
+  private socket: Socket | undefined;
   private socketCode: string | null = null;
+  private readonly openedAt = performance.now();
+  private underWay = 0;
+  private isRetired = false;
   private connected: Promise<void> | undefined;
 
   constructor(
     readonly address: string,
-    { tls, sasl }: Credentials,
+    credentials: Credentials,
   ) {
     const colon = address.lastIndexOf(":");
     const host = address.slice(0, colon).replace(/^\[|\]$/g, "");
     const port = Number(address.slice(colon + 1));
     const servername = isIP(host) ? undefined : host;
+    const secureContext = credentials.tls?.current();
     this.broker = createBroker({
       host,
       port,
-      sasl,
-      clientId: "sprime",
+      sasl: credentials.sasl,
+      clientId: credentials.clientId,
       connectionTimeout: CONNECT_TIMEOUT_MS,
       requestTimeout: REQUEST_TIMEOUT_MS,
       socketFactory: ({ onConnect }: { onConnect(): void }) =>
         this.watch(
-          tls ? openTls({ ...tls, host, port, servername }, onConnect) : openPlain(port, host, onConnect),
+          secureContext
+            ? openTls({ secureContext, host, port, servername }, onConnect)
+            : openPlain(port, host, onConnect),
         ),
     });
+  }
+
+  get isUsable(): boolean {
+    const lifetimeMs = this.broker.connectionPool.pool[0].sessionLifetime.toNumber() || Infinity;
+    return !this.broken && performance.now() < this.openedAt + SESSION_USED * lifetimeMs;
   }
 
   /** A request that kafkajs encodes. It throws on any error code in the response. */
@@ -57,46 +67,79 @@ export class Link {
   }
 
   /** A request that we encode. */
-  send<Response>(exchange: Exchange<Response>): Promise<Response> {
-    const { apiKey, apiName, apiVersion } = exchange.request;
-    return this.exchange(apiName, () => {
-      if ((this.broker.versions[apiKey]?.maxVersion ?? -1) >= apiVersion) return exchange;
-      throw new SprimeError(`The broker at ${this.address} is too old: sprime needs Kafka 2.5 or later`);
+  send<Response>(request: KafkaRequest<Response>): Promise<Response> {
+    const { api, versions, flexibleFrom, bytes } = request;
+    return this.exchange(api, () => {
+      const apiVersion = versions.find((version) => this.speaks(api, version));
+      if (apiVersion === undefined) throw lacking(this.address, api);
+      const flexible = apiVersion >= flexibleFrom;
+      // A flexible header ends with tags too.
+      const body = new RequestBody(flexible, bytes).tags();
+      request.write(body, apiVersion);
+      const { encoder } = body.tags();
+      const decode = (payload: Buffer): object => {
+        const answer = new ResponseBody(flexible, payload);
+        answer.tags();
+        const response = request.read(answer, apiVersion);
+        if (answer.throttleMs > 0) this.throttledUntil = performance.now() + answer.throttleMs;
+        return { response, clientSideThrottleTime: answer.throttleMs };
+      };
+      return {
+        request: { apiKey: API_KEYS[api]!, apiVersion, apiName: api, encode: async () => encoder },
+        response: { decode, parse: (decoded) => (decoded as { response: Response }).response },
+      };
     });
+  }
+
+  /** Closes it once the requests under way have their answers. */
+  retire(): void {
+    this.isRetired = true;
+    if (this.underWay === 0) this.close();
   }
 
   /** With an error, as kafkajs only then rejects the requests that wait. */
   close(): void {
     this.broken = true;
-    for (const socket of this.sockets) socket.destroy(new Error("closed"));
+    this.socket?.destroy(new Error("closed"));
+  }
+
+  private speaks(api: string, version: number): boolean {
+    const range = this.broker.versions[API_KEYS[api]!];
+    return range !== undefined && range.minVersion <= version && version <= range.maxVersion;
   }
 
   private lookUp<Response>(api: string, fields: object): Exchange<Response> {
-    return this.broker.lookupRequest(API_KEYS[api]!, REQUESTS[api])(fields) as Exchange<Response>;
+    if (!this.broker.versions[API_KEYS[api]!]) throw lacking(this.address, api);
+    const exchange = this.broker.lookupRequest(API_KEYS[api]!, REQUESTS[api])(fields) as Exchange<Response>;
+    if (!this.speaks(api, exchange.request.apiVersion)) throw lacking(this.address, api);
+    return exchange;
   }
 
   private async exchange<Response>(doing: string, make: () => Exchange<Response>): Promise<Response> {
+    this.underWay++;
     try {
       this.connected ??= this.broker.connect();
-      await this.connected;
-      return await this.broker.connectionPool.send(make());
+      await this.connected.catch((error: unknown) => {
+        this.broken = true;
+        throw error;
+      });
+      return await this.broker.connectionPool.pool[0].send(make());
     } catch (error) {
       const explained = explain(error, this.address, doing, this.socketCode);
-      if (isFailure(explained, "UNREACHABLE", "DENIED")) this.close();
+      if (this.broken || isFailure(explained, "UNREACHABLE", "DENIED")) this.close();
       throw explained;
+    } finally {
+      if (--this.underWay === 0 && this.isRetired) this.close();
     }
   }
 
   private watch(socket: Socket): Socket {
-    this.sockets.add(socket);
+    this.socket = socket;
     socket.setNoDelay(true).setKeepAlive(true, 60_000);
     socket.on("error", ({ code }: NodeJS.ErrnoException) => {
       this.socketCode ??= code ?? null;
     });
-    socket.on("close", () => {
-      this.sockets.delete(socket);
-      this.close();
-    });
+    for (const event of ["end", "close"]) socket.on(event, () => this.close());
     if (this.broken) process.nextTick(() => this.close());
     return socket;
   }

@@ -1,6 +1,6 @@
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
-import { stableOffsetsRequest } from "./offset-requests.js";
+import { fetchOffsetsRequest, type GroupOffset } from "./protocol/group-offsets.js";
 import { byTopic, nameOf, type Place, type Position } from "./requests.js";
 
 /** `end` counts open transactions in; `stableEnd` stops before the first of them. */
@@ -9,6 +9,8 @@ const EDGES = {
   end: { timestamp: -1, isolationLevel: 0 },
   stableEnd: { timestamp: -1, isolationLevel: 1 },
 } as const;
+
+type Edge = keyof typeof EDGES;
 
 interface Listed {
   responses: { topic: string; partitions: { partition: number; offset: string }[] }[];
@@ -21,40 +23,46 @@ export function placesOf(topic: string, partitions: number): Place[] {
 export function listOffsets(
   connection: Connection,
   places: readonly Place[],
-  edge: keyof typeof EDGES,
+  edge: Edge,
 ): Promise<Position[]> {
-  const { timestamp, isolationLevel } = EDGES[edge];
-  return connection.retry(async () => {
-    const positions: Position[] = [];
-    for (const [link, led] of await connection.byLeader(places)) {
-      const topics = byTopic(led).map(([topic, items]) => ({
-        topic,
-        partitions: items.map(({ partition }) => ({ partition, timestamp })),
-      }));
-      const { responses } = await link.call<Listed>("ListOffsets", { isolationLevel, topics });
-      for (const { topic, partitions } of responses) {
-        for (const { partition, offset } of partitions)
-          positions.push({ topic, partition, offset: Number(offset) });
-      }
-    }
-    return positions;
-  });
+  return connection.retry(() => listOffsetsOnce(connection, places, edge));
 }
 
-/** Where the group goes on: at its committed offset, or at the start of a partition that has none. */
-export async function resumePositions(
+export async function listOffsetsOnce(
+  connection: Connection,
+  places: readonly Place[],
+  edge: Edge,
+): Promise<Position[]> {
+  const { timestamp, isolationLevel } = EDGES[edge];
+  const positions: Position[] = [];
+  for (const [link, led] of await connection.byLeader(places, "control")) {
+    const topics = byTopic(led).map(([topic, items]) => ({
+      topic,
+      partitions: items.map(({ partition }) => ({ partition, timestamp })),
+    }));
+    const about = `for ${topics.map(({ topic }) => topic).join(", ")}`;
+    const { responses } = await link.call<Listed>("ListOffsets", { isolationLevel, topics }, about);
+    for (const { topic, partitions } of responses) {
+      for (const { partition, offset } of partitions)
+        positions.push({ topic, partition, offset: Number(offset) });
+    }
+  }
+  return positions;
+}
+
+/** The offsets that the group has committed. With `stable`, it waits for transactions that may change them. */
+export function groupOffsets(
   connection: Connection,
   group: string,
   places: readonly Place[],
-): Promise<Position[]> {
-  const answers = await connection.retry(async () => {
+  stable = true,
+): Promise<GroupOffset[]> {
+  return connection.retry(async () => {
     const link = await connection.coordinator("group", group);
-    const { answers, errorCode } = await link.send(stableOffsetsRequest(group, places));
+    const { answers, errorCode } = await link.send(fetchOffsetsRequest(group, places, stable));
     if (errorCode !== 0) throw refusal(errorCode, `the offsets of group ${group}`);
     const failed = answers.find((answer) => answer.errorCode !== 0);
     if (failed) throw refusal(failed.errorCode, `the offset of ${nameOf(failed)}`);
-    return answers;
+    return answers.filter(({ offset }) => offset >= 0);
   });
-  const fresh = answers.filter(({ offset }) => offset < 0);
-  return [...answers.filter(({ offset }) => offset >= 0), ...(await listOffsets(connection, fresh, "start"))];
 }

@@ -1,66 +1,69 @@
-import { committedMessages, type Incoming, offsetAfter, splitBatches } from "../batches/decode.js";
+import type { Leader } from "./cluster.js";
 import type { Connection } from "./connection.js";
-import { refusal } from "./failure.js";
-import { listOffsets } from "./offsets.js";
-import { type FetchAnswer, fetchRequest } from "./record-requests.js";
-import { nameOf, type Place, type Position } from "./requests.js";
+import { type BreakListener, checkAgainstLeader, comeIntoRange } from "./continuity.js";
+import { Cursor, type Fetched } from "./cursor.js";
+import { KafkaFailure, refusal } from "./failure.js";
+import type { Link } from "./link.js";
+import { fetchRequest } from "./protocol/fetch.js";
+import { nameOf, type Position } from "./requests.js";
 
 const FETCH_WAIT_MS = 400;
+/** While another partition of the broker is still being read, whose next fetch would queue behind this one. */
+const BRIEF_WAIT_MS = 20;
+const FETCH_BYTES = { least: 64 << 10, most: 4 << 20 };
+const PARTITION_BYTES = 1 << 20;
+/** What all partitions together may hold unread, though each gets a whole batch however large. */
+const UNREAD_BYTES = 32 << 20;
 /** Of one `poll`, so that memory stays bounded however well a backlog compresses. */
-const POLL_BYTES = 4 << 20;
-const POLL_MESSAGES = 10_000;
+const POLL_ROOM = { bytes: 4 << 20, messages: 10_000 };
 const OUT_OF_RANGE = 1;
 
-/** What was read from a partition; `offset` is the next to read. It may hold no message and still move on. */
-export interface Delivery extends Position {
-  readonly messages: Incoming[];
-  /** Where the partition ended, at a moment no earlier than `askedAt`. */
-  readonly end: number;
-  readonly askedAt: number;
-}
-
-interface Cursor extends Place {
-  offset: number;
-  busy: boolean;
-}
-
-interface Fetched {
-  readonly cursor: Cursor;
-  readonly messages: Iterator<Incoming, void>;
-  readonly after: number;
-  readonly answer: FetchAnswer;
-  readonly askedAt: number;
-}
-
-/** Reads given partitions at `read_committed`. Nothing is fetched while the last fetch is still unread. */
+/**
+ * Reads given partitions at `read_committed`. A partition is fetched again only once its last fetch has
+ * been taken. Each broker and each partition in trouble is waited for apart, and holds up no other.
+ */
 export class Reader {
-  private readonly cursors: Cursor[];
-  private readonly fetched: Fetched[] = [];
+  readonly cursors: readonly Cursor[];
+  /** Addresses of the brokers with a fetch under way. */
+  private readonly fetching = new Set<string>();
+  private fetchBytes = FETCH_BYTES.most;
+  private turn = 0;
+  private dispatching = false;
   private failure: { error: unknown } | undefined;
   private wakeUp: (() => void) | undefined;
 
-  /** `onGap` hears of an offset that the partition no longer has. Reading goes on at its start. */
   constructor(
     private readonly connection: Connection,
     positions: readonly Position[],
-    private readonly onGap: (wanted: Position, start: number) => void = () => {},
+    private readonly onBreak: BreakListener = () => {},
   ) {
-    this.cursors = positions.map(({ topic, partition, offset }) => ({
-      topic,
-      partition,
-      offset,
-      busy: false,
-    }));
+    this.cursors = positions.map((position) => new Cursor(position));
   }
 
   /** Gives nothing if `waitMs` passes, or `wake` is called, before a broker answers. */
-  async poll(waitMs: number): Promise<Delivery[]> {
-    if (this.fetched.length === 0 && !this.failure) {
-      this.fetchIdle();
+  async poll(waitMs: number): Promise<Fetched[]> {
+    if (!this.cursors.some(({ hasUnread }) => hasUnread)) {
+      this.request();
       await this.rest(waitMs);
     }
-    if (this.failure) throw this.failure.error;
-    return this.take();
+    this.throwIfFailed();
+    const room = { ...POLL_ROOM };
+    const taken: Fetched[] = [];
+    for (const cursor of this.cursors) {
+      if (cursor.hasUnread && room.bytes > 0 && room.messages > 0) taken.push(cursor.take(room));
+    }
+    // With no backlog, a fetch made now would be stale by the time that it is read.
+    const backlog = taken.some(({ offset, stableEnd }) => offset < stableEnd);
+    if (backlog && !this.cursors.some(({ hasUnread }) => hasUnread)) this.request();
+    return taken;
+  }
+
+  /** Starts to fetch each partition that has nothing unread. */
+  request(): void {
+    this.throwIfFailed();
+    if (this.dispatching || this.cursors.every(({ busy, hasUnread }) => busy || hasUnread)) return;
+    this.dispatching = true;
+    this.dispatch().catch((error) => this.fail(error));
   }
 
   /** Waits as `poll` does, and reads nothing. */
@@ -78,86 +81,109 @@ export class Reader {
     this.wakeUp?.();
   }
 
-  private take(): Delivery[] {
-    const deliveries: Delivery[] = [];
-    const room = { bytes: POLL_BYTES, messages: POLL_MESSAGES };
-    let backlog = false;
-    while (this.fetched.length > 0 && room.bytes > 0 && room.messages > 0) {
-      const { cursor, messages: unread, after, answer, askedAt } = this.fetched[0]!;
-      const messages: Incoming[] = [];
-      while (room.bytes > 0 && room.messages > 0) {
-        const { value: message } = unread.next();
-        if (!message) {
-          this.fetched.shift();
-          Object.assign(cursor, { offset: after, busy: false });
-          break;
-        }
-        messages.push(message);
-        cursor.offset = message.offset + 1;
-        room.bytes -= (message.key?.length ?? 0) + (message.value?.length ?? 0);
-        room.messages--;
-      }
-      backlog ||= after < answer.stableEnd;
-      deliveries.push({ ...cursor, messages, end: answer.end, askedAt });
-    }
-    // With no backlog, a fetch made now would be stale by the time that it is read.
-    if (backlog && this.fetched.length === 0) this.fetchIdle();
-    return deliveries;
+  /** For a reader that ends before its connection does. */
+  close(): void {
+    this.fail(new KafkaFailure("The reader was closed", "restart", "CLOSED"));
+    for (const { retrying } of this.cursors) this.connection.endRetries(retrying);
   }
 
-  private fetchIdle(): void {
-    const idle = this.cursors.filter((cursor) => !cursor.busy);
-    if (idle.length === 0) return;
+  private async dispatch(): Promise<void> {
+    const { connection, cursors } = this;
+    await connection.retry(() => connection.cluster.learnLeaders(cursors));
+    this.dispatching = false;
     // A broker fills its answer in the order asked, so each partition takes a turn in front.
-    this.cursors.push(this.cursors.shift()!);
-    for (const cursor of idle) cursor.busy = true;
-    this.fetch(idle).catch((error) => this.fail(error));
-  }
-
-  /** Each broker is waited for apart, so that a quiet one does not hold up a busy one. */
-  private async fetch(cursors: Cursor[]): Promise<void> {
-    for (const led of (await this.connection.retry(() => this.connection.byLeader(cursors))).values()) {
-      const unanswered = new Map(led.map((cursor) => [nameOf(cursor), cursor]));
-      this.connection.retry(() => this.ask(unanswered)).catch((error) => this.fail(error));
-    }
-  }
-
-  private async ask(unanswered: Map<string, Cursor>): Promise<void> {
-    let refused: unknown;
-    for (const [link, cursors] of await this.connection.byLeader([...unanswered.values()])) {
-      const askedAt = Date.now();
-      const answers = await link.send(fetchRequest(cursors, FETCH_WAIT_MS));
-      for (const answer of answers) {
-        const cursor = unanswered.get(nameOf(answer))!;
-        if (answer.errorCode === 0) this.keep(cursor, answer, askedAt);
-        else if (answer.errorCode === OUT_OF_RANGE) await this.rewind(cursor);
-        else {
-          refused ??= refusal(answer.errorCode, `to read ${nameOf(answer)}`);
-          continue;
-        }
-        unanswered.delete(nameOf(answer));
+    const front = this.turn++ % cursors.length;
+    const inTurn = [...cursors.slice(front), ...cursors.slice(0, front)];
+    const leaders = new Map(inTurn.map((cursor) => [cursor, connection.cluster.leaderOf(cursor)]));
+    const led = new Map<string, Map<Cursor, Leader>>();
+    const stillRead = new Set<string>();
+    for (const [cursor, leader] of leaders) {
+      if (leader instanceof KafkaFailure) {
+        if (!cursor.busy && !cursor.hasUnread) this.setAside(cursor, leader);
+      } else if (cursor.hasUnread) stillRead.add(leader.address);
+      else if (!cursor.busy && !this.fetching.has(leader.address)) {
+        led.set(leader.address, (led.get(leader.address) ?? new Map()).set(cursor, leader));
       }
-      this.wake();
     }
-    if (refused) throw refused;
-    for (const cursor of unanswered.values()) cursor.busy = false;
+    for (const [address, group] of led) {
+      void this.fetchFrom(address, group, stillRead.has(address) ? BRIEF_WAIT_MS : FETCH_WAIT_MS);
+    }
   }
 
-  private keep(cursor: Cursor, answer: FetchAnswer, askedAt: number): void {
-    const batches = splitBatches(answer.batches);
-    const after = Math.max(cursor.offset, batches.length > 0 ? offsetAfter(batches.at(-1)!) : 0);
-    const messages = committedMessages(batches, cursor.offset, answer.aborted);
-    this.fetched.push({ cursor, messages, after, answer, askedAt });
+  private async fetchFrom(address: string, led: Map<Cursor, Leader>, waitMs: number): Promise<void> {
+    this.fetching.add(address);
+    for (const cursor of led.keys()) cursor.busy = true;
+    const drop = (cursor: Cursor, error: unknown): void => {
+      led.delete(cursor);
+      this.setAside(cursor, error);
+    };
+    try {
+      const link = this.connection.link(address, "fetch");
+      for (const [cursor, leader] of led) {
+        await checkAgainstLeader(cursor, leader, link, this.connection, this.onBreak).catch((error) =>
+          drop(cursor, error),
+        );
+      }
+      if (led.size > 0) await this.fetch(link, led, waitMs, drop);
+      for (const cursor of led.keys()) {
+        cursor.busy = false;
+        this.connection.endRetries(cursor.retrying);
+      }
+    } catch (error) {
+      for (const cursor of led.keys()) drop(cursor, error);
+    }
+    this.fetching.delete(address);
+    this.wake();
   }
 
-  private async rewind(cursor: Cursor): Promise<void> {
-    const [start] = await listOffsets(this.connection, [cursor], "start");
-    this.onGap({ ...cursor }, start!.offset);
-    Object.assign(cursor, { offset: start!.offset, busy: false });
+  private async fetch(
+    link: Link,
+    led: ReadonlyMap<Cursor, Leader>,
+    waitMs: number,
+    drop: (cursor: Cursor, error: unknown) => void,
+  ): Promise<void> {
+    const cursors = new Map([...led.keys()].map((cursor) => [nameOf(cursor), cursor]));
+    const positions = [...led].map(([{ position }, { epoch }]) => ({ ...position, leaderEpoch: epoch }));
+    const partitionBytes = Math.min(PARTITION_BYTES, Math.ceil(UNREAD_BYTES / this.cursors.length));
+    const [askedAt, throttledUntil] = [Date.now(), link.throttledUntil];
+    const size = { waitMs, bytes: this.fetchBytes, partitionBytes };
+    const { errorCode, answers } = await link.send(fetchRequest(positions, size));
+    if (errorCode !== 0) throw refusal(errorCode, `to read from ${link.address}`);
+    // A broker answers a fetch that would pass a quota with nothing, so a smaller one gets through sooner.
+    const wanted = this.fetchBytes * (link.throttledUntil > throttledUntil ? 0.25 : 1.25);
+    this.fetchBytes = Math.ceil(Math.min(FETCH_BYTES.most, Math.max(FETCH_BYTES.least, wanted)));
+    for (const answer of answers) {
+      const cursor = cursors.get(nameOf(answer))!;
+      if (answer.errorCode === OUT_OF_RANGE) {
+        await comeIntoRange(cursor, this.connection, this.onBreak).catch((error) => drop(cursor, error));
+      } else if (answer.errorCode !== 0) drop(cursor, refusal(answer.errorCode, `to read ${nameOf(answer)}`));
+      // A copy, or one partition that waits its turn would keep the whole response alive.
+      else
+        cursor.keep(
+          answers.length > 1 ? { ...answer, batches: Buffer.from(answer.batches) } : answer,
+          askedAt,
+        );
+    }
+  }
+
+  private setAside(cursor: Cursor, error: unknown): void {
+    if (this.failure) return;
+    cursor.busy = true;
+    this.connection.backOff(cursor.retrying, error).then(
+      () => {
+        cursor.busy = false;
+        this.wake();
+      },
+      (error) => this.fail(error),
+    );
   }
 
   private fail(error: unknown): void {
     this.failure ??= { error };
     this.wake();
+  }
+
+  private throwIfFailed(): void {
+    if (this.failure) throw this.failure.error;
   }
 }

@@ -1,6 +1,3 @@
-/** What the requests that we encode ourselves have in common. */
-import { API_KEYS, Decoder, type Encoder, type Exchange } from "./kafkajs-internals.js";
-
 export interface Place {
   readonly topic: string;
   readonly partition: number;
@@ -8,6 +5,10 @@ export interface Place {
 
 export interface Position extends Place {
   readonly offset: number;
+  /** The leader's epoch when the message before `offset` was written. It shows a log that was cut back. */
+  readonly epoch?: number | undefined;
+  /** Tells the topic from a later one of the same name. Brokers before Kafka 2.8 give none. */
+  readonly topicId?: string | undefined;
 }
 
 export interface Answer extends Place {
@@ -24,50 +25,6 @@ export function byTopic<Item extends Place>(items: readonly Item[]): [string, It
   return [...topics];
 }
 
-/** `read` gives the response, and the time for which the broker asks us to hold off. */
-export function exchange<Response>(
-  apiName: string,
-  apiVersion: number,
-  body: Encoder,
-  read: (decoder: Decoder) => { response: Response; throttleMs: number },
-): Exchange<Response> {
-  return {
-    request: { apiKey: API_KEYS[apiName]!, apiVersion, apiName, encode: async () => body },
-    response: {
-      decode(payload): object {
-        const { response, throttleMs } = read(new Decoder(payload));
-        return { response, clientSideThrottleTime: throttleMs };
-      },
-      parse: (decoded) => (decoded as { response: Response }).response,
-    },
-  };
-}
-
-export function writeTopics<Item extends Place>(
-  body: Encoder,
-  items: readonly Item[],
-  write: (item: Item) => void,
-): void {
-  const topics = byTopic(items);
-  body.writeInt32(topics.length);
-  for (const [topic, partitions] of topics) {
-    body.writeString(topic).writeInt32(partitions.length);
-    for (const item of partitions) {
-      body.writeInt32(item.partition);
-      write(item);
-    }
-  }
-}
-
-export function readTopics<Rest>(decoder: Decoder, readRest: () => Rest): (Answer & Rest)[] {
-  const readTopic = (): (Answer & Rest)[] => {
-    const topic = decoder.readString()!;
-    return decoder.readArray(() => ({
-      topic,
-      partition: decoder.readInt32(),
-      errorCode: decoder.readInt16(),
-      ...readRest(),
-    }));
-  };
-  return decoder.readArray(readTopic).flat();
+export function isAnotherTopic(id: string | undefined, otherId: string | undefined): boolean {
+  return id !== undefined && otherId !== undefined && id !== otherId;
 }

@@ -1,8 +1,15 @@
+import { sizeBound } from "../batches/encode.js";
+import { Allowance } from "./allowance.js";
 import type { Connection } from "./connection.js";
-import { refusal } from "./failure.js";
-import { commitOffsetsRequest, type Member, type ProducerIdentity } from "./offset-requests.js";
+import { isFailure, KafkaFailure, refusal } from "./failure.js";
 import type { Parcel } from "./parcels.js";
-import { type Answer, byTopic, nameOf, type Position } from "./requests.js";
+import {
+  commitOffsetsRequest,
+  type GroupOffset,
+  type Member,
+  type ProducerIdentity,
+} from "./protocol/group-offsets.js";
+import { type Answer, byTopic, nameOf } from "./requests.js";
 import { Writer } from "./writer.js";
 
 const NOT_ATTEMPTED = 55;
@@ -13,34 +20,77 @@ interface Enrolled {
 
 /** The one writer of a `transactional.id`. After an error, discard it and all state that it was to commit. */
 export class Transactions {
+  /** An EndTxn that got no answer may yet arrive, and end a later transaction halfway. A new epoch bars it. */
+  private hasStrayEnd = false;
+
   private constructor(
     private readonly connection: Connection,
     private readonly id: string,
     private readonly writer: Writer,
+    readonly allowance: Allowance,
   ) {}
 
   /** Returns once the last holder of the id can commit no more, and its open transaction is settled. */
-  static async fence(connection: Connection, id: string, timeoutMs: number): Promise<Transactions> {
-    const fields = { transactionalId: id, transactionTimeout: timeoutMs };
+  static async fence(
+    connection: Connection,
+    id: string,
+    timeoutMs: number,
+    allowance = new Allowance(),
+  ): Promise<Transactions> {
+    const fields = { transactionalId: id, transactionTimeout: allowance.timeoutMs(timeoutMs) };
     const { producerId, producerEpoch } = await connection.retry(async () => {
       const link = await connection.coordinator("transaction", id);
       return link.call<ProducerIdentity>("InitProducerId", fields, `for ${id}`);
     });
-    return new Transactions(connection, id, new Writer(connection, { producerId, producerEpoch }, id));
+    return new Transactions(
+      connection,
+      id,
+      new Writer(connection, { producerId, producerEpoch }, id),
+      allowance,
+    );
   }
 
   /** Readers see all the messages and the offsets, or none of them. */
-  async commit(parcels: readonly Parcel[], member: Member, offsets: readonly Position[]): Promise<void> {
-    await this.connection.retry(() => this.enrol(parcels));
+  async commit(parcels: readonly Parcel[], member: Member, offsets: readonly GroupOffset[]): Promise<void> {
+    const { connection, allowance } = this;
+    if (this.hasStrayEnd)
+      throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
+    // Before the transaction's timeout starts to run.
+    await connection.waitOutThrottle();
+    const startedAt = performance.now();
     try {
-      await this.writer.write(parcels);
-      if (offsets.length > 0) await this.commitOffsets(member, offsets);
+      await this.fill(parcels, member, offsets);
+      await connection.retry(() => this.end());
     } catch (error) {
-      // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
-      await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+      if (connection.throttledUntil > startedAt) allowance.failedUnderQuota();
       throw error;
     }
-    await this.connection.retry(() => this.ask("EndTxn", { transactionResult: true }));
+    let bytes = 0;
+    for (const { messages } of parcels) for (const message of messages) bytes += sizeBound(message);
+    allowance.committed(bytes, connection.throttledUntil > startedAt);
+  }
+
+  private async fill(
+    parcels: readonly Parcel[],
+    member: Member,
+    offsets: readonly GroupOffset[],
+  ): Promise<void> {
+    await this.connection.retry(() => this.enrol(parcels));
+    const parts = [this.writer.write(parcels), offsets.length > 0 && this.commitOffsets(member, offsets)];
+    const failed = (await Promise.allSettled(parts)).find((part) => part.status === "rejected");
+    if (!failed) return;
+    // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
+    await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+    throw failed.reason;
+  }
+
+  private async end(): Promise<void> {
+    try {
+      await this.ask("EndTxn", { transactionResult: true });
+    } catch (error) {
+      this.hasStrayEnd ||= isFailure(error, "UNREACHABLE");
+      throw error;
+    }
   }
 
   private async enrol(parcels: readonly Parcel[]): Promise<void> {
@@ -56,7 +106,7 @@ export class Transactions {
     throwFirst(answers, "a transaction on");
   }
 
-  private async commitOffsets(member: Member, offsets: readonly Position[]): Promise<void> {
+  private async commitOffsets(member: Member, offsets: readonly GroupOffset[]): Promise<void> {
     await this.connection.retry(() => this.ask("AddOffsetsToTxn", { groupId: member.group }));
     await this.connection.retry(async () => {
       const link = await this.connection.coordinator("group", member.group);

@@ -1,9 +1,10 @@
 import { encodeBatch, type Outgoing, sizeBound } from "../batches/encode.js";
+import { AT } from "../batches/layout.js";
 import type { Connection } from "./connection.js";
-import { type KafkaFailure, refusal } from "./failure.js";
-import type { ProducerIdentity } from "./offset-requests.js";
+import { refusal } from "./failure.js";
 import type { Parcel } from "./parcels.js";
-import { produceRequest } from "./record-requests.js";
+import type { ProducerIdentity } from "./protocol/group-offsets.js";
+import { produceRequest } from "./protocol/produce.js";
 import { nameOf, type Place } from "./requests.js";
 
 /** Under the 1 MB that a topic takes by default. A larger message travels alone. */
@@ -12,7 +13,13 @@ const DUPLICATE_SEQUENCE = 46;
 const TOO_LARGE = [10, 18];
 const SEQUENCES = 2 ** 31;
 
+interface Queue {
+  readonly parcel: Parcel;
+  sent: number;
+}
+
 interface Batch extends Place {
+  readonly queue: Queue;
   readonly messages: readonly Outgoing[];
   readonly bytes: Buffer;
 }
@@ -23,6 +30,8 @@ interface Batch extends Place {
  */
 export class Writer {
   private readonly sequences = new Map<string, number>();
+  /** By topic, a size learnt from a batch that was refused. */
+  private readonly ceilings = new Map<string, number>();
 
   constructor(
     private readonly connection: Connection,
@@ -33,68 +42,66 @@ export class Writer {
   static async open(connection: Connection): Promise<Writer> {
     const fields = { transactionalId: null, transactionTimeout: -1 };
     const identity = await connection.retry(() =>
-      connection.askAny((link) => link.call<ProducerIdentity>("InitProducerId", fields)),
+      connection.cluster.askAny((link) => link.call<ProducerIdentity>("InitProducerId", fields)),
     );
     return new Writer(connection, identity, null);
   }
 
   /** With `onTooLarge`, a message that the topic will not take is handed to it and the rest go on. */
   async write(parcels: readonly Parcel[], onTooLarge?: (message: Outgoing) => void): Promise<void> {
-    const queues = parcels.map((parcel) => ({ parcel, runs: cutIntoRuns(parcel.messages) }));
-    for (let round = 0; ; round++) {
-      const due = queues.filter(({ runs }) => round < runs.length);
+    const queues = parcels.map((parcel) => ({ parcel, sent: 0 }));
+    for (;;) {
+      const due = queues.filter(({ parcel, sent }) => sent < parcel.messages.length);
       if (due.length === 0) return;
-      const unsent = new Set(due.map(({ parcel, runs }) => this.encode(parcel, runs[round]!)));
+      const unsent = new Set(due.map((queue) => this.nextBatch(queue)));
       await this.connection.retry(() => this.send(unsent, onTooLarge));
     }
   }
 
-  private encode({ topic, partition }: Place, messages: readonly Outgoing[]): Batch {
-    const firstSequence = this.sequences.get(nameOf({ topic, partition })) ?? 0;
+  private nextBatch(queue: Queue): Batch {
+    const { topic, partition, messages: all, maxBytes = Infinity } = queue.parcel;
+    let room = Math.min(BATCH_BYTES, maxBytes, this.ceilings.get(topic) ?? Infinity) - AT.records;
+    let end = queue.sent;
+    do room -= sizeBound(all[end++]!);
+    while (end < all.length && sizeBound(all[end]!) <= room);
+    const messages = all.slice(queue.sent, end);
+    const firstSequence = this.sequences.get(nameOf(queue.parcel)) ?? 0;
     const origin = { ...this.identity, firstSequence, transactional: this.transactionalId !== null };
-    return { topic, partition, messages, bytes: encodeBatch(messages, origin) };
+    return { topic, partition, queue, messages, bytes: encodeBatch(messages, origin) };
   }
 
   private async send(unsent: Set<Batch>, onTooLarge?: (message: Outgoing) => void): Promise<void> {
     const failures: unknown[] = [];
-    const sending = [...(await this.connection.byLeader([...unsent]))].map(async ([link, batches]) => {
-      const answers = await link.send(produceRequest(this.transactionalId, batches));
-      const codes = new Map(answers.map((answer) => [nameOf(answer), answer.errorCode]));
-      for (const batch of batches) {
-        const name = nameOf(batch);
-        const code = codes.get(name) ?? -1;
-        if (code === 0 || code === DUPLICATE_SEQUENCE) {
-          this.sequences.set(name, ((this.sequences.get(name) ?? 0) + batch.messages.length) % SEQUENCES);
-        } else if (onTooLarge && TOO_LARGE.includes(code) && batch.messages.length === 1) {
-          onTooLarge(batch.messages[0]!);
-        } else {
-          failures.push(refusedBatch(code, batch));
-          continue;
+    const sending = [...(await this.connection.byLeader([...unsent], "produce"))].map(
+      async ([link, batches]) => {
+        const answers = await link.send(produceRequest(this.transactionalId, batches));
+        const codes = new Map(answers.map((answer) => [nameOf(answer), answer.errorCode]));
+        for (const batch of batches) {
+          const code = codes.get(nameOf(batch)) ?? -1;
+          if (this.settle(batch, code, onTooLarge)) unsent.delete(batch);
+          else failures.push(refusal(code, `${batch.bytes.length} bytes for ${nameOf(batch)}`));
         }
-        unsent.delete(batch);
-      }
-    });
+      },
+    );
     // All are waited for, so that no retry overtakes a request that is still under way.
     await Promise.all(sending.map((request) => request.catch((error) => failures.push(error))));
     if (failures.length > 0) throw failures[0];
   }
-}
 
-function refusedBatch(code: number, batch: Batch): KafkaFailure {
-  const advice = TOO_LARGE.includes(code) ? " (raise the topic's max.message.bytes)" : "";
-  return refusal(code, `${batch.bytes.length} bytes for ${nameOf(batch)}${advice}`);
-}
-
-function cutIntoRuns(messages: readonly Outgoing[]): Outgoing[][] {
-  const runs: Outgoing[][] = [];
-  let bytes = Infinity;
-  for (const message of messages) {
-    bytes += sizeBound(message);
-    if (bytes > BATCH_BYTES) {
-      runs.push([]);
-      bytes = sizeBound(message);
-    }
-    runs.at(-1)!.push(message);
+  /** Whether the broker's answer leaves us done with this batch. */
+  private settle(batch: Batch, code: number, onTooLarge?: (message: Outgoing) => void): boolean {
+    const { queue, messages, topic, bytes } = batch;
+    if (code === 0 || code === DUPLICATE_SEQUENCE) {
+      const name = nameOf(batch);
+      this.sequences.set(name, ((this.sequences.get(name) ?? 0) + messages.length) % SEQUENCES);
+    } else if (!TOO_LARGE.includes(code)) return false;
+    else if (messages.length > 1) {
+      // Its messages stay in the queue, and go again in smaller batches.
+      this.ceilings.set(topic, Math.min(bytes.length >> 1, this.ceilings.get(topic) ?? Infinity));
+      return true;
+    } else if (onTooLarge) onTooLarge(messages[0]!);
+    else return false;
+    queue.sent += messages.length;
+    return true;
   }
-  return runs;
 }

@@ -3,12 +3,10 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import { Parcels } from "../client/parcels.js";
 import type { Transactions } from "../client/transactions.js";
 import type { StageContext } from "../stage.js";
-import { checkpointMessage } from "./restore.js";
+import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 
 /** How long an offset that only progress reports have moved may stay uncommitted. */
 const IDLE_COMMIT_MS = 5000;
-/** Messages that may wait behind the transaction under way, before the core is held back. */
-const WAITING_MESSAGES = 8000;
 
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
 class Pending {
@@ -17,7 +15,6 @@ class Pending {
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
   readonly afterwards: (() => void)[] = [];
-  messages = 0;
   isDue = false;
 }
 
@@ -35,42 +32,41 @@ export class Committer {
     private readonly context: StageContext,
     private readonly transactions: Transactions,
     private readonly partition: number,
-    private offset: number,
+    private checkpoint: Checkpoint,
   ) {
-    this.sent = { offset, at: performance.now() };
+    this.sent = { offset: checkpoint.offset, at: performance.now() };
   }
 
-  /** `offset` is that of the first facts message that the core has not seen. */
-  add(output: StepOutput, offset: number): void {
+  /** The position is that of the first facts message that the core has not seen. */
+  add(output: StepOutput, { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">): void {
     const { topics, outputs } = this.context;
     const { pending } = this;
     const { updates, imputed, deadLetters, state } = output;
-    outputs.addOutputs(pending.outbox, output);
+    outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
     for (const { key, value } of state) {
       pending.outbox.addTo(topics.state, this.partition, { key: Buffer.from(key), value });
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
     for (const { value } of imputed) pending.imputed.push({ value: value && { cohort: value.cohort } });
-    pending.messages += updates.length + imputed.length + deadLetters.length + state.length;
-    this.offset = offset;
+    this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
-    pending.isDue ||= pending.messages > 0 || overdue;
+    pending.isDue ||= pending.outbox.bytes > 0 || overdue;
     if (pending.isDue && !this.failure) this.running ??= this.commitPending();
   }
 
-  /** Runs once the output that are added next have been committed. */
+  /** Runs once the output that is added next has been committed. */
   afterCommit(report: () => void): void {
     this.pending.afterwards.push(report);
   }
 
   async roomForMore(): Promise<void> {
-    if (this.pending.messages > WAITING_MESSAGES) await this.running;
+    if (this.pending.outbox.bytes > this.transactions.allowance.bytes) await this.running;
     if (this.failure) throw this.failure.error;
   }
 
   async drain(): Promise<void> {
-    if (this.offset !== this.sent.offset && !this.failure) {
+    if (this.checkpoint.offset !== this.sent.offset && !this.failure) {
       this.pending.isDue = true;
       this.running ??= this.commitPending();
     }
@@ -80,19 +76,17 @@ export class Committer {
 
   private async commitPending(): Promise<void> {
     const { config, topics, monitor } = this.context;
-    const { pending, partition, offset } = this;
+    const { pending, partition } = this;
+    this.checkpoint = { ...this.checkpoint, commits: this.checkpoint.commits + 1 };
+    const { offset, epoch, commits } = this.checkpoint;
     this.pending = new Pending();
     this.sent = { offset, at: performance.now() };
-    pending.outbox.addTo(
-      topics.state,
-      partition,
-      checkpointMessage({ offset, partitions: topics.facts.partitions }),
-    );
+    pending.outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };
     try {
       await this.transactions.commit(pending.outbox.parcels(), member, [
-        { topic: topics.facts.name, partition, offset },
+        { topic: topics.facts.name, partition, offset, epoch, note: JSON.stringify({ commits }) },
       ]);
       monitor.committed(pending);
       for (const report of pending.afterwards) report();

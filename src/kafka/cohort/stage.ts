@@ -2,20 +2,21 @@ import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { Engine } from "../../core/engine.js";
 import type { CoefficientUpdate, GroupStatus, StepOutput } from "../../core/outputs.js";
-import { SprimeError } from "../../errors.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
+import type { Allowance } from "../client/allowance.js";
 import type { Connection } from "../client/connection.js";
-import { listOffsets } from "../client/offsets.js";
-import { type Delivery, Reader } from "../client/reader.js";
+import type { Fetched } from "../client/cursor.js";
+import { Reader } from "../client/reader.js";
 import { nameOf, type Place } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
 import { pause } from "../pause.js";
-import { logGap, type Stage, type StageContext } from "../stage.js";
+import type { Stage, StageContext } from "../stage.js";
+import { requireReadable } from "../state-topic.js";
+import { type Checkpoint, onLostFacts, restoreState } from "./checkpoint.js";
 import { Committer } from "./committer.js";
 import { Refits } from "./refits.js";
-import { readState, requireReadable } from "./restore.js";
 
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
@@ -24,6 +25,8 @@ const ACCEPTANCE_POLL_MS = 10;
 /** Small steps let records die young, and keep a refit that moves a whole window from holding up arrivals. */
 const FACTS_PER_FLUSH = 200;
 const IMPUTED_PER_FLUSH = 500;
+/** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
+const IMPUTED_BYTES = 1024;
 
 export interface StageOwner {
   /** Hears when the stage starts or stops serving. */
@@ -42,13 +45,14 @@ export class CohortStage implements Stage {
   private readonly codec: FactCodec;
   private readonly published = new Map<string, CoefficientUpdate | null>();
   /** Of the first facts message that the core has not seen. */
-  private offset = 0;
+  private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
 
   constructor(
     private readonly context: StageContext,
     private readonly pool: RefitPool,
     partition: number,
     private readonly owner: StageOwner,
+    private readonly allowance: Allowance,
   ) {
     this.place = { topic: context.topics.facts.name, partition };
     this.name = nameOf(this.place);
@@ -70,12 +74,14 @@ export class CohortStage implements Stage {
    * but then our first commit fails, and we begin again.
    */
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
-    const { config, monitor, log } = this.context;
+    const { config, monitor } = this.context;
     const id = `${config.name}.cohort.${this.place.partition}`;
-    const transactions = await Transactions.fence(connection, id, TRANSACTION_TIMEOUT_MS);
-    this.offset = await this.restore(connection);
-    const reader = new Reader(connection, [{ ...this.place, offset: this.offset }], logGap(log));
-    const committer = new Committer(this.context, transactions, this.place.partition, this.offset);
+    const transactions = await Transactions.fence(connection, id, TRANSACTION_TIMEOUT_MS, this.allowance);
+    const checkpoint = await this.restore(connection);
+    this.position = { offset: checkpoint.offset, epoch: checkpoint.epoch };
+    const start = { ...this.place, ...this.position, topicId: checkpoint.factsId };
+    const reader = new Reader(connection, [start], (found) => onLostFacts(this.context, found));
+    const committer = new Committer(this.context, transactions, this.place.partition, checkpoint);
     const refits = new Refits(this.context, this.engine, this.pool, () => reader.wake());
     try {
       this.serving = true;
@@ -103,26 +109,19 @@ export class CohortStage implements Stage {
     }
   }
 
-  /** Gives the facts offset that the state stands at. */
-  private async restore(connection: Connection): Promise<number> {
-    const { topics, log } = this.context;
+  private async restore(connection: Connection): Promise<Checkpoint> {
+    const { log } = this.context;
     const { partition } = this.place;
     const startedAt = performance.now();
-    const { entries, checkpoint } = await readState(connection, { topic: topics.state.name, partition });
-    if (checkpoint && checkpoint.partitions !== topics.facts.partitions) {
-      const change = `${topics.facts.name} has gone from ${checkpoint.partitions} partitions to ${topics.facts.partitions}`;
-      throw new SprimeError(
-        `${change}, which parts groups from their state. Start afresh: see docs/operations.md`,
-      );
-    }
+    const { entries, checkpoint } = await restoreState(connection, this.context, partition);
     for (const note of this.engine.restore(entries)) log.info({ partition }, note);
     for (const { cohort, group, update } of this.engine.status())
       this.published.set(keyOf(cohort, group), update);
     log.info({ partition, entries: entries.size, ms: Math.round(performance.now() - startedAt) }, "Restored");
-    return checkpoint?.offset ?? (await listOffsets(connection, [this.place], "start"))[0]!.offset;
+    return checkpoint;
   }
 
-  private async apply({ messages, offset, end }: Delivery, committer: Committer): Promise<void> {
+  private async apply({ messages, offset, epoch, end }: Fetched, committer: Committer): Promise<void> {
     let unflushed = 0;
     for (const message of messages) {
       requireReadable(message, this.place);
@@ -132,18 +131,19 @@ export class CohortStage implements Stage {
         for (const cohort of content.cohorts) this.engine.apply(cohort, content.facts);
         unflushed += content.facts.length;
       }
-      this.offset = message.offset + 1;
+      this.position = { offset: message.offset + 1, epoch: message.epoch };
       if (unflushed < FACTS_PER_FLUSH) continue;
       unflushed = 0;
       await this.flush(committer);
     }
-    this.offset = offset;
+    this.position = { offset, epoch };
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }
 
   /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
   private async flush(committer: Committer): Promise<void> {
-    this.handOver(this.engine.flush(IMPUTED_PER_FLUSH), committer);
+    const most = Math.min(IMPUTED_PER_FLUSH, Math.ceil(this.allowance.bytes / IMPUTED_BYTES));
+    this.handOver(this.engine.flush(most), committer);
     await setImmediate();
     await committer.roomForMore();
   }
@@ -151,7 +151,7 @@ export class CohortStage implements Stage {
   /** Apart from `flush`, whose variables would keep the records alive while it waits. */
   private handOver(output: StepOutput, committer: Committer): void {
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(output, this.offset);
+    committer.add(output, this.position);
   }
 
   private announce(update: CoefficientUpdate): void {

@@ -5,18 +5,26 @@ import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Parcel, Parcels } from "../client/parcels.js";
 import type { StageContext } from "../stage.js";
+import type { PartitionClock } from "./clocks.js";
 import { HeldCounter } from "./held-counter.js";
 
 const FACTS_PER_MESSAGE = 200;
-const MESSAGE_BYTES = 512 * 1024;
+/** Small, so that they still fit if the topic's limit is lowered under a running node. */
+const MESSAGE_BYTES = 64 * 1024;
+/** About what a fact takes in the facts topic, and each of its values. */
+const FACT_BYTES = 80;
+const VALUE_BYTES = 13;
 
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
   readonly counter = new HeldCounter();
-  private readonly outbox = new Parcels();
+  readonly outbox = new Parcels();
+  /** Facts since `beginSlice`. */
+  sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
   private readonly unpacked = new Map<string, Map<string | null, Fact[]>>();
-  private latestTime: number | null = null;
+  private unpackedBytes = 0;
+  private clock: PartitionClock | undefined;
 
   constructor(
     private readonly context: StageContext,
@@ -25,10 +33,19 @@ export class IngestBatch implements FactSink {
     for (const { name } of context.config.cohorts) this.unpacked.set(name, new Map());
   }
 
+  get bytes(): number {
+    return this.outbox.bytes + this.unpackedBytes;
+  }
+
+  /** The facts that follow are from the partition of this clock. */
+  beginSlice(clock: PartitionClock): void {
+    this.clock = clock;
+    this.sliceFacts = 0;
+  }
+
   fact(fact: Fact): void {
-    if (fact.kind === "measurement" && fact.time !== null) {
-      this.latestTime = Math.max(this.latestTime ?? -Infinity, fact.time);
-    }
+    this.sliceFacts++;
+    if (fact.kind === "measurement" && fact.time !== null) this.clock?.see(fact.patient, fact.time);
     for (const route of routeFact(this.context.config, fact)) {
       if ("deadLetter" in route) {
         this.deadLetter(route.deadLetter);
@@ -36,20 +53,16 @@ export class IngestBatch implements FactSink {
       }
       const byKey = this.unpacked.get(route.cohort)!;
       const facts = byKey.get(route.key) ?? byKey.set(route.key, []).get(route.key)!;
-      if (facts.push(fact) >= FACTS_PER_MESSAGE) this.pack(route.cohort, route.key, facts.splice(0));
+      this.unpackedBytes += bytesOf(fact);
+      if (facts.push(fact) < FACTS_PER_MESSAGE) continue;
+      for (const packed of facts) this.unpackedBytes -= bytesOf(packed);
+      this.pack(route.cohort, route.key, facts.splice(0));
     }
   }
 
   deadLetter(letter: DeadLetter): void {
     this.context.outputs.addDeadLetter(this.outbox, letter);
     this.counter.deadLetter(letter.code);
-  }
-
-  /** The latest event time since the last call. */
-  takeLatestTime(): number | null {
-    const time = this.latestTime;
-    this.latestTime = null;
-    return time;
   }
 
   /** The report goes last, behind the facts that it covers. */
@@ -62,8 +75,9 @@ export class IngestBatch implements FactSink {
   }
 
   private pack(cohort: string, key: string | null, facts: Fact[]): void {
+    const { maxBytes = Infinity } = this.context.topics.facts;
     const value = this.codec.encode({ cohorts: [cohort], facts });
-    if (value.length <= MESSAGE_BYTES || facts.length === 1) this.send(key, value);
+    if (value.length <= Math.min(MESSAGE_BYTES, maxBytes / 2) || facts.length === 1) this.send(key, value);
     else {
       this.pack(cohort, key, facts.slice(0, facts.length >> 1));
       this.pack(cohort, key, facts.slice(facts.length >> 1));
@@ -73,8 +87,10 @@ export class IngestBatch implements FactSink {
   private send(key: string | null, value: Buffer): void {
     const { facts } = this.context.topics;
     if (key !== null) this.outbox.add(facts, key, value);
-    else
-      for (let partition = 0; partition < facts.partitions; partition++)
-        this.outbox.addTo(facts, partition, { key, value });
+    else this.outbox.addToAll(facts, { key, value });
   }
+}
+
+function bytesOf(fact: Fact): number {
+  return FACT_BYTES + (fact.kind === "measurement" ? VALUE_BYTES * fact.values.length : 0);
 }

@@ -1,70 +1,106 @@
+import type { Config } from "../../config/schema.js";
+import type { EventClock } from "../../core/windows/event-clock.js";
 import type { Progress } from "../../facts/fact.js";
-import type { Delivery } from "../client/reader.js";
-import { nameOf, type Place, type Position } from "../client/requests.js";
+import type { Cursor, Fetched } from "../client/cursor.js";
+import { PartitionClock } from "./clocks.js";
+import { MOST_FACTS_AHEAD, PartitionLead } from "./lead.js";
+import type { SourcePosition } from "./positions.js";
 
 const REPORT_MS = 500;
 /** With nothing read for this long, reports slow down: each one is a write to every facts partition. */
 const IDLE_AFTER_MS = 10_000;
 const IDLE_REPORT_MS = 2000;
+/** A partition whose fetch has failed so often in a row is not waited for. */
+const FAILURES_TO_PASS = 3;
 
-interface Bookmark extends Place {
-  offset: number;
-  moved: boolean;
-  time: number | null;
+/** How far one source partition has been read, in offsets and in event time. */
+export class Bookmark {
+  readonly lead = new PartitionLead();
   /** When all that the partition held had been read; null if the last look showed more. */
-  caughtUpAt: number | null;
-}
-
-/** How far each source partition has been read, in offsets and in event time. */
-export class Bookmarks {
-  private readonly marks: Map<string, Bookmark>;
-  private reportedAt = -Infinity;
-  private movedAt = Date.now();
+  caughtUpAt: number | null = null;
+  private hasBacklog = true;
+  private wasRead = false;
+  private committed = "";
 
   constructor(
-    positions: readonly Position[],
+    readonly cursor: Cursor,
+    readonly clock: PartitionClock,
+  ) {}
+
+  get time(): number | null {
+    return this.clock.time > -Infinity ? this.clock.time : null;
+  }
+
+  /** Whether others should wait for it. */
+  get isBehind(): boolean {
+    return this.hasBacklog && this.cursor.retrying.tries < FAILURES_TO_PASS;
+  }
+
+  advance({ offset, end, stableEnd, askedAt }: Fetched, facts: number): void {
+    this.wasRead = true;
+    this.hasBacklog = offset < stableEnd;
+    this.caughtUpAt = offset >= end ? askedAt : null;
+    this.clock.settle(!this.hasBacklog);
+    this.lead.add(this.clock.time, facts);
+  }
+
+  /** Null if there is nothing new to commit. */
+  takeChange(): SourcePosition | null {
+    const position = { ...this.cursor.position, time: this.time };
+    const text = JSON.stringify([position, this.isBehind]);
+    if (!this.wasRead || position.offset < 0 || text === this.committed) return null;
+    this.committed = text;
+    return position;
+  }
+}
+
+/** This node's source partitions: which to read next, and what to report of them. */
+export class Bookmarks {
+  readonly all: readonly Bookmark[];
+  private reportedAt = -Infinity;
+  private movedAt = Date.now();
+  private unreported = 0;
+
+  constructor(
+    config: Config,
+    feed: EventClock,
+    cursors: readonly Cursor[],
+    positions: readonly SourcePosition[],
     private readonly sourcePartitions: number,
   ) {
-    const start = { moved: false, time: null, caughtUpAt: null };
-    this.marks = new Map(
-      positions.map(({ topic, partition, offset }) => [
-        nameOf({ topic, partition }),
-        { topic, partition, offset, ...start },
-      ]),
+    this.all = cursors.map(
+      (cursor, at) => new Bookmark(cursor, new PartitionClock(config, feed, positions[at]!.time)),
     );
   }
 
-  lagBefore(delivery: Delivery): number {
-    return Math.max(0, delivery.end - this.marks.get(nameOf(delivery))!.offset);
-  }
-
-  advance(delivery: Delivery, latestTime: number | null): void {
-    const mark = this.marks.get(nameOf(delivery))!;
-    if (delivery.offset !== mark.offset) {
-      mark.moved = true;
-      this.movedAt = delivery.askedAt;
+  /** The earliest that has something fetched, unless it is too far ahead of one here or `elsewhere`. */
+  next(elsewhere: number): Bookmark | undefined {
+    let slowest = elsewhere;
+    for (const { isBehind, clock } of this.all) if (isBehind) slowest = Math.min(slowest, clock.time);
+    let next: Bookmark | undefined;
+    for (const mark of this.all) {
+      if (!mark.cursor.hasUnread || mark.lead.mustWaitFor(slowest)) continue;
+      if (!next || mark.clock.time < next.clock.time) next = mark;
     }
-    mark.offset = delivery.offset;
-    mark.caughtUpAt = delivery.offset >= delivery.end ? delivery.askedAt : null;
-    if (latestTime !== null) mark.time = Math.max(mark.time ?? -Infinity, latestTime);
+    return next;
   }
 
-  takeMoved(): Position[] {
-    const moved = [...this.marks.values()].filter((mark) => mark.moved);
-    for (const mark of moved) mark.moved = false;
-    return moved.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
+  advance(mark: Bookmark, fetched: Fetched, facts: number): void {
+    mark.advance(fetched, facts);
+    if (fetched.messages.length > 0) this.movedAt = fetched.askedAt;
+    this.unreported += facts;
   }
 
   /** Null if none is due. It is dated by its oldest look at a partition's end, so that each claim holds. */
   takeReport(now: number): Progress | null {
     const interval = now - this.movedAt > IDLE_AFTER_MS ? IDLE_REPORT_MS : REPORT_MS;
-    if (Math.abs(now - this.reportedAt) < interval) return null;
+    if (Math.abs(now - this.reportedAt) < interval && this.unreported < MOST_FACTS_AHEAD) return null;
     this.reportedAt = now;
-    const marks = [...this.marks.values()];
+    this.unreported = 0;
     return {
-      at: marks.reduce((oldest, { caughtUpAt }) => Math.min(oldest, caughtUpAt ?? now), now),
+      at: this.all.reduce((oldest, { caughtUpAt }) => Math.min(oldest, caughtUpAt ?? now), now),
       sourcePartitions: this.sourcePartitions,
-      partitions: marks.map(({ topic, partition, time, caughtUpAt }) => ({
+      partitions: this.all.map(({ cursor: { topic, partition }, time, caughtUpAt }) => ({
         topic,
         partition,
         time,

@@ -1,6 +1,7 @@
 import type { DeadLetterCode } from "../../facts/dead-letter.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
 import type { Monitor } from "../../observe/monitor.js";
+import type { Place } from "../client/requests.js";
 
 /** Holds counts back until their transaction commits, so that work that is redone is counted once. */
 export class HeldCounter implements IngestCounter {
@@ -25,6 +26,10 @@ export class HeldCounter implements IngestCounter {
 
   deadLetter(code: DeadLetterCode): void {
     this.rare.push((monitor) => monitor.deadLetter(code));
+  }
+
+  lag({ topic, partition }: Place, messages: number): void {
+    this.rare.push((monitor) => monitor.lag(topic, partition, messages));
   }
 
   reportTo(monitor: Monitor): void {

@@ -1,71 +1,124 @@
+import { EventClock } from "../../core/windows/event-clock.js";
 import { FactCodec } from "../../facts/codec.js";
+import type { Allowance } from "../client/allowance.js";
 import type { Connection } from "../client/connection.js";
-import type { Member } from "../client/offset-requests.js";
-import { resumePositions } from "../client/offsets.js";
+import { describeBreak, type LogBreak } from "../client/continuity.js";
+import type { GroupOffset, Member } from "../client/protocol/group-offsets.js";
 import { Reader } from "../client/reader.js";
 import type { Place } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
 import { pause } from "../pause.js";
-import { logGap, type Stage, type StageContext } from "../stage.js";
+import type { Stage, StageContext } from "../stage.js";
 import { IngestBatch } from "./batch.js";
 import { Bookmarks } from "./bookmarks.js";
-import type { Sources } from "./sources.js";
+import { Neighbours } from "./neighbours.js";
+import { groupOffsetOf, POSITIONS_PARTITION, positionMessage, resumePositions } from "./positions.js";
+import type { Source } from "./source.js";
 
 /** Readers of the facts topic wait this long behind the open transaction of a node that has died. */
 const TRANSACTION_TIMEOUT_MS = 10_000;
-const POLL_MS = 250;
+const POLL_MS = { backlog: 50, otherwise: 250 };
 /** A transaction costs the broker as much for one message as for a hundred. */
 const COMMIT_INTERVAL_MS = 20;
+/** What is read from one partition before the earliest is chosen again. */
+const SLICE = { messages: 250, bytes: 128 << 10 };
+const SLICES_A_TRANSACTION = 40;
 
 export interface IngestAssignment {
   /** Ingest is fenced by the group's generation, so its transactional id is the process's own. */
   readonly transactionalId: string;
   readonly member: Member;
   readonly places: readonly Place[];
-  readonly sourcePartitions: number;
+  /** The source partitions of other nodes. */
+  readonly elsewhere: readonly Place[];
 }
 
 /** Source topics to facts, dead letters and progress, for one generation of the group. */
 export class IngestStage implements Stage {
   readonly name = "ingest";
+  private readonly codec: FactCodec;
 
   constructor(
     private readonly context: StageContext,
-    private readonly sources: Sources,
+    private readonly sources: ReadonlyMap<string, Source>,
     private readonly assignment: IngestAssignment,
-  ) {}
+    private readonly allowance: Allowance,
+  ) {
+    this.codec = new FactCodec(context.config);
+  }
 
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
-    const { config, monitor, log } = this.context;
-    const { transactionalId, member, places, sourcePartitions } = this.assignment;
+    const { config, monitor } = this.context;
+    const { transactionalId, member, places, elsewhere } = this.assignment;
     const timeoutMs = Math.min(TRANSACTION_TIMEOUT_MS, config.kafka!.sessionTimeout);
-    const transactions = await Transactions.fence(connection, transactionalId, timeoutMs);
-    const positions = await resumePositions(connection, member.group, places);
-    const reader = new Reader(connection, positions, logGap(log));
-    const bookmarks = new Bookmarks(positions, sourcePartitions);
-    const codec = new FactCodec(config);
+    const transactions = await Transactions.fence(connection, transactionalId, timeoutMs, this.allowance);
+    const { positions, streamTime } = await resumePositions(connection, this.context, places);
+    const feed = new EventClock(config);
+    for (const { time } of [...positions, { time: streamTime }]) feed.resume(time ?? -Infinity);
+    const neighbours = new Neighbours(connection, member.group, elsewhere, feed);
+    const reader = new Reader(connection, positions, (found) => this.noteBreak(found));
+    const bookmarks = new Bookmarks(
+      config,
+      feed,
+      reader.cursors,
+      positions,
+      places.length + elsewhere.length,
+    );
+    const hasBacklog = (): boolean => bookmarks.all.some(({ isBehind }) => isBehind);
     try {
       while (!stopping.aborted) {
-        const deliveries = await reader.poll(POLL_MS);
+        reader.request();
+        await neighbours.look(hasBacklog());
+        if (!bookmarks.next(neighbours.slowest))
+          await reader.rest(POLL_MS[hasBacklog() ? "backlog" : "otherwise"]);
         const startedAt = performance.now();
-        const batch = new IngestBatch(this.context, codec);
-        for (const delivery of deliveries) {
-          monitor.lag(delivery.topic, delivery.partition, bookmarks.lagBefore(delivery));
-          await this.sources.decode(delivery, batch, stopping);
-          bookmarks.advance(delivery, batch.takeLatestTime());
-        }
-        const offsets = bookmarks.takeMoved();
+        const batch = await this.read(bookmarks, neighbours.slowest, stopping);
+        // With no backlog, a fetch made now would be stale by the time that it is read.
+        if (hasBacklog()) reader.request();
+        const offsets = this.addPositions(batch, bookmarks);
         const parcels = batch.seal(bookmarks.takeReport(Date.now()));
-        if (parcels.length === 0 && offsets.length === 0) continue;
-        await transactions.commit(parcels, member, offsets);
+        if (parcels.length > 0) await transactions.commit(parcels, member, offsets);
         batch.counter.reportTo(monitor);
-        for (const { topic, partition, offset, end } of deliveries)
-          monitor.lag(topic, partition, Math.max(0, end - offset));
         const idleMs = startedAt + COMMIT_INTERVAL_MS - performance.now();
-        if (idleMs >= 1) await pause(idleMs, stopping);
+        if (parcels.length > 0 && idleMs >= 1) await pause(idleMs, stopping);
       }
     } finally {
       for (const { topic, partition } of places) monitor.lag(topic, partition, null);
     }
+  }
+
+  private async read(bookmarks: Bookmarks, elsewhere: number, stopping: AbortSignal): Promise<IngestBatch> {
+    const batch = new IngestBatch(this.context, this.codec);
+    const { bytes } = this.allowance;
+    for (let slices = 0; slices < SLICES_A_TRANSACTION && batch.bytes < bytes; ) {
+      const mark = bookmarks.next(elsewhere);
+      if (!mark) break;
+      const { cursor, clock } = mark;
+      const from = cursor.offset;
+      const fetched = cursor.take({ messages: SLICE.messages, bytes: Math.min(SLICE.bytes, bytes) });
+      if (cursor.hasUnread) slices++;
+      // Should the commit hang, this shows what is waiting.
+      this.context.monitor.lag(cursor.topic, cursor.partition, Math.max(0, fetched.end - from));
+      batch.beginSlice(clock);
+      await this.sources.get(cursor.topic)!.decode(fetched, batch, stopping);
+      bookmarks.advance(mark, fetched, batch.sliceFacts);
+      batch.counter.lag(cursor, Math.max(0, fetched.end - fetched.offset));
+    }
+    return batch;
+  }
+
+  private addPositions(batch: IngestBatch, bookmarks: Bookmarks): GroupOffset[] {
+    const { state } = this.context.topics;
+    return bookmarks.all.flatMap((mark) => {
+      const position = mark.takeChange();
+      if (!position) return [];
+      batch.outbox.addTo(state, POSITIONS_PARTITION, positionMessage(position));
+      return groupOffsetOf(position, mark.isBehind, state.id);
+    });
+  }
+
+  private noteBreak(found: LogBreak): void {
+    const level = found.kind === "recreated" ? "warn" : "error";
+    this.context.log[level](`${describeBreak(found)}. Reading on from offset ${found.next}`);
   }
 }

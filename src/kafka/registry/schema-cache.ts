@@ -1,31 +1,103 @@
-import { confluentSchemaId } from "../../formats/decoder.js";
-import type { Incoming } from "../batches/decode.js";
-import type { Registry } from "./client.js";
+import { Unusable } from "../../facts/dead-letter.js";
+import { pause } from "../pause.js";
+import type { Lookup, Registry, SchemaName } from "./client.js";
+import type { Registered } from "./references.js";
 
 const REMEMBERED = 10_000;
-/** An id that the registry lacked may be restored to it. */
-const ABSENCE_MS = 60_000;
+/** A replica of the registry may hear of a schema this long after a message that uses it was written. */
+const REPLICA_LAG_MS = 5000;
+const ASK_AGAIN_MS = 500;
+/** A registry's ids are below it, so those from here on can stand for GUIDs. */
+const FIRST_ALIAS = 2 ** 31;
+/** So many messages that it may not read, and none that it may, are a missing permission and no stray id. */
+const MOST_FORBIDDEN = 100;
 
-/** Fetches writer schemas ahead of decoding, which cannot wait. */
+export interface WriterSchema {
+  readonly type: "avro" | "json";
+  /** What the decoder knows it by. */
+  readonly id: number;
+}
+
+const ABSENT = new Unusable("unknown_schema", "The message names a schema that the registry does not know");
+const FORBIDDEN = new Unusable(
+  "unknown_schema",
+  "The message names a schema that the registry does not know, or does not let this user read (HTTP 403)",
+);
+const ENCRYPTED = new Unusable(
+  "unsupported",
+  "The registry's rules encrypt a field that the source reads, and sprime cannot decrypt it",
+);
+
+export function isAbsent(schema: WriterSchema | Unusable): boolean {
+  return schema === ABSENT;
+}
+
+/** One source's writer schemas. Each source has its own, as an id holds only within its context. */
 export class SchemaCache {
-  private readonly entries = new Map<number, { text: string | undefined; until: number }>();
+  private readonly entries = new Map<SchemaName, { schema: WriterSchema | Unusable; until: number }>();
+  private readonly texts = new Map<number, string>();
+  private nextAlias = FIRST_ALIAS;
+  private forbidden = 0;
+  private hasRead = false;
 
-  constructor(private readonly registry: Registry) {}
+  constructor(
+    private readonly registry: Registry,
+    private readonly topic: string,
+    private readonly readsEncrypted: (registered: Registered) => boolean,
+  ) {}
 
-  get(id: number): string | undefined {
-    return this.entries.get(id)?.text;
+  textOf(id: number): string | undefined {
+    return this.texts.get(id);
   }
 
-  async fetchFor(messages: readonly Incoming[], signal: AbortSignal): Promise<void> {
-    if (this.entries.size > REMEMBERED) this.entries.clear();
-    const ids = new Set<number | null>();
-    for (const { key, value, unreadable } of messages) {
-      if (!unreadable) ids.add(key && confluentSchemaId(key)).add(value && confluentSchemaId(value));
+  /** Undefined where the registry must be asked. */
+  known(name: SchemaName): WriterSchema | Unusable | undefined {
+    const entry = this.entries.get(name);
+    return entry && (entry.until === Infinity || entry.until > Date.now()) ? entry.schema : undefined;
+  }
+
+  /** `readAt` is when the message was fetched. Only an answer well after that proves a schema absent. */
+  async fetch(
+    name: SchemaName,
+    part: "key" | "value",
+    readAt: number,
+    signal: AbortSignal,
+  ): Promise<WriterSchema | Unusable> {
+    if (typeof name === "number" && name >= FIRST_ALIAS) return ABSENT;
+    const ask = (): Promise<Lookup> => this.registry.schema(name, `${this.topic}-${part}`, signal);
+    let found = await ask();
+    while (typeof found === "string" && !this.entries.has(name)) {
+      const isLastTry = Date.now() >= readAt + REPLICA_LAG_MS;
+      if (!isLastTry) await pause(ASK_AGAIN_MS, signal);
+      found = await ask();
+      if (isLastTry) break;
     }
-    for (const id of ids) {
-      if (id === null || (this.entries.get(id)?.until ?? 0) > Date.now()) continue;
-      const text = await this.registry.schema(id, signal);
-      this.entries.set(id, { text, until: text === undefined ? Date.now() + ABSENCE_MS : Infinity });
+    if (this.entries.size >= REMEMBERED) {
+      this.entries.clear();
+      this.texts.clear();
     }
+    const isMissing = typeof found === "string";
+    const schema = this.judge(name, found);
+    this.entries.set(name, { schema, until: isMissing ? Date.now() + ASK_AGAIN_MS : Infinity });
+    return schema;
+  }
+
+  /** Hears of each value that becomes a dead letter for its schema. */
+  noteRefused(problem: Unusable): void {
+    if (problem !== FORBIDDEN || this.hasRead || ++this.forbidden < MOST_FORBIDDEN) return;
+    throw this.registry.forbidden(`read the schemas of topic ${this.topic}`);
+  }
+
+  private judge(name: SchemaName, found: Lookup): WriterSchema | Unusable {
+    if (typeof found === "string") return found === "absent" ? ABSENT : FORBIDDEN;
+    this.hasRead = true;
+    if (this.readsEncrypted(found)) return ENCRYPTED;
+    const id = typeof name === "number" ? name : this.nextAlias++;
+    const { schemaType = "AVRO", schema } = found;
+    if (schemaType === "JSON") return { type: "json", id };
+    if (schemaType !== "AVRO")
+      return new Unusable("unknown_schema", "The message's schema is neither Avro nor JSON Schema");
+    this.texts.set(id, schema);
+    return { type: "avro", id };
   }
 }

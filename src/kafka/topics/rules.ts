@@ -1,6 +1,7 @@
 const MIB = 1 << 20;
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
+const SAFE_REPLICAS = 3;
 
 export const ROLES = ["facts", "state", "coefficients", "imputed", "dead-letters"] as const;
 
@@ -54,7 +55,7 @@ export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>)
   const warn = (key: string, effect: string): number =>
     warnings.push(`has ${key}=${settings.get(key)}, so ${effect}. The node would set ${ours[key]}`);
   if (theirs("max.message.bytes") < Number(ours["max.message.bytes"])) {
-    warn("max.message.bytes", "a large record would stop the node");
+    warn("max.message.bytes", "one record larger than that would stop the node");
   }
   if (theirs("max.compaction.lag.ms") > Number(ours["max.compaction.lag.ms"])) {
     warn("max.compaction.lag.ms", "an erased patient's bytes may stay longer");
@@ -64,6 +65,43 @@ export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>)
     const retention = theirs("retention.ms");
     if (retention < 0 || retention > EXPIRING["retention.ms"])
       warn("retention.ms", "patient data stays longer");
+  }
+  return warnings;
+}
+
+/** Undefined on a single broker, whose own default is then taken. */
+export function safeReplicas(brokers: number): number | undefined {
+  return brokers > 1 ? Math.min(SAFE_REPLICAS, brokers) : undefined;
+}
+
+/** A commit is on two brokers before it counts, where that still leaves one that may fail. */
+export function replicationSettings(replicas: number | undefined): Record<string, string | number> {
+  const clean = { "unclean.leader.election.enable": "false" };
+  return replicas === undefined
+    ? clean
+    : { ...clean, "min.insync.replicas": replicas >= SAFE_REPLICAS ? 2 : 1 };
+}
+
+/** Where a broker's failure could lose what was committed, or stop all writing. */
+export function replicationWarnings(
+  replicas: number,
+  brokers: number,
+  settings: ReadonlyMap<string, string>,
+): string[] {
+  const inSync = Number(settings.get("min.insync.replicas"));
+  const safe = safeReplicas(brokers) ?? 1;
+  const harm = "so a broker's failure may lose committed records";
+  const warnings: string[] = [];
+  if (replicas < safe) warnings.push(`has a replication factor of ${replicas}, ${harm}. Raise it to ${safe}`);
+  if (replicas >= SAFE_REPLICAS && inSync < 2)
+    warnings.push(`has min.insync.replicas=${inSync}, ${harm}. Set it to 2`);
+  if (inSync > replicas) {
+    warnings.push(
+      `has min.insync.replicas=${inSync} and a replication factor of ${replicas}, so writes may be refused. Lower it`,
+    );
+  }
+  if (settings.get("unclean.leader.election.enable") === "true") {
+    warnings.push(`has unclean.leader.election.enable=true, ${harm}. Set it to false`);
   }
   return warnings;
 }

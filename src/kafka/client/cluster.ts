@@ -1,0 +1,119 @@
+import { isFailure, KafkaFailure, refusal } from "./failure.js";
+import type { Link } from "./link.js";
+import { type Metadata, metadataRequest } from "./protocol/metadata.js";
+import { nameOf, type Place } from "./requests.js";
+
+const UNKNOWN_TOPIC = 3;
+const NO_LEADER = 5;
+/** A broker that has just started may not have heard of a topic, so this many must agree that it is absent. */
+const WITNESSES = 3;
+
+export interface TopicDescription {
+  readonly name: string;
+  readonly id: string | undefined;
+  readonly partitions: number;
+  /** Of the partition that has the fewest. */
+  readonly replicas: number;
+}
+
+export interface Leader {
+  readonly address: string;
+  /** -1 where the broker keeps none. */
+  readonly epoch: number;
+  readonly topicId: string | undefined;
+}
+
+/** What the brokers last said of themselves, and of who leads each partition. */
+export class Cluster {
+  brokers: string[] = [];
+  controller: string | undefined;
+  private preferred: string | undefined;
+  /** For each topic, its leaders by partition or the code of its error. */
+  private readonly leaders = new Map<string, (Leader | undefined)[] | number>();
+
+  constructor(
+    private readonly bootstrap: readonly string[],
+    private readonly link: (address: string) => Link,
+  ) {}
+
+  /** Asked afresh. A topic that does not exist is left out. */
+  async describe(names: readonly string[]): Promise<Map<string, TopicDescription>> {
+    const found = new Map<string, TopicDescription>();
+    const take = ({ topics }: Metadata): void => {
+      for (const { errorCode, name, id, partitions } of topics) {
+        if (errorCode === UNKNOWN_TOPIC || found.has(name)) continue;
+        if (errorCode !== 0 || partitions.length === 0)
+          throw refusal(errorCode || NO_LEADER, `to describe ${name}`);
+        const replicas = Math.min(...partitions.map(({ replicas }) => replicas));
+        found.set(name, { name, id, partitions: partitions.length, replicas });
+      }
+    };
+    take(await this.refresh(names));
+    for (const address of this.brokers.filter((other) => other !== this.preferred).slice(0, WITNESSES - 1)) {
+      if (names.every((name) => found.has(name))) break;
+      await askMetadata(this.link(address), names).then(take, (error: unknown) => {
+        if (!isFailure(error, "UNREACHABLE")) throw error;
+      });
+    }
+    return found;
+  }
+
+  async learnLeaders(places: readonly Place[]): Promise<void> {
+    if (places.every(({ topic }) => this.leaders.has(topic))) return;
+    await this.refresh([...new Set(places.map(({ topic }) => topic))]);
+  }
+
+  /** Call it straight after `learnLeaders`. */
+  leaderOf(place: Place): Leader | KafkaFailure {
+    const leaders = this.leaders.get(place.topic) ?? NO_LEADER;
+    if (typeof leaders === "number") return refusal(leaders, nameOf(place));
+    return leaders[place.partition] ?? refusal(NO_LEADER, nameOf(place));
+  }
+
+  /** Tries each broker that we know of, and keeps to the one that answers. */
+  async askAny<Result>(ask: (link: Link) => Promise<Result>): Promise<Result> {
+    let first: unknown;
+    for (const address of new Set([this.preferred ?? [], this.brokers, this.bootstrap].flat())) {
+      try {
+        const result = await ask(this.link(address));
+        this.preferred = address;
+        return result;
+      } catch (error) {
+        if (!isFailure(error, "UNREACHABLE")) throw error;
+        first ??= error;
+      }
+    }
+    throw first;
+  }
+
+  /** The next broker is asked then, as the last may be cut off from the rest and know only the past. */
+  forget(): void {
+    this.leaders.clear();
+    const next = (this.brokers.indexOf(this.preferred ?? "") + 1) % this.brokers.length;
+    this.preferred = this.brokers[next];
+  }
+
+  private async refresh(names: readonly string[]): Promise<Metadata> {
+    const metadata = await this.askAny((link) => askMetadata(link, names));
+    const addresses = new Map(metadata.brokers.map(({ nodeId, address }) => [nodeId, address]));
+    this.brokers = [...addresses.values()].sort();
+    this.controller = addresses.get(metadata.controllerId);
+    for (const { name, id, errorCode, partitions } of metadata.topics) {
+      const leaders: (Leader | undefined)[] = [];
+      for (const { partition, leader, epoch } of partitions) {
+        const address = addresses.get(leader);
+        if (address) leaders[partition] = { address, epoch, topicId: id };
+      }
+      this.leaders.set(name, errorCode || leaders);
+    }
+    return metadata;
+  }
+}
+
+async function askMetadata(link: Link, names: readonly string[]): Promise<Metadata> {
+  const metadata = await link.send(metadataRequest(names));
+  const isWhole = names.every((name) => metadata.topics.some((topic) => topic.name === name));
+  if (metadata.brokers.length > 0 && isWhole) return metadata;
+  const message = `The Kafka broker at ${link.address} knows nothing of its cluster yet`;
+  throw new KafkaFailure(message, "retry", "UNREACHABLE");
+}

@@ -1,0 +1,113 @@
+import { SprimeError } from "../../errors.js";
+import type { Outgoing } from "../batches/encode.js";
+import { partitionOf } from "../batches/partitioner.js";
+import type { Connection } from "../client/connection.js";
+import { describeBreak, type LogBreak } from "../client/continuity.js";
+import { groupOffsets, listOffsets } from "../client/offsets.js";
+import { isAnotherTopic, type Place } from "../client/requests.js";
+import { messagesOfTopic } from "../read-topic.js";
+import type { StageContext } from "../stage.js";
+import { OWN_KEY_PREFIX, parseNote, readState, stateMessage, stateValue } from "../state-topic.js";
+import { type OutputLayouts, settleLayouts } from "./output-layout.js";
+
+const CHECKPOINT_KEY = `${OWN_KEY_PREFIX}checkpoint`;
+const START_AFRESH = "give the configuration a new name, which reads the sources again";
+
+/** Where a state partition stands. It is kept in that partition, so the two agree even if the group's offsets are lost. */
+export interface Checkpoint {
+  /** Of the first facts message that the state does not hold. */
+  readonly offset: number;
+  readonly epoch?: number | undefined;
+  /** How many the facts topic had. With another number, groups would move away from their state. */
+  readonly partitions: number;
+  readonly factsId?: string | undefined;
+  readonly stateId?: string | undefined;
+  /** Counts transactions. The group's offset has it too, which shows a state that has lost its last ones. */
+  readonly commits: number;
+  readonly layouts: OutputLayouts;
+}
+
+/** Format 1 has only these. */
+type StoredCheckpoint = Pick<Checkpoint, "offset" | "partitions"> & Partial<Checkpoint>;
+
+export function checkpointMessage(checkpoint: Checkpoint): Outgoing {
+  return stateMessage(CHECKPOINT_KEY, checkpoint);
+}
+
+/** Call it after fencing. It throws if the state, or the facts that it has yet to read, are not whole. */
+export async function restoreState(
+  connection: Connection,
+  context: StageContext,
+  partition: number,
+): Promise<{ entries: Map<string, Buffer>; checkpoint: Checkpoint }> {
+  const { config, topics } = context;
+  const { facts, state } = topics;
+  const place = { topic: facts.name, partition };
+  // Before the state, which can then only be the newer.
+  const [committed] = await groupOffsets(connection, config.name, [place]);
+  const entries = await readState(connection, { topic: state.name, partition });
+  const stored = stateValue<StoredCheckpoint>(entries.get(CHECKPOINT_KEY));
+  for (const key of entries.keys()) if (key.startsWith(OWN_KEY_PREFIX)) entries.delete(key);
+
+  if (stored && stored.partitions !== facts.partitions) {
+    const change = `${facts.name} has gone from ${stored.partitions} partitions to ${facts.partitions}`;
+    throw new SprimeError(`${change}, which parts groups from their state. Start afresh: ${START_AFRESH}`);
+  }
+  const isLost = stored
+    ? isAnotherTopic(stored.stateId, state.id) ||
+      (parseNote<Checkpoint>(committed?.note)?.commits ?? 0) > (stored.commits ?? 0)
+    : (committed?.offset ?? 0) > 0 || (await hasPublished(connection, context, partition));
+  if (isLost) {
+    throw new SprimeError(
+      `Topic ${state.name} has lost what the node stored in partition ${partition}: it was deleted, emptied or cut back. ` +
+        `Going on would repeat versions and leave patients out. Start afresh: ${START_AFRESH}`,
+    );
+  }
+  const checkpoint = {
+    ...(await factsPosition(connection, context, place, stored)),
+    partitions: facts.partitions,
+    factsId: facts.id,
+    stateId: state.id,
+    commits: stored?.commits ?? 0,
+    layouts: await settleLayouts(connection, context, stored),
+  };
+  return { entries, checkpoint };
+}
+
+/** Ingest has moved on from the messages behind lost facts, so only a person can decide to do without them. */
+export function onLostFacts({ config, log }: StageContext, found: LogBreak): void {
+  const loss = `${describeBreak(found)}, so facts that were not yet applied may be lost`;
+  if (config.kafka?.acceptLostFacts) log.error(`${loss}. Reading on from offset ${found.next}`);
+  else
+    throw new SprimeError(
+      `${loss}. To go on without them, set kafka.acceptLostFacts for one start. Or ${START_AFRESH}`,
+    );
+}
+
+async function factsPosition(
+  connection: Connection,
+  context: StageContext,
+  place: Place,
+  stored: StoredCheckpoint | null,
+): Promise<Pick<Checkpoint, "offset" | "epoch">> {
+  const { offset = 0, epoch, factsId } = stored ?? {};
+  const { offset: end } = (await listOffsets(connection, [place], "end"))[0]!;
+  // With no epoch to find the cut by, it must be seen now, before ingest writes past it.
+  const isCut = epoch === undefined && end < offset;
+  if (!isCut && !isAnotherTopic(factsId, context.topics.facts.id)) return { offset, epoch };
+  onLostFacts(context, { kind: "recreated", wanted: { ...place, offset }, next: 0 });
+  return { offset: 0 };
+}
+
+/** An update has the key of its group's facts. */
+async function hasPublished(
+  connection: Connection,
+  { topics }: StageContext,
+  partition: number,
+): Promise<boolean> {
+  for await (const { messages } of messagesOfTopic(connection, topics.coefficients.name, false)) {
+    if (messages.some(({ key }) => key && partitionOf(key, topics.facts.partitions) === partition))
+      return true;
+  }
+  return false;
+}

@@ -1,0 +1,49 @@
+import { partitionOf } from "../batches/partitioner.js";
+import type { Connection } from "../client/connection.js";
+import { FROM_START } from "../client/cursor.js";
+import { placesOf } from "../client/offsets.js";
+import type { Topic } from "../client/parcels.js";
+import { Reader } from "../client/reader.js";
+import { isAnotherTopic } from "../client/requests.js";
+import type { OutputLayout } from "../output-writer.js";
+import type { StageContext } from "../stage.js";
+
+const SAMPLED_KEYS = 200;
+
+export type OutputLayouts = Readonly<Record<"imputed" | "coefficients", OutputLayout>>;
+
+/**
+ * Keys stay on the partitions that they were first spread over. If they followed a topic that has grown,
+ * a tombstone would miss its record, and a group's versions would be read out of order.
+ */
+export async function settleLayouts(
+  connection: Connection,
+  { topics }: StageContext,
+  stored: { readonly layouts?: OutputLayouts } | null,
+): Promise<OutputLayouts> {
+  const settle = (role: keyof OutputLayouts): OutputLayout => {
+    const { id, partitions } = topics[role];
+    const before = stored?.layouts?.[role];
+    return before && !isAnotherTopic(before.id, id) && before.partitions <= partitions
+      ? before
+      : { id, partitions };
+  };
+  const imputed = settle("imputed");
+  // Format 1 kept no layout, and followed the topic as it grew.
+  const hasStrays = stored && !stored.layouts && (await holdsStrayKeys(connection, topics.imputed));
+  return { imputed: hasStrays ? { ...imputed, hasStrays } : imputed, coefficients: settle("coefficients") };
+}
+
+/** Keys from before a topic grew are the oldest in their partitions. */
+async function holdsStrayKeys(connection: Connection, { name, partitions }: Topic): Promise<boolean> {
+  for (const place of placesOf(name, partitions)) {
+    const reader = new Reader(connection, [{ ...place, offset: FROM_START }]);
+    for (let keys = 0; keys < SAMPLED_KEYS; ) {
+      for (const { messages, offset, stableEnd } of await reader.poll(1000)) {
+        if (messages.some(({ key }) => key && partitionOf(key, partitions) !== place.partition)) return true;
+        keys += offset >= stableEnd ? Infinity : messages.length;
+      }
+    }
+  }
+  return false;
+}

@@ -1,0 +1,26 @@
+/** A partition waits once it has given this many facts that are later than the slowest partition's time. */
+export const MOST_FACTS_AHEAD = 5000;
+
+/**
+ * How far a partition has been read ahead of the slowest one that has a backlog. Those facts wait in
+ * memory for stream time. The slowest is never ahead of itself, so some partition can always be read.
+ */
+export class PartitionLead {
+  private readonly slices: { time: number; facts: number }[] = [];
+  private facts = 0;
+
+  /** `time` is the partition's after these facts, and -Infinity if it has none, as a timeless source. */
+  add(time: number, facts: number): void {
+    if (facts === 0) return;
+    const last = this.slices.at(-1);
+    if (last?.time === time) last.facts += facts;
+    else this.slices.push({ time, facts });
+    this.facts += facts;
+  }
+
+  mustWaitFor(slowest: number): boolean {
+    while (this.slices.length > 0 && this.slices[0]!.time <= slowest)
+      this.facts -= this.slices.shift()!.facts;
+    return this.facts >= MOST_FACTS_AHEAD;
+  }
+}

@@ -1,0 +1,62 @@
+import { SprimeError } from "../errors.js";
+import { readVersioned, versioned } from "../facts/format-version.js";
+import type { Incoming } from "./batches/decode.js";
+import type { Outgoing } from "./batches/encode.js";
+import type { Connection } from "./client/connection.js";
+import { describeBreak } from "./client/continuity.js";
+import { FROM_START } from "./client/cursor.js";
+import { KafkaFailure } from "./client/failure.js";
+import { listOffsets } from "./client/offsets.js";
+import { Reader } from "./client/reader.js";
+import { nameOf, type Place } from "./client/requests.js";
+
+/** Starts the keys that hold the node's place in Kafka. The core cannot make such a key, and never sees one. */
+export const OWN_KEY_PREFIX = "%";
+
+export function stateMessage(key: string, value: object): Outgoing {
+  return { key: Buffer.from(key), value: versioned(Buffer.from(JSON.stringify(value))) };
+}
+
+export function stateValue<Value>(bytes: Buffer | undefined): Value | null {
+  return bytes ? readVersioned("state topic", bytes, (body): Value => JSON.parse(body.toString())) : null;
+}
+
+/** Null for an offset that someone else has set. */
+export function parseNote<Note>(note: string | undefined): Partial<Note> | null {
+  try {
+    return note?.startsWith("{") ? JSON.parse(note) : null;
+  } catch {
+    return null;
+  }
+}
+
+/** The node's own topics hold nothing that it may skip. */
+export function requireReadable({ unreadable }: Incoming, place: Place): void {
+  if (unreadable) throw new SprimeError(`${nameOf(place)}: ${unreadable.message}`);
+}
+
+/** A state partition as compaction would leave it, up to where it ends now. */
+export async function readState(
+  connection: Connection,
+  place: Place,
+  isWanted: (key: string) => boolean = () => true,
+): Promise<Map<string, Buffer>> {
+  const { offset: end } = (await listOffsets(connection, [place], "end"))[0]!;
+  const reader = new Reader(connection, [{ ...place, offset: FROM_START }], (found) => {
+    throw new KafkaFailure(describeBreak(found), "restart", "LOG_BREAK");
+  });
+  const entries = new Map<string, Buffer>();
+  for (let reached = 0; reached < end; ) {
+    for (const { messages, offset } of await reader.poll(1000)) {
+      for (const message of messages) {
+        requireReadable(message, place);
+        const key = message.key?.toString() ?? "";
+        // A copy, as a slice would keep its whole fetch alive.
+        if (message.value && isWanted(key)) entries.set(key, Buffer.from(message.value));
+        else entries.delete(key);
+      }
+      reached = offset;
+    }
+  }
+  return entries;
+}

@@ -1,0 +1,76 @@
+import type { Config } from "../../config/schema.js";
+import { SprimeError } from "../../errors.js";
+import { createTopic, type NewTopic } from "../client/admin.js";
+import type { Connection } from "../client/connection.js";
+import { isFailure, KafkaFailure, refusal } from "../client/failure.js";
+import { kafkaOf } from "../settings.js";
+import { ROLES, type Role, replicationSettings, safeReplicas, TOPIC_SETTINGS, topicName } from "./rules.js";
+import { surveyTopics, type TopicSurvey, type Topics } from "./survey.js";
+
+const UNKNOWN_TOPIC = 3;
+
+type Warn = (message: string) => void;
+
+/** Creates what is missing, unless a topic that exists is wrong. */
+export async function ensureTopics(connection: Connection, config: Config, warn: Warn): Promise<Topics> {
+  let survey = requireFit(await surveyTopics(connection, config));
+  const missing = ROLES.filter((role) => !survey.existing[role]);
+  const twin = survey.existing.facts ?? survey.existing.state;
+  for (const role of missing) {
+    const isTwin = twin && (role === "facts" || role === "state");
+    await create(connection, config, role, isTwin ? twin.partitions : kafkaOf(config).partitions, warn);
+  }
+  // What the cluster made may differ from what was asked of it.
+  if (missing.length > 0) {
+    survey = await connection.retry(async () => {
+      const made = requireFit(await surveyTopics(connection, config));
+      if (ROLES.every((role) => made.existing[role])) return made;
+      throw refusal(UNKNOWN_TOPIC, "to describe the topics that it has just created");
+    });
+  }
+  for (const warning of survey.warnings) warn(warning);
+  return survey.existing as Topics;
+}
+
+function requireFit(survey: TopicSurvey): TopicSurvey {
+  if (survey.faults.length > 0) throw new SprimeError(survey.faults.join("\n"));
+  return survey;
+}
+
+/** A managed cluster refuses settings that it keeps to itself. Those that the user did not ask for are left out. */
+async function create(
+  connection: Connection,
+  config: Config,
+  role: Role,
+  partitions: number,
+  warn: Warn,
+): Promise<void> {
+  const { topicSettings, replicationFactor = safeReplicas(connection.cluster.brokers.length) } =
+    kafkaOf(config);
+  const name = topicName(config.name, role);
+  const asked = { ...topicSettings.all, ...topicSettings[role] };
+  const wanted = { ...TOPIC_SETTINGS[role], ...replicationSettings(replicationFactor), ...asked };
+  const settings = new Map(Object.entries(wanted).filter(([, value]) => value !== null));
+  for (;;) {
+    try {
+      const chosen = Object.fromEntries(settings) as NewTopic["settings"];
+      await createTopic(connection, { name, partitions, replicationFactor, settings: chosen });
+      return;
+    } catch (error) {
+      if (!isFailure(error, "POLICY_VIOLATION", "INVALID_CONFIG", "INVALID_REQUEST")) throw error;
+      const named = error.message.match(/[a-z]+(?:\.[a-z]+)+/g) ?? [];
+      const refused = named.find((key) => settings.has(key) && !(key in asked) && key !== "cleanup.policy");
+      if (!refused) {
+        throw new KafkaFailure(
+          `${error.message}. Change or drop the setting under kafka.topicSettings`,
+          "stop",
+          error.type,
+        );
+      }
+      warn(
+        `The cluster refuses ${refused}=${settings.get(refused)} for ${name}, which gets the cluster's own`,
+      );
+      settings.delete(refused);
+    }
+  }
+}
