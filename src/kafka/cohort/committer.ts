@@ -14,6 +14,7 @@ class Pending {
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
+  readonly unplaced: StepOutput["unplaced"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
 }
@@ -41,13 +42,14 @@ export class Committer {
   add(output: StepOutput, { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">): void {
     const { topics, outputs } = this.context;
     const { pending } = this;
-    const { updates, imputed, deadLetters, state } = output;
+    const { updates, imputed, deadLetters, state, unplaced } = output;
     outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
     for (const { key, value } of state) {
       pending.outbox.addTo(topics.state, this.partition, { key: Buffer.from(key), value });
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
+    for (const count of unplaced) pending.unplaced.push(count);
     for (const { value } of imputed) pending.imputed.push({ value: value && { cohort: value.cohort } });
     this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;

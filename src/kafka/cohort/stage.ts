@@ -5,6 +5,7 @@ import type { CoefficientUpdate, GroupStatus, StepOutput } from "../../core/outp
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
+import { partitionOf } from "../batches/partitioner.js";
 import type { Allowance } from "../client/allowance.js";
 import type { Connection } from "../client/connection.js";
 import type { Fetched } from "../client/cursor.js";
@@ -56,7 +57,9 @@ export class CohortStage implements Stage {
   ) {
     this.place = { topic: context.topics.facts.name, partition };
     this.name = nameOf(this.place);
-    this.engine = new Engine(context.config, { name: randomUUID(), clock: "wall" });
+    const owns = (cohort: string, group: string | null): boolean =>
+      partitionOf(Buffer.from(keyOf(cohort, group)), context.topics.facts.partitions) === partition;
+    this.engine = new Engine(context.config, { name: randomUUID(), clock: "wall", owns });
     this.codec = new FactCodec(context.config);
   }
 
