@@ -1,11 +1,6 @@
 import { cholesky } from "../matrices.js";
 import { workspace } from "../native/workspace.js";
-import {
-  chooseScore,
-  crossValidate,
-  errorWithoutCovariates,
-  lambdaGrid,
-} from "../regression/cross-validation.js";
+import { chooseScore, crossValidate, lambdaGrid, type Score } from "../regression/cross-validation.js";
 import { type Identification, identify, requireEnoughPatients } from "../regression/identification.js";
 import { PARTS, partSums, pooled } from "../regression/part-sums.js";
 import { type Problem, problemOf, residualContrast, standardizationOf } from "../regression/problem.js";
@@ -50,20 +45,20 @@ function leastSquares(problem: Problem, identification: Identification): Float64
   return beta;
 }
 
-/** λ for an outcome of variance 1, and its cross-validated error. */
+/** λ for an outcome of variance 1, and its score in cross-validation. */
 function settleLambda(
   sums: readonly Float64Array[],
   problem: Problem,
   rule: ModelOptions["lambda"],
   gamma: number,
-): { lambda: number; error: number | undefined } {
+): { lambda: number; score: Score | undefined } {
   const grid = lambdaGrid(problem, gamma);
   if (typeof rule === "number") {
     const path = [...grid.filter((lambda) => lambda > rule), rule];
-    return { lambda: rule, error: crossValidate(sums, problem, path, gamma).at(-1)?.error };
+    return { lambda: rule, score: crossValidate(sums, problem, path, gamma).at(-1) };
   }
   const score = chooseScore(crossValidate(sums, problem, grid, gamma), rule);
-  return { lambda: score?.lambda ?? grid[0]!, error: score?.error };
+  return { lambda: score?.lambda ?? grid[0]!, score };
 }
 
 function regress(input: RegressionInput, options: ModelOptions, start: Float64Array | undefined): Regression {
@@ -79,7 +74,7 @@ function regress(input: RegressionInput, options: ModelOptions, start: Float64Ar
   const gamma = asked === 0 ? 1 : options.gamma;
   const lambdaUnit = (outcome.spread || 1) ** (2 - gamma);
   const rule = typeof asked === "number" ? asked / lambdaUnit : asked;
-  const { lambda, error } = settleLambda(sums, problem, rule, gamma);
+  const { lambda, score } = settleLambda(sums, problem, rule, gamma);
 
   // Where several solutions are equally good, the one found must not depend on the last refit.
   const solver = new Solver(problem, gamma, identification.unique ? start : undefined);
@@ -93,9 +88,13 @@ function regress(input: RegressionInput, options: ModelOptions, start: Float64Ar
 
   const beta = solver.beta.slice(0, features);
   const varies = outcome.spread > 0;
-  const scored = varies && error !== undefined;
+  const error = varies ? score?.error : undefined;
+  // Over twice the variance, a saving in squared error is a gain in log likelihood.
   const weak =
-    scored && isWeak((problem.patients / 2) * Math.log(errorWithoutCovariates(sums, problem) / error));
+    varies &&
+    score !== undefined &&
+    isWeak(score.savings.map((saving) => saving / (2 * score.error + 1e-12)));
+  const solution = { beta, lambda, gamma, weak, patientHashes: input.observations.patientHashes };
   return {
     beta,
     factors: problem.factors,
@@ -104,11 +103,11 @@ function regress(input: RegressionInput, options: ModelOptions, start: Float64Ar
     figures: {
       lambda: typeof asked === "number" ? asked : varies ? lambda * lambdaUnit : 0,
       events: null,
-      r2: scored ? 1 - error / problem.outcomeVariance : null,
+      r2: error === undefined ? null : 1 - error / problem.outcomeVariance,
       auc: null,
       concordance: null,
     },
-    frequencies: selectionFrequencies(sums, problem, { beta, lambda, gamma, weak }, options.seed),
+    frequencies: selectionFrequencies(sums, problem, solution, options.seed),
     identification,
     converged,
     weak,

@@ -3,7 +3,6 @@ import { isWeak, selectionFrequencies } from "../regression/selection.js";
 import type { ModelOptions } from "../types.js";
 import type { FittedRows } from "./fitted-rows.js";
 import { FOLD_MASKS } from "./folds.js";
-import { totalLoss } from "./lambda-search.js";
 import { type Likelihood, Objective } from "./objective.js";
 import { concordanceInFolds, separates } from "./ranking.js";
 import { leadingTerms, separatingTerms } from "./separation.js";
@@ -55,7 +54,7 @@ export class EventRegression {
       for (const [fold, { beta }] of point.folds.entries()) objective.predict(beta, FOLD_MASKS[fold]);
       concordance = concordanceInFolds(rows, objective.predictors);
       const plain = objective.heldOutLosses(objective.withoutCovariates(), FOLD_MASKS);
-      weak = isWeak(plain.reduce((sum, loss) => sum + loss, 0) - totalLoss(point));
+      weak = isWeak(point.folds.map(({ loss }, fold) => plain[fold]! - loss));
     }
     const fit = standardizedFit(rows, solved);
     const { sums, whole } = path.expansion;
@@ -63,6 +62,7 @@ export class EventRegression {
       beta: fit.beta,
       lambda: (lambda * rows.count) / whole.patients,
       gamma: this.penalty.gamma,
+      patientHashes: rows.patientHashes,
       weak,
     };
     const frequencies = selectionFrequencies(sums, whole, solution, this.options.seed);

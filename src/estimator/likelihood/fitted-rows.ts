@@ -18,6 +18,8 @@ export interface FittedRows extends TermOrder {
   readonly reach: Float64Array;
   readonly parts: Int32Array;
   readonly partSizes: Int32Array;
+  /** Whose the episodes are, in no particular order. */
+  readonly patientHashes: Uint32Array;
   /** Rows of one duration are a tie, from `tieStart[t]` up to `tieStart[t + 1]`. With no durations all are one. */
   readonly tieStart: Int32Array;
   readonly tieDurations: Float64Array;
@@ -97,6 +99,7 @@ export function fittedRows(input: RegressionInput, partOf: Int32Array, durations
     ...standardizeTerms(z, count, input),
     parts,
     partSizes,
+    patientHashes: observations.patientHashes,
     tieStart,
     tieDurations,
     outcomes,

@@ -7,7 +7,7 @@ const MARGIN = 2;
 /** A loss this far above the best, in log likelihood, and rising, will not come down again. */
 const HOPELESS = 10;
 
-export const totalLoss = ({ folds }: PathPoint): number => folds.reduce((sum, { loss }) => sum + loss, 0);
+const totalLoss = ({ folds }: PathPoint): number => folds.reduce((sum, { loss }) => sum + loss, 0);
 
 /** Finds the best λ of a grid, largest first, while cross-validating as few as it can. */
 export class LambdaSearch {

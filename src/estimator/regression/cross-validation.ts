@@ -10,6 +10,15 @@ export interface Score {
   /** The mean squared error on patients left out, and its standard error over the folds. */
   readonly error: number;
   readonly standardError: number;
+  /** By fold: how much less the squared errors add up to than those of the others' mean. */
+  readonly savings: readonly number[];
+}
+
+interface FoldErrors {
+  readonly patients: number;
+  /** Sums of squares: at each λ, and with no covariates. */
+  readonly errors: readonly number[];
+  readonly errorOfMean: number;
 }
 
 /** From the λ at which the lasso selects nothing down to where the penalty no longer matters. */
@@ -33,32 +42,28 @@ export function lambdaGrid(problem: Problem, gamma: number): number[] {
   return gridFrom(steepest, gamma, patients > features);
 }
 
-/** The cross-validated error of the outcome's mean. */
-export function errorWithoutCovariates(sums: readonly Float64Array[], whole: Problem): number {
-  const { width, features, patients, means, outcomeVariance } = whole;
-  let error = outcomeVariance;
-  for (let fold = 0; fold < FOLDS; fold++) {
-    const inFold = (row: number): number =>
-      sums[fold]![row * width + features + 1]! + sums[fold + FOLDS]![row * width + features + 1]!;
-    const held = inFold(features + 1);
-    const excess = inFold(features) - held * means[features]!;
-    // Without the fold the mean moves away from it by this much.
-    const shift = excess / (patients - held);
-    error += (2 * shift * excess + held * shift ** 2) / patients;
-  }
-  return error;
+function squaredErrors(
+  training: Problem,
+  heldOut: Float64Array,
+  beta: Float64Array,
+  contrast: Float64Array,
+): number {
+  residualContrast(training, beta, contrast);
+  return Math.max(
+    0,
+    workspace().kernel.quadraticForm(heldOut.byteOffset, contrast.byteOffset, training.width),
+  );
 }
 
-function foldErrors(training: Problem, heldOut: Float64Array, lambdas: number[], gamma: number): number[] {
-  const space = workspace();
-  const { width } = training;
+function foldErrors(training: Problem, heldOut: Float64Array, lambdas: number[], gamma: number): FoldErrors {
   const solver = new Solver(training, gamma);
-  const contrast = space.doubles(width);
-  return lambdas.map((lambda) => {
+  const contrast = workspace().doubles(training.width);
+  const errorOfMean = squaredErrors(training, heldOut, solver.beta, contrast);
+  const errors = lambdas.map((lambda) => {
     solver.approximate(lambda);
-    residualContrast(training, solver.beta, contrast);
-    return Math.max(0, space.kernel.quadraticForm(heldOut.byteOffset, contrast.byteOffset, width));
+    return squaredErrors(training, heldOut, solver.beta, contrast);
   });
+  return { patients: patientsIn(heldOut, training), errors, errorOfMean };
 }
 
 /** Scores each λ, largest first, by ten-fold cross-validation; nothing where all patients share a fold. */
@@ -68,14 +73,14 @@ export function crossValidate(
   lambdas: number[],
   gamma: number,
 ): Score[] {
-  const folds: { patients: number; errors: number[] }[] = [];
+  const folds: FoldErrors[] = [];
   for (let fold = 0; fold < FOLDS; fold++) {
     workspace().scoped(() => {
       const heldOut = pooled(sums.filter((_, part) => part % FOLDS === fold));
       const patients = patientsIn(heldOut, whole);
       if (patients === 0 || patients === whole.patients) return;
       const training = problemOf(pooled(sums.filter((_, part) => part % FOLDS !== fold)), whole);
-      folds.push({ patients, errors: foldErrors(training, heldOut, lambdas, gamma) });
+      folds.push(foldErrors(training, heldOut, lambdas, gamma));
     });
   }
   if (folds.length === 0) return [];
@@ -84,7 +89,13 @@ export function crossValidate(
     let scatter = 0;
     for (const { errors } of folds) error += errors[step]! / whole.patients;
     for (const { errors, patients } of folds) scatter += patients * (errors[step]! / patients - error) ** 2;
-    return { lambda, error, standardError: Math.sqrt(scatter / whole.patients / (folds.length - 1)) };
+    const savings = folds.map(({ errors, errorOfMean }) => errorOfMean - errors[step]!);
+    return {
+      lambda,
+      error,
+      savings,
+      standardError: Math.sqrt(scatter / whole.patients / (folds.length - 1)),
+    };
   });
 }
 

@@ -8,19 +8,30 @@ const SPLITS = 25;
 /** The gain in cross-validated log likelihood that the best λ seldom passes on pure noise. */
 const GAIN_BY_CHANCE = 2;
 
-/** Whether a model that gains so much over one with no covariates may owe it all to chance. */
-export const isWeak = (gain: number): boolean => !(gain > GAIN_BY_CHANCE);
+/**
+ * Whether a model that gains so much in each fold, over one with no covariates, may owe it all to chance.
+ * Repeated patients multiply a fluke, so the gain must also pass its own standard error.
+ */
+export function isWeak(gains: readonly number[]): boolean {
+  const total = gains.reduce((sum, gain) => sum + gain, 0);
+  const scatter = gains.reduce((sum, gain) => sum + (gain - total / gains.length) ** 2, 0);
+  return !(total > Math.max(GAIN_BY_CHANCE, Math.sqrt((scatter * gains.length) / (gains.length - 1))));
+}
 
 export interface Solution {
   readonly beta: Float64Array;
   readonly lambda: number;
   readonly gamma: number;
   readonly weak: boolean;
+  /** Whose each fitted episode is. */
+  readonly patientHashes: Uint32Array;
 }
 
-/** The λ that keeps all terms of pure noise out of a half sample, about 49 times in 50. */
-const lambdaAboveChance = ({ order, patients }: Problem): number =>
-  Math.sqrt((2 * Math.log(20 * Math.max(1, order.length))) / (patients / 2));
+/** A λ that nearly always keeps all terms of pure noise out of a half sample. A patient counts once. */
+function lambdaAboveChance({ order, patients }: Problem, patientHashes: Uint32Array): number {
+  const half = (patients / 2) * (new Set(patientHashes).size / patientHashes.length);
+  return Math.sqrt((2 * Math.log(20 * Math.max(1, order.length))) / half);
+}
 
 /**
  * The share of half samples in which the lasso selects each term. Both halves of each split are fitted. The
@@ -29,12 +40,12 @@ const lambdaAboveChance = ({ order, patients }: Problem): number =>
 export function selectionFrequencies(
   sums: readonly Float64Array[],
   whole: Problem,
-  { beta, lambda, gamma, weak }: Solution,
+  { beta, lambda, gamma, weak, patientHashes }: Solution,
   seed: number,
 ): Float64Array {
   const selects = lambda > 0 && gamma === 1;
   if (!selects && !weak) return beta.map((value) => Number(value !== 0));
-  const threshold = weak ? Math.max(selects ? lambda : 0, lambdaAboveChance(whole)) : lambda;
+  const threshold = weak ? Math.max(selects ? lambda : 0, lambdaAboveChance(whole, patientHashes)) : lambda;
   const uniform = uniformStream(seed);
   const counts = new Float64Array(whole.features);
   let fits = 0;
