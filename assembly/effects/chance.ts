@@ -14,8 +14,10 @@ function next(): u64 {
   return z ^ (z >> 31);
 }
 
-export function uniform(): f64 {
-  return <f64>(<i32>(next() >> 33)) / 2147483648.0;
+/** True with the chance e^gain. A bound settles most cases without the exponential. */
+export function isAccepted(gain: f64): bool {
+  const uniform = <f64>(<i32>(next() >> 33)) / 2147483648.0;
+  return uniform < 1 + gain || uniform < Math.exp(gain);
 }
 
 /** A whole number from 0 up to `count`. */

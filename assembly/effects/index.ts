@@ -1,3 +1,4 @@
 export { condense } from "./condense";
-export { drawGaps, listDonors, sweepGaps } from "./draws";
+export { indexDonors, listDonors } from "./donor-lists";
+export { drawGaps, sweepColumn } from "./draws";
 export { addWeightedGram, multiplyAllRows } from "./products";

@@ -22,17 +22,15 @@ export function addWeightedGram(
   width: i32,
   weights: usize,
 ): void {
-  for (let first = 0; first < count; first += BATCH) {
-    const held = min(BATCH, count - first);
-    for (let i = 0; weights && i < held; i++) {
-      copyScaled(
-        rowOf(scratch, i, width),
-        rowOf(rows, first + i, width),
-        sqrt(get(weights, first + i)),
-        width,
-      );
-    }
-    addGram(gram, weights ? scratch : rowOf(rows, first, width), held, width);
+  let held = 0;
+  for (let i = 0; i < count; i++) {
+    const weight: f64 = weights ? get(weights, i) : 1;
+    if (weight === 0) continue;
+    copyScaled(rowOf(scratch, held, width), rowOf(rows, i, width), sqrt(weight), width);
+    if (++held < BATCH) continue;
+    addGram(gram, scratch, held, width);
+    held = 0;
   }
+  addGram(gram, scratch, held, width);
   mirrorLower(gram, width);
 }

@@ -69,14 +69,33 @@ export function summarize(values: Float64Array): Summary {
   return { observed, mean: middle + unit * (sum / observed), spread, least, greatest };
 }
 
-function observedValues(patients: Patients, slots: Int32Array, column: number, into: Float64Array): number {
-  const { values, columns } = patients;
-  let count = 0;
-  for (let i = 0; i < slots.length; i++) {
-    const value = values[slots[i]! * columns + column]!;
-    if (Number.isFinite(value)) into[count++] = value;
+/** Columns that are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
+const GATHERED = 16;
+
+/** Each column's observed values, which last until the next column's are asked for. */
+function* observedValues({ values, columns }: Patients, slots: Int32Array): Iterator<Float64Array> {
+  const size = slots.length;
+  const buffer = new Float64Array(Math.min(GATHERED, columns) * size);
+  for (let first = 0; first < columns; first += GATHERED) {
+    const ends = new Int32Array(Math.min(GATHERED, columns - first)).map((_, c) => c * size);
+    gather(buffer, ends, values.subarray(first), columns, slots);
+    for (const [c, end] of ends.entries()) yield buffer.subarray(c * size, end);
   }
-  return count;
+}
+
+function gather(
+  buffer: Float64Array,
+  ends: Int32Array,
+  values: Float64Array,
+  columns: number,
+  slots: Int32Array,
+): void {
+  for (let i = 0; i < slots.length; i++) {
+    for (let c = 0, at = slots[i]! * columns; c < ends.length; c++, at++) {
+      buffer[ends[c]!] = values[at]!;
+      ends[c]! += Number(Number.isFinite(values[at]));
+    }
+  }
 }
 
 function gradesOf(values: Float64Array): number[] | null {
@@ -115,9 +134,9 @@ export function measureScales(
   const measure = imputation === "paper" ? measurePlainly : measureRobustly;
   const features: Feature[] = [];
   const firstFeature = [0];
-  const buffer = new Float64Array(slots.length);
+  const gathered = observedValues(patients, slots);
   const observed = columns.map(({ levels }, column) => {
-    const values = buffer.subarray(0, observedValues(patients, slots, column, buffer));
+    const values: Float64Array = gathered.next().value;
     if (values.length > 0 && !levels) features.push({ column, level: -1, ...measure(values) });
     for (let level = 1; values.length > 0 && levels && level < levels.length; level++) {
       features.push({ column, level, ...measurePlainly(values.map((value) => Number(value === level))) });

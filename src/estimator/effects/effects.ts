@@ -1,16 +1,15 @@
 import { workspace } from "../native/workspace.js";
 import type { Patients } from "../patients.js";
-import { measureScales, type Scales } from "../scales.js";
+import { measureScales } from "../scales.js";
 import type { Column, Effect, ModelOptions } from "../types.js";
-import { Coding } from "./coding.js";
-import { byPattern, describeEpisodes, EpisodeCopies, slotsWithOutcome } from "./episodes.js";
-import { drawAndFit, followTurnover, type KeptDraw, type TermFindings } from "./multiple-imputation.js";
+import { conclude } from "./conclusion.js";
+import { drawAndFit, type Pooled, type TermFindings } from "./multiple-imputation.js";
 import { type EffectsPlan, planEffects } from "./plan/plan.js";
-import { pool, withDiscoveryRates } from "./pooling.js";
-import { wildValueWarnings } from "./wild-values.js";
-
-/** The rows that may enter and leave before the draws are made again, as a share of the window. */
-const MOST_TURNOVER = 0.2;
+import { refitKept, turnOver } from "./turnover.js";
+import { Census } from "./window/census.js";
+import { Coding } from "./window/coding.js";
+import { byPattern, describeEpisodes, isFitted } from "./window/episodes.js";
+import { WindowMirror } from "./window/mirror.js";
 
 export interface EffectEstimates {
   /** By coefficient name, in the units of its estimate. A name is absent where the data cannot tell. */
@@ -21,17 +20,22 @@ export interface EffectEstimates {
   readonly warnings: readonly string[];
 }
 
-interface LastEstimate {
-  readonly slots: Int32Array;
+interface Survey {
+  readonly census: Census;
   readonly plan: EffectsPlan;
-  readonly scales: Scales;
-  readonly coding: Coding;
-  readonly kept: KeptDraw;
-  readonly findings: TermFindings;
+  /** Undefined where the plan has nothing to estimate. */
+  readonly coding?: undefined;
 }
 
-const signatureOf = ({ terms, overlap }: EffectsPlan): string =>
+interface Estimation extends Omit<Survey, "coding">, Pooled {
+  readonly coding: Coding;
+}
+
+// A change in any of these calls for new draws.
+const shapeOf = ({ terms, overlap }: EffectsPlan): string =>
   JSON.stringify([terms, overlap.strangers, overlap.fixed, [...overlap.untold]]);
+const faultsOf = ({ confounded, separated, converged }: TermFindings): string =>
+  JSON.stringify([confounded, separated, converged]);
 
 /**
  * The unpenalised effects of one window, by multiple imputation that uses the outcome. None of its draws is
@@ -42,8 +46,8 @@ const signatureOf = ({ terms, overlap }: EffectsPlan): string =>
  * `measureScales` is given `options.imputation` as its fourth argument, so the estimator must pass it.
  */
 export class Effects {
-  private readonly copies = new EpisodeCopies();
-  private last: LastEstimate | undefined;
+  private readonly mirror = new WindowMirror();
+  private last: Estimation | undefined;
 
   constructor(
     private readonly columns: readonly Column[],
@@ -54,91 +58,54 @@ export class Effects {
   estimate(patients: Patients, threads: number): EffectEstimates {
     const space = workspace();
     space.useThreads(threads);
-    const fitted = slotsWithOutcome(patients, this.options.family);
     const { last } = this;
     // What an error leaves half updated must not be built on.
     this.last = undefined;
-    return space.scoped(() => (last && this.update(patients, fitted, last)) ?? this.start(patients, fitted));
+    const next =
+      (last && space.scoped(() => this.update(patients, last))) ?? space.scoped(() => this.start(patients));
+    const { census, plan } = next;
+    const warnings = [...census.wildValueWarnings(), ...plan.warnings];
+    if (!next.coding) return { byName: new Map(), unfitted: plan.unfitted, warnings };
+    this.last = next;
+    const conclusion = conclude(plan, next.coding, next.findings);
+    return { ...conclusion, unfitted: plan.unfitted, warnings: [...warnings, ...conclusion.warnings] };
   }
 
-  private start(patients: Patients, fitted: readonly number[]): EffectEstimates {
-    const { columns, options } = this;
-    const { slots, starts } = byPattern(patients, fitted);
-    const episodes = describeEpisodes(patients, slots, options.family);
-    const plan = planEffects(columns, patients, episodes, options);
-    const scales = measureScales(columns, patients, patients.inHashOrder(patients.slots.values()), "tuned");
-    if (plan.terms.length === 0) {
-      const warnings = [...wildValueWarnings(scales, patients), ...plan.warnings];
-      return { byName: new Map(), unfitted: plan.unfitted, warnings };
-    }
-    const coding = new Coding(plan.terms, scales, episodes, options.family);
-    const pooled = drawAndFit(patients, episodes, starts, coding, plan.overlap, options);
-    this.copies.take(patients, slots);
-    return this.conclude(patients, { slots, plan, scales, coding, ...pooled });
-  }
-
-  private update(
-    patients: Patients,
-    fitted: readonly number[],
-    last: LastEstimate,
-  ): EffectEstimates | undefined {
-    const { columns, options } = this;
-    const standing = this.copies.standing(patients, last.slots);
-    const changes = last.slots.length + fitted.length - 2 * standing.length;
-    if (last.kept.turnover + changes / last.kept.drawn.rows > MOST_TURNOVER) return undefined;
-    if (changes > 0 && !last.findings.converged) return undefined;
-    const slots = new Int32Array(fitted.length);
-    const stands = new Uint8Array(patients.ids.length);
-    for (let i = 0; i < standing.length; i++) {
-      slots[i] = last.slots[standing[i]!]!;
-      stands[slots[i]!] = 1;
-    }
-    const entered = patients.inHashOrder(fitted.filter((slot) => !stands[slot]));
-    slots.set(entered, standing.length);
-    const episodes = describeEpisodes(patients, slots, options.family);
-    const plan = planEffects(columns, patients, episodes, options);
-    if (signatureOf(plan) !== signatureOf(last.plan)) return undefined;
-    if (changes === 0) return this.conclude(patients, { ...last, plan });
-    const pooled = followTurnover(patients, episodes, standing, last.coding, last.kept, options);
-    if (`${pooled.findings.confounded}` !== `${last.findings.confounded}`) return undefined;
-    this.copies.take(patients, entered);
-    return this.conclude(patients, { ...last, slots, plan, ...pooled });
-  }
-
-  private conclude(patients: Patients, estimate: LastEstimate): EffectEstimates {
-    const { plan, scales, coding, findings } = estimate;
-    const { evidence, confounded, separated, converged, settled } = findings;
-    const warnings = [...wildValueWarnings(scales, patients), ...plan.warnings];
-    const untold = new Set(plan.overlap.untold);
-    const withhold = (terms: readonly number[], reason: (names: string) => string): void => {
-      const names = terms.filter((j) => !untold.has(j)).map((j) => plan.terms[j]!.name);
-      if (names.length > 0) warnings.push(`cannot-tell: ${reason(names.join(", "))}`);
-      for (const j of terms) untold.add(j);
+  private start(patients: Patients): Estimation | Survey {
+    const { columns, options, mirror } = this;
+    const { family } = options;
+    mirror.follow(patients);
+    const everyone = patients.inHashOrder(patients.slots.values());
+    const scales = measureScales(columns, patients, everyone, "tuned");
+    const census = new Census(scales, patients, family);
+    const { slots, starts } = byPattern(
+      patients,
+      everyone.filter((slot) => isFitted(patients, slot, family)),
+    );
+    const episodes = describeEpisodes(patients, slots, mirror.patientNumbers, family);
+    const plan = planEffects(columns, census, episodes, options);
+    if (plan.terms.length === 0) return { census, plan };
+    const coding = new Coding(plan.terms, scales, episodes, family);
+    return {
+      census,
+      plan,
+      coding,
+      ...drawAndFit(patients, episodes, starts, coding, plan.overlap, options.seed),
     };
-    const all = [...evidence.keys()];
-    withhold(
-      confounded,
-      (names) => `each of ${names} follows from the others, so the data cannot tell their effects apart`,
-    );
-    withhold(
-      separated,
-      (names) =>
-        `the events are separated from the other rows by ${names}, so the data set no bound on that effect`,
-    );
-    withhold(converged ? [] : all, () => "the unpenalised fit did not converge, so no effect is given");
-    const effects = all.map((j) =>
-      untold.has(j) ? undefined : pool(evidence[j]!, coding.unitOf(j, this.options.family)),
-    );
-    const overflowing = all.filter((j) => !Object.values(effects[j] ?? {}).every(Number.isFinite));
-    withhold(overflowing, (names) => `the effect of ${names} is beyond the range of numbers`);
-    const told = all.filter((j) => !untold.has(j));
-    if (!settled && told.length > 0) {
-      warnings.push(
-        "effects-approximate: the model of the gaps did not converge, so intervals may be too narrow",
-      );
-    }
-    this.last = estimate;
-    const byName = withDiscoveryRates(new Map(told.map((j) => [plan.terms[j]!.name, effects[j]!])));
-    return { byName, unfitted: plan.unfitted, warnings };
+  }
+
+  private update(patients: Patients, last: Estimation): Estimation | undefined {
+    const { columns, options, mirror } = this;
+    const { census, coding } = last;
+    if (patients.ids.length > census.capacity) return undefined;
+    const kept = turnOver(last.kept, mirror.follow(patients, census), patients, coding);
+    if (!kept) return undefined;
+    const episodes = describeEpisodes(patients, kept.slots, mirror.patientNumbers, options.family);
+    const plan = planEffects(columns, census, episodes, options);
+    if (shapeOf(plan) !== shapeOf(last.plan)) return undefined;
+    if (kept.turnover === last.kept.turnover) return { ...last, plan };
+    if (!last.findings.converged) return undefined;
+    const pooled = refitKept(kept, episodes, coding);
+    return faultsOf(pooled.findings) === faultsOf(last.findings) ? { ...last, plan, ...pooled } : undefined;
   }
 }

@@ -6,7 +6,8 @@ interface EffectsKernel extends Kernel {
   condense(target: Pointer, scratch: Pointer, ...rest: number[]): number;
   drawGaps(filled: Pointer, scratch: Pointer, ...rest: number[]): void;
   listDonors(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
-  sweepGaps(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
+  indexDonors(columns: Pointer, count: number): void;
+  sweepColumn(column: Pointer, scratch: Pointer, ...rest: number[]): void;
   multiplyAllRows(target: Pointer, rows: Pointer, count: number, width: number, v: Pointer): void;
   addWeightedGram(gram: Pointer, scratch: Pointer, ...rest: number[]): void;
 }

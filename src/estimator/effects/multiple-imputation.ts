@@ -1,20 +1,19 @@
 import { workspace } from "../native/workspace.js";
 import type { Patients } from "../patients.js";
 import { mix } from "../random.js";
-import type { ModelOptions } from "../types.js";
-import type { CodedRows, Coding } from "./coding.js";
+import { withRoom } from "../table.js";
 import { CoxRevision } from "./draws/cox-revision.js";
-import { type DrawModel, drawAll, drawMore } from "./draws/draw.js";
+import { type DrawModel, drawAll } from "./draws/draw.js";
 import { gappyColumns } from "./draws/gappy-columns.js";
 import { Resampling } from "./draws/resampling.js";
-import type { FittedEpisodes } from "./episodes.js";
-import type { NewtonState } from "./fit/newton.js";
-import { UnpenalisedFit } from "./fit/unpenalised.js";
+import { type FitState, UnpenalisedFit } from "./fit/unpenalised.js";
 import type { Overlap } from "./plan/overlap.js";
 import type { Evidence } from "./pooling.js";
+import type { CodedRows, Coding } from "./window/coding.js";
+import type { FittedEpisodes } from "./window/episodes.js";
 
-/** A small table affords more draws, which steady its intervals. The budget is in rows times width squared. */
-const DRAWS = { fewest: 10, most: 30, budget: 3e7 };
+/** A small table affords more draws, which steady its intervals. The budget is in cells swept. */
+const DRAWS = { fewest: 10, most: 30, budget: 5e5 };
 /** With many rows for each term, the variance within a draw hardly differs from one draw to the next. */
 const ROWS_A_TERM_FOR_VARIANCES = 1000;
 
@@ -31,8 +30,10 @@ export interface TermFindings {
 /** The last draw, and how the others stood to it. */
 export interface KeptDraw {
   readonly model: DrawModel | undefined;
+  /** Each row's slot, and its values. There is room for more. */
+  readonly slots: Int32Array;
   readonly filled: Float64Array;
-  readonly state: NewtonState;
+  readonly state: FitState;
   /** How many rows have entered or left since the draws were made, as a share of those there were. */
   readonly turnover: number;
   readonly drawn: { readonly findings: TermFindings; readonly beta: Float64Array; readonly rows: number };
@@ -46,19 +47,9 @@ export interface Pooled {
 const mean = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
 
-function restoreWild(filled: Float64Array, { wild }: CodedRows): void {
+export function restoreWild(filled: Float64Array, { wild }: CodedRows): void {
   for (const [at, value] of wild) filled[at] = value;
 }
-
-const faultsOf = ({
-  aliases,
-  separated,
-  converged,
-}: UnpenalisedFit): Omit<TermFindings, "evidence" | "settled"> => ({
-  confounded: aliases!.confounded,
-  separated: [...separated],
-  converged,
-});
 
 /** Fits the model to each of several draws of the gaps. With no gaps, that is one plain fit. */
 export function drawAndFit(
@@ -67,18 +58,18 @@ export function drawAndFit(
   starts: readonly number[],
   coding: Coding,
   overlap: Overlap,
-  options: ModelOptions,
+  seed: number,
 ): Pooled {
   const space = workspace();
-  const rows = coding.encode(patients, episodes, 0);
+  const rows = coding.encode(patients, episodes.slots);
   const filled = space.doubles(rows.z);
-  const fit = new UnpenalisedFit(coding, episodes, options.family);
+  const fit = new UnpenalisedFit(coding, episodes);
   const columns = gappyColumns(coding);
   const hashes = episodes.slots.map((slot) => patients.patientHashes[slot]!);
   const resampling = columns.length > 0 ? new Resampling(rows, starts, hashes, coding, overlap) : undefined;
   const revision =
-    resampling && options.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
-  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width ** 2));
+    resampling && coding.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
+  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width * (1 + (revision?.steps ?? 0))));
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
   const betas: Float64Array[] = [];
@@ -87,11 +78,11 @@ export function drawAndFit(
   for (let draw = 0; draw < draws; draw++) {
     space.scoped(() => {
       if (!resampling) return;
-      const seed = mix(draw, options.seed);
-      const { gaussian, taken } = resampling.draw(seed);
-      const lists = drawAll(filled, rows, taken, { columns, gaussian, seed });
-      if (draw === draws - 1) model = { columns, gaussian, seed, donors: lists.copy() };
-      revision?.revise(filled, seed);
+      const own = mix(draw, seed);
+      const { gaussian, taken } = resampling.draw(own);
+      const lists = drawAll(filled, rows, taken, { columns, gaussian, seed: own });
+      if (draw === draws - 1) model = { columns, gaussian, seed: own, donors: lists.copy() };
+      revision?.revise(filled, own);
     });
     restoreWild(filled, rows);
     const result = fit.fit(filled, draw >= draws - withVariance);
@@ -110,55 +101,24 @@ export function drawAndFit(
       degrees: fit.degrees,
     };
   });
-  const findings = { evidence, ...faultsOf(fit), settled: resampling?.settled ?? true };
+  const { aliases, separated, converged } = fit;
+  const findings = {
+    evidence,
+    confounded: aliases!.confounded,
+    separated: [...separated].sort((a, b) => a - b),
+    converged,
+    settled: resampling?.settled ?? true,
+  };
   const drawn = { findings, beta: betas.at(-1)!, rows: rows.count };
-  return { findings, kept: { model, filled: filled.slice(), state: fit.copyState(), turnover: 0, drawn } };
-}
-
-/**
- * Follows a small turnover with the last draw alone. Each effect moves as it does in that draw, and its variance
- * grows by the chance in the rows that were drawn only once. `episodes` start with the `standing` rows of `kept`.
- */
-export function followTurnover(
-  patients: Patients,
-  episodes: FittedEpisodes,
-  standing: readonly number[],
-  coding: Coding,
-  kept: KeptDraw,
-  { family }: ModelOptions,
-): Pooled {
-  const { width } = coding;
-  const { model, drawn } = kept;
-  const filled = workspace().doubles(episodes.slots.length * width);
-  for (let first = 0, end = 1; first < standing.length; end++) {
-    if (standing[end] === standing[end - 1]! + 1) continue;
-    filled.set(
-      kept.filled.subarray(standing[first]! * width, (standing[end - 1]! + 1) * width),
-      first * width,
-    );
-    first = end;
-  }
-  const rows = coding.encode(patients, episodes, standing.length);
-  const added = filled.subarray(standing.length * width);
-  if (model) drawMore(added, rows, model);
-  else added.set(rows.z);
-  restoreWild(added, rows);
-
-  const fit = new UnpenalisedFit(coding, episodes, family, kept.state);
-  const { beta, variances } = fit.fit(filled, true);
-  const turnover = kept.turnover + (kept.filled.length / width - standing.length + rows.count) / drawn.rows;
-  const evidence = drawn.findings.evidence.map((then, j) => ({
-    ...then,
-    value: then.value - drawn.beta[j]! + beta[j]!,
-    within: variances![j]!,
-    noise: then.noise + turnover,
-    degrees: fit.degrees,
-  }));
-  const faults = faultsOf(fit);
-  // A coefficient that was unbounded in any draw has spoilt their mean.
-  const separated = model
-    ? [...new Set([...drawn.findings.separated, ...faults.separated])]
-    : faults.separated;
-  const findings = { ...drawn.findings, evidence, ...faults, separated };
-  return { findings, kept: { model, filled: filled.slice(), state: fit.copyState(), turnover, drawn } };
+  return {
+    findings,
+    kept: {
+      model,
+      slots: episodes.slots,
+      filled: withRoom(filled, filled.length + 1),
+      state: fit.copyState(),
+      turnover: 0,
+      drawn,
+    },
+  };
 }

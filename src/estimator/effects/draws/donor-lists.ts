@@ -1,15 +1,19 @@
+import type { Pointer } from "../../native/kernel.js";
 import { workspace } from "../../native/workspace.js";
-import type { CodedRows } from "../coding.js";
+import { mix } from "../../random.js";
 import { effectsKernel } from "../kernel.js";
+import type { CodedRows } from "../window/coding.js";
 import type { GappyColumn } from "./gappy-columns.js";
 
 /** A column with gaps in the kernel's memory, in 32-bit words: see assembly/effects/draws.ts. */
-const WORDS = { count: 5, length: 6 } as const;
+const WORDS = { count: 5, length: 9 } as const;
+/** The kernel finds a place among sorted donors by an index with an entry for so many. */
+const DONORS_AN_ENTRY = 4;
 
 /** The donors of each column with gaps, in the workspace. */
 export class DonorLists {
   private readonly words: Int32Array;
-  private readonly lists: Float32Array[];
+  private readonly lists: Pointer[];
 
   /** With room for so many donors in each list, or with the lists that `copy` gave. */
   constructor(
@@ -19,11 +23,15 @@ export class DonorLists {
     const space = workspace();
     this.words = space.ints(WORDS.length * columns.length);
     this.lists = columns.map(({ first, size, ownValue, pool }, c) => {
-      const list = space.floats(typeof content === "number" ? 2 * size * content : content[c]!);
-      const count = typeof content === "number" ? 0 : list.length / (2 * size);
-      this.words.set([first, size, Number(ownValue), pool, list.byteOffset, count], c * WORDS.length);
+      const room = typeof content === "number" ? content : content[c]!.length / (2 * size);
+      const list =
+        typeof content === "number" ? space.reserve(8 * size * room) : space.floats(content[c]!).byteOffset;
+      const index = space.reserve(4 * (room / DONORS_AN_ENTRY + 3));
+      const count = typeof content === "number" ? 0 : room;
+      this.words.set([first, size, Number(ownValue), pool, list, count, index], c * WORDS.length);
       return list;
     });
+    if (typeof content !== "number") effectsKernel().indexDonors(this.words.byteOffset, columns.length);
   }
 
   /** Each of the `filled` rows gives, as often as it was `taken`, to the columns that it has in `rows`. */
@@ -47,20 +55,25 @@ export class DonorLists {
   /** Gives each gap of `rows` a donor's gift in `filled`. `judges` are the arrays by which Cox's model takes one. */
   sweep(
     filled: Float64Array,
-    { z, hashes, count, width }: CodedRows,
+    { lacking, hashes, width }: CodedRows,
     expectations: Float64Array,
     seed: number,
     judges?: { beta: Float64Array; events: Float64Array; residuals: Float64Array },
   ): void {
-    const columns = [this.words.byteOffset, workspace().reserve(16 * width), this.columns.length] as const;
-    const rows = [filled.byteOffset, z.byteOffset, hashes.byteOffset, count, width];
+    const scratch = workspace().reserve(16 * width);
+    const rows = [filled.byteOffset, hashes.byteOffset, width, expectations.byteOffset];
     const cox = [judges?.beta, judges?.events, judges?.residuals].map((array) => array?.byteOffset ?? 0);
-    effectsKernel().sweepGaps(...columns, ...rows, expectations.byteOffset, seed, ...cox);
+    for (const [c, { first }] of this.columns.entries()) {
+      const gaps = [lacking[first]!.byteOffset, lacking[first]!.length];
+      const column = this.words.byteOffset + 4 * WORDS.length * c;
+      effectsKernel().sweepColumn(column, scratch, ...gaps, ...rows, mix(first, seed), ...cox);
+    }
   }
 
   copy(): Float32Array[] {
-    return this.lists.map((list, c) =>
-      list.slice(0, 2 * this.columns[c]!.size * this.words[c * WORDS.length + WORDS.count]!),
-    );
+    return this.lists.map((list, c) => {
+      const length = 2 * this.columns[c]!.size * this.words[c * WORDS.length + WORDS.count]!;
+      return new Float32Array(this.words.buffer, list, length).slice();
+    });
   }
 }

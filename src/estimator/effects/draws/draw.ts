@@ -1,8 +1,8 @@
 import { type Gaussian, gapScratch, loadGaussian } from "../../imputation/gaussian.js";
 import { workspace } from "../../native/workspace.js";
 import { mix } from "../../random.js";
-import type { CodedRows } from "../coding.js";
 import { effectsKernel } from "../kernel.js";
+import type { CodedRows } from "../window/coding.js";
 import { DonorLists } from "./donor-lists.js";
 import { expectationsOf, type GappyColumn } from "./gappy-columns.js";
 

@@ -1,9 +1,9 @@
 import type { Gaussian, Rows } from "../../imputation/gaussian.js";
 import { workspace } from "../../native/workspace.js";
 import { mix, uniformStream } from "../../random.js";
-import type { CodedRows, Coding } from "../coding.js";
 import { BATCH, effectsKernel } from "../kernel.js";
 import type { Overlap } from "../plan/overlap.js";
+import type { CodedRows, Coding } from "../window/coding.js";
 import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
 import { settleUnseen } from "./unseen.js";
 

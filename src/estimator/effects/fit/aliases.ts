@@ -1,6 +1,6 @@
 import { workspace } from "../../native/workspace.js";
 import { firstNumbers, gramOf, sweep } from "../algebra.js";
-import type { Coding } from "../coding.js";
+import type { Coding } from "../window/coding.js";
 
 /** A term of which the others leave less than this unexplained is a combination of them. */
 const ALIASED = 1e-10;

@@ -1,52 +1,8 @@
 import { workspace } from "../../native/workspace.js";
 import { addRow, addWeightedRows, gramOf } from "../algebra.js";
-import type { FittedEpisodes } from "../episodes.js";
+import type { FittedEpisodes } from "../window/episodes.js";
+import { spansOf } from "./event-times.js";
 import { type Likelihood, scoresOf } from "./likelihood.js";
-
-/** How many of the sorted times are no later than this one. */
-function timesUpTo(times: ArrayLike<number>, time: number): number {
-  let low = 0;
-  for (let high = times.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (times[middle]! <= time) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** Time is cut into spans at the events' times. Span 0 comes before the first, and span s starts at the s-th. */
-interface Spans {
-  readonly times: readonly number[];
-  /** The span in which each row ends. */
-  readonly spanOf: Int32Array;
-  /** The events with which each span starts. */
-  readonly ties: readonly number[];
-}
-
-function spansOf({ outcomes, durations }: FittedEpisodes): Spans {
-  const times: number[] = [];
-  const ties = [0];
-  for (const time of durations.filter((_, i) => outcomes[i] === 1).sort()) {
-    if (time !== times.at(-1)) ties[times.push(time)] = 0;
-    ties[times.length]!++;
-  }
-  const spanOf = new Int32Array(durations.length);
-  for (let i = 0; i < spanOf.length; i++) spanOf[i] = timesUpTo(times, durations[i]!);
-  return { times, spanOf, ties };
-}
-
-/** The cumulative hazard with no covariates. */
-export function nelsonAalen(episodes: FittedEpisodes): (duration: number) => number {
-  const { times, spanOf, ties } = spansOf(episodes);
-  const ending = new Int32Array(ties.length);
-  for (const span of spanOf) ending[span]!++;
-  const hazards = new Float64Array(ties.length);
-  for (let s = 1, atRisk = spanOf.length; s < ties.length; s++) {
-    atRisk -= ending[s - 1]!;
-    hazards[s] = hazards[s - 1]! + ties[s]! / atRisk;
-  }
-  return (duration) => hazards[timesUpTo(times, duration)]!;
-}
 
 /**
  * The partial likelihood with Efron's rule: the l-th of d tied events meets a risk set from which each of the d
@@ -72,32 +28,40 @@ export class CoxLikelihood implements Likelihood {
     this.risks = workspace().doubles(spanOf.length);
   }
 
-  evaluate(predictors: Float64Array): number {
+  /** With how often a resample has `taken` each row, only the residuals are of use, and add up to its gradient. */
+  evaluate(predictors: Float64Array, taken?: Float64Array): number {
     const { risks, totals, ties, placeOf, weights, residuals } = this;
     let top = -Infinity;
     for (let i = 0; i < risks.length; i++) if (predictors[i]! > top) top = predictors[i]!;
     let sum = 0;
+    const events = new Float64Array(totals.length);
     totals.fill(0);
     for (let i = 0; i < risks.length; i++) {
-      risks[i] = Math.exp(predictors[i]! - top);
+      const times = taken ? taken[i]! : 1;
+      risks[i] = times > 0 ? times * Math.exp(predictors[i]! - top) : 0;
       totals[placeOf[i]!]! += risks[i]!;
+      events[placeOf[i]!]! += times;
       sum += (placeOf[i]! & 1) * (predictors[i]! - top);
     }
-    for (let at = totals.length - 2; at > 0; at -= 2) totals[at]! += totals[at + 1]! + (totals[at + 2] ?? 0);
+    for (let at = totals.length - 2, later = 0; at > 0; at -= 2) {
+      later += totals[at]! + totals[at + 1]!;
+      totals[at] = later;
+    }
     const hazards = new Float64Array(totals.length);
     for (let s = 1; s < ties.length; s++) {
       hazards[2 * s] = hazards[2 * s + 1] = hazards[2 * s - 2]!;
-      for (let l = 0; l < ties[s]!; l++) {
+      const each = events[2 * s + 1]! / ties[s]!;
+      for (let l = 0; l < ties[s]! && each > 0; l++) {
         const gone = l / ties[s]!;
         const atRisk = totals[2 * s]! - gone * totals[2 * s + 1]!;
         sum -= Math.log(atRisk);
-        hazards[2 * s]! += 1 / atRisk;
-        hazards[2 * s + 1]! += (1 - gone) / atRisk;
+        hazards[2 * s]! += each / atRisk;
+        hazards[2 * s + 1]! += (each * (1 - gone)) / atRisk;
       }
     }
     for (let i = 0; i < risks.length; i++) {
       weights[i] = risks[i]! * hazards[placeOf[i]!]!;
-      residuals[i] = (placeOf[i]! & 1) - weights[i]!;
+      residuals[i] = (placeOf[i]! & 1) * (taken ? taken[i]! : 1) - weights[i]!;
     }
     return sum;
   }

@@ -1,6 +1,6 @@
 import { workspace } from "../../native/workspace.js";
 import { addWeightedRows, gramOf } from "../algebra.js";
-import type { FittedEpisodes } from "../episodes.js";
+import type { FittedEpisodes } from "../window/episodes.js";
 
 /** One family's model of the outcome. All but `evaluate` speak of the last evaluation, and write to the workspace. */
 export interface Likelihood {

@@ -1,5 +1,5 @@
 import type { Column } from "../../types.js";
-import { countBoth, type Presence, type RowSet, variety } from "./presence.js";
+import { countBoth, type Presence, type SlotSet, variety } from "../window/presence.js";
 import type { PresentTerm } from "./terms.js";
 
 /** Fewer rows than this show nothing of how two covariates are related. */
@@ -21,15 +21,16 @@ export interface Overlap {
 }
 
 /** The share of a term's variety that some rows show; 0 where that is too little to go on. */
-export function shownAmong(presence: Presence, level: number, among: RowSet): number {
-  const shareOf = (count: (rows: RowSet) => number): number => {
-    const [part, whole] = [count(among), count(presence.rows)];
+export function shownAmong(presence: Presence, level: number, among: SlotSet, together: number): number {
+  const shareOf = (part: number, whole: number): number => {
     if (whole === 0) return 1;
     return part < FEW && part < STRAY_SHARE * whole ? 0 : Math.min(1, part / whole);
   };
-  if (level < 0) return shareOf((rows) => variety(presence, rows));
+  if (level < 0) return shareOf(variety(presence, among, together), variety(presence));
   // A level's effect is a comparison with the reference.
-  return Math.min(...[0, level].map((one) => shareOf((rows) => countBoth(presence.classes[one]!, rows))));
+  return Math.min(
+    ...[0, level].map((one) => shareOf(countBoth(presence.classes[one]!, among), presence.classCounts[one]!)),
+  );
 }
 
 const listed = (names: Iterable<string>): string => [...new Set(names)].join(", ");
@@ -50,10 +51,10 @@ export function measureOverlap(
     const unmet: string[] = [];
     const constant: string[] = [];
     for (const [k, { term, presence }] of terms.entries()) {
-      const together = countBoth(having.rows, presence.rows);
+      const together = countBoth(having.slots, presence.slots);
       const isOwn = presence === having;
       const isUnmet = !isOwn && term.hasGaps && together < FEW;
-      const shown = isOwn || isUnmet ? 1 : shownAmong(presence, term.level, having.rows);
+      const shown = isOwn || isUnmet ? 1 : shownAmong(presence, term.level, having.slots, together);
       // Where nothing is seen, there is nothing for EM to settle.
       const share = isUnmet || shown === 0 ? 1 : Math.min(together / rows, shown, seen[j * size + k]!);
       seen[j * size + k] = seen[k * size + j] = share;
@@ -62,7 +63,7 @@ export function measureOverlap(
         if (k > j) strangers.push([j, k]);
         if (k > j) unmet.push(columns[term.column]!.name);
       } else if (shown === 0 && term.kind === "measured") {
-        const value = Math.round(countBoth(presence.classes[1]!, having.rows) / together);
+        const value = Math.round(countBoth(presence.classes[1]!, having.slots) / together);
         fixed.push({ term: j, indicator: k, value });
       } else if (shown === 0) {
         untold.add(k);

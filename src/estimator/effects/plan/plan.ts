@@ -1,10 +1,10 @@
 import { plural } from "../../../plural.js";
 import { inNameOrder } from "../../imputation/name-order.js";
-import type { Patients } from "../../patients.js";
 import type { Column, Family, ModelOptions } from "../../types.js";
-import type { FittedEpisodes } from "../episodes.js";
+import type { Census } from "../window/census.js";
+import type { FittedEpisodes } from "../window/episodes.js";
+import { type Presence, variety } from "../window/presence.js";
 import { measureOverlap, type Overlap, shownAmong } from "./overlap.js";
-import { columnPresences, outcomePresence, type Presence, variety } from "./presence.js";
 import { measuredTerm, type PresentTerm, type Term, termsOf } from "./terms.js";
 
 /** To adjust for a covariate that so few have would blur every other effect. */
@@ -42,34 +42,30 @@ function reasonToLeaveOut(
   outcome: Presence,
   size: number,
 ): string | undefined {
-  const { count, rows } = presence;
+  const { count, slots } = presence;
   if (count <= NEARLY_EMPTY * outcome.count || count < Math.min(size + SPARE_ROWS, outcome.count / 2)) {
     return `nearly-empty: too few rows with an outcome have ${name}, so it has no effect, and the others are not adjusted for it`;
   }
-  if (shownAmong(outcome, -1, rows) > 0) return undefined;
+  if (shownAmong(outcome, -1, slots, count) > 0) return undefined;
   return `cannot-tell: the outcome hardly varies among the rows that have ${name}, so it has no effect, and the others are not adjusted for it`;
 }
 
-const isSeen = ({ slots, values, columns }: Patients, column: number): boolean =>
-  [...slots.values()].some((slot) => Number.isFinite(values[slot * columns + column]));
-
 export function planEffects(
   columns: readonly Column[],
-  patients: Patients,
+  census: Census,
   episodes: FittedEpisodes,
   { family, indicators }: ModelOptions,
 ): EffectsPlan {
-  const presences = columnPresences(columns, patients, episodes.slots);
-  const outcome = outcomePresence(episodes.outcomes);
+  const presences = census.presences();
+  const outcome = presences.pop()!;
   const rows = outcome.count;
   const unfitted = [...columns.keys()].filter((c) => presences[c]!.count === 0);
   const warnings = unfitted
-    .filter((c) => isSeen(patients, c))
+    .filter((c) => census.observed[c]! > 0)
     .map((c) => `cannot-tell: ${columns[c]!.name} was never seen with an outcome, so it is not fitted`);
   const nothing = { terms: [], overlap: measureOverlap([], columns, rows), unfitted, warnings };
   // For Cox the times vary though everyone has the event.
-  if (variety(outcome, outcome.rows) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1))
-    return nothing;
+  if (variety(outcome) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1)) return nothing;
 
   const candidates = columns.map((column, c) => termsOf(column, c, presences[c]!, rows));
   const size = candidates.flat().length;

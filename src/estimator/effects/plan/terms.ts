@@ -1,5 +1,5 @@
 import type { Column } from "../../types.js";
-import { countBoth, measuredPresence, type Presence, variety } from "./presence.js";
+import { measuredPresence, type Presence, variety } from "../window/presence.js";
 
 /** What gets an effect: a numeric covariate, a level other than the reference, or whether one was measured. */
 export interface Term {
@@ -25,11 +25,11 @@ export function termsOf(
 ): PresentTerm[] {
   const shared = { column, hasGaps: presence.count < rows };
   if (!levels) {
-    if (variety(presence, presence.rows) === 0) return [];
+    if (variety(presence) === 0) return [];
     return [{ term: { ...shared, name, kind: "number", level: -1 }, presence }];
   }
   return levels.flatMap((label, level) => {
-    const count = countBoth(presence.classes[level]!, presence.rows);
+    const count = presence.classCounts[level]!;
     if (level === 0 || count === 0 || count === presence.count) return [];
     return [{ term: { ...shared, name: `${name}=${label}`, kind: "level", level }, presence }];
   });

@@ -1,17 +1,19 @@
-import type { Rows } from "../imputation/gaussian.js";
-import { padded } from "../native/kernel.js";
-import { workspace } from "../native/workspace.js";
-import type { Patients } from "../patients.js";
-import { type Feature, type Scales, type Summary, summarize } from "../scales.js";
-import type { Family } from "../types.js";
-import type { FittedEpisodes } from "./episodes.js";
-import { nelsonAalen } from "./fit/cox.js";
-import type { Term } from "./plan/terms.js";
+import type { Rows } from "../../imputation/gaussian.js";
+import { padded } from "../../native/kernel.js";
+import { workspace } from "../../native/workspace.js";
+import type { Patients } from "../../patients.js";
+import { type Feature, type Scales, type Summary, summarize } from "../../scales.js";
+import type { Family } from "../../types.js";
+import { nelsonAalen } from "../fit/event-times.js";
+import type { Term } from "../plan/terms.js";
+import { type FittedEpisodes, outcomeOf } from "./episodes.js";
 
 /** Rows in the workspace: the standardised terms, the outcome's columns and a 1. Wild values are clipped. */
 export interface CodedRows extends Rows {
   /** Each row's seed. */
   readonly hashes: Int32Array;
+  /** By term, the rows in which it is a gap. */
+  readonly lacking: readonly Int32Array[];
   /** The places of the wild values, and the values as they were given. */
   readonly wild: readonly (readonly [number, number])[];
 }
@@ -35,7 +37,7 @@ export class Coding {
     readonly terms: readonly Term[],
     { features, firstFeature }: Scales,
     episodes: FittedEpisodes,
-    family: Family,
+    readonly family: Family,
   ) {
     this.features = terms.length + (family === "cox" ? 2 : 1);
     this.width = padded(this.features + 1);
@@ -50,38 +52,50 @@ export class Coding {
   }
 
   /** What turns a term's standardised coefficient into one for each of its own units. */
-  unitOf(j: number, family: Family): number {
-    return (family === "linear" ? this.outcome.spread : 1) / this.scales[j]!.spread;
+  unitOf(j: number): number {
+    return (this.family === "linear" ? this.outcome.spread : 1) / this.scales[j]!.spread;
   }
 
-  /** The rows of the episodes from position `first` on. */
-  encode(patients: Patients, { slots, outcomes, durations }: FittedEpisodes, first: number): CodedRows {
+  /** The rows of the episodes in these slots. */
+  encode(patients: Patients, slots: Int32Array): CodedRows {
     const { terms, features, width, hazard } = this;
     const { values, columns } = patients;
-    const count = slots.length - first;
+    const count = slots.length;
     const z = workspace().doubles(count * width);
     const hashes = workspace().ints(count);
     const wild: [number, number][] = [];
+    const lacking = terms.map((): number[] => []);
     for (let i = 0; i < count; i++) {
-      const slot = slots[first + i]!;
+      const slot = slots[i]!;
       for (let j = 0; j < terms.length; j++) {
         const { column, kind, level } = terms[j]!;
         const scale = this.scales[j]!;
-        const given = values[slot * columns + column]!;
-        let value = Number.isFinite(given) ? given : Number.NaN;
-        if (kind === "measured") value = Number(Number.isFinite(given));
-        else if (kind === "level" && Number.isFinite(given)) value = Number(given === level);
+        let value = values[slot * columns + column]!;
+        if (kind === "measured") value = Number(Number.isFinite(value));
+        else if (!Number.isFinite(value)) {
+          lacking[j]!.push(i);
+          z[i * width + j] = Number.NaN;
+          continue;
+        } else if (kind === "level") value = Number(value === level);
         if (value < scale.floor || value > scale.ceiling) {
           wild.push([i * width + j, score(value, scale)]);
           value = value < scale.floor ? scale.least : scale.greatest;
         }
-        z[i * width + j] = score(value, scale);
+        z[i * width + j] = (value - scale.mean) / scale.spread;
       }
-      z[i * width + terms.length] = score(outcomes[first + i]!, this.outcome);
-      if (hazard) z[i * width + terms.length + 1] = hazard(durations[first + i]!);
+      z[i * width + terms.length] = score(outcomeOf(patients, slot, this.family), this.outcome);
+      if (hazard) z[i * width + terms.length + 1] = hazard(patients.durations[slot]!);
       z[i * width + features] = 1;
       hashes[i] = patients.hashes[slot]!;
     }
-    return { z, count, features, width, hashes, wild };
+    return {
+      z,
+      count,
+      features,
+      width,
+      hashes,
+      lacking: lacking.map((rows) => workspace().ints(rows)),
+      wild,
+    };
   }
 }
