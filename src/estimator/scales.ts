@@ -129,7 +129,7 @@ export function measureScales(
   columns: readonly Column[],
   patients: Patients,
   slots: Int32Array,
-  imputation: ModelOptions["imputation"] = "paper",
+  imputation: ModelOptions["imputation"],
 ): Scales {
   const measure = imputation === "paper" ? measurePlainly : measureRobustly;
   const features: Feature[] = [];

@@ -42,8 +42,7 @@ const faultsOf = ({ confounded, separated, converged }: TermFindings): string =>
  * ever published.
  *
  * Keep one beside the window's `Patients`, and call `estimate` at each refit. It finds what has changed by itself,
- * and needs nothing from the published imputation. That imputation is robust to wild values only where
- * `measureScales` is given `options.imputation` as its fourth argument, so the estimator must pass it.
+ * and needs nothing from the published imputation.
  */
 export class Effects {
   private readonly mirror = new WindowMirror();
