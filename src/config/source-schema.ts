@@ -20,6 +20,7 @@ export const sourceSchema = z.strictObject({
       code: z.string().min(1).default("code").describe("What a result measures"),
       value: z.string().min(1).default("value").describe("A result's value"),
       unit: field("A result's unit; a field called `unit` if left out"),
+      comparator: field("A result's `<` or `>`; a field called `comparator` or `operator` if left out"),
       issued: field("When this version was issued; the later one wins"),
       status: field("A result's status, such as preliminary, final, corrected or cancelled"),
       id: field("A result's own identifier, by which a correction replaces it"),
@@ -39,10 +40,19 @@ export const sourceSchema = z.strictObject({
     .describe("For a `record` with no time, such as a table of patients. Its values belong to every episode"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
   timeUnit: z
-    .enum(["seconds", "milliseconds", "microseconds", "minutes", "hours", "days", "spreadsheet"])
+    .enum([
+      "seconds",
+      "milliseconds",
+      "microseconds",
+      "minutes",
+      "hours",
+      "days",
+      "spreadsheet",
+      "YYYYMMDDHH",
+    ])
     .optional()
     .describe(
-      "What a time that is a number counts since 1970, or a spreadsheet's serial. By its size if left out",
+      "What a number in a time field is: a count from 1970 or of an offset, a spreadsheet's serial, or a date's digits. By its size if left out",
     ),
   decimal: z.enum(["point", "comma"]).optional().describe("The decimal mark, where values leave it open"),
   identifier: z
@@ -52,6 +62,10 @@ export const sourceSchema = z.strictObject({
     })
     .optional()
     .describe("Which of a patient's identifiers to use, in HL7's PID-3 or FHIR's `identifier`"),
+  sharedNumbers: z
+    .boolean()
+    .default(false)
+    .describe("One number is one patient, whichever assigning authority or FHIR server the message names"),
   avroSchemas: z
     .array(z.string())
     .default([])

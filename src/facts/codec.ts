@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.js";
 import { AvroReader } from "./binary/reader.js";
 import { AvroWriter } from "./binary/writer.js";
 import { ContentCodec, readText } from "./content-codec.js";
-import { type Content, type Fact, type Origin, type Progress, withdrawal } from "./fact.js";
+import { type Content, type Fact, type Measurement, type Origin, type Progress, withdrawal } from "./fact.js";
 import { FORMAT_VERSION, readVersioned } from "./format-version.js";
 
 export type FactsMessage =
@@ -14,6 +14,11 @@ const NO_FACTS = { cohorts: [], facts: [] };
 const writer = new AvroWriter();
 let unpacked = Buffer.alloc(0);
 let unpacker = new AvroReader(unpacked);
+
+function authoritiesIn(fact: Exclude<Fact, Measurement>): string[] {
+  if (fact.kind === "deletion") return [];
+  return [fact.authority ?? "", (fact.kind === "merge" && fact.survivorAuthority) || ""];
+}
 
 /** Facts to the bytes of schemas/internal/facts.avsc, and back. */
 export class FactCodec {
@@ -70,8 +75,10 @@ export class FactCodec {
     writer.optionalText(file);
     writer.optionalLong(line);
     writer.text(fact.kind === "deletion" ? fact.id : fact.patient);
-    writer.optionalText(fact.kind === "merge" ? fact.survivor : null);
-    this.contents.write(writer, fact.kind === "measurement" ? fact : withdrawal(fact, []));
+    writer.optionalText(
+      fact.kind === "merge" ? fact.survivor : fact.kind === "erasure" ? (fact.retiredAs ?? null) : null,
+    );
+    this.contents.write(writer, fact.kind === "measurement" ? fact : withdrawal(fact, authoritiesIn(fact)));
   }
 
   private readFact(reader: AvroReader): Fact {
@@ -85,11 +92,14 @@ export class FactCodec {
     };
     const patient = reader.text();
     const survivor = reader.optionalText();
-    const { issued, sent, position, encounter, labels, time, ids, code, status, variables, values } =
+    const { issued, sent, position, encounter, labels, time, ids, code, status, variables, values, details } =
       this.contents.read(reader);
     if (kind === "deletion") return { kind, origin, issued, sent, position, id: patient };
-    if (kind === "erasure") return { kind, origin, issued, sent, position, patient };
-    if (kind === "merge") return { kind, origin, issued, sent, position, patient, survivor: survivor! };
+    if (kind !== "measurement") {
+      const change = { origin, issued, sent, position, patient, authority: ids[0] || undefined };
+      if (kind === "erasure") return { kind, ...change, retiredAs: survivor ?? undefined };
+      return { kind, ...change, survivor: survivor!, survivorAuthority: ids[1] || undefined };
+    }
     return {
       kind,
       origin,
@@ -105,6 +115,7 @@ export class FactCodec {
       status,
       variables,
       values,
+      details,
     };
   }
 }

@@ -2,9 +2,12 @@ import type { Config } from "../config/schema.js";
 import { variableKey } from "../config/variable-key.js";
 import type { AvroReader } from "./binary/reader.js";
 import type { AvroWriter } from "./binary/writer.js";
+import { readDetails, writeDetails } from "./details-codec.js";
 import type { Content, Status } from "./fact.js";
 
 const STATUSES: readonly Status[] = ["preliminary", "final", "corrected", "withdrawn"];
+/** In place of the status, a fifth symbol says that the status and details follow. So format 1 reads as it is. */
+const BRANCHES = [...STATUSES, "detailed"] as const;
 const NO_LABELS: Content["labels"] = Object.freeze({});
 
 export const readText = (reader: AvroReader): string => reader.text();
@@ -36,7 +39,9 @@ export class ContentCodec {
     writer.optionalDouble(content.time);
     writer.texts(content.ids);
     writer.optionalText(content.code);
+    if (content.details) writer.int(STATUSES.length);
     writer.int(STATUSES.indexOf(content.status));
+    if (content.details) writeDetails(writer, content.details);
     writer.count(variables.length);
     for (let i = 0; i < variables.length; i++) writer.int(this.keys[variables[i]!]!);
     writer.byte(0);
@@ -55,11 +60,13 @@ export class ContentCodec {
     const time = reader.optionalDouble();
     const ids = reader.items(readText);
     const code = reader.optionalText();
-    const status = reader.symbol(STATUSES);
+    const branch = reader.symbol(BRANCHES);
+    const status = branch === "detailed" ? reader.symbol(STATUSES) : branch;
+    const details = branch === "detailed" ? readDetails(reader) : undefined;
     const variables: number[] = [];
     const values: number[] = [];
     this.readValues(reader, variables, values);
-    return { issued, sent, position, encounter, labels, time, ids, code, status, variables, values };
+    return { issued, sent, position, encounter, labels, time, ids, code, status, variables, values, details };
   }
 
   private readValues(reader: AvroReader, variables: number[], values: number[]): void {

@@ -1,3 +1,5 @@
+import { type Details, NO_DETAILS, stayNamedBy } from "./details.js";
+
 /** Where a message came from: a topic, partition and offset, or a file and line. */
 export interface Origin {
   readonly topic: string | null;
@@ -27,7 +29,8 @@ export const TIMELESS = "(timeless)";
 
 /**
  * These variables had these values at this time. It replaces an earlier measurement of the patient
- * that shares one of its `ids`, and, variable by variable, one with the same code and time.
+ * that shares one of its `ids`, and, variable by variable, one with the same code and time, unless one
+ * source gave the two different identifiers.
  */
 export interface Measurement extends Stamp {
   readonly kind: "measurement";
@@ -44,8 +47,12 @@ export interface Measurement extends Stamp {
   readonly status: Status;
   /** Indexes into the configuration's variables. A withdrawal holds none. */
   readonly variables: readonly number[];
-  /** Finite, in the variable's unit and before its transform. A level is its index. */
+  /**
+   * In the variable's unit and before its transform. A level is its index. All are finite in a fact that
+   * stands; in a change event, NaN is a value that the change left alone.
+   */
   readonly values: readonly number[];
+  readonly details?: Details | undefined;
 }
 
 /** A measurement as it is kept under its patient. */
@@ -57,18 +64,29 @@ export function withdrawal({ issued, sent, position }: Stamp, ids: readonly stri
   return { ...nothing, issued, sent, position, ids, status: "withdrawn" };
 }
 
-/** Withdraws the result with this identifier, where the message does not say whose it is. */
+/** What a deletion leaves among the facts of a patient whom it concerns. */
+export function deletedBy(stamp: Stamp, id: string): Content {
+  const stay = stayNamedBy(id);
+  if (!stay) return withdrawal(stamp, [id]);
+  const details: Details = { ...NO_DETAILS, source: stay.source, effect: "removesStay" };
+  return { ...withdrawal(stamp, []), encounter: stay.encounter, details };
+}
+
+/** Withdraws the result or the stay with this identifier, where the message does not say whose it is. */
 export interface Deletion extends Stamp {
   readonly kind: "deletion";
   readonly origin: Origin;
   readonly id: string;
 }
 
-/** Voids every fact of the patient that was sent before it. */
+/** Voids every fact of the patient that was sent before it, unless their record was merged into another. */
 export interface Erasure extends Stamp {
   readonly kind: "erasure";
   readonly origin: Origin;
   readonly patient: string;
+  readonly authority?: string | undefined;
+  /** Where `patient` may be merged as a mere second name of one record: the name that only a true merge retires. */
+  readonly retiredAs?: string | undefined;
 }
 
 /** `patient` is from now on `survivor`. */
@@ -77,6 +95,8 @@ export interface Merge extends Stamp {
   readonly origin: Origin;
   readonly patient: string;
   readonly survivor: string;
+  readonly authority?: string | undefined;
+  readonly survivorAuthority?: string | undefined;
 }
 
 export type Fact = Measurement | Deletion | Erasure | Merge;

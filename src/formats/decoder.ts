@@ -6,8 +6,9 @@ import { LIMITS } from "../limits.js";
 import type { WriterSchemas } from "./avro/wire.js";
 import type { Conventions } from "./conventions.js";
 import { HeldMessage, type Payload } from "./decoding/held-message.js";
+import { unwrapHl7 } from "./decoding/hl7-wrapping.js";
 import { MessageParser } from "./decoding/message-parser.js";
-import { readOmopChange, readOmopDelete } from "./decoding/omop-changes.js";
+import { readOmopDelete, readOmopMessage } from "./decoding/omop-changes.js";
 import { type Delivery, Feed } from "./feed/feed.js";
 import { readStatement } from "./feed/statement-facts.js";
 import { readFhir } from "./fhir/read.js";
@@ -15,7 +16,6 @@ import { readHl7 } from "./hl7v2/read.js";
 import { isObject, type JsonObject } from "./json.js";
 import { readOmop } from "./omop/read.js";
 import { openConnect } from "./rows/connect.js";
-import { readChange } from "./rows/debezium.js";
 import { FlatJson } from "./rows/flat-json.js";
 import { RecordReader } from "./rows/record.js";
 import { ResultReader } from "./rows/result.js";
@@ -71,7 +71,7 @@ export class Decoder {
 
   /** For JSON or Avro that a file's reader has parsed. */
   decodeData(data: unknown, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (held) => this.readData(data, null, held));
+    this.attempt(delivery, payload, sink, (held) => this.readData(data, false, null, held));
   }
 
   /** For a table's row, its cells in the slots of `rows.fields`. */
@@ -119,30 +119,29 @@ export class Decoder {
     }
     const cells = this.flatJson?.pick(value);
     if (cells) this.rows!.readRow(cells, held.delivery, held);
-    else if (this.feed.source.format === "hl7v2") this.readStatements(readHl7(value, this.feed), held);
-    else this.readData(this.parser.value(value), key, held);
+    else if (this.feed.source.format === "hl7v2")
+      this.readStatements(readHl7(unwrapHl7(value, this.parser), this.feed), held);
+    else this.readData(this.parser.value(value), this.parser.isAvro(value), key, held);
   }
 
-  private readData(data: unknown, key: Buffer | null, held: HeldMessage): void {
+  private readData(data: unknown, isAvro: boolean, key: Buffer | null, held: HeldMessage): void {
     const message = openConnect(data);
     // Connect's null payload is a tombstone. A bare `null` is more likely a producer's bug than a wish to erase.
     if (message === null && data !== null) this.readTombstone(this.parser.key(key), held);
     else if (this.feed.source.format === "fhir") this.readStatements(readFhir(message, this.feed), held);
-    else if (isObject(message)) this.readRow(message, key, held);
+    else if (isObject(message))
+      this.readRow(message, isAvro || (message !== data && isObject((data as JsonObject).schema)), key, held);
     else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
   }
 
-  private readRow(row: JsonObject, key: Buffer | null, held: HeldMessage): void {
-    const { rows, feed } = this;
-    const change = readChange(row);
-    if (!rows) this.readStatements(change ? readOmopChange(change, feed) : readOmop(row, null, feed), held);
-    else if (change) rows.readChange(change, () => this.parser.key(key), held.delivery, held);
-    else rows.readRow(rows.fields.pick(row), held.delivery, held);
+  private readRow(row: JsonObject, isTyped: boolean, key: Buffer | null, held: HeldMessage): void {
+    if (this.rows) this.rows.readMessage(row, isTyped, () => this.parser.key(key), held.delivery, held);
+    else this.readStatements(readOmopMessage(row, this.feed), held);
   }
 
   private readTombstone(key: unknown, held: HeldMessage): void {
     const { rows, feed } = this;
-    if (rows) rows.deleteRow(null, key, held.delivery, held);
+    if (rows) rows.deleteRow({ before: null, revision: null }, key, held.delivery, held);
     else if (feed.source.format === "omop") this.readStatements(readOmopDelete(key, null, feed), held);
     else throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
   }

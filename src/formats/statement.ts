@@ -1,5 +1,6 @@
 import type { SourceConfig } from "../config/source-schema.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
+import type { FactEffect, Revision } from "../facts/details.js";
 import type { Status } from "../facts/fact.js";
 
 /** A time as the feed spelt it, or epoch milliseconds where the format is exact. */
@@ -28,10 +29,31 @@ export function offScale(flags: readonly (string | undefined)[]): Pick<Reading, 
   return comparator ? { comparator } : {};
 }
 
-/** The code of an inpatient admission, in FHIR and HL7 alike. */
+/** The built-in codes, which are alike in every format. */
 export const ADMISSION = "admission";
 export const DISCHARGE = "discharge";
 export const DEATH = "death";
+export const TRANSFER = "transfer";
+export const REGISTRATION = "registration";
+export const ENCOUNTER = "Encounter";
+const BUILT_IN = new Set([ADMISSION, DISCHARGE, DEATH, TRANSFER, REGISTRATION, ENCOUNTER]);
+
+/** Such an event is not worth a mention where no variable reads it. */
+export const isBuiltIn = (codes: readonly string[]): boolean => codes.some((code) => BUILT_IN.has(code));
+
+/** Who gave the patient's identifier, as `authorityOf` writes it. */
+export interface Assigned {
+  readonly authority?: string;
+}
+
+export interface Versioned {
+  readonly revision?: Omit<Revision, "updated"> & { readonly updated: RawTime | null };
+}
+
+export interface Refusal {
+  readonly code: DeadLetterCode;
+  readonly message: string;
+}
 
 /** What a message says of its own sending. */
 export interface Sending {
@@ -42,7 +64,7 @@ export interface Sending {
 }
 
 /** One result: a lab value, or the components of one observation. */
-export interface ResultStatement extends Sending {
+export interface ResultStatement extends Sending, Assigned, Versioned {
   readonly kind: "result";
   readonly patient: string | null;
   readonly encounter: string | null;
@@ -57,13 +79,34 @@ export interface ResultStatement extends Sending {
   readonly readings: readonly Reading[];
   /** It stands in for all of the earlier version, so that it may replace a good value with none. */
   readonly isWhole?: boolean;
+  /** The first of `ids` holds across patients. */
+  readonly isMovable?: boolean;
+  /** When its order or stay began. Empty for an order that does not say. */
+  readonly since?: RawTime;
+  readonly effect?: FactEffect;
+  /** Makes it a dead letter, if any variable reads it. */
+  readonly refusal?: Refusal;
 }
 
 /** A result before it is tied to a patient. */
-export type Finding = Pick<ResultStatement, "time" | "issued" | "ids" | "codes" | "status" | "readings">;
+export type Finding = Pick<
+  ResultStatement,
+  "time" | "issued" | "ids" | "codes" | "status" | "readings" | "since" | "effect" | "refusal"
+>;
+
+/** Something that happened: the value 1 under each of its codes. */
+export function eventFinding(
+  codes: readonly string[],
+  time: RawTime | null,
+  ids: readonly string[],
+  display?: string,
+): Finding {
+  const readings = [{ codes, ...(display && { display }), value: 1, isEvent: true }];
+  return { time, issued: null, ids, codes, status: "final", readings };
+}
 
 /** What holds at any time. Variables read them with `from: [birthDate]` and `from: [sex]`. */
-export interface DemographicsStatement extends Sending {
+export interface DemographicsStatement extends Sending, Assigned, Versioned {
   readonly kind: "demographics";
   readonly patient: string | null;
   readonly labels: Readonly<Record<string, string>>;
@@ -91,12 +134,26 @@ export interface ReadOptions {
   readonly splitFields: readonly string[];
 }
 
-/** What the FHIR and HL7 readers find in a message, with no knowledge of the variables. */
+/** What the FHIR, HL7 and OMOP readers find in a message, with no knowledge of the variables. */
 export type Statement =
   | ResultStatement
   | DemographicsStatement
-  | { readonly kind: "merge"; readonly patient: string; readonly survivor: string }
-  | ({ readonly kind: "erasure"; readonly patient: string } & Sending)
+  | ({
+      readonly kind: "merge";
+      readonly patient: string;
+      readonly survivor: string;
+      readonly survivorAuthority?: string;
+    } & Assigned)
+  | ({ readonly kind: "erasure"; readonly patient: string; readonly retiredAs?: string } & Sending & Assigned)
   | ({ readonly kind: "deletion"; readonly id: string } & Sending)
+  | { readonly kind: "stayDeletion"; readonly encounter: string }
+  | ({
+      readonly kind: "stayJoin";
+      readonly patient: string;
+      readonly encounter: string;
+      readonly prior: string;
+    } & Sending &
+      Assigned)
+  | { readonly kind: "warning"; readonly message: string }
   /** A part of the message that cannot be used, where the rest can. */
-  | { readonly kind: "unusable"; readonly code: DeadLetterCode; readonly message: string };
+  | ({ readonly kind: "unusable" } & Refusal);

@@ -4,6 +4,7 @@ import { expect, it } from "vitest";
 import { variableKey } from "../../src/config/variable-key.js";
 import { SprimeError } from "../../src/errors.js";
 import { FactCodec } from "../../src/facts/codec.js";
+import { EFFECTS } from "../../src/facts/details.js";
 import { schemaFile } from "../../src/facts/schema-file.js";
 import { damaged } from "../formats/damage.js";
 
@@ -38,6 +39,21 @@ const measurement = record({
   ids: fc.array(text, { maxLength: 2 }),
   code: fc.option(text),
   status: fc.constantFrom("preliminary", "final", "corrected", "withdrawn"),
+  details: fc.option(
+    record({
+      source: fc.option(fc.integer()),
+      isMovable: fc.boolean(),
+      sentAs: fc.option(text),
+      authority: fc.option(text),
+      revision: fc.option(
+        record({ updated: fc.option(number), count: fc.option(number), isLogged: fc.boolean() }),
+      ),
+      since: fc.option(number),
+      effect: fc.constantFrom(...EFFECTS),
+      priorEncounter: fc.option(text),
+    }),
+    { nil: undefined, freq: 2 },
+  ),
   cells: fc.array(fc.tuple(fc.nat(2), number)),
 }).map(({ cells, ...fact }) => ({
   ...fact,
@@ -47,11 +63,17 @@ const measurement = record({
 const facts = fc.sample(measurement, { seed: 1, numRuns: 2000 });
 
 it("writes facts byte for byte as avsc does from the schema, and reads them back", () => {
-  const wire = facts.map(({ kind, origin, patient, ...content }) => ({
+  const wire = facts.map(({ kind, origin, patient, details, status, ...content }) => ({
     kind,
     origin,
     patient,
-    content: { ...content, variables: content.variables.map((index) => variableKey(NAMES[index])) },
+    content: {
+      ...content,
+      status: details
+        ? { "sprime.Detailed": { status, ...details } }
+        : { [`sprime.${status[0].toUpperCase()}${status.slice(1)}`]: {} },
+      variables: content.variables.map((index) => variableKey(NAMES[index])),
+    },
   }));
   const bytes = codecOf(NAMES).encode({ cohorts: ["c"], facts });
   expect(bytes.subarray(1).equals(typeOf("facts").toBuffer({ cohorts: ["c"], facts: wire }))).toBe(true);

@@ -216,10 +216,11 @@ describe.each(FORMATS)("format %s", (format) => {
       expect(inEitherOrder(results)).toEqual(both({ creatinine: 2 }));
     });
 
-    itOnResults("withdraws by identifier alone, and under another code of the variable", () => {
+    itOnResults("withdraws by identifier alone, and by the code as it was sent", () => {
       const status = "entered-in-error";
       expect(read([{ id: "a" }, { id: "a", time: undefined, status }]).rows).toEqual([]);
-      expect(read([{}, { code: "creatinine", status }]).rows).toEqual([]);
+      expect(read([{}, { status }]).rows).toEqual([]);
+      expect(read([{}, { code: "creatinine", status }]).values).toEqual({ creatinine: 1.2 });
     });
 
     itOnResults("drops a value that a correction takes back, and only then", () => {

@@ -77,7 +77,7 @@ describe.each(Object.entries(WRITERS))("%s", (format, { result, merge, erase, re
     ["a unit that cannot convert", [one, result({ value: 3, unit: "mg", id: "b", at: 11 })], { p1: 1 }],
     [
       "patients 007 and 7",
-      [result({ value: 1, of: "007" }), result({ value: 2, of: "7" })],
+      [result({ value: 1, of: "007" }), result({ value: 2, of: "7", id: "b" })],
       { "007": 1, 7: 2 },
     ],
     ["a merge", [one, merge("p2", "p1"), result({ value: 3, of: "p2", id: "b", at: 11 })], { p1: 2 }],

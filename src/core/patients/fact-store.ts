@@ -1,12 +1,15 @@
 import { createHash } from "node:crypto";
 import type { FactCodec } from "../../facts/codec.js";
-import type { Deletion, Erasure, Measurement, Merge, Stamp } from "../../facts/fact.js";
-import { withdrawal } from "../../facts/fact.js";
+import { NO_DETAILS, stayId, stayNamedBy } from "../../facts/details.js";
+import type { Content, Deletion, Erasure, Measurement, Merge, Stamp } from "../../facts/fact.js";
+import { deletedBy, withdrawal } from "../../facts/fact.js";
 import { LIMITS } from "../../limits.js";
 import { Aliases } from "./aliases.js";
 import { FactLog } from "./fact-log.js";
-import { compareSent } from "./precedence.js";
+import { Authorities } from "./identity/authorities.js";
+import { ResultMoves } from "./identity/result-moves.js";
 import { StoredMap } from "./stored-map.js";
+import { compareSent } from "./versions/precedence.js";
 
 /** Past this many deletions at once, reading every log is quicker than searching each for each. */
 const DELETIONS_WORTH_SEARCHING = 16;
@@ -18,6 +21,11 @@ function erasureKey(id: string): string {
 
 function stampOf({ issued, sent, position }: Stamp): Stamp {
   return { issued, sent, position };
+}
+
+function deletableIds({ ids, encounter, details }: Content): readonly string[] {
+  const source = details?.source ?? null;
+  return encounter === null || source === null ? ids : [...ids, stayId(source, encounter)];
 }
 
 /** Told at once, since the facts that follow are judged by what it does. */
@@ -32,6 +40,8 @@ export class FactStore {
   readonly aliases = new Aliases();
   readonly erasures = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
   readonly deletions = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
+  private readonly authorities = new Authorities((name) => this.logs.get(this.aliases.resolve(name)));
+  private readonly moves = new ResultMoves(this.logs, (name) => this.aliases.resolve(name));
   private touched = new Set<string>();
   private newDeletions = new Set<string>();
 
@@ -48,26 +58,37 @@ export class FactStore {
     return log;
   }
 
-  /** Whether an erasure of the patient was sent after this fact. */
-  isErased(fact: Measurement): boolean {
-    return this.erasureAfter(fact, fact.patient) !== undefined;
+  /** The identifier that `add` keeps this fact under, after merges and apart from another authority's patient. */
+  patientOf(fact: Measurement): string {
+    return this.aliases.resolve(this.nameOf(fact));
   }
 
-  add(fact: Measurement): true {
-    const id = this.aliases.resolve(fact.patient);
+  /** Whether an erasure of the patient was sent after this fact. */
+  isErased(fact: Measurement): boolean {
+    return this.erasures.size > 0 && this.erasureAfter(fact, this.nameOf(fact)) !== undefined;
+  }
+
+  /** Gives the identifier that the fact is kept under. */
+  add(fact: Measurement): string {
+    const id = this.patientOf(fact);
     const log = this.logOf(id);
+    this.authorities.note(log, fact.details?.authority);
     log.append(fact);
-    for (const resultId of fact.ids) {
-      const deletion = this.deletions.get(resultId);
-      if (deletion) log.append(withdrawal(deletion, [resultId]));
-    }
     this.touched.add(id);
-    return true;
+    if (this.deletions.size > 0) {
+      for (const deletable of deletableIds(fact)) {
+        const deletion = this.deletions.get(deletable);
+        if (deletion) log.append(deletedBy(deletion, deletable));
+      }
+    }
+    const losers = this.moves.settle(fact, id);
+    if (losers) for (const loser of losers) this.touched.add(loser);
+    return id;
   }
 
   change(fact: Deletion | Erasure | Merge): void {
     if (fact.kind === "merge") this.merge(fact);
-    else if (fact.kind === "erasure") this.erase(fact.patient, fact);
+    else if (fact.kind === "erasure") this.eraseUnlessRetired(fact);
     else if (compareSent(fact, this.deletions.get(fact.id) ?? fact) >= 0) {
       this.deletions.set(fact.id, stampOf(fact));
       this.newDeletions.add(fact.id);
@@ -88,24 +109,43 @@ export class FactStore {
     return erasure && compareSent(erasure, stamp) >= 0 ? erasure : undefined;
   }
 
+  private nameOf({ patient, details }: Measurement): string {
+    return this.authorities.nameOf(patient, details?.authority);
+  }
+
   private merge(merge: Merge): void {
-    const from = this.aliases.resolve(merge.patient);
-    const to = this.aliases.resolve(merge.survivor);
+    const from = this.aliases.resolve(this.authorities.nameOf(merge.patient, merge.authority));
+    const to = this.aliases.resolve(this.authorities.nameOf(merge.survivor, merge.survivorAuthority));
     if (from === to) return;
+    const log = this.logOf(to);
     this.aliases.merge(from, to);
-    for (const fact of this.logOf(from).read()) this.logOf(to).append(fact);
+    for (const fact of this.logOf(from).read()) log.append(fact);
     this.logOf(from).replace([]);
+    this.authorities.forget(log);
+    // A merge may come before any result, and another authority's patient must not follow it.
+    for (const authority of [merge.authority, merge.survivorAuthority]) {
+      if (authority && this.authorities.note(log, authority))
+        log.append({ ...withdrawal(merge, []), details: { ...NO_DETAILS, authority } });
+    }
     this.touched.add(from).add(to);
     this.listener?.merged(from, to);
-    // An erasure that overtook the merge was meant for the one patient whom the merge makes.
-    const erasures = [from, to].flatMap((id) => this.erasureAfter(merge, id) ?? []);
-    if (erasures.length > 0) this.erase(to, erasures.sort(compareSent).at(-1)!);
+    // An erasure of the survivor that overtook the merge was meant for the one patient whom the merge makes.
+    const erasure = this.erasureAfter(merge, to);
+    if (erasure) this.erase(to, erasure);
+  }
+
+  /** A merge gave all that the retired record had to the survivor, so deleting that record deletes nothing. */
+  private eraseUnlessRetired(erasure: Erasure): void {
+    const name = this.authorities.nameOf(erasure.patient, erasure.authority);
+    const retired = this.authorities.nameOf(erasure.retiredAs ?? erasure.patient, erasure.authority);
+    if (this.aliases.resolve(retired) === retired) this.erase(name, erasure);
   }
 
   private erase(patient: string, stamp: Stamp): void {
     const id = this.aliases.resolve(patient);
     const log = this.logOf(id);
     log.replace(log.read().filter((fact) => compareSent(fact, stamp) > 0));
+    this.authorities.forget(log);
     for (const erased of [id, ...this.aliases.forget(id)]) {
       if (!this.erasureAfter(stamp, erased)) this.erasures.set(erasureKey(erased), stampOf(stamp));
       this.touched.add(erased);
@@ -117,13 +157,25 @@ export class FactStore {
   private withdrawDeleted(): void {
     const deleted = this.newDeletions;
     this.newDeletions = new Set();
-    const searched = deleted.size <= DELETIONS_WORTH_SEARCHING ? [...deleted] : null;
+    const stays = new Map(
+      [...deleted].flatMap((id) => (stayNamedBy(id) ? [[stayNamedBy(id)!.encounter, id]] : [])),
+    );
+    const searched =
+      deleted.size <= DELETIONS_WORTH_SEARCHING
+        ? [...deleted].map((id) => stayNamedBy(id)?.encounter ?? id)
+        : null;
+    // A row of format 1 does not name its source, so a stay is found by its encounter.
+    const namesOf = ({ ids, encounter, details, code }: Content): readonly string[] => {
+      const stay = encounter !== null && stays.get(encounter);
+      const isOwn = stay && (details ? details.source === stayNamedBy(stay)!.source : code === null);
+      return isOwn ? [...ids, stay] : ids;
+    };
     for (const [id, log] of this.logs) {
-      if (searched && !searched.some((resultId) => log.mayMention(resultId))) continue;
-      for (const resultId of new Set(log.read().flatMap((fact) => fact.ids))) {
-        const deletion = deleted.has(resultId) && this.deletions.get(resultId);
+      if (searched && !searched.some((text) => log.mayMention(text))) continue;
+      for (const name of new Set(log.read().flatMap(namesOf))) {
+        const deletion = deleted.has(name) && this.deletions.get(name);
         if (!deletion) continue;
-        log.append(withdrawal(deletion, [resultId]));
+        log.append(deletedBy(deletion, name));
         this.touched.add(id);
       }
     }

@@ -32,6 +32,10 @@ export class MessageParser {
     this.avro = new AvroMessages(schemas);
   }
 
+  isAvro(bytes: Buffer): boolean {
+    return isAvroMessage(bytes) && !isFramedJson(bytes);
+  }
+
   value(bytes: Buffer): unknown {
     if (bytes.length === 0) throw new Unusable("malformed", "The message is empty");
     if (!isAvroMessage(bytes)) return parseJson(textOf(bytes));

@@ -1,9 +1,10 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject, type JsonObject } from "../json.js";
+import { foldName } from "../names.js";
 import { readOmop, tableOfRow } from "../omop/read.js";
 import { OmopColumns } from "../omop/row.js";
 import { CODED_TABLES, omopTable } from "../omop/tables.js";
-import type { Change } from "../rows/debezium.js";
+import { type Change, readChange } from "../rows/debezium.js";
 import { unwrapUnion } from "../rows/unions.js";
 import { DEATH, DISCHARGE, type ReadOptions, type Statement } from "../statement.js";
 
@@ -40,6 +41,10 @@ export function readOmopDelete(row: unknown, named: string | null, options: Read
   const patient = KEYS.of(cells).whole("person_id");
   if (table === "person" && patient !== null) return [{ kind: "erasure", patient }];
   const ids = table === null ? [] : idsOf(cells, table, options);
+  const isStay =
+    table === VISIT && foldName(options.source.fields.encounter ?? "") === foldName(`${VISIT}_id`);
+  if (isStay && ids.length > 0)
+    return [{ kind: "stayDeletion", encounter: KEYS.of(cells).whole(`${VISIT}_id`)! }];
   if (ids.length > 0) return ids.map((id) => ({ kind: "deletion", id }));
   throw new Unusable(
     "unsupported",
@@ -48,19 +53,21 @@ export function readOmopDelete(row: unknown, named: string | null, options: Read
 }
 
 /** A Debezium image replaces the whole row, so an update also takes away what it no longer says. */
-export function readOmopChange(change: Change, options: ReadOptions): Statement[] {
+export function readOmopMessage(message: JsonObject, options: ReadOptions): Statement[] {
+  const change = readChange(message);
+  if (!change) return readOmop(message, null, options);
   const named = tableNamed(change);
   if (!change.after) return readOmopDelete(change.before, named, options);
-  const statements = readOmop(change.after, named, options);
+  const { updated } = change.revision;
+  const revision = { ...change.revision, updated: updated === null ? null : { epochMs: updated } };
+  const statements = readOmop(change.after, named, options).map((one) =>
+    one.kind === "result" ? { ...one, revision, isWhole: change.isUpdate } : one,
+  );
   const [first] = statements;
   if (!change.isUpdate || first?.kind !== "result") return statements;
   const said = statements.flatMap((one) => (one.kind === "result" ? one.ids : []));
   const table = named === null ? tableOfRow(change.after) : omopTable(named);
   const cleared = idsOf(change.after, table!, options).filter((id) => !said.includes(id));
-  return [
-    ...statements.map((one) => (one.kind === "result" ? { ...one, isWhole: true } : one)),
-    ...cleared.map(
-      (id): Statement => ({ ...first, time: null, ids: [id], codes: [], status: "withdrawn", readings: [] }),
-    ),
-  ];
+  const nothing = { time: null, codes: [], status: "withdrawn", readings: [] } as const;
+  return [...statements, ...cleared.map((id) => ({ ...first, ...nothing, ids: [id] }))];
 }

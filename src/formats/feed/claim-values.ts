@@ -18,3 +18,8 @@ export function claimValues(
     values: values.filter((value) => !Number.isNaN(value)),
   };
 }
+
+/** For a change event that left the value alone. */
+export function unchangedValues({ variables }: Claim): Values {
+  return { variables, values: variables.map(() => Number.NaN) };
+}

@@ -1,8 +1,10 @@
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
+import { variableKey } from "../../config/variable-key.js";
 import type { Variable } from "../../config/variable-schema.js";
 import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
+import { type Details, NO_DETAILS } from "../../facts/details.js";
 import { BIRTH_DATE, type Measurement, type Origin } from "../../facts/fact.js";
 import type { IngestCounter } from "../../facts/sink.js";
 import { LIMITS } from "../../limits.js";
@@ -27,6 +29,7 @@ export const NO_VALUES: Values = { variables: NONE, values: NONE };
 const NO_LABELS: Measurement["labels"] = Object.freeze({});
 /** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
 const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
+const LONGEST_LIFE_MS = 120 * 365.2425 * 86_400_000;
 /** A smaller number is more likely a count or an identifier than a time. */
 const SMALLEST_EPOCH = 1e9;
 
@@ -40,6 +43,9 @@ export class Feed {
   readonly results: Identifiers;
   /** The variables that are an age, worked out from a birth date. */
   readonly ages: readonly number[];
+  /** Stands for this source in facts, and details that say no more than that. */
+  readonly key: number;
+  readonly sourced: Details;
   readonly isTimeless: boolean;
   onWarning: ((warning: string) => void) | undefined;
   private readonly warned = new Set<string>();
@@ -64,6 +70,8 @@ export class Feed {
     this.labelNames = splitFields(config);
     this.splitFields = this.labelNames.map((name) => places.get(name) ?? name);
     this.ages = config.variables.filter(({ from }) => from.includes(BIRTH_DATE)).map(({ index }) => index);
+    this.key = variableKey(source.topic);
+    this.sourced = { ...NO_DETAILS, source: this.key };
     this.isTimeless = source.timeless && source.format === "record";
     const key = config.pseudonymize?.key;
     this.patients = new Identifiers("patient", key);
@@ -91,12 +99,16 @@ export class Feed {
     return patient;
   }
 
-  /** Null where the cell is empty. */
+  authority(named: string | undefined): string | null {
+    return named === undefined || this.source.sharedNumbers ? null : named;
+  }
+
+  /** Null where the cell is empty, or holds a zero date. */
   time(cell: unknown, what: string, offsetMinutes?: number): number | null {
     if (cell === undefined || cell === null) return null;
     const time = this.times.read(cell, offsetMinutes);
     if (typeof time === "number") return time;
-    if (isMissing(cell)) return null;
+    if (time === "zero" || isMissing(cell)) return null;
     throw new Unusable("bad_time", `${what} ${TIME_PROBLEMS[time]}`);
   }
 
@@ -121,24 +133,31 @@ export class Feed {
   }
 
   /** The time in a variable's `at` column. One that cannot be used costs only that value. */
-  ownTime(cell: unknown, variable: string, counter: IngestCounter): number | null {
+  ownTime(cell: unknown, variable: string, isFlag: boolean, counter: IngestCounter): number | null {
     const time = unlessUnusable(() => this.eventTime(this.time(cell, variable)));
-    if (time === null) counter.rejected(variable, "bad_time");
+    // A zero date is how some tables say that an event has not come.
+    if (time === null && !(isFlag && this.times.read(cell) === "zero"))
+      counter.rejected(variable, "bad_time");
     return time;
   }
 
   looksLikeTime(cell: unknown): boolean {
     if (Number(cell) < SMALLEST_EPOCH) return false;
     const time = this.times.read(cell);
-    return time !== "unreadable" && time !== "small_number";
+    return time !== "unreadable" && time !== "small_number" && time !== "zero";
   }
 
-  birthDate(cell: unknown, counter: IngestCounter): Values {
+  /** `at` is the time of its message, if there is one. A row leaves out an age above 120, and it is counted here. */
+  birthDate(cell: unknown, at: number | null, counter: IngestCounter): Values {
     if (isMissing(cell)) return NO_VALUES;
     const born = this.times.readBirthDate(cell);
-    if (typeof born === "number") return { variables: this.ages, values: this.ages.map(() => born) };
-    for (const index of this.ages) counter.rejected(this.config.variables[index]!.declaredAs, "bad_date");
-    return NO_VALUES;
+    if (born === "zero") return NO_VALUES;
+    const isRead = typeof born === "number";
+    if (!isRead || (at !== null && at - born > LONGEST_LIFE_MS)) {
+      for (const index of this.ages)
+        counter.rejected(this.config.variables[index]!.declaredAs, isRead ? "out_of_range" : "bad_date");
+    }
+    return isRead ? { variables: this.ages, values: this.ages.map(() => born) } : NO_VALUES;
   }
 
   /** From the cells of the `splitBy` fields, in their order. Equal sets share one object. */

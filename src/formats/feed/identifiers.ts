@@ -7,7 +7,8 @@ import { detached } from "../text.js";
 export type IdentifierKind = "patient" | "encounter" | "result";
 
 const CACHED = 20_000;
-const NO_IDENTIFIER = /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|[.?-]|"")$/i;
+const NO_IDENTIFIER =
+  /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|__debezium_unavailable_value|[.?-]|"")$/i;
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
 
 /** An identifier as text, or null where the cell holds none. */

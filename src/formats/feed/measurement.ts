@@ -1,10 +1,16 @@
+import { type Details, NO_DETAILS } from "../../facts/details.js";
 import type { Measurement, Status } from "../../facts/fact.js";
 import type { Delivery, Values } from "./feed.js";
 
 /** Whose a measurement is, when it was taken and which version it is. */
-export interface Heading extends Pick<Measurement, "patient" | "encounter" | "labels" | "time" | "issued"> {
+export interface Heading
+  extends Pick<Measurement, "patient" | "encounter" | "labels" | "time" | "issued" | "details"> {
   readonly delivery: Delivery;
   readonly status: Status;
+}
+
+export function withDetails(heading: Heading, details: Partial<Details>): Heading {
+  return { ...heading, details: { ...(heading.details ?? NO_DETAILS), ...details } };
 }
 
 /** Spelt out in one place, so that all measurements have one shape and stay quick to make and to read. */
@@ -14,7 +20,7 @@ export function measurement(
   ids: readonly string[],
   { variables, values }: Values,
 ): Measurement {
-  const { delivery, patient, encounter, labels, time, issued, status } = heading;
+  const { delivery, patient, encounter, labels, time, issued, status, details } = heading;
   const { origin, sent, position } = delivery;
   const kind = "measurement";
   return {
@@ -32,5 +38,6 @@ export function measurement(
     status,
     variables,
     values,
+    details,
   };
 }

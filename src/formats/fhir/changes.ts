@@ -1,15 +1,39 @@
-import { type Sending, type Statement, sexSpellings } from "../statement.js";
+import { authorityOf } from "../../facts/authority.js";
+import { type Sending, type Statement, sexSpellings, type Versioned } from "../statement.js";
 import { element, elements, text } from "./element.js";
-import { type Entry, logicalId, parseReference, resolve } from "./entries.js";
-import { byLogicalId, patientOf, referredPatient, searchedIdentifier, type Wanted } from "./identity.js";
+import { type Entry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
+import { EVENT_READERS, endOf, readDeath } from "./events.js";
+import {
+  byLogicalId,
+  logicalName,
+  type PatientName,
+  patientOf,
+  referredPatient,
+  searchedIdentifier,
+  type Wanted,
+} from "./identity.js";
 
-const DELETABLE = /(?:^|\/)(Observation|Encounter|Procedure|Patient)(?:[/?]|$)/;
+const DELETABLE = new RegExp(`(?:^|/)(Observation|Patient|${[...EVENT_READERS.keys()].join("|")})(?:[/?]|$)`);
 
 export function sendingOf({ resource, response, container, bundle }: Entry): Sending {
   const updated = text(element((container?.resource ?? resource).meta).lastUpdated);
   const sent = updated ?? text(response.lastModified) ?? text(bundle.timestamp);
   return sent ? { sent } : {};
 }
+
+/** Servers commonly count `versionId` up, though FHIR does not promise it. */
+export function versionOf({ resource, container }: Entry): Versioned {
+  const { lastUpdated, versionId } = element((container?.resource ?? resource).meta);
+  const updated = text(lastUpdated) ?? null;
+  const count = /^\d{1,15}$/.test(text(versionId) ?? "") ? Number(versionId) : null;
+  return updated === null && count === null ? {} : { revision: { updated, count, isLogged: false } };
+}
+
+/**
+ * Where patients go by a business identifier, every logical id is merged into one, as a second name. So
+ * a record that is truly merged away also retires this name, which a later DELETE of it looks for.
+ */
+const retiredName = (logical: string): string => `Retired ${logical}`;
 
 /** A DELETE entry of a transaction, a batch or a history. */
 export function readDelete(entry: Entry, wanted: Wanted): Statement[] {
@@ -18,11 +42,20 @@ export function readDelete(entry: Entry, wanted: Wanted): Statement[] {
   if (!type) return [];
   const sending = sendingOf(entry);
   const id = parseReference(url)?.id ?? /\?_id=([\w.-]+)$/.exec(url)?.[1];
-  if (id && type === "Patient") return [{ kind: "erasure", patient: byLogicalId(id, wanted), ...sending }];
-  if (id) return [{ kind: "deletion", id: `${type}/${id}`, ...sending }];
+  if (id && type === "Patient") {
+    const name = byLogicalId(id, serverOf(url) ?? serverOf(entry.fullUrl), wanted);
+    return [
+      { kind: "erasure", ...name, ...(wanted && { retiredAs: retiredName(name.patient) }), ...sending },
+    ];
+  }
+  if (id) {
+    const ids = type === "Encounter" ? [`${type}/${id}`, endOf(`${type}/${id}`)] : [`${type}/${id}`];
+    return ids.map((one) => ({ kind: "deletion", id: one, ...sending }));
+  }
   const searched = searchedIdentifier(url);
   const patient = wanted?.authority && searched?.system === wanted.authority && text(searched.value);
-  if (patient) return [{ kind: "erasure", patient, ...sending }];
+  if (patient)
+    return [{ kind: "erasure", patient, authority: authorityOf({ system: wanted.authority })!, ...sending }];
   const message = `A DELETE by search cannot be carried out: it must name ${type}/ID`;
   return [{ kind: "unusable", code: "unsupported", message }];
 }
@@ -36,36 +69,45 @@ export function readRetraction(report: Entry): Statement[] {
   });
 }
 
+function merge(retired: PatientName | undefined, survivor: PatientName | undefined): Statement[] {
+  if (!retired || !survivor)
+    return [{ kind: "unusable", code: "no_patient", message: "A link of the Patient refers to no Patient" }];
+  if (retired.patient === survivor.patient && retired.authority === survivor.authority) return [];
+  const { patient, authority } = survivor;
+  return [
+    { kind: "merge", ...retired, survivor: patient, ...(authority && { survivorAuthority: authority }) },
+  ];
+}
+
+function readLinks(entry: Entry, own: PatientName, wanted: Wanted): Statement[] {
+  const logical = logicalName(entry, wanted);
+  const retire = (name: PatientName | undefined): Statement[] =>
+    wanted && name ? merge({ ...name, patient: retiredName(name.patient) }, own) : [];
+  const links = elements(entry.resource.link).flatMap(({ type, other }) => {
+    const named = referredPatient(entry, other, wanted);
+    if (type === "replaced-by") return [...merge(own, named), ...(named ? retire(logical) : [])];
+    if (type !== "replaces") return [];
+    const held = resolve(entry, other);
+    return [...merge(named, own), ...retire(held ? logicalName(held, wanted) : named)];
+  });
+  // Results that refer to the logical id join those that came under the business identifier.
+  return [...(logical ? merge(logical, own) : []), ...links];
+}
+
 export function readPatient(entry: Entry, wanted: Wanted, labels: Record<string, string>): Statement[] {
   const { resource } = entry;
-  const patient = patientOf(entry, wanted);
-  if (!patient)
+  const name = patientOf(entry, wanted);
+  if (!name)
     return [{ kind: "unusable", code: "no_patient", message: "The Patient has no id or identifier" }];
-  const id = logicalId(entry);
-  // Results that refer to the logical id join those that came under the business identifier.
-  const pairs: (string | undefined)[][] = id ? [[byLogicalId(id, wanted), patient]] : [];
-  const links = elements(resource.link);
-  for (const { type, other } of links) {
-    if (type === "replaced-by") pairs.push([patient, referredPatient(entry, other, wanted)]);
-    if (type === "replaces") pairs.push([referredPatient(entry, other, wanted), patient]);
-  }
-  const statements = pairs.flatMap(([retired, survivor]): Statement[] => {
-    if (retired && survivor)
-      return retired === survivor ? [] : [{ kind: "merge", patient: retired, survivor }];
-    return [{ kind: "unusable", code: "no_patient", message: "A link of the Patient refers to no Patient" }];
-  });
-  const [birthDate, sex] = [text(resource.birthDate) ?? null, sexSpellings(text(resource.gender) ?? "")];
+  const statements = readLinks(entry, name, wanted);
   // A retired record must not overwrite what is known of the survivor.
-  if ((birthDate || sex.length > 0) && !links.some(({ type }) => type === "replaced-by")) {
-    statements.push({
-      kind: "demographics",
-      patient,
-      labels,
-      issued: null,
-      ...sendingOf(entry),
-      birthDate,
-      sex,
-    });
-  }
+  if (elements(resource.link).some(({ type }) => type === "replaced-by")) return statements;
+  const about = { ...name, labels, ...sendingOf(entry), ...versionOf(entry) };
+  const [birthDate, sex] = [text(resource.birthDate) ?? null, sexSpellings(text(resource.gender) ?? "")];
+  if (birthDate || sex.length > 0)
+    statements.push({ kind: "demographics", ...about, issued: null, birthDate, sex });
+  const isWhole = about.revision !== undefined && !entry.container;
+  for (const death of readDeath(entry, logicalId(entry) ?? name.patient, isWhole))
+    statements.push({ kind: "result", ...about, encounter: null, ...death });
   return statements;
 }

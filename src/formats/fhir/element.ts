@@ -49,3 +49,7 @@ export function namesOf(concept: unknown): string[] {
     ...codings.map(({ display }) => text(display)),
   ]);
 }
+
+/** A CodeableConcept's label for people. */
+export const displayOf = (concept: unknown): string | undefined =>
+  text(element(concept).text) ?? text(codingsOf(concept)[0]?.display);

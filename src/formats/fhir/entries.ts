@@ -31,6 +31,13 @@ export function parseReference(reference: string): Target | undefined {
   return type && id && /^[A-Z][A-Za-z]+$/.test(type) ? { type, id } : undefined;
 }
 
+/** The base of an absolute URL of a resource. */
+export function serverOf(url: string | undefined): string | undefined {
+  return /^https?:\/\/(.+?)\/[A-Z][A-Za-z]+\/[^/]+(?:\/_history\/[^/]+)?\/?$/
+    .exec(url ?? "")?.[1]
+    ?.replace(/:(?:80|443)(?=\/|$)/, "");
+}
+
 /** The entry that a Reference points to, if the message holds it. */
 export function resolve(from: Entry, reference: unknown): Entry | undefined {
   const url = text(element(reference).reference);
@@ -38,7 +45,13 @@ export function resolve(from: Entry, reference: unknown): Entry | undefined {
   if (url === "#") return from.container;
   if (url.startsWith("#")) return (from.container ?? from).contained.get(url.slice(1));
   const target = parseReference(url);
-  return from.neighbours.get(url) ?? (target && from.neighbours.get(`${target.type}/${target.id}`));
+  const exact = target && !serverOf(url) ? undefined : from.neighbours.get(url);
+  if (exact || !target) return exact;
+  // A Bundle may hold one id from two servers.
+  const server = serverOf(url) ?? serverOf((from.container ?? from).fullUrl);
+  const path = `${target.type}/${target.id}`;
+  const near = (server && from.neighbours.get(`${server}/${path}`)) || from.neighbours.get(path);
+  return server && (serverOf(near?.fullUrl) ?? server) !== server ? undefined : near;
 }
 
 /** The id by which other messages know it. */
@@ -72,6 +85,8 @@ function collect(item: Element, bundle: Element, neighbours: Map<string, Entry>,
   };
   const id = logicalId(entry);
   if (id) neighbours.set(`${text(resource.resourceType)}/${id}`, entry);
+  const server = serverOf(entry.fullUrl);
+  if (id && server) neighbours.set(`${server}/${text(resource.resourceType)}/${id}`, entry);
   if (entry.fullUrl) neighbours.set(entry.fullUrl, entry);
   const contained = elements(resource.contained).map((inner) => {
     const child = { ...entry, resource: inner, fullUrl: undefined, request: element(null), container: entry };

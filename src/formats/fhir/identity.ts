@@ -1,18 +1,35 @@
 import type { SourceConfig } from "../../config/source-schema.js";
+import { type AuthorityNames, authorityOf } from "../../facts/authority.js";
+import type { Assigned } from "../statement.js";
 import { codingsOf, type Element, element, few, text } from "./element.js";
-import { type Entry, logicalId, parseReference, resolve } from "./entries.js";
+import { type Entry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 
 export type Wanted = SourceConfig["identifier"];
 
 const URN = /^urn:(?:uuid|oid):/;
 
+export interface PatientName extends Assigned {
+  readonly patient: string;
+}
+
+function named(patient: string, names: AuthorityNames): PatientName {
+  const authority = authorityOf(names);
+  return authority === null ? { patient } : { patient, authority };
+}
+
 /**
  * Where patients go by a business identifier, a logical id keeps its type in front, so that the patient
  * with id 7 is never taken for the one with record number 7.
  */
-export const byLogicalId = (id: string, wanted: Wanted): string => (wanted ? `Patient/${id}` : id);
+export const byLogicalId = (id: string, server: string | undefined, wanted: Wanted): PatientName =>
+  named(wanted ? `Patient/${id}` : id, { server });
 
-function wantedValue(identifiers: unknown, wanted: Wanted): string | undefined {
+export function logicalName(entry: Entry, wanted: Wanted): PatientName | undefined {
+  const id = logicalId(entry);
+  return id ? byLogicalId(id, serverOf(entry.fullUrl), wanted) : undefined;
+}
+
+function businessName(identifiers: unknown, wanted: Wanted): PatientName | undefined {
   const { type, authority } = wanted ?? {};
   const found = few(identifiers).find(
     (identifier) =>
@@ -20,7 +37,7 @@ function wantedValue(identifiers: unknown, wanted: Wanted): string | undefined {
       (!type || codingsOf(identifier.type).some(({ code }) => code === type)) &&
       (!authority || identifier.system === authority),
   );
-  return text(found?.value);
+  return found && named(text(found.value)!, { system: text(found.system) });
 }
 
 /** The identifier that a conditional reference, `Patient?identifier=system|value`, searches for. */
@@ -33,33 +50,33 @@ export function searchedIdentifier(url: string): Element | undefined {
 }
 
 /** The name by which a Patient resource goes. */
-export function patientOf(entry: Entry, wanted: Wanted): string | undefined {
-  const business = wantedValue(entry.resource.identifier, wanted);
-  const id = logicalId(entry);
-  if (wanted && business) return business;
-  if (id) return byLogicalId(id, wanted);
-  return business ?? (entry.fullUrl && URN.test(entry.fullUrl) ? entry.fullUrl.replace(URN, "") : undefined);
+export function patientOf(entry: Entry, wanted: Wanted): PatientName | undefined {
+  const business = businessName(entry.resource.identifier, wanted);
+  const urn =
+    entry.fullUrl && URN.test(entry.fullUrl) ? { patient: entry.fullUrl.replace(URN, "") } : undefined;
+  return (wanted && business) ?? logicalName(entry, wanted) ?? business ?? urn;
 }
 
 /** The patient that a Reference means. A group, a device or a place is none. */
-export function referredPatient(from: Entry, reference: unknown, wanted: Wanted): string | undefined {
+export function referredPatient(from: Entry, reference: unknown, wanted: Wanted): PatientName | undefined {
   const entry = resolve(from, reference);
   if (entry) return entry.resource.resourceType === "Patient" ? patientOf(entry, wanted) : undefined;
   const { reference: link, identifier, type } = element(reference);
   const url = text(link) ?? "";
   const target = parseReference(url);
   if (!(target?.type ?? text(type) ?? "Patient").endsWith("Patient")) return undefined;
-  const business = wantedValue(identifier ?? searchedIdentifier(url), wanted);
+  const business = businessName(identifier ?? searchedIdentifier(url), wanted);
   if (wanted && business) return business;
   const id = target?.id ?? (/^[^/?#]+$/.test(url) ? url.replace(URN, "") : undefined);
-  return id ? byLogicalId(id, wanted) : business;
+  // A relative reference is to the server of the resource that holds it.
+  return id ? byLogicalId(id, serverOf(url) ?? serverOf((from.container ?? from).fullUrl), wanted) : business;
 }
 
 /** The id in a Reference to anything else, such as an Encounter or an Organization. */
 export function referredId(from: Entry, reference: Element): string | undefined {
   const entry = resolve(from, reference);
   const url = text(reference.reference);
-  const resolved = entry && (logicalId(entry) ?? wantedValue(entry.resource.identifier, undefined));
+  const resolved = entry && (logicalId(entry) ?? businessName(entry.resource.identifier, undefined)?.patient);
   const linked = url?.startsWith("#") ? undefined : url && (parseReference(url)?.id ?? url.replace(URN, ""));
   return resolved ?? linked ?? text(element(reference.identifier).value) ?? text(reference.display);
 }
@@ -80,4 +97,11 @@ export function resultIds(entry: Entry, code: string): string[] {
   if (owner)
     return [JSON.stringify([text(container.resource.resourceType), owner, text(resource.id), code]), ...ids];
   return fullUrl && URN.test(fullUrl) ? [fullUrl, ...ids] : ids;
+}
+
+/** A resource that is being created may carry an id that holds only within its Bundle. */
+export function hasServersId(entry: Entry): boolean {
+  const [id, url] = [logicalId(entry), entry.fullUrl ?? ""];
+  const isNew = URN.test(url) || text(entry.request.method)?.toUpperCase() === "POST";
+  return id !== undefined && (!isNew || url.endsWith(`:${id}`));
 }

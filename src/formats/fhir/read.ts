@@ -1,16 +1,29 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
-import type { Finding, ReadOptions, Statement } from "../statement.js";
-import { readDelete, readPatient, readRetraction, sendingOf } from "./changes.js";
+import {
+  DISCHARGE,
+  type Finding,
+  type ReadOptions,
+  type Refusal,
+  type Statement,
+  type Versioned,
+} from "../statement.js";
+import { readDelete, readPatient, readRetraction, sendingOf, versionOf } from "./changes.js";
 import { elements, few, isElement, text } from "./element.js";
 import { type Entry, entriesOf, logicalId, parseReference, resolve } from "./entries.js";
-import { isRetracted, readEncounter, readObservation, readProcedure } from "./findings.js";
-import { referredId, referredPatient } from "./identity.js";
+import { EVENT_READERS } from "./events.js";
+import { isPartialDate, isRetracted, readObservation } from "./findings.js";
+import { hasServersId, referredId, referredPatient } from "./identity.js";
 import { textAt } from "./path.js";
 
-const RESOURCE_TYPES = ["Observation", "Patient", "Encounter", "Procedure", "DiagnosticReport", "Bundle"];
-/** A year or a month is a valid dateTime, but places a result in no window. */
-const PARTIAL_DATE = /^\d{4}(?:-\d\d)?$/;
+const RESOURCE_TYPES = [
+  "Observation",
+  "Patient",
+  ...EVENT_READERS.keys(),
+  "Medication",
+  "DiagnosticReport",
+  "Bundle",
+];
 /** Panels within panels go three or four deep. The bound also ends a cycle. */
 const LONGEST_LINEAGE = 8;
 
@@ -68,57 +81,80 @@ function isAboutAnother(entry: Entry, patient: string, { source }: ReadOptions):
       parseReference(text(focus.reference) ?? "")?.type ??
       focus.type;
     if (type === "RelatedPerson") return true;
-    return type === "Patient" && referredPatient(entry, focus, source.identifier) !== patient;
+    return type === "Patient" && referredPatient(entry, focus, source.identifier)?.patient !== patient;
   });
 }
 
-function place(finding: Finding | undefined, lineage: readonly Entry[], options: ReadOptions): Statement[] {
-  if (!finding) return [];
-  const entry = lineage[0]!;
+function faultOf(
+  finding: Finding,
+  entry: Entry,
+  patient: string | undefined,
+  time: unknown,
+  options: ReadOptions,
+): Refusal | undefined {
   const type = String(entry.resource.resourceType);
+  if (!patient) return { code: "no_patient", message: `The ${type}'s subject refers to no Patient` };
+  if (typeof time === "string" && isPartialDate(time))
+    return { code: "bad_time", message: `The ${type}'s time is a year or a month, with no day` };
+  if (finding.status === "withdrawn") return undefined;
+  if (elements(entry.resource.modifierExtension).length > 0)
+    return {
+      code: "unsupported",
+      message: `The ${type} has a modifierExtension, which may change its meaning`,
+    };
+  if (!isAboutAnother(entry, patient, options)) return undefined;
+  return {
+    code: "unsupported",
+    message: `The ${type}'s focus is another person than its subject, such as a fetus or a donor`,
+  };
+}
+
+/** A report that is entered in error is the later word on its results, which need not have changed. */
+function versionIn(lineage: readonly Entry[]): Versioned {
+  const report = lineage.find(({ resource }) => isRetracted(resource));
+  const { revision } = versionOf(report ?? lineage[0]!);
+  if (!revision || (report && revision.updated === null)) return {};
+  return { revision: report ? { ...revision, count: null } : revision };
+}
+
+function place(finding: Finding, lineage: readonly Entry[], options: ReadOptions): Statement {
+  const entry = lineage[0]!;
   const holder = lineage.find(({ resource }) => resource.subject);
-  const patient = holder && referredPatient(holder, holder.resource.subject, options.source.identifier);
+  const name = holder && referredPatient(holder, holder.resource.subject, options.source.identifier);
   const sending = sendingOf(entry);
-  const id = logicalId(entry);
-  if (!patient && id && finding.status === "withdrawn")
-    return [{ kind: "deletion", id: `${type}/${id}`, ...sending }];
-  if (!patient)
-    return [{ kind: "unusable", code: "no_patient", message: `The ${type}'s subject refers to no Patient` }];
-  if (elements(entry.resource.modifierExtension).length > 0 && finding.status !== "withdrawn") {
-    const message = `The ${type} has a modifierExtension, which may change its meaning`;
-    return [{ kind: "unusable", code: "unsupported", message }];
-  }
-  if (isAboutAnother(entry, patient, options) && finding.status !== "withdrawn") {
-    const message = `The ${type}'s focus is another person than its subject, such as a fetus or a donor`;
-    return [{ kind: "unusable", code: "unsupported", message }];
-  }
-  const time = finding.time ?? sending.sent ?? null;
-  if (typeof time === "string" && PARTIAL_DATE.test(time)) {
-    return [
-      { kind: "unusable", code: "bad_time", message: `The ${type}'s time is a year or a month, with no day` },
-    ];
-  }
-  const encounter = encounterOf(lineage, options.source.fields.encounter);
-  const labels = labelsOf(lineage, options.splitFields);
-  return [{ kind: "result", patient, encounter, labels, ...finding, time, ...sending }];
+  if (!name && logicalId(entry) && finding.status === "withdrawn" && finding.codes[0] !== DISCHARGE)
+    return { kind: "deletion", id: finding.ids[0]!, ...sending };
+  const isEvent = entry.resource.resourceType !== "Observation";
+  const time = finding.time ?? (isEvent ? null : (sending.sent ?? null));
+  const isByIdAlone = !name && finding.status === "withdrawn" && isEvent && finding.ids.length > 0;
+  const refusal = isByIdAlone ? undefined : faultOf(finding, entry, name?.patient, time, options);
+  if (refusal && !isEvent) return { kind: "unusable", ...refusal };
+  return {
+    kind: "result",
+    ...(name ?? { patient: null }),
+    encounter: encounterOf(lineage, options.source.fields.encounter),
+    labels: labelsOf(lineage, options.splitFields),
+    ...finding,
+    time,
+    ...(refusal && { refusal }),
+    ...(hasServersId(entry) && { isMovable: true }),
+    ...sending,
+    ...versionIn(lineage),
+  };
 }
 
 function readEntry(lineage: readonly Entry[], options: ReadOptions): Statement[] {
   const entry = lineage[0]!;
+  const { resourceType } = entry.resource;
   const wanted = options.source.identifier;
   if (text(entry.request.method)?.toUpperCase() === "DELETE") return readDelete(entry, wanted);
-  switch (entry.resource.resourceType) {
-    case "Observation":
-      return place(readObservation(lineage), lineage, options);
-    case "Encounter":
-      return place(readEncounter(entry), lineage, options);
-    case "Procedure":
-      return place(readProcedure(entry), lineage, options);
-    case "Patient":
-      return readPatient(entry, wanted, labelsOf(lineage, options.splitFields));
-    default:
-      return isRetracted(entry.resource) ? readRetraction(entry) : [];
-  }
+  if (resourceType === "Patient") return readPatient(entry, wanted, labelsOf(lineage, options.splitFields));
+  if (isRetracted(entry.resource)) return readRetraction(entry);
+  const findings =
+    resourceType === "Observation"
+      ? [readObservation(lineage) ?? []].flat()
+      : EVENT_READERS.get(resourceType)?.(entry);
+  return findings?.map((finding) => place(finding, lineage, options)) ?? [];
 }
 
 /** Reads one FHIR R4 resource. In a Bundle, resources of other types are passed over. */

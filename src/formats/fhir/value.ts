@@ -1,6 +1,6 @@
 import { offScale, type Reading } from "../statement.js";
 import { UCUM } from "../units/spelling.js";
-import { codingsOf, distinct, type Element, element, few, isElement, namesOf, text } from "./element.js";
+import { codingsOf, displayOf, distinct, type Element, few, isElement, namesOf, text } from "./element.js";
 
 type Value = Pick<Reading, "value" | "comparator" | "units" | "isAbsent">;
 
@@ -41,7 +41,7 @@ function readValue(holder: Element): Value | undefined {
 /** The value of an Observation or of one of its components, if it has one or says why it has none. */
 export function readReading(holder: Element): Reading | undefined {
   const value = readValue(holder);
-  const display = text(element(holder.code).text) ?? text(codingsOf(holder.code)[0]?.display);
+  const display = displayOf(holder.code);
   const flags = few(holder.interpretation)
     .flatMap(codingsOf)
     .map(({ code }) => text(code));

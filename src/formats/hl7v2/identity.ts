@@ -1,4 +1,6 @@
 import type { SourceConfig } from "../../config/source-schema.js";
+import { authorityOf, compareAuthorities } from "../../facts/authority.js";
+import type { Assigned } from "../statement.js";
 import type { Segment } from "./segment.js";
 
 type Wanted = SourceConfig["identifier"];
@@ -39,13 +41,34 @@ export function patientIdentifier(pid: Segment, wanted: Wanted): Identifier | un
   return matching(identifiers, wanted) ?? identifiers[0];
 }
 
-/** The identifier that a merge retires: the one of the survivor's kind, since MRG-1 may list several. */
-export function priorIdentifier(mrg: Segment, survivor: Identifier, wanted: Wanted): Identifier | undefined {
-  const identifiers = [...identifiersIn(mrg, 1), ...identifiersIn(mrg, 4)];
+export function assignerOf({ authorities: [local, universal] }: Identifier): Assigned {
+  const authority = authorityOf({ local, universal });
+  return authority === null ? {} : { authority };
+}
+
+/** What one of them leaves blank is taken to be as in the other. */
+function isOfSameKind(one: Identifier, other: Identifier): boolean {
+  const [mine, theirs] = [assignerOf(one).authority, assignerOf(other).authority];
+  if (mine && theirs && compareAuthorities(mine, theirs) === "other") return false;
+  return !one.type || !other.type || same(one.type, other.type);
+}
+
+/** What MRG-1 lists. Before version 2.3.1 some senders fill MRG-4 alone. */
+export const priorIdentifiers = (mrg: Segment): Identifier[] => [
+  ...identifiersIn(mrg, 1),
+  ...identifiersIn(mrg, 4),
+];
+
+/** The identifier that a merge retires: the one of the survivor's kind. Another kind's digits may be anyone's. */
+export function retiredAmong(
+  identifiers: readonly Identifier[],
+  survivor: Identifier,
+): Identifier | undefined {
+  const fitting = identifiers.filter((identifier) => isOfSameKind(identifier, survivor));
   const { type, authorities } = survivor;
   return (
-    matching(identifiers, { type, authority: authorities.find(Boolean) }) ??
-    matching(identifiers, wanted ?? { type }) ??
-    identifiers[0]
+    matching(fitting, { type, authority: authorities.find(Boolean) }) ??
+    matching(fitting, { type }) ??
+    fitting[0]
   );
 }

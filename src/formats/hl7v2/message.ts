@@ -16,6 +16,8 @@ export interface PatientGroup {
   /** The first of each name. */
   readonly segments: Map<string, Segment>;
   readonly priorIdentities: Segment[];
+  /** DG1 and PR1. */
+  readonly codedEvents: Segment[];
   readonly orders: Order[];
 }
 
@@ -65,12 +67,13 @@ function groupByPatient(segments: Segment[], specimenLeads: boolean): PatientGro
   for (const segment of segments) {
     const { name } = segment;
     if (name === "PID" || groups.length === 0) {
-      groups.push({ segments: new Map(), priorIdentities: [], orders: [] });
+      groups.push({ segments: new Map(), priorIdentities: [], codedEvents: [], orders: [] });
       control = specimen = undefined;
     }
-    const { orders, priorIdentities, segments: firsts } = groups.at(-1)!;
+    const { orders, priorIdentities, codedEvents, segments: firsts } = groups.at(-1)!;
     if (!firsts.has(name)) firsts.set(name, segment);
     if (name === "MRG") priorIdentities.push(segment);
+    else if (name === "DG1" || name === "PR1") codedEvents.push(segment);
     else if (name === "ORC") control = segment;
     else if (name === "SPM" && specimenLeads) specimen = segment;
     else if (name === "SPM" && orders.length > 0) orders.at(-1)!.specimen ??= segment;

@@ -2,18 +2,30 @@ import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
 import { type ReadOptions, type Sending, type Statement, sexSpellings } from "../statement.js";
 import { withoutUtf16 } from "./charset.js";
+import { readCodedEvent, readDeath } from "./events.js";
 import { fieldAt, labelsAt } from "./field-path.js";
-import { type Identifier, patientIdentifier, priorIdentifier } from "./identity.js";
+import {
+  assignerOf,
+  type Identifier,
+  patientIdentifier,
+  priorIdentifiers,
+  retiredAmong,
+} from "./identity.js";
 import { type Message, type PatientGroup, parseMessage } from "./message.js";
 import { readResults } from "./results.js";
 import type { Segment } from "./segment.js";
 import { type Hl7Piece, Hl7Splitter } from "./split.js";
-import { readVisitEvents } from "./visit.js";
+import { priorStays, readVisitEvents } from "./visit.js";
 
 const MESSAGE_TYPES = new Set(["ORU", "OUL", "ADT"]);
 /** A40, its forerunners, and the changes of identifier A46 and A47. Others move accounts and visits. */
 const MERGES = new Set(["A40", "A18", "A30", "A34", "A36", "A39", "A46", "A47"]);
 const DELETE_PERSON = "A29";
+const NOT_PRODUCTION: Statement = {
+  kind: "warning",
+  message:
+    "MSH-11 marks some messages as training or debugging. They are read like any other, so keep them out of a real feed",
+};
 const CHUNK_BYTES = 64 * 1024;
 
 function sendingOf(header: Segment): Sending {
@@ -24,15 +36,22 @@ function sendingOf(header: Segment): Sending {
 }
 
 function readMerges(group: PatientGroup, survivor: Identifier, options: ReadOptions): Statement[] {
-  const priors = group.priorIdentities.flatMap(
-    (mrg) => priorIdentifier(mrg, survivor, options.source.identifier) ?? [],
-  );
-  if (priors.length === 0) {
+  const listed = group.priorIdentities.map(priorIdentifiers).filter((identifiers) => identifiers.length > 0);
+  if (listed.length === 0) {
     return [{ kind: "unusable", code: "no_patient", message: "The merge has no prior identifier in MRG-1" }];
   }
-  return priors
-    .filter(({ value }) => value !== survivor.value)
-    .map(({ value }) => ({ kind: "merge", patient: value, survivor: survivor.value }));
+  const kind = options.source.sharedNumbers ? { ...survivor, authorities: [] } : survivor;
+  return listed.flatMap((identifiers): Statement[] => {
+    const retired = retiredAmong(identifiers, kind);
+    if (!retired) {
+      const message = "MRG-1 has no identifier of the type and assigning authority that the patient goes by";
+      return [{ kind: "unusable", code: "no_patient", message }];
+    }
+    if (retired.value === survivor.value) return [];
+    const { authority } = { ...assignerOf(retired), ...assignerOf(survivor) };
+    const both = authority ? { authority, survivorAuthority: authority } : {};
+    return [{ kind: "merge", patient: retired.value, survivor: survivor.value, ...both }];
+  });
 }
 
 function readGroup(message: Message, group: PatientGroup, options: ReadOptions): Statement[] {
@@ -45,21 +64,40 @@ function readGroup(message: Message, group: PatientGroup, options: ReadOptions):
     return [{ kind: "unusable", code: "no_patient", message: cause }];
   }
   const sending = sendingOf(header);
-  const subject = { patient: identifier.value, ...sending };
+  const subject = { patient: identifier.value, ...assignerOf(identifier), ...sending };
   if (trigger === DELETE_PERSON) return [{ kind: "erasure", ...subject }];
 
   const statements = MERGES.has(trigger) ? readMerges(group, identifier, options) : [];
+  const whole = { message, group, own: [] };
+  const stay = fieldAt(source.fields.encounter, whole);
+  for (const prior of priorStays(trigger, group.priorIdentities, source.fields.encounter)) {
+    if (stay !== null) statements.push({ kind: "stayJoin", ...subject, encounter: stay, prior });
+  }
   const [birthDate, sex] = [pid.get(7) || null, sexSpellings(pid.get(8))];
   if (birthDate || sex.length > 0) {
-    const labels = labelsAt(splitFields, { message, group, own: [] });
+    const labels = labelsAt(splitFields, whole);
     statements.push({ kind: "demographics", ...subject, labels, issued: null, birthDate, sex });
   }
-  const events = readVisitEvents(trigger, group.segments.get("PV1")).map((finding) => ({
-    finding,
-    segments: [],
-  }));
-  const messageTime = event?.get(6) || event?.get(2) || sending.sent || null;
-  for (const { finding, segments } of [...events, ...readResults(group.orders)]) {
+  // Every later message repeats a death, under whichever visit it is about, so a death has no stay.
+  for (const death of readDeath(pid, identifier.value, message.type === "ADT")) {
+    statements.push({
+      kind: "result",
+      ...subject,
+      ...death,
+      encounter: null,
+      labels: labelsAt(splitFields, whole),
+    });
+  }
+  const messageTime = event?.time(6) || event?.time(2) || header.time(7) || null;
+  const found = [
+    ...readVisitEvents(trigger, group.segments.get("PV1"), messageTime).map((finding) => ({
+      finding,
+      segments: [],
+    })),
+    ...group.codedEvents.flatMap((segment) => readCodedEvent(segment, messageTime, stay)),
+    ...readResults(group.orders),
+  ];
+  for (const { finding, segments } of found) {
     const scope = { message, group, own: segments };
     const [encounter, labels] = [fieldAt(source.fields.encounter, scope), labelsAt(splitFields, scope)];
     const time = finding.time ?? messageTime;
@@ -80,7 +118,8 @@ function readMessage({ bytes, tooLarge }: Hl7Piece, options: ReadOptions): State
     throw new Unusable("unsupported", "MSH-9 names a type of message other than ORU, OUL and ADT");
   }
   if (message.groups.length === 0) throw new Unusable("no_patient", "The message has no PID segment");
-  return message.groups.flatMap((group) => readGroup(message, group, options));
+  const statements = message.groups.flatMap((group) => readGroup(message, group, options));
+  return /^[TD]$/i.test(message.header.get(11)) ? [...statements, NOT_PRODUCTION] : statements;
 }
 
 function splitBatch(bytes: Buffer): Hl7Piece[] {

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Status } from "../../facts/fact.js";
-import type { Finding } from "../statement.js";
+import type { Finding, Refusal } from "../statement.js";
 import { statusNamed } from "../values/status.js";
 import type { Order } from "./message.js";
 import { EXPLICIT_NULL, type Segment } from "./segment.js";
@@ -17,7 +17,7 @@ const statuses = (letters: Record<Status, string>): Map<string, Status> =>
 
 /** Tables 0085 (OBX-11) and 0123 (OBR-25), which give the same letters different meanings. */
 const RESULT_STATUS = statuses({ preliminary: "PRSI", final: "FUV", corrected: "CAB", withdrawn: "DWX" });
-const ORDER_STATUS = statuses({ preliminary: "PRAIS", final: "F", corrected: "CM", withdrawn: "X" });
+const ORDER_STATUS = statuses({ preliminary: "PRAISON", final: "F", corrected: "CM", withdrawn: "X" });
 /** Pending, not asked, order detail, and three ways to say "as sent before". Empty, they replace nothing. */
 const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
 
@@ -25,12 +25,21 @@ const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
 const statusIn = (table: ReadonlyMap<string, Status>, text: string): Status | undefined =>
   text.length > 1 ? statusNamed(text) : table.get(text.toUpperCase());
 
+const UNKNOWN_STATUS: Refusal = {
+  code: "unsupported",
+  message:
+    "The status in OBX-11 or OBR-25 is not a known spelling of preliminary, final, corrected or cancelled",
+};
+
 const LONGEST_KEY = 160;
 
 /** What an order gives to each of its results. */
 interface OrderContext extends Pick<Finding, "time" | "issued"> {
   readonly key: string | null;
+  /** Undefined where OBR-25 is filled and unknown. */
   readonly status: Status | undefined;
+  /** OBR-7, or empty. */
+  readonly observed: string;
   readonly segments: OrderedFinding["segments"];
 }
 
@@ -40,7 +49,7 @@ function entityIdentifier(segment: Segment | undefined, field: number): string[]
 }
 
 /** Long parts are hashed, so that an order's key fits in an identifier and costs each result little. */
-function keyOf(parts: string[]): string {
+export function keyOf(parts: string[]): string {
   const key = JSON.stringify(parts);
   return key.length <= LONGEST_KEY ? key : createHash("sha256").update(key).digest("base64url");
 }
@@ -52,18 +61,30 @@ function contextOf({ request, control, specimen }: Order): OrderContext {
     entityIdentifier(control, 3) ??
     entityIdentifier(request, 2) ??
     entityIdentifier(control, 2);
-  const issued = request?.get(22) || null;
+  const issued = request?.time(22) || null;
+  const observed = request?.time(7) ?? "";
   return {
     key: number ? keyOf([...number, request?.get(4) ?? ""]) : null,
-    status: statusIn(ORDER_STATUS, request?.get(25) ?? ""),
-    time: request?.get(7) || specimen?.get(17, 1, 1) || issued,
+    status: request?.get(25) ? statusIn(ORDER_STATUS, request.get(25)) : "final",
+    observed,
+    time: observed || specimen?.time(17) || issued,
     issued,
     segments: [request, control, specimen],
   };
 }
 
-const idsUnder = ({ key }: OrderContext, code: string, subId: string): string[] =>
-  key === null ? [] : [key + keyOf([code, subId])];
+/** With no order number, OBX-4 still tells apart the results of one time. */
+function idsUnder({ key }: OrderContext, code: string, subId: string, time: Finding["time"]): string[] {
+  if (key !== null) return [key + keyOf([code, subId])];
+  return subId && typeof time === "string" ? [keyOf([code, subId, time])] : [];
+}
+
+/** An unknown word may be the sender's way to say that the result is wrong. */
+function statusOf(order: OrderContext, obx: Segment): Status | undefined {
+  const word = obx.get(11).toUpperCase();
+  if (obx.raw(5) === EXPLICIT_NULL) return "withdrawn";
+  return word === "" || word === "N" || word === "O" ? order.status : statusIn(RESULT_STATUS, word);
+}
 
 function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   const reading = readReading(obx);
@@ -71,16 +92,19 @@ function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   if (reading.value === null && NO_NEWS.has(letter)) return [];
   const instance = entityIdentifier(obx, 21);
   const code = reading.codes[0] ?? "";
+  const [status, ownTime] = [statusOf(order, obx), obx.time(14)];
+  const time = ownTime || order.time;
+  // A withdrawal with no time of its own is of the whole series.
+  const mayBeSeries = !instance && (ownTime || (order.observed && status !== "withdrawn"));
   const finding: Finding = {
-    time: obx.get(14) || order.time,
+    time,
     issued: order.issued,
-    ids: instance ? [keyOf([...instance, code])] : idsUnder(order, code, obx.text(4)),
+    ids: instance ? [keyOf([...instance, code])] : idsUnder(order, code, obx.text(4), time),
     codes: reading.codes,
-    status:
-      obx.raw(5) === EXPLICIT_NULL
-        ? "withdrawn"
-        : (statusIn(RESULT_STATUS, letter) ?? order.status ?? "final"),
+    status: status ?? "final",
     readings: [reading],
+    ...(mayBeSeries && { since: order.observed }),
+    ...(!status && { refusal: UNKNOWN_STATUS }),
   };
   return [{ finding, segments: [obx, ...order.segments] }];
 }
@@ -94,28 +118,29 @@ function readOrder(order: Order): OrderedFinding[] {
   const codes = readCodes(order.request!, 4);
   return [
     {
-      finding: { time, issued, ids: idsUnder(context, codes[0] ?? "", ""), codes, status, readings: [] },
+      finding: {
+        time,
+        issued,
+        ids: idsUnder(context, codes[0] ?? "", "", time),
+        codes,
+        status,
+        readings: [],
+      },
       segments,
     },
   ];
 }
 
-/** One test at several times in one message is a series, not versions of one result. */
-function keepSeriesApart(found: OrderedFinding[]): OrderedFinding[] {
-  const timesById = new Map<string | undefined, Set<Finding["time"]>>();
-  for (const { finding } of found) {
-    if (finding.status === "withdrawn") continue;
-    const [id] = finding.ids;
-    timesById.set(id, (timesById.get(id) ?? new Set()).add(finding.time));
-  }
-  return found.map(({ finding, segments }) => {
-    const isSeries = (timesById.get(finding.ids[0])?.size ?? 0) > 1;
-    const ids = isSeries ? finding.ids.map((id) => `${id}@${finding.time}`) : finding.ids;
-    return { finding: { ...finding, ids }, segments };
-  });
-}
-
-/** The results of one patient in one message. */
+/** The results of one patient in one message. Of several changes to one result, the last stands. */
 export function readResults(orders: readonly Order[]): OrderedFinding[] {
-  return keepSeriesApart(orders.flatMap(readOrder));
+  const last = new Map<unknown, OrderedFinding>();
+  for (const found of orders.flatMap(readOrder)) {
+    const { ids, codes, time, status, readings, refusal } = found.finding;
+    const isEmpty =
+      refusal || (readings[0]?.value === null && status !== "withdrawn" && status !== "corrected");
+    const key = isEmpty ? found : JSON.stringify([ids[0] ?? codes[0], time]);
+    const earlier = last.get(key)?.finding.status;
+    if (status !== "preliminary" || !earlier || earlier === "preliminary") last.set(key, found);
+  }
+  return [...last.values()];
 }

@@ -14,6 +14,7 @@ export interface Delimiters {
 /** Two double quotes tell the receiver to delete what it holds. */
 export const EXPLICIT_NULL = '""';
 
+const ZERO_DATE = /^(?:0{4}[-0]*|197001010*)(?:\.0+)?(?:[+-]\d{4})?$/;
 const MOST_FIELDS = 200;
 /** Only reports and images are longer, and no variable reads those. */
 const LONGEST_FIELD = 4096;
@@ -82,6 +83,12 @@ export class Segment {
     const text =
       cut(cut(this.raw(field), delimiters.repetition)[0]!, delimiters.component)[component - 1] ?? "";
     return this.plain(subcomponent ? (cut(text, delimiters.subcomponent)[subcomponent - 1] ?? "") : text);
+  }
+
+  /** A field that holds a time. A zero date is as good as empty. */
+  time(field: number): string {
+    const text = this.get(field, 1, 1);
+    return ZERO_DATE.test(text) ? "" : text;
   }
 
   /** The components of each repetition that is not empty. */

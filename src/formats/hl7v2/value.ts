@@ -69,5 +69,6 @@ const flagsOf = (obx: Segment): string[] => obx.repetitions(8).map(([code = ""])
 export function readReading(obx: Segment): Reading {
   const display = obx.get(3, 2) || obx.get(3, 5);
   const value = { ...offScale(flagsOf(obx)), ...readValue(obx), units: readUnits(obx) };
-  return { codes: readCodes(obx, 3), ...(display && { display }), ...value };
+  const absence = value.value === null && { isAbsent: true };
+  return { ...absence, codes: readCodes(obx, 3), ...(display && { display }), ...value };
 }

@@ -1,5 +1,6 @@
-import { ADMISSION, type Finding } from "../statement.js";
+import { ADMISSION, DISCHARGE, eventFinding, type Finding, REGISTRATION, TRANSFER } from "../statement.js";
 import type { Segment } from "./segment.js";
+import { EXPLICIT_NULL } from "./segment.js";
 
 interface VisitEvent {
   readonly name: string;
@@ -9,29 +10,64 @@ interface VisitEvent {
   readonly cancelledBy?: string;
 }
 
+const [ADMIT_TIME, DISCHARGE_TIME] = [44, 45];
+const UPDATE = "A08";
+/** Emergency, outpatient, preadmission and recurring, in PV1-2. */
+const NOT_ADMITTED = /^[EOPR]$/i;
+
 const EVENTS = new Map<string, VisitEvent>([
-  ["A01", { name: ADMISSION, timeField: 44, cancelledBy: "A11" }],
-  ["A02", { name: "transfer" }],
-  ["A03", { name: "discharge", timeField: 45, cancelledBy: "A13" }],
-  ["A04", { name: "registration", timeField: 44, cancelledBy: "A11" }],
+  ["A01", { name: ADMISSION, timeField: ADMIT_TIME, cancelledBy: "A11" }],
+  ["A02", { name: TRANSFER, cancelledBy: "A12" }],
+  ["A03", { name: DISCHARGE, timeField: DISCHARGE_TIME, cancelledBy: "A13" }],
+  ["A04", { name: REGISTRATION, timeField: ADMIT_TIME, cancelledBy: "A11" }],
   // An outpatient becomes an inpatient. PV1-44 may still hold the time of registration.
   ["A06", { name: ADMISSION }],
 ]);
 
-/** The event that an ADT message reports or cancels, for a `marker` variable to read. */
-export function readVisitEvents(trigger: string, pv1: Segment | undefined): Finding[] {
-  return [...EVENTS].flatMap(([code, { name, timeField, cancelledBy }]) => {
-    if (trigger !== code && trigger !== cancelledBy) return [];
-    const codes = [name, `ADT^${code}`, code];
+/** PV1-44 and A11 serve admissions and registrations alike. The patient's class says which is meant. */
+function isMeant(name: string, pv1: Segment | undefined): boolean {
+  if (name !== ADMISSION && name !== REGISTRATION) return true;
+  return NOT_ADMITTED.test(pv1?.get(2) ?? "") === (name === REGISTRATION);
+}
+
+/** The events that an ADT message reports, corrects or cancels. `eventTime` is that of the message. */
+export function readVisitEvents(
+  trigger: string,
+  pv1: Segment | undefined,
+  eventTime: string | null,
+): Finding[] {
+  return [...EVENTS].flatMap(([code, { name, timeField, cancelledBy }]): Finding[] => {
     const visit = pv1?.get(19);
-    return {
-      time: (timeField && pv1?.get(timeField)) || null,
-      issued: null,
-      // A stay has one admission and one discharge, but any number of transfers.
-      ids: visit && timeField ? [JSON.stringify([code, visit])] : [],
-      codes,
-      status: trigger === code ? "final" : "withdrawn",
-      readings: [{ codes, value: 1, isEvent: true }],
-    };
+    const time = (timeField && pv1?.time(timeField)) || null;
+    // A stay has one admission and one discharge, but any number of transfers.
+    const ids = visit && timeField ? [JSON.stringify([code, visit])] : [];
+    const event = eventFinding([name, `ADT^${code}`, code], time ?? eventTime, ids);
+    if (trigger === code) return [event];
+    const admitted = name === DISCHARGE ? pv1?.time(ADMIT_TIME) : undefined;
+    const since = admitted ? { since: admitted } : {};
+    if (trigger === cancelledBy) {
+      const effect = isMeant(name, pv1) ? ({ effect: "amendsLatest", ...since } as const) : {};
+      return [{ ...event, status: "withdrawn", ...effect }];
+    }
+    if (trigger !== UPDATE || !timeField) return [];
+    const effect = visit ? "amends" : "amendsLatest";
+    if (time && (isMeant(name, pv1) || (visit && name === ADMISSION)))
+      return [{ ...event, effect, ...since }];
+    const isCleared = visit && name === DISCHARGE && pv1?.raw(timeField) === EXPLICIT_NULL;
+    return isCleared ? [{ ...event, status: "withdrawn" }] : [];
   });
+}
+
+/** By the field that `fields.encounter` names: the field of MRG with its earlier value, and the triggers that join the two. */
+const STAY_NUMBERS: readonly [path: RegExp, field: number, triggers: readonly string[]][] = [
+  [/^PV1[-.]19(?:[-.]1)?$/i, 5, ["A42", "A50"]],
+  [/^PID[-.]18(?:[-.]1)?$/i, 3, ["A41", "A35", "A36", "A49"]],
+  [/^PV1[-.]50(?:[-.]1)?$/i, 6, ["A42", "A51"]],
+];
+
+/** The stays that this message joins to its own. */
+export function priorStays(trigger: string, merges: readonly Segment[], path: string | undefined): string[] {
+  const [, field] =
+    STAY_NUMBERS.find(([named, , triggers]) => triggers.includes(trigger) && named.test(path ?? "")) ?? [];
+  return field === undefined ? [] : merges.map((mrg) => mrg.get(field)).filter(Boolean);
 }

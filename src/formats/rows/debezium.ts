@@ -1,4 +1,5 @@
 import { Unusable } from "../../facts/dead-letter.js";
+import type { Revision } from "../../facts/details.js";
 import { isObject, type JsonObject } from "../json.js";
 import { parseEmbedded } from "./connect.js";
 import { unwrapUnion } from "./unions.js";
@@ -9,13 +10,13 @@ export interface Change {
   readonly after: JsonObject | null;
   /** An update need not come with its `before`: by default, PostgreSQL sends none. */
   readonly isUpdate: boolean;
-  /** When the connector read the change. */
-  readonly sent: number | null;
+  readonly revision: Revision;
   /** The rest of the envelope, for fields such as `source.ts_ms`. */
   readonly envelope: JsonObject;
 }
 
 const OPERATION = /^[crudtm]$/;
+const ADDED_FIELD = /^__(?:op|deleted|table|db|schema|name|connector|lsn|ts_[mun]s|source_\w+)$/;
 const ENVELOPE_KEY = /^(?:before|after|source|transaction|ts_[mun]s)$/;
 
 function image(value: unknown): JsonObject | null {
@@ -25,10 +26,23 @@ function image(value: unknown): JsonObject | null {
   return isObject(row) ? row : null;
 }
 
-function epochMs(value: unknown): number | null {
+function wholeNumber(value: unknown): number | null {
   const stamp = unwrapUnion(value);
   return Number.isSafeInteger(stamp) ? (stamp as number) : null;
 }
+
+/** A restart reads changes again, later by the connector's clock but at their old place in the log. */
+function revisionOf(readAt: unknown, committedAt: unknown, place: unknown): Revision {
+  const [read, committed, count] = [readAt, committedAt, place].map(wholeNumber) as [
+    number | null,
+    number | null,
+    number | null,
+  ];
+  return { updated: count === null ? (read ?? committed) : committed || read, count, isLogged: true };
+}
+
+/** Whether a row has a field that only Debezium adds. */
+export const isDebeziumField = (name: string): boolean => name[0] === "_" && ADDED_FIELD.test(name);
 
 /** What Debezium's ExtractNewRecordState leaves: the row itself, with a mark. */
 function flattened(message: JsonObject): Change | null {
@@ -40,7 +54,7 @@ function flattened(message: JsonObject): Change | null {
     before: isDelete ? message : null,
     after: isDelete ? null : message,
     isUpdate: operation === "u",
-    sent: epochMs(message.__ts_ms ?? message.__source_ts_ms),
+    revision: revisionOf(message.__ts_ms, message.__source_ts_ms, message.__lsn ?? message.__source_lsn),
     envelope: {},
   };
 }
@@ -67,5 +81,7 @@ export function readChange(message: JsonObject): Change | null {
   if (change.after === null && !isDelete)
     throw new Unusable("malformed", "The Debezium event has no row in after");
   const isUpdate = operation === "u" || (!isDelete && change.before !== null);
-  return { ...change, isUpdate, sent: epochMs(message.ts_ms), envelope };
+  const source = unwrapUnion(message.source);
+  const { ts_ms: committed, lsn } = isObject(source) ? source : ({} as JsonObject);
+  return { ...change, isUpdate, revision: revisionOf(message.ts_ms, committed, lsn), envelope };
 }

@@ -1,4 +1,5 @@
 import { LIMITS } from "../../limits.js";
+import { isDebeziumField } from "./debezium.js";
 import type { Fields } from "./fields.js";
 
 interface Key {
@@ -8,7 +9,7 @@ interface Key {
 
 const [QUOTE, COMMA, MINUS, POINT, ZERO, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x30, 0x3a, 0x5c];
 const [OPEN_OBJECT, CLOSE_OBJECT] = [0x7b, 0x7d];
-const ENVELOPE_KEYS = new Set(["payload", "op", "before", "after", "__op", "__deleted"]);
+const ENVELOPE_KEYS = new Set(["payload", "op", "before", "after"]);
 const CACHED_KEYS = 2_000;
 const LONGEST_KEY = 128;
 /** Up to this many digits, a whole number and its division by a power of ten are exact. */
@@ -87,7 +88,7 @@ export class FlatJson {
       return text.length === length ? known : null;
     }
     const text = bytes.toString("latin1", start, start + length);
-    if (ENVELOPE_KEYS.has(text)) return null;
+    if (ENVELOPE_KEYS.has(text) || isDebeziumField(text)) return null;
     if (this.keysByHash.size >= CACHED_KEYS) this.keysByHash.clear();
     const key = { text, slots: this.fields.slotsOf(text) };
     this.keysByHash.set(hash, key);

@@ -1,4 +1,5 @@
 import { isObject } from "../json.js";
+import { isUnavailable } from "../values/missing.js";
 
 /** Turns a stored value into what it means. Times become ISO 8601, with no zone where they are local. */
 export type Meaning = (stored: unknown) => unknown;
@@ -49,6 +50,7 @@ const TIMES = new Map<unknown, Meaning>([
 /** Big-endian two's complement, as bytes or base64. A long whole number stays text: it may be an identifier. */
 function unscale(stored: unknown, scale: number): unknown {
   if (typeof stored !== "string" && !Buffer.isBuffer(stored)) return stored;
+  if (isUnavailable(stored)) return stored;
   const bytes = typeof stored === "string" ? Buffer.from(stored, "base64") : stored;
   if (typeof stored === "string" && bytes.toString("base64") !== stored) return stored;
   if (bytes.length === 0) return null;

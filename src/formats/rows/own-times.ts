@@ -1,6 +1,7 @@
+import { rowId } from "../../facts/row-id.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Feed, NO_VALUES } from "../feed/feed.js";
-import { type Heading, measurement } from "../feed/measurement.js";
+import { type Heading, measurement, withDetails } from "../feed/measurement.js";
 import { ADMISSION, DISCHARGE } from "../statement.js";
 import type { RecordColumn } from "./record-column.js";
 import type { Cells } from "./row-reader.js";
@@ -24,24 +25,28 @@ export class OwnTimes {
   /** `imageId` is given for a Debezium image, which also takes away what it leaves empty. */
   emit(cells: Cells, row: Heading, imageId: string | undefined, sink: FactSink): void {
     const isWithdrawn = row.status === "withdrawn";
+    const isImage = imageId !== undefined;
     for (const column of this.columns) {
-      if (cells[column.at] === undefined && imageId === undefined && !isWithdrawn) continue;
+      const cell = cells[column.at];
+      if (cell === undefined && !isImage && !isWithdrawn) continue;
       const { declaredAs, index } = column.reader.variable;
-      const ids = [`${imageId ?? this.rowId(cells, row)} at ${declaredAs}`];
-      const value =
-        isWithdrawn || cells[column.at] === undefined ? Number.NaN : column.read(cells, sink.counter);
-      const time = Number.isNaN(value) ? null : this.feed.ownTime(cells[column.at], declaredAs, sink.counter);
+      const isStay =
+        row.encounter !== null && (isImage || this.stayTimes.some((slot) => cells[slot] !== undefined));
+      const id = imageId ?? rowId(this.feed.source.topic, row.encounter, isStay ? null : row.time);
+      const ids = [`${id} at ${declaredAs}`];
+      const isRead = !isWithdrawn && cell !== undefined;
+      const value = isRead ? column.read(cells, sink.counter) : Number.NaN;
+      const hasValue = !Number.isNaN(value) || (isRead && isImage && column.isUnchanged(cells));
+      const time = hasValue ? this.feed.ownTime(cell, declaredAs, column.isFlag, sink.counter) : null;
       if (time !== null) {
-        sink.fact(measurement({ ...row, time }, declaredAs, ids, { variables: [index], values: [value] }));
-      } else if (isWithdrawn || imageId !== undefined) {
+        // Two stays may have one time. Other rows that repeat a time tell of one event.
+        const heading = isStay ? row : withDetails(row, { source: null });
+        sink.fact(
+          measurement({ ...heading, time }, declaredAs, ids, { variables: [index], values: [value] }),
+        );
+      } else if (isWithdrawn || isImage) {
         sink.fact(measurement({ ...row, time, status: "withdrawn" }, null, ids, NO_VALUES));
       }
     }
-  }
-
-  private rowId(cells: Cells, { encounter, time }: Heading): string {
-    const id = `${this.feed.source.topic} row ${encounter ?? ""}`;
-    const isStay = encounter !== null && this.stayTimes.some((slot) => cells[slot] !== undefined);
-    return isStay || time === null ? id : `${id}@${time}`;
   }
 }

@@ -1,7 +1,7 @@
 import { BIRTH_DATE } from "../../facts/fact.js";
 import type { IngestCounter } from "../../facts/sink.js";
 import type { Feed } from "../feed/feed.js";
-import { isMissing } from "../values/missing.js";
+import { isMissing, isUnavailable } from "../values/missing.js";
 import type { VariableReader } from "../values/variable-reader.js";
 import { type Fields, UNMAPPED } from "./fields.js";
 import { quantityIn } from "./quantity.js";
@@ -48,6 +48,11 @@ export class RecordColumn {
       if (!Number.isNaN(value)) return value;
     }
     return Number.NaN;
+  }
+
+  /** Whether a change event left it out because it had not changed. */
+  isUnchanged(cells: Cells): boolean {
+    return this.slots.some((slot) => isUnavailable(cells[slot]));
   }
 
   private hasHappened(cells: Cells): boolean {

@@ -1,13 +1,23 @@
-import { BIRTH_DATE, TIMELESS } from "../../facts/fact.js";
+import { stayId } from "../../facts/details.js";
+import { BIRTH_DATE, deletedBy, TIMELESS } from "../../facts/fact.js";
+import { rowId } from "../../facts/row-id.js";
 import type { FactSink, IngestCounter } from "../../facts/sink.js";
 import { type Delivery, type Feed, NO_VALUES, NONE, type Values } from "../feed/feed.js";
 import { identifierText } from "../feed/identifiers.js";
-import { type Heading, measurement } from "../feed/measurement.js";
+import { type Heading, measurement, withDetails } from "../feed/measurement.js";
 import { isObject } from "../json.js";
+import { isMissing } from "../values/missing.js";
 import { UNMAPPED } from "./fields.js";
 import { OwnTimes } from "./own-times.js";
 import { RecordColumn } from "./record-column.js";
-import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
+import {
+  type Cells,
+  justBefore,
+  type Need,
+  type RowChange,
+  type RowDeletion,
+  RowReader,
+} from "./row-reader.js";
 
 /** Format `record`: a row holds many values of one patient. */
 export class RecordReader extends RowReader {
@@ -16,6 +26,8 @@ export class RecordReader extends RowReader {
   /** The columns that take the row's time. */
   private readonly plain: readonly RecordColumn[];
   private readonly ownTimes: OwnTimes;
+  /** Whether a patient may have many rows with no encounter to tell them apart, one for each episode. */
+  private readonly hasRowsByTime: boolean;
 
   constructor(feed: Feed) {
     super(feed);
@@ -25,6 +37,9 @@ export class RecordReader extends RowReader {
       feed,
       this.columns.filter(({ at }) => at !== UNMAPPED),
     );
+    const { anchor, episodes } = feed.config;
+    this.hasRowsByTime =
+      this.encounter === UNMAPPED && !feed.isTimeless && (anchor ?? episodes) !== undefined;
     this.numberSlots = this.columns.flatMap(({ reader, slots, isFlag }) =>
       isFlag || reader.variable.levels ? [] : slots,
     );
@@ -52,57 +67,85 @@ export class RecordReader extends RowReader {
   readRow(cells: Cells, delivery: Delivery, sink: FactSink): void {
     const heading = this.heading(cells, delivery);
     if (!this.feed.isTimeless) this.eventTime(heading.time);
+    if (heading.encounter !== null) heading.details = this.feed.sourced;
     this.emit(cells, heading, NONE, sink);
   }
 
-  protected replaceRow(after: Cells, before: Cells | null, delivery: Delivery, sink: FactSink): void {
-    const heading = this.heading(after, delivery);
+  protected replaceRow(
+    { after, before, isUpdate, revision }: RowChange,
+    delivery: Delivery,
+    sink: FactSink,
+  ): void {
+    const details = { ...this.feed.sourced, revision };
+    const heading = { ...this.heading(after, delivery), details };
     if (!this.feed.isTimeless) this.eventTime(heading.time);
-    const old = this.headingBefore(before, justBefore(delivery));
-    if (old && (this.hasMoved(old, heading) || old.encounter !== heading.encounter)) {
-      // A row that only changed its group keeps its identifier, and the withdrawal must lose to the new image.
-      const sparesNewImage = old.patient !== heading.patient || old.encounter !== heading.encounter;
-      this.emit(
-        before!,
-        { ...(sparesNewImage ? pastUpdates(old) : old), time: null },
-        this.rowIds(old),
-        sink,
-      );
+    const old = this.headingBefore(before, justBefore(delivery), details);
+    const [id, oldId] = [this.idOf(heading), old && this.idOf(old)];
+    // An image with no time, as most databases send only the key, does not say which of a patient's rows it was.
+    const isOldKnown = old !== null && (old.time !== null || !this.hasRowsByTime);
+    if (isOldKnown && (this.hasMoved(old, heading) || oldId !== id))
+      this.emit(before!, { ...old, time: null }, [oldId!], sink);
+    if (this.hasRowsByTime && isUpdate) {
+      // Format 1 kept one row for each patient.
+      const lone = [rowId(this.feed.source.topic, null)];
+      if (isOldKnown) sink.fact(measurement({ ...old, time: null }, null, lone, NO_VALUES));
+      else heading.details = { ...details, effect: "movesRow" };
     }
-    this.emit(after, heading, this.rowIds(heading), sink);
+    this.emit(after, heading, [id], sink);
   }
 
-  deleteRow(before: Cells | null, key: unknown, delivery: Delivery, sink: FactSink): void {
-    const keyed = this.fromKey(key, this.patient);
-    const named = before?.[this.patient];
-    // Where the table's key is not the patient, PostgreSQL fills the other columns with blanks and zeros.
-    const isNamed = identifierText(named, "patient") !== null && (named !== 0 || keyed === 0 || key === null);
-    const place = before ? "The deleted row" : "The tombstone's key";
-    const patient = this.feed.patient(isNamed ? named : before && !isObject(key) ? null : keyed, place);
-    sink.fact({ kind: "erasure", ...delivery, issued: null, patient });
+  deleteRow({ before }: RowDeletion, key: unknown, delivery: Delivery, sink: FactSink): void {
+    const { feed } = this;
+    const stamp = { ...delivery, issued: null };
+    // A key that is a bare identifier is the patient's, unless the row is there to say.
+    const bareKey = before ? null : key;
+    const patientCell = this.deletedCell(this.patient, before, key) ?? (isObject(key) ? null : bareKey);
+    const encounter = feed.encounters.shared(this.deletedCell(this.encounter, before, key));
+    if (encounter !== null && identifierText(patientCell, "patient") === null) {
+      sink.fact({ kind: "deletion", ...stamp, id: stayId(feed.key, encounter) });
+      return;
+    }
+    const patient = feed.patient(patientCell, before ? "The deleted row" : "The tombstone's key");
+    const old = this.encounter === UNMAPPED ? null : this.headingBefore(before, delivery, undefined);
+    if (encounter !== null) {
+      const removal = deletedBy(stamp, stayId(feed.key, encounter));
+      sink.fact({ kind: "measurement", origin: delivery.origin, patient, ...removal });
+    } else if (old && old.time !== null) this.emit(before!, { ...old, time: null }, [this.idOf(old)], sink);
+    else sink.fact({ kind: "erasure", ...stamp, patient });
+  }
+
+  /** Where the table's key is another column, PostgreSQL fills this one with a blank or a zero. */
+  private deletedCell(slot: number, before: Cells | null, key: unknown): unknown {
+    const keyed = isObject(key) ? this.fromKey(key, slot) : undefined;
+    const cell = before?.[slot];
+    const isPadding = cell === 0 && keyed !== 0 && key !== null;
+    return isMissing(cell) || isPadding ? keyed : cell;
   }
 
   /** The same for every image of a row, so that each replaces the last. */
-  private rowIds({ encounter }: Heading): readonly string[] {
-    return [`${this.feed.source.topic} row ${encounter ?? ""}`];
+  private idOf({ encounter, time }: Heading): string {
+    return rowId(this.feed.source.topic, encounter, this.hasRowsByTime ? time : null);
   }
 
   private emit(cells: Cells, heading: Heading, ids: readonly string[], sink: FactSink): void {
     const isWithdrawn = heading.status === "withdrawn";
-    const values = isWithdrawn ? NO_VALUES : this.values(cells, sink.counter);
-    sink.fact(measurement(heading, this.feed.isTimeless ? TIMELESS : null, ids, values));
-    this.ownTimes.emit(cells, heading, ids[0], sink);
+    const values = isWithdrawn ? NO_VALUES : this.values(cells, ids.length > 0, sink.counter);
+    // A withdrawal under the timeless code would also take what other rows and tables have said.
+    const isTimeless = this.feed.isTimeless && !(isWithdrawn && ids.length > 0);
+    sink.fact(measurement(heading, isTimeless ? TIMELESS : null, ids, values));
+    const rest = heading.details?.effect === "movesRow" ? withDetails(heading, { effect: "none" }) : heading;
+    this.ownTimes.emit(cells, rest, ids[0], sink);
     if (this.birthDate === UNMAPPED) return;
     const birthIds = ids.map((id) => `${id} ${BIRTH_DATE}`);
-    this.readBirthDate(isWithdrawn ? null : cells[this.birthDate], heading, sink, birthIds);
+    this.readBirthDate(isWithdrawn ? null : cells[this.birthDate], rest, sink, birthIds);
   }
 
-  private values(cells: Cells, counter: IngestCounter): Values {
+  private values(cells: Cells, isImage: boolean, counter: IngestCounter): Values {
     const variables: number[] = [];
     const values: number[] = [];
     for (const column of this.plain) {
       const value = column.read(cells, counter);
-      if (Number.isNaN(value)) continue;
+      if (Number.isNaN(value) && !(isImage && column.isUnchanged(cells))) continue;
       variables.push(column.reader.variable.index);
       values.push(value);
     }

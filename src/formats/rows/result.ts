@@ -1,17 +1,28 @@
 import { Unusable } from "../../facts/dead-letter.js";
+import type { Details, Revision } from "../../facts/details.js";
 import { BIRTH_DATE, type Measurement } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
-import { claimValues } from "../feed/claim-values.js";
+import { claimValues, unchangedValues } from "../feed/claim-values.js";
 import { type Delivery, type Feed, NO_VALUES, NONE } from "../feed/feed.js";
 import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject } from "../json.js";
 import { detached } from "../text.js";
 import type { Claim } from "../values/code-table.js";
-import { isMissing } from "../values/missing.js";
+import { comparatorNamed } from "../values/comparator.js";
+import { isMissing, isUnavailable } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
 import { unitsIn } from "./quantity.js";
-import { type Cells, justBefore, type Need, pastUpdates, RowReader } from "./row-reader.js";
+import {
+  type Cells,
+  justBefore,
+  type Need,
+  type RowChange,
+  type RowDeletion,
+  RowReader,
+} from "./row-reader.js";
+
+const COMPARATOR_FIELDS = ["comparator", "operator", "operator_concept_id"];
 
 /** Format `result`: a row holds one value, named by its code. */
 export class ResultReader extends RowReader {
@@ -20,6 +31,8 @@ export class ResultReader extends RowReader {
   private readonly value: number;
   private readonly unit: number;
   private readonly id: number;
+  private readonly comparators: readonly number[];
+  private readonly identified: Details;
 
   constructor(feed: Feed) {
     super(feed);
@@ -29,11 +42,15 @@ export class ResultReader extends RowReader {
     // A unit that came and was not looked at would let a value pass as it stands.
     this.unit = this.slot(names.unit ?? "unit");
     this.id = this.slot(names.id);
+    this.comparators = (names.comparator ? [names.comparator] : COMPARATOR_FIELDS).map((name) =>
+      this.slot(name),
+    );
+    this.identified = { ...feed.sourced, isMovable: true };
     this.numberSlots = [this.value];
   }
 
   override needs(): Need[] {
-    const { unit, id } = this.feed.source.fields;
+    const { unit, id, comparator } = this.feed.source.fields;
     // A table of diagnoses has codes and no values.
     const takesBareCodes = this.feed.readers.some((reader) => reader.countsCodes || reader.variable.marker);
     return [
@@ -42,11 +59,12 @@ export class ResultReader extends RowReader {
       { setting: "fields.value", slots: [this.value], isVital: !takesBareCodes },
       // Without it, values in other units would pass as they stand.
       ...(unit === undefined ? [] : [{ setting: "fields.unit", slots: [this.unit], isVital: true }]),
+      ...(comparator === undefined ? [] : [{ setting: "fields.comparator", slots: this.comparators }]),
       ...(id === undefined ? [] : [{ setting: "fields.id", slots: [this.id] }]),
     ];
   }
 
-  readRow(cells: Cells, delivery: Delivery, sink: FactSink, isWholeRow = false): void {
+  readRow(cells: Cells, delivery: Delivery, sink: FactSink, revision: Revision | null = null): void {
     const ids = this.ids(cells[this.id]);
     if (ids.length > 0 && isMissing(cells[this.patient]) && this.statusOf(cells) === "withdrawn") {
       sink.fact({ kind: "deletion", ...delivery, issued: this.issuedOf(cells), id: ids[0]! });
@@ -56,6 +74,7 @@ export class ResultReader extends RowReader {
     const code = this.codeOf(cells);
     const claim = this.feed.codes.find(code);
     const isWithdrawn = heading.status === "withdrawn";
+    heading.details = this.details(claim, ids, revision);
     if (claim && code === BIRTH_DATE) {
       this.readBirthDate(isWithdrawn ? null : cells[this.value], heading, sink, ids);
       return;
@@ -63,16 +82,23 @@ export class ResultReader extends RowReader {
     const isByIdAlone = isWithdrawn && heading.time === null && ids.length > 0;
     if (!isByIdAlone) heading.time = this.eventTime(heading.time ?? heading.issued ?? delivery.sent);
     // Only a correction or a new image of the row may replace a good value with none.
-    const replaces = isWholeRow || isWithdrawn || heading.status === "corrected";
+    const replaces = revision !== null || isWithdrawn || heading.status === "corrected";
 
     if (claim && !isWithdrawn) {
-      const values = claimValues(claim, cells[this.value], sink.counter, this.qualifiers(cells));
-      sink.fact(measurement(heading, claim.code, replaces || values.values.length > 0 ? ids : NONE, values));
+      const cell = cells[this.value];
+      const values =
+        revision && ids.length > 0 && isUnavailable(cell)
+          ? unchangedValues(claim)
+          : claimValues(claim, cell, sink.counter, this.qualifiers(cells));
+      const isNamed = replaces || values.values.length > 0;
+      if (!isNamed) heading.details = undefined;
+      sink.fact(measurement(heading, claim.code, isNamed ? ids : NONE, values));
     } else if (claim || (replaces && ids.length > 0)) {
       sink.fact(this.withdrawal(heading, claim, ids));
     }
     if (!claim && !isWithdrawn) sink.counter.unknownCode(detached(code));
-    if (this.birthDate !== UNMAPPED && !isWithdrawn) this.readBirthDate(cells[this.birthDate], heading, sink);
+    if (this.birthDate !== UNMAPPED && !isWithdrawn)
+      this.readBirthDate(cells[this.birthDate], { ...heading, details: undefined }, sink);
   }
 
   protected override expectedFields(): Need[] {
@@ -83,34 +109,38 @@ export class ResultReader extends RowReader {
     ];
   }
 
-  protected replaceRow(after: Cells, before: Cells | null, delivery: Delivery, sink: FactSink): void {
+  /** The withdrawal of the old image comes just before the new one, and so never takes that with it. */
+  protected replaceRow(
+    { after, before, isUpdate, revision }: RowChange,
+    delivery: Delivery,
+    sink: FactSink,
+  ): void {
     const heading = this.heading(after, delivery);
     if (heading.status !== "withdrawn") this.eventTime(heading.time ?? heading.issued ?? delivery.sent);
-    const old = this.headingBefore(before, justBefore(delivery));
-    const claim = old && this.feed.codes.find(this.codeOf(before!));
+    // With no identifier and no old image, an update is taken to be of the result with its code and time.
+    const was = before && this.codeOf(before) !== "" ? before : isUpdate ? after : null;
+    const old = this.headingBefore(was, justBefore(delivery), undefined);
+    const claim = old && this.feed.codes.find(this.codeOf(was!));
     if (old && claim) {
-      const ids = this.ids(before![this.id]);
-      const isSameResult =
-        ids.length > 0
-          ? ids[0] === this.ids(after[this.id])[0]
-          : old.time === heading.time && claim === this.feed.codes.find(this.codeOf(after));
-      const isGone = ids.length === 0 && isMissing(after[this.value]);
-      // Where the withdrawal reaches the new image too, it must lose to it.
-      const sparesNewImage = old.patient !== heading.patient || isGone || (ids.length === 0 && !isSameResult);
-      if (sparesNewImage) sink.fact(this.withdrawal(pastUpdates(old), claim, ids));
-      else if (!isSameResult || this.hasMoved(old, heading)) sink.fact(this.withdrawal(old, claim, ids));
+      const ids = this.ids(was![this.id]);
+      const isReplaced =
+        ids.length > 0 && ids[0] === this.ids(after[this.id])[0] && !this.hasMoved(old, heading);
+      const isLeftAlone = ids.length === 0 && isUnavailable(after[this.value]);
+      if (!isReplaced && !isLeftAlone)
+        sink.fact(this.withdrawal({ ...old, details: this.details(claim, ids, revision) }, claim, ids));
     }
-    this.readRow(after, delivery, sink, true);
+    this.readRow(after, delivery, sink, revision);
   }
 
-  deleteRow(before: Cells | null, key: unknown, delivery: Delivery, sink: FactSink): void {
+  deleteRow({ before, revision }: RowDeletion, key: unknown, delivery: Delivery, sink: FactSink): void {
     const cells = before ?? (isObject(key) ? this.fields.pick(key) : null);
     const ids = this.id === UNMAPPED ? NONE : this.ids(cells?.[this.id] ?? this.fromKey(key, this.id));
-    const old = this.headingBefore(cells, delivery);
+    const old = this.headingBefore(cells, delivery, undefined);
     const code = cells ? this.codeOf(cells) : "";
     if (old && code !== "" && (old.time ?? old.issued) !== null) {
       const claim = this.feed.codes.find(code);
-      if (claim) sink.fact(this.withdrawal(pastUpdates(old), claim, ids));
+      if (claim)
+        sink.fact(this.withdrawal({ ...old, details: this.details(claim, ids, revision) }, claim, ids));
     } else if (ids.length > 0) {
       sink.fact({ kind: "deletion", ...delivery, issued: null, id: ids[0]! });
     } else {
@@ -137,8 +167,33 @@ export class ResultReader extends RowReader {
     return typeof cell === "string" || typeof cell === "number" ? String(cell).trim() : "";
   }
 
+  /** Most results have nothing to add, and the rest mostly share one object. */
+  private details(
+    claim: Claim | null,
+    ids: readonly string[],
+    revision: Revision | null,
+  ): Details | undefined {
+    const sentAs = claim?.sentAs ?? null;
+    const plain = ids.length > 0 ? this.identified : undefined;
+    return sentAs === null && revision === null
+      ? plain
+      : { ...(plain ?? this.feed.sourced), sentAs, revision };
+  }
+
   private qualifiers(cells: Cells): Qualifiers | undefined {
-    const unit = cells[this.unit];
-    return isMissing(unit) ? undefined : { units: unitsIn(unit) };
+    const [unit, comparator] = [cells[this.unit], this.comparatorOf(cells)];
+    if (isMissing(unit)) return comparator === undefined ? undefined : { comparator };
+    return { units: unitsIn(unit), comparator };
+  }
+
+  /** In a field that nobody mapped, anything but a sign is something else, such as the operator's name. */
+  private comparatorOf(cells: Cells): string | undefined {
+    for (const slot of this.comparators) {
+      if (isMissing(cells[slot])) continue;
+      const text = String(cells[slot]).trim();
+      const sign = comparatorNamed(text);
+      if (sign || this.feed.source.fields.comparator !== undefined) return sign ?? text;
+    }
+    return undefined;
   }
 }

@@ -1,12 +1,13 @@
 import { unlessUnusable } from "../../facts/dead-letter.js";
+import type { Details, Revision } from "../../facts/details.js";
 import { BIRTH_DATE, type Status } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Delivery, type Feed, NONE } from "../feed/feed.js";
 import { type Heading, measurement } from "../feed/measurement.js";
-import { isObject } from "../json.js";
-import { isMissing } from "../values/missing.js";
+import { isObject, type JsonObject } from "../json.js";
+import { isMissing, isUnavailable } from "../values/missing.js";
 import { readStatus } from "../values/status.js";
-import type { Change } from "./debezium.js";
+import { isDebeziumField, readChange } from "./debezium.js";
 import { FieldWatch } from "./field-watch.js";
 import { Fields, UNMAPPED } from "./fields.js";
 import { dayCount } from "./logical-types.js";
@@ -23,19 +24,23 @@ export interface Need {
 /** Days from 1970 stay below this for centuries, and no epoch time of interest does. */
 const MOST_DAYS = 200_000;
 
+function filledIn(cell: unknown, before: unknown): unknown {
+  return isUnavailable(cell) && !isMissing(before) ? before : cell;
+}
+
 export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
 }
 
-/**
- * Many tables leave the issued time alone when a row changes, so an update counts as issued this much
- * later. Of two such updates, the later message wins.
- */
-const UPDATE_LEAD_MS = 1;
+/** A Debezium delete, or a tombstone, which has neither a row nor a place in the log. */
+export interface RowDeletion {
+  readonly before: Cells | null;
+  readonly revision: Revision | null;
+}
 
-/** A withdrawal of a row's old image, which that image cannot outrank even if it came from an update. */
-export function pastUpdates(old: Heading): Heading {
-  return old.time === null || old.issued === null ? old : { ...old, issued: old.issued + UPDATE_LEAD_MS };
+export interface RowChange extends RowDeletion {
+  readonly after: Cells;
+  readonly isUpdate: boolean;
 }
 
 /** What the formats `record` and `result` share: rows of named fields, from a table, JSON or Avro. */
@@ -48,7 +53,7 @@ export abstract class RowReader {
   protected readonly patientPlace: string;
   private readonly timePlace: string;
   private readonly timeName: string;
-  private readonly encounter: number;
+  protected readonly encounter: number;
   private readonly status: number;
   private readonly labels: readonly number[];
   private watch: FieldWatch | undefined;
@@ -105,23 +110,33 @@ export abstract class RowReader {
   abstract readRow(cells: Cells, delivery: Delivery, sink: FactSink): void;
 
   /** A row as it is now, in place of the whole row as it was. */
-  protected abstract replaceRow(after: Cells, before: Cells | null, delivery: Delivery, sink: FactSink): void;
+  protected abstract replaceRow(change: RowChange, delivery: Delivery, sink: FactSink): void;
 
-  /** A Debezium delete, or a tombstone, which has only its key. */
-  abstract deleteRow(before: Cells | null, key: unknown, delivery: Delivery, sink: FactSink): void;
+  abstract deleteRow(deletion: RowDeletion, key: unknown, delivery: Delivery, sink: FactSink): void;
 
-  readChange(change: Change, key: () => unknown, delivery: Delivery, sink: FactSink): void {
-    const [before = null, after] = [change.before, change.after].map(
-      (image) => image && this.withDates(this.fields.pick(image, this.fields.pick(change.envelope))),
-    );
-    if (!after) {
-      this.deleteRow(before, before ? unlessUnusable(key) : key(), delivery, sink);
+  /** A JSON object or an Avro record. `isTyped` says that a schema has given its dates their meaning. */
+  readMessage(
+    message: JsonObject,
+    isTyped: boolean,
+    key: () => unknown,
+    delivery: Delivery,
+    sink: FactSink,
+  ): void {
+    const change = readChange(message);
+    const isBare = !isTyped && (change !== null || Object.keys(message).some(isDebeziumField));
+    const cellsOf = (image: JsonObject): Cells => {
+      const cells = this.fields.pick(image, change ? this.fields.pick(change.envelope) : undefined);
+      return isBare ? this.withDates(cells) : cells;
+    };
+    if (!change) {
+      this.readRow(cellsOf(message), delivery, sink);
       return;
     }
-    if (change.isUpdate) this.outrank(after, before);
-    // A position in a file does not order two versions with one issued time, but a timestamp does.
-    const sent = delivery.sent ?? (this.issued === UNMAPPED ? null : change.sent);
-    this.replaceRow(after, before, { ...delivery, sent }, sink);
+    const { isUpdate, revision } = change;
+    const before = change.before && cellsOf(change.before);
+    const after = change.after && cellsOf(change.after).map((cell, slot) => filledIn(cell, before?.[slot]));
+    if (after) this.replaceRow({ before, after, isUpdate, revision }, delivery, sink);
+    else this.deleteRow({ before, revision }, before ? unlessUnusable(key) : key(), delivery, sink);
   }
 
   /** A variable that never comes is not among them, as its missing rate shows it. */
@@ -150,6 +165,7 @@ export abstract class RowReader {
       time: feed.time(cells[this.time], this.timeName),
       issued: this.issuedOf(cells),
       status: this.statusOf(cells),
+      details: undefined,
     };
   }
 
@@ -168,9 +184,14 @@ export abstract class RowReader {
   }
 
   /** Null where the image is too sparse to say whose row it was, as most databases send only its key. */
-  protected headingBefore(before: Cells | null, delivery: Delivery): Heading | null {
+  protected headingBefore(
+    before: Cells | null,
+    delivery: Delivery,
+    details: Details | undefined,
+  ): Heading | null {
     return (
-      before && unlessUnusable<Heading>(() => ({ ...this.heading(before, delivery), status: "withdrawn" }))
+      before &&
+      unlessUnusable<Heading>(() => ({ ...this.heading(before, delivery), status: "withdrawn", details }))
     );
   }
 
@@ -184,24 +205,15 @@ export abstract class RowReader {
     sink: FactSink,
     ids: readonly string[] = NONE,
   ): void {
-    const born = this.feed.birthDate(cell, sink.counter);
+    const born = this.feed.birthDate(cell, heading.time, sink.counter);
     if (born.values.length === 0 && ids.length === 0) return;
-    sink.fact(measurement({ ...heading, encounter: null, time: null }, BIRTH_DATE, ids, born));
-  }
-
-  /** With no event time, the issued time stands in for it and must not move. */
-  private outrank(after: unknown[], before: Cells | null): void {
-    if (isMissing(after[this.time])) return;
-    const isReissued =
-      before && !isMissing(before[this.issued]) && after[this.issued] !== before[this.issued];
-    const issued = isReissued ? null : this.issuedOf(after);
-    if (issued !== null) after[this.issued] = { epochMs: issued + UPDATE_LEAD_MS };
+    const details = ids.length > 0 || heading.details?.revision ? heading.details : undefined;
+    sink.fact(measurement({ ...heading, encounter: null, time: null, details }, BIRTH_DATE, ids, born));
   }
 
   /** Without its schema, a Debezium date is a bare count of days. */
   private withDates(cells: unknown[]): unknown[] {
-    if (this.feed.source.timeUnit !== undefined) return cells;
-    for (const slot of this.timeSlots) {
+    for (const slot of this.feed.source.timeUnit === undefined ? this.timeSlots : [this.birthDate]) {
       const cell = cells[slot];
       if (typeof cell === "number" && Math.abs(cell) < MOST_DAYS) cells[slot] = dayCount(cell);
     }

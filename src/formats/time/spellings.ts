@@ -1,6 +1,6 @@
 import type { Conventions } from "../conventions.js";
 
-export type TimeProblem = "unreadable" | "date_order" | "short_year" | "small_number";
+export type TimeProblem = "unreadable" | "date_order" | "short_year" | "small_number" | "ten_digits" | "zero";
 
 /** A time as a clock on the wall shows it, counted as if in UTC, with its offset if the text gave one. */
 export interface WallTime {

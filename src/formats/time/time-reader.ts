@@ -10,6 +10,9 @@ export const TIME_PROBLEMS: Readonly<Record<TimeProblem, string>> = {
   date_order: "is ambiguous: the day or the month may come first. Set the source's dateOrder to dmy or mdy",
   short_year: "has a two-digit year, which leaves the century open",
   small_number: "is a number too small for epoch seconds. Set the source's timeUnit to say what it counts",
+  ten_digits:
+    "has ten digits, which may be epoch seconds or a date and an hour. Set the source's timeUnit to seconds or to YYYYMMDDHH",
+  zero: "is a zero date, which stands for no time",
 };
 
 export interface TimeSettings {
@@ -27,7 +30,9 @@ const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
 const SECONDS_TO_2100 = Date.UTC(2100, 0) / 1000;
 const LONGEST_TIME = 100;
 const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
-/** Ten digits are left to epoch seconds. Read as an epoch, these would fall in the 1970s or past 2500. */
+const DATE_AND_HOUR = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])$/;
+const ZERO_DATE = /^0(?:[-/.:0 tz+]*0)?z?$/;
+/** Read as an epoch, these would fall in the 1970s or past 2500. */
 const COMPACT_DATE = /^(?:19|2[0-2])\d\d[01]\d[0-3]\d(?:\d{4}|\d{6}(?:\.\d+|\d{3})?)?$/;
 const UTC_ISO = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:[0-5]\d(?:\.\d{3})?Z$/;
 
@@ -53,11 +58,11 @@ export class TimeReader {
   /** Epoch milliseconds. `offsetMinutes` stands in for the configured zone. */
   read(cell: unknown, offsetMinutes?: number): number | TimeProblem {
     const zone = offsetMinutes === undefined ? this.zone : fixedZone(offsetMinutes);
-    if (typeof cell !== "string" || offsetMinutes !== undefined) return this.instant(cell, zone, true);
+    if (typeof cell !== "string" || offsetMinutes !== undefined) return this.moment(cell, zone);
     // Results come in runs with one time.
     if (cell !== this.lastText || typeof this.lastTime === "string") {
       this.lastText = cell;
-      this.lastTime = this.instant(cell, zone, true);
+      this.lastTime = this.moment(cell, zone);
     }
     return this.lastTime;
   }
@@ -67,13 +72,23 @@ export class TimeReader {
     const text = typeof cell === "number" ? String(cell) : cell;
     if (typeof text !== "string") return this.instant(cell, this.zone, false);
     const [, year, month] = /^((?:18|19|2[0-2])\d\d)(?:-?(0[1-9]|1[0-2]))?$/.exec(text.trim()) ?? [];
-    if (year && (this.settings.timeUnit === undefined || text.includes("-"))) {
+    if (
+      year &&
+      (this.settings.timeUnit === undefined || this.settings.timeUnit === "YYYYMMDDHH" || text.includes("-"))
+    ) {
       return this.instant(month ? `${year}-${month}-15` : `${year}-07-01`, this.zone, false);
     }
     // Close to 1970, size does not tell milliseconds from seconds, but a date in milliseconds is whole days.
     const count = /^-?\d{8,11}$/.test(text) && !this.settings.timeUnit ? Number(text) : Number.NaN;
     if (count % DAY_MS === 0) return Math.abs(count) > SECONDS_TO_2100 ? count : "unreadable";
     return this.instant(text, this.zone, false);
+  }
+
+  /** Change capture turns a zero date into the start of 1970. Only where times are offsets is that a time. */
+  private moment(cell: unknown, zone: Zone): number | TimeProblem {
+    const time = this.instant(cell, zone, true);
+    const isNearZero = typeof time === "number" && Math.abs(time) < DAY_MS && !this.settings.timeUnit;
+    return isNearZero && (time === 0 || time === zone(0)) ? "zero" : time;
   }
 
   private instant(cell: unknown, zone: Zone, allowsShortYear: boolean): number | TimeProblem {
@@ -92,9 +107,11 @@ export class TimeReader {
     if (UTC_ISO.test(spelt)) return Date.parse(spelt);
     const text = typeof cell === "number" ? spelt : foldText(spelt);
     const { timeUnit, hasEpochs = true, conventions } = this.settings;
-    if (hasEpochs && NUMERIC.test(text) && (timeUnit !== undefined || !COMPACT_DATE.test(text))) {
-      return this.counted(Number(text), zone);
-    }
+    const isCount = hasEpochs && timeUnit !== "YYYYMMDDHH" && NUMERIC.test(text);
+    if (isCount && timeUnit !== undefined) return this.counted(Number(text), zone);
+    if (text[0] === "0" && ZERO_DATE.test(text)) return "zero";
+    if (isCount && DATE_AND_HOUR.test(text)) return "ten_digits";
+    if (isCount && !COMPACT_DATE.test(text)) return this.counted(Number(text), zone);
     const wall = readWallTime(
       text.replace(/^(\d{14})(\d{3})$/, "$1.$2"),
       conventions.dateOrder,

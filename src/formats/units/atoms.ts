@@ -25,9 +25,9 @@ type Row = [spellings: string, kind: string, scale: number];
 const METRIC: Row[] = [
   ["g gm gms gram grams gramme grammes", "mass", 1],
   ["mol mole moles", "amount", 1],
-  ["eq val equivalent equivalents", "charge", 1],
-  ["osm osmol osmole osmoles", "osmoles", 1],
-  ["l liter liters litre litres", "volume", 1],
+  ["eq equiv val equivalent equivalents", "charge", 1],
+  ["osm osmo osmol osmole osmoles", "osmoles", 1],
+  ["l lit ltr liter liters litre litres", "volume", 1],
   ["m meter meters metre metres", "length", 1],
   ["s sec secs second seconds", "time", 1],
   ["pa pascal pascals", "pressure", 1],
@@ -36,7 +36,11 @@ const METRIC: Row[] = [
   ["m[hg] mhg", "pressure", 133_322],
   ["m[h2o] mh2o", "pressure", 9806.65],
   // UCUM keeps U and [IU] apart, but laboratories report one enzyme assay under either.
-  ["u iu [iu] ui ie unit units internationalunit internationalunits", "activity", 1],
+  [
+    "u iu [iu] ui ie unit units internationalunit internationalunits intlunit intlunits intunit intunits",
+    "activity",
+    1,
+  ],
   ["kat katal", "activity", 6e7],
 ];
 
@@ -48,7 +52,7 @@ const PLAIN: Row[] = [
   ["[in_i] in inch inches", "length", 0.0254],
   ["[ft_i] ft foot feet", "length", 0.3048],
   ["cc", "volume", 1e-3],
-  ["cumm cmm", "volume", 1e-6],
+  ["cumm cmm mmcu cubicmm mmcubed", "volume", 1e-6],
   ["min mins minute minutes", "time", 60],
   ["h hr hrs hour hours", "time", 3600],
   ["d day days", "time", DAY],
@@ -63,7 +67,7 @@ const PLAIN: Row[] = [
   ["[lpf] lpf", "low-power field", 1],
   ["% percent pct", "", 1e-2],
   ["[ppth] ‰ permille", "", 1e-3],
-  ["k th thou thous thousand thousands tsd", "", 1e3],
+  ["k th tho thou thous thousand thousands tsd", "", 1e3],
   ["mil mill mio million millions", "", 1e6],
   ["giga gpt billion", "", 1e9],
   ["tera tpt", "", 1e12],

@@ -23,7 +23,7 @@ const TEMPERATURES: [RegExp, scale: number, offset: number][] = [
 ];
 
 const FRACTION = /^(1|%.*|percent|pct|‰|permille|\[ppth\]|\{?(ratio|fraction)\}?|[mdc]?l\/d?l)$/;
-const BODY_SURFACE = /\/[{(]?1[.,]73[_.]?(m\^?2|sqm)[})]?$/;
+const BODY_SURFACE = /(?:\/[{([]?|[{([]\/?)1[.,_]73(?:[_.]?(?:m(?:\^|\*{1,2})?2|sq\.?m|msq|m|qm))?[})\]]?$/;
 /** UCUM ignores what stands in braces. These notes change the number all the same. */
 const TELLING_NOTE = /log|feu|ddu|\d/;
 const TERM = /^(?:10\^(-?\d{1,2})|(\d+))?(.*?)(?:\^?(-?[1-3]))?$/;
@@ -62,7 +62,7 @@ function parseSpelling(spelling: string): Unit | null {
       if (TELLING_NOTE.test(note)) above.push(`{${note}}`);
       return bare ? "" : "{}";
     })
-    .replace(/^m(?=\/(ul|mcl|mm\^?3|cumm|cmm)$)/, "million")
+    .replace(/^m(?=\/(ul|mcl|mm\^?3|cumm|cmm|mmcu)$)/, "million")
     .replace(/\((\d+)\.([a-z]+)\)/g, "$1$2")
     .replace(/\/\(([^()/]+)\)/g, (_, product: string) => `/${product.replace(/[.*]/g, "/")}`);
   if (/^$|[./*]$|^[.*]|[./*]{2}|\d\.\d/.test(expression)) return null;

@@ -58,6 +58,11 @@ export function plainSpelling(unit: string): string {
     .replace(/(^|\s)per\s/g, "/")
     .replace(/(?<=[a-z\d])\s+(?=[a-z]+\^?-\d)/g, ".")
     .replace(/\s+/g, "")
+    .replace(/^(\w?)?(?:int'?l|int)\.?(?=u)/, (_, prefix = "") => `${prefix}i`)
+    .replace(/^([mu]?)iunits?\b/, "$1iu")
+    .replace(/\bcu\.mm\b|\bmm\.cu\b/, "cumm")
+    // Osmolality is always by the kilogram of water.
+    .replace(/(?<=osm\w*\/kg)[./_]?[({]?(?:h2[o0]|water)[)}]?$/, "")
     .replace(/^[x×*](?=1|e\d)/, "")
     // Laboratories write 10E9 for ten to the ninth, never for ten times that.
     .replace(/(?<![\d.])(?:10(?:\*\*?|\^|e|exp)|1e|^e)\+?(-?\d+)/g, "10^$1")
@@ -65,6 +70,7 @@ export function plainSpelling(unit: string): string {
   return IDIOMS.get(text) ?? text;
 }
 
+const MOLAR_BY_VOLUME = /^[mnpu]m\/[dm]?l$/;
 const MOLAR = /^[mnpuµμ]?M$/;
 
 /** Spellings in which a capital may change the meaning. The other side of a conversion settles it. */
@@ -72,6 +78,8 @@ export function possibleSpellings(unit: string): string[] {
   const plain = plainSpelling(unit);
   const typed = unit.trim();
   if (MOLAR.test(typed)) return typed === "M" ? ["mol/l", "m"] : [`${plain}ol/l`];
+  // A length for each litre measures nothing, so this is a molar unit with its litre said twice.
+  if (MOLAR_BY_VOLUME.test(plain)) return [plain.replace("m/", "mol/")];
   if (/^G ?\//.test(typed)) return [plain, `giga${plain.slice(1)}`];
   if (/^T ?\//.test(typed)) return [`tera${plain.slice(1)}`];
   return [plain];

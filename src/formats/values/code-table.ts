@@ -4,18 +4,21 @@ import type { VariableReader } from "./variable-reader.js";
 
 const CACHED_CODES = 20_000;
 const LONGEST_CODE = 512;
+const LOINC = /(?:^|\|)\d{1,6}-\d$/;
 
 /** The variables that a code feeds. */
 export interface Claim {
   /** What its facts are filed under. Listed codes that feed the same variables share the first of them. */
   readonly code: string;
+  /** The listed code that it came under, where several share `code`. */
+  readonly sentAs: string | null;
   readonly readers: readonly VariableReader[];
   readonly variables: readonly number[];
 }
 
 function claimOf(code: string, readers: Iterable<VariableReader>): Claim {
   const sorted = [...new Set(readers)].sort((a, b) => a.variable.index - b.variable.index);
-  return { code, readers: sorted, variables: sorted.map(({ variable }) => variable.index) };
+  return { code, sentAs: null, readers: sorted, variables: sorted.map(({ variable }) => variable.index) };
 }
 
 /** Finds the variables that list a code under `from`. Letter case matters only where it tells two apart. */
@@ -27,16 +30,21 @@ export class CodeTable {
   private readonly found = new Map<string, Claim | null>();
 
   constructor(readers: readonly VariableReader[]) {
+    const listed = new Map<string, Claim>();
     for (const code of new Set(readers.flatMap(({ variable }) => variable.from))) {
       const listing = readers.filter(({ variable }) => variable.from.includes(code));
       if (code.endsWith("*")) {
         for (const reader of listing) this.prefixes.push({ start: foldText(code.slice(0, -1)), reader });
         continue;
       }
-      const claim = this.shared(claimOf(code, listing));
+      listed.set(code, this.shared(claimOf(code, listing)));
+    }
+    const severalCodes = new Set([...listed].flatMap(([code, claim]) => (code === claim.code ? [] : claim)));
+    for (const [code, shared] of listed) {
+      const claim = severalCodes.has(shared) ? { ...shared, sentAs: foldText(code) } : shared;
       this.exact.set(code, claim);
       const rival = this.folded.get(foldText(code));
-      this.folded.set(foldText(code), rival === undefined || rival === claim ? claim : null);
+      this.folded.set(foldText(code), rival === undefined || rival?.code === claim.code ? claim : null);
     }
   }
 
@@ -58,7 +66,9 @@ export class CodeTable {
       claims.map((claim) => claim.code).sort()[0]!,
       claims.flatMap((claim) => claim.readers),
     );
-    return this.prefixes.length > 0 ? joined : this.shared(joined);
+    // Another feed is likelier to share a result's LOINC code than its local one.
+    const { sentAs } = claims.find((claim) => LOINC.test(claim.sentAs ?? "")) ?? claims[0]!;
+    return { ...(this.prefixes.length > 0 ? joined : this.shared(joined)), sentAs };
   }
 
   private listed(code: string): Claim | null {

@@ -1,17 +1,16 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import type { Status } from "../../facts/fact.js";
-import { foldName } from "../names.js";
+import { foldText } from "../names.js";
 import { isMissing } from "./missing.js";
 
 /** FHIR's words, HL7's letters and those of laboratory systems. */
 const SPELLINGS: Readonly<Record<Status, string>> = {
   preliminary:
-    "p i r s o preliminary prelim pending registered partial provisional interim unverified inprogress",
-  final:
-    "f u v final finalized finalised verified authverified validated complete completed resulted unknown",
+    "p i r s o preliminary prelim pending registered partial provisional interim unverified inprogress unknown transcribed unauth",
+  final: "f u v final finalized finalised verified authverified validated complete completed resulted",
   corrected: "c a b corrected correction amended appended modified revised edited updated",
   withdrawn:
-    "w d x n cancelled canceled enteredinerror inerror deleted withdrawn retracted wrong void voided",
+    "w d x n cancelled canceled enteredinerror inerror deleted withdrawn retracted wrong void voided notdone",
 };
 
 const STATUSES = new Map(
@@ -20,8 +19,10 @@ const STATUSES = new Map(
   ),
 );
 
+const PUNCTUATION = /[\p{P}\s]/gu;
+
 export function statusNamed(word: string): Status | undefined {
-  return STATUSES.get(word) ?? STATUSES.get(foldName(word));
+  return STATUSES.get(word) ?? STATUSES.get(foldText(word).replace(PUNCTUATION, ""));
 }
 
 /** An unknown word is refused: it may be this feed's way of saying that the result is wrong. */

@@ -19,6 +19,8 @@ const UNQUALIFIED: Qualifiers = {};
 const LONGEST_VALUE = 256;
 const COMPARATOR = /^(?:[<>]=?|=<|=>|[≤≥=])/;
 const UNIT_BESIDE = /^([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?: +|(?=[a-zµμ%°[/]))(\S.*)$/i;
+/** Only the padding tells base64 from a word. */
+const BASE64_DECIMAL = /^(?:[A-Z\d+/]{4})*(?:[A-Z\d+/]{2}==|[A-Z\d+/]{3}=)$/i;
 const FLAGS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0 }));
 
 /** Judges values for one variable. NaN stands for missing, and whatever was rejected has been counted. */
@@ -58,7 +60,8 @@ export class VariableReader {
     if (typeof cell === "number") return Number.isNaN(cell) ? cell : this.quantity(cell, counter, qualifiers);
     if (typeof cell === "string") return this.text(cell, counter, qualifiers);
     if (typeof cell === "boolean") return this.flag(String(cell));
-    return isMissing(cell) ? Number.NaN : "not_a_number";
+    if (isMissing(cell)) return Number.NaN;
+    return Buffer.isBuffer(cell) ? "encoded_decimal" : "not_a_number";
   }
 
   private text(cell: string, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
@@ -68,6 +71,8 @@ export class VariableReader {
     if (typeof number === "number") return this.quantity(number, counter, qualifiers);
     if (isMissing(cell)) return Number.NaN;
     if (number === "ambiguous_number" || cell.length > LONGEST_VALUE) return number;
+
+    if (BASE64_DECIMAL.test(cell)) return "encoded_decimal";
 
     const text = plainCharacters(cell);
     const comparator = COMPARATOR.exec(text)?.[0];
@@ -97,6 +102,7 @@ export class VariableReader {
 
   private quantity(amount: number, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
     const { units, comparator } = qualifiers;
+    if (comparator !== undefined && !COMPARATOR.test(comparator)) return "not_a_number";
     let value = amount;
     if (units !== undefined && !units.every(isMissing)) {
       const convert = this.conversionAmong(units);

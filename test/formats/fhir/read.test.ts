@@ -105,8 +105,8 @@ describe("patients", () => {
     });
     expect(result(bundle([known, observation()]), source).patient).toBe("007");
     expect(result(observation(), source).patient).toBe("Patient/p1");
-    expect(read(known, source)).toEqual([{ kind: "merge", patient: "Patient/p1", survivor: "007" }]);
-    expect(read(bundle([deletion("Patient?identifier=urn:mrn|007")]), source)).toEqual([
+    expect(read(known, source)).toMatchObject([{ kind: "merge", patient: "Patient/p1", survivor: "007" }]);
+    expect(read(bundle([deletion("Patient?identifier=urn:mrn|007")]), source)).toMatchObject([
       { kind: "erasure", patient: "007" },
     ]);
   });
@@ -174,7 +174,7 @@ describe("times", () => {
 describe("changes", () => {
   it.each([
     ["preliminary", "preliminary"],
-    ["unknown", "final"],
+    ["unknown", "preliminary"],
     ["amended", "corrected"],
     ["cancelled", "withdrawn"],
     ["entered-in-error", "withdrawn"],
@@ -226,7 +226,7 @@ it("ties an admission and its results to one stay and one site", () => {
     id: "e1",
     class: { code: "IMP" },
     subject: to("Patient/p1"),
-    period: { start: "2024-03-01" },
+    period: { start: "2024-03-01", end: "2024-03-02" },
     serviceProvider: to("Organization/north"),
   };
   const message = bundle(
@@ -239,7 +239,11 @@ it("ties an admission and its results to one stay and one site", () => {
     "constructor",
   ]);
   expect(found.map(({ codes, encounter, labels }) => [codes[0], encounter, labels])).toEqual(
-    ["admission", "2160-0"].map((code) => [code, "e1", { serviceProvider: "north", "meta.source": "lis" }]),
+    ["admission", "discharge", "2160-0"].map((code) => [
+      code,
+      "e1",
+      { serviceProvider: "north", "meta.source": "lis" },
+    ]),
   );
   expect(result(message).encounter).toBeNull();
   expect(read({ ...stay, status: "planned" })).toEqual([]);

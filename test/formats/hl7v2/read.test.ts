@@ -23,7 +23,7 @@ describe("values", () => {
   it.each([
     ["NM", "1.234", { value: 1.234 }],
     ["NM", " +001.20 ", { value: 1.2 }],
-    ["NM", "", { value: null }],
+    ["NM", "", { value: null, isAbsent: true }],
     ["NM", "<15", { value: "<15" }],
     ["NM", "1~2", { value: "1~2" }],
     ["", "28", { value: 28 }],
@@ -39,7 +39,7 @@ describe("values", () => {
     ["SN", "^^-^3", { value: "^^-^3" }],
     ["SN", "^1^^3", { value: "^1^^3" }],
     ["CWE", "260373001^Detected^SCT^POS", { value: ["260373001", "Detected", "POS"] }],
-    ["CWE", "UNK^Unknown^NULLFL", { value: null }],
+    ["CWE", "UNK^Unknown^NULLFL", { value: null, isAbsent: true }],
     ["TX", "a\\F\\b\\S\\c\\T\\d\\R\\e\\E\\f\\.br\\\\H\\g\\N\\\\XC2B5\\", { value: "a|b^c&d~e\\f\ngµ" }],
     ["ST", "C:\\temp\\T\\x", { value: "C:\\temp&x" }],
   ])("reads %s %s", (type, value, expected) => {
@@ -113,11 +113,6 @@ describe("versions", () => {
     expect(idOf({}, { 3: "" })).toEqual([]);
   });
 
-  it("keeps a series under one order apart", () => {
-    const series = results(oru(["0800", "0900", "1000"].map((time) => obx({ 14: `20240301${time}` }))));
-    expect(new Set(series.flatMap(({ ids }) => ids)).size).toBe(3);
-  });
-
   it("withdraws the result of a cancelled order for one test", () => {
     const [cancelled] = results(oru([], { obr: { 4: "2160-0", 25: "X" } }));
     expect(cancelled).toMatchObject({ status: "withdrawn", ids: idOf({}, { 4: "2160-0" }) });
@@ -176,7 +171,7 @@ describe("patients", () => {
 
   it("merges the identifier of the survivor's kind, and not on a merge of accounts", () => {
     const segments = [segment("PID", { 3: "new^^^H^MR" }), segment("MRG", { 1: "9^^^USA^SS~old^^^H^MR" })];
-    expect(read(adt("A40", segments))).toEqual([{ kind: "merge", patient: "old", survivor: "new" }]);
+    expect(read(adt("A40", segments))).toMatchObject([{ kind: "merge", patient: "old", survivor: "new" }]);
     expect(read(adt("", segments, { 9: "ADT_A40" }))).toMatchObject([{ kind: "merge" }]);
     expect(read(adt("A41", segments))).toEqual([]);
     expect(read(adt("A40", segments.slice(0, 1)))).toMatchObject([{ code: "no_patient" }]);

@@ -25,7 +25,7 @@ describe("Kafka Connect", () => {
 
   it("counts a decimal that has no scale, and reads one that carries its own", () => {
     const { values, rejected } = decode([{ ...row, creatinine: "AxY=", y: { scale: 1, value: "/w==" } }]);
-    expect([values, rejected]).toEqual([{ y: -0.1 }, ["creatinine not_a_number"]]);
+    expect([values, rejected]).toEqual([{ y: -0.1 }, ["creatinine encoded_decimal"]]);
   });
 
   it.each([

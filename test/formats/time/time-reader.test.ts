@@ -44,17 +44,28 @@ describe("TimeReader", () => {
   it.each([
     ...["2023-02-29", "2024-13-01", "2024-00-10", "2024-03-00", "2024-03-01T25:00:00Z", "2024-03-01 10:61"],
     ...["2024-03-01 13:00 PM", "2024-03-01 10:30 IST", "2024-03-01 and so on", "2024-03", "10:30", "today"],
-    ...[
-      "0001-01-01T00:00:00Z",
-      "9999-12-31",
-      "0000-00-00 00:00:00",
-      "20240230",
-      "31/31/2024",
-      true,
-      {},
-      1e300,
-    ],
+    ...["0001-01-01T00:00:00Z", "9999-12-31", "20240230", "31/31/2024", true, {}, 1e300],
   ])("refuses %j", (cell) => expect(read(cell)).toBe("unreadable"));
+
+  it.each(["0000-00-00", "0000-00-00 00:00:00", "00000000", 0, "0.0", "1970-01-01", "1970-01-01T00:00:00Z"])(
+    "takes %j for a zero date",
+    (cell) => expect(read(cell, { timezone: "America/Chicago" })).toBe("zero"),
+  );
+
+  it("takes 0 for a time where times are offsets", () => {
+    expect([0, 90].map((cell) => read(cell, { timeUnit: "minutes" }))).toEqual([
+      "1970-01-01T00:00:00.000Z",
+      "1970-01-01T01:30:00.000Z",
+    ]);
+  });
+
+  it("asks what ten digits are, where they may be a date and an hour", () => {
+    expect([undefined, "YYYYMMDDHH", "seconds"].map((timeUnit) => read(2025061009, { timeUnit }))).toEqual([
+      "ten_digits",
+      "2025-06-10T09:00:00.000Z",
+      "2034-03-04T04:56:49.000Z",
+    ]);
+  });
 
   it("reads Jackson's list of parts", () => {
     expect(read([2024, 3, 1, 9, 30, 0, 5_000_000])).toBe("2024-03-01T09:30:00.005Z");
@@ -71,7 +82,7 @@ describe("TimeReader", () => {
   });
 
   it("needs a unit for small numbers", () => {
-    expect([read(45352.5), read(0)]).toEqual(["small_number", "small_number"]);
+    expect([read(45352.5), read(7)]).toEqual(["small_number", "small_number"]);
     expect(read("45352.5", { timeUnit: "spreadsheet", timezone: "Europe/Berlin" })).toBe(
       "2024-03-01T11:00:00.000Z",
     );

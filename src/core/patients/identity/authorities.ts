@@ -1,0 +1,58 @@
+import { compareAuthorities, qualifiedNames } from "../../../facts/authority.js";
+import type { Content } from "../../../facts/fact.js";
+
+/** As much of a patient's log as tells who gave their identifier. */
+export interface ReadableLog {
+  readonly count: number;
+  read(): Content[];
+}
+
+/**
+ * Keeps apart the patients who have one number from two authorities. The first to come keeps the number,
+ * and the other goes by `number@authority`. Who has a number is read from their facts, so nothing more is stored.
+ */
+export class Authorities {
+  private readonly known = new WeakMap<ReadableLog, string[]>();
+
+  /** `logNamed` gives the log that a name leads to, through any merge. */
+  constructor(private readonly logNamed: (name: string) => ReadableLog | undefined) {}
+
+  nameOf(patient: string, authority: string | null | undefined): string {
+    if (!authority) return patient;
+    const plain = this.holding(patient, authority);
+    if (plain === "same") return patient;
+    const names = qualifiedNames(patient, authority);
+    const holdings = names.map((name) => this.holding(name, authority));
+    if (holdings.includes("same")) return names[holdings.indexOf("same")]!;
+    return plain === "unknown" ? patient : names.at(holdings.indexOf("unknown"))!;
+  }
+
+  /** Call it before the fact goes into the log. Says whether the log had no word of this authority. */
+  note(log: ReadableLog, authority: string | null | undefined): boolean {
+    if (!authority) return false;
+    const authorities = this.of(log);
+    return !authorities.includes(authority) && authorities.push(authority) > 0;
+  }
+
+  /** For a log that has gained or lost facts in any other way. */
+  forget(log: ReadableLog): void {
+    this.known.delete(log);
+  }
+
+  private holding(name: string, authority: string): "same" | "other" | "unknown" {
+    const log = this.logNamed(name);
+    const authorities = log ? this.of(log) : [];
+    if (authorities.includes(authority)) return "same";
+    const verdicts = authorities.map((own) => compareAuthorities(own, authority));
+    return verdicts.includes("same") ? "same" : verdicts.includes("other") ? "other" : "unknown";
+  }
+
+  private of(log: ReadableLog): string[] {
+    let authorities = this.known.get(log);
+    if (!authorities) {
+      authorities = [...new Set(log.read().flatMap(({ details }) => details?.authority ?? []))];
+      this.known.set(log, authorities);
+    }
+    return authorities;
+  }
+}

@@ -1,0 +1,45 @@
+import type { Content } from "../../../facts/fact.js";
+import { addTo } from "./group-by.js";
+import { latest } from "./precedence.js";
+import { currentVersions } from "./series.js";
+
+/** One patient's facts as versions of one another, by the identifiers that they share. */
+export class VersionsById {
+  /** The facts that a later version under one of their identifiers has replaced. */
+  readonly replaced = new Set<Content>();
+  private readonly byId = new Map<string, Content[]>();
+
+  constructor(facts: readonly Content[]) {
+    for (const fact of facts) for (const id of fact.ids) addTo(this.byId, id, fact);
+    for (const versions of this.byId.values()) {
+      if (versions.length === 1) continue;
+      const current = new Set(currentVersions(versions));
+      for (const version of versions) if (!current.has(version)) this.replaced.add(version);
+    }
+  }
+
+  versionsOf({ ids }: Content): readonly Content[] {
+    return this.byId.get(ids[0]!) ?? [];
+  }
+
+  /** A change event has NaN for a column that it left alone. The latest version that had the column says. */
+  completed(fact: Content): Content {
+    if (!hasUnchanged(fact)) return fact;
+    const variables: number[] = [];
+    const values: number[] = [];
+    for (const variable of fact.variables) {
+      const valueIn = (one: Content): number | undefined => one.values[one.variables.indexOf(variable)];
+      const telling = this.versionsOf(fact).filter((one) => !Number.isNaN(valueIn(one)));
+      const value =
+        Number.isNaN(valueIn(fact)) && telling.length > 0 ? valueIn(latest(telling)) : valueIn(fact);
+      if (value === undefined || Number.isNaN(value)) continue;
+      variables.push(variable);
+      values.push(value);
+    }
+    return { ...fact, variables, values };
+  }
+}
+
+export function hasUnchanged({ details, values }: Content): boolean {
+  return Boolean(details?.revision) && values.includes(Number.NaN);
+}

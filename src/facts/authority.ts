@@ -1,0 +1,35 @@
+/** The ways to name whoever gave out a patient's identifier. Only names of one kind can be compared. */
+export interface AuthorityNames {
+  /** The base URL of a FHIR server. */
+  readonly server?: string | undefined;
+  /** The `system` of a FHIR identifier. */
+  readonly system?: string | undefined;
+  /** HL7's universal and local names for an assigning authority. */
+  readonly universal?: string | undefined;
+  readonly local?: string | undefined;
+}
+
+const LONGEST_NAME = 200;
+
+/** The names as one text, the most telling first. Null where there is none. */
+export function authorityOf({ server, system, universal, local }: AuthorityNames): string | null {
+  if (!(server || system || universal || local)) return null;
+  return [server, system, universal, local]
+    .map((name = "") => name.slice(0, LONGEST_NAME).toLowerCase().replaceAll("|", " "))
+    .join("|");
+}
+
+export function compareAuthorities(a: string, b: string): "same" | "other" | "unknown" {
+  if (a === b) return "same";
+  const theirs = b.split("|");
+  for (const [kind, name] of a.split("|").entries()) {
+    if (name && theirs[kind]) return name === theirs[kind] ? "same" : "other";
+  }
+  return "unknown";
+}
+
+/** What a patient may go by whose number is already another authority's, the shortest first. */
+export function qualifiedNames(patient: string, authority: string): string[] {
+  const names = authority.split("|").filter(Boolean).reverse();
+  return names.map((name) => `${patient}@${name}`);
+}

@@ -1,0 +1,63 @@
+/** Where a version stands in its source's own order: FHIR's `meta`, or a place in a database's log. */
+export interface Revision {
+  readonly updated: number | null;
+  readonly count: number | null;
+  /** It comes from a database's log. Where the two above tie, its arrival decides, and no issued time. */
+  readonly isLogged: boolean;
+}
+
+/** What a fact does to others, beyond replacing its own earlier versions. */
+export const EFFECTS = [
+  "none",
+  /** Corrects the event that shares its identifier, and says nothing where there is none. */
+  "amends",
+  /** Corrects or cancels the event that it names, else the latest under its code. */
+  "amendsLatest",
+  /** A row's new image, which replaces the latest row where none has its identifier. */
+  "movesRow",
+  /** Takes away its stay, with all of that stay's facts. */
+  "removesStay",
+  /** The stay in `details.priorEncounter` is from now on this fact's. */
+  "joinsStay",
+] as const;
+
+export type FactEffect = (typeof EFFECTS)[number];
+
+/** What format 2 adds to a measurement. Most rows of a table, and all facts of format 1, have none. */
+export interface Details {
+  /** Stands for the source. Results to which one source gave different identifiers are different results. */
+  readonly source: number | null;
+  /** Whether its first identifier holds across patients, so that the result moves with it. */
+  readonly isMovable: boolean;
+  /** The code that it came under, where `code` stands for several. */
+  readonly sentAs: string | null;
+  /** Who gave the patient's identifier: see authority.ts. */
+  readonly authority: string | null;
+  readonly revision: Revision | null;
+  /** When its order or stay began. Results of one order are a series for as long as this stays. */
+  readonly since: number | null;
+  readonly effect: FactEffect;
+  readonly priorEncounter: string | null;
+}
+
+export const NO_DETAILS: Details = Object.freeze({
+  source: null,
+  isMovable: false,
+  sentAs: null,
+  authority: null,
+  revision: null,
+  since: null,
+  effect: "none",
+  priorEncounter: null,
+});
+
+/** What a deletion names to remove a stay, where the message does not say whose it is. No result's id has a NUL. */
+export function stayId(source: number, encounter: string): string {
+  return `\0${source} ${encounter}`;
+}
+
+export function stayNamedBy(id: string): { source: number; encounter: string } | null {
+  if (id[0] !== "\0") return null;
+  const gap = id.indexOf(" ");
+  return { source: Number(id.slice(1, gap)), encounter: id.slice(gap + 1) };
+}

@@ -1,0 +1,137 @@
+import { foldName } from "../names.js";
+import { ADMISSION, DEATH, DISCHARGE, ENCOUNTER, eventFinding, type Finding } from "../statement.js";
+import { codingsOf, displayOf, distinct, type Element, element, elements, namesOf, text } from "./element.js";
+import { type Entry, resolve } from "./entries.js";
+import { chosenTime, isPartialDate } from "./findings.js";
+import { resultIds } from "./identity.js";
+
+const INPATIENT_CLASSES = new Set(["IMP", "ACUTE", "NONAC"]);
+
+/** What each status of an event says of it, without punctuation. One that was stopped had begun. */
+const STATUSES = new Map(
+  Object.entries({
+    happened:
+      "active arrived triaged inprogress onleave onhold suspended finished discharged completed complete stopped " +
+      "aborted ended discontinued unknown final confirmed unconfirmed provisional differential",
+    ahead: "planned preparation draft",
+    withdrawn: "notdone cancelled canceled enteredinerror refuted",
+  }).flatMap(([meaning, words]) => words.split(" ").map((word) => [word, meaning])),
+);
+
+/** The identifier of an Encounter's discharge, from that of its admission. */
+export const endOf = (id: string): string => `${id} end`;
+
+function event(
+  entry: Entry,
+  codes: string[],
+  time: string | undefined,
+  word: string | undefined,
+  concept?: unknown,
+): Finding[] {
+  const type = String(entry.resource.resourceType);
+  const meaning = word === undefined ? "happened" : STATUSES.get(foldName(word));
+  if (meaning === "ahead") return [];
+  const finding = eventFinding(
+    codes,
+    time ?? null,
+    resultIds(entry, type === "Encounter" || type === "Procedure" ? type : (codes[0] ?? type)),
+    displayOf(concept),
+  );
+  if (meaning === "withdrawn")
+    return [{ ...finding, time: time && !isPartialDate(time) ? time : null, status: "withdrawn" }];
+  if (!meaning)
+    return [
+      {
+        ...finding,
+        refusal: { code: "unsupported", message: `The ${type}'s status is not one that FHIR has` },
+      },
+    ];
+  return [
+    time ? finding : { ...finding, refusal: { code: "no_time", message: `The ${type} holds no time` } },
+  ];
+}
+
+function readEncounter(entry: Entry): Finding[] {
+  const { resource } = entry;
+  const kind = text(element(resource.class).code)?.toUpperCase();
+  const isStay = kind !== undefined && INPATIENT_CLASSES.has(kind);
+  const codes = distinct([
+    isStay ? ADMISSION : undefined,
+    kind && `${ENCOUNTER}|${kind}`,
+    ENCOUNTER,
+    ...elements(resource.type).flatMap(namesOf),
+  ]);
+  const [start, end] = [text(element(resource.period).start), text(element(resource.period).end)];
+  const status = text(resource.status);
+  // A version that is no ended stay takes back the discharge of an earlier one.
+  const discharge = event(entry, [DISCHARGE], isStay ? end : undefined, isStay && end ? status : "cancelled")
+    .map((finding) => ({ ...finding, ids: finding.ids.map(endOf) }))
+    .filter(({ time, ids }) => time !== null || ids.length > 0);
+  return [...event(entry, codes, start, status), ...discharge];
+}
+
+function readCondition(entry: Entry): Finding[] {
+  const { code, verificationStatus, recordedDate, assertedDate } = entry.resource;
+  const verdicts = [
+    ...codingsOf(verificationStatus).map((coding) => text(coding.code)),
+    text(verificationStatus),
+    text(element(verificationStatus).text),
+  ];
+  const status = verdicts.find((word) => word && STATUSES.has(foldName(word))) ?? verdicts.find(Boolean);
+  const times = [chosenTime(entry.resource, "onset"), text(recordedDate), text(assertedDate)];
+  const time = times.find((one) => one && !isPartialDate(one)) ?? times.find(Boolean);
+  return event(entry, [...namesOf(code), "Condition"], time, status, code);
+}
+
+function readProcedure(entry: Entry): Finding[] {
+  const { resource } = entry;
+  const time = chosenTime(resource, "performed") ?? chosenTime(resource, "occurrence");
+  return event(entry, [...namesOf(resource.code), "Procedure"], time, text(resource.status), resource.code);
+}
+
+/** A Medication outside the message cannot be looked into, so the reference's own names are listed too. */
+function readMedication(entry: Entry, time: string | undefined): Finding[] {
+  const { resource } = entry;
+  const reference: Element = element(resource.medicationReference ?? element(resource.medication).reference);
+  const concept =
+    resource.medicationCodeableConcept ??
+    element(resource.medication).concept ??
+    resolve(entry, reference)?.resource.code;
+  const own = concept ? [] : [text(reference.reference)];
+  const codes = distinct([...namesOf(concept), ...own, text(reference.display), text(resource.resourceType)]);
+  return event(
+    entry,
+    codes,
+    time,
+    resource.doNotPerform === true ? "cancelled" : text(resource.status),
+    concept,
+  );
+}
+
+/** By resource type: the events that it tells of. */
+export const EVENT_READERS: ReadonlyMap<unknown, (entry: Entry) => Finding[]> = new Map([
+  ["Encounter", readEncounter],
+  ["Condition", readCondition],
+  ["Procedure", readProcedure],
+  ["MedicationRequest", (entry: Entry) => readMedication(entry, text(entry.resource.authoredOn))],
+  [
+    "MedicationAdministration",
+    (entry: Entry) => readMedication(entry, chosenTime(entry.resource, "effective")),
+  ],
+]);
+
+/** A Bundle's stub of a Patient says nothing of a death, but a whole version from the server does. */
+export function readDeath({ resource }: Entry, record: string, isWhole: boolean): Finding[] {
+  const time = text(resource.deceasedDateTime);
+  const death = eventFinding([DEATH], time ?? null, [`${DEATH} ${record}`]);
+  if (time && !isPartialDate(time)) return [death];
+  if (time || resource.deceasedBoolean === true) {
+    return [
+      {
+        ...death,
+        refusal: { code: "no_time", message: "The Patient has died, and deceasedDateTime gives no day" },
+      },
+    ];
+  }
+  return isWhole || resource.deceasedBoolean === false ? [{ ...death, status: "withdrawn" }] : [];
+}
