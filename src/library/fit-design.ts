@@ -47,7 +47,7 @@ export function fitDesign(design: TableDesign, given: CheckedOptions): TableFit 
   const byKey = new Map(summary.coefficients.map((coefficient) => [coefficient.name, coefficient]));
   const terms = possible.filter(({ key }) => byKey.has(key));
   const coefficients = terms.map(({ key, name }): Coefficient => ({ ...byKey.get(key)!, name }));
-  const warnings = [...tableWarnings(design, given), ...summary.warnings];
+  const warnings = [...tableWarnings(design, given.family !== undefined), ...summary.warnings];
   const { event, values } = design.outcome;
   const events = event ? values.filter((value) => value === 1).length : null;
   return { ...result, design, options, terms, summary: { ...summary, events, coefficients, warnings } };

@@ -14,8 +14,11 @@ export interface TableEpisodes {
 
 function rowsByIdentifier({ name, cells }: RawColumn): Map<string, number[]> {
   const rows = new Map<string, number[]>();
-  for (const [row, cell] of cells().entries()) {
-    const id = isGap(cell) ? "" : String(cell).trim();
+  const texts = cells().map((cell) => (isGap(cell) ? "" : String(cell).trim()));
+  // pandas writes 7.0 for patient 7 in a column that has a gap.
+  const isFloats = texts.every((text) => text === "" || /^\d+\.0$/.test(text));
+  for (const [row, text] of texts.entries()) {
+    const id = isFloats ? text.slice(0, -2) : text;
     if (id.length > LIMITS.identifierLength)
       throw new SprimeError(`id: "${name}" has a value of over ${LIMITS.identifierLength} characters`);
     if (rows.has(id)) rows.get(id)!.push(row);

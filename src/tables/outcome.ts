@@ -19,8 +19,8 @@ export interface TableOutcome {
   readonly numbers: Numbers | null;
   readonly isLog: boolean;
   readonly event: EventCoding | null;
-  /** For Cox. */
-  readonly time: { readonly name: string; readonly numbers: Numbers } | null;
+  /** For Cox. `untimed` counts the rows that have an outcome and no time. */
+  readonly time: { readonly name: string; readonly numbers: Numbers; readonly untimed: number } | null;
 }
 
 function requireNumbers(column: RawColumn, part: string, advice: string): Numbers {
@@ -32,14 +32,14 @@ function requireNumbers(column: RawColumn, part: string, advice: string): Number
   throw new SprimeError(`The ${part} "${name}" ${cause}`);
 }
 
-function readDurations(column: RawColumn): NonNullable<TableOutcome["time"]> {
+function readDurations(column: RawColumn): Numbers {
   const { name } = column;
   const advice = "It must say how long each patient was followed, such as a number of days";
   if (column.numbers.unreadable > 0 && holdsTimes(column.cells()))
     throw new SprimeError(`The time "${name}" holds dates. ${advice}`);
   const numbers = requireNumbers(column, "time", advice);
   const negative = numbers.values.filter((value) => value < 0).length;
-  if (negative === 0) return { name, numbers };
+  if (negative === 0) return numbers;
   throw new SprimeError(
     `The time "${name}" is negative in ${plural(negative, "row")}. Correct it, or name a code for missing with --missing`,
   );
@@ -73,9 +73,12 @@ export function readOutcome(parts: ColumnParts, options: ColumnOptions): TableOu
     return { name, family, values, numbers, isLog, event: null, time: null };
   }
   if (isLog) throw new UsageError(`log: the outcome "${name}" is an event, and has no logarithm`);
-  const time = parts.time && readDurations(parts.time);
   const { coding, values } = readEvents(column, options);
-  for (const [row, duration] of time?.numbers.values.entries() ?? [])
-    if (Number.isNaN(duration)) values[row] = Number.NaN;
-  return { name, family, values, numbers: null, isLog, event: coding, time };
+  const outcome = { name, family, values, numbers: null, isLog, event: coding, time: null };
+  if (!parts.time) return outcome;
+  const durations = readDurations(parts.time);
+  const isUntimed = (row: number): boolean => Number.isNaN(durations.values[row]);
+  const untimed = values.filter((value, row) => value >= 0 && isUntimed(row)).length;
+  const timed = values.map((value, row) => (isUntimed(row) ? Number.NaN : value));
+  return { ...outcome, values: timed, time: { name: parts.time.name, numbers: durations, untimed } };
 }

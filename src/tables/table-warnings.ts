@@ -1,15 +1,11 @@
 import { plural } from "../plural.js";
-import type { ColumnOptions } from "./column-parts.js";
+
 import { rangeOf } from "./columns/cells.js";
 import { unitsBeside } from "./columns/column-signs.js";
 import { holdsTicks } from "./columns/ticked-boxes.js";
 import type { TableDesign } from "./design.js";
 import { repeatsLikeIdentifier } from "./repeated-rows.js";
 import { valueWarnings } from "./value-warnings.js";
-
-export interface Wishes extends Pick<ColumnOptions, "family"> {
-  readonly horizon?: number | undefined;
-}
 
 function isTwoValued(values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
@@ -18,10 +14,10 @@ function isTwoValued(values: Float64Array): boolean {
   );
 }
 
-function outcomeWarnings({ outcome, parts }: TableDesign, { family, horizon }: Wishes): string[] {
+function outcomeWarnings({ outcome }: TableDesign, isFamilyGiven: boolean): string[] {
   const { name, event, numbers, time } = outcome;
   const warnings: string[] = [];
-  if (family === undefined && numbers && isTwoValued(numbers.values)) {
+  if (!isFamilyGiven && numbers && isTwoValued(numbers.values)) {
     warnings.push(
       `binary-outcome: ${name} has only two values, and was fitted as a number. For odds ratios, add --family logistic`,
     );
@@ -32,21 +28,14 @@ function outcomeWarnings({ outcome, parts }: TableDesign, { family, horizon }: W
     );
   }
   if (!time) return warnings;
-  const untimed = parts.outcome.numbers.usable + parts.outcome.numbers.unreadable - count(outcome.values);
+  const { untimed } = time;
   if (untimed > 0) {
     warnings.push(
       `no-time: ${time.name} is missing in ${plural(untimed, "row")} with an outcome, left out of the fit. A censored patient needs a time too`,
     );
   }
-  if (horizon !== undefined && horizon > rangeOf(time.numbers.values)[1]) {
-    warnings.push(
-      `long-horizon: nobody was followed as long as the horizon, so a prediction is the risk by the longest ${time.name}`,
-    );
-  }
   return warnings;
 }
-
-const count = (values: Float64Array): number => values.filter((value) => !Number.isNaN(value)).length;
 
 function columnWarnings({ parts, outcome, covariates, leftOut }: TableDesign): string[] {
   const ignored = new Set(leftOut.filter(({ reason }) => reason === "ignored").map(({ column }) => column));
@@ -85,9 +74,9 @@ function patientWarnings({ parts, repeats }: TableDesign): string[] {
 }
 
 /** What reading the table showed, in the form of the estimator's warnings. */
-export function tableWarnings(design: TableDesign, wishes: Wishes): string[] {
+export function tableWarnings(design: TableDesign, isFamilyGiven: boolean): string[] {
   return [
-    ...outcomeWarnings(design, wishes),
+    ...outcomeWarnings(design, isFamilyGiven),
     ...valueWarnings(design),
     ...columnWarnings(design),
     ...patientWarnings(design),

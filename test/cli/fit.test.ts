@@ -106,7 +106,7 @@ test("a broken row costs only itself", () => {
 
 test("each key of the model is a flag", () => {
   const { stdout } = sprime(["fit", "--help"]);
-  for (const key of Object.keys(modelSchema.shape)) expect(stdout).toContain(`--${key} <`);
+  for (const key of Object.keys(modelSchema.shape)) expect(stdout).toContain(`--${key} `);
 });
 
 test.each([

@@ -17,3 +17,15 @@ export function patients(count = 300, seed = 1) {
     };
   });
 }
+
+/** Deaths come at a daily rate of 0.01 exp(0.04 (age - 60) + 0.7 (ward is icu)), until discharge or day 30. */
+export function followedPatients(count = 600, seed = 1) {
+  const draws = seededDraws(seed);
+  return Array.from({ length: count }, () => {
+    const age = Math.round(60 + 12 * draws.normal());
+    const ward = draws.pick(["general", "icu"]);
+    const rate = 0.01 * Math.exp(0.04 * (age - 60) + (ward === "icu" ? 0.7 : 0));
+    const [death, end] = [-Math.log(draws.uniform()) / rate, Math.min(30, 50 * draws.uniform())];
+    return { age, ward, days: Math.ceil(Math.min(death, end)), died: Number(death <= end) };
+  });
+}

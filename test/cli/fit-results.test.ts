@@ -1,0 +1,161 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { parse } from "csv-parse/sync";
+import { chromium } from "playwright-core";
+import { expect, onTestFinished, test } from "vitest";
+import { csvLine } from "../../src/files/text/csv-writer.js";
+import { fit } from "../../src/index.js";
+import { followedPatients } from "../library/patients.js";
+import { scratchFolder, sprime } from "../support/cli.js";
+import { available } from "../support/prerequisite.js";
+
+const MARKUP = "=<img src=x onerror=alert(1)>";
+const rows = followedPatients().map((row, i) => ({
+  patient: `p${i}`,
+  ...row,
+  died: i < 3 ? null : ["no", "yes"][row.died],
+  "crp (mg/L)": i % 5 < 3 ? null : 1 + ((i * 37) % 90),
+}));
+const csvOf = (table) =>
+  [Object.keys(table[0]), ...table.map(Object.values)].map((row) => csvLine(row)).join("");
+const COX = [
+  "--outcome",
+  "died",
+  "--time",
+  "days",
+  "--id",
+  "patient",
+  "--log",
+  "crp (mg/L)",
+  "--reference",
+  "ward=icu",
+];
+const options = {
+  outcome: "died",
+  time: "days",
+  id: "patient",
+  log: ["crp (mg/L)"],
+  reference: { ward: "icu" },
+};
+
+function folderWith(text: string) {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "in.csv"), text);
+  const read = (name: string) => readFileSync(join(cwd, name), "utf8");
+  const run = (...flags: string[]) => sprime(["fit", "in.csv", ...flags], { cwd });
+  return { cwd, read, run, table: (name: string) => parse(read(name), { columns: true }) };
+}
+
+test("prints and saves hazard ratios with their units, and all that is needed to fit again", () => {
+  const { run, read, table } = folderWith(csvOf(rows));
+  const { stdout } = run(...COX, "--seed", "7", "--out", "new/results");
+  const { coefficients } = fit(rows, { ...options, seed: 7 });
+  expect(stdout).toContain("The event is died = yes");
+  expect(stdout).toMatch(
+    /^Covariate +Hazard ratio +95% interval +p +q +Estimate +Standardised +Selected +Imputed/m,
+  );
+  expect(Number(/^ward=general +(\S+) .* vs icu$/m.exec(stdout)![1])).toBeCloseTo(
+    Math.exp(coefficients[1].effect.value),
+    2,
+  );
+  expect(stdout).toMatch(/^crp .* 60% +per log mg\/L \(mostly imputed\)$/m);
+
+  const saved = table("new/results/coefficients.csv");
+  expect(saved.map((row) => [row.name, +row.effect, +row.hazard_ratio_low, +row.estimate])).toEqual(
+    coefficients.map(({ name, effect, estimate }) => [name, effect.value, Math.exp(effect.low), estimate]),
+  );
+  expect(saved.map((row) => row.mostly_imputed)).toEqual(["false", "false", "true"]);
+  const record = JSON.parse(read("new/results/fit.json"));
+  expect(record).toMatchObject({
+    version: sprime(["--version"]).stdout.trim(),
+    seed: 7,
+    event: "yes",
+    references: { ward: "icu" },
+  });
+  expect(fit(rows, record.options).coefficients).toEqual(record.coefficients);
+});
+
+test("predicts for every row in order, and marks the cells that it filled", () => {
+  const lines = csvOf(rows).split("\n");
+  const { run, table } = folderWith(lines.toSpliced(5, 0, "broken,row").join("\n"));
+  run(...COX, "--horizon", "14", "--predictions", "p.csv", "--imputed", "i.csv", "--mark-imputed");
+  const model = fit(rows, { ...options, horizon: 14 });
+  const expected = rows.map((row) => ({ patient: row.patient, prediction: String(model.predict(row)) }));
+  expect(table("p.csv")).toEqual(expected.toSpliced(4, 0, { patient: "", prediction: "" }));
+  for (const [i, row] of table("i.csv").entries()) {
+    const { value, imputed } = model.impute(rows[i])["crp (mg/L)"];
+    expect([+row["crp (mg/L)"], row["crp (mg/L)_imputed"]]).toEqual([
+      expect.closeTo(value, 2),
+      imputed ? "1" : "0",
+    ]);
+  }
+});
+
+test("a run that fails leaves the earlier results whole", () => {
+  const { cwd, run, read } = folderWith(csvOf(rows));
+  const contents = () => readdirSync(join(cwd, "out")).map((name) => [name, read(`out/${name}`)]);
+  run(...COX, "--out", "out");
+  const before = contents();
+  expect(run("--outcome", "age", "--out", "out", "--predictions", "no/p.csv").status).toBe(1);
+  expect(run(...COX, "--out", "out", "--imputed", "out/fit.json").stderr).toContain("the same file as --out");
+  expect(run(...COX, "--out", "out", "--predictions", "p.csv").stderr).toContain("--horizon");
+  expect([before.length, contents()]).toEqual([3, before]);
+});
+
+test("a model that explains nothing says so, and shows no share of selections", () => {
+  const { run, read } = folderWith(csvOf(rows.map((row, i) => ({ ...row, noise: (i * 7919) % 101 }))));
+  const { stdout } = run("--outcome", "noise", "--covariates", "age,ward", "--out", ".");
+  for (const shown of [stdout, read("report.html")])
+    expect(shown).toContain("no better than one with no covariates");
+  expect(stdout).toMatch(/^age .* - +0% +per unit$/m);
+});
+
+test("ticked boxes are levels, and cast no doubt on the file's decimal points", () => {
+  const ticked = rows.map(({ age }, i) => ({
+    age,
+    boxes: ["1,2", "3", "2,3"][i % 3],
+    y: (1 + age / 37 + (i % 7) / 9).toFixed(3),
+  }));
+  const { stdout } = folderWith(
+    csvOf([{ ...ticked[0], y: "2.5" }, ...ticked]).replace(/\d,\d(?=,\d\.)/g, '"$&"'),
+  ).run("--outcome", "y", "--json");
+  const { withOutcome, coefficients } = JSON.parse(stdout);
+  expect([withOutcome, coefficients.map(({ name }) => name)]).toEqual([601, ["age", "boxes=2,3", "boxes=3"]]);
+});
+
+const executablePath = (process.env.PATH ?? "")
+  .split(delimiter)
+  .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)))
+  .find(existsSync);
+
+test.runIf(available("Chromium", Boolean(executablePath)))(
+  "the report stands alone, wide and narrow, and names stay text",
+  async () => {
+    const { cwd, run, table } = folderWith(csvOf(rows).replace("age", MARKUP));
+    run(...COX, "--out", ".");
+    expect(table("coefficients.csv")[0].name).toBe(`'${MARKUP}`);
+    const browser = await chromium.launch({ executablePath });
+    onTestFinished(() => browser.close());
+    const page = await browser.newPage();
+    const requests: string[] = [];
+    page.on("request", (request) => requests.push(request.url()));
+    const url = pathToFileURL(join(cwd, "report.html")).href;
+    await page.goto(url);
+    expect([requests, await page.locator("img, script").count()]).toEqual([[url], 0]);
+    expect(await page.locator("tbody th").allTextContents()).toEqual([
+      `${MARKUP} per unit`,
+      "ward=general vs icu",
+      "crp (mg/L) per log mg/L mostly imputed",
+    ]);
+    for (const width of [1280, 360]) {
+      await page.setViewportSize({ width, height: 900 });
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+      expect(await page.locator('[data-label="95% interval"]:visible').count()).toBe(3);
+      const left = async (selector: string, row: number) =>
+        (await page.locator(selector).nth(row).boundingBox())!.x;
+      expect(await left("circle", 0)).toBeGreaterThan(await left(".none", 0));
+      expect(await left("circle", 1)).toBeLessThan(await left(".none", 1));
+    }
+  },
+);
