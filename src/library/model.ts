@@ -55,21 +55,10 @@ function shown(covariate: Covariate, given: number, cell: ImputedCell | null): O
   return { value: value!, low: low!, high: high!, plausible: null, ...source };
 }
 
-/** Predicts from covariates on the modelled scale, and answers in the outcome's own unit. */
-export function predictorOf({ design, options }: TableFit, imputer: Imputer): (x: Float64Array) => number {
-  return (x) => {
-    if (options.family === "cox" && options.horizon === undefined)
-      throw new UsageError("horizon: a Cox model predicts the risk by a given time, so fit it with one");
-    const { prediction } = imputer.impute(x);
-    return design.outcome.isLog ? Math.exp(prediction) : prediction;
-  };
-}
-
-export function modelOf(fitted: TableFit): Model {
-  const { design, summary, snapshot } = fitted;
+export function modelOf({ design, options, summary, snapshot }: TableFit): Model {
   const { covariates, leftOut, outcome } = design;
   const imputer = new Imputer(snapshot);
-  const predict = predictorOf(fitted, imputer);
+
   const read = patientReader(design);
   const modelled = (x: Float64Array): Float64Array =>
     x.map((value, j) => (covariates[j]!.isLog ? Math.log(value) : value));
@@ -90,6 +79,10 @@ export function modelOf(fitted: TableFit): Model {
         ordered.map(([covariate, j]) => [covariate.name, shown(covariate, x[j]!, cells[j]!)]),
       );
     },
-    predict: (patient) => predict(modelled(read(patient))),
+    predict(patient): number {
+      if (options.family === "cox" && options.horizon === undefined)
+        throw new UsageError("horizon: a Cox model predicts the risk by a given time, so fit it with one");
+      return inOwnUnit(outcome, imputer.impute(modelled(read(patient))).prediction);
+    },
   };
 }

@@ -35,7 +35,7 @@ export function logarithms(name: string, values: Float64Array): Float64Array {
 }
 
 /** A modelled value as the table would have it. There and back through a logarithm leaves a trace of rounding. */
-export function inOwnUnit({ isLog }: Covariate, modelled: number): number {
+export function inOwnUnit({ isLog }: { readonly isLog: boolean }, modelled: number): number {
   return isLog ? Number(Math.exp(modelled).toPrecision(14)) : modelled;
 }
 

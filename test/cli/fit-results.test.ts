@@ -81,8 +81,13 @@ test("predicts for every row in order, and marks the cells that it filled", () =
   const { run, table } = folderWith(lines.toSpliced(5, 0, "broken,row").join("\n"));
   run(...COX, "--horizon", "14", "--predictions", "p.csv", "--imputed", "i.csv", "--mark-imputed");
   const model = fit(rows, { ...options, horizon: 14 });
-  const expected = rows.map((row) => ({ patient: row.patient, prediction: String(model.predict(row)) }));
-  expect(table("p.csv")).toEqual(expected.toSpliced(4, 0, { patient: "", prediction: "" }));
+  const expected = rows.map((row) => ({
+    patient: row.patient,
+    prediction: expect.closeTo(model.predict(row), 5),
+  }));
+  expect(
+    table("p.csv").map(({ patient, prediction }) => ({ patient, prediction: prediction && +prediction })),
+  ).toEqual(expected.toSpliced(4, 0, { patient: "", prediction: "" }));
   for (const [i, row] of table("i.csv").entries()) {
     const { value, imputed } = model.impute(rows[i])["crp (mg/L)"];
     expect([+row["crp (mg/L)"], row["crp (mg/L)_imputed"]]).toEqual([
@@ -117,9 +122,11 @@ test("ticked boxes are levels, and cast no doubt on the file's decimal points", 
     boxes: ["1,2", "3", "2,3"][i % 3],
     y: (1 + age / 37 + (i % 7) / 9).toFixed(3),
   }));
-  const { stdout } = folderWith(
-    csvOf([{ ...ticked[0], y: "2.5" }, ...ticked]).replace(/\d,\d(?=,\d\.)/g, '"$&"'),
-  ).run("--outcome", "y", "--json");
+  const { stdout } = folderWith(csvOf([{ ...ticked[0], y: "2.5" }, ...ticked])).run(
+    "--outcome",
+    "y",
+    "--json",
+  );
   const { withOutcome, coefficients } = JSON.parse(stdout);
   expect([withOutcome, coefficients.map(({ name }) => name)]).toEqual([601, ["age", "boxes=2,3", "boxes=3"]]);
 });

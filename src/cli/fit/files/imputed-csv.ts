@@ -5,6 +5,7 @@ import type { DecimalMark } from "../../../formats/values/number.js";
 import type { TableFit } from "../../../library/fit-design.js";
 import { type Covariate, inOwnUnit } from "../../../tables/covariates.js";
 import { inTableOrder } from "../../../tables/design.js";
+import { filledRows } from "./filled-rows.js";
 
 /** What the estimator's 32-bit floats hold. */
 const DIGITS = 7;
@@ -29,9 +30,9 @@ export function* imputedCsv(
   decimal: DecimalMark,
   isMarked: boolean,
 ): Generator<string> {
-  const { design, ids, gapStart, gaps } = fitted;
+  const { design } = fitted;
   const delimiter = table.delimiter ?? ",";
-  const firstGap = new Map(ids.map((id, at) => [id, gapStart[at]!]));
+  const filledRow = filledRows(fitted);
   const marked = inTableOrder(design.covariates).filter(
     (covariate) => isMarked && table.rows.some((_, i) => isFilled(covariate, i)),
   );
@@ -41,12 +42,9 @@ export function* imputedCsv(
   yield csvLine([...table.columns, ...marks], delimiter);
   for (const [i, row] of table.rows.entries()) {
     const cells = [...row, ...marked.map((covariate) => Number(isFilled(covariate, i)))];
-    let gap = firstGap.get(design.ids[i]!)!;
-    for (const covariate of design.covariates) {
-      if (!Number.isNaN(covariate.values[i])) continue;
-      const value = gaps[gap++]!;
-      if (isFilled(covariate, i))
-        cells[covariate.position] = Number.isNaN(value) ? "" : spell(covariate, value, decimal);
+    for (const [j, gap] of filledRow(i).cells.entries()) {
+      const covariate = design.covariates[j]!;
+      if (gap && isFilled(covariate, i)) cells[covariate.position] = spell(covariate, gap.value, decimal);
     }
     yield csvLine(cells, delimiter);
   }

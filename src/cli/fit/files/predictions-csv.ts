@@ -1,13 +1,15 @@
-import { Imputer } from "../../../estimator/imputer.js";
+import { predict } from "../../../estimator/prediction.js";
+import type { ImputedCell } from "../../../estimator/types.js";
 import type { Table } from "../../../files/table.js";
 import { csvLine } from "../../../files/text/csv-writer.js";
 import type { TableFit } from "../../../library/fit-design.js";
-import { predictorOf } from "../../../library/model.js";
+import { inOwnUnit } from "../../../tables/covariates.js";
+import { filledRows } from "./filled-rows.js";
 
 /** A line for each row of the file. One that could not be read has no prediction, and keeps the others in step. */
 export function* predictionsCsv({ columns, rows, skipped }: Table, fitted: TableFit): Generator<string> {
-  const { covariates, parts } = fitted.design;
-  const predict = predictorOf(fitted, new Imputer(fitted.snapshot));
+  const { outcome, parts } = fitted.design;
+  const filledRow = filledRows(fitted);
   const id = parts.id ? [parts.columns.indexOf(parts.id)] : [];
   const unread = new Map<number, number>();
   for (const { before } of skipped) if (before !== null) unread.set(before, (unread.get(before) ?? 0) + 1);
@@ -15,10 +17,13 @@ export function* predictionsCsv({ columns, rows, skipped }: Table, fitted: Table
   const blanks = (before: number): string => (parts.id ? ",\n" : '""\n').repeat(unread.get(before) ?? 0);
 
   yield csvLine([...id.map((at) => columns[at]!), "prediction"]);
-  const x = new Float64Array(covariates.length);
   for (const [i, row] of rows.entries()) {
-    for (let j = 0; j < x.length; j++) x[j] = covariates[j]!.values[i]!;
-    yield blanks(i) + csvLine([...id.map((at) => row[at]!), predict(x)]);
+    const { x, cells } = filledRow(i);
+    const prediction = inOwnUnit(
+      outcome,
+      predict(fitted.snapshot.predictor, x, cells as (ImputedCell | null)[]),
+    );
+    yield blanks(i) + csvLine([...id.map((at) => row[at]!), prediction]);
   }
   yield blanks(rows.length);
 }
