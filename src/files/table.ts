@@ -42,6 +42,8 @@ export interface TableOptions extends Pick<OpenOptions, "expected"> {
   readonly maxRows?: number;
 }
 
+const CELLS_WORTH_CHECKING = 1_000_000;
+const FULLEST_HEAP = 0.65;
 const TOTALS = /^(?:grand )?(?:totals?|sum|summe|gesamt|mean|average)\W*$/i;
 
 const isText = (cell: Cell | undefined): boolean =>
@@ -80,6 +82,16 @@ export function conventionsWithout(table: Table, columns: readonly number[]): Co
     survey.add([{ kind: "row", line: 0, cells, text: "" }], "glance");
   }
   return survey.settle({ decimal: undefined, dateOrder: undefined });
+}
+
+/** A full heap would end the process with no message that a user could act on. */
+async function checkMemory(path: string, { rows, columns }: Table): Promise<void> {
+  if (rows.length * columns.length < CELLS_WORTH_CHECKING) return;
+  const heap = (await import("node:v8")).getHeapStatistics();
+  if (heap.used_heap_size < FULLEST_HEAP * heap.heap_size_limit) return;
+  throw new SprimeError(
+    `${path} is too large for Node's memory. Use fewer rows or columns, or raise NODE_OPTIONS=--max-old-space-size`,
+  );
 }
 
 /** A whole file or folder as rows and columns. Nested fields become columns such as `labs.na`. */
@@ -132,6 +144,7 @@ export async function readTable(
       }
     }
     if (table.rows.length >= maxRows) break;
+    await checkMemory(path, table);
   }
   Object.assign(conventions, survey.settle(conventions));
   if (file.kind === "table") dropMargins(table);

@@ -103,6 +103,8 @@ export function readCovariates(
       });
     else if (isKept)
       throw new UsageError(`keep: "${column.name}" is left out (${LEFT_OUT_REASONS[verdict]})`);
+    else if (verdict !== "ignored" && parts.reference.has(column))
+      throw new UsageError(`reference: "${column.name}" is left out (${LEFT_OUT_REASONS[verdict]})`);
     else leftOut.push({ column: column.name || `column ${position + 1}`, reason: verdict });
   }
   return { covariates, leftOut };

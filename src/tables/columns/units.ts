@@ -7,11 +7,11 @@ const UNIT_IN_NAME = /[([]([^()[\]]+)[)\]]\s*$/;
 
 /** The unit that a column's name gives, or its cell in a row of units below the header. */
 export function statedUnit(name: string, belowHeader?: unknown): string | null {
-  if (!isGap(belowHeader))
-    return String(belowHeader)
-      .trim()
-      .replace(/^[([](.*)[)\]]$/, "$1");
-  const unit = UNIT_IN_NAME.exec(name)?.[1];
+  const unit = isGap(belowHeader)
+    ? UNIT_IN_NAME.exec(name)?.[1]
+    : String(belowHeader)
+        .replace(/^\s*[([]|[)\]]\s*$/g, "")
+        .trim();
   return unit !== undefined && isKnownUnit(unit) ? unit : null;
 }
 
