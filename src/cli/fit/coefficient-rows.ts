@@ -57,7 +57,8 @@ export function figuresOf(
   summary: FitSummary,
 ): (string | string[])[] {
   const { estimate, standardized, selected, selectionFrequency, missingRate } = coefficient;
-  const spell = summary.family === "linear" ? figure : ratio;
+  const spell = (value: number): string =>
+    summary.family === "linear" ? figure(value) : ratio(value, effect!.high - effect!.low);
   const tests = coefficient.effect
     ? [coefficient.effect.p, coefficient.effect.q].map(probability)
     : ["-", "-"];

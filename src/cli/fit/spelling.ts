@@ -8,11 +8,10 @@ export function figure(value: number): string {
   return size >= 99.95 ? value.toFixed(0) : value.toPrecision(3);
 }
 
-/** Near 1, a ratio gets the decimals that show two digits of its distance from 1. */
-export function ratio(value: number): string {
-  const distance = Math.abs(value - 1);
-  if (distance >= 0.1 || distance === 0) return figure(value);
-  return value.toFixed(Math.min(8, 1 - Math.floor(Math.log10(distance))));
+/** A ratio and its interval share their decimals: two, or as many as show two digits of the interval's width. */
+export function ratio(value: number, width: number): string {
+  if (value >= 99.95 || value < 0.01) return figure(value);
+  return value.toFixed(Math.min(8, Math.max(2, 1 - Math.floor(Math.log10(width)))));
 }
 
 export function percent(share: number): string {
