@@ -1,12 +1,12 @@
 import { SprimeError } from "../../errors.js";
+import { hazardSteps } from "../likelihood/cox/hazard-steps.js";
+import { PartialLikelihood } from "../likelihood/cox/partial-likelihood.js";
 import { EventRegression } from "../likelihood/event-regression.js";
-import { fittedRows, withEvent } from "../likelihood/fitted-rows.js";
-import { dealParts } from "../likelihood/folds.js";
-import { hazardSteps } from "../likelihood/hazard-steps.js";
-import { PartialLikelihood } from "../likelihood/partial-likelihood.js";
+import { fittedRows, withEvent } from "../likelihood/rows/fitted-rows.js";
+import { dealParts } from "../likelihood/rows/folds.js";
 import { workspace } from "../native/workspace.js";
-import type { Observations } from "../observations.js";
 import type { ModelFamily, Regression, Regressor } from "./family.js";
+import type { Observations } from "./observations.js";
 
 const CENSORED = 0;
 const EVENT = 1;

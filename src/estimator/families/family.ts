@@ -1,9 +1,9 @@
-import type { Observations } from "../observations.js";
 import type { Patients } from "../patients.js";
 import type { HazardSteps } from "../prediction.js";
 import type { Identification } from "../regression/identification.js";
-import type { TermOrder, TermRows } from "../terms.js";
+import type { TermOrder, TermRows } from "../terms/terms.js";
 import type { FitSummary, ModelOptions } from "../types.js";
+import type { Observations } from "./observations.js";
 
 export interface RegressionInput extends TermRows, TermOrder {
   readonly observations: Observations;

@@ -3,7 +3,7 @@ import { workspace } from "../native/workspace.js";
 import { chooseScore, crossValidate, lambdaGrid, type Score } from "../regression/cross-validation.js";
 import { type Identification, identify, requireEnoughPatients } from "../regression/identification.js";
 import { PARTS, partSums, pooled } from "../regression/part-sums.js";
-import { type Problem, problemOf, residualContrast, standardizationOf } from "../regression/problem.js";
+import { type GramProblem, problemOf, residualContrast, standardizationOf } from "../regression/problem.js";
 import { isWeak, selectionFrequencies } from "../regression/selection.js";
 import { Solver } from "../regression/solver.js";
 import { type Summary, summarize } from "../scales.js";
@@ -35,7 +35,7 @@ function enterOutcomes({ z, width, terms, observations }: RegressionInput, outco
 }
 
 /** PRIME's closed form. A term that is a combination of earlier ones gets no weight. */
-function leastSquares(problem: Problem, identification: Identification): Float64Array {
+function leastSquares(problem: GramProblem, identification: Identification): Float64Array {
   requireEnoughPatients("Least squares", identification, problem.patients);
   const { independent } = identification;
   const beta = new Float64Array(problem.width);
@@ -48,7 +48,7 @@ function leastSquares(problem: Problem, identification: Identification): Float64
 /** λ for an outcome of variance 1, and its score in cross-validation. */
 function settleLambda(
   sums: readonly Float64Array[],
-  problem: Problem,
+  problem: GramProblem,
   rule: ModelOptions["lambda"],
   gamma: number,
 ): { lambda: number; score: Score | undefined } {

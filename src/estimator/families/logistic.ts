@@ -1,8 +1,8 @@
 import { SprimeError } from "../../errors.js";
 import { EventRegression } from "../likelihood/event-regression.js";
-import { type FittedRows, fittedRows } from "../likelihood/fitted-rows.js";
-import { dealParts } from "../likelihood/folds.js";
-import type { Likelihood } from "../likelihood/objective.js";
+import type { FamilyLikelihood } from "../likelihood/objective.js";
+import { type FittedRows, fittedRows } from "../likelihood/rows/fitted-rows.js";
+import { dealParts } from "../likelihood/rows/folds.js";
 import { workspace } from "../native/workspace.js";
 import type { ModelFamily, Regressor } from "./family.js";
 
@@ -30,7 +30,7 @@ export const logistic: ModelFamily = {
   },
 };
 
-function binomial({ count, events, eventCount, parts }: FittedRows): Likelihood {
+function binomial({ count, events, eventCount, parts }: FittedRows): FamilyLikelihood {
   const space = workspace();
   const residuals = space.doubles(count);
   const weights = space.doubles(count);

@@ -1,12 +1,12 @@
 import type { Regression, StandardizedFit } from "../families/family.js";
 import { isWeak, selectionFrequencies } from "../regression/selection.js";
 import type { ModelOptions } from "../types.js";
-import type { FittedRows } from "./fitted-rows.js";
-import { FOLD_MASKS } from "./folds.js";
-import { type Likelihood, Objective } from "./objective.js";
-import { concordanceInFolds, separates } from "./ranking.js";
+import { type FamilyLikelihood, Objective } from "./objective.js";
+import type { FittedRows } from "./rows/fitted-rows.js";
+import { FOLD_MASKS } from "./rows/folds.js";
+import { concordanceInFolds, separates } from "./rows/ranking.js";
 import { leadingTerms, separatingTerms } from "./separation.js";
-import { type Bookmark, type Penalty, type Tuning, tuneAfresh, tuneNear } from "./tuning.js";
+import { type Penalty, type SearchEnd, type SettledLambda, tuneAfresh, tuneNear } from "./tuning.js";
 
 /** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
 const EVENTS_CHANGED = 1.25;
@@ -23,7 +23,7 @@ export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
   readonly concordance: number | null;
 }
 
-interface Solved extends Tuning {
+interface Solved extends SettledLambda {
   readonly objective: Objective;
   readonly beta: Float64Array;
   readonly converged: boolean;
@@ -32,7 +32,7 @@ interface Solved extends Tuning {
 /** The penalised fit of a likelihood to one window, refit after refit. */
 export class EventRegression {
   private readonly penalty: Penalty;
-  private last: { bookmark: Bookmark; eventsAtSurvey: number } | undefined;
+  private last: { searchEnd: SearchEnd; eventsAtSurvey: number } | undefined;
 
   constructor(private readonly options: ModelOptions) {
     const rule = options.penalty === "none" ? 0 : options.lambda;
@@ -40,12 +40,12 @@ export class EventRegression {
   }
 
   /** The coefficients alone. */
-  solve(rows: FittedRows, likelihood: Likelihood): StandardizedFit & { converged: boolean } {
+  solve(rows: FittedRows, likelihood: FamilyLikelihood): StandardizedFit & { converged: boolean } {
     return standardizedFit(rows, this.settle(rows, likelihood));
   }
 
   /** The coefficients, and all that says how far to trust them. */
-  fit(rows: FittedRows, likelihood: Likelihood): EventFit {
+  fit(rows: FittedRows, likelihood: FamilyLikelihood): EventFit {
     const solved = this.settle(rows, likelihood);
     const { objective, path, lambda, point, identification } = solved;
     let concordance: number | null = null;
@@ -80,9 +80,9 @@ export class EventRegression {
     };
   }
 
-  private settle(rows: FittedRows, likelihood: Likelihood): Solved {
+  private settle(rows: FittedRows, likelihood: FamilyLikelihood): Solved {
     const objective = new Objective(rows, likelihood);
-    const finish = (tuning: Tuning): Solved => ({
+    const finish = (tuning: SettledLambda): Solved => ({
       ...tuning,
       ...tuning.path.solve(tuning.lambda),
       objective,
@@ -91,14 +91,14 @@ export class EventRegression {
     this.last = undefined;
     const alike =
       last && Math.abs(Math.log(rows.eventCount / last.eventsAtSurvey)) < Math.log(EVENTS_CHANGED);
-    const tuning = alike ? tuneNear(objective, penalty, last.bookmark) : undefined;
+    const tuning = alike ? tuneNear(objective, penalty, last.searchEnd) : undefined;
     const near = tuning && finish(tuning);
     const trusted = near?.converged && !mayRunAway(rows, near);
     const solved = trusted ? near : finish(tuneAfresh(objective, penalty));
     const large = rows.count * rows.width >= VALUES_WORTH_A_SHORT_PATH;
     if (large && solved.converged && solved.restrained.length === 0) {
       this.last = {
-        bookmark: solved.bookmark,
+        searchEnd: solved.searchEnd,
         eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
       };
     }

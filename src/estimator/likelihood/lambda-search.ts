@@ -1,4 +1,4 @@
-import type { PathPoint } from "./path.js";
+import type { PathPoint } from "./solving/path.js";
 
 /** The first look at a grid takes every fourth λ. */
 const STRIDE = 4;

@@ -1,7 +1,7 @@
 import { workspace } from "../native/workspace.js";
 import { PARTS } from "../regression/part-sums.js";
-import { type FittedRows, multiply, rowsIn, sumByGroup } from "./fitted-rows.js";
-import { ALL_PARTS } from "./folds.js";
+import { type FittedRows, multiply, rowsIn, sumByGroup } from "./rows/fitted-rows.js";
+import { ALL_PARTS } from "./rows/folds.js";
 
 /** Of the log likelihood, in the workspace: its gradient, and the negative of its second derivatives. */
 export interface Derivatives {
@@ -10,7 +10,7 @@ export interface Derivatives {
 }
 
 /** How a family judges the rows' linear predictors. A loss is a negative log likelihood. */
-export interface Likelihood {
+export interface FamilyLikelihood {
   /** That of the model with no covariates. */
   readonly intercept: number;
   readonly residuals: Float64Array;
@@ -36,7 +36,7 @@ export class Objective {
 
   constructor(
     readonly rows: FittedRows,
-    private readonly likelihood: Likelihood,
+    private readonly likelihood: FamilyLikelihood,
   ) {
     this.predictors = workspace().doubles(rows.count);
     this.beta = workspace().doubles(rows.width);

@@ -1,12 +1,12 @@
 import { cholesky } from "../matrices.js";
-import type { Problem } from "../regression/problem.js";
-import type { FittedRows } from "./fitted-rows.js";
-import { separates } from "./ranking.js";
+import type { GramProblem } from "../regression/problem.js";
+import type { FittedRows } from "./rows/fitted-rows.js";
+import { separates } from "./rows/ranking.js";
 
 /** A coefficient whose variance has grown so much on the way to the solution is on its way to infinity. */
 const RUNAWAY = 1e4;
 
-export function variancesOf({ gram, width, patients }: Problem, terms: readonly number[]): number[] {
+export function variancesOf({ gram, width, patients }: GramProblem, terms: readonly number[]): number[] {
   const inverse = cholesky(gram, width, terms, 1e-10)?.inverse();
   return terms.map((_, a) => (inverse ? inverse[a]![a]! / patients : Infinity));
 }
@@ -15,7 +15,7 @@ export function variancesOf({ gram, width, patients }: Problem, terms: readonly 
 export function runawayTerms(
   terms: readonly number[],
   atStart: readonly number[],
-  solved: Problem,
+  solved: GramProblem,
 ): number[] {
   const variances = variancesOf(solved, terms);
   return terms.filter((_, a) => variances[a]! > RUNAWAY * atStart[a]!);

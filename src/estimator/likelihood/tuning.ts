@@ -2,12 +2,12 @@ import { gridFrom } from "../regression/cross-validation.js";
 import { type Identification, identify, requireEnoughPatients } from "../regression/identification.js";
 import { FOLDS } from "../regression/part-sums.js";
 import type { ModelOptions } from "../types.js";
-import { type FittedRows, rowsIn } from "./fitted-rows.js";
-import { FOLD_MASKS } from "./folds.js";
 import { LambdaSearch } from "./lambda-search.js";
 import type { Objective } from "./objective.js";
-import { Path, type PathPoint } from "./path.js";
-import { fitUnpenalised, onlyTerms } from "./unpenalised.js";
+import { type FittedRows, rowsIn } from "./rows/fitted-rows.js";
+import { FOLD_MASKS } from "./rows/folds.js";
+import { Path, type PathPoint } from "./solving/path.js";
+import { fitUnpenalised, onlyTerms } from "./solving/unpenalised.js";
 
 export interface Penalty {
   readonly rule: ModelOptions["lambda"];
@@ -15,7 +15,7 @@ export interface Penalty {
 }
 
 /** Where a search ended, from which the next can start. */
-export interface Bookmark {
+export interface SearchEnd {
   readonly beta: Float64Array;
   readonly grid: readonly number[];
   /** The step of the grid that had the least loss. */
@@ -23,14 +23,14 @@ export interface Bookmark {
 }
 
 /** A settled λ, and the path on which to solve for it. */
-export interface Tuning {
+export interface SettledLambda {
   readonly path: Path;
   readonly lambda: number;
   /** Null where a fold holds all the events, or all the rest. */
   readonly point: PathPoint | null;
   readonly identification: Identification;
   readonly restrained: readonly number[];
-  readonly bookmark: Bookmark;
+  readonly searchEnd: SearchEnd;
 }
 
 /** A best λ this near the grid's top says that the covariates tell little, and a longer look may find more. */
@@ -62,7 +62,7 @@ function settle(
   { rule }: Penalty,
   grid: readonly number[],
   from: number | undefined,
-): Pick<Tuning, "path" | "lambda" | "point" | "bookmark"> {
+): Pick<SettledLambda, "path" | "lambda" | "point" | "searchEnd"> {
   const sizes = foldSizes(rows);
   if (typeof rule === "number" || !sizes) {
     const lambda = typeof rule === "number" ? rule : grid[0]!;
@@ -70,16 +70,16 @@ function settle(
     if (from === undefined && lambda > 0)
       for (let step = 6; grid[step]! > lambda; step += 6) path.approach(grid[step]!);
     const point = sizes && path.crossValidate(lambda);
-    return { path, lambda, point, bookmark: { beta: point?.beta ?? path.approach(lambda), grid, best: 0 } };
+    return { path, lambda, point, searchEnd: { beta: point?.beta ?? path.approach(lambda), grid, best: 0 } };
   }
   const search = new LambdaSearch(grid, (lambda) => path.crossValidate(lambda));
   const best = from === undefined ? search.survey() : search.descendFrom(from);
   const point = search.at(rule === "cv" ? best : search.withinStandardError(best, sizes));
-  return { path, lambda: point.lambda, point, bookmark: { beta: search.at(best).beta, grid, best } };
+  return { path, lambda: point.lambda, point, searchEnd: { beta: search.at(best).beta, grid, best } };
 }
 
 /** From nothing: first the terms that have no penalty, then down the grid of λ. */
-export function tuneAfresh(objective: Objective, penalty: Penalty): Tuning {
+export function tuneAfresh(objective: Objective, penalty: Penalty): SettledLambda {
   const { rows } = objective;
   const order = Array.from(rows.order);
   let path = new Path(
@@ -113,8 +113,8 @@ export function tuneAfresh(objective: Objective, penalty: Penalty): Tuning {
 export function tuneNear(
   objective: Objective,
   penalty: Penalty,
-  { beta, grid, best }: Bookmark,
-): Tuning | undefined {
+  { beta, grid, best }: SearchEnd,
+): SettledLambda | undefined {
   const { rows } = objective;
   const path = new Path(
     objective,
@@ -126,6 +126,6 @@ export function tuneNear(
   // Where several solutions are equally good, the one found must not depend on the last refit.
   if (!identification.unique) return undefined;
   const settled = settle(path, rows, penalty, grid, best);
-  const doubtful = typeof penalty.rule !== "number" && settled.bookmark.best < NEAR_THE_TOP;
+  const doubtful = typeof penalty.rule !== "number" && settled.searchEnd.best < NEAR_THE_TOP;
   return doubtful ? undefined : { ...settled, identification, restrained: [] };
 }

@@ -1,6 +1,6 @@
 import { workspace } from "../native/workspace.js";
 import { FOLDS, pooled } from "./part-sums.js";
-import { type Problem, patientsIn, problemOf, residualContrast } from "./problem.js";
+import { type GramProblem, patientsIn, problemOf, residualContrast } from "./problem.js";
 import { Solver } from "./solver.js";
 
 const STEPS_A_DECADE = 12;
@@ -32,7 +32,7 @@ export function gridFrom(steepest: number, gamma: number, morePatientsThanTerms:
   return Array.from({ length }, (_, step) => top * 10 ** (above - step / STEPS_A_DECADE));
 }
 
-export function lambdaGrid(problem: Problem, gamma: number): number[] {
+export function lambdaGrid(problem: GramProblem, gamma: number): number[] {
   const { order, kept, patients, features } = problem;
   const adjusted = new Solver({ ...problem, order: order.subarray(0, kept) }, 1);
   if (kept > 0) adjusted.solve(0);
@@ -43,7 +43,7 @@ export function lambdaGrid(problem: Problem, gamma: number): number[] {
 }
 
 function squaredErrors(
-  training: Problem,
+  training: GramProblem,
   heldOut: Float64Array,
   beta: Float64Array,
   contrast: Float64Array,
@@ -55,7 +55,12 @@ function squaredErrors(
   );
 }
 
-function foldErrors(training: Problem, heldOut: Float64Array, lambdas: number[], gamma: number): FoldErrors {
+function foldErrors(
+  training: GramProblem,
+  heldOut: Float64Array,
+  lambdas: number[],
+  gamma: number,
+): FoldErrors {
   const solver = new Solver(training, gamma);
   const contrast = workspace().doubles(training.width);
   const errorOfMean = squaredErrors(training, heldOut, solver.beta, contrast);
@@ -69,7 +74,7 @@ function foldErrors(training: Problem, heldOut: Float64Array, lambdas: number[],
 /** Scores each λ, largest first, by ten-fold cross-validation; nothing where all patients share a fold. */
 export function crossValidate(
   sums: readonly Float64Array[],
-  whole: Problem,
+  whole: GramProblem,
   lambdas: number[],
   gamma: number,
 ): Score[] {

@@ -1,6 +1,6 @@
 import { SprimeError } from "../../errors.js";
 import { cholesky } from "../matrices.js";
-import type { Problem } from "./problem.js";
+import type { GramProblem } from "./problem.js";
 
 /** Keeps a singular matrix factorable, and is far below any variance that counts. */
 const JITTER = 1e-11;
@@ -22,7 +22,7 @@ export interface Identification {
   readonly unique: boolean;
 }
 
-export function identify({ gram, width, factors, order, patients }: Problem): Identification {
+export function identify({ gram, width, factors, order, patients }: GramProblem): Identification {
   const varying = [...order].filter((j) => factors[j]! > 0);
   const jittered = patients > varying.length + 1 ? cholesky(gram, width, varying, JITTER) : null;
   if (!jittered) {

@@ -1,5 +1,5 @@
 import { workspace } from "../native/workspace.js";
-import type { TermOrder } from "../terms.js";
+import type { TermOrder } from "../terms/terms.js";
 
 /** Where the sums are in a Gram matrix, and what makes each feature's variance 1 in the whole window. */
 export interface Standardization extends TermOrder {
@@ -12,7 +12,7 @@ export interface Standardization extends TermOrder {
 }
 
 /** Least squares on some patients, with the intercept taken out: minimise βᵀGβ/2 − cᵀβ. */
-export interface Problem extends Standardization {
+export interface GramProblem extends Standardization {
   readonly patients: number;
   /** G, in the workspace. */
   readonly gram: Float64Array;
@@ -58,7 +58,7 @@ export function standardizationOf(
   return { width, features, factors, order, kept: terms.kept };
 }
 
-export function problemOf(sums: Float64Array, standardization: Standardization): Problem {
+export function problemOf(sums: Float64Array, standardization: Standardization): GramProblem {
   const { width, features, order, kept } = standardization;
   const patients = patientsIn(sums, standardization);
   const means = new Float64Array(features + 1);
@@ -83,7 +83,11 @@ export function problemOf(sums: Float64Array, standardization: Standardization):
 }
 
 /** Writes the vector whose product with a row is that row's residual under β. */
-export function residualContrast(problem: Problem, beta: Float64Array, contrast: Float64Array): Float64Array {
+export function residualContrast(
+  problem: GramProblem,
+  beta: Float64Array,
+  contrast: Float64Array,
+): Float64Array {
   const { features, factors, means } = problem;
   let intercept = means[features]!;
   for (let j = 0; j < features; j++) {

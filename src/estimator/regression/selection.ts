@@ -1,7 +1,7 @@
 import { workspace } from "../native/workspace.js";
 import { shuffle, uniformStream } from "../random.js";
 import { PARTS, pooled } from "./part-sums.js";
-import { type Problem, patientsIn, problemOf } from "./problem.js";
+import { type GramProblem, patientsIn, problemOf } from "./problem.js";
 import { Solver } from "./solver.js";
 
 const SPLITS = 25;
@@ -28,7 +28,7 @@ export interface Solution {
 }
 
 /** A λ that nearly always keeps all terms of pure noise out of a half sample. A patient counts once. */
-function lambdaAboveChance({ order, patients }: Problem, patientHashes: Uint32Array): number {
+function lambdaAboveChance({ order, patients }: GramProblem, patientHashes: Uint32Array): number {
   const half = (patients / 2) * (new Set(patientHashes).size / patientHashes.length);
   return Math.sqrt((2 * Math.log(20 * Math.max(1, order.length))) / half);
 }
@@ -39,7 +39,7 @@ function lambdaAboveChance({ order, patients }: Problem, patientHashes: Uint32Ar
  */
 export function selectionFrequencies(
   sums: readonly Float64Array[],
-  whole: Problem,
+  whole: GramProblem,
   { beta, lambda, gamma, weak, patientHashes }: Solution,
   seed: number,
 ): Float64Array {

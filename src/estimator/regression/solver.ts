@@ -1,6 +1,6 @@
 import { cholesky } from "../matrices.js";
 import { workspace } from "../native/workspace.js";
-import type { Problem } from "./problem.js";
+import type { GramProblem } from "./problem.js";
 
 /** The duality gap at which a solution stands, as a share of the outcome's variance. */
 const GAP = 1e-13;
@@ -16,7 +16,7 @@ export class Solver {
   readonly gradient: Float64Array;
 
   constructor(
-    private readonly problem: Problem,
+    private readonly problem: GramProblem,
     private readonly gamma: number,
     start?: Float64Array,
   ) {

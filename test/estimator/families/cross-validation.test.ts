@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { dealParts } from "../../../src/estimator/likelihood/folds.js";
+import { dealParts } from "../../../src/estimator/likelihood/rows/folds.js";
 import { hashText } from "../../../src/estimator/random.js";
 import { predictionsOf } from "../cohorts.js";
 import { dot, mean, standardise } from "../reference/transcription.js";

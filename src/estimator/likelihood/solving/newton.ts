@@ -1,9 +1,9 @@
-import { workspace } from "../native/workspace.js";
-import { PARTS, pooled } from "../regression/part-sums.js";
-import type { Standardization } from "../regression/problem.js";
-import { Solver } from "../regression/solver.js";
-import { rowsIn } from "./fitted-rows.js";
-import type { Objective } from "./objective.js";
+import { workspace } from "../../native/workspace.js";
+import { PARTS, pooled } from "../../regression/part-sums.js";
+import type { Standardization } from "../../regression/problem.js";
+import { Solver } from "../../regression/solver.js";
+import type { Objective } from "../objective.js";
+import { rowsIn } from "../rows/fitted-rows.js";
 import { difference, inner, product, withIntercept, workingProblem, workingSums } from "./quadratic.js";
 
 const STEPS = 100;

@@ -1,9 +1,9 @@
-import { workspace } from "../native/workspace.js";
-import type { Standardization } from "../regression/problem.js";
+import { workspace } from "../../native/workspace.js";
+import type { Standardization } from "../../regression/problem.js";
+import type { Objective } from "../objective.js";
+import { ALL_PARTS, FOLD_MASKS } from "../rows/folds.js";
 import { Expansion } from "./expansion.js";
-import { ALL_PARTS, FOLD_MASKS } from "./folds.js";
 import { minimize, type NewtonTask } from "./newton.js";
-import type { Objective } from "./objective.js";
 
 /** Past this distance from the anchor, the quadratic's minimum is a worse start than a known solution. */
 const WILD = 15;

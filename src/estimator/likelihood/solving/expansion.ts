@@ -1,10 +1,10 @@
-import { workspace } from "../native/workspace.js";
-import { PARTS, pooled } from "../regression/part-sums.js";
-import { type Problem, patientsIn, type Standardization } from "../regression/problem.js";
-import { Solver } from "../regression/solver.js";
-import { rowsIn } from "./fitted-rows.js";
-import { ALL_PARTS, FOLD_MASKS } from "./folds.js";
-import type { Objective } from "./objective.js";
+import { workspace } from "../../native/workspace.js";
+import { PARTS, pooled } from "../../regression/part-sums.js";
+import { type GramProblem, patientsIn, type Standardization } from "../../regression/problem.js";
+import { Solver } from "../../regression/solver.js";
+import type { Objective } from "../objective.js";
+import { rowsIn } from "../rows/fitted-rows.js";
+import { ALL_PARTS, FOLD_MASKS } from "../rows/folds.js";
 import { difference, inner, product, withIntercept, workingProblem, workingSums } from "./quadratic.js";
 
 /** The quadratic stands for the loss while the predictors move by less than this, as a root mean square, */
@@ -14,7 +14,7 @@ const NEAR_FOR_A_ROW = 1.5;
 
 interface Pool {
   readonly sums: Float64Array;
-  readonly problem: Problem;
+  readonly problem: GramProblem;
 }
 
 /**
@@ -39,7 +39,7 @@ export class Expansion {
     this.addPool(ALL_PARTS, pooled(this.sums));
   }
 
-  get whole(): Problem {
+  get whole(): GramProblem {
     return this.pools.get(ALL_PARTS)!.problem;
   }
 

@@ -1,6 +1,6 @@
 // An event is compared with each episode that outlasted it: one with a longer duration, or one of its own
 // tie that had no event. With no durations, that is every episode without the event.
-import { FOLDS } from "../regression/part-sums.js";
+import { FOLDS } from "../../regression/part-sums.js";
 import type { FittedRows } from "./fitted-rows.js";
 
 /** How many of the sorted numbers are below the value. */

@@ -1,8 +1,8 @@
-import type { RegressionInput } from "../families/family.js";
-import { workspace } from "../native/workspace.js";
-import { PARTS } from "../regression/part-sums.js";
-import { varianceFrom } from "../regression/problem.js";
-import type { TermOrder } from "../terms.js";
+import type { RegressionInput } from "../../families/family.js";
+import { workspace } from "../../native/workspace.js";
+import { PARTS } from "../../regression/part-sums.js";
+import { varianceFrom } from "../../regression/problem.js";
+import type { TermOrder } from "../../terms/terms.js";
 import { rankValues } from "./ranking.js";
 
 /** The fitted episodes in the workspace, from the longest duration to the shortest. */

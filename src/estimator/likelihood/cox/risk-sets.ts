@@ -1,7 +1,7 @@
-import { workspace } from "../native/workspace.js";
-import { PARTS } from "../regression/part-sums.js";
-import { type FittedRows, sumByGroup } from "./fitted-rows.js";
-import type { Derivatives } from "./objective.js";
+import { workspace } from "../../native/workspace.js";
+import { PARTS } from "../../regression/part-sums.js";
+import type { Derivatives } from "../objective.js";
+import { type FittedRows, sumByGroup } from "../rows/fitted-rows.js";
 
 /** Time is cut into periods with about equally many events. The mean of those at risk moves little in each. */
 const PERIODS = 10;

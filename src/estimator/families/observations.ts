@@ -1,5 +1,5 @@
-import type { Patients } from "./patients.js";
-import type { WindowTable } from "./table.js";
+import type { Patients } from "../patients.js";
+import type { WindowTable } from "../table.js";
 
 /** The episodes that have an outcome, which are those that are fitted. */
 export interface Observations {

@@ -1,12 +1,12 @@
-import type { StandardizedFit } from "../families/family.js";
-import { workspace } from "../native/workspace.js";
-import { type FittedRows, multiply } from "./fitted-rows.js";
-import { ALL_PARTS } from "./folds.js";
-import type { Derivatives, Likelihood } from "./objective.js";
+import type { StandardizedFit } from "../../families/family.js";
+import { workspace } from "../../native/workspace.js";
+import type { Derivatives, FamilyLikelihood } from "../objective.js";
+import { type FittedRows, multiply } from "../rows/fitted-rows.js";
+import { ALL_PARTS } from "../rows/folds.js";
 import { centreOnRiskSets } from "./risk-sets.js";
 
 /** Cox's partial likelihood, with Efron's rule for ties. */
-export class PartialLikelihood implements Likelihood {
+export class PartialLikelihood implements FamilyLikelihood {
   readonly intercept = 0;
   readonly residuals: Float64Array;
   readonly weights: Float64Array;

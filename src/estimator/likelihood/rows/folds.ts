@@ -1,6 +1,6 @@
-import type { Observations } from "../observations.js";
-import { mix } from "../random.js";
-import { FOLDS, PARTS } from "../regression/part-sums.js";
+import type { Observations } from "../../families/observations.js";
+import { mix } from "../../random.js";
+import { FOLDS, PARTS } from "../../regression/part-sums.js";
 
 /** A set of parts is a mask with one bit for each. */
 export const ALL_PARTS = 2 ** PARTS - 1;

@@ -1,6 +1,6 @@
-import { inNameOrder } from "./imputation/name-order.js";
-import type { WindowTable } from "./table.js";
-import type { Column } from "./types.js";
+import { inNameOrder } from "../imputation/name-order.js";
+import type { WindowTable } from "../table.js";
+import type { Column } from "../types.js";
 
 /** What has a coefficient: a numeric covariate, a level, or whether a covariate was measured. */
 export interface ModelTerm {

@@ -1,16 +1,16 @@
+import type { EffectEstimates } from "../effects/effects.js";
+import type { Regression } from "../families/family.js";
+import type { Observations } from "../families/observations.js";
+import type { Filled } from "../imputation/imputation.js";
+import type { ImputerSnapshot } from "../imputer.js";
+import type { Patients } from "../patients.js";
+import type { Predictor } from "../prediction.js";
+import type { WindowTable } from "../table.js";
+import type { ModelTerm } from "../terms/terms.js";
+import type { Family, FitSummary, RefitResultOf } from "../types.js";
+import { windowGaps } from "../window-gaps.js";
 import { onOwnScales, publishCoefficients } from "./coefficients.js";
-import type { EffectEstimates } from "./effects/effects.js";
-import type { Regression } from "./families/family.js";
-import type { Filled } from "./imputation/imputation.js";
-import type { ImputerSnapshot } from "./imputer.js";
-import type { Observations } from "./observations.js";
-import type { Patients } from "./patients.js";
-import type { Predictor } from "./prediction.js";
-import type { WindowTable } from "./table.js";
-import type { ModelTerm } from "./terms.js";
-import type { Family, FitSummary, RefitResultOf } from "./types.js";
 import { warningsOf } from "./warnings.js";
-import { windowGaps } from "./window-gaps.js";
 
 export interface Refitted {
   readonly family: Family;

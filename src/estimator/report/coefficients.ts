@@ -1,8 +1,8 @@
-import { SprimeError } from "../errors.js";
-import type { Regression, StandardizedFit } from "./families/family.js";
-import type { LinearPredictor } from "./prediction.js";
-import { type ModelTerm, termName } from "./terms.js";
-import type { Coefficient, Column, Effect } from "./types.js";
+import { SprimeError } from "../../errors.js";
+import type { Regression, StandardizedFit } from "../families/family.js";
+import type { LinearPredictor } from "../prediction.js";
+import { type ModelTerm, termName } from "../terms/terms.js";
+import type { Coefficient, Column, Effect } from "../types.js";
 
 /** What a standardised coefficient of 1 is for one unit of each term. */
 const unitsOf = (

@@ -1,7 +1,12 @@
-import { workspace } from "../native/workspace.js";
-import { type Problem, problemOf, residualContrast, type Standardization } from "../regression/problem.js";
-import type { Solver } from "../regression/solver.js";
-import type { Derivatives } from "./objective.js";
+import { workspace } from "../../native/workspace.js";
+import {
+  type GramProblem,
+  problemOf,
+  residualContrast,
+  type Standardization,
+} from "../../regression/problem.js";
+import type { Solver } from "../../regression/solver.js";
+import type { Derivatives } from "../objective.js";
 
 /** Keeps a problem defined where every weight has vanished. */
 const LEAST_WEIGHT = 1e-30;
@@ -51,13 +56,13 @@ export function workingSums(
 }
 
 /** The problem of those sums. Its `patients` is their total weight, and its residual variance is about 1. */
-export function workingProblem(sums: Float64Array, standardization: Standardization): Problem {
+export function workingProblem(sums: Float64Array, standardization: Standardization): GramProblem {
   const problem = problemOf(sums, standardization);
   return { ...problem, outcomeVariance: 1 };
 }
 
 /** The solver's β with its intercept, in a row's layout. */
-export function withIntercept(problem: Problem, solver: Solver): Float64Array {
+export function withIntercept(problem: GramProblem, solver: Solver): Float64Array {
   const beta = solver.beta.slice();
   const one = problem.features + 1;
   beta[one] = -residualContrast(problem, beta, new Float64Array(problem.width))[one]!;

@@ -1,6 +1,6 @@
-import { padded } from "./native/kernel.js";
-import { mix } from "./random.js";
-import type { WindowTable } from "./table.js";
+import { padded } from "../native/kernel.js";
+import { mix } from "../random.js";
+import type { WindowTable } from "../table.js";
 import { featureRows, type ModelTerm, type TermRows } from "./terms.js";
 
 /** The table's features, and after them `NAME:measured` for each column that some episodes have and some lack. */

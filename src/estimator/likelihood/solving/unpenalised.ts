@@ -1,9 +1,9 @@
-import { workspace } from "../native/workspace.js";
-import type { Standardization } from "../regression/problem.js";
-import { ALL_PARTS } from "./folds.js";
-import type { Objective } from "./objective.js";
+import { workspace } from "../../native/workspace.js";
+import type { Standardization } from "../../regression/problem.js";
+import type { Objective } from "../objective.js";
+import { ALL_PARTS } from "../rows/folds.js";
+import { runawayTerms, variancesOf } from "../separation.js";
 import { Path } from "./path.js";
-import { runawayTerms, variancesOf } from "./separation.js";
 
 /** The standardization under which only these terms are fitted, in this order. */
 export function onlyTerms({ rows }: Objective, terms: readonly number[], kept: number): Standardization {
