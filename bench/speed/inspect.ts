@@ -1,13 +1,10 @@
 /** Times `sprime inspect` against csv-parse alone on PhysioNet's events, and reports replay's peak memory. */
-import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { median } from "../accuracy/cohort.js";
+import { measure, type Run, root, typical } from "./process-usage.js";
 
 const ROUNDS = 3;
-const root = fileURLToPath(new URL("../..", import.meta.url));
 const [
   events = join(root, "../shared/data/physionet2012/events.csv.gz"),
   config = join(root, "../shared/configs/physionet-events.yaml"),
@@ -21,30 +18,6 @@ const CSV_PARSE = `
     .pipe(require("node:zlib").createGunzip())
     .pipe(require("csv-parse").parse())
     .on("data", () => rows++);`;
-
-const REPORT_USAGE = `
-  import { writeSync } from "node:fs";
-  import { isMainThread } from "node:worker_threads";
-  if (isMainThread) process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
-
-function measure(args: string[]) {
-  const started = performance.now();
-  const hook = `data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
-  const run = spawnSync(process.execPath, ["--import", hook, ...args], {
-    cwd: root,
-    stdio: ["ignore", "ignore", "pipe", "pipe"],
-  });
-  if (run.status !== 0) throw new Error(`A run failed:\n${run.stderr}`);
-  const usage = JSON.parse(String(run.output[3]));
-  return {
-    wall: (performance.now() - started) / 1000,
-    cpu: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-    mib: usage.maxRSS / 1024,
-  };
-}
-
-type Run = ReturnType<typeof measure>;
-const typical = (runs: Run[], key: keyof Run) => median(runs.map((run) => run[key]));
 
 const cli = join(root, "dist/cli/main.js");
 const peer: Run[] = [];

@@ -7,6 +7,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
 import { UnusedReport } from "../files/unused/report.js";
+import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
 import { startProgress } from "./progress.js";
 
 const WRITE_LENGTH = 64 * 1024;
@@ -32,6 +33,8 @@ async function inspect(
   files: string[],
   options: { config: string; source?: string; all?: boolean },
 ): Promise<void> {
+  letRecordsDieYoung();
+  keepHeapSmall();
   const config = loadConfig(options.config);
   const unused = new UnusedReport();
   const deadLetter = (letter: DeadLetter): void => unused.deadLetter(letter);

@@ -1,5 +1,6 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
+import { DAY_MS } from "../../../config/duration.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { dayCount, meaningOf } from "../../../formats/rows/logical-types.js";
 import { decodeText } from "../../../formats/text.js";
@@ -8,6 +9,7 @@ import { decodeText } from "../../../formats/text.js";
 export type ToCell = (stored: never) => Cell;
 
 const UNITS_A_MILLISECOND = { MILLIS: 1n, MICROS: 1_000n, NANOS: 1_000_000n };
+const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, "0"));
 const FLOAT_DIGITS = [6, 7, 8];
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -35,20 +37,34 @@ function decimal(scale: number): ToCell {
   };
 }
 
+/** As `10:30:00.000`. A Date would take several times as long. */
+function clockTime(ms: number): string {
+  const [hour, minute, second] = [
+    Math.floor(ms / 3_600_000),
+    Math.floor(ms / 60_000) % 60,
+    Math.floor(ms / 1000) % 60,
+  ];
+  return `${TWO_DIGITS[hour]}:${TWO_DIGITS[minute]}:${TWO_DIGITS[second]}.${String(ms % 1000).padStart(3, "0")}`;
+}
+
 /** A timestamp with no zone stays local, to be read in the configured `timezone`. */
 function timestamp(unit: keyof typeof UNITS_A_MILLISECOND, isInstant: boolean): ToCell {
-  const spell = meaningOf(isInstant ? "timestamp-millis" : "local-timestamp-millis", 0)!;
-  let last: { stored?: bigint; text?: Cell } = {};
+  const last = { stored: null as bigint | null, text: "", day: Number.NaN, date: "" };
   return (stored: bigint) => {
-    if (stored !== last.stored)
-      last = { stored, text: spell(Number(stored / UNITS_A_MILLISECOND[unit])) as Cell };
-    return last.text!;
+    if (stored === last.stored) return last.text;
+    const ms = Number(stored / UNITS_A_MILLISECOND[unit]);
+    const day = Math.floor(ms / DAY_MS);
+    if (day !== last.day) [last.day, last.date] = [day, String(dayCount(day))];
+    [last.stored, last.text] = [
+      stored,
+      `${last.date}T${clockTime(ms - day * DAY_MS)}${isInstant ? "Z" : ""}`,
+    ];
+    return last.text;
   };
 }
 
 function timeOfDay(unit: keyof typeof UNITS_A_MILLISECOND): ToCell {
-  return (stored: bigint | number) =>
-    new Date(Number(BigInt(stored) / UNITS_A_MILLISECOND[unit])).toISOString().slice(11, 19);
+  return (stored: bigint | number) => clockTime(Number(BigInt(stored) / UNITS_A_MILLISECOND[unit]));
 }
 
 function uuid(stored: Uint8Array): string {

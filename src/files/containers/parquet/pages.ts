@@ -2,6 +2,8 @@ import { brotliDecompressSync, gunzipSync } from "node:zlib";
 import type { CompressionCodec, Compressors, SchemaTree } from "hyparquet";
 import { parquetHeader, readPage } from "hyparquet/src/column.js";
 import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
+import { decompressPage, readDataPage, readDataPageV2 } from "hyparquet/src/datapage.js";
+import { getMaxDefinitionLevel } from "hyparquet/src/schema.js";
 import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { Unusable } from "../../../facts/dead-letter.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
@@ -26,19 +28,16 @@ const CODECS: Compressors = {
 };
 const AS_STORED = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (nanos: bigint): bigint => nanos };
 
-/** A field of a struct comes wrapped in one list for each level that may be null. */
-function unwrapped(value: unknown): unknown {
-  return Array.isArray(value) ? unwrapped(value[0]) : value;
-}
-
 /** Reads one column of one row group. It unpacks a page at a time, so a large group stays compressed in memory. */
 export class PageCursor {
   private readonly reader: { view: DataView; offset: number };
-  private readonly decoder: Parameters<typeof readPage>[2];
-  private dictionary: Cell[] | undefined;
-  private page: ArrayLike<unknown> = [];
-  private at = 0;
-  private isConverted = false;
+  private readonly decoder: Parameters<typeof convert>[1];
+  /** The definition level of a cell that is not null, nor in a struct that is. */
+  private readonly present: number;
+  private dictionary: Cell[] = [];
+  private page = { rows: 0, levels: [] as number[], values: [] as ArrayLike<unknown>, isCoded: false };
+  private row = 0;
+  private value = 0;
 
   constructor(
     private readonly column: FlatColumn,
@@ -48,6 +47,7 @@ export class PageCursor {
     const { schemaPath } = column;
     const { element, path } = schemaPath.at(-1)!;
     this.reader = { view: new DataView(chunk), offset: 0 };
+    this.present = getMaxDefinitionLevel(schemaPath);
     // With no logical type, hyparquet leaves values as stored. Its own conversions lose zones and digits.
     const bare = { ...element, converted_type: undefined, logical_type: undefined };
     const common = { parsers: AS_STORED, compressors: CODECS, utf8: false };
@@ -55,26 +55,38 @@ export class PageCursor {
   }
 
   next(): Cell {
-    while (this.at >= this.page.length) this.turnPage();
-    const value = unwrapped(this.page[this.at++]);
-    if (value === null || value === undefined) return null;
-    return this.isConverted ? (value as Cell) : this.column.toCell(value as never);
+    while (this.row >= this.page.rows) this.turnPage();
+    const { levels, values, isCoded } = this.page;
+    const level = levels.length > 0 ? levels[this.row] : this.present;
+    this.row++;
+    if (level !== this.present) return null;
+    const stored = values[this.value++];
+    const cell = isCoded ? this.dictionary[stored as number] : this.column.toCell(stored as never);
+    if (cell === undefined) throw new RangeError("A value is not in its page");
+    return cell;
   }
 
   private turnPage(): void {
-    const header = parquetHeader(this.reader);
-    const content = header.data_page_header ?? header.data_page_header_v2 ?? header.dictionary_page_header;
-    if (header.uncompressed_page_size > LIMITS.unpackedBytes || content!.num_values > LIMITS.unpackedCells) {
+    const { reader, decoder } = this;
+    const header = parquetHeader(reader);
+    const { uncompressed_page_size: size, data_page_header: first, data_page_header_v2: second } = header;
+    const { num_values: rows, encoding } = (first ?? second ?? header.dictionary_page_header)!;
+    if (size > LIMITS.unpackedBytes || rows > LIMITS.unpackedCells) {
       const limit = `${LIMITS.unpackedBytes} bytes or ${LIMITS.unpackedCells} values`;
       throw new Unusable("too_large", `A Parquet page unpacks to more than ${limit}`);
     }
-    const { data = [] } = readPage(this.reader, header, this.decoder, this.dictionary, undefined, 0);
-    if (header.type === "DICTIONARY_PAGE") {
-      this.dictionary = Array.from(convert(data, this.decoder) as never[], this.column.toCell);
+    if (!first && !second) {
+      const { data } = readPage(reader, header, decoder, undefined, undefined, 0);
+      this.dictionary = Array.from(convert(data!, decoder) as never[], this.column.toCell);
       return;
     }
-    this.isConverted = this.dictionary !== undefined && content!.encoding.endsWith("_DICTIONARY");
-    this.page = data;
-    this.at = 0;
+    const bytes = new Uint8Array(reader.view.buffer, reader.offset, header.compressed_page_size);
+    reader.offset += bytes.length;
+    const { definitionLevels: levels = [], dataPage } = first
+      ? readDataPage(decompressPage(bytes, size, decoder.codec, CODECS), first, decoder)
+      : readDataPageV2(bytes, header, decoder);
+    const isCoded = encoding.endsWith("_DICTIONARY");
+    this.page = { rows, levels, values: isCoded ? dataPage : convert(dataPage, decoder), isCoded };
+    [this.row, this.value] = [0, 0];
   }
 }
