@@ -11,7 +11,7 @@ import { FeedSurvey, type Sampled, UNDECIDED } from "./survey/survey.js";
 import { nameSources } from "./topics.js";
 import { findEvents } from "./variables/events.js";
 import { nameAll } from "./variables/names.js";
-import { deathEndingStay, draftVariables } from "./variables/variables.js";
+import { deathEndingStay, draftVariables, readable } from "./variables/variables.js";
 
 export interface DraftOptions extends Pick<OpenOptions, "onRead" | "onNotice"> {
   readonly outcome: string | undefined;
@@ -27,7 +27,9 @@ function inOrder(survey: FeedSurvey, outcome: string | undefined): Sampled[] {
   const byCount = (a: Sampled, b: Sampled): number =>
     b.profile.patients.size - a.profile.patients.size || b.profile.count - a.profile.count;
   const ownStayFirst = (a: Sampled, b: Sampled): number =>
-    outcome === "death" ? 0 : Number(b.isOfStay === true) - Number(a.isOfStay === true);
+    /^(?:death|mortality)$/i.test(outcome ?? "")
+      ? 0
+      : Number(b.isOfStay === true) - Number(a.isOfStay === true);
   const ofKind = (...kinds: Sampled["kind"][]): Sampled[] => all.filter(({ kind }) => kinds.includes(kind));
   return [
     ...ofKind("time").sort((a, b) => ownStayFirst(a, b) || byCount(a, b)),
@@ -58,17 +60,8 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   const names = nameAll(inOrder(survey, options.outcome));
   const isOneFile = files.length === 1;
   const question = draftQuestion(options.outcome, names, survey, sources, isOneFile);
-  const draft = (): ReturnType<typeof draftVariables> =>
-    draftVariables(names, question, survey, !isOneFile || question.followUp !== undefined);
-  let variables = draft();
-  // In FHIR and HL7 a birth date often comes in a message of its own, which a small sample may lack.
-  if (
-    !variables.some(({ use }) => use === "covariate") &&
-    sources.some(({ fields }) => fields.length === 0)
-  ) {
-    survey.hasBirthDates = true;
-    variables = draft();
-  }
+  const wantsMarkers = !isOneFile || question.followUp !== undefined;
+  const variables = readable(draftVariables(names, question, survey, wantsMarkers), sources);
   const covariates = variables.filter(({ use }) => use === "covariate");
   if (covariates.length === 0) {
     throw new SprimeError("The sample has no numeric or categorical column or code to serve as a covariate");

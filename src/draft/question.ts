@@ -16,7 +16,8 @@ export interface DraftedQuestion {
 
 export type SampledNames = ReadonlyMap<Sampled, string>;
 
-export const READMISSION = /^re-?admi(?:ssion|t|tted)s?$/i;
+const MORTALITY = /^mortality$/i;
+const READMISSION = /^re-?admi(?:ssion|t|tted)s?$/i;
 
 export const markerOf = (names: SampledNames, role: MarkerRole): Sampled | undefined =>
   [...names.keys()].find((sampled) => sampled.role === role);
@@ -40,9 +41,8 @@ function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): 
       `The outcome ${outcome} could be any of ${alike.map(([{ code }]) => code).join(", ")}`,
     );
   }
-  const found =
-    (exact ?? named[0] ?? alike[0])?.[0] ??
-    (READMISSION.test(outcome) ? markerOf(names, "admission") : undefined);
+  const role = READMISSION.test(outcome) ? "admission" : MORTALITY.test(outcome) ? "death" : undefined;
+  const found = (exact ?? named[0] ?? alike[0])?.[0] ?? (role && markerOf(names, role));
   if (found) return found;
   const reason = survey.leftOut.get(outcome);
   if (reason) throw new UsageError(`The outcome ${outcome} is among the columns left out as ${reason}`);

@@ -10,7 +10,7 @@ export interface Surveyed {
   readonly dates: ReadonlySet<string>;
 }
 
-export type Role = "number" | "date" | "other";
+export type SurveyedAs = "number" | "date" | "other";
 type Clue = NonNullable<ReturnType<typeof decimalClue> | ReturnType<typeof dateOrderClue>>;
 
 const LONGEST_CLUE = 64;
@@ -35,8 +35,8 @@ export class FileSurvey {
   /** Columns that are not read count only where those that are show nothing: a code can look like a decimal. */
   private readonly read = new Clues();
   private readonly unread = new Clues();
-  private readonly roles = new Map<string, Role>();
-  private readonly columnRoles: readonly Role[];
+  private readonly roles = new Map<string, SurveyedAs>();
+  private readonly columnRoles: readonly SurveyedAs[];
 
   /** With no `surveyed`, every column is read. */
   constructor(
@@ -46,7 +46,7 @@ export class FileSurvey {
     this.columnRoles = file.columns.map((column) => this.roleOf(column));
   }
 
-  roleOf(name: string, outer: Role = "other"): Role {
+  roleOf(name: string, outer: SurveyedAs = "other"): SurveyedAs {
     if (outer !== "other" && WRAPPER.test(name)) return outer;
     let role = this.roles.get(name);
     if (role === undefined) {
@@ -101,7 +101,7 @@ export class FileSurvey {
     return isStray && this.read.has("needs-point") ? (commas > 0 ? "doubtful" : undefined) : shown;
   }
 
-  private walk(data: unknown, role: Role, note: FileSurvey["note"]): void {
+  private walk(data: unknown, role: SurveyedAs, note: FileSurvey["note"]): void {
     if (typeof data === "string") note.call(this, data, role);
     if (typeof data !== "object" || data === null || Buffer.isBuffer(data)) return;
     for (const key in data) {
@@ -110,7 +110,7 @@ export class FileSurvey {
     }
   }
 
-  private glance(cell: string, role: Role): void {
+  private glance(cell: string, role: SurveyedAs): void {
     if (role === "other" && this.surveyed !== null) return;
     const mayBeNumber =
       role !== "date" && (cell.includes(",") || (!this.read.has("point") && cell.includes(".")));
@@ -121,7 +121,7 @@ export class FileSurvey {
       this.note(cell, role);
   }
 
-  private note(cell: string, role: Role): void {
+  private note(cell: string, role: SurveyedAs): void {
     if (cell.length > LONGEST_CLUE) return;
     const isAllRead = this.surveyed === null;
     (isAllRead || role === "number" ? this.read : this.unread).add(decimalClue(cell));

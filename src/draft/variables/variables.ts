@@ -1,9 +1,9 @@
 import { UsageError } from "../../errors.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { foldName } from "../../formats/names.js";
-import { LIMITS } from "../../limits.js";
 import { type DraftedQuestion, isHappening, markerOf, type SampledNames } from "../question.js";
-import type { FeedSurvey, Sampled } from "../survey/survey.js";
+import type { FeedSurvey, Sampled, SourceDraft } from "../survey/survey.js";
+import { CovariateBudget } from "./budget.js";
 import { eventSettings, isMarker, markerKeys } from "./events.js";
 import { draftSettings, type VariableSettings } from "./settings.js";
 import { isKnownTooLate, STAYS_IN_YEAR, valueTiming } from "./timing.js";
@@ -16,29 +16,13 @@ export interface VariableDraft extends VariableSettings {
   readonly use: "marker" | "outcome" | "covariate" | "spare";
 }
 
-/** A laboratory has hundreds of tests, most of them ordered for a handful of patients. */
-const MOST_CODES = 50;
-/** Events say less than numbers do, so a small sample bears fewer covariates. */
-const FEWEST_CODES = 20;
-const PATIENTS_A_CODE = 5;
-const MOST_EVENTS = 10;
-const MOST_SPARES = 100;
-/** The markers, the outcome, the age and the count of stays. */
-const ALWAYS_DRAFTED = 6;
-
-/** The room that is left for covariates of each kind, and for spares. */
-function roomFor(
-  patients: number,
-  { followUp }: DraftedQuestion,
-): Record<"all" | "code" | "event" | "spare", number> {
-  const bearable = Math.min(Math.max(Math.floor(patients / PATIENTS_A_CODE), FEWEST_CODES), MOST_CODES);
-  return {
-    all: LIMITS.variables - ALWAYS_DRAFTED,
-    code: followUp ? bearable : MOST_CODES,
-    event: MOST_EVENTS,
-    spare: MOST_SPARES,
-  };
-}
+const AGE: VariableDraft = {
+  name: "age",
+  from: BIRTH_DATE,
+  use: "covariate",
+  keys: { range: [0, 120] },
+  remarks: ["Years at the patient's time"],
+};
 
 /** The death that keeps a stay out of a question about readmission. */
 export const deathEndingStay = (names: SampledNames, { anchor }: DraftedQuestion): Sampled | undefined =>
@@ -75,34 +59,27 @@ export function draftVariables(
   survey: FeedSurvey,
   wantsMarkers: boolean,
 ): VariableDraft[] {
-  const patients = survey.spans().length;
-  const room = roomFor(patients, question);
-  const useOf = (sampled: Sampled): VariableDraft["use"] => {
+  const budget = new CovariateBudget(survey.spans().length, question);
+  const useOf = (sampled: Sampled, { keys: { levels } }: VariableSettings): VariableDraft["use"] => {
     if (sampled === question.outcome) return "outcome";
     if (isMarker(sampled))
       return wantsMarkers && sampled.role && sampled === markerOf(names, sampled.role) ? "marker" : "spare";
-    const having = sampled.profile.patients.size;
-    // What nearly everyone has had, or hardly anyone, tells nobody apart. Nor does a kind of visit.
-    const isTelling =
-      having >= Math.max(2, patients / 20) &&
-      having <= 0.9 * patients &&
-      !sampled.code.startsWith("Encounter");
-    if (isKnownTooLate(sampled, question) || (sampled.isEvent && !isTelling)) return "spare";
-    const hasRoom = sampled.kind !== "code" || room[sampled.isEvent ? "event" : "code"]-- > 0;
-    return hasRoom && room.all-- > 0 ? "covariate" : "spare";
+    if (isKnownTooLate(sampled, question)) return "spare";
+    return budget.takeCovariate(sampled, Array.isArray(levels) ? levels.length : 0) ? "covariate" : "spare";
   };
   const drafts: VariableDraft[] = [];
   for (const [sampled, name] of names) {
+    const { code, kind, aliases } = sampled;
     const settings = settingsOf(sampled, names, question, survey);
-    if (typeof settings !== "string" && name.startsWith("code_") && sampled.aliases[0])
-      settings.remarks.unshift(`source value ${sampled.aliases[0]}`);
-    const use = typeof settings === "string" ? null : useOf(sampled);
-    if (typeof settings === "string")
-      survey.leftOut.set(sampled.kind === "code" ? name : sampled.code, settings);
-    else if (use === "spare" && room.spare-- <= 0)
-      survey.leftOut.set(name, sampled.kind === "code" ? "rare" : "past the limit on variables");
-    else
-      drafts.push({ ...settings, name, from: sampled.kind === "time" ? undefined : sampled.code, use: use! });
+    if (typeof settings === "string") {
+      survey.leftOut.set(name, settings);
+      continue;
+    }
+    if (name.startsWith("code_") && aliases[0]) settings.remarks.unshift(`source value ${aliases[0]}`);
+    const use = useOf(sampled, settings);
+    if (use !== "spare" || budget.takeSpare())
+      drafts.push({ ...settings, name, from: kind === "time" ? undefined : code, use });
+    else survey.leftOut.set(name, kind === "code" ? "rare" : "past the limit on variables");
   }
   return [...derived(names, question, survey, drafts), ...drafts];
 }
@@ -116,15 +93,7 @@ function derived(
 ): VariableDraft[] {
   const isFree = (wanted: string): boolean => !drafts.some(({ name }) => foldName(name) === foldName(wanted));
   const found: VariableDraft[] = [];
-  if (survey.hasBirthDates && isFree("age")) {
-    found.push({
-      name: "age",
-      from: BIRTH_DATE,
-      use: "covariate",
-      keys: { range: [0, 120] },
-      remarks: ["Years at the patient's time"],
-    });
-  }
+  if (survey.hasBirthDates && isFree(AGE.name)) found.push(AGE);
   const admission = markerOf(names, "admission");
   if (
     admission &&
@@ -142,4 +111,23 @@ function derived(
     });
   }
   return found;
+}
+
+/** Adds what a thin sample gives no reason for, and the sources cannot do without. */
+export function readable(drafts: readonly VariableDraft[], sources: readonly SourceDraft[]): VariableDraft[] {
+  const active = drafts.filter(({ use }) => use !== "spare");
+  // A table with no values is read only where some variable counts codes.
+  const lacksValues = sources.some(
+    ({ format, fields }) => format === "result" && !fields.some(([role]) => role === "value"),
+  );
+  const counts = ({ keys }: VariableDraft): boolean => keys.take === "any" || keys.marker === true;
+  const needed =
+    lacksValues && !active.some(counts) ? drafts.find(({ keys }) => keys.take === "any") : undefined;
+  // In FHIR and HL7 a birth date often comes in a message of its own, which a small sample may lack.
+  const needsAge =
+    !active.some(({ use }) => use === "covariate") && sources.some(({ fields }) => fields.length === 0);
+  return [
+    ...(needsAge ? [AGE] : []),
+    ...drafts.map((draft): VariableDraft => (draft === needed ? { ...draft, use: "covariate" } : draft)),
+  ];
 }

@@ -7,7 +7,7 @@ const LENGTHS = { local: 30, central: 46, end: 22 };
 const IN_ZIP64 = 0xffffffff;
 const STORED = 0;
 
-interface Member {
+interface ZipMember {
   readonly name: string;
   readonly size: number;
   readonly isStored: boolean;
@@ -31,7 +31,7 @@ function widened(numbers: readonly number[], extra: Buffer): number[] {
   );
 }
 
-function* membersOf(zip: Buffer): Generator<Member> {
+function* membersOf(zip: Buffer): Generator<ZipMember> {
   for (let at = directoryStart(zip); zip.readUInt32LE(at) === SIGNATURES.central; ) {
     const nameEnd = at + LENGTHS.central + zip.readUInt16LE(at + 28);
     const extraEnd = nameEnd + zip.readUInt16LE(at + 30);
@@ -59,7 +59,7 @@ export function unzip(zip: Buffer, names: RegExp): Map<string, Buffer> {
       `It unpacks to more than the limit of ${limit}. Save the sheet as CSV or Parquet`,
     );
   }
-  const unpack = ({ isStored, packed, size }: Member): Buffer =>
+  const unpack = ({ isStored, packed, size }: ZipMember): Buffer =>
     isStored ? packed.subarray(0, size) : inflateRawSync(packed, { maxOutputLength: Math.max(size, 1) });
   return new Map(members.map((member) => [member.name, unpack(member)]));
 }
