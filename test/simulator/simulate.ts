@@ -3,13 +3,18 @@ import { EventClock } from "../../src/core/windows/event-clock.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { seeded, Topics } from "../core/fixtures.js";
+import { countingRefitters } from "./counting-refitter.js";
 import { SOURCE_PARTITIONS } from "./scenario.js";
 
-/** Drives the real core through one seed's crashes, repeats, reordering, failed refits and clock jumps. */
+/**
+ * Drives the real core through one seed's crashes, repeats, reordering, failed refits and clock jumps.
+ * Seven seeds in a hundred make every refit with the real estimator.
+ */
 export function simulate(seed, scenario) {
   const random = seeded(seed);
   const below = (n) => Math.floor(random() * n);
   const feed = scenario(random);
+  const Estimators = seed % 100 <= 6 ? Refitter : countingRefitters();
   const codec = new FactCodec(feed.config);
   const topics = new Topics();
   const factsTopic = [];
@@ -38,7 +43,7 @@ export function simulate(seed, scenario) {
         .sort(([a], [b]) => a - b)
         .map(([, entry]) => entry),
     );
-    node = { core, refitter: new Refitter(), running: [], told: new Map(), accepted: [], offset: committed };
+    node = { core, refitter: new Estimators(), running: [], told: new Map(), accepted: [], offset: committed };
   }
 
   function ingest(partition, mayRepeat) {

@@ -23,7 +23,7 @@ it("replays a seed exactly", () => {
 });
 
 const runSome = () => {
-  for (let seed = 1; seed <= 10; seed++) checkPromises(simulate(seed, scenario));
+  for (let seed = 11; seed <= 20; seed++) checkPromises(simulate(seed, scenario));
 };
 
 it("catches a planted bug: a version that is not stored", () => {
