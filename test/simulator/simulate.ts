@@ -23,7 +23,8 @@ export function simulate(seed, scenario) {
     next: 0,
     furthest: 0,
     clock: new EventClock(feed.config),
-    speed: 1 + below(12),
+    // At 1, rewinds would cancel all progress.
+    speed: 2 + below(11),
   }));
   const repeated = new Set();
   /** For each committed update, the episodes whose outcomes its model had been given. */
@@ -43,7 +44,14 @@ export function simulate(seed, scenario) {
         .sort(([a], [b]) => a - b)
         .map(([, entry]) => entry),
     );
-    node = { core, refitter: new Estimators(), running: [], told: new Map(), accepted: [], offset: committed };
+    node = {
+      core,
+      refitter: new Estimators(),
+      running: [],
+      told: new Map(),
+      accepted: [],
+      offset: committed,
+    };
   }
 
   function ingest(partition, mayRepeat) {

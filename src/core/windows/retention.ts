@@ -118,8 +118,15 @@ export class Retention {
   ): Swept {
     let [lackedAnchor, unplaced] = [false, 0];
     const known = [...assembly.spans, ...history.past];
+    // What stands may be a copy of what is stored, so it is known by its time and code.
+    const codesAt = new Map<number | null, (string | null)[]>();
+    for (const { time, code } of dropped) codesAt.get(time)?.push(code) ?? codesAt.set(time, [code]);
     for (const fact of assembly.timeline.timed) {
-      if (!dropped.has(fact as Content) || !this.owns(this.assembler.cutting.laneOf(fact).group)) continue;
+      if (
+        !codesAt.get(fact.time)?.includes(fact.code) ||
+        !this.owns(this.assembler.cutting.laneOf(fact).group)
+      )
+        continue;
       const span = spanOf(fact, fact.time);
       if (span && Number.isNaN(span.time)) lackedAnchor = true;
       else if (span ? this.cameAfter(span, fact.time) : this.assembler.reachesNoStay(fact, known)) unplaced++;
