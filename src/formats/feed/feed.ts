@@ -153,7 +153,8 @@ export class Feed {
     const born = this.times.readBirthDate(cell);
     if (born === "zero") return NO_VALUES;
     const isRead = typeof born === "number";
-    if (!isRead || (at !== null && at - born > LONGEST_LIFE_MS)) {
+    const isTooOld = isRead && (at === null ? born < AFTER_ZERO_DATES : at - born > LONGEST_LIFE_MS);
+    if (!isRead || isTooOld) {
       for (const index of this.ages)
         counter.rejected(this.config.variables[index]!.declaredAs, isRead ? "out_of_range" : "bad_date");
     }

@@ -1,7 +1,7 @@
 import { authorityOf } from "../../facts/authority.js";
 import { type Sending, type Statement, sexSpellings, type Versioned } from "../statement.js";
 import { element, elements, text } from "./element.js";
-import { type Entry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
+import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 import { EVENT_READERS, endOf, readDeath } from "./events.js";
 import {
   byLogicalId,
@@ -10,19 +10,19 @@ import {
   patientOf,
   referredPatient,
   searchedIdentifier,
-  type Wanted,
+  type WantedIdentifier,
 } from "./identity.js";
 
 const DELETABLE = new RegExp(`(?:^|/)(Observation|Patient|${[...EVENT_READERS.keys()].join("|")})(?:[/?]|$)`);
 
-export function sendingOf({ resource, response, container, bundle }: Entry): Sending {
+export function sendingOf({ resource, response, container, bundle }: FhirEntry): Sending {
   const updated = text(element((container?.resource ?? resource).meta).lastUpdated);
   const sent = updated ?? text(response.lastModified) ?? text(bundle.timestamp);
   return sent ? { sent } : {};
 }
 
 /** Servers commonly count `versionId` up, though FHIR does not promise it. */
-export function versionOf({ resource, container }: Entry): Versioned {
+export function versionOf({ resource, container }: FhirEntry): Versioned {
   const { lastUpdated, versionId } = element((container?.resource ?? resource).meta);
   const updated = text(lastUpdated) ?? null;
   const count = /^\d{1,15}$/.test(text(versionId) ?? "") ? Number(versionId) : null;
@@ -36,7 +36,7 @@ export function versionOf({ resource, container }: Entry): Versioned {
 const retiredName = (logical: string): string => `Retired ${logical}`;
 
 /** A DELETE entry of a transaction, a batch or a history. */
-export function readDelete(entry: Entry, wanted: Wanted): Statement[] {
+export function readDelete(entry: FhirEntry, wanted: WantedIdentifier): Statement[] {
   const url = text(entry.request.url) ?? entry.fullUrl ?? "";
   const type = DELETABLE.exec(url)?.[1];
   if (!type) return [];
@@ -61,7 +61,7 @@ export function readDelete(entry: Entry, wanted: Wanted): Statement[] {
 }
 
 /** A report entered in error takes its results with it, those that the message does not hold included. */
-export function readRetraction(report: Entry): Statement[] {
+export function readRetraction(report: FhirEntry): Statement[] {
   return elements(report.resource.result).flatMap((reference) => {
     const target = parseReference(text(reference.reference) ?? "");
     if (!target || resolve(report, reference)) return [];
@@ -79,7 +79,7 @@ function merge(retired: PatientName | undefined, survivor: PatientName | undefin
   ];
 }
 
-function readLinks(entry: Entry, own: PatientName, wanted: Wanted): Statement[] {
+function readLinks(entry: FhirEntry, own: PatientName, wanted: WantedIdentifier): Statement[] {
   const logical = logicalName(entry, wanted);
   const retire = (name: PatientName | undefined): Statement[] =>
     wanted && name ? merge({ ...name, patient: retiredName(name.patient) }, own) : [];
@@ -94,7 +94,11 @@ function readLinks(entry: Entry, own: PatientName, wanted: Wanted): Statement[] 
   return [...(logical ? merge(logical, own) : []), ...links];
 }
 
-export function readPatient(entry: Entry, wanted: Wanted, labels: Record<string, string>): Statement[] {
+export function readPatient(
+  entry: FhirEntry,
+  wanted: WantedIdentifier,
+  labels: Record<string, string>,
+): Statement[] {
   const { resource } = entry;
   const name = patientOf(entry, wanted);
   if (!name)

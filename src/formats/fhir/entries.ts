@@ -3,18 +3,18 @@ import { LIMITS } from "../../limits.js";
 import { type Element, element, elements, text } from "./element.js";
 
 /** A resource, with its place in the message. */
-export interface Entry {
+export interface FhirEntry {
   readonly resource: Element;
   readonly fullUrl: string | undefined;
   /** What a transaction or a history says was done. */
   readonly request: Element;
   readonly response: Element;
   /** The resource that contains it, outside which its id means nothing. */
-  readonly container: Entry | undefined;
+  readonly container: FhirEntry | undefined;
   readonly bundle: Element;
   /** The entries that its references can reach, by each name that they go by. */
-  readonly neighbours: Map<string, Entry>;
-  readonly contained: Map<string, Entry>;
+  readonly neighbours: Map<string, FhirEntry>;
+  readonly contained: Map<string, FhirEntry>;
 }
 
 export interface Target {
@@ -39,7 +39,7 @@ export function serverOf(url: string | undefined): string | undefined {
 }
 
 /** The entry that a Reference points to, if the message holds it. */
-export function resolve(from: Entry, reference: unknown): Entry | undefined {
+export function resolve(from: FhirEntry, reference: unknown): FhirEntry | undefined {
   const url = text(element(reference).reference);
   if (!url) return undefined;
   if (url === "#") return from.container;
@@ -55,14 +55,19 @@ export function resolve(from: Entry, reference: unknown): Entry | undefined {
 }
 
 /** The id by which other messages know it. */
-export function logicalId({ resource, fullUrl, request, container }: Entry): string | undefined {
+export function logicalId({ resource, fullUrl, request, container }: FhirEntry): string | undefined {
   if (container) return undefined;
   return (
     text(resource.id) ?? parseReference(fullUrl ?? "")?.id ?? parseReference(text(request.url) ?? "")?.id
   );
 }
 
-function collect(item: Element, bundle: Element, neighbours: Map<string, Entry>, depth: number): Entry[] {
+function collect(
+  item: Element,
+  bundle: Element,
+  neighbours: Map<string, FhirEntry>,
+  depth: number,
+): FhirEntry[] {
   if (depth > LIMITS.nesting)
     throw new Unusable("too_large", `Bundles are nested more than ${LIMITS.nesting} deep`);
   const resource = element(item.resource);
@@ -70,10 +75,10 @@ function collect(item: Element, bundle: Element, neighbours: Map<string, Entry>,
     const items = elements(resource.entry);
     // A history lists the newest version first.
     if (resource.type === "history") items.reverse();
-    const inner = new Map<string, Entry>();
+    const inner = new Map<string, FhirEntry>();
     return items.flatMap((one) => collect(one, resource, inner, depth + 1));
   }
-  const entry: Entry = {
+  const entry: FhirEntry = {
     resource,
     fullUrl: text(item.fullUrl),
     request: element(item.request),
@@ -97,4 +102,5 @@ function collect(item: Element, bundle: Element, neighbours: Map<string, Entry>,
 }
 
 /** Every resource of a message, out of its Bundles and containers. */
-export const entriesOf = (resource: Element): Entry[] => collect({ resource }, element(null), new Map(), 0);
+export const entriesOf = (resource: Element): FhirEntry[] =>
+  collect({ resource }, element(null), new Map(), 0);

@@ -1,7 +1,7 @@
 import { foldName } from "../names.js";
 import { ADMISSION, DEATH, DISCHARGE, ENCOUNTER, eventFinding, type Finding } from "../statement.js";
 import { codingsOf, displayOf, distinct, type Element, element, elements, namesOf, text } from "./element.js";
-import { type Entry, resolve } from "./entries.js";
+import { type FhirEntry, resolve } from "./entries.js";
 import { chosenTime, isPartialDate } from "./findings.js";
 import { resultIds } from "./identity.js";
 
@@ -22,7 +22,7 @@ const STATUSES = new Map(
 export const endOf = (id: string): string => `${id} end`;
 
 function event(
-  entry: Entry,
+  entry: FhirEntry,
   codes: string[],
   time: string | undefined,
   word: string | undefined,
@@ -51,7 +51,7 @@ function event(
   ];
 }
 
-function readEncounter(entry: Entry): Finding[] {
+function readEncounter(entry: FhirEntry): Finding[] {
   const { resource } = entry;
   const kind = text(element(resource.class).code)?.toUpperCase();
   const isStay = kind !== undefined && INPATIENT_CLASSES.has(kind);
@@ -63,14 +63,18 @@ function readEncounter(entry: Entry): Finding[] {
   ]);
   const [start, end] = [text(element(resource.period).start), text(element(resource.period).end)];
   const status = text(resource.status);
+  const begun = event(entry, codes, start, status);
+  const mayHaveBeenStay =
+    isStay || Number(element(resource.meta).versionId) > 1 || begun[0]?.status === "withdrawn";
+  if (!mayHaveBeenStay) return begun;
   // A version that is no ended stay takes back the discharge of an earlier one.
   const discharge = event(entry, [DISCHARGE], isStay ? end : undefined, isStay && end ? status : "cancelled")
     .map((finding) => ({ ...finding, ids: finding.ids.map(endOf) }))
     .filter(({ time, ids }) => time !== null || ids.length > 0);
-  return [...event(entry, codes, start, status), ...discharge];
+  return [...begun, ...discharge];
 }
 
-function readCondition(entry: Entry): Finding[] {
+function readCondition(entry: FhirEntry): Finding[] {
   const { code, verificationStatus, recordedDate, assertedDate } = entry.resource;
   const verdicts = [
     ...codingsOf(verificationStatus).map((coding) => text(coding.code)),
@@ -83,14 +87,14 @@ function readCondition(entry: Entry): Finding[] {
   return event(entry, [...namesOf(code), "Condition"], time, status, code);
 }
 
-function readProcedure(entry: Entry): Finding[] {
+function readProcedure(entry: FhirEntry): Finding[] {
   const { resource } = entry;
   const time = chosenTime(resource, "performed") ?? chosenTime(resource, "occurrence");
   return event(entry, [...namesOf(resource.code), "Procedure"], time, text(resource.status), resource.code);
 }
 
 /** A Medication outside the message cannot be looked into, so the reference's own names are listed too. */
-function readMedication(entry: Entry, time: string | undefined): Finding[] {
+function readMedication(entry: FhirEntry, time: string | undefined): Finding[] {
   const { resource } = entry;
   const reference: Element = element(resource.medicationReference ?? element(resource.medication).reference);
   const concept =
@@ -109,19 +113,19 @@ function readMedication(entry: Entry, time: string | undefined): Finding[] {
 }
 
 /** By resource type: the events that it tells of. */
-export const EVENT_READERS: ReadonlyMap<unknown, (entry: Entry) => Finding[]> = new Map([
+export const EVENT_READERS: ReadonlyMap<unknown, (entry: FhirEntry) => Finding[]> = new Map([
   ["Encounter", readEncounter],
   ["Condition", readCondition],
   ["Procedure", readProcedure],
-  ["MedicationRequest", (entry: Entry) => readMedication(entry, text(entry.resource.authoredOn))],
+  ["MedicationRequest", (entry: FhirEntry) => readMedication(entry, text(entry.resource.authoredOn))],
   [
     "MedicationAdministration",
-    (entry: Entry) => readMedication(entry, chosenTime(entry.resource, "effective")),
+    (entry: FhirEntry) => readMedication(entry, chosenTime(entry.resource, "effective")),
   ],
 ]);
 
 /** A Bundle's stub of a Patient says nothing of a death, but a whole version from the server does. */
-export function readDeath({ resource }: Entry, record: string, isWhole: boolean): Finding[] {
+export function readDeath({ resource }: FhirEntry, record: string, isWhole: boolean): Finding[] {
   const time = text(resource.deceasedDateTime);
   const death = eventFinding([DEATH], time ?? null, [`${DEATH} ${record}`]);
   if (time && !isPartialDate(time)) return [death];

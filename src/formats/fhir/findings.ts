@@ -2,7 +2,7 @@ import { foldName } from "../names.js";
 import type { Finding, Refusal } from "../statement.js";
 import { statusNamed } from "../values/status.js";
 import { type Element, element, elements, few, namesOf, text } from "./element.js";
-import { type Entry, resolve } from "./entries.js";
+import { type FhirEntry, resolve } from "./entries.js";
 import { resultIds } from "./identity.js";
 import { readReading } from "./value.js";
 
@@ -36,11 +36,11 @@ function firstOf<Item>(items: readonly Item[], read: (item: Item) => string | un
   return items.map(read).find(Boolean);
 }
 
-const linked = (lineage: readonly Entry[], field: string): Element[] =>
+const linked = (lineage: readonly FhirEntry[], field: string): Element[] =>
   lineage.flatMap((entry) => few(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)));
 
 /** `lineage` is the Observation, then the panels and the report that it belongs to. */
-export function readObservation(lineage: readonly Entry[]): Finding | undefined {
+export function readObservation(lineage: readonly FhirEntry[]): Finding | undefined {
   const entry = lineage[0]!;
   const { resource } = entry;
   const word =

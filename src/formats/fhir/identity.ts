@@ -2,9 +2,9 @@ import type { SourceConfig } from "../../config/source-schema.js";
 import { type AuthorityNames, authorityOf } from "../../facts/authority.js";
 import type { Assigned } from "../statement.js";
 import { codingsOf, type Element, element, few, text } from "./element.js";
-import { type Entry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
+import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 
-export type Wanted = SourceConfig["identifier"];
+export type WantedIdentifier = SourceConfig["identifier"];
 
 const URN = /^urn:(?:uuid|oid):/;
 
@@ -21,15 +21,15 @@ function named(patient: string, names: AuthorityNames): PatientName {
  * Where patients go by a business identifier, a logical id keeps its type in front, so that the patient
  * with id 7 is never taken for the one with record number 7.
  */
-export const byLogicalId = (id: string, server: string | undefined, wanted: Wanted): PatientName =>
+export const byLogicalId = (id: string, server: string | undefined, wanted: WantedIdentifier): PatientName =>
   named(wanted ? `Patient/${id}` : id, { server });
 
-export function logicalName(entry: Entry, wanted: Wanted): PatientName | undefined {
+export function logicalName(entry: FhirEntry, wanted: WantedIdentifier): PatientName | undefined {
   const id = logicalId(entry);
   return id ? byLogicalId(id, serverOf(entry.fullUrl), wanted) : undefined;
 }
 
-function businessName(identifiers: unknown, wanted: Wanted): PatientName | undefined {
+function businessName(identifiers: unknown, wanted: WantedIdentifier): PatientName | undefined {
   const { type, authority } = wanted ?? {};
   const found = few(identifiers).find(
     (identifier) =>
@@ -50,7 +50,7 @@ export function searchedIdentifier(url: string): Element | undefined {
 }
 
 /** The name by which a Patient resource goes. */
-export function patientOf(entry: Entry, wanted: Wanted): PatientName | undefined {
+export function patientOf(entry: FhirEntry, wanted: WantedIdentifier): PatientName | undefined {
   const business = businessName(entry.resource.identifier, wanted);
   const urn =
     entry.fullUrl && URN.test(entry.fullUrl) ? { patient: entry.fullUrl.replace(URN, "") } : undefined;
@@ -58,7 +58,11 @@ export function patientOf(entry: Entry, wanted: Wanted): PatientName | undefined
 }
 
 /** The patient that a Reference means. A group, a device or a place is none. */
-export function referredPatient(from: Entry, reference: unknown, wanted: Wanted): PatientName | undefined {
+export function referredPatient(
+  from: FhirEntry,
+  reference: unknown,
+  wanted: WantedIdentifier,
+): PatientName | undefined {
   const entry = resolve(from, reference);
   if (entry) return entry.resource.resourceType === "Patient" ? patientOf(entry, wanted) : undefined;
   const { reference: link, identifier, type } = element(reference);
@@ -73,7 +77,7 @@ export function referredPatient(from: Entry, reference: unknown, wanted: Wanted)
 }
 
 /** The id in a Reference to anything else, such as an Encounter or an Organization. */
-export function referredId(from: Entry, reference: Element): string | undefined {
+export function referredId(from: FhirEntry, reference: Element): string | undefined {
   const entry = resolve(from, reference);
   const url = text(reference.reference);
   const resolved = entry && (logicalId(entry) ?? businessName(entry.resource.identifier, undefined)?.patient);
@@ -85,7 +89,7 @@ export function referredId(from: Entry, reference: Element): string | undefined 
  * `Observation/ID`, which a DELETE names too, and the business identifiers. Those hold only together with
  * the code, because laboratories put one accession number on every result of a specimen.
  */
-export function resultIds(entry: Entry, code: string): string[] {
+export function resultIds(entry: FhirEntry, code: string): string[] {
   const { resource, container, fullUrl } = entry;
   const id = logicalId(entry);
   const owner = container && logicalId(container);
@@ -100,7 +104,7 @@ export function resultIds(entry: Entry, code: string): string[] {
 }
 
 /** A resource that is being created may carry an id that holds only within its Bundle. */
-export function hasServersId(entry: Entry): boolean {
+export function hasServersId(entry: FhirEntry): boolean {
   const [id, url] = [logicalId(entry), entry.fullUrl ?? ""];
   const isNew = URN.test(url) || text(entry.request.method)?.toUpperCase() === "POST";
   return id !== undefined && (!isNew || url.endsWith(`:${id}`));

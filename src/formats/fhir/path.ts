@@ -1,5 +1,5 @@
 import { element, isElement, namesOf, text } from "./element.js";
-import type { Entry } from "./entries.js";
+import type { FhirEntry } from "./entries.js";
 import { referredId } from "./identity.js";
 
 const first = (value: unknown): unknown => (Array.isArray(value) ? value[0] : value);
@@ -14,7 +14,7 @@ function step(value: unknown, key: string): unknown {
  * The text at a path such as `meta.source` or `performer.0`. A list stands for its first item, a
  * Reference for its id, a coded element for its code and an Identifier for its value.
  */
-export function textAt(entry: Entry, path: string): string | undefined {
+export function textAt(entry: FhirEntry, path: string): string | undefined {
   const keys = path.split(/[.[\]]+/).filter(Boolean);
   // `Encounter/7` and a full URL are one stay, so the reference is read as a whole.
   if (keys.at(-1) === "reference") keys.pop();

@@ -10,7 +10,7 @@ import {
 } from "../statement.js";
 import { readDelete, readPatient, readRetraction, sendingOf, versionOf } from "./changes.js";
 import { elements, few, isElement, text } from "./element.js";
-import { type Entry, entriesOf, logicalId, parseReference, resolve } from "./entries.js";
+import { entriesOf, type FhirEntry, logicalId, parseReference, resolve } from "./entries.js";
 import { EVENT_READERS } from "./events.js";
 import { isPartialDate, isRetracted, readObservation } from "./findings.js";
 import { hasServersId, referredId, referredPatient } from "./identity.js";
@@ -27,8 +27,8 @@ const RESOURCE_TYPES = [
 /** Panels within panels go three or four deep. The bound also ends a cycle. */
 const LONGEST_LINEAGE = 8;
 
-function findParents(entries: readonly Entry[]): Map<Entry, Entry> {
-  const parents = new Map<Entry, Entry>();
+function findParents(entries: readonly FhirEntry[]): Map<FhirEntry, FhirEntry> {
+  const parents = new Map<FhirEntry, FhirEntry>();
   for (const entry of entries) {
     const { resourceType, result, hasMember } = entry.resource;
     if (entry.container) parents.set(entry, parents.get(entry) ?? entry.container);
@@ -40,18 +40,18 @@ function findParents(entries: readonly Entry[]): Map<Entry, Entry> {
   return parents;
 }
 
-function lineageOf(entry: Entry, parents: Map<Entry, Entry>): Entry[] {
+function lineageOf(entry: FhirEntry, parents: Map<FhirEntry, FhirEntry>): FhirEntry[] {
   const lineage = [entry];
   for (let up = parents.get(entry); up && lineage.length < LONGEST_LINEAGE; up = parents.get(up))
     lineage.push(up);
   return lineage;
 }
 
-const inherited = (lineage: readonly Entry[], path: string): string | undefined =>
+const inherited = (lineage: readonly FhirEntry[], path: string): string | undefined =>
   lineage.map((entry) => textAt(entry, path)).find(Boolean);
 
 /** A field is looked for in the resource, its report, its Encounter and Patient, and its Bundle. */
-function labelsOf(lineage: readonly Entry[], paths: readonly string[]): Record<string, string> {
+function labelsOf(lineage: readonly FhirEntry[], paths: readonly string[]): Record<string, string> {
   if (paths.length === 0) return {};
   const entry = lineage[0]!;
   const related = ["encounter", "subject"].flatMap((field) =>
@@ -63,7 +63,7 @@ function labelsOf(lineage: readonly Entry[], paths: readonly string[]): Record<s
   );
 }
 
-function encounterOf(lineage: readonly Entry[], path: string | undefined): string | null {
+function encounterOf(lineage: readonly FhirEntry[], path: string | undefined): string | null {
   if (!path) return null;
   const entry = lineage[0]!;
   if (entry.resource.resourceType !== "Encounter" || !/^encounter\b/.test(path))
@@ -74,7 +74,7 @@ function encounterOf(lineage: readonly Entry[], path: string | undefined): strin
 }
 
 /** A focus may also be the patient's own tumour or device, which is no reason to refuse a result. */
-function isAboutAnother(entry: Entry, patient: string, { source }: ReadOptions): boolean {
+function isAboutAnother(entry: FhirEntry, patient: string, { source }: ReadOptions): boolean {
   return few(entry.resource.focus).some((focus) => {
     const type =
       resolve(entry, focus)?.resource.resourceType ??
@@ -87,7 +87,7 @@ function isAboutAnother(entry: Entry, patient: string, { source }: ReadOptions):
 
 function faultOf(
   finding: Finding,
-  entry: Entry,
+  entry: FhirEntry,
   patient: string | undefined,
   time: unknown,
   options: ReadOptions,
@@ -110,14 +110,14 @@ function faultOf(
 }
 
 /** A report that is entered in error is the later word on its results, which need not have changed. */
-function versionIn(lineage: readonly Entry[]): Versioned {
+function versionIn(lineage: readonly FhirEntry[]): Versioned {
   const report = lineage.find(({ resource }) => isRetracted(resource));
   const { revision } = versionOf(report ?? lineage[0]!);
   if (!revision || (report && revision.updated === null)) return {};
   return { revision: report ? { ...revision, count: null } : revision };
 }
 
-function place(finding: Finding, lineage: readonly Entry[], options: ReadOptions): Statement {
+function place(finding: Finding, lineage: readonly FhirEntry[], options: ReadOptions): Statement {
   const entry = lineage[0]!;
   const holder = lineage.find(({ resource }) => resource.subject);
   const name = holder && referredPatient(holder, holder.resource.subject, options.source.identifier);
@@ -143,7 +143,7 @@ function place(finding: Finding, lineage: readonly Entry[], options: ReadOptions
   };
 }
 
-function readEntry(lineage: readonly Entry[], options: ReadOptions): Statement[] {
+function readEntry(lineage: readonly FhirEntry[], options: ReadOptions): Statement[] {
   const entry = lineage[0]!;
   const { resourceType } = entry.resource;
   const wanted = options.source.identifier;

@@ -2,7 +2,7 @@ import { offScale, type Reading } from "../statement.js";
 import { UCUM } from "../units/spelling.js";
 import { codingsOf, displayOf, distinct, type Element, few, isElement, namesOf, text } from "./element.js";
 
-type Value = Pick<Reading, "value" | "comparator" | "units" | "isAbsent">;
+type FhirValue = Pick<Reading, "value" | "comparator" | "units" | "isAbsent">;
 
 const COMPARATORS = ["<", "<=", ">", ">="] as const;
 const ABSENCE = /\/(?:data-absent-reason|v3-NullFlavor)$/;
@@ -14,7 +14,7 @@ function primitive(value: unknown): Reading["value"] {
   return typeof value === "object" && value !== null ? NOT_ONE_VALUE : (text(value) ?? null);
 }
 
-function readQuantity(quantity: Element): Value {
+function readQuantity(quantity: Element): FhirValue {
   const [code, unit] = [text(quantity.code), text(quantity.unit)];
   const isUcum = (text(quantity.system) ?? UCUM) === UCUM;
   const units = distinct(isUcum ? [code, unit] : [unit, code]);
@@ -24,7 +24,7 @@ function readQuantity(quantity: Element): Value {
   return { value: primitive(quantity.value), units, ...(comparator && { comparator }) };
 }
 
-function readValue(holder: Element): Value | undefined {
+function readValue(holder: Element): FhirValue | undefined {
   const key = Object.keys(holder).find((name) => /^value[A-Z]/.test(name) && holder[name] !== null);
   if (holder.dataAbsentReason) return { value: null, isAbsent: true };
   if (!key) return undefined;

@@ -1,4 +1,4 @@
-import type { Message, PatientGroup } from "./message.js";
+import type { Hl7Message, PatientGroup } from "./message.js";
 import type { Segment } from "./segment.js";
 
 const FIELD_PATH = /^([A-Z][A-Z\d]{2})[-.]([1-9]\d*)(?:[-.]([1-9]\d*))?(?:[-.]([1-9]\d*))?$/i;
@@ -8,7 +8,7 @@ export const isFieldPath = (path: string): boolean => FIELD_PATH.test(path);
 
 /** Where a field is looked for. `own` holds the segments of one result and of its order. */
 export interface Scope {
-  readonly message: Message;
+  readonly message: Hl7Message;
   readonly group: PatientGroup;
   readonly own: readonly (Segment | undefined)[];
 }

@@ -3,7 +3,7 @@ import { authorityOf, compareAuthorities } from "../../facts/authority.js";
 import type { Assigned } from "../statement.js";
 import type { Segment } from "./segment.js";
 
-type Wanted = SourceConfig["identifier"];
+type WantedKind = SourceConfig["identifier"];
 
 /** One repetition of a CX field. */
 export interface Identifier {
@@ -26,7 +26,7 @@ function identifiersIn(segment: Segment, field: number): Identifier[] {
 
 const same = (one: string, other: string): boolean => one.toLowerCase() === other.toLowerCase();
 
-function matching(identifiers: Identifier[], wanted: Wanted): Identifier | undefined {
+function matching(identifiers: Identifier[], wanted: WantedKind): Identifier | undefined {
   const { type, authority } = wanted ?? {};
   return identifiers.find(
     (identifier) =>
@@ -36,7 +36,7 @@ function matching(identifiers: Identifier[], wanted: Wanted): Identifier | undef
 }
 
 /** The wanted one of PID-3, else its first. Before version 2.3.1 some senders fill PID-2 alone. */
-export function patientIdentifier(pid: Segment, wanted: Wanted): Identifier | undefined {
+export function patientIdentifier(pid: Segment, wanted: WantedKind): Identifier | undefined {
   const identifiers = [...identifiersIn(pid, 3), ...identifiersIn(pid, 2)];
   return matching(identifiers, wanted) ?? identifiers[0];
 }

@@ -4,7 +4,7 @@ import { decodeText } from "./charset.js";
 import { type Delimiters, Segment } from "./segment.js";
 
 /** An OBR with what belongs to it. Results that come before any OBR, as in an ADT, have no `request`. */
-export interface Order {
+export interface Hl7Order {
   readonly request: Segment | undefined;
   readonly control: Segment | undefined;
   specimen: Segment | undefined;
@@ -18,10 +18,10 @@ export interface PatientGroup {
   readonly priorIdentities: Segment[];
   /** DG1 and PR1. */
   readonly codedEvents: Segment[];
-  readonly orders: Order[];
+  readonly orders: Hl7Order[];
 }
 
-export interface Message {
+export interface Hl7Message {
   /** Such as ADT. Empty where MSH-9 has none. */
   readonly type: string;
   /** Such as A01. */
@@ -89,7 +89,7 @@ function groupByPatient(segments: Segment[], specimenLeads: boolean): PatientGro
 }
 
 /** Parses one message as the splitter gives it. */
-export function parseMessage(bytes: Buffer): Message {
+export function parseMessage(bytes: Buffer): Hl7Message {
   const delimiters = readDelimiters(bytes.toString("latin1", 0, bytes.indexOf("\r")));
   const lines = decodeText(bytes, delimiters.charsets).split("\r");
   const [header, ...segments] = rejoin(lines, delimiters.field).map((line) => new Segment(line, delimiters));

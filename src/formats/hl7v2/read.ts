@@ -11,7 +11,7 @@ import {
   priorIdentifiers,
   retiredAmong,
 } from "./identity.js";
-import { type Message, type PatientGroup, parseMessage } from "./message.js";
+import { type Hl7Message, type PatientGroup, parseMessage } from "./message.js";
 import { readResults } from "./results.js";
 import type { Segment } from "./segment.js";
 import { type Hl7Piece, Hl7Splitter } from "./split.js";
@@ -54,7 +54,7 @@ function readMerges(group: PatientGroup, survivor: Identifier, options: ReadOpti
   });
 }
 
-function readGroup(message: Message, group: PatientGroup, options: ReadOptions): Statement[] {
+function readGroup(message: Hl7Message, group: PatientGroup, options: ReadOptions): Statement[] {
   const { header, event, trigger } = message;
   const { source, splitFields } = options;
   const pid = group.segments.get("PID");

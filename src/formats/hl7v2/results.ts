@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Status } from "../../facts/fact.js";
 import type { Finding, Refusal } from "../statement.js";
 import { statusNamed } from "../values/status.js";
-import type { Order } from "./message.js";
+import type { Hl7Order } from "./message.js";
 import { EXPLICIT_NULL, type Segment } from "./segment.js";
 import { readCodes, readReading } from "./value.js";
 
@@ -54,7 +54,7 @@ export function keyOf(parts: string[]): string {
   return key.length <= LONGEST_KEY ? key : createHash("sha256").update(key).digest("base64url");
 }
 
-function contextOf({ request, control, specimen }: Order): OrderContext {
+function contextOf({ request, control, specimen }: Hl7Order): OrderContext {
   // The filler's number comes first: all the specimens of a standing order share the placer's.
   const number =
     entityIdentifier(request, 3) ??
@@ -109,7 +109,7 @@ function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   return [{ finding, segments: [obx, ...order.segments] }];
 }
 
-function readOrder(order: Order): OrderedFinding[] {
+function readOrder(order: Hl7Order): OrderedFinding[] {
   const context = contextOf(order);
   const { time, issued, status, segments } = context;
   if (order.results.length > 0 || status !== "withdrawn")
@@ -132,7 +132,7 @@ function readOrder(order: Order): OrderedFinding[] {
 }
 
 /** The results of one patient in one message. Of several changes to one result, the last stands. */
-export function readResults(orders: readonly Order[]): OrderedFinding[] {
+export function readResults(orders: readonly Hl7Order[]): OrderedFinding[] {
   const last = new Map<unknown, OrderedFinding>();
   for (const found of orders.flatMap(readOrder)) {
     const { ids, codes, time, status, readings, refusal } = found.finding;

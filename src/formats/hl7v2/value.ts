@@ -1,7 +1,7 @@
 import { offScale, type Reading } from "../statement.js";
 import type { Segment } from "./segment.js";
 
-type Value = Pick<Reading, "value" | "comparator">;
+type ObxValue = Pick<Reading, "value" | "comparator">;
 
 const CODED_TYPES = new Set(["CE", "CWE", "CNE", "CF"]);
 const NUMERIC_TYPES = new Set(["NM", "SN", ""]);
@@ -17,7 +17,7 @@ const distinct = (texts: (string | undefined)[]): string[] => [
 const numberOrText = (text: string): number | string => (NUMBER.test(text) ? Number(text) : text);
 
 /** SN is comparator ^ number ^ separator ^ number. What is not one number stays text, and is counted. */
-function structuredNumber([sign = "", first = "", separator = "", second = ""]: string[]): Value | null {
+function structuredNumber([sign = "", first = "", separator = "", second = ""]: string[]): ObxValue | null {
   const comparator = COMPARATORS.find((known) => known === sign);
   if (!comparator && sign !== "" && sign !== "=") return null;
   if (first === "") return separator + second === "" ? { value: null } : null;
@@ -26,7 +26,7 @@ function structuredNumber([sign = "", first = "", separator = "", second = ""]: 
   return comparator ? { value, comparator } : { value };
 }
 
-function readValue(obx: Segment): Value {
+function readValue(obx: Segment): ObxValue {
   const type = obx.get(2).toUpperCase();
   const [components, ...others] = obx.repetitions(5);
   if (!components?.some(Boolean)) return { value: others.length === 0 ? null : obx.text(5) };

@@ -7,7 +7,7 @@ import { unwrapUnion } from "./unions.js";
 interface Branch {
   readonly name: string;
   readonly slots: number[];
-  below: Level | null;
+  below: NameLevel | null;
 }
 
 /** The slot of a field that the source does not map. No cell is ever there. */
@@ -16,7 +16,7 @@ const CACHED_KEYS = 2_000;
 const LONGEST_KEY = 256;
 
 /** The names wanted at one depth. A key that spells one exactly comes before one that merely resembles it. */
-class Level {
+class NameLevel {
   private readonly exact = new Map<string, Branch>();
   private readonly folded = new Map<string, readonly Branch[]>();
   private readonly seen = new Map<string, readonly Branch[]>();
@@ -76,7 +76,7 @@ function take({ slots, below }: Branch, value: unknown, cells: unknown[]): void 
 /** The fields that a source reads, each with a slot in a row of cells. A name may be a path. */
 export class Fields {
   readonly names: string[] = [""];
-  private readonly top = new Level();
+  private readonly top = new NameLevel();
 
   /** `prefix` is the part of a path that leads through an envelope, which is opened before cells are picked. */
   constructor(private readonly prefix = "") {}
@@ -90,7 +90,7 @@ export class Fields {
     if (first === undefined || first === name) return slot;
     let branch = this.top.branch(first);
     for (const step of steps) {
-      branch.below ??= new Level();
+      branch.below ??= new NameLevel();
       branch = branch.below.branch(step);
     }
     branch.slots.push(slot);

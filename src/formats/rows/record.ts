@@ -10,14 +10,8 @@ import { isMissing } from "../values/missing.js";
 import { UNMAPPED } from "./fields.js";
 import { OwnTimes } from "./own-times.js";
 import { RecordColumn } from "./record-column.js";
-import {
-  type Cells,
-  justBefore,
-  type Need,
-  type RowChange,
-  type RowDeletion,
-  RowReader,
-} from "./row-reader.js";
+import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
+import { type Cells, type Need, RowReader } from "./row-reader.js";
 
 /** Format `record`: a row holds many values of one patient. */
 export class RecordReader extends RowReader {

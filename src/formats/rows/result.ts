@@ -13,14 +13,8 @@ import { isMissing, isUnavailable } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
 import { UNMAPPED } from "./fields.js";
 import { unitsIn } from "./quantity.js";
-import {
-  type Cells,
-  justBefore,
-  type Need,
-  type RowChange,
-  type RowDeletion,
-  RowReader,
-} from "./row-reader.js";
+import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
+import { type Cells, type Need, RowReader } from "./row-reader.js";
 
 const COMPARATOR_FIELDS = ["comparator", "operator", "operator_concept_id"];
 
@@ -50,13 +44,13 @@ export class ResultReader extends RowReader {
   }
 
   override needs(): Need[] {
-    const { unit, id, comparator } = this.feed.source.fields;
+    const { value, unit, id, comparator } = this.feed.source.fields;
     // A table of diagnoses has codes and no values.
     const takesBareCodes = this.feed.readers.some((reader) => reader.countsCodes || reader.variable.marker);
     return [
       ...super.needs(),
       { setting: "fields.code", slots: [this.code], isVital: true },
-      { setting: "fields.value", slots: [this.value], isVital: !takesBareCodes },
+      { setting: "fields.value", slots: [this.value], isVital: !takesBareCodes || value !== "value" },
       // Without it, values in other units would pass as they stand.
       ...(unit === undefined ? [] : [{ setting: "fields.unit", slots: [this.unit], isVital: true }]),
       ...(comparator === undefined ? [] : [{ setting: "fields.comparator", slots: this.comparators }]),

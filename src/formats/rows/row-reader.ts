@@ -1,16 +1,15 @@
 import { unlessUnusable } from "../../facts/dead-letter.js";
-import type { Details, Revision } from "../../facts/details.js";
+import type { Details } from "../../facts/details.js";
 import { BIRTH_DATE, type Status } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Delivery, type Feed, NONE } from "../feed/feed.js";
 import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject, type JsonObject } from "../json.js";
-import { isMissing, isUnavailable } from "../values/missing.js";
 import { readStatus } from "../values/status.js";
 import { isDebeziumField, readChange } from "./debezium.js";
 import { FieldWatch } from "./field-watch.js";
 import { Fields, UNMAPPED } from "./fields.js";
-import { dayCount } from "./logical-types.js";
+import { filledIn, type RowChange, type RowDeletion, withDates } from "./row-change.js";
 
 export type Cells = readonly unknown[];
 
@@ -19,28 +18,6 @@ export interface Need {
   readonly setting: string;
   readonly slots: readonly number[];
   readonly isVital?: boolean;
-}
-
-/** Days from 1970 stay below this for centuries, and no epoch time of interest does. */
-const MOST_DAYS = 200_000;
-
-function filledIn(cell: unknown, before: unknown): unknown {
-  return isUnavailable(cell) && !isMissing(before) ? before : cell;
-}
-
-export function justBefore(delivery: Delivery): Delivery {
-  return { ...delivery, position: delivery.position - 0.5 };
-}
-
-/** A Debezium delete, or a tombstone, which has neither a row nor a place in the log. */
-export interface RowDeletion {
-  readonly before: Cells | null;
-  readonly revision: Revision | null;
-}
-
-export interface RowChange extends RowDeletion {
-  readonly after: Cells;
-  readonly isUpdate: boolean;
 }
 
 /** What the formats `record` and `result` share: rows of named fields, from a table, JSON or Avro. */
@@ -126,7 +103,7 @@ export abstract class RowReader {
     const isBare = !isTyped && (change !== null || Object.keys(message).some(isDebeziumField));
     const cellsOf = (image: JsonObject): Cells => {
       const cells = this.fields.pick(image, change ? this.fields.pick(change.envelope) : undefined);
-      return isBare ? this.withDates(cells) : cells;
+      return isBare ? withDates(cells, this.feed.source.timeUnit ? [this.birthDate] : this.timeSlots) : cells;
     };
     if (!change) {
       this.readRow(cellsOf(message), delivery, sink);
@@ -134,7 +111,7 @@ export abstract class RowReader {
     }
     const { isUpdate, revision } = change;
     const before = change.before && cellsOf(change.before);
-    const after = change.after && cellsOf(change.after).map((cell, slot) => filledIn(cell, before?.[slot]));
+    const after = change.after && filledIn(cellsOf(change.after), before);
     if (after) this.replaceRow({ before, after, isUpdate, revision }, delivery, sink);
     else this.deleteRow({ before, revision }, before ? unlessUnusable(key) : key(), delivery, sink);
   }
@@ -209,14 +186,5 @@ export abstract class RowReader {
     if (born.values.length === 0 && ids.length === 0) return;
     const details = ids.length > 0 || heading.details?.revision ? heading.details : undefined;
     sink.fact(measurement({ ...heading, encounter: null, time: null, details }, BIRTH_DATE, ids, born));
-  }
-
-  /** Without its schema, a Debezium date is a bare count of days. */
-  private withDates(cells: unknown[]): unknown[] {
-    for (const slot of this.feed.source.timeUnit === undefined ? this.timeSlots : [this.birthDate]) {
-      const cell = cells[slot];
-      if (typeof cell === "number" && Math.abs(cell) < MOST_DAYS) cells[slot] = dayCount(cell);
-    }
-    return cells;
   }
 }

@@ -20,14 +20,14 @@ const PREFIXES: [string, number][] = [
 const DAY = 86_400;
 const POUND = 453.59237;
 
-type Row = [spellings: string, kind: string, scale: number];
+type AtomRow = [spellings: string, kind: string, scale: number];
 
-const METRIC: Row[] = [
+const METRIC: AtomRow[] = [
   ["g gm gms gram grams gramme grammes", "mass", 1],
   ["mol mole moles", "amount", 1],
   ["eq equiv val equivalent equivalents", "charge", 1],
-  ["osm osmo osmol osmole osmoles", "osmoles", 1],
-  ["l lit ltr liter liters litre litres", "volume", 1],
+  ["osm os osmo osmol osmole osmoles", "osmoles", 1],
+  ["l lt lit ltr liter liters litre litres", "volume", 1],
   ["m meter meters metre metres", "length", 1],
   ["s sec secs second seconds", "time", 1],
   ["pa pascal pascals", "pressure", 1],
@@ -36,16 +36,13 @@ const METRIC: Row[] = [
   ["m[hg] mhg", "pressure", 133_322],
   ["m[h2o] mh2o", "pressure", 9806.65],
   // UCUM keeps U and [IU] apart, but laboratories report one enzyme assay under either.
-  [
-    "u iu [iu] ui ie unit units internationalunit internationalunits intlunit intlunits intunit intunits",
-    "activity",
-    1,
-  ],
+  ["u iu [iu] ui ie unit units", "activity", 1],
   ["kat katal", "activity", 6e7],
 ];
 
-const PLAIN: Row[] = [
+const PLAIN: AtomRow[] = [
   ["kgs", "mass", 1000],
+  ["mgs", "mass", 1e-3],
   ["[lb_av] lb lbs pound pounds", "mass", POUND],
   ["[oz_av] oz ounce ounces", "mass", POUND / 16],
   ["[stone_av] stone", "mass", POUND * 14],
@@ -53,7 +50,7 @@ const PLAIN: Row[] = [
   ["[ft_i] ft foot feet", "length", 0.3048],
   ["cc", "volume", 1e-3],
   ["cumm cmm mmcu cubicmm mmcubed", "volume", 1e-6],
-  ["min mins minute minutes", "time", 60],
+  ["min mn mins minute minutes", "time", 60],
   ["h hr hrs hour hours", "time", 3600],
   ["d day days", "time", DAY],
   ["wk wks week weeks", "time", 7 * DAY],
@@ -67,9 +64,10 @@ const PLAIN: Row[] = [
   ["[lpf] lpf", "low-power field", 1],
   ["% percent pct", "", 1e-2],
   ["[ppth] ‰ permille", "", 1e-3],
-  ["k th tho thou thous thousand thousands tsd", "", 1e3],
+  ["k th tho thds thou thous thousand thousands tsd", "", 1e3],
+  ["lakh lakhs", "", 1e5],
   ["mil mill mio million millions", "", 1e6],
-  ["giga gpt billion", "", 1e9],
+  ["giga gpt bil billion", "", 1e9],
   ["tera tpt", "", 1e12],
   ["# cell cells count counts copy copies wbc wbcs rbc rbcs", "", 1],
   ["beat beats breath breaths insp resp ratio fraction score point points index inr", "", 1],

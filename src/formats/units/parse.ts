@@ -23,18 +23,18 @@ const TEMPERATURES: [RegExp, scale: number, offset: number][] = [
 ];
 
 const FRACTION = /^(1|%.*|percent|pct|‰|permille|\[ppth\]|\{?(ratio|fraction)\}?|[mdc]?l\/d?l)$/;
-const BODY_SURFACE = /(?:\/[{([]?|[{([]\/?)1[.,_]73(?:[_.]?(?:m(?:\^|\*{1,2})?2|sq\.?m|msq|m|qm))?[})\]]?$/;
+const BODY_SURFACE = /(?:\/[{([]?|[{([]\/?)1[.,_]73(?:[_.]?(?:m(?:\^|\*{1,2})?2|msq|m|qm))?[})\]]?$/;
 /** UCUM ignores what stands in braces. These notes change the number all the same. */
 const TELLING_NOTE = /log|feu|ddu|\d/;
 const TERM = /^(?:10\^(-?\d{1,2})|(\d+))?(.*?)(?:\^?(-?[1-3]))?$/;
 
-interface Term {
+interface UnitTerm {
   readonly kinds: string[];
   readonly scale: number;
   readonly inverted: boolean;
 }
 
-function parseTerm(text: string): Term | null {
+function parseTerm(text: string): UnitTerm | null {
   const [, tens, digits, name = "", exponent = "1"] = TERM.exec(text) ?? [];
   const atom = name === "" ? { kind: "", scale: 1 } : ATOMS.get(name);
   if (!atom) return null;

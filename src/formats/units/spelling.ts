@@ -18,6 +18,11 @@ const IDIOMS = new Map(
     iul: "iu/l",
     mlmin: "ml/min",
     bpm: "/min",
+    "br/min": "/min",
+    "b/min": "/min",
+    mmofhg: "mmhg",
+    "mm/hg": "mmhg",
+    "mm/1sthr": "mm/h",
     lpm: "l/min",
     "mg%": "mg/dl",
     "g%": "g/dl",
@@ -39,12 +44,27 @@ const IDIOMS = new Map(
   }),
 );
 
+/** What laboratories write, in lower case and without spaces, and what it comes to. */
+const LABORATORY_HABITS: readonly [RegExp, string][] = [
+  [/\(s\)|\(?calc(?:ulated)?\)?$|(?<=[a-z])\.$|(?<=u\/l)\(?(?:at|@)?37°?c?\)?$|^enzyme(?=u)/g, ""],
+  [/(?:international|int'?l|int|i\.|i)[._]?u(?:nits?|\.)?(?=\/|$)/, "iu"],
+  [/cu\.mm|mm\.cu/, "cumm"],
+  [/^cu(?:bic)?microns?$/, "fl"],
+  [/(?:sq\.?m(?:eters?|etres?)?|me2)(?=[)}]?$)/, "m2"],
+  [/(?<=min)\.(?=1\.73)/, "/"],
+  [/^cells(?=x?10)/, ""],
+  [/^(x?1),(?=000\/)/, "$1"],
+  [/^(deg)\./, "$1"],
+  // Osmolality is always by the kilogram of water.
+  [/(?<=os\w{0,5}\/kg)[./_]?[({]?(?:h2[o0]|water)[)}]?$/, ""],
+];
+
 const raised = (digits: string): string =>
   `^${[...digits].map((digit) => "0123456789-"[SUPERSCRIPTS.indexOf(digit)]).join("")}`;
 
 /** One spelling for the many ways to type a unit: lower case, ASCII, no spaces, powers as `10^9`. */
 export function plainSpelling(unit: string): string {
-  const text = unit
+  const typed = unit
     // Before NFKC, which would turn 10⁹ into 109 and the ordinal sign into an o.
     .replace(/[⁰¹²³⁴-⁹⁻]+/g, raised)
     .replace(/Â?[º˚°]/g, "°")
@@ -57,12 +77,9 @@ export function plainSpelling(unit: string): string {
     .replace(/[·⋅]/g, ".")
     .replace(/(^|\s)per\s/g, "/")
     .replace(/(?<=[a-z\d])\s+(?=[a-z]+\^?-\d)/g, ".")
-    .replace(/\s+/g, "")
-    .replace(/^(\w?)?(?:int'?l|int)\.?(?=u)/, (_, prefix = "") => `${prefix}i`)
-    .replace(/^([mu]?)iunits?\b/, "$1iu")
-    .replace(/\bcu\.mm\b|\bmm\.cu\b/, "cumm")
-    // Osmolality is always by the kilogram of water.
-    .replace(/(?<=osm\w*\/kg)[./_]?[({]?(?:h2[o0]|water)[)}]?$/, "")
+    .replace(/^(x ?)?10[ s~](\d\d?)(?= ?\/)/, "10^$2")
+    .replace(/\s+/g, "");
+  const text = LABORATORY_HABITS.reduce((so, [habit, plain]) => so.replace(habit, plain), typed)
     .replace(/^[x×*](?=1|e\d)/, "")
     // Laboratories write 10E9 for ten to the ninth, never for ten times that.
     .replace(/(?<![\d.])(?:10(?:\*\*?|\^|e|exp)|1e|^e)\+?(-?\d+)/g, "10^$1")

@@ -127,3 +127,20 @@ it.each(["1900-01-01 00:00:00.000", "1899-12-30", "9999-12-31"])(
     expect(letters).toMatchObject([{ code: "bad_time", message: expect.stringContaining("placeholder") }]);
   },
 );
+
+it("takes a comparator from a field of its own, and not an operator's name", () => {
+  const row = { patient: "p", time: "2024-03-01", code: "crp", value: 4 };
+  const read = (more, fields = {}) =>
+    decode([{ ...row, ...more }], {
+      source: { format: "result", fields },
+      variables: { crp: { censored: "half" } },
+    }).values.crp;
+  const unmapped = [
+    { operator: "<" },
+    { Comparator: "≤" },
+    { operator_concept_id: 4171756 },
+    { operator: "Jo" },
+  ];
+  expect(unmapped.map((more) => read(more))).toEqual([2, 2, 2, 4]);
+  expect(["LT", "about"].map((sign) => read({ sign }, { comparator: "sign" }))).toEqual([2, undefined]);
+});

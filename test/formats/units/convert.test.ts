@@ -204,3 +204,14 @@ it("gives a finite number or a refusal for any spelling", () => {
     { seed: 1, numRuns: 5000 },
   );
 });
+
+it.each([
+  ["mL/min/{1.73_m2}", ["mL/min{1.73m2}", "mL/min/1.73", "mL/min (1.73 sq m)"]],
+  ["U/L", ["IntlUnit/L", "I.U./L", "Unit(s)/L", "International Units/L", "mIntlUnit/mL", "U/L at 37°C"]],
+  ["10*9/L", ["k/mm cu", "K/cu.mm", "x10 9/L", "bil/L", "1,000/uL"]],
+  ["mosm/kg", ["mOsm/kg H2O", "mosmol/kg water"]],
+  ["mmol/L", ["mM/L", "MM/L", "mmol/L (calc)"]],
+])("takes a laboratory's spellings of %s", (unit, spellings) => {
+  const converter = unitConverter({ name: "x", from: [], unit });
+  expect(spellings.filter((spelling) => converter(spelling)?.(2) !== 2)).toEqual([]);
+});

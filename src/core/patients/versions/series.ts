@@ -3,23 +3,23 @@ import { groupBy } from "./group-by.js";
 import { isLater, latest } from "./precedence.js";
 
 /** The versions at one time of a series. */
-interface Member {
+interface SeriesMember {
   readonly best: Content;
   readonly wasPreliminary: boolean;
   /** It never came as a result, only as a correction or a withdrawal, so it is about another time's. */
   readonly isChange: boolean;
 }
 
-function memberOf(versions: readonly Content[]): Member {
+function memberOf(versions: readonly Content[]): SeriesMember {
   const wasPreliminary = versions.some(({ status }) => status === "preliminary");
   const isChange = !wasPreliminary && versions.every(({ status }) => status !== "final");
   return { best: latest(versions), wasPreliminary, isChange };
 }
 
 /** Of its neighbours in time, the nearer one that came in an earlier message. */
-function changedBy(members: readonly Member[], at: number): Member | undefined {
+function changedBy(members: readonly SeriesMember[], at: number): SeriesMember | undefined {
   const { best } = members[at]!;
-  const distance = (other: Member): number => Math.abs(other.best.time! - best.time!);
+  const distance = (other: SeriesMember): number => Math.abs(other.best.time! - best.time!);
   return [members[at - 1], members[at + 1]]
     .filter((other) => other !== undefined)
     .filter((other) => isLater(best, other.best) && !isSameMessage(best, other.best))
@@ -48,7 +48,7 @@ export function currentVersions(versions: readonly Content[]): Content[] {
   const changed = new Set(members.map((member, at) => member.isChange && changedBy(members, at)));
   // A final result need not keep the time of its preliminary one.
   const final = members.findLast(({ best, wasPreliminary }) => !wasPreliminary && best.status === "final");
-  const isOutdated = ({ best }: Member): boolean =>
+  const isOutdated = ({ best }: SeriesMember): boolean =>
     best.status === "preliminary" && final !== undefined && !isSameMessage(best, final.best);
   return members.filter((member) => !changed.has(member) && !isOutdated(member)).map(({ best }) => best);
 }
