@@ -1,25 +1,12 @@
-import type { CoefficientUpdate, GroupStatus, Loss, StepOutput } from "../core/outputs.js";
+import type { CoefficientUpdate, GroupStatus, StepOutput } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
-
-/** A part of the node that can be in trouble. */
-export type Component = "broker" | "registry" | "ingest" | "cohort" | "commit";
-
-/** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
-export type Condition = "ok" | "waiting" | "dead";
+import type { Component, Condition } from "./readings/health.js";
 
 /** As much of committed output as is counted. An imputed record with no value is a tombstone. */
 export interface Committed extends Pick<StepOutput, "updates" | "deadLetters"> {
   readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
   readonly unplaced?: Readonly<StepOutput["unplaced"]>;
-}
-
-/** What only the end of a replay can tell its report. */
-export interface ReplayTotals {
-  /** The imputed records written. */
-  readonly records: number;
-  /** By cohort, who was left out. */
-  readonly losses: ReadonlyMap<string, readonly Loss[]>;
 }
 
 /** All that a driver of the core reports. Metrics, health and the status page are built from it. */

@@ -3,28 +3,21 @@ import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
-import { Groups } from "./groups.js";
-import { Health } from "./health.js";
-import type { Committed, Component, Condition, Monitor, ReplayTotals } from "./monitor.js";
-import { pageHtml } from "./page-html.js";
-import { reportView } from "./status-view.js";
+import type { Committed, Monitor } from "./monitor.js";
+import { type Component, type Condition, Health } from "./readings/health.js";
+import type { PartitionLag, Readings, RefitName } from "./readings/readings.js";
+import { WatchedGroups } from "./readings/watched-groups.js";
 import { Tally } from "./tally.js";
-
-export interface PartitionLag {
-  readonly topic: string;
-  readonly partition: number;
-  readonly messages: number;
-}
-
-type RefitName = Pick<CoefficientUpdate, "cohort" | "group" | "refit">;
+import { pageHtml } from "./views/page-html.js";
+import { type ReplayTotals, reportView } from "./views/status-view.js";
 
 /** Keeps what a driver reports, for the metrics, the health routes and the status page to read. */
-export class NodeMonitor implements Monitor {
+export class NodeMonitor implements Monitor, Readings {
   readonly tally: Tally;
   readonly health = new Health();
-  readonly groups = new Groups();
+  readonly groups = new WatchedGroups();
   readonly lags = new Map<string, PartitionLag>();
-  readonly refitListeners: ((of: RefitName, seconds: number) => void)[] = [];
+  readonly #refitListeners: ((of: RefitName, seconds: number) => void)[] = [];
 
   /** `now` is the clock that the refit schedule follows. */
   constructor(
@@ -62,13 +55,18 @@ export class NodeMonitor implements Monitor {
       if (value) this.tally.imputed.add(value.cohort);
       else this.tally.tombstones++;
     }
+    for (const { cohort, facts } of output.unplaced ?? []) this.tally.unplaced.add(cohort, facts);
   }
 
   refitDone(of: RefitName, seconds: number): void {
     const log = this.groups.logOf(of);
     log.done[of.refit]++;
     log.lastSeconds = seconds;
-    for (const listener of this.refitListeners) listener(of, seconds);
+    for (const listener of this.#refitListeners) listener(of, seconds);
+  }
+
+  onRefit(listener: (of: RefitName, seconds: number) => void): void {
+    this.#refitListeners.push(listener);
   }
 
   refitFailed(of: Pick<CoefficientUpdate, "cohort" | "group">): void {

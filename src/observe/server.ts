@@ -3,38 +3,38 @@ import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { describeError, SprimeError } from "../errors.js";
 import { MetricsRegistry } from "./metrics/registry.js";
-import type { NodeMonitor } from "./node-monitor.js";
-import { pageHtml } from "./page-html.js";
-import { liveView } from "./status-view.js";
+import type { Readings } from "./readings/readings.js";
+import { pageHtml } from "./views/page-html.js";
+import { liveView } from "./views/status-view.js";
 
 export interface StatusServer {
   readonly url: string;
   close(): Promise<void>;
 }
 
-interface Reply {
+interface HttpAnswer {
   readonly status: number;
   readonly headers: Readonly<Record<string, string>>;
   readonly body: string;
 }
 
 const LISTEN_ADVICE: Readonly<Record<string, string>> = {
-  EADDRINUSE: "another process has the port. Stop it, or change http.port",
-  EACCES: "this user may not open the port. Change http.port",
+  EADDRINUSE: "another process has the port. Stop it, or change",
+  EACCES: "this user may not open the port. Change",
 };
 
-function reply(status: number, type: string, body: string, headers = {}): Reply {
+function reply(status: number, type: string, body: string, headers = {}): HttpAnswer {
   return { status, body, headers: { "content-type": type, ...headers } };
 }
 
-const json = (status: number, value: unknown): Reply =>
+const json = (status: number, value: unknown): HttpAnswer =>
   reply(status, "application/json", `${JSON.stringify(value)}\n`);
 
 async function answer(
   request: IncomingMessage,
-  monitor: NodeMonitor,
+  monitor: Readings,
   metrics: MetricsRegistry,
-): Promise<Reply> {
+): Promise<HttpAnswer> {
   if (request.method !== "GET" && request.method !== "HEAD") {
     return reply(405, "text/plain", "Only GET and HEAD\n", { allow: "GET, HEAD" });
   }
@@ -59,10 +59,11 @@ async function answer(
   }
 }
 
-/** Serves the metrics, the health routes and the status page. Port 0 takes a free one. */
+/** Serves the metrics, the health routes and the status page. Port 0 takes a free one, and `setting` is where the user gave it. */
 export async function serve(
-  monitor: NodeMonitor,
+  monitor: Readings,
   { host, port }: { readonly host: string; readonly port: number },
+  setting = "http.port",
 ): Promise<StatusServer> {
   const metrics = new MetricsRegistry(monitor);
   const server = createServer(async (request, response) => {
@@ -81,7 +82,10 @@ export async function serve(
     await once(server.listen(port, host), "listening");
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
-    const advice = LISTEN_ADVICE[code] ?? `${code}. Check that http.host is an address of this machine`;
+    const advice =
+      code in LISTEN_ADVICE
+        ? `${LISTEN_ADVICE[code]} ${setting}`
+        : `${code}. Check that http.host is an address of this machine`;
     throw new SprimeError(`Cannot listen on ${shownHost}:${port}: ${advice}`);
   }
   return {

@@ -1,15 +1,16 @@
 import type { Config } from "../config/schema.js";
 import { DEAD_LETTER_CODES, type DeadLetterCode } from "../facts/dead-letter.js";
 import { REJECTION_REASONS, type RejectionReason } from "../facts/sink.js";
+import type { Throughput } from "./readings/readings.js";
 
-/** Counts by name. The names known beforehand start at zero, as a rate needs a first sample to rise from. */
-export class Counts<Name extends string = string> extends Map<Name, number> {
+/** RunningCounts by name. The names known beforehand start at zero, as a rate needs a first sample to rise from. */
+export class RunningCounts<Name extends string = string> extends Map<Name, number> {
   constructor(names: readonly Name[]) {
     super(names.map((name) => [name, 0]));
   }
 
-  add(name: Name): void {
-    this.set(name, (this.get(name) ?? 0) + 1);
+  add(name: Name, count = 1): void {
+    this.set(name, (this.get(name) ?? 0) + count);
   }
 
   get total(): number {
@@ -17,26 +18,25 @@ export class Counts<Name extends string = string> extends Map<Name, number> {
   }
 }
 
-/** What has passed through this process. Plain numbers, as they are touched for every message. */
-export class Tally {
-  /** By source topic. */
-  readonly messages: Counts;
-  readonly deadLetters = new Counts(Object.keys(DEAD_LETTER_CODES) as DeadLetterCode[]);
-  /** By variable, then reason. */
-  readonly rejected: ReadonlyMap<string, Counts<RejectionReason>>;
-  /** By variable. */
-  readonly censored: Counts;
-  /** By cohort. */
-  readonly imputed: Counts;
+/** Plain numbers, as they are touched for every message. */
+export class Tally implements Throughput {
+  readonly messages: RunningCounts;
+  readonly deadLetters = new RunningCounts(Object.keys(DEAD_LETTER_CODES) as DeadLetterCode[]);
+  readonly rejected: ReadonlyMap<string, RunningCounts<RejectionReason>>;
+  readonly censored: RunningCounts;
+  readonly imputed: RunningCounts;
+  readonly unplaced: RunningCounts;
   unknownCodes = 0;
   tombstones = 0;
 
   constructor(config: Config) {
     const variables = config.variables.map(({ name }) => name);
+    const cohorts = config.cohorts.map(({ name }) => name);
     const reasons = Object.keys(REJECTION_REASONS) as RejectionReason[];
-    this.messages = new Counts(config.sources.map(({ topic }) => topic));
-    this.rejected = new Map(variables.map((name) => [name, new Counts(reasons)]));
-    this.censored = new Counts(variables);
-    this.imputed = new Counts(config.cohorts.map(({ name }) => name));
+    this.messages = new RunningCounts(config.sources.map(({ topic }) => topic));
+    this.rejected = new Map(variables.map((name) => [name, new RunningCounts(reasons)]));
+    this.censored = new RunningCounts(variables);
+    this.imputed = new RunningCounts(cohorts);
+    this.unplaced = new RunningCounts(cohorts);
   }
 }

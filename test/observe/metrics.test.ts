@@ -4,7 +4,18 @@ import { collectDefaultMetrics, Registry } from "prom-client";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { LIMITS } from "../../src/limits.js";
 import { MetricsRegistry } from "../../src/observe/metrics/registry.js";
-import { coefficient, effects, hasProgram, NOW, sampleMonitor, statusOf, update } from "./sample-node.js";
+import {
+  coefficient,
+  hasProgram,
+  NOW,
+  riskUpdate,
+  sampleMonitor,
+  scores,
+  statusOf,
+  stepOutput,
+  update,
+  validation,
+} from "./sample-node.js";
 
 const NORTH = 'cohort="kidney",group="north"';
 
@@ -17,7 +28,19 @@ function scraped(monitor = sampleMonitor()) {
 function busyNode(group = "north") {
   const node = scraped();
   const variables = [{ name: "age", missingRate: 0.25, recentMissingRate: 0.75, recentShift: -2 }];
-  node.monitor.watch(() => [statusOf(update({ group }), { variables, overdueSince: NOW - 5000 })]);
+  const subgroups = [{ variable: "sex", level: "F", ...scores(400, 100, { r2: 0.1 }) }];
+  const cox = {
+    family: "cox",
+    group: "south",
+    auc: null,
+    concordance: 0.7,
+    warnings: ["weak-model: no use"],
+  };
+  node.monitor.watch(() => [
+    statusOf(update({ group }), { variables, overdueSince: NOW - 5000 }),
+    statusOf(riskUpdate({ group: "east" }), { pending: 40 }),
+    statusOf(riskUpdate({ ...cox, validation: validation({ r2: 0.2, subgroups }) })),
+  ]);
   node.monitor.refitDone({ cohort: "kidney", group, refit: "incremental" }, 0.2);
   node.monitor.lag("labs", 3, 42);
   return node;
@@ -35,7 +58,8 @@ describe("metrics", () => {
       { key: "a", value: { cohort: "kidney" } },
       { key: "b", value: null },
     ];
-    monitor.committed(effects({ deadLetters: [{ code: "late" }], imputed }));
+    monitor.committed(stepOutput({ deadLetters: [{ code: "late" }], imputed }));
+    for (const facts of [3, 4]) monitor.committed(stepOutput({ unplaced: [{ cohort: "kidney", facts }] }));
     await lines();
     expect(await lines()).toEqual(
       expect.arrayContaining([
@@ -45,6 +69,7 @@ describe("metrics", () => {
         'sprime_dead_letters_total{code="late"} 2',
         'sprime_imputed_records_total{cohort="kidney"} 1',
         "sprime_tombstones_total 1",
+        'sprime_unplaced_facts_total{cohort="kidney"} 7',
       ]),
     );
   });
@@ -83,11 +108,62 @@ describe("metrics", () => {
     );
   });
 
+  it("give a risk model's events, validation, bins and subgroups", async () => {
+    const east = 'cohort="kidney",group="east"';
+    expect(await busyNode().lines()).toEqual(
+      expect.arrayContaining([
+        `sprime_model_info{${east},family="logistic"} 1`,
+        `sprime_model_events{${east}} 275`,
+        `sprime_model_auc{${east}} 0.82`,
+        `sprime_window_patients_pending{${east}} 40`,
+        `sprime_window_attrition{${east},reason="where"} 5`,
+        `sprime_window_attrition{${east},reason="no_outcome"} 0`,
+        `sprime_validation_episodes{${east}} 1000`,
+        `sprime_validation_events{${east}} 250`,
+        `sprime_validation_expected_events{${east}} 200`,
+        `sprime_validation_auc{${east}} 0.8`,
+        `sprime_validation_brier{${east}} 0.11`,
+        `sprime_validation_calibration_slope{${east}} 0.9`,
+        `sprime_validation_observed_over_expected{${east}} 1.25`,
+        `sprime_calibration_forecast{${east},bin="2"} 0.3`,
+        `sprime_calibration_observed{${east},bin="2"} 0.4`,
+        `sprime_subgroup_auc{${east},variable="sex",level="F"} 0.75`,
+        'sprime_model_concordance{cohort="kidney",group="south"} 0.7',
+        'sprime_model_warning_info{cohort="kidney",group="south",code="weak-model"} 1',
+      ]),
+    );
+  });
+
+  it("give each effect, what it compares, and whether it is mostly imputed", async () => {
+    const { monitor, lines } = scraped(
+      sampleMonitor(undefined, undefined, { lactate: { unit: "mmol/L", transform: "log" } }),
+    );
+    const effect = { value: 1, se: 0.25, low: 0.5, high: 1.5, p: 0.01, q: 0.02 };
+    const coefficients = [
+      coefficient("age", 0, { missingRate: 0.49 }),
+      coefficient("lactate", 0.25, { effect, missingRate: 0.5 }),
+    ];
+    monitor.watch(() => [statusOf(update({ coefficients }))]);
+    const lactate = `${NORTH},covariate="lactate"`;
+    expect(await lines()).toEqual(
+      expect.arrayContaining([
+        `sprime_effect{${lactate}} 1`,
+        `sprime_effect_low{${lactate}} 0.5`,
+        `sprime_effect_high{${lactate}} 1.5`,
+        `sprime_effect_p{${lactate}} 0.01`,
+        `sprime_effect_q{${lactate}} 0.02`,
+        `sprime_covariate_info{${lactate},contrast="per log mmol/L",caveat="mostly imputed"} 1`,
+        `sprime_covariate_info{${NORTH},covariate="age",contrast="per unit",caveat=""} 1`,
+      ]),
+    );
+  });
+
   it("leave out a figure that is not known, and never give it as zero", async () => {
     const { monitor, lines } = scraped();
-    const coefficients = [coefficient("age", 1, { low: null, high: null })];
+    const coefficients = [coefficient("age", 1, { low: null, high: null, effect: null })];
     monitor.watch(() => [statusOf(update({ r2: null, coefficients }))]);
-    const unknown = /^sprime_(model_r2|coefficient_low|coefficient_high|recent_shift)\b/;
+    const unknown =
+      /^sprime_(model_r2|model_events|effect|validation_\w+|coefficient_low|coefficient_high|recent_shift)\b/;
     expect((await lines()).filter((line) => unknown.test(line))).toEqual([]);
   });
 
@@ -122,18 +198,20 @@ describe("metrics", () => {
     expect(Math.max(...labels.map((label) => label.length))).toBe(LIMITS.labelLength);
   });
 
-  it("keep to the limit on series, and say how many groups it cost their detail", async () => {
+  it("keep to the limit on series, and drop effects and bins before any estimate", async () => {
     const { monitor, lines } = scraped();
     const coefficients = Array.from({ length: 100 }, (_, i) => coefficient(`c${i}`, 1));
     monitor.watch(() =>
-      Array.from({ length: 80 }, (_, i) => statusOf(update({ group: `g${i}`, coefficients }))),
+      Array.from({ length: 50 }, (_, i) => statusOf(riskUpdate({ group: `g${i}`, coefficients }))),
     );
     const all = await lines();
-    expect(all.filter((line) => /group=.*(covariate|variable)=/.test(line)).length).toBeLessThanOrEqual(
-      LIMITS.detailSeries,
-    );
-    expect(all.filter((line) => line.startsWith("sprime_model_r2{"))).toHaveLength(80);
-    expect(all).toContain(`sprime_groups_without_detail ${80 - Math.floor(LIMITS.detailSeries / 900)}`);
+    const countOf = (pattern: RegExp) => all.filter((line) => pattern.test(line)).length;
+    expect(countOf(/group=.*(covariate|variable|bin)=/)).toBeLessThanOrEqual(LIMITS.detailSeries);
+    expect(countOf(/^sprime_validation_auc\{/)).toBe(50);
+    expect(countOf(/^sprime_coefficient\{/)).toBe(50 * 100);
+    const withEffects = Math.floor((LIMITS.detailSeries - 50 * 800) / 600);
+    expect(countOf(/^sprime_effect\{/)).toBe(withEffects * 100);
+    expect(all).toContain(`sprime_groups_without_detail ${50 - withEffects}`);
   });
 
   it.runIf(hasProgram("promtool"))("pass promtool, whatever a group is called", async () => {
@@ -162,9 +240,11 @@ describe("metrics", () => {
       return [[name, type, ...[...sample.matchAll(/(\w+)="/g)].map(([, label]) => label)].join(" ")];
     });
     const manual = readFileSync(new URL("../../docs/metrics.md", import.meta.url), "utf8");
-    const listed = [...manual.matchAll(/^\| `(sprime_\w+)` \| (\w+) \|([^|]*)\|/gm)].map(([, ...cells]) =>
-      cells.join(" ").match(/\w+/g)!.join(" "),
-    );
+    const rows = [...manual.matchAll(/^\| `(sprime_\w+)` \| (\w+) \|([^|]*)\|/gm)];
+    const listed = rows.map(({ 1: name, 2: type, 3: labels, index }) => {
+      const ofGroup = index > manual.indexOf("### Each group") ? "cohort group" : "";
+      return `${name} ${type} ${ofGroup} ${labels}`.match(/\w+/g)!.join(" ");
+    });
     expect(listed.toSorted()).toEqual(served.toSorted());
   });
 });

@@ -11,12 +11,14 @@ export const DAY = 86_400_000;
 export const hasProgram = (name: string) => available(name, !spawnSync(name, ["--version"]).error);
 
 /** A monitor of one cohort, split by site, whose clock stands at `NOW`. */
-export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney") {
+export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney", declared = {}) {
   const config = parseConfig(
     JSON.stringify({
       name: "icu",
       sources: [{ topic: "labs" }],
-      variables: Object.fromEntries([...covariates, "outcome"].map((name, i) => [name, { from: `c${i}` }])),
+      variables: Object.fromEntries(
+        [...covariates, "outcome"].map((name, i) => [name, { from: `c${i}`, ...declared[name] }]),
+      ),
       cohorts: {
         [cohort]: { outcome: "outcome", splitBy: "site", window: { type: "sliding", size: "90d" } },
       },
@@ -24,6 +26,11 @@ export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney"
   );
   return new NodeMonitor(config, () => NOW);
 }
+
+export const effect = (value: number, half = 0.125, q = 0.002) => ({
+  ...{ value, se: half / 1.96, low: value - half, high: value + half },
+  ...{ p: q / 2, q },
+});
 
 export const coefficient = (name: string, estimate: number, changes = {}) => ({
   name,
@@ -35,6 +42,7 @@ export const coefficient = (name: string, estimate: number, changes = {}) => ({
   selected: estimate !== 0,
   selectionFrequency: estimate === 0 ? 0.25 : 1,
   missingRate: 0.25,
+  effect: effect(estimate),
   ...changes,
 });
 
@@ -52,12 +60,41 @@ export const update = (changes = {}) => ({
   lambda: 0.02,
   intercept: 1,
   r2: 0.6,
+  family: "linear",
+  events: null,
+  auc: null,
+  concordance: null,
+  pending: 0,
+  validation: null,
+  attrition: [],
   entered: [],
   left: [],
   warnings: [],
   coefficients: [coefficient("age", 0), coefficient("lactate", -0.5)],
   ...changes,
 });
+
+export const scores = (patients: number, events: number, changes = {}) => ({
+  ...{ patients, events, auc: 0.8, brier: 0.11, calibrationSlope: 0.9, observedOverExpected: 1.25, r2: null },
+  ...changes,
+});
+
+export const validation = (changes = {}) => ({
+  ...scores(1000, 250),
+  calibration: [
+    { patients: 500, forecast: 0.1, observed: 0.1 },
+    { patients: 500, forecast: 0.3, observed: 0.4 },
+  ],
+  subgroups: [
+    { variable: "sex", level: "F", ...scores(400, 100, { auc: 0.75 }) },
+    { variable: "sex", level: "M", ...scores(600, 150) },
+  ],
+  ...changes,
+});
+
+/** The update of a logistic model whose forecasts have been scored. */
+export const riskUpdate = (changes = {}) =>
+  update({ family: "logistic", r2: null, auc: 0.82, events: 275, validation: validation(), ...changes });
 
 /** The status of the group whose last update this is. */
 export const statusOf = (last, changes = {}) => ({
@@ -66,6 +103,8 @@ export const statusOf = (last, changes = {}) => ({
   patients: 1234,
   withOutcome: 1111,
   excluded: 5,
+  pending: 0,
+  attrition: [{ reason: "where", episodes: 5 }],
   variables: last.coefficients.map(({ name, missingRate }) => ({
     name,
     missingRate,
@@ -78,7 +117,13 @@ export const statusOf = (last, changes = {}) => ({
   ...changes,
 });
 
-export const effects = (changes = {}) => ({
+/** A monitor of the one group whose last update this is. */
+export function showing(last, status = {}, monitor = sampleMonitor()) {
+  monitor.watch(() => [statusOf(last, status)]);
+  return monitor;
+}
+
+export const stepOutput = (changes = {}) => ({
   updates: [],
   imputed: [],
   deadLetters: [],

@@ -1,86 +1,49 @@
-import type { VariableStatus } from "../../core/outputs.js";
-import type { Coefficient } from "../../estimator/types.js";
-import type { WatchedGroup } from "../groups.js";
-import type { Metric } from "./metric.js";
+import { ATTRITION_REASONS } from "../../core/outcomes/attrition.js";
+import { forEach, type GroupAt, type Metric } from "./metric.js";
 
-export interface GroupAt extends WatchedGroup {
-  /** The schedule's clock at the scrape. */
-  readonly now: number;
+const ofGroup = forEach((group) => [group]);
+const ofModel = forEach(({ update }) => update && [update]);
+const ofFamily = forEach(({ update }) => update && [update], { family: ({ family }) => family });
+const ofRefits = forEach(({ refits }) => Object.entries(refits.done), { kind: ([kind]) => kind });
+const ofWarnings = forEach(({ update }) => update && codesOf(update.warnings), { code: (code) => code });
+const ofAttrition = forEach(attritionWithZeros, { reason: ({ reason }) => reason });
+
+function codesOf(warnings: readonly string[]): string[] {
+  return [...new Set(warnings.flatMap((warning) => /^[a-z-]+(?=:)/.exec(warning) ?? []))];
 }
 
-type Read<Source> = (source: Source) => number | null | undefined;
-
-function ofGroup(name: string, help: string, read: Read<GroupAt>): Metric<GroupAt> {
-  return { name, help, labels: [], read: (group) => [[read(group) ?? null]] };
-}
-
-function ofVariable(name: string, help: string, read: Read<VariableStatus>): Metric<GroupAt> {
-  return {
-    name,
-    help,
-    labels: ["variable"],
-    read: ({ variables }) => variables.map((variable) => [read(variable) ?? null, variable.name]),
-  };
-}
-
-function ofCoefficient(name: string, help: string, read: Read<Coefficient>): Metric<GroupAt> {
-  return {
-    name,
-    help,
-    labels: ["covariate"],
-    read: ({ update }) => update?.coefficients.map((term) => [read(term) ?? null, term.name]) ?? [],
-  };
+/** With a zero for the other reasons, a series is absent only where it is withheld. */
+function attritionWithZeros({ attrition }: GroupAt): GroupAt["attrition"] {
+  return Object.keys(ATTRITION_REASONS).map(
+    (reason) => attrition.find((row) => row.reason === reason) ?? { reason, episodes: 0 },
+  );
 }
 
 const secondsSince = (time: number | null, now: number): number | null =>
   time === null ? null : Math.max(now - time, 0) / 1000;
 
-/** Given for every group. Each also has the labels `cohort` and `group`. */
 export const GROUP_METRICS: readonly Metric<GroupAt>[] = [
-  ofGroup("sprime_window_patients", "Patients in the window", (group) => group.patients),
-  ofGroup("sprime_window_patients_with_outcome", "Those with an outcome", (group) => group.withOutcome),
-  ofGroup("sprime_window_patients_excluded", "Patients whom `where` keeps out", (group) => group.excluded),
-  {
-    name: "sprime_refits_total",
-    help: "Refits done, full or incremental",
-    labels: ["kind"],
-    read: ({ refits }) => Object.entries(refits.done).map(([kind, count]) => [count, kind]),
-  },
-  ofGroup("sprime_refit_failures_total", "Refits that failed", ({ refits }) => refits.failed),
-  ofGroup("sprime_refit_age_seconds", "Time since the last refit", ({ refitAt, now }) =>
-    secondsSince(refitAt, now),
-  ),
+  ofGroup("sprime_window_patients", "Episodes in the window", (group) => group.patients),
+  ofGroup("sprime_window_patients_with_outcome", "Those that are fitted", (group) => group.withOutcome),
+  ofGroup("sprime_window_patients_pending", "Those whose follow-up has not ended", (group) => group.pending),
+  ofGroup("sprime_window_patients_excluded", "Episodes that `where` keeps out", (group) => group.excluded),
+  ofAttrition("sprime_window_attrition", "Episodes that are not fitted", ({ episodes }) => episodes),
+  ofRefits("sprime_refits_total", "Refits done, full or incremental", ([, count]) => count),
+  ofGroup("sprime_refit_failures_total", "Refits that failed or ran out of time", (g) => g.refits.failed),
+  ofGroup("sprime_refit_age_seconds", "Time since the last refit", (g) => secondsSince(g.refitAt, g.now)),
   ofGroup(
     "sprime_refit_overdue_seconds",
     "How long a refit has been owed; 0 when none is",
     ({ overdueSince, now }) => secondsSince(overdueSince, now) ?? 0,
   ),
-  ofGroup("sprime_model_version", "Version of the last update", ({ update }) => update?.version),
-  ofGroup("sprime_model_lambda", "Weight of the penalty", ({ update }) => update?.lambda),
-  ofGroup("sprime_model_r2", "Cross-validated R squared", ({ update }) => update?.r2),
-  ofGroup("sprime_model_complete_cases", "Patients with no gap", ({ update }) => update?.completeCases),
-  ofGroup("sprime_model_warnings", "Warnings in the last update", ({ update }) => update?.warnings.length),
-];
-
-export const VARIABLE_METRICS: readonly Metric<GroupAt>[] = [
-  ofVariable("sprime_missing_rate", "Share of the window that lacks a variable", (v) => v.missingRate),
-  ofVariable("sprime_recent_missing_rate", "The same among the newest patients", (v) => v.recentMissingRate),
-  ofVariable(
-    "sprime_recent_shift",
-    "The newest patients' mean less the others', in standard deviations",
-    (v) => v.recentShift,
-  ),
-];
-
-export const COEFFICIENT_METRICS: readonly Metric<GroupAt>[] = [
-  ofCoefficient("sprime_coefficient", "Estimate per unit, after the transform", (c) => c.estimate),
-  ofCoefficient("sprime_coefficient_low", "Lower end of its 95% interval", (c) => c.low),
-  ofCoefficient("sprime_coefficient_high", "Upper end of its 95% interval", (c) => c.high),
-  ofCoefficient("sprime_coefficient_standardized", "Standardized estimate", (c) => c.standardized),
-  ofCoefficient("sprime_coefficient_selected", "1 if the model keeps it", (c) => Number(c.selected)),
-  ofCoefficient(
-    "sprime_coefficient_selection_frequency",
-    "How often it is kept",
-    (c) => c.selectionFrequency,
-  ),
+  ofFamily("sprime_model_info", "Always 1. Its label is the model's family", () => 1),
+  ofModel("sprime_model_version", "Version of the last update", ({ version }) => version),
+  ofModel("sprime_model_lambda", "Weight of the penalty", ({ lambda }) => lambda),
+  ofModel("sprime_model_events", "Events among the fitted episodes", ({ events }) => events),
+  ofModel("sprime_model_r2", "Cross-validated R squared", ({ r2 }) => r2),
+  ofModel("sprime_model_auc", "Cross-validated AUC of a logistic model", ({ auc }) => auc),
+  ofModel("sprime_model_concordance", "Cross-validated concordance of a Cox model", (m) => m.concordance),
+  ofModel("sprime_model_complete_cases", "Episodes with no gap", ({ completeCases }) => completeCases),
+  ofModel("sprime_model_warnings", "Warnings in the last update", ({ warnings }) => warnings.length),
+  ofWarnings("sprime_model_warning_info", "1 for each code among the last update's warnings", () => 1),
 ];

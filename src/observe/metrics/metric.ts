@@ -1,3 +1,6 @@
+import type { Contrast } from "../readings/contrasts.js";
+import type { WatchedGroup } from "../readings/watched-groups.js";
+
 /** A value, then its labels' values. A null value leaves the series out. */
 export type Sample = readonly [value: number | null, ...labels: string[]];
 
@@ -7,4 +10,32 @@ export interface Metric<Source> {
   readonly help: string;
   readonly labels: readonly string[];
   read(source: Source): Sample[];
+}
+
+/** A group at a scrape. Its metrics also get the labels `cohort` and `group`. */
+export interface GroupAt extends WatchedGroup {
+  /** The schedule's clock. */
+  readonly now: number;
+  contrastOf(coefficient: string): Contrast;
+}
+
+type MetricMaker<Part> = (
+  name: string,
+  help: string,
+  read: (part: Part) => number | null | undefined,
+) => Metric<GroupAt>;
+
+/** Makes metrics with a series for each of a group's parts. `labels` gives each label's value. */
+export function forEach<Part>(
+  partsOf: (group: GroupAt) => readonly Part[] | null | undefined,
+  labels: Readonly<Record<string, (part: Part, place: number) => string>> = {},
+): MetricMaker<Part> {
+  const labelers = Object.values(labels);
+  return (name, help, read) => ({
+    name,
+    help,
+    labels: Object.keys(labels),
+    read: (group) =>
+      (partsOf(group) ?? []).map((part, i) => [read(part) ?? null, ...labelers.map((of) => of(part, i))]),
+  });
 }

@@ -1,11 +1,10 @@
-import type { NodeMonitor } from "../node-monitor.js";
-import type { Counts } from "../tally.js";
+import type { CountsByName, Readings } from "../readings/readings.js";
 import type { Metric, Sample } from "./metric.js";
 
-const samplesOf = (counts: Counts, ...labels: string[]): Sample[] =>
+const samplesOf = (counts: CountsByName, ...labels: string[]): Sample[] =>
   [...counts].map(([name, count]) => [count, ...labels, name]);
 
-export const NODE_METRICS: readonly Metric<NodeMonitor>[] = [
+export const NODE_METRICS: readonly Metric<Readings>[] = [
   {
     name: "sprime_healthy",
     help: "1 while /healthz answers 200",
@@ -59,6 +58,12 @@ export const NODE_METRICS: readonly Metric<NodeMonitor>[] = [
     help: "Imputed records published",
     labels: ["cohort"],
     read: ({ tally }) => samplesOf(tally.imputed),
+  },
+  {
+    name: "sprime_unplaced_facts_total",
+    help: "Facts that were let go without having reached an episode",
+    labels: ["cohort"],
+    read: ({ tally }) => samplesOf(tally.unplaced),
   },
   {
     name: "sprime_tombstones_total",

@@ -1,61 +1,55 @@
-import { element, fill } from "./dom.js";
-import { forest } from "./forest.js";
-import { count, plural } from "./format.js";
+import { attritionTables } from "./attrition.js";
+import { effectsKey, effectsLead, selectionChanges } from "./effects/notes.js";
+import { effectsTable } from "./effects/table.js";
+import { Trends } from "./effects/trends.js";
 import { missingRates } from "./missing.js";
-import { modelFigures, notices, selectionChanges } from "./model-summary.js";
-import { Timeline } from "./timeline.js";
-import type { CohortView, GroupView, StatusView } from "./view.js";
+import { modelFigures, notices } from "./model-summary.js";
+import { card, element, fill, note } from "./parts/dom.js";
+import { plural } from "./parts/format.js";
+import type { CohortView, GroupView, ModelView, StatusView } from "./parts/view.js";
+import { forecastScores } from "./validation/scores.js";
 
-function card(className: string, title: string, note: string, ...body: Element[]): HTMLElement {
-  return element("div", `card ${className}`, element("h3", "", title), element("p", "note", note), ...body);
-}
+const SCORED =
+  "Each forecast was made before its outcome was known. These are the window's, as of the last refit.";
+const NOT_SCORED =
+  "Nothing to score yet. It takes 11 episodes that were forecast and whose outcome has since come.";
 
 /** One cohort, showing one of its groups at a time. */
 export class CohortPanel {
   readonly root = element("section", "cohort");
   readonly #select = element("select", "");
   readonly #chooser = element("label", "chooser");
-  readonly #figures = element("dl", "figures card");
   readonly #notices = element("div", "notices");
+  readonly #figures = element("dl", "figures card");
   readonly #waiting = element("p", "card waiting");
-  readonly #forest = element("div", "");
-  readonly #changes = element("p", "note");
+  readonly #validation = element("div", "");
+  readonly #effects = element("div", "");
+  readonly #attrition = element("div", "");
   readonly #missing = element("div", "");
-  readonly #timeline = new Timeline();
-  readonly #modelCards = [
-    card(
-      "effects",
-      "Standardized coefficients",
-      "With 95% intervals. A hollow point is left out of the model.",
-      this.#forest,
-      this.#changes,
-    ),
-    card("history", "Coefficients over time", "Standardized, by the end of the window.", this.#timeline.root),
-  ];
-  readonly #plots = element(
-    "div",
-    "plots",
-    ...this.#modelCards,
-    card("gaps", "Missing values", "Bar: the window. Tick: its newest patients.", this.#missing),
-  );
+  readonly #cards = {
+    validation: card("validation", "Forecasts against what happened", this.#validation),
+    effects: card("effects", "Effects", this.#effects),
+    attrition: card("attrition", "Who is in the model", this.#attrition),
+    missing: card("gaps", "Missing values", note("The tick marks the newest episodes."), this.#missing),
+  };
+  readonly #trends: Trends;
   #noticeTexts = "";
   /** The key of the group that the reader asked for. */
   chosen: string | null = null;
 
   constructor(cohort: CohortView, onChoice: () => void) {
-    const title = element("h2", "", cohort.name);
-    const about = element("p", "note", `Explains ${cohort.outcome}, over a ${cohort.window}`);
+    const { validation, effects, attrition, missing } = this.#cards;
+    this.#trends = new Trends(onChoice);
     this.#chooser.append(cohort.splitBy ?? "", this.#select);
-    const head = element("header", "", title, about, this.#chooser);
-    this.root.append(head, this.#figures, this.#notices, this.#waiting, this.#plots);
+    this.root.append(
+      element("header", "", element("h2", "", cohort.name), note(cohort.question), this.#chooser),
+      ...[this.#notices, this.#figures, this.#waiting, validation, effects, this.#trends.root],
+      element("div", "cards", attrition, missing),
+    );
     this.#select.addEventListener("change", () => {
       this.chosen = this.#select.value;
       onChoice();
     });
-    this.#forest.addEventListener("pointerover", ({ target }) =>
-      this.#timeline.focus((target as Element).closest("tr")?.dataset.name),
-    );
-    this.#forest.addEventListener("pointerleave", () => this.#timeline.focus(undefined));
   }
 
   show(cohort: CohortView, view: StatusView): void {
@@ -64,26 +58,32 @@ export class CohortPanel {
       detailed.find(({ key }) => key === this.chosen) ??
       detailed.find(({ detail }) => detail?.model) ??
       detailed[0];
-    const detail = group?.detail;
-    const model = detail?.model;
+    const detail = group?.detail ?? null;
     this.#showGroups(cohort, group);
-    this.#figures.hidden = !detail;
-    this.#plots.hidden = !detail;
-    for (const modelCard of this.#modelCards) modelCard.hidden = !model;
-    this.#waiting.hidden = Boolean(model);
     this.#showNotices(detail ? notices(detail) : []);
-    if (!detail) {
+    this.#showModel(detail?.model ?? null);
+    this.#figures.hidden = this.#cards.missing.hidden = !detail;
+    this.#cards.attrition.hidden = !detail && cohort.losses.length === 0;
+    fill(this.#attrition, ...attritionTables(detail, cohort.losses));
+    if (!group || !detail) {
       const why = view.live ? "Either none has come yet, or another node owns them." : "";
-      fill(this.#waiting, `No patients here. ${why}`);
+      fill(this.#waiting, `No episodes here. ${why}`);
       return;
     }
-    fill(this.#figures, ...modelFigures(group.patients, detail, view));
-    fill(this.#waiting, `No model yet. A refit needs ${count(cohort.minPatients)} patients, and outcomes.`);
+    fill(this.#figures, ...modelFigures(group.episodes, detail, view));
+    fill(this.#waiting, `No model yet. A refit needs ${cohort.needs}.`);
     fill(this.#missing, missingRates(detail.variables));
+  }
+
+  #showModel(model: ModelView | null): void {
+    this.#waiting.hidden = Boolean(model);
+    this.#cards.validation.hidden = this.#cards.effects.hidden = !model;
+    this.#trends.show(model);
     if (!model) return;
-    this.#timeline.show(model);
-    fill(this.#forest, forest(model.coefficients, this.#timeline.colours));
-    fill(this.#changes, selectionChanges(model));
+    const scores = element("div", "forecasts", ...forecastScores(model.validation));
+    fill(this.#validation, note(model.validation ? SCORED : NOT_SCORED), scores);
+    const key = note(effectsKey(model), " ", selectionChanges(model));
+    fill(this.#effects, note(effectsLead(model)), effectsTable(model), key);
   }
 
   #showGroups({ groups, splitBy }: CohortView, shown: GroupView | undefined): void {
@@ -104,7 +104,7 @@ export class CohortPanel {
 
 const byName = (a: GroupView, b: GroupView): number => a.key.localeCompare(b.key, "en", { numeric: true });
 
-function option({ key, name, patients, warnings }: GroupView): HTMLOptionElement {
-  const about = [plural(patients, "patient"), warnings > 0 && plural(warnings, "warning")].filter(Boolean);
+function option({ key, name, episodes, warnings }: GroupView): HTMLOptionElement {
+  const about = [plural(episodes, "episode"), warnings > 0 && plural(warnings, "warning")].filter(Boolean);
   return new Option(`${name ?? "all"} (${about.join(", ")})`, key);
 }

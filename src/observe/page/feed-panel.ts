@@ -1,20 +1,19 @@
-import { element } from "./dom.js";
-import { count } from "./format.js";
-import type { CountView, StatusView } from "./view.js";
+import { card, element, note } from "./parts/dom.js";
+import { count, plural } from "./parts/format.js";
+import type { CountView, StatusView } from "./parts/view.js";
 
 const MOST_ROWS = 12;
 
 const total = (counts: readonly CountView[]): number => counts.reduce((sum, row) => sum + row.count, 0);
 
 /** The totals in the page's head. */
-export function feedTotals({ messages, imputed, lag, deadLetters }: StatusView): HTMLElement[] {
-  const totals: [string, number][] = [
-    ["messages", messages],
-    ["records published", imputed],
-    ["dead letters", total(deadLetters)],
-  ];
-  if (lag.length > 0) totals.push(["behind", total(lag)]);
-  return totals.map(([label, value]) => element("li", "", element("b", "", count(value)), ` ${label}`));
+export function feedTotals({ messages, records, lag, deadLetters }: StatusView): HTMLElement[] {
+  return [
+    `${plural(messages, "message")} read`,
+    records !== null && `${plural(records, "imputed record")} written`,
+    plural(total(deadLetters), "dead letter"),
+    lag.length > 0 && `${count(total(lag))} behind`,
+  ].flatMap((text) => (text ? element("li", "", text) : []));
 }
 
 export function feedCards({ live, lag, deadLetters, rejected, unknownCodes }: StatusView): HTMLElement[] {
@@ -30,16 +29,16 @@ function countsCard(title: string, counts: readonly CountView[], whenEmpty: stri
   const rest = counts.slice(MOST_ROWS);
   const shown = counts.slice(0, MOST_ROWS);
   if (rest.length > 0) shown.push({ name: `${rest.length} more`, count: total(rest), note: "" });
-  const isFirstWith = (note: string, i: number): boolean => shown.findIndex((row) => row.note === note) === i;
-  const rows = shown.map(({ name, count: value, note }, i) =>
+  const isFirstWith = (text: string, i: number): boolean => shown.findIndex((row) => row.note === text) === i;
+  const rows = shown.map(({ name, count: value, note: text }, i) =>
     element(
       "li",
       "",
       element("span", "name", name),
       element("b", "", count(value)),
-      note !== "" && isFirstWith(note, i) && element("small", "", note.replaceAll("`", "")),
+      text !== "" && isFirstWith(text, i) && element("small", "", text.replaceAll("`", "")),
     ),
   );
-  const body = rows.length > 0 ? element("ul", "counts", ...rows) : element("p", "note", whenEmpty);
-  return element("div", "card", element("h3", "", title), body);
+  const body = rows.length > 0 ? element("ul", "counts", ...rows) : note(whenEmpty);
+  return card("", title, body);
 }

@@ -1,13 +1,13 @@
 // The status page's script. It runs in the browser, and imports nothing from outside this folder but uPlot.
 import { CohortPanel } from "./cohort-panel.js";
-import { element, fill } from "./dom.js";
 import { feedCards, feedTotals } from "./feed-panel.js";
-import type { StatusView } from "./view.js";
+import { element, fill } from "./parts/dom.js";
+import type { StatusView } from "./parts/view.js";
 
 const POLL_MS = 1000;
 const ANSWER_WITHIN_MS = 5000;
 const CAVEAT =
-  "Coefficients are associations, and an imputed value is no measurement to treat a patient by. Times are UTC.";
+  "Effects are associations, and an imputed value is no measurement to treat a patient by. Times are UTC.";
 
 let view: StatusView = JSON.parse(document.getElementById("view")!.textContent!);
 let asked = 0;
@@ -15,12 +15,12 @@ let asked = 0;
 const state = element("span", "state");
 const totals = element("ul", "totals");
 const troubles = element("div", "notices");
-const feed = element("div", "feed");
+const feed = element("div", "cards");
 const panels = view.cohorts.map((cohort) => new CohortPanel(cohort, () => (view.live ? refresh() : draw())));
 
 /** What the page builds once. A node that restarts with other cohorts needs a new page. */
 const outline = ({ name, cohorts }: StatusView): string =>
-  JSON.stringify([name, cohorts.map((cohort) => ({ ...cohort, groups: null }))]);
+  JSON.stringify([name, cohorts.map((cohort) => ({ ...cohort, groups: null, losses: null }))]);
 
 function showState(text: string, tone: string, lines: readonly string[]): void {
   state.className = `state ${tone}`;

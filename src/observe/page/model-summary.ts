@@ -1,34 +1,40 @@
-import { element, figure } from "./dom.js";
-import { count, date, duration, fixed, percent, plural, significant } from "./format.js";
 import { feedNotices } from "./missing.js";
-import type { GroupDetail, ModelView, StatusView } from "./view.js";
+import { element, figure } from "./parts/dom.js";
+import { count, date, duration, fixed, percent, plural, TOO_FEW } from "./parts/format.js";
+import type { GroupDetail, ModelView, StatusView } from "./parts/view.js";
 
 const WEEK_MS = 7 * 86_400_000;
-const MOST_NOTICES_OPEN = 4;
+const MOST_NOTICES_OPEN = 6;
+const SCORE_NAMES = { linear: "R²", logistic: "AUC", cox: "Concordance" } as const;
+const WEAK =
+  "This model predicts no better than one with no covariates. Do not rely on its forecasts or on what it selects.";
 
-export function modelFigures(patients: number, detail: GroupDetail, view: StatusView): HTMLElement[] {
-  const { model, withOutcome } = detail;
-  const size = figure("Patients", count(patients), `${count(withOutcome)} with an outcome`);
+export function modelFigures(episodes: number, detail: GroupDetail, view: StatusView): HTMLElement[] {
+  const { model, fitted, pending } = detail;
+  const waiting = pending > 0 ? `, ${count(pending)} pending` : "";
+  const size = figure("Episodes", count(episodes), `${count(fitted)} fitted${waiting}`);
   if (!model) return [size];
+  const { family, score, isWithheld, completeCases } = model;
   const dayOnly = model.windowEnd - model.windowStart >= WEEK_MS;
   // No line breaks between a day and its time.
   const ends = [model.windowStart, model.windowEnd].map((end) => date(end, dayOnly).replace(" ", "\u00a0"));
-  const window = ends.join(" to ");
   const took = model.refitSeconds === null ? "" : ` in ${duration(model.refitSeconds)}`;
+  const noScore = isWithheld ? "withheld" : "none";
   return [
     size,
-    figure(
-      "With no gap",
-      percent(model.completeCases / model.patients),
-      plural(model.completeCases, "patient"),
-    ),
-    figure(
-      "Cross-validated R²",
-      model.r2 === null ? "none" : fixed(model.r2, 2),
-      `λ ${significant(model.lambda)}`,
-    ),
+    ...eventsFigure(model),
+    figure(SCORE_NAMES[family], score === null ? noScore : fixed(score, 2), "cross-validated"),
+    figure("With no gap", percent(completeCases / model.episodes), plural(completeCases, "episode")),
     figure("Last refit", refitTime(model, view), `${model.refit}${took}`),
-    figure("Model", `version ${count(model.version)}`, window),
+    figure("Model", `version ${count(model.version)}`, ends.join(" to ")),
+  ];
+}
+
+function eventsFigure({ events, fitted, isWithheld }: ModelView): HTMLElement[] {
+  if (isWithheld) return [figure("Events", "withheld", `${TOO_FEW} with it, or without`)];
+  if (events === null) return [];
+  return [
+    figure("Events", count(events), `${percent(events / fitted)} of the last refit's ${count(fitted)}`),
   ];
 }
 
@@ -39,21 +45,15 @@ function refitTime({ refitAt }: ModelView, { live, now }: StatusView): string {
   return seconds < 1 ? "just now" : `${duration(seconds)} ago`;
 }
 
-export function selectionChanges({ entered, left, version }: ModelView): string {
-  const changes = [
-    entered.length > 0 && `Entered at the last refit: ${entered.join(", ")}.`,
-    left.length > 0 && `Dropped at the last refit: ${left.join(", ")}.`,
-  ].filter(Boolean);
-  return version > 1 ? changes.join(" ") : "";
-}
-
-/** Failed refits, changes in the feed and the model's warnings. A long list is folded. */
+/** A weak model, failed refits, changes in the feed and the model's other warnings. A long list is folded. */
 export function notices({ failedRefits, variables, model }: GroupDetail): HTMLElement[] {
+  const failed = `${plural(failedRefits, "refit")} failed or ran out of time. The log has the cause.`;
   const lines = [
-    ...(failedRefits > 0 ? [`${plural(failedRefits, "refit")} failed. The node's log has the cause.`] : []),
+    ...(failedRefits > 0 ? [failed] : []),
     ...feedNotices(variables),
-    ...(model?.warnings ?? []),
+    ...(model?.warnings ?? []).filter((warning) => !warning.startsWith("weak-model:")),
   ].map((line) => element("p", "notice", line));
+  if (model?.isWeak) lines.unshift(element("p", "notice bad", WEAK));
   if (lines.length <= MOST_NOTICES_OPEN) return lines;
   const folded = lines.splice(MOST_NOTICES_OPEN - 1);
   return [

@@ -1,17 +1,21 @@
 import { describe, expect, it } from "vitest";
 import { LIMITS } from "../../src/limits.js";
-import { CoefficientHistory } from "../../src/observe/coefficient-history.js";
-import { coefficient, effects, sampleMonitor, statusOf, update } from "./sample-node.js";
+import { EffectHistory } from "../../src/observe/readings/effect-history.js";
+import { coefficient, sampleMonitor, statusOf, stepOutput, update } from "./sample-node.js";
 
 const model = (windowEnd: number, estimates: Record<string, number>) => ({
   windowEnd,
-  coefficients: Object.entries(estimates).map(([name, estimate]) => coefficient(name, 2 * estimate)),
+  coefficients: Object.entries(estimates).map(([name, estimate]) => coefficient(name, estimate)),
 });
-const rows = ({ points }) => points.map(({ time, standardized }) => [time, ...standardized]);
+const rows = (history) =>
+  history.points.map(({ time }, i) => [
+    time,
+    ...history.names.map((name) => history.series(name, "value")[i]),
+  ]);
 
-describe("a coefficient history", () => {
+describe("a history of effects", () => {
   it("holds the last model of each window, in order of time", () => {
-    const history = new CoefficientHistory();
+    const history = new EffectHistory();
     for (const [end, a] of [
       [10, 1],
       [20, 2],
@@ -27,7 +31,7 @@ describe("a coefficient history", () => {
   });
 
   it("keeps values with their names when the coefficients change", () => {
-    const history = new CoefficientHistory();
+    const history = new EffectHistory();
     history.add(model(1, { a: 1, b: 2 }));
     history.add(model(2, { b: 3, c: 4 }));
     expect(history.names).toEqual(["b", "c"]);
@@ -35,10 +39,14 @@ describe("a coefficient history", () => {
       [1, 2, NaN],
       [2, 3, 4],
     ]);
+    expect([history.series("b", "low"), history.series("c", "high")]).toEqual([
+      [1.875, 2.875],
+      [NaN, 4.125],
+    ]);
   });
 
   it("thins out evenly, keeping its whole span and the newest points", () => {
-    const history = new CoefficientHistory();
+    const history = new EffectHistory();
     for (let time = 0; time < 10_000; time++) {
       history.add(model(time, { a: time }));
       history.thin(100);
@@ -55,9 +63,11 @@ describe("a coefficient history", () => {
     const coefficients = Array.from({ length: 500 }, (_, i) => coefficient(`c${i}`, 1));
     const updates = (windowEnd: number) =>
       Array.from({ length: 200 }, (_, i) => update({ group: `g${i}`, windowEnd, coefficients }));
-    for (let end = 0; end < 15; end++) monitor.committed(effects({ updates: updates(end) }));
+    for (let end = 0; end < 15; end++) monitor.committed(stepOutput({ updates: updates(end) }));
     monitor.watch(() => updates(14).map((last) => statusOf(last)));
     const points = monitor.groups.current().flatMap(({ refits }) => refits.history.points);
-    expect(points.length * coefficients.length).toBe(LIMITS.historyValues);
+    const values = points.reduce((sum, { effects }) => sum + effects.length, 0);
+    expect(values).toBeLessThanOrEqual(LIMITS.historyValues);
+    expect(values).toBeGreaterThan(0.8 * LIMITS.historyValues);
   });
 });

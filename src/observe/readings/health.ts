@@ -1,4 +1,8 @@
-import type { Component, Condition } from "./monitor.js";
+/** A part of the node that can be in trouble. */
+export type Component = "broker" | "registry" | "ingest" | "cohort" | "commit";
+
+/** `waiting` mends itself and makes the node unready. `dead` needs a restart and makes it unhealthy. */
+export type Condition = "ok" | "waiting" | "dead";
 
 export interface ComponentHealth {
   readonly component: Component;

@@ -1,19 +1,20 @@
-import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
-import { keyOf } from "../facts/key.js";
-import { LIMITS } from "../limits.js";
-import { CoefficientHistory } from "./coefficient-history.js";
+import type { CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
+import { keyOf } from "../../facts/key.js";
+import { LIMITS } from "../../limits.js";
+import { EffectHistory, VALUES_AN_EFFECT } from "./effect-history.js";
+import { type ShownStatus, withoutSmallCounts } from "./small-counts.js";
 
 type GroupName = Pick<GroupStatus, "cohort" | "group">;
 
 /** What this process has seen of a group's refits since it took the group up. */
 export class RefitLog {
   readonly done = { full: 0, incremental: 0 };
-  readonly history = new CoefficientHistory();
+  readonly history = new EffectHistory();
   failed = 0;
   lastSeconds: number | null = null;
 }
 
-export interface WatchedGroup extends GroupStatus {
+export interface WatchedGroup extends ShownStatus {
   readonly key: string;
   readonly refits: RefitLog;
 }
@@ -23,8 +24,8 @@ const LEAST_CACHE_MS = 1000;
 /** Asking for the status walks every window, and may take at most a twentieth of the main thread. */
 const CACHE_PER_WALK = 20;
 
-/** The groups that the node owns now. */
-export class Groups {
+/** The groups that the node owns now, as anyone may see them. */
+export class WatchedGroups {
   #logs = new Map<string, RefitLog>();
   #ask: () => readonly GroupStatus[] = () => [];
   #cached: readonly WatchedGroup[] = [];
@@ -42,10 +43,11 @@ export class Groups {
     return log;
   }
 
-  record(update: CoefficientUpdate): void {
+  record(update: GroupName & Pick<CoefficientUpdate, "windowEnd" | "coefficients">): void {
     const { history } = this.logOf(update);
     history.add(update);
-    const share = LIMITS.historyValues / this.#logs.size / Math.max(update.coefficients.length, 1);
+    const valuesAPoint = VALUES_AN_EFFECT * Math.max(update.coefficients.length, 1);
+    const share = LIMITS.historyValues / this.#logs.size / valuesAPoint;
     history.thin(Math.min(Math.floor(share), MOST_HISTORY_POINTS));
   }
 
@@ -57,6 +59,7 @@ export class Groups {
   current(): readonly WatchedGroup[] {
     const started = performance.now();
     this.#cached = this.#ask()
+      .map(withoutSmallCounts)
       .map((status) => ({ ...status, key: keyOf(status.cohort, status.group), refits: this.logOf(status) }))
       .sort((a, b) => (a.key < b.key ? -1 : 1));
     this.#logs = new Map(this.#cached.map(({ key, refits }) => [key, refits]));

@@ -1,6 +1,6 @@
 export type Child = Node | string | null | false;
 
-/** The only way that the page makes an element. A string becomes a text node, and is never parsed. */
+/** A string becomes a text node, and is never parsed. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   className: string,
@@ -23,6 +23,26 @@ export function fill(parent: Element, ...children: Child[]): void {
 export function titled<Made extends HTMLElement>(made: Made, title: string): Made {
   made.title = title;
   return made;
+}
+
+export function card(className: string, title: Child, ...body: Child[]): HTMLElement {
+  return element("div", `card ${className}`, element("h3", "", title), ...body);
+}
+
+export const note = (...children: Child[]): HTMLElement => element("p", "note", ...children);
+
+export const imputedMark = (): HTMLElement => element("span", "caveat", " mostly\u00a0imputed");
+
+/** In a narrow window a table has no head, and the style sheet puts each cell's label before it. */
+export function cell(className: string, label: string, ...children: Child[]): HTMLElement {
+  const made = element("td", className, ...children);
+  made.dataset.label = label;
+  return made;
+}
+
+export function table(className: string, head: readonly Child[], rows: readonly Child[]): HTMLElement {
+  const headRow = element("thead", "", element("tr", "", ...head));
+  return element("table", className, headRow, element("tbody", "", ...rows));
 }
 
 /** A mark on a track, between two shares of the track's width. */

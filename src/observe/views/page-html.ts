@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
-import type { StatusView } from "./page/view.js";
+import type { StatusView } from "../page/parts/view.js";
 
 /** The build bundles `page/` into this folder, which the path reaches from `src` and `dist` alike. */
-const BUNDLE = new URL("../../dist/observe/bundle/", import.meta.url);
+const BUNDLE = new URL("../../../dist/observe/bundle/", import.meta.url);
 
 let assets: Promise<[script: string, style: string]> | undefined;
 

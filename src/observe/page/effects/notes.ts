@@ -1,0 +1,47 @@
+import { significant } from "../parts/format.js";
+import type { ModelView } from "../parts/view.js";
+import { EFFECT_NAMES, givesRatios } from "./covariate.js";
+
+const LINK_SCALES = { linear: "", logistic: " in log odds", cox: " in log hazard" } as const;
+
+const sentences = (...all: (string | false)[]): string => all.filter(Boolean).join(" ");
+
+/** What stands above the table. */
+export function effectsLead(model: ModelView): string {
+  const plot = givesRatios(model)
+    ? "The plot shows it for one standard deviation of a measurement, on a log axis."
+    : "The plot shows it in standard deviations of the outcome, for one of the covariate.";
+  return sentences(
+    `The ${EFFECT_NAMES[model.family].toLowerCase()} is the number to report.`,
+    givesRatios(model) ? "Above 1 goes with a higher risk." : `It is a change in ${model.outcome}.`,
+    "It is adjusted for the other covariates, and allows for the gaps.",
+    plot,
+    "A hollow point may be chance: its q is 0.05 or more.",
+  );
+}
+
+/** How to read the other columns. */
+export function effectsKey({ family, lambda, isWeak, coefficients }: ModelView): string {
+  const shrunk = lambda > 0 ? `, shrunk by the penalty (λ ${significant(lambda)})` : "";
+  return sentences(
+    coefficients.some(({ isLog }) => isLog) && "One log unit is a 2.72-fold rise.",
+    "q is p corrected for the number of covariates.",
+    `Estimate is the coefficient${LINK_SCALES[family]} that forecasts use${shrunk}.`,
+    "Standardised is the estimate for one standard deviation.",
+    isWeak
+      ? "Selected is left blank, as a model this weak selects by chance."
+      : "Selected is how often the penalty leaves the covariate in, in fits on half the patients.",
+    "Imputed is the share of episodes that lack it.",
+  );
+}
+
+export function selectionChanges({ entered, left, version, isWeak, coefficients }: ModelView): string {
+  if (version === 1 || isWeak) return "";
+  const imputed = new Set(coefficients.filter((one) => one.isMostlyImputed).map(({ name }) => name));
+  const listed = (names: readonly string[]): string =>
+    names.map((name) => (imputed.has(name) ? `${name} (mostly imputed)` : name)).join(", ");
+  return sentences(
+    entered.length > 0 && `Entered at the last refit: ${listed(entered)}.`,
+    left.length > 0 && `Dropped at the last refit: ${listed(left)}.`,
+  );
+}
