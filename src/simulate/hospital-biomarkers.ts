@@ -1,5 +1,6 @@
 /** Tests that are ordered together, and so are missing together. */
-export type Panel = "admission" | "electrolytes" | "blood count" | "blood gas" | "crp" | "liver" | "cystatin";
+export type LabPanel =
+  "admission" | "electrolytes" | "blood count" | "blood gas" | "crp" | "liver" | "cystatin";
 
 /** A covariate of the simulated hospital. `mean`, `sd` and `effect` are on the scale of its transform. */
 export interface Biomarker {
@@ -10,13 +11,13 @@ export interface Biomarker {
   readonly transform: "none" | "log";
   readonly range: readonly [number, number];
   readonly decimals: number;
-  readonly panel: Panel;
+  readonly panel: LabPanel;
   readonly mean: number;
   readonly sd: number;
   /** Correlations with two hidden causes, which is what lets one biomarker tell of another. */
   readonly kidney: number;
   readonly illness: number;
-  /** The true coefficient. */
+  /** Its true effect on `OUTCOME`. */
   readonly effect: number;
 }
 
@@ -45,8 +46,10 @@ export const BIOMARKERS: readonly Biomarker[] = TABLE.map(
   }),
 );
 
+export const SEX = { code: "46098-0", levels: ["F", "M"] } as const;
+
 /** How often each panel is ordered for a patient whose creatinine is average. */
-export const ORDER_RATES: Readonly<Record<Panel, number>> = {
+export const ORDER_RATES: Readonly<Record<LabPanel, number>> = {
   admission: 1,
   electrolytes: 0.98,
   "blood count": 0.92,
@@ -79,7 +82,7 @@ export function trueEffect({ name, effect }: Biomarker, day: number): number {
   return name === shift.biomarker && day % STORY.days >= shift.fromDay ? shift.effect : effect;
 }
 
-export function isFeedDown(panel: Panel, day: number): boolean {
+export function isFeedDown(panel: LabPanel, day: number): boolean {
   const { outage, days } = STORY;
   return panel === outage.panel && day % days >= outage.fromDay && day % days < outage.toDay;
 }

@@ -3,9 +3,10 @@ import {
   BIOMARKERS,
   type Biomarker,
   isFeedDown,
+  type LabPanel,
   ORDER_RATES,
   OUTCOME,
-  type Panel,
+  SEX,
   trueEffect,
 } from "./hospital-biomarkers.js";
 import type { Draws } from "./paper-random.js";
@@ -15,27 +16,51 @@ export interface LabResult {
   readonly day: number;
   readonly code: string;
   readonly value: number | string;
-  readonly unit: string;
+  readonly unit?: string;
 }
 
+/** What a patient brings to every stay. `kidney` and `age` are in standard deviations. */
+export interface SimulatedPatient {
+  readonly sex: (typeof SEX.levels)[number];
+  readonly kidney: number;
+  readonly age: number;
+}
+
+export interface SimulatedStay {
+  /** In no order. */
+  readonly results: readonly LabResult[];
+  /** Each biomarker less its mean, on the scale of its transform, whether or not it was measured. */
+  readonly deviations: readonly number[];
+}
+
+const AGE = BIOMARKERS.find(({ name }) => name === "age")!;
 const MICROMOL_PER_MG_DL = 88.4;
 const HEMOLYSIS_RATE = 0.02;
 const CREATININE = BIOMARKERS.findIndex(({ name }) => name === "creatinine");
 
-/** The results of a patient admitted on `day`, in no order. `siUnits` sends creatinine in µmol/L. */
-export function simulateStay(draws: Draws, day: number, siUnits: boolean): LabResult[] {
-  const [kidney, illness] = [draws.normal(), draws.normal()];
-  const scores = BIOMARKERS.map((marker) => {
-    const own = Math.sqrt(1 - marker.kidney ** 2 - marker.illness ** 2);
-    return marker.kidney * kidney + marker.illness * illness + own * draws.normal();
-  });
+export function newPatient(draws: Draws): SimulatedPatient {
+  const [kidney, frailty] = [draws.normal(), draws.normal()];
+  return { sex: draws.pick(SEX.levels), kidney, age: scoreOf(AGE, draws, kidney, frailty) };
+}
+
+function scoreOf(marker: Biomarker, draws: Draws, kidney: number, illness: number): number {
+  const own = Math.sqrt(1 - marker.kidney ** 2 - marker.illness ** 2);
+  return marker.kidney * kidney + marker.illness * illness + own * draws.normal();
+}
+
+/** The stay of a patient admitted on `day`. */
+export function simulateStay(draws: Draws, day: number, { kidney, age }: SimulatedPatient): SimulatedStay {
+  const illness = draws.normal();
+  const scores = BIOMARKERS.map((marker) => (marker === AGE ? age : scoreOf(marker, draws, kidney, illness)));
   const reportedOn = orderPanels(draws, day, scores[CREATININE]!);
 
   const results: LabResult[] = [];
+  const deviations: number[] = [];
   let outcome = OUTCOME.mean + OUTCOME.noise * draws.normal();
   for (const [i, marker] of BIOMARKERS.entries()) {
     const value = measure(marker, marker.mean + marker.sd * scores[i]!);
-    outcome += trueEffect(marker, day) * (TRANSFORMS[marker.transform].forward(value) - marker.mean);
+    deviations.push(TRANSFORMS[marker.transform].forward(value) - marker.mean);
+    outcome += trueEffect(marker, day) * deviations[i]!;
     const spoilt = marker.name === "potassium" && draws.uniform() < HEMOLYSIS_RATE;
     const reported = reportedOn.get(marker.panel);
     if (reported === undefined) continue;
@@ -55,13 +80,13 @@ export function simulateStay(draws: Draws, day: number, siUnits: boolean): LabRe
       unit: "mg/dL",
     });
   }
-  return siUnits ? results.map(inSiUnits) : results;
+  return { results, deviations };
 }
 
 /** When each panel that was ordered is reported. A high creatinine brings more tests, so gaps are not random. */
-function orderPanels(draws: Draws, day: number, creatinineScore: number): Map<Panel, number> {
-  const reportedOn = new Map<Panel, number>([["admission", day]]);
-  for (const [panel, rate] of Object.entries(ORDER_RATES) as [Panel, number][]) {
+function orderPanels(draws: Draws, day: number, creatinineScore: number): Map<LabPanel, number> {
+  const reportedOn = new Map<LabPanel, number>([["admission", day]]);
+  for (const [panel, rate] of Object.entries(ORDER_RATES) as [LabPanel, number][]) {
     if (panel === "admission") continue;
     const concern = panel === "electrolytes" ? 1 : Math.exp(0.6 * creatinineScore);
     const odds = (concern * rate) / (1 - rate);
@@ -77,7 +102,8 @@ function measure({ transform, range, decimals }: Biomarker, modelled: number): n
   return Number(value.toFixed(decimals));
 }
 
-function inSiUnits(result: LabResult): LabResult {
+/** Creatinine in µmol/L. */
+export function inSiUnits(result: LabResult): LabResult {
   if (result.code !== OUTCOME.code) return result;
   return { ...result, value: Math.round(Number(result.value) * MICROMOL_PER_MG_DL), unit: "umol/L" };
 }

@@ -1,4 +1,13 @@
-import { simulateStay } from "./hospital-patient.js";
+import TinyQueue from "tinyqueue";
+import { SEX } from "./hospital-biomarkers.js";
+import { DEATH, dayOfDeath, dayOfReturn } from "./hospital-fate.js";
+import {
+  inSiUnits,
+  type LabResult,
+  newPatient,
+  type SimulatedPatient,
+  simulateStay,
+} from "./hospital-patient.js";
 import { type Draws, seededDraws } from "./paper-random.js";
 
 export interface HospitalOptions {
@@ -7,26 +16,36 @@ export interface HospitalOptions {
   readonly start: number;
   /** The length of a day, which a live feed shortens. */
   readonly dayMs: number;
+  /** Leaves out admissions, deaths and returns, for a configuration that knows of no episodes. */
+  readonly labsOnly?: boolean;
 }
 
-/** One lab result as JSON, keyed by its patient. */
+/** One result or event as JSON, keyed by its patient. */
 export interface HospitalMessage {
   readonly time: number;
   readonly key: string;
   readonly value: Buffer;
 }
 
+interface KnownPatient extends SimulatedPatient {
+  readonly key: string;
+  readonly site: string;
+  readonly admissionDays: readonly number[];
+}
+
 const ADMISSIONS_A_DAY = 40;
 const SITES = ["north", "south", "west"] as const;
 const SITE_WITH_SI_UNITS = "west";
-/** The share of results that lose their patient on the way, and become dead letters. */
+/** The share of lab results that lose their patient on the way, and become dead letters. */
 const UNLABELLED_RATE = 0.0003;
 
-/** A hospital's lab feed with no end. The same options give the same messages, however they are asked for. */
+/** A hospital's feed with no end. The same options give the same messages, however they are asked for. */
 export class Hospital {
   readonly #draws: Draws;
   #nextAdmissionDay = 0;
   #unsent: HospitalMessage[] = [];
+  /** Each takes the place of the first new patient after that day. */
+  readonly #returning = new TinyQueue<{ day: number; patient: KnownPatient }>([], (a, b) => a.day - b.day);
 
   constructor(private readonly options: HospitalOptions) {
     this.#draws = seededDraws(options.seed);
@@ -46,14 +65,36 @@ export class Hospital {
     // At least a millisecond apart, as the time of admission makes the identifier: a feed that is
     // started again then never gives a new patient an old one's.
     this.#nextAdmissionDay += 2 / this.options.dayMs - Math.log(draws.uniform()) / ADMISSIONS_A_DAY;
-    const key = `sim-${this.#timeOf(day).toString(36)}`;
-    const site = draws.pick(SITES);
-    for (const { day: reported, ...result } of simulateStay(draws, day, site === SITE_WITH_SI_UNITS)) {
-      const time = this.#timeOf(reported);
-      const patient = draws.uniform() < UNLABELLED_RATE ? null : key;
-      const message = { patient, site, time: new Date(time).toISOString(), ...result };
-      this.#unsent.push({ time, key, value: Buffer.from(JSON.stringify(message)) });
+    const patient = this.#patientOn(day);
+    const stay = simulateStay(draws, day, patient);
+    let results = patient.site === SITE_WITH_SI_UNITS ? stay.results.map(inSiUnits) : stay.results;
+    if (!this.options.labsOnly) {
+      const earlier = patient.admissionDays.filter((other) => other >= day - DEATH.lookBackDays);
+      const died = dayOfDeath(draws, day, stay, earlier.length);
+      const back = died === null ? dayOfReturn(draws, day) : null;
+      if (back !== null)
+        this.#returning.push({ day: back, patient: { ...patient, admissionDays: [...earlier, day] } });
+      results = [
+        { day, code: "admission", value: 1 },
+        { day, code: SEX.code, value: patient.sex },
+        ...results.filter((result) => result.day < (died ?? Infinity)),
+        ...(died === null ? [] : [{ day: died, code: "death", value: 1 }]),
+      ];
     }
+    for (const result of results) this.#send(patient, result);
+  }
+
+  #patientOn(day: number): KnownPatient {
+    if ((this.#returning.peek()?.day ?? Infinity) <= day) return this.#returning.pop()!.patient;
+    const key = `sim-${this.#timeOf(day).toString(36)}`;
+    return { ...newPatient(this.#draws), key, site: this.#draws.pick(SITES), admissionDays: [] };
+  }
+
+  #send({ key, site }: KnownPatient, { day, ...result }: LabResult): void {
+    const time = this.#timeOf(day);
+    const isLost = result.unit !== undefined && this.#draws.uniform() < UNLABELLED_RATE;
+    const message = { patient: isLost ? null : key, site, time: new Date(time).toISOString(), ...result };
+    this.#unsent.push({ time, key, value: Buffer.from(JSON.stringify(message)) });
   }
 
   #timeOf(day: number): number {

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { loadConfig } from "../config/load.js";
-import { UsageError } from "../errors.js";
-import { Sender } from "../kafka/send.js";
-import { createLogger } from "../observe/log.js";
-import { Hospital } from "../simulate/hospital.js";
-import { STORY } from "../simulate/hospital-biomarkers.js";
-import { FEED_DAY_MS, readsLiveHospital } from "../simulate/hospital-config.js";
+import { loadConfig } from "../../config/load.js";
+import { UsageError } from "../../errors.js";
+import { Sender } from "../../kafka/send.js";
+import { createLogger } from "../../observe/log.js";
+import { Hospital } from "../../simulate/hospital.js";
+import { STORY } from "../../simulate/hospital-biomarkers.js";
+import { FEED_DAY_MS, readsLiveHospital } from "../../simulate/hospital-config.js";
 
 const SEND_EVERY_MS = 250;
 
@@ -20,8 +20,9 @@ export async function feedHospital(configFile: string, stopped: AbortSignal): Pr
   }
   const { topic } = config.sources[0]!;
   const start = Date.now() - STORY.windowDays * FEED_DAY_MS;
+  const labsOnly = config.anchor === undefined;
   // A seed of its own, or a feed that is started again would send the same patients under new names.
-  const hospital = new Hospital({ seed: start, start, dayMs: FEED_DAY_MS });
+  const hospital = new Hospital({ seed: start, start, dayMs: FEED_DAY_MS, labsOnly });
   const sender = await Sender.open(config, topic);
   stopped.addEventListener("abort", () => sender.close());
   createLogger(config.logLevel).info({ topic }, "Sending the simulated hospital");

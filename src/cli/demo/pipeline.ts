@@ -1,24 +1,22 @@
-import { writeFile } from "node:fs/promises";
-import { join } from "node:path";
-import { StreamDriver } from "../core/drive.js";
-import type { CoefficientUpdate } from "../core/outputs.js";
-import { Refitter } from "../estimator/refitter.js";
-import type { Fact } from "../facts/fact.js";
-import type { FactSink } from "../facts/sink.js";
-import { OutputFolder } from "../files/replay/output-folder.js";
-import { createDecoder } from "../formats/decoder.js";
-import { NodeMonitor } from "../observe/node-monitor.js";
-import { Hospital } from "../simulate/hospital.js";
-import { hospitalConfig } from "../simulate/hospital-config.js";
+import { DAY_MS } from "../../config/duration.js";
+import { StreamDriver } from "../../core/drive.js";
+import type { CoefficientUpdate } from "../../core/outputs.js";
+import { Refitter } from "../../estimator/refitter.js";
+import type { Fact } from "../../facts/fact.js";
+import type { FactSink } from "../../facts/sink.js";
+import { OutputFolder } from "../../files/replay/output-folder.js";
+import { createDecoder } from "../../formats/decoder.js";
+import { NodeMonitor } from "../../observe/node-monitor.js";
+import { Hospital } from "../../simulate/hospital.js";
+import { demoConfig } from "../../simulate/hospital-config.js";
 
-const DAY_MS = 86_400_000;
 const START = Date.UTC(2025, 0, 1);
 
 export const dayOf = (time: number): number => (time - START) / DAY_MS;
 
 /** The simulated hospital's messages, through the decoder and the core that a node runs. */
 export class DemoPipeline {
-  readonly #config = hospitalConfig(DAY_MS);
+  readonly #config = demoConfig();
   readonly #hospital = new Hospital({ seed: 1, start: START, dayMs: DAY_MS });
   readonly #source = this.#config.sources[0]!;
   readonly #decoder = createDecoder(this.#config, this.#source, { now: () => this.#now });
@@ -32,9 +30,9 @@ export class DemoPipeline {
     this.#folder = out === undefined ? null : new OutputFolder(out);
     this.#driver = new StreamDriver(this.#config, {
       pool: new Refitter(),
-      onOutput: (effects) => {
-        this.monitor.committed(effects);
-        this.#folder?.write(effects);
+      onOutput: (output) => {
+        this.monitor.committed(output);
+        this.#folder?.write(output);
       },
       onRefit: (refit, { summary }, seconds) => this.monitor.refitDone({ ...refit, ...summary }, seconds),
       onRefitFailed: (_, error) => {
@@ -64,12 +62,14 @@ export class DemoPipeline {
     await this.#driver.push(facts);
   }
 
-  /** Gives the last model, if there have been patients enough for one. */
-  async finish(): Promise<CoefficientUpdate | null> {
+  /** Gives the last model of each cohort that has had episodes enough for one. */
+  async finish(): Promise<CoefficientUpdate[]> {
     await this.#driver.finish();
-    await this.#folder?.close();
-    if (this.#folder)
-      await writeFile(join(this.#folder.path, "report.html"), await this.monitor.reportHtml());
-    return this.#driver.status()[0]?.update ?? null;
+    if (this.#folder) {
+      const totals = { records: this.#folder.counts.imputed, losses: this.#driver.losses() };
+      await this.#folder.save(await this.monitor.reportHtml(totals));
+      this.#folder.close();
+    }
+    return this.#driver.status().flatMap(({ update }) => update ?? []);
   }
 }

@@ -1,20 +1,20 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { SprimeError } from "../errors.js";
-import type { NodeMonitor } from "../observe/node-monitor.js";
-import type { StatusServer } from "../observe/server.js";
-import { STORY } from "../simulate/hospital-biomarkers.js";
-import { DemoPipeline } from "./demo-pipeline.js";
-import { truthTable } from "./demo-table.js";
-import { startProgress } from "./progress.js";
+import { SprimeError } from "../../errors.js";
+import type { NodeMonitor } from "../../observe/node-monitor.js";
+import type { StatusServer } from "../../observe/server.js";
+import { STORY } from "../../simulate/hospital-biomarkers.js";
+import { startProgress } from "../progress.js";
+import { DemoPipeline } from "./pipeline.js";
+import { truthTable } from "./table.js";
 
-const VIEWED_DAY_MS = 333;
-/** Played at once, so that the page opens on a model. */
-const SKIPPED_DAYS = 15;
+const VIEWED_DAY_MS = 400;
+/** Played at full speed, so that the page opens shortly before the first forecasts. */
+const SKIPPED_DAYS = 40;
 
 const { shift, outage } = STORY;
 const NEWS = new Map<number, string>([
-  [shift.fromDay, `the true effect of ${shift.biomarker} rises to ${shift.effect}.`],
+  [shift.fromDay, `the true effect of ${shift.biomarker} on creatinine rises to ${shift.effect}.`],
   [outage.fromDay, `the lab's ${outage.panel} feed drops out.`],
   [outage.toDay, `the ${outage.panel} feed is back.`],
 ]);
@@ -31,14 +31,18 @@ export async function playAtOnce(out: string | undefined): Promise<void> {
 }
 
 /** Serves the status page while the days go by, and afterwards until `stopped`. */
-export async function playForViewer(out: string | undefined, stopped: AbortSignal): Promise<void> {
+export async function playForViewer(
+  out: string | undefined,
+  port: number | undefined,
+  stopped: AbortSignal,
+): Promise<void> {
   const pipeline = new DemoPipeline(out);
-  const server = await serveOnAnyPort(pipeline.monitor);
+  const server = await servePage(pipeline.monitor, port);
   try {
     say(`A simulated hospital is running. Watch it at ${server.url}`);
     const progress = startProgress(`${STORY.days} days`, STORY.days);
-    for (let day = SKIPPED_DAYS; day <= STORY.days && !stopped.aborted; day++) {
-      await Promise.all([sleep(VIEWED_DAY_MS), pipeline.playUntil(day)]);
+    for (let day = 1; day <= STORY.days && !stopped.aborted; day++) {
+      await Promise.all([sleep(day < SKIPPED_DAYS ? 0 : VIEWED_DAY_MS), pipeline.playUntil(day)]);
       if (NEWS.has(day)) progress.stop();
       tellNews(day);
       progress.update(day);
@@ -53,9 +57,11 @@ export async function playForViewer(out: string | undefined, stopped: AbortSigna
   }
 }
 
-async function serveOnAnyPort(monitor: NodeMonitor): Promise<StatusServer> {
-  const { serve } = await import("../observe/server.js");
+/** With no port asked for, any will do if the usual one is taken. */
+async function servePage(monitor: NodeMonitor, port: number | undefined): Promise<StatusServer> {
+  const { serve } = await import("../../observe/server.js");
   const { http } = monitor.config;
+  if (port !== undefined) return serve(monitor, { ...http, port }, "--port");
   return serve(monitor, http).catch((error) => {
     if (error instanceof SprimeError) return serve(monitor, { ...http, port: 0 });
     throw error;
@@ -67,9 +73,9 @@ function tellNews(day: number): void {
 }
 
 async function conclude(pipeline: DemoPipeline, out: string | undefined): Promise<void> {
-  const update = await pipeline.finish();
+  const updates = await pipeline.finish();
   const { messages, deadLetters } = pipeline.monitor.tally;
-  say(`Read ${messages.total} lab results. Dead letters: ${deadLetters.total}.`);
+  say(`Read ${messages.total} messages. Dead letters: ${deadLetters.total}.`);
   if (out !== undefined) say(`The outputs and report.html are in ${out}`);
-  if (update) process.stdout.write(truthTable(update));
+  for (const update of updates) process.stdout.write(truthTable(update));
 }
