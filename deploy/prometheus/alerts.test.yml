@@ -1,5 +1,5 @@
 # promtool test rules deploy/prometheus/alerts.test.yml
-# Each test asks for all of ALERTS, so it also shows that no other alert fires. A sample is a minute.
+# Each test asks for all of ALERTS, so it also shows that no other alert fires.
 rule_files: [alerts.yml]
 evaluation_interval: 1m
 
@@ -34,13 +34,14 @@ tests:
           values: "-0.5+0.004x240",
         }
       - {
-          series: 'sprime_coefficient_low{job="sprime", cohort="kidney", covariate="crp"}',
+          series: 'sprime_effect_low{job="sprime", cohort="kidney", covariate="crp"}',
           values: "0.1x120 0.18x120",
         }
       - {
-          series: 'sprime_coefficient_high{job="sprime", cohort="kidney", covariate="crp"}',
+          series: 'sprime_effect_high{job="sprime", cohort="kidney", covariate="crp"}',
           values: "0.2x120 0.28x120",
         }
+      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", covariate="crp"}', values: "1x240" }
     promql_expr_test:
       - expr: count_over_time(ALERTS{alertstate="firing"}[4h])
         eval_time: 4h
@@ -164,31 +165,171 @@ tests:
         eval_time: 10m
         exp_samples: [{ labels: '{alertname="SprimeValuesShifted", variable="crp"}', value: 1 }]
 
-  - name: coefficients move, up and down, while their group moves to another node
+  - name: effects move, up and down, while their group moves to another node
     interval: 1m
     input_series:
       - *up
       - {
-          series: 'sprime_coefficient_low{job="sprime", instance="a", covariate="lactate"}',
+          series: 'sprime_effect_low{job="sprime", cohort="kidney", instance="a", covariate="lactate"}',
           values: "0.02x20",
         }
       - {
-          series: 'sprime_coefficient_high{job="sprime", instance="a", covariate="lactate"}',
+          series: 'sprime_effect_high{job="sprime", cohort="kidney", instance="a", covariate="lactate"}',
           values: "0.08x20",
         }
       - {
-          series: 'sprime_coefficient_low{job="sprime", instance="b", covariate="lactate"}',
+          series: 'sprime_effect_low{job="sprime", cohort="kidney", instance="b", covariate="lactate"}',
           values: "_x20 0.27x40",
         }
       - {
-          series: 'sprime_coefficient_high{job="sprime", instance="b", covariate="lactate"}',
+          series: 'sprime_effect_high{job="sprime", cohort="kidney", instance="b", covariate="lactate"}',
           values: "_x20 0.33x40",
         }
-      - { series: 'sprime_coefficient_low{job="sprime", covariate="urea"}', values: "0.1x20 -0.1x40" }
-      - { series: 'sprime_coefficient_high{job="sprime", covariate="urea"}', values: "0.2x20 0x40" }
+      - { series: 'sprime_effect_low{job="sprime", cohort="kidney", covariate="urea"}', values: "0.1x20 -0.1x40" }
+      - { series: 'sprime_effect_high{job="sprime", cohort="kidney", covariate="urea"}', values: "0.2x20 0x40" }
+      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="a", covariate="lactate"}', values: "1x24" }
+      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="b", covariate="lactate"}', values: "_x20 1x40" }
+      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", covariate="urea", caveat="mostly imputed"}', values: "1x60" }
     promql_expr_test:
       - expr: *firing
         eval_time: 1h
         exp_samples:
           - { labels: '{alertname="SprimeCoefficientMoved", covariate="lactate"}', value: 1 }
           - { labels: '{alertname="SprimeCoefficientMoved", covariate="urea"}', value: 1 }
+    alert_rule_test:
+      - alertname: SprimeCoefficientMoved
+        eval_time: 1h
+        exp_alerts:
+          - exp_labels: { job: sprime, cohort: kidney, severity: info, covariate: lactate }
+            exp_annotations:
+              summary: The effect of lactate in kidney has moved clear of its earlier interval
+              action: &moved Rule out a change in the feed first. Then have a statistician look at the patients and their care.
+          - exp_labels: { job: sprime, cohort: kidney, severity: info, covariate: urea, caveat: mostly imputed }
+            exp_annotations:
+              summary: The effect of urea (mostly imputed) in kidney has moved clear of its earlier interval
+              action: *moved
+
+  - name: a model is weak, and another has a lesser warning
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_model_warning_info{job="sprime", cohort="weak", code="weak-model"}', values: "1x20" }
+      - { series: 'sprime_model_warning_info{job="sprime", cohort="gappy", code="mostly-missing"}', values: "1x20" }
+    promql_expr_test:
+      - expr: &firingByCohort count by (alertname, cohort, score) (ALERTS{alertstate="firing"})
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeModelWeak", cohort="weak"}', value: 1 }
+
+  - name: good forecasts, and scores that are far off but rest on few events
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="good"}', values: "4000x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="good"}', values: "540x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="good"}', values: "500x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="good"}', values: "0.81x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="good"}', values: "0.011x20" }
+      - { series: 'sprime_model_auc{job="sprime", cohort="good"}', values: "0.84x20" }
+      - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="good"}', values: "0.88x20" }
+      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="good"}', values: "0.03x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="small"}', values: "300x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="small"}', values: "33x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="small"}', values: "22x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="small"}', values: "0.85x2 0.62x18" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="small"}', values: "0.055x20" }
+      - { series: 'sprime_model_auc{job="sprime", cohort="small"}', values: "0.78x20" }
+      - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="small"}', values: "0.5x20" }
+      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="small"}', values: "0.2x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="tiny"}', values: "120x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="tiny"}', values: "12x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="tiny"}', values: "4x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="tiny"}', values: "0.3x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="tiny"}', values: "0.07x20" }
+      - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="tiny"}', values: "0.1x20" }
+      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="tiny"}', values: "0.25x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="withheld"}', values: "150x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="withheld"}', values: "14x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples: []
+
+  - name: the AUC falls to chance, below the model's own, and below what it was
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_validation_events{job="sprime", cohort="chance"}', values: "400x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="chance"}', values: "0.52x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="chance"}', values: "0.015x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="leaky"}', values: "400x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="leaky"}', values: "0.75x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="leaky"}', values: "0.015x20" }
+      - { series: 'sprime_model_auc{job="sprime", cohort="leaky"}', values: "0.9x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="fallen"}', values: "400x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="fallen"}', values: "0.85x2 0.72x18" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="fallen"}', values: "0.015x20" }
+      - { series: 'sprime_model_auc{job="sprime", cohort="fallen"}', values: "0.73x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeDiscriminationLost", cohort="chance"}', value: 1 }
+          - { labels: '{alertname="SprimeDiscriminationLost", cohort="leaky"}', value: 1 }
+          - { labels: '{alertname="SprimeDiscriminationLost", cohort="fallen"}', value: 1 }
+
+  - name: calibration drifts either way, for a risk and for a number
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_validation_events{job="sprime", cohort="more"}', values: "280x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="more"}', values: "200x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="fewer"}', values: "140x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="fewer"}', values: "200x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="extreme"}', values: "4000x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="extreme"}', values: "500x20" }
+      - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="extreme"}', values: "0.6x20" }
+      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="extreme"}', values: "0.05x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="number"}', values: "1500x20" }
+      - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="number"}', values: "1.4x20" }
+      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="number"}', values: "0.03x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="more", score="observed over expected"}', value: 1 }
+          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="fewer", score="observed over expected"}', value: 1 }
+          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="extreme", score="calibration slope"}', value: 1 }
+          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="number", score="calibration slope"}', value: 1 }
+
+  - name: events stop coming, so that their count is zero or withheld
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="none"}', values: "900x20" }
+      - { series: 'sprime_validation_events{job="sprime", cohort="none"}', values: "0x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="none"}', values: "100x20" }
+      - { series: 'sprime_validation_episodes{job="sprime", cohort="withheld"}', values: "900x20" }
+      - { series: 'sprime_validation_expected_events{job="sprime", cohort="withheld"}', values: "100x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeEventsMissing", cohort="none"}', value: 1 }
+          - { labels: '{alertname="SprimeEventsMissing", cohort="withheld"}', value: 1 }
+
+  - name: pending episodes pile up in one cohort, mature in another, and await their first follow-up in a third
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_window_patients_pending{job="sprime", cohort="stuck"}', values: "1000+20x20" }
+      - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="stuck"}', values: "3000x20" }
+      - { series: 'sprime_window_patients_pending{job="sprime", cohort="growing"}', values: "1000+20x20" }
+      - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="growing"}', values: "3000+20x20" }
+      - { series: 'sprime_window_patients_pending{job="sprime", cohort="new"}', values: "0+20x20" }
+      - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="new"}', values: "0x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeEpisodesNotMaturing", cohort="stuck"}', value: 1 }

@@ -43,8 +43,8 @@ groups:
           or sum by (job, cohort, group) (sprime_refit_failures_total unless sprime_refit_failures_total offset 30m) > 0
         labels: { severity: warning }
         annotations:
-          summary: A refit of {{ $labels.cohort }} failed, and the last model stays in use
-          action: The log has the cause. If a worker ran out of memory, raise the limit or shorten the window.
+          summary: A refit of {{ $labels.cohort }} failed or passed its time limit, and the last model stays in use
+          action: The log has the cause. If it ran out of time or memory, raise kafka.refitTimeout or the memory limit, or shorten the window.
 
   - name: sprime-feed
     rules:
@@ -72,7 +72,7 @@ groups:
         for: 1m
         labels: { severity: warning }
         annotations:
-          summary: The newest patients of {{ $labels.cohort }} lack {{ $labels.variable }}
+          summary: The newest episodes of {{ $labels.cohort }} lack {{ $labels.variable }}
           action: Ask the lab whether its feed stopped or a code or unit changed. `sprime inspect` shows which.
 
       - alert: SprimeValuesShifted
@@ -80,26 +80,117 @@ groups:
         for: 1m
         labels: { severity: warning }
         annotations:
-          summary: "{{ $labels.variable }} has shifted among the newest patients of {{ $labels.cohort }}"
+          summary: "{{ $labels.variable }} has shifted among the newest episodes of {{ $labels.cohort }}"
           action: Ask the lab whether a unit or an assay changed. Distrust the model until you know.
 
-  - name: sprime-coefficients
-    # A look back over two weeks is costly, so it is taken on fewer samples.
+  - name: sprime-models
+    # A look back over weeks is costly, so it is taken on fewer samples.
     interval: 4m
     rules:
-      - record: covariate:sprime_coefficient_low:max
-        expr: max by (job, cohort, group, covariate) (sprime_coefficient_low)
-      - record: covariate:sprime_coefficient_high:max
-        expr: max by (job, cohort, group, covariate) (sprime_coefficient_high)
+      - record: group:sprime_window_patients_pending:max
+        expr: max by (job, cohort, group) (sprime_window_patients_pending)
+      - record: group:sprime_window_patients_with_outcome:max
+        expr: max by (job, cohort, group) (sprime_window_patients_with_outcome)
+      - record: group:sprime_validation_events:max
+        expr: max by (job, cohort, group) (sprime_validation_events)
+      - record: group:sprime_validation_expected_events:max
+        expr: max by (job, cohort, group) (sprime_validation_expected_events)
+      # A score is judged by the ends of three standard errors, which few events make far apart.
+      - record: group:sprime_validation_auc:at_most
+        expr: max by (job, cohort, group) (sprime_validation_auc + 3 * sprime_validation_auc_standard_error)
+      - record: group:sprime_validation_auc:at_least
+        expr: min by (job, cohort, group) (sprime_validation_auc - 3 * sprime_validation_auc_standard_error)
+      - record: covariate:sprime_effect_low:max
+        expr: max by (job, cohort, group, covariate) (sprime_effect_low)
+      - record: covariate:sprime_effect_high:max
+        expr: max by (job, cohort, group, covariate) (sprime_effect_high)
 
-      # Intervals are compared, not the estimate with an interval: the lasso may shrink an estimate out
-      # of its own interval, and one estimate in six falls outside that of an independent window.
+      - alert: SprimeModelWeak
+        expr: max by (job, cohort, group) (sprime_model_warning_info{code="weak-model"})
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: The model of {{ $labels.cohort }} does no better than one with no covariates
+          action: Do not act on its forecasts. Check that the outcome and the covariates arrive, or lengthen the window.
+
+      - alert: SprimeEpisodesNotMaturing
+        expr: |
+          group:sprime_window_patients_pending:max - min_over_time(group:sprime_window_patients_pending:max[3d]) >= 50
+          and changes(group:sprime_window_patients_with_outcome:max[3d]) == 0
+          and group:sprime_window_patients_with_outcome:max > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: Pending episodes of {{ $labels.cohort }} pile up, and the number fitted has not moved in three days
+          action: Look for a source that is stuck in the past, or an outcome that has stopped coming.
+
+      # A count from 1 to 10 has no series. Where 30 are expected, chance gives so few once in 40,000 times.
+      - alert: SprimeEventsMissing
+        expr: |
+          group:sprime_validation_expected_events:max >= 30
+          and max by (job, cohort, group) (sprime_validation_episodes - sprime_validation_expected_events) >= 30
+          unless group:sprime_validation_events:max > 0
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: Hardly any of the events that were forecast in {{ $labels.cohort }} have been reported
+          action: Ask whether the outcome's feed stopped or its code changed. Until then, models learn that nothing happens.
+
+      - alert: SprimeDiscriminationLost
+        expr: |
+          (
+            group:sprime_validation_auc:at_most < 0.6
+            or group:sprime_validation_auc:at_most < max by (job, cohort, group) (sprime_model_auc) - 0.03
+            or group:sprime_validation_auc:at_most < max_over_time(group:sprime_validation_auc:at_least[90d])
+          )
+          and group:sprime_validation_events:max >= 30
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: The forecasts of {{ $labels.cohort }} no longer tell high risks from low as they should
+          action: Look for a covariate that has gone missing or shifted, or that comes after the forecast is made.
+
+      - alert: SprimeCalibrationDrifted
+        expr: |
+          label_replace(
+            (
+              group:sprime_validation_events:max < 0.8 * group:sprime_validation_expected_events:max
+              or group:sprime_validation_events:max > 1.25 * group:sprime_validation_expected_events:max
+            )
+            and abs(group:sprime_validation_events:max - group:sprime_validation_expected_events:max)
+              > 3 * sqrt(group:sprime_validation_expected_events:max)
+            and group:sprime_validation_events:max > 0
+            and group:sprime_validation_expected_events:max >= 20,
+            "score", "observed over expected", "", ""
+          )
+          or label_replace(
+            max by (job, cohort, group) (
+              (sprime_validation_calibration_slope < 0.8 or sprime_validation_calibration_slope > 1.25)
+              and abs(sprime_validation_calibration_slope - 1) > 3 * sprime_validation_calibration_slope_standard_error
+              and sprime_validation_episodes >= 100
+              unless sprime_validation_events < 30
+            ),
+            "score", "calibration slope", "", ""
+          )
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.score }} of {{ $labels.cohort }} is far from 1
+          action: Do not take its forecasts at face value. Rule out the feed, then refit more often or shorten the window.
+
+      # Intervals are compared, as one effect in six falls outside the interval of an independent window.
       - alert: SprimeCoefficientMoved
         expr: |
-          covariate:sprime_coefficient_low:max > min_over_time(covariate:sprime_coefficient_high:max[14d])
-          or covariate:sprime_coefficient_high:max < max_over_time(covariate:sprime_coefficient_low:max[14d])
+          (
+            covariate:sprime_effect_low:max > min_over_time(covariate:sprime_effect_high:max[14d])
+            or covariate:sprime_effect_high:max < max_over_time(covariate:sprime_effect_low:max[14d])
+          )
+          * on (job, cohort, group, covariate) group_left (caveat)
+          topk by (job, cohort, group, covariate) (1, sprime_covariate_info)
         for: 4m
         labels: { severity: info }
         annotations:
-          summary: "{{ $labels.covariate }} in {{ $labels.cohort }} has moved clear of its earlier interval"
+          summary: >-
+            The effect of {{ $labels.covariate }}{{ with $labels.caveat }} ({{ . }}){{ end }}
+            in {{ $labels.cohort }} has moved clear of its earlier interval
           action: Rule out a change in the feed first. Then have a statistician look at the patients and their care.

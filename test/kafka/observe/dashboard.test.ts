@@ -5,15 +5,20 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, inject, it, onTestFinished } from "vitest";
 import { parse, stringify } from "yaml";
+import { DemoPipeline } from "../../../src/cli/demo/pipeline.js";
 import { loadConfig } from "../../../src/config/load.js";
 import { Sender } from "../../../src/kafka/send.js";
-import { hasProgram } from "../../observe/sample-node.js";
+import { hasProgram, served } from "../../observe/sample-node.js";
 import { launch, metricSum, startNode } from "../../support/broker-node.js";
 import { freePort, until } from "../../support/broker-wait.js";
 import { scratchFolder } from "../../support/cli.js";
 
 const deployed = (file: string) => fileURLToPath(new URL(`../../../deploy/${file}`, import.meta.url));
 const readDeployed = (file: string) => parse(readFileSync(deployed(file), "utf8"));
+
+/** The queries that the demo, standing still, has no data for, and those that Compose's young node has none for. */
+const OF_A_STREAM = /sprime_(lag_messages|refit_duration)/;
+const OF_FORECASTS = /sprime_(validation|calibration|subgroup|model_events)/;
 
 /** Compose's node and feed, on the tests' broker. */
 async function startHospital() {
@@ -37,12 +42,20 @@ async function startHospital() {
   return { feed, node };
 }
 
+/** The demo, as far as its first scored forecasts of death. On the wall clock those would take minutes. */
+async function startDemo() {
+  const demo = new DemoPipeline(undefined);
+  await demo.playUntil(90);
+  return served(demo.monitor);
+}
+
 /** Prometheus on the deployed configuration and rules, in a hurry. */
-async function startPrometheus(target: string) {
+async function startPrometheus(node: string, demo: string) {
   const folder = scratchFolder();
   const config = readDeployed("prometheus/prometheus.yml");
   config.global = { scrape_interval: "1s", evaluation_interval: "1s" };
-  config.scrape_configs[0].static_configs = [{ targets: [target] }];
+  config.scrape_configs[0].static_configs = [{ targets: [node] }];
+  config.scrape_configs.push({ job_name: "demo", static_configs: [{ targets: [demo] }] });
   const groups = readDeployed("prometheus/alerts.yml").groups.map((group) => ({ ...group, interval: "1s" }));
   writeFileSync(join(folder, "prometheus.yml"), stringify(config));
   writeFileSync(join(folder, "alerts.yml"), stringify({ groups }));
@@ -66,8 +79,9 @@ async function startPrometheus(target: string) {
 it.runIf(inject("broker") && hasProgram("prometheus"))(
   "Prometheus scrapes a node on Kafka, every query of the dashboard returns data, and no alert fires",
   async () => {
+    const demo = await startDemo();
     const { feed, node } = await startHospital();
-    const ask = await startPrometheus(new URL(await node.url()).host);
+    const ask = await startPrometheus(new URL(await node.url()).host, new URL(demo.url).host);
     const { panels, templating } = readDeployed("grafana/dashboards/sprime.json");
     const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
     expect(queries.length).toBeGreaterThan(25);
@@ -75,6 +89,7 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
     const choices = [
       { job: "sprime", cohort: "kidney", covariate: "lactate", group: ".*" },
       { job: "sprime", cohort: "kidney_by_site", covariate: "crp", group: "west" },
+      { job: "demo", cohort: "mortality", covariate: "cystatin_c", group: ".*" },
     ];
     for (const choice of choices) {
       const values = { ...choice, __rate_interval: "2m" };
@@ -86,11 +101,34 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
           (await ask(`label/${label}/values`, { "match[]": series })).includes(choice[name]),
         );
       }
-      for (const query of queries.map(filled)) {
+      const lacked = choice.job === "demo" ? OF_A_STREAM : OF_FORECASTS;
+      for (const query of queries.filter((query) => !lacked.test(query)).map(filled)) {
         await node.until(query, async () =>
           (await ask("query", { query })).result.some(({ value }) => Number.isFinite(Number(value[1]))),
         );
       }
+    }
+    expect(queries.filter((query) => OF_A_STREAM.test(query) && OF_FORECASTS.test(query))).toEqual([]);
+
+    const effectsOf = async (job: string, cohort: string) => {
+      const { expr } = panels.find(({ type, title }) => type === "table" && title === "Effects").targets[0];
+      const query = expr.replaceAll("$job", job).replaceAll("$cohort", cohort).replaceAll("$group", ".*");
+      const { result } = await ask("query", { query });
+      return Object.fromEntries(
+        result.map(({ metric, value }) => [metric.covariate, { ...metric, value: +value[1] }]),
+      );
+    };
+    for (const [cohort, shown] of [
+      ["mortality", Math.exp],
+      ["kidney", Number],
+    ] as const) {
+      const line = new RegExp(`^sprime_effect{cohort="${cohort}".*"cystatin_c"} (.+)`, "m");
+      const value = expect.closeTo(shown(+line.exec(await demo.text("/metrics"))![1]));
+      expect((await effectsOf("demo", cohort)).cystatin_c).toMatchObject({
+        value,
+        contrast: "per log mg/L",
+        caveat: "mostly imputed",
+      });
     }
 
     const rules = async () => (await ask("rules")).groups.flatMap((group) => group.rules);
