@@ -1,3 +1,4 @@
+import type { AttritionReason } from "../../core/outcomes/attrition.js";
 import type { CoefficientUpdate } from "../../core/outputs.js";
 import type { TableFit } from "../../library/fit-design.js";
 import { eventSentence, leftOutLines } from "./wording.js";
@@ -25,6 +26,9 @@ export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
     left: [],
     pending: 0,
     validation: null,
-    attrition: withoutOutcome > 0 ? [{ reason: "no outcome", episodes: withoutOutcome }] : [],
+    attrition:
+      withoutOutcome > 0
+        ? [{ reason: "no_outcome" satisfies AttritionReason, episodes: withoutOutcome }]
+        : [],
   };
 }

@@ -1,4 +1,5 @@
 import type { TableFit } from "../../../library/fit-design.js";
+import { plural } from "../../../plural.js";
 import { coefficientRows, EFFECT_NAMES, figuresOf, headingsOf } from "../coefficient-rows.js";
 import { figure, printable } from "../spelling.js";
 import {
@@ -78,6 +79,11 @@ export function htmlReport(fitted: TableFit, provenance: Provenance): string {
     ...(design.outcome.event ? [eventSentence(design.outcome)] : []),
     methodSentence(fitted),
   ];
+  const warnings = plural(summary.warnings.length, "warning");
+  const pointer =
+    summary.warnings.length > 0
+      ? `<p>Read <a href="#warnings">the ${warnings}</a> before you use these figures.</p>`
+      : "";
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -94,9 +100,10 @@ ${sentences.map((sentence) => `<p>${text(sentence)}.</p>`).join("\n")}
 ${weakness(summary)
   .map((sentence) => `<p class="alert">${sentence}</p>`)
   .join("")}
+${pointer}
 <h2>Coefficients</h2>
 ${coefficientTable(fitted)}
-${list("Warnings", summary.warnings)}
+<div id="warnings">${list("Warnings", summary.warnings)}</div>
 ${list("How to read the table", notesOn(fitted))}
 ${list("Columns left out", leftOutLines(design.leftOut))}
 <h2>How it was made</h2>

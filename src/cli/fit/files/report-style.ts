@@ -6,7 +6,7 @@ export const REPORT_STYLE = `
     --ink: #8ab8f5; --warn: #efb040; --warn-page: #33270f; }
 }
 * { box-sizing: border-box; }
-body { max-width: 78rem; margin: 0 auto; padding: 1.5rem 1rem; background: var(--page); color: var(--text);
+body { max-width: 84rem; margin: 0 auto; padding: 1.5rem 1rem; background: var(--page); color: var(--text);
   font: 15px/1.45 system-ui, sans-serif; }
 h1, p, li, tbody th, dd { overflow-wrap: anywhere; }
 h1 { font-size: 1.5rem; margin: 0 0 .5rem; }
@@ -17,6 +17,7 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: 0 1rem; }
 dd { margin: 0; }
 dt, small, thead, .caption { color: var(--muted); }
 .alert { margin: 1rem 0; padding: .6rem .8rem; border-left: 4px solid var(--warn); background: var(--warn-page); }
+tbody small { display: inline-block; }
 .mark { color: var(--warn); font-weight: 600; white-space: nowrap; }
 table { width: 100%; margin-top: .5rem; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 tr { border-bottom: 1px solid var(--line); break-inside: avoid; }
@@ -24,7 +25,7 @@ th, td { padding: .25rem .45rem; font-weight: 400; text-align: right; white-spac
 th:first-child { text-align: left; white-space: normal; }
 thead th { position: sticky; top: 0; z-index: 1; background: var(--page); font-size: .85rem; vertical-align: bottom; }
 .effect { font-weight: 600; }
-.plot { position: relative; width: 26%; min-width: 12rem; text-align: center; white-space: normal; }
+.plot { position: relative; width: 24%; min-width: 12rem; text-align: center; white-space: normal; }
 th.plot { padding: .25rem 0 0; }
 td.plot > svg { position: absolute; inset: 0; width: 100%; height: 100%; }
 svg { overflow: visible; fill: var(--ink); }
