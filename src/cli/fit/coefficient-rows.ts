@@ -58,7 +58,7 @@ export function figuresOf(
 ): (string | string[])[] {
   const { estimate, standardized, selected, selectionFrequency, missingRate } = coefficient;
   const spell = (value: number): string =>
-    summary.family === "linear" ? figure(value) : ratio(value, effect!.high - effect!.low);
+    (summary.family === "linear" ? figure : ratio)(value, effect!.high - effect!.low);
   const tests = coefficient.effect
     ? [coefficient.effect.p, coefficient.effect.q].map(probability)
     : ["-", "-"];

@@ -1,11 +1,13 @@
 /** A column's name or a level must neither steer the terminal nor turn the direction of writing. */
 export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]+/gu, " ");
 
-export function figure(value: number): string {
+/** Three digits, or as many as tell apart the ends of an interval of this `width`. */
+export function figure(value: number, width = Infinity): string {
   const size = Math.abs(value);
   if (size === 0) return "0";
-  if (size < 1e-4 || size >= 1e7) return value.toExponential(2);
-  return size >= 99.95 ? value.toFixed(0) : value.toPrecision(3);
+  const digits = Math.min(8, Math.max(3, Math.ceil(Math.log10(size / width)) + 1));
+  if (size < 1e-4 || size >= 1e7) return value.toExponential(digits - 1);
+  return size >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
 }
 
 /** A ratio and its interval share their decimals: two, or as many as show two digits of the interval's width. */

@@ -23,7 +23,7 @@ export function leftOutLines(leftOut: readonly LeftOut[]): string[] {
 
 export function eventSentence({ name, event, time }: TableOutcome): string {
   const competing = event?.competing ? `, and ${name} = ${event.competing} competes with it` : "";
-  return `The event is ${name} = ${event?.value}${competing}${time ? `. Its time is ${time.name}` : ""}`;
+  return `The event is ${name} = ${event?.value}${competing}${time ? `, with its time in the column ${time.name}` : ""}`;
 }
 
 export const outcomeTitle = ({ name, isLog }: TableOutcome): string => (isLog ? `log ${name}` : name);
@@ -49,7 +49,9 @@ export function methodSentence({ summary, options }: TableFit): string {
 /** What to say above the table of a model that explains nothing. */
 export function weakness(summary: FitSummary): string[] {
   if (!isWeak(summary)) return [];
-  return ["This model predicts no better than one with no covariates, so what it selected may be chance."];
+  return [
+    "This model predicts little or no better than one with no covariates, so what it selected may be chance.",
+  ];
 }
 
 function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
@@ -69,7 +71,7 @@ export function notesOn({ design, summary: { family, lambda, coefficients } }: T
   return [
     `${EFFECT_NAMES[family]} is the number to report. It has no penalty, is adjusted for the other covariates, and allows for the gaps.`,
     coefficients.length > 1 && "q is p corrected for the number of covariates tested.",
-    `Estimate is the coefficient that predictions use${LINK_SCALES[family]}${lambda > 0 ? ", shrunk by the penalty" : ""}. Standardised is the same for one standard deviation.`,
+    `Estimate is the coefficient that predictions use${LINK_SCALES[family]}${lambda > 0 ? ", shrunk by the penalty" : ""}. Standardised is the same for one standard deviation${family === "linear" ? ", in standard deviations of the outcome" : ""}.`,
     lambda > 0 && "Selected is the share of half samples in which the penalty left the covariate in.",
     references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
     logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,

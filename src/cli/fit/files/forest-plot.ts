@@ -18,7 +18,7 @@ const MOST_TICKS = 5;
 /** Nearer than this share of the width, two labels would touch. */
 const TICK_ROOM = 0.15;
 /** Each is tried on both sides of 1, the roundest first. */
-const ROUND_RATIOS = [2, 10, 100, 4, 1.25, 1.1, 1.05, 1.02];
+const ROUND_RATIOS = [2, 10, 100, 4, 1.5, 1.25, 1.1, 1.05, 1.02];
 
 function deviationOf(values: Float64Array): number {
   const observed = values.filter((value) => !Number.isNaN(value));

@@ -1,5 +1,5 @@
 import type { TableFit } from "../../../library/fit-design.js";
-import { plural } from "../../../plural.js";
+
 import { coefficientRows, EFFECT_NAMES, figuresOf, headingsOf } from "../coefficient-rows.js";
 import { figure, printable } from "../spelling.js";
 import {
@@ -59,12 +59,12 @@ ${body.join("\n")}
 function settings({ summary }: TableFit, { version, file, options }: Provenance): string {
   const given = Object.entries(options).filter(([, value]) => value !== undefined && String(value) !== "");
   const spelt = given.map(
-    ([key, value]) => `${key} ${typeof value === "object" ? JSON.stringify(value) : value}`,
+    ([key, value]) => `${key}: ${typeof value === "object" ? JSON.stringify(value) : value}`,
   );
   const facts = [
     ["File", file],
     ["Version", `sprime ${version}`],
-    ["Options", spelt.join(", ")],
+    ["Options", spelt.join("; ")],
     ...(summary.family === "cox" ? [] : [["Intercept", figure(summary.intercept)]]),
   ];
   return `<dl>\n${facts.map(([name, value]) => `<dt>${name}</dt><dd>${text(value!)}</dd>\n`).join("")}</dl>`;
@@ -79,7 +79,7 @@ export function htmlReport(fitted: TableFit, provenance: Provenance): string {
     ...(design.outcome.event ? [eventSentence(design.outcome)] : []),
     methodSentence(fitted),
   ];
-  const warnings = plural(summary.warnings.length, "warning");
+  const warnings = summary.warnings.length === 1 ? "warning" : `${summary.warnings.length} warnings`;
   const pointer =
     summary.warnings.length > 0
       ? `<p>Read <a href="#warnings">the ${warnings}</a> before you use these figures.</p>`
