@@ -3,7 +3,7 @@ import { Estimator, type RefitResult } from "../estimator/estimator.js";
 import type { Coefficient, ModelOptions } from "../estimator/types.js";
 import type { TableDesign } from "../tables/design.js";
 import { tableWarnings } from "../tables/table-warnings.js";
-import { type Term, termsOf } from "../tables/terms.js";
+import { type TableTerm, termsOf } from "../tables/terms.js";
 import type { CheckedOptions } from "./fit-options.js";
 
 export interface TableFit extends RefitResult {
@@ -11,7 +11,7 @@ export interface TableFit extends RefitResult {
   /** As the estimator had them. */
   readonly options: ModelOptions;
   /** What each of the summary's coefficients stands for. */
-  readonly terms: readonly Term[];
+  readonly terms: readonly TableTerm[];
 }
 
 function modelOptionsOf({ outcome, covariates }: TableDesign, given: CheckedOptions): ModelOptions {

@@ -9,6 +9,9 @@ import { type Covariate, type LeftOut, readCovariates } from "./covariates.js";
 import { identify, type TableEpisodes } from "./episodes.js";
 import { readOutcome, type TableOutcome } from "./outcome.js";
 
+/** Each level but the first has one, and a fit costs their cube. */
+const MOST_COEFFICIENTS = 2_000;
+
 /** A table as the estimator takes it. */
 export interface TableDesign extends TableEpisodes {
   readonly parts: ColumnParts;
@@ -35,6 +38,12 @@ function checkCovariates(covariates: readonly Covariate[], leftOut: readonly Lef
   if (covariates.length > LIMITS.variables) {
     throw new SprimeError(
       `The table has ${covariates.length} covariates, and the limit is ${LIMITS.variables}`,
+    );
+  }
+  const coefficients = covariates.reduce((sum, { levels }) => sum + (levels ? levels.length - 1 : 1), 0);
+  if (coefficients > MOST_COEFFICIENTS) {
+    throw new SprimeError(
+      `The covariates and their levels need ${coefficients} coefficients, and the limit is ${MOST_COEFFICIENTS}. Leave some out`,
     );
   }
   const twice = covariates.find(({ name }, j) => covariates.findIndex((other) => other.name === name) < j);

@@ -2,7 +2,7 @@ import type { Covariate } from "./covariates.js";
 import { inTableOrder, type TableDesign } from "./design.js";
 
 /** What one coefficient stands for. */
-export interface Term {
+export interface TableTerm {
   /** The estimator's name for it, which treats a column of 0 and 1 as two levels. */
   readonly key: string;
   readonly name: string;
@@ -12,7 +12,7 @@ export interface Term {
   readonly level: string | null;
 }
 
-function ownTerms(covariate: Covariate): Term[] {
+function ownTerms(covariate: Covariate): TableTerm[] {
   const { name, kind, levels } = covariate;
   if (!levels) return [{ key: name, name, covariate, kind, level: null }];
   return levels.slice(1).map((level) => {
@@ -24,9 +24,9 @@ function ownTerms(covariate: Covariate): Term[] {
 }
 
 /** Every coefficient that a fit can have, in the order of the table's columns. */
-export function termsOf({ covariates }: TableDesign, indicators: boolean): Term[] {
+export function termsOf({ covariates }: TableDesign, indicators: boolean): TableTerm[] {
   const ordered = inTableOrder(covariates);
-  const measured = (indicators ? ordered : []).map((covariate): Term => {
+  const measured = (indicators ? ordered : []).map((covariate): TableTerm => {
     const name = `${covariate.name}:measured`;
     return { key: name, name, covariate, kind: "measured", level: null };
   });

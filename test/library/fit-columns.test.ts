@@ -91,6 +91,8 @@ test("refuses a table past a limit", () => {
     [1, 2, 3].map((y) => ({ y, ...Array.from({ length: columns }, () => y / 2) }));
   expect(() => fit(wide(501), { outcome: "y" })).toThrow("501 covariates, and the limit is 500");
   expect(() => fit(wide(10_000), { outcome: "y" })).toThrow("more columns than the limit");
+  const levels = rows.map(({ outcome }, i) => ({ outcome, ...Array(41).fill(`level ${i % 50}`) }));
+  expect(() => fit(levels, { outcome: "outcome" })).toThrow("2009 coefficients, and the limit is 2000");
   expect(() => fit(Array(1_000_001).fill(rows[0]), options)).toThrow("more rows than the limit");
   expect(() => fit(rows.with(0, { ...rows[0], patient: "x".repeat(513) }), options)).toThrow("over 512");
 });

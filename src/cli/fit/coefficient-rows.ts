@@ -1,6 +1,6 @@
 import type { Coefficient, Family, FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
-import type { Term } from "../../tables/terms.js";
+import type { TableTerm } from "../../tables/terms.js";
 import { figure, percent, probability, ratio } from "./spelling.js";
 
 const MOSTLY_IMPUTED = 0.5;
@@ -14,7 +14,7 @@ export const EFFECT_NAMES: Readonly<Record<Family, string>> = {
 /** A coefficient as a reader needs it. */
 export interface CoefficientRow {
   readonly coefficient: Coefficient;
-  readonly term: Term;
+  readonly term: TableTerm;
   /** What the effect compares: `per mg/dL`, `per log unit`, `vs F`. */
   readonly contrast: string;
   readonly isMostlyImputed: boolean;
@@ -22,7 +22,7 @@ export interface CoefficientRow {
   readonly effect: { readonly value: number; readonly low: number; readonly high: number } | null;
 }
 
-function contrastOf({ kind, covariate: { levels, unit, isLog } }: Term): string {
+function contrastOf({ kind, covariate: { levels, unit, isLog } }: TableTerm): string {
   if (kind === "measured") return "vs not measured";
   if (levels) return `vs ${levels[0]}`;
   return isLog ? `per log ${unit ?? "unit"}` : `per ${unit ?? "unit"}`;

@@ -2,10 +2,10 @@ import { type Command, Option } from "commander";
 import { z } from "zod";
 import { modelSchema } from "../../config/model-schema.js";
 
-type Listed = "covariates" | "ignore" | "categorical" | "keep" | "log" | "reference" | "missing";
+type ListFlag = "covariates" | "ignore" | "categorical" | "keep" | "log" | "reference" | "missing";
 
 /** As they were typed. The keys of a cohort's `model` are among them too. */
-export interface FitFlags extends Readonly<Partial<Record<Listed, readonly string[]>>> {
+export interface FitFlags extends Readonly<Partial<Record<ListFlag, readonly string[]>>> {
   readonly outcome: string;
   readonly id?: string;
   readonly time?: string;

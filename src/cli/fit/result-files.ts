@@ -45,9 +45,7 @@ export function refuseToOverwrite(
     const other = taken.get(identityOf(path));
     if (other) throw new UsageError(`${flag} names ${other}. Choose another, so that both are kept`);
     if (identityOf(dirname(path)) === identityOf(input))
-      throw new UsageError(
-        `${flag} writes into the input folder, where the next run would read it. Choose another`,
-      );
+      throw new UsageError(`${flag} writes into the input itself. Choose another folder`);
     taken.set(identityOf(path), `the same file as ${flag}`);
   }
 }

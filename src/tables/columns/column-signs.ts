@@ -2,7 +2,7 @@ import { foldName, foldText } from "../../formats/names.js";
 import { readWallTime } from "../../formats/time/spellings.js";
 import { type RawColumn, rangeOf } from "./cells.js";
 import { isGap } from "./gaps.js";
-import { type Level, readLevels } from "./levels.js";
+import { type LevelCount, readLevels } from "./levels.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =
@@ -67,7 +67,7 @@ export function holdsTimes(cells: readonly unknown[]): boolean {
 }
 
 /** The units in a column such as `creatinine_unit`, or `creatinine.unit` beside `creatinine.value`. */
-export function unitsBeside(name: string, columns: readonly RawColumn[]): Level[] {
+export function unitsBeside(name: string, columns: readonly RawColumn[]): LevelCount[] {
   const stem = foldName(name).replace(/\.?value$/, "");
   const beside = columns.find((other) => {
     const described = UNIT_COLUMN.exec(other.name)?.[1];

@@ -1,7 +1,7 @@
 import { foldText } from "../../formats/names.js";
 import { isGap } from "./gaps.js";
 
-export interface Level {
+export interface LevelCount {
   /** Its commonest spelling. */
   readonly name: string;
   readonly count: number;
@@ -25,12 +25,12 @@ function compareKeys(a: string, b: string): number {
 }
 
 /** The levels in alphabetical order, with 2 before 10, so that the order of the rows does not matter. */
-export function readLevels(cells: readonly unknown[]): Level[] {
+export function readLevels(cells: readonly unknown[]): LevelCount[] {
   const counts = new Map<unknown, number>();
   for (const cell of cells) counts.set(cell, (counts.get(cell) ?? 0) + 1);
   const minusIsLevel = isPlusScale([...counts.keys()]);
   const commonestFirst = [...counts].sort(([a, m], [b, n]) => n - m || (String(a) < String(b) ? -1 : 1));
-  const levels = new Map<string, Level>();
+  const levels = new Map<string, LevelCount>();
   for (const [cell, count] of commonestFirst) {
     const key = levelKey(cell, minusIsLevel);
     if (key === null) continue;

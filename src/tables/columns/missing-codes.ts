@@ -9,7 +9,7 @@ const EACH_END = 12;
 /** A gap this many times as wide as the other values' range sets off even a number of no telling shape. */
 const WIDTHS_AWAY = 3;
 
-interface Tally {
+interface ValueCount {
   readonly value: number;
   count: number;
 }
@@ -17,8 +17,8 @@ interface Tally {
 export const hasCodeShape = (value: number): boolean => CODE_SHAPE.test(String(value));
 
 /** The lowest and the highest distinct values in order, found in one pass and with no sorting. */
-function tallyEnds(values: Float64Array): Tally[] {
-  const ends: Tally[] = [];
+function tallyEnds(values: Float64Array): ValueCount[] {
+  const ends: ValueCount[] = [];
   let [innerLow, innerHigh] = [Infinity, -Infinity];
   for (let i = 0; i < values.length; i++) {
     const value = values[i]!;

@@ -2,7 +2,7 @@ import type { Column } from "../../estimator/types.js";
 import { LIMITS } from "../../limits.js";
 import { hasFractions, type Numbers, type RawColumn, rangeOf } from "./cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
-import { type Level, levelFinder, readLevels } from "./levels.js";
+import { type LevelCount, levelFinder, readLevels } from "./levels.js";
 import { holdsTicks } from "./ticked-boxes.js";
 
 /** Programs match on these: add to them, and never rename one. */
@@ -63,7 +63,7 @@ function doubtAboutNumbers(name: string, { values }: Numbers): LeftOutReason | n
   return isCode && distinctCount(values) > 2 ? "identifier" : null;
 }
 
-function doubtAboutLevels(name: string, levels: readonly Level[]): LeftOutReason | null {
+function doubtAboutLevels(name: string, levels: readonly LevelCount[]): LeftOutReason | null {
   const present = levels.reduce((sum, { count }) => sum + count, 0);
   const meanLength = levels.reduce((sum, level) => sum + level.name.length, 0) / levels.length;
   const rarelyRepeats = levels.length > present / 2;

@@ -2,7 +2,7 @@ import type { Family } from "../../../estimator/types.js";
 import type { CoefficientRow } from "../coefficient-rows.js";
 
 /** An effect and its interval as they are drawn: for one standard deviation, and as a logarithm if a ratio. */
-interface Mark {
+interface DrawnEffect {
   readonly value: number;
   readonly low: number;
   readonly high: number;
@@ -27,14 +27,14 @@ function deviationOf(values: Float64Array): number {
 }
 
 /** Effects per unit cannot share an axis: a year of age is little, and a unit of pH is everything. */
-function markOf({ coefficient: { effect }, term }: CoefficientRow): Mark | null {
+function markOf({ coefficient: { effect }, term }: CoefficientRow): DrawnEffect | null {
   if (!effect) return null;
   const step = term.kind === "numeric" ? deviationOf(term.covariate.values) : 1;
   return { value: effect.value * step, low: effect.low * step, high: effect.high * step };
 }
 
 /** Covers no effect and the marks. A very wide interval is cut off, so that it does not flatten the others. */
-function extentOf(marks: readonly Mark[]): [from: number, to: number] {
+function extentOf(marks: readonly DrawnEffect[]): [from: number, to: number] {
   const ends = marks.flatMap(({ low, high }) => [low, high]);
   const typical = ends.map(Math.abs).sort((a, b) => a - b)[ends.length >> 1] ?? 1;
   const clear = marks.filter(({ low, high }) => low > 0 || high < 0).map(({ value }) => Math.abs(value));
@@ -71,7 +71,7 @@ export function forestPlot(rows: readonly CoefficientRow[], family: Family): For
     `<line class="${kind}" x1="${share(at)}" x2="${share(at)}" y1="0" y2="100%"/>`;
   const grid = ticks.map(([at]) => rule(at, "grid")).join("") + rule(place(0), "none");
 
-  function draw({ value, low, high }: Mark): string {
+  function draw({ value, low, high }: DrawnEffect): string {
     const [at, left, right] = [value, low, high].map(place) as [number, number, number];
     return [
       `<line class="interval" x1="${share(left)}" x2="${share(right)}" y1="50%" y2="50%"/>`,
