@@ -9,12 +9,12 @@ import { latency } from "./latency.js";
 import { flatMemory, restore } from "./memory.js";
 import { rate } from "./rate.js";
 
-const ROWS = ["rate", "quix", "latency", "memory", "restore"];
+const ROWS = ["rate", "quix", "followUp", "latency", "memory", "restore"];
 
 const options = new Command("npm run bench:stream --")
   .description("Measures a node on Apache Kafka, which it starts from its jars")
   .addOption(new Option("--rows <row...>", "what to measure").choices(ROWS).default(ROWS))
-  .option("--records <count>", "the backlog of `rate` and `quix`", Number, 200_000)
+  .option("--records <count>", "the backlog of `rate`, `quix` and `followUp`", Number, 200_000)
   .option("--profile <folder>", "write each node's CPU profile there")
   .parse()
   .opts();
@@ -26,7 +26,8 @@ try {
   const bench = { broker: broker.address, folder, records: options.records, nodeArguments };
   const wants = (row: string) => options.rows.includes(row);
   const rows: string[][] = [];
-  if (wants("rate") || wants("quix")) rows.push(...(await rate(bench, wants("quix"))));
+  if (["rate", "quix", "followUp"].some(wants))
+    rows.push(...(await rate(bench, wants("quix"), wants("followUp"))));
   if (wants("latency")) rows.push(...(await latency(bench)));
   if (wants("memory")) rows.push(...(await flatMemory(bench)));
   if (wants("restore")) rows.push(...(await restore(bench, 100_000, "record")));

@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { Sender } from "../../src/kafka/send.js";
 import { startNode } from "../../test/support/broker-node.js";
@@ -10,10 +11,20 @@ import { type Bench, logged, WINDOW, whole, workload } from "./workload.js";
 const ROUNDS = 3;
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
+/** The most resident memory that a running process has had. Only Linux says. */
+function peakMib(pid: number) {
+  const file = `/proc/${pid}/status`;
+  return existsSync(file)
+    ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync(file, "utf8"))?.[1]) / 1024
+    : Number.NaN;
+}
+
 /** Each program drains the same backlog, timed from joining its group to its last patient's record. */
-export async function rate(bench: Bench, withQuix: boolean) {
+export async function rate(bench: Bench, withQuix: boolean, withFollowUp: boolean) {
   const work = await workload(bench, WINDOW, "10s");
   await work.load(0, bench.records);
+  const followed = withFollowUp ? await workload(bench, WINDOW, "10s", "followUp") : null;
+  await followed?.load(0, bench.records);
   function perSecond(from: number, to: number) {
     if (to <= from) throw new Error("An output's timestamp is not the time at which it was written");
     return (1000 * bench.records) / (to - from);
@@ -35,29 +46,48 @@ export async function rate(bench: Bench, withQuix: boolean) {
     }
   }
 
-  async function ours(label: string) {
-    const name = `${work.name}-${label}`;
-    const node = startNode(work.fileNamed(name), bench);
-    const end = await work.finishedAt(`${name}.imputed`, bench.records).finally(node.stop);
+  const peaks = new Map<object, number>();
+  async function ours(label: string, feed = work) {
+    const name = `${feed.name}-${label}`;
+    const node = startNode(feed.fileNamed(name), bench);
+    const end = await feed.finishedAt(`${name}.imputed`, bench.records).finally(() => {
+      peaks.set(feed, Math.max(peaks.get(feed) ?? 0, peakMib(node.child.pid!)));
+      return node.stop();
+    });
     return perSecond(Date.parse(logged(node.log(), "Joined the group")[0].time), end);
   }
 
   // The first run warms the broker's JVM.
   await peer("warm", process.execPath, "copy-loop.mjs");
-  const rates = { ours: [] as number[], copy: [] as number[], quix: [] as number[] };
+  const rates = {
+    ours: [] as number[],
+    copy: [] as number[],
+    quix: [] as number[],
+    followed: [] as number[],
+  };
   for (let round = 0; round < ROUNDS; round++) {
     rates.copy.push(await peer(`copy${round}`, process.execPath, "copy-loop.mjs"));
     rates.ours.push(await ours(`sprime${round}`));
+    if (followed) rates.followed.push(await ours(`sprime${round}`, followed));
     if (withQuix) rates.quix.push(await peer(`quix${round}`, PYTHON, "quix_river.py"));
   }
   work.close();
+  followed?.close();
   const summary = (runs: number[]) =>
     `${whole(median(runs))} a second (${whole(Math.min(...runs))} to ${whole(Math.max(...runs))})`;
   const versus = (runs: number[]) =>
     `${summary(runs)}; sprime is ${(median(rates.ours) / median(runs)).toFixed(2)}× that`;
   return [
-    ["Kafka to Kafka, sprime", summary(rates.ours)],
+    ["Kafka to Kafka, sprime", `${summary(rates.ours)}, in at most ${whole(peaks.get(work)!)} MiB`],
     ["The same, a bare kafkajs copy loop", versus(rates.copy)],
     ...(withQuix ? [["The same, Quix Streams with River", versus(rates.quix)]] : []),
+    ...(followed
+      ? [
+          [
+            "sprime with followUp and a logistic model, in patients",
+            `${summary(rates.followed)}, in at most ${whole(peaks.get(followed)!)} MiB; ${(median(rates.followed) / median(rates.copy)).toFixed(2)}× the loop`,
+          ],
+        ]
+      : []),
   ];
 }

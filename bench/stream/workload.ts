@@ -15,6 +15,9 @@ export const WINDOW = 20_000;
 export const RESULTS_A_PATIENT = 400;
 const START = Date.UTC(2024, 0, 1);
 const CHUNK = 5000;
+const EVENT_AFTER_SECONDS = 100;
+const EVENT_ABOVE = 2;
+const FOLLOWED = { outcome: "event", covariates: COVARIATES, followUp: { from: "30s", to: "1000s" } };
 
 export interface Bench {
   readonly broker: string;
@@ -53,18 +56,39 @@ function resultMessages(from: number, count: number) {
   });
 }
 
-export type Format = "record" | "result";
+/** The same patients, of whom those with a high `y` have an event, which is reported in a later message. */
+function followedMessages(from: number, count: number) {
+  const all = messages(from, count);
+  return all.flatMap((message, i) => {
+    const earlier = i >= EVENT_AFTER_SECONDS && JSON.parse(String(all[i - EVENT_AFTER_SECONDS]!.value));
+    if (!earlier || earlier.y < EVENT_ABOVE) return [message];
+    const event = { patient: earlier.patient, time: new Date(START + (from + i) * 1000), event: 1 };
+    return [message, { key: event.patient, value: Buffer.from(JSON.stringify(event)) }];
+  });
+}
+
+export type Format = "record" | "result" | "followUp";
 
 /** One cohort with the default model, and six partitions a topic. */
 export async function workload(bench: Bench, window: number, every: string, format: Format = "record") {
   const name = `b${randomUUID().slice(0, 8)}`;
   const topic = `${name}-in`;
+  const isFollowed = format === "followUp";
   const document = {
     kafka: { brokers: [bench.broker] },
     http: { port: 0 },
-    sources: [{ topic, format, ...(format === "result" && { fields: { id: "id" } }) }],
-    variables: Object.fromEntries([...COVARIATES, "y"].map((variable) => [variable, {}])),
-    cohorts: { all: { outcome: "y", window: { type: "sliding", size: `${window}s` }, refit: { every } } },
+    sources: [{ topic, ...(format === "result" && { format, fields: { id: "id" } }) }],
+    variables: {
+      ...Object.fromEntries(COVARIATES.map((variable) => [variable, {}])),
+      ...(isFollowed ? { event: { marker: true } } : { y: {} }),
+    },
+    cohorts: {
+      all: {
+        ...(isFollowed ? FOLLOWED : { outcome: "y" }),
+        window: { type: "sliding", size: `${window}s` },
+        refit: { every },
+      },
+    },
   };
   /** A node of another name reads the source again from its start. */
   function fileNamed(nodeName: string) {
@@ -102,7 +126,8 @@ export async function workload(bench: Bench, window: number, every: string, form
     sender,
     settled,
     async load(from: number, count: number) {
-      const [make, chunk] = format === "record" ? [messages, CHUNK] : [resultMessages, CHUNK / 100];
+      const make = { record: messages, result: resultMessages, followUp: followedMessages }[format];
+      const chunk = format === "result" ? CHUNK / 100 : CHUNK;
       for (let sent = 0; sent < count; sent += chunk)
         await sender.send(make(from + sent, Math.min(chunk, count - sent)));
     },

@@ -9,9 +9,8 @@ import { isFailure } from "./client/failure.js";
 import { GroupMember, type Standing } from "./client/group.js";
 import { placesOf } from "./client/offsets.js";
 import { nameOf } from "./client/requests.js";
-import { Source } from "./ingest/source.js";
 import { joinAlike, protocolOf } from "./membership.js";
-import { OutputWriter } from "./output-writer.js";
+import { OutputWriter, registerOutputs } from "./output-writer.js";
 import { Outage } from "./patience.js";
 import { pause } from "./pause.js";
 import { Registry } from "./registry/client.js";
@@ -33,6 +32,7 @@ export interface NodeOptions {
 /** A member of the consumer group, from its topics' creation to its goodbye. */
 export class Node {
   private readonly stopping = new AbortController();
+  private readonly outages: { broker: Outage; registry: Outage };
   private readonly connect: () => Connection;
   private readonly connection: Connection;
   /** Apart, so that a broker that is slow to describe topics delays no heartbeat. */
@@ -46,8 +46,12 @@ export class Node {
     private readonly options: NodeOptions,
   ) {
     const kafka = kafkaOf(config);
-    const outage = new Outage("broker", options.monitor, options.log);
-    this.connect = () => new Connection(kafka, outage);
+    const { monitor, log } = options;
+    this.outages = {
+      broker: new Outage("broker", monitor, log),
+      registry: new Outage("registry", monitor, log),
+    };
+    this.connect = () => new Connection(kafka, this.outages.broker);
     this.connection = this.connect();
     this.topicsConnection = this.connect();
     this.sourceTopics = config.sources.map(({ topic }) => topic);
@@ -68,21 +72,17 @@ export class Node {
     const { schemaRegistry } = kafkaOf(config);
     let stages: Stages | undefined;
     try {
-      const registry = schemaRegistry
-        ? new Registry(schemaRegistry, new Outage("registry", monitor, log))
-        : null;
-      const sources = new Map(
-        config.sources.map((source) => {
-          const warn = (warning: string): void => log.warn({ topic: source.topic }, warning);
-          return [source.topic, new Source(config, source, registry, options.avroSchemasOf(source), warn)];
-        }),
-      );
+      const registry = schemaRegistry ? new Registry(schemaRegistry, this.outages.registry) : null;
+      const avroSchemas = config.sources.map((source) => options.avroSchemasOf(source));
       const topics = await ensureTopics(this.topicsConnection, config, (warning) => log.warn(warning));
       monitor.condition("broker", "ok");
-      const outputs = await OutputWriter.open(topics, registry, stopping.signal);
+      const schemaIds = registry && (await registerOutputs(topics, registry, stopping.signal));
       if (registry) monitor.condition("registry", "ok");
-      const context = { config, topics, outputs, monitor, log };
-      stages = new Stages(context, sources, this.connect, (component, error) => this.fail(component, error));
+      const context = { config, topics, outputs: new OutputWriter(topics, schemaIds), monitor, log };
+      const ingestSetup = { config, topics, schemaIds, avroSchemas };
+      stages = new Stages(context, ingestSetup, this.outages, this.connect, (component, error) =>
+        this.fail(component, error),
+      );
       monitor.watch(stages.status.bind(stages));
       monitor.condition("cohort", "waiting", "joining the group");
       const watch = new TopicWatch(this.topicsConnection, topics, this.sourceTopics);

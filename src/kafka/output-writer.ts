@@ -17,24 +17,37 @@ export interface OutputLayout {
   readonly hasStrays?: boolean;
 }
 
+export type SchemaIds = Readonly<Record<OutputName, number>>;
+
+export async function registerOutputs(
+  topics: Topics,
+  registry: Registry,
+  signal: AbortSignal,
+): Promise<SchemaIds> {
+  const register = (name: OutputName): Promise<number> =>
+    registry.register(`${topics[name].name}-value`, OUTPUTS[name].schemaText, signal);
+  return {
+    coefficients: await register("coefficients"),
+    imputed: await register("imputed"),
+    "dead-letters": await register("dead-letters"),
+  };
+}
+
 /** Puts outputs into an outbox as Avro, each under its key. */
 export class OutputWriter {
-  private constructor(
-    private readonly topics: Topics,
-    private readonly headers: Readonly<Record<OutputName, Buffer>>,
-  ) {}
+  private readonly headers: Readonly<Record<OutputName, Buffer>>;
 
-  static async open(topics: Topics, registry: Registry | null, signal: AbortSignal): Promise<OutputWriter> {
-    const header = async (name: OutputName): Promise<Buffer> => {
-      const { schemaText, singleObjectHeader } = OUTPUTS[name];
-      if (!registry) return singleObjectHeader;
-      return confluentHeader(await registry.register(`${topics[name].name}-value`, schemaText, signal));
+  constructor(
+    private readonly topics: Topics,
+    ids: SchemaIds | null,
+  ) {
+    const header = (name: OutputName): Buffer =>
+      ids ? confluentHeader(ids[name]) : OUTPUTS[name].singleObjectHeader;
+    this.headers = {
+      coefficients: header("coefficients"),
+      imputed: header("imputed"),
+      "dead-letters": header("dead-letters"),
     };
-    return new OutputWriter(topics, {
-      coefficients: await header("coefficients"),
-      imputed: await header("imputed"),
-      "dead-letters": await header("dead-letters"),
-    });
   }
 
   addOutputs(

@@ -27,7 +27,7 @@ const REMINDER_MS = 30_000;
 
 /** A node waits for ever, and says so in its log and its health. */
 export class Outage implements Patience {
-  private readonly waiting = new Set<object>();
+  private readonly waiting = new Set<object | number>();
   private loggedAt = -Infinity;
 
   constructor(
@@ -36,7 +36,12 @@ export class Outage implements Patience {
     private readonly log: Logger,
   ) {}
 
-  trouble(request: object, { type, message }: KafkaFailure, forMs: number): void {
+  /** A request of another thread is known by a number. */
+  trouble(
+    request: object | number,
+    { type, message }: Pick<KafkaFailure, "type" | "message">,
+    forMs: number,
+  ): void {
     if (forMs < UNREMARKABLE_MS[type === "UNREACHABLE" ? "unreachable" : "refused"]) return;
     this.waiting.add(request);
     this.monitor.condition(this.component, "waiting", message);
@@ -45,7 +50,7 @@ export class Outage implements Patience {
     this.log.warn(`${message}. Waiting, and trying again`);
   }
 
-  over(request: object): void {
+  over(request: object | number): void {
     if (!this.waiting.delete(request) || this.waiting.size > 0) return;
     this.loggedAt = -Infinity;
     this.monitor.condition(this.component, "ok");

@@ -9,7 +9,7 @@ import type { Topics } from "./topics/survey.js";
 /** Time to finish a transaction when asked to stop. One that is cut short is redone by the next owner. */
 const GRACE_MS = 5000;
 
-/** What both stages of a node share. */
+/** What the cohort stages of a node share. */
 export interface StageContext {
   readonly config: Config;
   readonly topics: Topics;
@@ -28,7 +28,7 @@ export interface Stage {
 export class Running<Kind extends Stage> {
   ended = false;
   private readonly stopping = new AbortController();
-  private readonly done: Promise<void>;
+  readonly done: Promise<void>;
 
   constructor(
     readonly stage: Kind,

@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import type { GroupStatus } from "../core/outputs.js";
 import { RefitPool } from "../estimator/refit-pool.js";
 import { Allowance } from "./client/allowance.js";
@@ -6,10 +5,10 @@ import type { Connection } from "./client/connection.js";
 import type { Member } from "./client/protocol/group-offsets.js";
 import type { Place } from "./client/requests.js";
 import { CohortStage } from "./cohort/stage.js";
-import type { Source } from "./ingest/source.js";
-import { IngestStage } from "./ingest/stage.js";
+import type { IngestSetup } from "./ingest/notices.js";
+import { type IngestOwner, IngestThread } from "./ingest/thread.js";
 import { Setbacks } from "./setbacks.js";
-import { Running, type Stage, type StageContext } from "./stage.js";
+import { Running, type StageContext } from "./stage.js";
 
 export interface Share {
   readonly member: Member;
@@ -21,25 +20,29 @@ export interface Share {
 /** Keeps a stage running for all that the group has given this node. */
 export class Stages {
   private readonly pool: RefitPool;
-  /** By stage. What a failed run has learnt of a quota is kept for the next. */
-  private readonly allowances = new Map<number | "ingest", Allowance>();
+  /** By partition. What a failed run has learnt of a quota is kept for the next. */
+  private readonly allowances = new Map<number, Allowance>();
   private readonly cohorts = new Map<number, Running<CohortStage>>();
   private readonly setbacks: Setbacks;
-  private readonly ingestId: string;
-  private ingest: Running<IngestStage> | undefined;
+  private readonly ingest: IngestThread;
   private share: Share | undefined;
   /** All stages wait for the first restores, so that a node that refuses its state writes nothing. */
   private accepted = false;
 
   constructor(
     private readonly context: StageContext,
-    private readonly sources: ReadonlyMap<string, Source>,
+    ingestSetup: IngestSetup,
+    outages: IngestOwner["outages"],
     private readonly connect: () => Connection,
     private readonly onFatal: (component: "ingest" | "cohort", error: unknown) => void,
   ) {
     this.pool = RefitPool.limitedTo(context.config.kafka!.refitTimeout);
     this.setbacks = new Setbacks(context.monitor);
-    this.ingestId = `${context.config.name}.ingest.${randomUUID()}`;
+    this.ingest = new IngestThread(context, ingestSetup, {
+      outages,
+      onSetback: (cause) => this.noteSetback("ingest", cause),
+      onFatal: (error) => onFatal("ingest", error),
+    });
   }
 
   status(): GroupStatus[] {
@@ -48,17 +51,15 @@ export class Stages {
 
   /** Call it only while the group vouches for the share, as starting a cohort stage fences all others. */
   async serve(share: Share): Promise<void> {
+    this.ingest.noteHeartbeat(share.member);
     const owned = share.places
       .filter(({ topic }) => topic === this.context.topics.facts.name)
       .map(({ partition }) => partition);
     await this.dropCohorts((partition) => !owned.includes(partition));
     for (const partition of owned) {
       if (this.cohorts.get(partition)?.ended === false) continue;
-      const owner = { review: () => this.review(), isAccepted: () => this.accepted };
-      const stage = new CohortStage(this.context, this.pool, partition, owner, this.allowanceOf(partition));
-      this.cohorts.set(partition, this.start("cohort", stage));
+      this.cohorts.set(partition, this.startCohort(partition));
     }
-    if (this.ingest?.ended) this.ingest = undefined;
     this.share = share;
     this.setbacks.report();
     this.review();
@@ -71,8 +72,7 @@ export class Stages {
       this.context.monitor.condition("cohort", "waiting", "joining the group");
       await this.dropCohorts(() => true);
     }
-    await this.ingest?.stop(expelled ? 0 : undefined);
-    this.ingest = undefined;
+    await this.ingest.stop(expelled ? 0 : undefined);
   }
 
   async stop(): Promise<void> {
@@ -80,7 +80,7 @@ export class Stages {
     const stopping = [...this.cohorts.values()].map((running) =>
       running.stop(running.stage.serving ? undefined : 0),
     );
-    await Promise.all([...stopping, this.ingest?.stop()]);
+    await Promise.all([...stopping, this.ingest.close()]);
     await this.pool.close();
   }
 
@@ -94,16 +94,7 @@ export class Stages {
     else monitor.condition("cohort", "ok");
     this.accepted ||= restoring.length === 0;
     const places = this.share.places.filter(({ topic }) => topic !== topics.facts.name);
-    if (this.ingest || !this.accepted || places.length === 0) return;
-    const assignment = { ...this.share, places, transactionalId: this.ingestId };
-    this.ingest = this.start(
-      "ingest",
-      new IngestStage(this.context, this.sources, assignment, this.allowanceOf("ingest")),
-    );
-  }
-
-  private allowanceOf(stage: number | "ingest"): Allowance {
-    return this.allowances.get(stage) ?? this.allowances.set(stage, new Allowance()).get(stage)!;
+    if (this.accepted && places.length > 0) this.ingest.start({ ...this.share, places });
   }
 
   /** At once: the next owner fences whatever was in hand. */
@@ -113,11 +104,21 @@ export class Stages {
     await Promise.all(dropped.map(([, running]) => running.stop(0)));
   }
 
-  private start<Kind extends Stage>(component: "ingest" | "cohort", stage: Kind): Running<Kind> {
-    const onSetback = (cause: string): void => {
-      this.context.log.warn(`${cause}. Dropping the uncommitted work of ${stage.name}, to begin again`);
-      this.setbacks.note(stage.name, cause);
-    };
-    return new Running(stage, this.connect(), onSetback, (error) => this.onFatal(component, error));
+  private startCohort(partition: number): Running<CohortStage> {
+    const owner = { review: () => this.review(), isAccepted: () => this.accepted };
+    const allowance = this.allowances.get(partition) ?? new Allowance();
+    this.allowances.set(partition, allowance);
+    const stage = new CohortStage(this.context, this.pool, partition, owner, allowance);
+    return new Running(
+      stage,
+      this.connect(),
+      (cause) => this.noteSetback(stage.name, cause),
+      (error) => this.onFatal("cohort", error),
+    );
+  }
+
+  private noteSetback(stage: string, cause: string): void {
+    this.context.log.warn(`${cause}. Dropping the uncommitted work of ${stage}, to begin again`);
+    this.setbacks.note(stage, cause);
   }
 }

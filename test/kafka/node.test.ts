@@ -70,6 +70,20 @@ describe.skipIf(noBroker)("a node", () => {
     await node.until("every patient", async () => (await s.lastUpdate())?.patients === sent);
   });
 
+  it("keeps its partitions while its main thread is busy for longer than a session, as in a long restore", async () => {
+    const s = scenario({ kafka: { sessionTimeout: "3s" } });
+    await s.sendRecords(patients(0, 40));
+    const block =
+      "process.on('SIGUSR2',()=>{Atomics.wait(new Int32Array(new SharedArrayBuffer(4)),0,0,6000);console.error('awake')})";
+    const node = s.startNode({ nodeArguments: ["--import", `data:text/javascript,${block}`] });
+    await node.until("40 records", async () => (await s.latest()).length === 40);
+    node.child.kill("SIGUSR2");
+    await node.until("its waking", () => node.log().includes("awake"));
+    await s.sendRecords(patients(40, 50));
+    await node.until("50 patients", async () => (await s.lastUpdate()).patients === 50);
+    expect(node.log().match(/Joined the group/g)).toHaveLength(1);
+  });
+
   it("refuses topics that would lose data, and creates nothing", async () => {
     const s = scenario();
     const connection = s.connect();

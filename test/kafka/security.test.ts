@@ -136,12 +136,14 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
   }
 
   it("serves a node by OAuth past the end of its first token, trusting the system's authorities", async () => {
-    const { asked, settings } = await issuer(4);
+    const { asked, settings } = await issuer(6);
     const s = secured({ ...bearer({ ...settings, scope: "kafka" }), ssl: true });
     await grant(s);
     await s.sendRecords(patients(0, 40));
     const node = s.startNode({ env: { SSL_CERT_FILE: files.caFile } });
-    await node.until("a fourth token", () => asked.length >= 4);
+    await node.until("its first records", async () => (await s.latest()).length === 40);
+    const before = asked.length;
+    await node.until("more tokens", () => asked.length >= before + 3);
     await s.sendRecords(patients(40, 50));
     await node.until("50 records", async () => (await s.latest()).length === 50);
     expect(asked[0]).toBe("grant_type=client_credentials&scope=kafka");

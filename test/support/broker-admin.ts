@@ -56,7 +56,10 @@ function quotaRequest(clientId, rate) {
     write(body) {
       body.count(1).count(1).text("client-id").text(clientId);
       body.structures(["producer_byte_rate", "consumer_byte_rate"], (key) => {
-        body.text(key).encoder.writeDouble(rate).writeInt8(0);
+        body
+          .text(key)
+          .raw(Buffer.from(Float64Array.of(rate).buffer).reverse())
+          .int8(0);
       });
       body.int8(0);
     },

@@ -31,7 +31,7 @@ export function startNode(configFile: string, options: Parameters<typeof launch>
   const { child, output, ended } = launch(["run", "--config", configFile], options);
   /** Like `until`, but it ends when the node does, and puts the node's log in the failure. */
   const untilNode = <T>(what: string, ask: () => T | Promise<T>, timeoutMs?: number) =>
-    until(what, ask, timeoutMs, () => child.exitCode !== null).catch((cause) => {
+    until(what, ask, timeoutMs, () => child.exitCode !== null || child.signalCode !== null).catch((cause) => {
       throw new Error(`${cause.message}\n${output.stderr.slice(-4000)}`, { cause });
     });
   const url = () => untilNode("the node's address", () => /"url":"(http[^"]+)"/.exec(output.stderr)?.[1]);

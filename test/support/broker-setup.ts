@@ -11,6 +11,8 @@ declare module "vitest" {
 }
 
 export default async function setup(project: TestProject) {
+  // A broker that is already running saves its start, when one test is run again and again.
+  if (process.env.SPRIME_BROKER) return project.provide("broker", process.env.SPRIME_BROKER);
   const possible = available(
     "Kafka (a Docker engine, or Java 17 and Maven)",
     hasDocker() || hasJavaAndMaven(),

@@ -117,7 +117,7 @@ export async function startThreeBrokers() {
     "transaction.state.log.replication.factor": 3,
     "transaction.state.log.min.isr": 2,
     "broker.heartbeat.interval.ms": 500,
-    "broker.session.timeout.ms": 3000,
+    "broker.session.timeout.ms": 5000,
     "replica.lag.time.max.ms": 5000,
     "replica.fetch.backoff.ms": 200,
     "leader.imbalance.check.interval.seconds": 5,

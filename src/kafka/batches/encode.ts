@@ -20,10 +20,16 @@ export function sizeBound({ key, value }: Outgoing): number {
   return (key?.length ?? 0) + (value?.length ?? 0) + RECORD_OVERHEAD;
 }
 
-export function encodeBatch(messages: readonly Outgoing[], origin: BatchOrigin): Buffer {
-  const bytes = Buffer.allocUnsafe(
-    messages.reduce((size, message) => size + sizeBound(message), AT.records as number),
-  );
+export function batchBound(messages: readonly Outgoing[]): number {
+  return messages.reduce((size, message) => size + sizeBound(message), AT.records as number);
+}
+
+/** `bytes` must have room for `batchBound`. */
+export function encodeBatch(
+  messages: readonly Outgoing[],
+  origin: BatchOrigin,
+  bytes: Buffer = Buffer.allocUnsafe(batchBound(messages)),
+): Buffer {
   let at: number = AT.records;
   for (let index = 0; index < messages.length; index++) {
     const { key, value } = messages[index]!;

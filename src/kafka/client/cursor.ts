@@ -37,6 +37,8 @@ export class Cursor implements Position {
   offset: number;
   epoch: number | undefined;
   topicId: string | undefined;
+  /** Where the partition ended at the last fetch. */
+  end: number | undefined;
   /** The last leader whose log is known to hold all that was read. */
   checkedEpoch: number | undefined;
   /** While a request for it is under way, or it waits to try again. */
@@ -69,6 +71,7 @@ export class Cursor implements Position {
   keep({ batches: bytes, aborted, end, stableEnd }: FetchAnswer, askedAt: number): void {
     const batches = splitBatches(bytes);
     const messages = committedMessages(batches, this.offset, aborted);
+    this.end = end;
     this.unread = { messages, batches, end, stableEnd, askedAt };
   }
 

@@ -4,16 +4,17 @@
  * That layer is not public, which is why the version is pinned.
  */
 import { createRequire } from "node:module";
+import type { Socket } from "node:net";
 
 const load = createRequire(import.meta.url);
 
 export interface Encoder {
+  readonly buffer: Buffer;
   writeInt8(value: number): Encoder;
   writeInt16(value: number): Encoder;
   writeInt32(value: number): Encoder;
   writeInt64(value: number | string): Encoder;
   writeString(value: string | null): Encoder;
-  writeBytes(value: Buffer): Encoder;
   writeBuffer(value: Buffer): Encoder;
   writeUVarInt(value: number): Encoder;
   writeUVarIntString(value: string | null): Encoder;
@@ -30,11 +31,22 @@ export interface Decoder {
 }
 
 export interface Exchange<Response> {
-  request: { apiKey: number; apiVersion: number; apiName: string; encode(): Promise<Encoder> };
+  request: RequestName;
   response: { decode(payload: Buffer): unknown; parse(decoded: unknown): Response | Promise<Response> };
 }
 
-interface BrokerSocket {
+export interface RequestName {
+  readonly apiKey: number;
+  readonly apiVersion: number;
+  readonly apiName: string;
+}
+
+export interface BrokerSocket {
+  readonly clientId: string;
+  readonly socket: Socket;
+  readonly requestQueue: { push(request: object): void; maybeThrottle(ms: number): void };
+  nextCorrelationId(): number;
+  failIfNotConnected(): void;
   /** In milliseconds, or 0 where a login lasts for ever. */
   readonly sessionLifetime: { toNumber(): number };
   send<Response>(exchange: Exchange<Response>): Promise<Response>;
@@ -63,7 +75,7 @@ interface Subscription {
   userData: Buffer;
 }
 
-export const Encoder: new (size?: number) => Encoder = load("kafkajs/src/protocol/encoder");
+export const Encoder: new () => Encoder = load("kafkajs/src/protocol/encoder");
 export const Decoder: new (bytes: Buffer) => Decoder = load("kafkajs/src/protocol/decoder");
 export const API_KEYS: Record<string, number> = load("kafkajs/src/protocol/requests/apiKeys");
 export const REQUESTS: Record<string, unknown> = load("kafkajs/src/protocol/requests").requests;
@@ -82,6 +94,31 @@ const ConnectionPool = load("kafkajs/src/network/connectionPool");
 const silent = { namespace: (): unknown => silent, debug: drop, info: drop, warn: drop, error: drop };
 
 function drop(): void {}
+
+/** Gives the response's bytes. kafkajs's own `send` copies a request three times, which a backlog feels. */
+export function sendParts(
+  to: BrokerSocket,
+  name: RequestName,
+  body: readonly Buffer[],
+): Promise<{ payload: Buffer }> {
+  return new Promise((resolve, reject) => {
+    to.failIfNotConnected();
+    const correlationId = to.nextCorrelationId();
+    const heading = new Encoder().writeInt32(0).writeInt16(name.apiKey).writeInt16(name.apiVersion);
+    const parts = [heading.writeInt32(correlationId).writeString(to.clientId).buffer, ...body];
+    parts[0]!.writeInt32BE(parts.reduce((size, part) => size + part.length, -4));
+    const sendRequest = (): void => {
+      to.socket.cork();
+      for (const part of parts) to.socket.write(part);
+      to.socket.uncork();
+    };
+    to.requestQueue.push({
+      entry: { ...name, correlationId, resolve, reject },
+      expectResponse: true,
+      sendRequest,
+    });
+  });
+}
 
 export function createBroker(options: object): Broker {
   // It would log in again on a socket in use, and so often that the broker refuses. `Link` takes a new socket.

@@ -2,7 +2,15 @@ import { isIP, connect as openPlain, type Socket } from "node:net";
 import { connect as openTls } from "node:tls";
 import type { Credentials } from "../security/credentials.js";
 import { explain, isFailure, lacking } from "./failure.js";
-import { API_KEYS, type Broker, createBroker, type Exchange, REQUESTS } from "./kafkajs-internals.js";
+import {
+  API_KEYS,
+  type Broker,
+  type BrokerSocket,
+  createBroker,
+  type Exchange,
+  REQUESTS,
+  sendParts,
+} from "./kafkajs-internals.js";
 import { type KafkaRequest, RequestBody, ResponseBody } from "./protocol/wire.js";
 
 const CONNECT_TIMEOUT_MS = 5000;
@@ -55,39 +63,41 @@ export class Link {
 
   /** A request that kafkajs encodes. It throws on any error code in the response. */
   call<Response>(api: string, fields: object, about = ""): Promise<Response> {
-    return this.exchange(`${api} ${about}`.trim(), () => this.lookUp<Response>(api, fields));
+    return this.exchange(`${api} ${about}`.trim(), (to) => to.send(this.lookUp<Response>(api, fields)));
   }
 
   /** The same, but error codes are left for the caller to judge one by one. */
   callUnchecked<Response>(api: string, fields: object): Promise<Response> {
-    return this.exchange(api, () => {
+    return this.exchange(api, (to) => {
       const exchange = this.lookUp<Response>(api, fields);
-      return { ...exchange, response: { ...exchange.response, parse: (decoded) => decoded as Response } };
+      return to.send({
+        ...exchange,
+        response: { ...exchange.response, parse: (decoded) => decoded as Response },
+      });
     });
   }
 
   /** A request that we encode. */
   send<Response>(request: KafkaRequest<Response>): Promise<Response> {
-    const { api, versions, flexibleFrom, bytes } = request;
-    return this.exchange(api, () => {
+    const { api, versions, flexibleFrom } = request;
+    return this.exchange(api, async (to) => {
       const apiVersion = versions.find((version) => this.speaks(api, version));
       if (apiVersion === undefined) throw lacking(this.address, api);
       const flexible = apiVersion >= flexibleFrom;
       // A flexible header ends with tags too.
-      const body = new RequestBody(flexible, bytes).tags();
+      const body = new RequestBody(flexible).tags();
       request.write(body, apiVersion);
-      const { encoder } = body.tags();
-      const decode = (payload: Buffer): object => {
-        const answer = new ResponseBody(flexible, payload);
-        answer.tags();
-        const response = request.read(answer, apiVersion);
-        if (answer.throttleMs > 0) this.throttledUntil = performance.now() + answer.throttleMs;
-        return { response, clientSideThrottleTime: answer.throttleMs };
-      };
-      return {
-        request: { apiKey: API_KEYS[api]!, apiVersion, apiName: api, encode: async () => encoder },
-        response: { decode, parse: (decoded) => (decoded as { response: Response }).response },
-      };
+      const { payload } = await sendParts(
+        to,
+        { apiKey: API_KEYS[api]!, apiVersion, apiName: api },
+        body.tags().parts,
+      );
+      const answer = new ResponseBody(flexible, payload);
+      answer.tags();
+      const response = request.read(answer, apiVersion);
+      if (answer.throttleMs > 0) this.throttledUntil = performance.now() + answer.throttleMs;
+      to.requestQueue.maybeThrottle(answer.throttleMs);
+      return response;
     });
   }
 
@@ -115,7 +125,10 @@ export class Link {
     return exchange;
   }
 
-  private async exchange<Response>(doing: string, make: () => Exchange<Response>): Promise<Response> {
+  private async exchange<Response>(
+    doing: string,
+    ask: (to: BrokerSocket) => Promise<Response>,
+  ): Promise<Response> {
     this.underWay++;
     try {
       this.connected ??= this.broker.connect();
@@ -123,7 +136,7 @@ export class Link {
         this.broken = true;
         throw error;
       });
-      return await this.broker.connectionPool.pool[0].send(make());
+      return await ask(this.broker.connectionPool.pool[0]);
     } catch (error) {
       const explained = explain(error, this.address, doing, this.socketCode);
       if (this.broken || isFailure(explained, "UNREACHABLE", "DENIED")) this.close();

@@ -16,6 +16,7 @@ const PARTITION_BYTES = 1 << 20;
 const UNREAD_BYTES = 32 << 20;
 /** Of one `poll`, so that memory stays bounded however well a backlog compresses. */
 const POLL_ROOM = { bytes: 4 << 20, messages: 10_000 };
+const FEW_PARTITIONS = UNREAD_BYTES / FETCH_BYTES.most;
 const OUT_OF_RANGE = 1;
 
 /**
@@ -157,10 +158,10 @@ export class Reader {
       if (answer.errorCode === OUT_OF_RANGE) {
         await comeIntoRange(cursor, this.connection, this.onBreak).catch((error) => drop(cursor, error));
       } else if (answer.errorCode !== 0) drop(cursor, refusal(answer.errorCode, `to read ${nameOf(answer)}`));
-      // A copy, or one partition that waits its turn would keep the whole response alive.
+      // A copy, or each partition that waits its turn could keep a whole response alive.
       else
         cursor.keep(
-          answers.length > 1 ? { ...answer, batches: Buffer.from(answer.batches) } : answer,
+          this.cursors.length > FEW_PARTITIONS ? { ...answer, batches: Buffer.from(answer.batches) } : answer,
           askedAt,
         );
     }

@@ -1,4 +1,4 @@
-import { encodeBatch, type Outgoing, sizeBound } from "../batches/encode.js";
+import { batchBound, encodeBatch, type Outgoing, sizeBound } from "../batches/encode.js";
 import { AT } from "../batches/layout.js";
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
@@ -32,6 +32,8 @@ export class Writer {
   private readonly sequences = new Map<string, number>();
   /** By topic, a size learnt from a batch that was refused. */
   private readonly ceilings = new Map<string, number>();
+  /** Holds the batches under way. New buffers, megabytes at a time, would keep V8 collecting its whole heap. */
+  private space = Buffer.alloc(0);
 
   constructor(
     private readonly connection: Connection,
@@ -53,21 +55,32 @@ export class Writer {
     for (;;) {
       const due = queues.filter(({ parcel, sent }) => sent < parcel.messages.length);
       if (due.length === 0) return;
-      const unsent = new Set(due.map((queue) => this.nextBatch(queue)));
+      const unsent = new Set(this.encode(due));
       await this.connection.retry(() => this.send(unsent, onTooLarge));
     }
   }
 
-  private nextBatch(queue: Queue): Batch {
-    const { topic, partition, messages: all, maxBytes = Infinity } = queue.parcel;
+  private encode(queues: readonly Queue[]): Batch[] {
+    const runs = queues.map((queue) => this.nextRun(queue));
+    const size = runs.reduce((sum, run) => sum + batchBound(run), 0);
+    if (size > this.space.length) this.space = Buffer.allocUnsafe(Math.ceil(1.25 * size));
+    let used = 0;
+    return queues.map((queue, at) => {
+      const { topic, partition } = queue.parcel;
+      const firstSequence = this.sequences.get(nameOf(queue.parcel)) ?? 0;
+      const origin = { ...this.identity, firstSequence, transactional: this.transactionalId !== null };
+      const bytes = encodeBatch(runs[at]!, origin, this.space.subarray(used));
+      used += bytes.length;
+      return { topic, partition, queue, messages: runs[at]!, bytes };
+    });
+  }
+
+  private nextRun({ parcel: { topic, messages, maxBytes = Infinity }, sent }: Queue): Outgoing[] {
     let room = Math.min(BATCH_BYTES, maxBytes, this.ceilings.get(topic) ?? Infinity) - AT.records;
-    let end = queue.sent;
-    do room -= sizeBound(all[end++]!);
-    while (end < all.length && sizeBound(all[end]!) <= room);
-    const messages = all.slice(queue.sent, end);
-    const firstSequence = this.sequences.get(nameOf(queue.parcel)) ?? 0;
-    const origin = { ...this.identity, firstSequence, transactional: this.transactionalId !== null };
-    return { topic, partition, queue, messages, bytes: encodeBatch(messages, origin) };
+    let end = sent;
+    do room -= sizeBound(messages[end++]!);
+    while (end < messages.length && sizeBound(messages[end]!) <= room);
+    return messages.slice(sent, end);
   }
 
   private async send(unsent: Set<Batch>, onTooLarge?: (message: Outgoing) => void): Promise<void> {

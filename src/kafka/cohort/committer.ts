@@ -11,12 +11,19 @@ const IDLE_COMMIT_MS = 5000;
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
 class Pending {
   readonly outbox = new Parcels();
+  /** Only a key's last value is written, as a patient with many results changes again and again. */
+  readonly state = new Map<string, Buffer | null>();
+  stateBytes = 0;
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
   readonly unplaced: StepOutput["unplaced"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
+
+  get bytes(): number {
+    return this.outbox.bytes + this.stateBytes;
+  }
 }
 
 /**
@@ -40,12 +47,14 @@ export class Committer {
 
   /** The position is that of the first facts message that the core has not seen. */
   add(output: StepOutput, { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">): void {
-    const { topics, outputs } = this.context;
+    const { outputs } = this.context;
     const { pending } = this;
     const { updates, imputed, deadLetters, state, unplaced } = output;
     outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
     for (const { key, value } of state) {
-      pending.outbox.addTo(topics.state, this.partition, { key: Buffer.from(key), value });
+      pending.state.set(key, value);
+      // Replaced values count too, since they keep their buffers alive.
+      pending.stateBytes += key.length + (value?.length ?? 0);
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
@@ -53,7 +62,7 @@ export class Committer {
     for (const { value } of imputed) pending.imputed.push({ value: value && { cohort: value.cohort } });
     this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
-    pending.isDue ||= pending.outbox.bytes > 0 || overdue;
+    pending.isDue ||= pending.bytes > 0 || overdue;
     if (pending.isDue && !this.failure) this.running ??= this.commitPending();
   }
 
@@ -63,7 +72,7 @@ export class Committer {
   }
 
   async roomForMore(): Promise<void> {
-    if (this.pending.outbox.bytes > this.transactions.allowance.bytes) await this.running;
+    if (this.pending.bytes > this.transactions.allowance.bytes) await this.running;
     if (this.failure) throw this.failure.error;
   }
 
@@ -83,6 +92,9 @@ export class Committer {
     const { offset, epoch, commits } = this.checkpoint;
     this.pending = new Pending();
     this.sent = { offset, at: performance.now() };
+    for (const [key, value] of pending.state)
+      pending.outbox.addTo(topics.state, partition, { key: Buffer.from(key), value });
+    pending.state.clear();
     pending.outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };

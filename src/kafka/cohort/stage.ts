@@ -17,14 +17,14 @@ import type { Stage, StageContext } from "../stage.js";
 import { requireReadable } from "../state-topic.js";
 import { type Checkpoint, onLostFacts, restoreState } from "./checkpoint.js";
 import { Committer } from "./committer.js";
+import { FactRun } from "./fact-run.js";
 import { Refits } from "./refits.js";
 
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 const TICK_MS = 200;
 const ACCEPTANCE_POLL_MS = 10;
-/** Small steps let records die young, and keep a refit that moves a whole window from holding up arrivals. */
-const FACTS_PER_FLUSH = 200;
+/** Keeps a refit that moves a whole window from holding up arrivals. */
 const IMPUTED_PER_FLUSH = 500;
 /** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
 const IMPUTED_BYTES = 1024;
@@ -125,20 +125,24 @@ export class CohortStage implements Stage {
   }
 
   private async apply({ messages, offset, epoch, end }: Fetched, committer: Committer): Promise<void> {
-    let unflushed = 0;
+    const { engine } = this;
+    const run = new FactRun();
+    this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - this.position.offset));
     for (const message of messages) {
       requireReadable(message, this.place);
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
-      if ("progress" in content) this.engine.progress(content.progress);
-      else {
-        for (const cohort of content.cohorts) this.engine.apply(cohort, content.facts);
-        unflushed += content.facts.length;
+      if ("progress" in content) {
+        run.applyTo(engine);
+        engine.progress(content.progress);
+        continue;
       }
+      for (const cohort of content.cohorts) run.add(cohort, content.facts);
+      if (!run.isFull) continue;
+      run.applyTo(engine);
       this.position = { offset: message.offset + 1, epoch: message.epoch };
-      if (unflushed < FACTS_PER_FLUSH) continue;
-      unflushed = 0;
       await this.flush(committer);
     }
+    run.applyTo(engine);
     this.position = { offset, epoch };
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }

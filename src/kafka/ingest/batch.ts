@@ -27,7 +27,7 @@ export class IngestBatch implements FactSink {
   private clock: PartitionClock | undefined;
 
   constructor(
-    private readonly context: StageContext,
+    private readonly context: Pick<StageContext, "config" | "topics" | "outputs">,
     private readonly codec: FactCodec,
   ) {
     for (const { name } of context.config.cohorts) this.unpacked.set(name, new Map());

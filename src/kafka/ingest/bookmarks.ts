@@ -2,6 +2,7 @@ import type { Config } from "../../config/schema.js";
 import type { EventClock } from "../../core/windows/event-clock.js";
 import type { Progress } from "../../facts/fact.js";
 import type { Cursor, Fetched } from "../client/cursor.js";
+import type { Place } from "../client/requests.js";
 import { PartitionClock } from "./clocks.js";
 import { MOST_FACTS_AHEAD, PartitionLead } from "./lead.js";
 import type { SourcePosition } from "./positions.js";
@@ -89,6 +90,13 @@ export class Bookmarks {
     mark.advance(fetched, facts);
     if (fetched.messages.length > 0) this.movedAt = fetched.askedAt;
     this.unreported += facts;
+  }
+
+  /** Of the partitions whose end has been seen. */
+  lags(): (Place & { messages: number })[] {
+    return this.all.flatMap(({ cursor: { topic, partition, offset, end } }) =>
+      end === undefined ? [] : { topic, partition, messages: Math.max(0, end - offset) },
+    );
   }
 
   /** Null if none is due. It is dated by its oldest look at a partition's end, so that each claim holds. */

@@ -1,39 +1,57 @@
 import type { DeadLetterCode } from "../../facts/dead-letter.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
-import type { Monitor } from "../../observe/monitor.js";
-import type { Place } from "../client/requests.js";
+
+type Counted = IngestCounter & { deadLetter(code: DeadLetterCode): void };
+
+/** How often one of a monitor's methods is to be called with these labels. */
+export interface HeldCount {
+  readonly method: keyof Counted;
+  readonly labels: readonly string[];
+  times: number;
+}
 
 /** Holds counts back until their transaction commits, so that work that is redone is counted once. */
-export class HeldCounter implements IngestCounter {
-  private readonly topics: string[] = [];
-  private readonly rare: ((monitor: Monitor) => void)[] = [];
+export class HeldCounter implements Counted {
+  private readonly messages = new Map<string, HeldCount>();
+  private readonly others = new Map<string, HeldCount>();
+
+  get counts(): HeldCount[] {
+    return [...this.messages.values(), ...this.others.values()];
+  }
 
   message(topic: string): void {
-    this.topics.push(topic);
+    const count = this.messages.get(topic);
+    if (count) count.times++;
+    else this.messages.set(topic, { method: "message", labels: [topic], times: 1 });
   }
 
   rejected(variable: string, reason: RejectionReason): void {
-    this.rare.push((monitor) => monitor.rejected(variable, reason));
+    this.add("rejected", variable, reason);
   }
 
   censored(variable: string): void {
-    this.rare.push((monitor) => monitor.censored(variable));
+    this.add("censored", variable);
   }
 
-  unknownCode(code: string): void {
-    this.rare.push((monitor) => monitor.unknownCode(code));
+  /** A node's monitor has no use for the code, which is a feed's text. */
+  unknownCode(): void {
+    this.add("unknownCode", "");
   }
 
   deadLetter(code: DeadLetterCode): void {
-    this.rare.push((monitor) => monitor.deadLetter(code));
+    this.add("deadLetter", code);
   }
 
-  lag({ topic, partition }: Place, messages: number): void {
-    this.rare.push((monitor) => monitor.lag(topic, partition, messages));
+  private add(method: keyof Counted, ...labels: string[]): void {
+    const key = `${method} ${labels}`;
+    const count = this.others.get(key);
+    if (count) count.times++;
+    else this.others.set(key, { method, labels, times: 1 });
   }
+}
 
-  reportTo(monitor: Monitor): void {
-    for (const topic of this.topics) monitor.message(topic);
-    for (const report of this.rare) report(monitor);
+export function reportCounts(counts: readonly HeldCount[], monitor: Counted): void {
+  for (const { method, labels, times } of counts) {
+    for (let i = 0; i < times; i++) Reflect.apply(monitor[method], monitor, labels);
   }
 }

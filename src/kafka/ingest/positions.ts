@@ -6,8 +6,8 @@ import { FROM_START } from "../client/cursor.js";
 import { groupOffsets } from "../client/offsets.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { isAnotherTopic, nameOf, type Place, type Position } from "../client/requests.js";
-import type { StageContext } from "../stage.js";
 import { OWN_KEY_PREFIX, parseNote, readState, stateMessage, stateValue } from "../state-topic.js";
+import type { IngestContext } from "./notices.js";
 
 export const POSITIONS_PARTITION = 0;
 const SOURCE_KEY = `${OWN_KEY_PREFIX}source/`;
@@ -46,7 +46,7 @@ export function groupOffsetOf(
  */
 export async function resumePositions(
   connection: Connection,
-  { config, topics, log }: Pick<StageContext, "config" | "topics" | "log">,
+  { config, topics, tell }: IngestContext,
   places: readonly Place[],
 ): Promise<{ positions: SourcePosition[]; streamTime: number | null }> {
   const committed = new Map<string, SourcePosition>();
@@ -77,9 +77,8 @@ export async function resumePositions(
     const stored = stateValue<Omit<SourcePosition, keyof Place>>(entries.get(positionKey(place)));
     // With no id, the offset might be that of an earlier topic of this name.
     if (!stored?.topicId) return { ...place, offset: FROM_START, time: null };
-    log.warn(
-      `The group has no offset for ${nameOf(place)}. Going on from ${stored.offset}, as the state says`,
-    );
+    const message = `The group has no offset for ${nameOf(place)}. Going on from ${stored.offset}, as the state says`;
+    tell({ kind: "log", level: "warn", topic, message });
     return { ...place, ...stored };
   });
   return {

@@ -3,15 +3,16 @@ import { FactCodec } from "../../facts/codec.js";
 import type { Allowance } from "../client/allowance.js";
 import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";
-import type { GroupOffset, Member } from "../client/protocol/group-offsets.js";
+import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { Reader } from "../client/reader.js";
-import type { Place } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
+import type { OutputWriter } from "../output-writer.js";
 import { pause } from "../pause.js";
-import type { Stage, StageContext } from "../stage.js";
+import type { Stage } from "../stage.js";
 import { IngestBatch } from "./batch.js";
 import { Bookmarks } from "./bookmarks.js";
 import { Neighbours } from "./neighbours.js";
+import type { IngestAssignment, IngestContext } from "./notices.js";
 import { groupOffsetOf, POSITIONS_PARTITION, positionMessage, resumePositions } from "./positions.js";
 import type { Source } from "./source.js";
 
@@ -24,13 +25,13 @@ const COMMIT_INTERVAL_MS = 20;
 const SLICE = { messages: 250, bytes: 128 << 10 };
 const SLICES_A_TRANSACTION = 40;
 
-export interface IngestAssignment {
-  /** Ingest is fenced by the group's generation, so its transactional id is the process's own. */
+/** What outlasts a run. */
+export interface IngestParts extends IngestContext {
+  readonly sources: ReadonlyMap<string, Source>;
+  readonly outputs: OutputWriter;
+  readonly allowance: Allowance;
+  /** Ingest is fenced by the group's generation, so this is the process's own. */
   readonly transactionalId: string;
-  readonly member: Member;
-  readonly places: readonly Place[];
-  /** The source partitions of other nodes. */
-  readonly elsewhere: readonly Place[];
 }
 
 /** Source topics to facts, dead letters and progress, for one generation of the group. */
@@ -39,19 +40,17 @@ export class IngestStage implements Stage {
   private readonly codec: FactCodec;
 
   constructor(
-    private readonly context: StageContext,
-    private readonly sources: ReadonlyMap<string, Source>,
+    private readonly context: IngestParts,
     private readonly assignment: IngestAssignment,
-    private readonly allowance: Allowance,
   ) {
     this.codec = new FactCodec(context.config);
   }
 
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
-    const { config, monitor } = this.context;
-    const { transactionalId, member, places, elsewhere } = this.assignment;
+    const { config, tell, transactionalId, allowance } = this.context;
+    const { member, places, elsewhere } = this.assignment;
     const timeoutMs = Math.min(TRANSACTION_TIMEOUT_MS, config.kafka!.sessionTimeout);
-    const transactions = await Transactions.fence(connection, transactionalId, timeoutMs, this.allowance);
+    const transactions = await Transactions.fence(connection, transactionalId, timeoutMs, allowance);
     const { positions, streamTime } = await resumePositions(connection, this.context, places);
     const feed = new EventClock(config);
     for (const { time } of [...positions, { time: streamTime }]) feed.resume(time ?? -Infinity);
@@ -72,37 +71,36 @@ export class IngestStage implements Stage {
         if (!bookmarks.next(neighbours.slowest))
           await reader.rest(POLL_MS[hasBacklog() ? "backlog" : "otherwise"]);
         const startedAt = performance.now();
+        // Should the registry or the commit hang, this shows what is waiting.
+        tell({ kind: "lag", lags: bookmarks.lags() });
         const batch = await this.read(bookmarks, neighbours.slowest, stopping);
         // With no backlog, a fetch made now would be stale by the time that it is read.
         if (hasBacklog()) reader.request();
         const offsets = this.addPositions(batch, bookmarks);
         const parcels = batch.seal(bookmarks.takeReport(Date.now()));
         if (parcels.length > 0) await transactions.commit(parcels, member, offsets);
-        batch.counter.reportTo(monitor);
+        tell({ kind: "counts", counts: batch.counter.counts });
+        tell({ kind: "lag", lags: bookmarks.lags() });
         const idleMs = startedAt + COMMIT_INTERVAL_MS - performance.now();
         if (parcels.length > 0 && idleMs >= 1) await pause(idleMs, stopping);
       }
     } finally {
-      for (const { topic, partition } of places) monitor.lag(topic, partition, null);
+      tell({ kind: "lag", lags: places.map((place) => ({ ...place, messages: null })) });
     }
   }
 
   private async read(bookmarks: Bookmarks, elsewhere: number, stopping: AbortSignal): Promise<IngestBatch> {
     const batch = new IngestBatch(this.context, this.codec);
-    const { bytes } = this.allowance;
+    const { bytes } = this.context.allowance;
     for (let slices = 0; slices < SLICES_A_TRANSACTION && batch.bytes < bytes; ) {
       const mark = bookmarks.next(elsewhere);
       if (!mark) break;
       const { cursor, clock } = mark;
-      const from = cursor.offset;
       const fetched = cursor.take({ messages: SLICE.messages, bytes: Math.min(SLICE.bytes, bytes) });
       if (cursor.hasUnread) slices++;
-      // Should the commit hang, this shows what is waiting.
-      this.context.monitor.lag(cursor.topic, cursor.partition, Math.max(0, fetched.end - from));
       batch.beginSlice(clock);
-      await this.sources.get(cursor.topic)!.decode(fetched, batch, stopping);
+      await this.context.sources.get(cursor.topic)!.decode(fetched, batch, stopping);
       bookmarks.advance(mark, fetched, batch.sliceFacts);
-      batch.counter.lag(cursor, Math.max(0, fetched.end - fetched.offset));
     }
     return batch;
   }
@@ -119,6 +117,7 @@ export class IngestStage implements Stage {
 
   private noteBreak(found: LogBreak): void {
     const level = found.kind === "recreated" ? "warn" : "error";
-    this.context.log[level](`${describeBreak(found)}. Reading on from offset ${found.next}`);
+    const message = `${describeBreak(found)}. Reading on from offset ${found.next}`;
+    this.context.tell({ kind: "log", level, topic: found.wanted.topic, message });
   }
 }

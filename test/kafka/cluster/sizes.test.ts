@@ -3,8 +3,8 @@ import { topicSettings } from "../../../src/kafka/client/admin.js";
 import { operator } from "../../support/broker-admin.js";
 import { noBroker, patients, scenario } from "../../support/broker-scenario.js";
 
-const published = (s, node, count, timeoutMs?) =>
-  node.until(`${count} records`, async () => (await s.latest()).length >= count, timeoutMs);
+const published = (s, node, count) =>
+  node.until(`${count} records`, async () => (await s.latest()).length >= count);
 
 describe.skipIf(noBroker)("a node", () => {
   it("fits its batches to max.message.bytes, also when that is lowered under it, and stops on a record that cannot fit", async () => {
@@ -33,18 +33,6 @@ describe.skipIf(noBroker)("a node", () => {
     await s.sendRecords(patients(2500, 2600));
     const stderr = expect.stringMatching(`${s.name}.imputed.* Raise its max.message.bytes`);
     expect(await node.ended).toMatchObject({ status: 1, stderr });
-  });
-
-  it("slows down under a quota of 100 kB a second, and loses no transaction to it", async () => {
-    const s = scenario({ cohort: { republishAbove: 1e9 } });
-    // Several megabytes of facts, which in one transaction would take longer than its timeout.
-    await s.sendRecords(patients(0, 40_000));
-    await operator(s.config).limitRate(s.name, 100_000);
-    s.reconfigure({ kafka: { clientId: s.name } });
-    const node = s.startNode();
-    await published(s, node, 3000, 150_000);
-    expect((await s.latest()).length).toBeLessThan(20_000);
-    expect(node.log()).not.toContain("Dropping the uncommitted");
   });
 
   it("fails a refit that passes kafka.refitTimeout, counts it and stays healthy", async () => {

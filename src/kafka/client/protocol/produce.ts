@@ -3,7 +3,6 @@ import type { KafkaRequest } from "./wire.js";
 
 const ALL_REPLICAS = -1;
 const TIMEOUT_MS = 15_000;
-const HEADING_BYTES = 300;
 
 export function produceRequest(
   transactionalId: string | null,
@@ -13,10 +12,9 @@ export function produceRequest(
     api: "Produce",
     versions: [7],
     flexibleFrom: 9,
-    bytes: batches.reduce((size, { bytes }) => size + bytes.length + HEADING_BYTES, HEADING_BYTES),
     write(body): void {
       body.text(transactionalId).int16(ALL_REPLICAS).int32(TIMEOUT_MS);
-      body.partitions(batches, ({ bytes }) => body.encoder.writeBytes(bytes));
+      body.partitions(batches, ({ bytes }) => body.count(bytes.length).raw(bytes));
     },
     read(body): Answer[] {
       const answers = body.partitions((topic) => {

@@ -11,19 +11,25 @@ export interface KafkaRequest<Response> {
   /** The first that the broker has is used. */
   readonly versions: readonly number[];
   readonly flexibleFrom: number;
-  readonly bytes?: number;
   write(body: RequestBody, version: number): void;
   read(body: ResponseBody, version: number): Response;
 }
 
 export class RequestBody {
-  readonly encoder: Encoder;
+  private encoder = new Encoder();
+  private readonly earlier: Buffer[] = [];
 
-  constructor(
-    private readonly flexible: boolean,
-    bytes?: number,
-  ) {
-    this.encoder = new Encoder(bytes);
+  constructor(private readonly flexible: boolean) {}
+
+  get parts(): Buffer[] {
+    return [...this.earlier, this.encoder.buffer];
+  }
+
+  /** They are not copied, and must stay as they are until the request is answered. */
+  raw(bytes: Buffer): this {
+    this.earlier.push(this.encoder.buffer, bytes);
+    this.encoder = new Encoder();
+    return this;
   }
 
   int8(value: number): this {

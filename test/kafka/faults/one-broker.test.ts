@@ -1,22 +1,19 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, it, onTestFinished } from "vitest";
-import { seededDraws } from "../../src/simulate/paper-random.js";
-import { startJavaBroker } from "../support/broker.js";
-import { hasJavaAndMaven } from "../support/broker-jars.js";
-import { metricSum } from "../support/broker-node.js";
-import { patients, scenario } from "../support/broker-scenario.js";
-import { until } from "../support/broker-wait.js";
-import { jsonLines } from "../support/cli.js";
-import { hasPeer, keyed, peerProducer, peerRead } from "../support/kafka-peer.js";
-import { available } from "../support/prerequisite.js";
+import { seededDraws } from "../../../src/simulate/paper-random.js";
+import { startJavaBroker } from "../../support/broker.js";
+import { hasJavaAndMaven } from "../../support/broker-jars.js";
+import { metricSum } from "../../support/broker-node.js";
+import { isFaultRun, patients, scenario } from "../../support/broker-scenario.js";
+import { until } from "../../support/broker-wait.js";
+import { hasPeer, keyed, peerProducer, peerRead } from "../../support/kafka-peer.js";
+import { available } from "../../support/prerequisite.js";
+import { expectReplaysWindows, expectVersionsInOrder, writeRecords } from "./verdict.js";
 
-const KILLS = Number(process.env.KILLS ?? 3);
+const KILLS = 3;
 const SEED = Number(process.env.SEED ?? 1);
 const SESSION_MS = 4000;
 const WINDOW_MINUTES = 4000;
-const SITES = 5;
 
 /** 100 patients a second, and a broken message now and then. */
 function steadyFeed(source) {
@@ -36,12 +33,7 @@ function steadyFeed(source) {
   };
 }
 
-const lastOfEachGroup = (updates) =>
-  [...new Map(updates.map((update) => [update.group, update])).values()].sort((a, b) =>
-    a.group.localeCompare(b.group),
-  );
-
-it.runIf(available("Java", hasJavaAndMaven()) && hasPeer())(
+it.runIf(!isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
   `loses and doubles nothing through ${KILLS} kills, a pause and a broker restart`,
   { timeout: 900_000 },
   async () => {
@@ -87,18 +79,8 @@ it.runIf(available("Java", hasJavaAndMaven()) && hasPeer())(
       }
     }
     const sent = await stopFeed();
-    const latestOf = (site) => Date.parse(sent.patients.findLast((patient) => patient.site === site).time);
-    const inWindow = Math.min(WINDOW_MINUTES, sent.patients.length);
-    const settled = async () => {
-      const last = lastOfEachGroup(await s.read("coefficients"));
-      const fitted = last.reduce((sum, update) => sum + update.patients, 0);
-      const isWhole = (await s.latest()).length === sent.patients.length;
-      // A window that is a few patients behind holds just as many.
-      const isCurrent = last.every(({ group, windowEnd }) => windowEnd >= latestOf(group));
-      return isWhole && fitted === inWindow && isCurrent;
-    };
-    await until("the last window", settled, 120_000);
-    for (const node of nodes) expect((await node.stop()).status, node.log()).toBe(0);
+    await until("every record", async () => (await s.latest()).length === sent.patients.length, 120_000);
+    await expectReplaysWindows(s, nodes, [writeRecords(s, sent.patients)]);
 
     const read = async (output) => (await peerRead(broker.address, s.name, output)).map(({ value }) => value);
     const names = (records) => records.map(({ patient }) => patient).sort();
@@ -107,26 +89,8 @@ it.runIf(available("Java", hasJavaAndMaven()) && hasPeer())(
       Array.from({ length: sent.broken }, (_, i) => `{broken ${i}`).sort(),
     );
 
-    // Another seed brings a full refit of what is stored, which must be replay's to rounding error.
-    const before = (await s.read("coefficients")).length;
-    s.reconfigure({ cohort: { ...cohort, refit: { every: "3650d" }, model: { seed: 2 } } });
-    const last = s.startNode();
-    await last.until("the refits", async () => (await s.read("coefficients")).length === before + SITES);
-    await last.stop();
-    const file = join(s.folder, "patients.jsonl");
-    writeFileSync(file, sent.patients.map((patient) => JSON.stringify(patient)).join("\n"));
-    await s.command("replay", file, "--out", s.folder);
-    const replayed = lastOfEachGroup(jsonLines(readFileSync(join(s.folder, "coefficients.jsonl"), "utf8")));
-
     const updates = await read("coefficients");
-    for (const [i, update] of lastOfEachGroup(updates).entries()) {
-      const versions = updates.filter(({ group }) => group === update.group).map(({ version }) => version);
-      expect(versions).toEqual(versions.map((_, at) => at + 1));
-      expect(update).toMatchObject({ group: replayed[i].group, patients: replayed[i].patients });
-      expect(update.coefficients.map(({ estimate }) => estimate)).toEqual(
-        replayed[i].coefficients.map(({ estimate }) => expect.closeTo(estimate, 9)),
-      );
-    }
+    expectVersionsInOrder(updates);
     console.log(
       `Verified ${sent.patients.length} patients, ${updates.length} updates and ${sent.broken} dead letters`,
     );

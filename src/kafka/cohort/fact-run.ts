@@ -1,0 +1,36 @@
+import type { Engine } from "../../core/engine.js";
+import type { Fact } from "../../facts/fact.js";
+
+/** Few enough for their records to die young, and for a flush to fit a transaction. */
+const MOST_PATIENTS = 200;
+const MOST_FACTS = 5000;
+
+/**
+ * Facts that go to the core together. The core assembles, imputes and stores each patient once for a run,
+ * so a backlog of many results a patient is far cheaper in long runs than message by message.
+ */
+export class FactRun {
+  private readonly byCohort = new Map<string, Fact[]>();
+  private readonly patients = new Set<string>();
+  private facts = 0;
+
+  get isFull(): boolean {
+    return this.patients.size >= MOST_PATIENTS || this.facts >= MOST_FACTS;
+  }
+
+  add(cohort: string, facts: readonly Fact[]): void {
+    const held = this.byCohort.get(cohort) ?? this.byCohort.set(cohort, []).get(cohort)!;
+    for (const fact of facts) {
+      held.push(fact);
+      if (fact.kind !== "deletion") this.patients.add(fact.patient);
+    }
+    this.facts += facts.length;
+  }
+
+  applyTo(engine: Engine): void {
+    for (const [cohort, facts] of this.byCohort) engine.apply(cohort, facts);
+    this.byCohort.clear();
+    this.patients.clear();
+    this.facts = 0;
+  }
+}

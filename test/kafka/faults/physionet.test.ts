@@ -1,0 +1,68 @@
+import { createReadStream, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { createGunzip } from "node:zlib";
+import { expect, it } from "vitest";
+import { parse } from "yaml";
+import { metricSum } from "../../support/broker-node.js";
+import { noBroker, scenario } from "../../support/broker-scenario.js";
+import { hasSharedData, sharedPath } from "../../support/prerequisite.js";
+import { expectReplaysWindows, expectVersionsInOrder } from "./verdict.js";
+
+/** The stays of the first two weeks, followed until both cohorts have mature ones. */
+const RESULTS_UNTIL = "2024-01-15";
+const STAYS_UNTIL = "2024-03-15";
+
+async function rowsBefore(input, day) {
+  const rows = [];
+  for await (const line of createInterface({ input })) {
+    if (rows.length > 0 && line.split(",")[1] >= day) break;
+    rows.push(line);
+  }
+  return `${rows.join("\n")}\n`;
+}
+
+it.runIf(!noBroker && hasSharedData())(
+  "gives replay's windows for a part of PhysioNet's feed, with a node killed on the way",
+  { timeout: 600_000 },
+  async () => {
+    const { anchor, variables, cohorts } = parse(
+      readFileSync(sharedPath("configs/physionet-mortality.yaml"), "utf8"),
+    );
+    for (const cohort of Object.values(cohorts)) cohort.minPatients = 200;
+    const sources = (topic) => [
+      { topic, format: "result" },
+      { topic: `${topic}-stays`, format: "result" },
+    ];
+    const s = scenario({ kafka: { sessionTimeout: "10s" }, anchor, variables, cohorts, sources });
+    const open = (name) => createReadStream(sharedPath(`data/physionet2012/${name}`));
+    const [results, stays] = ["results.csv", "stays.csv"].map((name) => join(s.folder, name));
+    writeFileSync(results, await rowsBefore(open("events.csv.gz").pipe(createGunzip()), RESULTS_UNTIL));
+    writeFileSync(stays, await rowsBefore(open("stays.csv"), STAYS_UNTIL));
+    const files = [`${s.topic}=${results}`, `${s.topic}-stays=${stays}`];
+    expect(await s.command("produce", ...files)).toMatchObject({ status: 0 });
+
+    const first = s.startNode();
+    await first.until(
+      "some patients",
+      async () => metricSum((await first.get("/metrics")).text, "sprime_messages_total") > 10_000,
+    );
+    await first.stop("SIGKILL");
+    const second = s.startNode();
+    await second.until(
+      "both models",
+      async () => new Set((await s.read("coefficients")).map(({ cohort }) => cohort)).size === 2,
+      300_000,
+    );
+    expect(metricSum((await second.get("/metrics")).text, "sprime_messages_total")).toBeGreaterThan(0);
+
+    const updates = await expectReplaysWindows(s, [second], files);
+    expect(updates.map(({ family }) => family)).toEqual(["logistic", "cox"]);
+    expectVersionsInOrder(await s.read("coefficients"));
+    console.log(
+      updates.map(
+        ({ cohort, patients, withOutcome, events }) => `${cohort}: ${patients}, ${withOutcome}, ${events}`,
+      ),
+    );
+  },
+);
