@@ -20,7 +20,7 @@ export function valueColumns(
   return columns.flatMap((column, value) => {
     const [, parent, part] = (isNested && /^(.+)\.(value|units?|uom|comparator)$/.exec(column)) || [];
     const unit = places.get(`${parent}.unit`) ?? places.get(`${parent}.units`) ?? places.get(`${parent}.uom`);
-    if (taken.has(value)) return [];
+    if (taken.has(value) || column === "") return [];
     if (parent === undefined || unit === undefined) return { name: column, value, unit: -1 };
     return part === "value" ? { name: parent, value, unit } : [];
   });
