@@ -82,6 +82,7 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   const cohort = {
     ...question,
     anchor: nameOf(question.anchor),
+    until: nameOf(question.until),
     death: nameOf(deathEndingStay(names, question)),
   };
   return renderDraft({ survey, sources, variables, cohort, schedule });

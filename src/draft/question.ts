@@ -10,6 +10,8 @@ export interface DraftedQuestion {
   readonly anchor: Sampled | undefined;
   /** Of a record that runs for years with no stays to go by, each year is an episode. */
   readonly isYearly: boolean;
+  /** A date of death lies before an admission on that day, so the stay's own time of death must end the follow-up. */
+  readonly until?: Sampled | undefined;
   /** Where the outcome is an event. */
   readonly followUp: { readonly from: string; readonly to: string } | undefined;
 }
@@ -84,5 +86,8 @@ export function draftQuestion(
   const isYearly = !anchor && !mapsStays && runForYears;
   // Results take a while to come in, where a single row says all at once.
   const from = isYearly || sources.length > 1 || sources[0]!.format !== "record" ? "24h" : "0h";
-  return { outcome, anchor, isYearly, followUp: { from, to: isYearly ? "365d" : "30d" } };
+  const isOtherDeath = (other: Sampled): boolean =>
+    other.role === "death" && other !== outcome && other.isOfStay === true;
+  const until = outcome.role === "death" ? [...names.keys()].find(isOtherDeath) : undefined;
+  return { outcome, anchor, isYearly, until, followUp: { from, to: isYearly ? "365d" : "30d" } };
 }

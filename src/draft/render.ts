@@ -11,9 +11,9 @@ export interface ConfigDraft {
   readonly survey: FeedSurvey;
   readonly sources: readonly NamedSource[];
   readonly variables: readonly VariableDraft[];
-  /** `anchor` and `death` are names of variables. A stay that this death ends is left out. */
+  /** `anchor`, `until` and `death` are names of variables. A stay that this death ends is left out. */
   readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp"> &
-    Record<"anchor" | "death", string | undefined>;
+    Record<"anchor" | "until" | "death", string | undefined>;
   readonly schedule: ScheduleDraft;
 }
 
@@ -58,7 +58,7 @@ function leftOutLines(leftOut: ReadonlyMap<string, string>): string[] {
   });
 }
 
-function outcomeLines({ variables, cohort: { followUp, death } }: ConfigDraft): string[] {
+function outcomeLines({ variables, cohort: { followUp, until, death } }: ConfigDraft): string[] {
   const outcome = variables.find(({ use }) => use === "outcome");
   if (!outcome) {
     const hasMarkers = variables.some(({ use }) => use === "marker");
@@ -76,7 +76,7 @@ function outcomeLines({ variables, cohort: { followUp, death } }: ConfigDraft): 
     ...(followUp
       ? [
           withComment(
-            `    followUp: { from: ${followUp.from}, to: ${followUp.to} }`,
+            `    followUp: { from: ${followUp.from}, to: ${followUp.to}${until ? `, until: ${yamlValue([until])}` : ""} }`,
             "A guess: the forecast is made at `from`, and the event is sought until `to`",
           ),
         ]

@@ -36,6 +36,18 @@ describe.runIf(hasSharedData())("init, then replay", () => {
     expect(coefficients.map(({ name }) => name)).toEqual(expect.arrayContaining(["BUN", "Na", "ICUType=2"]));
   });
 
+  it("gives from MIMIC's four files a readmission model with readable names", () => {
+    const { family, events, withOutcome, coefficients } = lastModel(
+      sharedPath("data/mimic-iv-demo"),
+      "readmission",
+    );
+    // Of 260 discharges alive, pandas finds 53 with an admission in the next 30 days.
+    expect([family, events, withOutcome]).toEqual(["logistic", 53, 260]);
+    expect(coefficients.map(({ name }) => name)).toEqual(
+      expect.arrayContaining(["creatinine", "hemoglobin", "anchor_age", "stays_in_year"]),
+    );
+  });
+
   it("fits MIMIC's laboratory results, whose dates are shifted", () => {
     const rows = gunzipSync(readFileSync(sharedPath("data/mimic-iv-demo/labevents.csv.gz")))
       .toString()

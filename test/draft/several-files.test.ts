@@ -120,6 +120,26 @@ describe("a hospital's tables", () => {
     expect(rowsOf(5)[0].values).toMatchObject({ glucose: 105, sex: "M" });
   });
 
+  it("take nobody who died on the day of admission for a survivor", async () => {
+    const { rowsOf } = await draft(
+      {
+        "stays.csv": table(
+          "mrn,stay_id,admitted,discharged,death_time,score",
+          people.map((i) => [id(i), 900 + i, day(i), day(i, 20), i === 1 ? day(i, 20) : "", i % 7]),
+        ),
+        "people.csv": table(
+          "mrn,dod",
+          people.map((i) => [id(i), i === 1 || i === 2 ? day(i === 1 ? 1 : 9).slice(0, 10) : ""]),
+        ),
+      },
+      "death",
+    );
+    expect([1, 2].map((i) => rowsOf(i)[0].outcomes.all)).toMatchObject([
+      { state: expect.stringMatching(/^early/) },
+      { value: 1 },
+    ]);
+  });
+
   it("give markers and an anchor with no outcome, and advice on one", async () => {
     const { config, notices } = await draft(hospital(), undefined);
     expect(

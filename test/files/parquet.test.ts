@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { gzipSync } from "node:zlib";
+import zlib, { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import { openFile } from "../../src/files/open-file.js";
 import { configOf } from "../formats/decoding.js";
@@ -49,7 +49,7 @@ table = pa.table(columns)
 for codec in ["none", "snappy", "gzip", "zstd", "brotli", "lz4"]:
     pq.write_table(table, codec, compression=codec, row_group_size=2)
 pq.write_table(table, "plain", use_dictionary=False, store_decimal_as_integer=True)
-pq.write_table(table, "pages2", data_page_version="2.0")
+pq.write_table(table, "pages2", data_page_version="2.0", write_page_checksum=True)
 pq.write_table(table.select(["ns"]), "int96", use_deprecated_int96_timestamps=True)`);
     const local = ["2024-03-01T12:30:00.000", null, "2024-03-01T12:30:00.000"];
     writeFileSync(file("gzipped"), gzipSync(readFileSync(file("snappy"))));
@@ -81,6 +81,14 @@ pq.write_table(pa.table({"patient": [7.0], "time": [noon], "creatinine": [1.234]
     expect((await readPaths([file("one")], config)).rows).toMatchObject([
       { patient: "7", time: "2024-03-01T11:30:00.000Z", values: { creatinine: 1.234, y: 0 } },
     ]);
+  });
+
+  it.runIf(zlib.crc32)("notices a changed value where its page has a checksum", async () => {
+    const file = savedByPython(`${PYARROW}
+pq.write_table(pa.table({"n": [0x0707070707]}), "one", compression="none", write_statistics=False, write_page_checksum=True)
+open("changed", "wb").write(open("one", "rb").read().replace(bytes([7] * 5), bytes([8] * 5)))`);
+    expect((await cellsOf(file("one"))).byName).toEqual({ n: [0x0707070707] });
+    expect((await cellsOf(file("changed"))).entries).toMatchObject([{ kind: "broken" }]);
   });
 
   it("keeps columns in step over many pages, and loses only a damaged row group", async () => {

@@ -1,8 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
+import { readMessages } from "../../src/files/read-messages.js";
+import { listInputs } from "../../src/files/sources/inputs.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
 import { hasPython, python } from "../support/python.js";
-import { readPaths } from "./reading.js";
+import { readPaths, saved } from "./reading.js";
 import { savedByPython } from "./saved-by-python.js";
 
 /** What omop-synthea.yaml asks, worked out from the CSV files. Results at one time are in the file's order. */
@@ -65,6 +67,24 @@ describe.runIf(hasSharedData() && ["pandas", "pyarrow", "openpyxl"].every(hasPyt
       expect([rows.length, letters, rejected]).toEqual([28, [], []]);
       expect(notices).toEqual([expect.stringMatching(/cdm_source.*observation_period/i)]);
     }
+  });
+
+  it("sends OMOP's Parquet files as messages that give the same rows", async () => {
+    const config = loadConfig(sharedPath("configs/omop-synthea.yaml"));
+    const paths = ["person", "death", "visit_occurrence", "drug_exposure"].map((table) =>
+      sharedPath(`data/omop-synthea/parquet/${table}.parquet`),
+    );
+    const inputs = listInputs(paths, config, config.sources[0], expect.fail);
+    const sent = [];
+    for await (const { messages } of readMessages(inputs, config, {
+      onNotice: expect.fail,
+      onDeadLetter: expect.fail,
+    })) {
+      sent.push(...messages.map(({ value }) => value));
+    }
+    const { rows } = await readPaths([saved(sent.join("\n"), "topic.jsonl")], config);
+    expect(rows.filter(({ values }) => values.death === 1)).toHaveLength(3);
+    expect(rows).toEqual((await readPaths(paths, config)).rows);
   });
 
   it("gives the rows of wide.csv when pyarrow and openpyxl have saved it", async () => {

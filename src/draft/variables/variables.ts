@@ -62,6 +62,7 @@ export function draftVariables(
   const budget = new CovariateBudget(survey.spans().length, question);
   const useOf = (sampled: Sampled, { keys: { levels } }: VariableSettings): VariableDraft["use"] => {
     if (sampled === question.outcome) return "outcome";
+    if (sampled === question.until) return "marker";
     if (isMarker(sampled))
       return wantsMarkers && sampled.role && sampled === markerOf(names, sampled.role) ? "marker" : "spare";
     if (isKnownTooLate(sampled, question)) return "spare";

@@ -8,6 +8,7 @@ import { compressors, decompressLz4Raw } from "hyparquet-compressors";
 import { Unusable } from "../../../facts/dead-letter.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { LIMITS } from "../../../limits.js";
+import { checkCrc } from "../checksum.js";
 import type { ToCell } from "./cells.js";
 
 /** A column that has one value a row. */
@@ -75,12 +76,13 @@ export class PageCursor {
       const limit = `${LIMITS.unpackedBytes} bytes or ${LIMITS.unpackedCells} values`;
       throw new Unusable("too_large", `A Parquet page unpacks to more than ${limit}`);
     }
+    const bytes = new Uint8Array(reader.view.buffer, reader.offset, header.compressed_page_size);
+    checkCrc(bytes, header.crc);
     if (!first && !second) {
       const { data } = readPage(reader, header, decoder, undefined, undefined, 0);
       this.dictionary = Array.from(convert(data!, decoder) as never[], this.column.toCell);
       return;
     }
-    const bytes = new Uint8Array(reader.view.buffer, reader.offset, header.compressed_page_size);
     reader.offset += bytes.length;
     const { definitionLevels: levels = [], dataPage } = first
       ? readDataPage(decompressPage(bytes, size, decoder.codec, CODECS), first, decoder)

@@ -1,6 +1,7 @@
 import { inflateRawSync } from "node:zlib";
 import { Unusable } from "../../../facts/dead-letter.js";
 import { LIMITS } from "../../../limits.js";
+import { checkCrc } from "../checksum.js";
 
 const SIGNATURES = { local: 0x04034b50, central: 0x02014b50, end: 0x06054b50 };
 const LENGTHS = { local: 30, central: 46, end: 22 };
@@ -10,6 +11,7 @@ const STORED = 0;
 interface ZipMember {
   readonly name: string;
   readonly size: number;
+  readonly crc: number;
   readonly isStored: boolean;
   readonly packed: Buffer;
 }
@@ -42,6 +44,7 @@ function* membersOf(zip: Buffer): Generator<ZipMember> {
     yield {
       name,
       size,
+      crc: zip.readUInt32LE(at + 16),
       isStored: zip.readUInt16LE(at + 10) === STORED,
       packed: zip.subarray(start, start + packedSize),
     };
@@ -59,8 +62,13 @@ export function unzip(zip: Buffer, names: RegExp): Map<string, Buffer> {
       `It unpacks to more than the limit of ${limit}. Save the sheet as CSV or Parquet`,
     );
   }
-  const unpack = ({ isStored, packed, size }: ZipMember): Buffer =>
-    isStored ? packed.subarray(0, size) : inflateRawSync(packed, { maxOutputLength: Math.max(size, 1) });
+  const unpack = ({ isStored, packed, size, crc }: ZipMember): Buffer => {
+    const content = isStored
+      ? packed.subarray(0, size)
+      : inflateRawSync(packed, { maxOutputLength: Math.max(size, 1) });
+    checkCrc(content, crc);
+    return content;
+  };
   return new Map(members.map((member) => [member.name, unpack(member)]));
 }
 
