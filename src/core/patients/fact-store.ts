@@ -40,6 +40,8 @@ export class FactStore {
   readonly aliases = new Aliases();
   readonly erasures = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
   readonly deletions = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
+  /** How often a patient has lost a result to another. Very many mean that the identifiers are not unique. */
+  movedResults = 0;
   private readonly authorities = new Authorities((name) => this.logs.get(this.aliases.resolve(name)));
   private readonly moves = new ResultMoves(this.logs, (name) => this.aliases.resolve(name));
   private touched = new Set<string>();
@@ -82,7 +84,9 @@ export class FactStore {
       }
     }
     const losers = this.moves.settle(fact, id);
-    if (losers) for (const loser of losers) this.touched.add(loser);
+    if (!losers) return id;
+    for (const loser of losers) this.touched.add(loser);
+    this.movedResults += losers.length;
     return id;
   }
 

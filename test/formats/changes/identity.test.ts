@@ -1,5 +1,7 @@
 import { describe, expect, it } from "vitest";
-import { decode } from "../decoding.js";
+import { FactStore } from "../../../src/core/patients/fact-store.js";
+import { FactCodec } from "../../../src/facts/codec.js";
+import { configOf, decode } from "../decoding.js";
 import { bundle, deletion, observation, patient } from "../fhir/resources.js";
 import { adt, obx, oru, segment } from "../hl7v2/messages.js";
 import { dtm, expectInAnyOrder, iso, stand } from "./stand.js";
@@ -93,6 +95,16 @@ describe("a result that comes again under another patient", () => {
       seen(`Patient/${id}`, 1, { meta: { versionId: `${at + 1}` } }),
     );
     expectInAnyOrder(versions, FHIR, ["p3 creatinine@10=1"]);
+  });
+
+  it("is counted", () => {
+    const store = new FactStore(new FactCodec(configOf(FHIR)));
+    for (const fact of decode(
+      ["p1", "p1", "p2"].map((id) => seen(`Patient/${id}`, 1)),
+      FHIR,
+    ).facts)
+      store.add(fact);
+    expect(store.movedResults).toBe(1);
   });
 
   it("stays where its id holds only within a Bundle", () => {
