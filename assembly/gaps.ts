@@ -9,14 +9,16 @@ export let root: usize = 0;
 export let stride = 0;
 /** The gaps' mean is Uᵀ times this, and adding standard normals to it makes that a draw. */
 export let pull: usize = 0;
+let order: usize = 0;
 let found: usize = 0;
 let foundCount = 0;
 let spare: usize = 0;
 /** So many of the first gaps are those of the last row, and their rows of `root` stay. */
-let unchanged = 0;
+export let unchanged = 0;
 
-/** Takes `width + 4` rows of `width + 4` numbers of scratch, and returns what follows them. */
-export function beginRows(scratch: usize, width: i32): usize {
+/** Takes `width + 4` rows of `width + 4` numbers of scratch, and returns what follows. Gaps go in `featureOrder`. */
+export function beginRows(scratch: usize, width: i32, featureOrder: usize): usize {
+  order = featureOrder;
   stride = (width + 7) & ~7;
   gaps = scratch;
   found = rowOf(scratch, 1, stride);
@@ -67,13 +69,16 @@ export function combineRows(
 
 /** Writes the row less `weight` times the mean to `x`, with 0 at its gaps. Returns whether those are new. */
 export function findGaps(x: usize, row: usize, weight: f64, features: i32, width: i32, mean: usize): bool {
+  const scale = f64x2.splat(weight);
+  for (let at: usize = 0; at < (<usize>features) << 3; at += 16) {
+    const pair = f64x2.sub(v128.load(row + at), f64x2.mul(scale, v128.load(mean + at)));
+    v128.store(x + at, v128.and(pair, f64x2.eq(pair, pair)));
+  }
   let count = 0;
-  for (let j = 0; j < features; j++) {
-    const value = get(row, j) - weight * get(mean, j);
-    const gap = isNaN(value);
+  for (let a = 0; a < features; a++) {
+    const j = getInt(order, a);
     putInt(found, count, j);
-    count += i32(gap);
-    store<i64>(x + 8 * j, reinterpret<i64>(value) & (i64(gap) - 1));
+    count += i32(isNaN(get(row, j)));
   }
   for (let j = features; j < width; j++) put(x, j, 0);
   let same = 0;
@@ -116,16 +121,4 @@ export function pullGaps(x: usize, precision: usize, width: i32): void {
 export function fillGaps(x: usize): void {
   combineRows(spare, root, pull, 1, 0, gapCount, gapCount, true);
   for (let a = 0; a < gapCount; a++) put(x, getInt(gaps, a), get(spare, a));
-}
-
-/** Adds `weight` times the gaps' covariance to the lower triangle of `sums`. */
-export function addGapCovariance(sums: usize, weight: f64, width: i32): void {
-  for (let a = 0; a < gapCount; a++) {
-    combineRows(spare, root, root + 8 * a, stride, a, gapCount, a + 1, false);
-    const target = rowOf(sums, getInt(gaps, a), width);
-    for (let b = 0; b <= a; b++) {
-      const k = getInt(gaps, b);
-      put(target, k, get(target, k) + weight * get(spare, b));
-    }
-  }
 }

@@ -1,6 +1,6 @@
 import { basisOf } from "./bends";
+import { admitGaps, beginCovariance, retireGaps, weighCovariance } from "./gap-covariance";
 import {
-  addGapCovariance,
   beginRows,
   combineRows,
   factorGaps,
@@ -11,6 +11,7 @@ import {
   pullGaps,
   root,
   stride,
+  unchanged,
 } from "./gaps";
 import { addGram, BATCH } from "./gram";
 import { CHUNK } from "./layout";
@@ -47,23 +48,23 @@ export function addMoments(
   width: i32,
   mean: usize,
   precision: usize,
+  order: usize,
   weighted: bool,
 ): void {
-  const batch = beginRows(scratch, width);
+  const batch = beginCovariance(beginRows(scratch, width, order), width);
   const sums = rowOf(moments, share * width, width);
   const length = (count + shares - 1) / shares;
   let held = 0;
-  let patternWeight: f64 = 0;
   for (let i = share * length; i < min(count, (share + 1) * length); i++) {
     const x = rowOf(batch, held, width);
     const row = rowOf(rows, i, width);
     const one: f64 = weighted ? get(row, features) : 1;
     if (findGaps(x, row, one, features, width, mean)) {
-      addGapCovariance(sums, patternWeight, width);
-      patternWeight = 0;
+      retireGaps(sums, unchanged, width);
       factorGaps(precision, width);
+      admitGaps(unchanged);
     }
-    patternWeight += one * one;
+    weighCovariance(one * one);
     pullGaps(x, precision, width);
     fillGaps(x);
     put(x, features, one);
@@ -71,39 +72,45 @@ export function addMoments(
     addGram(sums, batch, held, width);
     held = 0;
   }
-  addGapCovariance(sums, patternWeight, width);
+  retireGaps(sums, 0, width);
   if (held > 0) addGram(sums, batch, held, width);
 }
 
-/** Writes each gap's variance, and with `everyCell` the precision that each other feature has without them. */
-function describePattern(
-  spreads: usize,
-  scratch: usize,
+/**
+ * Row a + 1 of `remaining` is the precision that each feature has without the first a + 1 gaps, and `gapRows` are
+ * those gaps' rows of the precision. Both are brought up to date from the gap `first` on.
+ */
+function discountGaps(
+  remaining: usize,
+  gapRows: usize,
+  first: i32,
   features: i32,
   width: i32,
   precision: usize,
-  everyCell: bool,
 ): void {
-  const gapRows = rowOf(scratch, 1, stride);
-  for (let j = 0; everyCell && j < features; j++) put(spreads, j, get(precision, j * width + j));
-  for (let a = 0; everyCell && a < gapCount; a++) {
+  for (let a = first; a < gapCount; a++) {
+    const before = rowOf(remaining, a, stride);
+    const after = rowOf(remaining, a + 1, stride);
     memory.copy(rowOf(gapRows, a, stride), rowOf(precision, getInt(gaps, a), width), 8 * stride);
-    combineRows(scratch, gapRows, rowOf(root, a, stride), 1, 0, a + 1, features, false);
+    combineRows(after, gapRows, rowOf(root, a, stride), 1, 0, a + 1, features, false);
     for (let at: usize = 0; at < (<usize>features) << 3; at += 16) {
-      const told = v128.load(scratch + at);
-      v128.store(spreads + at, f64x2.sub(v128.load(spreads + at), f64x2.mul(told, told)));
+      const told = v128.load(after + at);
+      v128.store(after + at, f64x2.sub(v128.load(before + at), f64x2.mul(told, told)));
     }
   }
+}
+
+function writeGapVariances(variances: usize): void {
   for (let a = 0; a < gapCount; a++) {
     let variance: f64 = 0;
     for (let k = a; k < gapCount; k++) variance += get(root, k * stride + a) * get(root, k * stride + a);
-    put(spreads, getInt(gaps, a), variance);
+    put(variances, a, variance);
   }
 }
 
 /**
- * A task: writes each gap's conditional mean and variance, and each cell's basis, as 32-bit floats. With
- * `everyCell`, an observed cell gets the mean and variance that it would have if it too were a gap.
+ * A task: writes each gap's conditional mean and variance, and each cell's basis, as 32-bit floats. From the
+ * row `everyCellFrom` on, an observed cell gets the mean and variance that it would have if it too were a gap.
  */
 export function conditionRows(
   chunk: i32,
@@ -117,15 +124,26 @@ export function conditionRows(
   means: usize,
   variances: usize,
   bases: usize,
-  everyCell: bool,
+  order: usize,
+  everyCellFrom: i32,
 ): void {
-  const x = beginRows(scratch, width);
-  const spreads = rowOf(x, 1, stride);
+  const x = beginRows(scratch, width, order);
+  const gapVariances = rowOf(x, 1, stride);
+  const gapRows = rowOf(x, 2, stride);
+  const remaining = rowOf(gapRows, width, stride);
+  for (let j = 0; j < features; j++) put(remaining, j, get(precision, j * width + j));
+  let discounted = 0;
   for (let i = chunk * CHUNK; i < min(count, (chunk + 1) * CHUNK); i++) {
     const row = rowOf(rows, i, width);
-    if (findGaps(x, row, 1, features, width, mean) || i === chunk * CHUNK) {
+    const everyCell = i >= everyCellFrom;
+    if (findGaps(x, row, 1, features, width, mean)) {
       factorGaps(precision, width);
-      describePattern(spreads, rowOf(spreads, 1, stride), features, width, precision, everyCell);
+      writeGapVariances(gapVariances);
+      discounted = min(discounted, unchanged);
+    }
+    if (everyCell) {
+      discountGaps(remaining, gapRows, discounted, features, width, precision);
+      discounted = gapCount;
     }
     pullGaps(x, precision, width);
     fillGaps(x);
@@ -133,7 +151,7 @@ export function conditionRows(
       const value = get(row, j);
       v128.store(quad(bases, i * features + j), basisOf(<f32>value));
       if (!everyCell || isNaN(value)) continue;
-      const variance = 1 / get(spreads, j);
+      const variance = 1 / get(remaining, gapCount * stride + j);
       const surprise = dot(rowOf(precision, j, width), x, width) * variance;
       putFloat(means, i * features + j, <f32>(value - surprise));
       putFloat(variances, i * features + j, <f32>variance);
@@ -141,7 +159,7 @@ export function conditionRows(
     for (let a = 0; a < gapCount; a++) {
       const j = getInt(gaps, a);
       putFloat(means, i * features + j, <f32>(get(x, j) + get(mean, j)));
-      putFloat(variances, i * features + j, <f32>get(spreads, j));
+      putFloat(variances, i * features + j, <f32>get(gapVariances, a));
     }
   }
 }

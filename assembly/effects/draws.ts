@@ -15,11 +15,12 @@ export function drawGaps(
   count: i32,
   features: i32,
   width: i32,
+  order: usize,
   mean: usize,
   precision: usize,
   seed: u32,
 ): void {
-  const x = beginRows(scratch, width);
+  const x = beginRows(scratch, width, order);
   memory.copy(filled, rows, 8 * <usize>count * width);
   for (let i = 0; i < count; i++) {
     if (findGaps(x, rowOf(rows, i, width), 1, features, width, mean)) factorGaps(precision, width);

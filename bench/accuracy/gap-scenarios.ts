@@ -2,6 +2,8 @@ import type { Column, Family } from "../../src/estimator/types.js";
 import { type Draws, seededDraws } from "../../src/simulate/paper-random.js";
 import type { Cohort } from "./cohort.js";
 
+export const FAMILIES = ["linear", "logistic", "cox"] as const;
+
 /** A cohort whose outcome may be an event, and whose rows may share patients. */
 export interface Study extends Cohort {
   readonly family: Family;

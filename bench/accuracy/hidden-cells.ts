@@ -11,7 +11,7 @@ import { readPhysionet } from "./physionet.js";
 const HIDDEN_SHARE = 0.05;
 
 /** A random draw of patients, with some of their observed numeric cells hidden. */
-function hideCells(whole: Cohort, n: number, seed: number) {
+export function hideCells(whole: Cohort, n: number, seed: number) {
   const draws = seededDraws(seed);
   const cohort = drawPatients(whole, n, draws);
   const scales = scalesOf(whole);

@@ -1,16 +1,23 @@
 import { Command } from "commander";
 import { coefficientCoverage } from "./coefficient-coverage.js";
 import { curvedCovariates, normalCovariates } from "./coefficient-error.js";
+import { dirtyTable } from "./dirty-table.js";
+import { effectIntervals, falseDiscoveries } from "./effect-intervals.js";
 import { smallDraws, wholeCohort } from "./hidden-cells.js";
 import { type BenchOptions, listOption, withRunOptions } from "./options.js";
 import { PEERS } from "./peers.js";
+import { realEffects } from "./real-effects.js";
 
 const PARTS: Record<string, (options: BenchOptions) => Promise<string>> = {
   normal: normalCovariates,
   curves: curvedCovariates,
   physionet: wholeCohort,
   draws: smallDraws,
+  dirty: dirtyTable,
   coverage: coefficientCoverage,
+  intervals: effectIntervals,
+  noise: falseDiscoveries,
+  effects: realEffects,
 };
 
 const options = withRunOptions(new Command("npm run bench:accuracy --"), Object.keys(PARTS))

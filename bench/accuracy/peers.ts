@@ -18,7 +18,7 @@ import { type Cohort, rowOf, scalesOf } from "./cohort.js";
 const beside = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 const PYTHON = { program: process.env.SPRIME_PYTHON ?? "python3", script: beside("peers.py") };
 const CACHE = beside("../../.cache/accuracy");
-const ONE_THREAD = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", MKL_NUM_THREADS: "1" };
+export const ONE_THREAD = { OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", MKL_NUM_THREADS: "1" };
 
 export const PEERS = {
   knn: { title: "KNNImputer", ...PYTHON },

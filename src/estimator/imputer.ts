@@ -1,4 +1,5 @@
 import { type RowImputer, type WorkingRow, workingRow } from "./imputation/imputation.js";
+import { marginAt } from "./imputation/margins.js";
 import { PaperImputer, type PaperSnapshot } from "./imputation/paper-imputer.js";
 import { TunedImputer, type TunedSnapshot } from "./imputation/tuned-imputer.js";
 import { type Predictor, predict } from "./prediction.js";
@@ -54,8 +55,8 @@ export class Imputer {
   private numericCell(column: number): ImputedCell {
     const { scales } = this.snapshot;
     const j = scales.firstFeature[column]!;
-    const { below, above } = this.method.margins[j]!;
     const score = this.row.z[j]!;
+    const { below, above } = marginAt(this.method.margins[j]!, score);
     const deviation = this.row.deviations[j]!;
     const donors = this.row.donors[j]!;
     const value = restore(scales, j, score);

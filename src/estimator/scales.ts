@@ -20,6 +20,8 @@ export interface Feature extends Summary, Fences {
   readonly column: number;
   /** The level that it indicates, or -1. */
   readonly level: number;
+  /** The least value, but for a 0 that few have: in a measurement, that is one that failed. */
+  readonly leastToImpute: number;
   /** Its values in order, if it is a stage or a score: a few whole numbers. */
   readonly grades: readonly number[] | null;
 }
@@ -40,6 +42,7 @@ export interface Scales {
 /** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
 const FARTHEST = 1e6;
 
+const STRAY_ZEROS = 0.01;
 const MOST_GRADES = 16;
 /** Fewer patients than this for each value may differ by chance, and are no sign of a score. */
 const PATIENTS_A_GRADE = 3;
@@ -109,11 +112,17 @@ function gradesOf(values: Float64Array): number[] | null {
 
 type Measured = Omit<Feature, "column" | "level">;
 
-const measurePlainly = (values: Float64Array): Measured => ({
-  ...summarize(values),
-  ...NO_FENCES,
-  grades: null,
-});
+function measurePlainly(values: Float64Array): Measured {
+  const summary = summarize(values);
+  return { ...summary, ...NO_FENCES, leastToImpute: summary.least, grades: null };
+}
+
+function leastToImpute(values: Float64Array, least: number): number {
+  const stray = Math.floor(STRAY_ZEROS * values.length);
+  let zeros = 0;
+  for (let i = 0; least === 0 && i < values.length; i++) zeros += Number(values[i] === 0);
+  return zeros === 0 || zeros > stray ? least : values.toSorted()[stray]!;
+}
 
 function measureRobustly(values: Float64Array): Measured {
   const fences = fencesOf(values);
@@ -121,7 +130,13 @@ function measureRobustly(values: Float64Array): Measured {
   const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
   const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
   const summary = tame === values ? whole : summarize(tame);
-  return { ...summary, observed: values.length, ...fences, grades: gradesOf(tame) };
+  return {
+    ...summary,
+    observed: values.length,
+    ...fences,
+    leastToImpute: leastToImpute(tame, summary.least),
+    grades: gradesOf(tame),
+  };
 }
 
 /** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
@@ -189,9 +204,13 @@ export function clipWild({ features }: Scales, z: Float64Array, at: number): voi
 
 /** A standardised value on its covariate's scale, within the covariate's range, and for a score one of its grades. */
 export function restore(scales: Scales, j: number, score: number): number {
-  const { column, mean, spread, grades } = scales.features[j]!;
+  const { column, mean, spread, least, greatest, grades } = scales.features[j]!;
   const { min, max } = scales.columns[column]!;
-  const value = Math.min(max, Math.max(min, mean + spread * score));
+  let value = mean + spread * score;
+  // Rounding must not turn the least value seen, 0, into one just below it.
+  if (Math.abs(value - least) < 1e-12 * spread) value = least;
+  else if (Math.abs(value - greatest) < 1e-12 * spread) value = greatest;
+  value = Math.min(max, Math.max(min, value));
   if (!grades) return value;
   return grades.reduce((best, grade) => (Math.abs(grade - value) < Math.abs(best - value) ? grade : best));
 }

@@ -1,3 +1,4 @@
+import { byPattern, featuresOf, rarestFirst } from "./imputation/patterns.js";
 import type { Patients } from "./patients.js";
 import { type Scales, standardize } from "./scales.js";
 
@@ -15,6 +16,8 @@ export class WindowTable {
   /** The cells of row r are `cellStart[r]` up to `cellStart[r + 1]`, in the order of their features. */
   cellStart = new Int32Array(1);
   cellFeature = new Int32Array(0);
+  /** The features, rarest first. */
+  readonly order: readonly number[];
   /** Rows with a wild value. They hold it as it was given, and imputation clips its own copy. */
   readonly wildRows = new Set<number>();
   private readonly rowOfSlot: number[] = [];
@@ -25,6 +28,7 @@ export class WindowTable {
   ) {
     this.width = scales.width;
     this.features = scales.features.length;
+    this.order = featuresOf(scales, rarestFirst(scales));
   }
 
   get rows(): number {
@@ -34,24 +38,21 @@ export class WindowTable {
   /** Appends patients so that those with the same gaps are neighbours, and otherwise in the order given. */
   append(slots: Int32Array): void {
     const { width, features, patients } = this;
-    const byPattern = this.groupByPattern(slots);
     this.z = withRoom(this.z, (this.rows + slots.length) * width);
     this.cellStart = withRoom(this.cellStart, this.rows + slots.length + 1);
     const { z, cellStart } = this;
-    for (const members of byPattern) {
-      let row = this.rows;
-      for (const slot of members) {
-        if (standardize(this.scales, patients.values, slot * patients.columns, z, row * width))
-          this.wildRows.add(row);
-        z[row * width + features + 1] = 1;
-        this.cellFeature = withRoom(this.cellFeature, cellStart[row]! + features);
-        let cell = cellStart[row]!;
-        for (let j = 0; j < features; j++) if (Number.isNaN(z[row * width + j])) this.cellFeature[cell++] = j;
-        while (this.rowOfSlot.length <= slot) this.rowOfSlot.push(-1);
-        this.rowOfSlot[slot] = row;
-        this.slots.push(slot);
-        cellStart[++row] = cell;
-      }
+    let row = this.rows;
+    for (const slot of byPattern(patients, slots, this.scales).slots) {
+      if (standardize(this.scales, patients.values, slot * patients.columns, z, row * width))
+        this.wildRows.add(row);
+      z[row * width + features + 1] = 1;
+      this.cellFeature = withRoom(this.cellFeature, cellStart[row]! + features);
+      let cell = cellStart[row]!;
+      for (let j = 0; j < features; j++) if (Number.isNaN(z[row * width + j])) this.cellFeature[cell++] = j;
+      while (this.rowOfSlot.length <= slot) this.rowOfSlot.push(-1);
+      this.rowOfSlot[slot] = row;
+      this.slots.push(slot);
+      cellStart[++row] = cell;
     }
   }
 
@@ -71,24 +72,12 @@ export class WindowTable {
     return this.patients.hashes[this.slots[row]!]!;
   }
 
-  lacks(row: number, column: number): boolean {
-    return !Number.isFinite(this.patients.values[this.slots[row]! * this.patients.columns + column]);
+  patientOf(row: number): string {
+    return this.patients.patientIds[this.slots[row]!]!;
   }
 
-  private groupByPattern(slots: Int32Array): Iterable<number[]> {
-    const { values, columns } = this.patients;
-    // Two patterns with one hash only share a group, which costs a little speed.
-    const groups = new Map<number, number[]>();
-    for (const slot of slots) {
-      let hash = 0;
-      for (let c = 0; c < columns; c++) {
-        if (Number.isNaN(values[slot * columns + c])) hash = (Math.imul(hash, 0x2c1b3c6d) + c + 1) | 0;
-      }
-      const group = groups.get(hash);
-      if (group) group.push(slot);
-      else groups.set(hash, [slot]);
-    }
-    return groups.values();
+  lacks(row: number, column: number): boolean {
+    return !Number.isFinite(this.patients.values[this.slots[row]! * this.patients.columns + column]);
   }
 }
 

@@ -19,14 +19,12 @@ describe("the tuned imputation", () => {
       const { cells } = imputer.impute(x);
       const alone = cells.filter(Boolean).map(({ value }) => expect.closeTo(value, 4));
       expect(inWindow.get(`p${i}`)).toEqual(alone);
-      for (const [
-        j,
-        { column, level, mean, spread, least, greatest },
-      ] of result.snapshot.scales.features.entries()) {
+      for (const [j, { column, level, mean, spread }] of result.snapshot.scales.features.entries()) {
         if (level >= 0 || !cells[column]) continue;
         const { score, donors } = reference(x, j);
+        const [least, greatest] = result.snapshot.imputation.calibration.bounds[j];
         expect(cells[column].value).toBeCloseTo(
-          Math.min(greatest, Math.max(least, mean + spread * score)),
+          mean + spread * Math.min(greatest, Math.max(least, score)),
           4,
         );
         expect(cells[column].donors / donors).toBeCloseTo(1, 3);

@@ -1,3 +1,4 @@
+import { byPattern } from "../imputation/patterns.js";
 import { workspace } from "../native/workspace.js";
 import type { Patients } from "../patients.js";
 import { measureScales } from "../scales.js";
@@ -8,7 +9,7 @@ import { type EffectsPlan, planEffects } from "./plan/plan.js";
 import { refitKept, turnOver } from "./turnover.js";
 import { Census } from "./window/census.js";
 import { Coding } from "./window/coding.js";
-import { byPattern, describeEpisodes, isFitted } from "./window/episodes.js";
+import { describeEpisodes, isFitted } from "./window/episodes.js";
 import { WindowMirror } from "./window/mirror.js";
 
 export interface EffectEstimates {
@@ -80,6 +81,7 @@ export class Effects {
     const { slots, starts } = byPattern(
       patients,
       everyone.filter((slot) => isFitted(patients, slot, family)),
+      scales,
     );
     const episodes = describeEpisodes(patients, slots, mirror.patientNumbers, family);
     const plan = planEffects(columns, census, episodes, options);

@@ -16,3 +16,6 @@ interface EffectsKernel extends Kernel {
 export const BATCH = 64;
 
 export const effectsKernel = (): EffectsKernel => workspace().kernel as EffectsKernel;
+
+/** All of it as it is now. The buffer of an earlier view ends where the memory ended then. */
+export const kernelMemory = (): ArrayBufferLike => workspace().doubles(0).buffer;

@@ -12,8 +12,8 @@ import type { Evidence } from "./pooling.js";
 import type { CodedRows, Coding } from "./window/coding.js";
 import type { FittedEpisodes } from "./window/episodes.js";
 
-/** A small table affords more draws, which steady its intervals. The budget is in cells swept. */
-const DRAWS = { fewest: 10, most: 30, budget: 5e5 };
+/** A small table affords more draws, which steady its intervals. The budget is in rows times width squared. */
+const DRAWS = { fewest: 10, most: 20, budget: 3e6 };
 /** With many rows for each term, the variance within a draw hardly differs from one draw to the next. */
 const ROWS_A_TERM_FOR_VARIANCES = 1000;
 
@@ -69,7 +69,7 @@ export function drawAndFit(
   const resampling = columns.length > 0 ? new Resampling(rows, starts, hashes, coding, overlap) : undefined;
   const revision =
     resampling && coding.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
-  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width * (1 + (revision?.steps ?? 0))));
+  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width ** 2 * (1 + (revision?.steps ?? 0))));
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
   const betas: Float64Array[] = [];

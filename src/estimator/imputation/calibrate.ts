@@ -1,10 +1,11 @@
 import { workspace } from "../native/workspace.js";
 import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
+import type { Bounds } from "./bounds.js";
 import { donorThresholds } from "./donors.js";
 import { fitGaussian, independentGaussian } from "./gaussian.js";
 import { type Bandwidth, bendsAreCostly, type Learnt, learn } from "./learn.js";
-import { fitMargins, type Margin } from "./margins.js";
+import { fitMargins, type MarginCurve } from "./margins.js";
 import { loadRows } from "./probes.js";
 import type { Blend } from "./receivers.js";
 import { type Effort, tune } from "./tune.js";
@@ -14,7 +15,8 @@ export interface Calibration {
   readonly learnt: Learnt;
   readonly bandwidth: Bandwidth;
   readonly blends: readonly Blend[];
-  readonly margins: readonly Margin[];
+  readonly bounds: readonly Bounds[];
+  readonly margins: readonly MarginCurve[];
   /** For each feature, the most donors, and the hash up to which a patient who has it is one. */
   readonly caps: readonly number[];
   readonly thresholds: readonly number[];
@@ -62,12 +64,23 @@ export function calibrate(table: WindowTable, order: Int32Array, options: ModelO
   const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
 
   const strangers = findStrangers(table);
-  const { prior, bandwidth, blends, caps, errors, start } = tune(table, sample, strangers, effort, options);
+  const { prior, bandwidth, blends, caps, bounds, errors, start } = tune(
+    table,
+    sample,
+    strangers,
+    effort,
+    options,
+  );
   const gaussian = space.scoped(() => {
     const from = start?.gaussian ?? independentGaussian(features, width);
     return fitGaussian(loadRows(table, everyone.toSorted()), prior, from, effort.iterations / 2);
   });
-  const known = { gaussian, strangers, bends: start?.bends };
+  const known = {
+    gaussian,
+    strangers,
+    bends: start?.bends,
+    neighbourhoods: costly ? start?.neighbourhoods : undefined,
+  };
   // Where even the sample is only a part of the patients, learning again with its probes adds nothing.
   const isLearnt = start && sample.length < everyone.length && !bendsAreCostly(sample.length, features);
   const learnt = isLearnt
@@ -75,5 +88,5 @@ export function calibrate(table: WindowTable, order: Int32Array, options: ModelO
     : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
   const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
   const margins = fitMargins(table.scales, errors);
-  return { learnt, bandwidth, blends, margins, caps, thresholds, learntFrom: everyone.length };
+  return { learnt, bandwidth, blends, bounds, margins, caps, thresholds, learntFrom: everyone.length };
 }

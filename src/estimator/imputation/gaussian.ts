@@ -1,5 +1,6 @@
 import { chunksOf } from "../native/layout.js";
 import { type Workspace, workspace } from "../native/workspace.js";
+import { ranksIn } from "./patterns.js";
 
 /** Standardised features in a workspace, row by row, with NaN for a gap. */
 export interface Rows {
@@ -7,6 +8,8 @@ export interface Rows {
   readonly count: number;
   readonly features: number;
   readonly width: number;
+  /** The features in the order in which the kernel takes their gaps. It is quickest with the rarest first. */
+  readonly order: Int32Array;
   /** Whether each row is multiplied by the root of its weight, which then follows its features. */
   readonly weighted?: boolean;
 }
@@ -26,7 +29,7 @@ export interface Conditioned extends Rows {
 }
 
 /** What the kernel needs to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
-export const gapScratch = (width: number): number => (2 * width + 72) * (width + 4);
+export const gapScratch = (width: number): number => (3 * width + 76) * (width + 4);
 
 /** The rows are summed in a fixed number of shares, so that threads do not change the rounding. */
 const sharesOf = (count: number): number => Math.min(16, Math.ceil(count / 128));
@@ -46,15 +49,19 @@ export function expectedMoments(rows: Rows, mean: Float64Array, precision: Float
   const moments = space.doubles(shares * size);
   const at = moments.byteOffset;
   const args = [shares, at, z.byteOffset, count, features, width, mean.byteOffset, precision.byteOffset];
-  space.run("addMoments", shares, gapScratch(width), [...args, Number(rows.weighted ?? false)]);
+  space.run("addMoments", shares, gapScratch(width), [
+    ...args,
+    rows.order.byteOffset,
+    Number(rows.weighted ?? false),
+  ]);
   for (let share = 1; share < shares; share++) space.kernel.addScaled(at, at + 8 * share * size, 1, size);
   space.kernel.mirrorLower(at, width);
   return moments;
 }
 
 /** Each feature's loading on the leading factor, less what chance would give. Zeros if it is no more than that. */
-function commonFactor(covariance: Float64Array, { count, features, width }: Rows): Float64Array {
-  let direction = Float64Array.from({ length: features }, (_, j) => 1 + Math.sin(j) / 2);
+function commonFactor(covariance: Float64Array, { count, features, width, order }: Rows): Float64Array {
+  let direction = Float64Array.from(ranksIn(order), (rank) => 1 + Math.sin(rank) / 2);
   let variance = 0;
   for (let step = 0; step < 12; step++) {
     const next = new Float64Array(features);
@@ -122,12 +129,12 @@ export function withRoomToCondition(space: Workspace, rows: Rows): Conditioned {
   };
 }
 
-/** Conditions each gap on its row. With `everyCell`, each observed cell too, as if it alone were hidden. */
+/** Conditions each gap on its row. From the row `everyCellFrom` on, each observed cell too, as if it alone were hidden. */
 export function condition(
   space: Workspace,
   rows: Conditioned,
   loaded: Gaussian,
-  everyCell: boolean,
+  everyCellFrom = rows.count,
 ): Conditioned {
   const { z, count, features, width, means, variances, bases } = rows;
   space.run("conditionRows", chunksOf(count), gapScratch(width), [
@@ -140,11 +147,18 @@ export function condition(
     means.byteOffset,
     variances.byteOffset,
     bases.byteOffset,
-    Number(everyCell),
+    rows.order.byteOffset,
+    everyCellFrom,
   ]);
   return rows;
 }
 
 export function roomForOneRow(space: Workspace, features: number, width: number): Conditioned {
-  return withRoomToCondition(space, { z: space.doubles(width), count: 1, features, width });
+  return withRoomToCondition(space, {
+    z: space.doubles(width),
+    count: 1,
+    features,
+    width,
+    order: space.ints([...Array(features).keys()]),
+  });
 }

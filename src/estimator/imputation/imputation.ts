@@ -1,4 +1,4 @@
-import type { Margin } from "./margins.js";
+import type { MarginCurve } from "./margins.js";
 
 /** One patient's features. An imputer replaces each NaN of `z`, and describes that cell in the other two. */
 export interface WorkingRow {
@@ -10,7 +10,7 @@ export interface WorkingRow {
 }
 
 export interface RowImputer {
-  readonly margins: readonly Margin[];
+  readonly margins: readonly MarginCurve[];
   fill(row: WorkingRow): void;
   dropDonor(id: string): void;
 }

@@ -42,7 +42,7 @@ export function learn(
   const { z, count, features, width } = rows;
   const { gaussian, strangers } = known;
   const space = workspace();
-  const conditioned = condition(space, withRoomToCondition(space, rows), loadGaussian(space, gaussian), true);
+  const conditioned = condition(space, withRoomToCondition(space, rows), loadGaussian(space, gaussian), 0);
   const bends = space.floats(known.bends ?? 4 * features * features);
   const steps = bendsAreCostly(count, features) ? 1 : known.bends ? WARM_STEPS : COLD_STEPS;
   const { means, bases } = conditioned;
@@ -57,7 +57,7 @@ export function learn(
     steps,
   ];
   space.run("fitBends", features, 6 * features + count + 2, args);
-  const neighbourhoods = chooseNeighbourhoods(conditioned, gaussian, options);
+  const neighbourhoods = known.neighbourhoods ?? chooseNeighbourhoods(conditioned, gaussian, options);
   return { learnt: { gaussian, strangers, bends: bends.slice(), neighbourhoods }, conditioned };
 }
 

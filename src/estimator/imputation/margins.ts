@@ -6,10 +6,24 @@ export interface Margin {
   readonly above: number;
 }
 
+/** A feature's margins at a few estimates, in order. Errors grow with the value in most laboratory tests. */
+export type MarginCurve = readonly (Margin & { readonly estimate: number })[];
+
+/** A hidden cell's estimate, and its error over its Gaussian standard deviation. */
+export interface ProbeError {
+  readonly estimate: number;
+  readonly error: number;
+}
+
 const TAIL = 0.05;
 const NORMAL: Margin = { below: -1.645, above: 1.645 };
 /** The wider experience counts as so many errors. */
 const PRIOR = 20;
+/** Ranked by their estimates, errors fall into these bands, each with a margin of its own. */
+const BANDS = [0, 0.12, 0.35, 0.65, 0.88, 1];
+const FEWEST_A_BAND = 8;
+/** How far past an end the widening goes on, in lengths of the way from the middle to that end. */
+const MOST_REACH = 2;
 
 function quantile(sorted: Float64Array, share: number): number {
   const rank = Math.min(sorted.length - 1, Math.max(0, share * (sorted.length + 1) - 1));
@@ -17,20 +31,53 @@ function quantile(sorted: Float64Array, share: number): number {
   return below + (rank % 1) * (sorted[Math.ceil(rank)]! - below);
 }
 
-function marginOf(errors: readonly number[], prior: Margin): Margin {
+function marginOf(errors: readonly ProbeError[], prior: Margin): Margin {
   if (errors.length === 0) return prior;
-  const sorted = new Float64Array(errors).sort();
-  // Too few errors to reach the tails would give too narrow an interval, so their weight starts slowly.
+  const sorted = new Float64Array(errors.map(({ error }) => error)).sort();
+  // Too few errors to reach the tails would give too narrow an interval, so their say in narrowing it starts slowly.
   const own = errors.length ** 2 / (errors.length ** 2 + PRIOR ** 2);
+  const [below, above] = [quantile(sorted, TAIL), quantile(sorted, 1 - TAIL)];
   return {
-    below: Math.min(0, own * quantile(sorted, TAIL) + (1 - own) * prior.below),
-    above: Math.max(0, own * quantile(sorted, 1 - TAIL) + (1 - own) * prior.above),
+    below: Math.min(0, below, own * below + (1 - own) * prior.below),
+    above: Math.max(0, above, own * above + (1 - own) * prior.above),
   };
 }
 
+function curveOf(errors: readonly ProbeError[], cohort: Margin): MarginCurve {
+  const whole = marginOf(errors, cohort);
+  if (errors.length * BANDS[1]! < FEWEST_A_BAND) return [{ ...whole, estimate: 0 }];
+  const ranked = errors.toSorted((a, b) => a.estimate - b.estimate);
+  return BANDS.slice(1).map((end, b) => {
+    const band = ranked.slice(Math.round(BANDS[b]! * ranked.length), Math.round(end * ranked.length));
+    return { ...marginOf(band, whole), estimate: band[band.length >> 1]!.estimate };
+  });
+}
+
 /** Conformal margins from each feature's errors on hidden cells, drawn toward those of all where they are few. */
-export function fitMargins({ features }: Scales, errorsByFeature: readonly (readonly number[])[]): Margin[] {
+export function fitMargins(
+  { features }: Scales,
+  errorsByFeature: readonly (readonly ProbeError[])[],
+): MarginCurve[] {
   const numeric = errorsByFeature.filter((_, j) => features[j]!.level < 0 && features[j]!.spread > 0);
-  const cohort = marginOf(([] as number[]).concat(...numeric), NORMAL);
-  return errorsByFeature.map((errors) => marginOf(errors, cohort));
+  const cohort = marginOf(([] as ProbeError[]).concat(...numeric), NORMAL);
+  return errorsByFeature.map((errors) => curveOf(errors, cohort));
+}
+
+/** Straight between the curve's points. Past its ends, a margin goes on widening if it was. */
+export function marginAt(curve: MarginCurve, estimate: number): Margin {
+  const next = curve.findIndex((point) => point.estimate > estimate);
+  const [outer, inner] =
+    next < 0
+      ? [curve.at(-1)!, curve[curve.length >> 1]!]
+      : [curve[next]!, curve[next > 0 ? next - 1 : curve.length >> 1]!];
+  const share = (estimate - outer.estimate) / (inner.estimate - outer.estimate);
+  if (!Number.isFinite(share)) return outer;
+  const reach = Math.max(share, -MOST_REACH);
+  const [below, above] = [
+    outer.below + reach * (inner.below - outer.below),
+    outer.above + reach * (inner.above - outer.above),
+  ];
+  return next > 0
+    ? { below, above }
+    : { below: Math.min(below, outer.below), above: Math.max(above, outer.above) };
 }

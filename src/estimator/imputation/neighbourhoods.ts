@@ -2,6 +2,7 @@ import { DIMENSIONS, NEIGHBOURHOOD } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
 import type { ModelOptions } from "../types.js";
 import type { Conditioned, Gaussian } from "./gaussian.js";
+import { ranksIn } from "./patterns.js";
 import { projectionMetric } from "./projection.js";
 
 const BINS = 6;
@@ -50,6 +51,7 @@ export function chooseNeighbourhoods(
 ): Int32Array {
   const { z, count, features, width, means, bases } = rows;
   const space = workspace();
+  const ranks = ranksIn(rows.order);
   const words = new Int32Array(features * NEIGHBOURHOOD.words);
   const floats = new Float32Array(words.buffer);
   space.scoped(() => {
@@ -67,10 +69,13 @@ export function chooseNeighbourhoods(
     space.run("sumByBin", features, 0, args);
     for (let j = 0; j < features; j++) {
       const relevance = relevances(bins, j, gaussian, rows);
-      const others = [...relevance.keys()].filter((k) => k !== j);
+      const others = [...rows.order].filter((k) => k !== j);
       const chosen = others.sort((a, b) => relevance[b]! - relevance[a]!).slice(0, DIMENSIONS);
       const weights = chosen.map((k) => Math.sqrt(relevance[k]!) + 1e-6);
-      const metric = projectionMetric(options, chosen);
+      const metric = projectionMetric(
+        options,
+        chosen.map((k) => ranks[k]!),
+      );
       const at = j * NEIGHBOURHOOD.words;
       words.fill(-1, at, at + DIMENSIONS).set(chosen, at);
       floats.set(weights, at + NEIGHBOURHOOD.weights);

@@ -2,19 +2,19 @@ import { Resident } from "../native/resident.js";
 import type { Scales } from "../scales.js";
 import { condition, type Gaussian, loadGaussian, roomForOneRow } from "./gaussian.js";
 import type { RowImputer, WorkingRow } from "./imputation.js";
-import type { Margin } from "./margins.js";
+import type { MarginCurve } from "./margins.js";
 import { type PaperDonors, PaperKernel } from "./paper-kernel.js";
 
 export interface PaperSnapshot {
   readonly imputation: "paper";
   readonly donors: PaperDonors;
   readonly gaussian: Gaussian;
-  readonly margins: readonly Margin[];
+  readonly margins: readonly MarginCurve[];
 }
 
 /** PRIME as published. A gap with no donor, of which the paper says nothing, gets the Gaussian's mean. */
 export class PaperImputer implements RowImputer {
-  readonly margins: readonly Margin[];
+  readonly margins: readonly MarginCurve[];
   readonly kernel: PaperKernel;
   private readonly resident;
 
@@ -28,14 +28,14 @@ export class PaperImputer implements RowImputer {
     }));
   }
 
-  /** The donor at the position `without` is passed over. */
-  fill({ z, donors, deviations }: WorkingRow, without = -1): void {
+  /** The donors at the positions `without` are passed over. */
+  fill({ z, donors, deviations }: WorkingRow, without?: ReadonlySet<number>): void {
     const { space, gaussian, row } = this.resident.get();
     row.z.set(z);
     this.kernel.fill(z, donors, without);
     deviations.fill(1);
     if (!z.some(Number.isNaN)) return;
-    condition(space, row, gaussian, false);
+    condition(space, row, gaussian);
     for (let j = 0; j < row.features; j++) {
       if (!Number.isNaN(z[j])) continue;
       z[j] = row.means[j]!;

@@ -1,4 +1,5 @@
 import type { ModelOptions } from "../types.js";
+import { ranksIn } from "./patterns.js";
 import { projectionMetric } from "./projection.js";
 
 /** The most donors of one gap. Up to so many patients, the cap changes nothing. */
@@ -12,6 +13,8 @@ export interface PaperDonors {
   readonly options: ModelOptions;
   readonly bandwidth: number;
   readonly features: number;
+  /** The features in the order in which a projection takes them. */
+  readonly byName: readonly number[];
   /** Every patient of the window, in hash order, with NaN for a gap. */
   readonly ids: readonly string[];
   readonly rows: Float64Array;
@@ -49,8 +52,8 @@ export class PaperKernel {
     }
   }
 
-  /** Fills each NaN of `z` that has donors, and writes their effective number. `without` gives to none. */
-  fill(z: Float64Array, effective: Float64Array, without = -1): void {
+  /** Fills each NaN of `z` that has donors, and writes their effective number. Those `without` give nothing. */
+  fill(z: Float64Array, effective: Float64Array, without?: ReadonlySet<number>): void {
     const gaps: number[] = [];
     for (let j = 0; j < this.donors.features; j++) if (Number.isNaN(z[j])) gaps.push(j);
     if (gaps.length === 0) return;
@@ -64,7 +67,7 @@ export class PaperKernel {
     for (let i = 0, at = 0; i < count; i++, at += size + 1) {
       let sum = terms[at + size]!;
       for (let a = 0; a < size; a++) sum += x[a]! * terms[at + a]!;
-      logWeights[i] = members[i] === without ? -Infinity : sum;
+      logWeights[i] = without?.has(members[i]!) ? -Infinity : sum;
     }
     for (const [g, { positions, values }] of givers.entries()) {
       let top = -Infinity;
@@ -114,7 +117,7 @@ export class PaperKernel {
   private gather(gaps: number[]): PatternDonors {
     const { features, ids, rows } = this.donors;
     const { masks, words } = this;
-    const observed = [...Array(features).keys()].filter((j) => !gaps.includes(j));
+    const observed = this.donors.byName.filter((j) => !gaps.includes(j));
     const needed = new Int32Array(words);
     for (const j of observed) needed[j >> 5]! |= 1 << j;
     const givers = gaps.map(() => ({ positions: [] as number[], values: [] as number[] }));
@@ -144,8 +147,12 @@ export class PaperKernel {
     const size = observed.length;
     const terms = new Float64Array(members.length * (size + 1));
     if (members.length === 0) return terms;
+    const ranks = ranksIn(this.donors.byName);
     const sharpness = Math.min(1e100, 1 / bandwidth ** 2);
-    const metric = projectionMetric(options, observed);
+    const metric = projectionMetric(
+      options,
+      observed.map((j) => ranks[j]!),
+    );
     const u = new Float64Array(size);
     for (const [position, i] of members.entries()) {
       const at = position * (size + 1);

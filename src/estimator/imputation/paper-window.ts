@@ -4,40 +4,48 @@ import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { fitGaussian, independentGaussian } from "./gaussian.js";
 import { type Filled, workingRow } from "./imputation.js";
-import { fitMargins } from "./margins.js";
+import { fitMargins, type ProbeError } from "./margins.js";
+import { inNameOrder } from "./name-order.js";
 import { PaperImputer, type PaperSnapshot } from "./paper-imputer.js";
 import type { PaperDonors } from "./paper-kernel.js";
+import { featuresOf } from "./patterns.js";
 import { loadRows } from "./probes.js";
 
 const GAUSSIAN_PATIENTS = 10_000;
 const PROBES = 300;
 
-/** Errors on patients who lose the gaps of another, or else one feature, and are not their own donors. */
+/** Errors on patients who lose the gaps of another, or else one feature, and to whom none of their own episodes gives. */
 function probeErrors(
   table: WindowTable,
+  order: Int32Array,
   donors: PaperDonors,
   imputer: PaperImputer,
   seed: number,
-): number[][] {
+): ProbeError[][] {
   const { features, cellStart, cellFeature } = table;
   const uniform = uniformStream(mix(1, seed));
   const probes = Array.from({ length: Math.min(PROBES, table.rows) }, (_, position) => {
     const truths = donors.rows.subarray(position * features, (position + 1) * features);
     const model = Math.floor(uniform() * table.rows);
     const hidden = [...cellFeature.subarray(cellStart[model], cellStart[model + 1])];
-    if (hidden.every((j) => Number.isNaN(truths[j]))) hidden.push(Math.floor(uniform() * features));
+    if (hidden.every((j) => Number.isNaN(truths[j])))
+      hidden.push(donors.byName[Math.floor(uniform() * features)]!);
     const z = truths.map((value, j) => (hidden.includes(j) ? Number.NaN : value));
     return { position, truths, z, pattern: z.map((value) => Number(Number.isNaN(value))).join("") };
   });
-  const errors = Array.from({ length: features }, (): number[] => []);
+  const errors = Array.from({ length: features }, (): ProbeError[] => []);
   const row = workingRow(table.width);
+  const episodes = new Map(
+    probes.map(({ position }) => [table.patientOf(order[position]!), new Set<number>()]),
+  );
+  for (const [position, member] of order.entries()) episodes.get(table.patientOf(member))?.add(position);
   // By pattern, so that each pattern's donors are gathered once.
   for (const { position, truths, z } of probes.sort((a, b) => (a.pattern < b.pattern ? -1 : 1))) {
     row.z.set(z);
-    imputer.fill(row, position);
+    imputer.fill(row, episodes.get(table.patientOf(order[position]!)));
     for (const [j, truth] of truths.entries()) {
       if (Number.isNaN(z[j]) && !Number.isNaN(truth))
-        errors[j]!.push((truth - row.z[j]!) / row.deviations[j]!);
+        errors[j]!.push({ estimate: row.z[j]!, error: (truth - row.z[j]!) / row.deviations[j]! });
     }
   }
   return errors;
@@ -55,7 +63,15 @@ export function fillAsPaper(
     rows.set(table.z.subarray(row * width, row * width + features), position * features);
   }
   const bandwidth = options.bandwidth === "auto" ? table.rows ** (-1 / 3) : options.bandwidth;
-  const donors = { options, bandwidth, features, ids: Array.from(order, (row) => table.idOf(row)), rows };
+  const byName = featuresOf(scales, inNameOrder(scales.columns));
+  const donors = {
+    options,
+    bandwidth,
+    features,
+    byName,
+    ids: Array.from(order, (row) => table.idOf(row)),
+    rows,
+  };
   const gaussian = workspace().scoped(() => {
     const sample = loadRows(table, order.subarray(0, GAUSSIAN_PATIENTS).toSorted());
     return fitGaussian(sample, 2 * features, independentGaussian(features, width), 12);
@@ -75,7 +91,7 @@ export function fillAsPaper(
     }
   }
   const donorsCapped = imputer.kernel.capped;
-  const margins = fitMargins(scales, probeErrors(table, donors, imputer, options.seed));
+  const margins = fitMargins(scales, probeErrors(table, order, donors, imputer, options.seed));
   const learningVariances = scales.features.map(
     ({ observed }, j) => 1 / (observed * gaussian.precision[j * width + j]!),
   );

@@ -9,6 +9,8 @@ const DISGUISES = 2;
 /** Patients with cells hidden from them. */
 export interface Probes {
   readonly rows: Rows;
+  /** The first of the rows that keep all of their cells. */
+  readonly undisguised: number;
   /** For each feature, the rows in which it is to be imputed, and its values there. */
   readonly hidden: readonly { readonly rows: number[]; readonly truths: number[] }[];
 }
@@ -25,7 +27,7 @@ export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
   for (let i = 0; table.wildRows.size > 0 && i < chosen.length; i++) {
     if (table.wildRows.has(chosen[i]!)) clipWild(table.scales, z, i * width);
   }
-  return { z, count: chosen.length, features, width };
+  return { z, count: chosen.length, features, width, order: workspace().ints(table.order) };
 }
 
 /**
@@ -59,5 +61,5 @@ export function disguise(
     const having = probes.reduce((count, row) => count + Number(!Number.isNaN(table.z[row * width + j])), 0);
     for (let row = rows.count - 1; row >= undisguised; row--) hide(row, j, Math.min(most, having));
   }
-  return { rows, hidden };
+  return { rows, undisguised, hidden };
 }

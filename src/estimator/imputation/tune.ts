@@ -1,27 +1,19 @@
 import { workspace } from "../native/workspace.js";
-import { mix, uniformStream } from "../random.js";
 import type { WindowTable } from "../table.js";
 import type { ModelOptions } from "../types.js";
 import { fitBlends, type Trial } from "./blend.js";
+import { type Attempt, type Bounds, boundsOf, within } from "./bounds.js";
 import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
 import { describeDonors, donorThresholds, gatherPanel, isDonor, type Panel } from "./donors.js";
-import {
-  type Conditioned,
-  condition,
-  fitGaussian,
-  type Gaussian,
-  independentGaussian,
-  loadGaussian,
-  type Rows,
-  withRoomToCondition,
-} from "./gaussian.js";
+import { type Fold, makeFolds } from "./folds.js";
+import { type Conditioned, condition } from "./gaussian.js";
 import { type Bandwidth, type Learnt, learn, loadLearnt } from "./learn.js";
-import { disguise, loadRows, type Probes } from "./probes.js";
+import type { ProbeError } from "./margins.js";
+import { choosePrior } from "./prior.js";
 import type { Blend } from "./receivers.js";
 import { Receivers } from "./receivers.js";
+import { walk } from "./walk.js";
 
-const PROBES = 800;
-const TRIALS_A_FEATURE = 500;
 /** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */
 const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
@@ -34,89 +26,17 @@ export interface Tuning {
   readonly blends: readonly Blend[];
   /** For each feature, the most donors that are worth their cost. */
   readonly caps: readonly number[];
-  /** For each feature, its errors on the probes over their Gaussian standard deviations. */
-  readonly errors: readonly number[][];
+  readonly bounds: readonly Bounds[];
+  /** For each feature, its errors on the probes. */
+  readonly errors: readonly ProbeError[][];
   /** A model of most of the patients, from which to learn that of all. */
   readonly start: Learnt | undefined;
-}
-
-/** Probes, and the other patients, from whom alone their hidden cells are imputed. */
-interface Fold {
-  /** Rows of the table, by hash and by position. */
-  readonly byHash: readonly number[];
-  readonly members: Int32Array;
-  readonly training: Rows;
-  readonly probes: Conditioned;
-  readonly hidden: Probes["hidden"];
 }
 
 interface FeatureTrial extends Trial {
   readonly loaded: Learnt;
   readonly panel: Panel;
   readonly deviations: readonly number[];
-}
-
-function makeFolds(table: WindowTable, sample: Int32Array, most: number, seed: number): Fold[] {
-  const stride = Math.max(5, Math.floor(sample.length / PROBES));
-  const count =
-    sample.length < stride ? 0 : Math.min(most, stride, Math.ceil((PROBES * stride) / sample.length));
-  const uniform = uniformStream(mix(1, seed));
-  return Array.from({ length: count }, (_, fold) => {
-    const byHash = [...sample].filter((_, rank) => rank % stride !== fold);
-    const members = new Int32Array(byHash).sort();
-    const probes = [...sample].filter((_, rank) => rank % stride === fold);
-    const { rows, hidden } = disguise(table, probes, TRIALS_A_FEATURE / count, uniform);
-    return {
-      byHash,
-      members,
-      training: loadRows(table, members),
-      probes: withRoomToCondition(workspace(), rows),
-      hidden,
-    };
-  });
-}
-
-/** Goes down the candidates for as long as the next lowers the squared error by a standard error. */
-function walk<Candidate extends { squares: number[] }>(
-  count: number,
-  attempt: (step: number, last?: Candidate) => Candidate,
-): Candidate {
-  let best = attempt(0);
-  for (let step = 1; step < count; step++) {
-    const next = attempt(step, best);
-    let gain = 0;
-    let scatter = 0;
-    for (let i = 0; i < next.squares.length; i++) {
-      gain += best.squares[i]! - next.squares[i]!;
-      scatter += (best.squares[i]! - next.squares[i]!) ** 2;
-    }
-    if (!(gain > Math.sqrt(scatter))) break;
-    best = next;
-  }
-  return best;
-}
-
-function choosePrior(
-  folds: readonly Fold[],
-  priors: number[],
-  iterations: number,
-): { prior: number; gaussians: Gaussian[] } {
-  const space = workspace();
-  return walk<{ prior: number; gaussians: Gaussian[]; squares: number[] }>(priors.length, (step, last) => {
-    const squares: number[] = [];
-    const gaussians = folds.map(({ training, probes, hidden }, fold) => {
-      const start = last?.gaussians[fold] ?? independentGaussian(training.features, training.width);
-      const gaussian = fitGaussian(training, priors[step]!, start, last ? iterations / 2 : iterations);
-      if (priors.length === 1) return gaussian;
-      space.scoped(() => condition(space, probes, loadGaussian(space, gaussian), true));
-      for (const [j, { rows, truths }] of hidden.entries()) {
-        for (let r = 0; r < rows.length; r++)
-          squares.push((truths[r]! - probes.means[rows[r]! * probes.features + j]!) ** 2);
-      }
-      return gaussian;
-    });
-    return { prior: priors[step]!, gaussians, squares };
-  });
 }
 
 function prepareTrials(
@@ -139,7 +59,7 @@ function prepareTrials(
   );
   const hashes = space.ints(chosen.map((i) => table.hashOf(members[i]!)));
   const donors = { ids: [], hashes, cells: describeDonors(space, training, chosen, loaded) };
-  condition(space, probes, loaded.gaussian, true);
+  condition(space, probes, loaded.gaussian, fold.undisguised);
   return fold.hidden.map(({ rows, truths }, j) => ({
     loaded,
     truths,
@@ -149,28 +69,34 @@ function prepareTrials(
   }));
 }
 
-function tryBandwidth(
-  trials: FeatureTrial[][],
-  bandwidth: Bandwidth,
-): Omit<Tuning, "prior" | "start"> & { squares: number[] } {
+interface Weighing {
+  readonly bandwidth: Bandwidth;
+  readonly blends: readonly Blend[];
+  readonly caps: readonly number[];
+  /** By feature. */
+  readonly attempts: readonly (Attempt & { readonly deviation: number })[][];
+  readonly squares: number[];
+}
+
+function tryBandwidth(trials: FeatureTrial[][], bandwidth: Bandwidth): Weighing {
   for (const [j, own] of trials.entries()) {
     for (const { receivers, loaded, panel } of own) receivers.weigh(workspace(), loaded, j, bandwidth, panel);
   }
   const blends = fitBlends(trials);
   const squares: number[] = [];
-  const errors = trials.map((own, j) => {
-    const scaled: number[] = [];
+  const attempts = trials.map((own, j) => {
+    const made: Weighing["attempts"][number] = [];
     for (const { receivers, truths, deviations } of own) {
       for (let r = 0; r < truths.length; r++) {
-        const error = truths[r]! - receivers.estimate(r, blends[j]!);
-        squares.push(error * error);
-        scaled.push(error / deviations[r]!);
+        const estimate = receivers.estimate(r, blends[j]!);
+        squares.push((truths[r]! - estimate) ** 2);
+        made.push({ estimate, truth: truths[r]!, deviation: deviations[r]! });
       }
     }
-    return scaled;
+    return made;
   });
   const caps = trials.map((own, j) => donorCap(own, blends[j]!));
-  return { bandwidth, blends, caps, errors, squares };
+  return { bandwidth, blends, caps, attempts, squares };
 }
 
 export interface Effort {
@@ -202,9 +128,16 @@ export function tune(
     const trials = Array.from({ length: features }, (_, j) => byFold.map((fold) => fold[j]!));
     const relative = options.bandwidth === "auto";
     const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
-    const { bandwidth, blends, caps, errors } = walk(sizes.length, (step) =>
+    const { bandwidth, blends, caps, attempts } = walk(sizes.length, (step) =>
       tryBandwidth(trials, { size: sizes[step]!, relative }),
     );
-    return { prior, bandwidth, blends, caps, errors, start };
+    const bounds = attempts.map((own, j) => boundsOf(table.scales, j, own));
+    const errors = attempts.map((own, j) =>
+      own.map(({ estimate: free, truth, deviation }) => {
+        const estimate = within(bounds[j]!, free);
+        return { estimate, error: (truth - estimate) / deviation };
+      }),
+    );
+    return { prior, bandwidth, blends, caps, bounds, errors, start };
   });
 }

@@ -1,13 +1,14 @@
 import { weighingScratch } from "../native/layout.js";
 import { Resident } from "../native/resident.js";
 import type { Workspace } from "../native/workspace.js";
-import { clipWild, observedBounds, type Scales } from "../scales.js";
+import { clipWild, type Scales } from "../scales.js";
+import { within } from "./bounds.js";
 import type { Calibration } from "./calibrate.js";
 import { type Donors, gatherPanel, loadDonors, selectDonors } from "./donors.js";
 import { type Conditioned, condition, roomForOneRow } from "./gaussian.js";
 import type { RowImputer, WorkingRow } from "./imputation.js";
 import { type Learnt, loadLearnt } from "./learn.js";
-import type { Margin } from "./margins.js";
+import type { MarginCurve } from "./margins.js";
 import { Receivers } from "./receivers.js";
 
 export interface TunedSnapshot {
@@ -32,7 +33,7 @@ interface Loaded {
 
 /** Imputes one patient at a time, by the same steps as `TunedWindow`. */
 export class TunedImputer implements RowImputer {
-  readonly margins: readonly Margin[];
+  readonly margins: readonly MarginCurve[];
   private readonly calibration: Calibration;
   private donors: Donors;
   private donorIds: Set<string> | undefined;
@@ -48,19 +49,18 @@ export class TunedImputer implements RowImputer {
   }
 
   fill({ z, donors, deviations }: WorkingRow): void {
-    const { blends } = this.calibration;
+    const { blends, bounds } = this.calibration;
     const loaded = this.resident.get();
     const { space, learnt, weighers, row, receiver } = loaded;
     row.z.set(z);
     clipWild(this.scales, row.z, 0);
-    condition(space, row, learnt.gaussian, false);
+    condition(space, row, learnt.gaussian);
     for (let j = 0; j < row.features; j++) {
       if (!Number.isNaN(z[j])) continue;
       weighers[j] ??= this.prepareWeigher(loaded, j);
       receiver.describe(space, row, loaded.firstRow, j, learnt);
       weighers[j]!();
-      const [least, greatest] = observedBounds(this.scales, j);
-      z[j] = Math.min(greatest, Math.max(least, receiver.estimate(0, blends[j]!)));
+      z[j] = within(bounds[j]!, receiver.estimate(0, blends[j]!));
       donors[j] = receiver.effectiveDonors(0);
       deviations[j] = Math.sqrt(row.variances[j]!);
     }

@@ -1,6 +1,5 @@
 import { RECEIVER_DOUBLES } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
-import { observedBounds } from "../scales.js";
 import { type WindowTable, withRoom } from "../table.js";
 import type { Calibration } from "./calibrate.js";
 import {
@@ -117,12 +116,7 @@ export class TunedWindow {
     let at = 0;
     for (const slab of this.slabsOf(chosen)) {
       space.scoped(() => {
-        const rows = condition(
-          space,
-          withRoomToCondition(space, loadRows(table, slab)),
-          loaded.gaussian,
-          true,
-        );
+        const rows = condition(space, withRoomToCondition(space, loadRows(table, slab)), loaded.gaussian, 0);
         cells.set(describeDonors(space, rows, [...slab.keys()], loaded), at);
         at += 3 * table.features * slab.length;
       });
@@ -142,12 +136,7 @@ export class TunedWindow {
           lacking[cellFeature[cell]!]!.push(i);
       }
       space.scoped(() => {
-        const rows = condition(
-          space,
-          withRoomToCondition(space, loadRows(table, slab)),
-          loaded.gaussian,
-          false,
-        );
+        const rows = condition(space, withRoomToCondition(space, loadRows(table, slab)), loaded.gaussian);
         for (const [j, chosen] of lacking.entries()) {
           if (chosen.length === 0) continue;
           const gaps = this.gaps[j]!;
@@ -168,11 +157,11 @@ export class TunedWindow {
 
   /** Returns how many of its gaps have no donor. */
   private fillFeature(j: number, loaded: Learnt, panel: Panel, changes: Panel): number {
-    const { z, width, slots, scales } = this.table;
+    const { z, width, slots } = this.table;
     const space = workspace();
     const gaps = this.gaps[j]!;
     const blend = this.calibration.blends[j]!;
-    const [least, greatest] = observedBounds(scales, j);
+    const [least, greatest] = this.calibration.bounds[j]!;
     let withoutDonor = 0;
     const first = changes.donors > 0 ? 0 : gaps.current;
     for (let from = first; from < gaps.rows.length; from += SLAB_RECEIVERS) {

@@ -2,15 +2,12 @@
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { rowOf } from "../../../bench/accuracy/cohort.js";
+import { csvOfStudy } from "../../../bench/accuracy/mice-effects.js";
 import { FAMILIES, studyForR } from "./studies.js";
 
 const answers = FAMILIES.flatMap((family) =>
   [1, 4].map((rowsAPatient) => {
-    const study = studyForR(family, rowsAPatient);
-    const header = [...study.columns.map(({ name }) => name), "y", "duration", "patient"];
-    const lines = [...study.y].map((y, i) => [...rowOf(study, i), y, study.durations[i], study.patients[i]]);
-    const input = `${[header, ...lines].join("\n")}\n`;
+    const input = csvOfStudy(studyForR(family, rowsAPatient));
     const output = execFileSync("Rscript", [join(import.meta.dirname, "r-answers.R"), family], { input });
     return { family, rowsAPatient, coefficients: JSON.parse(`${output}`) };
   }),

@@ -2,7 +2,7 @@ import { rowOf } from "../../../bench/accuracy/cohort.js";
 import { SCENARIOS, simulate } from "../../../bench/accuracy/gap-scenarios.js";
 import { numeric } from "../cohorts.js";
 
-export const FAMILIES = ["linear", "logistic", "cox"] as const;
+export { FAMILIES } from "../../../bench/accuracy/gap-scenarios.js";
 
 /** marker, other, age, male and noise, with no gaps. */
 export const completeStudy = (family, rows, seed = 1, rowsAPatient = 1) =>

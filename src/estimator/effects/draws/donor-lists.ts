@@ -1,7 +1,7 @@
 import type { Pointer } from "../../native/kernel.js";
 import { workspace } from "../../native/workspace.js";
 import { mix } from "../../random.js";
-import { effectsKernel } from "../kernel.js";
+import { effectsKernel, kernelMemory } from "../kernel.js";
 import type { CodedRows } from "../window/coding.js";
 import type { GappyColumn } from "./gappy-columns.js";
 
@@ -73,7 +73,7 @@ export class DonorLists {
   copy(): Float32Array[] {
     return this.lists.map((list, c) => {
       const length = 2 * this.columns[c]!.size * this.words[c * WORDS.length + WORDS.count]!;
-      return new Float32Array(this.words.buffer, list, length).slice();
+      return new Float32Array(kernelMemory(), list, length).slice();
     });
   }
 }

@@ -15,9 +15,9 @@ export interface DrawModel {
 }
 
 function drawFromGaussian(filled: Float64Array, rows: CodedRows, gaussian: Gaussian, seed: number): void {
-  const { z, hashes, count, features, width } = rows;
+  const { z, hashes, count, features, width, order } = rows;
   const scratch = workspace().reserve(8 * gapScratch(width));
-  const source = [z.byteOffset, hashes.byteOffset, count, features, width];
+  const source = [z.byteOffset, hashes.byteOffset, count, features, width, order.byteOffset];
   const { mean, precision } = loadGaussian(workspace(), gaussian);
   effectsKernel().drawGaps(
     filled.byteOffset,

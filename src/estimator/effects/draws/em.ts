@@ -4,7 +4,6 @@ import { firstNumbers, sweep } from "../algebra.js";
 
 /** In rows. It keeps a covariate that is a sum of others, or absent from a resample, from ending the fit. */
 const RIDGE = 1e-3;
-const MOST_ROUNDS = 100;
 
 export interface Moments {
   readonly mean: Float64Array;
@@ -29,7 +28,7 @@ export function unitMoments({ features, width }: Rows): Moments {
 }
 
 /** From the sums of products of rows that end with a 1. */
-export function momentsOf(sums: Float64Array, { features, width }: Rows): Moments {
+export function momentsOf(sums: Float64Array, { features, width }: Rows): Moments & { count: number } {
   const totals = sums.subarray(features * width);
   const count = totals[features]!;
   const mean = new Float64Array(width);
@@ -41,13 +40,29 @@ export function momentsOf(sums: Float64Array, { features, width }: Rows): Moment
     }
     covariance[j * width + j]! += RIDGE / count;
   }
-  return { mean, covariance };
+  return { mean, covariance, count };
 }
 
+/**
+ * In rows, the weight of a prior that draws partial correlations toward 0. Without it, EM finds that some sum of
+ * many covariates is constant in the few rows that have them all, and draws gaps to match.
+ */
+const priorOf = (features: number, rows: number): number =>
+  Math.max(1.5, features * Math.min(0.5, (2 * features) / rows));
+
 function step(rows: Rows, from: FullGaussian): FullGaussian | undefined {
-  const moments = workspace().scoped(() => momentsOf(expectedMoments(rows, from.mean, from.precision), rows));
-  for (let j = 0; j < rows.features; j++) moments.mean[j]! += from.mean[j]!;
-  return withPrecision(moments, rows.features);
+  const { features, width } = rows;
+  const { mean, covariance, count } = workspace().scoped(() =>
+    momentsOf(expectedMoments(rows, from.mean, from.precision), rows),
+  );
+  const prior = priorOf(features, count);
+  const share = prior / (prior + count);
+  for (let j = 0; j < features; j++) {
+    mean[j]! += from.mean[j]!;
+    for (let k = 0; k < features; k++) covariance[j * width + k]! *= 1 - share;
+    covariance[j * width + j]! += share / from.precision[j * width + j]!;
+  }
+  return withPrecision({ mean, covariance }, features);
 }
 
 /** Whether no partial correlation has moved by more than its tolerance. */
@@ -102,15 +117,16 @@ function leap(
   return { length: 1 };
 }
 
-/** Maximum likelihood by EM, which stops when a step is within `tolerances`, one for each pair of features. */
+/** EM, which stops when a step is within `tolerances`, one for each pair of features. A round is three steps. */
 export function fitByEm(
   rows: Rows,
   start: Moments,
   tolerances: Float64Array,
+  mostRounds: number,
 ): Moments & { settled: boolean } {
   let moments = start;
   let settled = false;
-  for (let round = 0, longest = 4; round < MOST_ROUNDS && !settled; round++) {
+  for (let round = 0, longest = 4; round < mostRounds && !settled; round++) {
     moments = workspace().scoped(() => {
       const path = [withPrecision(moments, rows.features)!];
       while (path.length < 3 && !settled) {

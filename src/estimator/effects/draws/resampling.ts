@@ -1,7 +1,7 @@
 import type { Gaussian, Rows } from "../../imputation/gaussian.js";
 import { workspace } from "../../native/workspace.js";
 import { mix, uniformStream } from "../../random.js";
-import { BATCH, effectsKernel } from "../kernel.js";
+import { BATCH, effectsKernel, kernelMemory } from "../kernel.js";
 import type { Overlap } from "../plan/overlap.js";
 import type { CodedRows, Coding } from "../window/coding.js";
 import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
@@ -9,6 +9,10 @@ import { settleUnseen } from "./unseen.js";
 
 /** EM stops when what is left of its way is about this share of a standard error. */
 const TOLERANCE = 0.2;
+/** A bound on EM, which only a table of hundreds of covariates meets. The budget is in multiplications for each row. */
+const ROUNDS = { fewest: 3, most: 100, budget: 1.5e5 };
+/** The fit of the whole window is the start of all others, and worth more. */
+const WHOLE_EFFORT = 3;
 
 /** A step of EM covers the share of the way that is seen, and an error goes by the root of the rows that show it. */
 function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, rows: number): Float64Array {
@@ -56,7 +60,7 @@ export class Resampling {
   ) {
     this.tolerances = tolerancesOf(overlap, coding, rows.count);
     this.whole = workspace().scoped(() =>
-      this.fit(workspace().doubles(rows.count).fill(1), unitMoments(rows)),
+      this.fit(workspace().doubles(rows.count).fill(1), unitMoments(rows), WHOLE_EFFORT),
     );
   }
 
@@ -74,14 +78,17 @@ export class Resampling {
     });
   }
 
-  private fit(weights: Float64Array, start: Moments): Moments {
-    const fitted = fitByEm(this.condense(weights), start, this.tolerances);
+  private fit(weights: Float64Array, start: Moments, effort = 1): Moments {
+    const rows = this.condense(weights);
+    const cost = (rows.count / this.rows.count) * rows.width ** 2;
+    const rounds = Math.max(ROUNDS.fewest, Math.min(ROUNDS.most, Math.floor(ROUNDS.budget / cost)));
+    const fitted = fitByEm(rows, start, this.tolerances, effort * rounds);
     this.settled &&= fitted.settled;
     return fitted;
   }
 
   private condense(weights: Float64Array): Rows {
-    const { z, features, width } = this.rows;
+    const { z, features, width, order } = this.rows;
     const space = workspace();
     const target = space.reserve(z.byteLength);
     const scratch = space.reserve(8 * (BATCH + width) * width);
@@ -89,10 +96,11 @@ export class Resampling {
     const source = [z.byteOffset, weights.byteOffset, ...patterns, features, width];
     const count = effectsKernel().condense(target, scratch, ...source);
     return {
-      z: new Float64Array(space.doubles(0).buffer, target, count * width),
+      z: new Float64Array(kernelMemory(), target, count * width),
       count,
       features,
       width,
+      order,
       weighted: true,
     };
   }

@@ -4,6 +4,7 @@ import { workspace } from "../../native/workspace.js";
 import type { Patients } from "../../patients.js";
 import { type Feature, type Scales, type Summary, summarize } from "../../scales.js";
 import type { Family } from "../../types.js";
+import { firstNumbers } from "../algebra.js";
 import { nelsonAalen } from "../fit/event-times.js";
 import type { Term } from "../plan/terms.js";
 import { type FittedEpisodes, outcomeOf } from "./episodes.js";
@@ -28,7 +29,7 @@ export class Coding {
   /** The terms and the outcome's columns. The 1 comes after them. */
   readonly features: number;
   readonly width: number;
-  readonly scales: readonly Omit<Feature, "column" | "level" | "observed">[];
+  readonly scales: readonly Omit<Feature, "column" | "level" | "observed" | "leastToImpute">[];
   readonly outcome: Summary;
   /** For Cox, the outcome's second column (White and Royston 2009). */
   private readonly hazard: ((duration: number) => number) | undefined;
@@ -88,9 +89,12 @@ export class Coding {
       z[i * width + features] = 1;
       hashes[i] = patients.hashes[slot]!;
     }
+    const gaps = (j: number): number => lacking[j]?.length ?? 0;
+    const order = workspace().ints(firstNumbers(features).sort((a, b) => gaps(b) - gaps(a)));
     return {
       z,
       count,
+      order,
       features,
       width,
       hashes,

@@ -1,5 +1,4 @@
 import type { Patients } from "../../patients.js";
-import { mix } from "../../random.js";
 import type { Family } from "../../types.js";
 
 /** The episodes that are fitted, in the order of their rows. */
@@ -19,34 +18,6 @@ export const isFitted = ({ outcomes, durations }: Patients, slot: number, family
 /** For Cox, a competing event counts as censoring. */
 export const outcomeOf = ({ outcomes }: Patients, slot: number, family: Family): number =>
   family === "cox" ? Number(outcomes[slot] === 1) : outcomes[slot]!;
-
-/** The slots in the order given, but with each pattern of gaps together, from `starts[g]` to `starts[g + 1]`. */
-export function byPattern(patients: Patients, given: Int32Array): { slots: Int32Array; starts: number[] } {
-  const { values, columns } = patients;
-  const [high, low] = [1, 2].map((half) =>
-    Int32Array.from({ length: columns }, (_, c) => mix(half, c) >>> 6),
-  );
-  const groups = new Map<number, number[]>();
-  for (const slot of given) {
-    let a = 0;
-    let b = 0;
-    for (let c = 0; c < columns; c++) {
-      if (Number.isFinite(values[slot * columns + c])) continue;
-      a ^= high![c]!;
-      b ^= low![c]!;
-    }
-    const group = groups.get(a * 2 ** 26 + b);
-    if (group) group.push(slot);
-    else groups.set(a * 2 ** 26 + b, [slot]);
-  }
-  const slots = new Int32Array(given.length);
-  const starts = [0];
-  for (const group of groups.values()) {
-    slots.set(group, starts.at(-1));
-    starts.push(starts.at(-1)! + group.length);
-  }
-  return { slots, starts };
-}
 
 /** `patientNumbers` tells by slot which episodes are one patient's. */
 export function describeEpisodes(
