@@ -1,6 +1,9 @@
 import type { Command } from "commander";
+import type { CohortConfig } from "../config/cohort-schema.js";
+import { formatDuration } from "../config/duration.js";
 import { configWarnings, loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
+import { lifetime, lookBack } from "../config/spans.js";
 import { SprimeError, UsageError } from "../errors.js";
 import { readAvroSchemas } from "../files/read-facts.js";
 import { fieldWarnings } from "../formats/hl7v2/warnings.js";
@@ -21,9 +24,26 @@ async function check(options: { config: string; connect?: boolean }): Promise<vo
   openAvroSchemas(config);
   const warnings = [...configWarnings(config), ...unitWarnings(config), ...fieldWarnings(config)];
   for (const warning of warnings) process.stderr.write(`Warning: ${warning}\n`);
+  for (const cohort of config.cohorts) process.stdout.write(`${retention(config, cohort)}\n`);
   const remark = warnings.length === 0 ? "" : `, with ${plural(warnings.length, "warning")}`;
   process.stdout.write(`${options.config} is valid${remark}\n`);
   if (options.connect) await connect(config);
+}
+
+function retention(config: Config, cohort: CohortConfig): string {
+  const { name, window } = cohort;
+  const backs = config.variables.map(lookBack);
+  const back = Math.max(0, ...backs.filter(Number.isFinite));
+  const lasting = config.variables.filter(({ index, reads }) => index === reads && backs[index] === Infinity);
+  const span =
+    window.type === "cumulative"
+      ? `until their episode is no longer among the newest ${window.maxPatients}${back > 0 ? `, and for ${formatDuration(back)} more` : ""}`
+      : `for ${formatDuration(lifetime(cohort) + back)}`;
+  const exception =
+    lasting.length > 0
+      ? `, and those of ${lasting.map(({ declaredAs }) => declaredAs).join(", ")} until an erasure`
+      : "";
+  return `Cohort ${name} keeps facts ${span}${exception}`;
 }
 
 function openAvroSchemas({ sources }: Config): void {

@@ -1,5 +1,6 @@
 import {
   type Document,
+  isCollection,
   isMap,
   isNode,
   isPair,
@@ -9,6 +10,7 @@ import {
   parseDocument,
   visit,
 } from "yaml";
+import { unpasted } from "./pasted.js";
 import type { KeyPath } from "./problem.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -40,14 +42,14 @@ export class YamlDocument {
   readonly problems: LineProblem[] = [];
   private readonly lines = new LineCounter();
   private readonly yaml: Document;
-  private readonly fromEnvironment = new Set<unknown>();
 
   constructor(text: string, env: Environment) {
     // Filled in after parsing, so that no value can change the structure and `[${NAME}]` parses.
     const references: { name: string; fallback: string | undefined }[] = [];
-    const masked = text
-      .replace(/\r\n?/g, "\n")
-      .replace(REFERENCE, (_, name, fallback) => `\uE000${references.push({ name, fallback }) - 1}\uE001`);
+    const masked = unpasted(text).replace(
+      REFERENCE,
+      (_, name, fallback) => `\uE000${references.push({ name, fallback }) - 1}\uE001`,
+    );
     // Pretty errors would quote the line, and with it a password.
     this.yaml = parseDocument(masked, { lineCounter: this.lines, prettyErrors: false, merge: true });
     for (const { pos, code, message } of this.yaml.errors.slice(0, SYNTAX_ERRORS_LISTED)) {
@@ -72,7 +74,6 @@ export class YamlDocument {
         node.value = node.value.replace(PLACEHOLDER, (whole, index) => {
           const reference = references[Number(index)];
           if (!reference) return whole;
-          this.fromEnvironment.add(node);
           const value = env[reference.name] || (reference.fallback ?? env[reference.name]);
           const message = `the environment variable ${reference.name} is not set`;
           if (value === undefined) this.problems.push({ line: this.lineOfNode(node), message });
@@ -92,12 +93,20 @@ export class YamlDocument {
     return path.length > 0 && isMap(parent) && parent.delete(path.at(-1));
   }
 
-  /** The environment holds only text. Makes it a number or a flag at this path, if it reads as one. */
+  /** Says whether that changed anything. The key keeps its line. */
+  replace(path: KeyPath, value: unknown): boolean {
+    if (!isCollection(this.yaml.getIn(path.slice(0, -1), true))) return false;
+    if (JSON.stringify(this.yaml.getIn(path)) === JSON.stringify(value)) return false;
+    this.yaml.setIn(path, this.yaml.createNode(value));
+    return true;
+  }
+
+  /** The environment holds only text, and people quote numbers. Makes text a number or a flag, if it reads as one. */
   retype(path: KeyPath): boolean {
     const node = this.yaml.getIn(path, true);
-    if (!isScalar(node) || !this.fromEnvironment.delete(node)) return false;
-    if (!/^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(String(node.value))) return false;
-    node.value = JSON.parse(String(node.value));
+    if (!isScalar(node) || typeof node.value !== "string") return false;
+    if (!/^(true|false|-?(0|[1-9]\d*)(\.\d+)?)$/.test(node.value)) return false;
+    node.value = JSON.parse(node.value);
     return true;
   }
 

@@ -14,8 +14,9 @@ function parseDuration(text: string): number {
   return Math.round(text.startsWith("-") ? -ms : ms);
 }
 
-/** In the largest unit, up to days, that divides it. */
+/** In the largest unit, up to days, that divides it. Many days may have a fraction. */
 export function formatDuration(ms: number): string {
+  if (ms > 10 * DAY_MS && ms % (DAY_MS / 4) === 0) return `${ms / DAY_MS}d`;
   const unit = (["d", "h", "m", "s"] as const).find((name) => ms % UNIT_MS[name] === 0) ?? "ms";
   return `${ms / UNIT_MS[unit]}${unit}`;
 }

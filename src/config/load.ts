@@ -12,9 +12,13 @@ import { type Config, configSchema } from "./schema.js";
 import { expectation, schemaProblems } from "./schema-problems.js";
 import { resolveFiles } from "./secrets.js";
 
+import { setAsideAt } from "./stand-ins.js";
 import { rememberPlaces } from "./warnings.js";
 
 export { configWarnings } from "./warnings.js";
+
+/** A data file that is named by mistake may have a fault on each of its lines. */
+const MOST_SET_ASIDE = 100;
 
 export interface ParseOptions {
   /** Named in errors. Paths in the configuration are relative to it. */
@@ -51,6 +55,7 @@ export function parseConfig(text: string, options: ParseOptions = {}): Config {
 function validate(
   yaml: YamlDocument,
   folder: string,
+  depth = 0,
 ): { config?: Config; problems: (Problem & LineProblem)[] } {
   const locate = ({ path, message }: Problem): Problem & LineProblem => ({
     path,
@@ -64,11 +69,11 @@ function validate(
     return { config, problems: [...fileProblems, ...crossCheck(config)].map(locate) };
   }
   const problems = schemaProblems(parsed.error.issues).map(locate);
-  if (problems.filter(({ path }) => yaml.retype(path)).length > 0) return validate(yaml, folder);
+  if (problems.filter(({ path }) => yaml.retype(path)).length > 0) return validate(yaml, folder, depth);
   // Going on without the faulty keys shows, in the same run, the problems that they would hide.
-  const setAside = problems.filter(({ path }) => yaml.remove(path));
-  if (setAside.length === 0) return { problems };
-  const hidden = validate(yaml, folder).problems.filter(
+  const hasGoneOn = problems.some(({ path }) => setAsideAt(yaml, path));
+  if (!hasGoneOn || depth >= MOST_SET_ASIDE) return { problems };
+  const hidden = validate(yaml, folder, depth + 1).problems.filter(
     (later) => !problems.some((first) => overlap(first, later)),
   );
   return { problems: [...problems, ...hidden] };

@@ -23,8 +23,3 @@ export function lookBack({ during, scope }: Variable): number {
   if (during) return Math.max(0, -during[0]);
   return scope === "patient" ? Infinity : 0;
 }
-
-/** How long past its own time a fact can still be of use to the cohort. */
-export function factLifetime(config: Config, cohort: CohortConfig): number {
-  return lifetime(cohort) + Math.max(...config.variables.map(lookBack));
-}

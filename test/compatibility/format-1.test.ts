@@ -67,3 +67,24 @@ it.each([
   expect(record).toMatchObject(expected);
   expect(first.fromBuffer(current.toBuffer(record), first.createResolver(current))).toMatchObject(expected);
 });
+
+it("parts the admissions that the first release joined, and publishes nobody else again", () => {
+  const topics = new Topics();
+  const state = JSON.parse(readFileSync(path("returning.json"), "utf8"));
+  topics.state = new Map(Object.entries(state).map(([key, value]) => [key, bytes(value)]));
+  const live = new LiveCore(loadConfig(path("returning.yaml")), topics);
+  expect(live.notes).toEqual([]);
+  expect(live.core.status()[0].update).toMatchObject({
+    version: 12,
+    patients: 10,
+    family: "linear",
+    attrition: [],
+  });
+
+  const { updates, published } = live.feed([result("p3", 15 * DAY, 3, 1)]);
+  expect(updates).toMatchObject([{ version: 13, patients: 12 }]);
+  const observed = published.filter(({ value }) => !value.values.b.imputed || value.patient === "p3");
+  const later = [`c//p10/@${14 * DAY}`, `c//p3/@${15 * DAY}`];
+  expect(published.map(({ key }) => key)).toEqual(expect.arrayContaining(later));
+  expect(observed.map(({ key }) => key)).toEqual(["c//p10", later[1]]);
+});

@@ -153,3 +153,37 @@ it("lists only the first syntax errors of a data file that is named by mistake",
   expect(lines.length).toBeLessThanOrEqual(10);
   expect(lines.join()).not.toContain("MARKER");
 });
+
+const PLAIN = `name: icu
+sources:
+  - topic: feed
+variables:
+  age: { from: ["Age"], range: [-1, 120] }
+  y: {}
+cohorts:
+  c: { outcome: y, minPatients: 50, window: { type: sliding, size: 90d } }
+`;
+
+it.each([
+  ["non-breaking spaces", PLAIN.replaceAll(" ", "\u00a0")],
+  ["a Markdown fence", `\`\`\`yaml\n${PLAIN}\`\`\`\n`],
+  ["quoted numbers", PLAIN.replace("50", '"50"').replace("120", "'120'")],
+  ["curly quotes", PLAIN.replace('"Age"', "\u201cAge\u201d")],
+  ["typeset dashes", PLAIN.replace("- topic", "\u2013 topic").replace("-1", "\u22121")],
+  ["a zero-width space", PLAIN.replace("name", "\u200bname")],
+])("reads YAML pasted with %s", (_, text) => {
+  expect(parseConfig(text)).toEqual(parseConfig(PLAIN));
+});
+
+it("leaves what is inside quotes or a word as it was typed", () => {
+  const { variables } = parseConfig(PLAIN.replace('"Age"', '"A\u00a0\u201cB\u201d", C\u00a0D'));
+  expect(variables[0].from).toEqual(["A\u00a0\u201cB\u201d", "C\u00a0D"]);
+});
+
+it("lists errors between keys beside those of keys that cannot be left out", () => {
+  const text = PLAIN.replace("icu", "i c u").replace("topic: feed", "format: result").replace("120", "old");
+  const lines = [1, 3, 5, 8, 8].map((line) => `configuration:${line}: .*`).join("\n");
+  expect(() => parseConfig(text.replace("90d", "90").replace("outcome: y", "outcome: z"))).toThrow(
+    new RegExp(`^${lines}$`),
+  );
+});

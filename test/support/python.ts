@@ -1,7 +1,12 @@
 import { execFileSync, spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
 import { available } from "./prerequisite.js";
 
-export const PYTHON = process.env.SPRIME_PYTHON ?? "python3";
+const inside = process.platform === "win32" ? "Scripts/python.exe" : "bin/python";
+
+/** The one that `npm test` sets up, and never one that happens to be installed. */
+export const PYTHON =
+  process.env.SPRIME_PYTHON ?? fileURLToPath(new URL(`../../.cache/python/${inside}`, import.meta.url));
 
 export const hasPython = (module: string) =>
   available(`Python's ${module}`, spawnSync(PYTHON, ["-c", `import ${module}`]).status === 0);

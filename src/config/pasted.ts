@@ -1,0 +1,31 @@
+const SPACES = "\u00a0\u2002-\u200a\u202f\u3000";
+/** A quoted text is passed over whole. The rest is what a web page or a word processor makes of YAML's syntax. */
+const QUOTED = /(?<=^|[\s[{,])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/;
+const MENDS: readonly (readonly [RegExp, (found: string) => string])[] = [
+  [/^[ \t]*(?:```|~~~)\w*[ \t]*$/, () => ""],
+  [/(?<=^|[\s[{,])[\u200b\ufeff]+|[\u200b\ufeff]+(?=$|[\s:\]},])/, () => ""],
+  [
+    new RegExp(`(?<=^|[\\s:,[{\u2013-])[${SPACES}]+|[${SPACES}]+(?=$|[\\s#[\\]{}*/^+-])`),
+    (found) => " ".repeat(found.length),
+  ],
+  [/(?<=^ *)[\u2013\u2014](?= )|(?<=[ [,])[\u2013\u2212](?=\d)/, () => "-"],
+  [
+    /(?<=^|[\s[{,])[\u201c\u201d\u201e][^"\\\u201c\u201d\n]*[\u201c\u201d](?=$|[\s:\]},])/,
+    (found) => `"${found.slice(1, -1)}"`,
+  ],
+  [/(?<=^|[\s[{,])\u2018[^'\u2019\n]*\u2019(?=$|[\s:\]},])/, (found) => `'${found.slice(1, -1)}'`],
+];
+
+/** Undoes what copying from a page does to YAML. Every line keeps its number. */
+export function unpasted(text: string): string {
+  const lines = text.replace(/\r\n?/g, "\n");
+  if (!/```|~~~|[\u00a0\u2000-\u3000\ufeff]/.test(lines)) return lines;
+  return MENDS.reduce(
+    (mended, [pattern, mend]) =>
+      mended.replace(
+        new RegExp(`(${QUOTED.source})|${pattern.source}`, "gm"),
+        (found, quoted) => quoted ?? mend(found),
+      ),
+    lines,
+  );
+}
