@@ -9,8 +9,9 @@ import type { GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { EventClock } from "./windows/event-clock.js";
 import { closesAt } from "./windows/windowing.js";
 
-/** Facts and imputed records that are held at once. */
-const STEP_FACTS = 10_000;
+/** Facts and imputed records that are held at once. A wide row counts as several facts. */
+const STEP_FACTS = 40_000;
+const VALUES_A_FACT = 4;
 const STEP_RECORDS = 2_000;
 
 export interface DriverOptions {
@@ -66,7 +67,7 @@ export class StreamDriver {
       }
       if (this.endsStep(time)) await this.stepTo(time);
       this.hold(fact, time);
-      if (this.held >= 10 * STEP_FACTS) await this.step();
+      if (this.held >= 3 * STEP_FACTS) await this.step();
     }
     clock.settle();
     await this.takeDoubted();
@@ -101,7 +102,7 @@ export class StreamDriver {
       const time = timeOf(fact) <= reached ? timeOf(fact) : -Infinity;
       if (this.endsStep(time)) await this.stepTo(time);
       this.hold(fact, time);
-      if (this.held >= 10 * STEP_FACTS) await this.step();
+      if (this.held >= 3 * STEP_FACTS) await this.step();
     }
     if (this.endsStep(reached)) await this.stepTo(reached);
     this.time = Math.max(this.time, reached);
@@ -109,7 +110,7 @@ export class StreamDriver {
 
   private hold(fact: Fact, time: number): void {
     this.time = Math.max(this.time, time);
-    this.held++;
+    this.held += fact.kind === "measurement" ? Math.max(1, fact.values.length / VALUES_A_FACT) : 1;
     for (const route of routeFact(this.config, fact)) {
       if ("deadLetter" in route) this.refused.push(route.deadLetter);
       else if (this.batches.has(route.cohort)) this.batches.get(route.cohort)!.push(fact);

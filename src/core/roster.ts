@@ -1,6 +1,7 @@
 import type { Config } from "../config/schema.js";
 import type { FactCodec } from "../facts/codec.js";
 import type { Content, Fact, Measurement } from "../facts/fact.js";
+import { LIMITS } from "../limits.js";
 import { Admission } from "./admission.js";
 import { Assembler, type Assembly } from "./episodes/assembler.js";
 import type { Span } from "./episodes/cutter.js";
@@ -82,19 +83,24 @@ export class Roster {
 
   /** Stores the facts, then assembles each patient whom they touched, once. */
   apply(facts: readonly Fact[], streamTime: number): void {
-    // Most patients of a `record` feed have one fact, which is then still in hand and need not be unpacked.
-    const inHand = new Map<string, Content>();
+    // All the facts of a new patient are still in hand, and need not be unpacked.
+    const inHand = new Map<History, Content[]>();
     for (const fact of facts) {
       if (fact.kind !== "measurement") {
         this.store.change(fact);
         inHand.clear();
-      } else if (this.admit(fact, streamTime)) inHand.set(fact.patient, fact);
+        continue;
+      }
+      const history = this.admit(fact, streamTime);
+      if (history?.log.count === 1) inHand.set(history, [fact]);
+      else if (history) inHand.get(history)?.push(fact);
     }
     for (const id of this.store.takeTouched()) {
       const history = this.histories.of(id);
       const { log, past } = history;
-      const only = log.count === 1 && inHand.get(id);
-      const assembly = only ? this.assembler.ofFacts([only], past) : this.assembler.ofLog(log, past);
+      const all = inHand.get(history);
+      const isWhole = all?.length === log.count && log.count < LIMITS.factsPerPatient;
+      const assembly = isWhole ? this.assembler.ofFacts(all, past) : this.assembler.ofLog(log, past);
       this.place(history, assembly, streamTime);
       log.compactIfDue(assembly.timeline.timed.length + assembly.timeline.timeless.length);
       this.histories.changed(history);
@@ -183,29 +189,30 @@ export class Roster {
     return [...losses.list(this.swept), ...ofEpisodes.filter(({ count }) => count > 0)];
   }
 
-  private admit(fact: Measurement, streamTime: number): boolean {
-    if (this.store.isErased(fact)) return false;
-    const id = this.store.aliases.resolve(fact.patient);
+  /** Gives whose it is, unless it is turned away. */
+  private admit(fact: Measurement, streamTime: number): History | null {
+    if (this.store.isErased(fact)) return null;
+    const id = this.store.patientOf(fact);
     const known = this.histories.find(id);
     const lane = this.cutting.laneOf(fact);
     const isOurs = lane.group === null || this.owns(lane.group);
     const verdict = isOurs ? this.admission.judge(fact, known, streamTime) : "timely";
     if (verdict !== "timely" && verdict !== "returning") {
       this.refusals.refuse(fact, verdict);
-      if (verdict !== "ended" && verdict !== "departed") return false;
+      if (verdict !== "ended" && verdict !== "departed") return null;
       this.departures.prolong(known!, lane, fact.time!, streamTime);
       this.histories.changed(known!);
-      return false;
+      return null;
     }
     const history = known ?? this.histories.of(id);
     if (known && !this.limit.takes(known.log, fact, (lost) => this.refusals.evicted(id, lost))) {
       this.refusals.refuse(fact, "facts");
-      return false;
+      return null;
     }
     if (verdict === "returning") this.departures.release(history, lane);
     if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.horizon.closesAt(fact.time));
     this.store.add(fact);
-    return true;
+    return history;
   }
 
   private place(history: History, assembly: Assembly, streamTime: number): void {
@@ -213,6 +220,7 @@ export class Roster {
     const held = spans.filter(({ past, time, group }) => !past && !Number.isNaN(time) && this.owns(group));
     this.placement.place(history, assembly, held, (span) => this.mayStart(history, span, streamTime));
     this.histories.file(history, held.length === 0 && timeline.timed.length > 0 && !history.hasDeparted);
+    history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
     if (!isAllHeld || history.past.length > 0) this.schedule(history);

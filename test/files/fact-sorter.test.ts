@@ -5,8 +5,10 @@ import { FactSorter } from "../../src/files/replay/fact-sorter.js";
 import { configWith, erasure, merge, result } from "../core/fixtures.js";
 import { scratchFolder } from "../support/cli.js";
 
+const NO_LABELS = {};
+
 function sort(facts, folder) {
-  const sorter = new FactSorter(configWith(), folder, 3000);
+  const sorter = new FactSorter(configWith(), folder, 1000);
   for (const fact of facts) sorter.add(fact);
   expect(readdirSync(folder)).toEqual([]);
   return [...sorter.sorted()];
@@ -16,7 +18,11 @@ it("sorts through the disk as in memory, with ties in order, and leaves no file 
   const folder = scratchFolder();
   fc.assert(
     fc.property(fc.array(fc.integer({ min: -5, max: 5 }), { maxLength: 80, size: "max" }), (times) => {
-      const facts = times.map((time, i) => result(`p${i}`, time, 1, i / 7));
+      const facts = times.map((time, i) => {
+        const origin = { topic: null, partition: null, offset: null, file: `file${i >> 5}`, line: i };
+        const more = { origin, labels: NO_LABELS, encounter: i % 2 ? "e" : null, ids: i % 5 ? [] : [`r${i}`] };
+        return result(`p${i % 9}`, time, i % 3, i / 7, more);
+      });
       expect(sort(facts, folder)).toEqual(facts.toSorted((a, b) => a.time - b.time));
     }),
     { seed: 1, numRuns: 30 },

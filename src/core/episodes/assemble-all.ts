@@ -130,7 +130,7 @@ export class RowAssembler {
   }
 
   private hasRoom(fact: Measurement): boolean {
-    const log = this.store.logOf(this.store.aliases.resolve(fact.patient));
+    const log = this.store.logOf(this.store.patientOf(fact));
     const refuse = (lost: Content): void =>
       this.onDeadLetter(
         refusal(this.config, { ...fact, ...lost }, "too_many_facts", `Refused: ${TOO_MANY_FACTS}`),

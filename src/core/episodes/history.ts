@@ -15,6 +15,7 @@ export class History {
   /** From the state topic or a merged identifier, for the episodes that are assembled next. */
   memories: readonly EpisodeMemory[] = NONE;
   hasDeparted = false;
+  hasTimeless = false;
   /** No fact can be let go before this stream time. */
   sweepAt = Infinity;
   /** From late facts of an episode that is over and still held, for when it leaves. */

@@ -36,8 +36,11 @@ export class Retention {
     const isOwn = this.assembler.cutting.isExclusive(episode);
     const pause = isOwn ? 0 : this.horizon.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
     history.sweepAt = Math.min(history.sweepAt, streamTime + pause);
-    // The common case of one record a patient needs no reading.
-    if (!isOwn || history.log.count > 1 || history.past.length > 1 || this.horizon.sharesFacts) return;
+    // Where all of the patient's facts were that episode's, they need no reading.
+    const { hasEncounters, splitBy } = this.assembler.cutting;
+    const isOnlyOne =
+      history.log.count === 1 || (!hasEncounters && splitBy === undefined && !history.hasTimeless);
+    if (!isOwn || !isOnlyOne || history.past.length > 1 || this.horizon.sharesFacts) return;
     history.log.replace([]);
     history.sweepAt = history.past.at(-1)!.lateUntil!;
   }

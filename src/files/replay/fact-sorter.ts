@@ -2,6 +2,7 @@ import TinyQueue from "tinyqueue";
 import type { Config } from "../../config/schema.js";
 import { FactCodec } from "../../facts/codec.js";
 import type { Fact } from "../../facts/fact.js";
+import { PLAIN_BYTES, PlainRuns } from "./plain-runs.js";
 import { type Extent, Spool } from "./spool.js";
 
 const RUN_BYTES = 16 * 1024 * 1024;
@@ -18,6 +19,7 @@ export class FactSorter {
   count = 0;
   private readonly codec: FactCodec;
   private readonly spilled: Extent[][] = [];
+  private readonly plain: PlainRuns;
   private spool: Spool | null = null;
   private held: Fact[] = [];
   private heldBytes = 0;
@@ -30,31 +32,43 @@ export class FactSorter {
     private readonly runBytes = RUN_BYTES,
   ) {
     this.codec = new FactCodec(config);
+    this.plain = new PlainRuns(() => this.openSpool(), Math.ceil(runBytes / PLAIN_BYTES));
   }
 
   add(fact: Fact): void {
     if (fact.kind === "erasure") this.erasureTimes.set(fact.position, this.latest);
     this.latest = Math.max(this.latest, this.timeOf(fact));
-    this.held.push(fact);
     this.count++;
+    if (this.plain.add(fact)) return;
+    this.held.push(fact);
     this.heldBytes += 300 + (fact.kind === "measurement" ? 16 * fact.values.length : 0);
     if (this.heldBytes >= this.runBytes) this.spill();
   }
 
-  /** Facts of one time keep their order. */
+  /** Facts of one time keep the order of their messages. */
   *sorted(): Generator<Fact> {
-    const runs = new TinyQueue<Run>([], (a, b) => this.compare(a.head, b.head) || a.order - b.order);
-    const sources = [...this.spilled.map((blocks) => this.read(blocks)), this.takeHeld().values()];
+    const byHead = (a: Run, b: Run): number =>
+      this.compare(a.head, b.head) || a.head.position - b.head.position || a.order - b.order;
+    const runs = new TinyQueue<Run>([], byHead);
+    const sources = [
+      ...this.spilled.map((blocks) => this.read(blocks)),
+      this.takeHeld().values(),
+      ...this.plain.runs(),
+    ];
     for (const [order, facts] of sources.entries()) {
       const first = facts.next();
       if (!first.done) runs.push({ order, facts, head: first.value });
     }
-    for (let run = runs.pop(); run; run = runs.pop()) {
+    for (let run = runs.pop(); run; ) {
       yield run.head;
       const next = run.facts.next();
-      if (next.done) continue;
-      run.head = next.value;
-      runs.push(run);
+      if (!next.done) {
+        run.head = next.value;
+        // An export that is mostly in order stays on one run for long.
+        if (runs.length === 0 || byHead(run, runs.peek()!) < 0) continue;
+        runs.push(run);
+      }
+      run = runs.pop();
     }
     this.spool?.close();
   }
@@ -76,13 +90,19 @@ export class FactSorter {
     return facts;
   }
 
-  private spill(): void {
+  private openSpool(): Spool {
     this.spool ??= new Spool(this.folder);
+    return this.spool;
+  }
+
+  private spill(): void {
     const facts = this.takeHeld();
     const blocks: Extent[] = [];
     for (let start = 0; start < facts.length; start += BLOCK_FACTS) {
       blocks.push(
-        this.spool.append(this.codec.encode({ cohorts: [], facts: facts.slice(start, start + BLOCK_FACTS) })),
+        this.openSpool().append(
+          this.codec.encode({ cohorts: [], facts: facts.slice(start, start + BLOCK_FACTS) }),
+        ),
       );
     }
     this.spilled.push(blocks);

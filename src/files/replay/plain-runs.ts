@@ -1,0 +1,139 @@
+import type { Fact, Measurement } from "../../facts/fact.js";
+import type { Extent, Spool } from "./spool.js";
+
+const [TIME, VALUE, POSITION, LINE, PATIENT, ENCOUNTER, KIND] = [0, 1, 2, 3, 4, 5, 6];
+const WIDTH = 7;
+export const PLAIN_BYTES = WIDTH * Float64Array.BYTES_PER_ELEMENT;
+const BLOCK_ROWS = 2048;
+/** Past so many, finding a fact's kind would cost more than it saves. */
+const MOST_KINDS_A_CODE = 16;
+const NO_VALUES: readonly number[] = [];
+
+/** Numbers each distinct text. */
+class Dictionary {
+  readonly texts: (string | null)[] = [];
+  private readonly numbers = new Map<string | null, number>();
+
+  numberOf(text: string | null): number {
+    const known = this.numbers.get(text);
+    if (known !== undefined) return known;
+    this.numbers.set(text, this.texts.length);
+    return this.texts.push(text) - 1;
+  }
+}
+
+function isAlike(a: Measurement, b: Measurement): boolean {
+  const isSameValue =
+    a.variables.length === b.variables.length && a.variables.every((one, i) => one === b.variables[i]);
+  return (
+    isSameValue &&
+    a.status === b.status &&
+    a.labels === b.labels &&
+    a.details === b.details &&
+    a.origin.file === b.origin.file
+  );
+}
+
+/**
+ * Sorted runs of plain results: one value from a file, with no identifier or stamp. Large exports are
+ * mostly these. Held as a few numbers each, they cost a fraction of what encoding them would.
+ */
+export class PlainRuns {
+  private readonly names = new Dictionary();
+  /** One fact of each kind stands for all that such facts share. */
+  private readonly kinds: Measurement[] = [];
+  private readonly kindsByCode = new Map<string | null, number[]>();
+  private readonly spilled: Extent[][] = [];
+  private rows = new Float64Array(0);
+  private count = 0;
+
+  constructor(
+    private readonly spool: () => Spool,
+    private readonly runRows: number,
+  ) {}
+
+  /** False for a fact that is not plain. */
+  add(fact: Fact): boolean {
+    if (fact.kind !== "measurement" || fact.time === null || fact.ids.length > 0) return false;
+    const { values, origin } = fact;
+    if (fact.issued !== null || fact.sent !== null || origin.line === null || origin.topic !== null)
+      return false;
+    const kind = values.every((value) => value === values[0]) ? this.kindOf(fact) : -1;
+    if (kind < 0) return false;
+    if (this.rows.length === 0) this.rows = new Float64Array(this.runRows * WIDTH);
+    const { rows } = this;
+    const at = this.count++ * WIDTH;
+    rows[at + TIME] = fact.time;
+    rows[at + VALUE] = values[0] ?? 0;
+    rows[at + POSITION] = fact.position;
+    rows[at + LINE] = origin.line;
+    rows[at + PATIENT] = this.names.numberOf(fact.patient);
+    rows[at + ENCOUNTER] = fact.encounter === null ? -1 : this.names.numberOf(fact.encounter);
+    rows[at + KIND] = kind;
+    if (this.count === this.runRows) this.spill();
+    return true;
+  }
+
+  runs(): Iterator<Fact>[] {
+    if (this.count > 0) this.spill();
+    this.rows = new Float64Array(0);
+    return this.spilled.map((blocks) => this.read(blocks));
+  }
+
+  private kindOf(fact: Measurement): number {
+    const known = this.kindsByCode.get(fact.code) ?? [];
+    for (const kind of known) if (isAlike(this.kinds[kind]!, fact)) return kind;
+    if (known.length >= MOST_KINDS_A_CODE) return -1;
+    this.kindsByCode.set(fact.code, [...known, this.kinds.length]);
+    return this.kinds.push(fact) - 1;
+  }
+
+  private spill(): void {
+    const { rows, count } = this;
+    const order = Array.from({ length: count }, (_, row) => row * WIDTH).sort(
+      (a, b) => rows[a + TIME]! - rows[b + TIME]!,
+    );
+    const blocks: Extent[] = [];
+    for (let start = 0; start < count; start += BLOCK_ROWS) {
+      const block = new Float64Array(Math.min(BLOCK_ROWS, count - start) * WIDTH);
+      for (let at = 0, row = start; at < block.length; row++) {
+        for (let field = 0; field < WIDTH; field++) block[at++] = rows[order[row]! + field]!;
+      }
+      blocks.push(this.spool().append(Buffer.from(block.buffer)));
+    }
+    this.spilled.push(blocks);
+    this.count = 0;
+  }
+
+  private *read(blocks: readonly Extent[]): Generator<Fact> {
+    for (const block of blocks) {
+      // Copied, since a Float64Array must start on a multiple of eight.
+      const rows = new Float64Array(new Uint8Array(this.spool().read(block)).buffer);
+      for (let at = 0; at < rows.length; at += WIDTH) yield this.factAt(rows, at);
+    }
+  }
+
+  private factAt(rows: Float64Array, at: number): Measurement {
+    const { origin, labels, ids, code, status, variables, details } = this.kinds[rows[at + KIND]!]!;
+    const { texts } = this.names;
+    const value = rows[at + VALUE]!;
+    return {
+      kind: "measurement",
+      origin: { topic: null, partition: null, offset: null, file: origin.file, line: rows[at + LINE]! },
+      issued: null,
+      sent: null,
+      position: rows[at + POSITION]!,
+      patient: texts[rows[at + PATIENT]!]!,
+      encounter: rows[at + ENCOUNTER]! < 0 ? null : texts[rows[at + ENCOUNTER]!]!,
+      labels,
+      time: rows[at + TIME]!,
+      ids,
+      code,
+      status,
+      variables,
+      values:
+        variables.length === 1 ? [value] : variables.length === 0 ? NO_VALUES : variables.map(() => value),
+      details,
+    };
+  }
+}
