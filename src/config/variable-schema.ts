@@ -67,7 +67,7 @@ export const variableSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe(
-      "An event such as an admission, for `anchor`: it is 1 whenever its code comes, whatever the value",
+      "An event such as an admission. It is 1 whenever its code comes, or its column is neither empty, 0 nor no",
     ),
 });
 

@@ -33,7 +33,7 @@ const DROPS = {
     "late",
     "an episode whose window had closed. Its facts still count for the patient's other episodes",
   ],
-  noModel: ["too_many_patients", "an episode that was never published, as its group has had no model"],
+  noModel: ["no_model", "an episode that was never published, as its group has had no model"],
 } as const;
 
 export type Objection = keyof typeof REFUSALS;

@@ -1,7 +1,6 @@
 import type { Config } from "../config/schema.js";
 import type { FactCodec } from "../facts/codec.js";
 import type { Content, Fact, Measurement } from "../facts/fact.js";
-import { LIMITS } from "../limits.js";
 import { Admission } from "./admission.js";
 import { Assembler, type Assembly } from "./episodes/assembler.js";
 import type { Span } from "./episodes/cutter.js";
@@ -99,7 +98,7 @@ export class Roster {
       const history = this.histories.of(id);
       const { log, past } = history;
       const all = inHand.get(history);
-      const isWhole = all?.length === log.count && log.count < LIMITS.factsPerPatient;
+      const isWhole = all?.length === log.count && log.rewrites === 0;
       const assembly = isWhole ? this.assembler.ofFacts(all, past) : this.assembler.ofLog(log, past);
       this.place(history, assembly, streamTime);
       log.compactIfDue(assembly.timeline.timed.length + assembly.timeline.timeless.length);
@@ -186,7 +185,10 @@ export class Roster {
       },
       { what: "Episodes not published, as their group has no model", count: unpublished },
     ];
-    return [...losses.list(this.swept), ...ofEpisodes.filter(({ count }) => count > 0)];
+    return [
+      ...losses.list(this.store.movedResults, this.swept),
+      ...ofEpisodes.filter(({ count }) => count > 0),
+    ];
   }
 
   /** Gives whose it is, unless it is turned away. */
@@ -219,7 +221,8 @@ export class Roster {
     const { spans, timeline } = assembly;
     const held = spans.filter(({ past, time, group }) => !past && !Number.isNaN(time) && this.owns(group));
     this.placement.place(history, assembly, held, (span) => this.mayStart(history, span, streamTime));
-    this.histories.file(history, held.length === 0 && timeline.timed.length > 0 && !history.hasDeparted);
+    const awaitsAnchor = spans.some(({ time, group }) => Number.isNaN(time) && this.owns(group));
+    this.histories.file(history, awaitsAnchor && !history.hasDeparted);
     history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;

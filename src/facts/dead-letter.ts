@@ -15,6 +15,7 @@ export const DEAD_LETTER_CODES = {
   late: "The patient's window has closed",
   too_many_groups: "The cohort is at its limit of groups",
   too_many_patients: "The window is at its limit of patients",
+  no_model: "The episode waited too long for its group's first model, and was never published",
   too_many_facts: "The patient is at the limit of facts",
 } as const;
 

@@ -26,6 +26,8 @@ export interface PipelineOutputs {
   readonly deadLetters: DeadLetter[];
   /** One for each value that was treated as missing. */
   readonly rejected: { readonly variable: string; readonly reason: RejectionReason }[];
+  /** What looks wrong with a source as a whole, such as a mapped field that no message has. */
+  readonly warnings: string[];
   /** The last model stands after each of these. */
   readonly failedRefits: {
     readonly cohort: string;
@@ -35,7 +37,7 @@ export interface PipelineOutputs {
 }
 
 function noOutputs(): PipelineOutputs {
-  return { updates: [], imputed: [], deadLetters: [], rejected: [], failedRefits: [] };
+  return { updates: [], imputed: [], deadLetters: [], rejected: [], warnings: [], failedRefits: [] };
 }
 
 function bytesOf(content: SourceMessage["value"]): Buffer | null {
@@ -57,8 +59,9 @@ export class Pipeline {
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly config: Config) {
+    const warn = (warning: string): void => void this.outputs.warnings.push(warning);
     for (const source of config.sources) {
-      const options = { avroSchemas: readAvroSchemas(source), now: Date.now };
+      const options = { avroSchemas: readAvroSchemas(source), now: Date.now, warn };
       this.decoders.set(source.topic, createDecoder(config, source, options));
     }
     this.driver = new StreamDriver(config, {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { Engine } from "../../src/core/engine.js";
+import { routeFact } from "../../src/facts/route.js";
 import { configWith, DAY, HOUR, LiveCore, record, result } from "./fixtures.js";
 
 const [X, ADMITTED, DIED, LEFT, Y] = [0, 1, 2, 3, 4];
@@ -122,6 +123,8 @@ describe("an event", () => {
       then("p", 5, DIED, 1, south),
     ]);
     expect(live.reach(20 * DAY).imputed.get("c/north/p").outcome).toBe(1);
+    const keys = [DIED, X].map((variable) => routeFact(config, then("p", 5, variable, 1, south))[0].key);
+    expect(keys).toEqual([null, "c/south"]);
     expect(live.core.status().map(({ group }) => group)).toEqual(["north"]);
   });
 });

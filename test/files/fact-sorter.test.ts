@@ -20,7 +20,12 @@ it("sorts through the disk as in memory, with ties in order, and leaves no file 
     fc.property(fc.array(fc.integer({ min: -5, max: 5 }), { maxLength: 80, size: "max" }), (times) => {
       const facts = times.map((time, i) => {
         const origin = { topic: null, partition: null, offset: null, file: `file${i >> 5}`, line: i };
-        const more = { origin, labels: NO_LABELS, encounter: i % 2 ? "e" : null, ids: i % 5 ? [] : [`r${i}`] };
+        const more = {
+          origin,
+          labels: NO_LABELS,
+          encounter: i % 2 ? "e" : null,
+          ids: i % 5 ? [] : [`r${i}`],
+        };
         return result(`p${i % 9}`, time, i % 3, i / 7, more);
       });
       expect(sort(facts, folder)).toEqual(facts.toSorted((a, b) => a.time - b.time));
@@ -40,4 +45,9 @@ it("puts an erasure after all that came before it, and a merge first", () => {
   expect(
     sort(facts, scratchFolder()).map((fact) => facts.findIndex((f) => f.position === fact.position)),
   ).toEqual([4, 1, 0, 2, 3]);
+});
+
+it("keeps a merge behind an erasure of the patient whom it retires", () => {
+  const facts = [result("p", 9, 0, 1), erasure("p"), merge("p", "q")];
+  expect(sort(facts, scratchFolder()).map(({ kind }) => kind)).toEqual(["measurement", "erasure", "merge"]);
 });

@@ -75,13 +75,9 @@ export class RowAssembler {
     this.lost = new Losses(this.assembler, config.anchor);
   }
 
-  get waiting(): number {
-    return this.lost.patientsWithoutRow;
-  }
-
   /** It is known once `rows` has been read. */
   losses(): Loss[] {
-    return this.lost.list();
+    return this.lost.list(this.store.movedResults);
   }
 
   add(fact: Fact): void {

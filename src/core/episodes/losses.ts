@@ -4,7 +4,7 @@ import type { PastEpisode } from "./episode.js";
 
 /** Counts, over many patients, what their facts hold and no row shows. */
 export class Losses {
-  patientsWithoutRow = 0;
+  private patientsWithoutRow = 0;
   private staysWithoutRow = 0;
   unplaced = 0;
 
@@ -30,7 +30,7 @@ export class Losses {
     else this.patientsWithoutRow++;
   }
 
-  list(more?: Losses): Loss[] {
+  list(movedResults: number, more?: Losses): Loss[] {
     const awaited = this.anchor === undefined ? "no result with a time" : `no ${this.anchor}, the anchor`;
     const nowhere = this.assembler.cutting.hasEncounters
       ? "Facts with no encounter that reach no stay"
@@ -45,6 +45,10 @@ export class Losses {
         count: this.staysWithoutRow + (more?.staysWithoutRow ?? 0),
       },
       { what: nowhere, count: this.unplaced + (more?.unplaced ?? 0) },
+      {
+        what: "Results that moved to another patient, as their identifier came again under that one",
+        count: movedResults,
+      },
     ].filter(({ count }) => count > 0);
   }
 }

@@ -5,6 +5,7 @@ import type { PastEpisode } from "../episodes/episode.js";
 import type { History } from "../episodes/history.js";
 import { spanFinder } from "../episodes/span-finder.js";
 import { replacedById } from "../patients/standing.js";
+import { isAmendment } from "../patients/versions/amendments.js";
 import type { Departures } from "./departures.js";
 import type { Horizon } from "./horizon.js";
 
@@ -81,6 +82,7 @@ export class Retention {
       const wait = Math.max(soonest - open + 1, (streamTime - open) / SWEEPS_A_LIFETIME);
       history.sweepAt = Math.min(history.sweepAt, streamTime + wait);
     }
+    spareAmended(facts, dropped);
     if (dropped.size === 0) return NOTHING;
     history.log.replace(without(facts, dropped));
     return this.account(history, assembly, dropped, spanOf);
@@ -150,4 +152,11 @@ function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Cont
   const isShadow = (fact: Content): boolean =>
     fact.ids.some((id) => ids.has(id)) && (replaced!.has(fact) || fact.status === "withdrawn");
   return facts.filter((fact) => !dropped.has(fact) && !isShadow(fact));
+}
+
+/** An event whose time was corrected stands at the new time, and is stored at the old. */
+function spareAmended(facts: readonly Content[], dropped: Set<Content>): void {
+  const ids = new Set(facts.flatMap((fact) => (isAmendment(fact) && !dropped.has(fact) ? fact.ids : [])));
+  if (ids.size === 0) return;
+  for (const fact of dropped) if (fact.ids.some((id) => ids.has(id))) dropped.delete(fact);
 }

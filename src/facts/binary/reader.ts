@@ -1,3 +1,21 @@
+const LONGEST_REMEMBERED = 16;
+/** Codes and encounters come again and again, and making a text from bytes costs more than comparing it. */
+const recentTexts: string[] = new Array(1024).fill("");
+
+function textAt(bytes: Buffer, start: number, end: number): string {
+  if (end - start > LONGEST_REMEMBERED) return bytes.toString("utf8", start, end);
+  let [hash, seen] = [0, 0];
+  for (let at = start; at < end; at++) {
+    hash = (hash * 31 + bytes[at]!) & 1023;
+    seen |= bytes[at]!;
+  }
+  const recent = recentTexts[hash]!;
+  let isSame = seen < 128 && recent.length === end - start;
+  for (let i = 0; isSame && i < recent.length; i++) isSame = recent.charCodeAt(i) === bytes[start + i];
+  if (!isSame) recentTexts[hash] = bytes.toString("utf8", start, end);
+  return recentTexts[hash]!;
+}
+
 /** Reads what `AvroWriter` wrote. Every item takes a byte, so damaged data soon throws a RangeError. */
 export class AvroReader {
   at = 0;
@@ -35,7 +53,7 @@ export class AvroReader {
     if (length < 0 || this.at + length > this.bytes.length)
       throw new RangeError("A text overruns its record");
     this.at += length;
-    return this.bytes.toString("utf8", this.at - length, this.at);
+    return textAt(this.bytes, this.at - length, this.at);
   }
 
   symbol<Name>(symbols: readonly Name[]): Name {

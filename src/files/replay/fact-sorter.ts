@@ -24,7 +24,9 @@ export class FactSorter {
   private held: Fact[] = [];
   private heldBytes = 0;
   private latest = -Infinity;
-  private readonly erasureTimes = new Map<number, number>();
+  /** By position, the time at which an erasure or a merge is played. */
+  private readonly places = new Map<number, number>();
+  private readonly erased = new Set<string>();
 
   constructor(
     config: Config,
@@ -36,7 +38,9 @@ export class FactSorter {
   }
 
   add(fact: Fact): void {
-    if (fact.kind === "erasure") this.erasureTimes.set(fact.position, this.latest);
+    if (fact.kind === "erasure") this.erased.add(fact.patient);
+    const keepsPlace = fact.kind === "erasure" || (fact.kind === "merge" && this.erased.has(fact.patient));
+    if (keepsPlace) this.places.set(fact.position, this.latest);
     this.latest = Math.max(this.latest, this.timeOf(fact));
     this.count++;
     if (this.plain.add(fact)) return;
@@ -73,10 +77,9 @@ export class FactSorter {
     this.spool?.close();
   }
 
-  /** An erasure follows all that came before it. Merges, deletions and birth dates hold from the start. */
+  /** An erasure follows all that came before it, and so does a merge of someone erased. The rest hold from the start. */
   private timeOf(fact: Fact): number {
-    if (fact.kind === "erasure") return this.erasureTimes.get(fact.position)!;
-    return fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity;
+    return (fact.kind === "measurement" ? fact.time : this.places.get(fact.position)) ?? -Infinity;
   }
 
   private compare(a: Fact, b: Fact): number {

@@ -1,16 +1,18 @@
 import type { Config } from "../../config/schema.js";
-import type { Variable } from "../../config/variable-schema.js";
+import { isTally, type Variable } from "../../config/variable-schema.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { analytesOf } from "./convert.js";
 import { isKnownUnit } from "./parse.js";
 
-function isQuantity({ levels, marker, from, range }: Variable): boolean {
+function isQuantity(variable: Variable): boolean {
+  const { levels, marker, from, range, formula } = variable;
+  if (isTally(variable) || formula !== undefined) return false;
   const isFlag = range?.[0] === 0 && range[1] === 1;
   return !levels && !marker && !isFlag && !from.includes(BIRTH_DATE);
 }
 
 function warningOf(variable: Variable): string | undefined {
-  if (variable.unit === undefined) return undefined;
+  if (variable.unit === undefined || variable.from.length === 0) return undefined;
   if (!isKnownUnit(variable.unit)) {
     return `the unit ${variable.unit} is not understood, so only this spelling and those under factors will pass`;
   }
@@ -24,14 +26,14 @@ function warningOf(variable: Variable): string | undefined {
 export function unitWarnings({ variables, sources }: Config): string[] {
   const warnings = variables.flatMap((variable) => {
     const warning = warningOf(variable);
-    return warning ? `variables.${variable.name}: ${warning}` : [];
+    return warning ? `variables.${variable.declaredAs}: ${warning}` : [];
   });
   const carrier = sources.find(
     ({ format, fields }) => format === "fhir" || format === "hl7v2" || fields.unit,
   );
   const unitless = variables.filter((variable) => variable.unit === undefined && isQuantity(variable));
   if (carrier && unitless.length > 0) {
-    const names = unitless.map(({ name }) => name).join(", ");
+    const names = [...new Set(unitless.map(({ declaredAs }) => declaredAs))].join(", ");
     warnings.push(
       `variables: ${carrier.topic} carries units, and with no unit these take values as they come: ${names}`,
     );
