@@ -11,7 +11,7 @@ import {
   timed,
 } from "./processes.js";
 
-const ROUNDS = Number(process.env.ROUNDS ?? 3);
+const ROUNDS = 3;
 
 /** Logistic and Cox, against mice and cv.glmnet. */
 export function events(folder: string) {
@@ -19,18 +19,23 @@ export function events(folder: string) {
   const rows = ["logistic", "cox"].flatMap((family) => {
     const file = savedCohort(family, folder);
     const flags = ["--outcome", "y", "--family", family, ...(family === "cox" ? ["--time", "days"] : [])];
+    const peer = (imputations: number) =>
+      timed(["Rscript", beside("events.R"), family, file, `${imputations}`], { OPENBLAS_NUM_THREADS: "1" });
     const ours: Timed[] = [];
-    const theirs: Timed[] = [];
+    const quickest: Timed[] = [];
     for (let round = 0; round < ROUNDS; round++) {
       ours.push(sprime(["fit", file, ...flags]));
-      theirs.push(timed(["Rscript", beside("events.R"), family, file], { OPENBLAS_NUM_THREADS: "1" }));
+      quickest.push(peer(1));
     }
-    peers = theirs[0]!.stdout;
+    const usual = peer(5);
+    peers = usual.stdout;
+    const work = `\`sprime fit --family ${family}\`, against mice's default 5 imputations and one cv.glmnet`;
     return [
+      compared(work, medianRun(ours), usual),
       compared(
-        `\`sprime fit --family ${family}\`, against mice and cv.glmnet`,
+        "The same, where mice makes one imputation, which gives no valid interval",
         medianRun(ours),
-        medianRun(theirs),
+        medianRun(quickest),
       ),
       refitAgainstColdFit(family),
     ];

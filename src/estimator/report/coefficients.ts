@@ -47,7 +47,7 @@ export function publishCoefficients(sources: CoefficientSources): Coefficient[] 
     const unit = units[j] ?? 0;
     const standardized = unit === 0 ? 0 : regression.beta[j]! + 0;
     const estimate = standardized * unit;
-    const effect = effects.get(name) ?? null;
+    const effect = regression.separating.includes(j) ? null : (effects.get(name) ?? null);
     return {
       name,
       estimate,

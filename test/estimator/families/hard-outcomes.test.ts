@@ -29,6 +29,7 @@ describe.each(EVENT_FAMILIES)("%s", (family) => {
       const result = fitEpisodes(family, split, { ...options, horizon: 9 });
       expect(warningOf(result.summary, "separation")).toContain(`by ${names}`);
       expect(result.summary.coefficients[0].estimate).toBeGreaterThan(2);
+      expect(result.summary.coefficients[0].effect).toBeNull();
       expectFinite(result, split);
     });
 
