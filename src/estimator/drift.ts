@@ -1,4 +1,4 @@
-import { WILD_SHARE } from "./imputation/fences.js";
+import { WILD_SHARE } from "./imputation/columns/fences.js";
 import type { Scales } from "./scales.js";
 
 /** The share of a window that may enter, or leave, under one calibration. */

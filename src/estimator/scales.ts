@@ -1,29 +1,16 @@
-import { type Fences, fencesOf, NO_FENCES } from "./imputation/fences.js";
+import { observedValues } from "./imputation/columns/observed-values.js";
+import { type MeasuredColumn, measurePlainly, measureRobustly } from "./imputation/columns/summary.js";
 import { padded } from "./native/kernel.js";
 import type { Patients } from "./patients.js";
 import type { Column, ModelOptions } from "./types.js";
 
-export interface Summary {
-  readonly observed: number;
-  readonly mean: number;
-  /** The standard deviation; 0 for a constant. */
-  readonly spread: number;
-  readonly least: number;
-  readonly greatest: number;
-}
+export { type Summary, summarize } from "./imputation/columns/summary.js";
 
-/**
- * What the model works on: a numeric covariate, or the indicator of a level other than the reference.
- * Values beyond its fences count as observed, and are otherwise left out of its summary.
- */
-export interface Feature extends Summary, Fences {
+/** What the model works on: a numeric covariate, or the indicator of a level other than the reference. */
+export interface Feature extends MeasuredColumn {
   readonly column: number;
   /** The level that it indicates, or -1. */
   readonly level: number;
-  /** The least value, but for a 0 that few have: in a measurement, that is one that failed. */
-  readonly leastToImpute: number;
-  /** Its values in order, if it is a stage or a score: a few whole numbers. */
-  readonly grades: readonly number[] | null;
 }
 
 /** How covariates become standardised features. A covariate that nobody has gets none. */
@@ -41,103 +28,6 @@ export interface Scales {
 
 /** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
 const FARTHEST = 1e6;
-
-const STRAY_ZEROS = 0.01;
-const MOST_GRADES = 16;
-/** Fewer patients than this for each value may differ by chance, and are no sign of a score. */
-const PATIENTS_A_GRADE = 3;
-
-export function summarize(values: Float64Array): Summary {
-  const observed = values.length;
-  let least = Infinity;
-  let greatest = -Infinity;
-  for (let i = 0; i < observed; i++) {
-    if (values[i]! < least) least = values[i]!;
-    if (values[i]! > greatest) greatest = values[i]!;
-  }
-  // In units of the range, so that no square overflows or vanishes.
-  const unit = greatest / 2 - least / 2;
-  const middle = least + unit;
-  if (!(unit > 4 * Number.EPSILON * Math.abs(middle))) {
-    return { observed, mean: least, spread: 0, least, greatest };
-  }
-  let sum = 0;
-  let squares = 0;
-  for (let i = 0; i < observed; i++) {
-    const value = (values[i]! - middle) / unit;
-    sum += value;
-    squares += value * value;
-  }
-  const spread = unit * Math.sqrt(squares / observed - (sum / observed) ** 2);
-  return { observed, mean: middle + unit * (sum / observed), spread, least, greatest };
-}
-
-/** Columns that are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
-const GATHERED = 16;
-
-/** Each column's observed values, which last until the next column's are asked for. */
-function* observedValues({ values, columns }: Patients, slots: Int32Array): Iterator<Float64Array> {
-  const size = slots.length;
-  const buffer = new Float64Array(Math.min(GATHERED, columns) * size);
-  for (let first = 0; first < columns; first += GATHERED) {
-    const ends = new Int32Array(Math.min(GATHERED, columns - first)).map((_, c) => c * size);
-    gather(buffer, ends, values.subarray(first), columns, slots);
-    for (const [c, end] of ends.entries()) yield buffer.subarray(c * size, end);
-  }
-}
-
-function gather(
-  buffer: Float64Array,
-  ends: Int32Array,
-  values: Float64Array,
-  columns: number,
-  slots: Int32Array,
-): void {
-  for (let i = 0; i < slots.length; i++) {
-    for (let c = 0, at = slots[i]! * columns; c < ends.length; c++, at++) {
-      buffer[ends[c]!] = values[at]!;
-      ends[c]! += Number(Number.isFinite(values[at]));
-    }
-  }
-}
-
-function gradesOf(values: Float64Array): number[] | null {
-  const grades: number[] = [];
-  for (let i = 0; i < values.length; i++) {
-    if (grades.includes(values[i]!)) continue;
-    if (!Number.isInteger(values[i]) || grades.push(values[i]!) > MOST_GRADES) return null;
-  }
-  return values.length >= PATIENTS_A_GRADE * grades.length ? grades.sort((a, b) => a - b) : null;
-}
-
-type Measured = Omit<Feature, "column" | "level">;
-
-function measurePlainly(values: Float64Array): Measured {
-  const summary = summarize(values);
-  return { ...summary, ...NO_FENCES, leastToImpute: summary.least, grades: null };
-}
-
-function leastToImpute(values: Float64Array, least: number): number {
-  const stray = Math.floor(STRAY_ZEROS * values.length);
-  let zeros = 0;
-  for (let i = 0; least === 0 && i < values.length; i++) zeros += Number(values[i] === 0);
-  return zeros === 0 || zeros > stray ? least : values.toSorted()[stray]!;
-}
-
-function measureRobustly(values: Float64Array): Measured {
-  const fences = fencesOf(values);
-  const whole = summarize(values);
-  const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
-  const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
-  const summary = tame === values ? whole : summarize(tame);
-  return {
-    ...summary,
-    observed: values.length,
-    ...fences,
-    leastToImpute: leastToImpute(tame, summary.least),
-    grades: gradesOf(tame),
-  };
-}
 
 /** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
 export function measureScales(

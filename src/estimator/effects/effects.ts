@@ -7,7 +7,7 @@ import { conclude } from "./conclusion.js";
 import { drawAndFit, type Pooled, type TermFindings } from "./multiple-imputation.js";
 import { type EffectsPlan, planEffects } from "./plan/plan.js";
 import { refitKept, turnOver } from "./turnover.js";
-import { Census } from "./window/census.js";
+import { WindowCensus } from "./window/census.js";
 import { Coding } from "./window/coding.js";
 import { describeEpisodes, isFitted } from "./window/episodes.js";
 import { WindowMirror } from "./window/mirror.js";
@@ -22,7 +22,7 @@ export interface EffectEstimates {
 }
 
 interface Survey {
-  readonly census: Census;
+  readonly census: WindowCensus;
   readonly plan: EffectsPlan;
   /** Undefined where the plan has nothing to estimate. */
   readonly coding?: undefined;
@@ -77,7 +77,7 @@ export class Effects {
     mirror.follow(patients);
     const everyone = patients.inHashOrder(patients.slots.values());
     const scales = measureScales(columns, patients, everyone, "tuned");
-    const census = new Census(scales, patients, family);
+    const census = new WindowCensus(scales, patients, family);
     const { slots, starts } = byPattern(
       patients,
       everyone.filter((slot) => isFitted(patients, slot, family)),

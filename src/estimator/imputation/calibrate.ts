@@ -8,7 +8,7 @@ import { type Bandwidth, bendsAreCostly, type Learnt, learn } from "./learn.js";
 import { fitMargins, type MarginCurve } from "./margins.js";
 import { loadRows } from "./probes.js";
 import type { Blend } from "./receivers.js";
-import { type Effort, tune } from "./tune.js";
+import { type Effort, tune } from "./tuning/tune.js";
 
 /** All that a full refit fixes for the tuned imputation, besides the scales. */
 export interface Calibration {

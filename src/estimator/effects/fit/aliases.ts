@@ -7,7 +7,7 @@ const ALIASED = 1e-10;
 /** Draws add a little noise to such a combination, and leave its variance inflated by this much or more. */
 const BLURRED_ALIAS = 1e4;
 
-export interface Aliases {
+export interface TermAliases {
   /** Terms that are no combination of earlier ones. */
   readonly independent: readonly number[];
   /** Terms whose effects cannot be told from each other's. */
@@ -16,7 +16,7 @@ export interface Aliases {
   readonly inflations: readonly number[];
 }
 
-export function findAliases(z: Float64Array, { terms, features, width }: Coding): Aliases {
+export function findAliases(z: Float64Array, { terms, features, width }: Coding): TermAliases {
   return workspace().scoped(() => {
     const all = firstNumbers(terms.length);
     const gram = gramOf(z, width);

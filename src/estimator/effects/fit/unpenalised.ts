@@ -2,7 +2,7 @@ import { workspace } from "../../native/workspace.js";
 import { gramOf } from "../algebra.js";
 import type { Coding } from "../window/coding.js";
 import type { FittedEpisodes } from "../window/episodes.js";
-import { type Aliases, findAliases } from "./aliases.js";
+import { findAliases, type TermAliases } from "./aliases.js";
 import { CoxLikelihood } from "./cox.js";
 import { type Likelihood, linearLikelihood, logisticLikelihood } from "./likelihood.js";
 import { maximise, type NewtonState } from "./newton.js";
@@ -15,7 +15,7 @@ const UNBOUNDED = 1000;
 
 /** Where a fit ended, for that of much the same rows to start from. */
 export interface FitState extends NewtonState {
-  readonly aliases: Aliases;
+  readonly aliases: TermAliases;
 }
 
 function likelihoodOf(episodes: FittedEpisodes, { family, outcome }: Coding): Likelihood {
@@ -30,7 +30,7 @@ export class UnpenalisedFit {
   /** Terms whose coefficient has grown without bound in some filling. */
   readonly separated = new Set<number>();
   converged = true;
-  aliases: Aliases | undefined;
+  aliases: TermAliases | undefined;
   private readonly likelihood: Likelihood;
   readonly state: NewtonState;
 

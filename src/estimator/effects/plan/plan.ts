@@ -1,7 +1,7 @@
 import { plural } from "../../../plural.js";
 import { inNameOrder } from "../../imputation/name-order.js";
 import type { Column, Family, ModelOptions } from "../../types.js";
-import type { Census } from "../window/census.js";
+import type { WindowCensus } from "../window/census.js";
 import type { FittedEpisodes } from "../window/episodes.js";
 import { type Presence, variety } from "../window/presence.js";
 import { measureOverlap, type Overlap, shownAmong } from "./overlap.js";
@@ -52,7 +52,7 @@ function reasonToLeaveOut(
 
 export function planEffects(
   columns: readonly Column[],
-  census: Census,
+  census: WindowCensus,
   episodes: FittedEpisodes,
   { family, indicators }: ModelOptions,
 ): EffectsPlan {

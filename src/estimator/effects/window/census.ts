@@ -24,7 +24,7 @@ function mark({ having, classes, marks, hasLevels }: Sets, slot: number, value: 
 }
 
 /** Who in a window has what, kept up to date as episodes enter and leave. */
-export class Census implements EpisodeWatcher {
+export class WindowCensus implements EpisodeWatcher {
   readonly capacity: number;
   /** By column, among all episodes. */
   readonly observed: Int32Array;

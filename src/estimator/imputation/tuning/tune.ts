@@ -1,17 +1,17 @@
-import { workspace } from "../native/workspace.js";
-import type { WindowTable } from "../table.js";
-import type { ModelOptions } from "../types.js";
+import { workspace } from "../../native/workspace.js";
+import type { WindowTable } from "../../table.js";
+import type { ModelOptions } from "../../types.js";
+import { type Attempt, type Bounds, boundsOf, within } from "../bounds.js";
+import { describeDonors, donorThresholds, gatherPanel, isDonor, type Panel } from "../donors.js";
+import { type Conditioned, condition } from "../gaussian.js";
+import { type Bandwidth, type Learnt, learn, loadLearnt } from "../learn.js";
+import type { ProbeError } from "../margins.js";
+import type { Blend } from "../receivers.js";
+import { Receivers } from "../receivers.js";
 import { fitBlends, type Trial } from "./blend.js";
-import { type Attempt, type Bounds, boundsOf, within } from "./bounds.js";
 import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
-import { describeDonors, donorThresholds, gatherPanel, isDonor, type Panel } from "./donors.js";
 import { type Fold, makeFolds } from "./folds.js";
-import { type Conditioned, condition } from "./gaussian.js";
-import { type Bandwidth, type Learnt, learn, loadLearnt } from "./learn.js";
-import type { ProbeError } from "./margins.js";
 import { choosePrior } from "./prior.js";
-import type { Blend } from "./receivers.js";
-import { Receivers } from "./receivers.js";
 import { walk } from "./walk.js";
 
 /** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */

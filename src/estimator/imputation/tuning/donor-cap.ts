@@ -1,5 +1,5 @@
+import type { Blend } from "../receivers.js";
 import type { Trial } from "./blend.js";
-import type { Blend } from "./receivers.js";
 
 export const TRIAL_DONORS = 1024;
 const FEWEST = 256;

@@ -1,6 +1,6 @@
-import { workspace } from "../native/workspace.js";
+import { workspace } from "../../native/workspace.js";
+import { condition, fitGaussian, type Gaussian, independentGaussian, loadGaussian } from "../gaussian.js";
 import type { Fold } from "./folds.js";
-import { condition, fitGaussian, type Gaussian, independentGaussian, loadGaussian } from "./gaussian.js";
 import { walk } from "./walk.js";
 
 /** The prior that imputes the probes best, and each fold's Gaussian under it. */

@@ -1,4 +1,4 @@
-import type { Blend, Receivers } from "./receivers.js";
+import type { Blend, Receivers } from "../receivers.js";
 
 /** Hidden cells of one feature, and what was hidden. */
 export interface Trial {

@@ -1,8 +1,8 @@
-import { workspace } from "../native/workspace.js";
-import { mix, uniformStream } from "../random.js";
-import type { WindowTable } from "../table.js";
-import { type Conditioned, type Rows, withRoomToCondition } from "./gaussian.js";
-import { disguise, loadRows, type Probes } from "./probes.js";
+import { workspace } from "../../native/workspace.js";
+import { mix, uniformStream } from "../../random.js";
+import type { WindowTable } from "../../table.js";
+import { type Conditioned, type Rows, withRoomToCondition } from "../gaussian.js";
+import { disguise, loadRows, type Probes } from "../probes.js";
 
 const PROBES = 800;
 const TRIALS_A_FEATURE = 500;

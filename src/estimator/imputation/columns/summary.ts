@@ -1,0 +1,84 @@
+import { type Fences, fencesOf, NO_FENCES } from "./fences.js";
+
+export interface Summary {
+  readonly observed: number;
+  readonly mean: number;
+  /** The standard deviation; 0 for a constant. */
+  readonly spread: number;
+  readonly least: number;
+  readonly greatest: number;
+}
+
+/** Values beyond its fences count as observed, and are otherwise left out of its summary. */
+export interface MeasuredColumn extends Summary, Fences {
+  /** The least value, but for a 0 that few have: in a measurement, that is one that failed. */
+  readonly leastToImpute: number;
+  /** Its values in order, if it is a stage or a score: a few whole numbers. */
+  readonly grades: readonly number[] | null;
+}
+
+const STRAY_ZEROS = 0.01;
+const MOST_GRADES = 16;
+/** Fewer patients than this for each value may differ by chance, and are no sign of a score. */
+const PATIENTS_A_GRADE = 3;
+
+export function summarize(values: Float64Array): Summary {
+  const observed = values.length;
+  let least = Infinity;
+  let greatest = -Infinity;
+  for (let i = 0; i < observed; i++) {
+    if (values[i]! < least) least = values[i]!;
+    if (values[i]! > greatest) greatest = values[i]!;
+  }
+  // In units of the range, so that no square overflows or vanishes.
+  const unit = greatest / 2 - least / 2;
+  const middle = least + unit;
+  if (!(unit > 4 * Number.EPSILON * Math.abs(middle))) {
+    return { observed, mean: least, spread: 0, least, greatest };
+  }
+  let sum = 0;
+  let squares = 0;
+  for (let i = 0; i < observed; i++) {
+    const value = (values[i]! - middle) / unit;
+    sum += value;
+    squares += value * value;
+  }
+  const spread = unit * Math.sqrt(squares / observed - (sum / observed) ** 2);
+  return { observed, mean: middle + unit * (sum / observed), spread, least, greatest };
+}
+
+function gradesOf(values: Float64Array): number[] | null {
+  const grades: number[] = [];
+  for (let i = 0; i < values.length; i++) {
+    if (grades.includes(values[i]!)) continue;
+    if (!Number.isInteger(values[i]) || grades.push(values[i]!) > MOST_GRADES) return null;
+  }
+  return values.length >= PATIENTS_A_GRADE * grades.length ? grades.sort((a, b) => a - b) : null;
+}
+
+export function measurePlainly(values: Float64Array): MeasuredColumn {
+  const summary = summarize(values);
+  return { ...summary, ...NO_FENCES, leastToImpute: summary.least, grades: null };
+}
+
+function leastToImpute(values: Float64Array, least: number): number {
+  const stray = Math.floor(STRAY_ZEROS * values.length);
+  let zeros = 0;
+  for (let i = 0; least === 0 && i < values.length; i++) zeros += Number(values[i] === 0);
+  return zeros === 0 || zeros > stray ? least : values.toSorted()[stray]!;
+}
+
+export function measureRobustly(values: Float64Array): MeasuredColumn {
+  const fences = fencesOf(values);
+  const whole = summarize(values);
+  const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
+  const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
+  const summary = tame === values ? whole : summarize(tame);
+  return {
+    ...summary,
+    observed: values.length,
+    ...fences,
+    leastToImpute: leastToImpute(tame, summary.least),
+    grades: gradesOf(tame),
+  };
+}
