@@ -114,7 +114,7 @@ describe("formats", () => {
             bundle([
               patient({ id: patient_id }),
               observation({
-                id: test,
+                id: `${patient_id}-${test}`,
                 subject: { reference: `Patient/${patient_id}` },
                 effectiveDateTime: admitted_at,
                 code: loinc(test),
