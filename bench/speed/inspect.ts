@@ -1,4 +1,4 @@
-/** Times `sprime inspect` against csv-parse alone on PhysioNet's events, and reports replay's peak memory. */
+/** Times `sprime inspect` against csv-parse alone on PhysioNet's events, and `sprime replay` against `inspect`. */
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
@@ -22,12 +22,13 @@ const CSV_PARSE = `
 const cli = join(root, "dist/cli/main.js");
 const peer: Run[] = [];
 const ours: Run[] = [];
+const replay: Run[] = [];
+const out = mkdtempSync(join(tmpdir(), "sprime-bench-"));
 for (let round = 0; round < ROUNDS; round++) {
   peer.push(measure(["--input-type=commonjs", "-e", CSV_PARSE, events]));
   ours.push(measure([cli, "inspect", events, "--config", config]));
+  replay.push(measure([cli, "replay", events, "--config", config, "--out", out]));
 }
-const out = mkdtempSync(join(tmpdir(), "sprime-bench-"));
-const replay = [measure([cli, "replay", events, "--config", config, "--out", out])];
 rmSync(out, { recursive: true });
 
 console.log(
@@ -42,3 +43,4 @@ const ratio = (key: keyof Run) => (typical(ours, key) / typical(peer, key)).toFi
 console.log(
   `\nBy medians, inspect takes ${ratio("wall")}× csv-parse's wall time and ${ratio("cpu")}× its CPU time.`,
 );
+console.log(`replay takes ${(typical(replay, "wall") / typical(ours, "wall")).toFixed(2)}× inspect's wall time.`);
