@@ -1,4 +1,4 @@
-// Holds the layers of src/ to one direction. Biome finds cycles within a layer.
+// Holds the layers of src/ to one direction, and each type's name to one meaning. Biome finds cycles within a layer.
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
 
@@ -16,22 +16,33 @@ const LAYERS = [
   ["estimator"],
   ["errors", "limits", "plural"],
 ];
+/** A record travels down these folders of the core, so each imports only from those before it. */
+const STEPS = ["patients", "episodes", "outcomes", "windows", "models"];
 const PURE = ["core", "formats"];
 const INPUT_OUTPUT = /^node:(fs|net|http|https|tls|child_process|worker_threads)\b/;
 
 const root = process.argv[2] ?? "src";
 const partOf = (path) => path.split(sep)[0].replace(/\.[jt]s$/, "");
 const layerOf = (part) => LAYERS.findIndex((parts) => parts.includes(part));
+const stepOf = (path) => (partOf(path) === "core" ? STEPS.indexOf(path.split(sep)[1]) : -1);
+const typeHomes = new Map();
 
 function* faultsOf(file) {
+  const source = readFileSync(join(root, file), "utf8");
+  for (const [, name] of source.matchAll(/^(?:export )?(?:abstract )?(?:class|interface|type) (\w+)/gm)) {
+    if (typeHomes.has(name)) yield `${name} is also a type in ${typeHomes.get(name)}`;
+    typeHomes.set(name, file);
+  }
   const part = partOf(file);
   if (layerOf(part) < 0) yield `${part} has no layer in scripts/check-imports.mjs`;
   const imports = /\b(?:from|import|require)\s*\(?\s*"([^"\s]+)"/g;
-  for (const [, target] of readFileSync(join(root, file), "utf8").matchAll(imports)) {
+  for (const [, target] of source.matchAll(imports)) {
     if (/^kafkajs(\/|$)/.test(target) && part !== "kafka") yield "only kafka/ may import kafkajs";
     if (INPUT_OUTPUT.test(target) && PURE.includes(part)) yield `${part}/ does no I/O, and imports ${target}`;
     if (!target.startsWith(".")) continue;
-    const other = partOf(relative(root, join(root, dirname(file), target)));
+    const imported = relative(root, join(root, dirname(file), target));
+    const other = partOf(imported);
+    if (stepOf(file) >= 0 && stepOf(imported) > stepOf(file)) yield `core/${STEPS[stepOf(file)]} may not import ${imported}`;
     if (other !== part && other !== ".." && layerOf(other) <= layerOf(part))
       yield `${part} may not import ${other}`;
   }
