@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { loadConfig } from "../config/load.js";
-import { type InspectedRow, RowAssembler } from "../core/episodes/assemble-all.js";
+import { type InspectedRow, RowAssembler } from "../core/row-assembler.js";
 import { SprimeError } from "../errors.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";

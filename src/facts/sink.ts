@@ -18,10 +18,10 @@ export const REJECTION_REASONS = {
 
 export type RejectionReason = keyof typeof REJECTION_REASONS;
 
-/** Counts what ingest saw. Only `unknownCode` is given text from a feed. */
+/** Counts what ingest saw. Only `unknownCode`, and `rejected` as a unit, are given text from a feed. */
 export interface IngestCounter {
   message(topic: string): void;
-  rejected(variable: string, reason: RejectionReason): void;
+  rejected(variable: string, reason: RejectionReason, unit?: string): void;
   censored(variable: string): void;
   unknownCode(code: string): void;
 }

@@ -89,7 +89,7 @@ export interface ResultStatement extends Sending, Assigned, Versioned {
 }
 
 /** A result before it is tied to a patient. */
-export type Finding = Pick<
+export type ResultFinding = Pick<
   ResultStatement,
   "time" | "issued" | "ids" | "codes" | "status" | "readings" | "since" | "effect" | "refusal"
 >;
@@ -100,7 +100,7 @@ export function eventFinding(
   time: RawTime | null,
   ids: readonly string[],
   display?: string,
-): Finding {
+): ResultFinding {
   const readings = [{ codes, ...(display && { display }), value: 1, isEvent: true }];
   return { time, issued: null, ids, codes, status: "final", readings };
 }

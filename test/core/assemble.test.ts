@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
 import { withoutRepeats } from "../../src/core/patients/standing.js";
+import { RowAssembler } from "../../src/core/row-assembler.js";
 import { LIMITS } from "../../src/limits.js";
 import { A, B, configWith, DAY, erasure, HOUR, merge, record, result, stamp } from "./fixtures.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
+import { RowAssembler } from "../../src/core/row-assembler.js";
 import {
   A,
   B,

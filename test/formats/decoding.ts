@@ -1,7 +1,7 @@
 import { parseConfig } from "../../src/config/load.js";
-import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
 import { FactStore } from "../../src/core/patients/fact-store.js";
 import { standing } from "../../src/core/patients/standing.js";
+import { RowAssembler } from "../../src/core/row-assembler.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { createDecoder } from "../../src/formats/decoder.js";
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseConfig } from "../../src/config/load.js";
-import { RowAssembler } from "../../src/core/episodes/assemble-all.js";
+import { RowAssembler } from "../../src/core/row-assembler.js";
 import { readFacts } from "../../src/files/read-facts.js";
 import { scratchFolder } from "./cli.js";
 

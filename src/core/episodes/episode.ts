@@ -1,6 +1,9 @@
 import { keyOf } from "../../facts/key.js";
 import type { Forecast } from "../outputs.js";
 
+/** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
+export type Row = readonly number[];
+
 /** Where among a patient's episodes one belongs. Those with no encounter are told apart by their time. */
 export interface Lane {
   readonly group: string | null;
@@ -58,8 +61,7 @@ export interface PastEpisode extends Lane {
 
 /** What one row describes, in one cohort. If its time changes, a new episode takes over its memory. */
 export class Episode implements EpisodeMemory {
-  /** By the variable's index, and then the outcome's probes; NaN where there is none. */
-  values: readonly number[] = [];
+  values: Row = [];
   exclusion: Exclusion | null = null;
   phase: Phase = "open";
   /** Of all that the model and the imputed record take from it. */

@@ -3,11 +3,9 @@ import { variableNamed } from "../../config/derivation.js";
 import { DAY_MS } from "../../config/duration.js";
 import { isEvent, type Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
-import type { Episode, Exclusion } from "../episodes/episode.js";
+import type { Episode, Exclusion, Row } from "../episodes/episode.js";
 import { defaultOf, type Probe } from "../episodes/row-plan.js";
 import type { Outcome } from "./outcome.js";
-
-type Row = readonly number[];
 
 const [CENSORED, EVENT, COMPETING] = [0, 1, 2];
 

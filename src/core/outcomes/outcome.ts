@@ -1,9 +1,7 @@
 import type { Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
-import type { Episode, Exclusion, Phase } from "../episodes/episode.js";
+import type { Episode, Exclusion, Phase, Row } from "../episodes/episode.js";
 import type { Probe } from "../episodes/row-plan.js";
-
-type Row = readonly number[];
 
 /** How a cohort finds what happened to an episode. */
 export interface Outcome {

@@ -3,12 +3,12 @@ import type { FactLog } from "./fact-log.js";
 import { linksOf } from "./standing.js";
 import { firstFrom, type TimedFact, type Timeline, timelineOf } from "./timeline.js";
 
-type Link = string | number;
+type FactLink = string | number;
 
 const TIMELESS = -Infinity;
 
 /** Small whole numbers make the leanest keys. A collision costs only the reading of a page. */
-function hashOf(link: Link): number {
+function hashOf(link: FactLink): number {
   if (typeof link === "number") return (link % 1_073_741_789) | 0;
   let hash = 0;
   for (let i = 0; i < link.length; i++) hash = Math.imul(hash ^ link.charCodeAt(i), 16_777_619);
@@ -55,7 +55,7 @@ export class GrowingTimeline implements Timeline {
     else this.replaceAround(this.linkedTo(added));
   }
 
-  private links(fact: Content): readonly Link[] {
+  private links(fact: Content): readonly FactLink[] {
     const links = linksOf(fact);
     if (!links) this.isLocal = false;
     return [fact.time ?? TIMELESS, ...(links ?? [])];
@@ -83,7 +83,7 @@ export class GrowingTimeline implements Timeline {
   private linkedTo(added: readonly Content[]): Content[] {
     const linked = new Set<Content>();
     const read = new Set<number>();
-    const byLink = new Map<Link, Content[]>();
+    const byLink = new Map<FactLink, Content[]>();
     // A set that grows while it is walked is walked to its end.
     const links = new Set(added.flatMap((fact) => this.links(fact)));
     for (const link of links) {

@@ -1,7 +1,7 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { blockCodec, type Codec } from "../../formats/avro/codecs.js";
-import { type AvroReader, compileAvro } from "../../formats/avro/compile.js";
-import { Cursor, malformedAvro } from "../../formats/avro/cursor.js";
+import { compileAvro, type DatumReader } from "../../formats/avro/compile.js";
+import { AvroCursor, malformedAvro } from "../../formats/avro/cursor.js";
 import { LIMITS } from "../../limits.js";
 import type { Chunks } from "../bytes.js";
 import { broken, type Entry } from "../entry.js";
@@ -14,7 +14,7 @@ const BLOCK_HEADER_BYTES = 20;
 const BATCH_BYTES = 64 * 1024;
 
 interface Header {
-  readonly read: AvroReader;
+  readonly read: DatumReader;
   readonly codec: Codec;
   readonly sync: Buffer;
 }
@@ -22,7 +22,7 @@ interface Header {
 async function readHeader(queue: ByteQueue): Promise<Header> {
   for (let length = BATCH_BYTES; ; length *= 4) {
     const hasMore = await queue.fill(length);
-    const cursor = new Cursor(queue.bytes, AVRO_MAGIC.length);
+    const cursor = new AvroCursor(queue.bytes, AVRO_MAGIC.length);
     const metadata = new Map<string, string>();
     let sync: Buffer;
     try {
@@ -46,13 +46,13 @@ async function takeBlock(
   let block: { count: number; bytes: Buffer };
   try {
     await queue.fill(BLOCK_HEADER_BYTES);
-    const head = new Cursor(queue.bytes);
+    const head = new AvroCursor(queue.bytes);
     const [count, size] = [head.count(), head.count()];
     if (size > LIMITS.decompressedBytes) {
       throw new Unusable("too_large", `An Avro block is longer than ${LIMITS.decompressedBytes} bytes`);
     }
     await queue.fill(head.at + size + SYNC_BYTES);
-    const cursor = new Cursor(queue.bytes, head.at);
+    const cursor = new AvroCursor(queue.bytes, head.at);
     block = { count, bytes: cursor.take(size) };
     if (count < 0 || !cursor.take(SYNC_BYTES).equals(sync)) throw malformedAvro("has a damaged block");
     queue.drop(cursor.at);
@@ -72,7 +72,7 @@ async function* readBlocks(queue: ByteQueue, header: Header): AsyncGenerator<Ent
       if (count > bytes.length) throw malformedAvro("has a block that claims more records than it can hold");
       let [at, batchStart] = [0, 0];
       for (let record = 0; record < count; record++, line++) {
-        const cursor = new Cursor(bytes, at);
+        const cursor = new AvroCursor(bytes, at);
         const data = header.read(cursor);
         batch.push(
           cursor.excess ? broken(line, cursor.excess, null) : { kind: "data", line, data, text: null },

@@ -1,10 +1,10 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject, type JsonObject, parseJson } from "../json.js";
 import { meaningOf } from "../rows/logical-types.js";
-import { type Cursor, malformedAvro } from "./cursor.js";
+import { type AvroCursor, malformedAvro } from "./cursor.js";
 
 /** Reads one value as plain data: unions unwrapped, logical types applied, defaults never filled in. */
-export type AvroReader = (cursor: Cursor) => unknown;
+export type DatumReader = (cursor: AvroCursor) => unknown;
 
 /** The shortest decimal that is this float, so that 1.2 does not turn into 1.2000000476837158. */
 function shortest(float: number): number {
@@ -15,7 +15,7 @@ function shortest(float: number): number {
   return float;
 }
 
-const PRIMITIVES = new Map<string, AvroReader>([
+const PRIMITIVES = new Map<string, DatumReader>([
   ["null", () => null],
   ["boolean", (cursor) => choose([false, true], cursor.bytes[cursor.skip(1)]!)],
   ["int", (cursor) => cursor.long()],
@@ -50,9 +50,9 @@ function put(target: Record<string, unknown>, key: string, value: unknown): void
 }
 
 class Compiler {
-  private readonly named = new Map<string, AvroReader>();
+  private readonly named = new Map<string, DatumReader>();
 
-  compile(schema: unknown, namespace: string): AvroReader {
+  compile(schema: unknown, namespace: string): DatumReader {
     if (typeof schema === "string") {
       const reader =
         PRIMITIVES.get(schema) ?? this.named.get(`${namespace}.${schema}`) ?? this.named.get(schema);
@@ -72,11 +72,11 @@ class Compiler {
     const name = schema.name.includes(".") || space === "" ? schema.name : `${space}.${schema.name}`;
     // Known before its fields are compiled, as they may refer to it.
     this.named.set(name, (cursor) => reader(cursor));
-    const reader: AvroReader = this.withMeaning(schema, name.slice(0, Math.max(name.lastIndexOf("."), 0)));
+    const reader: DatumReader = this.withMeaning(schema, name.slice(0, Math.max(name.lastIndexOf("."), 0)));
     return reader;
   }
 
-  private withMeaning(schema: JsonObject, namespace: string): AvroReader {
+  private withMeaning(schema: JsonObject, namespace: string): DatumReader {
     const read = this.stored(schema, namespace);
     const parameters = isObject(schema["connect.parameters"]) ? schema["connect.parameters"] : {};
     const scale = schema.scale ?? parameters.scale;
@@ -84,7 +84,7 @@ class Compiler {
     return meaning ? (cursor) => meaning(read(cursor)) : read;
   }
 
-  private stored(schema: JsonObject, namespace: string): AvroReader {
+  private stored(schema: JsonObject, namespace: string): DatumReader {
     switch (schema.type) {
       case "record":
       case "error":
@@ -132,14 +132,14 @@ class Compiler {
     }
   }
 
-  private record(declared: readonly unknown[], namespace: string): AvroReader {
+  private record(declared: readonly unknown[], namespace: string): DatumReader {
     const fields = declared.map((field) => {
       if (!isObject(field) || typeof field.name !== "string") throw invalid("a field lacks its name");
       // Writers often put a logical type beside the field's type, where it belongs inside it.
       const { logicalType, scale, type } = field;
       const read = this.compile(type, namespace);
       const meaning = isObject(type) ? undefined : meaningOf(logicalType, scale);
-      return { name: field.name, read: meaning ? (cursor: Cursor) => meaning(read(cursor)) : read };
+      return { name: field.name, read: meaning ? (cursor: AvroCursor) => meaning(read(cursor)) : read };
     });
     // Filling a copy of a finished object is several times faster than growing an empty one.
     const blank = Object.fromEntries(fields.map(({ name }) => [name, null]));
@@ -155,7 +155,7 @@ class Compiler {
  * avsc cannot be trusted with a feed's bytes: a corrupt count ends the process out of memory, and it
  * refuses or rounds longs past 2^53. So it writes our outputs, and this reads what others wrote.
  */
-export function compileAvro(schemaText: string): AvroReader {
+export function compileAvro(schemaText: string): DatumReader {
   let schema: unknown;
   try {
     schema = parseJson(schemaText);

@@ -10,7 +10,7 @@ export function malformedAvro(cause: string): Unusable {
 }
 
 /** A place in Avro bytes. No length or count is believed before it is checked. */
-export class Cursor {
+export class AvroCursor {
   at: number;
   values = 0;
   /** Set past a limit on length. Reading then goes on without keeping items, to find where the value ends. */
@@ -81,7 +81,7 @@ export class Cursor {
   }
 
   /** Reads one field or item. Nulls and empty records take no bytes, so the bytes alone bound nothing. */
-  child(read: (cursor: Cursor) => unknown): unknown {
+  child(read: (cursor: AvroCursor) => unknown): unknown {
     if (++this.values > LIMITS.valuesPerMessage) {
       this.excess ??= new Unusable("too_large", `The Avro data holds over ${LIMITS.valuesPerMessage} values`);
       if (this.values > LIMITS.valuesPerMessage + this.at - this.start) throw this.excess;

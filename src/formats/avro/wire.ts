@@ -1,7 +1,7 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { fingerprint } from "../avro-fingerprint.js";
-import { type AvroReader, compileAvro } from "./compile.js";
-import { Cursor, malformedAvro } from "./cursor.js";
+import { compileAvro, type DatumReader } from "./compile.js";
+import { AvroCursor, malformedAvro } from "./cursor.js";
 
 export interface WriterSchemas {
   /** The text of a schema in the registry, or undefined if it has none under that id. */
@@ -29,8 +29,8 @@ export function isAvroMessage(bytes: Buffer): boolean {
 
 /** Reads Avro messages by the writer schema that each one names. */
 export class AvroMessages {
-  private readonly byId = new Map<number, AvroReader>();
-  private readonly byFingerprint: ReadonlyMap<string, AvroReader>;
+  private readonly byId = new Map<number, DatumReader>();
+  private readonly byFingerprint: ReadonlyMap<string, DatumReader>;
 
   constructor(private readonly schemas: WriterSchemas) {
     this.byFingerprint = new Map(
@@ -41,14 +41,14 @@ export class AvroMessages {
   read(bytes: Buffer): unknown {
     const id = confluentSchemaId(bytes);
     const read = id === null ? this.fingerprinted(bytes) : this.registered(id);
-    const cursor = new Cursor(bytes, id === null ? SINGLE_OBJECT_HEADER_BYTES : CONFLUENT_HEADER_BYTES);
+    const cursor = new AvroCursor(bytes, id === null ? SINGLE_OBJECT_HEADER_BYTES : CONFLUENT_HEADER_BYTES);
     const value = read(cursor);
     if (cursor.excess) throw cursor.excess;
     if (cursor.remaining > 0) throw malformedAvro("goes on past the end of its schema");
     return value;
   }
 
-  private registered(id: number): AvroReader {
+  private registered(id: number): DatumReader {
     const known = this.byId.get(id);
     if (known) return known;
     const text = this.schemas.schemaById?.(id);
@@ -62,7 +62,7 @@ export class AvroMessages {
     return reader;
   }
 
-  private fingerprinted(bytes: Buffer): AvroReader {
+  private fingerprinted(bytes: Buffer): DatumReader {
     const reader = this.byFingerprint.get(bytes.toString("hex", 2, SINGLE_OBJECT_HEADER_BYTES));
     if (reader) return reader;
     throw new Unusable(

@@ -1,5 +1,5 @@
 import { foldName } from "../names.js";
-import { ADMISSION, DEATH, DISCHARGE, ENCOUNTER, eventFinding, type Finding } from "../statement.js";
+import { ADMISSION, DEATH, DISCHARGE, ENCOUNTER, eventFinding, type ResultFinding } from "../statement.js";
 import { codingsOf, displayOf, distinct, type Element, element, elements, namesOf, text } from "./element.js";
 import { type FhirEntry, resolve } from "./entries.js";
 import { chosenTime, isPartialDate } from "./findings.js";
@@ -27,7 +27,7 @@ function event(
   time: string | undefined,
   word: string | undefined,
   concept?: unknown,
-): Finding[] {
+): ResultFinding[] {
   const type = String(entry.resource.resourceType);
   const meaning = word === undefined ? "happened" : STATUSES.get(foldName(word));
   if (meaning === "ahead") return [];
@@ -51,7 +51,7 @@ function event(
   ];
 }
 
-function readEncounter(entry: FhirEntry): Finding[] {
+function readEncounter(entry: FhirEntry): ResultFinding[] {
   const { resource } = entry;
   const kind = text(element(resource.class).code)?.toUpperCase();
   const isStay = kind !== undefined && INPATIENT_CLASSES.has(kind);
@@ -74,7 +74,7 @@ function readEncounter(entry: FhirEntry): Finding[] {
   return [...begun, ...discharge];
 }
 
-function readCondition(entry: FhirEntry): Finding[] {
+function readCondition(entry: FhirEntry): ResultFinding[] {
   const { code, verificationStatus, recordedDate, assertedDate } = entry.resource;
   const verdicts = [
     ...codingsOf(verificationStatus).map((coding) => text(coding.code)),
@@ -87,14 +87,14 @@ function readCondition(entry: FhirEntry): Finding[] {
   return event(entry, [...namesOf(code), "Condition"], time, status, code);
 }
 
-function readProcedure(entry: FhirEntry): Finding[] {
+function readProcedure(entry: FhirEntry): ResultFinding[] {
   const { resource } = entry;
   const time = chosenTime(resource, "performed") ?? chosenTime(resource, "occurrence");
   return event(entry, [...namesOf(resource.code), "Procedure"], time, text(resource.status), resource.code);
 }
 
 /** A Medication outside the message cannot be looked into, so the reference's own names are listed too. */
-function readMedication(entry: FhirEntry, time: string | undefined): Finding[] {
+function readMedication(entry: FhirEntry, time: string | undefined): ResultFinding[] {
   const { resource } = entry;
   const reference: Element = element(resource.medicationReference ?? element(resource.medication).reference);
   const concept =
@@ -113,7 +113,7 @@ function readMedication(entry: FhirEntry, time: string | undefined): Finding[] {
 }
 
 /** By resource type: the events that it tells of. */
-export const EVENT_READERS: ReadonlyMap<unknown, (entry: FhirEntry) => Finding[]> = new Map([
+export const EVENT_READERS: ReadonlyMap<unknown, (entry: FhirEntry) => ResultFinding[]> = new Map([
   ["Encounter", readEncounter],
   ["Condition", readCondition],
   ["Procedure", readProcedure],
@@ -125,7 +125,7 @@ export const EVENT_READERS: ReadonlyMap<unknown, (entry: FhirEntry) => Finding[]
 ]);
 
 /** A Bundle's stub of a Patient says nothing of a death, but a whole version from the server does. */
-export function readDeath({ resource }: FhirEntry, record: string, isWhole: boolean): Finding[] {
+export function readDeath({ resource }: FhirEntry, record: string, isWhole: boolean): ResultFinding[] {
   const time = text(resource.deceasedDateTime);
   const death = eventFinding([DEATH], time ?? null, [`${DEATH} ${record}`]);
   if (time && !isPartialDate(time)) return [death];

@@ -1,5 +1,5 @@
 import { foldName } from "../names.js";
-import type { Finding, Refusal } from "../statement.js";
+import type { Refusal, ResultFinding } from "../statement.js";
 import { statusNamed } from "../values/status.js";
 import { type Element, element, elements, few, namesOf, text } from "./element.js";
 import { type FhirEntry, resolve } from "./entries.js";
@@ -40,7 +40,7 @@ const linked = (lineage: readonly FhirEntry[], field: string): Element[] =>
   lineage.flatMap((entry) => few(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)));
 
 /** `lineage` is the Observation, then the panels and the report that it belongs to. */
-export function readObservation(lineage: readonly FhirEntry[]): Finding | undefined {
+export function readObservation(lineage: readonly FhirEntry[]): ResultFinding | undefined {
   const entry = lineage[0]!;
   const { resource } = entry;
   const word =

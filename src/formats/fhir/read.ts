@@ -2,9 +2,9 @@ import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
 import {
   DISCHARGE,
-  type Finding,
   type ReadOptions,
   type Refusal,
+  type ResultFinding,
   type Statement,
   type Versioned,
 } from "../statement.js";
@@ -86,7 +86,7 @@ function isAboutAnother(entry: FhirEntry, patient: string, { source }: ReadOptio
 }
 
 function faultOf(
-  finding: Finding,
+  finding: ResultFinding,
   entry: FhirEntry,
   patient: string | undefined,
   time: unknown,
@@ -117,7 +117,7 @@ function versionIn(lineage: readonly FhirEntry[]): Versioned {
   return { revision: report ? { ...revision, count: null } : revision };
 }
 
-function place(finding: Finding, lineage: readonly FhirEntry[], options: ReadOptions): Statement {
+function place(finding: ResultFinding, lineage: readonly FhirEntry[], options: ReadOptions): Statement {
   const entry = lineage[0]!;
   const holder = lineage.find(({ resource }) => resource.subject);
   const name = holder && referredPatient(holder, holder.resource.subject, options.source.identifier);

@@ -1,4 +1,4 @@
-import { DEATH, eventFinding, type Finding } from "../statement.js";
+import { DEATH, eventFinding, type ResultFinding } from "../statement.js";
 import { keyOf, type OrderedFinding } from "./results.js";
 import { EXPLICIT_NULL, type Segment } from "./segment.js";
 import { readCodes } from "./value.js";
@@ -33,7 +33,7 @@ export function readCodedEvent(
 }
 
 /** Only registration may take a death back: a laboratory's copy of the patient may be out of date. */
-export function readDeath(pid: Segment, patient: string, isRegistration: boolean): Finding[] {
+export function readDeath(pid: Segment, patient: string, isRegistration: boolean): ResultFinding[] {
   const [time, indicator] = [pid.time(29), pid.get(30).toUpperCase()];
   const death = eventFinding([DEATH], time || null, [keyOf([DEATH, patient])]);
   if (time && indicator !== "N") return [death];

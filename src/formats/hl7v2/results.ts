@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import type { Status } from "../../facts/fact.js";
-import type { Finding, Refusal } from "../statement.js";
+import type { Refusal, ResultFinding } from "../statement.js";
 import { statusNamed } from "../values/status.js";
 import type { Hl7Order } from "./message.js";
 import { EXPLICIT_NULL, type Segment } from "./segment.js";
 import { readCodes, readReading } from "./value.js";
 
 export interface OrderedFinding {
-  readonly finding: Finding;
+  readonly finding: ResultFinding;
   /** The segments that are its own, as against the patient's. */
   readonly segments: readonly (Segment | undefined)[];
 }
@@ -34,7 +34,7 @@ const UNKNOWN_STATUS: Refusal = {
 const LONGEST_KEY = 160;
 
 /** What an order gives to each of its results. */
-interface OrderContext extends Pick<Finding, "time" | "issued"> {
+interface OrderContext extends Pick<ResultFinding, "time" | "issued"> {
   readonly key: string | null;
   /** Undefined where OBR-25 is filled and unknown. */
   readonly status: Status | undefined;
@@ -74,7 +74,7 @@ function contextOf({ request, control, specimen }: Hl7Order): OrderContext {
 }
 
 /** With no order number, OBX-4 still tells apart the results of one time. */
-function idsUnder({ key }: OrderContext, code: string, subId: string, time: Finding["time"]): string[] {
+function idsUnder({ key }: OrderContext, code: string, subId: string, time: ResultFinding["time"]): string[] {
   if (key !== null) return [key + keyOf([code, subId])];
   return subId && typeof time === "string" ? [keyOf([code, subId, time])] : [];
 }
@@ -96,7 +96,7 @@ function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   const time = ownTime || order.time;
   // A withdrawal with no time of its own is of the whole series.
   const mayBeSeries = !instance && (ownTime || (order.observed && status !== "withdrawn"));
-  const finding: Finding = {
+  const finding: ResultFinding = {
     time,
     issued: order.issued,
     ids: instance ? [keyOf([...instance, code])] : idsUnder(order, code, obx.text(4), time),

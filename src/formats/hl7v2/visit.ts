@@ -1,4 +1,11 @@
-import { ADMISSION, DISCHARGE, eventFinding, type Finding, REGISTRATION, TRANSFER } from "../statement.js";
+import {
+  ADMISSION,
+  DISCHARGE,
+  eventFinding,
+  REGISTRATION,
+  type ResultFinding,
+  TRANSFER,
+} from "../statement.js";
 import type { Segment } from "./segment.js";
 import { EXPLICIT_NULL } from "./segment.js";
 
@@ -35,8 +42,8 @@ export function readVisitEvents(
   trigger: string,
   pv1: Segment | undefined,
   eventTime: string | null,
-): Finding[] {
-  return [...EVENTS].flatMap(([code, { name, timeField, cancelledBy }]): Finding[] => {
+): ResultFinding[] {
+  return [...EVENTS].flatMap(([code, { name, timeField, cancelledBy }]): ResultFinding[] => {
     const visit = pv1?.get(19);
     const time = (timeField && pv1?.time(timeField)) || null;
     // A stay has one admission and one discharge, but any number of transfers.

@@ -49,7 +49,7 @@ export class VariableReader {
   read(cell: unknown, counter: IngestCounter, qualifiers = UNQUALIFIED): number {
     const value = this.judge(cell, counter, qualifiers);
     if (typeof value === "number") return value;
-    counter.rejected(this.variable.declaredAs, value);
+    counter.rejected(this.variable.declaredAs, value, qualifiers.units?.[0]);
     return Number.NaN;
   }
 

@@ -3,7 +3,7 @@ import avsc from "avsc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { compileAvro } from "../../../src/formats/avro/compile.js";
-import { Cursor } from "../../../src/formats/avro/cursor.js";
+import { AvroCursor } from "../../../src/formats/avro/cursor.js";
 import { OUTPUTS } from "../../../src/formats/output/avro.js";
 import { hasPython, python } from "../../support/python.js";
 import { decode, Keyed } from "../decoding.js";
@@ -53,7 +53,7 @@ describe("Avro messages", () => {
         next,
       });
     const [type, reader] = [avsc.Type.forSchema(schema), compileAvro(JSON.stringify(schema))];
-    const agrees = (value) => void expect(reader(new Cursor(type.toBuffer(value)))).toEqual(value);
+    const agrees = (value) => void expect(reader(new AvroCursor(type.toBuffer(value)))).toEqual(value);
     fc.assert(fc.property(row(fc.option(row(fc.constant(null)))), agrees), { seed: 1 });
   });
 
@@ -159,7 +159,7 @@ describe("where avsc's own reading fails", () => {
     const [above, below] = [Buffer.from("8280808080808020", "hex"), Buffer.from("8180808080808010", "hex")];
     expect(() => long.fromBuffer(above)).toThrow("precision");
     expect(long.fromBuffer(below)).not.toBe(-(2 ** 52) - 1);
-    expect([new Cursor(above).long(), new Cursor(below).long()]).toEqual([
+    expect([new AvroCursor(above).long(), new AvroCursor(below).long()]).toEqual([
       "9007199254740993",
       -(2 ** 52) - 1,
     ]);

@@ -1,21 +1,21 @@
-import type { Config } from "../../config/schema.js";
-import { splitFields } from "../../config/split-fields.js";
-import { levelsOf } from "../../config/variable-schema.js";
-import { FactCodec } from "../../facts/codec.js";
-import type { DeadLetter } from "../../facts/dead-letter.js";
-import type { Content, Fact, Measurement } from "../../facts/fact.js";
-import { refusal } from "../../facts/refusal.js";
-import { routeFact } from "../../facts/route.js";
-import { Question } from "../outcomes/question.js";
-import type { Loss } from "../outputs.js";
-import { FactLimit, TOO_MANY_FACTS } from "../patients/fact-limit.js";
-import { FactStore } from "../patients/fact-store.js";
-import { EventClock } from "../windows/event-clock.js";
-import { Assembler } from "./assembler.js";
-import { Cutting } from "./cutting.js";
-import type { Exclusion } from "./episode.js";
-import { Losses } from "./losses.js";
-import { type RowOptions, RowPlan } from "./row-plan.js";
+import type { Config } from "../config/schema.js";
+import { splitFields } from "../config/split-fields.js";
+import { levelsOf } from "../config/variable-schema.js";
+import { FactCodec } from "../facts/codec.js";
+import type { DeadLetter } from "../facts/dead-letter.js";
+import type { Content, Fact, Measurement } from "../facts/fact.js";
+import { refusal } from "../facts/refusal.js";
+import { routeFact } from "../facts/route.js";
+import { Assembler } from "./episodes/assembler.js";
+import { Cutting } from "./episodes/cutting.js";
+import type { Exclusion } from "./episodes/episode.js";
+import { Losses } from "./episodes/losses.js";
+import { type RowOptions, RowPlan } from "./episodes/row-plan.js";
+import { Question } from "./outcomes/question.js";
+import type { Loss } from "./outputs.js";
+import { FactLimit, TOO_MANY_FACTS } from "./patients/fact-limit.js";
+import { FactStore } from "./patients/fact-store.js";
+import { EventClock } from "./windows/event-clock.js";
 
 /** Where an episode stands at the end of the input, in a cohort that has follow-up. */
 export interface InspectedOutcome {
