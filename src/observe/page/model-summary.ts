@@ -33,9 +33,7 @@ export function modelFigures(episodes: number, detail: GroupDetail, view: Status
 function eventsFigure({ events, fitted, isWithheld }: ModelView): HTMLElement[] {
   if (isWithheld) return [figure("Events", "withheld", `${TOO_FEW} with it, or without`)];
   if (events === null) return [];
-  return [
-    figure("Events", count(events), `${percent(events / fitted)} of the last refit's ${count(fitted)}`),
-  ];
+  return [figure("Events", count(events), `${percent(events / fitted)} of ${count(fitted)} last fitted`)];
 }
 
 function refitTime({ refitAt }: ModelView, { live, now }: StatusView): string {

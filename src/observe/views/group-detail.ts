@@ -9,6 +9,7 @@ import { validationView } from "./validation-view.js";
 /** What the configuration says of a cohort's figures. */
 export interface CohortWords {
   readonly outcome: string;
+  readonly outcomeUnit: string | undefined;
   readonly covariates: readonly string[];
   contrastOf(coefficient: string): Contrast;
 }
@@ -59,7 +60,7 @@ function modelView(group: WatchedGroup, update: ShownUpdate, words: CohortWords)
     isWeak: warnings.some((warning) => warning.startsWith("weak-model:")),
     refitAt: group.refitAt,
     refitSeconds: lastSeconds,
-    validation: validation && validationView(validation),
+    validation: validation && validationView(validation, words.outcomeUnit),
     times: history.points.map(({ time }) => time),
     coefficients: update.coefficients.map(coefficientView),
   };

@@ -9,11 +9,17 @@ const MODELS = { linear: "linear", logistic: "logistic", cox: "Cox" } as const;
 
 const spelt = (count: number): string => count.toLocaleString("en-US");
 
-/** `log creatinine (mg/dL)`. */
-export function describeOutcome({ variables }: Config, { outcome }: CohortConfig): string {
+export function outcomeUnit({ variables }: Config, { outcome }: CohortConfig): string | undefined {
   const variable = variableNamed(variables, outcome)!;
-  const unit = variable.unit && !isTally(variable) ? ` (${variable.unit})` : "";
-  return onModelledScale(variable, outcome) + unit;
+  if (variable.take === "time") return "days";
+  return isTally(variable) ? undefined : variable.unit;
+}
+
+/** `log creatinine (mg/dL)`. */
+export function describeOutcome(config: Config, cohort: CohortConfig): string {
+  const unit = outcomeUnit(config, cohort);
+  const name = onModelledScale(variableNamed(config.variables, cohort.outcome)!, cohort.outcome);
+  return unit ? `${name} (${unit})` : name;
 }
 
 /** `Forecasts the risk of death from 2d to 30d after admission. A logistic model, over a sliding window of 180d.` */

@@ -7,7 +7,7 @@ import { contrastsOf } from "../readings/contrasts.js";
 import type { Readings } from "../readings/readings.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 import { groupDetail } from "./group-detail.js";
-import { describeNeeds, describeOutcome, describeQuestion } from "./question.js";
+import { describeNeeds, describeOutcome, describeQuestion, outcomeUnit } from "./question.js";
 
 /** What only the end of a replay can tell its report. */
 export interface ReplayTotals {
@@ -43,7 +43,12 @@ function viewOf(
   const cohortView = (cohort: CohortConfig): CohortView => {
     const own = groups.filter((group) => group.cohort === cohort.name);
     const detailed = new Set(pickDetailed(own));
-    const words = { outcome: describeOutcome(config, cohort), covariates: cohort.covariates, contrastOf };
+    const words = {
+      outcome: describeOutcome(config, cohort),
+      outcomeUnit: outcomeUnit(config, cohort),
+      covariates: cohort.covariates,
+      contrastOf,
+    };
     // A replay's losses have these facts among them.
     const unplaced = { what: "Facts that reached no episode", count: tally.unplaced.get(cohort.name) ?? 0 };
     const losses = totals?.losses.get(cohort.name) ?? [unplaced];

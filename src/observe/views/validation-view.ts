@@ -5,10 +5,11 @@ import type { ShownScores, ShownValidation } from "../readings/small-counts.js";
 
 const Z_95 = 1.96;
 
-export function validationView(validation: ShownValidation): ValidationView {
+export function validationView(validation: ShownValidation, unit: string | undefined): ValidationView {
   const { calibration, subgroups, expectedEvents } = validation;
   return {
     isOfEvent: expectedEvents !== null,
+    unit,
     scores: [
       scoresView("All", validation, calibration),
       ...subgroups.map((subgroup) => scoresView(`${subgroup.variable}=${subgroup.level}`, subgroup, [])),

@@ -9,7 +9,7 @@ const sentences = (...all: (string | false)[]): string => all.filter(Boolean).jo
 /** What stands above the table. */
 export function effectsLead(model: ModelView): string {
   const plot = givesRatios(model)
-    ? "The plot shows it for one standard deviation of a measurement, on a log axis."
+    ? "So that rows compare, the plot has a measurement's for one standard deviation, and a level's as printed."
     : "The plot shows it in standard deviations of the outcome, for one of the covariate.";
   return sentences(
     `The ${EFFECT_NAMES[model.family].toLowerCase()} is the number to report.`,

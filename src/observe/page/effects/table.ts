@@ -48,7 +48,7 @@ export function effectsTable(model: ModelView): HTMLElement {
   });
   const head = [
     element("th", "name", "Covariate"),
-    element("th", "plot", element("div", "track", ...ticks)),
+    element("th", "plot", element("p", "", "For one standard deviation"), element("div", "track", ...ticks)),
     ...columns.map(([, heading]) => element("th", "", heading)),
   ];
   const rows = ranked(model.coefficients).map((coefficient) => {

@@ -122,6 +122,8 @@ export interface CoefficientView {
 
 export interface ValidationView {
   readonly isOfEvent: boolean;
+  /** Of the bins, which are not transformed. */
+  readonly unit: string | undefined;
   /** That of all scored episodes, then those of the subgroups. */
   readonly scores: readonly ScoresView[];
   readonly bins: readonly {

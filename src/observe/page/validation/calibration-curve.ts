@@ -28,7 +28,7 @@ function intervalOf({ observed, patients }: Bin): [low: number, high: number] {
 }
 
 /** What happened against what was forecast, with both axes alike so that the ideal is the diagonal. */
-export function calibrationCurve({ bins, isOfEvent }: ValidationView): Node {
+export function calibrationCurve({ bins, isOfEvent, unit }: ValidationView): Node {
   const values = bins.flatMap((bin) => [bin.forecast, bin.observed, ...(isOfEvent ? intervalOf(bin) : [])]);
   const [least, most] = [Math.min(...values), Math.max(...values)];
   const margin = 0.04 * (most - least || Math.abs(most) || 1);
@@ -52,6 +52,7 @@ export function calibrationCurve({ bins, isOfEvent }: ValidationView): Node {
     const words = `${plural(patients, "episode")}: forecast ${spell(forecast)}, observed ${spell(observed)}`;
     return shape("circle", { cx: x(forecast), cy: y(observed), r: 3.5 }, shape("title", {}, words));
   });
+  const inUnit = unit && !isOfEvent ? `, ${unit}` : "";
   const upright = `translate(11 ${(TOP + BOTTOM) / 2}) rotate(-90)`;
   return shape(
     "svg",
@@ -66,7 +67,7 @@ export function calibrationCurve({ bins, isOfEvent }: ValidationView): Node {
     shape("polyline", { points: bins.map((bin) => `${x(bin.forecast)},${y(bin.observed)}`).join(" ") }),
     ...spreads,
     ...points,
-    shape("text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, "Forecast"),
-    shape("text", { transform: upright, "text-anchor": "middle" }, "Observed"),
+    shape("text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, "Forecast", inUnit),
+    shape("text", { transform: upright, "text-anchor": "middle" }, "Observed", inUnit),
   );
 }
