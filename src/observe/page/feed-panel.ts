@@ -7,10 +7,12 @@ const MOST_ROWS = 12;
 const total = (counts: readonly CountView[]): number => counts.reduce((sum, row) => sum + row.count, 0);
 
 /** The totals in the page's head. */
-export function feedTotals({ messages, records, lag, deadLetters }: StatusView): HTMLElement[] {
+export function feedTotals({ messages, records, cohorts, lag, deadLetters }: StatusView): HTMLElement[] {
+  // Each cohort has its own record of an episode.
+  const over = cohorts.length > 1 ? `, over ${cohorts.length} cohorts` : "";
   return [
     `${plural(messages, "message")} read`,
-    records !== null && `${plural(records, "imputed record")} written`,
+    records !== null && `${plural(records, "imputed record")} written${over}`,
     plural(total(deadLetters), "dead letter"),
     lag.length > 0 && `${count(total(lag))} behind`,
   ].flatMap((text) => (text ? element("li", "", text) : []));

@@ -8,12 +8,17 @@ const sentences = (...all: (string | false)[]): string => all.filter(Boolean).jo
 
 /** What stands above the table. */
 export function effectsLead(model: ModelView): string {
+  const meanings = {
+    linear: `It is a change in ${model.outcome}.`,
+    logistic: "Above 1 goes with a higher risk.",
+    cox: "Above 1 goes with a higher rate of the event, among those still followed.",
+  };
   const plot = givesRatios(model)
-    ? "So that rows compare, the plot has a measurement's for one standard deviation, and a level's as printed."
+    ? "The plot shows measurements for one standard deviation, so that rows compare, and levels as printed."
     : "The plot shows it in standard deviations of the outcome, for one of the covariate.";
   return sentences(
     `The ${EFFECT_NAMES[model.family].toLowerCase()} is the number to report.`,
-    givesRatios(model) ? "Above 1 goes with a higher risk." : `It is a change in ${model.outcome}.`,
+    meanings[model.family],
     "It is adjusted for the other covariates, and allows for the gaps.",
     plot,
     "A hollow point may be chance: its q is 0.05 or more.",
