@@ -185,11 +185,26 @@ tests:
           series: 'sprime_effect_high{job="sprime", cohort="kidney", instance="b", covariate="lactate"}',
           values: "_x20 0.33x40",
         }
-      - { series: 'sprime_effect_low{job="sprime", cohort="kidney", covariate="urea"}', values: "0.1x20 -0.1x40" }
-      - { series: 'sprime_effect_high{job="sprime", cohort="kidney", covariate="urea"}', values: "0.2x20 0x40" }
-      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="a", covariate="lactate"}', values: "1x24" }
-      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="b", covariate="lactate"}', values: "_x20 1x40" }
-      - { series: 'sprime_covariate_info{job="sprime", cohort="kidney", covariate="urea", caveat="mostly imputed"}', values: "1x60" }
+      - {
+          series: 'sprime_effect_low{job="sprime", cohort="kidney", covariate="urea"}',
+          values: "0.1x20 -0.1x40",
+        }
+      - {
+          series: 'sprime_effect_high{job="sprime", cohort="kidney", covariate="urea"}',
+          values: "0.2x20 0x40",
+        }
+      - {
+          series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="a", covariate="lactate"}',
+          values: "1x24",
+        }
+      - {
+          series: 'sprime_covariate_info{job="sprime", cohort="kidney", instance="b", covariate="lactate"}',
+          values: "_x20 1x40",
+        }
+      - {
+          series: 'sprime_covariate_info{job="sprime", cohort="kidney", covariate="urea", caveat="mostly imputed"}',
+          values: "1x60",
+        }
     promql_expr_test:
       - expr: *firing
         eval_time: 1h
@@ -204,7 +219,8 @@ tests:
             exp_annotations:
               summary: The effect of lactate in kidney has moved clear of its earlier interval
               action: &moved Rule out a change in the feed first. Then have a statistician look at the patients and their care.
-          - exp_labels: { job: sprime, cohort: kidney, severity: info, covariate: urea, caveat: mostly imputed }
+          - exp_labels:
+              { job: sprime, cohort: kidney, severity: info, covariate: urea, caveat: mostly imputed }
             exp_annotations:
               summary: The effect of urea (mostly imputed) in kidney has moved clear of its earlier interval
               action: *moved
@@ -213,8 +229,14 @@ tests:
     interval: 4m
     input_series:
       - *up
-      - { series: 'sprime_model_warning_info{job="sprime", cohort="weak", code="weak-model"}', values: "1x20" }
-      - { series: 'sprime_model_warning_info{job="sprime", cohort="gappy", code="mostly-missing"}', values: "1x20" }
+      - {
+          series: 'sprime_model_warning_info{job="sprime", cohort="weak", code="weak-model"}',
+          values: "1x20",
+        }
+      - {
+          series: 'sprime_model_warning_info{job="sprime", cohort="gappy", code="mostly-missing"}',
+          values: "1x20",
+        }
     promql_expr_test:
       - expr: &firingByCohort count by (alertname, cohort, score) (ALERTS{alertstate="firing"})
         eval_time: 80m
@@ -232,7 +254,10 @@ tests:
       - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="good"}', values: "0.011x20" }
       - { series: 'sprime_model_auc{job="sprime", cohort="good"}', values: "0.84x20" }
       - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="good"}', values: "0.88x20" }
-      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="good"}', values: "0.03x20" }
+      - {
+          series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="good"}',
+          values: "0.03x20",
+        }
       - { series: 'sprime_validation_episodes{job="sprime", cohort="small"}', values: "300x20" }
       - { series: 'sprime_validation_events{job="sprime", cohort="small"}', values: "33x20" }
       - { series: 'sprime_validation_expected_events{job="sprime", cohort="small"}', values: "22x20" }
@@ -240,14 +265,20 @@ tests:
       - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="small"}', values: "0.055x20" }
       - { series: 'sprime_model_auc{job="sprime", cohort="small"}', values: "0.78x20" }
       - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="small"}', values: "0.5x20" }
-      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="small"}', values: "0.2x20" }
+      - {
+          series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="small"}',
+          values: "0.2x20",
+        }
       - { series: 'sprime_validation_episodes{job="sprime", cohort="tiny"}', values: "120x20" }
       - { series: 'sprime_validation_events{job="sprime", cohort="tiny"}', values: "12x20" }
       - { series: 'sprime_validation_expected_events{job="sprime", cohort="tiny"}', values: "4x20" }
       - { series: 'sprime_validation_auc{job="sprime", cohort="tiny"}', values: "0.3x20" }
       - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="tiny"}', values: "0.07x20" }
       - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="tiny"}', values: "0.1x20" }
-      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="tiny"}', values: "0.25x20" }
+      - {
+          series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="tiny"}',
+          values: "0.25x20",
+        }
       - { series: 'sprime_validation_episodes{job="sprime", cohort="withheld"}', values: "150x20" }
       - { series: 'sprime_validation_expected_events{job="sprime", cohort="withheld"}', values: "14x20" }
     promql_expr_test:
@@ -289,18 +320,36 @@ tests:
       - { series: 'sprime_validation_episodes{job="sprime", cohort="extreme"}', values: "4000x20" }
       - { series: 'sprime_validation_events{job="sprime", cohort="extreme"}', values: "500x20" }
       - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="extreme"}', values: "0.6x20" }
-      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="extreme"}', values: "0.05x20" }
+      - {
+          series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="extreme"}',
+          values: "0.05x20",
+        }
       - { series: 'sprime_validation_episodes{job="sprime", cohort="number"}', values: "1500x20" }
       - { series: 'sprime_validation_calibration_slope{job="sprime", cohort="number"}', values: "1.4x20" }
-      - { series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="number"}', values: "0.03x20" }
+      - {
+          series: 'sprime_validation_calibration_slope_standard_error{job="sprime", cohort="number"}',
+          values: "0.03x20",
+        }
     promql_expr_test:
       - expr: *firingByCohort
         eval_time: 80m
         exp_samples:
-          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="more", score="observed over expected"}', value: 1 }
-          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="fewer", score="observed over expected"}', value: 1 }
-          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="extreme", score="calibration slope"}', value: 1 }
-          - { labels: '{alertname="SprimeCalibrationDrifted", cohort="number", score="calibration slope"}', value: 1 }
+          - {
+              labels: '{alertname="SprimeCalibrationDrifted", cohort="more", score="observed over expected"}',
+              value: 1,
+            }
+          - {
+              labels: '{alertname="SprimeCalibrationDrifted", cohort="fewer", score="observed over expected"}',
+              value: 1,
+            }
+          - {
+              labels: '{alertname="SprimeCalibrationDrifted", cohort="extreme", score="calibration slope"}',
+              value: 1,
+            }
+          - {
+              labels: '{alertname="SprimeCalibrationDrifted", cohort="number", score="calibration slope"}',
+              value: 1,
+            }
 
   - name: events stop coming, so that their count is zero or withheld
     interval: 4m
@@ -325,7 +374,10 @@ tests:
       - { series: 'sprime_window_patients_pending{job="sprime", cohort="stuck"}', values: "1000+20x20" }
       - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="stuck"}', values: "3000x20" }
       - { series: 'sprime_window_patients_pending{job="sprime", cohort="growing"}', values: "1000+20x20" }
-      - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="growing"}', values: "3000+20x20" }
+      - {
+          series: 'sprime_window_patients_with_outcome{job="sprime", cohort="growing"}',
+          values: "3000+20x20",
+        }
       - { series: 'sprime_window_patients_pending{job="sprime", cohort="new"}', values: "0+20x20" }
       - { series: 'sprime_window_patients_with_outcome{job="sprime", cohort="new"}', values: "0x20" }
     promql_expr_test:
