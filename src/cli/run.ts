@@ -7,7 +7,7 @@ import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-import { letRecordsDieYoung } from "./heap.js";
+import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
 
 export function register(program: Command): void {
   program
@@ -19,6 +19,7 @@ export function register(program: Command): void {
 
 async function run(options: { config: string }): Promise<void> {
   letRecordsDieYoung();
+  keepHeapSmall();
   const config = loadConfig(options.config);
   const log = createLogger(config.logLevel);
   const monitor = new NodeMonitor(config);

@@ -32,7 +32,8 @@ export function startNode(configFile: string, options: Parameters<typeof launch>
   /** Like `until`, but it ends when the node does, and puts the node's log in the failure. */
   const untilNode = <T>(what: string, ask: () => T | Promise<T>, timeoutMs?: number) =>
     until(what, ask, timeoutMs, () => child.exitCode !== null || child.signalCode !== null).catch((cause) => {
-      throw new Error(`${cause.message}\n${output.stderr.slice(-4000)}`, { cause });
+      const state = `The node's exit: ${child.exitCode ?? child.signalCode ?? "none"}`;
+      throw new Error(`${cause.message}. ${state}\n${output.stderr.slice(-4000)}`, { cause });
     });
   const url = () => untilNode("the node's address", () => /"url":"(http[^"]+)"/.exec(output.stderr)?.[1]);
   async function get(path: string) {

@@ -1,11 +1,12 @@
-import { type AddressInfo, createServer } from "node:net";
+import { randomInt } from "node:crypto";
+import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** Asks until the answer is truthy, and gives it. A throw counts as "not yet". */
 export async function until<T>(
   what: string,
   ask: () => T | Promise<T>,
-  timeoutMs = 60_000,
+  timeoutMs = 120_000,
   hopeless = () => false,
 ) {
   const deadline = Date.now() + timeoutMs;
@@ -22,10 +23,14 @@ export async function until<T>(
   throw new Error(`Gave up waiting for ${what}`, { cause });
 }
 
-export async function freePort() {
+/** Below the range of outgoing connections, one of which could take the port of a broker that is restarting. */
+export async function freePort(): Promise<number> {
+  const port = randomInt(15_000, 32_000);
   const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  const isFree = await new Promise((resolve) =>
+    server
+      .on("error", () => resolve(false))
+      .listen(port, "127.0.0.1", () => server.close(() => resolve(true))),
+  );
+  return isFree ? port : freePort();
 }

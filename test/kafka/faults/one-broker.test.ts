@@ -8,7 +8,7 @@ import { isFaultRun, patients, scenario } from "../../support/broker-scenario.js
 import { until } from "../../support/broker-wait.js";
 import { hasPeer, keyed, peerProducer, peerRead } from "../../support/kafka-peer.js";
 import { available } from "../../support/prerequisite.js";
-import { expectReplaysWindows, expectVersionsInOrder, writeRecords } from "./verdict.js";
+import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained, writeRecords } from "./verdict.js";
 
 const KILLS = 3;
 const SEED = Number(process.env.SEED ?? 1);
@@ -80,7 +80,7 @@ it.runIf(!isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
     }
     const sent = await stopFeed();
     await until("every record", async () => (await s.latest()).length === sent.patients.length, 120_000);
-    await expectReplaysWindows(s, nodes, [writeRecords(s, sent.patients)]);
+    await stopWhenDrained(s, nodes);
 
     const read = async (output) => (await peerRead(broker.address, s.name, output)).map(({ value }) => value);
     const names = (records) => records.map(({ patient }) => patient).sort();
@@ -91,6 +91,7 @@ it.runIf(!isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
 
     const updates = await read("coefficients");
     expectVersionsInOrder(updates);
+    await expectReplaysWindows(s, [writeRecords(s, sent.patients)]);
     console.log(
       `Verified ${sent.patients.length} patients, ${updates.length} updates and ${sent.broken} dead letters`,
     );

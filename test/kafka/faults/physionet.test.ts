@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import { metricSum } from "../../support/broker-node.js";
 import { noBroker, scenario } from "../../support/broker-scenario.js";
 import { hasSharedData, sharedPath } from "../../support/prerequisite.js";
-import { expectReplaysWindows, expectVersionsInOrder } from "./verdict.js";
+import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained } from "./verdict.js";
 
 /** The stays of the first two weeks, followed until both cohorts have mature ones. */
 const RESULTS_UNTIL = "2024-01-15";
@@ -56,7 +56,8 @@ it.runIf(!noBroker && hasSharedData())(
     );
     expect(metricSum((await second.get("/metrics")).text, "sprime_messages_total")).toBeGreaterThan(0);
 
-    const updates = await expectReplaysWindows(s, [second], files);
+    await stopWhenDrained(s, [second]);
+    const updates = await expectReplaysWindows(s, files);
     expect(updates.map(({ family }) => family)).toEqual(["logistic", "cox"]);
     expectVersionsInOrder(await s.read("coefficients"));
     console.log(

@@ -12,7 +12,13 @@ import { until } from "../../support/broker-wait.js";
 import { hasPeer, peerRead } from "../../support/kafka-peer.js";
 import { available } from "../../support/prerequisite.js";
 import { allInSync, mishaps, SESSION_MS } from "./mishaps.js";
-import { expectReplaysWindows, expectVersionsInOrder, lastOfEachGroup, writeRecords } from "./verdict.js";
+import {
+  expectReplaysWindows,
+  expectVersionsInOrder,
+  lastOfEachGroup,
+  stopWhenDrained,
+  writeRecords,
+} from "./verdict.js";
 import { FORECAST_MS, MATURE_MS, SITES, WARD, wardFeed } from "./ward-feed.js";
 
 const FAULTS = Number(process.env.FAULTS ?? 20);
@@ -121,7 +127,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
       await operator(s.config).configure(s.topic, { "min.insync.replicas": 2 });
       const nodes = [s.startNode(), s.startNode()];
       const stopFeed = wardFeed(s.source);
-      await until(
+      await nodes[0].until(
         "the first models",
         async () => lastOfEachGroup(await s.read("coefficients")).length === SITES,
         180_000,
@@ -156,8 +162,8 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         lastOfEachGroup(await s.read("coefficients")).every(
           ({ windowEnd }) => windowEnd >= end - SITES * FORECAST_MS,
         );
-      await until("the last records", settled, 180_000);
-      await expectReplaysWindows(s, nodes, [writeRecords(s, sent.records)]);
+      await nodes[0].until("the last records", settled, 180_000);
+      await stopWhenDrained(s, nodes);
 
       const read = (output) => peerRead(s.source.broker, s.name, output);
       const updates = (await read("coefficients")).map(({ value }) => value);
@@ -189,6 +195,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
       }
       expect(forecasting.size).toBe(SITES);
       const verified = `${sent.stays.length} episodes, ${forecasts} forecasts, ${updates.length} updates, ${sent.broken.length} dead letters`;
+      await expectReplaysWindows(s, [writeRecords(s, sent.records)]);
       console.log(`Verified ${verified}, after ${seconds} s of ${JSON.stringify(struck)}`);
     });
   },

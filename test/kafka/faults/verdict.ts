@@ -48,11 +48,17 @@ async function drained(s) {
   await readToItsEnd(`${s.name}.facts`);
 }
 
-/** Stops the nodes. Another seed then brings a full refit of what is stored, which must be replay's to rounding error. */
-export async function expectReplaysWindows(s, nodes, files) {
+export async function stopWhenDrained(s, nodes) {
   for (const node of nodes) await node.ready();
   await drained(s);
   for (const node of nodes) expect((await node.stop()).status, node.log().slice(-3000)).toBe(0);
+}
+
+/**
+ * Another seed brings a full refit of what is stored, which must be replay's to rounding error.
+ * It also publishes every episode again, so judge the imputed topic first.
+ */
+export async function expectReplaysWindows(s, files) {
   const before = await s.read("coefficients");
   const document = JSON.parse(readFileSync(s.file, "utf8"));
   for (const cohort of Object.values(document.cohorts)) {
