@@ -1,7 +1,7 @@
 import { type PaperSetting, paperCohort } from "../../src/simulate/paper-cohort.js";
 import { decayingCorrelation, equalCorrelation } from "../../src/simulate/paper-covariates.js";
 import { mean } from "./cohort.js";
-import { figure, markdownTable, percent, verdict } from "./markdown.js";
+import { figure, markdownTable, percent } from "./markdown.js";
 import { type BenchOptions, seedsOf } from "./options.js";
 import { fitCohort } from "./ours.js";
 
@@ -46,7 +46,7 @@ export async function coefficientCoverage(options: BenchOptions) {
       const seeds = seedsOf(RUNS, options);
       const { coverage, lowest, width } = measure({ ...setting, missing }, seeds);
       const figures = [percent(coverage), percent(lowest, 0), figure(width)];
-      return [`${title}, ${missing}% (${seeds.length})`, ...figures, verdict(coverage >= 0.92)];
+      return [`${title}, ${missing}% (${seeds.length})`, ...figures];
     }),
   );
   const header = [
@@ -54,11 +54,11 @@ export async function coefficientCoverage(options: BenchOptions) {
     "Coverage",
     "Least covered coefficient",
     "Mean width",
-    "Bar",
   ];
-  return `### Coverage of the 95% coefficient intervals
+  return `### Cover of the 95% coefficient intervals where gaps are not at random
 
-The default model. The bar is 92% over all coefficients.
+In the paper's scenarios a gap depends on the outcome's error, and so on the missing values themselves. That breaks
+the assumption of the intervals, and this shows by how much.
 
 ${markdownTable(header, rows)}`;
 }

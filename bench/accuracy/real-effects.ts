@@ -25,10 +25,11 @@ const SOMETIMES = [
   "urine",
   "wbc",
 ];
-const RUNS = 6;
+const STAYS = 2000;
+const RUNS = 10;
 const MICE_DRAWS = 10;
 
-/** The stays that have all of the commonly measured covariates: the next day's creatinine, or death in hospital. */
+/** The first stays that have all of the commonly measured covariates: the next day's creatinine, or death in hospital. */
 function completeStays(folder: string, family: Family): Study | null {
   const whole = readPhysionet(folder);
   if (!whole) return null;
@@ -46,7 +47,7 @@ function completeStays(folder: string, family: Family): Study | null {
       y: family === "linear" ? whole.y[i]! : Number(endings.get(patient)!.died_in_hospital),
       duration: Number(endings.get(patient)!.los_days),
     }))
-    .filter(({ x, y, duration }) => [...x, y].every(Number.isFinite) && duration > 0);
+    .filter(({ x, y, duration }) => [...x, y].every(Number.isFinite) && duration > 0).slice(0, STAYS);
   return {
     family,
     columns: chosen.map((j) => whole.columns[j]!),
@@ -99,12 +100,9 @@ async function measure(complete: Study, options: BenchOptions) {
 }
 
 export async function realEffects(options: BenchOptions) {
-  const rows = [];
-  for (const family of FAMILIES) {
-    const complete = completeStays(options.data, family);
-    if (!complete) return "### Effects on PhysioNet\n\nNot run: the data is absent.";
-    rows.push(await measure(complete, options));
-  }
+  const tables = FAMILIES.flatMap((family) => completeStays(options.data, family) ?? []);
+  if (tables.length === 0) return "### Effects on PhysioNet\n\nNot run: the data is absent.";
+  const rows = await Promise.all(tables.map((complete) => measure(complete, options)));
   return `### Effects on PhysioNet, with gaps made to depend on the outcome
 
 The error is the RMSE of the standardised effects against those of the complete table. mice makes ${MICE_DRAWS} draws, and

@@ -31,15 +31,16 @@ function quantile(sorted: Float64Array, share: number): number {
   return below + (rank % 1) * (sorted[Math.ceil(rank)]! - below);
 }
 
-function marginOf(errors: readonly ProbeError[], prior: Margin): Margin {
+/** At an end of the estimates the wider experience is a poor guide, and may only widen the margin. */
+function marginOf(errors: readonly ProbeError[], prior: Margin, atEnd = false): Margin {
   if (errors.length === 0) return prior;
   const sorted = new Float64Array(errors.map(({ error }) => error)).sort();
-  // Too few errors to reach the tails would give too narrow an interval, so their say in narrowing it starts slowly.
+  // Too few errors to reach the tails would give too narrow an interval, so their weight starts slowly.
   const own = errors.length ** 2 / (errors.length ** 2 + PRIOR ** 2);
   const [below, above] = [quantile(sorted, TAIL), quantile(sorted, 1 - TAIL)];
   return {
-    below: Math.min(0, below, own * below + (1 - own) * prior.below),
-    above: Math.max(0, above, own * above + (1 - own) * prior.above),
+    below: Math.min(0, atEnd ? below : 0, own * below + (1 - own) * prior.below),
+    above: Math.max(0, atEnd ? above : 0, own * above + (1 - own) * prior.above),
   };
 }
 
@@ -49,7 +50,7 @@ function curveOf(errors: readonly ProbeError[], cohort: Margin): MarginCurve {
   const ranked = errors.toSorted((a, b) => a.estimate - b.estimate);
   return BANDS.slice(1).map((end, b) => {
     const band = ranked.slice(Math.round(BANDS[b]! * ranked.length), Math.round(end * ranked.length));
-    return { ...marginOf(band, whole), estimate: band[band.length >> 1]!.estimate };
+    return { ...marginOf(band, whole, b === 0 || end === 1), estimate: band[band.length >> 1]!.estimate };
   });
 }
 
