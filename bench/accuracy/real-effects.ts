@@ -47,7 +47,8 @@ function completeStays(folder: string, family: Family): Study | null {
       y: family === "linear" ? whole.y[i]! : Number(endings.get(patient)!.died_in_hospital),
       duration: Number(endings.get(patient)!.los_days),
     }))
-    .filter(({ x, y, duration }) => [...x, y].every(Number.isFinite) && duration > 0).slice(0, STAYS);
+    .filter(({ x, y, duration }) => [...x, y].every(Number.isFinite) && duration > 0)
+    .slice(0, STAYS);
   return {
     family,
     columns: chosen.map((j) => whole.columns[j]!),

@@ -6,7 +6,7 @@ import { CoxRevision } from "./draws/cox-revision.js";
 import { type DrawModel, drawAll } from "./draws/draw.js";
 import { gappyColumns } from "./draws/gappy-columns.js";
 import { Resampling } from "./draws/resampling.js";
-import { type FitState, UnpenalisedFit } from "./fit/unpenalised.js";
+import { type FitState, type TermVariance, UnpenalisedFit } from "./fit/unpenalised.js";
 import type { Overlap } from "./plan/overlap.js";
 import type { Evidence } from "./pooling.js";
 import type { CodedRows, Coding } from "./window/coding.js";
@@ -73,7 +73,7 @@ export function drawAndFit(
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
   const betas: Float64Array[] = [];
-  const variances: number[][] = [];
+  const variances: TermVariance[][] = [];
   let model: DrawModel | undefined;
   for (let draw = 0; draw < draws; draw++) {
     space.scoped(() => {
@@ -94,7 +94,8 @@ export function drawAndFit(
     const between = (mean(betas.map((beta) => (beta[j]! - value) ** 2)) * draws) / Math.max(1, draws - 1);
     return {
       value,
-      within: mean(variances.map((one) => one[j]!)),
+      within: mean(variances.map((one) => one[j]!.within)),
+      unclustered: mean(variances.map((one) => one[j]!.unclustered)),
       between,
       draws,
       noise: 1 / draws,

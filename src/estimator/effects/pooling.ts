@@ -1,11 +1,11 @@
 import type { Effect } from "../types.js";
+import type { TermVariance } from "./fit/unpenalised.js";
 import { criticalValue, twoSidedP } from "./student.js";
 
 /** What the draws say of one coefficient. */
-export interface Evidence {
+export interface Evidence extends TermVariance {
   readonly value: number;
-  /** Its variance within a draw, and between draws. */
-  readonly within: number;
+  /** Its variance between draws. */
   readonly between: number;
   readonly draws: number;
   /** The variance that chance in the draws adds to `value`, as a share of `between`. */
@@ -14,11 +14,17 @@ export interface Evidence {
   readonly degrees: number;
 }
 
+/**
+ * Gaps are drawn row by row, so what a patient's rows have in common shows partly within draws and partly, through
+ * the resamples, between them. The two parts have one cause, and so add as errors and not as variances.
+ */
+const sharedByPatients = ({ within, unclustered, between }: Evidence): number =>
+  within > unclustered ? 2 * (1 - unclustered / within) * Math.sqrt(within * between) : 0;
+
 /** Rubin's rules, with Barnard and Rubin's degrees of freedom. `unit` turns the result to the covariate's scale. */
-export function pool(
-  { value, within, between, draws, noise, degrees }: Evidence,
-  unit: number,
-): Omit<Effect, "q"> {
+export function pool(evidence: Evidence, unit: number): Omit<Effect, "q"> {
+  const { value, between, draws, noise, degrees } = evidence;
+  const within = evidence.within + sharedByPatients(evidence);
   const fromGaps = (1 + noise) * between;
   const error = Math.sqrt(within + fromGaps);
   let freedom = degrees;

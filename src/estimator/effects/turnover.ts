@@ -55,7 +55,7 @@ export function refitKept(kept: KeptDraw, episodes: FittedEpisodes, coding: Codi
   const evidence = drawn.findings.evidence.map((then, j) => ({
     ...then,
     value: then.value - drawn.beta[j]! + beta[j]!,
-    within: variances![j]!,
+    ...variances![j]!,
     noise: then.noise + turnover,
     degrees: fit.degrees,
   }));

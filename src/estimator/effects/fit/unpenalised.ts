@@ -13,6 +13,12 @@ const WITHIN_NOISE = 0.05;
 /** A standardised coefficient that rests on one event has a variance of about 1 at most. With none it has far more. */
 const UNBOUNDED = 1000;
 
+export interface TermVariance {
+  readonly within: number;
+  /** What it would be if each row were a patient of its own. */
+  readonly unclustered: number;
+}
+
 /** Where a fit ended, for that of much the same rows to start from. */
 export interface FitState extends NewtonState {
   readonly aliases: TermAliases;
@@ -49,7 +55,10 @@ export class UnpenalisedFit {
   }
 
   /** The standardised coefficients, and if asked their variances. */
-  fit(z: Float64Array, withVariances: boolean): { beta: Float64Array; variances: number[] | undefined } {
+  fit(
+    z: Float64Array,
+    withVariances: boolean,
+  ): { beta: Float64Array; variances: TermVariance[] | undefined } {
     const { coding, state, likelihood } = this;
     const { width } = coding;
     this.aliases ??= findAliases(z, coding);
@@ -66,20 +75,23 @@ export class UnpenalisedFit {
   }
 
   /** Of the last fit: as R's `lm`, `glm` and `coxph` give them, or with repeated patients as sandwich's `vcovCL`. */
-  private variances(z: Float64Array): number[] {
+  private variances(z: Float64Array): TermVariance[] {
     const { state, likelihood, fitted } = this;
     const { terms, width } = this.coding;
     const { patients, slots } = this.episodes;
     const { inverse } = state;
     const space = workspace();
-    if (patients === slots.length)
-      return terms.map((_, j) => inverse[j * width + j]! * likelihood.dispersion(fitted.length));
+    const unclustered = terms.map((_, j) => inverse[j * width + j]! * likelihood.dispersion(fitted.length));
+    if (patients === slots.length) return unclustered.map((within) => ({ within, unclustered: within }));
     const spent = this.coding.family === "linear" ? (slots.length - 1) / (slots.length - fitted.length) : 1;
     return space.scoped(() => {
       const meat = gramOf(likelihood.scores(z, width), width).byteOffset;
       const sandwich = (j: number): number =>
         space.kernel.quadraticForm(meat, inverse.byteOffset + 8 * j * width, width);
-      return terms.map((_, j) => (sandwich(j) * spent * patients) / (patients - 1));
+      return terms.map((_, j) => ({
+        within: (sandwich(j) * spent * patients) / (patients - 1),
+        unclustered: unclustered[j]!,
+      }));
     });
   }
 
