@@ -8,7 +8,7 @@ import { effectsOf } from "./our-effects.js";
 const ROWS = 800;
 const RUNS = 200;
 /** mice takes the first of the runs, at its default of five draws. */
-const MICE_RUNS = 25;
+const MICE_RUNS = 20;
 const MICE_DRAWS = 5;
 
 type Intervals = Partial<MiceAnswer["effects"]>;
@@ -49,7 +49,7 @@ export async function effectIntervals(options: BenchOptions) {
   const runs = seedsOf(RUNS, options).length;
   return `### Cover of the effects' 95% intervals
 
-${runs} runs of ${ROWS} rows, of which mice takes the first ${Math.min(runs, MICE_RUNS)}. The bar is 90% for every covariate that has an effect.
+${runs} runs of ${ROWS} rows. mice, where it runs, takes the first ${Math.min(runs, MICE_RUNS)}. The bar is 90% for every covariate that has an effect.
 
 ${markdownTable(["Gaps (covariates shown)", "Family", "sprime", "Its least covered covariate", "mice", "Bar"], rows)}`;
 }
