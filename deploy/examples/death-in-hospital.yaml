@@ -15,8 +15,17 @@ variables:
   age: { from: [birthDate] }
   sex: { from: [sex], levels: [F, M] }
   # These reach back to the emergency room, whose tests may carry no encounter.
-  creatinine: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: [first, last], during: [-12h, 24h] }
-  lactate: { from: ["2524-7"], unit: mmol/L, range: [0.1, 35], transform: log, take: max, during: [-12h, 24h] }
+  creatinine:
+    {
+      from: ["2160-0"],
+      unit: mg/dL,
+      range: [0.1, 25],
+      transform: log,
+      take: [first, last],
+      during: [-12h, 24h],
+    }
+  lactate:
+    { from: ["2524-7"], unit: mmol/L, range: [0.1, 35], transform: log, take: max, during: [-12h, 24h] }
   sodium: { from: ["2951-2"], unit: mmol/L, range: [95, 185], take: min, during: [-12h, 24h] }
   sepsis: { from: ["A40*", "A41*"], take: any }
 cohorts:

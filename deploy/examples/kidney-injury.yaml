@@ -11,7 +11,8 @@ sources:
 variables:
   admission: { marker: true }
   age: { from: [birthDate] }
-  baseline: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: first, during: [-12h, 24h] }
+  baseline:
+    { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: first, during: [-12h, 24h] }
   peak: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], take: max, during: [24h, 7d] }
   rise: { formula: peak / baseline, transform: log }
   bun: { from: ["3094-0"], unit: mg/dL, range: [1, 300], transform: log, during: [-12h, 24h] }
