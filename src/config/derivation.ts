@@ -1,3 +1,4 @@
+import type { CohortConfig } from "./cohort-schema.js";
 import { type Formula, parseFormula } from "./formula.js";
 import type { Variable } from "./variable-schema.js";
 
@@ -26,4 +27,16 @@ export function withInputs(variables: readonly Variable[], names: readonly strin
   };
   names.forEach(visit);
   return ordered;
+}
+
+/** What a cohort seeks in its follow-up: the outcome, or those of its inputs that have no time range of their own. */
+export function soughtInputs(
+  variables: readonly Variable[],
+  { outcome, covariates }: CohortConfig,
+): Variable[] {
+  const known = withInputs(variables, covariates);
+  return withInputs(variables, [outcome]).filter(
+    (input) =>
+      input.formula === undefined && (input.name === outcome || (!input.during && !known.includes(input))),
+  );
 }

@@ -197,7 +197,7 @@ export class Roster {
     const id = this.store.patientOf(fact);
     const known = this.histories.find(id);
     const lane = this.cutting.laneOf(fact);
-    const isOurs = lane.group === null || this.owns(lane.group);
+    const isOurs = lane.group === null ? this.cutting.splitBy === undefined : this.owns(lane.group);
     const verdict = isOurs ? this.admission.judge(fact, known, streamTime) : "timely";
     if (verdict !== "timely" && verdict !== "returning") {
       this.refusals.refuse(fact, verdict);

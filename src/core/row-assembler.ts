@@ -39,6 +39,7 @@ function optionsOf(questions: readonly Question[]): RowOptions {
   const closings = questions.flatMap((question) => (agree ? [...question.closings] : []));
   return {
     closings: new Map(closings.sort((a, b) => b[1] - a[1])),
+    sought: new Map(questions.flatMap((question) => (agree ? [...question.sought] : []))),
     flags: questions.flatMap(({ flags }) => flags),
     probes: questions.flatMap(({ probes }) => probes),
   };
@@ -146,8 +147,10 @@ export class RowAssembler {
 
 const WEEK_MS = 604_800_000;
 
-/** The last time of each week that has any, which is all that the clock needs. */
+/** The first and the last time of each week that has any, which is all that the clock needs. */
 function milestones(timed: readonly { time: number }[]): number[] {
-  const weekOf = (time = Infinity): number => Math.floor(time / WEEK_MS);
-  return timed.flatMap(({ time }, i) => (weekOf(time) === weekOf(timed[i + 1]?.time) ? [] : time));
+  const weekAt = (i: number): number => Math.floor((timed[i]?.time ?? Infinity) / WEEK_MS);
+  return timed.flatMap(({ time }, i) =>
+    weekAt(i - 1) === weekAt(i) && weekAt(i) === weekAt(i + 1) ? [] : time,
+  );
 }

@@ -1,4 +1,5 @@
 import type { CohortConfig } from "../config/cohort-schema.js";
+import { soughtInputs, variableNamed } from "../config/derivation.js";
 import type { Config } from "../config/schema.js";
 import { LIMITS } from "../limits.js";
 import type { DeadLetter } from "./dead-letter.js";
@@ -20,31 +21,49 @@ export function groupOf(
 
 const sharedVariables = new WeakMap<CohortConfig, ReadonlySet<number>>();
 
-/** An outcome counts in whichever group it comes, as does a variable of the patient's scope, and a change to either. */
-function crossesGroups({ variables }: Config, cohort: CohortConfig, fact: Measurement): boolean {
+/** An outcome counts in whichever group it comes, as does a variable of the patient's scope. */
+function sharedBy({ variables }: Config, cohort: CohortConfig): ReadonlySet<number> {
   if (!sharedVariables.has(cohort)) {
-    const ends = cohort.followUp ? [cohort.outcome, ...cohort.followUp.until] : [];
+    const sought = soughtInputs(variables, cohort).map(({ name }) => name);
+    const ends = cohort.followUp ? [...sought, ...cohort.followUp.until] : [];
     const shared = variables.filter(({ name, scope }) => scope === "patient" || ends.includes(name));
     sharedVariables.set(cohort, new Set(shared.map(({ reads }) => reads)));
   }
-  const shared = sharedVariables.get(cohort)!;
+  return sharedVariables.get(cohort)!;
+}
+
+/** One with no value may replace a shared one. */
+function crossesGroups(shared: ReadonlySet<number>, fact: Measurement): boolean {
   if (fact.variables.length > 0) return fact.variables.some((index) => shared.has(index));
   return shared.size > 0 && (fact.status !== "final" || fact.ids.length > 0);
 }
 
 /** Where each cohort takes this fact. A group lives on one partition, so its key decides. */
 export function routeFact(config: Config, fact: Fact): Route[] {
-  return config.cohorts.map((settings) => {
-    const { name: cohort, splitBy } = settings;
-    if (splitBy === undefined) return { cohort, key: keyOf(cohort) };
-    // An erasure, a merge or a birth date concerns the patient in whichever groups they are.
-    if (fact.kind !== "measurement" || fact.time === null) return { cohort, key: null };
-    const group = groupOf(fact.labels, splitBy);
-    if (group === null && fact.status === "withdrawn") return { cohort, key: null };
-    if (group !== null && group.length <= LIMITS.labelLength)
-      return { cohort, key: crossesGroups(config, settings, fact) ? null : keyOf(cohort, group) };
-    const cause = group === null ? "is missing" : `is longer than ${LIMITS.labelLength} characters`;
-    const message = `Cohort ${cohort} is split by ${splitBy}, which ${cause}`;
-    return { cohort, deadLetter: refusal(config, fact, "no_group", message) };
-  });
+  const routes: Route[] = [];
+  for (const cohort of config.cohorts) {
+    if (cohort.splitBy === undefined) routes.push({ cohort: cohort.name, key: keyOf(cohort.name) });
+    else routes.push(...routeAmongGroups(config, cohort, fact));
+  }
+  return routes;
+}
+
+function routeAmongGroups(config: Config, settings: CohortConfig, fact: Fact): Route[] {
+  const { name: cohort, splitBy } = settings;
+  const everywhere = { cohort, key: null };
+  // An erasure, a merge or a birth date concerns the patient in whichever groups they are.
+  if (fact.kind !== "measurement" || fact.time === null) return [everywhere];
+  const group = groupOf(fact.labels, splitBy);
+  if (group === null && fact.status === "withdrawn") return [everywhere];
+  const shared = sharedBy(config, settings);
+  if (group !== null && group.length <= LIMITS.labelLength)
+    return [crossesGroups(shared, fact) ? everywhere : { cohort, key: keyOf(cohort, group) }];
+  const cause = group === null ? "is missing" : `is longer than ${LIMITS.labelLength} characters`;
+  const message = `Cohort ${cohort} is split by ${splitBy}, which ${cause}`;
+  const refused = { cohort, deadLetter: refusal(config, fact, "no_group", message) };
+  if (group !== null || !fact.variables.some((index) => shared.has(index))) return [refused];
+  // A death from a registry names no ward, and needs none. An anchor does.
+  const anchor = variableNamed(config.variables, config.anchor)?.reads;
+  const needsGroup = fact.variables.some((index) => index === anchor || !shared.has(index));
+  return needsGroup ? [everywhere, refused] : [everywhere];
 }

@@ -11,9 +11,9 @@ it("past the limit on facts, only the variable that has the most loses any", () 
   const series = (variable, count, from) =>
     Array.from({ length: count }, (_, i) => result("x", from + i, variable, 1));
   live.feed([...patients(9, () => 0), ...series(A, LIMITS.factsPerPatient + 5, 0)]);
-  const { imputed, deadLetters } = live.feed([...series(B, 1500, 60_000), result("x", DAY, Y, 7)]);
+  const { imputed, deadLetters } = live.feed([...series(B, 6000, 60_000), result("x", DAY, Y, 7)]);
   const { values, outcome } = imputed.get("c//x");
-  expect([values.b.value, outcome]).toEqual([1500, 7]);
+  expect([values.b.value, outcome]).toEqual([6000, 7]);
   expect(new Set(deadLetters.map(({ code }) => code))).toEqual(new Set(["too_many_facts"]));
   expect(values.a.value + deadLetters.length).toBe(LIMITS.factsPerPatient + 5);
   expect(values.a.value).toBeLessThan(LIMITS.factsPerPatient);

@@ -249,3 +249,62 @@ describe.each(RULES)("returning patients, by %s", (rule) => {
     }
   });
 });
+
+describe("an episode that has left", () => {
+  const variables = { a: {}, b: { marker: true }, y: {}, z: {} };
+  const others = (day, more) =>
+    Array.from({ length: 6 }, (_, i) => record(`o${day}-${i}`, day * DAY, [i, 1, i * i, i], more));
+  function play(config, facts, more) {
+    const live = new LiveCore(config);
+    for (let day = 0; day <= 60; day += 5)
+      live.feed([...others(day, more), ...facts.filter(({ time }) => time === day * DAY)]);
+    return live;
+  }
+
+  it("still keeps its facts from the next one, though it was never in the cohort", () => {
+    const config = configWith({ where: { a: { min: 0 } } }, { anchor: "b", variables });
+    const facts = [
+      record("p", 10 * DAY, [-1, 1]),
+      result("p", 50 * DAY, 3, 99),
+      record("p", 55 * DAY, [1, 1]),
+    ];
+    expect(play(config, facts).topics.imputed.get("c//p").values.z.imputed).toBe(true);
+  });
+
+  it("loses its record if it had no encounter and the patient then has a stay", () => {
+    const { topics } = play(
+      configWith({}, { ...STAYS, variables }),
+      [a(0, 1), a(55, 1, { encounter: "e" })],
+      { encounter: "e" },
+    );
+    expect([topics.imputed.has("c//p"), topics.imputed.has("c//p/e")]).toEqual([false, true]);
+  });
+
+  it("is reached by an erasure after `episodes` is taken out", () => {
+    const { topics } = play(configWith({}, { episodes: { gap: "3d" }, variables }), [
+      a(0, 1),
+      a(30, 1),
+      a(55, 1),
+    ]);
+    const live = new LiveCore(configWith({}, { variables }), topics);
+    live.reach(500 * DAY);
+    expect([...live.feed([erasure("p")]).imputed.keys()].filter((key) => key.startsWith("c//p"))).toEqual([]);
+  });
+
+  it("is spared by an earlier erasure that comes again", () => {
+    const erased = erasure("p");
+    const live = play(configWith({}, { episodes: { gap: "3d" }, variables }), []);
+    live.feed([erased, a(60, 1)]);
+    live.reach(90 * DAY);
+    expect(live.feed([erased]).imputed.has("c//p")).toBe(true);
+  });
+
+  it("takes its facts along from a full cumulative window, though another group never fills", () => {
+    const config = configWith(
+      { splitBy: "site", window: { type: "cumulative", maxPatients: 10 } },
+      { variables },
+    );
+    const facts = [record("p", 0, [1], { labels: { site: "rare" } })];
+    expect(play(config, facts, { labels: { site: "busy" } }).topics.state.has("patient/c/o0-1")).toBe(false);
+  });
+});

@@ -49,3 +49,7 @@ it("is not moved by a slip that comes first after a restart", () => {
   clock.settle();
   expect(clock.time).toBe(DAY);
 });
+
+it("follows thirty patients over a pause after seven hundred", () => {
+  expect(dayAfter([...days(700, (i) => i / 10), ...days(30, (i) => 130 + i, "q")])).toBe(159);
+});

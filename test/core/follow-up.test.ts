@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Engine } from "../../src/core/engine.js";
 import { routeFact } from "../../src/facts/route.js";
-import { configWith, DAY, HOUR, LiveCore, record, result } from "./fixtures.js";
+import { configWith, DAY, HOUR, LiveCore, record, replay, result } from "./fixtures.js";
 
 const [X, ADMITTED, DIED, LEFT, Y] = [0, 1, 2, 3, 4];
 const marker = { marker: true };
@@ -190,4 +190,47 @@ describe("a window counts mature time", () => {
     );
     expect(updates.at(-1)).toMatchObject({ withOutcome: 8, pending: 11 });
   });
+});
+
+it("an outcome that names no group counts in a split cohort", async () => {
+  const north = { labels: { site: "north" } };
+  const facts = [
+    ...earlier(north),
+    admitted("p", 0, 1, north),
+    then("p", 5, DIED),
+    admitted("q", 20, 1, north),
+  ];
+  const { imputed, deadLetters, updates } = await replay(
+    configOf({ splitBy: "site" }),
+    facts.sort((a, b) => a.time - b.time),
+  );
+  expect([imputed.get("c/north/p").outcome, deadLetters, updates.at(-1).group]).toEqual([1, [], "north"]);
+});
+
+it("a formula as the outcome seeks its inputs in the follow-up, and cannot rest on covariates alone", () => {
+  const variables = {
+    x: {},
+    admitted: marker,
+    died: marker,
+    left: marker,
+    y: { take: "max" },
+    z: { formula: "10 * y + x" },
+  };
+  const live = new LiveCore(configOf({ outcome: "z", window: { type: "cumulative" } }, { variables }));
+  live.feed([...earlier(), admitted("p", 0), then("p", 1, Y, 9), then("p", 4, Y, 3), then("p", 4, X, 5)]);
+  expect(live.reach(20 * DAY).imputed.get("c//p").outcome).toBe(31);
+  expect(() => configOf({ outcome: "z", covariates: ["x", "y"] }, { variables })).toThrow(
+    /rests only on what is known/,
+  );
+});
+
+it("forecasts of episodes that came late are published and not scored, as only survivors have them", () => {
+  const validationAfter = (day) => {
+    const live = withModel();
+    const { imputed } = live.feed(Array.from({ length: 12 }, (_, i) => admitted(`p${i}`, day, i)));
+    live.reach(40 * DAY);
+    expect(imputed.get("c//p1").forecast).not.toBeNull();
+    return live.wait(DAY).updates.at(-1).validation;
+  };
+  expect([validationAfter(17.9)?.patients, validationAfter(15)]).toEqual([12, null]);
 });

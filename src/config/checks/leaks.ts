@@ -14,6 +14,18 @@ export function* checkLeaks({ variables }: Config, cohort: CohortConfig): Genera
     const message = `expected it to end by ${formatDuration(from)}, when the covariates of cohort ${cohort.name} close`;
     yield { path: ["variables", declaredAs, "during"], message };
   }
+  const known = withInputs(variables, cohort.covariates);
+  const inputs = withInputs(variables, [cohort.outcome]).filter(({ formula }) => formula === undefined);
+  const isNews = (input: Variable): boolean => !known.includes(input) && seesPast(input, from);
+  if (
+    cohort.followUp &&
+    variableNamed(variables, cohort.outcome)?.formula !== undefined &&
+    !inputs.some(isNews)
+  ) {
+    const message =
+      "its formula rests only on what is known before the follow-up; expected an input that is no covariate";
+    yield { path: inCohort(cohort, "outcome"), message };
+  }
   if (from > 0) return;
   for (const name of cohort.covariates) {
     if (name === cohort.outcome || !withInputs(variables, [name]).some((one) => one.name === cohort.outcome))

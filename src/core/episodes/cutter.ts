@@ -41,7 +41,9 @@ export class Cutter {
   spans(timed: readonly TimedFact[]): Span[] {
     for (; this.read < timed.length; this.read++) {
       const fact = timed[this.read]!;
-      const course = this.courseOf(groupOf(fact.labels, this.cutting.splitBy));
+      const group = groupOf(fact.labels, this.cutting.splitBy);
+      if (group === null && this.cutting.splitBy !== undefined) continue;
+      const course = this.courseOf(group);
       const span = fact.encounter === null ? this.looseSpan(course, fact) : this.stay(course, fact);
       span.last = Math.max(span.last, fact.time);
       if (Number.isNaN(span.time) && this.cutting.anchors(fact)) span.time = fact.time;

@@ -45,6 +45,8 @@ export interface EpisodeMemory extends Lane {
   key: KeyForm;
   published: Publication | null;
   forecast: ForecastState;
+  /** Whether it came so long after its covariates closed that its forecast is not scored. */
+  isLate: boolean;
 }
 
 /** An episode that has left its window. */
@@ -69,6 +71,7 @@ export class Episode implements EpisodeMemory {
   key: KeyForm = "none";
   published: Publication | null = null;
   forecast: ForecastState = "ahead";
+  isLate = false;
   /** The row to forecast from, where `values` may hold later facts. */
   forecastValues: readonly number[] | null = null;
 

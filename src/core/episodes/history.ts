@@ -42,11 +42,12 @@ export class History {
   /** The merged patient's records are taken back, so only their forecasts carry over. */
   inheritForecasts(merged: History): void {
     const inherited = [...merged.episodes, ...merged.memories].map(
-      ({ group, encounter, time, forecast }) => ({
+      ({ group, encounter, time, forecast, isLate }) => ({
         group,
         encounter,
         time,
         forecast,
+        isLate,
         key: "none" as const,
         published: null,
       }),

@@ -5,13 +5,13 @@ import { FAR, NEAR, OWN, type RowPlan, type Taker } from "./row-plan.js";
 
 /** Takes one episode's values from a timeline, and can go on where it stopped when that has grown. */
 export class RowBuilder {
-  private readonly taken: number[];
-  private readonly counts: number[];
+  private taken: number[];
+  private counts: number[];
   private readonly time: number;
   private readonly end: number;
   private next = -1;
-  /** The stay's last fact, as of passing over a later one with no encounter. */
-  private lastWhenPassed = Number.NaN;
+  /** Where it stood when it passed the stay's last fact. A later one takes in those with no encounter between. */
+  private atLast: { last: number; next: number; taken: number[]; counts: number[] } | null = null;
   private row: readonly number[] | null = null;
   private timeless: Timeline["timeless"] | null = null;
 
@@ -29,8 +29,8 @@ export class RowBuilder {
   }
 
   /** Whether what it has taken so far is still right for the span. */
-  suits({ time, end, last }: Span): boolean {
-    return time === this.time && end === this.end && !(last > this.lastWhenPassed);
+  suits({ time, end }: Span): boolean {
+    return time === this.time && end === this.end;
   }
 
   /** The same array for as long as nothing has changed. */
@@ -39,7 +39,18 @@ export class RowBuilder {
     const ownEnd = span.encounter === null ? span.end : span.last + 1;
     const stop = Math.min(this.cutoff, Math.max(ownEnd, time + plan.latest));
     if (this.next < 0) this.next = firstFrom(timed, Math.min(span.start, time + plan.earliest));
+    if (this.atLast && span.last > this.atLast.last) {
+      ({ next: this.next, taken: this.taken, counts: this.counts } = this.atLast);
+      this.atLast = this.row = null;
+    }
     for (; this.next < timed.length && timed[this.next]!.time < stop; this.next++) {
+      if (!this.atLast && span.encounter !== null && timed[this.next]!.time > span.last)
+        this.atLast = {
+          last: span.last,
+          next: this.next,
+          taken: this.taken.slice(),
+          counts: this.counts.slice(),
+        };
       this.add(timed, timed[this.next]!, span);
       this.row = null;
     }
@@ -76,18 +87,22 @@ export class RowBuilder {
     if (groupOf(labels, this.splitBy) !== span.group) return FAR;
     if (encounter !== null) return encounter === span.encounter ? OWN : FAR;
     if (time < span.start || time >= span.end) return NEAR;
-    if (span.encounter === null || time <= span.last) return OWN;
-    this.lastWhenPassed = span.last;
-    return NEAR;
+    return span.encounter === null || time <= span.last ? OWN : NEAR;
   }
 
   /** Its neighbours are asked too, as a row that has versions stands as one fact for each variable. */
-  private isAnchorsOwn(timed: readonly TimedFact[], { time, code }: TimedFact, { variable }: Taker): boolean {
+  private isAnchorsOwn(
+    timed: readonly TimedFact[],
+    { time, code, encounter }: TimedFact,
+    { variable }: Taker,
+  ): boolean {
     const { anchor } = this.plan;
     if (!anchor || (code === null && variable.at !== anchor.at)) return false;
     if (variable.at !== undefined && variable.at === anchor.at) return true;
     for (let i = firstFrom(timed, time); timed[i]?.time === time; i++) {
-      if (timed[i]!.code === code && timed[i]!.variables.includes(anchor.reads)) return true;
+      const other = timed[i]!;
+      if (other.code === code && other.encounter === encounter && other.variables.includes(anchor.reads))
+        return true;
     }
     return false;
   }

@@ -19,7 +19,7 @@ export interface Probe {
   /** `time` gives milliseconds. */
   readonly take: Take;
   /** Among all the patient's facts in this range, less the anchor's own. Otherwise as the variable sees them. */
-  readonly across?: readonly [from: number, to: number];
+  readonly across?: readonly [from: number, to: number] | undefined;
   /** Slots that hold a time, after which it takes nothing. */
   readonly endedBy?: readonly number[];
 }
@@ -42,6 +42,8 @@ export interface Taker {
 export interface RowOptions {
   /** By name: the time from the episode's at which the variable takes no more facts. */
   readonly closings: ReadonlyMap<string, number>;
+  /** By name: variables that are sought as an outcome is, among all the patient's facts in this range. */
+  readonly sought: ReadonlyMap<string, readonly [from: number, to: number]>;
   /** Names of the variables that are 0 where absent, if they are markers. */
   readonly flags: readonly string[];
   /** Their answers follow the variables in the row. */
@@ -60,11 +62,15 @@ export class RowPlan {
   readonly noCounts: readonly number[];
   private readonly steps: ((row: number[]) => void)[] = [];
 
-  constructor({ variables, anchor }: Config, { closings, flags, probes }: RowOptions) {
+  constructor({ variables, anchor }: Config, { closings, sought, flags, probes }: RowOptions) {
     const read = variables.filter(({ formula }) => formula === undefined);
     const all = [
       ...read.map((variable) =>
-        takerOf({ variable, take: variable.take }, variable.index, closings.get(variable.name)),
+        takerOf(
+          { variable, take: variable.take, across: sought.get(variable.name) },
+          variable.index,
+          closings.get(variable.name),
+        ),
       ),
       ...probes.map((probe, i) => takerOf(probe, variables.length + i)),
     ];
@@ -93,8 +99,14 @@ export class RowPlan {
         const isAge = code === BIRTH_DATE;
         const value = isAge ? (time - values[i]!) / YEAR_MS : values[i]!;
         if (isAge && value > OLDEST) continue;
-        for (const { slot, take, least, most, skipsAnchor } of this.takers[index]!) {
-          if (skipsAnchor || take === "time" || !Number.isNaN(row[slot]) || value < least || value > most)
+        for (const { slot, take, least, most } of this.takers[index]!) {
+          if (
+            slot >= this.takers.length ||
+            take === "time" ||
+            !Number.isNaN(row[slot]) ||
+            value < least ||
+            value > most
+          )
             continue;
           row[slot] = isTally({ take }) ? 1 : value;
         }

@@ -67,7 +67,7 @@ function writeEpisodes<Item extends EpisodeMemory | PastEpisode>(
   writer.byte(0);
 }
 
-function writeMemory({ published, forecast }: EpisodeMemory): void {
+function writeMemory({ published, forecast, isLate }: EpisodeMemory): void {
   if (writer.present(published)) {
     writer.double(published.digest);
     writer.count(published.gaps.length);
@@ -77,6 +77,7 @@ function writeMemory({ published, forecast }: EpisodeMemory): void {
   }
   writer.int(FORECAST_STATES.indexOf(typeof forecast === "string" ? forecast : "made"));
   writeForecast(typeof forecast === "string" ? null : forecast);
+  writer.byte(isLate ? 1 : 0);
 }
 
 function writeForecast(forecast: Forecast | null): void {
@@ -114,11 +115,20 @@ function readMemory(reader: AvroReader, body: Buffer, isFirstFormat: boolean): E
       key: "plain",
       published: readPublication(),
       forecast: "ahead",
+      isLate: false,
     };
   const [time, key] = [reader.double(), reader.symbol(KEY_FORMS)];
   const published = reader.int() === 0 ? null : readPublication();
   const [state, made] = [reader.symbol(FORECAST_STATES), readForecast(reader)];
-  return { group, encounter, time, key, published, forecast: state === "made" ? made! : state };
+  return {
+    group,
+    encounter,
+    time,
+    key,
+    published,
+    forecast: state === "made" ? made! : state,
+    isLate: reader.int() !== 0,
+  };
 }
 
 function readPast(reader: AvroReader, isFirstFormat: boolean): PastEpisode {

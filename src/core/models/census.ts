@@ -7,14 +7,14 @@ import type { ModelColumns } from "./columns.js";
 import { calibrationOf, FEWEST_SCORED, type ScoredForecast, scoresOf } from "./scores.js";
 
 /** What an update says of its window, beside the model. */
-export type WindowCensus = Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation">;
+export type Headcount = Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation">;
 
 interface Scorable extends ScoredForecast {
   readonly row: readonly number[];
   readonly digest: number;
 }
 
-export function censusOf(window: Window, question: Question, scale: ModelColumns): WindowCensus {
+export function censusOf(window: Window, question: Question, scale: ModelColumns): Headcount {
   const { outcome } = question;
   const scored: Scorable[] = [];
   let events = 0;
@@ -23,7 +23,7 @@ export function censusOf(window: Window, question: Question, scale: ModelColumns
     const { forecast, values: row, digest } = episode;
     const observed = outcome.value(episode);
     if (observed === 1) events++;
-    if (typeof forecast === "object" && !Number.isNaN(observed))
+    if (typeof forecast === "object" && !episode.isLate && !Number.isNaN(observed))
       scored.push({ forecast: forecast.value, observed, row, digest });
   }
   return {

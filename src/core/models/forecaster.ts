@@ -3,6 +3,12 @@ import type { Question } from "../outcomes/question.js";
 import type { Publisher } from "./publisher.js";
 import type { Versions } from "./versions.js";
 
+/**
+ * An episode that comes late has a forecast only if its outcome has not come yet, so scoring such forecasts
+ * would pick the survivors. Within this share of the follow-up, few outcomes have come.
+ */
+const LATE_SHARE = 0.02;
+
 /** Gives each of a group's episodes its one forecast, from a model that has not seen its outcome. */
 export class Forecaster {
   /** These are fitted without their outcomes, so that the first model after a restart may forecast them. */
@@ -15,11 +21,14 @@ export class Forecaster {
   ) {}
 
   /** `isOnTime` where stream time has just closed the episode, and not where it came or changed after that. */
-  review(episode: Episode, isOnTime: boolean): void {
+  review(episode: Episode, isOnTime: boolean, streamTime: number): void {
+    const { followUp } = this.question.cohort;
+    if (followUp && episode.forecast === "ahead") {
+      const delay = streamTime - episode.time - followUp.from;
+      episode.isLate = !isOnTime && delay > LATE_SHARE * (followUp.to - followUp.from);
+    }
     if (episode.forecast === "ahead" || episode.forecast === "due") {
-      episode.forecast = this.question.cohort.followUp
-        ? this.atClosing(episode, isOnTime)
-        : this.atOutcome(episode);
+      episode.forecast = followUp ? this.atClosing(episode, isOnTime) : this.atOutcome(episode);
     }
     if (episode.forecast === "due") this.due.add(episode);
     else {

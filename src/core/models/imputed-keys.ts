@@ -36,6 +36,14 @@ export class ImputedKeys {
     episode.published = null;
   }
 
+  /** Facts with no encounter make episodes only until the patient has a stay. */
+  takeBackLoose(history: History, group: string | null): void {
+    const loose = history.past.filter((past) => isSameLane(past, { group, encounter: null }));
+    if (loose.length === 0) return;
+    for (const past of loose) if (past.key !== "none") this.tombstone(history.id, past);
+    history.past = history.past.filter((past) => !loose.includes(past));
+  }
+
   /** An episode with the plain key may have left long ago, from any group, and be remembered nowhere. */
   takeBackAll(history: History, groups: readonly (string | null)[]): void {
     for (const group of groups) this.tombstone(history.id, { group, encounter: null, time: 0, key: "plain" });

@@ -94,7 +94,7 @@ export class Members {
   private enter(episode: Episode, isOnTime: boolean): void {
     const { question } = this;
     episode.phase = question.phaseAt(episode.time, this.streamTime);
-    this.forecaster.review(episode, isOnTime);
+    this.forecaster.review(episode, isOnTime, this.streamTime);
     episode.digest = question.digestOf(episode);
     this.windowing.add(episode);
     this.publisher.review(episode);

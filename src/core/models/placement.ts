@@ -77,6 +77,7 @@ export class Placement {
       encounter,
       time,
     );
+    if (encounter !== null && history.past.length > 0) this.keys.takeBackLoose(history, group);
     episode.values = this.assembler.row(assembly, span);
     episode.exclusion = this.question.exclusion(episode.values);
     if (old) {
@@ -84,6 +85,7 @@ export class Placement {
       episode.key = old.key;
       episode.published = old.published;
       episode.forecast = old.forecast;
+      episode.isLate = old.isLate;
       if (old instanceof Episode) this.guardDonor(old, episode);
     }
     this.prepareForecast(episode, episode.values, assembly, span);

@@ -1,5 +1,5 @@
 import type { CohortConfig } from "../../config/cohort-schema.js";
-import { variableNamed, withInputs } from "../../config/derivation.js";
+import { soughtInputs, variableNamed, withInputs } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
 import { levelKey } from "../../config/variable-key.js";
 import { isEvent, levelsOf, type Variable } from "../../config/variable-schema.js";
@@ -17,6 +17,7 @@ export class Question implements RowOptions {
   readonly subgroups: readonly Variable[];
   readonly outcome: FollowUp | OutcomeInRow;
   readonly closings = new Map<string, number>();
+  readonly sought = new Map<string, readonly [number, number]>();
   readonly flags: readonly string[];
   readonly probes: RowOptions["probes"];
   private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
@@ -42,6 +43,8 @@ export class Question implements RowOptions {
     this.flags = [...cohort.covariates, ...Object.keys(where), ...cohort.validateBy, ...outcomeFlag];
     if (followUp && this.outcomeVariable.formula !== undefined) {
       for (const { name } of withInputs(variables, [cohort.outcome])) this.closings.set(name, followUp.to);
+      for (const { name } of soughtInputs(variables, cohort))
+        this.sought.set(name, [followUp.from, followUp.to]);
     }
     if (followUp && followUp.from > 0) {
       for (const { name } of withInputs(variables, cohort.covariates)) this.closings.set(name, followUp.from);

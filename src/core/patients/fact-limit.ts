@@ -2,15 +2,18 @@ import type { Config } from "../../config/schema.js";
 import type { Content } from "../../facts/fact.js";
 import { LIMITS } from "../../limits.js";
 import type { FactLog } from "./fact-log.js";
+import { groupBy } from "./versions/group-by.js";
 
-/** A log is weighed again only after this many more facts, so that a fact's cost stays constant. */
-const SLACK = 1000;
+/** A log is trimmed again only after this many more facts, so that a fact's cost stays constant. */
+const SLACK = LIMITS.factsPerPatient / 10;
 
 export const TOO_MANY_FACTS = `the patient is at the limit of ${LIMITS.factsPerPatient} facts, and this variable has the most`;
 
 interface Crowding {
-  /** The variables of the facts that are turned away; null if the log had room after all. */
-  readonly kind: string | null;
+  /** How many facts there are of each kind that may lose some. */
+  readonly counts: Map<string, number>;
+  /** A kind that has so many takes no more. */
+  readonly most: number;
   readonly weighAt: number;
   readonly rewrites: number;
 }
@@ -38,27 +41,33 @@ export class FactLimit {
     let crowding = this.crowded.get(log);
     if (!crowding || log.count >= crowding.weighAt || log.rewrites !== crowding.rewrites) {
       log.compact();
-      const kind = log.count < LIMITS.factsPerPatient ? null : this.trim(log, onLost);
-      crowding = { kind, weighAt: log.count + SLACK, rewrites: log.rewrites };
+      crowding = { ...this.trim(log, onLost), weighAt: log.count + SLACK, rewrites: log.rewrites };
       this.crowded.set(log, crowding);
     }
-    return kindOf(fact) !== crowding.kind;
+    const kind = kindOf(fact);
+    const count = crowding.counts.get(kind);
+    if (count === undefined) return true;
+    if (count < crowding.most) crowding.counts.set(kind, count + 1);
+    return count < crowding.most;
   }
 
-  /** The newest go, as do those that come from now on. */
-  private trim(log: FactLog, onLost: (fact: Content) => void): string {
+  /** Cuts the largest kinds down to one size. Their newest go, as do those that come from now on. */
+  private trim(log: FactLog, onLost: (fact: Content) => void): Pick<Crowding, "counts" | "most"> {
+    if (log.count < LIMITS.factsPerPatient) return { counts: new Map(), most: Infinity };
     const facts = log.read();
-    const byKind = new Map<string, Content[]>();
-    for (const fact of facts) byKind.get(kindOf(fact))?.push(fact) ?? byKind.set(kindOf(fact), [fact]);
-    const ranked = [...byKind.values()].sort((a, b) => b.length - a.length);
-    const mayLose = (kind: readonly Content[]): boolean =>
-      kind.length > facts.length / 2 ||
-      (kind[0]!.status !== "withdrawn" && !kind[0]!.variables.some((index) => this.vital.has(index)));
-    const most = ranked.find((kind) => kind.length >= SLACK && mayLose(kind)) ?? ranked[0]!;
-    most.sort((a, b) => (b.time ?? -Infinity) - (a.time ?? -Infinity) || 0);
-    const lost = new Set(most.slice(0, facts.length - LIMITS.factsPerPatient));
+    const all = [...groupBy(facts, kindOf).values()].sort((a, b) => b.length - a.length);
+    const isVital = ([first]: readonly Content[]): boolean =>
+      first!.status === "withdrawn" || first!.variables.some((index) => this.vital.has(index));
+    const areVitalFew = all.filter(isVital).flat().length <= facts.length / 2;
+    const kinds = all.filter((kind) => !(areVitalFew && isVital(kind)));
+    let most = kinds[0]!.length;
+    for (let excess = facts.length - LIMITS.factsPerPatient, cut = 0; excess > 0; most--, excess -= cut) {
+      while (kinds[cut]?.length === most) cut++;
+    }
+    const byTime = (a: Content, b: Content): number => (a.time ?? -Infinity) - (b.time ?? -Infinity) || 0;
+    const lost = new Set(kinds.flatMap((kind) => kind.sort(byTime).slice(most)));
     if (lost.size > 0) log.replace(facts.filter((fact) => !lost.has(fact)));
     lost.forEach(onLost);
-    return kindOf(most[0]!);
+    return { counts: new Map(kinds.map((kind) => [kindOf(kind[0]!), Math.min(kind.length, most)])), most };
   }
 }

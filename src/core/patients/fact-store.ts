@@ -142,7 +142,9 @@ export class FactStore {
   private eraseUnlessRetired(erasure: Erasure): void {
     const name = this.authorities.nameOf(erasure.patient, erasure.authority);
     const retired = this.authorities.nameOf(erasure.retiredAs ?? erasure.patient, erasure.authority);
-    if (this.aliases.resolve(retired) === retired) this.erase(name, erasure);
+    // One that comes again must spare what the patient has had since.
+    if (this.aliases.resolve(retired) === retired && !this.erasureAfter(erasure, name))
+      this.erase(name, erasure);
   }
 
   private erase(patient: string, stamp: Stamp): void {

@@ -45,8 +45,9 @@ export class Departures {
   expire(history: History, inUse: ReadonlySet<PastEpisode>, streamTime: number): void {
     const past = history.past.flatMap((episode) => {
       if (inUse.has(episode) || (episode.lateUntil ?? -Infinity) > streamTime) return [episode];
-      // An erasure tries the plain key of every group, so that one need be kept only to be kept taken.
-      const isNeeded = episode.key !== "none" && (episode.encounter !== null || this.cutting.recurs(episode));
+      // An erasure tries the plain key of every group, so a patient who can have no other episode is forgotten.
+      const isNeeded =
+        episode.key === "timed" || episode.encounter !== null || !this.cutting.isExclusive(episode);
       return isNeeded ? [episode.lateUntil === null ? episode : { ...episode, lateUntil: null }] : [];
     });
     if (past.length < history.past.length || past.some((one, i) => one !== history.past[i]))
@@ -62,6 +63,6 @@ export class Departures {
   }
 
   private isSame(a: Lane & { time: number }, b: PastEpisode): boolean {
-    return isSameLane(a, b) && (!this.cutting.recurs(a) || a.time === b.time);
+    return isSameLane(a, b) && (a.time === b.time || (!this.cutting.recurs(a) && b.key !== "timed"));
   }
 }

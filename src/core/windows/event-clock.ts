@@ -5,9 +5,9 @@ import type { Config } from "../../config/schema.js";
 const STRIDE_MS = 30 * DAY_MS;
 /** A longer jump needs as many patients as the stride before it had, up to this many. */
 const QUORUM = 20;
-/** It also needs this share of the patients remembered, as the last stride of a feed may be a thin one. */
+/** The last stride of a feed may be a thin one, so it also needs a share of all patients. Past the quorum, half as much. */
 const QUORUM_SHARE = 0.05;
-const PATIENTS_REMEMBERED = 1000;
+const PATIENTS_REMEMBERED = 2000;
 /** Facts beyond the stride are taken for slips once the feed has gone on this many steps without them. */
 const PATIENCE_STEPS = 50;
 const FEWEST_TO_START = 3;
@@ -87,7 +87,7 @@ export class EventClock {
   private hasQuorum(): boolean {
     const ahead = new Set([...this.leads.values()].flatMap(({ patients }) => [...patients])).size;
     const share = QUORUM_SHARE * Math.min(this.seen.size, PATIENTS_REMEMBERED);
-    if (ahead < Math.max(share, this.leastQuorum)) return false;
+    if (ahead < Math.max(Math.min(share, QUORUM), share / 2, this.leastQuorum)) return false;
     const recent = [...this.seen.values()].filter((time) => Math.abs(time - this.time) <= STRIDE_MS);
     return ahead >= Math.min(recent.length, QUORUM);
   }

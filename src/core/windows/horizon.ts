@@ -54,10 +54,11 @@ export class Horizon {
     return closesAt(this.question.cohort, time);
   }
 
-  /** No episode before this time can still be taken. */
-  earliestOpen(streamTime: number): number {
+  /** No episode that could take this fact can still start before this time. */
+  earliestOpen(fact: Pick<Content, "variables">, group: string | null, streamTime: number): number {
     const { cohort } = this.question;
-    return cohort.window.type === "cumulative" ? this.groups.passedByAll() : streamTime - lifetime(cohort);
+    if (cohort.window.type !== "cumulative") return streamTime - lifetime(cohort);
+    return this.reach(fact, true) >= 0 ? this.groups.passedByAll() : this.groups.passedUntil(group);
   }
 
   /** With `isExclusive`, the fact is one episode's for certain. One with no value may replace any other. */

@@ -65,21 +65,17 @@ export class Retention {
     const assembly = assembler.ofFacts(facts, history.past);
     const spanOf = spanFinder(assembly.spans, cutting);
     const { held, earliest } = this.review(history, assembly.spans, streamTime);
-    const open = horizon.earliestOpen(streamTime);
     const dropped = new Set<Content>();
-    let soonest = Infinity;
     for (const fact of facts) {
       const span = fact.time === null ? undefined : spanOf(fact, fact.time);
       if (fact.time === null || (span && held.has(span))) continue;
       const reach = horizon.reach(fact, span !== undefined && cutting.isExclusive(span));
-      if (fact.time + reach < Math.min(open, earliest)) dropped.add(fact);
-      else {
-        if (span?.past) inUse.add(span.past);
-        if (fact.time + reach >= open) soonest = Math.min(soonest, fact.time + reach);
-      }
-    }
-    if (soonest < Infinity && open > -Infinity) {
-      const wait = Math.max(soonest - open + 1, (streamTime - open) / SWEEPS_A_LIFETIME);
+      const open = reach < 0 ? Infinity : horizon.earliestOpen(fact, cutting.laneOf(fact).group, streamTime);
+      const usefulUntil = fact.time + reach;
+      if (usefulUntil < Math.min(open, earliest)) dropped.add(fact);
+      else if (span?.past) inUse.add(span.past);
+      if (usefulUntil < open || open === -Infinity) continue;
+      const wait = Math.max(usefulUntil - open + 1, (streamTime - open) / SWEEPS_A_LIFETIME);
       history.sweepAt = Math.min(history.sweepAt, streamTime + wait);
     }
     spareAmended(facts, dropped);
