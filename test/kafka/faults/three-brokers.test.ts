@@ -40,7 +40,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
     /** A source whose partitions are on these brokers. */
     async function placed(replicas, settings = {}) {
       const s = scenario({ kafka: kafka() });
-      const { admin, produce } = operator(s.config);
+      const { admin } = operator(s.config);
       const replicaAssignment = replicas.map((replicas, partition) => ({ partition, replicas }));
       const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value }));
       await admin((client) =>
@@ -54,11 +54,11 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         const { topics } = await admin((client) => client.fetchTopicMetadata({ topics: [s.topic] }));
         return topics[0].partitions[0].leader === id && topics[0].partitions[0].isr.length === inSync;
       };
-      return { s, admin, produce, isLedBy };
+      return { s, admin, isLedBy };
     }
 
     it("replicates its topics, and reads on while one partition has no leader", async () => {
-      const { s, admin, produce } = await placed([[2], [1]]);
+      const { s, admin } = await placed([[2], [1]]);
       await s.sendRecords(patients(0, 60));
       const first = s.startNode();
       await first.until("60 records", async () => (await s.latest()).length === 60);
@@ -73,9 +73,8 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
       await first.stop();
 
       await brokers[0].kill("SIGTERM");
-      // More than pacing lets one partition be ahead of another.
-      await produce(s.topic, patients(60, 7060).map(asMessage).slice(0, 3500));
-      await produce(s.topic, patients(60, 7060).map(asMessage).slice(3500));
+      // More than pacing lets one partition be ahead of another. With no key, they go to partition 0.
+      await s.send(patients(60, 7060).map((record) => ({ ...asMessage(record), key: null })));
       const node = s.startNode();
       await node.until(
         "the other partition",
@@ -152,6 +151,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         for (const node of nodes) expect(node.child.exitCode, node.log().slice(-3000)).toBeNull();
         const name = Object.keys(faults)[i] ?? urn[Math.floor(urn.length * uniform())];
         struck[name] = (struck[name] ?? 0) + 1;
+        console.log(`Fault ${i + 1}: ${name}`);
         await faults[name][1]();
       }
       const seconds = Math.round((performance.now() - startedAt) / 1000);
