@@ -7,4 +7,5 @@ await import("./build-kernel.mjs");
 run("tsc");
 run("node scripts/bundle-page.mjs");
 await import("./build-distributions.mjs");
+await import("./bundle-fit.mjs");
 chmodSync("dist/cli/main.js", 0o755);

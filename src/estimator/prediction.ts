@@ -50,7 +50,7 @@ function cumulativeIncidence(
 export function predict(
   predictor: Predictor,
   x: Float64Array,
-  cells: readonly (ImputedCell | null)[],
+  cells: readonly (Pick<ImputedCell, "value"> | null)[],
 ): number {
   const { family, terms, survival } = predictor;
   const apply = ({ intercept, estimates }: LinearPredictor): number => {

@@ -20,8 +20,6 @@ export interface Calibration {
   /** For each feature, the most donors, and the hash up to which a patient who has it is one. */
   readonly caps: readonly number[];
   readonly thresholds: readonly number[];
-  /** The patients from whom the Gaussian was learnt. */
-  readonly learntFrom: number;
 }
 
 /** Bounds on the patients who tune and who fit the Gaussian, so that a calibration's cost levels off. */
@@ -88,5 +86,5 @@ export function calibrate(table: WindowTable, order: Int32Array, options: ModelO
     : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
   const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
   const margins = fitMargins(table.scales, errors);
-  return { learnt, bandwidth, blends, bounds, margins, caps, thresholds, learntFrom: everyone.length };
+  return { learnt, bandwidth, blends, bounds, margins, caps, thresholds };
 }

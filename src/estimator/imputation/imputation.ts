@@ -20,8 +20,6 @@ export interface Filled<Snapshot> {
   readonly snapshot: Snapshot;
   readonly gapsWithoutDonor: number;
   readonly donorsCapped: boolean;
-  /** For each feature, the variance of the error in what was learnt of its imputations. */
-  readonly learningVariances: readonly number[];
 }
 
 export function workingRow(width: number): WorkingRow {

@@ -92,8 +92,5 @@ export function fillAsPaper(
   }
   const donorsCapped = imputer.kernel.capped;
   const margins = fitMargins(scales, probeErrors(table, order, donors, imputer, options.seed));
-  const learningVariances = scales.features.map(
-    ({ observed }, j) => 1 / (observed * gaussian.precision[j * width + j]!),
-  );
-  return { snapshot: { ...unmeasured, margins }, gapsWithoutDonor, donorsCapped, learningVariances };
+  return { snapshot: { ...unmeasured, margins }, gapsWithoutDonor, donorsCapped };
 }

@@ -81,19 +81,7 @@ export class TunedWindow {
         });
       }
       const snapshot = { imputation: "tuned", calibration, donors: this.donors } as const;
-      return { snapshot, gapsWithoutDonor, donorsCapped: false, learningVariances: this.learningVariances() };
-    });
-  }
-
-  /** A mean of n residuals has their variance over n. The Gaussian and the kernel each add their own. */
-  private learningVariances(): number[] {
-    const { learnt, blends, caps, learntFrom } = this.calibration;
-    const { scales, width } = this.table;
-    return scales.features.map(({ observed }, j) => {
-      const kernelShare = blends[j]!.residual + blends[j]!.plain;
-      const beyondCap = Math.max(0, 1 / caps[j]! - 1 / observed);
-      const perResidual = scales.patients / (observed * learntFrom) + kernelShare ** 2 * beyondCap;
-      return perResidual / learnt.gaussian.precision[j * width + j]!;
+      return { snapshot, gapsWithoutDonor, donorsCapped: false };
     });
   }
 

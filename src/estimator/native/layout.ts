@@ -16,7 +16,6 @@ export const RECEIVER_FLOATS = { linear: 8, bend: 9, length: 20 } as const;
 export const RECEIVER_DOUBLES = { weights: 6, squares: 7, values: 8, residuals: 9, length: 10 } as const;
 
 /** Scratch memory, in 64-bit floats. */
-export const gaussianScratch = (width: number): number => (width + 65) * width;
 export const weighingScratch = (slots: number, donors: number): number =>
   ZEROED_SCRATCH + 128 + Math.ceil(((slots + 1) * (donors + 8)) / 2);
 /** So much at the start of a thread's scratch is zero when a task is posted. */

@@ -1,5 +1,4 @@
 import { predict } from "../../../estimator/prediction.js";
-import type { ImputedCell } from "../../../estimator/types.js";
 import type { Table } from "../../../files/table.js";
 import { csvLine } from "../../../files/text/csv-writer.js";
 import type { TableFit } from "../../../library/fit-design.js";
@@ -19,10 +18,7 @@ export function* predictionsCsv({ columns, rows, skipped }: Table, fitted: Table
   yield csvLine([...id.map((at) => columns[at]!), "prediction"]);
   for (const [i, row] of rows.entries()) {
     const { x, cells } = filledRow(i);
-    const prediction = inOwnUnit(
-      outcome,
-      predict(fitted.snapshot.predictor, x, cells as (ImputedCell | null)[]),
-    );
+    const prediction = inOwnUnit(outcome, predict(fitted.snapshot.predictor, x, cells));
     yield blanks(i) + csvLine([...id.map((at) => row[at]!), prediction]);
   }
   yield blanks(rows.length);
