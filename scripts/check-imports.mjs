@@ -42,7 +42,8 @@ function* faultsOf(file) {
     if (!target.startsWith(".")) continue;
     const imported = relative(root, join(root, dirname(file), target));
     const other = partOf(imported);
-    if (stepOf(file) >= 0 && stepOf(imported) > stepOf(file)) yield `core/${STEPS[stepOf(file)]} may not import ${imported}`;
+    if (stepOf(file) >= 0 && stepOf(imported) > stepOf(file))
+      yield `core/${STEPS[stepOf(file)]} may not import ${imported}`;
     if (other !== part && other !== ".." && layerOf(other) <= layerOf(part))
       yield `${part} may not import ${other}`;
   }

@@ -13,7 +13,10 @@ function install(wanted) {
   rmSync(FOLDER, { recursive: true, force: true });
   console.error(`Installing the tests' Python peers into ${FOLDER}`);
   const isMade = ["python3", "python"].some((command) => succeeds(command, "-m", "venv", FOLDER));
-  if (isMade && succeeds(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", REQUIREMENTS)) {
+  if (
+    isMade &&
+    succeeds(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", REQUIREMENTS)
+  ) {
     writeFileSync(INSTALLED, wanted);
     return;
   }

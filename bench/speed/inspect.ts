@@ -43,4 +43,6 @@ const ratio = (key: keyof Run) => (typical(ours, key) / typical(peer, key)).toFi
 console.log(
   `\nBy medians, inspect takes ${ratio("wall")}× csv-parse's wall time and ${ratio("cpu")}× its CPU time.`,
 );
-console.log(`replay takes ${(typical(replay, "wall") / typical(ours, "wall")).toFixed(2)}× inspect's wall time.`);
+console.log(
+  `replay takes ${(typical(replay, "wall") / typical(ours, "wall")).toFixed(2)}× inspect's wall time.`,
+);

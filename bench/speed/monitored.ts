@@ -40,13 +40,17 @@ function seconds(episodes: string, count: number, hasIds: boolean) {
   return (performance.now() - started) / 1000;
 }
 
-console.log(`| One patient, ${FACTS_A_BATCH} facts a batch | ${FEW} facts | ${MANY} facts | Ratio |\n| --- | --- | --- | --- |`);
+console.log(
+  `| One patient, ${FACTS_A_BATCH} facts a batch | ${FEW} facts | ${MANY} facts | Ratio |\n| --- | --- | --- | --- |`,
+);
 for (const [name, episodes, hasIds] of [
   ["One episode", "", false],
   ["Results with identifiers", "", true],
   ["An episode each day", "episodes: { every: 1d }", false],
 ] as const) {
-  const runs = Array.from({ length: ROUNDS }, () => [FEW, MANY].map((count) => seconds(episodes, count, hasIds)));
+  const runs = Array.from({ length: ROUNDS }, () =>
+    [FEW, MANY].map((count) => seconds(episodes, count, hasIds)),
+  );
   const [few, many] = [0, 1].map((size) => median(runs.map((run) => run[size]!))) as [number, number];
   console.log(`| ${name} | ${few.toFixed(2)} s | ${many.toFixed(2)} s | ${(many / few).toFixed(1)} |`);
 }

@@ -17,7 +17,7 @@ interface WaitingRefit {
   reject(error: Error): void;
 }
 
-interface Lane {
+interface WorkerLane {
   readonly worker: Worker;
   readonly windows: Set<string>;
   /** The first is running. */
@@ -27,7 +27,7 @@ interface Lane {
 
 /** Refits in worker threads. A window stays on one worker, which holds its estimator between refits. */
 export class RefitPool {
-  private readonly lanes = new Set<Lane>();
+  private readonly lanes = new Set<WorkerLane>();
   private closed = false;
 
   constructor(
@@ -69,14 +69,14 @@ export class RefitPool {
     lane.worker.ref();
   }
 
-  private timeFirst(lane: Lane): void {
+  private timeFirst(lane: WorkerLane): void {
     clearTimeout(lane.deadline);
     if (lane.waiting.length === 0 || this.timeoutMs > LONGEST_TIMER_MS) return;
     lane.deadline = setTimeout(() => this.cutShort(lane), this.timeoutMs);
   }
 
   /** Only ending its worker stops a refit. Those behind it move on, and fail if they built on what it held. */
-  private cutShort(lane: Lane): void {
+  private cutShort(lane: WorkerLane): void {
     const [overdue, ...behind] = lane.waiting.splice(0);
     this.lanes.delete(lane);
     void lane.worker.terminate();
@@ -89,19 +89,19 @@ export class RefitPool {
     }
   }
 
-  private laneOf(window: string): Lane | undefined {
+  private laneOf(window: string): WorkerLane | undefined {
     return [...this.lanes].find((lane) => lane.windows.has(window));
   }
 
-  private quietestLane(): Lane {
+  private quietestLane(): WorkerLane {
     const [quietest] = [...this.lanes].sort((a, b) => a.windows.size - b.windows.size);
     const mayGrow = this.lanes.size < this.size;
     return quietest && (quietest.windows.size === 0 || !mayGrow) ? quietest : this.startLane();
   }
 
-  private startLane(): Lane {
+  private startLane(): WorkerLane {
     const worker = new Worker(this.script, { execArgv: [] });
-    const lane: Lane = { worker, windows: new Set(), waiting: [] };
+    const lane: WorkerLane = { worker, windows: new Set(), waiting: [] };
     const abandon = (cause: string): void => {
       this.lanes.delete(lane);
       clearTimeout(lane.deadline);

@@ -7,7 +7,7 @@ import { Writer } from "./client/writer.js";
 import type { Patience } from "./patience.js";
 import { kafkaOf } from "./settings.js";
 
-export interface SourceMessage {
+export interface MessageToSend {
   readonly key: string | null;
   readonly value: Buffer | null;
 }
@@ -41,7 +41,7 @@ export class Sender {
   }
 
   /** Gives how many were too large for the topic, and so not sent. */
-  async send(messages: readonly SourceMessage[]): Promise<number> {
+  async send(messages: readonly MessageToSend[]): Promise<number> {
     const outbox = new Parcels();
     for (const message of messages) {
       const key = message.key === null ? null : Buffer.from(message.key);

@@ -7,7 +7,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { Fact } from "../facts/fact.js";
 import type { FactSink, RejectionReason } from "../facts/sink.js";
 import { readAvroSchemas } from "../files/read-facts.js";
-import { createDecoder, type Decoder } from "../formats/decoder.js";
+import { createDecoder, type Decoder } from "../formats/decoding/decoder.js";
 
 /** What a source topic might hold. */
 export interface SourceMessage {

@@ -1,7 +1,7 @@
 import avsc from "avsc";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { createDecoder } from "../../src/formats/decoder.js";
+import { createDecoder } from "../../src/formats/decoding/decoder.js";
 import { parseJson } from "../../src/formats/json.js";
 import { Fields } from "../../src/formats/rows/fields.js";
 import { FlatJson } from "../../src/formats/rows/flat-json.js";

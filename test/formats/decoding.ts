@@ -3,7 +3,7 @@ import { FactStore } from "../../src/core/patients/fact-store.js";
 import { standing } from "../../src/core/patients/standing.js";
 import { RowAssembler } from "../../src/core/row-assembler.js";
 import { FactCodec } from "../../src/facts/codec.js";
-import { createDecoder } from "../../src/formats/decoder.js";
+import { createDecoder } from "../../src/formats/decoding/decoder.js";
 
 export const NOW = Date.parse("2024-06-01T00:00:00Z");
 export const CREATININE = { from: ["creatinine", "2160-0"], unit: "mg/dL", range: [0.1, 25] };

@@ -11,17 +11,21 @@ import { hasPython, python } from "../support/python.js";
 
 const PATIENTS = Number(process.env.PATIENTS ?? 400);
 const canRun = hasSharedData() && hasPython("pandas, sklearn");
-const peer = (name, args) => python(readFileSync(fileURLToPath(new URL(name, import.meta.url)), "utf8"), args);
-const lastUpdate = (out, name) => jsonLines(readFileSync(join(out, "coefficients.jsonl"), "utf8")).findLast(({ cohort }) => cohort === name);
+const peer = (name, args) =>
+  python(readFileSync(fileURLToPath(new URL(name, import.meta.url)), "utf8"), args);
+const lastUpdate = (out, name) =>
+  jsonLines(readFileSync(join(out, "coefficients.jsonl"), "utf8")).findLast(({ cohort }) => cohort === name);
 
 it.runIf(canRun)("MIMIC's three tables give pandas' rows, and its readmissions", () => {
   const folder = sharedPath("data/mimic-iv-demo");
   const files = ["admissions", "patients", "labevents"].map((name) => `${name}=${folder}/${name}.csv.gz`);
   const args = [...files, "--config", sharedPath("configs/mimic-readmission.yaml")];
-  const rows = jsonLines(sprime(["inspect", ...args]).stdout).map(({ patient, encounter, time, values, outcomes }) => [
-    `${patient}/${encounter}`,
-    { time, values, readmitted: outcomes.readmitted.value ?? 0 },
-  ]);
+  const rows = jsonLines(sprime(["inspect", ...args]).stdout).map(
+    ({ patient, encounter, time, values, outcomes }) => [
+      `${patient}/${encounter}`,
+      { time, values, readmitted: outcomes.readmitted.value ?? 0 },
+    ],
+  );
   expect(rows).toHaveLength(275);
   expect(Object.fromEntries(rows)).toEqual(peer("mimic.py", [folder]));
   const out = scratchFolder();
@@ -35,9 +39,16 @@ describe.runIf(canRun)("PhysioNet's single results", { timeout: 900_000 }, () =>
   // Patients from all through the year, so that windows move.
   beforeAll(() => {
     const read = (name) => readFileSync(sharedPath(`data/physionet2012/${name}`));
-    const texts = [read("stays.csv"), gunzipSync(read("events.csv.gz")), gunzipSync(read("events-set-b.csv.gz"))];
+    const texts = [
+      read("stays.csv"),
+      gunzipSync(read("events.csv.gz")),
+      gunzipSync(read("events-set-b.csv.gz")),
+    ];
     const isKept = (line) => Number.parseInt(line, 10) % (8000 / PATIENTS) === 0;
-    lines = ["patient,time,code,value", ...texts.flatMap((text) => text.toString().split("\n").filter(isKept))];
+    lines = [
+      "patient,time,code,value",
+      ...texts.flatMap((text) => text.toString().split("\n").filter(isKept)),
+    ];
   });
 
   function sample() {
@@ -52,7 +63,12 @@ describe.runIf(canRun)("PhysioNet's single results", { timeout: 900_000 }, () =>
     writeFileSync(join(out, "rows.jsonl"), sprime(["inspect", file, "--config", config]).stdout);
     const { variables } = loadConfig(config);
     const described = variables.map((variable) => ({ ...variable, from: variables[variable.reads].from }));
-    const found = peer("physionet.py", ["summaries", JSON.stringify(described), join(out, "rows.jsonl"), file]);
+    const found = peer("physionet.py", [
+      "summaries",
+      JSON.stringify(described),
+      join(out, "rows.jsonl"),
+      file,
+    ]);
     console.log(found);
     expect(found.cells).toBeGreaterThan(150 * PATIENTS);
     expect(found.differWithoutRepeats).toBe(0);
@@ -66,9 +82,16 @@ describe.runIf(canRun)("PhysioNet's single results", { timeout: 900_000 }, () =>
     expect(sprime(["replay", file, "--config", join(out, "c.yaml"), "--out", out]).status).toBe(0);
     const found = peer("physionet.py", ["cohorts", "[]", out, file]);
     console.log(JSON.stringify(found));
-    for (const [cohort, { patients, withOutcome, events, wrongOutcomes, validation }] of Object.entries(found)) {
+    for (const [cohort, { patients, withOutcome, events, wrongOutcomes, validation }] of Object.entries(
+      found,
+    )) {
       const scores = Object.entries(validation).map(([name, value]) => [name, expect.closeTo(value, 4)]);
-      expect(lastUpdate(out, cohort)).toMatchObject({ patients, withOutcome, events, validation: Object.fromEntries(scores) });
+      expect(lastUpdate(out, cohort)).toMatchObject({
+        patients,
+        withOutcome,
+        events,
+        validation: Object.fromEntries(scores),
+      });
       expect(wrongOutcomes).toBe(0);
     }
   });

@@ -6,7 +6,8 @@ import { CLI, scratchFolder } from "../support/cli.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
 
 const page = readFileSync(new URL("../../docs/tutorial.md", import.meta.url), "utf8");
-const blocks = (language) => Array.from(page.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
+const blocks = (language) =>
+  Array.from(page.matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
 
 it.runIf(hasSharedData())("the tutorial's commands print what it shows", () => {
   const cwd = scratchFolder();

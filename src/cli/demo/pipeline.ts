@@ -5,7 +5,7 @@ import { Refitter } from "../../estimator/refitter.js";
 import type { Fact } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { OutputFolder } from "../../files/replay/output-folder.js";
-import { createDecoder } from "../../formats/decoder.js";
+import { createDecoder } from "../../formats/decoding/decoder.js";
 import { NodeMonitor } from "../../observe/node-monitor.js";
 import { Hospital } from "../../simulate/hospital.js";
 import { demoConfig } from "../../simulate/hospital-config.js";

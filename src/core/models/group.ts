@@ -200,8 +200,14 @@ export class Group {
     return (followUp ? withOutcome : patients) >= minPatients && withOutcome >= FEWEST_OUTCOMES;
   }
 
-  private digestOf({ digest, atRisk }: Window): number {
-    return atRisk.size === 0 ? digest : new Digest().number(digest).number(this.members.streamTime).value();
+  /** Time alone changes who is fitted, and for how long they were at risk, with no change to their records. */
+  private digestOf({ digest, mature, atRisk }: Window): number {
+    if (!this.question.cohort.followUp) return digest;
+    return new Digest()
+      .number(digest)
+      .number(mature)
+      .number(atRisk.size > 0 ? this.members.streamTime : 0)
+      .value();
   }
 
   private needsRefit(window: Window): boolean {

@@ -80,7 +80,7 @@ export class FollowUp implements Outcome {
   }
 
   digest(digest: Digest, episode: Pick<Episode, "values" | "phase" | "forecast">): void {
-    digest.number(this.value(episode)).number(Number(episode.phase === "mature"));
+    digest.number(this.value(episode));
     digest.number(episode.forecast === "due" ? -1 : Number(typeof episode.forecast === "object"));
     if (this.fitsPending) digest.number(Math.min(this.event(episode.values), this.end(episode.values)));
   }

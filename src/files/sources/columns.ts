@@ -1,5 +1,5 @@
 import { SprimeError } from "../../errors.js";
-import type { Decoder } from "../../formats/decoder.js";
+import type { Decoder } from "../../formats/decoding/decoder.js";
 import { foldName } from "../../formats/names.js";
 import type { RowReader } from "../../formats/rows/row-reader.js";
 import type { OpenFile } from "../entry.js";

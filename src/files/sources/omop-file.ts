@@ -1,5 +1,5 @@
 import { SprimeError } from "../../errors.js";
-import type { Decoder } from "../../formats/decoder.js";
+import type { Decoder } from "../../formats/decoding/decoder.js";
 import { foldName } from "../../formats/names.js";
 import { omopColumns, tableOfRow } from "../../formats/omop/read.js";
 import { columnsOf, TELLING_COLUMNS, vitalColumns } from "../../formats/omop/tables.js";

@@ -5,7 +5,7 @@ import { SprimeError } from "../../errors.js";
 import type { Origin } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import type { Conventions } from "../../formats/conventions.js";
-import { createDecoder } from "../../formats/decoder.js";
+import { createDecoder } from "../../formats/decoding/decoder.js";
 import { bytesOf, type Entry, type OpenFile, type OpenOptions } from "../entry.js";
 import { openFile } from "../open-file.js";
 import { FileSurvey } from "../survey.js";

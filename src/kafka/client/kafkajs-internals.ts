@@ -20,7 +20,7 @@ export interface Encoder {
   writeUVarIntString(value: string | null): Encoder;
 }
 
-export interface Decoder {
+export interface WireDecoder {
   readInt16(): number;
   readInt32(): number;
   readInt64(): bigint;
@@ -76,7 +76,7 @@ interface Subscription {
 }
 
 export const Encoder: new () => Encoder = load("kafkajs/src/protocol/encoder");
-export const Decoder: new (bytes: Buffer) => Decoder = load("kafkajs/src/protocol/decoder");
+export const WireDecoder: new (bytes: Buffer) => WireDecoder = load("kafkajs/src/protocol/decoder");
 export const API_KEYS: Record<string, number> = load("kafkajs/src/protocol/requests/apiKeys");
 export const REQUESTS: Record<string, unknown> = load("kafkajs/src/protocol/requests").requests;
 export const errorFromCode: (code: number) => ProtocolError = load(

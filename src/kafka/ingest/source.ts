@@ -3,7 +3,7 @@ import type { SourceConfig } from "../../config/source-schema.js";
 import { deadLetter, Unusable } from "../../facts/dead-letter.js";
 import type { FactSink, IngestCounter } from "../../facts/sink.js";
 import { AvroMessages } from "../../formats/avro/wire.js";
-import { createDecoder, type Decoder, type Message } from "../../formats/decoder.js";
+import { createDecoder, type Decoder, type Message } from "../../formats/decoding/decoder.js";
 import { parseJson } from "../../formats/json.js";
 import type { Incoming } from "../batches/decode.js";
 import type { Fetched } from "../client/cursor.js";

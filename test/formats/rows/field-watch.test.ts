@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { createDecoder } from "../../../src/formats/decoder.js";
+import { createDecoder } from "../../../src/formats/decoding/decoder.js";
 import { collector, configOf, NOW } from "../decoding.js";
 
 const result = { patient: "p1", time: "2024-03-01T10:30:00Z", code: "creatinine", value: 1.2 };

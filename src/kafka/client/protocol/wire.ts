@@ -1,5 +1,5 @@
 /** Kafka's two encodings. The "flexible" one (KIP-482) has shorter lengths, and tagged fields after each structure. */
-import { Decoder, Encoder } from "../kafkajs-internals.js";
+import { Encoder, WireDecoder } from "../kafkajs-internals.js";
 import { byTopic, type Place } from "../requests.js";
 
 const UUID_BYTES = 16;
@@ -97,13 +97,13 @@ export class RequestBody {
 export class ResponseBody {
   /** For how long the broker asks us to hold off. */
   throttleMs = 0;
-  private readonly decoder: Decoder;
+  private readonly decoder: WireDecoder;
 
   constructor(
     private readonly flexible: boolean,
     payload: Buffer,
   ) {
-    this.decoder = new Decoder(payload);
+    this.decoder = new WireDecoder(payload);
   }
 
   throttle(): void {
