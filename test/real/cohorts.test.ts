@@ -34,7 +34,7 @@ it.runIf(canRun)("MIMIC's three tables give pandas' rows, and its readmissions",
 });
 
 describe.runIf(canRun)("PhysioNet's single results", { timeout: 900_000 }, () => {
-  let lines;
+  let lines = [];
 
   // Patients from all through the year, so that windows move.
   beforeAll(() => {

@@ -182,10 +182,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         const history = byTime.get(time);
         const about = JSON.stringify(history.map(({ values: _, ...rest }) => rest));
         const news = history.map(({ outcome, forecast }) => JSON.stringify([outcome, forecast]));
-        // An episode is published when it matures, even if its event has already given the outcome.
-        expect(news.length - new Set(news).size, `A record came twice: ${about}`).toBeLessThanOrEqual(
-          Number(hasEvent),
-        );
+        expect(new Set(news).size, `A record came twice: ${about}`).toBe(news.length);
         const { forecast, outcome, ...last } = history.at(-1);
         expect(last).toMatchObject({ patient, time, group: site });
         if (time + MATURE_MS <= end) expect(outcome, about).toBe(Number(hasEvent));
