@@ -98,7 +98,8 @@ export class Cohort {
         this.roster.depart(episode, streamTime.time);
       }
     }
-    this.roster.sweep(streamTime.time, Math.max(most, 1));
+    const facts = this.roster.sweeper.sweep(streamTime.time, Math.max(most, 1));
+    if (facts > 0) this.around.outbox.unplaced.push({ cohort: this.settings.name, facts });
     this.save();
     return published;
   }
@@ -106,12 +107,12 @@ export class Cohort {
   get hasUnflushed(): boolean {
     return (
       this.groups.all().some((group) => group.hasUnflushed) ||
-      this.roster.hasSweeps(this.around.streamTime.time)
+      this.roster.sweeper.isDue(this.around.streamTime.time)
     );
   }
 
   losses(): Loss[] {
-    return this.roster.losses(this.around.streamTime.time);
+    return this.roster.sweeper.losses(this.around.streamTime.time, this.roster.store.movedResults);
   }
 
   /** Gives the notes on a changed configuration, which also go into each group's next update. */

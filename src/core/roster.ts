@@ -8,22 +8,21 @@ import { Cutting } from "./episodes/cutting.js";
 import type { Episode } from "./episodes/episode.js";
 import { Histories } from "./episodes/histories.js";
 import type { History } from "./episodes/history.js";
-import { Losses } from "./episodes/losses.js";
 import { RowPlan } from "./episodes/row-plan.js";
 import type { Groups } from "./models/groups.js";
 import { ImputedKeys } from "./models/imputed-keys.js";
 import { Placement } from "./models/placement.js";
 import type { Outbox } from "./outbox.js";
 import type { Question } from "./outcomes/question.js";
-import type { ImputedRecord, Loss } from "./outputs.js";
+import type { ImputedRecord } from "./outputs.js";
 import { FactLimit } from "./patients/fact-limit.js";
 import { FactStore } from "./patients/fact-store.js";
 import { Refusals } from "./refusals.js";
+import { Sweeper } from "./sweeper.js";
 import { Departures } from "./windows/departures.js";
 import { Horizon } from "./windows/horizon.js";
 import { Lateness } from "./windows/lateness.js";
 import { Retention } from "./windows/retention.js";
-import { type Timed, TimeQueue } from "./windows/time-queue.js";
 
 export interface RosterSetting {
   readonly config: Config;
@@ -37,6 +36,7 @@ export interface RosterSetting {
 export class Roster {
   readonly store: FactStore;
   readonly histories: Histories;
+  readonly sweeper: Sweeper;
   private readonly cutting: Cutting;
   private readonly assembler: Assembler;
   private readonly horizon: Horizon;
@@ -48,13 +48,10 @@ export class Roster {
   private readonly keys: ImputedKeys;
   private readonly refusals: Refusals;
   private readonly owns: (group: string | null) => boolean;
-  private readonly sweeps = new TimeQueue<Timed>();
-  /** Of the facts that are no longer kept. */
-  private readonly swept: Losses;
 
   constructor(
-    private readonly setting: RosterSetting,
-    private readonly question: Question,
+    setting: RosterSetting,
+    question: Question,
     private readonly groups: Groups,
   ) {
     const { config, codec, outbox } = setting;
@@ -76,8 +73,8 @@ export class Roster {
       erased: (id) => this.placement.removeAll(this.histories.of(id)),
       merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
-    this.swept = new Losses(this.assembler, config.anchor);
     this.histories = new Histories(cohort.name, this.store);
+    this.sweeper = new Sweeper(this.histories, this.assembler, this.retention, this.refusals, config.anchor);
   }
 
   /** Stores the facts, then assembles each patient whom they touched, once. */
@@ -139,56 +136,7 @@ export class Roster {
     this.retention.afterDeparture(history, episode, streamTime);
     this.histories.file(history, false);
     this.histories.changed(history);
-    this.schedule(history);
-  }
-
-  /** Sweeps at most so many patients. */
-  sweep(streamTime: number, most: number): void {
-    let [left, facts] = [most, 0];
-    for (const { id } of this.sweeps.takeWhile(({ time }) => time <= streamTime && left-- > 0)) {
-      const history = this.histories.find(id);
-      if (!history) continue;
-      const { past, log } = history;
-      const { rewrites } = log;
-      const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
-      if (lackedAnchor) {
-        this.refusals.dropped(id, "noAnchor");
-        this.swept.addWithoutAnchor(history.episodes.length + past.length > 0);
-      }
-      facts += unplaced;
-      if (log.rewrites !== rewrites) this.assembler.forget(log);
-      if (log.rewrites !== rewrites || history.past !== past) this.histories.changed(history);
-      this.schedule(history);
-    }
-    this.swept.unplaced += facts;
-    if (facts > 0) this.setting.outbox.unplaced.push({ cohort: this.question.cohort.name, facts });
-  }
-
-  hasSweeps(streamTime: number): boolean {
-    return (this.sweeps.earliest()?.time ?? Infinity) <= streamTime;
-  }
-
-  /** Reads every patient, so it is for the end of a replay. */
-  losses(streamTime: number): Loss[] {
-    const losses = new Losses(this.assembler, this.setting.config.anchor);
-    let [ahead, unpublished] = [0, 0];
-    for (const { log, past, episodes, hasDeparted } of this.histories.all()) {
-      const mayLose = this.cutting.hasEncounters || (episodes.length === 0 && !hasDeparted);
-      if (mayLose) losses.add(this.assembler.ofFacts(log.read(), past), past);
-      ahead += episodes.filter(({ time }) => time > streamTime).length;
-      unpublished += episodes.filter(({ exclusion, key }) => !exclusion && key === "none").length;
-    }
-    const ofEpisodes = [
-      {
-        what: "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year",
-        count: ahead,
-      },
-      { what: "Episodes not published, as their group has no model", count: unpublished },
-    ];
-    return [
-      ...losses.list(this.store.movedResults, this.swept),
-      ...ofEpisodes.filter(({ count }) => count > 0),
-    ];
+    this.sweeper.schedule(history);
   }
 
   /** Gives whose it is, unless it is turned away. */
@@ -226,7 +174,7 @@ export class Roster {
     history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
-    if (!isAllHeld || history.past.length > 0) this.schedule(history);
+    if (!isAllHeld || history.past.length > 0) this.sweeper.schedule(history);
   }
 
   /** A fact that is kept for another episode's sake may be the anchor of one that is over. */
@@ -242,10 +190,5 @@ export class Roster {
     this.departures.inherit(survivor, merged);
     survivor.inheritForecasts(merged);
     this.placement.removeAll(merged);
-  }
-
-  private schedule({ id, sweepAt }: History): void {
-    if (sweepAt < Infinity) this.sweeps.set({ id, time: sweepAt });
-    else this.sweeps.delete(id);
   }
 }

@@ -14,6 +14,9 @@ read = lambda name: list(fastavro.reader(open(f"{sys.argv[1]}/{name}.avro", "rb"
 updates, imputed = read("coefficients"), read("imputed")
 print(json.dumps([len(updates), len(imputed), len(read("dead-letters")), updates[-1]["windowEnd"].isoformat(), imputed[0]["values"]["age"]["value"]]))`;
 
+/** With all forty, a year of daily refits takes minutes. */
+const FEWER = "covariates: [age, creatinine, bun, albumin, lactate, hco3, urine, icu]";
+
 const linesOf = (out, name) => jsonLines(readFileSync(join(out, `${name}.jsonl`), "utf8"));
 
 it.runIf(hasSharedData() && hasPython("fastavro"))(
@@ -58,7 +61,10 @@ it.runIf(hasSharedData())(
     const updatesEvery = (period) => {
       const out = scratchFolder();
       const config = readFileSync(sharedPath("configs/physionet-wide.yaml"), "utf8");
-      writeFileSync(join(out, "c.yaml"), config.replace("every: 7d", `every: ${period}`));
+      writeFileSync(
+        join(out, "c.yaml"),
+        config.replace("every: 7d", `every: ${period}`).replace("    window:", `    ${FEWER}\n    window:`),
+      );
       sprime(["replay", sharedPath("data/physionet2012/wide.csv"), "-c", "c.yaml", "-o", "."], { cwd: out });
       return linesOf(out, "coefficients");
     };

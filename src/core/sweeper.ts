@@ -1,0 +1,75 @@
+import type { Assembler } from "./episodes/assembler.js";
+import type { Histories } from "./episodes/histories.js";
+import type { History } from "./episodes/history.js";
+import { Losses } from "./episodes/losses.js";
+import type { Loss } from "./outputs.js";
+import type { Refusals } from "./refusals.js";
+import type { Retention } from "./windows/retention.js";
+import { type Timed, TimeQueue } from "./windows/time-queue.js";
+
+const AHEAD = "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year";
+const UNPUBLISHED = "Episodes not published, as their group has no model";
+
+/** Has each patient's facts let go when they are due, and keeps count of what no episode took. */
+export class Sweeper {
+  private readonly due = new TimeQueue<Timed>();
+  private readonly swept: Losses;
+
+  constructor(
+    private readonly histories: Histories,
+    private readonly assembler: Assembler,
+    private readonly retention: Retention,
+    private readonly refusals: Refusals,
+    private readonly anchor: string | undefined,
+  ) {
+    this.swept = new Losses(assembler, anchor);
+  }
+
+  schedule({ id, sweepAt }: History): void {
+    if (sweepAt < Infinity) this.due.set({ id, time: sweepAt });
+    else this.due.delete(id);
+  }
+
+  isDue(streamTime: number): boolean {
+    return (this.due.earliest()?.time ?? Infinity) <= streamTime;
+  }
+
+  /** Sweeps at most so many patients, and says how many of the facts that went had reached no episode. */
+  sweep(streamTime: number, most: number): number {
+    let [left, facts] = [most, 0];
+    for (const { id } of this.due.takeWhile(({ time }) => time <= streamTime && left-- > 0)) {
+      const history = this.histories.find(id);
+      if (!history) continue;
+      const { past, log } = history;
+      const { rewrites } = log;
+      const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
+      if (lackedAnchor) {
+        this.refusals.dropped(id, "noAnchor");
+        this.swept.addWithoutAnchor(history.episodes.length + past.length > 0);
+      }
+      facts += unplaced;
+      if (log.rewrites !== rewrites) this.assembler.forget(log);
+      if (log.rewrites !== rewrites || history.past !== past) this.histories.changed(history);
+      this.schedule(history);
+    }
+    this.swept.unplaced += facts;
+    return facts;
+  }
+
+  /** Of what has gone and what is still held. It reads every patient, so it is for the end of a replay. */
+  losses(streamTime: number, movedResults: number): Loss[] {
+    const held = new Losses(this.assembler, this.anchor);
+    let [ahead, unpublished] = [0, 0];
+    for (const { log, past, episodes, hasDeparted } of this.histories.all()) {
+      const mayLose = this.assembler.cutting.hasEncounters || (episodes.length === 0 && !hasDeparted);
+      if (mayLose) held.add(this.assembler.ofFacts(log.read(), past), past);
+      ahead += episodes.filter(({ time }) => time > streamTime).length;
+      unpublished += episodes.filter(({ exclusion, key }) => !exclusion && key === "none").length;
+    }
+    const ofEpisodes = [
+      { what: AHEAD, count: ahead },
+      { what: UNPUBLISHED, count: unpublished },
+    ];
+    return [...held.list(movedResults, this.swept), ...ofEpisodes.filter(({ count }) => count > 0)];
+  }
+}
