@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
+import { PYTHON } from "../../test/support/python.js";
 import { measure, type Run, root, typical } from "./process-usage.js";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
@@ -35,7 +36,7 @@ const files = {
 const runs: Record<string, Run[]> = {};
 let rows: number;
 try {
-  rows = Number(execFileSync(process.env.SPRIME_PYTHON ?? "python3", ["-c", WRITE_PARQUET, events, folder]));
+  rows = Number(execFileSync(PYTHON, ["-c", WRITE_PARQUET, events, folder]));
   for (let round = 0; round < ROUNDS; round++) {
     for (const [name, path] of Object.entries(files)) runs[name] = [...(runs[name] ?? []), inspect(path)];
   }

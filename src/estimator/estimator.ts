@@ -25,7 +25,7 @@ export type RefitResult = RefitResultOf<ImputerSnapshot>;
 const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 
 /** A window with fewer values than this is fitted before another thread could start. */
-const VALUES_WORTH_THREADS = 200_000;
+const VALUES_WORTH_THREADS = 50_000;
 
 /** What lets the next refit cost only what has changed. */
 interface Calibrated {

@@ -30,6 +30,7 @@ const record = fc.record({
   outcome: number,
   prediction: number,
   values: fc.dictionary(text, value),
+  forecast: fc.option(fc.record({ value: fc.double({ noNaN: true }), modelVersion: fc.nat() })),
 });
 
 it("writes an imputed record byte for byte as avsc does, across the ends of slabs", () => {

@@ -19,7 +19,8 @@ describe.skipIf(noBroker || !hasPeer())("with librdkafka on both sides", () => {
       kafka: { partitions: 6 },
       sources: (topic) => [{ ...sources[0], topic }],
       variables,
-      cohorts,
+      // Replay then makes only a few fits.
+      cohorts: { kidney: { ...cohorts.kidney, refit: { every: "180d" } } },
     });
     await s.send([]);
     const node = s.startNode();

@@ -41,7 +41,8 @@ describe.skipIf(noBroker)("ingest", () => {
       most = Math.max(most, lead);
     }
     expect(most).toBeLessThan(1.5 * MOST_FACTS_AHEAD);
-    expect(await s.read("dead-letters")).toEqual([]);
+    // No patient has an outcome, so there is never a model to publish them with.
+    expect((await s.read("dead-letters")).filter(({ code }) => code !== "no_model")).toEqual([]);
   });
 
   it("lets no mistyped year move time: not a partition's first message, nor the first after a restart", async () => {
