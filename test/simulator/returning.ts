@@ -38,7 +38,10 @@ export function returningScenario(random) {
     const start = facts[0].time - slip;
     if (firstId !== id) messages.push({ ...merge(firstId, id), sent: start + below(DAY) });
     if (fate < 0.02 || fate > 0.92) {
-      messages.push({ ...erasure(id), sent: facts.at(-1).time - slip + DAY + below(30 * DAY) });
+      messages.push({
+        ...erasure(id),
+        sent: Math.max(...facts.map(({ time }) => time)) - slip + DAY + below(30 * DAY),
+      });
       erased.push(id, firstId);
     } else episodes.push(...episodesOf(facts, rule));
   }
