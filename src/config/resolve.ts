@@ -1,4 +1,5 @@
 import type { CohortConfig } from "./cohort-schema.js";
+import { variableNamed } from "./derivation.js";
 import { DAY_MS } from "./duration.js";
 import type { Config, ConfigDocument } from "./schema.js";
 import { isEvent, isTally, levelsOf, type Variable, variableSchema } from "./variable-schema.js";
@@ -43,7 +44,7 @@ function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]
     .map(({ name }) => name);
   return Object.entries(document.cohorts).map(([name, cohort]) => {
     const { followUp, model } = cohort;
-    const outcome = variables.find((variable) => variable.name === cohort.outcome);
+    const outcome = variableNamed(variables, cohort.outcome);
     const isBinary = outcome && ((followUp && isEvent(outcome)) || levelsOf(outcome)?.length === 2);
     const family = model.family ?? (isBinary ? "logistic" : "linear");
     const horizon = family === "cox" && followUp ? { horizon: (followUp.to - followUp.from) / DAY_MS } : {};

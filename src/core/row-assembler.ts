@@ -1,3 +1,4 @@
+import { DAY_MS } from "../config/duration.js";
 import type { Config } from "../config/schema.js";
 import { splitFields } from "../config/split-fields.js";
 import { levelsOf } from "../config/variable-schema.js";
@@ -145,7 +146,7 @@ export class RowAssembler {
   }
 }
 
-const WEEK_MS = 604_800_000;
+const WEEK_MS = 7 * DAY_MS;
 
 /** The first and the last time of each week that has any, which is all that the clock needs. */
 function milestones(timed: readonly { time: number }[]): number[] {

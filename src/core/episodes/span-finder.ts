@@ -1,5 +1,6 @@
 import type { Content } from "../../facts/fact.js";
 import { keyOf } from "../../facts/key.js";
+import { groupBy } from "../patients/versions/group-by.js";
 import type { Span } from "./cutter.js";
 import type { Cutting } from "./cutting.js";
 
@@ -8,11 +9,7 @@ export function spanFinder(
   spans: readonly Span[],
   cutting: Cutting,
 ): (fact: Pick<Content, "labels" | "encounter">, time: number) => Span | undefined {
-  const byLane = new Map<string, Span[]>();
-  for (const span of spans) {
-    const key = keyOf(span.group, span.encounter);
-    byLane.get(key)?.push(span) ?? byLane.set(key, [span]);
-  }
+  const byLane = groupBy(spans, ({ group, encounter }) => keyOf(group, encounter));
   return (fact, time) => {
     const { group, encounter } = cutting.laneOf(fact);
     const lane = byLane.get(keyOf(group, encounter)) ?? [];

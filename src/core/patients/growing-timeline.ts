@@ -2,6 +2,7 @@ import type { Content } from "../../facts/fact.js";
 import type { FactLog } from "./fact-log.js";
 import { linksOf } from "./standing.js";
 import { firstFrom, type TimedFact, type Timeline, timelineOf } from "./timeline.js";
+import { addTo } from "./versions/group-by.js";
 
 type FactLink = string | number;
 
@@ -91,7 +92,7 @@ export class GrowingTimeline implements Timeline {
         if (read.has(page)) continue;
         read.add(page);
         for (const fact of this.log.readPage(page)) {
-          for (const own of this.links(fact)) byLink.get(own)?.push(fact) ?? byLink.set(own, [fact]);
+          for (const own of this.links(fact)) addTo(byLink, own, fact);
         }
       }
       for (const fact of byLink.get(link)!) {

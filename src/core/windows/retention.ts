@@ -6,6 +6,7 @@ import type { History } from "../episodes/history.js";
 import { spanFinder } from "../episodes/span-finder.js";
 import { replacedById } from "../patients/standing.js";
 import { isAmendment } from "../patients/versions/amendments.js";
+import { addTo } from "../patients/versions/group-by.js";
 import type { Departures } from "./departures.js";
 import type { Horizon } from "./horizon.js";
 
@@ -121,7 +122,7 @@ export class Retention {
     const known = [...assembly.spans, ...history.past];
     // What stands may be a copy of what is stored, so it is known by its time and code.
     const codesAt = new Map<number | null, (string | null)[]>();
-    for (const { time, code } of dropped) codesAt.get(time)?.push(code) ?? codesAt.set(time, [code]);
+    for (const { time, code } of dropped) addTo(codesAt, time, code);
     for (const fact of assembly.timeline.timed) {
       if (
         !codesAt.get(fact.time)?.includes(fact.code) ||
