@@ -2,12 +2,12 @@ import type { Config } from "../config/schema.js";
 import { FEWEST_OUTCOMES } from "../core/models/group.js";
 import type { CoefficientUpdate, GroupStatus, Validation } from "../core/outputs.js";
 import type { ReplayReport } from "../files/replay/replay.js";
+import { isMostlyImputed } from "../observe/readings/contrasts.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";
 
 const STRONGEST_SHOWN = 5;
 const FAILURES_SHOWN = 10;
-const MOSTLY_IMPUTED = 0.5;
 
 /** A group's last model, or why it has none. */
 export function groupLines(config: Config, status: GroupStatus): string[] {
@@ -59,7 +59,7 @@ function strongest({ coefficients }: CoefficientUpdate): string[] {
     .sort((a, b) => Math.abs(b.standardized) - Math.abs(a.standardized))
     .slice(0, STRONGEST_SHOWN)
     .map(({ name, standardized, missingRate }) => {
-      return `${name} ${standardized.toFixed(3)}${missingRate >= MOSTLY_IMPUTED ? " (mostly imputed)" : ""}`;
+      return `${name} ${standardized.toFixed(3)}${isMostlyImputed({ missingRate }) ? " (mostly imputed)" : ""}`;
     });
 }
 
