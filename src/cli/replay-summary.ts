@@ -1,8 +1,9 @@
 import type { Config } from "../config/schema.js";
 import { FEWEST_OUTCOMES } from "../core/models/group.js";
+import { ATTRITION_REASONS, type AttritionReason } from "../core/outcomes/attrition.js";
 import type { CoefficientUpdate, GroupStatus, Validation } from "../core/outputs.js";
 import type { ReplayReport } from "../files/replay/replay.js";
-import { isMostlyImputed } from "../observe/readings/contrasts.js";
+import { isMostlyImputed } from "../observe/figures/coefficient-columns.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";
 
@@ -13,8 +14,10 @@ const FAILURES_SHOWN = 10;
 export function groupLines(config: Config, status: GroupStatus): string[] {
   const { cohort, group, update, patients, withOutcome } = status;
   const name = group === null ? cohort : `${cohort} ${JSON.stringify(group)}`;
-  const attrition = (update ?? status).attrition.map(({ reason, episodes }) => `${reason} ${episodes}`);
-  const notFitted = attrition.length > 0 ? [`not fitted: ${attrition.join(", ")}`] : [];
+  const notFitted = (update ?? status).attrition.map(
+    ({ reason, episodes }) =>
+      `${episodes} not fitted (${reason}): ${ATTRITION_REASONS[reason as AttritionReason]}`,
+  );
   if (!update) {
     const { minPatients } = config.cohorts.find((other) => other.name === cohort)!;
     return [

@@ -1,15 +1,16 @@
 import type { CoefficientUpdate } from "../../core/outputs.js";
-import { contrastsOf, isMostlyImputed } from "../../observe/readings/contrasts.js";
+import { EFFECT_NAMES, isMostlyImputed } from "../../observe/figures/coefficient-columns.js";
+import { decimal, percent } from "../../observe/figures/numbers.js";
+import { contrastsOf } from "../../observe/readings/contrasts.js";
 import { BIOMARKERS, OUTCOME, trueEffect } from "../../simulate/hospital-biomarkers.js";
 import { demoConfig } from "../../simulate/hospital-config.js";
 import { DEATH, trueLogOdds } from "../../simulate/hospital-fate.js";
-import { EFFECT_NAMES } from "../fit/coefficient-rows.js";
 import { dayOf } from "./pipeline.js";
 
 const TEXT_COLUMNS = 2;
 
 const number = (value: number | null, decimals = 3): string =>
-  value?.toFixed(decimals).replace(/^-(?=[0.]+$)/, "") ?? "none";
+  value === null ? "none" : decimal(value, decimals);
 
 /** The fitted effects beside those that made the data. */
 export function truthTable(update: CoefficientUpdate): string {
@@ -24,7 +25,7 @@ export function truthTable(update: CoefficientUpdate): string {
       shown(family === "linear" ? meanEffect(name, update) : trueLogOdds(name)),
       effect ? shown(effect.value) : "-",
       effect ? `${shown(effect.low)} to ${shown(effect.high).padStart(6)}` : "cannot tell",
-      `${Math.round(100 * missingRate)}%`,
+      percent(missingRate),
       isMostlyImputed(coefficient) ? "mostly imputed" : "",
     ];
   });

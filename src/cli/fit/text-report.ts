@@ -1,20 +1,14 @@
 import type { TableFit } from "../../library/fit-design.js";
-import { coefficientRows, figuresOf, headingsOf } from "./coefficient-rows.js";
-import { figure, printable } from "./spelling.js";
-import {
-  countsSentence,
-  eventSentence,
-  leftOutLines,
-  methodSentence,
-  notesOn,
-  outcomeTitle,
-  weakness,
-} from "./wording.js";
+import { headingsOf } from "../../observe/figures/coefficient-columns.js";
+import { figure } from "../../observe/figures/numbers.js";
+import { coefficientRows } from "./coefficient-rows.js";
+import { printable } from "./spelling.js";
+import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakness } from "./wording.js";
 
 function coefficientTable(fitted: TableFit): string[] {
   const { summary } = fitted;
   const coefficients = coefficientRows(fitted);
-  const figures = coefficients.map((row) => figuresOf(row, summary));
+  const figures = coefficients.map((row) => row.figures);
   const endWidth = figures.reduce((most, [, ends]) => Math.max(most, ends![1]?.length ?? 0), 0);
   const cell = (shown: string | string[]): string =>
     typeof shown === "string" ? shown : shown.map((end) => end.padStart(endWidth)).join("  ");
@@ -37,12 +31,12 @@ function coefficientTable(fitted: TableFit): string[] {
 
 export function textReport(fitted: TableFit): string {
   const { design, summary } = fitted;
+  const [counts, ...opening] = openingSentences(fitted);
   const section = (title: string, lines: readonly string[]): string[] =>
     lines.length > 0 ? ["", title, ...lines.map((line) => `  ${line}`)] : [];
   return [
-    `${outcomeTitle(design.outcome)}: ${countsSentence(fitted)}`,
-    ...(design.outcome.event ? [eventSentence(design.outcome)] : []),
-    methodSentence(fitted),
+    `${outcomeTitle(design.outcome)}: ${counts}`,
+    ...opening,
     ...weakness(summary).flatMap((sentence) => ["", sentence]),
     "",
     ...coefficientTable(fitted),

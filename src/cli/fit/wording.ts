@@ -1,17 +1,17 @@
 import type { FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
+import { EFFECT_NAMES, estimateNote } from "../../observe/figures/coefficient-columns.js";
+import { figure } from "../../observe/figures/numbers.js";
 import { hasFractions } from "../../tables/columns/cells.js";
 import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
 import type { Covariate, LeftOut } from "../../tables/covariates.js";
 import { inTableOrder, referencesOf } from "../../tables/design.js";
 import type { TableOutcome } from "../../tables/outcome.js";
-import { EFFECT_NAMES, isWeak } from "./coefficient-rows.js";
-import { figure } from "./spelling.js";
+import { isWeak } from "./coefficient-rows.js";
 
 /** Whole numbers that take no more values than this may be codes. */
 const MOST_CODES = 6;
 const FAMILY_NAMES = { linear: "Linear", logistic: "Logistic", cox: "Cox" } as const;
-const LINK_SCALES = { linear: "", logistic: ", in log odds", cox: ", in log hazard" } as const;
 
 /** One line a reason. */
 export function leftOutLines(leftOut: readonly LeftOut[]): string[] {
@@ -28,14 +28,14 @@ export function eventSentence({ name, event, time }: TableOutcome): string {
 
 export const outcomeTitle = ({ name, isLog }: TableOutcome): string => (isLog ? `log ${name}` : name);
 
-export function countsSentence({ summary, design }: TableFit): string {
+function countsSentence({ summary, design }: TableFit): string {
   const { patients, withOutcome, events, completeCases } = summary;
   const rows = design.repeats > 0 ? `${patients} episodes of ${patients - design.repeats}` : patients;
   const happened = events === null ? "" : `, ${events} with the event`;
   return `${rows} patients, ${withOutcome} with an outcome${happened}, ${completeCases} with every covariate`;
 }
 
-export function methodSentence({ summary, options }: TableFit): string {
+function methodSentence({ summary, options }: TableFit): string {
   const { family, lambda, r2, auc, concordance } = summary;
   const name = { 1: "lasso", 2: "ridge" }[options.gamma] ?? `bridge with gamma ${options.gamma}`;
   const penalty = options.penalty === "none" ? "no penalty" : `${name} at lambda ${figure(lambda)}`;
@@ -44,6 +44,12 @@ export function methodSentence({ summary, options }: TableFit): string {
   )[family];
   const scored = value === null ? "" : `; cross-validated ${score} ${value.toFixed(3)}`;
   return `${FAMILY_NAMES[family]} model, ${penalty}, ${options.imputation} imputation${scored}`;
+}
+
+/** What was fitted to whom, and how well it predicts. */
+export function openingSentences(fitted: TableFit): string[] {
+  const { outcome } = fitted.design;
+  return [countsSentence(fitted), ...(outcome.event ? [eventSentence(outcome)] : []), methodSentence(fitted)];
 }
 
 /** What to say above the table of a model that explains nothing. */
@@ -71,7 +77,7 @@ export function notesOn({ design, summary: { family, lambda, coefficients } }: T
   return [
     `${EFFECT_NAMES[family]} is the number to report. It has no penalty, is adjusted for the other covariates, and allows for the gaps.`,
     coefficients.length > 1 && "q is p corrected for the number of covariates tested.",
-    `Estimate is the coefficient that predictions use${LINK_SCALES[family]}${lambda > 0 ? ", shrunk by the penalty" : ""}. Standardised is the same for one standard deviation${family === "linear" ? ", in standard deviations of the outcome" : ""}.`,
+    estimateNote(family, lambda, "predictions"),
     lambda > 0 && "Selected is the share of half samples in which the penalty left the covariate in.",
     references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
     logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,

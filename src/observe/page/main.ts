@@ -72,7 +72,13 @@ function poll(): void {
 document.title = `${view.name} · sprime`;
 state.role = "status";
 document.body.append(
-  element("header", "top", element("h1", "", element("span", "brand", "sprime"), view.name), state, totals),
+  element(
+    "header",
+    "top",
+    element("h1", "", element("span", "brand", "sprime"), view.name !== "sprime" && view.name),
+    state,
+    totals,
+  ),
   element(
     "main",
     "",

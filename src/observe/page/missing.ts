@@ -1,5 +1,6 @@
+import { percent } from "../figures/numbers.js";
 import { element, imputedMark, mark, titled } from "./parts/dom.js";
-import { fixed, percent } from "./parts/format.js";
+import { fixed } from "./parts/format.js";
 import type { VariableView } from "./parts/view.js";
 
 /** The thresholds of the alerts in `deploy/prometheus`, so that the page and the pager agree. */

@@ -1,6 +1,8 @@
+import { saysWeak } from "../figures/coefficient-columns.js";
+import { percent } from "../figures/numbers.js";
 import { feedNotices } from "./missing.js";
 import { element, figure } from "./parts/dom.js";
-import { count, date, duration, fixed, percent, plural, TOO_FEW } from "./parts/format.js";
+import { count, date, duration, fixed, plural, TOO_FEW } from "./parts/format.js";
 import type { GroupDetail, ModelView, StatusView } from "./parts/view.js";
 
 const WEEK_MS = 7 * 86_400_000;
@@ -49,7 +51,7 @@ export function notices({ failedRefits, variables, model }: GroupDetail): HTMLEl
   const lines = [
     ...(failedRefits > 0 ? [failed] : []),
     ...feedNotices(variables),
-    ...(model?.warnings ?? []).filter((warning) => !warning.startsWith("weak-model:")),
+    ...(model?.warnings ?? []).filter((warning) => !saysWeak(warning)),
   ].map((line) => element("p", "notice", line));
   if (model?.isWeak) lines.unshift(element("p", "notice bad", WEAK));
   if (lines.length <= MOST_NOTICES_OPEN) return lines;

@@ -1,7 +1,7 @@
 import { isEvent, isTally, levelsOf, type Variable } from "../../config/variable-schema.js";
-import type { Coefficient } from "../../estimator/types.js";
 
-const MOSTLY_IMPUTED = 0.5;
+export { isMostlyImputed } from "../figures/coefficient-columns.js";
+
 const MEASURED = ":measured";
 
 /** What a coefficient compares. */
@@ -12,9 +12,6 @@ export interface Contrast {
   readonly isBetweenGroups: boolean;
   readonly isLog: boolean;
 }
-
-export const isMostlyImputed = ({ missingRate }: Pick<Coefficient, "missingRate">): boolean =>
-  missingRate >= MOSTLY_IMPUTED;
 
 const against = (reference: string): Contrast => ({
   words: `vs ${reference}`,

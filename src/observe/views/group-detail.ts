@@ -1,7 +1,8 @@
 import { ATTRITION_REASONS, type AttritionReason } from "../../core/outcomes/attrition.js";
 import type { Coefficient } from "../../estimator/types.js";
+import { isMostlyImputed, saysWeak } from "../figures/coefficient-columns.js";
 import type { CoefficientView, GroupDetail, ModelView } from "../page/parts/view.js";
-import { type Contrast, isMostlyImputed } from "../readings/contrasts.js";
+import type { Contrast } from "../readings/contrasts.js";
 import type { ShownUpdate } from "../readings/small-counts.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 import { validationView } from "./validation-view.js";
@@ -57,7 +58,7 @@ function modelView(group: WatchedGroup, update: ShownUpdate, words: CohortWords)
     episodes: update.patients,
     fitted: update.withOutcome,
     score: { linear: update.r2, logistic: update.auc, cox: update.concordance }[family],
-    isWeak: warnings.some((warning) => warning.startsWith("weak-model:")),
+    isWeak: warnings.some(saysWeak),
     refitAt: group.refitAt,
     refitSeconds: lastSeconds,
     validation: validation && validationView(validation, words.outcomeUnit),

@@ -1,16 +1,9 @@
 import type { TableFit } from "../../../library/fit-design.js";
-
-import { coefficientRows, EFFECT_NAMES, figuresOf, headingsOf } from "../coefficient-rows.js";
-import { figure, printable } from "../spelling.js";
-import {
-  countsSentence,
-  eventSentence,
-  leftOutLines,
-  methodSentence,
-  notesOn,
-  outcomeTitle,
-  weakness,
-} from "../wording.js";
+import { EFFECT_NAMES, headingsOf } from "../../../observe/figures/coefficient-columns.js";
+import { figure } from "../../../observe/figures/numbers.js";
+import { coefficientRows } from "../coefficient-rows.js";
+import { printable } from "../spelling.js";
+import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakness } from "../wording.js";
 import type { Provenance } from "./fit-json.js";
 import { forestPlot } from "./forest-plot.js";
 import { REPORT_STYLE } from "./report-style.js";
@@ -34,7 +27,7 @@ function coefficientTable(fitted: TableFit): string {
   const headings = headingsOf(summary.family);
   const body = rows.map((row, k) => {
     const mark = row.isMostlyImputed ? ' <small class="mark">mostly imputed</small>' : "";
-    const cells = figuresOf(row, summary).map(
+    const cells = row.figures.map(
       (shown, at) =>
         `<td${at === 0 ? ' class="effect"' : ""} data-label="${headings[at]}">${text([shown].flat().join(" to "))}</td>`,
     );
@@ -74,11 +67,7 @@ function settings({ summary }: TableFit, { version, file, options }: Provenance)
 export function htmlReport(fitted: TableFit, provenance: Provenance): string {
   const { design, summary } = fitted;
   const title = text(outcomeTitle(design.outcome));
-  const sentences = [
-    countsSentence(fitted),
-    ...(design.outcome.event ? [eventSentence(design.outcome)] : []),
-    methodSentence(fitted),
-  ];
+  const sentences = openingSentences(fitted);
   const warnings = summary.warnings.length === 1 ? "warning" : `${summary.warnings.length} warnings`;
   const pointer =
     summary.warnings.length > 0

@@ -1,8 +1,6 @@
 import { type Child, element, imputedMark } from "../parts/dom.js";
 import type { CoefficientView, ModelView } from "../parts/view.js";
 
-export const EFFECT_NAMES = { linear: "Effect", logistic: "Odds ratio", cox: "Hazard ratio" } as const;
-
 export const givesRatios = ({ family }: ModelView): boolean => family !== "linear";
 
 /** A covariate's name with what its effect compares, and the mark of one that is mostly imputed. */

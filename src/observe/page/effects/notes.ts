@@ -1,8 +1,6 @@
-import { significant } from "../parts/format.js";
+import { EFFECT_NAMES, estimateNote } from "../../figures/coefficient-columns.js";
 import type { ModelView } from "../parts/view.js";
-import { EFFECT_NAMES, givesRatios } from "./covariate.js";
-
-const LINK_SCALES = { linear: "", logistic: " in log odds", cox: " in log hazard" } as const;
+import { givesRatios } from "./covariate.js";
 
 const sentences = (...all: (string | false)[]): string => all.filter(Boolean).join(" ");
 
@@ -27,12 +25,10 @@ export function effectsLead(model: ModelView): string {
 
 /** How to read the other columns. */
 export function effectsKey({ family, lambda, isWeak, coefficients }: ModelView): string {
-  const shrunk = lambda > 0 ? `, shrunk by the penalty (λ ${significant(lambda)})` : "";
   return sentences(
     coefficients.some(({ isLog }) => isLog) && "One log unit is a 2.72-fold rise.",
     "q is p corrected for the number of covariates.",
-    `Estimate is the coefficient${LINK_SCALES[family]} that forecasts use${shrunk}.`,
-    "Standardised is the estimate for one standard deviation.",
+    estimateNote(family, lambda, "forecasts"),
     isWeak
       ? "Selected is left blank, as a model this weak selects by chance."
       : "Selected is how often the penalty leaves the covariate in, in fits on half the patients.",

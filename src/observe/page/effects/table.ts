@@ -1,35 +1,19 @@
+import { figuresOf, headingsOf, NO_FIGURE } from "../../figures/coefficient-columns.js";
+import { type ForestAxis, forestAxis } from "../../figures/forest-axis.js";
 import { cell, element, mark, table } from "../parts/dom.js";
-import { fixed, percent, pValue, ratio, significant, tickLabel } from "../parts/format.js";
+import { tickLabel, typeset } from "../parts/format.js";
 import type { Bounded, CoefficientView, ModelView } from "../parts/view.js";
-import { covariateName, EFFECT_NAMES, givesRatios, ranked } from "./covariate.js";
-import { type ForestAxis, forestAxis } from "./forest-axis.js";
+import { covariateName, givesRatios, ranked } from "./covariate.js";
 
 const SURE_BELOW_Q = 0.05;
-const NOTHING = "–";
+const LEADING_CLASSES = ["effect", "bounds"];
 
-type FigureColumn = readonly [
-  className: string,
-  heading: string,
-  text: (coefficient: CoefficientView) => string,
-];
-
-/** The words are those of `sprime fit`. */
-function columnsOf(model: ModelView): FigureColumn[] {
-  const spell = (effect: Bounded, part: keyof Bounded): string =>
-    givesRatios(model)
-      ? ratio(Math.exp(effect[part]), Math.exp(effect.high) - Math.exp(effect.low))
-      : significant(effect[part]);
-  const bounds = (effect: Bounded): string => `${spell(effect, "low")} to ${spell(effect, "high")}`;
-  return [
-    ["effect", EFFECT_NAMES[model.family], ({ effect }) => (effect ? spell(effect, "value") : NOTHING)],
-    ["bounds", "95% interval", ({ effect }) => (effect ? bounds(effect) : "cannot tell")],
-    ["minor", "p", ({ effect }) => (effect ? pValue(effect.p) : NOTHING)],
-    ["minor", "q", ({ effect }) => (effect ? pValue(effect.q) : NOTHING)],
-    ["minor", "Estimate", ({ estimate }) => significant(estimate)],
-    ["minor", "Standardised", ({ standardized }) => (standardized === 0 ? "0" : fixed(standardized, 3))],
-    ["minor", "Selected", ({ selectionFrequency }) => (model.isWeak ? NOTHING : percent(selectionFrequency))],
-    ["minor", "Imputed", ({ missingRate }) => percent(missingRate)],
-  ];
+function figureCells(coefficient: CoefficientView, { family, isWeak }: ModelView): HTMLElement[] {
+  const headings = headingsOf(family);
+  return figuresOf(coefficient, family, isWeak).map((shown, at) => {
+    const text = shown === NO_FIGURE ? "–" : typeset([shown].flat().join(" to "));
+    return cell(LEADING_CLASSES[at] ?? "minor", headings[at]!, text);
+  });
 }
 
 function plotted({ effect, plotScale: by }: CoefficientView): Bounded | null {
@@ -40,7 +24,6 @@ function plotted({ effect, plotScale: by }: CoefficientView): Bounded | null {
 export function effectsTable(model: ModelView): HTMLElement {
   const drawn = model.coefficients.flatMap((coefficient) => plotted(coefficient) ?? []);
   const axis = forestAxis(drawn, givesRatios(model));
-  const columns = columnsOf(model);
   const ticks = axis.ticks.map(({ at, label }) => {
     const tick = mark("tick", at);
     tick.append(tickLabel(label));
@@ -49,7 +32,7 @@ export function effectsTable(model: ModelView): HTMLElement {
   const head = [
     element("th", "name", "Covariate"),
     element("th", "plot", element("p", "", "For one standard deviation"), element("div", "track", ...ticks)),
-    ...columns.map(([, heading]) => element("th", "", heading)),
+    ...headingsOf(model.family).map((heading) => element("th", "", heading)),
   ];
   const rows = ranked(model.coefficients).map((coefficient) => {
     const made = element(
@@ -57,7 +40,7 @@ export function effectsTable(model: ModelView): HTMLElement {
       "",
       element("td", "name", ...covariateName(coefficient)),
       element("td", "plot", track(plotted(coefficient), axis)),
-      ...columns.map(([className, heading, text]) => cell(className, heading, text(coefficient))),
+      ...figureCells(coefficient, model),
     );
     made.classList.toggle("unsure", (coefficient.effect?.q ?? 1) >= SURE_BELOW_Q);
     made.classList.toggle("imputed", coefficient.isMostlyImputed);

@@ -1,6 +1,7 @@
+import { EFFECT_NAMES } from "../../figures/coefficient-columns.js";
 import { card, element, fill, note } from "../parts/dom.js";
 import type { ModelView } from "../parts/view.js";
-import { EFFECT_NAMES, givesRatios, ranked } from "./covariate.js";
+import { givesRatios, ranked } from "./covariate.js";
 import { TrendChart } from "./trend-chart.js";
 
 const SHOWN_AT_FIRST = 8;

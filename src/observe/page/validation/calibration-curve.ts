@@ -1,5 +1,6 @@
-import { percent, plural, significant, tickLabel } from "../parts/format.js";
-import { roundTicks } from "../parts/ticks.js";
+import { percent } from "../../figures/numbers.js";
+import { roundTicks } from "../../figures/ticks.js";
+import { plural, significant, tickLabel } from "../parts/format.js";
 import type { ValidationView } from "../parts/view.js";
 
 type Bin = ValidationView["bins"][number];

@@ -1,5 +1,5 @@
-import { roundTicks } from "../parts/ticks.js";
-import type { Bounded } from "../parts/view.js";
+import type { Bounded } from "../page/parts/view.js";
+import { roundTicks } from "./ticks.js";
 
 export interface ForestAxis {
   /** Where each tick stands, and the value that it names. */
