@@ -4,6 +4,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 
 export const KAFKA_VERSION = process.env.SPRIME_KAFKA_VERSION ?? "4.1.2";
+const REGISTRY_VERSION = "2.3.1.Final";
 
 const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "sprime");
 
@@ -46,4 +47,13 @@ export function kafkaClassPath() {
     "dependency",
     "*",
   );
+}
+
+export function registryJar() {
+  const identity = `<groupId>io.apicurio</groupId><artifactId>apicurio-registry-app</artifactId><version>${REGISTRY_VERSION}</version>`;
+  const item = `<artifactItem>${identity}<type>tar.gz</type><classifier>all</classifier></artifactItem>`;
+  const plugin = `<artifactId>maven-dependency-plugin</artifactId><configuration><artifactItems>${item}</artifactItems></configuration>`;
+  const pomBody = `<build><plugins><plugin>${plugin}</plugin></plugins></build>`;
+  const built = mavenBuild(`apicurio-${REGISTRY_VERSION}`, pomBody, "dependency:unpack");
+  return join(built, "dependency", `apicurio-registry-app-${REGISTRY_VERSION}-runner.jar`);
 }
