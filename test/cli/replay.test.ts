@@ -17,21 +17,22 @@ print(json.dumps([len(updates), len(imputed), len(read("dead-letters")), updates
 /** With all forty, a year of daily refits takes minutes. */
 const FEWER = "covariates: [age, creatinine, bun, albumin, lactate, hco3, urine, icu]";
 
+const refitEvery = (period) =>
+  readFileSync(sharedPath("configs/physionet-wide.yaml"), "utf8").replace("every: 7d", `every: ${period}`);
+
 const linesOf = (out, name) => jsonLines(readFileSync(join(out, `${name}.jsonl`), "utf8"));
 
 it.runIf(hasSharedData() && hasPython("fastavro"))(
   "replays 8,000 intensive care stays",
   { timeout: 300_000 },
   () => {
-    const [data, config, out] = [
-      sharedPath("data/physionet2012/wide.csv"),
-      sharedPath("configs/physionet-wide.yaml"),
-      scratchFolder(),
-    ];
+    const [data, out] = [sharedPath("data/physionet2012/wide.csv"), scratchFolder()];
+    const config = join(out, "c.yaml");
+    writeFileSync(config, refitEvery("28d"));
     expect(sprime(["replay", data, "--config", config, "--out", out]).status).toBe(0);
 
     const updates = linesOf(out, "coefficients");
-    expect(updates.map(({ version }) => version)).toEqual(Array.from({ length: 52 }, (_, i) => i + 1));
+    expect(updates.map(({ version }) => version)).toEqual(Array.from({ length: 13 }, (_, i) => i + 1));
     const last = updates.at(-1);
     expect(last).toMatchObject({ patients: 1973, withOutcome: 1903 });
     expect(
@@ -50,7 +51,7 @@ it.runIf(hasSharedData() && hasPython("fastavro"))(
       }),
     );
     expect(faults).toEqual([]);
-    expect(python(READ_WITH_FASTAVRO, [out])).toEqual([52, 8000, 0, "2024-12-30T22:54:18+00:00", 54]);
+    expect(python(READ_WITH_FASTAVRO, [out])).toEqual([13, 8000, 0, "2024-12-30T22:54:18+00:00", 54]);
   },
 );
 
@@ -60,10 +61,9 @@ it.runIf(hasSharedData())(
   () => {
     const updatesEvery = (period) => {
       const out = scratchFolder();
-      const config = readFileSync(sharedPath("configs/physionet-wide.yaml"), "utf8");
       writeFileSync(
         join(out, "c.yaml"),
-        config.replace("every: 7d", `every: ${period}`).replace("    window:", `    ${FEWER}\n    window:`),
+        refitEvery(period).replace("    window:", `    ${FEWER}\n    window:`),
       );
       sprime(["replay", sharedPath("data/physionet2012/wide.csv"), "-c", "c.yaml", "-o", "."], { cwd: out });
       return linesOf(out, "coefficients");

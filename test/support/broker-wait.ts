@@ -12,13 +12,16 @@ export async function until<T>(
   const deadline = Date.now() + timeoutMs;
   let cause: unknown;
   while (Date.now() < deadline && !hopeless()) {
+    const before = process.cpuUsage();
     try {
       const answer = await ask();
       if (answer) return answer;
     } catch (error) {
       cause = error;
     }
-    await sleep(200);
+    // Reading a whole topic again and again would take the processor from the node that is waited for.
+    const busyMs = process.cpuUsage(before).user / 1000;
+    await sleep(Math.min(Math.max(200, 4 * busyMs), 2000));
   }
   throw new Error(`Gave up waiting for ${what}`, { cause });
 }

@@ -8,8 +8,13 @@ const inside = process.platform === "win32" ? "Scripts/python.exe" : "bin/python
 export const PYTHON =
   process.env.SPRIME_PYTHON ?? fileURLToPath(new URL(`../../.cache/python/${inside}`, import.meta.url));
 
-export const hasPython = (module: string) =>
-  available(`Python's ${module}`, spawnSync(PYTHON, ["-c", `import ${module}`]).status === 0);
+/** Importing pandas or scikit-learn takes seconds, so each is tried once. */
+const tried = new Map<string, boolean>();
+
+export function hasPython(module: string) {
+  if (!tried.has(module)) tried.set(module, spawnSync(PYTHON, ["-c", `import ${module}`]).status === 0);
+  return available(`Python's ${module}`, tried.get(module)!);
+}
 
 /** Runs a script and parses the JSON that it prints. */
 export function python(script: string, args: string[] = []) {

@@ -5,7 +5,7 @@ import { createGunzip } from "node:zlib";
 import { expect, it } from "vitest";
 import { parse } from "yaml";
 import { metricSum } from "../../support/broker-node.js";
-import { noBroker, scenario } from "../../support/broker-scenario.js";
+import { isFaultRun, noBroker, scenario } from "../../support/broker-scenario.js";
 import { hasSharedData, sharedPath } from "../../support/prerequisite.js";
 import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained } from "./verdict.js";
 
@@ -22,7 +22,7 @@ async function rowsBefore(input, day) {
   return `${rows.join("\n")}\n`;
 }
 
-it.runIf(!noBroker && hasSharedData())(
+it.runIf(isFaultRun && !noBroker && hasSharedData())(
   "gives replay's windows for a part of PhysioNet's feed, with a node killed on the way",
   { timeout: 600_000 },
   async () => {
