@@ -3,24 +3,27 @@ import { variableKey } from "../config/variable-key.js";
 import type { AvroReader } from "./binary/reader.js";
 import type { AvroWriter } from "./binary/writer.js";
 import { readDetails, writeDetails } from "./details-codec.js";
-import type { Content, Status } from "./fact.js";
+import { type Content, NO_LABELS, type Status } from "./fact.js";
 
 const STATUSES: readonly Status[] = ["preliminary", "final", "corrected", "withdrawn"];
 /** In place of the status, a fifth symbol says that the status and details follow. So format 1 reads as it is. */
 const BRANCHES = [...STATUSES, "detailed"] as const;
-const NO_LABELS: Content["labels"] = Object.freeze({});
+const UNKNOWN = -1;
+const NONE: readonly never[] = [];
 
 export const readText = (reader: AvroReader): string => reader.text();
 const readLabel = (reader: AvroReader): [string, string] => [reader.text(), reader.text()];
 
 /** `Content` of schemas/internal/facts.avsc. Variables that the configuration no longer has are not read. */
 export class ContentCodec {
-  private readonly keys: readonly number[];
+  private readonly keys: Int32Array;
+  private readonly reads: Int32Array;
   private readonly indexes: ReadonlyMap<number, number>;
 
   constructor(config: Pick<Config, "variables">) {
-    this.keys = config.variables.map(({ declaredAs }) => variableKey(declaredAs));
-    this.indexes = new Map(config.variables.map(({ index, reads }) => [this.keys[index]!, reads]));
+    this.keys = Int32Array.from(config.variables, ({ declaredAs }) => variableKey(declaredAs));
+    this.reads = Int32Array.from(config.variables, ({ reads }) => reads);
+    this.indexes = new Map(Array.from(this.keys, (key, index) => [key, index]));
   }
 
   write(writer: AvroWriter, content: Content): void {
@@ -29,11 +32,11 @@ export class ContentCodec {
     writer.optionalDouble(content.sent);
     writer.double(content.position);
     writer.optionalText(content.encounter);
-    const names = Object.keys(labels);
+    const names = labels === NO_LABELS ? NONE : Object.keys(labels);
     writer.count(names.length);
-    for (const name of names) {
-      writer.text(name);
-      writer.text(labels[name]!);
+    for (let i = 0; i < names.length; i++) {
+      writer.text(names[i]!);
+      writer.text(labels[names[i]!]!);
     }
     writer.byte(0);
     writer.optionalDouble(content.time);
@@ -42,12 +45,8 @@ export class ContentCodec {
     if (content.details) writer.int(STATUSES.length);
     writer.int(STATUSES.indexOf(content.status));
     if (content.details) writeDetails(writer, content.details);
-    writer.count(variables.length);
-    for (let i = 0; i < variables.length; i++) writer.int(this.keys[variables[i]!]!);
-    writer.byte(0);
-    writer.count(values.length);
-    for (let i = 0; i < values.length; i++) writer.double(values[i]!);
-    writer.byte(0);
+    writer.intsFrom(this.keys, variables);
+    writer.doubles(values);
   }
 
   read(reader: AvroReader): Content {
@@ -63,21 +62,41 @@ export class ContentCodec {
     const branch = reader.symbol(BRANCHES);
     const status = branch === "detailed" ? reader.symbol(STATUSES) : branch;
     const details = branch === "detailed" ? readDetails(reader) : undefined;
-    const variables: number[] = [];
-    const values: number[] = [];
-    this.readValues(reader, variables, values);
-    return { issued, sent, position, encounter, labels, time, ids, code, status, variables, values, details };
+    const variables = this.readVariables(reader);
+    const values = reader.doubles();
+    if (values.length !== variables.length) throw new RangeError("Uneven values");
+    const content = {
+      issued,
+      sent,
+      position,
+      encounter,
+      labels,
+      time,
+      ids,
+      code,
+      status,
+      variables,
+      values,
+      details,
+    };
+    if (!variables.includes(UNKNOWN)) return content;
+    content.values = values.filter((_, i) => variables[i] !== UNKNOWN);
+    content.variables = variables.filter((index) => index !== UNKNOWN);
+    return content;
   }
 
-  private readValues(reader: AvroReader, variables: number[], values: number[]): void {
-    const count = reader.int();
-    for (let i = 0; i < count; i++) variables.push(this.indexes.get(reader.int()) ?? -1);
-    if ((count !== 0 && reader.int() !== 0) || reader.int() !== count) throw new RangeError("Uneven values");
-    for (let i = 0; i < count; i++) {
-      const value = reader.double();
-      if (variables[i]! >= 0) variables[values.push(value) - 1] = variables[i]!;
+  private readVariables(reader: AvroReader): number[] {
+    const { keys, reads } = this;
+    const variables = new Array<number>(reader.count());
+    let index = UNKNOWN;
+    for (let i = 0; i < variables.length; i++) {
+      const key = reader.int();
+      // A record has its variables in order, so most need no looking up.
+      index =
+        index + 1 < keys.length && keys[index + 1] === key ? index + 1 : (this.indexes.get(key) ?? UNKNOWN);
+      variables[i] = index === UNKNOWN ? UNKNOWN : reads[index]!;
     }
-    if (count !== 0) reader.int();
-    if (values.length < count) variables.length = values.length;
+    if (variables.length > 0) reader.endOfItems();
+    return variables;
   }
 }

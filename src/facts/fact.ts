@@ -21,6 +21,8 @@ export interface Stamp {
 
 export type Status = "preliminary" | "final" | "corrected" | "withdrawn";
 
+export const NO_LABELS: Measurement["labels"] = Object.freeze({});
+
 /** The code of a measurement whose values are a birth date, which a row turns into an age. */
 export const BIRTH_DATE = "birthDate";
 

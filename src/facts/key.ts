@@ -1,12 +1,20 @@
+const [PERCENT, SLASH] = [0x25, 0x2f];
+
+/** One part of a key. */
+function escaped(part: string): string {
+  for (let i = 0; i < part.length; i++) {
+    const code = part.charCodeAt(i);
+    if (code === PERCENT || code === SLASH) return part.replace(/[%/]/g, encodeURIComponent);
+  }
+  return part;
+}
+
 /** Parts joined by `/`, less trailing nulls, and escaped so that different parts give different keys. */
 export function keyOf(...parts: (string | null)[]): string {
   let end = parts.length;
   while (end > 0 && parts[end - 1] === null) end--;
-  let key = "";
-  for (let i = 0; i < end; i++) {
-    const part = parts[i] ?? "";
-    key += (i > 0 ? "/" : "") + (/[%/]/.test(part) ? part.replace(/[%/]/g, encodeURIComponent) : part);
-  }
+  let key = escaped(parts[0] ?? "");
+  for (let i = 1; i < end; i++) key += `/${escaped(parts[i] ?? "")}`;
   return key;
 }
 

@@ -38,13 +38,19 @@ function crossesGroups(shared: ReadonlySet<number>, fact: Measurement): boolean 
   return shared.size > 0 && (fact.status !== "final" || fact.ids.length > 0);
 }
 
+/** Where no cohort is split, all facts go one way. */
+const fixedRoutes = new WeakMap<Config, readonly Route[]>();
+
 /** Where each cohort takes this fact. A group lives on one partition, so its key decides. */
-export function routeFact(config: Config, fact: Fact): Route[] {
+export function routeFact(config: Config, fact: Fact): readonly Route[] {
+  const fixed = fixedRoutes.get(config);
+  if (fixed) return fixed;
   const routes: Route[] = [];
   for (const cohort of config.cohorts) {
     if (cohort.splitBy === undefined) routes.push({ cohort: cohort.name, key: keyOf(cohort.name) });
     else routes.push(...routeAmongGroups(config, cohort, fact));
   }
+  if (config.cohorts.every(({ splitBy }) => splitBy === undefined)) fixedRoutes.set(config, routes);
   return routes;
 }
 

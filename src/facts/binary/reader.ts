@@ -4,7 +4,8 @@ const recentTexts: string[] = new Array(1024).fill("");
 
 function textAt(bytes: Buffer, start: number, end: number): string {
   if (end - start > LONGEST_REMEMBERED) return bytes.toString("utf8", start, end);
-  let [hash, seen] = [0, 0];
+  let hash = 0;
+  let seen = 0;
   for (let at = start; at < end; at++) {
     hash = (hash * 31 + bytes[at]!) & 1023;
     seen |= bytes[at]!;
@@ -26,11 +27,14 @@ export class AvroReader {
   }
 
   int(): number {
+    const { view } = this;
+    let { at } = this;
     let zigzag = 0;
     for (let shift = 0, byte = 128; byte > 127; shift += 7) {
-      byte = this.view.getUint8(this.at++);
+      byte = view.getUint8(at++);
       zigzag |= (byte & 127) << shift;
     }
+    this.at = at;
     return (zigzag >>> 1) ^ -(zigzag & 1);
   }
 
@@ -46,6 +50,27 @@ export class AvroReader {
   double(): number {
     this.at += 8;
     return this.view.getFloat64(this.at - 8, true);
+  }
+
+  /** The length of an array that was written in one block. Unless it is 0, `endOfItems` follows the items. */
+  count(): number {
+    const count = this.int();
+    if (count < 0 || count > this.bytes.length - this.at)
+      throw new RangeError("An array overruns its record");
+    return count;
+  }
+
+  endOfItems(): void {
+    if (this.int() !== 0) throw new RangeError("An array goes on");
+  }
+
+  doubles(): number[] {
+    const numbers = new Array<number>(this.count());
+    const { view, at } = this;
+    for (let i = 0; i < numbers.length; i++) numbers[i] = view.getFloat64(at + 8 * i, true);
+    this.at += 8 * numbers.length;
+    if (numbers.length > 0) this.endOfItems();
+    return numbers;
   }
 
   text(): string {

@@ -2,6 +2,15 @@ const SLAB_BYTES = 256 * 1024;
 const LONGEST_VARINT = 10;
 const [NULL, FIRST_BRANCH] = [0, 2];
 
+/** Gives the place after it. */
+function putInt(view: DataView, start: number, number: number): number {
+  let at = start;
+  let rest = (number << 1) ^ (number >> 31);
+  for (; rest & ~127; rest >>>= 7) view.setUint8(at++, rest | 128);
+  view.setUint8(at, rest);
+  return at + 1;
+}
+
 /**
  * Avro's binary encoding, for the three records that every patient makes: a fact, a state entry and an
  * imputed record. avsc's general writer took a fifth of a node's time. Tests hold the bytes equal to avsc's.
@@ -10,6 +19,8 @@ const [NULL, FIRST_BRANCH] = [0, 2];
 export class AvroWriter {
   private slab = Buffer.alloc(0);
   private view = new DataView(this.slab.buffer);
+  /** That of `slab`, which is slow to ask for. */
+  private size = 0;
   private start = 0;
   private at = 0;
 
@@ -17,6 +28,16 @@ export class AvroWriter {
   begin(): this {
     this.at = this.start;
     return this;
+  }
+
+  /** Of the record since `begin`. */
+  get length(): number {
+    return this.at - this.start;
+  }
+
+  /** Part of the record since `begin`, or all. The next record overwrites it. */
+  peek(from = 0, to = this.length): Uint8Array {
+    return new Uint8Array(this.view.buffer, this.start + from, to - from);
   }
 
   /** The record since `begin`. */
@@ -32,7 +53,7 @@ export class AvroWriter {
 
   byte(byte: number): void {
     this.makeRoom(1);
-    this.slab[this.at++] = byte;
+    this.view.setUint8(this.at++, byte);
   }
 
   raw(bytes: Uint8Array): void {
@@ -43,12 +64,7 @@ export class AvroWriter {
 
   int(number: number): void {
     this.makeRoom(LONGEST_VARINT);
-    const { slab } = this;
-    let { at } = this;
-    let rest = (number << 1) ^ (number >> 31);
-    for (; rest & ~127; rest >>>= 7) slab[at++] = (rest & 127) | 128;
-    slab[at] = rest;
-    this.at = at + 1;
+    this.at = putInt(this.view, this.at, number);
   }
 
   long(number: number): void {
@@ -69,22 +85,56 @@ export class AvroWriter {
     this.at += 8;
   }
 
-  text(text: string): void {
-    this.makeRoom(LONGEST_VARINT + 3 * text.length);
-    const { slab, at: start } = this;
-    this.int(text.length);
+  /** A byte, a double, and at most eight zeros. */
+  paddedDouble(byte: number, number: number, zeros: number): void {
+    this.makeRoom(17);
+    const { view, at } = this;
+    view.setUint8(at, byte);
+    view.setFloat64(at + 1, number, true);
+    view.setFloat64(at + 9, 0);
+    this.at = at + 9 + zeros;
+  }
+
+  /** A whole array of ints, which `table` has at these indexes. */
+  intsFrom(table: Int32Array, indexes: readonly number[]): void {
+    this.count(indexes.length);
+    this.makeRoom(5 * indexes.length + 1);
+    const { view } = this;
     let { at } = this;
+    for (let i = 0; i < indexes.length; i++) at = putInt(view, at, table[indexes[i]!]!);
+    view.setUint8(at, 0);
+    this.at = at + 1;
+  }
+
+  /** A whole array. */
+  doubles(numbers: readonly number[]): void {
+    this.count(numbers.length);
+    this.makeRoom(8 * numbers.length + 1);
+    const { view } = this;
+    let { at } = this;
+    for (let i = 0; i < numbers.length; i++, at += 8) view.setFloat64(at, numbers[i]!, true);
+    view.setUint8(at, 0);
+    this.at = at + 1;
+  }
+
+  /** Gives its length in bytes. */
+  text(text: string): number {
+    const { length } = text;
+    this.makeRoom(LONGEST_VARINT + 3 * length);
+    const { view, at: start } = this;
+    let at = putInt(view, start, length);
     let seen = 0;
-    for (let i = 0; i < text.length; i++) {
+    for (let i = 0; i < length; i++) {
       const code = text.charCodeAt(i);
       seen |= code;
-      slab[at++] = code;
+      view.setUint8(at++, code);
     }
     this.at = at;
-    if (seen < 128) return;
-    this.at = start;
-    this.int(Buffer.byteLength(text));
-    this.at += slab.write(text, this.at);
+    if (seen < 128) return length;
+    const bytes = Buffer.byteLength(text);
+    this.at = putInt(view, start, bytes);
+    this.at += this.slab.write(text, this.at);
+    return bytes;
   }
 
   /** Avro's `bytes`, from a string that holds one in each character. */
@@ -106,7 +156,8 @@ export class AvroWriter {
   }
 
   optionalDouble(number: number | null): void {
-    if (this.present(number)) this.double(number);
+    if (number === null) this.byte(NULL);
+    else this.paddedDouble(FIRST_BRANCH, number, 0);
   }
 
   optionalLong(number: number | null): void {
@@ -124,7 +175,7 @@ export class AvroWriter {
   }
 
   private makeRoom(bytes: number): void {
-    if (this.at + bytes > this.slab.length) this.moveToNewSlab(bytes);
+    if (this.at + bytes > this.size) this.moveToNewSlab(bytes);
   }
 
   private moveToNewSlab(bytes: number): void {
@@ -132,6 +183,7 @@ export class AvroWriter {
     this.at = this.slab.copy(slab, 0, this.start, this.at);
     this.start = 0;
     this.slab = slab;
+    this.size = slab.length;
     this.view = new DataView(slab.buffer);
   }
 }

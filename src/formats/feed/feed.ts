@@ -5,7 +5,7 @@ import { variableKey } from "../../config/variable-key.js";
 import type { Variable } from "../../config/variable-schema.js";
 import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
 import { type Details, NO_DETAILS } from "../../facts/details.js";
-import { BIRTH_DATE, type Measurement, type Origin } from "../../facts/fact.js";
+import { BIRTH_DATE, type Measurement, NO_LABELS, type Origin } from "../../facts/fact.js";
 import type { IngestCounter } from "../../facts/sink.js";
 import { LIMITS } from "../../limits.js";
 import type { Conventions } from "../conventions.js";
@@ -26,7 +26,6 @@ export interface Delivery {
 export type Values = Pick<Measurement, "variables" | "values">;
 export const NONE: readonly never[] = Object.freeze([]);
 export const NO_VALUES: Values = { variables: NONE, values: NONE };
-const NO_LABELS: Measurement["labels"] = Object.freeze({});
 /** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
 const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
 const LONGEST_LIFE_MS = 120 * 365.2425 * 86_400_000;

@@ -47,7 +47,8 @@ export class Identifiers {
     const identifier = this.once(cell);
     if (identifier === null) return null;
     if (this.recent.size >= CACHED) this.recent.clear();
-    if (typeof cell !== "string") this.recent.set(cell, identifier);
+    if (cell === identifier) this.recent.set(identifier, identifier);
+    else if (typeof cell !== "string") this.recent.set(cell, identifier);
     else if (cell.length <= LIMITS.identifierLength) this.recent.set(detached(cell), identifier);
     return identifier;
   }

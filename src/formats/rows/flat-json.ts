@@ -5,6 +5,8 @@ import type { Fields } from "./fields.js";
 interface Key {
   readonly text: string;
   readonly slots: readonly number[];
+  /** The key that last came after it. A feed keeps to one order, so most keys need no looking up. */
+  follower: Key | null;
 }
 
 const [QUOTE, COMMA, MINUS, POINT, ZERO, COLON, BACKSLASH] = [0x22, 0x2c, 0x2d, 0x2e, 0x30, 0x3a, 0x5c];
@@ -14,7 +16,7 @@ const CACHED_KEYS = 2_000;
 const LONGEST_KEY = 128;
 /** Up to this many digits, a whole number and its division by a power of ten are exact. */
 const EXACT_DIGITS = 15;
-const POWERS_OF_TEN = Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
+const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
 const GIVE_UP = Symbol("give up");
 
 /**
@@ -24,6 +26,7 @@ const GIVE_UP = Symbol("give up");
  */
 export class FlatJson {
   private readonly keysByHash = new Map<number, Key>();
+  private readonly opening: Key = { text: "", slots: [], follower: null };
   private bytes: Buffer = Buffer.alloc(0);
   private text = "";
   private at = 0;
@@ -36,12 +39,19 @@ export class FlatJson {
     this.text = bytes.toString("latin1");
     this.at = 1;
     const cells: unknown[] = new Array(this.fields.names.length);
-    for (;;) {
-      const key = this.next() === QUOTE ? this.key() : null;
-      if (key === null || this.next() !== COLON) return null;
+    for (let last = this.opening; ; ) {
+      let key = last.follower;
+      if (key === null || !this.passExactly(key.text)) {
+        key = this.next() === QUOTE ? this.key() : null;
+        if (key === null || this.next() !== COLON) return null;
+        last.follower = key;
+      }
+      last = key;
       const value = this.value();
       if (value === GIVE_UP) return null;
-      for (const slot of key.slots) {
+      const { slots } = key;
+      for (let i = 0; i < slots.length; i++) {
+        const slot = slots[i]!;
         if (cells[slot] !== undefined) return null;
         cells[slot] = value;
       }
@@ -58,6 +68,17 @@ export class FlatJson {
       if (byte > 0x20 || (byte !== 0x20 && byte !== 0x0a && byte !== 0x0d && byte !== 0x09)) return byte;
     }
     return -1;
+  }
+
+  /** Passes over this key and its colon, if they come next with no space. */
+  private passExactly(key: string): boolean {
+    const { bytes, at } = this;
+    const end = at + key.length + 3;
+    if (end > bytes.length || bytes[at] !== QUOTE || bytes[end - 2] !== QUOTE || bytes[end - 1] !== COLON)
+      return false;
+    for (let i = 0; i < key.length; i++) if (bytes[at + 1 + i] !== key.charCodeAt(i)) return false;
+    this.at = end;
+    return true;
   }
 
   /** Passes over a string and gives its hash, or -1 if it needs decoding. */
@@ -89,10 +110,15 @@ export class FlatJson {
     }
     const text = bytes.toString("latin1", start, start + length);
     if (ENVELOPE_KEYS.has(text) || isDebeziumField(text)) return null;
-    if (this.keysByHash.size >= CACHED_KEYS) this.keysByHash.clear();
-    const key = { text, slots: this.fields.slotsOf(text) };
+    if (this.keysByHash.size >= CACHED_KEYS) this.forgetKeys();
+    const key = { text, slots: this.fields.slotsOf(text), follower: null };
     this.keysByHash.set(hash, key);
     return key;
+  }
+
+  private forgetKeys(): void {
+    for (const key of this.keysByHash.values()) key.follower = null;
+    this.keysByHash.clear();
   }
 
   private value(): unknown {
@@ -116,10 +142,10 @@ export class FlatJson {
     let at = first;
     let point = -1;
     let mantissa = 0;
-    for (; at < bytes.length; at++) {
+    for (const { length } = bytes; at < length; at++) {
       const digit = bytes[at]! - ZERO;
       if (digit >= 0 && digit <= 9) mantissa = mantissa * 10 + digit;
-      else if (bytes[at] === POINT && point === -1) point = at;
+      else if (digit === POINT - ZERO && point === -1) point = at;
       else break;
     }
     this.at = at;

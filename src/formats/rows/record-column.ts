@@ -14,6 +14,7 @@ const CELLS_WATCHED = 20;
 
 /** Where a `record` keeps one variable. */
 export class RecordColumn {
+  readonly index: number;
   /** Of the names under `from`, the first with a usable value counts. */
   readonly slots: readonly number[];
   /** The slot of the variable's own time, if it has one. */
@@ -27,7 +28,8 @@ export class RecordColumn {
     fields: Fields,
     private readonly feed: Feed,
   ) {
-    const { from, at, marker } = reader.variable;
+    const { index, from, at, marker } = reader.variable;
+    this.index = index;
     this.slots = from.filter((name) => name !== BIRTH_DATE).map((name) => fields.slot(name));
     this.at = at === undefined ? UNMAPPED : fields.slot(at);
     this.isFlag = marker || reader.countsCodes;
@@ -38,6 +40,12 @@ export class RecordColumn {
   /** NaN where the row has no usable value. */
   read(cells: Cells, counter: IngestCounter): number {
     if (this.isFlag) return this.hasHappened(cells) ? 1 : Number.NaN;
+    const first = cells[this.slots[0] ?? UNMAPPED];
+    // Adding zero turns -0 into 0, as the reader does.
+    return typeof first === "number" && this.reader.accepts(first) ? first + 0 : this.readAny(cells, counter);
+  }
+
+  private readAny(cells: Cells, counter: IngestCounter): number {
     for (const slot of this.slots) {
       const cell = cells[slot];
       if (cell === undefined || cell === null) continue;

@@ -19,6 +19,9 @@ export class RecordReader extends RowReader {
   private readonly columns: readonly RecordColumn[];
   /** The columns that take the row's time. */
   private readonly plain: readonly RecordColumn[];
+  /** The row in hand. Its copies have no spare room, and need no growing. */
+  private readonly variables: number[] = [];
+  private readonly read: number[] = [];
   private readonly ownTimes: OwnTimes;
   /** Whether a patient may have many rows with no encounter to tell them apart, one for each episode. */
   private readonly hasRowsByTime: boolean;
@@ -135,14 +138,15 @@ export class RecordReader extends RowReader {
   }
 
   private values(cells: Cells, isImage: boolean, counter: IngestCounter): Values {
-    const variables: number[] = [];
-    const values: number[] = [];
-    for (const column of this.plain) {
+    const { plain, variables, read } = this;
+    let count = 0;
+    for (let i = 0; i < plain.length; i++) {
+      const column = plain[i]!;
       const value = column.read(cells, counter);
       if (Number.isNaN(value) && !(isImage && column.isUnchanged(cells))) continue;
-      variables.push(column.reader.variable.index);
-      values.push(value);
+      variables[count] = column.index;
+      read[count++] = value;
     }
-    return { variables, values };
+    return { variables: variables.slice(0, count), values: read.slice(0, count) };
   }
 }

@@ -29,6 +29,7 @@ export class VariableReader {
   readonly countsCodes: boolean;
   private readonly levels: Map<string, number> | null;
   private readonly conversionFrom: ReturnType<typeof unitConverter>;
+  private readonly takesNumbers: boolean;
   private readonly low: number;
   private readonly high: number;
   private readonly forward: ((value: number) => number) | null;
@@ -41,6 +42,7 @@ export class VariableReader {
   ) {
     this.countsCodes = takers.every(isTally) && !(variable.unit ?? variable.range ?? variable.levels);
     this.levels = variable.levels ? new Map(variable.levels.map((level, at) => [foldText(level), at])) : null;
+    this.takesNumbers = !variable.marker && !variable.levels;
     this.conversionFrom = unitConverter(variable);
     [this.low, this.high] = variable.range ?? [-Number.MAX_VALUE, Number.MAX_VALUE];
     this.forward = variable.transform === "none" ? null : TRANSFORMS[variable.transform].forward;
@@ -51,6 +53,11 @@ export class VariableReader {
     if (typeof value === "number") return value;
     counter.rejected(this.variable.declaredAs, value, qualifiers.units?.[0]);
     return Number.NaN;
+  }
+
+  /** Whether a bare number is taken as it is, so that `read` need not be asked. */
+  accepts(value: number): boolean {
+    return this.takesNumbers && this.isInRange(value);
   }
 
   private judge(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
