@@ -46,28 +46,33 @@ function cumulativeIncidence(
   return Math.min(1, risk);
 }
 
-/** From the published values, so that anyone can work it out again from the coefficients. */
-export function predict(
-  predictor: Predictor,
+type FilledValues = readonly (Pick<ImputedCell, "value"> | null)[];
+
+function linearSum(
+  { intercept, estimates }: LinearPredictor,
+  terms: readonly ModelTerm[],
   x: Float64Array,
-  cells: readonly (Pick<ImputedCell, "value"> | null)[],
+  cells: FilledValues,
 ): number {
+  let sum = intercept;
+  for (let j = 0; j < estimates.length; j++) {
+    const { column, level, isMeasured } = terms[j]!;
+    const cell = cells[column];
+    let value = x[column]!;
+    if (isMeasured) value = Number.isFinite(value) ? 1 : 0;
+    else if (cell) value = cell.value;
+    sum += estimates[j]! * (level < 0 ? value : value === level ? 1 : 0);
+  }
+  return sum;
+}
+
+/** From the published values, so that anyone can work it out again from the coefficients. */
+export function predict(predictor: Predictor, x: Float64Array, cells: FilledValues): number {
   const { family, terms, survival } = predictor;
-  const apply = ({ intercept, estimates }: LinearPredictor): number => {
-    let sum = intercept;
-    for (let j = 0; j < estimates.length; j++) {
-      const { column, level, isMeasured } = terms[j]!;
-      const value = isMeasured ? Number(Number.isFinite(x[column])) : (cells[column]?.value ?? x[column]!);
-      sum += estimates[j]! * (level < 0 ? value : Number(value === level));
-    }
-    return sum;
-  };
-  if (family === "linear") return apply(predictor);
-  if (family === "logistic") return 1 / (1 + Math.exp(-apply(predictor)));
+  const sum = linearSum(predictor, terms, x, cells);
+  if (family === "linear") return sum;
+  if (family === "logistic") return 1 / (1 + Math.exp(-sum));
   if (!survival) return Number.NaN;
-  return cumulativeIncidence(
-    survival.steps,
-    apply(predictor),
-    survival.competing ? apply(survival.competing) : 0,
-  );
+  const { steps, competing } = survival;
+  return cumulativeIncidence(steps, sum, competing ? linearSum(competing, terms, x, cells) : 0);
 }

@@ -1,9 +1,16 @@
 import { describe, expect, it } from "vitest";
-import { Imputer } from "../../src/estimator/imputer.js";
+import { Imputer, ROWS_AT_ONCE } from "../../src/estimator/imputer.js";
 import { COLUMNS, drawPatient, drawPatients, estimatorOf, gapsOf } from "./cohorts.js";
 import { referenceImputer } from "./reference/tuned.js";
 
 describe("the tuned imputation", () => {
+  it("gives patients who come together exactly what each gets alone", () => {
+    const patients = drawPatients(200);
+    const imputer = new Imputer(estimatorOf(patients, {}).refit().snapshot);
+    const xs = patients.slice(0, ROWS_AT_ONCE).map(({ x }) => x);
+    expect(imputer.imputeAll(xs)).toEqual(xs.map((x) => imputer.impute(x)));
+  });
+
   it.each([
     [200, {}],
     [1600, {}],

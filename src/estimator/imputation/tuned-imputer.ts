@@ -1,11 +1,11 @@
-import { weighingScratch } from "../native/layout.js";
+import { RECEIVER_DOUBLES, weighingScratch } from "../native/layout.js";
 import { Resident } from "../native/resident.js";
 import type { Workspace } from "../native/workspace.js";
 import { clipWild, type Scales } from "../scales.js";
 import { within } from "./bounds.js";
 import type { Calibration } from "./calibrate.js";
-import { type Donors, gatherPanel, loadDonors, selectDonors } from "./donors.js";
-import { type Conditioned, condition, roomForOneRow } from "./gaussian.js";
+import { type Donors, gatherPanel, loadDonors, type Panel, selectDonors } from "./donors.js";
+import { type Conditioned, condition, withRoomToCondition } from "./gaussian.js";
 import type { RowImputer, WorkingRow } from "./imputation.js";
 import { type Learnt, loadLearnt } from "./learn.js";
 import type { MarginCurve } from "./margins.js";
@@ -20,18 +20,30 @@ export interface TunedSnapshot {
 /** A prime, as a pattern takes the slot of its remainder. */
 const PATTERNS_REMEMBERED = 19;
 
+/** Patients who are imputed together share the calls to the kernel, and each feature's donors in the cache. */
+export const ROWS_AT_ONCE = 64;
+
+/** A feature's donors, and scratch of its own, in which the kernel remembers the patterns that it has met. */
+interface Weigher {
+  readonly panel: Panel;
+  readonly scratch: number;
+}
+
 interface Loaded {
   readonly space: Workspace;
   readonly learnt: Learnt;
   readonly donors: Donors;
-  /** By feature: sums its donors for `receiver`. */
-  readonly weighers: (() => void)[];
-  readonly row: Conditioned;
-  readonly firstRow: Int32Array;
-  readonly receiver: Receivers;
+  /** By feature. */
+  readonly weighers: Weigher[];
+  readonly room: Conditioned & { count: number };
+  /** The rows that lack the feature in hand. */
+  readonly chosen: Int32Array;
+  readonly receiverRoom: Float64Array;
+  /** Views of `receiverRoom`, by their count. */
+  readonly receivers: Receivers[];
 }
 
-/** Imputes one patient at a time, by the same steps as `TunedWindow`. */
+/** Imputes arriving patients, by the same steps as `TunedWindow`. */
 export class TunedImputer implements RowImputer {
   readonly margins: readonly MarginCurve[];
   private readonly calibration: Calibration;
@@ -48,21 +60,33 @@ export class TunedImputer implements RowImputer {
     this.donors = snapshot.donors;
   }
 
-  fill({ z, donors, deviations }: WorkingRow): void {
+  fill(row: WorkingRow): void {
+    this.fillAll([row]);
+  }
+
+  /** At most `ROWS_AT_ONCE`. Each gets what it would get alone. */
+  fillAll(rows: readonly WorkingRow[]): void {
     const { blends, bounds } = this.calibration;
     const loaded = this.resident.get();
-    const { space, learnt, weighers, row, receiver } = loaded;
-    row.z.set(z);
-    clipWild(this.scales, row.z, 0);
-    condition(space, row, learnt.gaussian);
-    for (let j = 0; j < row.features; j++) {
-      if (!Number.isNaN(z[j])) continue;
-      weighers[j] ??= this.prepareWeigher(loaded, j);
-      receiver.describe(space, row, loaded.firstRow, j, learnt);
-      weighers[j]!();
-      z[j] = within(bounds[j]!, receiver.estimate(0, blends[j]!));
-      donors[j] = receiver.effectiveDonors(0);
-      deviations[j] = Math.sqrt(row.variances[j]!);
+    const { room, chosen } = loaded;
+    const { features, width, variances } = room;
+    room.count = rows.length;
+    for (let i = 0; i < rows.length; i++) {
+      room.z.set(rows[i]!.z, i * width);
+      clipWild(this.scales, room.z, i * width);
+    }
+    condition(loaded.space, room, loaded.learnt.gaussian);
+    for (let j = 0; j < features; j++) {
+      let count = 0;
+      for (let i = 0; i < rows.length; i++) if (Number.isNaN(rows[i]!.z[j])) chosen[count++] = i;
+      if (count === 0) continue;
+      const receivers = this.weigh(loaded, j, count);
+      for (let r = 0; r < count; r++) {
+        const { z, donors, deviations } = rows[chosen[r]!]!;
+        z[j] = within(bounds[j]!, receivers.estimate(r, blends[j]!));
+        donors[j] = receivers.effectiveDonors(r);
+        deviations[j] = Math.sqrt(variances[chosen[r]! * features + j]!);
+      }
     }
   }
 
@@ -71,13 +95,21 @@ export class TunedImputer implements RowImputer {
     if (this.donorIds.delete(id)) this.resident.evict();
   }
 
-  /** Each feature keeps scratch of its own, in which the kernel remembers the patterns that it has met. */
-  private prepareWeigher({ space, learnt, donors, receiver }: Loaded, j: number): () => void {
-    const { thresholds, bandwidth } = this.calibration;
-    const panel = gatherPanel(space, learnt, j, thresholds[j]!, donors);
-    const scratch = space.doubles(weighingScratch(PATTERNS_REMEMBERED, panel.donors)).byteOffset;
-    const args = receiver.weighingArguments(learnt, j, bandwidth, panel);
-    return () => space.kernel.weighDonors(0, scratch, PATTERNS_REMEMBERED, ...args);
+  /** Sums feature j's donors for the first `count` of the chosen rows. */
+  private weigh(loaded: Loaded, j: number, count: number): Receivers {
+    const { space, learnt, weighers, room, chosen, receiverRoom } = loaded;
+    weighers[j] ??= this.prepareWeigher(loaded, j);
+    loaded.receivers[count] ??= new Receivers(receiverRoom.subarray(0, count * RECEIVER_DOUBLES.length));
+    const { panel, scratch } = weighers[j];
+    const receivers = loaded.receivers[count].describe(space, room, chosen, j, learnt);
+    const args = receivers.weighingArguments(learnt, j, this.calibration.bandwidth, panel);
+    space.kernel.weighDonors(0, scratch, PATTERNS_REMEMBERED, ...args);
+    return receivers;
+  }
+
+  private prepareWeigher({ space, learnt, donors }: Loaded, j: number): Weigher {
+    const panel = gatherPanel(space, learnt, j, this.calibration.thresholds[j]!, donors);
+    return { panel, scratch: space.doubles(weighingScratch(PATTERNS_REMEMBERED, panel.donors)).byteOffset };
   }
 
   private load(space: Workspace): Loaded {
@@ -85,14 +117,18 @@ export class TunedImputer implements RowImputer {
     if (donorIds && donorIds.size < this.donors.ids.length) {
       this.donors = selectDonors(this.donors, (id) => donorIds.has(id));
     }
+    const { features, width } = this.scales;
+    const z = space.doubles(ROWS_AT_ONCE * width);
+    const order = space.ints([...features.keys()]);
     return {
       space,
       learnt: loadLearnt(space, this.calibration.learnt),
       donors: loadDonors(space, this.donors),
       weighers: [],
-      row: roomForOneRow(space, this.scales.features.length, this.scales.width),
-      firstRow: space.ints(1),
-      receiver: Receivers.reserve(space, 1),
+      room: withRoomToCondition(space, { z, count: ROWS_AT_ONCE, features: features.length, width, order }),
+      chosen: space.ints(ROWS_AT_ONCE),
+      receiverRoom: Receivers.reserve(space, ROWS_AT_ONCE).doubles,
+      receivers: [],
     };
   }
 }
