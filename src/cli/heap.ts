@@ -5,7 +5,12 @@ export function letRecordsDieYoung(): void {
   setFlagsFromString("--no-allocation-site-pretenuring");
 }
 
+/** Threads that share a collection of the young heap mostly wait for each other, and a node has other use for its cores. */
+export function collectYoungAlone(): void {
+  setFlagsFromString("--no-parallel-scavenge");
+}
+
 /** Left alone on a large machine, V8 lets the heap grow to four times what is live before it collects. */
-export function keepHeapSmall(): void {
-  setFlagsFromString("--heap-growing-percent=40");
+export function keepHeapSmall(growthPercent = 40): void {
+  setFlagsFromString(`--heap-growing-percent=${growthPercent}`);
 }

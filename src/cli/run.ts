@@ -7,7 +7,10 @@ import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
+import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung } from "./heap.js";
+
+/** A window turns over all the time, so a tighter heap would be collected every second under a backlog. */
+const HEAP_GROWTH_PERCENT = 70;
 
 export function register(program: Command): void {
   program
@@ -19,7 +22,8 @@ export function register(program: Command): void {
 
 async function run(options: { config: string }): Promise<void> {
   letRecordsDieYoung();
-  keepHeapSmall();
+  keepHeapSmall(HEAP_GROWTH_PERCENT);
+  collectYoungAlone();
   const config = loadConfig(options.config);
   const log = createLogger(config.logLevel);
   const monitor = new NodeMonitor(config);

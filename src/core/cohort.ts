@@ -89,10 +89,7 @@ export class Cohort {
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
-      for (const [episode, record] of group.publish(most - published)) {
-        this.roster.publish(episode, record);
-        published++;
-      }
+      published += group.publish(most - published, (episode, record) => this.roster.publish(episode, record));
       for (const episode of group.leavers()) {
         if (departed++ >= most) break;
         this.roster.depart(episode, streamTime.time);

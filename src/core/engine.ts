@@ -7,9 +7,10 @@ import type { Fact, Progress } from "../facts/fact.js";
 import { readVersioned } from "../facts/format-version.js";
 import { partsOf } from "../facts/key.js";
 import { Cohort } from "./cohort.js";
+import { fullRecord } from "./models/full-record.js";
 import type { Group } from "./models/group.js";
 import { Outbox } from "./outbox.js";
-import type { GroupStatus, Loss, StepOutput } from "./outputs.js";
+import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { entry, json } from "./patients/state-entries.js";
 import { StreamTime } from "./windows/stream-time.js";
 
@@ -134,6 +135,13 @@ export class Engine {
 
   /** Once it is called, the core is ahead of the state topic until the output are committed. */
   flush(maxImputed = Infinity): StepOutput {
+    const output = this.flushCompact(maxImputed);
+    const imputed = output.imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) }));
+    return { ...output, imputed };
+  }
+
+  /** The same, for a driver that only encodes the imputed records. */
+  flushCompact(maxImputed: number): StepOutput<CompactRecord> {
     let left = maxImputed;
     for (const cohort of this.cohorts.values()) left -= cohort.flush(left);
     const time = this.streamTime.takeChange();

@@ -1,9 +1,9 @@
-import type { StepOutput } from "./outputs.js";
+import type { CompactRecord, Keyed, StepOutput } from "./outputs.js";
 
 /** Gathers the output of a step until the driver takes them. */
-export class Outbox implements StepOutput {
+export class Outbox implements StepOutput<CompactRecord> {
   readonly updates: StepOutput["updates"] = [];
-  readonly imputed: StepOutput["imputed"] = [];
+  readonly imputed: Keyed<CompactRecord>[] = [];
   readonly deadLetters: StepOutput["deadLetters"] = [];
   readonly state: StepOutput["state"] = [];
   readonly unplaced: StepOutput["unplaced"] = [];
@@ -12,7 +12,7 @@ export class Outbox implements StepOutput {
     return this.updates.length + this.imputed.length + this.deadLetters.length + this.state.length === 0;
   }
 
-  take(): StepOutput {
+  take(): StepOutput<CompactRecord> {
     return {
       updates: this.updates.splice(0),
       imputed: this.imputed.splice(0),

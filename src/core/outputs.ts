@@ -73,6 +73,22 @@ export interface ImputedRecord {
   readonly forecast: Forecast | null;
 }
 
+/** A covariate, and where a row has it. */
+export interface PublishedColumn {
+  readonly name: string;
+  readonly index: number;
+  readonly levels: readonly string[] | null;
+}
+
+/** An imputed record with no object for each observed value, which a node would make only to encode it. */
+export interface CompactRecord extends Omit<ImputedRecord, "values"> {
+  readonly columns: readonly PublishedColumn[];
+  /** NaN is a gap, and a level is its index. */
+  readonly row: readonly number[];
+  /** One for each gap among the columns, in their order. */
+  readonly filled: readonly PublishedValue[];
+}
+
 /** An entry of a compacted topic. A null value is a tombstone. */
 export interface Keyed<Value> {
   readonly key: string;
@@ -80,9 +96,9 @@ export interface Keyed<Value> {
 }
 
 /** What a step of the core gives. On Kafka it is committed in one transaction with the input offset. */
-export interface StepOutput {
+export interface StepOutput<Imputed = ImputedRecord> {
   readonly updates: CoefficientUpdate[];
-  readonly imputed: Keyed<ImputedRecord>[];
+  readonly imputed: Keyed<Imputed>[];
   readonly deadLetters: DeadLetter[];
   readonly state: Keyed<Buffer>[];
   /** Facts that have been let go, and had reached no episode. */

@@ -14,7 +14,7 @@ import { ImputedKeys } from "./models/imputed-keys.js";
 import { Placement } from "./models/placement.js";
 import type { Outbox } from "./outbox.js";
 import type { Question } from "./outcomes/question.js";
-import type { ImputedRecord } from "./outputs.js";
+import type { CompactRecord } from "./outputs.js";
 import { FactLimit } from "./patients/fact-limit.js";
 import { FactStore } from "./patients/fact-store.js";
 import { Refusals } from "./refusals.js";
@@ -34,7 +34,7 @@ export interface RosterSetting {
 
 /** Takes a cohort's facts down the core's folders: to patients, to episodes, and into their groups. */
 export class Roster {
-  readonly store: FactStore;
+  readonly store: FactStore<History>;
   readonly histories: Histories;
   readonly sweeper: Sweeper;
   private readonly cutting: Cutting;
@@ -69,7 +69,7 @@ export class Roster {
     this.keys = new ImputedKeys(cohort.name, this.cutting, outbox);
     this.placement = new Placement(question, this.assembler, groups, this.keys);
     this.refusals = new Refusals(config, cohort.name, outbox);
-    this.store = new FactStore(codec, {
+    this.store = new FactStore<History>(codec, {
       erased: (id) => this.placement.removeAll(this.histories.of(id)),
       merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
@@ -91,9 +91,9 @@ export class Roster {
       if (history?.log.count === 1) inHand.set(history, [fact]);
       else if (history) inHand.get(history)?.push(fact);
     }
-    for (const id of this.store.takeTouched()) {
-      const history = this.histories.of(id);
-      const { log, past } = history;
+    for (const log of this.store.takeTouched()) {
+      const history = this.histories.ofLog(log);
+      const { past } = history;
       const all = inHand.get(history);
       const isWhole = all?.length === log.count && log.rewrites === 0;
       const assembly = isWhole ? this.assembler.ofFacts(all, past) : this.assembler.ofLog(log, past);
@@ -120,7 +120,7 @@ export class Roster {
       this.histories.changed(history);
   }
 
-  publish(episode: Episode, record: ImputedRecord): void {
+  publish(episode: Episode, record: CompactRecord): void {
     const history = this.histories.of(episode.patient);
     this.keys.put(history, episode, record);
     this.histories.changed(history);
@@ -131,7 +131,7 @@ export class Roster {
     const group = this.groups.named(episode.group);
     if (group.isUnpublished(episode)) this.refusals.dropped(history.id, "noModel");
     group.members.remove(episode);
-    history.episodes = history.episodes.filter((other) => other !== episode);
+    history.release(episode);
     this.departures.add(history, episode, streamTime);
     this.retention.afterDeparture(history, episode, streamTime);
     this.histories.file(history, false);
@@ -161,13 +161,14 @@ export class Roster {
     }
     if (verdict === "returning") this.departures.release(history, lane);
     if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.horizon.closesAt(fact.time));
-    this.store.add(fact);
+    this.store.add(fact, history.log);
     return history;
   }
 
   private place(history: History, assembly: Assembly, streamTime: number): void {
     const { spans, timeline } = assembly;
-    const held = spans.filter(({ past, time, group }) => !past && !Number.isNaN(time) && this.owns(group));
+    const isHeld = ({ past, time, group }: Span): boolean => !past && !Number.isNaN(time) && this.owns(group);
+    const held = spans.every(isHeld) ? spans : spans.filter(isHeld);
     this.placement.place(history, assembly, held, (span) => this.mayStart(history, span, streamTime));
     const awaitsAnchor = spans.some(({ time, group }) => Number.isNaN(time) && this.owns(group));
     this.histories.file(history, awaitsAnchor && !history.hasDeparted);

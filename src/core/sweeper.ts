@@ -5,14 +5,14 @@ import { Losses } from "./episodes/losses.js";
 import type { Loss } from "./outputs.js";
 import type { Refusals } from "./refusals.js";
 import type { Retention } from "./windows/retention.js";
-import { type Timed, TimeQueue } from "./windows/time-queue.js";
+import { TimeQueue } from "./windows/time-queue.js";
 
 const AHEAD = "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year";
 const UNPUBLISHED = "Episodes not published, as their group has no model";
 
 /** Has each patient's facts let go when they are due, and keeps count of what no episode took. */
 export class Sweeper {
-  private readonly due = new TimeQueue<Timed>();
+  private readonly due = new TimeQueue<History>();
   private readonly swept: Losses;
 
   constructor(
@@ -25,22 +25,21 @@ export class Sweeper {
     this.swept = new Losses(assembler, anchor);
   }
 
-  schedule({ id, sweepAt }: History): void {
-    if (sweepAt < Infinity) this.due.set({ id, time: sweepAt });
-    else this.due.delete(id);
+  schedule(history: History): void {
+    history.sweep?.cancel();
+    history.sweep = history.sweepAt < Infinity ? this.due.add(history, history.sweepAt) : null;
   }
 
   isDue(streamTime: number): boolean {
-    return (this.due.earliest()?.time ?? Infinity) <= streamTime;
+    return this.due.earliestTime <= streamTime;
   }
 
   /** Sweeps at most so many patients, and says how many of the facts that went had reached no episode. */
   sweep(streamTime: number, most: number): number {
-    let [left, facts] = [most, 0];
-    for (const { id } of this.due.takeWhile(({ time }) => time <= streamTime && left-- > 0)) {
-      const history = this.histories.find(id);
-      if (!history) continue;
-      const { past, log } = history;
+    let facts = 0;
+    for (let left = most; left > 0 && this.isDue(streamTime); left--) {
+      const history = this.due.take();
+      const { id, past, log } = history;
       const { rewrites } = log;
       const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
       if (lackedAnchor) {

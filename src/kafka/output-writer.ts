@@ -1,7 +1,8 @@
-import type { StepOutput } from "../core/outputs.js";
+import type { CompactRecord, StepOutput } from "../core/outputs.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import { confluentHeader, OUTPUTS, type OutputName } from "../formats/output/avro.js";
+import { encodeImputed } from "../formats/output/imputed-writer.js";
 import type { Parcels } from "./client/parcels.js";
 import type { Registry } from "./registry/client.js";
 import type { Topics } from "./topics/survey.js";
@@ -52,7 +53,7 @@ export class OutputWriter {
 
   addOutputs(
     outbox: Parcels,
-    { updates, imputed, deadLetters }: StepOutput,
+    { updates, imputed, deadLetters }: StepOutput<CompactRecord>,
     layouts: Readonly<Record<"imputed" | "coefficients", OutputLayout>>,
   ): void {
     const { headers } = this;
@@ -63,9 +64,8 @@ export class OutputWriter {
       outbox.add(coefficientsTopic, keyOf(update.cohort, update.group), value);
     }
     for (const { key, value } of imputed) {
-      if (!value && layouts.imputed.hasStrays)
-        outbox.addToAll(imputedTopic, { key: Buffer.from(key), value });
-      else outbox.add(imputedTopic, key, value && OUTPUTS.imputed.encode(value, headers.imputed));
+      if (!value && layouts.imputed.hasStrays) outbox.addToAll(imputedTopic, { key, value });
+      else outbox.add(imputedTopic, key, value && encodeImputed(value, headers.imputed));
     }
     for (const letter of deadLetters) this.addDeadLetter(outbox, letter);
   }

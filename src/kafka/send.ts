@@ -1,5 +1,4 @@
 import type { Config } from "../config/schema.js";
-import { partitionOf } from "./batches/partitioner.js";
 import { createTopic } from "./client/admin.js";
 import { Connection } from "./client/connection.js";
 import { Parcels, type Topic } from "./client/parcels.js";
@@ -14,6 +13,8 @@ export interface MessageToSend {
 
 /** A producer to a source topic. One `send` at a time; after an error, close it. */
 export class Sender {
+  private readonly outbox = new Parcels();
+
   private constructor(
     private readonly connection: Connection,
     private readonly writer: Writer,
@@ -42,14 +43,12 @@ export class Sender {
 
   /** Gives how many were too large for the topic, and so not sent. */
   async send(messages: readonly MessageToSend[]): Promise<number> {
-    const outbox = new Parcels();
-    for (const message of messages) {
-      const key = message.key === null ? null : Buffer.from(message.key);
+    const { outbox } = this;
+    outbox.clear();
+    for (const { key, value } of messages) {
       // Those with no key share a partition, since their order may be all that ranks two versions.
-      outbox.addTo(this.topic, key ? partitionOf(key, this.topic.partitions) : 0, {
-        key,
-        value: message.value,
-      });
+      if (key === null) outbox.addTo(this.topic, 0, { key, value });
+      else outbox.add(this.topic, key, value);
     }
     let tooLarge = 0;
     await this.writer.write(outbox.parcels(), () => tooLarge++);

@@ -1,7 +1,7 @@
 import { SprimeError } from "../errors.js";
 import { readVersioned, versioned } from "../facts/format-version.js";
 import type { Incoming } from "./batches/decode.js";
-import type { Outgoing } from "./batches/encode.js";
+import type { Outgoing } from "./batches/messages.js";
 import type { Connection } from "./client/connection.js";
 import { describeBreak } from "./client/continuity.js";
 import { FROM_START } from "./client/cursor.js";
@@ -13,8 +13,10 @@ import { nameOf, type Place } from "./client/requests.js";
 /** Starts the keys that hold the node's place in Kafka. The core cannot make such a key, and never sees one. */
 export const OWN_KEY_PREFIX = "%";
 
+export const STREAM_TIME_KEY = "time";
+
 export function stateMessage(key: string, value: object): Outgoing {
-  return { key: Buffer.from(key), value: versioned(Buffer.from(JSON.stringify(value))) };
+  return { key, value: versioned(Buffer.from(JSON.stringify(value))) };
 }
 
 export function stateValue<Value>(bytes: Buffer | undefined): Value | null {

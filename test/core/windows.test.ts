@@ -152,6 +152,21 @@ describe("tumbling", () => {
     expect(live.core.isBehind()).toBe(false);
   });
 
+  it("asks for no more facts while thousands wait for a first model that is being fitted", () => {
+    const { core, refitter } = new LiveCore(config);
+    const crowd = patients(5001, () => DAY);
+    core.apply("c", crowd.slice(0, 50));
+    const partitions = [{ topic: "feed", partition: 0, time: DAY, caughtUp: false }];
+    core.progress({ at: 0, sourcePartitions: 1, partitions });
+    core.tick(1);
+    const [refit] = core.takeRefits();
+    expect(core.isBehind()).toBe(false);
+    core.apply("c", crowd.slice(50));
+    expect(core.isBehind()).toBe(true);
+    core.acceptRefit(refit, refitter.refit(refit.request));
+    expect(core.isBehind()).toBe(false);
+  });
+
   it("takes an outcome within the grace, and not after it", () => {
     const live = new LiveCore(config);
     live.feed([...patients(8, (i) => i * DAY), result("x", 9 * DAY, A, 5), result("z", 9 * DAY, A, 5)]);

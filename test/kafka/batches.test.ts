@@ -7,6 +7,7 @@ import { crc32c } from "../../src/kafka/batches/crc32c.js";
 import { committedMessages, splitBatches } from "../../src/kafka/batches/decode.js";
 import { encodeBatch } from "../../src/kafka/batches/encode.js";
 import { AT, ATTRIBUTES } from "../../src/kafka/batches/layout.js";
+import { MessageList } from "../../src/kafka/batches/messages.js";
 import { LIMITS } from "../../src/limits.js";
 import { damaged } from "../formats/damage.js";
 
@@ -34,7 +35,7 @@ function batchOf(
   messages,
   { producerId = "1", offset = 0, attributes = 0, records = (bytes) => bytes } = {},
 ) {
-  const plain = encodeBatch(messages, {
+  const plain = encodeBatch(MessageList.of(messages), {
     producerId,
     producerEpoch: 0,
     firstSequence: 0,
@@ -53,6 +54,12 @@ const read = (batches, from = 0, aborted = []) => [
 ];
 const text = (value: string) => ({ key: null, value: Buffer.from(value) });
 const SAMPLE = Array.from({ length: 5 }, (_, i) => text(`record ${i} `.repeat(6)));
+
+it("gives CRC-32C's check value wherever the bytes lie in memory", () => {
+  const sums = [0, 1, 2, 3].map((at) => crc32c(Buffer.alloc(at + 32).subarray(at)));
+  expect(sums).toEqual(Array(4).fill(0x8a9136aa));
+  expect(crc32c(new TextEncoder().encode("123456789"))).toBe(0xe3069283);
+});
 
 it.each(CODECS)("reads back what was written, under %s", (_, attributes, records) => {
   const field = fc.option(fc.uint8Array({ maxLength: 300, size: "max" }).map(Buffer.from));

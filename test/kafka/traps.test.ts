@@ -3,6 +3,7 @@ import { createHook } from "node:async_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { describe, expect, it, onTestFinished } from "vitest";
+import { MessageList } from "../../src/kafka/batches/messages.js";
 import { GroupMember } from "../../src/kafka/client/group.js";
 import { Reader } from "../../src/kafka/client/reader.js";
 import { Transactions } from "../../src/kafka/client/transactions.js";
@@ -18,7 +19,9 @@ async function setUp() {
   return {
     ...s,
     place,
-    parcel: (text: string) => [{ ...place, messages: [{ key: null, value: Buffer.from(text) }] }],
+    parcel: (text: string) => [
+      { ...place, messages: MessageList.of([{ key: null, value: Buffer.from(text) }]) },
+    ],
     values: async () => (await s.raw("-in")).map(({ value }) => String(value)),
     async producer() {
       const settings = { transactionalId: s.name, createPartitioner: Partitioners.DefaultPartitioner };

@@ -64,18 +64,20 @@ export class Assembler {
     this.kept.delete(log);
   }
 
-  row({ timeline, builders }: Assembly, span: Span): readonly number[] {
-    let builder = builders?.get(span);
+  row(assembly: Assembly, span: Span): readonly number[] {
+    const { timeline, builders } = assembly;
+    if (!builders) return this.rowBefore(assembly, span, this.closesAt(span.time));
+    let builder = builders.get(span);
     if (!builder?.suits(span)) {
       builder = new RowBuilder(this.plan, this.cutting.splitBy, span, this.closesAt(span.time));
-      builders?.set(span, builder);
+      builders.set(span, builder);
     }
     return builder.build(timeline, span);
   }
 
   /** The row that the facts before this time give. */
   rowBefore({ timeline }: Assembly, span: Span, time: number): readonly number[] {
-    return new RowBuilder(this.plan, this.cutting.splitBy, span, time).build(timeline, span);
+    return new RowBuilder(this.plan, this.cutting.splitBy, span, time).buildOnce(timeline, span);
   }
 
   /** Whether a fact with no encounter, of a patient who has stays, reaches none of them. */

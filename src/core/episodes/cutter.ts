@@ -19,7 +19,7 @@ interface Course {
   readonly group: string | null;
   stays: Map<string, Span> | null;
   /** Of the facts with no encounter. They make episodes only for a patient who has no stay. */
-  readonly loose: Span[];
+  loose: Span[];
   /** Past episodes that the facts have not reached yet, latest first. */
   readonly awaited: PastEpisode[];
   readonly looseAnchors: number[];
@@ -27,7 +27,7 @@ interface Course {
 
 /** Cuts one patient's timeline into spans. Past episodes keep their place, though their facts may be gone. */
 export class Cutter {
-  private readonly courses: Course[] = [];
+  private courses: readonly Course[] = [];
   /** A span is one object from call to call, since the work on its row is kept under it. */
   private standIns: Map<Span, Span> | null = null;
   private read = 0;
@@ -48,7 +48,7 @@ export class Cutter {
       span.last = Math.max(span.last, fact.time);
       if (Number.isNaN(span.time) && this.cutting.anchors(fact)) span.time = fact.time;
     }
-    const [only] = this.courses;
+    const only = this.courses[0];
     if (this.courses.length === 1 && !only!.stays) return only!.loose;
     return this.courses.flatMap(({ stays, loose, looseAnchors }) =>
       stays ? Array.from(stays.values(), (stay) => this.anchored(stay, looseAnchors)) : loose,
@@ -57,13 +57,14 @@ export class Cutter {
 
   private courseOf(group: string | null): Course {
     for (const course of this.courses) if (course.group === group) return course;
-    const past = this.past.filter((episode) => episode.group === group);
-    const stays = past.some(({ encounter }) => encounter !== null) ? new Map() : null;
-    const awaited = past
-      .filter((episode) => this.cutting.recurs(episode))
-      .sort((a, b) => b.time - a.time || 0);
-    const course = { group, stays, loose: [], awaited, looseAnchors: [] };
-    this.courses.push(course);
+    const course: Course = { group, stays: null, loose: [], awaited: [], looseAnchors: [] };
+    for (const episode of this.past) {
+      if (episode.group !== group) continue;
+      if (episode.encounter !== null) course.stays ??= new Map();
+      if (this.cutting.recurs(episode)) course.awaited.push(episode);
+    }
+    if (course.awaited.length > 1) course.awaited.sort((a, b) => b.time - a.time || 0);
+    this.courses = this.courses.length === 0 ? [course] : [...this.courses, course];
     return course;
   }
 
@@ -95,10 +96,10 @@ export class Cutter {
     }
     const current = loose.at(-1);
     const { time } = fact;
-    if (!current) loose.push(this.onlySpan({ group, encounter: null }, time));
+    if (!current) course.loose = [this.onlySpan({ group, encounter: null }, time)];
     else if (cutting.startsNext(fact, time, current))
       follow(loose, { group, encounter: null, time, start: time, end: Infinity, last: time, past: null });
-    return loose.at(-1)!;
+    return course.loose.at(-1)!;
   }
 
   /** A stay with no anchor of its own takes one that has no encounter and falls within it. */

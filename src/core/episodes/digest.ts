@@ -18,6 +18,12 @@ export class Digest {
     return this.word(words[0]!).word(words[1]!);
   }
 
+  /** The values at these indexes. */
+  numbers(values: readonly number[], indexes: Int32Array): this {
+    for (let j = 0; j < indexes.length; j++) this.number(values[indexes[j]!]!);
+    return this;
+  }
+
   value(): number {
     this.word(0).word(0);
     return (this.high >>> 16) * 2 ** 32 + (this.low >>> 0);
@@ -25,10 +31,9 @@ export class Digest {
 
   private word(word: number): this {
     const low = Math.imul(this.low ^ word, 0x85ebca6b);
-    this.low = (low ^ (low >>> 15)) + this.high;
+    this.low = ((low ^ (low >>> 15)) + this.high) | 0;
     const high = Math.imul(this.high ^ this.low, 0xc2b2ae35);
     this.high = high ^ (high >>> 13);
-    this.low |= 0;
     return this;
   }
 }

@@ -61,6 +61,12 @@ export interface PastEpisode extends Lane {
   readonly key: KeyForm;
 }
 
+/** A place in a queue by time. Its holder keeps it, so that the queue needs no index. */
+export interface Booking {
+  /** Does nothing once it has been cancelled, or its turn has come. */
+  cancel(): void;
+}
+
 /** What one row describes, in one cohort. If its time changes, a new episode takes over its memory. */
 export class Episode implements EpisodeMemory {
   values: Row = [];
@@ -74,6 +80,9 @@ export class Episode implements EpisodeMemory {
   isLate = false;
   /** The row to forecast from, where `values` may hold later facts. */
   forecastValues: readonly number[] | null = null;
+  /** For when it enters or leaves a moving window, and for its next phase. */
+  windowChange: Booking | null = null;
+  phaseChange: Booking | null = null;
 
   constructor(
     /** Unique in its group. The estimator knows it by this. */

@@ -1,5 +1,6 @@
 import { LIMITS } from "../../limits.js";
 import type { Keyed } from "../outputs.js";
+import type { FactLog } from "../patients/fact-log.js";
 import type { FactStore } from "../patients/fact-store.js";
 import { History } from "./history.js";
 
@@ -8,41 +9,44 @@ export const RESTING_PATIENTS = 5_000_000;
 
 /** A cohort's patients, from their first fact until nothing of them need be remembered. */
 export class Histories {
-  private readonly histories = new Map<string, History>();
-  private readonly unsaved = new Set<History>();
+  private unsaved: History[] = [];
   /** Patients with facts and no episode, longest so first: those who await their first anchor, and the rest. */
   private readonly waiting = new Set<History>();
   private readonly resting = new Set<History>();
 
   constructor(
     private readonly cohort: string,
-    private readonly store: FactStore,
+    private readonly store: FactStore<History>,
   ) {}
 
-  all(): Iterable<History> {
-    return this.histories.values();
+  *all(): Iterable<History> {
+    for (const log of this.store.logs.values()) yield this.ofLog(log);
   }
 
   find(id: string): History | undefined {
-    return this.histories.get(id);
+    return this.store.logs.get(id)?.owner ?? undefined;
   }
 
   of(id: string): History {
-    const known = this.histories.get(id);
-    if (known) return known;
-    const history = new History(id, this.store.logOf(id));
-    this.histories.set(id, history);
-    return history;
+    return this.ofLog(this.store.logOf(id));
+  }
+
+  ofLog(log: FactLog<History>): History {
+    log.owner ??= new History(log.patient, log);
+    return log.owner;
   }
 
   changed(history: History): void {
-    this.unsaved.add(history);
+    if (!history.isUnsaved) this.unsaved.push(history);
+    history.isUnsaved = true;
   }
 
   file(history: History, awaitsAnchor: boolean): void {
     const isIdle = history.episodes.length === 0 && history.log.count > 0;
-    this.waiting[isIdle && awaitsAnchor ? "add" : "delete"](history);
-    this.resting[isIdle && !awaitsAnchor ? "add" : "delete"](history);
+    const queue = isIdle ? (awaitsAnchor ? this.waiting : this.resting) : null;
+    if (queue === history.filedIn) return;
+    history.filedIn?.delete(history);
+    history.filedIn = queue?.add(history) ?? null;
   }
 
   /** Drops the facts of those past a limit. */
@@ -54,8 +58,8 @@ export class Histories {
     for (const [queue, limit, why] of queues) {
       while (queue.size > limit) {
         const history = queue.values().next().value!;
-        queue.delete(history);
         history.log.replace([]);
+        this.file(history, false);
         this.changed(history);
         yield [history, why];
       }
@@ -64,12 +68,13 @@ export class Histories {
 
   save(state: Keyed<Buffer>[] | null): void {
     for (const history of this.unsaved) {
+      history.isUnsaved = false;
       if (state) history.save(this.cohort, state);
       if (history.log.count === 0) this.file(history, false);
       if (!history.isEmpty) continue;
-      this.histories.delete(history.id);
+      history.sweep?.cancel();
       this.store.logs.delete(history.id);
     }
-    this.unsaved.clear();
+    this.unsaved = [];
   }
 }

@@ -2,7 +2,7 @@ import { SprimeError } from "../../errors.js";
 import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { entry, page } from "../patients/state-entries.js";
-import type { Episode, EpisodeMemory, PastEpisode } from "./episode.js";
+import type { Booking, Episode, EpisodeMemory, PastEpisode } from "./episode.js";
 import { storedHistory } from "./stored-history.js";
 
 const NONE: readonly never[] = [];
@@ -20,11 +20,15 @@ export class History {
   sweepAt = Infinity;
   /** From late facts of an episode that is over and still held, for when it leaves. */
   heldLateUntil = -Infinity;
+  /** Its places among those who are to be swept, who have no episode, and who are to be saved. */
+  sweep: Booking | null = null;
+  filedIn: Set<History> | null = null;
+  isUnsaved = false;
   private isStored = false;
 
   constructor(
     readonly id: string,
-    readonly log: FactLog,
+    readonly log: FactLog<History>,
   ) {}
 
   get isEmpty(): boolean {
@@ -53,6 +57,12 @@ export class History {
       }),
     );
     this.memories = [...this.memories, ...inherited];
+  }
+
+  release(episode: Episode): void {
+    const { episodes } = this;
+    this.episodes =
+      episodes.length === 1 && episodes[0] === episode ? NONE : episodes.filter((other) => other !== episode);
   }
 
   takeMemories(): readonly EpisodeMemory[] {

@@ -3,6 +3,10 @@ import { firstFrom, type TimedFact, type Timeline } from "../patients/timeline.j
 import type { Span } from "./cutter.js";
 import { FAR, NEAR, OWN, type RowPlan, type Taker } from "./row-plan.js";
 
+function hasEnded(slots: readonly number[], taken: readonly number[], elapsed: number): boolean {
+  return slots.some((slot) => taken[slot]! < elapsed);
+}
+
 /** Takes one episode's values from a timeline, and can go on where it stopped when that has grown. */
 export class RowBuilder {
   private taken: number[];
@@ -35,6 +39,20 @@ export class RowBuilder {
 
   /** The same array for as long as nothing has changed. */
   build({ timed, timeless }: Timeline, span: Span): readonly number[] {
+    this.advance(timed, span);
+    if (!this.row || timeless !== this.timeless)
+      this.row = this.plan.finish(this.taken.slice(), timeless, this.time);
+    this.timeless = timeless;
+    return this.row;
+  }
+
+  /** For a builder that is not used again. */
+  buildOnce({ timed, timeless }: Timeline, span: Span): readonly number[] {
+    this.advance(timed, span);
+    return this.plan.finish(this.taken, timeless, this.time);
+  }
+
+  private advance(timed: readonly TimedFact[], span: Span): void {
     const { plan, time } = this;
     const ownEnd = span.encounter === null ? span.end : span.last + 1;
     const stop = Math.min(this.cutoff, Math.max(ownEnd, time + plan.latest));
@@ -54,9 +72,6 @@ export class RowBuilder {
       this.add(timed, timed[this.next]!, span);
       this.row = null;
     }
-    if (!this.row || timeless !== this.timeless) this.row = plan.finish(this.taken.slice(), timeless, time);
-    this.timeless = timeless;
-    return this.row;
   }
 
   private add(timed: readonly TimedFact[], fact: TimedFact, span: Span): void {
@@ -66,11 +81,13 @@ export class RowBuilder {
     const elapsed = fact.time - this.time;
     for (let i = 0; i < variables.length; i++) {
       const value = values[i]!;
-      for (const taker of this.plan.takers[variables[i]!]!) {
+      const takers = this.plan.takers[variables[i]!]!;
+      for (let k = 0; k < takers.length; k++) {
+        const taker = takers[k]!;
         if (nearness < taker.nearness || elapsed < taker.from || elapsed >= taker.to) continue;
         if (value < taker.least || value > taker.most) continue;
         if (taker.skipsAnchor && elapsed === 0 && this.isAnchorsOwn(timed, fact, taker)) continue;
-        if (taker.endedBy?.some((slot) => taken[slot]! < elapsed)) continue;
+        if (taker.endedBy && hasEnded(taker.endedBy, taken, elapsed)) continue;
         const { slot, take } = taker;
         const count = ++counts[slot]!;
         if (take === "count") taken[slot] = count;

@@ -26,12 +26,12 @@ export const storedHistory = {
     writer.int(history.sealedPages);
     writer.latin1(history.openPage);
     writer.int(history.facts);
-    writeEpisodes(history.episodes, writeMemory);
-    writeEpisodes(history.past, ({ start, last, lateUntil }) => {
-      writer.double(start);
-      writer.double(last);
-      writer.optionalDouble(lateUntil);
-    });
+    writer.count(history.episodes.length);
+    for (const episode of history.episodes) writeMemory(episode);
+    writer.byte(0);
+    writer.count(history.past.length);
+    for (const past of history.past) writePast(past);
+    writer.byte(0);
     writer.byte(history.hasDeparted ? 1 : 0);
     return writer.take();
   },
@@ -52,22 +52,23 @@ export const storedHistory = {
     }),
 };
 
-function writeEpisodes<Item extends EpisodeMemory | PastEpisode>(
-  episodes: readonly Item[],
-  writeRest: (episode: Item) => void,
-): void {
-  writer.count(episodes.length);
-  for (const episode of episodes) {
-    writer.optionalText(episode.group);
-    writer.optionalText(episode.encounter);
-    writer.double(episode.time);
-    writer.int(KEY_FORMS.indexOf(episode.key));
-    writeRest(episode);
-  }
-  writer.byte(0);
+function writeHeading({ group, encounter, time, key }: EpisodeMemory | PastEpisode): void {
+  writer.optionalText(group);
+  writer.optionalText(encounter);
+  writer.double(time);
+  writer.int(KEY_FORMS.indexOf(key));
 }
 
-function writeMemory({ published, forecast, isLate }: EpisodeMemory): void {
+function writePast(past: PastEpisode): void {
+  writeHeading(past);
+  writer.double(past.start);
+  writer.double(past.last);
+  writer.optionalDouble(past.lateUntil);
+}
+
+function writeMemory(episode: EpisodeMemory): void {
+  const { published, forecast, isLate } = episode;
+  writeHeading(episode);
   if (writer.present(published)) {
     writer.double(published.digest);
     writer.count(published.gaps.length);

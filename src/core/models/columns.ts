@@ -2,13 +2,8 @@ import { TRANSFORMS, type Transform } from "../../config/transform.js";
 import { isTally, levelsOf, type Variable } from "../../config/variable-schema.js";
 import type { Column, ImputedCell } from "../../estimator/types.js";
 import type { Question } from "../outcomes/question.js";
-import type { PublishedValue } from "../outputs.js";
-
-const UNKNOWN = asObserved(null);
-
-function asObserved(value: number | string | null): PublishedValue {
-  return { value, imputed: false, low: null, high: null, plausible: null, donors: null, method: null };
-}
+import type { PublishedColumn, PublishedValue } from "../outputs.js";
+import { UNKNOWN } from "./full-record.js";
 
 /** A variable's `range` bounds the values that it reads, which a tally of them is not. */
 function rangeOf(variable: Variable): readonly [number, number] | undefined {
@@ -30,22 +25,42 @@ function columnOf(variable: Variable): Column {
 export class ModelColumns {
   readonly columns: readonly Column[];
   readonly outcomeTransform: Transform;
-  private readonly covariates: readonly Variable[];
-  private readonly unknown: Readonly<Record<string, PublishedValue>>;
-  private readonly transforms: readonly Transform[];
+  readonly published: readonly PublishedColumn[];
+  private readonly indexes: Int32Array;
+  /** Null for `none`. */
+  private readonly transforms: readonly (Transform | null)[];
+  private readonly ranges: readonly (readonly [number, number] | undefined)[];
+  private readonly scratch: Float64Array[] = [];
 
-  constructor({ covariates, outcome, outcomeVariable }: Question) {
-    this.covariates = covariates;
+  constructor({ covariates, covariateIndexes, outcome, outcomeVariable }: Question) {
+    this.indexes = covariateIndexes;
     this.columns = covariates.map(columnOf);
-    this.unknown = Object.fromEntries(covariates.map(({ name }) => [name, UNKNOWN]));
-    this.transforms = covariates.map(({ transform }) => TRANSFORMS[transform]);
+    this.published = this.columns.map(({ name, levels }, j) => ({
+      name,
+      index: covariateIndexes[j]!,
+      levels,
+    }));
+    this.transforms = covariates.map(({ transform }) =>
+      transform === "none" ? null : TRANSFORMS[transform],
+    );
+    this.ranges = covariates.map(rangeOf);
     this.outcomeTransform = TRANSFORMS[outcome.isEvent ? "none" : outcomeVariable.transform];
   }
 
   writeCovariates(row: readonly number[], into: Float64Array, offset: number): void {
-    for (let j = 0; j < this.covariates.length; j++) {
-      into[offset + j] = this.transforms[j]!.forward(row[this.covariates[j]!.index]!);
+    const { indexes, transforms } = this;
+    for (let j = 0; j < indexes.length; j++) {
+      const value = row[indexes[j]!]!;
+      const transform = transforms[j];
+      into[offset + j] = transform ? transform.forward(value) : value;
     }
+  }
+
+  /** The array is used again by the next call with this `slot`. */
+  modelled(row: readonly number[], slot: number): Float64Array {
+    this.scratch[slot] ??= new Float64Array(this.indexes.length);
+    this.writeCovariates(row, this.scratch[slot], 0);
+    return this.scratch[slot];
   }
 
   prediction(modelled: number): number | null {
@@ -53,16 +68,9 @@ export class ModelColumns {
     return Number.isFinite(prediction) ? prediction : null;
   }
 
-  /** A copy of one object keeps a fixed shape, where one built key by key turns into a slower dictionary. */
-  unknownValues(): Record<string, PublishedValue> {
-    return { ...this.unknown };
-  }
-
-  publishedValue(row: readonly number[], j: number, cell: ImputedCell | null): PublishedValue {
-    const { levels } = this.columns[j]!;
-    const observed = row[this.covariates[j]!.index]!;
-    if (!Number.isNaN(observed)) return asObserved(levels ? levels[observed]! : observed);
+  filledValue(j: number, cell: ImputedCell | null): PublishedValue {
     if (!cell) return UNKNOWN;
+    const { levels } = this.columns[j]!;
     return {
       value: levels ? levels[cell.value]! : this.inUnits(j, cell.value),
       imputed: true,
@@ -75,8 +83,8 @@ export class ModelColumns {
   }
 
   private inUnits(j: number, modelled: number): number | null {
-    const value = this.transforms[j]!.back(modelled);
-    const range = rangeOf(this.covariates[j]!);
+    const value = this.transforms[j]?.back(modelled) ?? modelled;
+    const range = this.ranges[j];
     // There and back through a transform can round to just outside the range.
     const inRange = range ? Math.min(Math.max(value, range[0]), range[1]) : value;
     return Number.isFinite(inRange) ? inRange : null;

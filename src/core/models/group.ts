@@ -5,7 +5,7 @@ import { Digest } from "../episodes/digest.js";
 import type { Episode } from "../episodes/episode.js";
 import { attritionOf } from "../outcomes/attrition.js";
 import type { Question } from "../outcomes/question.js";
-import type { CoefficientUpdate, GroupStatus, ImputedRecord } from "../outputs.js";
+import type { CoefficientUpdate, CompactRecord, GroupStatus } from "../outputs.js";
 import { variableStatuses } from "../windows/variable-status.js";
 import type { Window } from "../windows/window.js";
 import { createWindowing, type Windowing } from "../windows/windowing.js";
@@ -20,6 +20,8 @@ import { type FittedWindow, type StoredGroup, Versions } from "./versions.js";
 /** Cross-validation has nothing to leave out with fewer. */
 export const FEWEST_OUTCOMES = 3;
 const FIT_TRIES = 3;
+/** Each episode that waits for a first model is stored twice and may miss its forecast, and none can leave. */
+const MOST_AWAITING_MODEL = 5000;
 
 /** The estimators that hold the windows between refits, which live outside the core. */
 export interface Estimators {
@@ -72,11 +74,12 @@ export class Group {
     return !this.publisher.hasModel && !this.running;
   }
 
-  /** Whether windows close faster than they get their final fits, or forecasts wait for a refit. */
+  /** Whether windows close faster than they get their final fits, or forecasts or a backlog wait for a refit. */
   get isBehind(): boolean {
     const second = this.windowing.open()[1];
     if (second !== undefined && this.windowing.isClosing(second)) return true;
-    return this.running !== null && this.forecaster.due.size > 0;
+    if (this.running === null) return false;
+    return this.forecaster.due.size > 0 || this.publisher.awaitingModel > MOST_AWAITING_MODEL;
   }
 
   /** What a cumulative window has moved past. An erasure can leave it short of full, but that stays passed. */
@@ -97,11 +100,11 @@ export class Group {
     return this.publisher.isWaiting(episode);
   }
 
-  *publish(most: number): Generator<[Episode, ImputedRecord]> {
-    for (const published of this.publisher.publish(most)) {
-      this.members.published(published[0]);
-      yield published;
-    }
+  publish(most: number, onRecord: (episode: Episode, record: CompactRecord) => void): number {
+    return this.publisher.publish(most, (episode, record) => {
+      this.members.published(episode);
+      onRecord(episode, record);
+    });
   }
 
   dropDonor(id: string): void {

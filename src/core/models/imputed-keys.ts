@@ -8,7 +8,7 @@ import {
 } from "../episodes/episode.js";
 import type { History } from "../episodes/history.js";
 import type { Outbox } from "../outbox.js";
-import type { ImputedRecord } from "../outputs.js";
+import type { CompactRecord } from "../outputs.js";
 
 /** Gives episodes their keys in the imputed topic, and takes their records back. */
 export class ImputedKeys {
@@ -19,7 +19,7 @@ export class ImputedKeys {
   ) {}
 
   /** The first episode of its lane to be published has the plain key. */
-  put(history: History, episode: Episode, value: ImputedRecord): void {
+  put(history: History, episode: Episode, value: CompactRecord): void {
     if (episode.key === "none") {
       const isRival = (other: Episode | PastEpisode): boolean =>
         other.key === "plain" && isSameLane(other, episode);

@@ -1,7 +1,7 @@
 import { lifetime } from "../../config/spans.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
-import { type Timed, TimeQueue } from "../windows/time-queue.js";
+import { TimeQueue } from "../windows/time-queue.js";
 import type { Windowing } from "../windows/windowing.js";
 import type { Forecaster } from "./forecaster.js";
 import type { Publisher } from "./publisher.js";
@@ -11,16 +11,12 @@ const LIFETIMES_WAITED = 3;
 /** A few cost little, and a feed that starts thinly should lose nobody. */
 const FEW = { episodes: 100, lifetimes: 10 };
 
-interface PhaseChange extends Timed {
-  readonly episode: Episode;
-}
-
 /** A group's episodes, from their arrival through their phases until they may be let go. */
 export class Members {
   /** In a window or not. */
   size = 0;
   streamTime = -Infinity;
-  private readonly phaseChanges = new TimeQueue<PhaseChange>();
+  private readonly phaseChanges = new TimeQueue<Episode>();
   /** Lapsed episodes that are not yet published. Kept apart, as with no model they can be very many. */
   private readonly heldBack = new Set<Episode>();
 
@@ -59,7 +55,8 @@ export class Members {
 
   advance(streamTime: number): void {
     this.streamTime = streamTime;
-    for (const { episode } of this.phaseChanges.takeWhile(({ time }) => time <= streamTime)) {
+    while (this.phaseChanges.earliestTime <= streamTime) {
+      const episode = this.phaseChanges.take();
       this.change(episode, {}, episode.phase === "open");
     }
     this.windowing.advance(streamTime);
@@ -99,12 +96,13 @@ export class Members {
     this.windowing.add(episode);
     this.publisher.review(episode);
     if (episode.phase !== "mature")
-      this.phaseChanges.set({ id: episode.id, time: question.nextPhaseAt(episode), episode });
+      episode.phaseChange = this.phaseChanges.add(episode, question.nextPhaseAt(episode));
   }
 
   private takeOut(episode: Episode): void {
     this.heldBack.delete(episode);
-    this.phaseChanges.delete(episode.id);
+    episode.phaseChange?.cancel();
+    episode.phaseChange = null;
     this.windowing.remove(episode);
   }
 }

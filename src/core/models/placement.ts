@@ -9,6 +9,10 @@ import type { Question } from "../outcomes/question.js";
 import type { Groups } from "./groups.js";
 import type { ImputedKeys } from "./imputed-keys.js";
 
+function present(episodes: (Episode | undefined)[]): Episode[] {
+  return (episodes.includes(undefined) ? episodes.filter(Boolean) : episodes) as Episode[];
+}
+
 /** Keeps a patient's episodes in step with their facts, and in their groups. */
 export class Placement {
   private readonly tolerance: number;
@@ -24,6 +28,22 @@ export class Placement {
 
   /** Each of `spans` becomes an episode, unless it is new and `mayStart` says no. */
   place(
+    history: History,
+    assembly: Assembly,
+    spans: readonly Span[],
+    mayStart: (span: Span) => boolean,
+  ): void {
+    if (history.episodes.length > 0 || history.memories.length > 0)
+      this.revise(history, assembly, spans, mayStart);
+    else {
+      const started = spans.map((span) =>
+        mayStart(span) ? this.start(history, assembly, span, undefined) : undefined,
+      );
+      history.episodes = present(started);
+    }
+  }
+
+  private revise(
     history: History,
     assembly: Assembly,
     spans: readonly Span[],
@@ -49,7 +69,7 @@ export class Placement {
       if (held) this.update(history, held, assembly, span);
       else if (old || mayStart(span)) episodes[i] = this.start(history, assembly, span, old);
     }
-    history.episodes = (episodes.includes(undefined) ? episodes.filter(Boolean) : episodes) as Episode[];
+    history.episodes = present(episodes);
   }
 
   /** For an erasure, or a merge into another identifier. */
@@ -109,9 +129,9 @@ export class Placement {
 
   /** A withdrawn value must not come back as its own imputation, with the patient as the nearest donor. */
   private guardDonor(old: Episode, now: Pick<Episode, "id" | "values" | "exclusion">): void {
-    const isLost = ({ index }: { index: number }): boolean =>
+    const isLost = (index: number): boolean =>
       !Number.isNaN(old.values[index]) && Number.isNaN(now.values[index]);
-    if (now.exclusion || now.id !== old.id || this.question.covariates.some(isLost))
+    if (now.exclusion || now.id !== old.id || this.question.covariateIndexes.some(isLost))
       this.groups.named(old.group).dropDonor(old.id);
   }
 

@@ -1,8 +1,9 @@
 import type { RefitResult } from "../../estimator/estimator.js";
-import { Imputer } from "../../estimator/imputer.js";
+import { Imputer, ROWS_AT_ONCE } from "../../estimator/imputer.js";
+import type { ImputedRow } from "../../estimator/types.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
-import type { Forecast, ImputedRecord } from "../outputs.js";
+import type { CompactRecord, Forecast, PublishedValue } from "../outputs.js";
 import type { Window } from "../windows/window.js";
 import type { ModelColumns } from "./columns.js";
 
@@ -13,14 +14,11 @@ export class Publisher {
   private readonly moved = new Set<Episode>();
   /** Donors taken away since the running refit began, whom its result still has. */
   private readonly droppedDonors = new Set<string>();
-  private readonly x: Float64Array;
 
   constructor(
     private readonly question: Question,
     private readonly scale: ModelColumns,
-  ) {
-    this.x = new Float64Array(scale.columns.length);
-  }
+  ) {}
 
   get hasModel(): boolean {
     return this.model !== null;
@@ -28,6 +26,10 @@ export class Publisher {
 
   get hasArrivals(): boolean {
     return this.arrivals.size > 0;
+  }
+
+  get awaitingModel(): number {
+    return this.hasModel ? 0 : this.arrivals.size;
   }
 
   get hasUnflushed(): boolean {
@@ -76,19 +78,24 @@ export class Publisher {
   /** Null with no model. */
   predict(row: readonly number[]): Forecast | null {
     if (!this.model) return null;
-    this.scale.writeCovariates(row, this.x, 0);
-    return this.stamped(this.model.imputer.impute(this.x).prediction);
+    return this.stamped(this.model.imputer.impute(this.scale.modelled(row, 0)).prediction);
   }
 
-  *publish(most: number): Generator<[Episode, ImputedRecord]> {
-    let left = most;
-    for (const queue of this.model ? [this.arrivals, this.moved] : []) {
-      for (const episode of queue) {
-        if (left-- <= 0) return;
-        queue.delete(episode);
-        yield [episode, this.impute(episode)];
-      }
+  /** Gives each record to `onRecord`, and says how many there were. */
+  publish(most: number, onRecord: (episode: Episode, record: CompactRecord) => void): number {
+    let count = 0;
+    while (count < most && this.hasUnflushed) {
+      const episodes = takeFirst(
+        this.hasArrivals ? this.arrivals : this.moved,
+        Math.min(ROWS_AT_ONCE, most - count),
+      );
+      const xs = episodes.map(({ values }, slot) => this.scale.modelled(values, slot));
+      const rows = this.model!.imputer.imputeAll(xs);
+      for (let i = 0; i < episodes.length; i++)
+        onRecord(episodes[i]!, this.recordOf(episodes[i]!, xs[i]!, rows[i]!));
+      count += episodes.length;
     }
+    return count;
   }
 
   private stamped(modelled: number): Forecast | null {
@@ -97,12 +104,12 @@ export class Publisher {
   }
 
   private hasMoved(episode: Episode, { gaps, gapStart, spreads }: RefitResult, i: number): boolean {
-    const { covariates, cohort } = this.question;
+    const { covariateIndexes, cohort } = this.question;
     const published = episode.published!.gaps;
     // It has changed and been published while the refit ran; the next refit will judge it.
     if (published.length !== gapStart[i + 1]! - gapStart[i]!) return false;
     for (let j = 0, gap = 0; gap < published.length; j++) {
-      if (!Number.isNaN(episode.values[covariates[j]!.index])) continue;
+      if (!Number.isNaN(episode.values[covariateIndexes[j]!])) continue;
       const before = published[gap]!;
       const now = gaps[gapStart[i]! + gap++]!;
       const tolerance = this.scale.columns[j]!.levels ? 0 : cohort.republishAbove * spreads[j]!;
@@ -112,20 +119,28 @@ export class Publisher {
     return false;
   }
 
-  private impute(episode: Episode): ImputedRecord {
-    const { question, scale, x } = this;
-    const { forecast } = episode;
-    scale.writeCovariates(episode.values, x, 0);
-    const { cells, prediction: modelled } = this.model!.imputer.impute(x);
-    const values = scale.unknownValues();
+  private recordOf(
+    episode: Episode,
+    x: Float64Array,
+    { cells, prediction: modelled }: ImputedRow,
+  ): CompactRecord {
+    const { question, scale } = this;
+    const { forecast, values: row } = episode;
+    const filled: PublishedValue[] = [];
     const gaps: number[] = [];
     for (let j = 0; j < x.length; j++) {
-      values[question.covariates[j]!.name] = scale.publishedValue(episode.values, j, cells[j]!);
-      if (Number.isNaN(x[j])) gaps.push(Math.fround(cells[j]?.value ?? Number.NaN));
+      if (!Number.isNaN(x[j])) continue;
+      if (Number.isNaN(row[question.covariateIndexes[j]!])) filled.push(scale.filledValue(j, cells[j]!));
+      gaps.push(Math.fround(cells[j]?.value ?? Number.NaN));
     }
     const prediction = this.stamped(modelled);
     const mayBeForecast = forecast === "ahead" && !question.cohort.followUp;
-    episode.published = { digest: episode.digest, gaps, prediction: mayBeForecast ? prediction : null };
+    // The copy has no spare room.
+    episode.published = {
+      digest: episode.digest,
+      gaps: gaps.slice(),
+      prediction: mayBeForecast ? prediction : null,
+    };
     const outcome = question.outcome.value(episode);
     return {
       cohort: question.cohort.name,
@@ -136,8 +151,18 @@ export class Publisher {
       modelVersion: this.model!.version,
       outcome: Number.isNaN(outcome) ? null : outcome,
       prediction: prediction?.value ?? null,
-      values,
       forecast: typeof forecast === "object" ? forecast : null,
+      columns: scale.published,
+      row,
+      filled,
     };
   }
+}
+
+function takeFirst(queue: Set<Episode>, most: number): Episode[] {
+  const taken: Episode[] = [];
+  for (const episode of queue) if (taken.push(episode) >= most) break;
+  if (taken.length === queue.size) queue.clear();
+  else for (const episode of taken) queue.delete(episode);
+  return taken;
 }

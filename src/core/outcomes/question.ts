@@ -13,6 +13,8 @@ import { OutcomeInRow } from "./outcome.js";
 /** What a cohort asks: of whom, from which covariates, and about which outcome. */
 export class Question implements RowOptions {
   readonly covariates: readonly Variable[];
+  /** Where a row has each. Variables differ in shape, which makes them slow to ask for every episode. */
+  readonly covariateIndexes: Int32Array;
   readonly outcomeVariable: Variable;
   readonly subgroups: readonly Variable[];
   readonly outcome: FollowUp | OutcomeInRow;
@@ -33,6 +35,7 @@ export class Question implements RowOptions {
     const { followUp, model, where } = cohort;
     const isLogistic = model.family === "logistic";
     this.covariates = cohort.covariates.map(named);
+    this.covariateIndexes = Int32Array.from(this.covariates, ({ index }) => index);
     this.outcomeVariable = named(cohort.outcome);
     this.subgroups = cohort.validateBy.map(named);
     this.outcome = followUp
@@ -54,12 +57,15 @@ export class Question implements RowOptions {
   }
 
   exclusion(values: readonly number[]): Exclusion | null {
-    return this.conditions.every((holds) => holds(values)) ? this.outcome.exclusion(values) : "where";
+    for (const holds of this.conditions) if (!holds(values)) return "where";
+    return this.outcome.exclusion(values);
   }
 
   phaseAt(time: number, streamTime: number): Phase {
-    return (this.outcome.phases.findLast(([after]) => time + after <= streamTime) ??
-      this.outcome.phases[0])[1];
+    const { phases } = this.outcome;
+    let at = phases.length - 1;
+    while (at > 0 && !(time + phases[at]![0] <= streamTime)) at--;
+    return phases[at]![1];
   }
 
   /** The stream time at which it next changes its phase. */
@@ -72,8 +78,7 @@ export class Question implements RowOptions {
     const { patient, encounter, time, phase, forecast } = episode;
     const digest = new Digest().number(this.settings).text(keyOf(patient, encounter)).number(time);
     this.outcome.digest(digest, { values, phase, forecast });
-    for (const { index } of this.covariates) digest.number(values[index]!);
-    return digest.value();
+    return digest.numbers(values, this.covariateIndexes).value();
   }
 
   /** What format 1 did not have enters only where it is used, so that an upgrade publishes nothing again. */

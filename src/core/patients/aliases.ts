@@ -6,7 +6,7 @@ export class Aliases {
   private readonly retired = new Map<string, string[]>();
 
   resolve(id: string): string {
-    return this.survivors.get(id) ?? id;
+    return this.survivors.size === 0 ? id : (this.survivors.get(id) ?? id);
   }
 
   /** Both must be resolved already. */

@@ -4,10 +4,15 @@ import { withoutRepeats } from "./standing.js";
 
 const PAGE_BYTES = 4096;
 const COMPACTION_SLACK = 8;
+const NO_PAGES: readonly string[] = [];
 
 /** One patient's facts, packed in pages. A full page is stored once, so a new result rewrites only the last. */
-export class FactLog {
-  sealed: string[] = [];
+export class FactLog<Owner = unknown> {
+  /** What a later step keeps of the patient, which so needs no map of its own. */
+  owner: Owner | null = null;
+  /** Whether the store has it among those that have changed. */
+  isTouched = false;
+  sealed: readonly string[] = NO_PAGES;
   open = "";
   count = 0;
   /** How many sealed pages the state topic holds, and how many of those are as they are here. */
@@ -17,12 +22,15 @@ export class FactLog {
   rewrites = 0;
   private countWhenCompacted = 0;
 
-  constructor(private readonly codec: FactCodec) {}
+  constructor(
+    private readonly codec: FactCodec,
+    readonly patient = "",
+  ) {}
 
   append(fact: Content): void {
     if (this.open.length >= PAGE_BYTES) {
       // Through a buffer, to make one flat string of the many that were joined.
-      this.sealed.push(Buffer.from(this.open, "latin1").toString("latin1"));
+      this.sealed = this.sealed.concat(Buffer.from(this.open, "latin1").toString("latin1"));
       this.open = "";
     }
     this.open += this.codec.pack(fact);
@@ -45,7 +53,7 @@ export class FactLog {
 
   replace(facts: readonly Content[]): void {
     this.rewrites++;
-    this.sealed = [];
+    this.sealed = NO_PAGES;
     this.open = "";
     this.count = this.unchangedPages = 0;
     for (const fact of facts) this.append(fact);

@@ -35,8 +35,8 @@ export interface IdentityListener {
 }
 
 /** Each patient's facts, under the identifier that survives merges, less what was erased. */
-export class FactStore {
-  readonly logs = new Map<string, FactLog>();
+export class FactStore<Owner = unknown> {
+  readonly logs = new Map<string, FactLog<Owner>>();
   readonly aliases = new Aliases();
   readonly erasures = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
   readonly deletions = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
@@ -44,7 +44,7 @@ export class FactStore {
   movedResults = 0;
   private readonly authorities = new Authorities((name) => this.logs.get(this.aliases.resolve(name)));
   private readonly moves = new ResultMoves(this.logs, (name) => this.aliases.resolve(name));
-  private touched = new Set<string>();
+  private touched: FactLog<Owner>[] = [];
   private newDeletions = new Set<string>();
 
   constructor(
@@ -52,10 +52,10 @@ export class FactStore {
     private readonly listener?: IdentityListener,
   ) {}
 
-  logOf(id: string): FactLog {
+  logOf(id: string): FactLog<Owner> {
     const known = this.logs.get(id);
     if (known) return known;
-    const log = new FactLog(this.codec);
+    const log = new FactLog<Owner>(this.codec, id);
     this.logs.set(id, log);
     return log;
   }
@@ -70,13 +70,12 @@ export class FactStore {
     return this.erasures.size > 0 && this.erasureAfter(fact, this.nameOf(fact)) !== undefined;
   }
 
-  /** Gives the identifier that the fact is kept under. */
-  add(fact: Measurement): string {
-    const id = this.patientOf(fact);
-    const log = this.logOf(id);
+  /** Gives the identifier that the fact is kept under. Pass that patient's log where it is at hand. */
+  add(fact: Measurement, log: FactLog<Owner> = this.logOf(this.patientOf(fact))): string {
+    const id = log.patient;
     this.authorities.note(log, fact.details?.authority);
     log.append(fact);
-    this.touched.add(id);
+    this.touch(log);
     if (this.deletions.size > 0) {
       for (const deletable of deletableIds(fact)) {
         const deletion = this.deletions.get(deletable);
@@ -85,7 +84,7 @@ export class FactStore {
     }
     const losers = this.moves.settle(fact, id);
     if (!losers) return id;
-    for (const loser of losers) this.touched.add(loser);
+    for (const loser of losers) this.touch(this.logOf(loser));
     this.movedResults += losers.length;
     return id;
   }
@@ -100,11 +99,17 @@ export class FactStore {
   }
 
   /** The patients whose facts have changed since the last call. */
-  takeTouched(): Set<string> {
+  takeTouched(): FactLog<Owner>[] {
     if (this.newDeletions.size > 0) this.withdrawDeleted();
     const touched = this.touched;
-    this.touched = new Set();
+    this.touched = [];
+    for (const log of touched) log.isTouched = false;
     return touched;
+  }
+
+  private touch(log: FactLog<Owner>): void {
+    if (!log.isTouched) this.touched.push(log);
+    log.isTouched = true;
   }
 
   private erasureAfter(stamp: Stamp, id: string): Stamp | undefined {
@@ -131,7 +136,8 @@ export class FactStore {
       if (authority && this.authorities.note(log, authority))
         log.append({ ...withdrawal(merge, []), details: { ...NO_DETAILS, authority } });
     }
-    this.touched.add(from).add(to);
+    this.touch(this.logOf(from));
+    this.touch(log);
     this.listener?.merged(from, to);
     // An erasure of the survivor that overtook the merge was meant for the one patient whom the merge makes.
     const erasure = this.erasureAfter(merge, to);
@@ -154,7 +160,7 @@ export class FactStore {
     this.authorities.forget(log);
     for (const erased of [id, ...this.aliases.forget(id)]) {
       if (!this.erasureAfter(stamp, erased)) this.erasures.set(erasureKey(erased), stampOf(stamp));
-      this.touched.add(erased);
+      this.touch(this.logOf(erased));
       this.listener?.erased(erased);
     }
   }
@@ -176,13 +182,13 @@ export class FactStore {
       const isOwn = stay && (details ? details.source === stayNamedBy(stay)!.source : code === null);
       return isOwn ? [...ids, stay] : ids;
     };
-    for (const [id, log] of this.logs) {
+    for (const log of this.logs.values()) {
       if (searched && !searched.some((text) => log.mayMention(text))) continue;
       for (const name of new Set(log.read().flatMap(namesOf))) {
         const deletion = deleted.has(name) && this.deletions.get(name);
         if (!deletion) continue;
         log.append(deletedBy(deletion, name));
-        this.touched.add(id);
+        this.touch(log);
       }
     }
   }

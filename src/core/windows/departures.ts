@@ -42,23 +42,34 @@ export class Departures {
   }
 
   /** Forgets what has been remembered long enough, but for `inUse`, whose facts are still kept. */
-  expire(history: History, inUse: ReadonlySet<PastEpisode>, streamTime: number): void {
-    const past = history.past.flatMap((episode) => {
-      if (inUse.has(episode) || (episode.lateUntil ?? -Infinity) > streamTime) return [episode];
-      // An erasure tries the plain key of every group, so a patient who can have no other episode is forgotten.
-      const isNeeded =
-        episode.key === "timed" || episode.encounter !== null || !this.cutting.isExclusive(episode);
-      return isNeeded ? [episode.lateUntil === null ? episode : { ...episode, lateUntil: null }] : [];
-    });
-    if (past.length < history.past.length || past.some((one, i) => one !== history.past[i]))
-      history.past = past;
+  expire(history: History, inUse: ReadonlySet<PastEpisode> | null, streamTime: number): void {
+    const past: PastEpisode[] = [];
+    let hasChanged = false;
+    for (const episode of history.past) {
+      const kept = inUse?.has(episode) ? episode : this.remains(episode, streamTime);
+      if (kept) past.push(kept);
+      hasChanged ||= kept !== episode;
+    }
+    if (hasChanged) history.past = past.slice();
+  }
+
+  private remains(episode: PastEpisode, streamTime: number): PastEpisode | null {
+    if ((episode.lateUntil ?? -Infinity) > streamTime) return episode;
+    // An erasure tries the plain key of every group, so a patient who can have no other episode is forgotten.
+    if (episode.key !== "timed" && episode.encounter === null && this.cutting.isExclusive(episode))
+      return null;
+    return episode.lateUntil === null ? episode : { ...episode, lateUntil: null };
   }
 
   private remember(history: History, past: PastEpisode): void {
-    const known = history.past.find((other) => this.isSame(other, past));
+    const at = history.past.findIndex((other) => this.isSame(other, past));
+    const known = at < 0 ? undefined : history.past[at];
     const lateUntil = Math.max(past.lateUntil!, known?.lateUntil ?? -Infinity, history.heldLateUntil);
     const key = past.key === "none" ? (known?.key ?? "none") : past.key;
-    history.past = [...history.past.filter((other) => other !== known), { ...past, key, lateUntil }];
+    const { group, encounter, time, start, last } = past;
+    const remembered = [{ group, encounter, time, key, start, last, lateUntil }];
+    const others = known ? history.past.toSpliced(at, 1) : history.past;
+    history.past = others.length === 0 ? remembered : others.concat(remembered);
     history.heldLateUntil = -Infinity;
   }
 

@@ -48,9 +48,9 @@ export class Retention {
   }
 
   sweep(history: History, streamTime: number): Swept {
-    const inUse = new Set<PastEpisode>();
+    const inUse = history.log.count === 0 ? null : new Set<PastEpisode>();
     history.sweepAt = Infinity;
-    const swept = history.log.count === 0 ? NOTHING : this.sweepFacts(history, inUse, streamTime);
+    const swept = inUse ? this.sweepFacts(history, inUse, streamTime) : NOTHING;
     this.departures.expire(history, inUse, streamTime);
     for (const { lateUntil } of history.past) {
       if (lateUntil !== null && lateUntil > streamTime)

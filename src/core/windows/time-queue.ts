@@ -1,68 +1,82 @@
 import TinyQueue from "tinyqueue";
-
-export interface Timed {
-  readonly id: string;
-  readonly time: number;
-}
+import type { Booking } from "../episodes/episode.js";
 
 const REBUILD_SLACK = 64;
 
-function byTime(a: Timed, b: Timed): number {
+class QueueEntry<Item> implements Booking {
+  constructor(
+    private readonly tally: { live: number },
+    /** Null once it is cancelled or taken. */
+    public item: Item | null,
+    readonly time: number,
+    readonly id: string,
+  ) {}
+
+  cancel(): void {
+    if (this.item !== null) this.tally.live--;
+    this.item = null;
+  }
+}
+
+function byTime<Item>(a: QueueEntry<Item>, b: QueueEntry<Item>): number {
   return a.time - b.time || (a.id < b.id ? -1 : a.id > b.id ? 1 : 0);
 }
 
-/** Items by time, one for each id. A deleted item stays until it surfaces or the queue is rebuilt. */
-export class TimeQueue<Item extends Timed> {
-  private readonly live = new Map<string, Item>();
+/** Items by time, and then by id. A cancelled entry stays until it surfaces or the queue is rebuilt. */
+export class TimeQueue<Item extends { readonly id: string }> {
+  private readonly tally = { live: 0 };
   /** Most items come in order, and need no sifting. Those before `first` have been taken. */
-  private inOrder: (Item | undefined)[] = [];
+  private inOrder: (QueueEntry<Item> | undefined)[] = [];
   private first = 0;
-  private stragglers = new TinyQueue<Item>([], byTime);
+  private stragglers = new TinyQueue<QueueEntry<Item>>([], byTime);
 
-  set(item: Item): void {
-    this.live.set(item.id, item);
-    const last = this.inOrder.at(-1);
-    if (!last || byTime(last, item) <= 0) this.inOrder.push(item);
-    else this.stragglers.push(item);
-    if (this.inOrder.length + this.stragglers.length > 2 * this.live.size + REBUILD_SLACK) this.rebuild();
+  /** Infinity where it is empty. */
+  get earliestTime(): number {
+    return this.top()?.time ?? Infinity;
   }
 
-  delete(id: string): void {
-    this.live.delete(id);
+  add(item: Item, time: number): Booking {
+    const entry = new QueueEntry(this.tally, item, time, item.id);
+    const { inOrder, stragglers } = this;
+    this.tally.live++;
+    if (this.first === inOrder.length || byTime(inOrder[inOrder.length - 1]!, entry) <= 0)
+      inOrder.push(entry);
+    else stragglers.push(entry);
+    if (inOrder.length + stragglers.length > 2 * this.tally.live + REBUILD_SLACK) this.rebuild();
+    return entry;
   }
 
-  earliest(): Item | undefined {
-    let top = this.peek();
-    while (top && this.live.get(top.id) !== top) {
+  /** Takes out the earliest item. There must be one. */
+  take(): Item {
+    const top = this.top()!;
+    const { item } = top;
+    top.cancel();
+    this.pop(top);
+    return item!;
+  }
+
+  private top(): QueueEntry<Item> | undefined {
+    for (;;) {
+      const next = this.first < this.inOrder.length ? this.inOrder[this.first] : undefined;
+      const straggler = this.stragglers.length > 0 ? this.stragglers.peek() : undefined;
+      const top = next && (!straggler || byTime(next, straggler) <= 0) ? next : straggler;
+      if (top?.item !== null) return top;
       this.pop(top);
-      top = this.peek();
-    }
-    return top;
-  }
-
-  /** Takes out the earliest item for as long as it is due. */
-  *takeWhile(isDue: (item: Item) => boolean): Generator<Item> {
-    for (let item = this.earliest(); item && isDue(item); item = this.earliest()) {
-      this.live.delete(item.id);
-      this.pop(item);
-      yield item;
     }
   }
 
-  private peek(): Item | undefined {
-    const next = this.inOrder[this.first];
-    const straggler = this.stragglers.peek();
-    return next && (!straggler || byTime(next, straggler) <= 0) ? next : straggler;
-  }
-
-  private pop(top: Item): void {
+  private pop(top: QueueEntry<Item>): void {
     if (this.inOrder[this.first] === top) this.inOrder[this.first++] = undefined;
     else this.stragglers.pop();
   }
 
   private rebuild(): void {
-    this.inOrder = [...this.live.values()].sort(byTime);
+    const isLive = (entry: QueueEntry<Item> | undefined): entry is QueueEntry<Item> =>
+      entry !== undefined && entry.item !== null;
+    const live = this.inOrder.filter(isLive);
+    const stragglers = this.stragglers.data.filter(isLive);
+    this.inOrder = stragglers.length > 0 ? live.concat(stragglers).sort(byTime) : live;
     this.first = 0;
-    this.stragglers = new TinyQueue<Item>([], byTime);
+    this.stragglers = new TinyQueue<QueueEntry<Item>>([], byTime);
   }
 }

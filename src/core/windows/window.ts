@@ -69,13 +69,13 @@ export class Window {
     if (reason) this.attrition.set(reason, (this.attrition.get(reason) ?? 0) + sign);
     else this.withOutcome += sign;
     if (episode.exclusion) return;
-    const { covariates } = this.question;
+    const { covariateIndexes } = this.question;
     this.patients += sign;
     this.digest = addDigest(this.digest, episode.digest, sign);
     if (episode.phase === "mature") this.mature += sign;
     if (episode.phase === "atRisk") this.atRisk[sign > 0 ? "add" : "delete"](episode);
-    for (let j = 0; j < covariates.length; j++) {
-      if (Number.isNaN(episode.values[covariates[j]!.index])) this.missing[j]! += sign;
+    for (let j = 0; j < covariateIndexes.length; j++) {
+      if (Number.isNaN(episode.values[covariateIndexes[j]!])) this.missing[j]! += sign;
     }
     this.changed?.add(episode.id);
     // Keeps the set bounded where refits are rare; by then a fresh start is no dearer.

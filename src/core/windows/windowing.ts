@@ -57,21 +57,21 @@ class Moving implements Windowing {
   }
 
   add(episode: Episode): void {
-    if (episode.time > this.streamTime) this.ahead.set(episode);
+    if (episode.time > this.streamTime) episode.windowChange = this.ahead.add(episode, episode.time);
     else this.enter(episode);
   }
 
   remove(episode: Episode): void {
     this.lapsed.delete(episode);
-    this.ahead.delete(episode.id);
-    this.inside.delete(episode.id);
+    episode.windowChange?.cancel();
     this.window.remove(episode);
   }
 
   advance(streamTime: number): void {
     this.streamTime = streamTime;
-    for (const episode of this.ahead.takeWhile(({ time }) => time <= streamTime)) this.enter(episode);
-    for (const episode of this.inside.takeWhile((oldest) => this.leaves(oldest))) {
+    while (this.ahead.earliestTime <= streamTime) this.enter(this.ahead.take());
+    while (this.isOldestOut()) {
+      const episode = this.inside.take();
       this.window.remove(episode);
       this.lapsed.add(episode);
     }
@@ -85,7 +85,7 @@ class Moving implements Windowing {
     const windowEnd = this.streamTime;
     if (this.config.type === "sliding")
       return { windowStart: windowEnd - lifetime(this.question.cohort), windowEnd };
-    return { windowStart: this.inside.earliest()?.time ?? windowEnd, windowEnd };
+    return { windowStart: Math.min(this.inside.earliestTime, windowEnd), windowEnd };
   }
 
   fullSince(): number {
@@ -102,13 +102,13 @@ class Moving implements Windowing {
   }
 
   private enter(episode: Episode): void {
-    this.inside.set(episode);
+    episode.windowChange = this.inside.add(episode, episode.time);
     this.window.add(episode);
   }
 
-  private leaves(oldest: Episode): boolean {
+  private isOldestOut(): boolean {
     if (this.config.type === "cumulative") return this.window.mature > this.config.maxPatients;
-    return closesAt(this.question.cohort, oldest.time) <= this.streamTime;
+    return closesAt(this.question.cohort, this.inside.earliestTime) <= this.streamTime;
   }
 }
 

@@ -1,10 +1,8 @@
 import avsc from "avsc";
 import type { CoefficientUpdate, ImputedRecord } from "../../core/outputs.js";
-import { AvroWriter } from "../../facts/binary/writer.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { schemaFile } from "../../facts/schema-file.js";
 import { fingerprint } from "../avro-fingerprint.js";
-import { writeImputed } from "./imputed-writer.js";
 
 export interface OutputRecords {
   coefficients: CoefficientUpdate;
@@ -20,13 +18,8 @@ export class AvroOutput<Value> {
   readonly schemaText: string;
   readonly singleObjectHeader: Buffer;
   private readonly type: avsc.Type;
-  private readonly writer = new AvroWriter();
 
-  /** With `write`, that takes avsc's place in encoding. */
-  constructor(
-    schemaName: string,
-    private readonly write?: (writer: AvroWriter, record: Value) => void,
-  ) {
+  constructor(schemaName: string) {
     const schema = JSON.parse(schemaFile(schemaName));
     this.schemaText = JSON.stringify(schema);
     this.type = avsc.Type.forSchema(schema);
@@ -34,11 +27,7 @@ export class AvroOutput<Value> {
   }
 
   encode(record: Value, header: Buffer): Buffer {
-    const { writer } = this;
-    writer.begin().raw(header);
-    if (this.write) this.write(writer, record);
-    else writer.raw(this.type.toBuffer(record));
-    return writer.take();
+    return Buffer.concat([header, this.type.toBuffer(record)]);
   }
 
   decode(body: Buffer): Value {
@@ -48,7 +37,7 @@ export class AvroOutput<Value> {
 
 export const OUTPUTS: { readonly [Name in OutputName]: AvroOutput<OutputRecords[Name]> } = {
   coefficients: new AvroOutput("coefficient-update"),
-  imputed: new AvroOutput("imputed-record", writeImputed),
+  imputed: new AvroOutput("imputed-record"),
   "dead-letters": new AvroOutput("dead-letter"),
 };
 

@@ -1,10 +1,15 @@
-import type { ImputedRecord, PublishedValue } from "../../core/outputs.js";
-import type { AvroWriter } from "../../facts/binary/writer.js";
+import type { CompactRecord, PublishedValue } from "../../core/outputs.js";
+import { AvroWriter } from "../../facts/binary/writer.js";
 
-const SECOND_BRANCH = 4;
+const [FIRST_BRANCH, SECOND_BRANCH] = [2, 4];
+/** After an observed value come `imputed`, which is false, and five nulls. Each is a zero. */
+const OBSERVED_ZEROS = 6;
 
-/** Writes schemas/imputed-record.avsc. */
-export function writeImputed(writer: AvroWriter, record: ImputedRecord): void {
+const writer = new AvroWriter();
+
+/** Writes schemas/imputed-record.avsc. The bytes hold until the next call. */
+export function encodeImputed(record: CompactRecord, header: Buffer): Uint8Array {
+  writer.begin().raw(header);
   writer.text(record.cohort);
   writer.optionalText(record.group);
   writer.text(record.patient);
@@ -13,20 +18,32 @@ export function writeImputed(writer: AvroWriter, record: ImputedRecord): void {
   writer.long(record.modelVersion);
   writer.optionalDouble(record.outcome);
   writer.optionalDouble(record.prediction);
-  const names = Object.keys(record.values);
-  const values = Object.values(record.values);
-  writer.count(names.length);
-  for (let j = 0; j < names.length; j++) {
-    writer.text(names[j]!);
-    writeValue(writer, values[j]!);
+  writeValues(record);
+  if (writer.present(record.forecast)) {
+    writer.double(record.forecast.value);
+    writer.long(record.forecast.modelVersion);
   }
-  writer.byte(0);
-  if (!writer.present(record.forecast)) return;
-  writer.double(record.forecast.value);
-  writer.long(record.forecast.modelVersion);
+  return writer.peek();
 }
 
-function writeValue(writer: AvroWriter, published: PublishedValue): void {
+function writeValues({ columns, row, filled }: CompactRecord): void {
+  writer.count(columns.length);
+  for (let j = 0, gap = 0; j < columns.length; j++) {
+    const { name, index, levels } = columns[j]!;
+    const value = row[index]!;
+    writer.text(name);
+    if (Number.isNaN(value)) writeValue(filled[gap++]!);
+    else if (!levels) writer.paddedDouble(FIRST_BRANCH, value, OBSERVED_ZEROS);
+    else {
+      writer.byte(SECOND_BRANCH);
+      writer.text(levels[value]!);
+      for (let i = 0; i < OBSERVED_ZEROS; i++) writer.byte(0);
+    }
+  }
+  writer.byte(0);
+}
+
+function writeValue(published: PublishedValue): void {
   const { value, imputed, low, high, plausible, donors, method } = published;
   if (typeof value === "string") {
     writer.byte(SECOND_BRANCH);

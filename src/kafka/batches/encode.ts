@@ -1,10 +1,6 @@
 import { crc32c } from "./crc32c.js";
 import { AT, ATTRIBUTES, MAGIC } from "./layout.js";
-
-export interface Outgoing {
-  readonly key: Buffer | null;
-  readonly value: Buffer | null;
-}
+import type { MessageList } from "./messages.js";
 
 export interface BatchOrigin {
   readonly producerId: string;
@@ -13,30 +9,22 @@ export interface BatchOrigin {
   readonly transactional: boolean;
 }
 
-/** The most that a record takes beside its key and value. */
-const RECORD_OVERHEAD = 23;
-
-export function sizeBound({ key, value }: Outgoing): number {
-  return (key?.length ?? 0) + (value?.length ?? 0) + RECORD_OVERHEAD;
-}
-
-export function batchBound(messages: readonly Outgoing[]): number {
-  return messages.reduce((size, message) => size + sizeBound(message), AT.records as number);
-}
-
-/** `bytes` must have room for `batchBound`. */
+/** Of the messages in [`from`, `to`). `bytes` must have room for their `batchBound`. */
 export function encodeBatch(
-  messages: readonly Outgoing[],
+  messages: MessageList,
   origin: BatchOrigin,
-  bytes: Buffer = Buffer.allocUnsafe(batchBound(messages)),
+  [from, to]: readonly [number, number] = [0, messages.length],
+  bytes: Buffer = Buffer.allocUnsafe(messages.batchBound(from, to)),
 ): Buffer {
   let at: number = AT.records;
-  for (let index = 0; index < messages.length; index++) {
-    const { key, value } = messages[index]!;
-    at = writeVarint(bytes, at, 3 + varintSize(index) + fieldSize(key) + fieldSize(value));
+  for (let index = 0; index < to - from; index++) {
+    const fields = messages.fields(from + index);
+    at = writeVarint(bytes, at, 3 + varintSize(index) + fields.length);
     bytes[at++] = 0; // Attributes.
     bytes[at++] = 0; // Time since the batch's.
-    at = writeField(bytes, writeField(bytes, writeVarint(bytes, at, index), key), value);
+    at = writeVarint(bytes, at, index);
+    bytes.set(fields, at);
+    at += fields.length;
     bytes[at++] = 0; // Headers.
   }
   const now = BigInt(Date.now());
@@ -45,26 +33,15 @@ export function encodeBatch(
   bytes.writeInt32BE(-1, AT.leaderEpoch);
   bytes.writeInt8(MAGIC, AT.magic);
   bytes.writeInt16BE(origin.transactional ? ATTRIBUTES.transactional : 0, AT.attributes);
-  bytes.writeInt32BE(messages.length - 1, AT.lastOffsetDelta);
+  bytes.writeInt32BE(to - from - 1, AT.lastOffsetDelta);
   bytes.writeBigInt64BE(now, AT.firstTimestamp);
   bytes.writeBigInt64BE(now, AT.maxTimestamp);
   bytes.writeBigInt64BE(BigInt(origin.producerId), AT.producerId);
   bytes.writeInt16BE(origin.producerEpoch, AT.producerEpoch);
   bytes.writeInt32BE(origin.firstSequence, AT.firstSequence);
-  bytes.writeInt32BE(messages.length, AT.count);
+  bytes.writeInt32BE(to - from, AT.count);
   bytes.writeUInt32BE(crc32c(bytes.subarray(AT.attributes, at)), AT.crc);
   return bytes.subarray(0, at);
-}
-
-function fieldSize(field: Buffer | null): number {
-  return field ? varintSize(field.length) + field.length : 1;
-}
-
-function writeField(bytes: Buffer, at: number, field: Buffer | null): number {
-  if (!field) return writeVarint(bytes, at, -1);
-  const start = writeVarint(bytes, at, field.length);
-  bytes.set(field, start);
-  return start + field.length;
 }
 
 function varintSize(count: number): number {

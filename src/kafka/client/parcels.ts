@@ -1,4 +1,5 @@
-import { type Outgoing, sizeBound } from "../batches/encode.js";
+import { AvroWriter } from "../../facts/binary/writer.js";
+import { MessageList, type Outgoing, RECORD_OVERHEAD, writeField } from "../batches/messages.js";
 import { partitionOf } from "../batches/partitioner.js";
 import type { Place } from "./requests.js";
 
@@ -10,34 +11,70 @@ export interface Topic {
 }
 
 export interface Parcel extends Place {
-  readonly messages: Outgoing[];
+  readonly messages: MessageList;
   readonly maxBytes?: number | undefined;
 }
 
-/** Messages to write, in order for each partition. */
+/** A store is kept for the next transaction, unless one so large was far from filled. */
+const MOST_IDLE_BYTES = 1 << 20;
+
+/** Messages to write, in order for each partition. Their bytes are copied at once. */
 export class Parcels {
-  bytes = 0;
+  private store = new AvroWriter();
+  private mostStored = 0;
+  private count = 0;
   private readonly topics = new Map<string, Parcel[]>();
 
-  /** To where Java's partitioner puts the key. */
-  add(topic: Topic, key: string, value: Buffer | null): void {
-    const bytes = Buffer.from(key);
-    this.addTo(topic, partitionOf(bytes, topic.partitions), { key: bytes, value });
+  get bytes(): number {
+    return this.store.length + this.count * RECORD_OVERHEAD;
   }
 
-  addTo({ name, maxBytes }: Topic, partition: number, message: Outgoing): void {
-    const parcels = this.topics.get(name) ?? this.topics.set(name, []).get(name)!;
-    parcels[partition] ??= { topic: name, partition, messages: [], maxBytes };
-    parcels[partition].messages.push(message);
-    this.bytes += sizeBound(message);
+  /** To where Java's partitioner puts the key. */
+  add(topic: Topic, key: string, value: Outgoing["value"]): void {
+    const { store } = this;
+    const start = store.length;
+    const keyBytes = store.text(key);
+    const keyStart = store.length - keyBytes;
+    const partition = partitionOf(store.peek(keyStart), topic.partitions);
+    writeField(store, value);
+    this.put(topic, partition, start);
+  }
+
+  /** Gives its index in the partition. With `replaced`, it takes the place of the message of that index. */
+  addTo(topic: Topic, partition: number, { key, value }: Outgoing, replaced?: number): number {
+    const start = this.store.length;
+    writeField(this.store, key);
+    writeField(this.store, value);
+    return this.put(topic, partition, start, replaced);
   }
 
   addToAll(topic: Topic, message: Outgoing): void {
     for (let partition = 0; partition < topic.partitions; partition++) this.addTo(topic, partition, message);
   }
 
+  /** They hold until `clear`. */
   parcels(): Parcel[] {
     // `flat` also drops the holes.
     return [...this.topics.values()].flat();
+  }
+
+  clear(): void {
+    const { length } = this.store;
+    this.mostStored = Math.max(this.mostStored, length);
+    if (this.mostStored > MOST_IDLE_BYTES + 64 * length)
+      [this.store, this.mostStored] = [new AvroWriter(), 0];
+    this.store.begin();
+    this.topics.clear();
+    this.count = 0;
+  }
+
+  private put({ name, maxBytes }: Topic, partition: number, start: number, replaced?: number): number {
+    const parcels = this.topics.get(name) ?? this.topics.set(name, []).get(name)!;
+    parcels[partition] ??= { topic: name, partition, messages: new MessageList(this.store), maxBytes };
+    const { messages } = parcels[partition];
+    const index = replaced ?? messages.length;
+    messages.put(index, start);
+    this.count++;
+    return index;
   }
 }

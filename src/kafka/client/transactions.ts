@@ -1,4 +1,3 @@
-import { sizeBound } from "../batches/encode.js";
 import { Allowance } from "./allowance.js";
 import type { Connection } from "./connection.js";
 import { isFailure, KafkaFailure, refusal } from "./failure.js";
@@ -65,8 +64,7 @@ export class Transactions {
       if (connection.throttledUntil > startedAt) allowance.failedUnderQuota();
       throw error;
     }
-    let bytes = 0;
-    for (const { messages } of parcels) for (const message of messages) bytes += sizeBound(message);
+    const bytes = parcels.reduce((sum, { messages }) => sum + messages.batchBound(), 0);
     allowance.committed(bytes, connection.throttledUntil > startedAt);
   }
 

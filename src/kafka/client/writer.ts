@@ -1,4 +1,4 @@
-import { batchBound, encodeBatch, type Outgoing, sizeBound } from "../batches/encode.js";
+import { encodeBatch } from "../batches/encode.js";
 import { AT } from "../batches/layout.js";
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
@@ -20,7 +20,7 @@ interface Queue {
 
 interface Batch extends Place {
   readonly queue: Queue;
-  readonly messages: readonly Outgoing[];
+  readonly count: number;
   readonly bytes: Buffer;
 }
 
@@ -49,8 +49,8 @@ export class Writer {
     return new Writer(connection, identity, null);
   }
 
-  /** With `onTooLarge`, a message that the topic will not take is handed to it and the rest go on. */
-  async write(parcels: readonly Parcel[], onTooLarge?: (message: Outgoing) => void): Promise<void> {
+  /** With `onTooLarge`, it hears of a message that the topic will not take, and the rest go on. */
+  async write(parcels: readonly Parcel[], onTooLarge?: () => void): Promise<void> {
     const queues = parcels.map((parcel) => ({ parcel, sent: 0 }));
     for (;;) {
       const due = queues.filter(({ parcel, sent }) => sent < parcel.messages.length);
@@ -61,29 +61,29 @@ export class Writer {
   }
 
   private encode(queues: readonly Queue[]): Batch[] {
-    const runs = queues.map((queue) => this.nextRun(queue));
-    const size = runs.reduce((sum, run) => sum + batchBound(run), 0);
+    const runs = queues.map((queue) => [queue.sent, this.endOfRun(queue)] as const);
+    const size = queues.reduce((sum, { parcel }, at) => sum + parcel.messages.batchBound(...runs[at]!), 0);
     if (size > this.space.length) this.space = Buffer.allocUnsafe(Math.ceil(1.25 * size));
     let used = 0;
     return queues.map((queue, at) => {
-      const { topic, partition } = queue.parcel;
+      const { topic, partition, messages } = queue.parcel;
       const firstSequence = this.sequences.get(nameOf(queue.parcel)) ?? 0;
       const origin = { ...this.identity, firstSequence, transactional: this.transactionalId !== null };
-      const bytes = encodeBatch(runs[at]!, origin, this.space.subarray(used));
+      const bytes = encodeBatch(messages, origin, runs[at], this.space.subarray(used));
       used += bytes.length;
-      return { topic, partition, queue, messages: runs[at]!, bytes };
+      return { topic, partition, queue, count: runs[at]![1] - queue.sent, bytes };
     });
   }
 
-  private nextRun({ parcel: { topic, messages, maxBytes = Infinity }, sent }: Queue): Outgoing[] {
+  private endOfRun({ parcel: { topic, messages, maxBytes = Infinity }, sent }: Queue): number {
     let room = Math.min(BATCH_BYTES, maxBytes, this.ceilings.get(topic) ?? Infinity) - AT.records;
     let end = sent;
-    do room -= sizeBound(messages[end++]!);
-    while (end < messages.length && sizeBound(messages[end]!) <= room);
-    return messages.slice(sent, end);
+    do room -= messages.sizeBound(end++);
+    while (end < messages.length && messages.sizeBound(end) <= room);
+    return end;
   }
 
-  private async send(unsent: Set<Batch>, onTooLarge?: (message: Outgoing) => void): Promise<void> {
+  private async send(unsent: Set<Batch>, onTooLarge?: () => void): Promise<void> {
     const failures: unknown[] = [];
     const sending = [...(await this.connection.byLeader([...unsent], "produce"))].map(
       async ([link, batches]) => {
@@ -102,19 +102,19 @@ export class Writer {
   }
 
   /** Whether the broker's answer leaves us done with this batch. */
-  private settle(batch: Batch, code: number, onTooLarge?: (message: Outgoing) => void): boolean {
-    const { queue, messages, topic, bytes } = batch;
+  private settle(batch: Batch, code: number, onTooLarge?: () => void): boolean {
+    const { queue, count, topic, bytes } = batch;
     if (code === 0 || code === DUPLICATE_SEQUENCE) {
       const name = nameOf(batch);
-      this.sequences.set(name, ((this.sequences.get(name) ?? 0) + messages.length) % SEQUENCES);
+      this.sequences.set(name, ((this.sequences.get(name) ?? 0) + count) % SEQUENCES);
     } else if (!TOO_LARGE.includes(code)) return false;
-    else if (messages.length > 1) {
+    else if (count > 1) {
       // Its messages stay in the queue, and go again in smaller batches.
       this.ceilings.set(topic, Math.min(bytes.length >> 1, this.ceilings.get(topic) ?? Infinity));
       return true;
-    } else if (onTooLarge) onTooLarge(messages[0]!);
+    } else if (onTooLarge) onTooLarge();
     else return false;
-    queue.sent += messages.length;
+    queue.sent += count;
     return true;
   }
 }

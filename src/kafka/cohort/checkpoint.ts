@@ -1,5 +1,5 @@
 import { SprimeError } from "../../errors.js";
-import type { Outgoing } from "../batches/encode.js";
+import type { Outgoing } from "../batches/messages.js";
 import { partitionOf } from "../batches/partitioner.js";
 import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";

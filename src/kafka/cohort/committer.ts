@@ -1,19 +1,21 @@
-import type { CoefficientUpdate, StepOutput } from "../../core/outputs.js";
+import type { CoefficientUpdate, CompactRecord, StepOutput } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { Parcels } from "../client/parcels.js";
 import type { Transactions } from "../client/transactions.js";
 import type { StageContext } from "../stage.js";
+import { STREAM_TIME_KEY } from "../state-topic.js";
 import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 
-/** How long an offset that only progress reports have moved may stay uncommitted. */
+/** How long the offset and stream time, where only progress reports have moved them, may stay uncommitted. */
 const IDLE_COMMIT_MS = 5000;
+/** How long a backlog has to fill a transaction. Many small ones would cost the broker more than their bytes. */
+const LINGER_MS = 500;
+const TOMBSTONE = { value: null };
 
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
 class Pending {
-  readonly outbox = new Parcels();
-  /** Only a key's last value is written, as a patient with many results changes again and again. */
-  readonly state = new Map<string, Buffer | null>();
-  stateBytes = 0;
+  /** Where each key of the state is in the outbox. Only its last value is written, as a patient may change often. */
+  readonly state = new Map<string, number>();
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
@@ -21,9 +23,7 @@ class Pending {
   readonly afterwards: (() => void)[] = [];
   isDue = false;
 
-  get bytes(): number {
-    return this.outbox.bytes + this.stateBytes;
-  }
+  constructor(readonly outbox: Parcels) {}
 }
 
 /**
@@ -31,7 +31,11 @@ class Pending {
  * that it gives in that time goes into the next one. After a failure, nothing more is committed.
  */
 export class Committer {
-  private pending = new Pending();
+  private pending = new Pending(new Parcels());
+  /** That of the transaction under way, or of the last. */
+  private otherOutbox = new Parcels();
+  private hasBacklog = false;
+  private readonly counted = new Map<string, { value: { cohort: string } }>();
   private running: Promise<void> | null = null;
   private failure: { error: unknown } | undefined;
   private sent: { offset: number; at: number };
@@ -45,25 +49,33 @@ export class Committer {
     this.sent = { offset: checkpoint.offset, at: performance.now() };
   }
 
-  /** The position is that of the first facts message that the core has not seen. */
-  add(output: StepOutput, { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">): void {
-    const { outputs } = this.context;
+  /** The position is that of the first facts message that the core has not seen. With `hasBacklog`, more is to come at once. */
+  add(
+    output: StepOutput<CompactRecord>,
+    { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">,
+    hasBacklog: boolean,
+  ): void {
+    const { outputs, topics } = this.context;
     const { pending } = this;
     const { updates, imputed, deadLetters, state, unplaced } = output;
     outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
-    for (const { key, value } of state) {
-      pending.state.set(key, value);
-      // Replaced values count too, since they keep their buffers alive.
-      pending.stateBytes += key.length + (value?.length ?? 0);
+    for (const entry of state) {
+      const { key } = entry;
+      pending.state.set(
+        key,
+        pending.outbox.addTo(topics.state, this.partition, entry, pending.state.get(key)),
+      );
+      pending.isDue ||= key !== STREAM_TIME_KEY;
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
     for (const count of unplaced) pending.unplaced.push(count);
-    for (const { value } of imputed) pending.imputed.push({ value: value && { cohort: value.cohort } });
+    for (const { value } of imputed) pending.imputed.push(value ? this.countOf(value.cohort) : TOMBSTONE);
     this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
-    pending.isDue ||= pending.bytes > 0 || overdue;
-    if (pending.isDue && !this.failure) this.running ??= this.commitPending();
+    pending.isDue ||= updates.length + imputed.length + deadLetters.length + unplaced.length > 0 || overdue;
+    this.hasBacklog = hasBacklog;
+    this.commitIfReady();
   }
 
   /** Runs once the output that is added next has been committed. */
@@ -72,17 +84,29 @@ export class Committer {
   }
 
   async roomForMore(): Promise<void> {
-    if (this.pending.bytes > this.transactions.allowance.bytes) await this.running;
+    if (this.pending.outbox.bytes > this.transactions.allowance.bytes) await this.running;
     if (this.failure) throw this.failure.error;
   }
 
   async drain(): Promise<void> {
-    if (this.checkpoint.offset !== this.sent.offset && !this.failure) {
-      this.pending.isDue = true;
-      this.running ??= this.commitPending();
-    }
+    this.pending.isDue ||= this.checkpoint.offset !== this.sent.offset || this.pending.outbox.bytes > 0;
+    this.hasBacklog = false;
+    this.commitIfReady();
     while (this.running) await this.running;
     if (this.failure) throw this.failure.error;
+  }
+
+  /** One object for each cohort, and not for each record. */
+  private countOf(cohort: string): { value: { cohort: string } } {
+    return this.counted.get(cohort) ?? this.counted.set(cohort, { value: { cohort } }).get(cohort)!;
+  }
+
+  private commitIfReady(): void {
+    const { isDue, outbox } = this.pending;
+    if (!isDue || this.running || this.failure) return;
+    const hasRoom = outbox.bytes < this.transactions.allowance.bytes;
+    if (this.hasBacklog && hasRoom && performance.now() - this.sent.at < LINGER_MS) return;
+    this.running = this.commitPending();
   }
 
   private async commitPending(): Promise<void> {
@@ -90,10 +114,9 @@ export class Committer {
     const { pending, partition } = this;
     this.checkpoint = { ...this.checkpoint, commits: this.checkpoint.commits + 1 };
     const { offset, epoch, commits } = this.checkpoint;
-    this.pending = new Pending();
+    this.pending = new Pending(this.otherOutbox);
+    this.otherOutbox = pending.outbox;
     this.sent = { offset, at: performance.now() };
-    for (const [key, value] of pending.state)
-      pending.outbox.addTo(topics.state, partition, { key: Buffer.from(key), value });
     pending.state.clear();
     pending.outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
@@ -107,6 +130,8 @@ export class Committer {
     } catch (error) {
       this.failure = { error };
     }
-    this.running = this.pending.isDue && !this.failure ? this.commitPending() : null;
+    pending.outbox.clear();
+    this.running = null;
+    this.commitIfReady();
   }
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { Engine } from "../../core/engine.js";
-import type { CoefficientUpdate, GroupStatus, StepOutput } from "../../core/outputs.js";
+import type { CoefficientUpdate, CompactRecord, GroupStatus, StepOutput } from "../../core/outputs.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
@@ -47,6 +47,8 @@ export class CohortStage implements Stage {
   private readonly published = new Map<string, CoefficientUpdate | null>();
   /** Of the first facts message that the core has not seen. */
   private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
+  /** Whether committed facts are known to wait behind `position`. */
+  private hasBacklog = false;
 
   constructor(
     private readonly context: StageContext,
@@ -95,6 +97,7 @@ export class CohortStage implements Stage {
       }
       while (!stopping.aborted) {
         const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
+        this.hasBacklog = false;
         if (this.engine.isBehind()) await reader.rest(waitMs);
         else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
         refits.accept(committer);
@@ -124,7 +127,10 @@ export class CohortStage implements Stage {
     return checkpoint;
   }
 
-  private async apply({ messages, offset, epoch, end }: Fetched, committer: Committer): Promise<void> {
+  private async apply(
+    { messages, offset, epoch, end, stableEnd }: Fetched,
+    committer: Committer,
+  ): Promise<void> {
     const { engine } = this;
     const run = new FactRun();
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - this.position.offset));
@@ -140,25 +146,27 @@ export class CohortStage implements Stage {
       if (!run.isFull) continue;
       run.applyTo(engine);
       this.position = { offset: message.offset + 1, epoch: message.epoch };
+      this.hasBacklog = true;
       await this.flush(committer);
     }
     run.applyTo(engine);
     this.position = { offset, epoch };
+    this.hasBacklog = offset < stableEnd;
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }
 
   /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
   private async flush(committer: Committer): Promise<void> {
     const most = Math.min(IMPUTED_PER_FLUSH, Math.ceil(this.allowance.bytes / IMPUTED_BYTES));
-    this.handOver(this.engine.flush(most), committer);
+    this.handOver(this.engine.flushCompact(most), committer);
     await setImmediate();
     await committer.roomForMore();
   }
 
   /** Apart from `flush`, whose variables would keep the records alive while it waits. */
-  private handOver(output: StepOutput, committer: Committer): void {
+  private handOver(output: StepOutput<CompactRecord>, committer: Committer): void {
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(output, this.position);
+    committer.add(output, this.position, this.hasBacklog);
   }
 
   private announce(update: CoefficientUpdate): void {

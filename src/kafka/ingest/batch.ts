@@ -3,7 +3,7 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { Fact, Progress } from "../../facts/fact.js";
 import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
-import { type Parcel, Parcels } from "../client/parcels.js";
+import type { Parcel, Parcels } from "../client/parcels.js";
 import type { StageContext } from "../stage.js";
 import type { PartitionClock } from "./clocks.js";
 import { HeldCounter } from "./held-counter.js";
@@ -18,7 +18,6 @@ const VALUE_BYTES = 13;
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
   readonly counter = new HeldCounter();
-  readonly outbox = new Parcels();
   /** Facts since `beginSlice`. */
   sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
@@ -29,7 +28,10 @@ export class IngestBatch implements FactSink {
   constructor(
     private readonly context: Pick<StageContext, "config" | "topics" | "outputs">,
     private readonly codec: FactCodec,
+    /** Emptied here, and kept from batch to batch for its memory. */
+    readonly outbox: Parcels,
   ) {
+    outbox.clear();
     for (const { name } of context.config.cohorts) this.unpacked.set(name, new Map());
   }
 

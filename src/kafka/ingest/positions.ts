@@ -1,17 +1,23 @@
 /** Where ingest stands in each source partition. It is kept twice, as the group's offsets can expire or be deleted. */
 import { keyOf } from "../../facts/key.js";
-import type { Outgoing } from "../batches/encode.js";
+import type { Outgoing } from "../batches/messages.js";
 import type { Connection } from "../client/connection.js";
 import { FROM_START } from "../client/cursor.js";
 import { groupOffsets } from "../client/offsets.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { isAnotherTopic, nameOf, type Place, type Position } from "../client/requests.js";
-import { OWN_KEY_PREFIX, parseNote, readState, stateMessage, stateValue } from "../state-topic.js";
+import {
+  OWN_KEY_PREFIX,
+  parseNote,
+  readState,
+  STREAM_TIME_KEY,
+  stateMessage,
+  stateValue,
+} from "../state-topic.js";
 import type { IngestContext } from "./notices.js";
 
 export const POSITIONS_PARTITION = 0;
 const SOURCE_KEY = `${OWN_KEY_PREFIX}source/`;
-const STREAM_TIME_KEY = "time";
 
 export interface SourcePosition extends Position {
   /** The partition's event time, if it has one. */

@@ -3,6 +3,7 @@ import { FactCodec } from "../../facts/codec.js";
 import type { Allowance } from "../client/allowance.js";
 import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";
+import { Parcels } from "../client/parcels.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { Reader } from "../client/reader.js";
 import { Transactions } from "../client/transactions.js";
@@ -38,6 +39,7 @@ export interface IngestParts extends IngestContext {
 export class IngestStage implements Stage {
   readonly name = "ingest";
   private readonly codec: FactCodec;
+  private readonly outbox = new Parcels();
 
   constructor(
     private readonly context: IngestParts,
@@ -90,7 +92,7 @@ export class IngestStage implements Stage {
   }
 
   private async read(bookmarks: Bookmarks, elsewhere: number, stopping: AbortSignal): Promise<IngestBatch> {
-    const batch = new IngestBatch(this.context, this.codec);
+    const batch = new IngestBatch(this.context, this.codec, this.outbox);
     const { bytes } = this.context.allowance;
     for (let slices = 0; slices < SLICES_A_TRANSACTION && batch.bytes < bytes; ) {
       const mark = bookmarks.next(elsewhere);
