@@ -32,7 +32,7 @@ it.runIf(hasSharedData() && hasPython("fastavro"))(
     expect(sprime(["replay", data, "--config", config, "--out", out]).status).toBe(0);
 
     const updates = linesOf(out, "coefficients");
-    expect(updates.map(({ version }) => version)).toEqual(Array.from({ length: 13 }, (_, i) => i + 1));
+    expect(updates.map(({ version }) => version)).toEqual(Array.from({ length: 14 }, (_, i) => i + 1));
     const last = updates.at(-1);
     expect(last).toMatchObject({ patients: 1973, withOutcome: 1903 });
     expect(
@@ -51,7 +51,7 @@ it.runIf(hasSharedData() && hasPython("fastavro"))(
       }),
     );
     expect(faults).toEqual([]);
-    expect(python(READ_WITH_FASTAVRO, [out])).toEqual([13, 8000, 0, "2024-12-30T22:54:18+00:00", 54]);
+    expect(python(READ_WITH_FASTAVRO, [out])).toEqual([14, 8000, 0, "2024-12-30T22:54:18+00:00", 54]);
   },
 );
 
