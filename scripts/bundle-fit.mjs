@@ -1,4 +1,5 @@
 // `sprime fit` is often over in a second, and finding its 200 modules would take a good part of that.
+// What it reaches imports zod with `* as z`, which lets the unused four fifths of zod be left out.
 // This runs after tsc, and replaces dist/cli/fit.js.
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { readFile } from "node:fs/promises";
@@ -16,6 +17,11 @@ const asIfUnbundled = {
     bundler.onResolve({ filter: /\/errors\.js$/ }, ({ importer }) =>
       importer.includes("node_modules") ? undefined : { path: "../errors.js", external: true },
     );
+    // Its imports are not installed with the package, and the built file holds them.
+    bundler.onResolve({ filter: /\/student\.js$/ }, () => ({
+      path: "../estimator/effects/student.js",
+      external: true,
+    }));
     bundler.onResolve({ filter: /^[^.]/ }, ({ path, kind }) =>
       kind === "entry-point" || INCLUDED.test(path) ? undefined : { external: true },
     );
@@ -35,6 +41,9 @@ await build({
   chunkNames: "fit-part-[hash]",
   bundle: true,
   splitting: true,
+  // This also writes constants into the loops that use them, where a bundle would read them from variables.
+  minifySyntax: true,
+  minifyWhitespace: true,
   format: "esm",
   platform: "node",
   target: "node20.12",

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { modelSchema } from "../config/model-schema.js";
 import { didYouMean } from "../config/problem.js";
 import { UsageError } from "../errors.js";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { z } from "zod";
+import * as z from "zod";
 import { modelSchema } from "../../config/model-schema.js";
 
 type ListFlag = "covariates" | "ignore" | "categorical" | "keep" | "log" | "reference" | "missing";
