@@ -45,6 +45,8 @@ export interface OpenOptions {
   readonly expected?: readonly string[];
   /** Given a table's columns, the places of those that are needed. A Parquet file leaves the others null. */
   readonly pickColumns?: (columns: readonly string[]) => readonly number[];
+  /** Whether cells of delimited text may come as numbers: see `cutNumberCells`. */
+  readonly withNumbers?: boolean;
   readonly onRead?: (bytes: number) => void;
   /** Takes what the user should know of how the file was read. It quotes no patient data. */
   readonly onNotice?: (notice: string) => void;

@@ -77,7 +77,7 @@ async function openText(path: string, chunks: Chunks, options: OpenOptions): Pro
     kind: "table",
     columns: layout.columns,
     delimiter: layout.delimiter[0]!,
-    batches: readRows(all, layout),
+    batches: readRows(all, layout, options.withNumbers),
   };
 }
 

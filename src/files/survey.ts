@@ -67,9 +67,15 @@ export class FileSurvey {
     for (const entry of batch) {
       if (entry.kind === "data") this.walk(entry.data, "other", note);
       if (entry.kind !== "row") continue;
+      // A number that was read from text shows its decimal point as its spelling did.
+      let seeksPoint = entry.text !== null && !this.read.has("point");
       for (let at = 0; at < entry.cells.length; at++) {
         const cell = entry.cells[at];
         if (typeof cell === "string") note.call(this, cell, this.columnRoles[at]!);
+        else if (seeksPoint && typeof cell === "number" && Math.floor(cell) < cell) {
+          note.call(this, String(cell), this.columnRoles[at]!);
+          seeksPoint = !this.read.has("point");
+        }
       }
     }
   }

@@ -3,11 +3,12 @@ import { Unusable } from "../facts/dead-letter.js";
 import type { Conventions } from "../formats/conventions.js";
 import { type Cell, flattenRow } from "../formats/rows/flatten.js";
 import { isMissing } from "../formats/values/missing.js";
-import { parseNumber } from "../formats/values/number.js";
+import { type DecimalMark, parseNumber } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
 import type { Entry } from "./entry.js";
 import { type OpenOptions, openFile } from "./open-file.js";
 import { FileSurvey } from "./survey.js";
+import { asWritten } from "./text/number-cells.js";
 
 export type { Cell };
 
@@ -22,7 +23,7 @@ export interface SkippedRow {
 export interface Table {
   /** As the file has them, trimmed. A name may be empty, or come twice. */
   readonly columns: string[];
-  /** Each as wide as `columns`. Cells of a CSV file are text, exactly as written. */
+  /** Each as wide as `columns`. `asWritten` gives the exact text of a CSV file's cell. */
   readonly rows: Cell[][];
   /** Where each row is in the file. */
   readonly lines: number[];
@@ -40,6 +41,8 @@ export interface Table {
 export interface TableOptions extends Pick<OpenOptions, "expected"> {
   /** Reading stops after this many. */
   readonly maxRows?: number;
+  /** The decimal mark, if the user has named it. */
+  readonly decimal?: DecimalMark;
 }
 
 const CELLS_WORTH_CHECKING = 1_000_000;
@@ -61,7 +64,8 @@ function dropMargins(table: Table): void {
   };
   const label = rows.at(-1)?.findIndex((cell) => !isMissing(cell)) ?? -1;
   const isTotal = (row: Cell[]): boolean => TOTALS.test(String(row[label]).trim());
-  if (label !== -1 && rows.findIndex(isTotal) === rows.length - 1) drop(rows.length - 1, "totals");
+  if (label !== -1 && isTotal(rows.at(-1)!) && rows.findIndex(isTotal) === rows.length - 1)
+    drop(rows.length - 1, "totals");
   const [first, ...below] = rows.slice(0, 50);
   if (!first || below.length === 0) return;
   const isNumeric = (at: number): boolean =>
@@ -72,6 +76,16 @@ function dropMargins(table: Table): void {
   if (!isDashes && !(aboveNumbers.length > 0 && aboveNumbers.every(isText))) return;
   table.units = first;
   drop(0, "units");
+}
+
+/** Where the point may mark thousands, 7.405 must be read again. */
+function respellFractions(rows: readonly Cell[][]): void {
+  for (const row of rows) {
+    for (let at = 0; at < row.length; at++) {
+      const cell = row[at]!;
+      if (typeof cell === "number" && Math.floor(cell) < cell) row[at] = asWritten(cell);
+    }
+  }
 }
 
 /** What the table would show of its spellings if it lacked these columns. */
@@ -97,10 +111,14 @@ async function checkMemory(path: string, { rows, columns }: Table): Promise<void
 /** A whole file or folder as rows and columns. Nested fields become columns such as `labs.na`. */
 export async function readTable(
   path: string,
-  { expected = [], maxRows = Infinity }: TableOptions = {},
+  { expected = [], maxRows = Infinity, decimal }: TableOptions = {},
 ): Promise<Table> {
   const notices: string[] = [];
-  const file = await openFile(path, { expected, onNotice: (notice) => notices.push(notice) });
+  const file = await openFile(path, {
+    expected,
+    withNumbers: true,
+    onNotice: (notice) => notices.push(notice),
+  });
   if (file.kind === "hl7")
     throw new SprimeError(`${path} is HL7 v2, where a table is needed. Use init and replay`);
   if (file.kind === "empty") throw new SprimeError(`${path} is empty`);
@@ -118,8 +136,10 @@ export async function readTable(
     notices,
   };
   const places = new Map<string, number>();
+  const fromText: Cell[][] = [];
 
   const cellsOf = (entry: Entry): Cell[] => {
+    if (entry.kind === "row" && entry.text !== null) fromText.push(entry.cells);
     if (entry.kind === "row") return entry.cells;
     if (entry.kind === "broken") throw entry.problem;
     const cells: Cell[] = [];
@@ -147,6 +167,7 @@ export async function readTable(
     await checkMemory(path, table);
   }
   Object.assign(conventions, survey.settle(conventions));
+  if ((decimal ?? table.conventions.decimal) !== "point") respellFractions(fromText);
   if (file.kind === "table") dropMargins(table);
   else
     table.rows.forEach((row, at) => {

@@ -34,24 +34,40 @@ function cellWarnings({ name, numbers, isLog }: NumericColumn): string[] {
   ].filter((warning) => warning !== false);
 }
 
+/** The values strictly between two bounds. Their sums are about the first of them, which keeps the digits. */
+function describeBetween(
+  values: Float64Array,
+  low: number,
+  high: number,
+): { count: number; mean: number; spread: number; least: number } {
+  let count = 0;
+  let sum = 0;
+  let squares = 0;
+  let origin = 0;
+  let least = Infinity;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]!;
+    if (!(value > low && value < high)) continue;
+    if (count++ === 0) origin = value;
+    sum += value - origin;
+    squares += (value - origin) * (value - origin);
+    if (value < least) least = value;
+  }
+  return {
+    count,
+    mean: origin + sum / count,
+    spread: Math.sqrt(squares / count - (sum / count) ** 2),
+    least,
+  };
+}
+
 /** The least and the greatest value are judged by the rest, as many copies of 9999 would hide each other. */
 function hasExtremeValue(values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
-  let [count, sum, squares, nextLeast] = [0, 0, 0, Infinity];
-  const origin = values.find((value) => value > least && value < greatest) ?? 0;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i]!;
-    if (!(value > least && value < greatest)) continue;
-    count++;
-    sum += value - origin;
-    squares += (value - origin) ** 2;
-    if (value < nextLeast) nextLeast = value;
-  }
-  const mean = origin + sum / count;
-  const spread = Math.sqrt(squares / count - (sum / count) ** 2);
-  if (count < FEWEST_TO_JUDGE || !(spread > 0)) return false;
-  const isCode = MISSING_CODES.includes(least) && nextLeast > 0;
-  return isCode || Math.max(greatest - mean, mean - least) > EXTREME_DEVIATIONS * spread;
+  const rest = describeBetween(values, least, greatest);
+  if (rest.count < FEWEST_TO_JUDGE || !(rest.spread > 0)) return false;
+  const isCode = MISSING_CODES.includes(least) && rest.least > 0;
+  return isCode || Math.max(greatest - rest.mean, rest.mean - least) > EXTREME_DEVIATIONS * rest.spread;
 }
 
 /** A slip of the pen makes a level of its own. */

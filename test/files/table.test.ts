@@ -1,6 +1,8 @@
+import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { readTable } from "../../src/files/table.js";
 import { csvLine } from "../../src/files/text/csv-writer.js";
+import { asWritten, cutNumberCells } from "../../src/files/text/number-cells.js";
 import { saved } from "./reading.js";
 
 describe("readTable", () => {
@@ -14,7 +16,7 @@ describe("readTable", () => {
     `id;x;y\n;mg/dL;years\n${body}Total;4,0;2\n`,
   ])("finds the table with no names to go by in %j", async (text) => {
     const rows = [
-      ["a", "1,5", "2"],
+      ["a", "1,5", 2],
       ["b", "2,5", ""],
     ];
     expect(await readTable(saved(text))).toMatchObject({
@@ -54,6 +56,28 @@ describe("readTable", () => {
       1500,
     );
   });
+});
+
+it("loses no spelling in a cell that it reads as a number", () => {
+  const cell = fc.oneof(
+    fc.stringMatching(/^[-+ ]?[01.]{0,9}$/),
+    fc.stringMatching(/^-?\d{0,9}\.?\d{0,9}$/),
+    fc.stringMatching(/^[-.0-9eN/]{0,4}$/),
+  );
+  fc.assert(
+    fc.property(fc.array(cell, { maxLength: 4 }), (others) => {
+      const written = ["-1.5", ...others];
+      const cut = (width) => cutNumberCells(written.join(","), ",".charCodeAt(0), width);
+      expect(cut(written.length)[0]).toBe(-1.5);
+      expect(cut(written.length).map(asWritten)).toEqual(written);
+      expect([cut(written.length - 1), cut(written.length + 1)]).toEqual([null, null]);
+    }),
+    { seed: 1, numRuns: 3000 },
+  );
+});
+
+it("reads 7.405 again where the point marks thousands", async () => {
+  expect((await readTable(saved("x;y\n7.405;1,5\n"), { decimal: "comma" })).rows).toEqual([["7.405", "1,5"]]);
 });
 
 it("writes text that a spreadsheet will not run, and leaves numbers alone", () => {

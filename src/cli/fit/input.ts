@@ -8,9 +8,9 @@ const SKIPPED_ROWS_LISTED = 5;
 /** One past the limit, even once a row of units and one of totals are gone. */
 const MOST_ROWS_READ = LIMITS.patientsPerWindow + 3;
 
-export function readInput(file: string, { outcome, id, time }: FitFlags): Promise<Table> {
+export function readInput(file: string, { outcome, id, time, decimal }: FitFlags): Promise<Table> {
   const expected = [outcome, id, time].filter((name) => name !== undefined);
-  return readTable(file, { expected, maxRows: MOST_ROWS_READ });
+  return readTable(file, { expected, maxRows: MOST_ROWS_READ, decimal });
 }
 
 /** The commas of tick-all answers say nothing of how the file writes its decimals. */

@@ -1,7 +1,8 @@
 import { Unusable } from "../../facts/dead-letter.js";
-import { broken, type Entry, type TextRow } from "../entry.js";
+import { broken, type Entry, type RowEntry, type TextRow } from "../entry.js";
 import { type CsvLayout, isBlank } from "./csv-layout.js";
 import { CsvSplitter } from "./csv-splitter.js";
+import { cutNumberCells } from "./number-cells.js";
 import { splitText } from "./split-text.js";
 
 const HINTS: Readonly<Record<string, string>> = {
@@ -22,17 +23,32 @@ function checkWidth(row: TextRow, { columns, delimiter }: CsvLayout): Entry {
   return broken(row.line, new Unusable("malformed", message), row.text);
 }
 
+/** It has a number and the header's width, so it needs no check. */
+interface NumberRow extends RowEntry {
+  readonly hasNumbers: true;
+}
+
+function numberRow(text: string, line: number, { columns, delimiter, header }: CsvLayout): NumberRow | null {
+  const cells = text === header.text ? null : cutNumberCells(text, delimiter.charCodeAt(0), columns.length);
+  return cells && { kind: "row", line, cells, text, hasNumbers: true };
+}
+
 /** The rows below the header, each as wide as it. */
 export async function* readRows(
   chunks: AsyncIterable<string>,
   layout: CsvLayout,
+  withNumbers = false,
 ): AsyncGenerator<Entry[], void> {
   const { header } = layout;
-  for await (const batch of splitText(chunks, new CsvSplitter(layout.delimiter))) {
+  const splitter = new CsvSplitter(
+    layout.delimiter,
+    withNumbers ? (text, line) => numberRow(text, line, layout) : undefined,
+  );
+  for await (const batch of splitText(chunks, splitter)) {
     const rows: Entry[] = [];
     for (const entry of batch) {
       if (entry.line <= header.line) continue;
-      if (entry.kind !== "row") rows.push(entry);
+      if (entry.kind !== "row" || "hasNumbers" in entry) rows.push(entry);
       // Files that were joined repeat their header.
       else if (!isBlank(entry) && entry.text !== header.text) rows.push(checkWidth(entry, layout));
     }

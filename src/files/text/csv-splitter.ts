@@ -1,6 +1,6 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
-import { type BrokenEntry, broken, type TextRow } from "../entry.js";
+import { type BrokenEntry, broken, type RowEntry, type TextRow } from "../entry.js";
 import { isSpacing, splitAtSpaces } from "./spaces.js";
 import { countLines, type TextSplitter } from "./split-text.js";
 
@@ -14,13 +14,19 @@ type QuotedRow = { cells: string[]; end: number } | "unfinished" | "unclosed";
  * Cuts text into rows by RFC 4180. It is not csv-parse, which cannot go on after a stray quote: here
  * such a quote costs its own line, and reading starts again on the next.
  */
-export class CsvSplitter implements TextSplitter<TextRow | BrokenEntry> {
+export class CsvSplitter<Quick extends RowEntry = never>
+  implements TextSplitter<TextRow | BrokenEntry | Quick>
+{
   private isSkippingLine = false;
   private line = 1;
 
-  constructor(private readonly delimiter: string) {}
+  /** `cutQuickly` is tried first on each line with no quotes. */
+  constructor(
+    private readonly delimiter: string,
+    private readonly cutQuickly?: (text: string, line: number) => Quick | null,
+  ) {}
 
-  *cut(text: string, isLast: boolean): Generator<TextRow | BrokenEntry, number> {
+  *cut(text: string, isLast: boolean): Generator<TextRow | BrokenEntry | Quick, number> {
     let start = 0;
     while (start < text.length) {
       const lineEnd = text.indexOf("\n", start);
@@ -39,7 +45,8 @@ export class CsvSplitter implements TextSplitter<TextRow | BrokenEntry> {
         const firstLine = text.slice(start, end);
         const row = firstLine.includes('"') ? this.quotedRow(text, start, isLast) : null;
         if (row === null)
-          yield this.entry(firstLine.split(this.delimiter, LIMITS.arrayLength + 1), firstLine);
+          yield this.cutQuickly?.(firstLine, this.line) ??
+            this.entry(firstLine.split(this.delimiter, LIMITS.arrayLength + 1), firstLine);
         else if (row === "unfinished" && text.length - start <= LIMITS.lineBytes) return start;
         else if (typeof row === "string") yield broken(this.line, UNCLOSED, firstLine);
         else {

@@ -5,7 +5,7 @@ import { parseNumber } from "../../formats/values/number.js";
 const FORMULA = /^(?:\s*[=+@\uff1d\uff0b\uff0d\uff20-]|[\t\r])/;
 
 function csvCell(cell: Cell, delimiter: string): string {
-  if (typeof cell !== "string") return cell === null ? "" : String(cell);
+  if (typeof cell !== "string") return cell === null || Number.isNaN(cell) ? "" : String(cell);
   const isNumber = /\d/.test(cell) && parseNumber(cell) !== "not_a_number";
   const text = FORMULA.test(cell) && !isNumber && cell !== "-" ? `'${cell}` : cell;
   // Another locale's spreadsheet splits on another mark, which would lay a formula bare.

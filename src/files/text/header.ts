@@ -31,7 +31,12 @@ export function findHeader(
   expected: readonly string[],
 ): { at: number; hits: number } {
   const names = new Set(expected.map(foldName));
-  const hits = rows.map((row) => new Set(row.cells.map(foldName).filter((name) => names.has(name))).size);
+  // Folding is slow, and most cells are numbers.
+  const hasWords = (text: string): boolean => /[^\d\s.,;-]/.test(text);
+  const mayMatch = (row: TextRow): boolean => hasWords(row.text) || !expected.every(hasWords);
+  const hits = rows.map((row) =>
+    mayMatch(row) ? new Set(row.cells.map(foldName).filter((name) => names.has(name))).size : 0,
+  );
   const best = Math.max(...hits);
   // One expected name may be a title's, or a result's code.
   return best >= 2 ? { at: hits.indexOf(best), hits: best } : { at: headerByShape(rows, width), hits: 0 };

@@ -53,9 +53,15 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
   });
   const hasPoints = decimal === "point" || decimal === undefined;
   for (let i = 0; i < rows.length; i++) {
+    const row = rows[i]!;
     for (let j = 0; j < all.length; j++) {
       const numbers = all[j]!;
-      const cell = rows[i]![j];
+      const cell = row[j];
+      if (typeof cell === "number" && Math.abs(cell) !== Infinity) {
+        numbers.values[i] = cell;
+        numbers.usable += Number(!Number.isNaN(cell));
+        continue;
+      }
       const plain = hasPoints && typeof cell === "string" ? plainDecimal(cell) : Number.NaN;
       if (cell === "" || !Number.isNaN(plain)) {
         numbers.values[i] = plain;
@@ -124,7 +130,8 @@ export const hasFractions = (values: Float64Array): boolean => firstFraction(val
 
 /** The least and the greatest of the values that are not NaN. */
 export function rangeOf(values: Float64Array): [number, number] {
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i]! < least) least = values[i]!;
     if (values[i]! > greatest) greatest = values[i]!;

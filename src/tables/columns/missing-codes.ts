@@ -19,7 +19,8 @@ export const hasCodeShape = (value: number): boolean => CODE_SHAPE.test(String(v
 /** The lowest and the highest distinct values in order, found in one pass and with no sorting. */
 function tallyEnds(values: Float64Array): ValueCount[] {
   const ends: ValueCount[] = [];
-  let [innerLow, innerHigh] = [Infinity, -Infinity];
+  let innerLow = Infinity;
+  let innerHigh = -Infinity;
   for (let i = 0; i < values.length; i++) {
     const value = values[i]!;
     if (!(value <= innerLow || value >= innerHigh)) continue;
@@ -29,7 +30,8 @@ function tallyEnds(values: Float64Array): ValueCount[] {
     else ends.splice(at, 0, { value, count: 1 });
     if (ends.length <= 2 * EACH_END) continue;
     ends.splice(EACH_END, 1);
-    [innerLow, innerHigh] = [ends[EACH_END - 1]!.value, ends[EACH_END]!.value];
+    innerLow = ends[EACH_END - 1]!.value;
+    innerHigh = ends[EACH_END]!.value;
   }
   return ends;
 }
