@@ -85,10 +85,11 @@ function normalProduct(
   addScaledQuads(product, v, RIDGE, features);
 }
 
-/** A task: improves the bends of feature j by conjugate gradients. */
+/** A task: improves the bends of one of the `wanted` features by conjugate gradients. */
 export function fitBends(
-  j: i32,
+  chunk: i32,
   scratch: usize,
+  wanted: usize,
   allBends: usize,
   rows: usize,
   count: i32,
@@ -98,6 +99,7 @@ export function fitBends(
   bases: usize,
   steps: i32,
 ): void {
+  const j = getInt(wanted, chunk);
   const bends = quad(allBends, j * features);
   const gradient = scratch;
   const direction = quad(gradient, features);

@@ -1,5 +1,6 @@
 // Rows run from the longest duration to the shortest, so a risk set is all rows up to the end of a tie.
 // Tie t is the rows from `tieStart[t]` up to `tieStart[t + 1]`. A row counts if `mask` has its part's bit.
+import { exponentiate } from "./exponential";
 import { get, getInt, put } from "./vector";
 
 /** Below this a risk set has lost its digits, and its hazard could overflow. */
@@ -9,7 +10,8 @@ const LEAST_RISK: f64 = 1e-200;
 export function relativeRisks(risks: usize, predictors: usize, count: i32): f64 {
   let greatest = -Infinity;
   for (let i = 0; i < count; i++) if (get(predictors, i) > greatest) greatest = get(predictors, i);
-  for (let i = 0; i < count; i++) put(risks, i, Math.exp(get(predictors, i) - greatest));
+  for (let i = 0; i < count; i++) put(risks, i, get(predictors, i) - greatest);
+  exponentiate(risks, count);
   return greatest;
 }
 

@@ -10,6 +10,8 @@ export let stride = 0;
 /** The gaps' mean is Uᵀ times this, and adding standard normals to it makes that a draw. */
 export let pull: usize = 0;
 let order: usize = 0;
+/** For each pair of features, which of the two the last row had. */
+let present: usize = 0;
 let found: usize = 0;
 let foundCount = 0;
 let spare: usize = 0;
@@ -21,6 +23,8 @@ export function beginRows(scratch: usize, width: i32, featureOrder: usize): usiz
   order = featureOrder;
   stride = (width + 7) & ~7;
   gaps = scratch;
+  present = scratch + 4 * stride;
+  memory.fill(present, 0xff, stride);
   found = rowOf(scratch, 1, stride);
   pull = rowOf(scratch, 2, stride);
   spare = rowOf(scratch, 3, stride);
@@ -70,17 +74,22 @@ export function combineRows(
 /** Writes the row less `weight` times the mean to `x`, with 0 at its gaps. Returns whether those are new. */
 export function findGaps(x: usize, row: usize, weight: f64, features: i32, width: i32, mean: usize): bool {
   const scale = f64x2.splat(weight);
-  for (let at: usize = 0; at < (<usize>features) << 3; at += 16) {
+  let changes = 0;
+  for (let at: usize = 0, last = present; at < (<usize>features) << 3; at += 16, last++) {
     const pair = f64x2.sub(v128.load(row + at), f64x2.mul(scale, v128.load(mean + at)));
-    v128.store(x + at, v128.and(pair, f64x2.eq(pair, pair)));
+    const has = f64x2.eq(pair, pair);
+    v128.store(x + at, v128.and(pair, has));
+    changes |= i64x2.bitmask(has) ^ <i32>load<u8>(last);
+    store<u8>(last, i64x2.bitmask(has));
   }
+  for (let j = features; j < width; j++) put(x, j, 0);
+  if (changes === 0) return false;
   let count = 0;
   for (let a = 0; a < features; a++) {
     const j = getInt(order, a);
     putInt(found, count, j);
     count += i32(isNaN(get(row, j)));
   }
-  for (let j = features; j < width; j++) put(x, j, 0);
   let same = 0;
   while (same < min(count, gapCount) && getInt(found, same) === getInt(gaps, same)) same++;
   foundCount = count;

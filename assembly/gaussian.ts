@@ -15,7 +15,7 @@ import {
 } from "./gaps";
 import { addGram, BATCH } from "./gram";
 import { CHUNK } from "./layout";
-import { addScaled, dot, get, getInt, put, putFloat, quad, rowOf } from "./vector";
+import { addScaled, dot, get, getInt, put, putFloat, quad, rowOf, shareStart } from "./vector";
 
 /** Gauss-Jordan elimination in place. Row a has its pivot in column `pivots[a]`. */
 export function invert(matrix: usize, pivots: usize, size: i32, width: i32): void {
@@ -53,9 +53,9 @@ export function addMoments(
 ): void {
   const batch = beginCovariance(beginRows(scratch, width, order), width);
   const sums = rowOf(moments, share * width, width);
-  const length = (count + shares - 1) / shares;
+  const end = shareStart(share + 1, shares, count);
   let held = 0;
-  for (let i = share * length; i < min(count, (share + 1) * length); i++) {
+  for (let i = shareStart(share, shares, count); i < end; i++) {
     const x = rowOf(batch, held, width);
     const row = rowOf(rows, i, width);
     const one: f64 = weighted ? get(row, features) : 1;

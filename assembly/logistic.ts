@@ -1,3 +1,4 @@
+import { exponentiate } from "./exponential";
 import { get, getInt, put } from "./vector";
 
 /** Each factor is at most 2, so a product can grow to here and still take another. */
@@ -16,20 +17,29 @@ export function logisticLoss(
   residuals: usize,
   weights: usize,
 ): f64 {
+  // The odds of the rows that count wait at the start of `weights`, which is then written from its end.
+  let waiting = 0;
+  for (let i = 0; i < count; i++) {
+    put(weights, waiting, -abs(get(predictors, i)));
+    waiting += (mask >> getInt(parts, i)) & 1;
+  }
+  exponentiate(weights, waiting);
   let loss: f64 = 0;
   // One logarithm of a product stands for a sum of a thousand.
   let product: f64 = 1;
-  for (let i = 0; i < count; i++) {
+  for (let i = count - 1; i >= 0; i--) {
     let residual: f64 = 0;
     let weight: f64 = 0;
     if ((mask >> getInt(parts, i)) & 1) {
       const sign = 2 * get(events, i) - 1;
       const margin = sign * get(predictors, i);
-      const odds = Math.exp(-abs(margin));
+      const odds = get(weights, --waiting);
+      // No branch, which no processor could predict.
+      const wrong = f64(margin <= 0);
       const likelier = 1 / (1 + odds);
       loss += (abs(margin) - margin) / 2;
       product *= 1 + odds;
-      residual = sign * likelier * select<f64>(odds, 1, margin > 0);
+      residual = sign * likelier * (wrong + (1 - wrong) * odds);
       weight = odds * likelier * likelier;
     }
     put(residuals, i, residual);

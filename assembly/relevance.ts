@@ -1,15 +1,16 @@
-import { addProduct, get, getFloat, quad } from "./vector";
+import { addProduct, get, getFloat, getInt, quad } from "./vector";
 
 /** Six bins of a standardised feature, and a seventh for its gaps. */
 const BINS = 7;
 
 /**
- * A task: over at most `most` evenly spaced rows that have feature j, sums (1, its value, its residual,
+ * A task: over at most `most` evenly spaced rows that have one `wanted` feature, sums (1, its value, its residual,
  * its squared residual) in each bin of each feature.
  */
 export function sumByBin(
-  j: i32,
+  chunk: i32,
   _scratch: usize,
+  wanted: usize,
   sums: usize,
   rows: usize,
   count: i32,
@@ -19,6 +20,7 @@ export function sumByBin(
   bases: usize,
   most: i32,
 ): void {
+  const j = getInt(wanted, chunk);
   let having = 0;
   for (let i = 0; i < count; i++) having += i32(getFloat(bases, 4 * (i * features + j)) === 0);
   let due = 0;

@@ -46,7 +46,7 @@ export function multiplyRows(
   }
 }
 
-/** Adds each row, times its factor, to the sum of its group. With no `groups` there is one sum. */
+/** Adds each row, times its factor, to the sum of its group. */
 export function sumRows(
   sums: usize,
   rows: usize,
@@ -58,7 +58,7 @@ export function sumRows(
   for (let i = 0; i < count; i++) {
     const factor = get(factors, i);
     if (factor === 0) continue;
-    addScaled(groups ? rowOf(sums, getInt(groups, i), width) : sums, rowOf(rows, i, width), factor, width);
+    addScaled(rowOf(sums, getInt(groups, i), width), rowOf(rows, i, width), factor, width);
   }
 }
 
@@ -66,5 +66,21 @@ export function sumRows(
 export function addOuter(matrix: usize, u: usize, v: usize, factor: f64, width: i32): void {
   for (let i = 0; i < width; i++) {
     if (get(u, i) !== 0) addScaled(rowOf(matrix, i, width), v, factor * get(u, i), width);
+  }
+}
+
+/** Writes row `sources[i]` of `rows` to row `places[i]` of `target`. */
+export function moveRows(
+  target: usize,
+  places: usize,
+  rows: usize,
+  sources: usize,
+  count: i32,
+  width: i32,
+): void {
+  for (let i = 0; i < count; i++) {
+    const to = rowOf(target, getInt(places, i), width);
+    const from = rowOf(rows, getInt(sources, i), width);
+    for (let at: usize = 0; at < (<usize>width) << 3; at += 16) v128.store(to + at, v128.load(from + at));
   }
 }

@@ -17,6 +17,11 @@ export function rowOf(matrix: usize, i: i32, width: i32): usize {
   return matrix + ((<usize>i * <usize>width) << 3);
 }
 
+/** Where a share starts, when `count` things are dealt into `shares` runs of a multiple of four. */
+export function shareStart(share: i32, shares: i32, count: i32): i32 {
+  return min(count, share * (((count + shares - 1) / shares + 3) & ~3));
+}
+
 export function dot(a: usize, b: usize, width: i32): f64 {
   let low = f64x2.splat(0);
   let high = low;
@@ -35,6 +40,11 @@ export function addScaled(target: usize, source: usize, factor: f64, width: i32)
     v128.store(target, f64x2.add(v128.load(target), f64x2.mul(f, v128.load(source))));
     v128.store(target, f64x2.add(v128.load(target, 16), f64x2.mul(f, v128.load(source, 16))), 16);
   }
+}
+
+/** Writes zeros, rounded up to 16 bytes. Shared memory makes the engine's own fill take one number at a time. */
+export function clear(target: usize, bytes: usize): void {
+  for (const end = target + bytes; target < end; target += 16) v128.store(target, i64x2.splat(0));
 }
 
 /** vᵀMv */

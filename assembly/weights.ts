@@ -1,4 +1,5 @@
 import { donorTerms, logWeights, maskOf, sharpnessOf } from "./distance";
+import { exp2 } from "./exponential";
 import {
   CHUNK,
   EXPONENT,
@@ -19,19 +20,6 @@ import { addProduct, getInt, putInt, quad } from "./vector";
 const RUN = 64;
 /** Sums that have fallen to this share of their peak are made again, before rounding error shows. */
 const REMAINDER = 1.0 / 16;
-
-/** 2^x for x ≤ 0, to 4 parts in a million: a quartic for the fraction, and the rest added to the exponent. */
-function exp2(x: v128): v128 {
-  const rounder = f32x4.splat(12582912);
-  const clamped = f32x4.pmax(x, f32x4.splat(-50));
-  const shifted = f32x4.add(clamped, rounder);
-  const f = f32x4.sub(clamped, f32x4.sub(shifted, rounder));
-  let p = addProduct(f32x4.splat(0.05592198), f, f32x4.splat(0.00966637));
-  p = addProduct(f32x4.splat(0.2402235), f, p);
-  p = addProduct(f32x4.splat(0.69312105), f, p);
-  p = addProduct(f32x4.splat(1), f, p);
-  return i32x4.add(p, i32x4.shl(shifted, 23));
-}
 
 /** 2^n for a whole n ≤ 0. */
 function powerOfTwo(n: f32): f64 {

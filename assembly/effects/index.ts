@@ -1,4 +1,7 @@
+export { resamplePatients } from "./chance";
 export { condense } from "./condense";
-export { indexDonors, listDonors } from "./donor-lists";
-export { drawGaps, sweepColumn } from "./draws";
-export { addWeightedGram, multiplyAllRows } from "./products";
+export { indexDonors, listDonors, offerGifts } from "./donor-lists";
+export { drawGaps } from "./draws";
+export { evaluatePartial } from "./partial-likelihood";
+export { addWeightedGram, multiplyAllRows, sumAllRows } from "./products";
+export { sweepColumns } from "./sweep";

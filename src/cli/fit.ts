@@ -5,7 +5,6 @@ import { plainJson } from "../formats/output/json.js";
 import { fitDesign, type TableFit } from "../library/fit-design.js";
 import { designOf } from "../tables/design.js";
 import { addFitFlags, type FitFlags } from "./fit/flags.js";
-
 import { decimalMarkOf, readInput, readingNotes } from "./fit/input.js";
 import { optionsOf } from "./fit/options.js";
 import { outputsOf } from "./fit/outputs.js";
@@ -13,6 +12,7 @@ import { refuseToOverwrite, writeResults } from "./fit/result-files.js";
 import { printable } from "./fit/spelling.js";
 import { textReport } from "./fit/text-report.js";
 import { updateOf } from "./fit/update.js";
+import { warmUp } from "./fit/warm-up.js";
 import { eventSentence, leftOutLines } from "./fit/wording.js";
 
 function tell(lines: readonly string[]): void {
@@ -33,11 +33,15 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
   optionsOf(flags, []);
   const outputs = outputsOf(flags);
   refuseToOverwrite(file, outputs);
+  warmUp(file);
   const table = await readInput(file, flags);
   tell(readingNotes(file, table));
   const options = optionsOf(flags, table.columns);
   const decimal = flags.decimal ?? decimalMarkOf(table);
-  const fitted = withUnusedRows(fitDesign(designOf(table, options, decimal), options), table);
+  const fitted = withUnusedRows(
+    fitDesign(designOf(table, options, decimal), options, { isFinal: true }),
+    table,
+  );
 
   const version = command.parent!.version()!;
   const provenance = { version, file: basename(file), options: { ...options, decimal: flags.decimal } };

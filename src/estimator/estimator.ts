@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
 import { Effects } from "./effects/effects.js";
@@ -9,16 +8,17 @@ import { logistic } from "./families/logistic.js";
 import { observationsOf } from "./families/observations.js";
 import { type Calibration, calibrate } from "./imputation/calibrate.js";
 import { fillAsPaper } from "./imputation/paper-window.js";
+import { byPattern } from "./imputation/patterns.js";
 import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
-import { workspace } from "./native/workspace.js";
+import { usableThreads, workspace } from "./native/workspace.js";
 import { type EpisodeDetails, Patients } from "./patients.js";
 import { type Refitted, report } from "./report/report.js";
-import { measureScales } from "./scales.js";
 import { WindowTable } from "./table.js";
 import { rowsWithIndicators } from "./terms/indicators.js";
 import { featureRows, orderTerms } from "./terms/terms.js";
 import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
+import { Stocktake } from "./window/stocktake.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
 
@@ -42,23 +42,34 @@ interface Calibrated {
 
 type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled">;
 
+export interface EstimatorUse {
+  readonly threads?: number;
+  /**
+   * Whether the first refit is the last, and nobody else will be imputed by its snapshot. It then learns nothing for
+   * the covariates that have no gap, and otherwise gives the same result.
+   */
+  readonly isFinal?: boolean;
+}
+
 /** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
   private readonly patients: Patients;
   private readonly effects: Effects;
   private readonly family: Family;
   private readonly threads: number;
+  private readonly isFinal: boolean;
   private calibrated: Calibrated | undefined;
 
   constructor(
     private readonly columns: readonly Column[],
     private readonly options: ModelOptions,
-    { threads = availableParallelism() }: { threads?: number } = {},
+    { threads = usableThreads(), isFinal = false }: EstimatorUse = {},
   ) {
     this.patients = new Patients(columns.length, options.seed);
     this.family = options.family ?? "linear";
     this.effects = new Effects(columns, { ...options, family: this.family });
     this.threads = threads;
+    this.isFinal = isFinal;
   }
 
   /** Adds an episode, or replaces it. A gap, or a missing outcome, is NaN. */
@@ -72,6 +83,11 @@ export class Estimator {
     if (known !== undefined) this.remove(id);
     const slot = patients.add(id, x, y, details);
     calibrated?.entered.add(slot);
+  }
+
+  /** Makes room for so many episodes at once. */
+  expect(episodes: number): void {
+    this.patients.makeRoom(episodes);
   }
 
   remove(id: string): void {
@@ -89,7 +105,8 @@ export class Estimator {
   /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
     this.begin();
-    return this.conclude(this.imputeChanges() ?? this.imputeAll(), this.calibrated);
+    const stock = new Stocktake(this.columns, this.patients);
+    return this.conclude(this.imputeChanges() ?? this.imputeAll(stock), stock, this.calibrated);
   }
 
   /** What the last refit should have given: every sum made anew under its calibration. For checking. */
@@ -97,9 +114,10 @@ export class Estimator {
     if (!this.calibrated) return this.refit();
     const { calibration, drift } = this.calibrated;
     const table = new WindowTable(this.calibrated.table.scales, this.patients);
-    table.append(this.patients.inHashOrder(this.patients.slots.values()));
+    const stock = new Stocktake(this.columns, this.patients);
+    table.append(byPattern(this.patients, stock.slots, table.scales));
     const filled = new TunedWindow(table, calibration).fill(new Set());
-    return this.conclude({ refit: "full", table, observed: drift.observed, filled });
+    return this.conclude({ refit: "full", table, observed: drift.observed, filled }, stock);
   }
 
   private begin(): void {
@@ -125,7 +143,7 @@ export class Estimator {
     const slots = patients.inHashOrder(entered);
     for (const slot of slots) drift.count(patients.values, slot * patients.columns, 1);
     if (drift.callsForCalibration()) return undefined;
-    table.append(slots);
+    table.append(byPattern(patients, slots, table.scales));
     const filled = window.fill(left);
     entered.clear();
     left.clear();
@@ -133,17 +151,16 @@ export class Estimator {
     return { refit: "incremental", table, observed: drift.observed, filled };
   }
 
-  private imputeAll(): Imputed {
+  private imputeAll(stock: Stocktake): Imputed {
     const { patients, options } = this;
-    const slots = patients.inHashOrder(patients.slots.values());
-    const scales = measureScales(this.columns, patients, slots, options.imputation);
+    const scales = stock.scales(options.imputation);
     const table = new WindowTable(scales, patients);
-    table.append(slots);
-    const order = slots.map((slot) => table.rowOf(slot));
+    table.append(stock.patterns);
+    const order = stock.slots.map((slot) => table.rowOf(slot));
     const imputed = { refit: "full", table, observed: scales.observed } as const;
     // The paper's scales and h depend on every patient, so each of its refits is a full one.
     if (options.imputation === "paper") return { ...imputed, filled: fillAsPaper(table, order, options) };
-    const calibration = calibrate(table, order, options);
+    const calibration = calibrate(table, order, options, this.isFinal);
     const window = new TunedWindow(table, calibration);
     const filled = window.fill(new Set());
     this.calibrated = {
@@ -158,10 +175,14 @@ export class Estimator {
   }
 
   /** Only now, after every gap is filled, does the outcome meet the rows. */
-  private conclude(imputed: Imputed, memory: Pick<Calibrated, "regressor"> = {}): RefitResult {
+  private conclude(
+    imputed: Imputed,
+    stock: Stocktake,
+    memory: Pick<Calibrated, "regressor"> = {},
+  ): RefitResult {
     const { patients, options, columns } = this;
     const { table, observed } = imputed;
-    const effects = this.effects.estimate(patients, this.threadsWorthUsing());
+    const effects = this.effects.estimate(patients, this.threadsWorthUsing(), stock);
     const rows = options.indicators
       ? rowsWithIndicators(table, observed, patients.slots.size)
       : featureRows(table);

@@ -1,4 +1,5 @@
 import { hashText } from "./random.js";
+import { orderByHash } from "./window/hash-order.js";
 
 export interface EpisodeDetails {
   /** Whose episode it is. By default each episode is a patient of its own. */
@@ -22,7 +23,8 @@ export class Patients {
   readonly durations: number[] = [];
   /** Covariates, slot by slot. */
   values = new Float64Array(0);
-  private readonly free: number[] = [];
+  /** Slots that hold nobody. */
+  readonly free: number[] = [];
 
   constructor(
     readonly columns: number,
@@ -31,17 +33,20 @@ export class Patients {
 
   add(id: string, x: Float64Array, y: number, details: EpisodeDetails = {}): number {
     const slot = this.free.pop() ?? this.ids.length;
-    if ((slot + 1) * this.columns > this.values.length) {
-      const grown = new Float64Array(2 * (slot + 16) * this.columns);
-      grown.set(this.values);
-      this.values = grown;
-    }
+    if ((slot + 1) * this.columns > this.values.length) this.makeRoom(2 * (slot + 16));
     this.slots.set(id, slot);
     this.ids[slot] = id;
     this.hashes[slot] = hashText(this.seed, id);
     this.values.set(x, slot * this.columns);
     this.update(slot, y, details);
     return slot;
+  }
+
+  makeRoom(slots: number): void {
+    if (slots * this.columns <= this.values.length) return;
+    const grown = new Float64Array(slots * this.columns);
+    grown.set(this.values);
+    this.values = grown;
   }
 
   /** Sets all of an episode that imputation does not see. */
@@ -68,12 +73,10 @@ export class Patients {
   /** By hash: a random order that owes nothing to the order of arrival. */
   inHashOrder(slots: Iterable<number>): Int32Array {
     const { hashes, ids } = this;
-    // A hash and a slot fit one double, and sorting plain numbers is several times quicker.
-    const SLOTS = 2 ** 21;
-    const keys = new Float64Array([...slots]).map((slot) => hashes[slot]! * SLOTS + slot).sort();
-    const order = new Int32Array(keys.length);
-    for (let i = 0; i < keys.length; i++) {
-      const slot = keys[i]! - Math.floor(keys[i]! / SLOTS) * SLOTS;
+    const given = [...slots];
+    const order = orderByHash(given.map((slot) => hashes[slot]!));
+    for (let i = 0; i < order.length; i++) {
+      const slot = given[order[i]!]!;
       let at = i;
       for (; at > 0 && hashes[order[at - 1]!] === hashes[slot] && ids[order[at - 1]!]! > ids[slot]!; at--) {
         order[at] = order[at - 1]!;

@@ -13,6 +13,7 @@ export class Refitter {
     if (!estimator)
       throw new SprimeError("The window's estimator is gone, so its patients must be sent again");
     for (const id of removed) estimator.remove(id);
+    if (fresh) estimator.expect(ids.length);
     const p = columns.length;
     for (let i = 0; i < ids.length; i++) {
       const details = { patient: patients[i], duration: durations?.[i] };

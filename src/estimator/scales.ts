@@ -1,4 +1,4 @@
-import { observedValues } from "./imputation/columns/observed-values.js";
+import { visitColumns } from "./imputation/columns/observed-values.js";
 import { type MeasuredColumn, measurePlainly, measureRobustly } from "./imputation/columns/summary.js";
 import { padded } from "./native/kernel.js";
 import type { Patients } from "./patients.js";
@@ -27,7 +27,7 @@ export interface Scales {
 }
 
 /** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
-const FARTHEST = 1e6;
+export const FARTHEST = 1e6;
 
 /** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
 export function measureScales(
@@ -39,15 +39,15 @@ export function measureScales(
   const measure = imputation === "paper" ? measurePlainly : measureRobustly;
   const features: Feature[] = [];
   const firstFeature = [0];
-  const gathered = observedValues(patients, slots);
-  const observed = columns.map(({ levels }, column) => {
-    const values: Float64Array = gathered.next().value;
+  const observed: number[] = [];
+  visitColumns(patients, slots, (values, column) => {
+    const { levels } = columns[column]!;
     if (values.length > 0 && !levels) features.push({ column, level: -1, ...measure(values) });
     for (let level = 1; values.length > 0 && levels && level < levels.length; level++) {
       features.push({ column, level, ...measurePlainly(values.map((value) => Number(value === level))) });
     }
     firstFeature.push(features.length);
-    return values.length;
+    observed.push(values.length);
   });
   return {
     patients: slots.length,

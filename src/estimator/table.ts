@@ -1,6 +1,8 @@
-import { byPattern, featuresOf, rarestFirst } from "./imputation/patterns.js";
+import { featuresOf, type Patterns, rarestFirst } from "./imputation/patterns.js";
+import { workspace } from "./native/workspace.js";
 import type { Patients } from "./patients.js";
-import { type Scales, standardize } from "./scales.js";
+import type { Scales } from "./scales.js";
+import { cellsOf, scoreRows } from "./window/scored-rows.js";
 
 /**
  * A window under one calibration: a row of standardised features a patient, and a cell for each gap.
@@ -20,7 +22,9 @@ export class WindowTable {
   readonly order: readonly number[];
   /** Rows with a wild value. They hold it as it was given, and imputation clips its own copy. */
   readonly wildRows = new Set<number>();
-  private readonly rowOfSlot: number[] = [];
+  /** A row for each pattern of gaps. */
+  readonly patternRows: number[] = [];
+  private rowOfSlot = new Int32Array(0);
 
   constructor(
     readonly scales: Scales,
@@ -35,25 +39,24 @@ export class WindowTable {
     return this.slots.length;
   }
 
-  /** Appends patients so that those with the same gaps are neighbours, and otherwise in the order given. */
-  append(slots: Int32Array): void {
-    const { width, features, patients } = this;
-    this.z = withRoom(this.z, (this.rows + slots.length) * width);
-    this.cellStart = withRoom(this.cellStart, this.rows + slots.length + 1);
-    const { z, cellStart } = this;
-    let row = this.rows;
-    for (const slot of byPattern(patients, slots, this.scales).slots) {
-      if (standardize(this.scales, patients.values, slot * patients.columns, z, row * width))
-        this.wildRows.add(row);
-      z[row * width + features + 1] = 1;
-      this.cellFeature = withRoom(this.cellFeature, cellStart[row]! + features);
-      let cell = cellStart[row]!;
-      for (let j = 0; j < features; j++) if (Number.isNaN(z[row * width + j])) this.cellFeature[cell++] = j;
-      while (this.rowOfSlot.length <= slot) this.rowOfSlot.push(-1);
-      this.rowOfSlot[slot] = row;
-      this.slots.push(slot);
-      cellStart[++row] = cell;
-    }
+  /** Appends patients, of whom those with the same gaps are neighbours. */
+  append({ slots, starts }: Patterns): void {
+    const { width, features, rows } = this;
+    const before = this.cellStart[rows]!;
+    workspace().scoped(() => {
+      const { z, wildRows } = scoreRows(this.patients, slots, this.scales.features, {
+        width,
+        oneAt: features + 1,
+      });
+      const { cells, ends } = cellsOf({ z, features, width }, before);
+      this.z = appended(this.z, rows * width, z);
+      this.cellFeature = appended(this.cellFeature, before, cells);
+      this.cellStart = appended(this.cellStart, rows + 1, ends);
+      for (const row of wildRows) this.wildRows.add(rows + row);
+    });
+    for (const start of starts.subarray(0, -1)) this.patternRows.push(rows + start);
+    this.rowOfSlot = withRoom(this.rowOfSlot, this.patients.ids.length);
+    for (let i = 0; i < slots.length; i++) this.rowOfSlot[slots[i]!] = this.slots.push(slots[i]!) - 1;
   }
 
   strike(slot: number): void {
@@ -90,4 +93,15 @@ export function withRoom<Numbers extends Float64Array | Float32Array | Int32Arra
   const grown = new (array.constructor as new (length: number) => Numbers)(Math.ceil(1.3 * length) + 64);
   grown.set(array);
   return grown;
+}
+
+/** The array or a longer copy, with `more` from `at` on. */
+export function appended<Numbers extends Float64Array | Int32Array>(
+  array: Numbers,
+  at: number,
+  more: ArrayLike<number>,
+): Numbers {
+  const longer = withRoom(array, at + more.length);
+  longer.set(more, at);
+  return longer;
 }

@@ -1,5 +1,5 @@
 import { SprimeError } from "../errors.js";
-import { Estimator, type RefitResult } from "../estimator/estimator.js";
+import { Estimator, type EstimatorUse, type RefitResult } from "../estimator/estimator.js";
 import type { Coefficient, ModelOptions } from "../estimator/types.js";
 import type { TableDesign } from "../tables/design.js";
 import { tableWarnings } from "../tables/table-warnings.js";
@@ -22,12 +22,22 @@ function modelOptionsOf({ outcome, covariates }: TableDesign, given: CheckedOpti
   return { family: outcome.family, keep, indicators, horizon, ...imputing, penalty, gamma, lambda, seed };
 }
 
-function refit({ covariates, outcome, ids, patients }: TableDesign, options: ModelOptions): RefitResult {
+function gatherRow(row: Float64Array, columns: readonly Float64Array[], i: number): void {
+  for (let j = 0; j < row.length; j++) row[j] = columns[j]![i]!;
+}
+
+function refit(
+  { covariates, outcome, ids, patients }: TableDesign,
+  options: ModelOptions,
+  use: EstimatorUse,
+): RefitResult {
   const columns = covariates.map(({ name, levels, min, max }) => ({ name, levels, min, max }));
-  const estimator = new Estimator(columns, options);
+  const estimator = new Estimator(columns, options, use);
   const row = new Float64Array(columns.length);
+  const values = covariates.map((covariate) => covariate.values);
+  estimator.expect(ids.length);
   for (let i = 0; i < ids.length; i++) {
-    for (let j = 0; j < row.length; j++) row[j] = covariates[j]!.values[i]!;
+    gatherRow(row, values, i);
     const details = { patient: patients[i], duration: outcome.time?.numbers.values[i] };
     estimator.add(ids[i]!, row, outcome.values[i]!, details);
   }
@@ -35,14 +45,14 @@ function refit({ covariates, outcome, ids, patients }: TableDesign, options: Mod
 }
 
 /** One cold fit. Its summary has the coefficients in the table's order, and the table's warnings too. */
-export function fitDesign(design: TableDesign, given: CheckedOptions): TableFit {
+export function fitDesign(design: TableDesign, given: CheckedOptions, use: EstimatorUse = {}): TableFit {
   const options = modelOptionsOf(design, given);
   const possible = termsOf(design, options.indicators);
   if (new Set(possible.map(({ key }) => key)).size < possible.length)
     throw new SprimeError(
       'A column is called what another\'s coefficient would be. Rename those with "=" or ":"',
     );
-  const result = refit(design, options);
+  const result = refit(design, options, use);
   const { summary } = result;
   const byKey = new Map(summary.coefficients.map((coefficient) => [coefficient.name, coefficient]));
   const terms = possible.filter(({ key }) => byKey.has(key));

@@ -1,5 +1,9 @@
 import { describe, expect, it } from "vitest";
+import { rowOf } from "../../bench/accuracy/cohort.js";
+import { modelSchema } from "../../src/config/model-schema.js";
+import { Estimator } from "../../src/estimator/estimator.js";
 import { Imputer, ROWS_AT_ONCE } from "../../src/estimator/imputer.js";
+import { paperCohort } from "../../src/simulate/paper-cohort.js";
 import { COLUMNS, drawPatient, drawPatients, estimatorOf, gapsOf } from "./cohorts.js";
 import { referenceImputer } from "./reference/tuned.js";
 
@@ -93,4 +97,16 @@ describe("the tuned imputation", () => {
     expect(imputer.impute(twin).cells[0].donors / donors).toBeCloseTo(1, 3);
     expect(Math.abs(before.donors / donors - 1)).toBeGreaterThan(0.001);
   });
+});
+
+it("gives a final fit the result of one that may be asked to impute others", () => {
+  const cohort = paperCohort({ n: 600, p: 15, missing: 60 }, 1);
+  const [final, open] = [true, false].map((isFinal) => {
+    const estimator = new Estimator(cohort.columns, modelSchema.parse({}), { isFinal });
+    for (const [i, y] of cohort.y.entries()) estimator.add(`p${i}`, rowOf(cohort, i), y);
+    const { summary, gaps } = estimator.refit();
+    return { summary, gaps };
+  });
+  expect(final.summary.coefficients.some(({ missingRate }) => missingRate === 0)).toBe(true);
+  expect(final).toEqual(open);
 });

@@ -1,8 +1,8 @@
-import { byPattern } from "../imputation/patterns.js";
+import { patternsAmong } from "../imputation/patterns.js";
 import { workspace } from "../native/workspace.js";
 import type { Patients } from "../patients.js";
-import { measureScales } from "../scales.js";
 import type { Column, Effect, ModelOptions } from "../types.js";
+import { Stocktake } from "../window/stocktake.js";
 import { conclude } from "./conclusion.js";
 import { drawAndFit, type Pooled, type TermFindings } from "./multiple-imputation.js";
 import { type EffectsPlan, planEffects } from "./plan/plan.js";
@@ -55,14 +55,19 @@ export class Effects {
   ) {}
 
   /** Sets the workspace to so many `threads`, which do not change the result, and leaves nothing in it. */
-  estimate(patients: Patients, threads: number): EffectEstimates {
+  estimate(
+    patients: Patients,
+    threads: number,
+    stock = new Stocktake(this.columns, patients),
+  ): EffectEstimates {
     const space = workspace();
     space.useThreads(threads);
     const { last } = this;
     // What an error leaves half updated must not be built on.
     this.last = undefined;
     const next =
-      (last && space.scoped(() => this.update(patients, last))) ?? space.scoped(() => this.start(patients));
+      (last && space.scoped(() => this.update(patients, last))) ??
+      space.scoped(() => this.start(patients, stock));
     const { census, plan } = next;
     const warnings = [...census.wildValueWarnings(), ...plan.warnings];
     if (!next.coding) return { byName: new Map(), unfitted: plan.unfitted, warnings };
@@ -71,19 +76,14 @@ export class Effects {
     return { ...conclusion, unfitted: plan.unfitted, warnings: [...warnings, ...conclusion.warnings] };
   }
 
-  private start(patients: Patients): Estimation | Survey {
+  private start(patients: Patients, stock: Stocktake): Estimation | Survey {
     const { columns, options, mirror } = this;
     const { family } = options;
-    mirror.follow(patients);
-    const everyone = patients.inHashOrder(patients.slots.values());
-    const scales = measureScales(columns, patients, everyone, "tuned");
-    const census = new WindowCensus(scales, patients, family);
-    const { slots, starts } = byPattern(
-      patients,
-      everyone.filter((slot) => isFitted(patients, slot, family)),
-      scales,
-    );
-    const episodes = describeEpisodes(patients, slots, mirror.patientNumbers, family);
+    mirror.copy(patients);
+    const scales = stock.scales("tuned");
+    const census = new WindowCensus(scales, patients, family, stock.slots);
+    const { slots, starts } = patternsAmong(stock.patterns, (slot) => isFitted(patients, slot, family));
+    const episodes = describeEpisodes(patients, slots, family);
     const plan = planEffects(columns, census, episodes, options);
     if (plan.terms.length === 0) return { census, plan };
     const coding = new Coding(plan.terms, scales, episodes, family);
@@ -101,7 +101,7 @@ export class Effects {
     if (patients.ids.length > census.capacity) return undefined;
     const kept = turnOver(last.kept, mirror.follow(patients, census), patients, coding);
     if (!kept) return undefined;
-    const episodes = describeEpisodes(patients, kept.slots, mirror.patientNumbers, options.family);
+    const episodes = describeEpisodes(patients, kept.slots, options.family);
     const plan = planEffects(columns, census, episodes, options);
     if (shapeOf(plan) !== shapeOf(last.plan)) return undefined;
     if (kept.turnover === last.kept.turnover) return { ...last, plan };

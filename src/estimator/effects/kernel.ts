@@ -1,19 +1,12 @@
 import type { Kernel, Pointer } from "../native/kernel.js";
 import { workspace } from "../native/workspace.js";
 
-/** The exports of `assembly/effects/index.ts`, where each and its arguments are explained. */
+/** The exports of `assembly/effects/index.ts` that are no tasks. Each and its arguments are explained there. */
 interface EffectsKernel extends Kernel {
-  condense(target: Pointer, scratch: Pointer, ...rest: number[]): number;
-  drawGaps(filled: Pointer, scratch: Pointer, ...rest: number[]): void;
-  listDonors(columns: Pointer, scratch: Pointer, ...rest: number[]): void;
-  indexDonors(columns: Pointer, count: number): void;
-  sweepColumn(column: Pointer, scratch: Pointer, ...rest: number[]): void;
-  multiplyAllRows(target: Pointer, rows: Pointer, count: number, width: number, v: Pointer): void;
-  addWeightedGram(gram: Pointer, scratch: Pointer, ...rest: number[]): void;
+  resamplePatients(taken: Pointer, hashes: Pointer, count: number, seed: number): void;
+  indexDonors(column: Pointer): void;
+  evaluatePartial(scratch: Pointer, ...rest: number[]): number;
 }
-
-/** Rows that the kernel sums at a time. */
-export const BATCH = 64;
 
 export const effectsKernel = (): EffectsKernel => workspace().kernel as EffectsKernel;
 

@@ -55,21 +55,23 @@ export function restoreWild(filled: Float64Array, { wild }: CodedRows): void {
 export function drawAndFit(
   patients: Patients,
   episodes: FittedEpisodes,
-  starts: readonly number[],
+  starts: Int32Array,
   coding: Coding,
   overlap: Overlap,
   seed: number,
 ): Pooled {
   const space = workspace();
   const rows = coding.encode(patients, episodes.slots);
-  const filled = space.doubles(rows.z);
   const fit = new UnpenalisedFit(coding, episodes);
   const columns = gappyColumns(coding);
-  const hashes = episodes.slots.map((slot) => patients.patientHashes[slot]!);
+  const hashes = space.ints(episodes.slots.map((slot) => patients.patientHashes[slot]!));
   const resampling = columns.length > 0 ? new Resampling(rows, starts, hashes, coding, overlap) : undefined;
+  const filled = resampling ? space.unsetDoubles(rows.z.length) : rows.z;
   const revision =
     resampling && coding.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
-  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width ** 2 * (1 + (revision?.steps ?? 0))));
+  const affordable = Math.floor(
+    DRAWS.budget / (rows.count * rows.width ** 2 * (1 + (revision?.length.whole ?? 0))),
+  );
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
   const betas: Float64Array[] = [];
@@ -82,11 +84,12 @@ export function drawAndFit(
       const { gaussian, taken } = resampling.draw(own);
       const lists = drawAll(filled, rows, taken, { columns, gaussian, seed: own });
       if (draw === draws - 1) model = { columns, gaussian, seed: own, donors: lists.copy() };
-      revision?.revise(filled, own);
+      revision?.revise(filled, own, affordable < DRAWS.fewest);
     });
     restoreWild(filled, rows);
     const result = fit.fit(filled, draw >= draws - withVariance);
     betas.push(result.beta);
+    revision?.note(result.beta);
     if (result.variances) variances.push(result.variances);
   }
   const evidence = coding.terms.map((_, j): Evidence => {

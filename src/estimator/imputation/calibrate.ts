@@ -29,18 +29,20 @@ const GAUSSIAN_NUMBERS = 1 << 23;
 const PASS_BUDGET = 2e9;
 
 /** Multiplications in a pass of EM, for each patient. */
-function passCost({ rows, cellStart, width }: WindowTable): number {
+function passCost({ rows, patternRows, cellStart, width }: WindowTable): number {
   let squares = 0;
-  for (let row = 0; row < rows; row++) squares += (cellStart[row + 1]! - cellStart[row]!) ** 2;
+  for (const [g, row] of patternRows.entries())
+    squares += ((patternRows[g + 1] ?? rows) - row) * (cellStart[row + 1]! - cellStart[row]!) ** 2;
   return width * (width + squares / rows);
 }
 
 /** For each feature, those that no patient has together with it: nobody can be a donor across such a pair. */
-function findStrangers({ z, rows, features, width }: WindowTable): Int32Array {
+function findStrangers({ z, patternRows, features, width }: WindowTable): Int32Array {
   const strangers = new Int32Array(features * features).fill(-1);
   for (let j = 0; j < features; j++) {
     let unmet = [...Array(features).keys()];
-    for (let row = 0; row < rows && unmet.length > 0; row++) {
+    for (let g = patternRows.length - 1; g >= 0 && unmet.length > 0; g--) {
+      const row = patternRows[g]!;
       if (Number.isNaN(z[row * width + j])) continue;
       const lacks = (k: number): boolean => Number.isNaN(z[row * width + k]);
       if (!unmet.every(lacks)) unmet = unmet.filter(lacks);
@@ -50,8 +52,16 @@ function findStrangers({ z, rows, features, width }: WindowTable): Int32Array {
   return strangers;
 }
 
-/** `order` lists the rows of a table that has yet to be imputed, by hash. */
-export function calibrate(table: WindowTable, order: Int32Array, options: ModelOptions): Calibration {
+/**
+ * `order` lists the rows of a table that has yet to be imputed, by hash. With `onlyOwnGaps`, the calibration serves
+ * for no feature that all of them have.
+ */
+export function calibrate(
+  table: WindowTable,
+  order: Int32Array,
+  options: ModelOptions,
+  onlyOwnGaps: boolean,
+): Calibration {
   const { features, width } = table;
   const space = workspace();
   const cost = passCost(table);
@@ -62,10 +72,15 @@ export function calibrate(table: WindowTable, order: Int32Array, options: ModelO
   const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
 
   const strangers = findStrangers(table);
+  const all = [...table.scales.features.keys()];
+  const gappy = all.filter((j) => table.scales.features[j]!.observed < table.rows);
+  const wanted = onlyOwnGaps ? gappy : all;
+  // What all features share is chosen on those that have gaps to fill.
+  const judges = gappy.length > 0 ? gappy : wanted;
   const { prior, bandwidth, blends, caps, bounds, errors, start } = tune(
     table,
     sample,
-    strangers,
+    { strangers, wanted, judges },
     effort,
     options,
   );
@@ -83,8 +98,8 @@ export function calibrate(table: WindowTable, order: Int32Array, options: ModelO
   const isLearnt = start && sample.length < everyone.length && !bendsAreCostly(sample.length, features);
   const learnt = isLearnt
     ? { ...start, gaussian }
-    : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, options).learnt);
+    : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, wanted, options).learnt);
   const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
-  const margins = fitMargins(table.scales, errors);
+  const margins = fitMargins(table.scales, errors, judges);
   return { learnt, bandwidth, blends, bounds, margins, caps, thresholds };
 }

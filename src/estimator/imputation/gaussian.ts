@@ -31,7 +31,6 @@ export interface Conditioned extends Rows {
 /** What the kernel needs to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
 export const gapScratch = (width: number): number => (3 * width + 76) * (width + 4);
 
-/** The rows are summed in a fixed number of shares, so that threads do not change the rounding. */
 const sharesOf = (count: number): number => Math.min(16, Math.ceil(count / 128));
 
 export function independentGaussian(features: number, width: number): Gaussian {
@@ -44,18 +43,13 @@ export function independentGaussian(features: number, width: number): Gaussian {
 export function expectedMoments(rows: Rows, mean: Float64Array, precision: Float64Array): Float64Array {
   const { z, count, features, width } = rows;
   const space = workspace();
-  const shares = sharesOf(count);
-  const size = width * width;
-  const moments = space.doubles(shares * size);
-  const at = moments.byteOffset;
-  const args = [shares, at, z.byteOffset, count, features, width, mean.byteOffset, precision.byteOffset];
-  space.run("addMoments", shares, gapScratch(width), [
+  const args = [z.byteOffset, count, features, width, mean.byteOffset, precision.byteOffset];
+  const moments = space.sum("addMoments", sharesOf(count), width * width, gapScratch(width), [
     ...args,
     rows.order.byteOffset,
     Number(rows.weighted ?? false),
   ]);
-  for (let share = 1; share < shares; share++) space.kernel.addScaled(at, at + 8 * share * size, 1, size);
-  space.kernel.mirrorLower(at, width);
+  space.kernel.mirrorLower(moments.byteOffset, width);
   return moments;
 }
 

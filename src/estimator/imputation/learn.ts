@@ -33,10 +33,11 @@ const BEND_BUDGET = 5e7;
 
 export const bendsAreCostly = (rows: number, features: number): boolean => rows * features ** 2 > BEND_BUDGET;
 
-/** Learns the rest on top of a Gaussian. The conditioned rows stay in the workspace. */
+/** Learns the rest on top of a Gaussian, for the `wanted` features. The conditioned rows stay in the workspace. */
 export function learn(
   rows: Rows,
   known: Pick<Learnt, "gaussian" | "strangers"> & Partial<Learnt>,
+  wanted: readonly number[],
   options: ModelOptions,
 ): { learnt: Learnt; conditioned: Conditioned } {
   const { z, count, features, width } = rows;
@@ -47,6 +48,7 @@ export function learn(
   const steps = bendsAreCostly(count, features) ? 1 : known.bends ? WARM_STEPS : COLD_STEPS;
   const { means, bases } = conditioned;
   const args = [
+    space.ints(wanted).byteOffset,
     bends.byteOffset,
     z.byteOffset,
     count,
@@ -56,8 +58,8 @@ export function learn(
     bases.byteOffset,
     steps,
   ];
-  space.run("fitBends", features, 6 * features + count + 2, args);
-  const neighbourhoods = known.neighbourhoods ?? chooseNeighbourhoods(conditioned, gaussian, options);
+  space.run("fitBends", wanted.length, 6 * features + count + 2, args);
+  const neighbourhoods = known.neighbourhoods ?? chooseNeighbourhoods(conditioned, gaussian, wanted, options);
   return { learnt: { gaussian, strangers, bends: bends.slice(), neighbourhoods }, conditioned };
 }
 

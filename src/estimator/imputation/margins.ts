@@ -54,13 +54,14 @@ function curveOf(errors: readonly ProbeError[], cohort: Margin): MarginCurve {
   });
 }
 
-/** Conformal margins from each feature's errors on hidden cells, drawn toward those of all where they are few. */
+/** Conformal margins from each feature's errors on hidden cells, drawn toward those of the `judges` where they are few. */
 export function fitMargins(
   { features }: Scales,
   errorsByFeature: readonly (readonly ProbeError[])[],
+  judges: readonly number[],
 ): MarginCurve[] {
-  const numeric = errorsByFeature.filter((_, j) => features[j]!.level < 0 && features[j]!.spread > 0);
-  const cohort = marginOf(([] as ProbeError[]).concat(...numeric), NORMAL);
+  const numeric = judges.filter((j) => features[j]!.level < 0 && features[j]!.spread > 0);
+  const cohort = marginOf(([] as ProbeError[]).concat(...numeric.map((j) => errorsByFeature[j]!)), NORMAL);
   return errorsByFeature.map((errors) => curveOf(errors, cohort));
 }
 

@@ -41,12 +41,13 @@ function relevances(bins: Float32Array, j: number, { precision }: Gaussian, rows
 }
 
 /**
- * For each feature, the few others on which its kernel measures distance, and their metric. In thirty
+ * For each wanted feature, the few others on which its kernel measures distance, and their metric. In thirty
  * dimensions every donor is about equally far away; in the eight that matter, some are near.
  */
 export function chooseNeighbourhoods(
   rows: Conditioned,
   gaussian: Gaussian,
+  wanted: readonly number[],
   options: ModelOptions,
 ): Int32Array {
   const { z, count, features, width, means, bases } = rows;
@@ -57,6 +58,7 @@ export function chooseNeighbourhoods(
   space.scoped(() => {
     const bins = space.floats(4 * (BINS + 1) * features * features);
     const args = [
+      space.ints(wanted).byteOffset,
       bins.byteOffset,
       z.byteOffset,
       count,
@@ -66,8 +68,8 @@ export function chooseNeighbourhoods(
       bases.byteOffset,
       ROWS,
     ];
-    space.run("sumByBin", features, 0, args);
-    for (let j = 0; j < features; j++) {
+    space.run("sumByBin", wanted.length, 0, args);
+    for (const j of wanted) {
       const relevance = relevances(bins, j, gaussian, rows);
       const others = [...rows.order].filter((k) => k !== j);
       const chosen = others.sort((a, b) => relevance[b]! - relevance[a]!).slice(0, DIMENSIONS);

@@ -91,6 +91,8 @@ export function fillAsPaper(
     }
   }
   const donorsCapped = imputer.kernel.capped;
-  const margins = fitMargins(scales, probeErrors(table, order, donors, imputer, options.seed));
+  const margins = fitMargins(scales, probeErrors(table, order, donors, imputer, options.seed), [
+    ...table.scales.features.keys(),
+  ]);
   return { snapshot: { ...unmeasured, margins }, gapsWithoutDonor, donorsCapped };
 }

@@ -1,5 +1,6 @@
-import type { Patients } from "../patients.js";
+import { workspace } from "../native/workspace.js";
 import type { Scales } from "../scales.js";
+import { loadEpisodes, type SlotValues } from "../window/loaded-episodes.js";
 import { inNameOrder } from "./name-order.js";
 
 export const rarestFirst = ({ columns, observed }: Scales): number[] =>
@@ -17,36 +18,40 @@ export function ranksIn(order: ArrayLike<number>): number[] {
   return ranks;
 }
 
+/** Each pattern of gaps has the slots from `starts[g]` up to `starts[g + 1]`. */
+export interface Patterns {
+  readonly slots: Int32Array;
+  readonly starts: Int32Array;
+}
+
 /**
  * The slots by their pattern of gaps, and within one in the order given. Patterns are sorted by the rarest columns
  * first, so that each shares most of its gaps with the one before, and the kernel most of its work on them.
  */
-export function byPattern(
-  patients: Patients,
-  given: Int32Array,
-  scales: Scales,
-): { slots: Int32Array; starts: number[] } {
-  const { values, columns } = patients;
-  const order = Int32Array.from(rarestFirst(scales));
-  const groups = new Map<string, number[]>();
-  for (const slot of given) {
-    let pattern = "";
-    for (let a = 0, bits = 0; a < columns; a++) {
-      bits = 2 * bits + Number(Number.isFinite(values[slot * columns + order[a]!]));
-      if (a % 16 < 15 && a < columns - 1) continue;
-      pattern += String.fromCharCode(bits);
-      bits = 0;
-    }
-    const group = groups.get(pattern);
-    if (group) group.push(slot);
-    else groups.set(pattern, [slot]);
+export function byPattern(window: SlotValues, given: Int32Array, scales: Scales): Patterns {
+  const space = workspace();
+  return space.scoped(() => {
+    const [ranks, starts] = [space.unsetInts(given.length), space.unsetInts(given.length + 1)];
+    const scratch = space.reserve((5 + window.columns) * given.length);
+    const order = space.ints(rarestFirst(scales)).byteOffset;
+    const patterns = space.kernel.sortByPattern(
+      ranks.byteOffset,
+      starts.byteOffset,
+      scratch,
+      order,
+      ...loadEpisodes(window, given),
+    );
+    return { slots: ranks.map((rank) => given[rank]!), starts: starts.slice(0, patterns + 1) };
+  });
+}
+
+/** The same order, of only the slots that `keeps` accepts. */
+export function patternsAmong({ slots, starts }: Patterns, keeps: (slot: number) => boolean): Patterns {
+  const kept = new Int32Array(slots.length);
+  const ends = [0];
+  for (let g = 1, count = 0; g < starts.length; g++) {
+    for (let at = starts[g - 1]!; at < starts[g]!; at++) if (keeps(slots[at]!)) kept[count++] = slots[at]!;
+    if (count > ends.at(-1)!) ends.push(count);
   }
-  const slots = new Int32Array(given.length);
-  const starts = [0];
-  for (const pattern of [...groups.keys()].sort()) {
-    const group = groups.get(pattern)!;
-    slots.set(group, starts.at(-1));
-    starts.push(starts.at(-1)! + group.length);
-  }
-  return { slots, starts };
+  return { slots: kept.subarray(0, ends.at(-1)), starts: Int32Array.from(ends) };
 }

@@ -18,7 +18,7 @@ export interface Probes {
 /** Copies rows of a table that has yet to be imputed into the workspace, with wild values clipped. */
 export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
   const { features, width } = table;
-  const z = workspace().doubles(chosen.length * width);
+  const z = workspace().unsetDoubles(chosen.length * width);
   for (let first = 0, end = 1; first < chosen.length; end++) {
     if (chosen[end] === chosen[end - 1]! + 1) continue;
     z.set(table.z.subarray(chosen[first]! * width, (chosen[end - 1]! + 1) * width), first * width);
@@ -28,6 +28,15 @@ export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
     if (table.wildRows.has(chosen[i]!)) clipWild(table.scales, z, i * width);
   }
   return { z, count: chosen.length, features, width, order: workspace().ints(table.order) };
+}
+
+/** The same, of the rows from `first` up to `end`. */
+export function loadRange(table: WindowTable, first: number, end: number): Rows {
+  const { features, width } = table;
+  const z = workspace().doubles(table.z.subarray(first * width, end * width));
+  for (const row of table.wildRows)
+    if (row >= first && row < end) clipWild(table.scales, z, (row - first) * width);
+  return { z, count: end - first, features, width, order: workspace().ints(table.order) };
 }
 
 /**

@@ -1,6 +1,7 @@
 import { RECEIVER_DOUBLES } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
-import { type WindowTable, withRoom } from "../table.js";
+import { appended, type WindowTable, withRoom } from "../table.js";
+import { lackingOf } from "../window/scored-rows.js";
 import type { Calibration } from "./calibrate.js";
 import {
   type Donors,
@@ -15,7 +16,7 @@ import {
 import { condition, withRoomToCondition } from "./gaussian.js";
 import type { Filled } from "./imputation.js";
 import { type Learnt, loadLearnt } from "./learn.js";
-import { loadRows } from "./probes.js";
+import { loadRange, loadRows } from "./probes.js";
 import { Receivers } from "./receivers.js";
 import type { TunedSnapshot } from "./tuned-imputer.js";
 
@@ -30,6 +31,10 @@ interface Gaps {
   receivers: Float64Array;
   /** So many have kernel sums from the last refit. */
   current: number;
+}
+
+function pushShifted(rows: number[], more: Int32Array, shift: number): void {
+  for (let i = 0; i < more.length; i++) rows.push(more[i]! + shift);
 }
 
 /** The kernel sums of every gap in a table, kept up to date as patients enter and leave. */
@@ -85,24 +90,30 @@ export class TunedWindow {
     });
   }
 
-  private *slabsOf(rows: readonly number[]): Iterable<number[]> {
-    const size = Math.max(1024, Math.floor(SLAB_NUMBERS / this.table.width));
-    for (let first = 0; first < rows.length; first += size) yield rows.slice(first, first + size);
+  private get slabRows(): number {
+    return Math.max(1024, Math.floor(SLAB_NUMBERS / this.table.width));
   }
 
-  private newRows(accepts: (row: number) => boolean): number[] {
+  private newDonorRows(): number[] {
+    const { table } = this;
+    const { thresholds } = this.calibration;
+    const highest = Math.max(...thresholds);
     const rows: number[] = [];
-    for (let row = this.knownRows; row < this.table.rows; row++) if (accepts(row)) rows.push(row);
+    for (let row = this.knownRows; row < table.rows; row++) {
+      const hash = table.hashOf(row);
+      if (hash <= highest && isDonor(table, row, hash, thresholds)) rows.push(row);
+    }
     return rows;
   }
 
   private describeNewDonors(loaded: Learnt): Donors {
     const { table } = this;
     const space = workspace();
-    const chosen = this.newRows((row) => isDonor(table, row, table.hashOf(row), this.calibration.thresholds));
+    const chosen = this.newDonorRows();
     const cells = new Float32Array(3 * table.features * chosen.length);
     let at = 0;
-    for (const slab of this.slabsOf(chosen)) {
+    for (let first = 0; first < chosen.length; first += this.slabRows) {
+      const slab = chosen.slice(first, first + this.slabRows);
       space.scoped(() => {
         const rows = condition(space, withRoomToCondition(space, loadRows(table, slab)), loaded.gaussian, 0);
         cells.set(describeDonors(space, rows, [...slab.keys()], loaded), at);
@@ -115,29 +126,28 @@ export class TunedWindow {
 
   private describeNewGaps(loaded: Learnt): void {
     const { table } = this;
-    const { cellStart, cellFeature } = table;
     const space = workspace();
-    for (const slab of this.slabsOf(this.newRows((row) => cellStart[row + 1]! > cellStart[row]!))) {
-      const lacking = this.gaps.map((): number[] => []);
-      for (let i = 0; i < slab.length; i++) {
-        for (let cell = cellStart[slab[i]!]!; cell < cellStart[slab[i]! + 1]!; cell++)
-          lacking[cellFeature[cell]!]!.push(i);
-      }
+    for (let first = this.knownRows; first < table.rows; first += this.slabRows) {
+      const end = Math.min(table.rows, first + this.slabRows);
+      if (table.cellStart[end] === table.cellStart[first]) continue;
       space.scoped(() => {
-        const rows = condition(space, withRoomToCondition(space, loadRows(table, slab)), loaded.gaussian);
-        for (const [j, chosen] of lacking.entries()) {
+        const rows = condition(
+          space,
+          withRoomToCondition(space, loadRange(table, first, end)),
+          loaded.gaussian,
+        );
+        for (const [j, chosen] of lackingOf(rows).entries()) {
           if (chosen.length === 0) continue;
           const gaps = this.gaps[j]!;
           const { doubles } = Receivers.reserve(space, chosen.length).describe(
             space,
             rows,
-            space.ints(chosen),
+            chosen,
             j,
             loaded,
           );
-          gaps.receivers = withRoom(gaps.receivers, gaps.rows.length * RECEIVER + doubles.length);
-          gaps.receivers.set(doubles, gaps.rows.length * RECEIVER);
-          for (const i of chosen) gaps.rows.push(slab[i]!);
+          gaps.receivers = appended(gaps.receivers, gaps.rows.length * RECEIVER, doubles);
+          pushShifted(gaps.rows, chosen, first);
         }
       });
     }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { LikelihoodKernel } from "./likelihood-kernel.js";
+import type { WindowKernel } from "./window-kernel.js";
 
 /** A byte offset into the kernel's memory. */
 export type Pointer = number;
@@ -16,11 +17,22 @@ export const TASKS = [
   "describeDonors",
   "describeReceivers",
   "weighDonors",
+  "scoreRows",
+  "condense",
+  "drawGaps",
+  "offerGifts",
+  "listDonors",
+  "sweepColumns",
+  "multiplyAllRows",
+  "sumAllRows",
+  "addWeightedGram",
 ] as const;
 export type TaskName = (typeof TASKS)[number];
 
-/** The exports of `assembly/index.ts`, where each is explained. */
-export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel {
+/** The exports of `assembly/`, where each is explained. Effects have a few more of their own. */
+export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, WindowKernel {
+  clear(target: Pointer, bytes: number): void;
+  sweepPivot(matrix: Pointer, width: number, j: number, chosen: Pointer, count: number): void;
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
   quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
   invert(matrix: Pointer, pivots: Pointer, size: number, width: number): void;

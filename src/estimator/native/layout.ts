@@ -3,6 +3,9 @@
 export const CHUNK = 256;
 export const chunksOf = (count: number): number => Math.ceil(count / CHUNK);
 
+/** Rows that the kernel sums at a time. */
+export const BATCH = 64;
+
 export const DIMENSIONS = 8;
 export const MASKS = 256;
 

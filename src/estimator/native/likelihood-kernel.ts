@@ -19,6 +19,7 @@ export interface LikelihoodKernel {
     mask: number,
   ): void;
   sumRows(sums: number, rows: number, count: number, width: number, factors: number, groups: number): void;
+  moveRows(target: number, places: number, rows: number, sources: number, count: number, width: number): void;
   addOuter(matrix: number, u: number, v: number, factor: number, width: number): void;
   logisticLoss(
     predictors: number,

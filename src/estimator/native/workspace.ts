@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { SprimeError } from "../../errors.js";
 import { builtFile, instantiate, type Kernel, kernelModule, type Pointer, type TaskName } from "./kernel.js";
@@ -8,6 +9,10 @@ import type { TaskWorkerData } from "./task-worker.js";
 const PAGE_BYTES = 65_536;
 const MAX_PAGES = 32_768;
 const CACHE_LINE_BYTES = 64;
+/** More would each cost their start and their memory, and find little left to do. */
+const MOST_THREADS = 8;
+
+export const usableThreads = (): number => Math.min(MOST_THREADS, availableParallelism());
 
 /**
  * The kernel with its memory, which is handed out like a stack. The memory is shared, so that other
@@ -46,6 +51,17 @@ export class Workspace {
   /** So many zeros, or a copy of the given numbers. */
   doubles(content: number | ArrayLike<number>): Float64Array {
     return this.view(Float64Array, content);
+  }
+
+  /** Numbers that hold whatever was there before. */
+  unsetDoubles(length: number): Float64Array {
+    const pointer = this.reserve(8 * length);
+    return new Float64Array(this.buffer, pointer, length);
+  }
+
+  unsetInts(length: number): Int32Array {
+    const pointer = this.reserve(4 * length);
+    return new Int32Array(this.buffer, pointer, length);
   }
 
   floats(content: number | ArrayLike<number>): Float32Array {
@@ -99,7 +115,7 @@ export class Workspace {
     const scratch = this.reserve(scratchBytes * (this.workers + 1));
     this.top = top;
     for (let thread = 0; thread <= this.workers && scratchDoubles >= ZEROED_SCRATCH; thread++) {
-      new Float64Array(this.buffer, scratch + thread * scratchBytes, ZEROED_SCRATCH).fill(0);
+      this.kernel.clear(scratch + thread * scratchBytes, 8 * ZEROED_SCRATCH);
     }
     if (this.threads === 1 || chunks === 1) {
       for (let chunk = 0; chunk < chunks; chunk++) this.kernel[task](chunk, scratch, ...args);
@@ -110,6 +126,25 @@ export class Workspace {
     this.board.awaitFinish();
   }
 
+  /**
+   * Runs a task whose `shares` each add to `size` numbers of their own, and returns their total, which stays
+   * reserved. With the shares fixed, threads do not change the rounding.
+   */
+  sum(
+    task: TaskName,
+    shares: number,
+    size: number,
+    scratchDoubles: number,
+    args: readonly number[],
+  ): Float64Array {
+    const sums = this.doubles(shares * size);
+    const at = sums.byteOffset;
+    this.run(task, shares, scratchDoubles, [shares, at, ...args]);
+    for (let share = 1; share < shares; share++) this.kernel.addScaled(at, at + 8 * share * size, 1, size);
+    this.shrinkLast(at, 8 * size);
+    return sums.subarray(0, size);
+  }
+
   private view<View extends Float64Array | Float32Array | Int32Array>(
     Type: { new (buffer: ArrayBuffer, offset: number, length: number): View; BYTES_PER_ELEMENT: number },
     content: number | ArrayLike<number>,
@@ -117,7 +152,7 @@ export class Workspace {
     const length = typeof content === "number" ? content : content.length;
     const pointer = this.reserve(length * Type.BYTES_PER_ELEMENT);
     const view = new Type(this.buffer, pointer, length);
-    if (typeof content === "number") view.fill(0);
+    if (typeof content === "number") this.kernel.clear(pointer, view.byteLength);
     else view.set(content);
     return view;
   }

@@ -1,5 +1,5 @@
 import { SprimeError } from "../../errors.js";
-import { cholesky } from "../matrices.js";
+import { workspace } from "../native/workspace.js";
 import type { GramProblem } from "./problem.js";
 
 /** Keeps a singular matrix factorable, and is far below any variance that counts. */
@@ -22,16 +22,41 @@ export interface Identification {
   readonly unique: boolean;
 }
 
+/**
+ * For each chosen feature, the variance that those before it leave unexplained, and its entry on the diagonal of the
+ * inverse. Null where there is no feature, or no inverse.
+ */
+function sweepJittered(
+  gram: Float64Array,
+  width: number,
+  chosen: readonly number[],
+): { pivots: number[]; precisions: number[] } | null {
+  const space = workspace();
+  return space.scoped(() => {
+    const matrix = space.doubles(gram);
+    const rows = space.ints(chosen).byteOffset;
+    space.kernel.mirrorLower(matrix.byteOffset, width);
+    const pivots = chosen.map((j) => {
+      const pivot = matrix[j * width + j]! + JITTER;
+      matrix[j * width + j] = pivot;
+      space.kernel.sweepPivot(matrix.byteOffset, width, j, rows, chosen.length);
+      return pivot;
+    });
+    const isPositive = pivots.length > 0 && pivots.every((pivot) => pivot > 0);
+    return isPositive ? { pivots, precisions: chosen.map((j) => matrix[j * width + j]!) } : null;
+  });
+}
+
 export function identify({ gram, width, factors, order, patients }: GramProblem): Identification {
   const varying = [...order].filter((j) => factors[j]! > 0);
-  const jittered = patients > varying.length + 1 ? cholesky(gram, width, varying, JITTER) : null;
+  const jittered = patients > varying.length + 1 ? sweepJittered(gram, width, varying) : null;
   if (!jittered) {
     const enoughPatients = varying.length === 0;
     return { varying, independent: varying, enoughPatients, collinear: [], unique: false };
   }
   const variances = varying.map((j) => gram[j * width + j]!);
   const independent = varying.filter((_, a) => jittered.pivots[a]! > ALIASED * variances[a]!);
-  const inflations = jittered.inverse().map((row, a) => row[a]! * variances[a]!);
+  const inflations = jittered.precisions.map((precision, a) => precision * variances[a]!);
   // Chance alone inflates every variance by this much.
   const chance = patients / (patients - varying.length);
   const collinear = varying.filter((_, a) => inflations[a]! > COLLINEAR * chance);

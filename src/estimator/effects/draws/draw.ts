@@ -1,7 +1,7 @@
 import { type Gaussian, gapScratch, loadGaussian } from "../../imputation/gaussian.js";
+import { chunksOf } from "../../native/layout.js";
 import { workspace } from "../../native/workspace.js";
 import { mix } from "../../random.js";
-import { effectsKernel } from "../kernel.js";
 import type { CodedRows } from "../window/coding.js";
 import { DonorLists } from "./donor-lists.js";
 import { expectationsOf, type GappyColumn } from "./gappy-columns.js";
@@ -16,17 +16,10 @@ export interface DrawModel {
 
 function drawFromGaussian(filled: Float64Array, rows: CodedRows, gaussian: Gaussian, seed: number): void {
   const { z, hashes, count, features, width, order } = rows;
-  const scratch = workspace().reserve(8 * gapScratch(width));
   const source = [z.byteOffset, hashes.byteOffset, count, features, width, order.byteOffset];
   const { mean, precision } = loadGaussian(workspace(), gaussian);
-  effectsKernel().drawGaps(
-    filled.byteOffset,
-    scratch,
-    ...source,
-    mean.byteOffset,
-    precision.byteOffset,
-    mix(1, seed),
-  );
+  const args = [filled.byteOffset, ...source, mean.byteOffset, precision.byteOffset, mix(1, seed)];
+  workspace().run("drawGaps", chunksOf(count), gapScratch(width), args);
 }
 
 /** Fills every gap, with donors from the rows as often as each was `taken`. The lists stay in the workspace. */
@@ -38,8 +31,8 @@ export function drawAll(
 ): DonorLists {
   drawFromGaussian(filled, rows, gaussian, seed);
   const expectations = expectationsOf(columns, gaussian, rows.features);
-  const lists = DonorLists.of(columns, filled, rows, taken, expectations, mix(2, seed));
-  lists.sweep(filled, rows, expectations, mix(3, seed));
+  const lists = DonorLists.of(columns, rows, { filled, taken, gapsGive: false }, expectations, mix(2, seed));
+  lists.sweep(filled, expectations, mix(3, seed));
   return lists;
 }
 
@@ -52,6 +45,6 @@ export function drawMore(
   workspace().scoped(() => {
     drawFromGaussian(filled, rows, gaussian, seed);
     const expectations = expectationsOf(columns, gaussian, rows.features);
-    new DonorLists(columns, donors).sweep(filled, rows, expectations, mix(3, seed));
+    new DonorLists(columns, rows, donors).sweep(filled, expectations, mix(3, seed));
   });
 }

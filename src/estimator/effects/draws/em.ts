@@ -1,6 +1,6 @@
 import { expectedMoments, type Gaussian, type Rows } from "../../imputation/gaussian.js";
+import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { firstNumbers, sweep } from "../algebra.js";
 
 /** In rows. It keeps a covariate that is a sum of others, or absent from a resample, from ending the fit. */
 const RIDGE = 1e-3;

@@ -1,6 +1,6 @@
 import type { Gaussian } from "../../imputation/gaussian.js";
+import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { firstNumbers, sweep } from "../algebra.js";
 import type { Coding } from "../window/coding.js";
 
 /** A gap takes the error of one of so many donors (Morris, White and Royston 2014), or the value of one of fewer. */

@@ -1,7 +1,9 @@
 import type { Gaussian, Rows } from "../../imputation/gaussian.js";
+import { sharesFor } from "../../native/algebra.js";
+import { BATCH } from "../../native/layout.js";
 import { workspace } from "../../native/workspace.js";
-import { mix, uniformStream } from "../../random.js";
-import { BATCH, effectsKernel, kernelMemory } from "../kernel.js";
+import { uniformStream } from "../../random.js";
+import { effectsKernel } from "../kernel.js";
 import type { Overlap } from "../plan/overlap.js";
 import type { CodedRows, Coding } from "../window/coding.js";
 import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
@@ -28,18 +30,10 @@ function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, row
   return tolerances;
 }
 
-/** How often a resample takes a patient: Poisson with mean 1, by their hash, so that others do not change it. */
-function timesTaken(hash: number): number {
-  let times = 0;
-  for (let chance = Math.exp(-1), left = (hash + 0.5) / 2 ** 32 - chance; left > 0; left -= chance)
-    chance /= ++times;
-  return times;
-}
-
-/** How often the resample of this seed takes each row, in the workspace. */
+/** How often the resample of this seed takes each row. It is in the workspace, as the hashes must be. */
 export function resample(patientHashes: Int32Array, seed: number): Float64Array {
   const taken = workspace().doubles(patientHashes.length);
-  for (let i = 0; i < taken.length; i++) taken[i] = timesTaken(mix(patientHashes[i]!, seed));
+  effectsKernel().resamplePatients(taken.byteOffset, patientHashes.byteOffset, taken.length, seed);
   return taken;
 }
 
@@ -53,7 +47,7 @@ export class Resampling {
   /** Each pattern of gaps has the rows from `starts[g]` up to `starts[g + 1]`. */
   constructor(
     private readonly rows: CodedRows,
-    private readonly starts: readonly number[],
+    private readonly starts: Int32Array,
     private readonly patientHashes: Int32Array,
     private readonly coding: Coding,
     private readonly overlap: Overlap,
@@ -90,18 +84,18 @@ export class Resampling {
   private condense(weights: Float64Array): Rows {
     const { z, features, width, order } = this.rows;
     const space = workspace();
-    const target = space.reserve(z.byteLength);
-    const scratch = space.reserve(8 * (BATCH + width) * width);
-    const patterns = [space.ints(this.starts).byteOffset, this.starts.length - 1];
-    const source = [z.byteOffset, weights.byteOffset, ...patterns, features, width];
-    const count = effectsKernel().condense(target, scratch, ...source);
-    return {
-      z: new Float64Array(kernelMemory(), target, count * width),
-      count,
-      features,
-      width,
-      order,
-      weighted: true,
-    };
+    const shares = sharesFor(z);
+    const written = space.ints(2 * shares);
+    const source = [z.byteOffset, weights.byteOffset, space.ints(this.starts).byteOffset, weights.length];
+    const target = space.unsetDoubles(z.length);
+    const args = [shares, target.byteOffset, written.byteOffset, ...source, features, width];
+    space.run("condense", shares, (BATCH + width) * width, args);
+    let count = 0;
+    for (let share = 0; share < shares; share++) {
+      const [first, end] = [written[2 * share]!, written[2 * share + 1]!];
+      target.copyWithin(count * width, first * width, end * width);
+      count += end - first;
+    }
+    return { z: target.subarray(0, count * width), count, features, width, order, weighted: true };
   }
 }

@@ -1,6 +1,7 @@
 // The likelihood is the same for every value of a relation that no row shows, and EM leaves it where it began.
+
+import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { firstNumbers, sweep } from "../algebra.js";
 import type { Overlap } from "../plan/overlap.js";
 import type { Coding } from "../window/coding.js";
 import type { Moments } from "./em.js";

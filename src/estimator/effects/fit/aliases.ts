@@ -1,5 +1,5 @@
+import { firstNumbers, gramOf, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { firstNumbers, gramOf, sweep } from "../algebra.js";
 import type { Coding } from "../window/coding.js";
 
 /** A term of which the others leave less than this unexplained is a combination of them. */

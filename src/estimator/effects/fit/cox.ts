@@ -1,5 +1,6 @@
+import { addRow, addRowsByGroup, gramOf } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { addRow, addWeightedRows, gramOf } from "../algebra.js";
+import { effectsKernel } from "../kernel.js";
 import type { FittedEpisodes } from "../window/episodes.js";
 import { spansOf } from "./event-times.js";
 import { type Likelihood, scoresOf } from "./likelihood.js";
@@ -11,18 +12,19 @@ import { type Likelihood, scoresOf } from "./likelihood.js";
 export class CoxLikelihood implements Likelihood {
   readonly hasIntercept = false;
   readonly residuals: Float64Array;
-  private readonly weights: Float64Array;
+  /** Each row's cumulative hazard. */
+  readonly weights: Float64Array;
   private readonly risks: Float64Array;
-  private readonly ties: readonly number[];
+  private readonly ties: Int32Array;
   /** Each row's place among the sums. */
   private readonly placeOf: Int32Array;
   private readonly totals: Float64Array;
 
   constructor(private readonly episodes: FittedEpisodes) {
     const { spanOf, ties } = spansOf(episodes);
-    this.ties = ties;
+    this.ties = workspace().ints(ties);
     this.placeOf = workspace().ints(spanOf.map((span, i) => 2 * span + episodes.outcomes[i]!));
-    this.totals = new Float64Array(2 * ties.length);
+    this.totals = workspace().doubles(2 * ties.length);
     this.residuals = workspace().doubles(spanOf.length);
     this.weights = workspace().doubles(spanOf.length);
     this.risks = workspace().doubles(spanOf.length);
@@ -31,39 +33,18 @@ export class CoxLikelihood implements Likelihood {
   /** With how often a resample has `taken` each row, only the residuals are of use, and add up to its gradient. */
   evaluate(predictors: Float64Array, taken?: Float64Array): number {
     const { risks, totals, ties, placeOf, weights, residuals } = this;
-    let top = -Infinity;
-    for (let i = 0; i < risks.length; i++) if (predictors[i]! > top) top = predictors[i]!;
-    let sum = 0;
-    const events = new Float64Array(totals.length);
-    totals.fill(0);
-    for (let i = 0; i < risks.length; i++) {
-      const times = taken ? taken[i]! : 1;
-      risks[i] = times > 0 ? times * Math.exp(predictors[i]! - top) : 0;
-      totals[placeOf[i]!]! += risks[i]!;
-      events[placeOf[i]!]! += times;
-      sum += (placeOf[i]! & 1) * (predictors[i]! - top);
-    }
-    for (let at = totals.length - 2, later = 0; at > 0; at -= 2) {
-      later += totals[at]! + totals[at + 1]!;
-      totals[at] = later;
-    }
-    const hazards = new Float64Array(totals.length);
-    for (let s = 1; s < ties.length; s++) {
-      hazards[2 * s] = hazards[2 * s + 1] = hazards[2 * s - 2]!;
-      const each = events[2 * s + 1]! / ties[s]!;
-      for (let l = 0; l < ties[s]! && each > 0; l++) {
-        const gone = l / ties[s]!;
-        const atRisk = totals[2 * s]! - gone * totals[2 * s + 1]!;
-        sum -= Math.log(atRisk);
-        hazards[2 * s]! += each / atRisk;
-        hazards[2 * s + 1]! += (each * (1 - gone)) / atRisk;
-      }
-    }
-    for (let i = 0; i < risks.length; i++) {
-      weights[i] = risks[i]! * hazards[placeOf[i]!]!;
-      residuals[i] = (placeOf[i]! & 1) * (taken ? taken[i]! : 1) - weights[i]!;
-    }
-    return sum;
+    const space = workspace();
+    const rows = [predictors.byteOffset, taken?.byteOffset ?? 0, placeOf.byteOffset, placeOf.length];
+    const results = [totals, risks, weights, residuals].map(({ byteOffset }) => byteOffset);
+    return space.scoped(() =>
+      effectsKernel().evaluatePartial(
+        space.reserve(2 * totals.byteLength),
+        ...rows,
+        ties.byteOffset,
+        ties.length,
+        ...results,
+      ),
+    );
   }
 
   information(z: Float64Array, width: number): Float64Array {
@@ -112,7 +93,7 @@ export class CoxLikelihood implements Likelihood {
     const means = space.doubles(event * width);
     space.scoped(() => {
       const sums = space.doubles((totals.length + 1) * width);
-      addWeightedRows(sums, z, risks, placeOf);
+      addRowsByGroup(sums, z, risks, placeOf);
       for (let s = ties.length - 1; s > 0; s--) {
         addRow(sums, 2 * s, sums, 2 * s + 1, 1, width);
         addRow(sums, 2 * s, sums, 2 * s + 2, 1, width);

@@ -1,5 +1,5 @@
+import { addRowsByGroup, gramOf } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { addWeightedRows, gramOf } from "../algebra.js";
 import type { FittedEpisodes } from "../window/episodes.js";
 
 /** One family's model of the outcome. All but `evaluate` speak of the last evaluation, and write to the workspace. */
@@ -24,7 +24,7 @@ export function scoresOf(
   episodes: FittedEpisodes,
 ): Float64Array {
   const scores = workspace().doubles(episodes.patients * width);
-  addWeightedRows(scores, z, residuals, workspace().ints(episodes.patientOf));
+  addRowsByGroup(scores, z, residuals, workspace().ints(episodes.patientOf));
   return scores;
 }
 
@@ -53,31 +53,16 @@ export function linearLikelihood(episodes: FittedEpisodes, mean: number, spread:
 }
 
 export function logisticLikelihood(episodes: FittedEpisodes): Likelihood {
-  const { outcomes } = episodes;
-  const residuals = workspace().doubles(outcomes.length);
-  const weights = workspace().doubles(outcomes.length);
+  const space = workspace();
+  const count = episodes.outcomes.length;
+  const [residuals, weights] = [space.doubles(count), space.doubles(count)];
+  // Every row is in part 0, whose bit is 1.
+  const rows = [space.doubles(episodes.outcomes).byteOffset, space.ints(count).byteOffset, 1, count] as const;
   return {
     hasIntercept: true,
     residuals,
-    evaluate(predictors): number {
-      let sum = 0;
-      // Each factor is from 1 to 2, so one logarithm serves hundreds of rows.
-      let product = 1;
-      for (let i = 0; i < outcomes.length; i++) {
-        const sign = 2 * outcomes[i]! - 1;
-        const margin = sign * predictors[i]!;
-        const odds = Math.exp(-Math.abs(margin));
-        const likelier = 1 / (1 + odds);
-        residuals[i] = sign * (margin > 0 ? odds : 1) * likelier;
-        weights[i] = odds * likelier * likelier;
-        sum += Math.min(0, margin);
-        product *= 1 + odds;
-        if (i % 512 > 0) continue;
-        sum -= Math.log(product);
-        product = 1;
-      }
-      return sum - Math.log(product);
-    },
+    evaluate: (predictors) =>
+      -space.kernel.logisticLoss(predictors.byteOffset, ...rows, residuals.byteOffset, weights.byteOffset),
     information: (z, width) => gramOf(z, width, weights),
     scores: (z, width) => scoresOf(z, width, residuals, episodes),
     dispersion: () => 1,

@@ -1,5 +1,5 @@
+import { addWeightedRows, multiply, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { addWeightedRows, multiply, sweep } from "../algebra.js";
 import type { Likelihood } from "./likelihood.js";
 
 /** Too slight to move an effect, it stops one that would grow without bound, with a variance that gives it away. */

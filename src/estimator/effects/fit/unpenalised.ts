@@ -1,5 +1,5 @@
+import { gramOf } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { gramOf } from "../algebra.js";
 import type { Coding } from "../window/coding.js";
 import type { FittedEpisodes } from "../window/episodes.js";
 import { findAliases, type TermAliases } from "./aliases.js";

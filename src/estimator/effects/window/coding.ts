@@ -1,10 +1,11 @@
 import type { Rows } from "../../imputation/gaussian.js";
+import { firstNumbers } from "../../native/algebra.js";
 import { padded } from "../../native/kernel.js";
 import { workspace } from "../../native/workspace.js";
 import type { Patients } from "../../patients.js";
 import { type Feature, type Scales, type Summary, summarize } from "../../scales.js";
 import type { Family } from "../../types.js";
-import { firstNumbers } from "../algebra.js";
+import { lackingOf, MEASURED_LEVEL, scoreRows } from "../../window/scored-rows.js";
 import { nelsonAalen } from "../fit/event-times.js";
 import type { Term } from "../plan/terms.js";
 import { type FittedEpisodes, outcomeOf } from "./episodes.js";
@@ -59,47 +60,38 @@ export class Coding {
 
   /** The rows of the episodes in these slots. */
   encode(patients: Patients, slots: Int32Array): CodedRows {
-    const { terms, features, width, hazard } = this;
-    const { values, columns } = patients;
+    const { terms, features, width, hazard, family, outcome } = this;
     const count = slots.length;
-    const z = workspace().doubles(count * width);
-    const hashes = workspace().ints(count);
-    const wild: [number, number][] = [];
-    const lacking = terms.map((): number[] => []);
+    const scoring = terms.map(({ kind, column, level }, j) => ({
+      ...this.scales[j]!,
+      column,
+      level: kind === "measured" ? MEASURED_LEVEL : kind === "level" ? level : -1,
+    }));
+    const { z, wildRows } = scoreRows(patients, slots, scoring, { width, oneAt: features });
+    const hashes = workspace().unsetInts(count);
     for (let i = 0; i < count; i++) {
       const slot = slots[i]!;
-      for (let j = 0; j < terms.length; j++) {
-        const { column, kind, level } = terms[j]!;
-        const scale = this.scales[j]!;
-        let value = values[slot * columns + column]!;
-        if (kind === "measured") value = Number(Number.isFinite(value));
-        else if (!Number.isFinite(value)) {
-          lacking[j]!.push(i);
-          z[i * width + j] = Number.NaN;
-          continue;
-        } else if (kind === "level") value = Number(value === level);
-        if (value < scale.floor || value > scale.ceiling) {
-          wild.push([i * width + j, score(value, scale)]);
-          value = value < scale.floor ? scale.least : scale.greatest;
-        }
-        z[i * width + j] = (value - scale.mean) / scale.spread;
-      }
-      z[i * width + terms.length] = score(outcomeOf(patients, slot, this.family), this.outcome);
+      z[i * width + terms.length] = score(outcomeOf(patients, slot, family), outcome);
       if (hazard) z[i * width + terms.length + 1] = hazard(patients.durations[slot]!);
-      z[i * width + features] = 1;
       hashes[i] = patients.hashes[slot]!;
     }
+    const wild = wildRows.flatMap((i) =>
+      this.clipWild(z, i, patients.values.subarray(slots[i]! * patients.columns)),
+    );
+    const lacking = lackingOf({ z, features: terms.length, width });
     const gaps = (j: number): number => lacking[j]?.length ?? 0;
     const order = workspace().ints(firstNumbers(features).sort((a, b) => gaps(b) - gaps(a)));
-    return {
-      z,
-      count,
-      order,
-      features,
-      width,
-      hashes,
-      lacking: lacking.map((rows) => workspace().ints(rows)),
-      wild,
-    };
+    return { z, count, order, features, width, hashes, lacking, wild };
+  }
+
+  /** Brings a row's wild numbers to the range of the others, and returns their places and their own scores. */
+  private clipWild(z: Float64Array, row: number, x: Float64Array): CodedRows["wild"] {
+    return this.terms.flatMap(({ kind, column }, j) => {
+      const [value, scale, at] = [x[column]!, this.scales[j]!, row * this.width + j];
+      if (kind === "measured" || kind === "level" || !Number.isFinite(value)) return [];
+      const clipped = value < scale.floor ? scale.least : value > scale.ceiling ? scale.greatest : value;
+      z[at] = score(clipped, scale);
+      return clipped === value ? [] : [[at, score(value, scale)] as const];
+    });
   }
 }

@@ -12,32 +12,45 @@ export interface FittedEpisodes {
   readonly patientOf: Int32Array;
 }
 
-export const isFitted = ({ outcomes, durations }: Patients, slot: number, family: Family): boolean =>
+/** What tells whether an episode is fitted, and to what. */
+export type Outcomes = Pick<Patients, "outcomes" | "durations">;
+
+export const isFitted = ({ outcomes, durations }: Outcomes, slot: number, family: Family): boolean =>
   Number.isFinite(outcomes[slot]) && (family !== "cox" || durations[slot]! >= 0);
 
 /** For Cox, a competing event counts as censoring. */
-export const outcomeOf = ({ outcomes }: Patients, slot: number, family: Family): number =>
+export const outcomeOf = ({ outcomes }: Outcomes, slot: number, family: Family): number =>
   family === "cox" ? Number(outcomes[slot] === 1) : outcomes[slot]!;
 
-/** `patientNumbers` tells by slot which episodes are one patient's. */
-export function describeEpisodes(
-  window: Patients,
+/** Patients are numbered by their first rows, so that no sum depends on the order of arrival. */
+function numberPatients(
+  { patientIds, patientHashes }: Patients,
   slots: Int32Array,
-  patientNumbers: readonly number[],
-  family: Family,
-): FittedEpisodes {
-  const outcomes = new Float64Array(slots.length);
-  const durations = new Float64Array(slots.length);
+): Pick<FittedEpisodes, "patients" | "patientOf"> {
   const patientOf = new Int32Array(slots.length);
-  // Numbered anew by their first rows, so that no sum depends on the order of arrival.
-  const renumbered = new Int32Array(window.ids.length);
+  // By hash, each patient's first row counted from 1. A Map takes several times as long to fill.
+  const firstRows = new Int32Array(2 ** Math.ceil(Math.log2(2 * slots.length + 1)));
+  const mask = firstRows.length - 1;
   let patients = 0;
   for (let i = 0; i < slots.length; i++) {
-    const slot = slots[i]!;
-    outcomes[i] = outcomeOf(window, slot, family);
-    durations[i] = window.durations[slot]!;
-    renumbered[patientNumbers[slot]!] ||= ++patients;
-    patientOf[i] = renumbered[patientNumbers[slot]!]! - 1;
+    const hash = patientHashes[slots[i]!]!;
+    let at = hash & mask;
+    for (; firstRows[at]! > 0; at = (at + 1) & mask) {
+      const other = slots[firstRows[at]! - 1]!;
+      if (patientHashes[other] === hash && patientIds[other] === patientIds[slots[i]!]) break;
+    }
+    patientOf[i] = firstRows[at]! > 0 ? patientOf[firstRows[at]! - 1]! : patients++;
+    firstRows[at] ||= i + 1;
   }
-  return { slots, outcomes, durations, patients, patientOf };
+  return { patients, patientOf };
+}
+
+export function describeEpisodes(window: Patients, slots: Int32Array, family: Family): FittedEpisodes {
+  const outcomes = new Float64Array(slots.length);
+  const durations = new Float64Array(slots.length);
+  for (let i = 0; i < slots.length; i++) {
+    outcomes[i] = outcomeOf(window, slots[i]!, family);
+    durations[i] = window.durations[slots[i]!]!;
+  }
+  return { slots, outcomes, durations, ...numberPatients(window, slots) };
 }

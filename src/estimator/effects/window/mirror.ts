@@ -1,45 +1,52 @@
 import type { Patients } from "../../patients.js";
-import { withRoom } from "../../table.js";
+import { appended, withRoom } from "../../table.js";
+import type { SlotValues } from "../../window/loaded-episodes.js";
+import type { Outcomes } from "./episodes.js";
 
 /** Slots whose covariates are compared in one call. */
 const BLOCK = 16;
 
-/** Is told of an episode while its covariates are in `values`. */
+/** Is told of the episodes in some slots, which leave (-1) as they were or enter (1) as they are. */
 export interface EpisodeWatcher {
-  leave(slot: number, values: Float64Array): void;
-  enter(slot: number, values: Float64Array): void;
+  count(window: SlotValues & Outcomes, slots: Int32Array, sign: 1 | -1): void;
 }
 
 /** A copy of a window as it was at the last refit, slot by slot, by which to tell what has changed since. */
 export class WindowMirror {
-  /** By slot, a number that the episodes of one patient share. */
-  readonly patientNumbers: number[] = [];
-  private readonly patients = new Map<string, { readonly number: number; episodes: number }>();
-  private readonly freeNumbers: number[] = [];
   /** Undefined for a free slot. */
-  private readonly ids: (string | undefined)[] = [];
-  private readonly patientIds: string[] = [];
-  private readonly outcomes: number[] = [];
-  private readonly durations: number[] = [];
+  private ids: (string | undefined)[] = [];
+  private patientIds: string[] = [];
+  private outcomes: number[] = [];
+  private durations: number[] = [];
   private values = new Float64Array(0);
 
+  copy(window: Patients): void {
+    this.ids = window.ids.slice();
+    for (const slot of window.free) this.ids[slot] = undefined;
+    this.patientIds = window.patientIds.slice();
+    this.outcomes = window.outcomes.slice();
+    this.durations = window.durations.slice();
+    this.values = appended(this.values, 0, window.values.subarray(0, window.ids.length * window.columns));
+  }
+
   /** Catches up, and returns the slots that have changed. A changed episode leaves, and enters again. */
-  follow(window: Patients, watcher?: EpisodeWatcher): number[] {
+  follow(window: Patients, watcher: EpisodeWatcher): number[] {
     const { columns, values, ids } = window;
     const changed = this.changes(window);
+    const taken = (): Int32Array => Int32Array.from(changed.filter((slot) => this.ids[slot] !== undefined));
+    watcher.count(
+      { values: this.values, columns, outcomes: this.outcomes, durations: this.durations },
+      taken(),
+      -1,
+    );
     for (const slot of changed) {
-      if (this.ids[slot] !== undefined) {
-        watcher?.leave(slot, this.values);
-        this.release(this.patientIds[slot]!);
-      }
       this.ids[slot] = window.slots.get(ids[slot]!) === slot ? ids[slot] : undefined;
       this.patientIds[slot] = window.patientIds[slot]!;
       this.outcomes[slot] = window.outcomes[slot]!;
       this.durations[slot] = window.durations[slot]!;
       for (let at = slot * columns; at < (slot + 1) * columns; at++) this.values[at] = values[at]!;
-      this.patientNumbers[slot] = this.ids[slot] === undefined ? -1 : this.claim(this.patientIds[slot]!);
-      if (this.ids[slot] !== undefined) watcher?.enter(slot, values);
     }
+    watcher.count(window, taken(), 1);
     return changed;
   }
 
@@ -63,21 +70,5 @@ export class WindowMirror {
       if (!stands) changed.push(slot);
     }
     return changed;
-  }
-
-  private claim(id: string): number {
-    const patient = this.patients.get(id) ?? {
-      number: this.freeNumbers.pop() ?? this.patients.size,
-      episodes: 0,
-    };
-    if (patient.episodes++ === 0) this.patients.set(id, patient);
-    return patient.number;
-  }
-
-  private release(id: string): void {
-    const patient = this.patients.get(id)!;
-    if (--patient.episodes > 0) return;
-    this.patients.delete(id);
-    this.freeNumbers.push(patient.number);
   }
 }

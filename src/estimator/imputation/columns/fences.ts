@@ -18,17 +18,16 @@ const REACH = 4;
  * How far above the median the fence stands, or 0 if nearly nothing is above it. Starting from the bulk, it
  * takes in all values within the fence and moves out, so wild ones never have a say in where it stands.
  */
-function reachOf(sorted: Float64Array): number {
-  const size = sorted.length;
-  const median = sorted[size >> 1]!;
+function reachOf(sorted: (rank: number) => number, size: number): number {
+  const median = sorted(size >> 1);
   for (let inside = Math.floor((1 - WILD_SHARE) * size); ; ) {
-    const far = sorted[inside - 1 - Math.floor(inside / 100)]! - median;
-    const near = sorted[inside - 1 - Math.floor(inside / 10)]! - median;
+    const far = sorted(inside - 1 - Math.floor(inside / 100)) - median;
+    const near = sorted(inside - 1 - Math.floor(inside / 10)) - median;
     if (far === 0) return 0;
     // A long tail, such as an enzyme's, puts the 99th percentile far past the 90th, and the fence further still.
     const reach = far * Math.max(REACH, (far / near) ** 2) * (1 + FEWEST / size);
     const before = inside;
-    while (inside < size && sorted[inside]! - median <= reach) inside++;
+    while (inside < size && sorted(inside) - median <= reach) inside++;
     if (inside === before) return reach;
   }
 }
@@ -37,12 +36,13 @@ function reachOf(sorted: Float64Array): number {
 export function fencesOf(values: Float64Array): Fences {
   if (values.length < FEWEST) return NO_FENCES;
   const ascending = values.slice(0, SAMPLE).sort();
-  const mirrored = ascending.map((value) => -value).reverse();
-  const [up, down] = [reachOf(ascending), reachOf(mirrored)];
-  const middle = ascending.length >> 1;
+  const size = ascending.length;
+  const mirrored = (rank: number): number => -ascending[size - 1 - rank]!;
+  const [up, down] = [reachOf((rank) => ascending[rank]!, size), reachOf(mirrored, size)];
+  const middle = size >> 1;
   // Where most values are the least or the greatest, the other side gives the scale.
   return {
-    floor: -mirrored[middle]! - (down || up || Infinity),
+    floor: -mirrored(middle) - (down || up || Infinity),
     ceiling: ascending[middle]! + (up || down || Infinity),
   };
 }

@@ -1,30 +1,24 @@
-import type { Patients } from "../../patients.js";
+import { workspace } from "../../native/workspace.js";
+import { loadEpisodes, type SlotValues } from "../../window/loaded-episodes.js";
 
 /** Columns that are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
 const GATHERED = 16;
 
-/** Each column's observed values, which last until the next column's are asked for. */
-export function* observedValues({ values, columns }: Patients, slots: Int32Array): Iterator<Float64Array> {
-  const size = slots.length;
-  const buffer = new Float64Array(Math.min(GATHERED, columns) * size);
-  for (let first = 0; first < columns; first += GATHERED) {
-    const ends = new Int32Array(Math.min(GATHERED, columns - first)).map((_, c) => c * size);
-    gather(buffer, ends, values.subarray(first), columns, slots);
-    for (const [c, end] of ends.entries()) yield buffer.subarray(c * size, end);
-  }
-}
-
-function gather(
-  buffer: Float64Array,
-  ends: Int32Array,
-  values: Float64Array,
-  columns: number,
+/** Shows each column's observed values in turn. They are in the workspace, and last only for the call. */
+export function visitColumns(
+  window: SlotValues,
   slots: Int32Array,
+  visit: (values: Float64Array, column: number) => void,
 ): void {
-  for (let i = 0; i < slots.length; i++) {
-    for (let c = 0, at = slots[i]! * columns; c < ends.length; c++, at++) {
-      buffer[ends[c]!] = values[at]!;
-      ends[c]! += Number(Number.isFinite(values[at]));
+  const space = workspace();
+  space.scoped(() => {
+    const episodes = loadEpisodes(window, slots);
+    const runs = space.unsetDoubles(GATHERED * slots.length);
+    for (let first = 0; first < window.columns; first += GATHERED) {
+      const lengths = space.ints(Math.min(GATHERED, window.columns - first));
+      space.kernel.gatherColumns(runs.byteOffset, lengths.byteOffset, first, lengths.length, ...episodes);
+      for (const [c, length] of lengths.entries())
+        visit(runs.subarray(c * slots.length, c * slots.length + length), first + c);
     }
-  }
+  });
 }

@@ -1,3 +1,4 @@
+import { workspace } from "../../native/workspace.js";
 import { type Fences, fencesOf, NO_FENCES } from "./fences.js";
 
 export interface Summary {
@@ -23,28 +24,18 @@ const MOST_GRADES = 16;
 const PATIENTS_A_GRADE = 3;
 
 export function summarize(values: Float64Array): Summary {
-  const observed = values.length;
-  let least = Infinity;
-  let greatest = -Infinity;
-  for (let i = 0; i < observed; i++) {
-    if (values[i]! < least) least = values[i]!;
-    if (values[i]! > greatest) greatest = values[i]!;
-  }
-  // In units of the range, so that no square overflows or vanishes.
-  const unit = greatest / 2 - least / 2;
-  const middle = least + unit;
-  if (!(unit > 4 * Number.EPSILON * Math.abs(middle))) {
-    return { observed, mean: least, spread: 0, least, greatest };
-  }
-  let sum = 0;
-  let squares = 0;
-  for (let i = 0; i < observed; i++) {
-    const value = (values[i]! - middle) / unit;
-    sum += value;
-    squares += value * value;
-  }
-  const spread = unit * Math.sqrt(squares / observed - (sum / observed) ** 2);
-  return { observed, mean: middle + unit * (sum / observed), spread, least, greatest };
+  const space = workspace();
+  return space.scoped(() => {
+    const summary = space.doubles(4);
+    space.kernel.summarize(summary.byteOffset, space.doubles(values).byteOffset, values.length);
+    return {
+      observed: values.length,
+      mean: summary[0]!,
+      spread: summary[1]!,
+      least: summary[2]!,
+      greatest: summary[3]!,
+    };
+  });
 }
 
 function gradesOf(values: Float64Array): number[] | null {

@@ -15,7 +15,7 @@ const COHORT_SPREAD = [0.5, 0.5, 0.2];
 const FEATURE_SPREAD = [0.3, 0.3, 0.1];
 
 /** The normal equations of the Gaussian's errors on the three corrections, in units of those errors' variance. */
-function evidenceOf(trials: readonly Trial[]): Float64Array {
+export function evidenceOf(trials: readonly Trial[]): Float64Array {
   const sums = new Float64Array(16);
   const terms = new Float64Array(4);
   let count = 0;
@@ -25,7 +25,7 @@ function evidenceOf(trials: readonly Trial[]): Float64Array {
       terms[1] = receivers.residual(r);
       terms[2] = receivers.plain(r);
       terms[3] = truths[r]! - receivers.linear(r);
-      for (let a = 0; a < 4; a++) for (let b = 0; b < 4; b++) sums[4 * a + b]! += terms[a]! * terms[b]!;
+      for (let at = 0; at < 16; at++) sums[at]! += terms[at >> 2]! * terms[at & 3]!;
     }
   }
   const variance = (sums[15]! + 0.01) / (count + 1);
@@ -40,20 +40,21 @@ function posteriorMode(
 ): number[] {
   const weights = [...centre];
   for (let sweep = 0; sweep < 40; sweep++) {
+    const before = [...weights];
     for (let a = 0; a < 3; a++) {
       const prior = 1 / spread[a]! ** 2;
       let pull = evidence[4 * a + 3]! + prior * centre[a]!;
       for (let b = 0; b < 3; b++) if (b !== a) pull -= evidence[4 * a + b]! * weights[b]!;
       weights[a] = Math.min(MOST[a]!, Math.max(LEAST[a]!, pull / (evidence[5 * a]! + prior)));
     }
+    if (weights.every((weight, a) => Math.abs(weight - before[a]!) < 1e-4)) break;
   }
   return weights;
 }
 
-/** Each feature's blend, by regression on its own trials, drawn toward the blend that suits all features. */
-export function fitBlends(trialsByFeature: readonly (readonly Trial[])[]): Blend[] {
-  const evidence = trialsByFeature.map(evidenceOf);
-  const pooled = new Float64Array(16).map((_, at) => evidence.reduce((sum, sums) => sum + sums[at]!, 0));
+/** Each feature's blend, by regression on its own trials, drawn toward the blend that suits the `judges`. */
+export function fitBlends(evidence: readonly Float64Array[], judges: readonly number[]): Blend[] {
+  const pooled = new Float64Array(16).map((_, at) => judges.reduce((sum, j) => sum + evidence[j]![at]!, 0));
   const cohort = posteriorMode(pooled, BEFORE_EVIDENCE, COHORT_SPREAD);
   return evidence.map((sums) => {
     const [bend, residual, plain] = posteriorMode(sums, cohort, FEATURE_SPREAD);

@@ -2,13 +2,13 @@ import { workspace } from "../../native/workspace.js";
 import type { WindowTable } from "../../table.js";
 import type { ModelOptions } from "../../types.js";
 import { type Attempt, type Bounds, boundsOf, within } from "../bounds.js";
-import { describeDonors, donorThresholds, gatherPanel, isDonor, type Panel } from "../donors.js";
+import { describeDonors, donorThresholds, gatherPanel, type Panel } from "../donors.js";
 import { type Conditioned, condition } from "../gaussian.js";
 import { type Bandwidth, type Learnt, learn, loadLearnt } from "../learn.js";
 import type { ProbeError } from "../margins.js";
 import type { Blend } from "../receivers.js";
 import { Receivers } from "../receivers.js";
-import { fitBlends, type Trial } from "./blend.js";
+import { evidenceOf, fitBlends, type Trial } from "./blend.js";
 import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
 import { type Fold, makeFolds } from "./folds.js";
 import { choosePrior } from "./prior.js";
@@ -44,7 +44,8 @@ function prepareTrials(
   fold: Fold,
   learnt: Learnt,
   training: Conditioned,
-): FeatureTrial[] {
+  wanted: readonly number[],
+): Map<number, FeatureTrial> {
   const space = workspace();
   const { members, probes } = fold;
   const loaded = loadLearnt(space, learnt);
@@ -54,49 +55,84 @@ function prepareTrials(
     (row) => table.hashOf(row),
     Array(table.features).fill(TRIAL_DONORS),
   );
-  const chosen = [...members.keys()].filter((i) =>
-    isDonor(training, i, table.hashOf(members[i]!), thresholds),
-  );
+  const highest = Math.max(...wanted.map((j) => thresholds[j]!));
+  const chosen = [...members.keys()].filter((i) => table.hashOf(members[i]!) <= highest);
   const hashes = space.ints(chosen.map((i) => table.hashOf(members[i]!)));
   const donors = { ids: [], hashes, cells: describeDonors(space, training, chosen, loaded) };
   condition(space, probes, loaded.gaussian, fold.undisguised);
-  return fold.hidden.map(({ rows, truths }, j) => ({
-    loaded,
-    truths,
-    panel: gatherPanel(space, loaded, j, thresholds[j]!, donors),
-    receivers: Receivers.reserve(space, rows.length).describe(space, probes, space.ints(rows), j, loaded),
-    deviations: rows.map((row) => Math.sqrt(probes.variances[row * probes.features + j]!)),
-  }));
+  return new Map(
+    wanted.map((j) => {
+      const { rows, truths } = fold.hidden[j]!;
+      const panel = gatherPanel(space, loaded, j, thresholds[j]!, donors);
+      const receivers = Receivers.reserve(space, rows.length).describe(
+        space,
+        probes,
+        space.ints(rows),
+        j,
+        loaded,
+      );
+      const deviations = rows.map((row) => Math.sqrt(probes.variances[row * probes.features + j]!));
+      return [j, { loaded, truths, panel, receivers, deviations }];
+    }),
+  );
 }
 
-interface Weighing {
-  readonly bandwidth: Bandwidth;
-  readonly blends: readonly Blend[];
-  readonly caps: readonly number[];
-  /** By feature. */
-  readonly attempts: readonly (Attempt & { readonly deviation: number })[][];
-  readonly squares: number[];
+/** What one feature's trials give at one bandwidth. */
+interface Weighed {
+  readonly evidence: Float64Array;
+  readonly trials: readonly FeatureTrial[];
 }
 
-function tryBandwidth(trials: FeatureTrial[][], bandwidth: Bandwidth): Weighing {
-  for (const [j, own] of trials.entries()) {
-    for (const { receivers, loaded, panel } of own) receivers.weigh(workspace(), loaded, j, bandwidth, panel);
-  }
-  const blends = fitBlends(trials);
-  const squares: number[] = [];
-  const attempts = trials.map((own, j) => {
-    const made: Weighing["attempts"][number] = [];
-    for (const { receivers, truths, deviations } of own) {
-      for (let r = 0; r < truths.length; r++) {
-        const estimate = receivers.estimate(r, blends[j]!);
-        squares.push((truths[r]! - estimate) ** 2);
-        made.push({ estimate, truth: truths[r]!, deviation: deviations[r]! });
-      }
-    }
-    return made;
+/** The trials get sums of their own, so that those of the last bandwidth stay. */
+function weigh(own: readonly FeatureTrial[], j: number, bandwidth: Bandwidth): Weighed {
+  const space = workspace();
+  const trials = own.map((trial) => {
+    const receivers = new Receivers(space.doubles(trial.receivers.doubles));
+    receivers.weigh(space, trial.loaded, j, bandwidth, trial.panel);
+    return { ...trial, receivers };
   });
-  const caps = trials.map((own, j) => donorCap(own, blends[j]!));
-  return { bandwidth, blends, caps, attempts, squares };
+  return { evidence: evidenceOf(trials), trials };
+}
+
+const blendsOf = (weighed: readonly Weighed[], judges: readonly number[]): Blend[] =>
+  fitBlends(
+    weighed.map(({ evidence }) => evidence),
+    judges,
+  );
+
+function attemptsOf({ trials }: Weighed, blend: Blend): (Attempt & { readonly deviation: number })[] {
+  return trials.flatMap(({ receivers, truths, deviations }) =>
+    truths.map((truth, r) => ({ estimate: receivers.estimate(r, blend), truth, deviation: deviations[r]! })),
+  );
+}
+
+/** Walks down the bandwidths on the trials of the `judges`, and weighs those of the others at the best. */
+function chooseBandwidth(
+  trials: readonly FeatureTrial[][],
+  judges: readonly number[],
+  options: ModelOptions,
+): { bandwidth: Bandwidth; weighed: Weighed[] } {
+  const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
+  const { bandwidth, weighed } = walk(sizes.length, (step) => {
+    const bandwidth = { size: sizes[step]!, relative: options.bandwidth === "auto" };
+    const weighed = trials.map((own, j) => weigh(judges.includes(j) ? own : [], j, bandwidth));
+    const blends = blendsOf(weighed, judges);
+    const squares = judges.flatMap((j) =>
+      attemptsOf(weighed[j]!, blends[j]!).map(({ estimate, truth }) => (truth - estimate) ** 2),
+    );
+    return { bandwidth, weighed, squares };
+  });
+  return {
+    bandwidth,
+    weighed: trials.map((own, j) => (judges.includes(j) ? weighed[j]! : weigh(own, j, bandwidth))),
+  };
+}
+
+/** Which features are tuned, and which of those choose what all share. */
+export interface TuningScope {
+  readonly strangers: Int32Array;
+  readonly wanted: readonly number[];
+  readonly judges: readonly number[];
 }
 
 export interface Effort {
@@ -108,7 +144,7 @@ export interface Effort {
 export function tune(
   table: WindowTable,
   sample: Int32Array,
-  strangers: Int32Array,
+  { strangers, wanted, judges }: TuningScope,
   effort: Effort,
   options: ModelOptions,
 ): Tuning {
@@ -121,16 +157,20 @@ export function tune(
     const { prior, gaussians } = choosePrior(folds, priors, effort.iterations);
     let start: Learnt | undefined;
     const byFold = folds.map((fold, f) => {
-      const { learnt, conditioned } = learn(fold.training, { gaussian: gaussians[f]!, strangers }, options);
+      const { learnt, conditioned } = learn(
+        fold.training,
+        { gaussian: gaussians[f]!, strangers },
+        wanted,
+        options,
+      );
       start = learnt;
-      return prepareTrials(table, fold, learnt, conditioned);
+      return prepareTrials(table, fold, learnt, conditioned, wanted);
     });
-    const trials = Array.from({ length: features }, (_, j) => byFold.map((fold) => fold[j]!));
-    const relative = options.bandwidth === "auto";
-    const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
-    const { bandwidth, blends, caps, attempts } = walk(sizes.length, (step) =>
-      tryBandwidth(trials, { size: sizes[step]!, relative }),
-    );
+    const trials = Array.from({ length: features }, (_, j) => byFold.flatMap((fold) => fold.get(j) ?? []));
+    const { bandwidth, weighed } = chooseBandwidth(trials, judges, options);
+    const blends = blendsOf(weighed, judges);
+    const caps = weighed.map((own, j) => donorCap(own.trials, blends[j]!));
+    const attempts = weighed.map((own, j) => attemptsOf(own, blends[j]!));
     const bounds = attempts.map((own, j) => boundsOf(table.scales, j, own));
     const errors = attempts.map((own, j) =>
       own.map(({ estimate: free, truth, deviation }) => {

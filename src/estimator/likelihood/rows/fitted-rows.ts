@@ -1,8 +1,10 @@
 import type { RegressionInput } from "../../families/family.js";
+import { addRowsByGroup, addWeightedRows, multiply as multiplyAll } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import { PARTS } from "../../regression/part-sums.js";
 import { varianceFrom } from "../../regression/problem.js";
 import type { TermOrder } from "../../terms/terms.js";
+import { ALL_PARTS } from "./folds.js";
 import { rankValues } from "./ranking.js";
 
 /** The fitted episodes in the workspace, from the longest duration to the shortest. */
@@ -80,15 +82,17 @@ export function fittedRows(input: RegressionInput, partOf: Int32Array, durations
   const { width, observations, kept } = input;
   const count = observations.rows.length;
   const { places, tieStart, tieDurations } = placeByDuration(count, durations);
-  const z = space.doubles(count * width);
+  const z = space.unsetDoubles(count * width);
   const parts = space.ints(count);
   const partSizes = new Int32Array(PARTS);
   const outcomes = new Float64Array(count);
-  const source = input.z;
+  space.scoped(() => {
+    const source = space.doubles(input.z.subarray(0, (observations.rows.at(-1)! + 1) * width));
+    const from = [source.byteOffset, space.ints(observations.rows).byteOffset] as const;
+    space.kernel.moveRows(z.byteOffset, space.ints(places).byteOffset, ...from, count, width);
+  });
   for (let i = 0; i < count; i++) {
     const place = places[i]!;
-    const from = observations.rows[i]! * width;
-    for (let j = 0; j < width; j++) z[place * width + j] = source[from + j]!;
     parts[place] = partOf[i]!;
     partSizes[partOf[i]!]!++;
     outcomes[place] = observations.outcomes[i]!;
@@ -124,33 +128,29 @@ export const rowsIn = ({ partSizes }: FittedRows, mask: number): number =>
 /** Writes Zβ, for the rows of these parts. Both vectors are in the workspace. */
 export function multiply(rows: FittedRows, beta: Float64Array, mask: number, products: Float64Array): void {
   const { z, count, width, parts } = rows;
-  workspace().kernel.multiplyRows(
-    products.byteOffset,
-    z.byteOffset,
-    count,
-    width,
-    beta.byteOffset,
-    parts.byteOffset,
-    mask,
-  );
+  if (mask === ALL_PARTS) multiplyAll(products, z, beta);
+  else
+    workspace().kernel.multiplyRows(
+      products.byteOffset,
+      z.byteOffset,
+      count,
+      width,
+      beta.byteOffset,
+      parts.byteOffset,
+      mask,
+    );
 }
 
 /** The sum of each group's rows, each times its factor. All three are in the workspace. */
 export function sumByGroup(
-  { z, count, width }: FittedRows,
+  { z, width }: FittedRows,
   factors: Float64Array,
   groups: Int32Array | null,
   groupCount: number,
 ): Float64Array[] {
   const space = workspace();
   const sums = space.doubles(groupCount * width);
-  space.kernel.sumRows(
-    sums.byteOffset,
-    z.byteOffset,
-    count,
-    width,
-    factors.byteOffset,
-    groups?.byteOffset ?? 0,
-  );
+  if (groups) addRowsByGroup(sums, z, factors, groups);
+  else addWeightedRows(sums, z, factors);
   return Array.from({ length: groupCount }, (_, group) => sums.subarray(group * width, (group + 1) * width));
 }

@@ -1,13 +1,11 @@
 import type { Observations } from "../../families/observations.js";
 import { mix } from "../../random.js";
 import { FOLDS, PARTS } from "../../regression/part-sums.js";
+import { orderByHash } from "../../window/hash-order.js";
 
 /** A set of parts is a mask with one bit for each. */
 export const ALL_PARTS = 2 ** PARTS - 1;
 export const FOLD_MASKS = Array.from({ length: FOLDS }, (_, fold) => (1 << fold) | (1 << (fold + FOLDS)));
-
-/** A hash and a position fit one double, and sorting plain numbers is several times quicker. */
-const POSITIONS = 2 ** 21;
 
 /**
  * Each episode's part. A patient's episodes share one, and each has its share of the events. Patients with
@@ -16,12 +14,8 @@ const POSITIONS = 2 ** 21;
  */
 export function dealParts({ outcomes, patientHashes }: Observations): Int32Array {
   const count = outcomes.length;
-  const keys = new Float64Array(count);
   // Hashed again, as the lowest hashes are the donors, who must not all share a fold.
-  for (let i = 0; i < count; i++) keys[i] = mix(patientHashes[i]!, 1) * POSITIONS + i;
-  keys.sort();
-  const order = new Int32Array(count);
-  for (let at = 0; at < count; at++) order[at] = keys[at]! - Math.floor(keys[at]! / POSITIONS) * POSITIONS;
+  const order = orderByHash(patientHashes.map((hash) => mix(hash, 1)));
 
   const lines = new Uint8Array(count);
   const places = new Int32Array(count);
