@@ -155,6 +155,14 @@ test.runIf(available("Chromium", Boolean(executablePath)))(
       "ward=general vs icu",
       "crp (mg/L) per log mg/L mostly imputed",
     ]);
+    const isHollow = await page
+      .locator("circle")
+      .evaluateAll((points) =>
+        points.map(
+          (point) => getComputedStyle(point).fill === getComputedStyle(document.body).backgroundColor,
+        ),
+      );
+    expect(isHollow).toEqual(table("coefficients.csv").map(({ q }) => q >= 0.05));
     for (const width of [1280, 360]) {
       await page.setViewportSize({ width, height: 900 });
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);

@@ -4,6 +4,7 @@ import type { Bounded } from "../page/parts/view.js";
 import { decimal, figure, percent, pValue, ratio } from "./numbers.js";
 
 const MOSTLY_IMPUTED = 0.5;
+const SURE_BELOW_Q = 0.05;
 const LINK_SCALES = { linear: "", logistic: " in log odds", cox: " in log hazard" } as const;
 
 export const NO_FIGURE = "-";
@@ -18,6 +19,11 @@ type ShownCoefficient = Pick<
 
 export const isMostlyImputed = ({ missingRate }: Pick<Coefficient, "missingRate">): boolean =>
   missingRate >= MOSTLY_IMPUTED;
+
+/** The plots draw such an effect as a hollow point. */
+export const mayBeChance = ({ effect }: Pick<ShownCoefficient, "effect">): boolean =>
+  (effect?.q ?? 1) >= SURE_BELOW_Q;
+export const HOLLOW_NOTE = `A hollow point may be chance: its q is ${SURE_BELOW_Q} or more.`;
 
 /** Whether a warning says that the model does no better than one with no covariates. */
 export const saysWeak = (warning: string): boolean => warning.startsWith("weak-model:");

@@ -1,5 +1,10 @@
 import type { TableFit } from "../../../library/fit-design.js";
-import { EFFECT_NAMES, headingsOf } from "../../../observe/figures/coefficient-columns.js";
+import {
+  EFFECT_NAMES,
+  HOLLOW_NOTE,
+  headingsOf,
+  mayBeChance,
+} from "../../../observe/figures/coefficient-columns.js";
 import { figure } from "../../../observe/figures/numbers.js";
 import { coefficientRows } from "../coefficient-rows.js";
 import { printable } from "../spelling.js";
@@ -33,13 +38,14 @@ function coefficientTable(fitted: TableFit): string {
     );
     return `<tr${row.isMostlyImputed ? ' class="mostly-imputed"' : ""}>
 <th scope="row">${text(row.coefficient.name)} <small>${text(row.contrast)}</small>${mark}</th>
-<td class="plot">${plot.rows[k]}</td>
+<td class="plot${mayBeChance(row.coefficient) ? " unsure" : ""}">${plot.rows[k]}</td>
 ${cells.join("")}
 </tr>`;
   });
   const effect = EFFECT_NAMES[summary.family];
   return `<p class="caption">The figures are for one unit of each covariate. So that covariates can be compared, the plot
-is for one standard deviation. A level is compared with its reference in both. An arrow marks an interval that runs off the plot.</p>
+is for one standard deviation. A level is compared with its reference in both. An arrow marks an interval that runs off the plot.
+${HOLLOW_NOTE}</p>
 <table>
 <thead><tr><th scope="col">Covariate</th><th scope="col" class="plot">${effect} per standard deviation${plot.axis}</th>
 ${headings.map((heading) => `<th scope="col">${heading}</th>`).join("")}</tr></thead>

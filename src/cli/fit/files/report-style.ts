@@ -34,7 +34,7 @@ svg { overflow: visible; fill: var(--ink); }
 .none { stroke: var(--muted); }
 .interval { stroke: var(--ink); stroke-width: 2; }
 .mostly-imputed { --ink: var(--warn); }
-.mostly-imputed circle { fill: var(--page); stroke: var(--ink); stroke-width: 2; }
+.unsure circle { fill: var(--page); stroke: var(--ink); stroke-width: 2; }
 @media print { body { padding: 0; font-size: 9pt; } .plot { min-width: 8rem; } }
 @media screen and (max-width: 68rem) {
   table, tbody { display: block; }

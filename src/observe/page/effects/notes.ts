@@ -1,4 +1,4 @@
-import { EFFECT_NAMES, estimateNote } from "../../figures/coefficient-columns.js";
+import { EFFECT_NAMES, estimateNote, HOLLOW_NOTE } from "../../figures/coefficient-columns.js";
 import type { ModelView } from "../parts/view.js";
 import { givesRatios } from "./covariate.js";
 
@@ -19,7 +19,7 @@ export function effectsLead(model: ModelView): string {
     meanings[model.family],
     "It is adjusted for the other covariates, and allows for the gaps.",
     plot,
-    "A hollow point may be chance: its q is 0.05 or more.",
+    HOLLOW_NOTE,
   );
 }
 

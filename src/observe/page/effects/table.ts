@@ -1,11 +1,10 @@
-import { figuresOf, headingsOf, NO_FIGURE } from "../../figures/coefficient-columns.js";
+import { figuresOf, headingsOf, mayBeChance, NO_FIGURE } from "../../figures/coefficient-columns.js";
 import { type ForestAxis, forestAxis } from "../../figures/forest-axis.js";
 import { cell, element, mark, table } from "../parts/dom.js";
 import { tickLabel, typeset } from "../parts/format.js";
 import type { Bounded, CoefficientView, ModelView } from "../parts/view.js";
 import { covariateName, givesRatios, ranked } from "./covariate.js";
 
-const SURE_BELOW_Q = 0.05;
 const LEADING_CLASSES = ["effect", "bounds"];
 
 function figureCells(coefficient: CoefficientView, { family, isWeak }: ModelView): HTMLElement[] {
@@ -42,7 +41,7 @@ export function effectsTable(model: ModelView): HTMLElement {
       element("td", "plot", track(plotted(coefficient), axis)),
       ...figureCells(coefficient, model),
     );
-    made.classList.toggle("unsure", (coefficient.effect?.q ?? 1) >= SURE_BELOW_Q);
+    made.classList.toggle("unsure", mayBeChance(coefficient));
     made.classList.toggle("imputed", coefficient.isMostlyImputed);
     made.dataset.name = coefficient.name;
     return made;
