@@ -11,9 +11,17 @@ import { HeldCounter } from "./held-counter.js";
 const FACTS_PER_MESSAGE = 200;
 /** Small, so that they still fit if the topic's limit is lowered under a running node. */
 const MESSAGE_BYTES = 64 * 1024;
+/** Leaves room for the estimate to be wrong, as a message that is too large must be encoded again. */
+const FILLED_BYTES = 0.75 * MESSAGE_BYTES;
 /** About what a fact takes in the facts topic, and each of its values. */
 const FACT_BYTES = 80;
 const VALUE_BYTES = 13;
+
+/** The facts of a message that is not full yet, and about how many bytes they take. */
+interface Unpacked {
+  readonly facts: Fact[];
+  bytes: number;
+}
 
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
@@ -21,7 +29,7 @@ export class IngestBatch implements FactSink {
   /** Facts since `beginSlice`. */
   sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
-  private readonly unpacked = new Map<string, Map<string | null, Fact[]>>();
+  private readonly unpacked = new Map<string, Map<string | null, Unpacked>>();
   private unpackedBytes = 0;
   private clock: PartitionClock | undefined;
 
@@ -54,11 +62,14 @@ export class IngestBatch implements FactSink {
         continue;
       }
       const byKey = this.unpacked.get(route.cohort)!;
-      const facts = byKey.get(route.key) ?? byKey.set(route.key, []).get(route.key)!;
-      this.unpackedBytes += bytesOf(fact);
-      if (facts.push(fact) < FACTS_PER_MESSAGE) continue;
-      for (const packed of facts) this.unpackedBytes -= bytesOf(packed);
-      this.pack(route.cohort, route.key, facts.splice(0));
+      const held = byKey.get(route.key) ?? byKey.set(route.key, { facts: [], bytes: 0 }).get(route.key)!;
+      const bytes = bytesOf(fact);
+      held.bytes += bytes;
+      this.unpackedBytes += bytes;
+      if (held.facts.push(fact) < FACTS_PER_MESSAGE && held.bytes < FILLED_BYTES) continue;
+      this.pack(route.cohort, route.key, held.facts.splice(0));
+      this.unpackedBytes -= held.bytes;
+      held.bytes = 0;
     }
   }
 
@@ -70,7 +81,7 @@ export class IngestBatch implements FactSink {
   /** The report goes last, behind the facts that it covers. */
   seal(progress: Progress | null): Parcel[] {
     for (const [cohort, byKey] of this.unpacked) {
-      for (const [key, facts] of byKey) if (facts.length > 0) this.pack(cohort, key, facts);
+      for (const [key, { facts }] of byKey) if (facts.length > 0) this.pack(cohort, key, facts);
     }
     if (progress) this.send(null, this.codec.encode({ progress }));
     return this.outbox.parcels();

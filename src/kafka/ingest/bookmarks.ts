@@ -76,11 +76,11 @@ export class Bookmarks {
 
   /** The earliest that has something fetched, unless it is too far ahead of one here or `elsewhere`. */
   next(elsewhere: number): Bookmark | undefined {
-    let slowest = elsewhere;
+    let slowest = Infinity;
     for (const { isBehind, clock } of this.all) if (isBehind) slowest = Math.min(slowest, clock.time);
     let next: Bookmark | undefined;
     for (const mark of this.all) {
-      if (!mark.cursor.hasUnread || mark.lead.mustWaitFor(slowest)) continue;
+      if (!mark.cursor.hasUnread || mark.lead.mustWaitFor(slowest, elsewhere)) continue;
       if (!next || mark.clock.time < next.clock.time) next = mark;
     }
     return next;

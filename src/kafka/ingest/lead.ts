@@ -1,5 +1,7 @@
 /** A partition waits once it has given this many facts that are later than the slowest partition's time. */
 export const MOST_FACTS_AHEAD = 5000;
+/** Fewer where the slowest is this node's own, whose time is known at once. */
+const MOST_FACTS_AHEAD_HERE = 1000;
 
 /**
  * How far a partition has been read ahead of the slowest one that has a backlog. Those facts wait in
@@ -18,9 +20,14 @@ export class PartitionLead {
     this.facts += facts;
   }
 
-  mustWaitFor(slowest: number): boolean {
+  /** The times of the slowest partition on this node, and on the others. */
+  mustWaitFor(here: number, elsewhere: number): boolean {
+    const slowest = Math.min(here, elsewhere);
     while (this.slices.length > 0 && this.slices[0]!.time <= slowest)
       this.facts -= this.slices.shift()!.facts;
-    return this.facts >= MOST_FACTS_AHEAD;
+    let ahead = 0;
+    for (let at = this.slices.length - 1; at >= 0 && this.slices[at]!.time > here; at--)
+      ahead += this.slices[at]!.facts;
+    return this.facts >= MOST_FACTS_AHEAD || ahead >= MOST_FACTS_AHEAD_HERE;
   }
 }
