@@ -18,6 +18,16 @@ export function keyOf(...parts: (string | null)[]): string {
   return key;
 }
 
+/** What many keys start with, for `keyUnder`. Joined, as a text made with `+` is a tree to walk each time. */
+export function keyPrefix(...parts: (string | null)[]): string {
+  return [...parts, ""].map((part) => escaped(part ?? "")).join("/");
+}
+
+/** The same as `keyOf` the prefix's parts and these. */
+export function keyUnder(prefix: string, part: string, last: string | null = null): string {
+  return prefix + (last === null ? escaped(part) : keyOf(part, last));
+}
+
 export function partsOf(key: string): string[] {
   return key.split("/").map((part) => part.replace(/%2[5F]/g, decodeURIComponent));
 }

@@ -1,4 +1,3 @@
-import { keyOf } from "../../facts/key.js";
 import type { Forecast } from "../outputs.js";
 
 /** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
@@ -92,13 +91,4 @@ export class Episode implements EpisodeMemory {
     readonly encounter: string | null,
     readonly time: number,
   ) {}
-}
-
-export function imputedKey(
-  cohort: string,
-  patient: string,
-  episode: Lane & Pick<EpisodeMemory, "time" | "key">,
-): string {
-  const { group, encounter, time, key } = episode;
-  return keyOf(cohort, group, patient, key === "timed" ? `@${time}` : encounter);
 }

@@ -1,7 +1,9 @@
+import { keyPrefix } from "../../facts/key.js";
 import { LIMITS } from "../../limits.js";
 import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import type { FactStore } from "../patients/fact-store.js";
+import type { EntryKind } from "../patients/state-entries.js";
 import { History } from "./history.js";
 
 /** Patients who have no episode, and whose sex, birth date or look-back is kept for their next. */
@@ -67,9 +69,10 @@ export class Histories {
   }
 
   save(state: Keyed<Buffer>[] | null): void {
+    const patients = keyPrefix("patient" satisfies EntryKind, this.cohort);
     for (const history of this.unsaved) {
       history.isUnsaved = false;
-      if (state) history.save(this.cohort, state);
+      if (state) history.save(this.cohort, patients, state);
       if (history.log.count === 0) this.file(history, false);
       if (!history.isEmpty) continue;
       history.sweep?.cancel();

@@ -1,4 +1,5 @@
 import { SprimeError } from "../../errors.js";
+import { keyUnder } from "../../facts/key.js";
 import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { entry, page } from "../patients/state-entries.js";
@@ -19,7 +20,7 @@ export class History {
   /** No fact can be let go before this stream time. */
   sweepAt = Infinity;
   /** From late facts of an episode that is over and still held, for when it leaves. */
-  heldLateUntil = -Infinity;
+  heldLateUntil: number | null = null;
   /** Its places among those who are to be swept, who have no episode, and who are to be saved. */
   sweep: Booking | null = null;
   filedIn: Set<History> | null = null;
@@ -71,7 +72,8 @@ export class History {
     return memories;
   }
 
-  save(cohort: string, state: Keyed<Buffer>[]): void {
+  /** `patients` is what the keys of the cohort's patients start with. */
+  save(cohort: string, patients: string, state: Keyed<Buffer>[]): void {
     const { log, id } = this;
     for (let number = log.unchangedPages; number < Math.max(log.sealed.length, log.storedPages); number++) {
       const packed = log.sealed[number];
@@ -81,7 +83,7 @@ export class History {
     }
     log.unchangedPages = log.storedPages = log.sealed.length;
     if (this.isStored || !this.isEmpty)
-      state.push(entry(this.isEmpty ? undefined : this.encode(), "patient", cohort, id));
+      state.push({ key: keyUnder(patients, id), value: this.isEmpty ? null : this.encode() });
     this.isStored = !this.isEmpty;
   }
 

@@ -83,7 +83,8 @@ export class ModelColumns {
   }
 
   private inUnits(j: number, modelled: number): number | null {
-    const value = this.transforms[j]?.back(modelled) ?? modelled;
+    const transform = this.transforms[j];
+    const value = transform ? transform.back(modelled) : modelled;
     const range = this.ranges[j];
     // There and back through a transform can round to just outside the range.
     const inRange = range ? Math.min(Math.max(value, range[0]), range[1]) : value;

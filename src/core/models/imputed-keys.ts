@@ -1,17 +1,23 @@
+import { keyPrefix, keyUnder } from "../../facts/key.js";
 import type { Cutting } from "../episodes/cutting.js";
 import {
   type Episode,
   type EpisodeMemory,
-  imputedKey,
   isSameLane,
+  type Lane,
   type PastEpisode,
 } from "../episodes/episode.js";
 import type { History } from "../episodes/history.js";
 import type { Outbox } from "../outbox.js";
 import type { CompactRecord } from "../outputs.js";
 
+type KeyedEpisode = Lane & Pick<EpisodeMemory, "time" | "key">;
+
 /** Gives episodes their keys in the imputed topic, and takes their records back. */
 export class ImputedKeys {
+  /** By group. */
+  private readonly prefixes = new Map<string | null, string>();
+
   constructor(
     private readonly cohort: string,
     private readonly cutting: Cutting,
@@ -27,7 +33,7 @@ export class ImputedKeys {
         this.cutting.recurs(episode) && (history.past.some(isRival) || history.episodes.some(isRival));
       episode.key = isTaken ? "timed" : "plain";
     }
-    this.outbox.imputed.push({ key: imputedKey(this.cohort, history.id, episode), value });
+    this.outbox.imputed.push({ key: this.keyOf(history.id, episode), value });
   }
 
   takeBack({ id }: History, episode: EpisodeMemory): void {
@@ -52,7 +58,13 @@ export class ImputedKeys {
     }
   }
 
-  private tombstone(patient: string, episode: Parameters<typeof imputedKey>[2]): void {
-    this.outbox.imputed.push({ key: imputedKey(this.cohort, patient, episode), value: null });
+  private tombstone(patient: string, episode: KeyedEpisode): void {
+    this.outbox.imputed.push({ key: this.keyOf(patient, episode), value: null });
+  }
+
+  private keyOf(patient: string, { group, encounter, time, key }: KeyedEpisode): string {
+    const prefix =
+      this.prefixes.get(group) ?? this.prefixes.set(group, keyPrefix(this.cohort, group)).get(group)!;
+    return keyUnder(prefix, patient, key === "timed" ? `@${time}` : encounter);
   }
 }

@@ -126,19 +126,21 @@ export class Publisher {
   ): CompactRecord {
     const { question, scale } = this;
     const { forecast, values: row } = episode;
+    let missing = 0;
+    for (let j = 0; j < x.length; j++) missing += Number.isNaN(x[j]) ? 1 : 0;
     const filled: PublishedValue[] = [];
-    const gaps: number[] = [];
-    for (let j = 0; j < x.length; j++) {
+    const gaps = new Array<number>(missing);
+    for (let j = 0, gap = 0; gap < missing; j++) {
       if (!Number.isNaN(x[j])) continue;
-      if (Number.isNaN(row[question.covariateIndexes[j]!])) filled.push(scale.filledValue(j, cells[j]!));
-      gaps.push(Math.fround(cells[j]?.value ?? Number.NaN));
+      const cell = cells[j]!;
+      if (Number.isNaN(row[question.covariateIndexes[j]!])) filled.push(scale.filledValue(j, cell));
+      gaps[gap++] = cell ? Math.fround(cell.value) : Number.NaN;
     }
     const prediction = this.stamped(modelled);
     const mayBeForecast = forecast === "ahead" && !question.cohort.followUp;
-    // The copy has no spare room.
     episode.published = {
       digest: episode.digest,
-      gaps: gaps.slice(),
+      gaps,
       prediction: mayBeForecast ? prediction : null,
     };
     const outcome = question.outcome.value(episode);

@@ -25,7 +25,7 @@ export class Departures {
     const lateUntil = time + this.horizon.duration(time, Math.max(streamTime, time));
     const past = history.past.find((other) => isSameLane(other, lane));
     if (past?.lateUntil != null) past.lateUntil = Math.max(past.lateUntil, lateUntil);
-    else history.heldLateUntil = Math.max(history.heldLateUntil, lateUntil);
+    else history.heldLateUntil = Math.max(history.heldLateUntil ?? -Infinity, lateUntil);
   }
 
   release(history: History, lane: Lane): void {
@@ -64,13 +64,17 @@ export class Departures {
   private remember(history: History, past: PastEpisode): void {
     const at = history.past.findIndex((other) => this.isSame(other, past));
     const known = at < 0 ? undefined : history.past[at];
-    const lateUntil = Math.max(past.lateUntil!, known?.lateUntil ?? -Infinity, history.heldLateUntil);
+    const lateUntil = Math.max(
+      past.lateUntil!,
+      known?.lateUntil ?? -Infinity,
+      history.heldLateUntil ?? -Infinity,
+    );
     const key = past.key === "none" ? (known?.key ?? "none") : past.key;
     const { group, encounter, time, start, last } = past;
     const remembered = [{ group, encounter, time, key, start, last, lateUntil }];
     const others = known ? history.past.toSpliced(at, 1) : history.past;
     history.past = others.length === 0 ? remembered : others.concat(remembered);
-    history.heldLateUntil = -Infinity;
+    history.heldLateUntil = null;
   }
 
   private isSame(a: Lane & { time: number }, b: PastEpisode): boolean {
