@@ -33,8 +33,8 @@ it("catches a planted bug: a version that is not stored", () => {
 
 it("catches a planted bug: a patient who is stored only the first time", () => {
   const { save } = History.prototype;
-  vi.spyOn(History.prototype, "save").mockImplementation(function (cohort, state) {
-    if (!this.isStored || this.isEmpty) save.call(this, cohort, state);
+  vi.spyOn(History.prototype, "save").mockImplementation(function (...args) {
+    if (!this.isStored || this.isEmpty) save.apply(this, args);
   });
   expect(runSome).toThrow(/AssertionError|values that stand|window|lost/);
 });
