@@ -88,6 +88,7 @@ export class Node {
       const watch = new TopicWatch(this.topicsConnection, topics, this.sourceTopics);
       await watch.look();
       watch.follow(stopping.signal).catch((error: unknown) => this.fail("cohort", error));
+      await stages.loaded;
       while (!stopping.signal.aborted) await this.serveGeneration(stages, watch);
     } catch (error) {
       this.fail("cohort", error);

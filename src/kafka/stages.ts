@@ -45,6 +45,11 @@ export class Stages {
     });
   }
 
+  /** Joining before this would take partitions from other nodes, and leave them unread meanwhile. */
+  get loaded(): Promise<void> {
+    return this.ingest.loaded;
+  }
+
   status(): GroupStatus[] {
     return [...this.cohorts.values()].flatMap(({ stage }) => stage.status());
   }

@@ -37,6 +37,7 @@ export type IngestNotice =
   | { kind: "over"; service: Service; request: number }
   | { kind: "setback"; cause: string }
   | { kind: "fatal"; message: string; isUsage: boolean }
+  | { kind: "loaded" }
   | { kind: "ended" };
 
 export interface IngestContext extends Pick<IngestSetup, "config" | "topics"> {

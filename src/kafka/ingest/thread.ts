@@ -19,6 +19,8 @@ export interface IngestOwner {
 
 /** Runs ingest in a thread of its own, so that decoding takes no time from the cohorts. One run at a time. */
 export class IngestThread {
+  /** Settles once the thread can take orders, or has died. */
+  readonly loaded: Promise<void>;
   private readonly worker: Worker;
   private run: { done: Promise<void>; end(): void } | undefined;
   private isGone = false;
@@ -30,6 +32,10 @@ export class IngestThread {
   ) {
     const resourceLimits = { maxYoungGenerationSizeMb: NURSERY_MB };
     this.worker = new Worker(SCRIPT, { workerData: setup, resourceLimits });
+    // Its first notice comes when its modules have loaded.
+    this.loaded = new Promise((resolve) =>
+      this.worker.once("message", () => resolve()).once("exit", () => resolve()),
+    );
     this.worker.on("message", (notice: IngestNotice) => this.hear(notice));
     this.worker.on("error", (error) =>
       owner.onFatal(new SprimeError(`Ingest stopped: ${describeError(error)}`)),

@@ -66,3 +66,4 @@ parentPort!.on("message", (order: IngestOrder) => {
   );
   void running.done.then(() => tell({ kind: "ended" }));
 });
+tell({ kind: "loaded" });
