@@ -84,12 +84,14 @@ export class Cohort {
   }
 
   /** Publishes and lets go of at most so many episodes, saves what has changed, and says how many it published. */
-  flush(most: number): number {
+  flush(most: number, hasBacklog: boolean): number {
     const { streamTime } = this.around;
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
-      published += group.publish(most - published, (episode, record) => this.roster.publish(episode, record));
+      published += group.publish(most - published, hasBacklog, (episode, record) =>
+        this.roster.publish(episode, record),
+      );
       for (const episode of group.leavers()) {
         if (departed++ >= most) break;
         this.roster.depart(episode, streamTime.time);

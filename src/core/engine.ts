@@ -133,17 +133,20 @@ export class Engine {
     return this.released.splice(0);
   }
 
-  /** Once it is called, the core is ahead of the state topic until the output are committed. */
-  flush(maxImputed = Infinity): StepOutput {
-    const output = this.flushCompact(maxImputed);
+  /**
+   * Once it is called, the core is ahead of the state topic until the output are committed. With `hasBacklog`,
+   * an episode is not published while its covariates are open, as the facts that wait would soon change it.
+   */
+  flush(maxImputed = Infinity, hasBacklog = false): StepOutput {
+    const output = this.flushCompact(maxImputed, hasBacklog);
     const imputed = output.imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) }));
     return { ...output, imputed };
   }
 
   /** The same, for a driver that only encodes the imputed records. */
-  flushCompact(maxImputed: number): StepOutput<CompactRecord> {
+  flushCompact(maxImputed: number, hasBacklog: boolean): StepOutput<CompactRecord> {
     let left = maxImputed;
-    for (const cohort of this.cohorts.values()) left -= cohort.flush(left);
+    for (const cohort of this.cohorts.values()) left -= cohort.flush(left, hasBacklog);
     const time = this.streamTime.takeChange();
     if (time) this.outbox.state.push(entry(json.encode(time), "time"));
     return this.outbox.take();

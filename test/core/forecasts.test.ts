@@ -61,6 +61,18 @@ describe("a live node's forecast", () => {
     return live;
   }
 
+  it("is the first that a backlog publishes of an episode, unless the backlog ends before it", () => {
+    const { core, now } = started();
+    const published = (hasBacklog) =>
+      core.flush(Infinity, hasBacklog).imputed.filter(({ key }) => /[vw]$/.test(key));
+    core.apply("c", [result("v", START, ADMITTED, 1), result("w", START + DAY, ADMITTED, 1)]);
+    expect(published(true)).toEqual([]);
+    const partitions = [{ topic: "feed", partition: 0, time: START + DAY, caughtUp: false }];
+    core.progress({ at: now, sourcePartitions: 1, partitions });
+    expect(published(true)).toMatchObject([{ key: "c//v", value: { forecast: { modelVersion: 1 } } }]);
+    expect(published(false)).toMatchObject([{ key: "c//w", value: { forecast: null } }]);
+  });
+
   it("never changes, through a correction, a refit, a restart and a merge", () => {
     const live = started();
     expect(live.topics.imputed.get("c//x").forecast).toBeNull();

@@ -110,8 +110,8 @@ export function simulate(seed, scenario) {
     }
   }
 
-  function commit(most) {
-    topics.commit(node.core.flush(most));
+  function commit(most, hasBacklog = false) {
+    topics.commit(node.core.flush(most, hasBacklog));
     outcomesSeen.push(...node.accepted.splice(0));
     committed = node.offset;
   }
@@ -129,7 +129,7 @@ export function simulate(seed, scenario) {
     if (roll < 0.4) ingest(below(SOURCE_PARTITIONS), true);
     else if (roll < 0.7) consume(1 + below(8));
     else if (roll < 0.8) finishRefit(true);
-    else if (roll < 0.985) commit(1 + below(30));
+    else if (roll < 0.985) commit(1 + below(30), roll < 0.9);
     else crash();
   }
   for (let round = 0; round < 40; round++) {

@@ -100,8 +100,12 @@ export class Group {
     return this.publisher.isWaiting(episode);
   }
 
-  publish(most: number, onRecord: (episode: Episode, record: CompactRecord) => void): number {
-    return this.publisher.publish(most, (episode, record) => {
+  publish(
+    most: number,
+    hasBacklog: boolean,
+    onRecord: (episode: Episode, record: CompactRecord) => void,
+  ): number {
+    return this.publisher.publish(most, hasBacklog, (episode, record) => {
       this.members.published(episode);
       onRecord(episode, record);
     });

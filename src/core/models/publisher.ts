@@ -11,6 +11,8 @@ import type { ModelColumns } from "./columns.js";
 export class Publisher {
   private model: { readonly imputer: Imputer; readonly version: number } | null = null;
   private readonly arrivals = new Set<Episode>();
+  /** Arrivals whose covariates are still open. A backlog would soon change them, so they can be held. */
+  private readonly unsettled = new Set<Episode>();
   private readonly moved = new Set<Episode>();
   /** Donors taken away since the running refit began, whom its result still has. */
   private readonly droppedDonors = new Set<string>();
@@ -25,11 +27,11 @@ export class Publisher {
   }
 
   get hasArrivals(): boolean {
-    return this.arrivals.size > 0;
+    return this.arrivals.size + this.unsettled.size > 0;
   }
 
   get awaitingModel(): number {
-    return this.hasModel ? 0 : this.arrivals.size;
+    return this.hasModel ? 0 : this.arrivals.size + this.unsettled.size;
   }
 
   get hasUnflushed(): boolean {
@@ -43,20 +45,22 @@ export class Publisher {
   /** For an episode that is new, or may have changed. */
   review(episode: Episode): void {
     if (episode.exclusion) this.remove(episode);
-    else if (episode.published?.digest === episode.digest) this.arrivals.delete(episode);
+    else if (episode.published?.digest === episode.digest) this.unqueue(episode);
     else {
-      this.arrivals.add(episode);
+      const isOpen = episode.phase === "open";
+      (isOpen ? this.unsettled : this.arrivals).add(episode);
+      (isOpen ? this.arrivals : this.unsettled).delete(episode);
       this.moved.delete(episode);
     }
   }
 
   remove(episode: Episode): void {
-    this.arrivals.delete(episode);
+    this.unqueue(episode);
     this.moved.delete(episode);
   }
 
   isWaiting(episode: Episode): boolean {
-    return this.arrivals.has(episode) || this.moved.has(episode);
+    return this.hasArrived(episode) || this.moved.has(episode);
   }
 
   dropDonor(id: string, isRefitting: boolean): void {
@@ -70,7 +74,7 @@ export class Publisher {
     this.droppedDonors.clear();
     for (const [i, id] of result.ids.entries()) {
       const episode = window.episodes.get(id);
-      if (episode?.published && !this.arrivals.has(episode) && this.hasMoved(episode, result, i))
+      if (episode?.published && !this.hasArrived(episode) && this.hasMoved(episode, result, i))
         this.moved.add(episode);
     }
   }
@@ -82,13 +86,17 @@ export class Publisher {
   }
 
   /** Gives each record to `onRecord`, and says how many there were. */
-  publish(most: number, onRecord: (episode: Episode, record: CompactRecord) => void): number {
+  publish(
+    most: number,
+    hasBacklog: boolean,
+    onRecord: (episode: Episode, record: CompactRecord) => void,
+  ): number {
+    const queues = hasBacklog ? [this.arrivals, this.moved] : [this.arrivals, this.unsettled, this.moved];
     let count = 0;
-    while (count < most && this.hasUnflushed) {
-      const episodes = takeFirst(
-        this.hasArrivals ? this.arrivals : this.moved,
-        Math.min(ROWS_AT_ONCE, most - count),
-      );
+    while (count < most && this.hasModel) {
+      const queue = queues.find(({ size }) => size > 0);
+      if (!queue) break;
+      const episodes = takeFirst(queue, Math.min(ROWS_AT_ONCE, most - count));
       const xs = episodes.map(({ values }, slot) => this.scale.modelled(values, slot));
       const rows = this.model!.imputer.imputeAll(xs);
       for (let i = 0; i < episodes.length; i++)
@@ -96,6 +104,15 @@ export class Publisher {
       count += episodes.length;
     }
     return count;
+  }
+
+  private hasArrived(episode: Episode): boolean {
+    return this.arrivals.has(episode) || this.unsettled.has(episode);
+  }
+
+  private unqueue(episode: Episode): void {
+    this.arrivals.delete(episode);
+    this.unsettled.delete(episode);
   }
 
   private stamped(modelled: number): Forecast | null {

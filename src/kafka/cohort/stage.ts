@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { Engine } from "../../core/engine.js";
-import type { CoefficientUpdate, CompactRecord, GroupStatus, StepOutput } from "../../core/outputs.js";
+import type { CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
@@ -23,6 +23,8 @@ import { Refits } from "./refits.js";
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 const TICK_MS = 200;
+/** A backlog that is not being read, as while a broker is away, holds no output back for longer. */
+const BACKLOG_MS = 1000;
 const ACCEPTANCE_POLL_MS = 10;
 /** Keeps a refit that moves a whole window from holding up arrivals. */
 const IMPUTED_PER_FLUSH = 500;
@@ -47,8 +49,8 @@ export class CohortStage implements Stage {
   private readonly published = new Map<string, CoefficientUpdate | null>();
   /** Of the first facts message that the core has not seen. */
   private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
-  /** Whether committed facts are known to wait behind `position`. */
-  private hasBacklog = false;
+  /** Until when, on `performance.now()`, more facts are expected at once. */
+  private backlogUntil = -Infinity;
 
   constructor(
     private readonly context: StageContext,
@@ -97,7 +99,6 @@ export class CohortStage implements Stage {
       }
       while (!stopping.aborted) {
         const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
-        this.hasBacklog = false;
         if (this.engine.isBehind()) await reader.rest(waitMs);
         else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
         refits.accept(committer);
@@ -105,6 +106,7 @@ export class CohortStage implements Stage {
         refits.start();
         await this.flush(committer);
       }
+      this.backlogUntil = -Infinity;
       while (this.engine.hasUnflushed()) await this.flush(committer);
       await committer.drain();
     } finally {
@@ -133,6 +135,7 @@ export class CohortStage implements Stage {
   ): Promise<void> {
     const { engine } = this;
     const run = new FactRun();
+    this.backlogUntil = offset < stableEnd ? performance.now() + BACKLOG_MS : -Infinity;
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - this.position.offset));
     for (const message of messages) {
       requireReadable(message, this.place);
@@ -146,27 +149,27 @@ export class CohortStage implements Stage {
       if (!run.isFull) continue;
       run.applyTo(engine);
       this.position = { offset: message.offset + 1, epoch: message.epoch };
-      this.hasBacklog = true;
       await this.flush(committer);
     }
     run.applyTo(engine);
     this.position = { offset, epoch };
-    this.hasBacklog = offset < stableEnd;
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }
 
   /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
   private async flush(committer: Committer): Promise<void> {
     const most = Math.min(IMPUTED_PER_FLUSH, Math.ceil(this.allowance.bytes / IMPUTED_BYTES));
-    this.handOver(this.engine.flushCompact(most), committer);
+    this.handOver(most, committer);
     await setImmediate();
     await committer.roomForMore();
   }
 
   /** Apart from `flush`, whose variables would keep the records alive while it waits. */
-  private handOver(output: StepOutput<CompactRecord>, committer: Committer): void {
+  private handOver(most: number, committer: Committer): void {
+    const hasBacklog = performance.now() < this.backlogUntil;
+    const output = this.engine.flushCompact(most, hasBacklog);
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(output, this.position, this.hasBacklog);
+    committer.add(output, this.position, hasBacklog);
   }
 
   private announce(update: CoefficientUpdate): void {
