@@ -9,5 +9,5 @@ export { describeReceivers } from "./receivers";
 export { sumByBin } from "./relevance";
 export { addOuter, moveRows, multiplyRows, rescaleColumns, sumColumns, sumRows } from "./rows";
 export { sweepPivot } from "./sweep-operator";
-export { addScaled, clear, quadraticForm } from "./vector";
+export { addScaled, clear, dot, quadraticForm } from "./vector";
 export { weighDonors } from "./weights";

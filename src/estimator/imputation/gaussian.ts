@@ -1,3 +1,4 @@
+import { multiply } from "../native/algebra.js";
 import { chunksOf } from "../native/layout.js";
 import { type Workspace, workspace } from "../native/workspace.js";
 import { ranksIn } from "./patterns.js";
@@ -31,7 +32,7 @@ export interface Conditioned extends Rows {
 /** What the kernel needs to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
 export const gapScratch = (width: number): number => (3 * width + 76) * (width + 4);
 
-const sharesOf = (count: number): number => Math.min(16, Math.ceil(count / 128));
+const sharesOf = (count: number): number => Math.min(16, 2 * Math.ceil(count / 384));
 
 export function independentGaussian(features: number, width: number): Gaussian {
   const precision = new Float64Array(width * width);
@@ -55,20 +56,47 @@ export function expectedMoments(rows: Rows, mean: Float64Array, precision: Float
 
 /** Each feature's loading on the leading factor, less what chance would give. Zeros if it is no more than that. */
 function commonFactor(covariance: Float64Array, { count, features, width, order }: Rows): Float64Array {
-  let direction = Float64Array.from(ranksIn(order), (rank) => 1 + Math.sin(rank) / 2);
+  const space = workspace();
+  const [direction, next] = [space.doubles(width), space.doubles(width)];
+  direction.set(ranksIn(order).map((rank) => 1 + Math.sin(rank) / 2));
   let variance = 0;
   for (let step = 0; step < 12; step++) {
-    const next = new Float64Array(features);
-    for (let j = 0; j < features; j++) {
-      for (let k = 0; k < features; k++) next[j]! += covariance[j * width + k]! * direction[k]!;
-    }
-    variance = Math.hypot(...next);
-    direction = next.map((value) => value / variance || 0);
+    multiply(next, covariance.subarray(0, features * width), direction);
+    next.fill(0, features);
+    variance = Math.sqrt(space.kernel.dot(next.byteOffset, next.byteOffset, width));
+    for (let j = 0; j < features; j++) direction[j] = next[j]! / variance || 0;
   }
   const rest = Math.max(0, features - variance) / Math.max(1, features - 1);
   const chance = rest * (1 + Math.sqrt(features / count)) ** 2;
   const size = Math.sqrt(Math.max(0, variance - chance));
   return direction.map((value) => Math.max(-0.95, Math.min(0.95, size * value)));
+}
+
+/** Turns the sums of `expectedMoments` into a covariance, and moves the mean about which they were taken. */
+function centre(moments: Float64Array, mean: Float64Array, { count, features, width }: Rows): void {
+  const sums = moments.subarray(features * width);
+  for (let j = 0; j < features; j++) {
+    mean[j]! += sums[j]! / count;
+    for (let k = 0; k < features; k++) {
+      moments[j * width + k] = (moments[j * width + k]! - (sums[j]! * sums[k]!) / count) / count;
+    }
+  }
+}
+
+/** Writes `sample` to `covariance`, pulled toward its common factor. Returns the greatest change. */
+function pullToFactor(covariance: Float64Array, sample: Float64Array, rows: Rows, prior: number): number {
+  const { count, features, width } = rows;
+  const loadings = commonFactor(sample, rows);
+  let change = 0;
+  for (let j = 0; j < features; j++) {
+    for (let k = 0; k < features; k++) {
+      const target = j === k ? 1 : loadings[j]! * loadings[k]!;
+      const next = (count * sample[j * width + k]! + prior * target) / (count + prior);
+      change = Math.max(change, Math.abs(next - covariance[j * width + k]!));
+      covariance[j * width + k] = next;
+    }
+  }
+  return change;
 }
 
 /** EM, with the covariance pulled toward one common factor by a `prior` worth so many patients. */
@@ -83,24 +111,11 @@ export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iteratio
     // A step far below the sampling error of a correlation is not worth taking.
     const tolerance = 0.2 / Math.sqrt(count);
     for (let iteration = 0, step = Infinity; iteration < iterations && step > tolerance; iteration++) {
-      const moments = space.scoped(() => expectedMoments(rows, mean, precision));
-      const sums = moments.subarray(features * width);
-      for (let j = 0; j < features; j++) {
-        mean[j]! += sums[j]! / count;
-        for (let k = 0; k < features; k++) {
-          moments[j * width + k] = (moments[j * width + k]! - (sums[j]! * sums[k]!) / count) / count;
-        }
-      }
-      const loadings = commonFactor(moments, rows);
-      step = 0;
-      for (let j = 0; j < features; j++) {
-        for (let k = 0; k < features; k++) {
-          const target = j === k ? 1 : loadings[j]! * loadings[k]!;
-          const next = (count * moments[j * width + k]! + prior * target) / (count + prior);
-          step = Math.max(step, Math.abs(next - covariance[j * width + k]!));
-          covariance[j * width + k] = next;
-        }
-      }
+      step = space.scoped(() => {
+        const moments = expectedMoments(rows, mean, precision);
+        centre(moments, mean, rows);
+        return pullToFactor(covariance, moments, rows, prior);
+      });
       precision.set(covariance);
       space.kernel.invert(precision.byteOffset, diagonal.byteOffset, features, width);
     }

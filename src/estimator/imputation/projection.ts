@@ -26,7 +26,10 @@ function entrySampler(options: ProjectionOptions, size: number, uniform: () => n
 export function drawDirections(options: ProjectionOptions, features: readonly number[]): Float64Array[] {
   const uniform = uniformStream(features.reduce(mix, mix(0, options.seed)));
   const draw = entrySampler(options, features.length, uniform);
-  return Array.from({ length: options.projections }, () => new Float64Array(features.length).map(draw));
+  const size = features.length;
+  const entries = new Float64Array(options.projections * size);
+  for (let at = 0; at < entries.length; at++) entries[at] = draw();
+  return Array.from({ length: options.projections }, (_, b) => entries.subarray(b * size, (b + 1) * size));
 }
 
 /**

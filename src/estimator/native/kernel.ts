@@ -34,6 +34,7 @@ export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, Window
   clear(target: Pointer, bytes: number): void;
   sweepPivot(matrix: Pointer, width: number, j: number, chosen: Pointer, count: number): void;
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;
+  dot(a: Pointer, b: Pointer, width: number): number;
   quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
   invert(matrix: Pointer, pivots: Pointer, size: number, width: number): void;
   gatherPanel(

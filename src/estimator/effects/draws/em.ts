@@ -1,6 +1,7 @@
 import { expectedMoments, type Gaussian, type Rows } from "../../imputation/gaussian.js";
 import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
+import { Anderson } from "./anderson.js";
 
 /** In rows. It keeps a covariate that is a sum of others, or absent from a resample, from ending the fit. */
 const RIDGE = 1e-3;
@@ -76,77 +77,61 @@ function hasSettled(
     for (let k = 0; k <= j; k++) {
       const change = after.precision[j * width + k]! - before.precision[j * width + k]!;
       const scale = after.precision[j * width + j]! * after.precision[k * width + k]!;
-      if (!(change * change <= (j === k ? 2 : 1) * scale * tolerances[j * width + k]! ** 2)) return false;
+      if (
+        !(
+          change * change <=
+          (j === k ? 2 : 1) * scale * tolerances[j * width + k]! * tolerances[j * width + k]!
+        )
+      )
+        return false;
     }
   }
   return true;
 }
 
-/** The point that lies `length` along the parabola of three values: the first at 0, and the last at 1. */
-function along([a, b, c]: readonly Float64Array[], length: number): Float64Array {
-  const point = new Float64Array(a!.length);
-  for (let at = 0; at < point.length; at++) {
-    point[at] = a![at]! + 2 * length * (b![at]! - a![at]!) + length ** 2 * (c![at]! - 2 * b![at]! + a![at]!);
-  }
+/** The mean and the covariance as one vector in the workspace. */
+function joined({ mean, covariance }: Moments): Float64Array {
+  const point = workspace().unsetDoubles(mean.length + covariance.length);
+  point.set(mean);
+  point.set(covariance, mean.length);
   return point;
 }
 
-/** Varadhan and Roland's SQUAREM: from two steps, a leap toward where they are heading, if that is a Gaussian. */
-function leap(
-  path: readonly Moments[],
-  longest: number,
-  features: number,
-): { to?: FullGaussian; length: number } {
-  const means = path.map(({ mean }) => mean);
-  const covariances = path.map(({ covariance }) => covariance);
-  let first = 0;
-  let bend = 0;
-  for (const [a, b, c] of [means, covariances]) {
-    for (let at = 0; at < a!.length; at++) {
-      first += (b![at]! - a![at]!) ** 2;
-      bend += (c![at]! - 2 * b![at]! + a![at]!) ** 2;
-    }
-  }
-  for (let length = Math.min(longest, Math.sqrt(first / bend)); length > 1.1; length = (length + 1) / 2) {
-    const to = withPrecision(
-      { mean: along(means, length), covariance: along(covariances, length) },
-      features,
-    );
-    if (to) return { to, length };
-  }
-  return { length: 1 };
-}
+const parted = (point: Float64Array, width: number): Moments => ({
+  mean: point.subarray(0, width),
+  covariance: point.subarray(width),
+});
 
-/** EM, which stops when a step is within `tolerances`, one for each pair of features. A round is three steps. */
+/** EM, which stops when a step is within `tolerances`, one for each pair of features. */
 export function fitByEm(
   rows: Rows,
   start: Moments,
   tolerances: Float64Array,
-  mostRounds: number,
+  mostSteps: number,
 ): Moments & { settled: boolean } {
-  let moments = start;
-  let settled = false;
-  for (let round = 0, longest = 4; round < mostRounds && !settled; round++) {
-    moments = workspace().scoped(() => {
-      const path = [withPrecision(moments, rows.features)!];
-      while (path.length < 3 && !settled) {
-        const next = step(rows, path.at(-1)!);
-        if (!next) break;
-        settled = hasSettled(path.at(-1)!, next, tolerances, rows);
-        path.push(next);
+  const { features, width } = rows;
+  const space = workspace();
+  return space.scoped(() => {
+    const [point, reached] = [joined(start), joined(start)];
+    const anderson = new Anderson(point.length);
+    /** Undefined where EM cannot go on. */
+    const isSettledByStep = (): boolean | undefined => {
+      let from = withPrecision(parted(point, width), features);
+      if (!from) {
+        // A blend of Gaussians need not be one.
+        anderson.forget();
+        point.set(reached);
+        from = withPrecision(parted(point, width), features)!;
       }
-      let reached = path.at(-1)!;
-      if (!settled && path.length === 3) {
-        const { to, length } = leap(path, longest, rows.features);
-        if (length === longest) longest *= 4;
-        const next = to && step(rows, to);
-        if (next) {
-          settled = hasSettled(to, next, tolerances, rows);
-          reached = next;
-        }
-      }
-      return { mean: reached.mean.slice(), covariance: reached.covariance };
-    });
-  }
-  return { ...moments, settled };
+      const next = step(rows, from);
+      if (!next) return undefined;
+      reached.set(joined(next));
+      anderson.advance(point, reached);
+      return hasSettled(from, next, tolerances, rows);
+    };
+    let settled: boolean | undefined = false;
+    for (let steps = 0; steps < mostSteps && settled === false; steps++)
+      settled = space.scoped(isSettledByStep);
+    return { ...parted(reached.slice(), width), settled: settled ?? false };
+  });
 }

@@ -12,7 +12,7 @@ import { settleUnseen } from "./unseen.js";
 /** EM stops when what is left of its way is about this share of a standard error. */
 const TOLERANCE = 0.2;
 /** A bound on EM, which only a table of hundreds of covariates meets. The budget is in multiplications for each row. */
-const ROUNDS = { fewest: 3, most: 100, budget: 1.5e5 };
+const STEPS = { fewest: 9, most: 300, budget: 4.5e5 };
 /** The fit of the whole window is the start of all others, and worth more. */
 const WHOLE_EFFORT = 3;
 
@@ -75,8 +75,8 @@ export class Resampling {
   private fit(weights: Float64Array, start: Moments, effort = 1): Moments {
     const rows = this.condense(weights);
     const cost = (rows.count / this.rows.count) * rows.width ** 2;
-    const rounds = Math.max(ROUNDS.fewest, Math.min(ROUNDS.most, Math.floor(ROUNDS.budget / cost)));
-    const fitted = fitByEm(rows, start, this.tolerances, effort * rounds);
+    const steps = Math.max(STEPS.fewest, Math.min(STEPS.most, Math.floor(STEPS.budget / cost)));
+    const fitted = fitByEm(rows, start, this.tolerances, effort * steps);
     this.settled &&= fitted.settled;
     return fitted;
   }
