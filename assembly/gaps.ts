@@ -1,5 +1,6 @@
 // What a Gaussian with precision P says of one row's gaps M. `root` is U, the inverse of the Cholesky factor
 // of P_MM, so that the gaps' covariance is UᵀU. Each thread has its own copy of these variables.
+import { dotRows } from "./four-rows";
 import { dot, get, getInt, put, putInt, rowOf } from "./vector";
 
 export let gaps: usize = 0;
@@ -75,17 +76,19 @@ export function combineRows(
 export function findGaps(x: usize, row: usize, weight: f64, features: i32, width: i32, mean: usize): bool {
   const scale = f64x2.splat(weight);
   let changes = 0;
+  let total = 0;
   for (let at: usize = 0, last = present; at < (<usize>features) << 3; at += 16, last++) {
     const pair = f64x2.sub(v128.load(row + at), f64x2.mul(scale, v128.load(mean + at)));
     const has = f64x2.eq(pair, pair);
     v128.store(x + at, v128.and(pair, has));
     changes |= i64x2.bitmask(has) ^ <i32>load<u8>(last);
     store<u8>(last, i64x2.bitmask(has));
+    total += 2 - popcnt(i64x2.bitmask(has));
   }
   for (let j = features; j < width; j++) put(x, j, 0);
   if (changes === 0) return false;
   let count = 0;
-  for (let a = 0; a < features; a++) {
+  for (let a = 0; a < features && count < total; a++) {
     const j = getInt(order, a);
     putInt(found, count, j);
     count += i32(isNaN(get(row, j)));
@@ -122,9 +125,9 @@ export function factorGaps(precision: usize, width: i32): void {
 
 /** Sets `pull` from a row that `findGaps` wrote. */
 export function pullGaps(x: usize, precision: usize, width: i32): void {
-  for (let a = 0; a < gapCount; a++) put(spare, a, -dot(rowOf(precision, getInt(gaps, a), width), x, width));
+  dotRows(spare, x, precision, gaps, gapCount, width);
   for (let a = gapCount; a & 3; a++) put(spare, a, 0);
-  for (let a = 0; a < gapCount; a++) put(pull, a, dot(rowOf(root, a, stride), spare, (a + 4) & ~3));
+  for (let a = 0; a < gapCount; a++) put(pull, a, -dot(rowOf(root, a, stride), spare, (a + 4) & ~3));
 }
 
 export function fillGaps(x: usize): void {

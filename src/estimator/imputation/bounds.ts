@@ -16,10 +16,11 @@ export const within = ([least, greatest]: Bounds, value: number): number =>
   Math.min(greatest, Math.max(least, value));
 
 /** The level to which the lowest estimates are best raised: their own truths' mean. -Infinity if none helps. */
-function floorOf(attempts: readonly Attempt[]): number {
-  const ranked = attempts.toSorted((a, b) => a.estimate - b.estimate);
+function floorOf(ranked: readonly Attempt[]): number {
   let best = { floor: -Infinity, gain: 0, raised: 0 };
-  let [truths, squares, errors] = [0, 0, 0];
+  let truths = 0;
+  let squares = 0;
+  let errors = 0;
   for (let count = 1; count < ranked.length / 2; count++) {
     const { estimate, truth } = ranked[count - 1]!;
     truths += truth;
@@ -39,6 +40,7 @@ function floorOf(attempts: readonly Attempt[]): number {
 /**
  * Within the range observed, and narrower where the probes show that estimates overshoot. A straight line does
  * at the short end of a skewed covariate, where it would give hundreds of patients the least value ever seen.
+ * The attempts are in the order of their estimates.
  */
 export function boundsOf(scales: Scales, j: number, attempts: readonly Attempt[]): Bounds {
   const { mean, spread, leastToImpute, grades, level } = scales.features[j]!;
@@ -48,6 +50,6 @@ export function boundsOf(scales: Scales, j: number, attempts: readonly Attempt[]
     estimate: within([least, greatest], estimate),
     truth,
   }));
-  const mirrored = held.map(({ estimate, truth }) => ({ estimate: -estimate, truth: -truth }));
+  const mirrored = held.map(({ estimate, truth }) => ({ estimate: -estimate, truth: -truth })).reverse();
   return [Math.max((leastToImpute - mean) / spread, floorOf(held)), Math.min(greatest, -floorOf(mirrored))];
 }

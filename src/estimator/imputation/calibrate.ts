@@ -72,7 +72,7 @@ export function calibrate(
   const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
 
   const strangers = findStrangers(table);
-  const all = [...table.scales.features.keys()];
+  const all = table.order;
   const gappy = all.filter((j) => table.scales.features[j]!.observed < table.rows);
   const wanted = onlyOwnGaps ? gappy : all;
   // What all features share is chosen on those that have gaps to fill.

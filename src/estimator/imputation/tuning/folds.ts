@@ -6,6 +6,8 @@ import { disguise, loadRows, type Probes } from "../probes.js";
 
 const PROBES = 800;
 const TRIALS_A_FEATURE = 500;
+/** Folds are added until so many cells are probed, as the features of a wide cohort lend each other evidence. */
+const PROBED_CELLS = 16_000;
 
 /** Probes, and the other patients, from whom alone their hidden cells are imputed. */
 export interface Fold extends Omit<Probes, "rows"> {
@@ -31,10 +33,11 @@ function patientRanks(table: WindowTable, sample: Int32Array): { ranks: number[]
 export function makeFolds(table: WindowTable, sample: Int32Array, most: number, seed: number): Fold[] {
   const stride = Math.max(5, Math.floor(sample.length / PROBES));
   const { ranks, patients } = patientRanks(table, sample);
+  const wanted = Math.min(PROBES, Math.max(PROBES / 2, PROBED_CELLS / table.features));
   const count =
     sample.length < stride || patients < 2
       ? 0
-      : Math.min(most, stride, patients, Math.ceil((PROBES * stride) / sample.length));
+      : Math.min(most, stride, patients, Math.max(1, Math.round((wanted * stride) / sample.length)));
   const uniform = uniformStream(mix(1, seed));
   return Array.from({ length: count }, (_, fold) => {
     const byHash = [...sample].filter((_, at) => ranks[at]! % stride !== fold);

@@ -17,6 +17,8 @@ import { walk } from "./walk.js";
 /** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */
 const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
+/** The trials of so many features are enough to choose one h for all. */
+const BANDWIDTH_JUDGES = 16;
 /** With so many patients a feature, the prior at the same place is not worth trying. */
 const OUTGROWN_AT = [20, 20, 50, Infinity];
 
@@ -101,25 +103,31 @@ const blendsOf = (weighed: readonly Weighed[], judges: readonly number[]): Blend
   );
 
 function attemptsOf({ trials }: Weighed, blend: Blend): (Attempt & { readonly deviation: number })[] {
-  return trials.flatMap(({ receivers, truths, deviations }) =>
-    truths.map((truth, r) => ({ estimate: receivers.estimate(r, blend), truth, deviation: deviations[r]! })),
-  );
+  const attempts: (Attempt & { readonly deviation: number })[] = [];
+  for (const { receivers, truths, deviations } of trials) {
+    for (let r = 0; r < truths.length; r++)
+      attempts.push({ estimate: receivers.estimate(r, blend), truth: truths[r]!, deviation: deviations[r]! });
+  }
+  return attempts;
 }
 
-/** Walks down the bandwidths on the trials of the `judges`, and weighs those of the others at the best. */
+/** Walks down the bandwidths on the trials of some of the `gappy` features, and weighs those of the others at the best. */
 function chooseBandwidth(
   trials: readonly FeatureTrial[][],
-  judges: readonly number[],
+  gappy: readonly number[],
   options: ModelOptions,
 ): { bandwidth: Bandwidth; weighed: Weighed[] } {
+  const judges = gappy.filter((_, at) => at % Math.ceil(gappy.length / BANDWIDTH_JUDGES) === 0);
   const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
   const { bandwidth, weighed } = walk(sizes.length, (step) => {
     const bandwidth = { size: sizes[step]!, relative: options.bandwidth === "auto" };
     const weighed = trials.map((own, j) => weigh(judges.includes(j) ? own : [], j, bandwidth));
     const blends = blendsOf(weighed, judges);
-    const squares = judges.flatMap((j) =>
-      attemptsOf(weighed[j]!, blends[j]!).map(({ estimate, truth }) => (truth - estimate) ** 2),
-    );
+    const squares: number[] = [];
+    for (const j of judges) {
+      for (const { estimate, truth } of attemptsOf(weighed[j]!, blends[j]!))
+        squares.push((truth - estimate) ** 2);
+    }
     return { bandwidth, weighed, squares };
   });
   return {
@@ -170,7 +178,10 @@ export function tune(
     const { bandwidth, weighed } = chooseBandwidth(trials, judges, options);
     const blends = blendsOf(weighed, judges);
     const caps = weighed.map((own, j) => donorCap(own.trials, blends[j]!));
-    const attempts = weighed.map((own, j) => attemptsOf(own, blends[j]!));
+    // Bounds and margins both take them in this order.
+    const attempts = weighed.map((own, j) =>
+      attemptsOf(own, blends[j]!).sort((a, b) => a.estimate - b.estimate),
+    );
     const bounds = attempts.map((own, j) => boundsOf(table.scales, j, own));
     const errors = attempts.map((own, j) =>
       own.map(({ estimate: free, truth, deviation }) => {

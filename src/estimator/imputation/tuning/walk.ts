@@ -9,8 +9,9 @@ export function walk<Candidate extends { squares: number[] }>(
     let gain = 0;
     let scatter = 0;
     for (let i = 0; i < next.squares.length; i++) {
-      gain += best.squares[i]! - next.squares[i]!;
-      scatter += (best.squares[i]! - next.squares[i]!) ** 2;
+      const one = best.squares[i]! - next.squares[i]!;
+      gain += one;
+      scatter += one * one;
     }
     if (!(gain > Math.sqrt(scatter))) break;
     best = next;
