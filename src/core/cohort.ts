@@ -60,6 +60,10 @@ export class Cohort {
     this.advance();
   }
 
+  store(facts: readonly Fact[]): void {
+    this.roster.take(facts, this.around.streamTime.time);
+  }
+
   advance(): void {
     for (const group of this.groups.all()) group.members.advance(this.around.streamTime.time);
   }

@@ -5,14 +5,16 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { Fact, Measurement } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
 import { Engine, type Refit } from "./engine.js";
-import type { GroupStatus, Loss, StepOutput } from "./outputs.js";
+import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { EventClock } from "./windows/event-clock.js";
 import { closesAt } from "./windows/windowing.js";
 
-/** Facts and imputed records that are held at once. A wide row counts as several facts. */
-const STEP_FACTS = 40_000;
+/** Facts and imputed records that one step takes. A wide row counts as several facts. */
+const STEP_FACTS = 120_000;
 const VALUES_A_FACT = 4;
 const STEP_RECORDS = 2_000;
+/** Facts are packed so many at a time. Held for a whole step, each would be copied by two collections of garbage. */
+const BATCH_FACTS = 2_000;
 
 export interface DriverOptions {
   readonly pool: {
@@ -21,7 +23,7 @@ export interface DriverOptions {
   };
   /** Whether the output is to hold the patients' state too. */
   readonly isDurable?: boolean;
-  onOutput(output: StepOutput): void;
+  onOutput(output: StepOutput<CompactRecord>): void;
   onRefit?(refit: Refit, result: RefitResult, seconds: number): void;
   onRefitFailed?(refit: Refit, error: unknown): void;
 }
@@ -113,9 +115,14 @@ export class StreamDriver {
     this.held += fact.kind === "measurement" ? Math.max(1, fact.values.length / VALUES_A_FACT) : 1;
     for (const route of routeFact(this.config, fact)) {
       if ("deadLetter" in route) this.refused.push(route.deadLetter);
-      else if (this.batches.has(route.cohort)) this.batches.get(route.cohort)!.push(fact);
-      else this.batches.set(route.cohort, [fact]);
+      else this.addToBatch(route.cohort, fact);
     }
+  }
+
+  private addToBatch(cohort: string, fact: Fact): void {
+    const batch = this.batches.get(cohort);
+    if (!batch) this.batches.set(cohort, [fact]);
+    else if (batch.push(fact) >= BATCH_FACTS) this.engine.store(cohort, batch.splice(0));
   }
 
   /** Refits what was due before this time, then lets go of those whose window it ends. */
@@ -173,7 +180,7 @@ export class StreamDriver {
 
   private flush(): void {
     do {
-      const output = this.engine.flush(STEP_RECORDS);
+      const output = this.engine.flushCompact(STEP_RECORDS, false);
       for (const letter of this.refused.splice(0)) output.deadLetters.push(letter);
       this.options.onOutput(output);
     } while (this.engine.hasUnflushed());

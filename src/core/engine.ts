@@ -88,6 +88,11 @@ export class Engine {
     this.cohorts.get(cohort)?.apply(facts);
   }
 
+  /** The first of a step's facts. No row shows them until `apply` has had the last, which must come next. */
+  store(cohort: string, facts: readonly Fact[]): void {
+    this.cohorts.get(cohort)?.store(facts);
+  }
+
   progress(progress: Progress): void {
     this.streamTime.report(progress);
     for (const cohort of this.cohorts.values()) cohort.advance();

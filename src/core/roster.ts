@@ -77,9 +77,8 @@ export class Roster {
     this.sweeper = new Sweeper(this.histories, this.assembler, this.retention, this.refusals, config.anchor);
   }
 
-  /** Stores the facts, then assembles each patient whom they touched, once. */
-  apply(facts: readonly Fact[], streamTime: number): void {
-    // All the facts of a new patient are still in hand, and need not be unpacked.
+  /** Stores the facts. Gives those of each new patient, which are still in hand and need not be unpacked. */
+  take(facts: readonly Fact[], streamTime: number): ReadonlyMap<History, Content[]> {
     const inHand = new Map<History, Content[]>();
     for (const fact of facts) {
       if (fact.kind !== "measurement") {
@@ -91,6 +90,12 @@ export class Roster {
       if (history?.log.count === 1) inHand.set(history, [fact]);
       else if (history) inHand.get(history)?.push(fact);
     }
+    return inHand;
+  }
+
+  /** Stores the facts, then assembles each patient who has been touched, once. */
+  apply(facts: readonly Fact[], streamTime: number): void {
+    const inHand = this.take(facts, streamTime);
     for (const log of this.store.takeTouched()) {
       const history = this.histories.ofLog(log);
       const { past } = history;

@@ -1,6 +1,7 @@
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
 import { Effects } from "./effects/effects.js";
+import { unfittedColumns } from "./effects/window/episodes.js";
 import { cox } from "./families/cox.js";
 import type { ModelFamily, Regressor } from "./families/family.js";
 import { linear } from "./families/linear.js";
@@ -13,7 +14,7 @@ import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import { usableThreads, workspace } from "./native/workspace.js";
 import { type EpisodeDetails, Patients } from "./patients.js";
-import { type Refitted, report } from "./report/report.js";
+import { type EffectsReport, type Refitted, report, reportEffects, withEffects } from "./report/report.js";
 import { WindowTable } from "./table.js";
 import { rowsWithIndicators } from "./terms/indicators.js";
 import { featureRows, orderTerms } from "./terms/terms.js";
@@ -21,6 +22,18 @@ import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
 import { Stocktake } from "./window/stocktake.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
+
+/** A model, which is all that imputing and forecasting need, and the effects that can follow it. */
+export interface PartedRefit {
+  readonly model: RefitResult;
+  /** To be called before the window changes. */
+  effects(): EffectsReport;
+}
+
+export const whole = ({ model, effects }: PartedRefit): RefitResult => ({
+  ...model,
+  summary: withEffects(model.summary, effects()),
+});
 
 const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 
@@ -104,6 +117,10 @@ export class Estimator {
 
   /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
+    return whole(this.refitInParts());
+  }
+
+  refitInParts(): PartedRefit {
     this.begin();
     const stock = new Stocktake(this.columns, this.patients);
     return this.conclude(this.imputeChanges() ?? this.imputeAll(stock), stock, this.calibrated);
@@ -117,7 +134,7 @@ export class Estimator {
     const stock = new Stocktake(this.columns, this.patients);
     table.append(byPattern(this.patients, stock.slots, table.scales));
     const filled = new TunedWindow(table, calibration).fill(new Set());
-    return this.conclude({ refit: "full", table, observed: drift.observed, filled }, stock);
+    return whole(this.conclude({ refit: "full", table, observed: drift.observed, filled }, stock));
   }
 
   private begin(): void {
@@ -179,19 +196,24 @@ export class Estimator {
     imputed: Imputed,
     stock: Stocktake,
     memory: Pick<Calibrated, "regressor"> = {},
-  ): RefitResult {
+  ): PartedRefit {
     const { patients, options, columns } = this;
     const { table, observed } = imputed;
-    const effects = this.effects.estimate(patients, this.threadsWorthUsing(), stock);
+    const unfitted = unfittedColumns(patients, this.family);
     const rows = options.indicators
       ? rowsWithIndicators(table, observed, patients.slots.size)
       : featureRows(table);
     const { terms } = rows;
-    const order = orderTerms(terms, columns, options.keep, effects.unfitted);
+    const order = orderTerms(terms, columns, options.keep, unfitted);
     const key = JSON.stringify([terms.map(({ name }) => name), order]);
     if (memory.regressor?.key !== key) memory.regressor = { key, fit: FAMILIES[this.family].start(options) };
     const observations = observationsOf(table, patients);
     const regression = memory.regressor.fit({ ...rows, ...order, observations });
-    return report({ ...imputed, family: this.family, patients, terms, observations, regression, effects });
+    const refitted = { ...imputed, family: this.family, patients, terms, observations, regression, unfitted };
+    return {
+      model: report(refitted),
+      effects: () =>
+        reportEffects(refitted, this.effects.estimate(patients, this.threadsWorthUsing(), stock)),
+    };
   }
 }

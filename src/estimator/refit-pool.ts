@@ -4,6 +4,7 @@ import { describeError, SprimeError } from "../errors.js";
 import type { RefitResult } from "./estimator.js";
 import { builtFile } from "./native/kernel.js";
 import type { Order, Reply } from "./refit-worker.js";
+import type { EffectsReport } from "./report/report.js";
 import type { RefitRequest } from "./types.js";
 
 /** A large refit spreads over every core by itself, so more workers would only crowd each other. */
@@ -14,6 +15,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 interface WaitingRefit {
   readonly request: RefitRequest;
   resolve(result: RefitResult): void;
+  /** For a refit in parts. */
+  resolveEffects?(effects: EffectsReport): void;
   reject(error: Error): void;
 }
 
@@ -48,6 +51,25 @@ export class RefitPool {
     });
   }
 
+  /** Gives the model as soon as there is one, while the worker goes on to its effects. */
+  refitInParts(request: RefitRequest): Promise<{ model: RefitResult; effects: Promise<EffectsReport> }> {
+    return new Promise((resolve, reject) => {
+      if (this.closed) throw new SprimeError("The refit workers have been stopped");
+      const refit: WaitingRefit = {
+        request,
+        reject,
+        resolveEffects: () => {},
+        resolve(model): void {
+          const effects = new Promise<EffectsReport>((resolveEffects, reject) =>
+            Object.assign(refit, { resolveEffects, reject }),
+          );
+          resolve({ model, effects });
+        },
+      };
+      this.enqueue(refit);
+    });
+  }
+
   release(window: string): void {
     const lane = this.laneOf(window);
     lane?.windows.delete(window);
@@ -63,7 +85,7 @@ export class RefitPool {
   private enqueue(refit: WaitingRefit): void {
     const { request } = refit;
     const lane = this.laneOf(request.window) ?? this.quietestLane();
-    lane.worker.postMessage({ refit: request } satisfies Order);
+    lane.worker.postMessage({ refit: request, inParts: "resolveEffects" in refit } satisfies Order);
     lane.windows.add(request.window);
     if (lane.waiting.push(refit) === 1) this.timeFirst(lane);
     lane.worker.ref();
@@ -109,10 +131,12 @@ export class RefitPool {
         reject(new SprimeError(`A refit worker stopped: ${cause}`));
     };
     worker.on("message", (reply: Reply) => {
+      if ("result" in reply && lane.waiting[0]?.resolveEffects) return lane.waiting[0].resolve(reply.result);
       const caller = lane.waiting.shift();
       this.timeFirst(lane);
       if (lane.waiting.length === 0 && !this.closed) worker.unref();
       if ("result" in reply) caller?.resolve(reply.result);
+      else if ("effects" in reply) caller?.resolveEffects?.(reply.effects);
       else caller?.reject(new SprimeError(reply.failure));
     });
     worker.on("error", (error) => abandon(describeError(error)));

@@ -1,5 +1,5 @@
 import { SprimeError } from "../errors.js";
-import { Estimator, type RefitResult } from "./estimator.js";
+import { Estimator, type PartedRefit, type RefitResult, whole } from "./estimator.js";
 import type { RefitRequest } from "./types.js";
 
 /** Keeps one estimator a window, and refits on the calling thread. */
@@ -7,6 +7,10 @@ export class Refitter {
   private readonly estimators = new Map<string, Estimator>();
 
   refit(request: RefitRequest): RefitResult {
+    return whole(this.refitInParts(request));
+  }
+
+  refitInParts(request: RefitRequest): PartedRefit {
     const { window, fresh, columns, options, removed, ids, patients, x, y, durations } = request;
     if (fresh) this.estimators.set(window, new Estimator(columns, options));
     const estimator = this.estimators.get(window);
@@ -19,7 +23,7 @@ export class Refitter {
       const details = { patient: patients[i], duration: durations?.[i] };
       estimator.add(ids[i]!, x.subarray(i * p, (i + 1) * p), y[i]!, details);
     }
-    return estimator.refit();
+    return estimator.refitInParts();
   }
 
   release(window: string): void {

@@ -2,6 +2,7 @@ import { stringify } from "yaml";
 import { parseConfig } from "../../src/config/load.js";
 import { StreamDriver } from "../../src/core/drive.js";
 import { Engine } from "../../src/core/engine.js";
+import { fullRecord } from "../../src/core/models/full-record.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 
 export const HOUR = 3_600_000;
@@ -98,7 +99,11 @@ export async function replay(config, facts) {
   const driver = new StreamDriver(config, {
     pool: new Refitter(),
     isDurable: true,
-    onOutput: (effects) => topics.commit(effects),
+    onOutput: (output) =>
+      topics.commit({
+        ...output,
+        imputed: output.imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) })),
+      }),
   });
   await driver.push(facts);
   await driver.finish();

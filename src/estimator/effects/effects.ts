@@ -15,8 +15,6 @@ import { WindowMirror } from "./window/mirror.js";
 export interface EffectEstimates {
   /** By coefficient name, in the units of its estimate. A name is absent where the data cannot tell. */
   readonly byName: ReadonlyMap<string, Effect>;
-  /** Columns that were never seen with an outcome. The regression must give them an estimate of 0. */
-  readonly unfitted: readonly number[];
   /** Each is `code: sentence`. They say why an effect is absent, and name the columns with wild values. */
   readonly warnings: readonly string[];
 }
@@ -70,10 +68,10 @@ export class Effects {
       space.scoped(() => this.start(patients, stock));
     const { census, plan } = next;
     const warnings = [...census.wildValueWarnings(), ...plan.warnings];
-    if (!next.coding) return { byName: new Map(), unfitted: plan.unfitted, warnings };
+    if (!next.coding) return { byName: new Map(), warnings };
     this.last = next;
     const conclusion = conclude(plan, next.coding, next.findings);
-    return { ...conclusion, unfitted: plan.unfitted, warnings: [...warnings, ...conclusion.warnings] };
+    return { ...conclusion, warnings: [...warnings, ...conclusion.warnings] };
   }
 
   private start(patients: Patients, stock: Stocktake): Estimation | Survey {

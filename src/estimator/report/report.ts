@@ -23,7 +23,8 @@ export interface Refitted {
   readonly terms: readonly ModelTerm[];
   readonly observations: Observations;
   readonly regression: Regression;
-  readonly effects: EffectEstimates;
+  /** Columns that were never seen with an outcome. */
+  readonly unfitted: readonly number[];
 }
 
 function predictorOf({ family, terms, regression }: Refitted): Predictor {
@@ -37,13 +38,38 @@ function predictorOf({ family, terms, regression }: Refitted): Predictor {
   };
 }
 
-/** Turns a refit's standardised workings into what is published. */
+function missingRatesOf({ observed, patients }: Refitted): number[] {
+  return observed.map((count) => (patients.slots.size - count) / patients.slots.size);
+}
+
+/** A refit's coefficients with their effects, and the warnings that those add. */
+export type EffectsReport = Pick<FitSummary, "coefficients" | "warnings">;
+
+export function reportEffects(refitted: Refitted, { byName, warnings }: EffectEstimates): EffectsReport {
+  const { table, terms, regression } = refitted;
+  const sources = {
+    columns: table.scales.columns,
+    terms,
+    regression,
+    missingRates: missingRatesOf(refitted),
+  };
+  return { coefficients: publishCoefficients({ ...sources, effects: byName }), warnings: [...warnings] };
+}
+
+export function withEffects<Summary extends EffectsReport>(
+  summary: Summary,
+  { coefficients, warnings }: EffectsReport,
+): Summary {
+  return { ...summary, coefficients, warnings: [...summary.warnings, ...warnings] };
+}
+
+/** Turns a refit's standardised workings into what is published, as yet with no effects. */
 export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
-  const { family, refit, table, observed, filled, terms, observations, regression, effects } = refitted;
+  const { family, refit, table, observed, filled, terms, observations, regression } = refitted;
   const { scales } = table;
   const { columns } = scales;
   const patients = refitted.patients.slots.size;
-  const missingRates = observed.map((count) => (patients - count) / patients);
+  const missingRates = missingRatesOf(refitted);
   const predictor = predictorOf(refitted);
   const gapCount = observed.reduce((sum, count) => sum + patients - count, 0);
   const cellCount = scales.features.reduce((sum, { column }) => sum + patients - observed[column]!, 0);
@@ -68,7 +94,7 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
         columns,
         terms,
         regression,
-        effects: effects.byName,
+        effects: new Map(),
         missingRates,
       }),
     },

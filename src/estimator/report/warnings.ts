@@ -13,14 +13,14 @@ export interface Findings extends Refitted {
 
 const percent = (share: number): string => `${Math.min(share < 1 ? 99 : 100, Math.round(100 * share))}%`;
 
-function columnWarnings({ table, terms, regression, effects }: Findings): string[] {
+function columnWarnings({ table, terms, regression, unfitted }: Findings): string[] {
   const { scales } = table;
   const constant = (name: string): string =>
     `constant: ${name} does not vary among the patients with an outcome, so it is not fitted`;
   const ofColumns = scales.columns.flatMap(({ name }, c) => {
     if (scales.observed[c] === 0)
       return `absent: no patient has ${name}, so it is neither imputed nor fitted`;
-    if (effects.unfitted.includes(c)) return [];
+    if (unfitted.includes(c)) return [];
     const first = scales.firstFeature[c]!;
     const own = terms.slice(first, scales.firstFeature[c + 1]);
     const still = own.filter((_, k) => regression.factors[first + k] === 0);
@@ -99,6 +99,5 @@ export function warningsOf(findings: Findings): string[] {
     ...eventWarnings(findings),
     ...columnWarnings(findings),
     ...gapWarnings(findings),
-    ...findings.effects.warnings,
   ];
 }

@@ -1,17 +1,19 @@
 import { createHash } from "node:crypto";
 import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { mkdtemp, writeFile } from "node:fs/promises";
+import { mkdtemp, open, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import avsc from "avsc";
-import type { StepOutput } from "../../core/outputs.js";
+import type { CompactRecord, StepOutput } from "../../core/outputs.js";
 import { SprimeError } from "../../errors.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "../../formats/output/avro.js";
+import { encodeImputed } from "../../formats/output/imputed-writer.js";
 import { plainJson } from "../../formats/output/json.js";
 import { type Extent, Spool } from "./spool.js";
 
 const NO_HEADER = Buffer.alloc(0);
+const RECORDS_A_WRITE = 128;
 const REPORT = "report.html";
 const FILES = [...Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]), REPORT];
 
@@ -39,10 +41,10 @@ export class OutputFolder {
     };
   }
 
-  write({ updates, imputed, deadLetters }: StepOutput): void {
+  write({ updates, imputed, deadLetters }: StepOutput<CompactRecord>): void {
     for (const update of updates) this.updates.push(this.keep("coefficients", update));
     for (const { key, value } of imputed) {
-      if (value) this.imputed.set(key, this.keep("imputed", value));
+      if (value) this.imputed.set(key, this.spool.append(Buffer.from(encodeImputed(value, NO_HEADER))));
       else this.imputed.delete(key);
     }
     for (const letter of deadLetters) this.deadLetter(letter);
@@ -88,20 +90,25 @@ export class OutputFolder {
   ): Promise<void> {
     const { spool } = this;
     const output = OUTPUTS[name];
-    function* records(): Generator<OutputRecords[Name]> {
-      for (const extent of extents) yield output.decode(spool.read(extent));
-    }
-    function* lines(): Generator<string> {
-      for (const record of records()) yield `${plainJson(name, record)}\n`;
-    }
     // A fixed marker, so that the same input gives the same bytes.
     const syncMarker = createHash("sha256").update(name).digest().subarray(0, 16);
     const container = new avsc.streams.BlockEncoder(JSON.parse(output.schemaText), {
       syncMarker,
       writeHeader: true,
     });
-    await pipeline(records, container, createWriteStream(join(folder, `${name}.avro`)));
-    await pipeline(lines, createWriteStream(join(folder, `${name}.jsonl`), { highWaterMark: 1 << 20 }));
+    const lines = await open(join(folder, `${name}.jsonl`), "w");
+    async function* records(): AsyncGenerator<OutputRecords[Name]> {
+      for (let first = 0; first < extents.length; first += RECORDS_A_WRITE) {
+        const some = extents
+          .slice(first, first + RECORDS_A_WRITE)
+          .map((extent) => output.decode(spool.read(extent)));
+        await lines.writeFile(some.map((record) => `${plainJson(name, record)}\n`).join(""));
+        yield* some;
+      }
+    }
+    await pipeline(records, container, createWriteStream(join(folder, `${name}.avro`))).finally(() =>
+      lines.close(),
+    );
   }
 
   private failure(error: unknown): unknown {

@@ -13,25 +13,40 @@ const NO_VALUES: readonly number[] = [];
 class Dictionary {
   readonly texts: (string | null)[] = [];
   private readonly numbers = new Map<string | null, number>();
+  private last = 0;
 
   numberOf(text: string | null): number {
-    const known = this.numbers.get(text);
-    if (known !== undefined) return known;
-    this.numbers.set(text, this.texts.length);
-    return this.texts.push(text) - 1;
+    // One patient's results mostly come together.
+    if (this.texts[this.last] === text) return this.last;
+    if (!this.numbers.has(text)) this.numbers.set(text, this.texts.push(text) - 1);
+    this.last = this.numbers.get(text)!;
+    return this.last;
   }
 }
 
 function isAlike(a: Measurement, b: Measurement): boolean {
-  const isSameValue =
-    a.variables.length === b.variables.length && a.variables.every((one, i) => one === b.variables[i]);
+  if (a.variables.length !== b.variables.length) return false;
+  for (let i = 0; i < a.variables.length; i++) if (a.variables[i] !== b.variables[i]) return false;
   return (
-    isSameValue &&
     a.status === b.status &&
     a.labels === b.labels &&
     a.details === b.details &&
     a.origin.file === b.origin.file
   );
+}
+
+/** Where each row starts, by time and otherwise as they came. */
+function inOrderOfTime(rows: Float64Array, count: number): number[] {
+  const order: number[] = [];
+  // Results of one time mostly come together, so only the first of each such stretch is sorted.
+  const firsts: number[] = [];
+  for (let at = 0; at < count * WIDTH; at += WIDTH)
+    if (at === 0 || rows[at + TIME] !== rows[at - WIDTH + TIME]) firsts.push(at);
+  for (const first of firsts.sort((a, b) => rows[a + TIME]! - rows[b + TIME]!)) {
+    for (let at = first; at < count * WIDTH && rows[at + TIME] === rows[first + TIME]; at += WIDTH)
+      order.push(at);
+  }
+  return order;
 }
 
 /**
@@ -58,7 +73,7 @@ export class PlainRuns {
     const { values, origin } = fact;
     if (fact.issued !== null || fact.sent !== null || origin.line === null || origin.topic !== null)
       return false;
-    const kind = values.every((value) => value === values[0]) ? this.kindOf(fact) : -1;
+    const kind = values.length < 2 || values.every((value) => value === values[0]) ? this.kindOf(fact) : -1;
     if (kind < 0) return false;
     if (this.rows.length === 0) this.rows = new Float64Array(this.runRows * WIDTH);
     const { rows } = this;
@@ -90,9 +105,7 @@ export class PlainRuns {
 
   private spill(): void {
     const { rows, count } = this;
-    const order = Array.from({ length: count }, (_, row) => row * WIDTH).sort(
-      (a, b) => rows[a + TIME]! - rows[b + TIME]!,
-    );
+    const order = inOrderOfTime(rows, count);
     const blocks: Extent[] = [];
     for (let start = 0; start < count; start += BLOCK_ROWS) {
       const block = new Float64Array(Math.min(BLOCK_ROWS, count - start) * WIDTH);

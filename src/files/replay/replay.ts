@@ -2,14 +2,14 @@ import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { StreamDriver } from "../../core/drive.js";
-import type { GroupStatus, Loss } from "../../core/outputs.js";
+import type { CompactRecord, GroupStatus, Loss, StepOutput } from "../../core/outputs.js";
 import { describeError } from "../../errors.js";
-import { RefitPool } from "../../estimator/refit-pool.js";
 import type { Fact } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { NodeMonitor } from "../../observe/node-monitor.js";
 import { readFacts } from "../read-facts.js";
 import { FactSorter } from "./fact-sorter.js";
+import { LaterEffects } from "./later-effects.js";
 import { OutputFolder } from "./output-folder.js";
 
 const FACTS_BETWEEN_REPORTS = 2000;
@@ -65,12 +65,18 @@ export async function replay(
 
   const failures = new Set<string>();
   let hasFailedBadly = false;
-  const pool = new RefitPool();
+  const write = (output: StepOutput<CompactRecord>): void => {
+    folder.write(output);
+    monitor.committed(output);
+  };
+  const pool = new LaterEffects((update) =>
+    write({ updates: [update], imputed: [], deadLetters: [], state: [], unplaced: [] }),
+  );
   const driver = new StreamDriver(config, {
     pool,
     onOutput(output): void {
-      folder.write(output);
-      monitor.committed(output);
+      write({ ...output, updates: [] });
+      for (const update of output.updates) pool.take(update);
     },
     onRefit: ({ cohort, group }, { summary }, seconds) =>
       monitor.refitDone({ cohort, group, refit: summary.refit }, seconds),
@@ -84,6 +90,7 @@ export async function replay(
   monitor.watch(() => driver.status());
   try {
     await play(sorter, driver, (share) => options.onProgress(0.25 + 0.75 * share));
+    await pool.drained();
   } finally {
     await pool.close();
   }

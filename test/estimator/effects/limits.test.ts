@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { effectsOf } from "../../../bench/accuracy/our-effects.js";
+import { effectsOf, windowOf } from "../../../bench/accuracy/our-effects.js";
+import { unfittedColumns } from "../../../src/estimator/effects/window/episodes.js";
 import { altered, completeStudy, FAMILIES, WARD } from "./studies.js";
 
 const NAMES = ["marker", "other", "age", "male", "noise"];
@@ -35,9 +36,9 @@ describe.each(FAMILIES)("what the data cannot tell, for %s", (family) => {
 
   it("is the effect of one that was never seen with an outcome", () => {
     const reported = altered(study, (x, i) => [...x, i < 100 ? i : NaN], ["reported"]);
-    const result = effectsOf({ ...reported, y: study.y.map((y, i) => (i < 100 ? NaN : y)) });
-    expectTold(result, NAMES, "cannot-tell", ["reported"]);
-    expect(result.unfitted).toEqual([5]);
+    const parted = { ...reported, y: study.y.map((y, i) => (i < 100 ? NaN : y)) };
+    expectTold(effectsOf(parted), NAMES, "cannot-tell", ["reported"]);
+    expect(unfittedColumns(windowOf(parted).patients, parted.family)).toEqual([5]);
   });
 
   it.each([0, 4])("is the effects of a sum and its parts, with gaps in one row of %i", (every) => {

@@ -18,8 +18,6 @@ const SPARE_ROWS = 5;
 export interface EffectsPlan {
   readonly terms: readonly Term[];
   readonly overlap: Overlap;
-  /** Columns that no row with an outcome has. */
-  readonly unfitted: readonly number[];
   readonly warnings: readonly string[];
 }
 
@@ -44,10 +42,10 @@ function reasonToLeaveOut(
 ): string | undefined {
   const { count, slots } = presence;
   if (count <= NEARLY_EMPTY * outcome.count || count < Math.min(size + SPARE_ROWS, outcome.count / 2)) {
-    return `nearly-empty: too few rows with an outcome have ${name}, so it has no effect, and the others are not adjusted for it`;
+    return `nearly-empty: too few rows with an outcome have ${name}, so no effect is given for it, and the others are not adjusted for it`;
   }
   if (shownAmong(outcome, -1, slots, count) > 0) return undefined;
-  return `cannot-tell: the outcome hardly varies among the rows that have ${name}, so it has no effect, and the others are not adjusted for it`;
+  return `cannot-tell: the outcome hardly varies among the rows that have ${name}, so no effect is given for it, and the others are not adjusted for it`;
 }
 
 export function planEffects(
@@ -59,11 +57,10 @@ export function planEffects(
   const presences = census.presences();
   const outcome = presences.pop()!;
   const rows = outcome.count;
-  const unfitted = [...columns.keys()].filter((c) => presences[c]!.count === 0);
-  const warnings = unfitted
-    .filter((c) => census.observed[c]! > 0)
+  const warnings = [...columns.keys()]
+    .filter((c) => presences[c]!.count === 0 && census.observed[c]! > 0)
     .map((c) => `cannot-tell: ${columns[c]!.name} was never seen with an outcome, so it is not fitted`);
-  const nothing = { terms: [], overlap: measureOverlap([], columns, rows), unfitted, warnings };
+  const nothing = { terms: [], overlap: measureOverlap([], columns, rows), warnings };
   // For Cox the times vary though everyone has the event.
   if (variety(outcome) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1)) return nothing;
 
@@ -81,5 +78,5 @@ export function planEffects(
   const lack = terms.length > 0 && shortage(terms, episodes, family);
   if (lack) return { ...nothing, warnings: [...warnings, lack] };
   const overlap = measureOverlap(present, columns, rows);
-  return { terms, overlap, unfitted, warnings: [...warnings, ...overlap.warnings] };
+  return { terms, overlap, warnings: [...warnings, ...overlap.warnings] };
 }

@@ -22,6 +22,16 @@ export const isFitted = ({ outcomes, durations }: Outcomes, slot: number, family
 export const outcomeOf = ({ outcomes }: Outcomes, slot: number, family: Family): number =>
   family === "cox" ? Number(outcomes[slot] === 1) : outcomes[slot]!;
 
+/** The columns that no fitted episode has. */
+export function unfittedColumns(window: Patients, family: Family): number[] {
+  const { columns, values } = window;
+  const isSeenFitted = (c: number): boolean =>
+    window.ids.some(
+      (_, slot) => Number.isFinite(values[slot * columns + c]) && isFitted(window, slot, family),
+    );
+  return [...Array(columns).keys()].filter((c) => !isSeenFitted(c));
+}
+
 /** Patients are numbered by their first rows, so that no sum depends on the order of arrival. */
 function numberPatients(
   { patientIds, patientHashes }: Patients,

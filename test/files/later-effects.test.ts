@@ -1,0 +1,45 @@
+import { expect, it, onTestFinished } from "vitest";
+import { modelSchema } from "../../src/config/model-schema.js";
+import { Refitter } from "../../src/estimator/refitter.js";
+import { LaterEffects } from "../../src/files/replay/later-effects.js";
+import { COLUMNS, drawPatients } from "../estimator/cohorts.js";
+
+function requestOf(window, count) {
+  const patients = drawPatients(count);
+  const ids = patients.map((_, i) => `p${i}`);
+  const [x, y] = [
+    Float64Array.from(patients.flatMap(({ x }) => [...x])),
+    Float64Array.from(patients, ({ y }) => y),
+  ];
+  const options = modelSchema.parse({});
+  return {
+    window,
+    fresh: true,
+    columns: COLUMNS,
+    options,
+    removed: [],
+    ids,
+    patients: ids,
+    durations: null,
+    x,
+    y,
+  };
+}
+
+it("writes each update in its turn, as a whole refit would give it", async () => {
+  const written = [];
+  const pool = new LaterEffects((update) => written.push(update));
+  onTestFinished(() => pool.close());
+  const first = requestOf("large", 3000);
+  const requests = [first, requestOf("small", 200), { ...first, fresh: false, removed: ["p0"], ids: [] }];
+  for (const request of requests) {
+    const { summary } = await pool.refit(request);
+    expect(summary.coefficients.every(({ effect }) => effect === null)).toBe(true);
+    pool.take({ ...summary });
+  }
+  await expect(pool.refit({ ...first, window: "empty", ids: [] })).rejects.toThrow("no patients");
+  await pool.drained();
+  const refitter = new Refitter();
+  expect(written).toEqual(requests.map((request) => refitter.refit(request).summary));
+  expect(written[0].coefficients.some(({ effect }) => effect !== null)).toBe(true);
+});
