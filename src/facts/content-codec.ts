@@ -54,10 +54,9 @@ export class ContentCodec {
     const sent = reader.optionalDouble();
     const position = reader.double();
     const encounter = reader.optionalText();
-    const entries = reader.items(readLabel);
-    const labels = entries.length > 0 ? Object.fromEntries(entries) : NO_LABELS;
+    const labels = reader.passEmpty() ? NO_LABELS : Object.fromEntries(reader.items(readLabel));
     const time = reader.optionalDouble();
-    const ids = reader.items(readText);
+    const ids = reader.passEmpty() ? NONE : reader.items(readText);
     const code = reader.optionalText();
     const branch = reader.symbol(BRANCHES);
     const status = branch === "detailed" ? reader.symbol(STATUSES) : branch;

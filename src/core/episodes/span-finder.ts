@@ -3,6 +3,7 @@ import { keyOf } from "../../facts/key.js";
 import { groupBy } from "../patients/versions/group-by.js";
 import type { Span } from "./cutter.js";
 import type { Cutting } from "./cutting.js";
+import { isSameLane, type Lane } from "./episode.js";
 
 /** Finds the span that a fact belongs to by its encounter or its time, whether the fact stands or not. */
 export function spanFinder(
@@ -10,9 +11,15 @@ export function spanFinder(
   cutting: Cutting,
 ): (fact: Pick<Content, "labels" | "encounter">, time: number) => Span | undefined {
   const byLane = groupBy(spans, ({ group, encounter }) => keyOf(group, encounter));
+  // A patient's facts come in long runs of one lane.
+  let last: Lane | null = null;
+  let lane: readonly Span[] = [];
   return (fact, time) => {
-    const { group, encounter } = cutting.laneOf(fact);
-    const lane = byLane.get(keyOf(group, encounter)) ?? [];
+    const own = cutting.laneOf(fact);
+    if (!last || !isSameLane(own, last)) {
+      last = own;
+      lane = byLane.get(keyOf(own.group, own.encounter)) ?? [];
+    }
     let [low, high] = [0, lane.length - 1];
     while (low < high) {
       const middle = (low + high) >>> 1;

@@ -10,6 +10,8 @@ import { withJoinedStays, withoutRemovedStays } from "./versions/stay-changes.js
 
 export { withoutRepeats } from "./versions/repeats.js";
 
+const MOVES_A_FACT = 6;
+
 const effectOf = ({ details }: Content): FactEffect => details?.effect ?? "none";
 
 function compareText(a: string | null, b: string | null): number {
@@ -23,6 +25,21 @@ function compareSlots(a: Content, b: Content, splitBy: string | undefined): numb
   if (a.time === null) return 0;
   const byGroup = compareText(groupOf(a.labels, splitBy), groupOf(b.labels, splitBy));
   return byGroup || (a.code === null ? compareText(a.encounter, b.encounter) : 0);
+}
+
+/** Facts mostly come in order of time, so each is moved back to its place for as long as that is cheap. */
+function bySlot(facts: readonly Content[], splitBy: string | undefined): Content[] {
+  const sorted = facts.slice();
+  let moves = MOVES_A_FACT * facts.length;
+  for (let next = 1; next < sorted.length; next++) {
+    const fact = sorted[next]!;
+    let at = next;
+    for (; at > 0 && compareSlots(sorted[at - 1]!, fact, splitBy) > 0; at--) sorted[at] = sorted[at - 1]!;
+    sorted[at] = fact;
+    moves -= next - at;
+    if (moves < 0) return facts.toSorted((a, b) => compareSlots(a, b, splitBy));
+  }
+  return sorted;
 }
 
 /**
@@ -60,7 +77,7 @@ export function standing(stored: readonly Content[], splitBy: string | undefined
   const facts = withEffects(stored);
   if (facts.length === 1 && facts[0]!.status !== "withdrawn" && !hasUnchanged(facts[0]!)) return facts;
   const byId = new VersionsById(facts);
-  const sorted = facts.toSorted((a, b) => compareSlots(a, b, splitBy));
+  const sorted = bySlot(facts, splitBy);
   // A withdrawal that names no group reaches every group.
   const ungrouped = splitBy === undefined ? [] : facts.filter((fact) => isUngroupedWithdrawal(fact, splitBy));
   const anywhere = ungrouped.length > 0 ? groupBy(ungrouped, ({ time }) => time) : null;
@@ -72,7 +89,7 @@ export function standing(stored: readonly Content[], splitBy: string | undefined
     if (end - start > 1 || reaching?.length) {
       const versions = sorted.slice(start, end).concat(reaching ?? []);
       for (const fact of standingAtOneTime(versions, byId)) result.push(fact);
-    } else if (first.status !== "withdrawn" && !byId.replaced.has(first)) result.push(byId.completed(first));
+    } else if (first.status !== "withdrawn" && !byId.isReplaced(first)) result.push(byId.completed(first));
   }
   return result;
 }

@@ -66,7 +66,7 @@ export class Horizon {
     const reaches = isExclusive ? this.sharedReach : this.nearReach;
     if (variables.length === 0) return Math.max(...reaches);
     let reach = -Infinity;
-    for (const index of variables) reach = Math.max(reach, reaches[index]!);
+    for (let i = 0; i < variables.length; i++) reach = Math.max(reach, reaches[variables[i]!]!);
     return reach;
   }
 

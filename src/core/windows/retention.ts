@@ -120,18 +120,23 @@ export class Retention {
   ): Swept {
     let [lackedAnchor, unplaced] = [false, 0];
     const known = [...assembly.spans, ...history.past];
-    // What stands may be a copy of what is stored, so it is known by its time and code.
-    const codesAt = new Map<number | null, (string | null)[]>();
-    for (const { time, code } of dropped) addTo(codesAt, time, code);
+    let codesAt: Map<number | null, (string | null)[]> | undefined;
     for (const fact of assembly.timeline.timed) {
+      const span = spanOf(fact, fact.time);
+      const lacksAnchor = span !== undefined && Number.isNaN(span.time);
+      if (
+        !lacksAnchor &&
+        !(span ? this.cameAfter(span, fact.time) : this.assembler.reachesNoStay(fact, known))
+      )
+        continue;
+      codesAt ??= codesByTime(dropped);
       if (
         !codesAt.get(fact.time)?.includes(fact.code) ||
         !this.owns(this.assembler.cutting.laneOf(fact).group)
       )
         continue;
-      const span = spanOf(fact, fact.time);
-      if (span && Number.isNaN(span.time)) lackedAnchor = true;
-      else if (span ? this.cameAfter(span, fact.time) : this.assembler.reachesNoStay(fact, known)) unplaced++;
+      if (lacksAnchor) lackedAnchor = true;
+      else unplaced++;
     }
     return { lackedAnchor, unplaced };
   }
@@ -139,6 +144,13 @@ export class Retention {
   private cameAfter(span: Span, time: number): boolean {
     return span.encounter === null && time >= this.horizon.closesAt(span.time);
   }
+}
+
+/** What stands may be a copy of what is stored, so it is known by its time and code. */
+function codesByTime(facts: Iterable<Content>): Map<number | null, (string | null)[]> {
+  const codes = new Map<number | null, (string | null)[]>();
+  for (const { time, code } of facts) addTo(codes, time, code);
+  return codes;
 }
 
 /** Older versions filed elsewhere go too, or they would stand again. */
@@ -153,7 +165,9 @@ function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Cont
 
 /** An event whose time was corrected stands at the new time, and is stored at the old. */
 function spareAmended(facts: readonly Content[], dropped: Set<Content>): void {
-  const ids = new Set(facts.flatMap((fact) => (isAmendment(fact) && !dropped.has(fact) ? fact.ids : [])));
+  const ids = new Set(
+    facts.filter((fact) => isAmendment(fact) && !dropped.has(fact)).flatMap(({ ids }) => ids),
+  );
   if (ids.size === 0) return;
   for (const fact of dropped) if (fact.ids.some((id) => ids.has(id))) dropped.delete(fact);
 }

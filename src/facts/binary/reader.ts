@@ -60,6 +60,13 @@ export class AvroReader {
     return count;
   }
 
+  /** Passes over an array or a map if it is empty, and says whether it was. */
+  passEmpty(): boolean {
+    const isEmpty = this.view.getUint8(this.at) === 0;
+    if (isEmpty) this.at++;
+    return isEmpty;
+  }
+
   endOfItems(): void {
     if (this.int() !== 0) throw new RangeError("An array goes on");
   }

@@ -10,12 +10,16 @@ export class VersionsById {
   private readonly byId = new Map<string, Content[]>();
 
   constructor(facts: readonly Content[]) {
-    for (const fact of facts) for (const id of fact.ids) addTo(this.byId, id, fact);
+    for (const fact of facts) for (let i = 0; i < fact.ids.length; i++) addTo(this.byId, fact.ids[i]!, fact);
     for (const versions of this.byId.values()) {
       if (versions.length === 1) continue;
       const current = new Set(currentVersions(versions));
       for (const version of versions) if (!current.has(version)) this.replaced.add(version);
     }
+  }
+
+  isReplaced(fact: Content): boolean {
+    return this.replaced.size > 0 && this.replaced.has(fact);
   }
 
   versionsOf({ ids }: Content): readonly Content[] {

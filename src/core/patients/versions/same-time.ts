@@ -89,8 +89,23 @@ function ofOneVariable(versions: readonly Content[], byId: VersionsById): Conten
   return [...new Set(winners.flatMap((set) => [...set]))].filter((fact) => !isBeaten(fact));
 }
 
+/** The common case: results of one variable that say nothing of one another, so the latest stands. */
+function arePlainRivals(versions: readonly Content[]): boolean {
+  const first = versions[0]!;
+  return versions.every(
+    ({ ids, status, variables, details }) =>
+      ids.length === 0 &&
+      status !== "withdrawn" &&
+      variables.length === 1 &&
+      variables[0] === first.variables[0] &&
+      details?.sentAs === first.details?.sentAs &&
+      !details?.revision,
+  );
+}
+
 /** Facts of one code and time, decided variable by variable: what a later row leaves out stays. */
 export function standingAtOneTime(versions: readonly Content[], byId: VersionsById): Content[] {
+  if (arePlainRivals(versions)) return [latest(versions)];
   const withdrawals = versions.filter(({ status }) => status === "withdrawn");
   const byVariable = new Map<number, Content[]>();
   for (const fact of versions) {
