@@ -1,4 +1,5 @@
 // biome-ignore-all lint/correctness/noPrecisionLoss: here these are 64-bit whole numbers.
+import { CHUNK } from "../layout";
 import { getInt, put } from "../vector";
 
 /** 64 random bits of their own for each episode and use, so that a draw owes nothing to the order of rows. */
@@ -25,11 +26,18 @@ export function bell(chance: u64): f64 {
   return <f64>(<i32>((pairs * 0x0001000100010001) >> 48) - 1020) * (1 / 209.02);
 }
 
-/** How often a resample takes each row's patient: Poisson with mean 1, by their hash, so that others do not change it. */
-export function resamplePatients(taken: usize, hashes: usize, count: i32, seed: u32): void {
-  const none = 1 / Math.E;
-  for (let i = 0; i < count; i++) {
-    const uniform = <f64>(<i32>(chanceOf(getInt(hashes, i), seed) >> 33)) / 2147483648.0;
+/** A task: how often a resample takes each row's patient. That is Poisson with mean 1, by their hash, so that others do not change it. */
+export function resamplePatients(
+  chunk: i32,
+  _scratch: usize,
+  taken: usize,
+  hashes: usize,
+  count: i32,
+  seed: u32,
+): void {
+  const none = 2147483648.0 / Math.E;
+  for (let i = chunk * CHUNK; i < min(count, (chunk + 1) * CHUNK); i++) {
+    const uniform = <f64>(<i32>(chanceOf(getInt(hashes, i), seed) >> 33));
     let times = i32(uniform >= none) + i32(uniform >= 2 * none) + i32(uniform >= 2.5 * none);
     for (let chance = none / 6, below = 2.5 * none + chance; uniform >= below; below += chance)
       chance /= ++times;

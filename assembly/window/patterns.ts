@@ -1,6 +1,15 @@
 import { get, getInt, putInt, rowOf } from "../vector";
 import { episodeAt, isGiven } from "./episodes";
 
+/** Whether all of so many bytes are the same. */
+function isAlike(marks: usize, count: i32): bool {
+  const first = v128.load8_splat(marks);
+  let at = 0;
+  while (at + 16 <= count && !v128.any_true(v128.xor(v128.load(marks + at), first))) at += 16;
+  while (at < count && load<u8>(marks + at) === load<u8>(marks)) at++;
+  return at === count;
+}
+
 /**
  * Sorts episodes by their gaps in the columns that `order` lists, gaps first, and otherwise leaves their order.
  * Writes their `ranks`, and where each pattern `starts`, with `count` at the end. Returns the number of patterns.
@@ -27,6 +36,7 @@ export function sortByPattern(
   }
   for (let a = columns - 1; a >= 0; a--) {
     const own = marks + getInt(order, a) * count;
+    if (isAlike(own, count)) continue;
     let lacking = 0;
     for (let at = 0; at < count; at++) {
       const i = getInt(ranks, at);
@@ -37,6 +47,7 @@ export function sortByPattern(
     for (let at = lacking; at < count; at++) putInt(ranks, at, getInt(having, at - lacking));
   }
   for (let own = marks; own < marks + columns * count; own += count) {
+    if (isAlike(own, count)) continue;
     for (let at = 1; at < count; at++) {
       const change = load<u8>(own + getInt(ranks, at)) ^ load<u8>(own + getInt(ranks, at - 1));
       store<u8>(differs + at, load<u8>(differs + at) | change);

@@ -14,6 +14,7 @@ import { textReport } from "./fit/text-report.js";
 import { updateOf } from "./fit/update.js";
 import { warmUp } from "./fit/warm-up.js";
 import { eventSentence, leftOutLines } from "./fit/wording.js";
+import { optimiseLightly } from "./heap.js";
 
 function tell(lines: readonly string[]): void {
   for (const line of lines) process.stderr.write(`${printable(line)}\n`);
@@ -36,6 +37,7 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
   warmUp(file);
   const table = await readInput(file, flags);
   tell(readingNotes(file, table));
+  optimiseLightly();
   const options = optionsOf(flags, table.columns);
   const decimal = flags.decimal ?? decimalMarkOf(table);
   const fitted = withUnusedRows(

@@ -10,6 +10,11 @@ export function collectYoungAlone(): void {
   setFlagsFromString("--no-parallel-scavenge");
 }
 
+/** A command that is over in seconds waits longer for code with calls inlined than that code then saves. */
+export function optimiseLightly(): void {
+  setFlagsFromString("--no-turbo-inlining");
+}
+
 /** Left alone on a large machine, V8 lets the heap grow to four times what is live before it collects. */
 export function keepHeapSmall(growthPercent = 40): void {
   setFlagsFromString(`--heap-growing-percent=${growthPercent}`);

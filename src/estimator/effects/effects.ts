@@ -79,7 +79,7 @@ export class Effects {
     const { family } = options;
     mirror.copy(patients);
     const scales = stock.scales("tuned");
-    const census = new WindowCensus(scales, patients, family, stock.slots);
+    const census = new WindowCensus(scales, patients, family);
     const { slots, starts } = patternsAmong(stock.patterns, (slot) => isFitted(patients, slot, family));
     const episodes = describeEpisodes(patients, slots, family);
     const plan = planEffects(columns, census, episodes, options);

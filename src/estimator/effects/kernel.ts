@@ -3,7 +3,6 @@ import { workspace } from "../native/workspace.js";
 
 /** The exports of `assembly/effects/index.ts` that are no tasks. Each and its arguments are explained there. */
 interface EffectsKernel extends Kernel {
-  resamplePatients(taken: Pointer, hashes: Pointer, count: number, seed: number): void;
   indexDonors(column: Pointer): void;
   evaluatePartial(scratch: Pointer, ...rest: number[]): number;
 }

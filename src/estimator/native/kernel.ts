@@ -18,6 +18,8 @@ export const TASKS = [
   "describeReceivers",
   "weighDonors",
   "scoreRows",
+  "tallyEpisodes",
+  "resamplePatients",
   "condense",
   "drawGaps",
   "offerGifts",

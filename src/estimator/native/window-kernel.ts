@@ -13,5 +13,4 @@ export interface WindowKernel {
     count: number,
     features: number,
   ): void;
-  tallyEpisodes(sets: number, words: number, tallies: number, rules: number, ...rest: number[]): void;
 }

@@ -1,4 +1,4 @@
-import { cholesky } from "../matrices.js";
+import { multiply, sweep } from "../native/algebra.js";
 import { workspace } from "../native/workspace.js";
 import type { GramProblem } from "./problem.js";
 
@@ -68,11 +68,18 @@ export class Solver {
     const active = [...order].filter((j) => beta[j] !== 0);
     const weight = (j: number): number => (order.subarray(0, kept).includes(j) ? 0 : lambda);
     const slope = (j: number): number => weight(j) * (gamma === 1 ? Math.sign(beta[j]!) : 2 * beta[j]!);
-    const curved = gram.slice();
-    for (const j of active) curved[j * width + j]! += (gamma === 2 && 2 * weight(j)) || 1e-10;
-    const factor = cholesky(curved, width, active);
-    if (!factor) return;
-    const step = factor.solve(active.map((j) => gradient[j]! - slope(j)));
+    const space = workspace();
+    const step = space.scoped(() => {
+      const [curved, pull, move] = [space.doubles(gram), space.doubles(width), space.doubles(width)];
+      for (const j of active) {
+        curved[j * width + j]! += (gamma === 2 && 2 * weight(j)) || 1e-10;
+        pull[j] = gradient[j]! - slope(j);
+      }
+      if (active.length === 0 || sweep(curved, width, active).length > 0) return null;
+      multiply(move, curved, pull);
+      return active.map((j) => move[j]!);
+    });
+    if (!step) return;
     const crossings = active.map((j, a) =>
       gamma === 1 && weight(j) > 0 && step[a]! * beta[j]! < 0 ? -beta[j]! / step[a]! : 2,
     );

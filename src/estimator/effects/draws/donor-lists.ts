@@ -1,6 +1,7 @@
 import type { Pointer } from "../../native/kernel.js";
 import { CHUNK, chunksOf } from "../../native/layout.js";
 import { workspace } from "../../native/workspace.js";
+import { summarize } from "../../scales.js";
 import { effectsKernel, kernelMemory } from "../kernel.js";
 import type { CodedRows } from "../window/coding.js";
 import type { GappyColumn } from "./gappy-columns.js";
@@ -62,8 +63,7 @@ export class DonorLists {
     seed: number,
   ): DonorLists {
     const { hashes, count, width } = rows;
-    let donors = 0;
-    for (let i = 0; i < count; i++) donors += taken[i]!;
+    const donors = Math.round(summarize(taken).mean * count);
     const lists = new DonorLists(columns, rows, Math.max(count, donors));
     const at = lists.words.byteOffset;
     const source = [filled.byteOffset, hashes.byteOffset, taken.byteOffset, count, width];

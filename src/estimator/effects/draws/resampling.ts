@@ -1,9 +1,8 @@
 import type { Gaussian, Rows } from "../../imputation/gaussian.js";
 import { sharesFor } from "../../native/algebra.js";
-import { BATCH } from "../../native/layout.js";
+import { BATCH, chunksOf } from "../../native/layout.js";
 import { workspace } from "../../native/workspace.js";
 import { uniformStream } from "../../random.js";
-import { effectsKernel } from "../kernel.js";
 import type { Overlap } from "../plan/overlap.js";
 import type { CodedRows, Coding } from "../window/coding.js";
 import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
@@ -32,8 +31,13 @@ function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, row
 
 /** How often the resample of this seed takes each row. It is in the workspace, as the hashes must be. */
 export function resample(patientHashes: Int32Array, seed: number): Float64Array {
-  const taken = workspace().doubles(patientHashes.length);
-  effectsKernel().resamplePatients(taken.byteOffset, patientHashes.byteOffset, taken.length, seed);
+  const taken = workspace().unsetDoubles(patientHashes.length);
+  workspace().run("resamplePatients", chunksOf(taken.length), 0, [
+    taken.byteOffset,
+    patientHashes.byteOffset,
+    taken.length,
+    seed,
+  ]);
   return taken;
 }
 

@@ -20,7 +20,14 @@ interface Spans {
   readonly ties: readonly number[];
 }
 
-export function spansOf({ outcomes, durations }: FittedEpisodes): Spans {
+const known = new WeakMap<FittedEpisodes, Spans>();
+
+export function spansOf(episodes: FittedEpisodes): Spans {
+  if (!known.has(episodes)) known.set(episodes, cutTime(episodes));
+  return known.get(episodes)!;
+}
+
+function cutTime({ outcomes, durations }: FittedEpisodes): Spans {
   const times: number[] = [];
   const ties = [0];
   const sorted = new Float64Array(durations.length);

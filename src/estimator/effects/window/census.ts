@@ -21,12 +21,10 @@ export class WindowCensus implements EpisodeWatcher {
   private readonly rules: number[];
   private readonly tallies: Int32Array;
 
-  /** `slots` are all of the window's. */
   constructor(
     private readonly scales: Scales,
     private readonly window: Patients,
     private readonly family: Family,
-    slots: Int32Array,
   ) {
     const { columns, features, firstFeature, observed } = scales;
     this.words = Math.ceil((ROOM * window.ids.length + 1) / 32);
@@ -41,7 +39,7 @@ export class WindowCensus implements EpisodeWatcher {
     });
     this.sets = new Int32Array(this.firstSet.at(-1)! * this.words);
     this.tallies = new Int32Array(2 * (columns.length + 1));
-    this.count(window, slots, 1);
+    this.count(window, new Int32Array([...window.slots.values()]), 1);
   }
 
   /** By column, among all episodes. */
@@ -63,13 +61,8 @@ export class WindowCensus implements EpisodeWatcher {
         sign,
         ...loadEpisodes(window, slots),
       ];
-      space.kernel.tallyEpisodes(
-        sets.byteOffset,
-        this.words,
-        tallies.byteOffset,
-        space.doubles(this.rules).byteOffset,
-        ...episodes,
-      );
+      const census = [sets.byteOffset, this.words, tallies.byteOffset, space.doubles(this.rules).byteOffset];
+      space.run("tallyEpisodes", window.columns + 1, 0, [...census, ...episodes]);
       this.sets.set(sets);
       this.tallies.set(tallies);
     });
