@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import modules from "node:module";
+import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { describeError, SprimeError, UsageError } from "../errors.js";
 
@@ -7,9 +7,7 @@ import { describeError, SprimeError, UsageError } from "../errors.js";
 const COMMANDS = ["demo", "replay", "fit", "run", "produce", "tail", "inspect", "init", "check"];
 
 async function main(): Promise<void> {
-  // From Node 22 on, a command starts from the code that its last run compiled.
-  (modules as { enableCompileCache?(): void }).enableCompileCache?.();
-  const { version, description } = modules.createRequire(import.meta.url)("../../package.json");
+  const { version, description } = createRequire(import.meta.url)("../../package.json");
   const program = new Command("sprime").description(description).version(version).exitOverride();
   const called = COMMANDS.filter((name) => name === process.argv[2]);
   for (const name of called.length > 0 ? called : COMMANDS) {

@@ -4,8 +4,13 @@ import { median } from "../../accuracy/cohort.js";
 
 export const beside = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-// These two would hold OpenBLAS to a slower kernel.
-const { OPENBLAS_CORETYPE: _type, OPENBLAS_L2_SIZE: _size, ...environment } = process.env;
+// Two would hold OpenBLAS to a slower kernel, and the third makes Node read every certificate before it starts.
+const {
+  OPENBLAS_CORETYPE: _type,
+  OPENBLAS_L2_SIZE: _size,
+  NODE_EXTRA_CA_CERTS: _certificates,
+  ...environment
+} = process.env;
 
 export interface Timed {
   readonly stdout: string;
