@@ -49,7 +49,7 @@ export class Committer {
     this.sent = { offset: checkpoint.offset, at: performance.now() };
   }
 
-  /** The position is that of the first facts message that the core has not seen. With `hasBacklog`, more is to come at once. */
+  /** The position is of the first facts message that the core has not seen. A backlog brings more at once. */
   add(
     output: StepOutput<CompactRecord>,
     { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">,
