@@ -12,8 +12,8 @@ import type { Evidence } from "./pooling.js";
 import type { CodedRows, Coding } from "./window/coding.js";
 import type { FittedEpisodes } from "./window/episodes.js";
 
-/** A small table affords more draws, which steady its intervals. The budget is in rows times width squared. */
-const DRAWS = { fewest: 10, most: 20, budget: 3e6 };
+/** A small table affords more draws, which steady its intervals. The budget is in rows times width cubed. */
+const DRAWS = { fewest: 10, most: 20, budget: 3.5e8 };
 /** With many rows for each term, the variance within a draw hardly differs from one draw to the next. */
 const ROWS_A_TERM_FOR_VARIANCES = 1000;
 
@@ -69,9 +69,7 @@ export function drawAndFit(
   const filled = resampling ? space.unsetDoubles(rows.z.length) : rows.z;
   const revision =
     resampling && coding.family === "cox" ? new CoxRevision(rows, hashes, coding, episodes) : undefined;
-  const affordable = Math.floor(
-    DRAWS.budget / (rows.count * rows.width ** 2 * (1 + (revision?.length.whole ?? 0))),
-  );
+  const affordable = Math.floor(DRAWS.budget / (rows.count * rows.width ** 3));
   const draws = resampling ? Math.max(DRAWS.fewest, Math.min(DRAWS.most, affordable)) : 1;
   const withVariance = Math.ceil((ROWS_A_TERM_FOR_VARIANCES * coding.terms.length) / rows.count);
   const betas: Float64Array[] = [];
@@ -84,7 +82,7 @@ export function drawAndFit(
       const { gaussian, taken } = resampling.draw(own);
       const lists = drawAll(filled, rows, taken, { columns, gaussian, seed: own });
       if (draw === draws - 1) model = { columns, gaussian, seed: own, donors: lists.copy() };
-      revision?.revise(filled, own, affordable < DRAWS.fewest);
+      revision?.revise(filled, own, draws === DRAWS.fewest);
     });
     restoreWild(filled, rows);
     const result = fit.fit(filled, draw >= draws - withVariance);
