@@ -30,7 +30,8 @@ export function repeatsLikeIdentifier({ name, numbers, cells }: RawColumn): bool
   const isNamed = isNamedLikeIdentifier(name);
   const isText = unreadable > 0;
   if (hasFractions(values) || (!isNamed && usable + unreadable < values.length)) return false;
-  const counts = tally(isText ? cells() : values);
+  // One identifier may come as a number in one row, and as text in another.
+  const counts = tally(isText ? cells().map((cell) => (isGap(cell) ? cell : String(cell))) : values);
   const rows = counts.reduce((sum, count) => sum + count, 0);
   if (counts.length === rows || rows > MOST_ROWS_EACH * counts.length) return false;
   if (isNamed) return counts.length >= Math.min(FEWEST_PATIENTS, rows / 4) && counts.length > 2;

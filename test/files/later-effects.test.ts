@@ -1,5 +1,6 @@
 import { expect, it, onTestFinished } from "vitest";
 import { modelSchema } from "../../src/config/model-schema.js";
+import { SprimeError } from "../../src/errors.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { LaterEffects } from "../../src/files/replay/later-effects.js";
 import { COLUMNS, drawPatients } from "../estimator/cohorts.js";
@@ -28,7 +29,7 @@ function requestOf(window, count) {
 
 it("writes each update in its turn, as a whole refit would give it", async () => {
   const written = [];
-  const pool = new LaterEffects((update) => written.push(update));
+  const pool = new LaterEffects((update) => written.push(update), expect.unreachable);
   onTestFinished(() => pool.close());
   const first = requestOf("large", 3000);
   const requests = [first, requestOf("small", 200), { ...first, fresh: false, removed: ["p0"], ids: [] }];
@@ -42,4 +43,21 @@ it("writes each update in its turn, as a whole refit would give it", async () =>
   const refitter = new Refitter();
   expect(written).toEqual(requests.map((request) => refitter.refit(request).summary));
   expect(written[0].coefficients.some(({ effect }) => effect !== null)).toBe(true);
+});
+
+it("tells of effects that failed, and writes their update with a warning", async () => {
+  const [written, causes] = [[], []];
+  const refitInParts = async (request) => ({
+    model: new Refitter().refitInParts(request).model,
+    effects: Promise.reject(new SprimeError("No memory")),
+  });
+  const pool = new LaterEffects(
+    (update) => written.push(update),
+    (cause) => causes.push(cause),
+    { refitInParts },
+  );
+  pool.take({ ...(await pool.refit(requestOf("small", 200))).summary });
+  await pool.drained();
+  expect(causes).toEqual(["No memory"]);
+  expect(written[0].warnings).toContain("cannot-tell: no effect is given. No memory");
 });

@@ -10,20 +10,23 @@ import type { RefitRequest } from "../../estimator/types.js";
  * Each update waits here for its own, and they leave in their order.
  */
 export class LaterEffects {
-  private readonly pool = new RefitPool();
   /** By the list of coefficients that a model's update shares with it. */
   private readonly awaited = new WeakMap<object, Promise<EffectsReport>>();
   private written: Promise<void> = Promise.resolve();
 
-  constructor(private readonly write: (update: CoefficientUpdate) => void) {}
+  constructor(
+    private readonly write: (update: CoefficientUpdate) => void,
+    private readonly onFailure: (cause: string) => void,
+    private readonly pool: Pick<RefitPool, "refitInParts" | "release" | "close"> = new RefitPool(),
+  ) {}
 
   async refit(request: RefitRequest): Promise<RefitResult> {
     const { model, effects } = await this.pool.refitInParts(request);
     const { coefficients } = model.summary;
-    const without = (error: unknown): EffectsReport => ({
-      coefficients,
-      warnings: [`cannot-tell: no effect is given. ${describeError(error)}`],
-    });
+    const without = (error: unknown): EffectsReport => {
+      this.onFailure(describeError(error));
+      return { coefficients, warnings: [`cannot-tell: no effect is given. ${describeError(error)}`] };
+    };
     this.awaited.set(coefficients, effects.catch(without));
     return model;
   }

@@ -69,8 +69,14 @@ export async function replay(
     folder.write(output);
     monitor.committed(output);
   };
-  const pool = new LaterEffects((update) =>
-    write({ updates: [update], imputed: [], deadLetters: [], state: [], unplaced: [] }),
+  let withoutEffects = 0;
+  const pool = new LaterEffects(
+    (update) => write({ updates: [update], imputed: [], deadLetters: [], state: [], unplaced: [] }),
+    (cause) => {
+      failures.add(`effects: ${cause}`);
+      hasFailedBadly = true;
+      withoutEffects++;
+    },
   );
   const driver = new StreamDriver(config, {
     pool,
@@ -96,7 +102,7 @@ export async function replay(
   }
   const { counts } = folder;
   const [groups, losses] = [driver.status(), driver.losses()];
-  const hasOnlyFailures = counts.coefficients === 0 && hasFailedBadly;
+  const hasOnlyFailures = counts.coefficients === withoutEffects && hasFailedBadly;
   const isEmpty = !isUsable || allRefused(groups, monitor);
   const fault = isEmpty ? NOTHING_USABLE : hasOnlyFailures ? "No refit succeeded" : null;
   const isWritten = fault === null || !folder.hasEarlierResults;

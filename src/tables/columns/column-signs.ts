@@ -54,8 +54,8 @@ export function isNumericTime(name: string, values: Float64Array): boolean {
 }
 
 function isTime(cell: unknown): boolean {
-  if (typeof cell !== "string") return cell instanceof Date;
-  const text = foldText(cell);
+  if (typeof cell !== "string" && typeof cell !== "number") return cell instanceof Date;
+  const text = foldText(String(cell));
   return (
     CLOCK.test(text) || YEAR_AND_MONTH.test(text) || readWallTime(text, undefined, true) !== "unreadable"
   );
