@@ -1,6 +1,6 @@
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
-import { Effects } from "./effects/effects.js";
+import { type EffectEstimates, Effects } from "./effects/effects.js";
 import { unfittedColumns } from "./effects/window/episodes.js";
 import { cox } from "./families/cox.js";
 import type { ModelFamily, Regressor } from "./families/family.js";
@@ -14,7 +14,8 @@ import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import { usableThreads, workspace } from "./native/workspace.js";
 import { type EpisodeDetails, Patients } from "./patients.js";
-import { type EffectsReport, type Refitted, report, reportEffects, withEffects } from "./report/report.js";
+import { withEffects } from "./report/coefficients.js";
+import { type Refitted, type ReportedModel, report } from "./report/report.js";
 import { WindowTable } from "./table.js";
 import { rowsWithIndicators } from "./terms/indicators.js";
 import { featureRows, orderTerms } from "./terms/terms.js";
@@ -22,18 +23,6 @@ import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
 import { Stocktake } from "./window/stocktake.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
-
-/** A model, which is all that imputing and forecasting need, and the effects that can follow it. */
-export interface PartedRefit {
-  readonly model: RefitResult;
-  /** To be called before the window changes. */
-  effects(): EffectsReport;
-}
-
-export const whole = ({ model, effects }: PartedRefit): RefitResult => ({
-  ...model,
-  summary: withEffects(model.summary, effects()),
-});
 
 const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 
@@ -117,13 +106,19 @@ export class Estimator {
 
   /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
-    return whole(this.refitInParts());
+    const stock = new Stocktake(this.columns, this.patients);
+    return this.completed(this.refitModel(stock), stock);
   }
 
-  refitInParts(): PartedRefit {
+  /** All that imputing and forecasting need. */
+  refitModel(stock = new Stocktake(this.columns, this.patients)): ReportedModel {
     this.begin();
-    const stock = new Stocktake(this.columns, this.patients);
-    return this.conclude(this.imputeChanges() ?? this.imputeAll(stock), stock, this.calibrated);
+    return this.conclude(this.imputeChanges() ?? this.imputeAll(stock), this.calibrated);
+  }
+
+  /** They need nothing from the model. */
+  estimateEffects(threads: number, stock?: Stocktake): EffectEstimates {
+    return this.effects.estimate(this.patients, threads, stock);
   }
 
   /** What the last refit should have given: every sum made anew under its calibration. For checking. */
@@ -134,7 +129,12 @@ export class Estimator {
     const stock = new Stocktake(this.columns, this.patients);
     table.append(byPattern(this.patients, stock.slots, table.scales));
     const filled = new TunedWindow(table, calibration).fill(new Set());
-    return whole(this.conclude({ refit: "full", table, observed: drift.observed, filled }, stock));
+    return this.completed(this.conclude({ refit: "full", table, observed: drift.observed, filled }), stock);
+  }
+
+  private completed({ result, unbounded }: ReportedModel, stock: Stocktake): RefitResult {
+    const effects = this.estimateEffects(this.threadsWorthUsing(), stock);
+    return { ...result, summary: withEffects(result.summary, effects, unbounded) };
   }
 
   private begin(): void {
@@ -192,11 +192,7 @@ export class Estimator {
   }
 
   /** Only now, after every gap is filled, does the outcome meet the rows. */
-  private conclude(
-    imputed: Imputed,
-    stock: Stocktake,
-    memory: Pick<Calibrated, "regressor"> = {},
-  ): PartedRefit {
+  private conclude(imputed: Imputed, memory: Pick<Calibrated, "regressor"> = {}): ReportedModel {
     const { patients, options, columns } = this;
     const { table, observed } = imputed;
     const unfitted = unfittedColumns(patients, this.family);
@@ -209,11 +205,6 @@ export class Estimator {
     if (memory.regressor?.key !== key) memory.regressor = { key, fit: FAMILIES[this.family].start(options) };
     const observations = observationsOf(table, patients);
     const regression = memory.regressor.fit({ ...rows, ...order, observations });
-    const refitted = { ...imputed, family: this.family, patients, terms, observations, regression, unfitted };
-    return {
-      model: report(refitted),
-      effects: () =>
-        reportEffects(refitted, this.effects.estimate(patients, this.threadsWorthUsing(), stock)),
-    };
+    return report({ ...imputed, family: this.family, patients, terms, observations, regression, unfitted });
   }
 }

@@ -4,7 +4,7 @@ import { describeError, SprimeError } from "../errors.js";
 import type { RefitResult } from "./estimator.js";
 import { builtFile } from "./native/kernel.js";
 import type { Order, Reply } from "./refit-worker.js";
-import type { EffectsReport } from "./report/report.js";
+import type { RefitPart, Refitter } from "./refitter.js";
 import type { RefitRequest } from "./types.js";
 
 /** A large refit spreads over every core by itself, so more workers would only crowd each other. */
@@ -14,9 +14,8 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 interface WaitingRefit {
   readonly request: RefitRequest;
-  resolve(result: RefitResult): void;
-  /** For a refit in parts. */
-  resolveEffects?(effects: EffectsReport): void;
+  readonly part: RefitPart;
+  resolve(result: unknown): void;
   reject(error: Error): void;
 }
 
@@ -45,28 +44,13 @@ export class RefitPool {
   }
 
   refit(request: RefitRequest): Promise<RefitResult> {
-    return new Promise((resolve, reject) => {
-      if (this.closed) throw new SprimeError("The refit workers have been stopped");
-      this.enqueue({ request, resolve, reject });
-    });
+    return this.run("refit", request);
   }
 
-  /** Gives the model as soon as there is one, while the worker goes on to its effects. */
-  refitInParts(request: RefitRequest): Promise<{ model: RefitResult; effects: Promise<EffectsReport> }> {
+  run<Part extends RefitPart>(part: Part, request: RefitRequest): Promise<ReturnType<Refitter[Part]>> {
     return new Promise((resolve, reject) => {
       if (this.closed) throw new SprimeError("The refit workers have been stopped");
-      const refit: WaitingRefit = {
-        request,
-        reject,
-        resolveEffects: () => {},
-        resolve(model): void {
-          const effects = new Promise<EffectsReport>((resolveEffects, reject) =>
-            Object.assign(refit, { resolveEffects, reject }),
-          );
-          resolve({ model, effects });
-        },
-      };
-      this.enqueue(refit);
+      this.enqueue({ request, part, resolve, reject });
     });
   }
 
@@ -83,9 +67,9 @@ export class RefitPool {
   }
 
   private enqueue(refit: WaitingRefit): void {
-    const { request } = refit;
+    const { request, part } = refit;
     const lane = this.laneOf(request.window) ?? this.quietestLane();
-    lane.worker.postMessage({ refit: request, inParts: "resolveEffects" in refit } satisfies Order);
+    lane.worker.postMessage({ refit: request, part } satisfies Order);
     lane.windows.add(request.window);
     if (lane.waiting.push(refit) === 1) this.timeFirst(lane);
     lane.worker.ref();
@@ -131,12 +115,10 @@ export class RefitPool {
         reject(new SprimeError(`A refit worker stopped: ${cause}`));
     };
     worker.on("message", (reply: Reply) => {
-      if ("result" in reply && lane.waiting[0]?.resolveEffects) return lane.waiting[0].resolve(reply.result);
       const caller = lane.waiting.shift();
       this.timeFirst(lane);
       if (lane.waiting.length === 0 && !this.closed) worker.unref();
       if ("result" in reply) caller?.resolve(reply.result);
-      else if ("effects" in reply) caller?.resolveEffects?.(reply.effects);
       else caller?.reject(new SprimeError(reply.failure));
     });
     worker.on("error", (error) => abandon(describeError(error)));

@@ -1,16 +1,34 @@
 import { SprimeError } from "../errors.js";
-import { Estimator, type PartedRefit, type RefitResult, whole } from "./estimator.js";
+import type { EffectEstimates } from "./effects/effects.js";
+import { Estimator, type RefitResult } from "./estimator.js";
+import type { ReportedModel } from "./report/report.js";
 import type { RefitRequest } from "./types.js";
+
+/** A whole refit, or one of its halves. Two refitters that get the same requests can each do a half. */
+export type RefitPart = "refit" | "refitModel" | "estimateEffects";
 
 /** Keeps one estimator a window, and refits on the calling thread. */
 export class Refitter {
   private readonly estimators = new Map<string, Estimator>();
 
   refit(request: RefitRequest): RefitResult {
-    return whole(this.refitInParts(request));
+    return this.updated(request).refit();
   }
 
-  refitInParts(request: RefitRequest): PartedRefit {
+  refitModel(request: RefitRequest): ReportedModel {
+    return this.updated(request).refitModel();
+  }
+
+  /** On this thread alone, as the other half has the rest. */
+  estimateEffects(request: RefitRequest): EffectEstimates {
+    return this.updated(request).estimateEffects(1);
+  }
+
+  release(window: string): void {
+    this.estimators.delete(window);
+  }
+
+  private updated(request: RefitRequest): Estimator {
     const { window, fresh, columns, options, removed, ids, patients, x, y, durations } = request;
     if (fresh) this.estimators.set(window, new Estimator(columns, options));
     const estimator = this.estimators.get(window);
@@ -23,10 +41,6 @@ export class Refitter {
       const details = { patient: patients[i], duration: durations?.[i] };
       estimator.add(ids[i]!, x.subarray(i * p, (i + 1) * p), y[i]!, details);
     }
-    return estimator.refitInParts();
-  }
-
-  release(window: string): void {
-    this.estimators.delete(window);
+    return estimator;
   }
 }

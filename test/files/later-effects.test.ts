@@ -47,15 +47,13 @@ it("writes each update in its turn, as a whole refit would give it", async () =>
 
 it("tells of effects that failed, and writes their update with a warning", async () => {
   const [written, causes] = [[], []];
-  const refitInParts = async (request) => ({
-    model: new Refitter().refitInParts(request).model,
-    effects: Promise.reject(new SprimeError("No memory")),
-  });
+  const broken = { run: () => Promise.reject(new SprimeError("No memory")), close() {} };
   const pool = new LaterEffects(
     (update) => written.push(update),
     (cause) => causes.push(cause),
-    { refitInParts },
+    broken,
   );
+  onTestFinished(() => pool.close());
   pool.take({ ...(await pool.refit(requestOf("small", 200))).summary });
   await pool.drained();
   expect(causes).toEqual(["No memory"]);

@@ -1,8 +1,9 @@
 import { SprimeError } from "../../errors.js";
+import type { EffectEstimates } from "../effects/effects.js";
 import type { Regression, StandardizedFit } from "../families/family.js";
 import type { LinearPredictor } from "../prediction.js";
 import { type ModelTerm, termName } from "../terms/terms.js";
-import type { Coefficient, Column, Effect } from "../types.js";
+import type { Coefficient, Column, FitSummary } from "../types.js";
 
 /** What a standardised coefficient of 1 is for one unit of each term. */
 const unitsOf = (
@@ -34,20 +35,18 @@ export interface CoefficientSources {
   readonly columns: readonly Column[];
   readonly terms: readonly ModelTerm[];
   readonly regression: Regression;
-  readonly effects: ReadonlyMap<string, Effect>;
   readonly missingRates: readonly number[];
 }
 
 /** One coefficient a numeric column and one a level but the first, and after them those of the indicators. */
 export function publishCoefficients(sources: CoefficientSources): Coefficient[] {
-  const { columns, terms, regression, effects, missingRates } = sources;
+  const { columns, terms, regression, missingRates } = sources;
   const units = unitsOf(terms, regression, regression.outcome.spread);
   // A column that nobody has is no term, and its `j` is -1.
   const publish = (name: string, j: number, missingRate: number): Coefficient => {
     const unit = units[j] ?? 0;
     const standardized = unit === 0 ? 0 : regression.beta[j]! + 0;
     const estimate = standardized * unit;
-    const effect = regression.separating.includes(j) ? null : (effects.get(name) ?? null);
     return {
       name,
       estimate,
@@ -55,11 +54,10 @@ export function publishCoefficients(sources: CoefficientSources): Coefficient[] 
       scale: unit === 0 ? 0 : 1 / unit,
       selected: standardized !== 0,
       selectionFrequency: unit === 0 ? 0 : regression.frequencies[j]!,
-      // The estimate is shrunk, and an interval that left it out would only puzzle.
-      low: effect && Math.min(estimate, effect.low),
-      high: effect && Math.max(estimate, effect.high),
+      low: null,
+      high: null,
       missingRate,
-      effect,
+      effect: null,
     };
   };
   const ofColumns = columns.flatMap((column, c) => {
@@ -72,4 +70,25 @@ export function publishCoefficients(sources: CoefficientSources): Coefficient[] 
     ...ofColumns,
     ...terms.flatMap(({ name, isMeasured }, j) => (isMeasured ? [publish(name, j, 0)] : [])),
   ];
+}
+
+/** Gives the coefficients their effects, but for those that are `unbounded`, and adds the effects' warnings. */
+export function withEffects<Summary extends Pick<FitSummary, "coefficients" | "warnings">>(
+  summary: Summary,
+  { byName, warnings }: EffectEstimates,
+  unbounded: readonly string[],
+): Summary {
+  const coefficients = summary.coefficients.map((coefficient): Coefficient => {
+    const { name, estimate } = coefficient;
+    const effect = byName.get(name);
+    if (!effect || unbounded.includes(name)) return coefficient;
+    // The estimate is shrunk, and an interval that left it out would only puzzle.
+    return {
+      ...coefficient,
+      low: Math.min(estimate, effect.low),
+      high: Math.max(estimate, effect.high),
+      effect,
+    };
+  });
+  return { ...summary, coefficients, warnings: [...summary.warnings, ...warnings] };
 }

@@ -1,4 +1,3 @@
-import type { EffectEstimates } from "../effects/effects.js";
 import type { Regression } from "../families/family.js";
 import type { Observations } from "../families/observations.js";
 import type { Filled } from "../imputation/imputation.js";
@@ -38,38 +37,20 @@ function predictorOf({ family, terms, regression }: Refitted): Predictor {
   };
 }
 
-function missingRatesOf({ observed, patients }: Refitted): number[] {
-  return observed.map((count) => (patients.slots.size - count) / patients.slots.size);
+/** A refit, as yet with no effects. */
+export interface ReportedModel {
+  readonly result: RefitResultOf<ImputerSnapshot>;
+  /** The coefficients that separate the events from the rest, and so may get no effect. */
+  readonly unbounded: readonly string[];
 }
 
-/** A refit's coefficients with their effects, and the warnings that those add. */
-export type EffectsReport = Pick<FitSummary, "coefficients" | "warnings">;
-
-export function reportEffects(refitted: Refitted, { byName, warnings }: EffectEstimates): EffectsReport {
-  const { table, terms, regression } = refitted;
-  const sources = {
-    columns: table.scales.columns,
-    terms,
-    regression,
-    missingRates: missingRatesOf(refitted),
-  };
-  return { coefficients: publishCoefficients({ ...sources, effects: byName }), warnings: [...warnings] };
-}
-
-export function withEffects<Summary extends EffectsReport>(
-  summary: Summary,
-  { coefficients, warnings }: EffectsReport,
-): Summary {
-  return { ...summary, coefficients, warnings: [...summary.warnings, ...warnings] };
-}
-
-/** Turns a refit's standardised workings into what is published, as yet with no effects. */
-export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
+/** Turns a refit's standardised workings into what is published. */
+export function report(refitted: Refitted): ReportedModel {
   const { family, refit, table, observed, filled, terms, observations, regression } = refitted;
   const { scales } = table;
   const { columns } = scales;
   const patients = refitted.patients.slots.size;
-  const missingRates = missingRatesOf(refitted);
+  const missingRates = observed.map((count) => (patients - count) / patients);
   const predictor = predictorOf(refitted);
   const gapCount = observed.reduce((sum, count) => sum + patients - count, 0);
   const cellCount = scales.features.reduce((sum, { column }) => sum + patients - observed[column]!, 0);
@@ -79,7 +60,7 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
     const j = scales.firstFeature[c]!;
     return j < scales.firstFeature[c + 1]! ? scales.features[j]!.spread : 0;
   });
-  return {
+  const result = {
     summary: {
       family,
       patients,
@@ -94,7 +75,6 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
         columns,
         terms,
         regression,
-        effects: new Map(),
         missingRates,
       }),
     },
@@ -104,4 +84,5 @@ export function report(refitted: Refitted): RefitResultOf<ImputerSnapshot> {
     gapStart,
     gaps,
   };
+  return { result, unbounded: regression.separating.map((j) => terms[j]!.name) };
 }
