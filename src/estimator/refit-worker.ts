@@ -1,3 +1,4 @@
+import { constants, setPriority } from "node:os";
 import { parentPort } from "node:worker_threads";
 import { describeError, SprimeError } from "../errors.js";
 import { type RefitPart, Refitter } from "./refitter.js";
@@ -10,7 +11,17 @@ export type Reply = { readonly result: ReturnType<Refitter[RefitPart]> } | { rea
 
 const refitter = new Refitter();
 
+/** For the half that nothing waits for. Only Linux gives each thread a priority of its own. */
+function giveWay(): void {
+  try {
+    if (process.platform === "linux") setPriority(constants.priority.PRIORITY_LOW);
+  } catch {
+    // A sandbox may forbid it, which costs only time.
+  }
+}
+
 function answer(request: RefitRequest, part: RefitPart): Reply {
+  if (part === "estimateEffects") giveWay();
   try {
     return { result: refitter[part](request) };
   } catch (error) {

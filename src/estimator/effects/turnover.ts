@@ -8,7 +8,7 @@ import type { Coding } from "./window/coding.js";
 import { type FittedEpisodes, isFitted } from "./window/episodes.js";
 
 /** The rows that may enter and leave before the draws are made again, as a share of those there were. */
-const MOST_TURNOVER = 0.2;
+const MOST_TURNOVER = 1 / 3;
 
 /** Takes the `changed` slots out of the kept draw, and draws the gaps of those that are fitted. Undefined if too many. */
 export function turnOver(
