@@ -4,7 +4,7 @@ import { exponentiate } from "./exponential";
 import { get, getInt, put } from "./vector";
 
 /** Below this a risk set has lost its digits, and its hazard could overflow. */
-const LEAST_RISK: f64 = 1e-200;
+export const LEAST_RISK: f64 = 1e-200;
 
 /** Takes the greatest predictor off them all, so that none of the `risks` overflows, and returns it. */
 export function relativeRisks(risks: usize, predictors: usize, count: i32): f64 {

@@ -1,5 +1,5 @@
 // Sums by span of time have two places: for all who are at risk, and for the events that are tied at its start.
-import { relativeRisks } from "../cox";
+import { LEAST_RISK, relativeRisks } from "../cox";
 import { get, getInt, put } from "../vector";
 
 /**
@@ -50,7 +50,7 @@ export function evaluatePartial(
       hazard += each / atRisk;
       own += (each / atRisk) * (1 - gone);
       // Below this a risk set has lost its digits.
-      product *= atRisk > 1e-200 ? atRisk : NaN;
+      product *= atRisk > LEAST_RISK ? atRisk : NaN;
       if (product > 1e-100 && product < 1e100) continue;
       sum -= Math.log(product);
       product = 1;

@@ -1,3 +1,4 @@
+import { BATCH } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
 import { PARTS } from "../regression/part-sums.js";
 import { type FittedRows, multiply, rowsIn, sumByGroup } from "./rows/fitted-rows.js";
@@ -84,7 +85,7 @@ export class Objective {
     const { residuals, weights } = this.likelihood;
     room.fill(0);
     const args = [room.byteOffset, z.byteOffset, parts.byteOffset, count, width, weights.byteOffset];
-    space.run("addPartGram", PARTS, 64 * width, args);
+    space.run("addPartGram", PARTS, BATCH * width, args);
     const byPart = sumByGroup(this.rows, residuals, parts, PARTS).map((score, part) => {
       const information = room.subarray(part * width * width, (part + 1) * width * width);
       space.kernel.mirrorLower(information.byteOffset, width);

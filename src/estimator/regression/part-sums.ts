@@ -1,3 +1,4 @@
+import { BATCH } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
 
 /** Patients fall into parts by hash. Two parts make a fold, and half of them a resample. */
@@ -30,7 +31,7 @@ export function partSums({ z, width, parts }: RegressionRows): Float64Array[] {
       slab.set(z.subarray(first * width, (first + count) * width));
       slabParts.set(parts.subarray(first, first + count));
       const args = [sums.byteOffset, slab.byteOffset, slabParts.byteOffset, count, width, 0];
-      space.run("addPartGram", PARTS, 64 * width, args);
+      space.run("addPartGram", PARTS, BATCH * width, args);
     }
   });
   return Array.from({ length: PARTS }, (_, part) => {

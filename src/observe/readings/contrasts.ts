@@ -1,7 +1,5 @@
 import { isEvent, isTally, levelsOf, type Variable } from "../../config/variable-schema.js";
 
-export { isMostlyImputed } from "../figures/coefficient-columns.js";
-
 const MEASURED = ":measured";
 
 /** What a coefficient compares. */

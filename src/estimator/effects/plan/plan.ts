@@ -58,7 +58,7 @@ export function planEffects(
   const outcome = presences.pop()!;
   const rows = outcome.count;
   const warnings = [...columns.keys()]
-    .filter((c) => presences[c]!.count === 0 && census.observed[c]! > 0)
+    .filter((c) => presences[c]!.count === 0 && census.observedIn(c) > 0)
     .map((c) => `cannot-tell: ${columns[c]!.name} was never seen with an outcome, so it is not fitted`);
   const nothing = { terms: [], overlap: measureOverlap([], columns, rows), warnings };
   // For Cox the times vary though everyone has the event.

@@ -42,9 +42,9 @@ export class WindowCensus implements EpisodeWatcher {
     this.count(window, new Int32Array([...window.slots.values()]), 1);
   }
 
-  /** By column, among all episodes. */
-  get observed(): number[] {
-    return this.scales.columns.map((_, c) => this.tallies[2 * c]!);
+  /** Among all episodes, fitted or not. */
+  observedIn(column: number): number {
+    return this.tallies[2 * column]!;
   }
 
   count(window: SlotValues & Outcomes, slots: Int32Array, sign: 1 | -1): void {
