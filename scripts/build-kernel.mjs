@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 
 const TARGET = "dist/estimator/native/kernel.wasm";
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-const ENTRIES = ["assembly/index.ts", "assembly/effects/index.ts", "assembly/window/index.ts"];
+const ENTRIES = ["", "effects/", "tables/", "window/"].map((folder) => `assembly/${folder}index.ts`);
 const sources = [
   "scripts/build-kernel.mjs",
   ...readdirSync("assembly", { recursive: true }).map((name) => `assembly/${name}`),

@@ -41,6 +41,13 @@ function chooseDonors(
   }
 }
 
+/** Donors lie far apart. A loop that does nothing else waits for the cache on many of them at once. */
+function fetchDonors(sink: usize, chosen: usize, gaps: i32): void {
+  let bits = 0;
+  for (let gap = 0; gap < gaps; gap++) bits ^= getInt(getInt(chosen, gap), 1);
+  store<i32>(sink, bits);
+}
+
 /** What a donor gives feature a of a column, in a gap whose expected values start here. */
 function giftOf(donor: usize, a: i32, expected: usize, errorShare: f64): f64 {
   return getFloat(donor, 2 * a + 1) + errorShare * get(expected, a * CHUNK);
@@ -112,6 +119,8 @@ export function sweepColumns(
     for (let a = 0; a < size; a++)
       dotRows(rowOf(expected, a, CHUNK), rowOf(expectations, first + a, width), filled, lacking, gaps, width);
     chooseDonors(chosen, column, lacking, gaps, expected, hashes, seed + 2 * first, beta ? OFFERS : 1);
+    fetchDonors(trials, chosen, gaps);
+    if (beta) fetchDonors(trials, chosen + 4 * CHUNK, gaps);
     for (let gap = 0; beta && gap < gaps; gap++) {
       const i = getInt(lacking, gap);
       const own = expected + 8 * gap;
@@ -131,10 +140,17 @@ export function sweepColumns(
       putFloat(trials, 5 * CHUNK + gap, <f32>(<i32>chance & 0xffffff) / 16777216);
     }
     if (beta) judgeOffers(chosen, trials, gaps);
+    // Offers are taken too irregularly to be branched on, so the gaps that took one are listed first.
+    const takers = chosen + 4 * CHUNK;
+    let taken = 0;
     for (let gap = 0; gap < gaps; gap++) {
+      putInt(takers, taken, gap);
+      taken += i32(getInt(chosen, gap) !== 0);
+    }
+    for (let taker = 0; taker < taken; taker++) {
+      const gap = getInt(takers, taker);
       const i = getInt(lacking, gap);
       const donor = <usize>getInt(chosen, gap);
-      if (!donor) continue;
       if (beta) put(hazards, i, getFloat(trials, CHUNK + gap));
       for (let a = 0; a < size; a++)
         put(rowOf(filled, i, width), first + a, giftOf(donor, a, expected + 8 * gap, errorShare));

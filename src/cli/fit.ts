@@ -1,70 +1,34 @@
-import { basename } from "node:path";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+import { Script } from "node:vm";
 import type { Command } from "commander";
-import type { Table } from "../files/table.js";
-import { plainJson } from "../formats/output/json.js";
-import { fitDesign, type TableFit } from "../library/fit-design.js";
-import { designOf } from "../tables/design.js";
-import { addFitFlags, type FitFlags } from "./fit/flags.js";
-import { decimalMarkOf, readInput, readingNotes } from "./fit/input.js";
-import { optionsOf } from "./fit/options.js";
-import { outputsOf } from "./fit/outputs.js";
-import { refuseToOverwrite, writeResults } from "./fit/result-files.js";
-import { printable } from "./fit/spelling.js";
-import { textReport } from "./fit/text-report.js";
-import { updateOf } from "./fit/update.js";
-import { warmUp } from "./fit/warm-up.js";
-import { eventSentence, leftOutLines } from "./fit/wording.js";
-import { optimiseLightly } from "./heap.js";
+import * as commander from "commander";
+import * as errors from "../errors.js";
+import * as kernel from "../estimator/native/kernel.js";
+import * as deadLetter from "../facts/dead-letter.js";
+import { optimiseAtOnce } from "./v8-flags.js";
 
-function tell(lines: readonly string[]): void {
-  for (const line of lines) process.stderr.write(`${printable(line)}\n`);
-}
-
-function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
-  if (skipped.length === 0) return fitted;
-  const warnings = [
-    `unused-rows: ${skipped.length} of the file's rows could not be used`,
-    ...fitted.summary.warnings,
-  ];
-  return { ...fitted, summary: { ...fitted.summary, warnings } };
-}
-
-async function fit(file: string, flags: FitFlags, command: Command): Promise<void> {
-  // A slip in the flags is told before a long file is read.
-  optionsOf(flags, []);
-  const outputs = outputsOf(flags);
-  refuseToOverwrite(file, outputs);
-  warmUp(file);
-  const table = await readInput(file, flags);
-  tell(readingNotes(file, table));
-  optimiseLightly();
-  const options = optionsOf(flags, table.columns);
-  const decimal = flags.decimal ?? decimalMarkOf(table);
-  const fitted = withUnusedRows(
-    fitDesign(designOf(table, options, decimal), options, { isFinal: true }),
-    table,
-  );
-
-  const version = command.parent!.version()!;
-  const provenance = { version, file: basename(file), options: { ...options, decimal: flags.decimal } };
-  const finished = { table, decimal, fitted, provenance };
-  const files = outputs.map(({ path, render }) => ({ path, text: render(finished) }));
-  writeResults(files, flags.out);
-
-  const { outcome, leftOut } = fitted.design;
-  if (flags.json)
-    tell([
-      ...(outcome.event ? [eventSentence(outcome)] : []),
-      ...leftOutLines(leftOut).map((line) => `Left out: ${line}`),
-    ]);
-  process.stdout.write(`${flags.json ? plainJson("coefficients", updateOf(fitted)) : textReport(fitted)}\n`);
-}
+/** `fit/command.ts` with all that it imports: see scripts/bundle-fit.mjs. */
+const BUNDLE = new URL("../../dist/cli/fit-bundle.js", import.meta.url);
+/** There must be one copy of their classes and of the compiled kernel, so the bundle has none. */
+const SHARED: Record<string, unknown> = {
+  commander,
+  "errors.js": errors,
+  "dead-letter.js": deadLetter,
+  "kernel.js": kernel,
+};
 
 export function register(program: Command): void {
-  const command = program
-    .command("fit")
-    .description("Fit one table, with no configuration")
-    .argument("<file>", "A table with one row for each patient or episode, or a folder of such tables")
-    .action(fit);
-  addFitFlags(command);
+  // Another version of Node refuses the bytecode, and compiles the source.
+  const cachedData = readFileSync(new URL("fit-bundle.bytecode", BUNDLE));
+  const script = new Script(readFileSync(BUNDLE, "utf8"), { filename: fileURLToPath(BUNDLE), cachedData });
+  optimiseAtOnce(kernel.kernelModule);
+  const load = createRequire(BUNDLE);
+  const command: { register(program: Command): void } = script.runInThisContext()(
+    BUNDLE,
+    (name: string) => SHARED[name] ?? load(name),
+    (name: string) => import(name),
+  );
+  command.register(program);
 }

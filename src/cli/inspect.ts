@@ -7,8 +7,8 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
 import { UnusedReport } from "../files/unused/report.js";
-import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
 import { startProgress } from "./progress.js";
+import { keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
 
 const WRITE_LENGTH = 64 * 1024;
 

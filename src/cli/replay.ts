@@ -3,9 +3,9 @@ import { configWarnings, loadConfig } from "../config/load.js";
 import { SprimeError } from "../errors.js";
 import { pickSource, printNotice } from "../files/read-facts.js";
 import { replay } from "../files/replay/replay.js";
-import { keepHeapSmall, letRecordsDieYoung } from "./heap.js";
 import { startProgress } from "./progress.js";
 import { closingLines, groupLines } from "./replay-summary.js";
+import { keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
 
 export function register(program: Command): void {
   program

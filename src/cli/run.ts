@@ -7,7 +7,7 @@ import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung } from "./heap.js";
+import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
 
 /** A window turns over all the time, so a tighter heap would be collected every second under a backlog. */
 const HEAP_GROWTH_PERCENT = 70;

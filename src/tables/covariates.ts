@@ -1,7 +1,7 @@
 import { didYouMean } from "../config/problem.js";
 import { SprimeError, UsageError } from "../errors.js";
 import type { CellValue, ColumnParts } from "./column-parts.js";
-import { type RawColumn, rangeOf } from "./columns/cells.js";
+import type { RawColumn } from "./columns/cells.js";
 import { unitsBeside } from "./columns/column-signs.js";
 import { levelFinder } from "./columns/levels.js";
 import {
@@ -11,6 +11,7 @@ import {
   type TypedColumn,
   type Wish,
 } from "./columns/read-column.js";
+import { rangeOf } from "./columns/spread.js";
 
 /** A column as it is modelled: `values`, `min` and `max` are logarithms where `isLog`. */
 export interface Covariate extends TypedColumn {

@@ -1,6 +1,7 @@
-import { hasFractions, type RawColumn, rangeOf } from "./columns/cells.js";
+import { hasFractions, type RawColumn } from "./columns/cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime } from "./columns/column-signs.js";
 import { isGap } from "./columns/gaps.js";
+import { rangeOf } from "./columns/spread.js";
 
 /** With fewer values, or more rows to each, a column is a group such as a ward. */
 const FEWEST_PATIENTS = 10;

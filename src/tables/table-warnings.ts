@@ -1,7 +1,6 @@
 import { plural } from "../plural.js";
-
-import { rangeOf } from "./columns/cells.js";
 import { unitsBeside } from "./columns/column-signs.js";
+import { rangeOf } from "./columns/spread.js";
 import { holdsTicks } from "./columns/ticked-boxes.js";
 import type { TableDesign } from "./design.js";
 import { repeatsLikeIdentifier } from "./repeated-rows.js";

@@ -1,6 +1,7 @@
 import { plural } from "../plural.js";
-import { type Numbers, rangeOf } from "./columns/cells.js";
+import type { Numbers } from "./columns/cells.js";
 import { findMissingCodes } from "./columns/missing-codes.js";
+import { describeBetween, rangeOf } from "./columns/spread.js";
 import type { Covariate } from "./covariates.js";
 import { inTableOrder, type TableDesign } from "./design.js";
 
@@ -32,33 +33,6 @@ function cellWarnings({ name, numbers, isLog }: NumericColumn): string[] {
     notPositive > 0 &&
       `not-positive: ${name} has ${cellCount(notPositive)} of zero or less, with no logarithm, treated as missing`,
   ].filter((warning) => warning !== false);
-}
-
-/** The values strictly between two bounds. Their sums are about the first of them, which keeps the digits. */
-function describeBetween(
-  values: Float64Array,
-  low: number,
-  high: number,
-): { count: number; mean: number; spread: number; least: number } {
-  let count = 0;
-  let sum = 0;
-  let squares = 0;
-  let origin = 0;
-  let least = Infinity;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i]!;
-    if (!(value > low && value < high)) continue;
-    if (count++ === 0) origin = value;
-    sum += value - origin;
-    squares += (value - origin) * (value - origin);
-    if (value < least) least = value;
-  }
-  return {
-    count,
-    mean: origin + sum / count,
-    spread: Math.sqrt(squares / count - (sum / count) ** 2),
-    least,
-  };
 }
 
 /** The least and the greatest value are judged by the rest, as many copies of 9999 would hide each other. */

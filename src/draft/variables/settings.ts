@@ -1,9 +1,10 @@
 import { unitConverter } from "../../formats/units/convert.js";
 import { isKnownUnit } from "../../formats/units/parse.js";
-import { hasFractions, rangeOf } from "../../tables/columns/cells.js";
+import { hasFractions } from "../../tables/columns/cells.js";
 import { hasCodeShape } from "../../tables/columns/missing-codes.js";
 import type { ProfiledColumn } from "../../tables/columns/profile.js";
 import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
+import { rangeOf } from "../../tables/columns/spread.js";
 import { soundsCategorical } from "../columns/column-names.js";
 import type { FeedSurvey, Sampled } from "../survey/survey.js";
 import type { YamlValue } from "../yaml-text.js";

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { LikelihoodKernel } from "./likelihood-kernel.js";
+import type { TableKernel } from "./table-kernel.js";
 import type { WindowKernel } from "./window-kernel.js";
 
 /** A byte offset into the kernel's memory. */
@@ -32,7 +33,7 @@ export const TASKS = [
 export type TaskName = (typeof TASKS)[number];
 
 /** The exports of `assembly/`, where each is explained. Effects have a few more of their own. */
-export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, WindowKernel {
+export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, TableKernel, WindowKernel {
   clear(target: Pointer, bytes: number): void;
   sweepPivot(matrix: Pointer, width: number, j: number, chosen: Pointer, count: number): void;
   addScaled(target: Pointer, source: Pointer, factor: number, width: number): void;

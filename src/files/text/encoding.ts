@@ -31,7 +31,8 @@ function safeEnd(bytes: Buffer): number {
 export async function* readText(chunks: Chunks, onLegacyBytes: () => void): AsyncGenerator<string, void> {
   const decode = (bytes: Buffer): string => {
     if (!isUtf8(bytes)) onLegacyBytes();
-    return decodeText(bytes).replace(/\r\n?/g, "\n").replaceAll("\ufeff", "");
+    const text = decodeText(bytes);
+    return (text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text).replaceAll("\ufeff", "");
   };
   let rest: Buffer = Buffer.alloc(0);
   for await (const chunk of chunks) {

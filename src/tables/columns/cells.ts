@@ -127,14 +127,3 @@ export function firstFraction(values: Float64Array): number {
 }
 
 export const hasFractions = (values: Float64Array): boolean => firstFraction(values) >= 0;
-
-/** The least and the greatest of the values that are not NaN. */
-export function rangeOf(values: Float64Array): [number, number] {
-  let least = Infinity;
-  let greatest = -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    if (values[i]! < least) least = values[i]!;
-    if (values[i]! > greatest) greatest = values[i]!;
-  }
-  return [least, greatest];
-}

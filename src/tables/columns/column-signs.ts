@@ -1,8 +1,9 @@
 import { foldName, foldText } from "../../formats/names.js";
 import { readWallTime } from "../../formats/time/spellings.js";
-import { type RawColumn, rangeOf } from "./cells.js";
+import type { RawColumn } from "./cells.js";
 import { isGap } from "./gaps.js";
 import { type LevelCount, readLevels } from "./levels.js";
+import { rangeOf } from "./spread.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =

@@ -1,3 +1,4 @@
+import { workspace } from "../../estimator/native/workspace.js";
 import type { Numbers } from "./cells.js";
 
 /** 7 to 9, 66, 97, 888, 998, 999.9 and their like, with either sign, and -1 to -9. */
@@ -21,9 +22,12 @@ function tallyEnds(values: Float64Array): ValueCount[] {
   const ends: ValueCount[] = [];
   let innerLow = Infinity;
   let innerHigh = -Infinity;
-  for (let i = 0; i < values.length; i++) {
+  const { kernel } = workspace();
+  const copy = workspace().doubles(values).byteOffset;
+  const nextEnd = (from: number): number =>
+    kernel.nextOutside(copy, from, values.length, innerLow, innerHigh);
+  for (let i = nextEnd(0); i < values.length; i = nextEnd(i + 1)) {
     const value = values[i]!;
-    if (!(value <= innerLow || value >= innerHigh)) continue;
     let at = 0;
     while (at < ends.length && ends[at]!.value < value) at++;
     if (ends[at]?.value === value) ends[at]!.count++;
@@ -38,7 +42,7 @@ function tallyEnds(values: Float64Array): ValueCount[] {
 
 /** The values that lie far from a column's others and look like codes for "missing", such as -99 or 888. */
 export function findMissingCodes({ values, usable }: Numbers): number[] {
-  const ends = tallyEnds(values);
+  const ends = workspace().scoped(() => tallyEnds(values));
   let from = ends.findIndex(({ value }) => !hasCodeShape(value));
   let to = ends.findLastIndex(({ value }) => !hasCodeShape(value)) + 1;
   if (to - from < 2) return [];

@@ -1,8 +1,9 @@
 import type { Column } from "../../estimator/types.js";
 import { LIMITS } from "../../limits.js";
-import { hasFractions, type Numbers, type RawColumn, rangeOf } from "./cells.js";
+import { hasFractions, type Numbers, type RawColumn } from "./cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
 import { type LevelCount, levelFinder, readLevels } from "./levels.js";
+import { rangeOf } from "./spread.js";
 import { holdsTicks } from "./ticked-boxes.js";
 
 /** Programs match on these: add to them, and never rename one. */

@@ -15,6 +15,17 @@ export function optimiseLightly(): void {
   setFlagsFromString("--no-turbo-inlining");
 }
 
+/**
+ * Left alone, V8 optimises a kernel's function after its first long call, when the other cores are already busy.
+ * The flags are put back, since under other flags a new thread must compile Node's own modules again.
+ */
+export function optimiseAtOnce(compile: () => WebAssembly.Module): void {
+  const flags = ["wasm-dynamic-tiering", "wasm-lazy-compilation"];
+  for (const flag of flags) setFlagsFromString(`--no-${flag}`);
+  compile();
+  for (const flag of flags) setFlagsFromString(`--${flag}`);
+}
+
 /** Left alone on a large machine, V8 lets the heap grow to four times what is live before it collects. */
 export function keepHeapSmall(growthPercent = 40): void {
   setFlagsFromString(`--heap-growing-percent=${growthPercent}`);

@@ -1,0 +1,2 @@
+export { scanCells } from "./cells";
+export { describeBetween, nextOutside } from "./columns";
