@@ -1,8 +1,20 @@
+import { readFileSync } from "node:fs";
 import { endianness } from "node:os";
 
 const POLYNOMIAL = 0x82f63b78;
 
-/** Eight tables of 256, for eight bytes a step. Every byte to and from the broker passes through here. */
+/** Folding leaves over 3 kB for the tables. */
+const WORTH_FOLDING = 4096;
+
+/** Every byte to and from the broker is summed, so long batches are first folded, by assembly/checksum.ts. */
+const code = readFileSync(new URL("../../../dist/kafka/batches/checksum.wasm", import.meta.url));
+const { memory, fold } = new WebAssembly.Instance(new WebAssembly.Module(code)).exports as {
+  memory: WebAssembly.Memory;
+  fold(crc: number, length: number): number;
+};
+const room = new Uint8Array(memory.buffer);
+
+/** Eight tables of 256, for eight bytes a step. */
 const TABLES = new Int32Array(8 * 256);
 for (let i = 0; i < 256; i++) {
   let crc = i;
@@ -37,11 +49,23 @@ function addWords(start: number, words: Int32Array): number {
   return crc;
 }
 
-export function crc32c(bytes: Uint8Array): number {
+function addByTables(start: number, bytes: Uint8Array): number {
   const { buffer, byteOffset, length } = bytes;
   const head = -byteOffset & 3;
-  if (length < head + 8 || !IS_LITTLE_ENDIAN) return ~addBytes(-1, bytes, 0, length) >>> 0;
+  if (length < head + 8 || !IS_LITTLE_ENDIAN) return addBytes(start, bytes, 0, length);
   const words = new Int32Array(buffer, byteOffset + head, 2 * ((length - head) >>> 3));
-  const crc = addWords(addBytes(-1, bytes, 0, head), words);
-  return ~addBytes(crc, bytes, head + words.byteLength, length) >>> 0;
+  const crc = addWords(addBytes(start, bytes, 0, head), words);
+  return addBytes(crc, bytes, head + words.byteLength, length);
+}
+
+export function crc32c(bytes: Uint8Array): number {
+  let crc = -1;
+  let at = 0;
+  while (bytes.length - at >= WORTH_FOLDING) {
+    const part = bytes.subarray(at, at + room.length);
+    room.set(part);
+    crc = addByTables(0, room.subarray(fold(crc, part.length), part.length));
+    at += part.length;
+  }
+  return ~addByTables(crc, at === 0 ? bytes : bytes.subarray(at)) >>> 0;
 }

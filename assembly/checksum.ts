@@ -1,0 +1,24 @@
+// CRC-32C's polynomial divides x^209 + x^144 + x^54 + x^39 + x^14 + 1, and so does it with x^128 for x.
+// A word of 16 bytes can therefore be added to five later ones and dropped, and the checksum stays as it was.
+const WORD: usize = 16;
+const DEGREE: usize = 209;
+
+function addAt(at: usize, power: usize, word: v128): void {
+  const later = at + (DEGREE - power) * WORD;
+  v128.store(later, v128.xor(v128.load(later), word));
+}
+
+/** Of the first bytes of memory, which follow bytes of checksum `crc`. Gives where those that remain begin. */
+export function fold(crc: i32, length: usize): usize {
+  store<i32>(0, load<i32>(0) ^ crc);
+  let at: usize = 0;
+  for (; at + (DEGREE + 1) * WORD <= length; at += WORD) {
+    const word = v128.load(at);
+    addAt(at, 144, word);
+    addAt(at, 54, word);
+    addAt(at, 39, word);
+    addAt(at, 14, word);
+    addAt(at, 0, word);
+  }
+  return at;
+}
