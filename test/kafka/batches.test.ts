@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+import { createRequire } from "node:module";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import lz4 from "lz4js";
@@ -8,6 +10,8 @@ import { committedMessages, splitBatches } from "../../src/kafka/batches/decode.
 import { encodeBatch } from "../../src/kafka/batches/encode.js";
 import { AT, ATTRIBUTES } from "../../src/kafka/batches/layout.js";
 import { MessageList } from "../../src/kafka/batches/messages.js";
+import { partitionOf } from "../../src/kafka/batches/partitioner.js";
+import { Parcels } from "../../src/kafka/client/parcels.js";
 import { LIMITS } from "../../src/limits.js";
 import { damaged } from "../formats/damage.js";
 
@@ -59,6 +63,45 @@ it("gives CRC-32C's check value wherever the bytes lie in memory", () => {
   const sums = [0, 1, 2, 3].map((at) => crc32c(Buffer.alloc(at + 32).subarray(at)));
   expect(sums).toEqual(Array(4).fill(0x8a9136aa));
   expect(crc32c(new TextEncoder().encode("123456789"))).toBe(0xe3069283);
+});
+
+it("gives kafkajs's CRC-32C for batches of any length", () => {
+  const theirs = createRequire(import.meta.url)("kafkajs/src/protocol/recordBatch/crc32C");
+  const bytes = createHash("shake256", { outputLength: 400_000 }).digest();
+  const nearEdges = [4096, 131_072, 135_168].flatMap((edge) => [edge - 1, edge, edge + 1, edge + 17]);
+  const lengths = [...nearEdges, ...fc.sample(fc.nat(399_000), { seed: 1, numRuns: 20 })];
+  for (const [at, length] of lengths.entries()) {
+    const part = bytes.subarray(at, at + length);
+    expect(crc32c(part), `${length} bytes`).toBe(theirs(part));
+  }
+});
+
+it("writes only the last value of a state key, and loses none where two keys share a hash", () => {
+  const byHash = new Map<number, string>();
+  let twins: string[] = [];
+  for (let i = 0; twins.length === 0; i++) {
+    const key = `patient/${i}`;
+    const hash = partitionOf(
+      MessageList.of([{ key, value: null }])
+        .fields(0)
+        .subarray(0, -1),
+      2 ** 30,
+    );
+    if (byHash.has(hash)) twins = [byHash.get(hash)!, key];
+    byHash.set(hash, key);
+  }
+  const [one, other] = twins;
+  const parcels = new Parcels();
+  for (const [at, key] of ["time", one, one, "time", other, one, one].entries())
+    parcels.supersede({ name: "state", partitions: 1 }, 0, { key, value: Buffer.from(`${at}`) });
+  const origin = { producerId: "1", producerEpoch: 0, firstSequence: 0, transactional: false };
+  const written = read([encodeBatch(parcels.parcels()[0]!.messages, origin)]);
+  expect(written.map(({ key, value }) => `${key}=${value}`)).toEqual([
+    "time=3",
+    `${one}=2`,
+    `${other}=4`,
+    `${one}=6`,
+  ]);
 });
 
 it.each(CODECS)("reads back what was written, under %s", (_, attributes, records) => {

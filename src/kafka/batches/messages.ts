@@ -1,5 +1,6 @@
 import { AvroWriter } from "../../facts/binary/writer.js";
 import { AT } from "./layout.js";
+import { partitionOf } from "./partitioner.js";
 
 export interface Outgoing {
   readonly key: string | Uint8Array | null;
@@ -8,6 +9,9 @@ export interface Outgoing {
 
 /** The most that a record takes beside its key and value and their lengths. */
 export const RECORD_OVERHEAD = 13;
+
+/** V8 keeps a number below this unboxed. */
+const HASHES = 2 ** 30;
 
 /** Avro writes text and bytes as Kafka writes a key or a value. */
 export function writeField(store: AvroWriter, field: Outgoing["key"]): void {
@@ -23,6 +27,8 @@ export function writeField(store: AvroWriter, field: Outgoing["key"]): void {
 export class MessageList {
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
+  /** By the key's hash, as the keys themselves would outlive the young heap too. */
+  private readonly lastIndexes = new Map<number, number>();
 
   constructor(private readonly store: AvroWriter) {}
 
@@ -33,7 +39,7 @@ export class MessageList {
       const start = store.length;
       writeField(store, key);
       writeField(store, value);
-      list.put(list.length, start);
+      list.push(start);
     }
     return list;
   }
@@ -42,10 +48,24 @@ export class MessageList {
     return this.starts.length;
   }
 
-  /** Makes this message all that the store has from `start` on. */
-  put(index: number, start: number): void {
-    this.starts[index] = start;
-    this.ends[index] = this.store.length;
+  /** The message is all that the store has from `start` on. */
+  push(start: number): void {
+    this.starts.push(start);
+    this.ends.push(this.store.length);
+  }
+
+  /** The same, in place of the last message that came this way with its key. Keys that share a hash may repeat. */
+  supersede(start: number, keyEnd: number): void {
+    const key = this.store.peek(start, keyEnd);
+    const hash = partitionOf(key, HASHES);
+    const last = this.lastIndexes.get(hash);
+    if (last !== undefined && Buffer.compare(key, this.fields(last).subarray(0, key.length)) === 0) {
+      this.starts[last] = start;
+      this.ends[last] = this.store.length;
+    } else {
+      this.lastIndexes.set(hash, this.length);
+      this.push(start);
+    }
   }
 
   fields(index: number): Uint8Array {

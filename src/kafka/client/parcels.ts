@@ -37,15 +37,23 @@ export class Parcels {
     const keyStart = store.length - keyBytes;
     const partition = partitionOf(store.peek(keyStart), topic.partitions);
     writeField(store, value);
-    this.put(topic, partition, start);
+    this.listForOneMore(topic, partition).push(start);
   }
 
-  /** Gives its index in the partition. With `replaced`, it takes the place of the message of that index. */
-  addTo(topic: Topic, partition: number, { key, value }: Outgoing, replaced?: number): number {
+  addTo(topic: Topic, partition: number, { key, value }: Outgoing): void {
     const start = this.store.length;
     writeField(this.store, key);
     writeField(this.store, value);
-    return this.put(topic, partition, start, replaced);
+    this.listForOneMore(topic, partition).push(start);
+  }
+
+  /** For a compacted topic, where a key's earlier value in the same transaction need not be written. */
+  supersede(topic: Topic, partition: number, { key, value }: Outgoing): void {
+    const start = this.store.length;
+    writeField(this.store, key);
+    const keyEnd = this.store.length;
+    writeField(this.store, value);
+    this.listForOneMore(topic, partition).supersede(start, keyEnd);
   }
 
   addToAll(topic: Topic, message: Outgoing): void {
@@ -68,13 +76,10 @@ export class Parcels {
     this.count = 0;
   }
 
-  private put({ name, maxBytes }: Topic, partition: number, start: number, replaced?: number): number {
+  private listForOneMore({ name, maxBytes }: Topic, partition: number): MessageList {
     const parcels = this.topics.get(name) ?? this.topics.set(name, []).get(name)!;
     parcels[partition] ??= { topic: name, partition, messages: new MessageList(this.store), maxBytes };
-    const { messages } = parcels[partition];
-    const index = replaced ?? messages.length;
-    messages.put(index, start);
     this.count++;
-    return index;
+    return parcels[partition].messages;
   }
 }

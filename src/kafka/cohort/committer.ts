@@ -14,8 +14,6 @@ const TOMBSTONE = { value: null };
 
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
 class Pending {
-  /** Where each key of the state is in the outbox. Only its last value is written, as a patient may change often. */
-  readonly state = new Map<string, number>();
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
@@ -60,12 +58,8 @@ export class Committer {
     const { updates, imputed, deadLetters, state, unplaced } = output;
     outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
     for (const entry of state) {
-      const { key } = entry;
-      pending.state.set(
-        key,
-        pending.outbox.addTo(topics.state, this.partition, entry, pending.state.get(key)),
-      );
-      pending.isDue ||= key !== STREAM_TIME_KEY;
+      pending.outbox.supersede(topics.state, this.partition, entry);
+      pending.isDue ||= entry.key !== STREAM_TIME_KEY;
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
@@ -117,7 +111,6 @@ export class Committer {
     this.pending = new Pending(this.otherOutbox);
     this.otherOutbox = pending.outbox;
     this.sent = { offset, at: performance.now() };
-    pending.state.clear();
     pending.outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };
