@@ -57,8 +57,9 @@ export async function rate(bench: Bench, withQuix: boolean, withFollowUp: boolea
     return perSecond(Date.parse(logged(node.log(), "Joined the group")[0].time), end);
   }
 
-  // The first run warms the broker's JVM.
+  // A run of each kind warms the broker's JVM, as transactions and compacted topics take other code than the loop.
   await peer("warm", process.execPath, "copy-loop.mjs");
+  await ours("sprime-warm");
   const rates = {
     ours: [] as number[],
     copy: [] as number[],

@@ -43,6 +43,11 @@ export class RefitPool {
     return new RefitPool(undefined, undefined, timeoutMs);
   }
 
+  /** So that the first refit, which arrivals wait for, does not wait for a worker to load. */
+  startFirstWorker(): void {
+    this.quietestLane();
+  }
+
   refit(request: RefitRequest): Promise<RefitResult> {
     return this.run("refit", request);
   }

@@ -37,6 +37,7 @@ export class Stages {
     private readonly onFatal: (component: "ingest" | "cohort", error: unknown) => void,
   ) {
     this.pool = RefitPool.limitedTo(context.config.kafka!.refitTimeout);
+    this.pool.startFirstWorker();
     this.setbacks = new Setbacks(context.monitor);
     this.ingest = new IngestThread(context, ingestSetup, {
       outages,

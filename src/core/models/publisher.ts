@@ -72,9 +72,11 @@ export class Publisher {
     this.model = { imputer: new Imputer(result.snapshot), version };
     for (const id of this.droppedDonors) this.model.imputer.dropDonor(id);
     this.droppedDonors.clear();
-    for (const [i, id] of result.ids.entries()) {
-      const episode = window.episodes.get(id);
-      if (episode?.published && !this.hasArrived(episode) && this.hasMoved(episode, result, i))
+    const { ids, gapStart } = result;
+    for (let i = 0; i < ids.length; i++) {
+      if (gapStart[i] === gapStart[i + 1]) continue;
+      const episode = window.episodes.get(ids[i]!);
+      if (episode?.published && this.hasMoved(episode, result, i) && !this.hasArrived(episode))
         this.moved.add(episode);
     }
   }

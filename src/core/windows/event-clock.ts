@@ -28,8 +28,9 @@ interface Lead {
 export class EventClock {
   time = -Infinity;
   private readonly isGuarded: boolean;
-  /** By patient, their latest time. */
+  /** By patient, their latest time. A full map takes the place of the earlier one. */
   private seen = new Map<string, number>();
+  private seenEarlier = new Map<string, number>();
   /** The facts beyond the stride, by the period of a stride's length that they fall in. */
   private readonly leads = new Map<number, Lead>();
   private steps = 0;
@@ -59,7 +60,7 @@ export class EventClock {
 
   /** The start is the earliest time seen, since a clock that is too early mends itself. */
   settle(fewest = FEWEST_TO_START): void {
-    if (this.leads.size === 0 || (this.time === -Infinity && this.seen.size < fewest)) return;
+    if (this.leads.size === 0 || (this.time === -Infinity && this.patients < fewest)) return;
     if (this.time === -Infinity) this.time = this.leads.get(Math.min(...this.leads.keys()))!.earliest;
     this.follow();
   }
@@ -70,6 +71,10 @@ export class EventClock {
     this.time = time;
     this.leastQuorum = QUORUM;
     this.follow();
+  }
+
+  private get patients(): number {
+    return this.seenEarlier.size + this.seen.size;
   }
 
   private follow(): void {
@@ -86,9 +91,10 @@ export class EventClock {
 
   private hasQuorum(): boolean {
     const ahead = new Set([...this.leads.values()].flatMap(({ patients }) => [...patients])).size;
-    const share = QUORUM_SHARE * Math.min(this.seen.size, PATIENTS_REMEMBERED);
+    const share = QUORUM_SHARE * Math.min(this.patients, PATIENTS_REMEMBERED);
     if (ahead < Math.max(Math.min(share, QUORUM), share / 2, this.leastQuorum)) return false;
-    const recent = [...this.seen.values()].filter((time) => Math.abs(time - this.time) <= STRIDE_MS);
+    const times = [...this.seenEarlier.values(), ...this.seen.values()];
+    const recent = times.filter((time) => Math.abs(time - this.time) <= STRIDE_MS);
     return ahead >= Math.min(recent.length, QUORUM);
   }
 
@@ -103,8 +109,10 @@ export class EventClock {
   }
 
   private remember(patient: string, time: number): void {
-    if (time > (this.seen.get(patient) ?? -Infinity)) this.seen.set(patient, time);
-    if (this.seen.size >= 2 * PATIENTS_REMEMBERED)
-      this.seen = new Map([...this.seen].slice(PATIENTS_REMEMBERED));
+    const seen = this.seenEarlier.has(patient) ? this.seenEarlier : this.seen;
+    if (time > (seen.get(patient) ?? -Infinity)) seen.set(patient, time);
+    if (this.seen.size < PATIENTS_REMEMBERED) return;
+    this.seenEarlier = this.seen;
+    this.seen = new Map();
   }
 }

@@ -67,19 +67,18 @@ export function fitMargins(
 
 /** Straight between the curve's points. Past its ends, a margin goes on widening if it was. */
 export function marginAt(curve: MarginCurve, estimate: number): Margin {
-  const next = curve.findIndex((point) => point.estimate > estimate);
-  const [outer, inner] =
-    next < 0
-      ? [curve.at(-1)!, curve[curve.length >> 1]!]
-      : [curve[next]!, curve[next > 0 ? next - 1 : curve.length >> 1]!];
+  let next = 0;
+  while (next < curve.length && !(curve[next]!.estimate > estimate)) next++;
+  const isBetween = next > 0 && next < curve.length;
+  const outer = curve[Math.min(next, curve.length - 1)]!;
+  const inner = curve[isBetween ? next - 1 : curve.length >> 1]!;
   const share = (estimate - outer.estimate) / (inner.estimate - outer.estimate);
   if (!Number.isFinite(share)) return outer;
   const reach = Math.max(share, -MOST_REACH);
-  const [below, above] = [
-    outer.below + reach * (inner.below - outer.below),
-    outer.above + reach * (inner.above - outer.above),
-  ];
-  return next > 0
-    ? { below, above }
-    : { below: Math.min(below, outer.below), above: Math.max(above, outer.above) };
+  const below = outer.below + reach * (inner.below - outer.below);
+  const above = outer.above + reach * (inner.above - outer.above);
+  return {
+    below: isBetween ? below : Math.min(below, outer.below),
+    above: isBetween ? above : Math.max(above, outer.above),
+  };
 }
