@@ -7,6 +7,7 @@ import { basename, relative, resolve, sep } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
 import { build } from "esbuild";
+import { stampBytecode } from "../dist/cli/bytecode.js";
 
 const TARGET = "dist/cli/fit-bundle";
 /** src/cli/fit.ts hands these in. */
@@ -61,4 +62,4 @@ await build({
 setFlagsFromString("--no-lazy");
 const script = new Script(readFileSync(`${TARGET}.js`, "utf8"));
 setFlagsFromString("--lazy");
-writeFileSync(`${TARGET}.bytecode`, script.createCachedData());
+writeFileSync(`${TARGET}.bytecode`, stampBytecode(script.createCachedData()));

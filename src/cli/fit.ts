@@ -7,6 +7,7 @@ import * as commander from "commander";
 import * as errors from "../errors.js";
 import * as kernel from "../estimator/native/kernel.js";
 import * as deadLetter from "../facts/dead-letter.js";
+import { ownBytecode } from "./bytecode.js";
 import { optimiseAtOnce } from "./v8-flags.js";
 
 /** `fit/command.ts` with all that it imports: see scripts/bundle-fit.mjs. */
@@ -20,8 +21,7 @@ const SHARED: Record<string, unknown> = {
 };
 
 export function register(program: Command): void {
-  // Another version of Node refuses the bytecode, and compiles the source.
-  const cachedData = readFileSync(new URL("fit-bundle.bytecode", BUNDLE));
+  const cachedData = ownBytecode(readFileSync(new URL("fit-bundle.bytecode", BUNDLE)));
   const script = new Script(readFileSync(BUNDLE, "utf8"), { filename: fileURLToPath(BUNDLE), cachedData });
   optimiseAtOnce(kernel.kernelModule);
   const load = createRequire(BUNDLE);

@@ -4,9 +4,11 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { modelSchema } from "../../src/config/model-schema.js";
 import { fit } from "../../src/index.js";
+import { savedByPython } from "../files/saved-by-python.js";
 import { patients } from "../library/patients.js";
 import { scratchFolder, sprime } from "../support/cli.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
+import { hasPython } from "../support/python.js";
 
 const rows = patients().map((row, i) => ({
   ...row,
@@ -102,6 +104,20 @@ test("a broken row costs only itself", () => {
   });
   expect(stderr).toContain("in.csv:302: not used");
   expect(stderr).not.toContain("SECRET");
+});
+
+test.runIf(["pandas", "pyarrow", "openpyxl"].every(hasPython))("Parquet and xlsx give the fit of CSV", () => {
+  const file = savedByPython(
+    `import io, pandas as pd
+table = pd.read_csv(io.StringIO(sys.argv[1]), usecols=["age", "ward", "outcome"]).round(3)
+table.to_csv("t.csv", index=False); table.to_parquet("t.parquet"); table.to_excel("t.xlsx", index=False)`,
+    [CSV],
+  );
+  const [csv, ...others] = ["t.csv", "t.parquet", "t.xlsx"].map(
+    (name) => sprime(["fit", file(name), "--outcome", "outcome"]).stdout,
+  );
+  expect(csv).toContain("ward=icu");
+  expect(others).toEqual([csv, csv]);
 });
 
 test("each key of the model is a flag", () => {
