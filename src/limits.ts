@@ -27,6 +27,8 @@ export const LIMITS = {
   /** Erasures and deletions remembered, so that a fact they void stays void when it comes late. */
   rememberedRemovals: 100_000,
   labelLength: 128,
+  /** An age above it comes of a placeholder, or of a date shifted to hide the very old. */
+  ageYears: 120,
   /** Series by variable or coefficient in one scrape. Further groups get only their summary metrics. */
   detailSeries: 50_000,
   /** Past coefficients that the status page keeps, over all groups. */

@@ -5,7 +5,7 @@ import { pickSource, printNotice } from "../files/read-facts.js";
 import { replay } from "../files/replay/replay.js";
 import { startProgress } from "./progress.js";
 import { closingLines, groupLines } from "./replay-summary.js";
-import { keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
+import { keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
 
 export function register(program: Command): void {
   program
@@ -26,7 +26,7 @@ async function run(
   options: { config: string; out: string; source?: string },
 ): Promise<void> {
   letRecordsDieYoung();
-  keepHeapSmall(70);
+  keepHeapSmall(WINDOW_GROWTH_PERCENT);
   const config = loadConfig(options.config);
   for (const warning of configWarnings(config)) printNotice(warning);
   const progress = startProgress("Replaying", 1);

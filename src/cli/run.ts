@@ -7,10 +7,7 @@ import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
-
-/** A window turns over all the time, so a tighter heap would be collected every second under a backlog. */
-const HEAP_GROWTH_PERCENT = 70;
+import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
 
 export function register(program: Command): void {
   program
@@ -22,7 +19,7 @@ export function register(program: Command): void {
 
 async function run(options: { config: string }): Promise<void> {
   letRecordsDieYoung();
-  keepHeapSmall(HEAP_GROWTH_PERCENT);
+  keepHeapSmall(WINDOW_GROWTH_PERCENT);
   collectYoungAlone();
   const config = loadConfig(options.config);
   const log = createLogger(config.logLevel);

@@ -7,7 +7,7 @@ import type { Fact, Progress } from "../facts/fact.js";
 import { readVersioned } from "../facts/format-version.js";
 import { partsOf } from "../facts/key.js";
 import { Cohort } from "./cohort.js";
-import { fullRecord } from "./models/full-record.js";
+import { fullRecords } from "./models/full-record.js";
 import type { Group } from "./models/group.js";
 import { Outbox } from "./outbox.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
@@ -139,13 +139,12 @@ export class Engine {
   }
 
   /**
-   * Once it is called, the core is ahead of the state topic until the output are committed. With `hasBacklog`,
+   * Once it is called, the core is ahead of the state topic until the output is committed. With `hasBacklog`,
    * an episode is not published while its covariates are open, as the facts that wait would soon change it.
    */
   flush(maxImputed = Infinity, hasBacklog = false): StepOutput {
     const output = this.flushCompact(maxImputed, hasBacklog);
-    const imputed = output.imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) }));
-    return { ...output, imputed };
+    return { ...output, imputed: fullRecords(output.imputed) };
   }
 
   /** The same, for a driver that only encodes the imputed records. */

@@ -1,6 +1,6 @@
 import type { Config } from "../config/schema.js";
 import { StreamDriver } from "../core/drive.js";
-import { fullRecord } from "../core/models/full-record.js";
+import { fullRecords } from "../core/models/full-record.js";
 import type { CoefficientUpdate, ImputedRecord, Keyed } from "../core/outputs.js";
 import { describeError, UsageError } from "../errors.js";
 import { RefitPool } from "../estimator/refit-pool.js";
@@ -69,8 +69,7 @@ export class Pipeline {
       pool: this.pool,
       onOutput: ({ updates, imputed, deadLetters }) => {
         for (const update of updates) this.outputs.updates.push(update);
-        for (const { key, value } of imputed)
-          this.outputs.imputed.push({ key, value: value && fullRecord(value) });
+        for (const record of fullRecords(imputed)) this.outputs.imputed.push(record);
         for (const letter of deadLetters) this.outputs.deadLetters.push(letter);
       },
       onRefitFailed: ({ cohort, group }, error) => {

@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import { parseConfig } from "../../src/config/load.js";
 import { StreamDriver } from "../../src/core/drive.js";
 import { Engine } from "../../src/core/engine.js";
-import { fullRecord } from "../../src/core/models/full-record.js";
+import { fullRecords } from "../../src/core/models/full-record.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 
 export const HOUR = 3_600_000;
@@ -102,7 +102,7 @@ export async function replay(config, facts) {
     onOutput: (output) =>
       topics.commit({
         ...output,
-        imputed: output.imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) })),
+        imputed: fullRecords(output.imputed),
       }),
   });
   await driver.push(facts);

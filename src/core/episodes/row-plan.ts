@@ -1,14 +1,11 @@
 import { formulaOf, variableNamed, withInputs } from "../../config/derivation.js";
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS, YEAR_MS } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
 import { TRANSFORMS } from "../../config/transform.js";
 import { levelKey } from "../../config/variable-key.js";
 import { isTally, levelsOf, type Take, type Variable } from "../../config/variable-schema.js";
 import { BIRTH_DATE, type Content } from "../../facts/fact.js";
-
-const YEAR_MS = 365.2425 * DAY_MS;
-/** An age above it comes of a placeholder, or of a date shifted to hide the very old. */
-const OLDEST = 120;
+import { LIMITS } from "../../limits.js";
 
 /** How near a fact is to an episode: any of the patient's, one that a `during` may take, or its own. */
 export const [FAR, NEAR, OWN] = [0, 1, 2];
@@ -98,7 +95,7 @@ export class RowPlan {
       for (const [i, index] of variables.entries()) {
         const isAge = code === BIRTH_DATE;
         const value = isAge ? (time - values[i]!) / YEAR_MS : values[i]!;
-        if (isAge && value > OLDEST) continue;
+        if (isAge && value > LIMITS.ageYears) continue;
         for (const { slot, take, least, most } of this.takers[index]!) {
           if (
             slot >= this.takers.length ||

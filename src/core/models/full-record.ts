@@ -1,4 +1,4 @@
-import type { CompactRecord, ImputedRecord, PublishedColumn, PublishedValue } from "../outputs.js";
+import type { CompactRecord, ImputedRecord, Keyed, PublishedColumn, PublishedValue } from "../outputs.js";
 
 export const UNKNOWN = asObserved(null);
 
@@ -21,4 +21,9 @@ export function fullRecord(compact: CompactRecord): ImputedRecord {
     values[name] = Number.isNaN(value) ? filled[gap++]! : asObserved(levels ? levels[value]! : value);
   }
   return { cohort, group, patient, encounter, time, modelVersion, outcome, prediction, values, forecast };
+}
+
+/** An erasure has no record, and stays as it is. */
+export function fullRecords(imputed: readonly Keyed<CompactRecord>[]): Keyed<ImputedRecord>[] {
+  return imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) }));
 }

@@ -1,3 +1,4 @@
+import { YEAR_MS } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
@@ -28,7 +29,7 @@ export const NONE: readonly never[] = Object.freeze([]);
 export const NO_VALUES: Values = { variables: NONE, values: NONE };
 /** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
 const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
-const LONGEST_LIFE_MS = 120 * 365.2425 * 86_400_000;
+const LONGEST_LIFE_MS = LIMITS.ageYears * YEAR_MS;
 /** A smaller number is more likely a count or an identifier than a time. */
 const SMALLEST_EPOCH = 1e9;
 

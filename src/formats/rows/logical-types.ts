@@ -1,10 +1,10 @@
+import { DAY_MS } from "../../config/duration.js";
 import { isObject } from "../json.js";
 import { isUnavailable } from "../values/missing.js";
 
 /** Turns a stored value into what it means. Times become ISO 8601, with no zone where they are local. */
 export type Meaning = (stored: unknown) => unknown;
 
-const DAY_MS = 86_400_000;
 const WIDEST_DECIMAL_BYTES = 64;
 const WIDEST_SCALE = 200;
 /** What is left of a value that cannot be read. It is no number and no time, so it is counted. */

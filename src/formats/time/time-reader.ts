@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../config/duration.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
@@ -23,7 +24,6 @@ export interface TimeSettings {
   readonly hasEpochs?: boolean;
 }
 
-const DAY_MS = 86_400_000;
 const SPREADSHEET_DAYS_TO_1970 = 25_569;
 /** Outside these lie the placeholders of databases, such as 0001-01-01, 1753-01-01 and 9999-12-31. */
 const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];

@@ -1,4 +1,5 @@
-const DAY_MS = 86_400_000;
+import { DAY_MS } from "../../config/duration.js";
+
 const CACHED_DAYS = 50_000;
 
 /** From a wall-clock time, written as if it were UTC, to the instant. */

@@ -1,6 +1,6 @@
+import { DAY_MS } from "../../config/duration.js";
+
 const MIB = 1 << 20;
-const HOUR_MS = 3_600_000;
-const DAY_MS = 24 * HOUR_MS;
 const SAFE_REPLICAS = 3;
 
 export const ROLES = ["facts", "state", "coefficients", "imputed", "dead-letters"] as const;
