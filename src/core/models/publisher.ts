@@ -76,7 +76,7 @@ export class Publisher {
     for (let i = 0; i < ids.length; i++) {
       if (gapStart[i] === gapStart[i + 1]) continue;
       const episode = window.episodes.get(ids[i]!);
-      if (episode?.published && this.hasMoved(episode, result, i) && !this.hasArrived(episode))
+      if (episode?.published && !this.hasArrived(episode) && this.hasMoved(episode, result, i))
         this.moved.add(episode);
     }
   }
@@ -127,7 +127,7 @@ export class Publisher {
     const published = episode.published!.gaps;
     // It has changed and been published while the refit ran; the next refit will judge it.
     if (published.length !== gapStart[i + 1]! - gapStart[i]!) return false;
-    for (let j = 0, gap = 0; gap < published.length; j++) {
+    for (let j = 0, gap = 0; gap < published.length && j < covariateIndexes.length; j++) {
       if (!Number.isNaN(episode.values[covariateIndexes[j]!])) continue;
       const before = published[gap]!;
       const now = gaps[gapStart[i]! + gap++]!;
