@@ -138,7 +138,7 @@ export function simulate(seed, scenario) {
     consume(Infinity);
     while (node.running.length > 0) finishRefit(false);
     commit(Infinity);
-    if (round < 10 && random() < 0.2) crash();
+    if (round < 10 && (random() < 0.2 || (round === 9 && crashes === 0))) crash();
   }
   return { ...feed, topics, repeated, crashes, outcomesSeen };
 }

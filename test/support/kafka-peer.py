@@ -1,17 +1,20 @@
 """A client that shares no code with sprime: librdkafka, Confluent's serializers and fastavro.
 
-python kafka-peer.py produce OPTIONS   sends the JSON lines of standard input
+python kafka-peer.py produce OPTIONS   sends the JSON lines of standard input, and prints the values that were held up
 python kafka-peer.py read OPTIONS      prints a topic's committed records as a JSON list
 """
 
 import io
 import json
 import sys
+from functools import partial
 
 import fastavro
 from confluent_kafka import Consumer, KafkaError, Producer, TopicPartition
 from confluent_kafka.serialization import MessageField, SerializationContext
 from fastavro.schema import fingerprint, to_parsing_canonical_form
+
+HELD_UP_SECONDS = 1
 
 
 def single_object_header(schema):
@@ -47,7 +50,14 @@ def produce(broker, topic, codec="none", schema=None, registry=None):
     settings |= {"partitioner": "murmur2_random", "log_level": 0, "reconnect.backoff.max.ms": 500}
     producers = {None: Producer(settings)}
     encode = encoder(topic, schema, registry)
-    failures = []
+    failures, held_up = [], []
+
+    def report(sent, error, message):
+        if error:
+            failures.append(error)
+        elif message.latency() > HELD_UP_SECONDS:
+            held_up.append(sent)
+
     for line in sys.stdin:
         order = json.loads(line)
         name = order.get("producer")
@@ -59,11 +69,12 @@ def produce(broker, topic, codec="none", schema=None, registry=None):
             getattr(producer, f"{order['transaction']}_transaction")()
             continue
         value = None if order["value"] is None else encode(order["value"])
-        report = lambda error, _: error and failures.append(error)
-        producer.produce(topic, value, order.get("key"), order.get("partition", -1), on_delivery=report)
+        on_delivery = partial(report, order["value"])
+        producer.produce(topic, value, order.get("key"), order.get("partition", -1), on_delivery=on_delivery)
         producer.flush() if name else producer.poll(0)
     if producers[None].flush(120) or failures:
         sys.exit(f"Not delivered: {failures[:3]}")
+    sys.stdout.write(json.dumps(held_up))
 
 
 def decoder(topic, schema_file, registry):

@@ -177,6 +177,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
       const byTime = new Map([...histories.values()].map((history) => [history[0].time, history]));
       expect([histories.size, byTime.size]).toEqual([sent.stays.length, sent.stays.length]);
       const forecasting = new Set();
+      const unforecast = [];
       let forecasts = 0;
       for (const { patient, site, time, hasEvent } of sent.stays) {
         const history = byTime.get(time);
@@ -189,12 +190,14 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         for (const later of history.slice(history.findIndex((record) => record.forecast))) {
           expect(later.forecast, `A forecast changed: ${about}`).toEqual(forecast);
         }
-        if (forecasting.has(site) && time + FORECAST_MS < end)
-          expect(forecast, `No forecast: ${about}`).not.toBeNull();
+        if (forecasting.has(site) && time + FORECAST_MS < end && !forecast) unforecast.push(history[0]);
         if (forecast && ++forecasts) forecasting.add(site);
       }
       expect(forecasting.size).toBe(SITES);
-      const verified = `${sent.stays.length} episodes, ${forecasts} forecasts, ${updates.length} updates, ${sent.broken.length} dead letters`;
+      // A broker's failure can hold an admission up until its outcome is known, and then it must have no forecast.
+      const cameTooLate = ({ time, outcome }) => sent.heldUpAt.has(time) && outcome !== null;
+      expect.soft(unforecast.filter((first) => !cameTooLate(first))).toEqual([]);
+      const verified = `${sent.stays.length} episodes (${sent.heldUpAt.size} held up, ${unforecast.length} with no forecast), ${forecasts} forecasts, ${updates.length} updates, ${sent.broken.length} dead letters`;
       await expectReplaysWindows(s, [writeRecords(s, sent.records)]);
       console.log(`Verified ${verified}, after ${seconds} s of ${JSON.stringify(struck)}`);
     });

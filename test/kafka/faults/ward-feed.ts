@@ -65,7 +65,7 @@ export function wardFeed(source) {
   onTestFinished(() => clearInterval(timer));
   return async () => {
     clearInterval(timer);
-    await producer.close();
-    return sent;
+    const heldUp = JSON.parse(await producer.close()).filter(({ admission }) => admission);
+    return { ...sent, heldUpAt: new Set(heldUp.map(({ time }) => time)) };
   };
 }
