@@ -13,6 +13,9 @@ import {
   timed,
 } from "./processes.js";
 
+/** A run is short, and varies by a fifth. */
+const ROUNDS = 11;
+
 /** Against IterativeImputer and LassoCV, on whichever number of BLAS threads suits them better. */
 export function linear(folder: string) {
   const file = savedCohort("linear", folder);
@@ -24,7 +27,7 @@ export function linear(folder: string) {
   const threads = peer(1).seconds < peer(availableParallelism()).seconds ? 1 : availableParallelism();
   const runs: Record<"ours" | "plain" | "skipping", Timed[]> = { ours: [], plain: [], skipping: [] };
   // In turn, so that all meet the same noise.
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     runs.ours.push(sprime(["fit", file, "--outcome", "y"]));
     runs.plain.push(peer(threads));
     runs.skipping.push(peer(threads, "skip"));
