@@ -26,7 +26,7 @@ const SOMETIMES = [
   "wbc",
 ];
 const STAYS = 2000;
-const RUNS = 8;
+const RUNS = 32;
 const MICE_DRAWS = 10;
 
 /** The first stays that have all of the commonly measured covariates: the next day's creatinine, or death in hospital. */
