@@ -16,6 +16,7 @@ import {
   expectReplaysWindows,
   expectVersionsInOrder,
   lastOfEachGroup,
+  shortfall,
   stopWhenDrained,
   writeRecords,
 } from "./verdict.js";
@@ -162,7 +163,11 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         lastOfEachGroup(await s.read("coefficients")).every(
           ({ windowEnd }) => windowEnd >= end - SITES * FORECAST_MS,
         );
-      await nodes[0].until("the last records", settled, 180_000);
+      await nodes[0].until("the last records", settled, 180_000).catch(async (cause) => {
+        throw new Error(`${await shortfall(s, sent)}\nThe second node:\n${nodes[1].log().slice(-3000)}`, {
+          cause,
+        });
+      });
       await stopWhenDrained(s, nodes);
 
       const read = (output) => peerRead(s.source.broker, s.name, output);

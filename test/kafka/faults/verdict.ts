@@ -48,6 +48,26 @@ async function drained(s) {
   await readToItsEnd(`${s.name}.facts`);
 }
 
+/** What the outputs still lack, since a long run's topics are gone when it has failed. */
+export async function shortfall(s, { stays, heldUpAt }) {
+  const records = await s.latest();
+  const times = new Set(records.map(({ time }) => time));
+  const missing = stays.filter(({ time }) => !times.has(time));
+  const deadLetters = {};
+  for (const { code } of await s.read("dead-letters")) deadLetters[code] = (deadLetters[code] ?? 0) + 1;
+  return JSON.stringify({
+    sent: stays.length,
+    records: records.length,
+    missing: missing.length,
+    missingAndHeldUp: missing.filter(({ time }) => heldUpAt.has(time)).length,
+    firstMissing: missing.slice(0, 5).map((stay) => stays.indexOf(stay)),
+    deadLetters,
+    windowsBehindMs: lastOfEachGroup(await s.read("coefficients")).map(
+      ({ windowEnd }) => stays.at(-1).time - windowEnd,
+    ),
+  });
+}
+
 export async function stopWhenDrained(s, nodes) {
   for (const node of nodes) await node.ready();
   await drained(s);
