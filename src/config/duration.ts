@@ -1,7 +1,5 @@
 import * as z from "zod";
-
-export const DAY_MS = 86_400_000;
-export const YEAR_MS = 365.2425 * DAY_MS;
+import { DAY_MS } from "./time-units.js";
 
 const UNIT_MS = { w: 7 * DAY_MS, d: DAY_MS, h: 3_600_000, m: 60_000, s: 1000, ms: 1 } as const;
 const PATTERN = /^(?:0|-?(?:\d+(?:\.\d+)? ?(?:ms|[smhdw]))+)$/;

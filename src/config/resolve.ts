@@ -1,7 +1,7 @@
 import type { CohortConfig } from "./cohort-schema.js";
 import { variableNamed } from "./derivation.js";
-import { DAY_MS } from "./duration.js";
 import type { Config, ConfigDocument } from "./schema.js";
+import { DAY_MS } from "./time-units.js";
 import { isEvent, isTally, levelsOf, type Variable, variableSchema } from "./variable-schema.js";
 
 /** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */

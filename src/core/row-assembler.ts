@@ -1,6 +1,6 @@
-import { DAY_MS } from "../config/duration.js";
 import type { Config } from "../config/schema.js";
 import { splitFields } from "../config/split-fields.js";
+import { DAY_MS } from "../config/time-units.js";
 import { levelsOf } from "../config/variable-schema.js";
 import { FactCodec } from "../facts/codec.js";
 import type { DeadLetter } from "../facts/dead-letter.js";

@@ -1,5 +1,5 @@
-import { DAY_MS } from "../config/duration.js";
 import { didYouMean } from "../config/problem.js";
+import { DAY_MS } from "../config/time-units.js";
 import { UsageError } from "../errors.js";
 import { foldName } from "../formats/names.js";
 import type { FeedSurvey, MarkerRole, Sampled, SourceDraft } from "./survey/survey.js";

@@ -1,4 +1,5 @@
-import { DAY_MS, formatDuration } from "../config/duration.js";
+import { formatDuration } from "../config/duration.js";
+import { DAY_MS } from "../config/time-units.js";
 import { plural } from "../plural.js";
 import type { DraftedQuestion } from "./question.js";
 import type { ScheduleDraft } from "./schedule.js";

@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 import { StreamDriver } from "../../core/drive.js";
 import type { CoefficientUpdate } from "../../core/outputs.js";
 import { Refitter } from "../../estimator/refitter.js";

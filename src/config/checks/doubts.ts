@@ -1,9 +1,10 @@
 import type { CohortConfig } from "../cohort-schema.js";
 import { variableNamed } from "../derivation.js";
-import { DAY_MS, formatDuration } from "../duration.js";
+import { formatDuration } from "../duration.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import { maturity } from "../spans.js";
+import { DAY_MS } from "../time-units.js";
 import { isEvent } from "../variable-schema.js";
 import { inCohort } from "./cohorts.js";
 import { leakWarnings } from "./leaks.js";

@@ -1,6 +1,6 @@
 import { formulaOf, variableNamed, withInputs } from "../../config/derivation.js";
-import { DAY_MS, YEAR_MS } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
+import { DAY_MS, YEAR_MS } from "../../config/time-units.js";
 import { TRANSFORMS } from "../../config/transform.js";
 import { levelKey } from "../../config/variable-key.js";
 import { isTally, levelsOf, type Take, type Variable } from "../../config/variable-schema.js";

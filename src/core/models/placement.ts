@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 import type { Assembler, Assembly } from "../episodes/assembler.js";
 import type { Span } from "../episodes/cutter.js";
 import { Episode, type EpisodeMemory, isSameLane } from "../episodes/episode.js";

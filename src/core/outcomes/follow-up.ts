@@ -1,6 +1,6 @@
 import type { CohortConfig, FollowUpConfig } from "../../config/cohort-schema.js";
 import { variableNamed } from "../../config/derivation.js";
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 import { isEvent, type Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
 import type { Episode, Exclusion, Row } from "../episodes/episode.js";

@@ -1,5 +1,5 @@
-import { DAY_MS } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
+import { DAY_MS } from "../../config/time-units.js";
 
 /** Time moves this far on one fact's word. */
 const STRIDE_MS = 30 * DAY_MS;

@@ -1,7 +1,7 @@
-import { YEAR_MS } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
+import { YEAR_MS } from "../../config/time-units.js";
 import { variableKey } from "../../config/variable-key.js";
 import type { Variable } from "../../config/variable-schema.js";
 import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";

@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 import { isObject } from "../json.js";
 import { isUnavailable } from "../values/missing.js";
 

@@ -1,5 +1,5 @@
-import { DAY_MS } from "../../config/duration.js";
 import type { SourceConfig } from "../../config/source-schema.js";
+import { DAY_MS } from "../../config/time-units.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
 import { readWallTime, type TimeProblem } from "./spellings.js";

@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 
 const CACHED_DAYS = 50_000;
 

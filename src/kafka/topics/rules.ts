@@ -1,4 +1,4 @@
-import { DAY_MS } from "../../config/duration.js";
+import { DAY_MS } from "../../config/time-units.js";
 
 const MIB = 1 << 20;
 const SAFE_REPLICAS = 3;

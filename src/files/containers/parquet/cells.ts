@@ -1,6 +1,6 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
-import { DAY_MS } from "../../../config/duration.js";
+import { DAY_MS } from "../../../config/time-units.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { dayCount, meaningOf } from "../../../formats/rows/logical-types.js";
 import { decodeText } from "../../../formats/text.js";
