@@ -42,10 +42,7 @@ export class Cohort {
   ) {
     const { config, estimators, streamTime } = around;
     const question = new Question(config, settings);
-    const onForecast = ({ patient }: Episode): void => {
-      const { histories } = this.roster;
-      histories.changed(histories.of(patient));
-    };
+    const onForecast = ({ history }: Episode): void => this.roster.histories.changed(history);
     this.groups = new Groups(
       { question, scale: new ModelColumns(question), estimators, onForecast },
       streamTime,

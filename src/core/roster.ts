@@ -126,13 +126,13 @@ export class Roster {
   }
 
   publish(episode: Episode, record: CompactRecord): void {
-    const history = this.histories.of(episode.patient);
+    const { history } = episode;
     this.keys.put(history, episode, record);
     this.histories.changed(history);
   }
 
   depart(episode: Episode, streamTime: number): void {
-    const history = this.histories.of(episode.patient);
+    const { history } = episode;
     const group = this.groups.named(episode.group);
     if (group.isUnpublished(episode)) this.refusals.dropped(history.id, "noModel");
     group.members.remove(episode);

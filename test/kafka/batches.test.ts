@@ -81,12 +81,7 @@ it("writes only the last value of a state key, and loses none where two keys sha
   let twins: string[] = [];
   for (let i = 0; twins.length === 0; i++) {
     const key = `patient/${i}`;
-    const hash = partitionOf(
-      MessageList.of([{ key, value: null }])
-        .fields(0)
-        .subarray(0, -1),
-      2 ** 30,
-    );
+    const hash = partitionOf(Buffer.from([2 * key.length, ...Buffer.from(key)]), 2 ** 30);
     if (byHash.has(hash)) twins = [byHash.get(hash)!, key];
     byHash.set(hash, key);
   }

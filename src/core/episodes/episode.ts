@@ -1,4 +1,5 @@
 import type { Forecast } from "../outputs.js";
+import type { History } from "./history.js";
 
 /** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
 export type Row = readonly number[];
@@ -82,13 +83,20 @@ export class Episode implements EpisodeMemory {
   /** For when it enters or leaves a moving window, and for its next phase. */
   windowChange: Booking | null = null;
   phaseChange: Booking | null = null;
+  placeOnRoll = 0;
+  /** Whether its window's estimator holds it as it is now. */
+  isSent = false;
 
   constructor(
     /** Unique in its group. The estimator knows it by this. */
     readonly id: string,
-    readonly patient: string,
+    readonly history: History,
     readonly group: string | null,
     readonly encounter: string | null,
     readonly time: number,
   ) {}
+
+  get patient(): string {
+    return this.history.id;
+  }
 }

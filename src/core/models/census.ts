@@ -18,7 +18,7 @@ export function censusOf(window: Window, question: Question, scale: ModelColumns
   const { outcome } = question;
   const scored: Scorable[] = [];
   let events = 0;
-  for (const episode of window.episodes.values()) {
+  for (const episode of window.episodes.all()) {
     if (episode.exclusion || episode.phase !== "mature") continue;
     const { forecast, values: row, digest } = episode;
     const observed = outcome.value(episode);

@@ -213,7 +213,7 @@ export class Group {
     return new Digest()
       .number(digest)
       .number(mature)
-      .number(atRisk.size > 0 ? this.members.streamTime : 0)
+      .number(atRisk > 0 ? this.members.streamTime : 0)
       .value();
   }
 

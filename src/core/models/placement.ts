@@ -92,7 +92,7 @@ export class Placement {
     const { group, encounter, time } = span;
     const episode = new Episode(
       this.assembler.cutting.idOf(history.id, span, time),
-      history.id,
+      history,
       group,
       encounter,
       time,

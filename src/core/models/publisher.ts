@@ -73,11 +73,14 @@ export class Publisher {
     for (const id of this.droppedDonors) this.model.imputer.dropDonor(id);
     this.droppedDonors.clear();
     const { ids, gapStart } = result;
+    const published = new Map<string, Episode>();
+    for (const episode of window.episodes.all()) {
+      if (episode.published?.gaps.length && !this.hasArrived(episode)) published.set(episode.id, episode);
+    }
     for (let i = 0; i < ids.length; i++) {
       if (gapStart[i] === gapStart[i + 1]) continue;
-      const episode = window.episodes.get(ids[i]!);
-      if (episode?.published && !this.hasArrived(episode) && this.hasMoved(episode, result, i))
-        this.moved.add(episode);
+      const episode = published.get(ids[i]!);
+      if (episode && this.hasMoved(episode, result, i)) this.moved.add(episode);
     }
   }
 

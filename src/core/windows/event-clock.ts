@@ -11,6 +11,8 @@ const PATIENTS_REMEMBERED = 2000;
 /** Facts beyond the stride are taken for slips once the feed has gone on this many steps without them. */
 const PATIENCE_STEPS = 50;
 const FEWEST_TO_START = 3;
+/** Once all shares are at their most, more patients of one day than this change no quorum. */
+const ENOUGH_A_DAY = 5 * QUORUM;
 
 interface Lead {
   earliest: number;
@@ -33,6 +35,8 @@ export class EventClock {
   private seenEarlier = new Map<string, number>();
   /** The facts beyond the stride, by the period of a stride's length that they fall in. */
   private readonly leads = new Map<number, Lead>();
+  /** The latest day within the stride, and how many patients have been seen on it. */
+  private day = { number: -Infinity, patients: 0 };
   private steps = 0;
   private lastToStep = "";
   private leastQuorum = 0;
@@ -109,8 +113,13 @@ export class EventClock {
   }
 
   private remember(patient: string, time: number): void {
+    const number = Math.floor(time / DAY_MS);
+    if (number === this.day.number && this.day.patients >= ENOUGH_A_DAY && this.seenEarlier.size > 0) return;
     const seen = this.seenEarlier.has(patient) ? this.seenEarlier : this.seen;
-    if (time > (seen.get(patient) ?? -Infinity)) seen.set(patient, time);
+    const last = seen.get(patient) ?? -Infinity;
+    if (time > last) seen.set(patient, time);
+    if (number > this.day.number && time <= this.time + STRIDE_MS) this.day = { number, patients: 0 };
+    if (number === this.day.number && last < number * DAY_MS) this.day.patients++;
     if (this.seen.size < PATIENTS_REMEMBERED) return;
     this.seenEarlier = this.seen;
     this.seen = new Map();

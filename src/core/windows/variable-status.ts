@@ -14,7 +14,8 @@ const MOST_EARLIER = 2000;
 export function variableStatuses(question: Question, window: Window, streamTime: number): VariableStatus[] {
   const { patients, mature, attrition, missing } = window;
   if (patients === 0) return [];
-  const episodes = [...window.episodes.values()]
+  const episodes = window.episodes
+    .all()
     .filter(({ exclusion }) => !exclusion)
     .sort((a, b) => a.time - b.time);
   const covariates = question.covariates.map((variable, j) => {

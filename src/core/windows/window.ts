@@ -2,8 +2,7 @@ import { addDigest } from "../episodes/digest.js";
 import type { Episode } from "../episodes/episode.js";
 import { type AttritionReason, whyNotFitted } from "../outcomes/attrition.js";
 import type { Question } from "../outcomes/question.js";
-
-const CHANGE_SLACK = 1000;
+import { Roll } from "./roll.js";
 
 /** What an estimator has yet to be told. With `fresh`, it is to start empty. */
 export interface WindowChanges {
@@ -14,18 +13,19 @@ export interface WindowChanges {
 
 /** The episodes that one model rests on. An episode is taken out before it changes, and put back after. */
 export class Window {
-  readonly episodes = new Map<string, Episode>();
+  readonly episodes = new Roll();
   readonly attrition = new Map<AttritionReason, number>();
-  /** Those whose time at risk grows with stream time. */
-  readonly atRisk = new Set<Episode>();
   /** Counts and the digest are of the episodes that are in the cohort. */
   patients = 0;
   mature = 0;
+  /** Those whose time at risk grows with stream time. */
+  atRisk = 0;
   withOutcome = 0;
   digest = 0;
   readonly missing: Int32Array;
-  /** Null while the estimator holds nothing, and is to be sent every episode. */
-  private changed: Set<string> | null = null;
+  /** How many episodes the estimator holds, and the ids of those that have changed or left since. */
+  private sent = 0;
+  private outdated: string[] = [];
 
   constructor(
     private readonly question: Question,
@@ -36,32 +36,32 @@ export class Window {
   }
 
   add(episode: Episode): void {
-    this.episodes.set(episode.id, episode);
+    this.episodes.add(episode);
     this.count(episode, 1);
   }
 
   remove(episode: Episode): void {
-    if (this.episodes.get(episode.id) !== episode) return;
-    this.episodes.delete(episode.id);
+    if (!this.episodes.delete(episode)) return;
+    if (episode.isSent) this.outdated.push(episode.id);
+    episode.isSent = false;
     this.count(episode, -1);
   }
 
   forgetEstimator(): void {
-    this.changed = null;
+    this.sent = 0;
   }
 
   takeChanges(): WindowChanges {
-    const fresh = this.changed === null;
-    const entered: Episode[] = [];
-    const removed: string[] = [];
-    for (const { id } of this.atRisk) this.changed?.add(id);
-    for (const id of this.changed ?? this.episodes.keys()) {
-      const episode = this.episodes.get(id);
-      if (episode && !episode.exclusion) entered.push(episode);
-      else if (!fresh) removed.push(id);
-    }
-    this.changed = new Set();
-    return { fresh, entered, removed };
+    const fitted = this.episodes.all().filter(({ exclusion }) => !exclusion);
+    const removed = new Set(this.outdated);
+    for (const { id, isSent } of fitted) if (!isSent) removed.delete(id);
+    // Where nobody is left, a fresh start is quicker than taking each out.
+    const fresh = removed.size >= this.sent;
+    const entered = fitted.filter(({ isSent, phase }) => fresh || !isSent || phase === "atRisk");
+    for (const episode of entered) episode.isSent = true;
+    this.sent = fitted.length;
+    this.outdated = [];
+    return { fresh, entered, removed: fresh ? [] : [...removed] };
   }
 
   private count(episode: Episode, sign: 1 | -1): void {
@@ -73,12 +73,9 @@ export class Window {
     this.patients += sign;
     this.digest = addDigest(this.digest, episode.digest, sign);
     if (episode.phase === "mature") this.mature += sign;
-    if (episode.phase === "atRisk") this.atRisk[sign > 0 ? "add" : "delete"](episode);
+    if (episode.phase === "atRisk") this.atRisk += sign;
     for (let j = 0; j < covariateIndexes.length; j++) {
       if (Number.isNaN(episode.values[covariateIndexes[j]!])) this.missing[j]! += sign;
     }
-    this.changed?.add(episode.id);
-    // Keeps the set bounded where refits are rare; by then a fresh start is no dearer.
-    if (this.changed && this.changed.size > 2 * this.episodes.size + CHANGE_SLACK) this.changed = null;
   }
 }

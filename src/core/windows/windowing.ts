@@ -163,6 +163,6 @@ class Tumbling implements Windowing {
   close(window: Window): void {
     this.windows.delete(window.key);
     this.closedUntil = Math.max(this.closedUntil, window.key + this.config.size);
-    for (const episode of window.episodes.values()) this.lapsed.add(episode);
+    for (const episode of window.episodes.all()) this.lapsed.add(episode);
   }
 }

@@ -35,6 +35,11 @@ export class AvroWriter {
     return this.at - this.start;
   }
 
+  /** For a writer that nothing is taken from: all that it has, and then spare room. It holds until the next write. */
+  get bytes(): Uint8Array {
+    return this.slab;
+  }
+
   /** Part of the record since `begin`, or all. The next record overwrites it. */
   peek(from = 0, to = this.length): Uint8Array {
     return new Uint8Array(this.view.buffer, this.start + from, to - from);

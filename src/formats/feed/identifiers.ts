@@ -7,6 +7,8 @@ import { detached } from "../text.js";
 export type IdentifierKind = "patient" | "encounter" | "result";
 
 const CACHED = 20_000;
+/** A cache that few identifiers came back to costs more than it saves, and is passed over for this many. */
+const UNCACHED = 10 * CACHED;
 const NO_IDENTIFIER =
   /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|__debezium_unavailable_value|[.?-]|"")$/i;
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
@@ -34,6 +36,8 @@ export function identifierText(cell: unknown, kind: IdentifierKind): string | nu
 /** Gives identifiers the form in which they are kept: as they are, or as a keyed hash. */
 export class Identifiers {
   private readonly recent = new Map<unknown, string>();
+  private hits = 0;
+  private uncached = 0;
 
   constructor(
     private readonly kind: IdentifierKind,
@@ -42,11 +46,18 @@ export class Identifiers {
 
   /** For one that comes again and again. Its facts then share one string. */
   shared(cell: unknown): string | null {
+    if (this.uncached > 0) {
+      this.uncached--;
+      return this.once(cell);
+    }
     const known = this.recent.get(cell);
-    if (known !== undefined) return known;
+    if (known !== undefined) {
+      this.hits++;
+      return known;
+    }
     const identifier = this.once(cell);
     if (identifier === null) return null;
-    if (this.recent.size >= CACHED) this.recent.clear();
+    if (this.recent.size >= CACHED) this.forget();
     if (cell === identifier) this.recent.set(identifier, identifier);
     else if (typeof cell !== "string") this.recent.set(cell, identifier);
     else if (cell.length <= LIMITS.identifierLength) this.recent.set(detached(cell), identifier);
@@ -60,5 +71,11 @@ export class Identifiers {
     // A patient's pseudonym is the plain HMAC, so that whoever holds the key can look a patient up.
     const hashed = this.kind === "patient" ? text : `${this.kind}\0${prefix}${text}`;
     return createHmac("sha256", this.key).update(hashed).digest().toString("hex", 0, 16);
+  }
+
+  private forget(): void {
+    if (this.hits < CACHED / 2) this.uncached = UNCACHED;
+    this.hits = 0;
+    this.recent.clear();
   }
 }

@@ -18,13 +18,11 @@ export function encodeBatch(
 ): Buffer {
   let at: number = AT.records;
   for (let index = 0; index < to - from; index++) {
-    const fields = messages.fields(from + index);
-    at = writeVarint(bytes, at, 3 + varintSize(index) + fields.length);
+    at = writeVarint(bytes, at, 3 + varintSize(index) + messages.fieldsLength(from + index));
     bytes[at++] = 0; // Attributes.
     bytes[at++] = 0; // Time since the batch's.
     at = writeVarint(bytes, at, index);
-    bytes.set(fields, at);
-    at += fields.length;
+    at = messages.copyFields(from + index, bytes, at);
     bytes[at++] = 0; // Headers.
   }
   const now = BigInt(Date.now());

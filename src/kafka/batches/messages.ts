@@ -10,8 +10,15 @@ export interface Outgoing {
 /** The most that a record takes beside its key and value and their lengths. */
 export const RECORD_OVERHEAD = 13;
 
-/** V8 keeps a number below this unboxed. */
-const HASHES = 2 ** 30;
+const KEY_SLOTS = 8192;
+/** Fewer bytes are copied one by one before a view of them could be made. */
+const WORTH_A_VIEW = 96;
+
+function haveSameBytes(bytes: Uint8Array, one: number, other: number, length: number): boolean {
+  let at = length;
+  while (at > 0 && bytes[one + at - 1] === bytes[other + at - 1]) at--;
+  return at === 0;
+}
 
 /** Avro writes text and bytes as Kafka writes a key or a value. */
 export function writeField(store: AvroWriter, field: Outgoing["key"]): void {
@@ -28,7 +35,7 @@ export class MessageList {
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
   /** By the key's hash, as the keys themselves would outlive the young heap too. */
-  private readonly lastIndexes = new Map<number, number>();
+  private lastIndexes: Int32Array | undefined;
 
   constructor(private readonly store: AvroWriter) {}
 
@@ -54,26 +61,36 @@ export class MessageList {
     this.ends.push(this.store.length);
   }
 
-  /** The same, in place of the last message that came this way with its key. Keys that share a hash may repeat. */
+  /** The same, in place of the last message that came this way with its key. Keys that share a slot may repeat. */
   supersede(start: number, keyEnd: number): void {
-    const key = this.store.peek(start, keyEnd);
-    const hash = partitionOf(key, HASHES);
-    const last = this.lastIndexes.get(hash);
-    if (last !== undefined && Buffer.compare(key, this.fields(last).subarray(0, key.length)) === 0) {
+    const { bytes, length } = this.store;
+    this.lastIndexes ??= new Int32Array(KEY_SLOTS).fill(-1);
+    const slot = partitionOf(bytes, KEY_SLOTS, start, keyEnd);
+    const last = this.lastIndexes[slot]!;
+    if (last >= 0 && haveSameBytes(bytes, start, this.starts[last]!, keyEnd - start)) {
       this.starts[last] = start;
-      this.ends[last] = this.store.length;
+      this.ends[last] = length;
     } else {
-      this.lastIndexes.set(hash, this.length);
+      this.lastIndexes[slot] = this.length;
       this.push(start);
     }
   }
 
-  fields(index: number): Uint8Array {
-    return this.store.peek(this.starts[index], this.ends[index]);
+  /** Writes a message's key and value, and gives the place after them. */
+  copyFields(index: number, into: Uint8Array, start: number): number {
+    const from = this.starts[index]!;
+    const length = this.fieldsLength(index);
+    if (length >= WORTH_A_VIEW) into.set(this.store.peek(from, from + length), start);
+    else for (let i = 0, { bytes } = this.store; i < length; i++) into[start + i] = bytes[from + i]!;
+    return start + length;
+  }
+
+  fieldsLength(index: number): number {
+    return this.ends[index]! - this.starts[index]!;
   }
 
   sizeBound(index: number): number {
-    return this.ends[index]! - this.starts[index]! + RECORD_OVERHEAD;
+    return this.fieldsLength(index) + RECORD_OVERHEAD;
   }
 
   /** Of a batch of these messages. */

@@ -34,8 +34,7 @@ export class Parcels {
     const { store } = this;
     const start = store.length;
     const keyBytes = store.text(key);
-    const keyStart = store.length - keyBytes;
-    const partition = partitionOf(store.peek(keyStart), topic.partitions);
+    const partition = partitionOf(store.bytes, topic.partitions, store.length - keyBytes, store.length);
     writeField(store, value);
     this.listForOneMore(topic, partition).push(start);
   }

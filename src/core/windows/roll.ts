@@ -1,0 +1,35 @@
+import type { Episode } from "../episodes/episode.js";
+
+const SLACK = 64;
+
+/** Episodes in the order of their coming. Each knows its place, which spares a hash of its id. It is on one roll at most. */
+export class Roll {
+  size = 0;
+  private places: (Episode | null)[] = [];
+
+  add(episode: Episode): void {
+    if (this.places.length > 2 * this.size + SLACK) this.closeUp();
+    episode.placeOnRoll = this.places.push(episode) - 1;
+    this.size++;
+  }
+
+  /** Says whether it was there. */
+  delete(episode: Episode): boolean {
+    const place = episode.placeOnRoll;
+    if (place >= this.places.length || this.places[place] !== episode) return false;
+    this.places[place] = null;
+    this.size--;
+    return true;
+  }
+
+  /** A copy. */
+  all(): Episode[] {
+    return this.places.filter((episode) => episode !== null);
+  }
+
+  private closeUp(): void {
+    const episodes = this.all();
+    for (let place = 0; place < episodes.length; place++) episodes[place]!.placeOnRoll = place;
+    this.places = episodes;
+  }
+}
