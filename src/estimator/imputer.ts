@@ -50,7 +50,7 @@ export class Imputer {
       if (!this.hasGap(x)) return null;
       rows[gappy.length] ??= workingRow(scales.width);
       const row = rows[gappy.length]!;
-      standardize(scales, x, 0, row.z, 0);
+      row.isWild = standardize(scales, x, 0, row.z, 0);
       gappy.push(row);
       return row;
     });

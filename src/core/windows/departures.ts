@@ -1,7 +1,20 @@
 import type { Cutting } from "../episodes/cutting.js";
-import { isSameLane, type Lane, type PastEpisode } from "../episodes/episode.js";
+import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../episodes/episode.js";
 import type { History } from "../episodes/history.js";
 import type { Horizon } from "./horizon.js";
+
+/** Its times are mostly one number, which a class's fields share and a literal's would each hold a copy of. */
+class Departed implements PastEpisode {
+  constructor(
+    readonly group: string | null,
+    readonly encounter: string | null,
+    readonly time: number,
+    readonly key: KeyForm,
+    public start: number,
+    public last: number,
+    public lateUntil: number | null,
+  ) {}
+}
 
 /**
  * What is remembered of an episode that has left. Were nothing remembered, a long stay's later results
@@ -71,7 +84,7 @@ export class Departures {
     );
     const key = past.key === "none" ? (known?.key ?? "none") : past.key;
     const { group, encounter, time, start, last } = past;
-    const remembered = [{ group, encounter, time, key, start, last, lateUntil }];
+    const remembered = [new Departed(group, encounter, time, key, start, last, lateUntil)];
     const others = known ? history.past.toSpliced(at, 1) : history.past;
     history.past = others.length === 0 ? remembered : others.concat(remembered);
     history.heldLateUntil = null;

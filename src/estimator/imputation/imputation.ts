@@ -3,6 +3,8 @@ import type { MarginCurve } from "./margins.js";
 /** One patient's features. An imputer replaces each NaN of `z`, and describes that cell in the other two. */
 export interface WorkingRow {
   readonly z: Float64Array;
+  /** Whether a value lies far outside all that the window has. */
+  isWild: boolean;
   /** The effective number of donors. */
   readonly donors: Float64Array;
   /** The unit of the feature's margin. */
@@ -23,5 +25,5 @@ export interface Filled<Snapshot> {
 }
 
 export function workingRow(width: number): WorkingRow {
-  return { z: new Float64Array(width), donors: new Float64Array(width), deviations: new Float64Array(width) };
+  return { z: new Float64Array(width), isWild: false, donors: new Float64Array(width), deviations: new Float64Array(width) };
 }

@@ -73,12 +73,16 @@ export class TunedImputer implements RowImputer {
     room.count = rows.length;
     for (let i = 0; i < rows.length; i++) {
       room.z.set(rows[i]!.z, i * width);
-      clipWild(this.scales, room.z, i * width);
+      if (rows[i]!.isWild) clipWild(this.scales, room.z, i * width);
     }
     condition(loaded.space, room, loaded.learnt.gaussian);
     for (let j = 0; j < features; j++) {
       let count = 0;
-      for (let i = 0; i < rows.length; i++) if (Number.isNaN(rows[i]!.z[j])) chosen[count++] = i;
+      for (let i = 0; i < rows.length; i++) {
+        // Gaps fall at random, so a branch here would often be mispredicted.
+        chosen[count] = i;
+        count += Number(Number.isNaN(rows[i]!.z[j]));
+      }
       if (count === 0) continue;
       const receivers = this.weigh(loaded, j, count);
       for (let r = 0; r < count; r++) {
