@@ -93,10 +93,8 @@ export class Cohort {
       published += group.publish(most - published, hasBacklog, (episode, record) =>
         this.roster.publish(episode, record),
       );
-      for (const episode of group.leavers()) {
-        if (departed++ >= most) break;
+      for (let episode = group.nextLeaver(); episode && departed++ < most; episode = group.nextLeaver())
         this.roster.depart(episode, streamTime.time);
-      }
     }
     const facts = this.roster.sweeper.sweep(streamTime.time, Math.max(most, 1));
     if (facts > 0) this.around.outbox.unplaced.push({ cohort: this.settings.name, facts });

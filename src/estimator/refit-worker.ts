@@ -1,6 +1,7 @@
-import { constants, setPriority } from "node:os";
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { describeError, SprimeError } from "../errors.js";
+import { GIVES_WAY, giveWay } from "./native/priority.js";
+import { workspace } from "./native/workspace.js";
 import { type RefitPart, Refitter } from "./refitter.js";
 import type { RefitRequest } from "./types.js";
 
@@ -9,19 +10,11 @@ export type Order = { readonly refit: RefitRequest; readonly part: RefitPart } |
 /** One for each refit, in the order asked. */
 export type Reply = { readonly result: ReturnType<Refitter[RefitPart]> } | { readonly failure: string };
 
+const isLive = workerData === "live";
 const refitter = new Refitter();
 
-/** For the half that nothing waits for. Only Linux gives each thread a priority of its own. */
-function giveWay(): void {
-  try {
-    if (process.platform === "linux") setPriority(constants.priority.PRIORITY_LOW);
-  } catch {
-    // A sandbox may forbid it, which costs only time.
-  }
-}
-
 function answer(request: RefitRequest, part: RefitPart): Reply {
-  if (part === "estimateEffects") giveWay();
+  if (part === "estimateEffects") giveWay(GIVES_WAY.effects);
   try {
     return { result: refitter[part](request) };
   } catch (error) {
@@ -33,6 +26,8 @@ function answer(request: RefitRequest, part: RefitPart): Reply {
 }
 
 parentPort?.on("message", (order: Order) => {
-  if ("release" in order) refitter.release(order.release);
-  else parentPort?.postMessage(answer(order.refit, order.part));
+  if ("release" in order) return refitter.release(order.release);
+  parentPort?.postMessage(answer(order.refit, order.part));
+  // Arrivals wait for a first model. After it, they should not wait for a core.
+  if (isLive) workspace().giveWay(GIVES_WAY.laterRefits);
 });

@@ -36,7 +36,7 @@ export class Stages {
     private readonly connect: () => Connection,
     private readonly onFatal: (component: "ingest" | "cohort", error: unknown) => void,
   ) {
-    this.pool = RefitPool.limitedTo(context.config.kafka!.refitTimeout);
+    this.pool = RefitPool.forNode(context.config.kafka!.refitTimeout);
     this.pool.startFirstWorker();
     this.setbacks = new Setbacks(context.monitor);
     this.ingest = new IngestThread(context, ingestSetup, {

@@ -84,6 +84,8 @@ export class Episode implements EpisodeMemory {
   windowChange: Booking | null = null;
   phaseChange: Booking | null = null;
   placeOnRoll = 0;
+  /** Where it waits to be published. */
+  queuedIn: Set<Episode> | null = null;
   /** Whether its window's estimator holds it as it is now. */
   isSent = false;
 

@@ -88,12 +88,11 @@ export class Group {
   }
 
   get hasUnflushed(): boolean {
-    return this.publisher.hasUnflushed || !this.leavers().next().done;
+    return this.publisher.hasUnflushed || this.nextLeaver() !== undefined;
   }
 
-  leavers(): Generator<Episode> {
-    const mayBeFitted = (): boolean => this.windowing.open().some((window) => this.canFit(window));
-    return this.members.leavers(() => !this.awaitsModel || (this.failures < FIT_TRIES && mayBeFitted()));
+  nextLeaver(): Episode | undefined {
+    return this.members.nextLeaver(() => !this.awaitsModel || this.mayBeFitted());
   }
 
   isUnpublished(episode: Episode): boolean {
@@ -197,9 +196,13 @@ export class Group {
   private giveUpHopelessForecasts(): void {
     const { due } = this.forecaster;
     if (due.size === 0 || this.running) return;
-    if (this.failures < FIT_TRIES && this.windowing.open().some((window) => this.canFit(window))) return;
+    if (this.mayBeFitted()) return;
     for (const episode of [...due]) this.members.change(episode, { forecast: "missed" });
     this.windowing.advance(this.members.streamTime);
+  }
+
+  private mayBeFitted(): boolean {
+    return this.failures < FIT_TRIES && this.windowing.open().some((window) => this.canFit(window));
   }
 
   private canFit({ patients, withOutcome }: Window): boolean {

@@ -38,7 +38,7 @@ export class Members {
     this.size--;
     this.takeOut(episode);
     this.publisher.remove(episode);
-    this.forecaster.due.delete(episode);
+    if (episode.forecast === "due") this.forecaster.due.delete(episode);
   }
 
   /** The window counts an episode by its state, so all changes to that go through here. */
@@ -63,22 +63,19 @@ export class Members {
   }
 
   published(episode: Episode): void {
-    if (this.heldBack.delete(episode)) this.windowing.lapsed.add(episode);
+    if (this.heldBack.size > 0 && this.heldBack.delete(episode)) this.windowing.lapsed.add(episode);
   }
 
-  /** Those whose window is over and who have been published, or have waited long with no model in sight. */
-  *leavers(isModelInSight: () => boolean): Generator<Episode> {
-    for (const episode of this.windowing.lapsed) {
-      if (!this.publisher.isWaiting(episode)) yield episode;
-      else {
-        this.windowing.lapsed.delete(episode);
-        this.heldBack.add(episode);
-      }
+  /** One whose window is over and who has been published, or has waited long with no model in sight. */
+  nextLeaver(isModelInSight: () => boolean): Episode | undefined {
+    const { lapsed } = this.windowing;
+    for (let episode = lapsed.first; episode; episode = lapsed.first) {
+      if (!this.publisher.isWaiting(episode)) return episode;
+      lapsed.delete(episode);
+      this.heldBack.add(episode);
     }
-    for (const episode of this.heldBack) {
-      if (!this.hasWaitedLong(episode) || isModelInSight()) return;
-      yield episode;
-    }
+    const [longest] = this.heldBack;
+    return longest && this.hasWaitedLong(longest) && !isModelInSight() ? longest : undefined;
   }
 
   private hasWaitedLong({ time }: Episode): boolean {
@@ -100,7 +97,7 @@ export class Members {
   }
 
   private takeOut(episode: Episode): void {
-    this.heldBack.delete(episode);
+    if (this.heldBack.size > 0) this.heldBack.delete(episode);
     episode.phaseChange?.cancel();
     episode.phaseChange = null;
     this.windowing.remove(episode);

@@ -45,22 +45,17 @@ export class Publisher {
   /** For an episode that is new, or may have changed. */
   review(episode: Episode): void {
     if (episode.exclusion) this.remove(episode);
-    else if (episode.published?.digest === episode.digest) this.unqueue(episode);
-    else {
-      const isOpen = episode.phase === "open";
-      (isOpen ? this.unsettled : this.arrivals).add(episode);
-      (isOpen ? this.arrivals : this.unsettled).delete(episode);
-      this.moved.delete(episode);
-    }
+    else if (episode.published?.digest !== episode.digest)
+      requeue(episode, episode.phase === "open" ? this.unsettled : this.arrivals);
+    else if (episode.queuedIn !== this.moved) this.remove(episode);
   }
 
   remove(episode: Episode): void {
-    this.unqueue(episode);
-    this.moved.delete(episode);
+    requeue(episode, null);
   }
 
   isWaiting(episode: Episode): boolean {
-    return this.hasArrived(episode) || this.moved.has(episode);
+    return episode.queuedIn !== null;
   }
 
   dropDonor(id: string, isRefitting: boolean): void {
@@ -75,12 +70,12 @@ export class Publisher {
     const { ids, gapStart } = result;
     const published = new Map<string, Episode>();
     for (const episode of window.episodes.all()) {
-      if (episode.published?.gaps.length && !this.hasArrived(episode)) published.set(episode.id, episode);
+      if (episode.published?.gaps.length && !this.isWaiting(episode)) published.set(episode.id, episode);
     }
     for (let i = 0; i < ids.length; i++) {
       if (gapStart[i] === gapStart[i + 1]) continue;
       const episode = published.get(ids[i]!);
-      if (episode && this.hasMoved(episode, result, i)) this.moved.add(episode);
+      if (episode && this.hasMoved(episode, result, i)) requeue(episode, this.moved);
     }
   }
 
@@ -109,15 +104,6 @@ export class Publisher {
       count += episodes.length;
     }
     return count;
-  }
-
-  private hasArrived(episode: Episode): boolean {
-    return this.arrivals.has(episode) || this.unsettled.has(episode);
-  }
-
-  private unqueue(episode: Episode): void {
-    this.arrivals.delete(episode);
-    this.unsettled.delete(episode);
   }
 
   private stamped(modelled: number): Forecast | null {
@@ -183,9 +169,16 @@ export class Publisher {
   }
 }
 
+function requeue(episode: Episode, queue: Set<Episode> | null): void {
+  if (episode.queuedIn === queue) return;
+  episode.queuedIn?.delete(episode);
+  episode.queuedIn = queue?.add(episode) ?? null;
+}
+
 function takeFirst(queue: Set<Episode>, most: number): Episode[] {
   const taken: Episode[] = [];
   for (const episode of queue) if (taken.push(episode) >= most) break;
+  for (const episode of taken) episode.queuedIn = null;
   if (taken.length === queue.size) queue.clear();
   else for (const episode of taken) queue.delete(episode);
   return taken;

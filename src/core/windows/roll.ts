@@ -6,6 +6,14 @@ const SLACK = 64;
 export class Roll {
   size = 0;
   private places: (Episode | null)[] = [];
+  /** The places before this one are empty. */
+  private start = 0;
+
+  get first(): Episode | undefined {
+    if (this.size === 0) return undefined;
+    while (this.places[this.start] === null) this.start++;
+    return this.places[this.start]!;
+  }
 
   add(episode: Episode): void {
     if (this.places.length > 2 * this.size + SLACK) this.closeUp();
@@ -31,5 +39,6 @@ export class Roll {
     const episodes = this.all();
     for (let place = 0; place < episodes.length; place++) episodes[place]!.placeOnRoll = place;
     this.places = episodes;
+    this.start = 0;
   }
 }

@@ -2,13 +2,14 @@ import type { CohortConfig, WindowConfig } from "../../config/cohort-schema.js";
 import { lifetime } from "../../config/spans.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
+import { Roll } from "./roll.js";
 import { TimeQueue } from "./time-queue.js";
 import { Window } from "./window.js";
 
 /** Puts a group's episodes into windows as stream time moves. */
 export interface Windowing {
   /** Episodes whose window is over, to be let go once they are published. */
-  readonly lapsed: Set<Episode>;
+  readonly lapsed: Roll;
   add(episode: Episode): void;
   remove(episode: Episode): void;
   advance(streamTime: number): void;
@@ -42,7 +43,7 @@ export function createWindowing(question: Question, closedUntil: number): Window
 
 /** Sliding and cumulative: one window that ends at stream time, and that its oldest episodes leave. */
 class Moving implements Windowing {
-  readonly lapsed = new Set<Episode>();
+  readonly lapsed = new Roll();
   private readonly window: Window;
   private readonly inside = new TimeQueue<Episode>();
   /** Episodes from a source partition that is read faster than the others. */
@@ -113,7 +114,7 @@ class Moving implements Windowing {
 }
 
 class Tumbling implements Windowing {
-  readonly lapsed = new Set<Episode>();
+  readonly lapsed = new Roll();
   private readonly windows = new Map<number, Window>();
   private streamTime = -Infinity;
 

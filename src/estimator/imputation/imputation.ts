@@ -25,5 +25,10 @@ export interface Filled<Snapshot> {
 }
 
 export function workingRow(width: number): WorkingRow {
-  return { z: new Float64Array(width), isWild: false, donors: new Float64Array(width), deviations: new Float64Array(width) };
+  return {
+    z: new Float64Array(width),
+    isWild: false,
+    donors: new Float64Array(width),
+    deviations: new Float64Array(width),
+  };
 }

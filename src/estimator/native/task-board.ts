@@ -3,6 +3,7 @@ import { type Kernel, type Pointer, TASKS, type TaskName } from "./kernel.js";
 const UNCLAIMED = 0;
 const UNFINISHED = 1;
 const FAILED = 2;
+const NICENESS = 3;
 
 export interface Posting {
   readonly task: TaskName;
@@ -24,6 +25,15 @@ export class TaskBoard {
   constructor(readonly buffer = new SharedArrayBuffer(256)) {
     this.words = new Int32Array(buffer, 0, 4);
     this.call = new Float64Array(buffer, 16);
+  }
+
+  /** By how many steps the threads that work on it are to give way. */
+  get niceness(): number {
+    return Atomics.load(this.words, NICENESS);
+  }
+
+  set niceness(steps: number) {
+    Atomics.store(this.words, NICENESS, steps);
   }
 
   post({ task, chunks, scratch, scratchBytes, args }: Posting): void {

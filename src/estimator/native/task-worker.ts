@@ -1,5 +1,6 @@
 import { workerData } from "node:worker_threads";
 import { instantiate } from "./kernel.js";
+import { giveWay } from "./priority.js";
 import { TaskBoard } from "./task-board.js";
 
 export interface TaskWorkerData {
@@ -14,5 +15,6 @@ const kernel = instantiate(data.module, data.memory);
 const board = new TaskBoard(data.board);
 for (;;) {
   board.awaitPosting();
+  giveWay(board.niceness);
   board.work(kernel, data.thread);
 }

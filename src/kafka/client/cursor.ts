@@ -43,6 +43,8 @@ export class Cursor implements Position {
   checkedEpoch: number | undefined;
   /** While a request for it is under way, or it waits to try again. */
   busy = false;
+  /** When it last could not be fetched, or else when the reader began. */
+  troubledAt = Date.now();
   readonly retrying: Retrying = { tries: 0, since: 0 };
   private unread: Unread | undefined;
 

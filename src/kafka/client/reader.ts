@@ -170,6 +170,7 @@ export class Reader {
   private setAside(cursor: Cursor, error: unknown): void {
     if (this.failure) return;
     cursor.busy = true;
+    cursor.troubledAt = Date.now();
     this.connection.backOff(cursor.retrying, error).then(
       () => {
         cursor.busy = false;

@@ -74,12 +74,15 @@ export class Transactions {
     offsets: readonly GroupOffset[],
   ): Promise<void> {
     await this.connection.retry(() => this.enrol(parcels));
-    const parts = [this.writer.write(parcels), offsets.length > 0 && this.commitOffsets(member, offsets)];
-    const failed = (await Promise.allSettled(parts)).find((part) => part.status === "rejected");
-    if (!failed) return;
-    // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
-    await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
-    throw failed.reason;
+    try {
+      // In turn. A broker checks each write with the coordinator, and turns one of two checks away if they meet.
+      await this.writer.write(parcels);
+      if (offsets.length > 0) await this.commitOffsets(member, offsets);
+    } catch (error) {
+      // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
+      await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+      throw error;
+    }
   }
 
   private async end(): Promise<void> {

@@ -10,6 +10,8 @@ import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 const IDLE_COMMIT_MS = 5000;
 /** How long a backlog has to fill a transaction. Many small ones would cost the broker more than their bytes. */
 const LINGER_MS = 500;
+/** With no backlog, a transaction stays this small, so that arrivals do not wait behind all that a refit has moved. */
+const LIVE_RECORDS = 500;
 const TOMBSTONE = { value: null };
 
 /** The next transaction. Records are encoded at once, and only what the monitor counts is kept of them. */
@@ -78,7 +80,9 @@ export class Committer {
   }
 
   async roomForMore(): Promise<void> {
-    if (this.pending.outbox.bytes > this.transactions.allowance.bytes) await this.running;
+    const { outbox, imputed } = this.pending;
+    const isFull = outbox.bytes > this.transactions.allowance.bytes;
+    if (isFull || (!this.hasBacklog && imputed.length >= LIVE_RECORDS)) await this.running;
     if (this.failure) throw this.failure.error;
   }
 

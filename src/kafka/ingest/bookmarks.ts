@@ -1,5 +1,6 @@
 import type { Config } from "../../config/schema.js";
 import type { EventClock } from "../../core/windows/event-clock.js";
+import { SETTLE_MS } from "../../core/windows/stream-time.js";
 import type { Progress } from "../../facts/fact.js";
 import type { Cursor, Fetched } from "../client/cursor.js";
 import type { Place } from "../client/requests.js";
@@ -18,7 +19,7 @@ const FAILURES_TO_PASS = 3;
 export class Bookmark {
   readonly lead = new PartitionLead();
   /** When all that the partition held had been read; null if the last look showed more. */
-  caughtUpAt: number | null = null;
+  private readToEndAt: number | null = null;
   private hasBacklog = true;
   private wasRead = false;
   private committed = "";
@@ -32,6 +33,13 @@ export class Bookmark {
     return this.clock.time > -Infinity ? this.clock.time : null;
   }
 
+  /** A partition that has just come back is empty only until its producers find it again, so it is given a while. */
+  get caughtUpAt(): number | null {
+    const { readToEndAt, cursor } = this;
+    const wasClockSetBack = cursor.troubledAt > Date.now();
+    return wasClockSetBack || (readToEndAt ?? 0) >= cursor.troubledAt + SETTLE_MS ? readToEndAt : null;
+  }
+
   /** Whether others should wait for it. */
   get isBehind(): boolean {
     return this.hasBacklog && this.cursor.retrying.tries < FAILURES_TO_PASS;
@@ -40,7 +48,7 @@ export class Bookmark {
   advance({ offset, end, stableEnd, askedAt }: Fetched, facts: number): void {
     this.wasRead = true;
     this.hasBacklog = offset < stableEnd;
-    this.caughtUpAt = offset >= end ? askedAt : null;
+    this.readToEndAt = offset >= end ? askedAt : null;
     this.clock.settle(!this.hasBacklog);
     this.lead.add(this.clock.time, facts);
   }

@@ -21,7 +21,7 @@ import type { Source } from "./source.js";
 const TRANSACTION_TIMEOUT_MS = 10_000;
 const POLL_MS = { backlog: 50, otherwise: 250 };
 /** A transaction costs the broker as much for one message as for a hundred. */
-const COMMIT_INTERVAL_MS = 40;
+const COMMIT_INTERVAL_MS = 20;
 /** What is read from one partition before the earliest is chosen again. */
 const SLICE = { messages: 250, bytes: 128 << 10 };
 const SLICES_A_TRANSACTION = 40;

@@ -2,6 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { parentPort, workerData } from "node:worker_threads";
 import { describeError, UsageError } from "../../errors.js";
+import { GIVES_WAY, giveWay } from "../../estimator/native/priority.js";
 import { Allowance } from "../client/allowance.js";
 import { Connection } from "../client/connection.js";
 import { OutputWriter } from "../output-writer.js";
@@ -66,4 +67,6 @@ parentPort!.on("message", (order: IngestOrder) => {
   );
   void running.done.then(() => tell({ kind: "ended" }));
 });
+// Ingest is several times as quick as the cohorts, so a backlog waits for them.
+giveWay(GIVES_WAY.ingest);
 tell({ kind: "loaded" });

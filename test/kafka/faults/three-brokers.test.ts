@@ -126,7 +126,7 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
       await s.send([]);
       await operator(s.config).configure(s.topic, { "min.insync.replicas": 2 });
       const nodes = [s.startNode(), s.startNode()];
-      const stopFeed = wardFeed(s.source);
+      const feed = wardFeed(s.source);
       await nodes[0].until(
         "the first models",
         async () => lastOfEachGroup(await s.read("coefficients")).length === SITES,
@@ -141,12 +141,24 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         const counts = await Promise.all(nodes.map((node) => count(node, "sprime_imputed_records_total")));
         return counts[0] + counts[1];
       };
+      const waitFor = (what, ask) =>
+        nodes[0].until(what, ask, 180_000).catch(async (cause) => {
+          const lacking = await shortfall(s, feed.sent);
+          throw new Error(`${lacking}\nThe second node:\n${nodes[1].log().slice(-4000)}`, { cause });
+        });
+      const haveWindowsReached = async (time) =>
+        lastOfEachGroup(await s.read("coefficients")).every(({ windowEnd }) => windowEnd >= time);
       const startedAt = performance.now();
       for (let i = 0; i < FAULTS; i++) {
+        // A stage that has stalled must show now, before the next restart mends it.
+        if (i % 5 === 4) {
+          const { time } = feed.sent.stays.at(-1);
+          await waitFor("every site to catch up", () => haveWindowsReached(time));
+        }
         // Most strike nodes at work, and the rest nodes that are joining or restoring.
         if (uniform() < 0.7) {
           const before = await published();
-          await nodes[0].until("more records", async () => (await published()) > before, 180_000);
+          await waitFor("more records", async () => (await published()) > before);
         }
         await sleep(1000 * uniform());
         for (const node of nodes) expect(node.child.exitCode, node.log().slice(-3000)).toBeNull();
@@ -156,18 +168,10 @@ describe.runIf(isFaultRun && available("Java", hasJavaAndMaven()) && hasPeer())(
         await faults[name][1]();
       }
       const seconds = Math.round((performance.now() - startedAt) / 1000);
-      const sent = await stopFeed();
+      const sent = await feed.stop();
       const end = sent.stays.at(-1).time;
-      const settled = async () =>
-        (await s.latest()).length === sent.stays.length &&
-        lastOfEachGroup(await s.read("coefficients")).every(
-          ({ windowEnd }) => windowEnd >= end - SITES * FORECAST_MS,
-        );
-      await nodes[0].until("the last records", settled, 180_000).catch(async (cause) => {
-        throw new Error(`${await shortfall(s, sent)}\nThe second node:\n${nodes[1].log().slice(-3000)}`, {
-          cause,
-        });
-      });
+      await waitFor("the last windows", () => haveWindowsReached(end - SITES * FORECAST_MS));
+      await waitFor("the last records", async () => (await s.latest()).length === sent.stays.length);
       await stopWhenDrained(s, nodes);
 
       const read = (output) => peerRead(s.source.broker, s.name, output);

@@ -48,7 +48,7 @@ function stay(i: number) {
 /** 40 stays a second by librdkafka, their outcomes later, and a broken message now and then. */
 export function wardFeed(source) {
   const producer = peerProducer(source);
-  const sent = { stays: [], records: [], broken: [] };
+  const sent = { stays: [], records: [], broken: [], heldUpAt: new Set() };
   const timer = setInterval(() => {
     const next = stay(sent.stays.length);
     const { patient, site, time, values } = next;
@@ -63,9 +63,11 @@ export function wardFeed(source) {
     producer.send([{ value: sent.broken.at(-1) }]);
   }, 25);
   onTestFinished(() => clearInterval(timer));
-  return async () => {
+  async function stop() {
     clearInterval(timer);
     const heldUp = JSON.parse(await producer.close()).filter(({ admission }) => admission);
-    return { ...sent, heldUpAt: new Set(heldUp.map(({ time }) => time)) };
-  };
+    for (const { time } of heldUp) sent.heldUpAt.add(time);
+    return sent;
+  }
+  return { sent, stop };
 }

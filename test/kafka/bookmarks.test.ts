@@ -1,0 +1,45 @@
+import { afterEach, beforeEach, expect, it, vi } from "vitest";
+import { EventClock } from "../../src/core/windows/event-clock.js";
+import { StreamTime } from "../../src/core/windows/stream-time.js";
+import { Cursor } from "../../src/kafka/client/cursor.js";
+import { Bookmarks } from "../../src/kafka/ingest/bookmarks.js";
+
+const CONFIG = { futureTolerance: null };
+const STEP_MS = 500;
+
+beforeEach(() => void vi.useFakeTimers({ now: 1e12 }));
+afterEach(() => void vi.useRealTimers());
+
+/** A busy partition, whose event time is the count of steps, beside one that stays empty. */
+function twoPartitions() {
+  const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
+  const cursors = positions.map((position) => new Cursor(position));
+  const bookmarks = new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, 2);
+  const [busy, empty] = bookmarks.all;
+  const streamTime = new StreamTime();
+  let step = 0;
+  return (steps, isAway = false) =>
+    Array.from({ length: steps }, () => {
+      vi.advanceTimersByTime(STEP_MS);
+      const toItsEnd = { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() };
+      busy.clock.see("p", ++step);
+      bookmarks.advance(busy, toItsEnd, 1);
+      if (isAway) empty.cursor.troubledAt = Date.now();
+      else bookmarks.advance(empty, { ...toItsEnd, messages: [] }, 0);
+      streamTime.report(bookmarks.takeReport(Date.now()));
+      return streamTime.time;
+    });
+}
+
+it("gives producers two seconds to find a partition that was away, before time passes it", () => {
+  const run = twoPartitions();
+  expect(run(10).at(-1)).toBe(6);
+  expect(new Set(run(20, true))).toEqual(new Set([6]));
+  expect(run(5)).toEqual([6, 6, 6, 30, 31]);
+});
+
+it("lets time pass an empty partition after the clock was set back", () => {
+  const run = twoPartitions();
+  vi.setSystemTime(1e12 - 3_600_000);
+  expect(run(10).at(-1)).toBe(6);
+});
