@@ -50,11 +50,14 @@ export async function rate(bench: Bench, withQuix: boolean, withFollowUp: boolea
   async function ours(label: string, feed = work) {
     const name = `${feed.name}-${label}`;
     const node = startNode(feed.fileNamed(name), bench);
-    const end = await feed.finishedAt(`${name}.imputed`, bench.records).finally(() => {
+    const written = await feed.finishedAt(`${name}.imputed`, bench.records).finally(() => {
       peaks.set(feed, Math.max(peaks.get(feed) ?? 0, peakMib(node.child.pid!)));
       return node.stop();
     });
-    return perSecond(Date.parse(logged(node.log(), "Joined the group")[0].time), end);
+    return perSecond(
+      Date.parse(logged(node.log(), "Joined the group")[0].time),
+      await feed.committedAt(name, written),
+    );
   }
 
   // A run of each kind warms the broker's JVM, as transactions and compacted topics take other code than the loop.

@@ -146,6 +146,19 @@ export async function workload(bench: Bench, window: number, every: string, form
       }
       throw new Error(`${output} lacks some of its ${count} patients`);
     },
+    /** When a node committed what it wrote at that time. A transaction's checkpoint is its last message. */
+    async committedAt(nodeName: string, writtenAt: number) {
+      const checkpoints = new Map<number, number>();
+      const holdsPatients = new Set<number>();
+      for await (const { partition, messages } of readTopic(config.kafka!, `${nodeName}.state`, false)) {
+        for (const { key, timestamp } of messages) {
+          if (String(key).startsWith("patient/")) holdsPatients.add(partition);
+          else if (String(key) === "%checkpoint" && timestamp! >= writtenAt && !checkpoints.has(partition))
+            checkpoints.set(partition, timestamp!);
+        }
+      }
+      return Math.max(...[...holdsPatients].map((partition) => checkpoints.get(partition)!));
+    },
     close() {
       sender.close();
       connection.close();

@@ -98,8 +98,17 @@ export class Cohort {
     }
     const facts = this.roster.sweeper.sweep(streamTime.time, Math.max(most, 1));
     if (facts > 0) this.around.outbox.unplaced.push({ cohort: this.settings.name, facts });
-    this.save();
+    this.save(hasBacklog);
     return published;
+  }
+
+  get hasPostponed(): boolean {
+    return this.roster.histories.hasPostponed;
+  }
+
+  savePostponed(most: number): void {
+    this.roster.histories.recall(most);
+    this.save(false);
   }
 
   get hasUnflushed(): boolean {
@@ -145,12 +154,12 @@ export class Cohort {
     return { notes, keepsForecasts: (stored.question ?? settings.question) === settings.question };
   }
 
-  private save(): void {
+  private save(mayPostpone: boolean): void {
     const { name } = this.settings;
     const { state } = this.around.outbox;
     const { aliases, erasures, deletions } = this.roster.store;
     const before = state.length;
-    this.roster.histories.save(this.around.isDurable ? state : null);
+    this.roster.histories.save(this.around.isDurable ? state : null, mayPostpone);
     const maps = [
       ["alias", aliases.survivors],
       ["erasure", erasures],

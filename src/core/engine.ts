@@ -138,21 +138,34 @@ export class Engine {
     return this.released.splice(0);
   }
 
-  /**
-   * Once it is called, the core is ahead of the state topic until the output is committed. With `hasBacklog`,
-   * an episode is not published while its covariates are open, as the facts that wait would soon change it.
-   */
+  /** All that is to be committed, with whole records. */
   flush(maxImputed = Infinity, hasBacklog = false): StepOutput {
     const output = this.flushCompact(maxImputed, hasBacklog);
-    return { ...output, imputed: fullRecords(output.imputed) };
+    let { state } = output;
+    while (this.hasPostponed()) state = state.concat(this.savePostponed(Infinity).state);
+    return { ...output, state, imputed: fullRecords(output.imputed) };
   }
 
-  /** The same, for a driver that only encodes the imputed records. */
+  /**
+   * Once it is called, the core is ahead of the state topic until the output is committed. With `hasBacklog`, the
+   * facts that wait would soon change things again. So an episode is not published while its covariates are
+   * open, and the saving of patients is put off.
+   */
   flushCompact(maxImputed: number, hasBacklog: boolean): StepOutput<CompactRecord> {
     let left = maxImputed;
     for (const cohort of this.cohorts.values()) left -= cohort.flush(left, hasBacklog);
     const time = this.streamTime.takeChange();
     if (time) this.outbox.state.push(entry(json.encode(time), "time"));
+    return this.outbox.take();
+  }
+
+  /** While it has, the output so far is not whole, and must not be committed. */
+  hasPostponed(): boolean {
+    return [...this.cohorts.values()].some((cohort) => cohort.hasPostponed);
+  }
+
+  savePostponed(mostPatients: number): StepOutput<CompactRecord> {
+    [...this.cohorts.values()].find((cohort) => cohort.hasPostponed)?.savePostponed(mostPatients);
     return this.outbox.take();
   }
 

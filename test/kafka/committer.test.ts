@@ -5,57 +5,66 @@ import { Committer } from "../../src/kafka/cohort/committer.js";
 
 const ORIGIN = { producerId: "1", producerEpoch: 0, firstSequence: 0, transactional: false };
 
-/** Each transaction is kept as its offset and its state entries. */
+/** Each write is kept as its state entries, after its offset if it commits. */
 function recorded() {
   vi.useFakeTimers({ toFake: ["performance"] });
   onTestFinished(() => void vi.useRealTimers());
-  const commits = [];
-  async function commit([{ messages }], _, [{ offset }]) {
+  const writes = [];
+  async function write([{ messages }], ...offset) {
     await Promise.resolve();
-    const entries = [...committedMessages([encodeBatch(messages, ORIGIN)], 0, [])].slice(0, -1);
-    commits.push([offset, ...entries.map(({ key, value }) => `${key}=${value}`)]);
+    const entries = [...committedMessages([encodeBatch(messages, ORIGIN)], 0, [])];
+    const texts = entries.map(({ key, value }) => `${key}=${value}`);
+    writes.push([...offset, ...texts.filter((text) => !text.startsWith("%checkpoint"))]);
   }
+  const commit = (parcels, _, [{ offset }]) => write(parcels, offset);
+  const allowance = { bytes: 1000, bytesInParts: 5000 };
   const topics = { state: { name: "state" }, facts: { name: "facts" } };
   const context = { config: {}, topics, outputs: { addOutputs() {} }, monitor: { committed() {} } };
-  const committer = new Committer(context, { allowance: { bytes: 1000 }, commit }, 0, {
-    offset: 0,
-    commits: 0,
-  });
-  async function add(offset, entries, hasBacklog = false) {
+  const committer = new Committer(context, { allowance, write, commit }, 0, { offset: 0, commits: 0 });
+  async function add(offset, entries, isWhole = true) {
     const state = Object.entries(entries).map(([key, value]) => ({
       key,
       value: value && Buffer.from(value),
     }));
-    committer.add({ updates: [], imputed: [], deadLetters: [], unplaced: [], state }, { offset }, hasBacklog);
+    committer.add({ updates: [], imputed: [], deadLetters: [], unplaced: [], state }, { offset }, isWhole);
     await new Promise(setImmediate);
   }
-  return { committer, commits, add };
+  return { committer, writes, add };
 }
 
-it("lets a backlog fill a transaction, with each key's last value, until it is full, old or read", async () => {
-  const { commits, add } = recorded();
+it("writes a backlog in parts, with each key's last value, and commits only what is whole", async () => {
+  const { writes, add } = recorded();
   const large = "x".repeat(1000);
-  await add(1, { a: "1", b: "1" }, true);
-  await add(2, { a: null, é: large }, true);
-  await add(3, { a: "3" }, true);
-  vi.advanceTimersByTime(500);
-  await add(4, { b: "4" }, true);
-  await add(5, { a: "5" }, true);
-  await add(6, {});
-  expect(commits).toEqual([
-    [2, "a=null", "b=1", `é=${large}`],
-    [4, "a=3", "b=4"],
-    [6, "a=5"],
-  ]);
+  await add(1, { a: "1", b: "1" }, false);
+  await add(2, { a: null, é: large }, false);
+  await add(3, { a: "3" }, false);
+  vi.advanceTimersByTime(60_000);
+  await add(4, { b: "4" }, false);
+  expect(writes).toEqual([["a=null", "b=1", `é=${large}`]]);
+  await add(5, { a: "5" });
+  expect(writes.slice(1)).toEqual([[5, "a=5", "b=4"]]);
+});
+
+it("calls a backlog's transaction ripe by its age, or by what it has read and written", async () => {
+  const { committer, add } = recorded();
+  vi.advanceTimersByTime(1999);
+  expect(committer.isRipe).toBe(false);
+  vi.advanceTimersByTime(1);
+  expect(committer.isRipe).toBe(true);
+  await add(1, { a: "1" });
+  committer.noteFacts(4000);
+  expect(committer.isRipe).toBe(false);
+  await add(2, { a: "x".repeat(1000) }, false);
+  expect(committer.isRipe).toBe(true);
 });
 
 it("commits stream time alone only now and then, and when it stops", async () => {
-  const { committer, commits, add } = recorded();
+  const { committer, writes, add } = recorded();
   await add(1, { time: "1" });
   vi.advanceTimersByTime(5001);
   await add(2, { time: "2" });
   await add(3, { time: "3" });
-  expect(commits).toEqual([[2, "time=2"]]);
+  expect(writes).toEqual([[2, "time=2"]]);
   await committer.drain();
-  expect(commits.at(-1)).toEqual([3, "time=3"]);
+  expect(writes.at(-1)).toEqual([3, "time=3"]);
 });

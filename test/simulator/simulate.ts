@@ -1,4 +1,5 @@
 import { Engine } from "../../src/core/engine.js";
+import { fullRecords } from "../../src/core/models/full-record.js";
 import { EventClock } from "../../src/core/windows/event-clock.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { FactCodec } from "../../src/facts/codec.js";
@@ -50,6 +51,7 @@ export function simulate(seed, scenario) {
       running: [],
       told: new Map(),
       accepted: [],
+      uncommitted: [],
       offset: committed,
     };
   }
@@ -110,7 +112,15 @@ export function simulate(seed, scenario) {
     }
   }
 
+  /** As a backlog does: the output goes into the open transaction, and the saving of patients is put off. */
+  function writeAhead(most) {
+    const output = node.core.flushCompact(most, true);
+    node.uncommitted.push({ ...output, imputed: fullRecords(output.imputed) });
+    if (most % 4 === 0) node.uncommitted.push(node.core.savePostponed(most / 4));
+  }
+
   function commit(most, hasBacklog = false) {
+    for (const output of node.uncommitted.splice(0)) topics.commit(output);
     topics.commit(node.core.flush(most, hasBacklog));
     outcomesSeen.push(...node.accepted.splice(0));
     committed = node.offset;
@@ -129,6 +139,7 @@ export function simulate(seed, scenario) {
     if (roll < 0.4) ingest(below(SOURCE_PARTITIONS), true);
     else if (roll < 0.7) consume(1 + below(8));
     else if (roll < 0.8) finishRefit(true);
+    else if (roll < 0.86) writeAhead(1 + below(30));
     else if (roll < 0.985) commit(1 + below(30), roll < 0.9);
     else crash();
   }

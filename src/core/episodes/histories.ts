@@ -4,7 +4,7 @@ import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import type { FactStore } from "../patients/fact-store.js";
 import type { EntryKind } from "../patients/state-entries.js";
-import { History } from "./history.js";
+import { History, NOT_POSTPONED } from "./history.js";
 
 /** Patients who have no episode, and whose sex, birth date or look-back is kept for their next. */
 export const RESTING_PATIENTS = 5_000_000;
@@ -12,6 +12,8 @@ export const RESTING_PATIENTS = 5_000_000;
 /** A cohort's patients, from their first fact until nothing of them need be remembered. */
 export class Histories {
   private unsaved: History[] = [];
+  /** Changed patients whose saving a backlog has put off. A place is emptied when they are saved or forgotten. */
+  private readonly postponed: (History | null)[] = [];
   /** Patients with facts and no episode, longest so first: those who await their first anchor, and the rest. */
   private readonly waiting = new Set<History>();
   private readonly resting = new Set<History>();
@@ -68,16 +70,40 @@ export class Histories {
     }
   }
 
-  save(state: Keyed<Buffer>[] | null): void {
+  get hasPostponed(): boolean {
+    return this.postponed.length > 0;
+  }
+
+  /** Has the next `save` take up at most so many of those that were put off. */
+  recall(most: number): void {
+    for (let left = most; left > 0 && this.hasPostponed; ) {
+      const history = this.postponed.pop();
+      if (!history) continue;
+      history.postponedAt = NOT_POSTPONED;
+      this.changed(history);
+      left--;
+    }
+  }
+
+  /** One who is forgotten is never put off, as that would keep them in memory. */
+  save(state: Keyed<Buffer>[] | null, mayPostpone: boolean): void {
     const patients = keyPrefix("patient" satisfies EntryKind, this.cohort);
     for (const history of this.unsaved) {
       history.isUnsaved = false;
-      if (state) history.save(this.cohort, patients, state);
+      const isPostponed = mayPostpone && !history.isEmpty;
+      this.setPostponed(history, isPostponed);
+      if (state && !isPostponed) history.save(this.cohort, patients, state);
       if (history.log.count === 0) this.file(history, false);
       if (!history.isEmpty) continue;
       history.sweep?.cancel();
       this.store.logs.delete(history.id);
     }
     this.unsaved = [];
+  }
+
+  private setPostponed(history: History, isPostponed: boolean): void {
+    if (isPostponed === (history.postponedAt !== NOT_POSTPONED)) return;
+    if (!isPostponed) this.postponed[history.postponedAt] = null;
+    history.postponedAt = isPostponed ? this.postponed.push(history) - 1 : NOT_POSTPONED;
   }
 }

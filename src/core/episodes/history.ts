@@ -7,6 +7,7 @@ import type { Booking, Episode, EpisodeMemory, PastEpisode } from "./episode.js"
 import { storedHistory } from "./stored-history.js";
 
 const NONE: readonly never[] = [];
+export const NOT_POSTPONED = -1;
 
 /** What a cohort holds of one patient, and how that is written to the state topic. */
 export class History {
@@ -25,6 +26,7 @@ export class History {
   sweep: Booking | null = null;
   filedIn: Set<History> | null = null;
   isUnsaved = false;
+  postponedAt = NOT_POSTPONED;
   private isStored = false;
 
   constructor(

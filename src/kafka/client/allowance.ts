@@ -1,4 +1,4 @@
-const BYTES = { least: 32 << 10, first: 256 << 10, most: 4 << 20 };
+const BYTES = { least: 32 << 10, first: 256 << 10, most: 4 << 20, inParts: 128 << 20 };
 /** The default of the broker's `transaction.max.timeout.ms`. */
 const LONGEST_TIMEOUT_MS = 900_000;
 
@@ -9,6 +9,11 @@ const LONGEST_TIMEOUT_MS = 900_000;
 export class Allowance {
   bytes = BYTES.first;
   private timeouts = 0;
+
+  /** For a transaction that is written in parts, and so need not fit in memory. */
+  get bytesInParts(): number {
+    return this.bytes < BYTES.most ? this.bytes : BYTES.inParts;
+  }
 
   /** Some work cannot be split, and gets more time with each try. */
   timeoutMs(usualMs: number): number {

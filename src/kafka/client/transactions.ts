@@ -17,10 +17,18 @@ interface Enrolled {
   errors: { topic: string; partitionErrors: { partition: number; errorCode: number }[] }[];
 }
 
+interface OpenTransaction {
+  readonly startedAt: number;
+  /** The names of the partitions that the coordinator has been told of. */
+  readonly enrolled: Set<string>;
+  bytes: number;
+}
+
 /** The one writer of a `transactional.id`. After an error, discard it and all state that it was to commit. */
 export class Transactions {
   /** An EndTxn that got no answer may yet arrive, and end a later transaction halfway. A new epoch bars it. */
   private hasStrayEnd = false;
+  private open: OpenTransaction | undefined;
 
   private constructor(
     private readonly connection: Connection,
@@ -49,40 +57,52 @@ export class Transactions {
     );
   }
 
+  /** Writes messages ahead of the next `commit`, which decides for them too. */
+  async write(parcels: readonly Parcel[]): Promise<void> {
+    await this.withinTransaction((open) => this.append(open, parcels));
+  }
+
   /** Readers see all the messages and the offsets, or none of them. */
   async commit(parcels: readonly Parcel[], member: Member, offsets: readonly GroupOffset[]): Promise<void> {
     const { connection, allowance } = this;
-    if (this.hasStrayEnd)
-      throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
-    // Before the transaction's timeout starts to run.
-    await connection.waitOutThrottle();
-    const startedAt = performance.now();
-    try {
-      await this.fill(parcels, member, offsets);
-      await connection.retry(() => this.end());
-    } catch (error) {
-      if (connection.throttledUntil > startedAt) allowance.failedUnderQuota();
-      throw error;
-    }
-    const bytes = parcels.reduce((sum, { messages }) => sum + messages.batchBound(), 0);
+    const { startedAt, bytes } = await this.withinTransaction(async (open) => {
+      // In turn. A broker checks each write with the coordinator, and turns one of two checks away if they meet.
+      await this.append(open, parcels);
+      if (offsets.length > 0) await this.commitOffsets(member, offsets);
+    });
+    this.open = undefined;
+    await connection.retry(() => this.end()).catch((error: unknown) => this.fail(startedAt, error));
     allowance.committed(bytes, connection.throttledUntil > startedAt);
   }
 
-  private async fill(
-    parcels: readonly Parcel[],
-    member: Member,
-    offsets: readonly GroupOffset[],
-  ): Promise<void> {
-    await this.connection.retry(() => this.enrol(parcels));
-    try {
-      // In turn. A broker checks each write with the coordinator, and turns one of two checks away if they meet.
-      await this.writer.write(parcels);
-      if (offsets.length > 0) await this.commitOffsets(member, offsets);
-    } catch (error) {
+  private async withinTransaction(work: (open: OpenTransaction) => Promise<void>): Promise<OpenTransaction> {
+    if (this.hasStrayEnd)
+      throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
+    // Before the transaction's timeout starts to run.
+    if (!this.open) await this.connection.waitOutThrottle();
+    this.open ??= { startedAt: performance.now(), enrolled: new Set(), bytes: 0 };
+    const { open } = this;
+    await work(open).catch(async (error: unknown) => {
       // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
-      await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
-      throw error;
+      if (open.enrolled.size > 0) await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+      this.fail(open.startedAt, error);
+    });
+    return open;
+  }
+
+  private fail(startedAt: number, error: unknown): never {
+    if (this.connection.throttledUntil > startedAt) this.allowance.failedUnderQuota();
+    throw error;
+  }
+
+  private async append(open: OpenTransaction, parcels: readonly Parcel[]): Promise<void> {
+    const newcomers = parcels.filter((parcel) => !open.enrolled.has(nameOf(parcel)));
+    if (newcomers.length > 0) await this.connection.retry(() => this.enrol(newcomers));
+    for (const parcel of parcels) {
+      open.enrolled.add(nameOf(parcel));
+      open.bytes += parcel.messages.batchBound();
     }
+    await this.writer.write(parcels);
   }
 
   private async end(): Promise<void> {

@@ -8,8 +8,10 @@ import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 
 /** How long the offset and stream time, where only progress reports have moved them, may stay uncommitted. */
 const IDLE_COMMIT_MS = 5000;
-/** How long a backlog has to fill a transaction. Many small ones would cost the broker more than their bytes. */
-const LINGER_MS = 500;
+/** How long a backlog has for one transaction, in which each patient is stored once. Readers wait behind it. */
+const BACKLOG_TRANSACTION_MS = 2000;
+/** A transaction is written in parts of about this size. */
+const PART_BYTES = 2 << 20;
 /** With no backlog, a transaction stays this small, so that arrivals do not wait behind all that a refit has moved. */
 const LIVE_RECORDS = 500;
 const TOMBSTONE = { value: null };
@@ -22,8 +24,10 @@ class Pending {
   readonly unplaced: StepOutput["unplaced"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
-
-  constructor(readonly outbox: Parcels) {}
+  /** Whether it holds all that the core has done up to the checkpoint, and so may be committed. */
+  isWhole = true;
+  /** Of the parts that have been written, and of the facts that were read, which stand for the state to come. */
+  bytes = 0;
 }
 
 /**
@@ -31,10 +35,10 @@ class Pending {
  * that it gives in that time goes into the next one. After a failure, nothing more is committed.
  */
 export class Committer {
-  private pending = new Pending(new Parcels());
-  /** That of the transaction under way, or of the last. */
+  private pending = new Pending();
+  private outbox = new Parcels();
+  /** That of the write under way, or of the last. */
   private otherOutbox = new Parcels();
-  private hasBacklog = false;
   private readonly counted = new Map<string, { value: { cohort: string } }>();
   private running: Promise<void> | null = null;
   private failure: { error: unknown } | undefined;
@@ -49,18 +53,28 @@ export class Committer {
     this.sent = { offset: checkpoint.offset, at: performance.now() };
   }
 
-  /** The position is of the first facts message that the core has not seen. A backlog brings more at once. */
+  /** Whether a backlog should end its transaction now. */
+  get isRipe(): boolean {
+    const isOld = performance.now() - this.sent.at >= BACKLOG_TRANSACTION_MS;
+    return isOld || this.pending.bytes + this.outbox.bytes >= this.transactions.allowance.bytesInParts;
+  }
+
+  noteFacts(bytes: number): void {
+    this.pending.bytes += bytes;
+  }
+
+  /** The position is of the first facts message that the core has not seen. Unless `isWhole`, more must follow. */
   add(
     output: StepOutput<CompactRecord>,
     { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">,
-    hasBacklog: boolean,
+    isWhole: boolean,
   ): void {
     const { outputs, topics } = this.context;
-    const { pending } = this;
+    const { pending, outbox } = this;
     const { updates, imputed, deadLetters, state, unplaced } = output;
-    outputs.addOutputs(pending.outbox, output, this.checkpoint.layouts);
+    outputs.addOutputs(outbox, output, this.checkpoint.layouts);
     for (const entry of state) {
-      pending.outbox.supersede(topics.state, this.partition, entry);
+      outbox.supersede(topics.state, this.partition, entry);
       pending.isDue ||= entry.key !== STREAM_TIME_KEY;
     }
     for (const update of updates) pending.updates.push(update);
@@ -70,8 +84,8 @@ export class Committer {
     this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
     pending.isDue ||= updates.length + imputed.length + deadLetters.length + unplaced.length > 0 || overdue;
-    this.hasBacklog = hasBacklog;
-    this.commitIfReady();
+    pending.isWhole = isWhole;
+    this.sendIfReady();
   }
 
   /** Runs once the output that is added next has been committed. */
@@ -80,18 +94,26 @@ export class Committer {
   }
 
   async roomForMore(): Promise<void> {
-    const { outbox, imputed } = this.pending;
-    const isFull = outbox.bytes > this.transactions.allowance.bytes;
-    if (isFull || (!this.hasBacklog && imputed.length >= LIVE_RECORDS)) await this.running;
+    const { isWhole, imputed } = this.pending;
+    if (this.isPartFull || (isWhole && imputed.length >= LIVE_RECORDS)) await this.running;
+    if (this.failure) throw this.failure.error;
+  }
+
+  /** Returns once what is whole and due is on its way, before more output could hold it back. */
+  async sendOff(): Promise<void> {
+    if (this.pending.isDue) await this.running;
     if (this.failure) throw this.failure.error;
   }
 
   async drain(): Promise<void> {
-    this.pending.isDue ||= this.checkpoint.offset !== this.sent.offset || this.pending.outbox.bytes > 0;
-    this.hasBacklog = false;
-    this.commitIfReady();
+    this.pending.isDue ||= this.checkpoint.offset !== this.sent.offset || this.outbox.bytes > 0;
+    this.sendIfReady();
     while (this.running) await this.running;
     if (this.failure) throw this.failure.error;
+  }
+
+  private get isPartFull(): boolean {
+    return this.outbox.bytes >= Math.min(PART_BYTES, this.transactions.allowance.bytes);
   }
 
   /** One object for each cohort, and not for each record. */
@@ -99,36 +121,44 @@ export class Committer {
     return this.counted.get(cohort) ?? this.counted.set(cohort, { value: { cohort } }).get(cohort)!;
   }
 
-  private commitIfReady(): void {
-    const { isDue, outbox } = this.pending;
-    if (!isDue || this.running || this.failure) return;
-    const hasRoom = outbox.bytes < this.transactions.allowance.bytes;
-    if (this.hasBacklog && hasRoom && performance.now() - this.sent.at < LINGER_MS) return;
-    this.running = this.commitPending();
+  private sendIfReady(): void {
+    const { isDue, isWhole } = this.pending;
+    if (this.running || this.failure || !isDue) return;
+    if (isWhole) this.running = this.send((outbox) => this.commit(outbox));
+    else if (this.isPartFull) this.running = this.send((outbox) => this.writePart(outbox));
   }
 
-  private async commitPending(): Promise<void> {
+  private async send(write: (outbox: Parcels) => Promise<void>): Promise<void> {
+    const { outbox } = this;
+    this.outbox = this.otherOutbox;
+    this.otherOutbox = outbox;
+    await write(outbox).catch((error: unknown) => {
+      this.failure = { error };
+    });
+    outbox.clear();
+    this.running = null;
+    this.sendIfReady();
+  }
+
+  private async writePart(outbox: Parcels): Promise<void> {
+    this.pending.bytes += outbox.bytes;
+    await this.transactions.write(outbox.parcels());
+  }
+
+  private async commit(outbox: Parcels): Promise<void> {
     const { config, topics, monitor } = this.context;
     const { pending, partition } = this;
     this.checkpoint = { ...this.checkpoint, commits: this.checkpoint.commits + 1 };
     const { offset, epoch, commits } = this.checkpoint;
-    this.pending = new Pending(this.otherOutbox);
-    this.otherOutbox = pending.outbox;
+    this.pending = new Pending();
     this.sent = { offset, at: performance.now() };
-    pending.outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
+    outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };
-    try {
-      await this.transactions.commit(pending.outbox.parcels(), member, [
-        { topic: topics.facts.name, partition, offset, epoch, note: JSON.stringify({ commits }) },
-      ]);
-      monitor.committed(pending);
-      for (const report of pending.afterwards) report();
-    } catch (error) {
-      this.failure = { error };
-    }
-    pending.outbox.clear();
-    this.running = null;
-    this.commitIfReady();
+    await this.transactions.commit(outbox.parcels(), member, [
+      { topic: topics.facts.name, partition, offset, epoch, note: JSON.stringify({ commits }) },
+    ]);
+    monitor.committed(pending);
+    for (const report of pending.afterwards) report();
   }
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate } from "node:timers/promises";
 import { Engine } from "../../core/engine.js";
-import type { CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
+import type { CoefficientUpdate, CompactRecord, GroupStatus, StepOutput } from "../../core/outputs.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
@@ -27,9 +27,11 @@ const TICK_MS = 200;
 const BACKLOG_MS = 1000;
 const ACCEPTANCE_POLL_MS = 10;
 /** Keeps a refit that moves a whole window from holding up arrivals. */
-const IMPUTED_PER_FLUSH = 500;
+const RECORDS_PER_FLUSH = 500;
 /** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
-const IMPUTED_BYTES = 1024;
+const RECORD_BYTES = 1024;
+/** Few, as a patient may have many pages. */
+const SAVED_PER_FLUSH = 100;
 
 export interface StageOwner {
   /** Hears when the stage starts or stops serving. */
@@ -107,7 +109,8 @@ export class CohortStage implements Stage {
         await this.flush(committer);
       }
       this.backlogUntil = -Infinity;
-      while (this.engine.hasUnflushed()) await this.flush(committer);
+      do await this.flush(committer);
+      while (this.engine.hasUnflushed());
       await committer.drain();
     } finally {
       this.serving = false;
@@ -139,6 +142,7 @@ export class CohortStage implements Stage {
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - this.position.offset));
     for (const message of messages) {
       requireReadable(message, this.place);
+      committer.noteFacts(message.value?.length ?? 0);
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
       if ("progress" in content) {
         run.applyTo(engine);
@@ -156,20 +160,30 @@ export class CohortStage implements Stage {
     this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
   }
 
-  /** It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog. */
+  /** A backlog's transaction goes on until it is ripe, and only then are its patients saved. */
   private async flush(committer: Committer): Promise<void> {
-    const most = Math.min(IMPUTED_PER_FLUSH, Math.ceil(this.allowance.bytes / IMPUTED_BYTES));
-    this.handOver(most, committer);
-    await setImmediate();
-    await committer.roomForMore();
+    const { engine } = this;
+    const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.allowance.bytes / RECORD_BYTES));
+    const hasBacklog = performance.now() < this.backlogUntil;
+    const isEnding = !hasBacklog || committer.isRipe;
+    await this.handOver(engine.flushCompact(most, hasBacklog), isEnding, committer);
+    if (!isEnding) return;
+    while (engine.hasPostponed()) await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), true, committer);
+    if (hasBacklog) await committer.sendOff();
   }
 
-  /** Apart from `flush`, whose variables would keep the records alive while it waits. */
-  private handOver(most: number, committer: Committer): void {
-    const hasBacklog = performance.now() < this.backlogUntil;
-    const output = this.engine.flushCompact(most, hasBacklog);
+  /**
+   * It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog.
+   * It is no async function, whose arguments would keep the records alive while it waits.
+   */
+  private handOver(
+    output: StepOutput<CompactRecord>,
+    isEnding: boolean,
+    committer: Committer,
+  ): Promise<void> {
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
-    committer.add(output, this.position, hasBacklog);
+    committer.add(output, this.position, isEnding && !this.engine.hasPostponed());
+    return setImmediate().then(() => committer.roomForMore());
   }
 
   private announce(update: CoefficientUpdate): void {
