@@ -3,7 +3,7 @@ import { getPriority, setPriority } from "node:os";
 const LOWEST = 19;
 
 /** Steps of niceness. Ten of them leave a thread a tenth of a core that another wants too. */
-export const GIVES_WAY = { ingest: 8, laterRefits: 16, effects: LOWEST } as const;
+export const GIVES_WAY = { ingest: 6, laterRefits: 10, effects: LOWEST } as const;
 
 let given = 0;
 
