@@ -26,7 +26,7 @@ async function run(
   options: { config: string; out: string; source?: string },
 ): Promise<void> {
   letRecordsDieYoung();
-  keepHeapSmall(WINDOW_GROWTH_PERCENT);
+  keepHeapSmall(WINDOW_GROWTH_PERCENT.replay);
   const config = loadConfig(options.config);
   for (const warning of configWarnings(config)) printNotice(warning);
   const progress = startProgress("Replaying", 1);

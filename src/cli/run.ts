@@ -19,7 +19,7 @@ export function register(program: Command): void {
 
 async function run(options: { config: string }): Promise<void> {
   letRecordsDieYoung();
-  keepHeapSmall(WINDOW_GROWTH_PERCENT);
+  keepHeapSmall(WINDOW_GROWTH_PERCENT.node);
   collectYoungAlone();
   const config = loadConfig(options.config);
   const log = createLogger(config.logLevel);

@@ -5,7 +5,7 @@ const REBUILD_SLACK = 64;
 
 class QueueEntry<Item> implements Booking {
   constructor(
-    private readonly tally: { live: number },
+    public tally: { live: number },
     /** Null once it is cancelled or taken. */
     public item: Item | null,
     readonly time: number,
@@ -36,7 +36,19 @@ export class TimeQueue<Item extends { readonly id: string }> {
   }
 
   add(item: Item, time: number): Booking {
-    const entry = new QueueEntry(this.tally, item, time, item.id);
+    return this.insert(new QueueEntry(this.tally, item, time, item.id));
+  }
+
+  /** Gives the earliest item to another queue, under the same booking. There must be one. */
+  passTo(other: TimeQueue<Item>): Item {
+    const top = this.top()!;
+    this.pop(top);
+    this.tally.live--;
+    top.tally = other.tally;
+    return other.insert(top).item!;
+  }
+
+  private insert(entry: QueueEntry<Item>): QueueEntry<Item> {
     const { inOrder, stragglers } = this;
     this.tally.live++;
     if (this.first === inOrder.length || byTime(inOrder[inOrder.length - 1]!, entry) <= 0)

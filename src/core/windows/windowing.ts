@@ -70,7 +70,7 @@ class Moving implements Windowing {
 
   advance(streamTime: number): void {
     this.streamTime = streamTime;
-    while (this.ahead.earliestTime <= streamTime) this.enter(this.ahead.take());
+    while (this.ahead.earliestTime <= streamTime) this.window.add(this.ahead.passTo(this.inside));
     while (this.isOldestOut()) {
       const episode = this.inside.take();
       this.window.remove(episode);
