@@ -17,10 +17,11 @@ function recorded() {
     writes.push([...offset, ...texts.filter((text) => !text.startsWith("%checkpoint"))]);
   }
   const commit = (parcels, _, [{ offset }]) => write(parcels, offset);
+  const abort = () => writes.push("abort");
   const allowance = { bytes: 1000, bytesInParts: 5000 };
   const topics = { state: { name: "state" }, facts: { name: "facts" } };
   const context = { config: {}, topics, outputs: { addOutputs() {} }, monitor: { committed() {} } };
-  const committer = new Committer(context, { allowance, write, commit }, 0, { offset: 0, commits: 0 });
+  const committer = new Committer(context, { allowance, write, commit, abort }, 0, { offset: 0, commits: 0 });
   async function add(offset, entries, isWhole = true) {
     const state = Object.entries(entries).map(([key, value]) => ({
       key,
@@ -56,6 +57,16 @@ it("calls a backlog's transaction ripe by its age, or by what it has read and wr
   expect(committer.isRipe).toBe(false);
   await add(2, { a: "x".repeat(1000) }, false);
   expect(committer.isRipe).toBe(true);
+});
+
+it("aborts what a failed stage has half written, and then writes no more", async () => {
+  const { committer, writes, add } = recorded();
+  const large = "x".repeat(1000);
+  const added = add(1, { a: large }, false);
+  await committer.abandon(new Error("failed"));
+  await added;
+  await add(2, { b: "2" });
+  expect(writes).toEqual([[`a=${large}`], "abort"]);
 });
 
 it("commits stream time alone only now and then, and when it stops", async () => {

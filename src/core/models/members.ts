@@ -1,6 +1,7 @@
 import { lifetime } from "../../config/spans.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
+import { Roll } from "../windows/roll.js";
 import { TimeQueue } from "../windows/time-queue.js";
 import type { Windowing } from "../windows/windowing.js";
 import type { Forecaster } from "./forecaster.js";
@@ -18,7 +19,7 @@ export class Members {
   streamTime = -Infinity;
   private readonly phaseChanges = new TimeQueue<Episode>();
   /** Lapsed episodes that are not yet published. Kept apart, as with no model they can be very many. */
-  private readonly heldBack = new Set<Episode>();
+  private readonly heldBack = new Roll();
 
   constructor(
     private readonly question: Question,
@@ -63,7 +64,7 @@ export class Members {
   }
 
   published(episode: Episode): void {
-    if (this.heldBack.size > 0 && this.heldBack.delete(episode)) this.windowing.lapsed.add(episode);
+    if (this.heldBack.delete(episode)) this.windowing.lapsed.add(episode);
   }
 
   /** One whose window is over and who has been published, or has waited long with no model in sight. */
@@ -74,7 +75,7 @@ export class Members {
       lapsed.delete(episode);
       this.heldBack.add(episode);
     }
-    const [longest] = this.heldBack;
+    const longest = this.heldBack.first;
     return longest && this.hasWaitedLong(longest) && !isModelInSight() ? longest : undefined;
   }
 
@@ -97,7 +98,7 @@ export class Members {
   }
 
   private takeOut(episode: Episode): void {
-    if (this.heldBack.size > 0) this.heldBack.delete(episode);
+    this.heldBack.delete(episode);
     episode.phaseChange?.cancel();
     episode.phaseChange = null;
     this.windowing.remove(episode);

@@ -10,9 +10,14 @@ export class Allowance {
   bytes = BYTES.first;
   private timeouts = 0;
 
+  /** Whether the broker has kept up with the largest transactions. */
+  get isAmple(): boolean {
+    return this.bytes >= BYTES.most;
+  }
+
   /** For a transaction that is written in parts, and so need not fit in memory. */
   get bytesInParts(): number {
-    return this.bytes < BYTES.most ? this.bytes : BYTES.inParts;
+    return this.isAmple ? BYTES.inParts : this.bytes;
   }
 
   /** Some work cannot be split, and gets more time with each try. */

@@ -75,6 +75,13 @@ export class Transactions {
     allowance.committed(bytes, connection.throttledUntil > startedAt);
   }
 
+  /** Readers wait behind an open transaction. Should this fail, a fence or the timeout aborts it. */
+  async abort(): Promise<void> {
+    const isOpen = this.open !== undefined && this.open.enrolled.size > 0;
+    this.open = undefined;
+    if (isOpen) await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+  }
+
   private async withinTransaction(work: (open: OpenTransaction) => Promise<void>): Promise<OpenTransaction> {
     if (this.hasStrayEnd)
       throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
@@ -83,8 +90,7 @@ export class Transactions {
     this.open ??= { startedAt: performance.now(), enrolled: new Set(), bytes: 0 };
     const { open } = this;
     await work(open).catch(async (error: unknown) => {
-      // Readers wait behind an open transaction. Should this fail too, a fence or the timeout aborts it.
-      if (open.enrolled.size > 0) await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
+      await this.abort();
       this.fail(open.startedAt, error);
     });
     return open;

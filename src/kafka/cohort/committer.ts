@@ -112,6 +112,13 @@ export class Committer {
     if (this.failure) throw this.failure.error;
   }
 
+  /** For a stage that has failed between two parts of a transaction. */
+  async abandon(error: unknown): Promise<void> {
+    this.failure ??= { error };
+    await this.running;
+    await this.transactions.abort();
+  }
+
   private get isPartFull(): boolean {
     return this.outbox.bytes >= Math.min(PART_BYTES, this.transactions.allowance.bytes);
   }

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { setImmediate } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import { Engine } from "../../core/engine.js";
 import type { CoefficientUpdate, CompactRecord, GroupStatus, StepOutput } from "../../core/outputs.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
@@ -26,6 +26,8 @@ const TICK_MS = 200;
 /** A backlog that is not being read, as while a broker is away, holds no output back for longer. */
 const BACKLOG_MS = 1000;
 const ACCEPTANCE_POLL_MS = 10;
+/** A broker that is away must not keep a failed stage from ending. */
+const ABANDON_MS = 1000;
 /** Keeps a refit that moves a whole window from holding up arrivals. */
 const RECORDS_PER_FLUSH = 500;
 /** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
@@ -112,6 +114,9 @@ export class CohortStage implements Stage {
       do await this.flush(committer);
       while (this.engine.hasUnflushed());
       await committer.drain();
+    } catch (error) {
+      await Promise.race([committer.abandon(error), setTimeout(ABANDON_MS, null, { ref: false })]);
+      throw error;
     } finally {
       this.serving = false;
       this.owner.review();
@@ -167,9 +172,11 @@ export class CohortStage implements Stage {
     const hasBacklog = performance.now() < this.backlogUntil;
     const isEnding = !hasBacklog || committer.isRipe;
     await this.handOver(engine.flushCompact(most, hasBacklog), isEnding, committer);
-    if (!isEnding) return;
-    while (engine.hasPostponed()) await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), true, committer);
-    if (hasBacklog) await committer.sendOff();
+    // Under a quota a transaction's size must be known as it grows, so nobody is put off.
+    if (!isEnding && this.allowance.isAmple) return;
+    while (engine.hasPostponed())
+      await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), isEnding, committer);
+    if (isEnding && hasBacklog) await committer.sendOff();
   }
 
   /**
