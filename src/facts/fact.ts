@@ -105,8 +105,10 @@ export type Fact = Measurement | Deletion | Erasure | Merge;
 
 /** How far ingest has read, so that no window closes on a partition that is merely behind. */
 export interface Progress {
-  /** Wall clock of the report. */
+  /** Wall clock of its oldest look at the end of a partition. */
   readonly at: number;
+  /** When it was made. Format 1 lacks it. */
+  readonly madeAt?: number;
   /** How many partitions all source topics have together. */
   readonly sourcePartitions: number;
   readonly partitions: readonly PartitionProgress[];

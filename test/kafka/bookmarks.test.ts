@@ -43,3 +43,24 @@ it("lets time pass an empty partition after the clock was set back", () => {
   vi.setSystemTime(1e12 - 3_600_000);
   expect(run(10).at(-1)).toBe(6);
 });
+
+it("does not pass a silent node's partition by a report that one old look has dated early", () => {
+  const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
+  const cursors = positions.map((position) => new Cursor(position));
+  const bookmarks = new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, 3);
+  const [stale, busy] = bookmarks.all;
+  const look = (mark) => {
+    vi.advanceTimersByTime(3000);
+    bookmarks.advance(mark, { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() }, 1);
+  };
+  const streamTime = new StreamTime();
+  stale.clock.see("p", 50);
+  look(stale);
+  look(busy);
+  const silent = { topic: "in", partition: 2, time: 10, caughtUp: true };
+  streamTime.report({ at: Date.now(), sourcePartitions: 3, partitions: [silent] });
+  busy.clock.see("q", 100);
+  look(busy);
+  streamTime.report(bookmarks.takeReport(Date.now()));
+  expect(streamTime.time).toBe(10);
+});

@@ -42,7 +42,7 @@ export class StreamTime {
     return [...this.partitions.values()].every(({ caughtUpAt }) => caughtUpAt >= this.movedAt);
   }
 
-  report({ at, sourcePartitions, partitions }: Progress): void {
+  report({ at, madeAt = at, sourcePartitions, partitions }: Progress): void {
     this.reportedAt = at;
     for (const { topic, partition, time, caughtUp } of partitions) {
       const source = this.source(topic, partition);
@@ -51,7 +51,8 @@ export class StreamTime {
       source.time = time;
       this.movedAt = at;
       this.changed = true;
-      this.mark({ at, time });
+      // Dated earlier, it could pass a partition that was seen empty before this time was reached.
+      this.mark({ at: madeAt, time });
     }
     this.forgetAllBut(sourcePartitions);
     if (this.partitions.size < sourcePartitions) return;

@@ -115,6 +115,7 @@ export class Bookmarks {
     this.unreported = 0;
     return {
       at: this.all.reduce((oldest, { caughtUpAt }) => Math.min(oldest, caughtUpAt ?? now), now),
+      madeAt: now,
       sourcePartitions: this.sourcePartitions,
       partitions: this.all.map(({ cursor: { topic, partition }, time, caughtUpAt }) => ({
         topic,
