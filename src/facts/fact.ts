@@ -105,10 +105,8 @@ export type Fact = Measurement | Deletion | Erasure | Merge;
 
 /** How far ingest has read, so that no window closes on a partition that is merely behind. */
 export interface Progress {
-  /** Wall clock of its oldest look at the end of a partition. */
+  /** Wall clock of the report. */
   readonly at: number;
-  /** When it was made. Format 1 lacks it. */
-  readonly madeAt?: number;
   /** How many partitions all source topics have together. */
   readonly sourcePartitions: number;
   readonly partitions: readonly PartitionProgress[];
@@ -119,6 +117,8 @@ export interface PartitionProgress {
   readonly partition: number;
   /** The latest event time that the reporter has read there, if any. */
   readonly time: number | null;
-  /** Whether everything that the partition held at the time of the report has been passed on. */
+  /** Whether everything that the partition held at `lookedAt` has been passed on. */
   readonly caughtUp: boolean;
+  /** Wall clock of the last look at its end. Format 1 lacks it, and means the time of the report. */
+  readonly lookedAt?: number;
 }

@@ -18,14 +18,14 @@ function twoPartitions() {
   const [busy, empty] = bookmarks.all;
   const streamTime = new StreamTime();
   let step = 0;
-  return (steps, isAway = false) =>
+  return (steps, other = "empty") =>
     Array.from({ length: steps }, () => {
       vi.advanceTimersByTime(STEP_MS);
       const toItsEnd = { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() };
       busy.clock.see("p", ++step);
       bookmarks.advance(busy, toItsEnd, 1);
-      if (isAway) empty.cursor.troubledAt = Date.now();
-      else bookmarks.advance(empty, { ...toItsEnd, messages: [] }, 0);
+      if (other === "away") empty.cursor.troubledAt = Date.now();
+      if (other === "empty") bookmarks.advance(empty, { ...toItsEnd, messages: [] }, 0);
       streamTime.report(bookmarks.takeReport(Date.now()));
       return streamTime.time;
     });
@@ -34,7 +34,7 @@ function twoPartitions() {
 it("gives producers two seconds to find a partition that was away, before time passes it", () => {
   const run = twoPartitions();
   expect(run(10).at(-1)).toBe(6);
-  expect(new Set(run(20, true))).toEqual(new Set([6]));
+  expect(new Set(run(20, "away"))).toEqual(new Set([6]));
   expect(run(5)).toEqual([6, 6, 6, 30, 31]);
 });
 
@@ -44,7 +44,7 @@ it("lets time pass an empty partition after the clock was set back", () => {
   expect(run(10).at(-1)).toBe(6);
 });
 
-it("does not pass a silent node's partition by a report that one old look has dated early", () => {
+it("does not pass a silent node's partition because another partition was last looked at long ago", () => {
   const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
   const cursors = positions.map((position) => new Cursor(position));
   const bookmarks = new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, 3);
@@ -63,4 +63,10 @@ it("does not pass a silent node's partition by a report that one old look has da
   look(busy);
   streamTime.report(bookmarks.takeReport(Date.now()));
   expect(streamTime.time).toBe(10);
+});
+
+it("passes an empty partition only as far as the others had come before it was last looked at", () => {
+  const run = twoPartitions();
+  expect(run(10).at(-1)).toBe(6);
+  expect(new Set(run(20, "unread"))).toEqual(new Set([6]));
 });

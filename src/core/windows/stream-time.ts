@@ -42,17 +42,16 @@ export class StreamTime {
     return [...this.partitions.values()].every(({ caughtUpAt }) => caughtUpAt >= this.movedAt);
   }
 
-  report({ at, madeAt = at, sourcePartitions, partitions }: Progress): void {
+  report({ at, sourcePartitions, partitions }: Progress): void {
     this.reportedAt = at;
-    for (const { topic, partition, time, caughtUp } of partitions) {
+    for (const { topic, partition, time, caughtUp, lookedAt = at } of partitions) {
       const source = this.source(topic, partition);
-      if (caughtUp) source.caughtUpAt = at;
+      if (caughtUp) source.caughtUpAt = lookedAt;
       if (time === null || time <= source.time) continue;
       source.time = time;
       this.movedAt = at;
       this.changed = true;
-      // Dated earlier, it could pass a partition that was seen empty before this time was reached.
-      this.mark({ at: madeAt, time });
+      this.mark({ at, time });
     }
     this.forgetAllBut(sourcePartitions);
     if (this.partitions.size < sourcePartitions) return;

@@ -107,21 +107,21 @@ export class Bookmarks {
     );
   }
 
-  /** Null if none is due. It is dated by its oldest look at a partition's end, so that each claim holds. */
+  /** Null if none is due. */
   takeReport(now: number): Progress | null {
     const interval = now - this.movedAt > IDLE_AFTER_MS ? IDLE_REPORT_MS : REPORT_MS;
     if (Math.abs(now - this.reportedAt) < interval && this.unreported < MOST_FACTS_AHEAD) return null;
     this.reportedAt = now;
     this.unreported = 0;
     return {
-      at: this.all.reduce((oldest, { caughtUpAt }) => Math.min(oldest, caughtUpAt ?? now), now),
-      madeAt: now,
+      at: now,
       sourcePartitions: this.sourcePartitions,
       partitions: this.all.map(({ cursor: { topic, partition }, time, caughtUpAt }) => ({
         topic,
         partition,
         time,
         caughtUp: caughtUpAt !== null,
+        lookedAt: Math.min(caughtUpAt ?? now, now),
       })),
     };
   }
