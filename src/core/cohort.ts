@@ -85,7 +85,7 @@ export class Cohort {
   }
 
   /** Publishes and lets go of at most so many episodes, saves what has changed, and says how many it published. */
-  flush(most: number, hasBacklog: boolean): number {
+  flush(most: number, hasBacklog: boolean, mayPostpone: boolean): number {
     const { streamTime } = this.around;
     let published = 0;
     let departed = 0;
@@ -98,7 +98,7 @@ export class Cohort {
     }
     const facts = this.roster.sweeper.sweep(streamTime.time, Math.max(most, 1));
     if (facts > 0) this.around.outbox.unplaced.push({ cohort: this.settings.name, facts });
-    this.save(hasBacklog);
+    this.save(mayPostpone);
     return published;
   }
 

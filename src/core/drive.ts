@@ -180,7 +180,7 @@ export class StreamDriver {
 
   private flush(): void {
     do {
-      const output = this.engine.flushCompact(STEP_RECORDS, false);
+      const output = this.engine.flushCompact(STEP_RECORDS);
       for (const letter of this.refused.splice(0)) output.deadLetters.push(letter);
       this.options.onOutput(output);
     } while (this.engine.hasUnflushed());

@@ -148,12 +148,12 @@ export class Engine {
 
   /**
    * Once it is called, the core is ahead of the state topic until the output is committed. With `hasBacklog`, the
-   * facts that wait would soon change things again. So an episode is not published while its covariates are
-   * open, and the saving of patients is put off.
+   * facts that wait would soon change things again, so an episode is not published while its covariates are
+   * open. With `mayPostpone`, the saving of patients is put off.
    */
-  flushCompact(maxImputed: number, hasBacklog: boolean): StepOutput<CompactRecord> {
+  flushCompact(maxImputed: number, hasBacklog = false, mayPostpone = false): StepOutput<CompactRecord> {
     let left = maxImputed;
-    for (const cohort of this.cohorts.values()) left -= cohort.flush(left, hasBacklog);
+    for (const cohort of this.cohorts.values()) left -= cohort.flush(left, hasBacklog, mayPostpone);
     const time = this.streamTime.takeChange();
     if (time) this.outbox.state.push(entry(json.encode(time), "time"));
     return this.outbox.take();

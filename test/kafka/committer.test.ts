@@ -14,11 +14,11 @@ function recorded() {
     await Promise.resolve();
     const entries = [...committedMessages([encodeBatch(messages, ORIGIN)], 0, [])];
     const texts = entries.map(({ key, value }) => `${key}=${value}`);
-    writes.push([...offset, ...texts.filter((text) => !text.startsWith("%checkpoint"))]);
+    writes.push([...offset, ...texts.map((text) => text.replace(/^%checkpoint.*/s, "checkpoint"))]);
   }
   const commit = (parcels, _, [{ offset }]) => write(parcels, offset);
   const abort = () => writes.push("abort");
-  const allowance = { bytes: 1000, bytesInParts: 5000 };
+  const allowance = { bytes: 1000, bytesInParts: 5000, isAmple: true };
   const topics = { state: { name: "state" }, facts: { name: "facts" } };
   const context = { config: {}, topics, outputs: { addOutputs() {} }, monitor: { committed() {} } };
   const committer = new Committer(context, { allowance, write, commit, abort }, 0, { offset: 0, commits: 0 });
@@ -43,7 +43,7 @@ it("writes a backlog in parts, with each key's last value, and commits only what
   await add(4, { b: "4" }, false);
   expect(writes).toEqual([["a=null", "b=1", `é=${large}`]]);
   await add(5, { a: "5" });
-  expect(writes.slice(1)).toEqual([[5, "a=5", "b=4"]]);
+  expect(writes.slice(1)).toEqual([[5, "a=5", "b=4", "checkpoint"]]);
 });
 
 it("calls a backlog's transaction ripe by its age, or by what it has read and written", async () => {
@@ -75,7 +75,7 @@ it("commits stream time alone only now and then, and when it stops", async () =>
   vi.advanceTimersByTime(5001);
   await add(2, { time: "2" });
   await add(3, { time: "3" });
-  expect(writes).toEqual([[2, "time=2"]]);
+  expect(writes).toEqual([[2, "time=2", "checkpoint"]]);
   await committer.drain();
-  expect(writes.at(-1)).toEqual([3, "time=3"]);
+  expect(writes.at(-1)).toEqual([3, "time=3", "checkpoint"]);
 });

@@ -114,7 +114,7 @@ export function simulate(seed, scenario) {
 
   /** As a backlog does: the output goes into the open transaction, and the saving of patients is put off. */
   function writeAhead(most) {
-    const output = node.core.flushCompact(most, true);
+    const output = node.core.flushCompact(most, true, most % 3 > 0);
     node.uncommitted.push({ ...output, imputed: fullRecords(output.imputed) });
     if (most % 4 === 0) node.uncommitted.push(node.core.savePostponed(most / 4));
   }

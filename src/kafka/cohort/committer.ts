@@ -26,7 +26,7 @@ class Pending {
   isDue = false;
   /** Whether it holds all that the core has done up to the checkpoint, and so may be committed. */
   isWhole = true;
-  /** Of the parts that have been written, and of the facts that were read, which stand for the state to come. */
+  /** Of the parts that have been written, and of the facts that were read. */
   bytes = 0;
 }
 
@@ -59,8 +59,9 @@ export class Committer {
     return isOld || this.pending.bytes + this.outbox.bytes >= this.transactions.allowance.bytesInParts;
   }
 
+  /** Facts stand for the state whose saving is put off, which under a quota none is. */
   noteFacts(bytes: number): void {
-    this.pending.bytes += bytes;
+    if (this.transactions.allowance.isAmple) this.pending.bytes += bytes;
   }
 
   /** The position is of the first facts message that the core has not seen. Unless `isWhole`, more must follow. */

@@ -171,9 +171,10 @@ export class CohortStage implements Stage {
     const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.allowance.bytes / RECORD_BYTES));
     const hasBacklog = performance.now() < this.backlogUntil;
     const isEnding = !hasBacklog || committer.isRipe;
-    await this.handOver(engine.flushCompact(most, hasBacklog), isEnding, committer);
     // Under a quota a transaction's size must be known as it grows, so nobody is put off.
-    if (!isEnding && this.allowance.isAmple) return;
+    const mayPostpone = !isEnding && this.allowance.isAmple;
+    await this.handOver(engine.flushCompact(most, hasBacklog, mayPostpone), isEnding, committer);
+    if (mayPostpone) return;
     while (engine.hasPostponed())
       await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), isEnding, committer);
     if (isEnding && hasBacklog) await committer.sendOff();
