@@ -53,3 +53,11 @@ it("is not moved by a slip that comes first after a restart", () => {
 it("follows thirty patients over a pause after seven hundred", () => {
   expect(dayAfter([...days(700, (i) => i / 10), ...days(30, (i) => 130 + i, "q")])).toBe(159);
 });
+
+it.each([
+  [49, 9],
+  [50, 400],
+])("asks the same quorum of a feed too busy to remember everyone: %i patients bring day %i", (count, day) => {
+  const busy = days(50_000, (i) => Math.floor(i / 5000));
+  expect(dayAfter([...busy, ...days(count, () => 400, "q")])).toBe(day);
+});
