@@ -39,7 +39,7 @@ export class Members {
     this.size--;
     this.takeOut(episode);
     this.publisher.remove(episode);
-    if (episode.forecast === "due") this.forecaster.due.delete(episode);
+    this.forecaster.due.delete(episode);
   }
 
   /** The window counts an episode by its state, so all changes to that go through here. */

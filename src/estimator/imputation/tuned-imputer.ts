@@ -78,11 +78,7 @@ export class TunedImputer implements RowImputer {
     condition(loaded.space, room, loaded.learnt.gaussian);
     for (let j = 0; j < features; j++) {
       let count = 0;
-      for (let i = 0; i < rows.length; i++) {
-        // Gaps fall at random, so a branch here would often be mispredicted.
-        chosen[count] = i;
-        count += Number(Number.isNaN(rows[i]!.z[j]));
-      }
+      for (let i = 0; i < rows.length; i++) if (Number.isNaN(rows[i]!.z[j])) chosen[count++] = i;
       if (count === 0) continue;
       const receivers = this.weigh(loaded, j, count);
       for (let r = 0; r < count; r++) {

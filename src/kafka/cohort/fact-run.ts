@@ -10,8 +10,8 @@ const MOST_FACTS = 5000;
  * so a backlog of many results a patient is far cheaper in long runs than message by message.
  */
 export class FactRun {
-  private byCohort = new Map<string, Fact[]>();
-  private patients = new Set<string>();
+  private readonly byCohort = new Map<string, Fact[]>();
+  private readonly patients = new Set<string>();
   private facts = 0;
 
   get isFull(): boolean {
@@ -29,9 +29,8 @@ export class FactRun {
 
   applyTo(engine: Engine): void {
     for (const [cohort, facts] of this.byCohort) engine.apply(cohort, facts);
-    // A collection that is cleared keeps its last contents alive, once it has reached the old heap.
-    this.byCohort = new Map();
-    this.patients = new Set();
+    this.byCohort.clear();
+    this.patients.clear();
     this.facts = 0;
   }
 }
