@@ -8,7 +8,9 @@ import { PYTHON } from "../../test/support/python.js";
 import { median } from "../accuracy/cohort.js";
 import { type Bench, logged, WINDOW, whole, workload } from "./workload.js";
 
-const ROUNDS = 3;
+/** A new broker spends seconds of each early run on compiling its code for transactions. */
+const WARMING_RUNS = 5;
+const ROUNDS = 7;
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
 /** The most resident memory that a running process has had. Only Linux says. */
@@ -60,9 +62,10 @@ export async function rate(bench: Bench, withQuix: boolean, withFollowUp: boolea
     );
   }
 
-  // A run of each kind warms the broker's JVM, as transactions and compacted topics take other code than the loop.
-  await peer("warm", process.execPath, "copy-loop.mjs");
-  await ours("sprime-warm");
+  for (let run = 0; run < WARMING_RUNS; run++) {
+    await peer(`warm${run}`, process.execPath, "copy-loop.mjs");
+    await ours(`sprime-warm${run}`);
+  }
   const rates = {
     ours: [] as number[],
     copy: [] as number[],
