@@ -74,9 +74,10 @@ export class Feed {
     this.sourced = { ...NO_DETAILS, source: this.key };
     this.isTimeless = source.timeless && source.format === "record";
     const key = config.pseudonymize?.key;
-    this.patients = new Identifiers("patient", key);
-    this.encounters = new Identifiers("encounter", key);
-    this.results = new Identifiers("result", key);
+    const warn = (warning: string): void => this.warn(warning);
+    this.patients = new Identifiers("patient", key, warn);
+    this.encounters = new Identifiers("encounter", key, warn);
+    this.results = new Identifiers("result", key, warn);
     const { timeUnit, format } = source;
     this.times = new TimeReader({
       timezone: config.timezone,

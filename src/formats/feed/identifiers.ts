@@ -11,6 +11,8 @@ const CACHED = 20_000;
 const UNCACHED = 10 * CACHED;
 const NO_IDENTIFIER =
   /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|__debezium_unavailable_value|[.?-]|"")$/i;
+/** Format 1 stored these as they came, so they are not mended. */
+const SAVED_AS_FLOAT = /^\d+\.0$/;
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
 
 /** An identifier as text, or null where the cell holds none. */
@@ -42,6 +44,7 @@ export class Identifiers {
   constructor(
     private readonly kind: IdentifierKind,
     private readonly key: string | undefined,
+    private readonly warn: (warning: string) => void,
   ) {}
 
   /** For one that comes again and again. Its facts then share one string. */
@@ -67,6 +70,12 @@ export class Identifiers {
   once(cell: unknown, prefix = ""): string | null {
     const text = identifierText(cell, this.kind);
     if (text === null) return null;
+    if (text.endsWith(".0") && SAVED_AS_FLOAT.test(text)) {
+      this.warn(
+        `Some ${this.kind} identifiers end in ".0", and do not match the same numbers without it. ` +
+          "pandas saves a column with gaps so, unless its type is Int64 or text",
+      );
+    }
     if (this.key === undefined) return detached(prefix + text);
     // A patient's pseudonym is the plain HMAC, so that whoever holds the key can look a patient up.
     const hashed = this.kind === "patient" ? text : `${this.kind}\0${prefix}${text}`;
