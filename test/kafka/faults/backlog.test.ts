@@ -6,8 +6,10 @@ import { hasPeer, peerRead } from "../../support/kafka-peer.js";
 import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained, writeRecords } from "./verdict.js";
 
 const PATIENTS = 300_000;
-/** More than one part of a transaction holds. */
-const WRITTEN_AHEAD = 15_000;
+/** A node's first transactions are small, and put nobody's saving off. */
+const WRITTEN_FIRST = 40_000;
+/** More than a live feed's transaction holds, and few enough for a slow machine. */
+const WRITTEN_AHEAD = 2000;
 
 describe.runIf(isFaultRun && !noBroker && hasPeer())("a backlog", () => {
   it("is published once, though nodes die with half a transaction written", {
@@ -28,6 +30,8 @@ describe.runIf(isFaultRun && !noBroker && hasPeer())("a backlog", () => {
     for (const signal of ["SIGKILL", "SIGTERM", "SIGKILL"]) {
       const node = s.startNode();
       await node.ready();
+      const start = await offsets("end");
+      await node.until("its first transactions", async () => (await offsets("end")) > start + WRITTEN_FIRST);
       await node.until("a long transaction", isHalfway);
       await node.stop(signal);
       if (signal === "SIGTERM") await until("its commit", async () => !(await isHalfway()), 5000);
