@@ -10,11 +10,15 @@ const STEP_MS = 500;
 beforeEach(() => void vi.useFakeTimers({ now: 1e12 }));
 afterEach(() => void vi.useRealTimers());
 
-/** A busy partition, whose event time is the count of steps, beside one that stays empty. */
-function twoPartitions() {
+function holdingTwoOf(sourcePartitions) {
   const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
   const cursors = positions.map((position) => new Cursor(position));
-  const bookmarks = new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, 2);
+  return new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, sourcePartitions);
+}
+
+/** A busy partition, whose event time is the count of steps, beside one that stays empty. */
+function twoPartitions() {
+  const bookmarks = holdingTwoOf(2);
   const [busy, empty] = bookmarks.all;
   const streamTime = new StreamTime();
   let step = 0;
@@ -45,9 +49,7 @@ it("lets time pass an empty partition after the clock was set back", () => {
 });
 
 it("does not pass a silent node's partition because another partition was last looked at long ago", () => {
-  const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
-  const cursors = positions.map((position) => new Cursor(position));
-  const bookmarks = new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, 3);
+  const bookmarks = holdingTwoOf(3);
   const [stale, busy] = bookmarks.all;
   const look = (mark) => {
     vi.advanceTimersByTime(3000);
