@@ -6,6 +6,8 @@ export interface Column {
   /** Imputed values stay within these bounds, which may be infinite. */
   readonly min: number;
   readonly max: number;
+  /** What was applied to the values before they got here. Curves undo it, to be drawn in the covariate's unit. */
+  readonly transform?: "none" | "log" | "log1p" | "sqrt" | undefined;
 }
 
 export type Family = "linear" | "logistic" | "cox";
@@ -16,6 +18,8 @@ export interface ModelOptions {
   readonly keep: readonly string[];
   /** Whether each column with gaps gets a covariate `NAME:measured`. */
   readonly indicators: boolean;
+  /** The numeric columns that may act along a smooth curve: all, or those named. By default none does. */
+  readonly curves?: boolean | readonly string[] | undefined;
   /** For Cox: a prediction is the risk of the event by this duration. With none, it is NaN. */
   readonly horizon?: number | undefined;
   readonly imputation: "tuned" | "paper";
@@ -43,6 +47,13 @@ export interface Effect {
   readonly q: number;
 }
 
+export interface CurvePoint {
+  /** The covariate in its own unit, before any transform. */
+  readonly at: number;
+  /** Its contribution to the linear predictor, against the average patient. */
+  readonly value: number;
+}
+
 export interface Coefficient {
   /** The covariate, or `icu=2` for a level. */
   readonly name: string;
@@ -53,12 +64,17 @@ export interface Coefficient {
   readonly scale: number;
   readonly selected: boolean;
   readonly selectionFrequency: number;
-  /** The 95% interval; null where the data cannot give one. */
+  /**
+   * The 95% interval of `effect`, stretched to hold the shrunk `estimate`. It can be wider than a 95% interval,
+   * so quote `effect` instead. Null where the data cannot give one.
+   */
   readonly low: number | null;
   readonly high: number | null;
   readonly missingRate: number;
   /** Null where the data cannot tell. */
   readonly effect: Effect | null;
+  /** For a covariate that acts along a curve: ascending points, joined by straight lines and level beyond the ends. */
+  readonly curve?: readonly CurvePoint[] | null;
 }
 
 export interface FitSummary {
@@ -107,15 +123,20 @@ export interface RefitRequest {
   readonly columns: readonly Column[];
   readonly options: ModelOptions;
   readonly removed: readonly string[];
-  /** Episodes that entered or changed, with their covariates row by row. */
+  /** The rows that entered or changed. `x` holds their covariates, row by row. */
   readonly ids: readonly string[];
-  /** Whose each episode is. Folds and errors go by patient. */
+  /** Whose each row is. Folds and errors go by patient. */
   readonly patients: readonly string[];
   readonly x: Float64Array;
   /** NaN where there is no outcome. For Cox: 0 is censored, 1 the event and 2 a competing one. */
   readonly y: Float64Array;
   /** For Cox: how long each was at risk, in the unit of `horizon`. */
   readonly durations: Float64Array | null;
+  /**
+   * For logistic: the window holds every row with the event, and this share of the others. The model's log odds
+   * gain its logarithm. It is 1 by default, and may change between refits.
+   */
+  readonly sampleShare?: number | undefined;
 }
 
 /** The outcome of a refit, with `Snapshot` the plain data from which an `Imputer` is built. */
