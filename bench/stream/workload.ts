@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadConfig } from "../../src/config/load.js";
 import { Connection } from "../../src/kafka/client/connection.js";
-import { listOffsets, placesOf } from "../../src/kafka/client/offsets.js";
+import { listOffsets, partitionsOf } from "../../src/kafka/client/offsets.js";
 import { readTopic } from "../../src/kafka/read-topic.js";
 import { Sender } from "../../src/kafka/send.js";
 import { paperCohort } from "../../src/simulate/paper-cohort.js";
@@ -103,7 +103,7 @@ export async function workload(bench: Bench, window: number, every: string, form
 
   async function written(output: string) {
     const count = (await connection.partitionCounts([output])).get(output) ?? 0;
-    const ends = await listOffsets(connection, placesOf(output, count), "stableEnd");
+    const ends = await listOffsets(connection, partitionsOf(output, count), "stableEnd");
     return ends.reduce((sum, { offset }) => sum + offset, 0);
   }
 

@@ -4,7 +4,7 @@ import { UsageError } from "../errors.js";
 import { FORMAT_VERSION } from "../facts/format-version.js";
 import { isFailure } from "./client/failure.js";
 import type { GroupMember } from "./client/group.js";
-import type { Place } from "./client/requests.js";
+import type { TopicPartition } from "./client/requests.js";
 import { pause } from "./pause.js";
 import { kafkaOf } from "./settings.js";
 
@@ -29,13 +29,13 @@ export function protocolOf(config: Config): string {
 }
 
 /** A node that differs may only have been killed, so it is given a session's time to drop out. */
-export async function joinAlike(
+export async function joinMatchingGroup(
   group: GroupMember,
   config: Config,
   partitionCounts: ReadonlyMap<string, number>,
   onWait: (detail: string) => void,
   stopping: AbortSignal,
-): Promise<Place[]> {
+): Promise<TopicPartition[]> {
   const others = `Group ${config.name} has nodes with another configuration or release`;
   let deadline: number | undefined;
   for (;;) {

@@ -6,14 +6,14 @@ import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import { Connection } from "./client/connection.js";
 import { isFailure } from "./client/failure.js";
-import { GroupMember, type Standing } from "./client/group.js";
-import { placesOf } from "./client/offsets.js";
+import { GroupMember, type MembershipState } from "./client/group.js";
+import { partitionsOf } from "./client/offsets.js";
 import { nameOf } from "./client/requests.js";
-import { joinAlike, protocolOf } from "./membership.js";
+import { joinMatchingGroup, protocolOf } from "./membership.js";
 import { OutputWriter, registerOutputs } from "./output-writer.js";
-import { Outage } from "./patience.js";
 import { pause } from "./pause.js";
 import { Registry } from "./registry/client.js";
+import { OutageTracker } from "./retry-policy.js";
 import { kafkaOf } from "./settings.js";
 import { Stages } from "./stages.js";
 import { ensureTopics } from "./topics/create.js";
@@ -21,7 +21,7 @@ import { topicName } from "./topics/rules.js";
 import { TopicWatch } from "./topics/watch.js";
 
 const HEARTBEAT_MS = 1000;
-const GOODBYE_MS = 2000;
+const LEAVE_TIMEOUT_MS = 2000;
 
 export interface NodeOptions {
   readonly monitor: Monitor;
@@ -32,7 +32,7 @@ export interface NodeOptions {
 /** A member of the consumer group, from its topics' creation to its goodbye. */
 export class Node {
   private readonly stopping = new AbortController();
-  private readonly outages: { broker: Outage; registry: Outage };
+  private readonly outages: { broker: OutageTracker; registry: OutageTracker };
   private readonly connect: () => Connection;
   private readonly connection: Connection;
   /** Apart, so that a broker that is slow to describe topics delays no heartbeat. */
@@ -48,8 +48,8 @@ export class Node {
     const kafka = kafkaOf(config);
     const { monitor, log } = options;
     this.outages = {
-      broker: new Outage("broker", monitor, log),
-      registry: new Outage("registry", monitor, log),
+      broker: new OutageTracker("broker", monitor, log),
+      registry: new OutageTracker("registry", monitor, log),
     };
     this.connect = () => new Connection(kafka, this.outages.broker);
     this.connection = this.connect();
@@ -113,23 +113,29 @@ export class Node {
       log.warn(detail);
       monitor.condition("cohort", "waiting", detail);
     };
-    const places = await joinAlike(this.group, this.config, counts, onWait, this.stopping.signal);
+    const topicPartitions = await joinMatchingGroup(
+      this.group,
+      this.config,
+      counts,
+      onWait,
+      this.stopping.signal,
+    );
     const { member } = this.group;
-    log.info({ generation: member.generation, partitions: places.map(nameOf) }, "Joined the group");
-    const own = new Set(places.map(nameOf));
-    const elsewhere = this.sourceTopics
-      .flatMap((topic) => placesOf(topic, counts.get(topic) ?? 0))
-      .filter((place) => !own.has(nameOf(place)));
+    log.info({ generation: member.generation, partitions: topicPartitions.map(nameOf) }, "Joined the group");
+    const own = new Set(topicPartitions.map(nameOf));
+    const remotePartitions = this.sourceTopics
+      .flatMap((topic) => partitionsOf(topic, counts.get(topic) ?? 0))
+      .filter((topicPartition) => !own.has(nameOf(topicPartition)));
     const heartbeatMs = Math.min(HEARTBEAT_MS, kafkaOf(this.config).sessionTimeout / 6);
-    let standing: Standing = "current";
-    while (standing === "current") {
-      await stages.serve({ member, places, elsewhere });
+    let membership: MembershipState = "current";
+    while (membership === "current") {
+      await stages.serve({ member, topicPartitions, remotePartitions });
       await pause(heartbeatMs, this.stopping.signal);
       if (!isDeepStrictEqual(counts, watch.partitionCounts)) break;
-      standing = await this.group.heartbeat();
+      membership = await this.group.heartbeat();
     }
-    if (standing === "expelled") log.warn("The group went on without this node, which was silent too long");
-    await stages.beforeRebalance(standing === "expelled");
+    if (membership === "expelled") log.warn("The group went on without this node, which was silent too long");
+    await stages.beforeRebalance(membership === "expelled");
   }
 
   private reportMissingSources(counts: ReadonlyMap<string, number>): void {
@@ -150,7 +156,7 @@ export class Node {
   private async leave(): Promise<void> {
     if (!this.group.member.memberId) return;
     const connection = this.connect();
-    const timer = setTimeout(() => connection.close(), GOODBYE_MS);
+    const timer = setTimeout(() => connection.close(), LEAVE_TIMEOUT_MS);
     await this.group.leave(connection);
     clearTimeout(timer);
     connection.close();

@@ -3,7 +3,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import { confluentHeader, OUTPUTS, type OutputName } from "../formats/output/avro.js";
 import { encodeImputed } from "../formats/output/imputed-writer.js";
-import type { Parcels } from "./client/parcels.js";
+import type { RecordAccumulator } from "./client/record-accumulator.js";
 import type { Registry } from "./registry/client.js";
 import type { Topics } from "./topics/survey.js";
 
@@ -52,7 +52,7 @@ export class OutputWriter {
   }
 
   addOutputs(
-    outbox: Parcels,
+    outbox: RecordAccumulator,
     { updates, imputed, deadLetters }: StepOutput<CompactRecord>,
     layouts: Readonly<Record<"imputed" | "coefficients", OutputLayout>>,
   ): void {
@@ -71,7 +71,7 @@ export class OutputWriter {
   }
 
   /** Keyed by source partition, which keeps their order and names no patient. */
-  addDeadLetter(outbox: Parcels, letter: DeadLetter): void {
+  addDeadLetter(outbox: RecordAccumulator, letter: DeadLetter): void {
     const topic = this.topics["dead-letters"];
     const { source, payload } = letter;
     const room = Math.max(0, (topic.maxBytes ?? Infinity) - LETTER_BYTES);

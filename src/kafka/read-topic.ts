@@ -2,7 +2,7 @@ import type { KafkaConfig } from "../config/kafka-schema.js";
 import { SprimeError } from "../errors.js";
 import type { Incoming } from "./batches/decode.js";
 import { Connection } from "./client/connection.js";
-import { listOffsets, placesOf } from "./client/offsets.js";
+import { listOffsets, partitionsOf } from "./client/offsets.js";
 import { Reader } from "./client/reader.js";
 
 type TopicMessages = AsyncGenerator<{ partition: number; messages: Incoming[] }>;
@@ -24,7 +24,7 @@ export async function* messagesOfTopic(
 ): TopicMessages {
   const count = (await connection.partitionCounts([topic])).get(topic);
   if (!count) throw new SprimeError(`Topic ${topic} does not exist. \`sprime run\` creates it`);
-  const starts = await listOffsets(connection, placesOf(topic, count), "start");
+  const starts = await listOffsets(connection, partitionsOf(topic, count), "start");
   const stableEnds = await listOffsets(connection, starts, "stableEnd");
   const ends = new Map(stableEnds.map(({ partition, offset }) => [partition, follow ? Infinity : offset]));
   for (const { partition, offset } of starts) if (offset >= ends.get(partition)!) ends.delete(partition);

@@ -1,9 +1,9 @@
 import type { Config } from "../config/schema.js";
 import { createTopic } from "./client/admin.js";
 import { Connection } from "./client/connection.js";
-import { Parcels, type Topic } from "./client/parcels.js";
+import { RecordAccumulator, type Topic } from "./client/record-accumulator.js";
 import { Writer } from "./client/writer.js";
-import type { Patience } from "./patience.js";
+import type { RetryPolicy } from "./retry-policy.js";
 import { kafkaOf } from "./settings.js";
 
 export interface MessageToSend {
@@ -13,7 +13,7 @@ export interface MessageToSend {
 
 /** A producer to a source topic. One `send` at a time; after an error, close it. */
 export class Sender {
-  private readonly outbox = new Parcels();
+  private readonly outbox = new RecordAccumulator();
 
   private constructor(
     private readonly connection: Connection,
@@ -22,9 +22,9 @@ export class Sender {
   ) {}
 
   /** Creates the topic if it is absent. It gives up on a broker after seconds, unless given more patience. */
-  static async open(config: Pick<Config, "kafka">, name: string, patience?: Patience): Promise<Sender> {
+  static async open(config: Pick<Config, "kafka">, name: string, retryPolicy?: RetryPolicy): Promise<Sender> {
     const kafka = kafkaOf(config);
-    const connection = new Connection(kafka, patience);
+    const connection = new Connection(kafka, retryPolicy);
     try {
       const wanted = {
         name,
@@ -51,7 +51,7 @@ export class Sender {
       else outbox.add(this.topic, key, value);
     }
     let tooLarge = 0;
-    await this.writer.write(outbox.parcels(), () => tooLarge++);
+    await this.writer.write(outbox.byPartition(), () => tooLarge++);
     return tooLarge;
   }
 

@@ -25,7 +25,7 @@ export interface Stage {
 }
 
 /** One run of a stage. After a failure nothing of it is used again: the node starts another. */
-export class Running<Kind extends Stage> {
+export class StageRun<Kind extends Stage> {
   ended = false;
   private readonly stopping = new AbortController();
   readonly done: Promise<void>;
@@ -33,14 +33,14 @@ export class Running<Kind extends Stage> {
   constructor(
     readonly stage: Kind,
     private readonly connection: Connection,
-    onSetback: (cause: string) => void,
+    onRestart: (cause: string) => void,
     onFatal: (error: unknown) => void,
   ) {
     this.done = stage
       .run(connection, this.stopping.signal)
       .catch((error: unknown) => {
         if (!(error instanceof KafkaFailure) || error.remedy === "stop") onFatal(error);
-        else if (!this.stopping.signal.aborted) onSetback(error.message);
+        else if (!this.stopping.signal.aborted) onRestart(error.message);
       })
       .finally(() => {
         connection.close();

@@ -1,31 +1,31 @@
 import type { GroupStatus } from "../core/outputs.js";
 import { RefitPool } from "../estimator/refit-pool.js";
-import { Allowance } from "./client/allowance.js";
+import { ByteBudget } from "./client/byte-budget.js";
 import type { Connection } from "./client/connection.js";
 import type { Member } from "./client/protocol/group-offsets.js";
-import type { Place } from "./client/requests.js";
+import type { TopicPartition } from "./client/requests.js";
 import { CohortStage } from "./cohort/stage.js";
-import type { IngestSetup } from "./ingest/notices.js";
+import { FailureCounts } from "./failure-counts.js";
 import { type IngestOwner, IngestThread } from "./ingest/thread.js";
-import { Setbacks } from "./setbacks.js";
-import { Running, type StageContext } from "./stage.js";
+import type { IngestSetup } from "./ingest/thread-messages.js";
+import { type StageContext, StageRun } from "./stage.js";
 
-export interface Share {
+export interface NodeAssignment {
   readonly member: Member;
-  readonly places: readonly Place[];
+  readonly topicPartitions: readonly TopicPartition[];
   /** The source partitions of other nodes. */
-  readonly elsewhere: readonly Place[];
+  readonly remotePartitions: readonly TopicPartition[];
 }
 
 /** Keeps a stage running for all that the group has given this node. */
 export class Stages {
   private readonly pool: RefitPool;
   /** By partition. What a failed run has learnt of a quota is kept for the next. */
-  private readonly allowances = new Map<number, Allowance>();
-  private readonly cohorts = new Map<number, Running<CohortStage>>();
-  private readonly setbacks: Setbacks;
+  private readonly budgets = new Map<number, ByteBudget>();
+  private readonly cohorts = new Map<number, StageRun<CohortStage>>();
+  private readonly failures: FailureCounts;
   private readonly ingest: IngestThread;
-  private share: Share | undefined;
+  private assignment: NodeAssignment | undefined;
   /** All stages wait for the first restores, so that a node that refuses its state writes nothing. */
   private accepted = false;
 
@@ -38,10 +38,10 @@ export class Stages {
   ) {
     this.pool = RefitPool.forNode(context.config.kafka!.refitTimeout);
     this.pool.startFirstWorker();
-    this.setbacks = new Setbacks(context.monitor);
+    this.failures = new FailureCounts(context.monitor);
     this.ingest = new IngestThread(context, ingestSetup, {
       outages,
-      onSetback: (cause) => this.noteSetback("ingest", cause),
+      onRestart: (cause) => this.noteRestart("ingest", cause),
       onFatal: (error) => onFatal("ingest", error),
     });
   }
@@ -56,9 +56,9 @@ export class Stages {
   }
 
   /** Call it only while the group vouches for the share, as starting a cohort stage fences all others. */
-  async serve(share: Share): Promise<void> {
-    this.ingest.noteHeartbeat(share.member);
-    const owned = share.places
+  async serve(assignment: NodeAssignment): Promise<void> {
+    this.ingest.noteHeartbeat(assignment.member);
+    const owned = assignment.topicPartitions
       .filter(({ topic }) => topic === this.context.topics.facts.name)
       .map(({ partition }) => partition);
     await this.dropCohorts((partition) => !owned.includes(partition));
@@ -66,14 +66,14 @@ export class Stages {
       if (this.cohorts.get(partition)?.ended === false) continue;
       this.cohorts.set(partition, this.startCohort(partition));
     }
-    this.share = share;
-    this.setbacks.report();
+    this.assignment = assignment;
+    this.failures.report();
     this.review();
   }
 
   /** Ingest cannot commit across generations. Cohort stages go on, unless the node was expelled. */
   async beforeRebalance(expelled: boolean): Promise<void> {
-    this.share = undefined;
+    this.assignment = undefined;
     if (expelled) {
       this.context.monitor.condition("cohort", "waiting", "joining the group");
       await this.dropCohorts(() => true);
@@ -82,7 +82,7 @@ export class Stages {
   }
 
   async stop(): Promise<void> {
-    this.share = undefined;
+    this.assignment = undefined;
     const stopping = [...this.cohorts.values()].map((running) =>
       running.stop(running.stage.serving ? undefined : 0),
     );
@@ -92,15 +92,18 @@ export class Stages {
 
   private review(): void {
     const { monitor, topics } = this.context;
-    if (!this.share) return;
+    if (!this.assignment) return;
     const restoring = [...this.cohorts.values()]
       .filter(({ stage }) => !stage.serving)
       .map(({ stage }) => stage.name);
     if (restoring.length > 0) monitor.condition("cohort", "waiting", `restoring ${restoring.join(", ")}`);
     else monitor.condition("cohort", "ok");
     this.accepted ||= restoring.length === 0;
-    const places = this.share.places.filter(({ topic }) => topic !== topics.facts.name);
-    if (this.accepted && places.length > 0) this.ingest.start({ ...this.share, places });
+    const topicPartitions = this.assignment.topicPartitions.filter(
+      ({ topic }) => topic !== topics.facts.name,
+    );
+    if (this.accepted && topicPartitions.length > 0)
+      this.ingest.start({ ...this.assignment, topicPartitions });
   }
 
   /** At once: the next owner fences whatever was in hand. */
@@ -110,21 +113,21 @@ export class Stages {
     await Promise.all(dropped.map(([, running]) => running.stop(0)));
   }
 
-  private startCohort(partition: number): Running<CohortStage> {
+  private startCohort(partition: number): StageRun<CohortStage> {
     const owner = { review: () => this.review(), isAccepted: () => this.accepted };
-    const allowance = this.allowances.get(partition) ?? new Allowance();
-    this.allowances.set(partition, allowance);
-    const stage = new CohortStage(this.context, this.pool, partition, owner, allowance);
-    return new Running(
+    const budget = this.budgets.get(partition) ?? new ByteBudget();
+    this.budgets.set(partition, budget);
+    const stage = new CohortStage(this.context, this.pool, partition, owner, budget);
+    return new StageRun(
       stage,
       this.connect(),
-      (cause) => this.noteSetback(stage.name, cause),
+      (cause) => this.noteRestart(stage.name, cause),
       (error) => this.onFatal("cohort", error),
     );
   }
 
-  private noteSetback(stage: string, cause: string): void {
+  private noteRestart(stage: string, cause: string): void {
     this.context.log.warn(`${cause}. Dropping the uncommitted work of ${stage}, to begin again`);
-    this.setbacks.note(stage, cause);
+    this.failures.add(stage, cause);
   }
 }

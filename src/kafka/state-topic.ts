@@ -8,7 +8,7 @@ import { FROM_START } from "./client/cursor.js";
 import { KafkaFailure } from "./client/failure.js";
 import { listOffsets } from "./client/offsets.js";
 import { Reader } from "./client/reader.js";
-import { nameOf, type Place } from "./client/requests.js";
+import { nameOf, type TopicPartition } from "./client/requests.js";
 
 /** Starts the keys that hold the node's place in Kafka. The core cannot make such a key, and never sees one. */
 export const OWN_KEY_PREFIX = "%";
@@ -24,34 +24,34 @@ export function stateValue<Value>(bytes: Buffer | undefined): Value | null {
 }
 
 /** Null for an offset that someone else has set. */
-export function parseNote<Note>(note: string | undefined): Partial<Note> | null {
+export function parseOffsetMetadata<Metadata>(metadata: string | undefined): Partial<Metadata> | null {
   try {
-    return note?.startsWith("{") ? JSON.parse(note) : null;
+    return metadata?.startsWith("{") ? JSON.parse(metadata) : null;
   } catch {
     return null;
   }
 }
 
 /** The node's own topics hold nothing that it may skip. */
-export function requireReadable({ unreadable }: Incoming, place: Place): void {
-  if (unreadable) throw new SprimeError(`${nameOf(place)}: ${unreadable.message}`);
+export function requireReadable({ unreadable }: Incoming, topicPartition: TopicPartition): void {
+  if (unreadable) throw new SprimeError(`${nameOf(topicPartition)}: ${unreadable.message}`);
 }
 
 /** A state partition as compaction would leave it, up to where it ends now. */
 export async function readState(
   connection: Connection,
-  place: Place,
+  topicPartition: TopicPartition,
   isWanted: (key: string) => boolean = () => true,
 ): Promise<Map<string, Buffer>> {
-  const { offset: end } = (await listOffsets(connection, [place], "end"))[0]!;
-  const reader = new Reader(connection, [{ ...place, offset: FROM_START }], (found) => {
+  const { offset: end } = (await listOffsets(connection, [topicPartition], "end"))[0]!;
+  const reader = new Reader(connection, [{ ...topicPartition, offset: FROM_START }], (found) => {
     throw new KafkaFailure(describeBreak(found), "restart", "LOG_BREAK");
   });
   const entries = new Map<string, Buffer>();
   for (let reached = 0; reached < end; ) {
     for (const { messages, offset } of await reader.poll(1000)) {
       for (const message of messages) {
-        requireReadable(message, place);
+        requireReadable(message, topicPartition);
         const key = message.key?.toString() ?? "";
         // A copy, as a slice would keep its whole fetch alive.
         if (message.value && isWanted(key)) entries.set(key, Buffer.from(message.value));

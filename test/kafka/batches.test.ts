@@ -11,7 +11,7 @@ import { encodeBatch } from "../../src/kafka/batches/encode.js";
 import { AT, ATTRIBUTES } from "../../src/kafka/batches/layout.js";
 import { MessageList } from "../../src/kafka/batches/messages.js";
 import { partitionOf } from "../../src/kafka/batches/partitioner.js";
-import { Parcels } from "../../src/kafka/client/parcels.js";
+import { RecordAccumulator } from "../../src/kafka/client/record-accumulator.js";
 import { LIMITS } from "../../src/limits.js";
 import { damaged } from "../formats/damage.js";
 
@@ -86,11 +86,11 @@ it("writes only the last value of a state key, and loses none where two keys sha
     byHash.set(hash, key);
   }
   const [one, other] = twins;
-  const parcels = new Parcels();
+  const parcels = new RecordAccumulator();
   for (const [at, key] of ["time", one, one, "time", other, one, one].entries())
     parcels.supersede({ name: "state", partitions: 1 }, 0, { key, value: Buffer.from(`${at}`) });
   const origin = { producerId: "1", producerEpoch: 0, firstSequence: 0, transactional: false };
-  const written = read([encodeBatch(parcels.parcels()[0]!.messages, origin)]);
+  const written = read([encodeBatch(parcels.byPartition()[0]!.messages, origin)]);
   expect(written.map(({ key, value }) => `${key}=${value}`)).toEqual([
     "time=3",
     `${one}=2`,

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { EventClock } from "../../src/core/windows/event-clock.js";
-import { PartitionClock } from "../../src/kafka/ingest/clocks.js";
+import { PartitionClock } from "../../src/kafka/ingest/partition-clock.js";
 
 const DAY = 86_400_000;
 const CONFIG = { futureTolerance: DAY };

@@ -18,10 +18,10 @@ function recorded() {
   }
   const commit = (parcels, _, [{ offset }]) => write(parcels, offset);
   const abort = () => writes.push("abort");
-  const allowance = { bytes: 1000, bytesInParts: 5000, isAmple: true };
+  const budget = { bytes: 1000, bytesInParts: 5000, isAtMaximum: true };
   const topics = { state: { name: "state" }, facts: { name: "facts" } };
   const context = { config: {}, topics, outputs: { addOutputs() {} }, monitor: { committed() {} } };
-  const committer = new Committer(context, { allowance, write, commit, abort }, 0, { offset: 0, commits: 0 });
+  const committer = new Committer(context, { budget, write, commit, abort }, 0, { offset: 0, commits: 0 });
   async function add(offset, entries, isWhole = true) {
     const state = Object.entries(entries).map(([key, value]) => ({
       key,
@@ -49,14 +49,14 @@ it("writes a backlog in parts, with each key's last value, and commits only what
 it("calls a backlog's transaction ripe by its age, or by what it has read and written", async () => {
   const { committer, add } = recorded();
   vi.advanceTimersByTime(1999);
-  expect(committer.isRipe).toBe(false);
+  expect(committer.isTimeToCommit).toBe(false);
   vi.advanceTimersByTime(1);
-  expect(committer.isRipe).toBe(true);
+  expect(committer.isTimeToCommit).toBe(true);
   await add(1, { a: "1" });
   committer.noteFacts(4000);
-  expect(committer.isRipe).toBe(false);
+  expect(committer.isTimeToCommit).toBe(false);
   await add(2, { a: "x".repeat(1000) }, false);
-  expect(committer.isRipe).toBe(true);
+  expect(committer.isTimeToCommit).toBe(true);
 });
 
 it("aborts what a failed stage has half written, and then writes no more", async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { FactCodec } from "../../src/facts/codec.js";
-import { MOST_FACTS_AHEAD } from "../../src/kafka/ingest/lead.js";
+import { MOST_FACTS_AHEAD } from "../../src/kafka/ingest/read-ahead.js";
 import { noBroker, patient, patients, START, scenario } from "../support/broker-scenario.js";
 
 const HOUR = 3_600_000;

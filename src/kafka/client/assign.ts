@@ -21,7 +21,7 @@ export function assign(
       .filter(({ topics }) => topics.includes(topic))
       .sort((a, b) => ownedBy(b).length - ownedBy(a).length || load.get(a.memberId)! - load.get(b.memberId)!);
     const free = new Set(Array.from({ length: count }, (_, partition) => partition));
-    const hands = readers.map((reader, rank) => {
+    const kept = readers.map((reader, rank) => {
       const quota = Math.floor(count / readers.length) + (rank < count % readers.length ? 1 : 0);
       const held = ownedBy(reader)
         .filter((partition) => free.has(partition))
@@ -30,7 +30,7 @@ export function assign(
       return { memberId: reader.memberId, quota, held };
     });
     const left = [...free];
-    for (const { memberId, quota, held } of hands) {
+    for (const { memberId, quota, held } of kept) {
       shares.get(memberId)!.set(topic, [...held, ...left.splice(0, quota - held.length)]);
       load.set(memberId, load.get(memberId)! + quota);
     }

@@ -1,12 +1,12 @@
 import { isFailure, KafkaFailure, refusal } from "./failure.js";
 import type { Link } from "./link.js";
 import { type Metadata, metadataRequest } from "./protocol/metadata.js";
-import { nameOf, type Place } from "./requests.js";
+import { nameOf, type TopicPartition } from "./requests.js";
 
 const UNKNOWN_TOPIC = 3;
 const NO_LEADER = 5;
 /** A broker that has just started may not have heard of a topic, so this many must agree that it is absent. */
-const WITNESSES = 3;
+const BROKERS_TO_CONFIRM = 3;
 
 export interface TopicDescription {
   readonly name: string;
@@ -49,7 +49,9 @@ export class Cluster {
       }
     };
     take(await this.refresh(names));
-    for (const address of this.brokers.filter((other) => other !== this.preferred).slice(0, WITNESSES - 1)) {
+    for (const address of this.brokers
+      .filter((other) => other !== this.preferred)
+      .slice(0, BROKERS_TO_CONFIRM - 1)) {
       if (names.every((name) => found.has(name))) break;
       await askMetadata(this.link(address), names).then(take, (error: unknown) => {
         if (!isFailure(error, "UNREACHABLE")) throw error;
@@ -58,16 +60,16 @@ export class Cluster {
     return found;
   }
 
-  async learnLeaders(places: readonly Place[]): Promise<void> {
-    if (places.every(({ topic }) => this.leaders.has(topic))) return;
-    await this.refresh([...new Set(places.map(({ topic }) => topic))]);
+  async learnLeaders(topicPartitions: readonly TopicPartition[]): Promise<void> {
+    if (topicPartitions.every(({ topic }) => this.leaders.has(topic))) return;
+    await this.refresh([...new Set(topicPartitions.map(({ topic }) => topic))]);
   }
 
   /** Call it straight after `learnLeaders`. */
-  leaderOf(place: Place): Leader | KafkaFailure {
-    const leaders = this.leaders.get(place.topic) ?? NO_LEADER;
-    if (typeof leaders === "number") return refusal(leaders, nameOf(place));
-    return leaders[place.partition] ?? refusal(NO_LEADER, nameOf(place));
+  leaderOf(topicPartition: TopicPartition): Leader | KafkaFailure {
+    const leaders = this.leaders.get(topicPartition.topic) ?? NO_LEADER;
+    if (typeof leaders === "number") return refusal(leaders, nameOf(topicPartition));
+    return leaders[topicPartition.partition] ?? refusal(NO_LEADER, nameOf(topicPartition));
   }
 
   /** Tries each broker that we know of, and keeps to the one that answers. */

@@ -1,12 +1,12 @@
 import { setMaxListeners } from "node:events";
 import type { KafkaConfig } from "../../config/kafka-schema.js";
-import { briefPatience, type Patience } from "../patience.js";
 import { backoffMs, pause } from "../pause.js";
+import { briefRetries, type RetryPolicy } from "../retry-policy.js";
 import { type Credentials, credentialsOf } from "../security/credentials.js";
 import { Cluster, type TopicDescription } from "./cluster.js";
 import { KafkaFailure } from "./failure.js";
 import { Link } from "./link.js";
-import type { Place } from "./requests.js";
+import type { TopicPartition } from "./requests.js";
 
 const COORDINATOR_TYPES = { group: 0, transaction: 1 } as const;
 
@@ -23,15 +23,15 @@ export interface Retrying {
 export class Connection {
   readonly cluster: Cluster;
   private readonly credentials: Credentials;
-  private readonly patience: Patience;
+  private readonly retryPolicy: RetryPolicy;
   private readonly closing = new AbortController();
   private readonly links = new Map<string, Link>();
-  private readonly troubled = new Set<Retrying>();
+  private readonly failing = new Set<Retrying>();
   private readonly coordinators = new Map<string, string>();
 
-  constructor(kafka: KafkaConfig, patience?: Patience) {
+  constructor(kafka: KafkaConfig, retryPolicy?: RetryPolicy) {
     this.cluster = new Cluster(kafka.brokers, (address) => this.link(address, "control"));
-    this.patience = patience ?? briefPatience(() => this.cluster.brokers.length > 1);
+    this.retryPolicy = retryPolicy ?? briefRetries(() => this.cluster.brokers.length > 1);
     this.credentials = credentialsOf(kafka);
     setMaxListeners(0, this.closing.signal);
   }
@@ -59,8 +59,8 @@ export class Connection {
     const tries = retrying.tries++;
     // From the first failure, so that a connection that was closed for being idle is no outage.
     if (tries === 0) retrying.since = performance.now();
-    this.troubled.add(retrying);
-    this.patience.trouble(retrying, error, performance.now() - retrying.since);
+    this.failing.add(retrying);
+    this.retryPolicy.onFailure(retrying, error, performance.now() - retrying.since);
     // The last transaction's markers are still being written, which takes a millisecond or two.
     const routine = error.type === "CONCURRENT_TRANSACTIONS";
     if (!routine) {
@@ -71,7 +71,7 @@ export class Connection {
   }
 
   endRetries(retrying: Retrying): void {
-    if (this.troubled.delete(retrying)) this.patience.over(retrying);
+    if (this.failing.delete(retrying)) this.retryPolicy.onEnd(retrying);
     retrying.tries = 0;
   }
 
@@ -84,7 +84,10 @@ export class Connection {
   }
 
   /** Sorts items by the broker that leads their partition. */
-  async byLeader<Item extends Place>(items: readonly Item[], traffic: Traffic): Promise<Map<Link, Item[]>> {
+  async byLeader<Item extends TopicPartition>(
+    items: readonly Item[],
+    traffic: Traffic,
+  ): Promise<Map<Link, Item[]>> {
     await this.cluster.learnLeaders(items);
     const sorted = new Map<Link, Item[]>();
     for (const item of items) {
@@ -134,7 +137,7 @@ export class Connection {
   /** Requests under way, and all later ones, fail with CLOSED. */
   close(): void {
     this.closing.abort();
-    for (const retrying of this.troubled) this.endRetries(retrying);
+    for (const retrying of this.failing) this.endRetries(retrying);
     for (const link of this.links.values()) link.close();
   }
 

@@ -57,7 +57,7 @@ export async function checkAgainstLeader(
 }
 
 /** After the broker has said that it lacks the cursor's offset. */
-export async function comeIntoRange(
+export async function resetOutOfRange(
   cursor: Cursor,
   connection: Connection,
   onBreak: BreakListener,

@@ -17,7 +17,7 @@ export interface Fetched extends Position {
 }
 
 /** How much more may be taken. */
-export interface Room {
+export interface PollLimit {
   bytes: number;
   messages: number;
 }
@@ -44,7 +44,7 @@ export class Cursor implements Position {
   /** While a request for it is under way, or it waits to try again. */
   busy = false;
   /** When it last could not be fetched, or else when the reader began. */
-  troubledAt = Date.now();
+  failedAt = Date.now();
   readonly retrying: Retrying = { tries: 0, since: 0 };
   private unread: Unread | undefined;
 
@@ -78,10 +78,10 @@ export class Cursor implements Position {
   }
 
   /** Call it only while `hasUnread`. */
-  take(room: Room): Fetched {
+  take(limit: PollLimit): Fetched {
     const { messages: unread, batches, end, stableEnd, askedAt } = this.unread!;
     const messages: Incoming[] = [];
-    while (room.bytes > 0 && room.messages > 0) {
+    while (limit.bytes > 0 && limit.messages > 0) {
       const { value: message } = unread.next();
       if (!message) {
         this.unread = undefined;
@@ -90,8 +90,8 @@ export class Cursor implements Position {
       }
       messages.push(message);
       this.offset = message.offset + 1;
-      room.bytes -= (message.key?.length ?? 0) + (message.value?.length ?? 0);
-      room.messages--;
+      limit.bytes -= (message.key?.length ?? 0) + (message.value?.length ?? 0);
+      limit.messages--;
     }
     const last = batches.find((batch) => offsetAfter(batch) >= this.offset);
     if (last) this.epoch = epochOf(last);

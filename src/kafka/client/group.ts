@@ -4,7 +4,7 @@ import { isFailure, refusal } from "./failure.js";
 import { consumerProtocol } from "./kafkajs-internals.js";
 import type { Link } from "./link.js";
 import type { Member } from "./protocol/group-offsets.js";
-import type { Place } from "./requests.js";
+import type { TopicPartition } from "./requests.js";
 
 const { MemberAssignment, MemberMetadata } = consumerProtocol;
 const MEMBER_ID_REQUIRED = 79;
@@ -18,7 +18,7 @@ interface Joined {
 }
 
 /** `expelled`: the group went on without this member, and others may have had its partitions. */
-export type Standing = "current" | "rebalancing" | "expelled";
+export type MembershipState = "current" | "rebalancing" | "expelled";
 
 /** A place in a consumer group. It says who should read what; fencing is up to the transactions. */
 export class GroupMember {
@@ -37,28 +37,28 @@ export class GroupMember {
   }
 
   /** Sending the partition counts makes a change in them start a rebalance, whichever member sees it. */
-  async join(partitionCounts: ReadonlyMap<string, number>): Promise<Place[]> {
+  async join(partitionCounts: ReadonlyMap<string, number>): Promise<TopicPartition[]> {
     for (;;) {
       try {
-        const joined = await this.ask((link) => this.announce(link, partitionCounts));
+        const joined = await this.ask((link) => this.sendJoin(link, partitionCounts));
         if (joined.errorCode === MEMBER_ID_REQUIRED) continue;
         this.owned = await this.sync(joined);
         return this.owned.flatMap(([topic, partitions]) =>
           partitions.map((partition) => ({ topic, partition })),
         );
       } catch (error) {
-        this.standingAfter(error);
+        this.stateAfter(error);
       }
     }
   }
 
-  async heartbeat(): Promise<Standing> {
+  async heartbeat(): Promise<MembershipState> {
     const { group: groupId, generation: groupGenerationId, memberId } = this.member;
     try {
       await this.ask((link) => link.call("Heartbeat", { groupId, groupGenerationId, memberId }));
       return "current";
     } catch (error) {
-      return this.standingAfter(error);
+      return this.stateAfter(error);
     }
   }
 
@@ -69,7 +69,7 @@ export class GroupMember {
     await link.then((link) => link.call("LeaveGroup", { groupId, memberId })).catch(() => {});
   }
 
-  private async announce(link: Link, partitionCounts: ReadonlyMap<string, number>): Promise<Joined> {
+  private async sendJoin(link: Link, partitionCounts: ReadonlyMap<string, number>): Promise<Joined> {
     const userData = Buffer.from(JSON.stringify({ owned: this.owned, seen: [...partitionCounts] }));
     const metadata = MemberMetadata.encode({ version: 0, topics: [...this.topics], userData });
     const joined = await link.callUnchecked<Joined>("JoinGroup", {
@@ -89,13 +89,13 @@ export class GroupMember {
   }
 
   private async sync({ generationId, memberId, leaderId, members }: Joined): Promise<[string, number[]][]> {
-    const groupAssignment = memberId === leaderId ? this.lead(members) : [];
+    const groupAssignment = memberId === leaderId ? this.assignAsLeader(members) : [];
     const fields = { groupId: this.member.group, generationId, memberId, groupAssignment };
     const synced = await this.ask((link) => link.call<{ memberAssignment: Buffer }>("SyncGroup", fields));
     return Object.entries(MemberAssignment.decode(synced.memberAssignment)?.assignment ?? {});
   }
 
-  private lead(members: Joined["members"]): object[] {
+  private assignAsLeader(members: Joined["members"]): object[] {
     // From what the members saw, so that one who then sees otherwise starts the next rebalance.
     const counts = new Map<string, number>();
     const candidates = members.map(({ memberId, memberMetadata }): Candidate => {
@@ -110,7 +110,7 @@ export class GroupMember {
     }));
   }
 
-  private standingAfter(error: unknown): Standing {
+  private stateAfter(error: unknown): MembershipState {
     if (isFailure(error, "REBALANCE_IN_PROGRESS", "ILLEGAL_GENERATION")) return "rebalancing";
     if (!isFailure(error, "UNKNOWN_MEMBER_ID")) throw error;
     this.member = { ...this.member, generation: -1, memberId: "" };

@@ -1,7 +1,7 @@
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
 import { fetchOffsetsRequest, type GroupOffset } from "./protocol/group-offsets.js";
-import { byTopic, nameOf, type Place, type Position } from "./requests.js";
+import { byTopic, nameOf, type Position, type TopicPartition } from "./requests.js";
 
 /** `end` counts open transactions in; `stableEnd` stops before the first of them. */
 const EDGES = {
@@ -16,26 +16,26 @@ interface Listed {
   responses: { topic: string; partitions: { partition: number; offset: string }[] }[];
 }
 
-export function placesOf(topic: string, partitions: number): Place[] {
+export function partitionsOf(topic: string, partitions: number): TopicPartition[] {
   return Array.from({ length: partitions }, (_, partition) => ({ topic, partition }));
 }
 
 export function listOffsets(
   connection: Connection,
-  places: readonly Place[],
+  topicPartitions: readonly TopicPartition[],
   edge: Edge,
 ): Promise<Position[]> {
-  return connection.retry(() => listOffsetsOnce(connection, places, edge));
+  return connection.retry(() => listOffsetsOnce(connection, topicPartitions, edge));
 }
 
 export async function listOffsetsOnce(
   connection: Connection,
-  places: readonly Place[],
+  topicPartitions: readonly TopicPartition[],
   edge: Edge,
 ): Promise<Position[]> {
   const { timestamp, isolationLevel } = EDGES[edge];
   const positions: Position[] = [];
-  for (const [link, led] of await connection.byLeader(places, "control")) {
+  for (const [link, led] of await connection.byLeader(topicPartitions, "control")) {
     const topics = byTopic(led).map(([topic, items]) => ({
       topic,
       partitions: items.map(({ partition }) => ({ partition, timestamp })),
@@ -54,12 +54,12 @@ export async function listOffsetsOnce(
 export function groupOffsets(
   connection: Connection,
   group: string,
-  places: readonly Place[],
+  topicPartitions: readonly TopicPartition[],
   stable = true,
 ): Promise<GroupOffset[]> {
   return connection.retry(async () => {
     const link = await connection.coordinator("group", group);
-    const { answers, errorCode } = await link.send(fetchOffsetsRequest(group, places, stable));
+    const { answers, errorCode } = await link.send(fetchOffsetsRequest(group, topicPartitions, stable));
     if (errorCode !== 0) throw refusal(errorCode, `the offsets of group ${group}`);
     const failed = answers.find((answer) => answer.errorCode !== 0);
     if (failed) throw refusal(failed.errorCode, `the offset of ${nameOf(failed)}`);

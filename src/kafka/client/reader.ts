@@ -1,6 +1,6 @@
 import type { Leader } from "./cluster.js";
 import type { Connection } from "./connection.js";
-import { type BreakListener, checkAgainstLeader, comeIntoRange } from "./continuity.js";
+import { type BreakListener, checkAgainstLeader, resetOutOfRange } from "./continuity.js";
 import { Cursor, type Fetched } from "./cursor.js";
 import { KafkaFailure, refusal } from "./failure.js";
 import type { Link } from "./link.js";
@@ -15,7 +15,7 @@ const PARTITION_BYTES = 1 << 20;
 /** What all partitions together may hold unread, though each gets a whole batch however large. */
 const UNREAD_BYTES = 32 << 20;
 /** Of one `poll`, so that memory stays bounded however well a backlog compresses. */
-const POLL_ROOM = { bytes: 4 << 20, messages: 10_000 };
+const POLL_LIMIT = { bytes: 4 << 20, messages: 10_000 };
 const FEW_PARTITIONS = UNREAD_BYTES / FETCH_BYTES.most;
 const OUT_OF_RANGE = 1;
 
@@ -45,13 +45,13 @@ export class Reader {
   async poll(waitMs: number): Promise<Fetched[]> {
     if (!this.cursors.some(({ hasUnread }) => hasUnread)) {
       this.request();
-      await this.rest(waitMs);
+      await this.wait(waitMs);
     }
     this.throwIfFailed();
-    const room = { ...POLL_ROOM };
+    const limit = { ...POLL_LIMIT };
     const taken: Fetched[] = [];
     for (const cursor of this.cursors) {
-      if (cursor.hasUnread && room.bytes > 0 && room.messages > 0) taken.push(cursor.take(room));
+      if (cursor.hasUnread && limit.bytes > 0 && limit.messages > 0) taken.push(cursor.take(limit));
     }
     // With no backlog, a fetch made now would be stale by the time that it is read.
     const backlog = taken.some(({ offset, stableEnd }) => offset < stableEnd);
@@ -68,7 +68,7 @@ export class Reader {
   }
 
   /** Waits as `poll` does, and reads nothing. */
-  rest(waitMs: number): Promise<void> {
+  wait(waitMs: number): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, waitMs);
       this.wakeUp = () => {
@@ -100,7 +100,7 @@ export class Reader {
     const stillRead = new Set<string>();
     for (const [cursor, leader] of leaders) {
       if (leader instanceof KafkaFailure) {
-        if (!cursor.busy && !cursor.hasUnread) this.setAside(cursor, leader);
+        if (!cursor.busy && !cursor.hasUnread) this.retryLater(cursor, leader);
       } else if (cursor.hasUnread) stillRead.add(leader.address);
       else if (!cursor.busy && !this.fetching.has(leader.address)) {
         led.set(leader.address, (led.get(leader.address) ?? new Map()).set(cursor, leader));
@@ -116,7 +116,7 @@ export class Reader {
     for (const cursor of led.keys()) cursor.busy = true;
     const drop = (cursor: Cursor, error: unknown): void => {
       led.delete(cursor);
-      this.setAside(cursor, error);
+      this.retryLater(cursor, error);
     };
     try {
       const link = this.connection.link(address, "fetch");
@@ -156,7 +156,7 @@ export class Reader {
     for (const answer of answers) {
       const cursor = cursors.get(nameOf(answer))!;
       if (answer.errorCode === OUT_OF_RANGE) {
-        await comeIntoRange(cursor, this.connection, this.onBreak).catch((error) => drop(cursor, error));
+        await resetOutOfRange(cursor, this.connection, this.onBreak).catch((error) => drop(cursor, error));
       } else if (answer.errorCode !== 0) drop(cursor, refusal(answer.errorCode, `to read ${nameOf(answer)}`));
       // A copy, or each partition that waits its turn could keep a whole response alive.
       else
@@ -167,10 +167,10 @@ export class Reader {
     }
   }
 
-  private setAside(cursor: Cursor, error: unknown): void {
+  private retryLater(cursor: Cursor, error: unknown): void {
     if (this.failure) return;
     cursor.busy = true;
-    cursor.troubledAt = Date.now();
+    cursor.failedAt = Date.now();
     this.connection.backOff(cursor.retrying, error).then(
       () => {
         cursor.busy = false;

@@ -1,9 +1,9 @@
-export interface Place {
+export interface TopicPartition {
   readonly topic: string;
   readonly partition: number;
 }
 
-export interface Position extends Place {
+export interface Position extends TopicPartition {
   readonly offset: number;
   /** The leader's epoch when the message before `offset` was written. It shows a log that was cut back. */
   readonly epoch?: number | undefined;
@@ -11,15 +11,15 @@ export interface Position extends Place {
   readonly topicId?: string | undefined;
 }
 
-export interface Answer extends Place {
+export interface Answer extends TopicPartition {
   readonly errorCode: number;
 }
 
-export function nameOf({ topic, partition }: Place): string {
+export function nameOf({ topic, partition }: TopicPartition): string {
   return `${topic}[${partition}]`;
 }
 
-export function byTopic<Item extends Place>(items: readonly Item[]): [string, Item[]][] {
+export function byTopic<Item extends TopicPartition>(items: readonly Item[]): [string, Item[]][] {
   const topics = new Map<string, Item[]>();
   for (const item of items) if (!topics.get(item.topic)?.push(item)) topics.set(item.topic, [item]);
   return [...topics];

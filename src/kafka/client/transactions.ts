@@ -1,40 +1,40 @@
-import { Allowance } from "./allowance.js";
+import { ByteBudget } from "./byte-budget.js";
 import type { Connection } from "./connection.js";
 import { isFailure, KafkaFailure, refusal } from "./failure.js";
-import type { Parcel } from "./parcels.js";
 import {
   commitOffsetsRequest,
   type GroupOffset,
   type Member,
   type ProducerIdentity,
 } from "./protocol/group-offsets.js";
+import type { PartitionRecords } from "./record-accumulator.js";
 import { type Answer, byTopic, nameOf } from "./requests.js";
 import { Writer } from "./writer.js";
 
 const NOT_ATTEMPTED = 55;
 
-interface Enrolled {
+interface AddedPartitions {
   errors: { topic: string; partitionErrors: { partition: number; errorCode: number }[] }[];
 }
 
 interface OpenTransaction {
   readonly startedAt: number;
   /** The names of the partitions that the coordinator has been told of. */
-  readonly enrolled: Set<string>;
+  readonly partitions: Set<string>;
   bytes: number;
 }
 
 /** The one writer of a `transactional.id`. After an error, discard it and all state that it was to commit. */
 export class Transactions {
   /** An EndTxn that got no answer may yet arrive, and end a later transaction halfway. A new epoch bars it. */
-  private hasStrayEnd = false;
+  private hasUnansweredEnd = false;
   private open: OpenTransaction | undefined;
 
   private constructor(
     private readonly connection: Connection,
     private readonly id: string,
     private readonly writer: Writer,
-    readonly allowance: Allowance,
+    readonly budget: ByteBudget,
   ) {}
 
   /** Returns once the last holder of the id can commit no more, and its open transaction is settled. */
@@ -42,9 +42,9 @@ export class Transactions {
     connection: Connection,
     id: string,
     timeoutMs: number,
-    allowance = new Allowance(),
+    budget = new ByteBudget(),
   ): Promise<Transactions> {
-    const fields = { transactionalId: id, transactionTimeout: allowance.timeoutMs(timeoutMs) };
+    const fields = { transactionalId: id, transactionTimeout: budget.timeoutMs(timeoutMs) };
     const { producerId, producerEpoch } = await connection.retry(async () => {
       const link = await connection.coordinator("transaction", id);
       return link.call<ProducerIdentity>("InitProducerId", fields, `for ${id}`);
@@ -53,41 +53,45 @@ export class Transactions {
       connection,
       id,
       new Writer(connection, { producerId, producerEpoch }, id),
-      allowance,
+      budget,
     );
   }
 
   /** Writes messages ahead of the next `commit`, which decides for them too. */
-  async write(parcels: readonly Parcel[]): Promise<void> {
-    await this.withinTransaction((open) => this.append(open, parcels));
+  async write(partitionRecords: readonly PartitionRecords[]): Promise<void> {
+    await this.withinTransaction((open) => this.append(open, partitionRecords));
   }
 
   /** Readers see all the messages and the offsets, or none of them. */
-  async commit(parcels: readonly Parcel[], member: Member, offsets: readonly GroupOffset[]): Promise<void> {
-    const { connection, allowance } = this;
+  async commit(
+    partitionRecords: readonly PartitionRecords[],
+    member: Member,
+    offsets: readonly GroupOffset[],
+  ): Promise<void> {
+    const { connection, budget } = this;
     const { startedAt, bytes } = await this.withinTransaction(async (open) => {
       // In turn. A broker checks each write with the coordinator, and turns one of two checks away if they meet.
-      await this.append(open, parcels);
+      await this.append(open, partitionRecords);
       if (offsets.length > 0) await this.commitOffsets(member, offsets);
     });
     this.open = undefined;
     await connection.retry(() => this.end()).catch((error: unknown) => this.fail(startedAt, error));
-    allowance.committed(bytes, connection.throttledUntil > startedAt);
+    budget.committed(bytes, connection.throttledUntil > startedAt);
   }
 
   /** Readers wait behind an open transaction. Should this fail, a fence or the timeout aborts it. */
   async abort(): Promise<void> {
-    const isOpen = this.open !== undefined && this.open.enrolled.size > 0;
+    const isOpen = this.open !== undefined && this.open.partitions.size > 0;
     this.open = undefined;
     if (isOpen) await this.ask("EndTxn", { transactionResult: false }).catch(() => {});
   }
 
   private async withinTransaction(work: (open: OpenTransaction) => Promise<void>): Promise<OpenTransaction> {
-    if (this.hasStrayEnd)
+    if (this.hasUnansweredEnd)
       throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
     // Before the transaction's timeout starts to run.
     if (!this.open) await this.connection.waitOutThrottle();
-    this.open ??= { startedAt: performance.now(), enrolled: new Set(), bytes: 0 };
+    this.open ??= { startedAt: performance.now(), partitions: new Set(), bytes: 0 };
     const { open } = this;
     await work(open).catch(async (error: unknown) => {
       await this.abort();
@@ -97,36 +101,39 @@ export class Transactions {
   }
 
   private fail(startedAt: number, error: unknown): never {
-    if (this.connection.throttledUntil > startedAt) this.allowance.failedUnderQuota();
+    if (this.connection.throttledUntil > startedAt) this.budget.failedUnderQuota();
     throw error;
   }
 
-  private async append(open: OpenTransaction, parcels: readonly Parcel[]): Promise<void> {
-    const newcomers = parcels.filter((parcel) => !open.enrolled.has(nameOf(parcel)));
-    if (newcomers.length > 0) await this.connection.retry(() => this.enrol(newcomers));
-    for (const parcel of parcels) {
-      open.enrolled.add(nameOf(parcel));
-      open.bytes += parcel.messages.batchBound();
+  private async append(open: OpenTransaction, partitionRecords: readonly PartitionRecords[]): Promise<void> {
+    const added = partitionRecords.filter((records) => !open.partitions.has(nameOf(records)));
+    if (added.length > 0) await this.connection.retry(() => this.addPartitions(added));
+    for (const records of partitionRecords) {
+      open.partitions.add(nameOf(records));
+      open.bytes += records.messages.batchBound();
     }
-    await this.writer.write(parcels);
+    await this.writer.write(partitionRecords);
   }
 
   private async end(): Promise<void> {
     try {
       await this.ask("EndTxn", { transactionResult: true });
     } catch (error) {
-      this.hasStrayEnd ||= isFailure(error, "UNREACHABLE");
+      this.hasUnansweredEnd ||= isFailure(error, "UNREACHABLE");
       throw error;
     }
   }
 
-  private async enrol(parcels: readonly Parcel[]): Promise<void> {
-    const topics = byTopic(parcels).map(([topic, items]) => ({
+  private async addPartitions(partitionRecords: readonly PartitionRecords[]): Promise<void> {
+    const topics = byTopic(partitionRecords).map(([topic, items]) => ({
       topic,
       partitions: items.map(({ partition }) => partition),
     }));
     const link = await this.connection.coordinator("transaction", this.id);
-    const { errors } = await link.callUnchecked<Enrolled>("AddPartitionsToTxn", this.signed({ topics }));
+    const { errors } = await link.callUnchecked<AddedPartitions>(
+      "AddPartitionsToTxn",
+      this.signed({ topics }),
+    );
     const answers = errors.flatMap(({ topic, partitionErrors }) =>
       partitionErrors.map((answer) => ({ topic, ...answer })),
     );

@@ -2,10 +2,10 @@ import { encodeBatch } from "../batches/encode.js";
 import { AT } from "../batches/layout.js";
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
-import type { Parcel } from "./parcels.js";
 import type { ProducerIdentity } from "./protocol/group-offsets.js";
 import { produceRequest } from "./protocol/produce.js";
-import { nameOf, type Place } from "./requests.js";
+import type { PartitionRecords } from "./record-accumulator.js";
+import { nameOf, type TopicPartition } from "./requests.js";
 
 /** Under the 1 MB that a topic takes by default. A larger message travels alone. */
 const BATCH_BYTES = 900_000;
@@ -14,11 +14,11 @@ const TOO_LARGE = [10, 18];
 const SEQUENCES = 2 ** 31;
 
 interface Queue {
-  readonly parcel: Parcel;
+  readonly records: PartitionRecords;
   sent: number;
 }
 
-interface Batch extends Place {
+interface Batch extends TopicPartition {
   readonly queue: Queue;
   readonly count: number;
   readonly bytes: Buffer;
@@ -31,9 +31,9 @@ interface Batch extends Place {
 export class Writer {
   private readonly sequences = new Map<string, number>();
   /** By topic, a size learnt from a batch that was refused. */
-  private readonly ceilings = new Map<string, number>();
+  private readonly batchLimits = new Map<string, number>();
   /** Holds the batches under way. New buffers, megabytes at a time, would keep V8 collecting its whole heap. */
-  private space = Buffer.alloc(0);
+  private buffer = Buffer.alloc(0);
 
   constructor(
     private readonly connection: Connection,
@@ -50,10 +50,10 @@ export class Writer {
   }
 
   /** With `onTooLarge`, it hears of a message that the topic will not take, and the rest go on. */
-  async write(parcels: readonly Parcel[], onTooLarge?: () => void): Promise<void> {
-    const queues = parcels.map((parcel) => ({ parcel, sent: 0 }));
+  async write(partitionRecords: readonly PartitionRecords[], onTooLarge?: () => void): Promise<void> {
+    const queues = partitionRecords.map((records) => ({ records, sent: 0 }));
     for (;;) {
-      const due = queues.filter(({ parcel, sent }) => sent < parcel.messages.length);
+      const due = queues.filter(({ records, sent }) => sent < records.messages.length);
       if (due.length === 0) return;
       const unsent = new Set(this.encode(due));
       await this.connection.retry(() => this.send(unsent, onTooLarge));
@@ -62,21 +62,21 @@ export class Writer {
 
   private encode(queues: readonly Queue[]): Batch[] {
     const runs = queues.map((queue) => [queue.sent, this.endOfRun(queue)] as const);
-    const size = queues.reduce((sum, { parcel }, at) => sum + parcel.messages.batchBound(...runs[at]!), 0);
-    if (size > this.space.length) this.space = Buffer.allocUnsafe(Math.ceil(1.25 * size));
+    const size = queues.reduce((sum, { records }, at) => sum + records.messages.batchBound(...runs[at]!), 0);
+    if (size > this.buffer.length) this.buffer = Buffer.allocUnsafe(Math.ceil(1.25 * size));
     let used = 0;
     return queues.map((queue, at) => {
-      const { topic, partition, messages } = queue.parcel;
-      const firstSequence = this.sequences.get(nameOf(queue.parcel)) ?? 0;
+      const { topic, partition, messages } = queue.records;
+      const firstSequence = this.sequences.get(nameOf(queue.records)) ?? 0;
       const origin = { ...this.identity, firstSequence, transactional: this.transactionalId !== null };
-      const bytes = encodeBatch(messages, origin, runs[at], this.space.subarray(used));
+      const bytes = encodeBatch(messages, origin, runs[at], this.buffer.subarray(used));
       used += bytes.length;
       return { topic, partition, queue, count: runs[at]![1] - queue.sent, bytes };
     });
   }
 
-  private endOfRun({ parcel: { topic, messages, maxBytes = Infinity }, sent }: Queue): number {
-    let room = Math.min(BATCH_BYTES, maxBytes, this.ceilings.get(topic) ?? Infinity) - AT.records;
+  private endOfRun({ records: { topic, messages, maxBytes = Infinity }, sent }: Queue): number {
+    let room = Math.min(BATCH_BYTES, maxBytes, this.batchLimits.get(topic) ?? Infinity) - AT.records;
     let end = sent;
     do room -= messages.sizeBound(end++);
     while (end < messages.length && messages.sizeBound(end) <= room);
@@ -110,7 +110,7 @@ export class Writer {
     } else if (!TOO_LARGE.includes(code)) return false;
     else if (count > 1) {
       // Its messages stay in the queue, and go again in smaller batches.
-      this.ceilings.set(topic, Math.min(bytes.length >> 1, this.ceilings.get(topic) ?? Infinity));
+      this.batchLimits.set(topic, Math.min(bytes.length >> 1, this.batchLimits.get(topic) ?? Infinity));
       return true;
     } else if (onTooLarge) onTooLarge();
     else return false;

@@ -4,10 +4,10 @@ import { partitionOf } from "../batches/partitioner.js";
 import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";
 import { groupOffsets, listOffsets } from "../client/offsets.js";
-import { isAnotherTopic, type Place } from "../client/requests.js";
+import { isAnotherTopic, type TopicPartition } from "../client/requests.js";
 import { messagesOfTopic } from "../read-topic.js";
 import type { StageContext } from "../stage.js";
-import { OWN_KEY_PREFIX, parseNote, readState, stateMessage, stateValue } from "../state-topic.js";
+import { OWN_KEY_PREFIX, parseOffsetMetadata, readState, stateMessage, stateValue } from "../state-topic.js";
 import { type OutputLayouts, settleLayouts } from "./output-layout.js";
 
 const CHECKPOINT_KEY = `${OWN_KEY_PREFIX}checkpoint`;
@@ -42,9 +42,9 @@ export async function restoreState(
 ): Promise<{ entries: Map<string, Buffer>; checkpoint: Checkpoint }> {
   const { config, topics } = context;
   const { facts, state } = topics;
-  const place = { topic: facts.name, partition };
+  const topicPartition = { topic: facts.name, partition };
   // Before the state, which can then only be the newer.
-  const [committed] = await groupOffsets(connection, config.name, [place]);
+  const [committed] = await groupOffsets(connection, config.name, [topicPartition]);
   const entries = await readState(connection, { topic: state.name, partition });
   const stored = stateValue<StoredCheckpoint>(entries.get(CHECKPOINT_KEY));
   for (const key of entries.keys()) if (key.startsWith(OWN_KEY_PREFIX)) entries.delete(key);
@@ -55,7 +55,7 @@ export async function restoreState(
   }
   const isLost = stored
     ? isAnotherTopic(stored.stateId, state.id) ||
-      (parseNote<Checkpoint>(committed?.note)?.commits ?? 0) > (stored.commits ?? 0)
+      (parseOffsetMetadata<Checkpoint>(committed?.metadata)?.commits ?? 0) > (stored.commits ?? 0)
     : (committed?.offset ?? 0) > 0 || (await hasPublished(connection, context, partition));
   if (isLost) {
     throw new SprimeError(
@@ -64,7 +64,7 @@ export async function restoreState(
     );
   }
   const checkpoint = {
-    ...(await factsPosition(connection, context, place, stored)),
+    ...(await factsPosition(connection, context, topicPartition, stored)),
     partitions: facts.partitions,
     factsId: facts.id,
     stateId: state.id,
@@ -87,15 +87,15 @@ export function onLostFacts({ config, log }: StageContext, found: LogBreak): voi
 async function factsPosition(
   connection: Connection,
   context: StageContext,
-  place: Place,
+  topicPartition: TopicPartition,
   stored: StoredCheckpoint | null,
 ): Promise<Pick<Checkpoint, "offset" | "epoch">> {
   const { offset = 0, epoch, factsId } = stored ?? {};
-  const { offset: end } = (await listOffsets(connection, [place], "end"))[0]!;
+  const { offset: end } = (await listOffsets(connection, [topicPartition], "end"))[0]!;
   // With no epoch to find the cut by, it must be seen now, before ingest writes past it.
   const isCut = epoch === undefined && end < offset;
   if (!isCut && !isAnotherTopic(factsId, context.topics.facts.id)) return { offset, epoch };
-  onLostFacts(context, { kind: "recreated", wanted: { ...place, offset }, next: 0 });
+  onLostFacts(context, { kind: "recreated", wanted: { ...topicPartition, offset }, next: 0 });
   return { offset: 0 };
 }
 

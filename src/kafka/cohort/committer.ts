@@ -1,6 +1,6 @@
 import type { CoefficientUpdate, CompactRecord, StepOutput } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
-import { Parcels } from "../client/parcels.js";
+import { RecordAccumulator } from "../client/record-accumulator.js";
 import type { Transactions } from "../client/transactions.js";
 import type { StageContext } from "../stage.js";
 import { STREAM_TIME_KEY } from "../state-topic.js";
@@ -36,9 +36,9 @@ class Pending {
  */
 export class Committer {
   private pending = new Pending();
-  private outbox = new Parcels();
+  private outbox = new RecordAccumulator();
   /** That of the write under way, or of the last. */
-  private otherOutbox = new Parcels();
+  private otherOutbox = new RecordAccumulator();
   private readonly counted = new Map<string, { value: { cohort: string } }>();
   private running: Promise<void> | null = null;
   private failure: { error: unknown } | undefined;
@@ -54,14 +54,14 @@ export class Committer {
   }
 
   /** Whether a backlog should end its transaction now. */
-  get isRipe(): boolean {
+  get isTimeToCommit(): boolean {
     const isOld = performance.now() - this.sent.at >= BACKLOG_TRANSACTION_MS;
-    return isOld || this.pending.bytes + this.outbox.bytes >= this.transactions.allowance.bytesInParts;
+    return isOld || this.pending.bytes + this.outbox.bytes >= this.transactions.budget.bytesInParts;
   }
 
   /** Facts stand for the state whose saving is put off, which under a quota none is. */
   noteFacts(bytes: number): void {
-    if (this.transactions.allowance.isAmple) this.pending.bytes += bytes;
+    if (this.transactions.budget.isAtMaximum) this.pending.bytes += bytes;
   }
 
   /** The position is of the first facts message that the core has not seen. Unless `isWhole`, more must follow. */
@@ -101,7 +101,7 @@ export class Committer {
   }
 
   /** Returns once what is whole and due is on its way, before more output could hold it back. */
-  async sendOff(): Promise<void> {
+  async awaitSending(): Promise<void> {
     if (this.pending.isDue) await this.running;
     if (this.failure) throw this.failure.error;
   }
@@ -121,7 +121,7 @@ export class Committer {
   }
 
   private get isPartFull(): boolean {
-    return this.outbox.bytes >= Math.min(PART_BYTES, this.transactions.allowance.bytes);
+    return this.outbox.bytes >= Math.min(PART_BYTES, this.transactions.budget.bytes);
   }
 
   /** One object for each cohort, and not for each record. */
@@ -136,7 +136,7 @@ export class Committer {
     else if (this.isPartFull) this.running = this.send((outbox) => this.writePart(outbox));
   }
 
-  private async send(write: (outbox: Parcels) => Promise<void>): Promise<void> {
+  private async send(write: (outbox: RecordAccumulator) => Promise<void>): Promise<void> {
     const { outbox } = this;
     this.outbox = this.otherOutbox;
     this.otherOutbox = outbox;
@@ -148,12 +148,12 @@ export class Committer {
     this.sendIfReady();
   }
 
-  private async writePart(outbox: Parcels): Promise<void> {
+  private async writePart(outbox: RecordAccumulator): Promise<void> {
     this.pending.bytes += outbox.bytes;
-    await this.transactions.write(outbox.parcels());
+    await this.transactions.write(outbox.byPartition());
   }
 
-  private async commit(outbox: Parcels): Promise<void> {
+  private async commit(outbox: RecordAccumulator): Promise<void> {
     const { config, topics, monitor } = this.context;
     const { pending, partition } = this;
     this.checkpoint = { ...this.checkpoint, commits: this.checkpoint.commits + 1 };
@@ -163,8 +163,8 @@ export class Committer {
     outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
     // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };
-    await this.transactions.commit(outbox.parcels(), member, [
-      { topic: topics.facts.name, partition, offset, epoch, note: JSON.stringify({ commits }) },
+    await this.transactions.commit(outbox.byPartition(), member, [
+      { topic: topics.facts.name, partition, offset, epoch, metadata: JSON.stringify({ commits }) },
     ]);
     monitor.committed(pending);
     for (const report of pending.afterwards) report();

@@ -1,9 +1,9 @@
 import { partitionOf } from "../batches/partitioner.js";
 import type { Connection } from "../client/connection.js";
 import { FROM_START } from "../client/cursor.js";
-import { placesOf } from "../client/offsets.js";
-import type { Topic } from "../client/parcels.js";
+import { partitionsOf } from "../client/offsets.js";
 import { Reader } from "../client/reader.js";
+import type { Topic } from "../client/record-accumulator.js";
 import { isAnotherTopic } from "../client/requests.js";
 import type { OutputLayout } from "../output-writer.js";
 import type { StageContext } from "../stage.js";
@@ -36,11 +36,12 @@ export async function settleLayouts(
 
 /** Keys from before a topic grew are the oldest in their partitions. */
 async function holdsStrayKeys(connection: Connection, { name, partitions }: Topic): Promise<boolean> {
-  for (const place of placesOf(name, partitions)) {
-    const reader = new Reader(connection, [{ ...place, offset: FROM_START }]);
+  for (const topicPartition of partitionsOf(name, partitions)) {
+    const reader = new Reader(connection, [{ ...topicPartition, offset: FROM_START }]);
     for (let keys = 0; keys < SAMPLED_KEYS; ) {
       for (const { messages, offset, stableEnd } of await reader.poll(1000)) {
-        if (messages.some(({ key }) => key && partitionOf(key, partitions) !== place.partition)) return true;
+        if (messages.some(({ key }) => key && partitionOf(key, partitions) !== topicPartition.partition))
+          return true;
         keys += offset >= stableEnd ? Infinity : messages.length;
       }
     }

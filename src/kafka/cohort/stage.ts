@@ -6,18 +6,18 @@ import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
 import { partitionOf } from "../batches/partitioner.js";
-import type { Allowance } from "../client/allowance.js";
+import type { ByteBudget } from "../client/byte-budget.js";
 import type { Connection } from "../client/connection.js";
 import type { Fetched } from "../client/cursor.js";
 import { Reader } from "../client/reader.js";
-import { nameOf, type Place } from "../client/requests.js";
+import { nameOf, type TopicPartition } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
 import { pause } from "../pause.js";
 import type { Stage, StageContext } from "../stage.js";
 import { requireReadable } from "../state-topic.js";
 import { type Checkpoint, onLostFacts, restoreState } from "./checkpoint.js";
 import { Committer } from "./committer.js";
-import { FactRun } from "./fact-run.js";
+import { FactBatch } from "./fact-batch.js";
 import { Refits } from "./refits.js";
 
 /** Generous, since whoever takes the partition over ends an open transaction at once. */
@@ -47,7 +47,7 @@ export class CohortStage implements Stage {
   readonly name: string;
   /** Between the end of the restore and the end of the run. */
   serving = false;
-  private readonly place: Place;
+  private readonly topicPartition: TopicPartition;
   private readonly engine: Engine;
   private readonly codec: FactCodec;
   private readonly published = new Map<string, CoefficientUpdate | null>();
@@ -61,10 +61,10 @@ export class CohortStage implements Stage {
     private readonly pool: RefitPool,
     partition: number,
     private readonly owner: StageOwner,
-    private readonly allowance: Allowance,
+    private readonly budget: ByteBudget,
   ) {
-    this.place = { topic: context.topics.facts.name, partition };
-    this.name = nameOf(this.place);
+    this.topicPartition = { topic: context.topics.facts.name, partition };
+    this.name = nameOf(this.topicPartition);
     const owns = (cohort: string, group: string | null): boolean =>
       partitionOf(Buffer.from(keyOf(cohort, group)), context.topics.facts.partitions) === partition;
     this.engine = new Engine(context.config, { name: randomUUID(), clock: "wall", owns });
@@ -86,13 +86,13 @@ export class CohortStage implements Stage {
    */
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
     const { config, monitor } = this.context;
-    const id = `${config.name}.cohort.${this.place.partition}`;
-    const transactions = await Transactions.fence(connection, id, TRANSACTION_TIMEOUT_MS, this.allowance);
+    const id = `${config.name}.cohort.${this.topicPartition.partition}`;
+    const transactions = await Transactions.fence(connection, id, TRANSACTION_TIMEOUT_MS, this.budget);
     const checkpoint = await this.restore(connection);
     this.position = { offset: checkpoint.offset, epoch: checkpoint.epoch };
-    const start = { ...this.place, ...this.position, topicId: checkpoint.factsId };
+    const start = { ...this.topicPartition, ...this.position, topicId: checkpoint.factsId };
     const reader = new Reader(connection, [start], (found) => onLostFacts(this.context, found));
-    const committer = new Committer(this.context, transactions, this.place.partition, checkpoint);
+    const committer = new Committer(this.context, transactions, this.topicPartition.partition, checkpoint);
     const refits = new Refits(this.context, this.engine, this.pool, () => reader.wake());
     try {
       this.serving = true;
@@ -103,7 +103,7 @@ export class CohortStage implements Stage {
       }
       while (!stopping.aborted) {
         const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
-        if (this.engine.isBehind()) await reader.rest(waitMs);
+        if (this.engine.isBehind()) await reader.wait(waitMs);
         else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
         refits.accept(committer);
         this.engine.tick(Date.now());
@@ -121,13 +121,13 @@ export class CohortStage implements Stage {
       this.serving = false;
       this.owner.review();
       refits.close();
-      monitor.lag(this.place.topic, this.place.partition, null);
+      monitor.lag(this.topicPartition.topic, this.topicPartition.partition, null);
     }
   }
 
   private async restore(connection: Connection): Promise<Checkpoint> {
     const { log } = this.context;
-    const { partition } = this.place;
+    const { partition } = this.topicPartition;
     const startedAt = performance.now();
     const { entries, checkpoint } = await restoreState(connection, this.context, partition);
     for (const note of this.engine.restore(entries)) log.info({ partition }, note);
@@ -142,11 +142,15 @@ export class CohortStage implements Stage {
     committer: Committer,
   ): Promise<void> {
     const { engine } = this;
-    const run = new FactRun();
+    const run = new FactBatch();
     this.backlogUntil = offset < stableEnd ? performance.now() + BACKLOG_MS : -Infinity;
-    this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - this.position.offset));
+    this.context.monitor.lag(
+      this.topicPartition.topic,
+      this.topicPartition.partition,
+      Math.max(0, end - this.position.offset),
+    );
     for (const message of messages) {
-      requireReadable(message, this.place);
+      requireReadable(message, this.topicPartition);
       committer.noteFacts(message.value?.length ?? 0);
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
       if ("progress" in content) {
@@ -162,22 +166,26 @@ export class CohortStage implements Stage {
     }
     run.applyTo(engine);
     this.position = { offset, epoch };
-    this.context.monitor.lag(this.place.topic, this.place.partition, Math.max(0, end - offset));
+    this.context.monitor.lag(
+      this.topicPartition.topic,
+      this.topicPartition.partition,
+      Math.max(0, end - offset),
+    );
   }
 
   /** A backlog's transaction goes on until it is ripe, and only then are its patients saved. */
   private async flush(committer: Committer): Promise<void> {
     const { engine } = this;
-    const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.allowance.bytes / RECORD_BYTES));
+    const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.budget.bytes / RECORD_BYTES));
     const hasBacklog = performance.now() < this.backlogUntil;
-    const isEnding = !hasBacklog || committer.isRipe;
+    const isEnding = !hasBacklog || committer.isTimeToCommit;
     // Under a quota a transaction's size must be known as it grows, so nobody is put off.
-    const mayPostpone = !isEnding && this.allowance.isAmple;
+    const mayPostpone = !isEnding && this.budget.isAtMaximum;
     await this.handOver(engine.flushCompact(most, hasBacklog, mayPostpone), isEnding, committer);
     if (mayPostpone) return;
     while (engine.hasPostponed())
       await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), isEnding, committer);
-    if (isEnding && hasBacklog) await committer.sendOff();
+    if (isEnding && hasBacklog) await committer.awaitSending();
   }
 
   /**

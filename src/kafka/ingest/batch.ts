@@ -3,10 +3,10 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { Fact, Progress } from "../../facts/fact.js";
 import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
-import type { Parcel, Parcels } from "../client/parcels.js";
+import type { PartitionRecords, RecordAccumulator } from "../client/record-accumulator.js";
 import type { StageContext } from "../stage.js";
-import type { PartitionClock } from "./clocks.js";
-import { HeldCounter } from "./held-counter.js";
+import type { PartitionClock } from "./partition-clock.js";
+import { PendingCounts } from "./pending-counts.js";
 
 const FACTS_PER_MESSAGE = 200;
 /** Small, so that they still fit if the topic's limit is lowered under a running node. */
@@ -25,7 +25,7 @@ interface Unpacked {
 
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
-  readonly counter = new HeldCounter();
+  readonly counter = new PendingCounts();
   /** Facts since `beginSlice`. */
   sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
@@ -37,7 +37,7 @@ export class IngestBatch implements FactSink {
     private readonly context: Pick<StageContext, "config" | "topics" | "outputs">,
     private readonly codec: FactCodec,
     /** Emptied here, and kept from batch to batch for its memory. */
-    readonly outbox: Parcels,
+    readonly outbox: RecordAccumulator,
   ) {
     outbox.clear();
     for (const { name } of context.config.cohorts) this.unpacked.set(name, new Map());
@@ -79,12 +79,12 @@ export class IngestBatch implements FactSink {
   }
 
   /** The report goes last, behind the facts that it covers. */
-  seal(progress: Progress | null): Parcel[] {
+  seal(progress: Progress | null): PartitionRecords[] {
     for (const [cohort, byKey] of this.unpacked) {
       for (const [key, { facts }] of byKey) if (facts.length > 0) this.pack(cohort, key, facts);
     }
     if (progress) this.send(null, this.codec.encode({ progress }));
-    return this.outbox.parcels();
+    return this.outbox.byPartition();
   }
 
   private pack(cohort: string, key: string | null, facts: Fact[]): void {

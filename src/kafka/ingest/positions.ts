@@ -5,16 +5,16 @@ import type { Connection } from "../client/connection.js";
 import { FROM_START } from "../client/cursor.js";
 import { groupOffsets } from "../client/offsets.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
-import { isAnotherTopic, nameOf, type Place, type Position } from "../client/requests.js";
+import { isAnotherTopic, nameOf, type Position, type TopicPartition } from "../client/requests.js";
 import {
   OWN_KEY_PREFIX,
-  parseNote,
+  parseOffsetMetadata,
   readState,
   STREAM_TIME_KEY,
   stateMessage,
   stateValue,
 } from "../state-topic.js";
-import type { IngestContext } from "./notices.js";
+import type { IngestContext } from "./thread-messages.js";
 
 export const POSITIONS_PARTITION = 0;
 const SOURCE_KEY = `${OWN_KEY_PREFIX}source/`;
@@ -25,7 +25,7 @@ export interface SourcePosition extends Position {
 }
 
 /** What goes with a committed offset. Other nodes pace themselves by it. */
-export interface SourceNote {
+export interface SourceOffsetMetadata {
   readonly time: number | null;
   readonly isBehind: boolean;
   readonly topicId: string | undefined;
@@ -42,8 +42,13 @@ export function groupOffsetOf(
   isBehind: boolean,
   stateId: string | undefined,
 ): GroupOffset {
-  const note: SourceNote = { time: position.time, isBehind, topicId: position.topicId, stateId };
-  return { ...position, note: JSON.stringify(note) };
+  const metadata: SourceOffsetMetadata = {
+    time: position.time,
+    isBehind,
+    topicId: position.topicId,
+    stateId,
+  };
+  return { ...position, metadata: JSON.stringify(metadata) };
 }
 
 /**
@@ -52,40 +57,45 @@ export function groupOffsetOf(
  */
 export async function resumePositions(
   connection: Connection,
-  { config, topics, tell }: IngestContext,
-  places: readonly Place[],
+  { config, topics, emit }: IngestContext,
+  topicPartitions: readonly TopicPartition[],
 ): Promise<{ positions: SourcePosition[]; streamTime: number | null }> {
   const committed = new Map<string, SourcePosition>();
-  let noted = 0;
-  for (const { topic, partition, offset, epoch, note } of await groupOffsets(
+  let withMetadata = 0;
+  for (const { topic, partition, offset, epoch, metadata } of await groupOffsets(
     connection,
     config.name,
-    places,
+    topicPartitions,
   )) {
-    const { time = null, topicId, stateId } = parseNote<SourceNote>(note) ?? {};
+    const { time = null, topicId, stateId } = parseOffsetMetadata<SourceOffsetMetadata>(metadata) ?? {};
     if (isAnotherTopic(stateId, topics.state.id)) continue;
     committed.set(nameOf({ topic, partition }), { topic, partition, offset, epoch, topicId, time });
-    if (parseNote(note)) noted++;
+    if (parseOffsetMetadata(metadata)) withMetadata++;
   }
-  if (noted === places.length)
-    return { positions: places.map((place) => committed.get(nameOf(place))!), streamTime: null };
+  if (withMetadata === topicPartitions.length)
+    return {
+      positions: topicPartitions.map((topicPartition) => committed.get(nameOf(topicPartition))!),
+      streamTime: null,
+    };
 
-  const place = { topic: topics.state.name, partition: POSITIONS_PARTITION };
+  const topicPartition = { topic: topics.state.name, partition: POSITIONS_PARTITION };
   const entries = await readState(
     connection,
-    place,
+    topicPartition,
     (key) => key.startsWith(SOURCE_KEY) || key === STREAM_TIME_KEY,
   );
-  const positions = places.map(({ topic, partition }): SourcePosition => {
-    const place = { topic, partition };
-    const position = committed.get(nameOf(place));
+  const positions = topicPartitions.map(({ topic, partition }): SourcePosition => {
+    const topicPartition = { topic, partition };
+    const position = committed.get(nameOf(topicPartition));
     if (position) return position;
-    const stored = stateValue<Omit<SourcePosition, keyof Place>>(entries.get(positionKey(place)));
+    const stored = stateValue<Omit<SourcePosition, keyof TopicPartition>>(
+      entries.get(positionKey(topicPartition)),
+    );
     // With no id, the offset might be that of an earlier topic of this name.
-    if (!stored?.topicId) return { ...place, offset: FROM_START, time: null };
-    const message = `The group has no offset for ${nameOf(place)}. Going on from ${stored.offset}, as the state says`;
-    tell({ kind: "log", level: "warn", topic, message });
-    return { ...place, ...stored };
+    if (!stored?.topicId) return { ...topicPartition, offset: FROM_START, time: null };
+    const message = `The group has no offset for ${nameOf(topicPartition)}. Going on from ${stored.offset}, as the state says`;
+    emit({ kind: "log", level: "warn", topic, message });
+    return { ...topicPartition, ...stored };
   });
   return {
     positions,
@@ -93,6 +103,6 @@ export async function resumePositions(
   };
 }
 
-function positionKey({ topic, partition }: Place): string {
+function positionKey({ topic, partition }: TopicPartition): string {
   return SOURCE_KEY + keyOf(topic, String(partition));
 }

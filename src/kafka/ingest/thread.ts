@@ -1,19 +1,25 @@
 import { Worker } from "node:worker_threads";
 import { describeError, SprimeError, UsageError } from "../../errors.js";
 import type { Member } from "../client/protocol/group-offsets.js";
-import type { Outage } from "../patience.js";
+import type { OutageTracker } from "../retry-policy.js";
 import type { StageContext } from "../stage.js";
-import { reportCounts } from "./held-counter.js";
-import type { IngestAssignment, IngestNotice, IngestOrder, IngestSetup, Service } from "./notices.js";
+import { reportCounts } from "./pending-counts.js";
+import type {
+  IngestAssignment,
+  IngestCommand,
+  IngestEvent,
+  IngestSetup,
+  Service,
+} from "./thread-messages.js";
 
 /** The same file from src and from dist. */
 const SCRIPT = new URL("../../../dist/kafka/ingest/worker.js", import.meta.url);
 /** A message's objects die within one slice, so a small nursery serves and saves memory. */
-const NURSERY_MB = 12;
+const YOUNG_HEAP_MB = 12;
 
 export interface IngestOwner {
-  readonly outages: Readonly<Record<Service, Outage>>;
-  onSetback(cause: string): void;
+  readonly outages: Readonly<Record<Service, OutageTracker>>;
+  onRestart(cause: string): void;
   onFatal(error: unknown): void;
 }
 
@@ -30,19 +36,19 @@ export class IngestThread {
     setup: IngestSetup,
     private readonly owner: IngestOwner,
   ) {
-    const resourceLimits = { maxYoungGenerationSizeMb: NURSERY_MB };
+    const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_HEAP_MB };
     this.worker = new Worker(SCRIPT, { workerData: setup, resourceLimits });
     // Its first notice comes when its modules have loaded.
     this.loaded = new Promise((resolve) =>
       this.worker.once("message", () => resolve()).once("exit", () => resolve()),
     );
-    this.worker.on("message", (notice: IngestNotice) => this.hear(notice));
+    this.worker.on("message", (event: IngestEvent) => this.handle(event));
     this.worker.on("error", (error) =>
       owner.onFatal(new SprimeError(`Ingest stopped: ${describeError(error)}`)),
     );
     this.worker.on("exit", () => {
       this.isGone = true;
-      this.hear({ kind: "ended" });
+      this.handle({ kind: "ended" });
     });
   }
 
@@ -54,16 +60,16 @@ export class IngestThread {
       end = resolve;
     });
     this.run = { done, end };
-    this.worker.postMessage({ start: assignment } satisfies IngestOrder);
+    this.worker.postMessage({ start: assignment } satisfies IngestCommand);
   }
 
   /** When these calls stop, the thread sends heartbeats in the caller's place. */
   noteHeartbeat(member: Member): void {
-    this.worker.postMessage({ alive: member } satisfies IngestOrder);
+    this.worker.postMessage({ alive: member } satisfies IngestCommand);
   }
 
   async stop(stopWithinMs?: number): Promise<void> {
-    if (this.run) this.worker.postMessage({ stopWithinMs } satisfies IngestOrder);
+    if (this.run) this.worker.postMessage({ stopWithinMs } satisfies IngestCommand);
     await this.run?.done;
   }
 
@@ -72,30 +78,30 @@ export class IngestThread {
     await this.worker.terminate();
   }
 
-  private hear(notice: IngestNotice): void {
+  private handle(event: IngestEvent): void {
     const { owner } = this;
     const { monitor, log } = this.context;
-    switch (notice.kind) {
+    switch (event.kind) {
       case "log":
-        log[notice.level]({ topic: notice.topic }, notice.message);
+        log[event.level]({ topic: event.topic }, event.message);
         break;
       case "counts":
-        reportCounts(notice.counts, monitor);
+        reportCounts(event.counts, monitor);
         break;
       case "lag":
-        for (const { topic, partition, messages } of notice.lags) monitor.lag(topic, partition, messages);
+        for (const { topic, partition, messages } of event.lags) monitor.lag(topic, partition, messages);
         break;
-      case "trouble":
-        owner.outages[notice.service].trouble(notice.request, notice, notice.forMs);
+      case "requestFailed":
+        owner.outages[event.service].onFailure(event.request, event, event.forMs);
         break;
-      case "over":
-        owner.outages[notice.service].over(notice.request);
+      case "retriesEnded":
+        owner.outages[event.service].onEnd(event.request);
         break;
-      case "setback":
-        owner.onSetback(notice.cause);
+      case "restart":
+        owner.onRestart(event.cause);
         break;
       case "fatal":
-        owner.onFatal(new (notice.isUsage ? UsageError : SprimeError)(notice.message));
+        owner.onFatal(new (event.isUsage ? UsageError : SprimeError)(event.message));
         break;
       case "ended":
         this.run?.end();

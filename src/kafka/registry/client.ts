@@ -1,8 +1,8 @@
 import type { KafkaConfig } from "../../config/kafka-schema.js";
 import { KafkaFailure, tlsTrouble } from "../client/failure.js";
 import { type HttpReply, HttpService } from "../http-service.js";
-import { briefPatience, type Patience } from "../patience.js";
 import { backoffMs, pause } from "../pause.js";
+import { briefRetries, type RetryPolicy } from "../retry-policy.js";
 import { type Registered, withReferences } from "./references.js";
 
 const MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
@@ -28,7 +28,7 @@ export class Registry {
 
   constructor(
     settings: NonNullable<KafkaConfig["schemaRegistry"]>,
-    private readonly patience: Patience = briefPatience(),
+    private readonly retryPolicy: RetryPolicy = briefRetries(),
   ) {
     const { username, password } = new URL(settings.url);
     const full: Extract<typeof settings, { caFile?: unknown }> = settings;
@@ -97,7 +97,7 @@ export class Registry {
         const tls = tlsTrouble(cause);
         if (tls) throw this.fatal(tls);
         const message = `Cannot reach the Schema Registry at ${this.url}: ${cause}. Check that it is running, and kafka.schemaRegistry`;
-        this.patience.trouble(
+        this.retryPolicy.onFailure(
           call,
           new KafkaFailure(message, "retry", "UNREACHABLE"),
           performance.now() - startedAt,
@@ -106,7 +106,7 @@ export class Registry {
       }
       throw new KafkaFailure("The connection was closed", "restart", "CLOSED");
     } finally {
-      this.patience.over(call);
+      this.retryPolicy.onEnd(call);
     }
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { listOffsets, placesOf } from "../../../src/kafka/client/offsets.js";
+import { listOffsets, partitionsOf } from "../../../src/kafka/client/offsets.js";
 import { isFaultRun, noBroker, patients, scenario } from "../../support/broker-scenario.js";
 import { until } from "../../support/broker-wait.js";
 import { hasPeer, peerRead } from "../../support/kafka-peer.js";
@@ -21,7 +21,7 @@ describe.runIf(isFaultRun && !noBroker && hasPeer())("a backlog", () => {
     for (let at = 0; at < PATIENTS; at += 20_000) await s.sendRecords(records.slice(at, at + 20_000));
     const connection = s.connect();
     const offsets = async (edge) =>
-      (await listOffsets(connection, placesOf(`${s.name}.imputed`, 2), edge)).reduce(
+      (await listOffsets(connection, partitionsOf(`${s.name}.imputed`, 2), edge)).reduce(
         (sum, { offset }) => sum + offset,
         0,
       );

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "vitest";
 import { SETTLE_MS } from "../../../src/core/windows/stream-time.js";
-import { groupOffsets, listOffsets, placesOf } from "../../../src/kafka/client/offsets.js";
+import { groupOffsets, listOffsets, partitionsOf } from "../../../src/kafka/client/offsets.js";
 import { until } from "../../support/broker-wait.js";
 import { jsonLines } from "../../support/cli.js";
 
@@ -33,7 +33,7 @@ export function writeRecords(s, records) {
 async function drained(s) {
   const connection = s.connect();
   async function readToItsEnd(topic) {
-    const places = placesOf(topic, (await connection.partitionCounts([topic])).get(topic));
+    const places = partitionsOf(topic, (await connection.partitionCounts([topic])).get(topic));
     const ends = await listOffsets(connection, places, "end");
     const reached = async () => {
       const committed = await groupOffsets(connection, s.name, places);

@@ -61,14 +61,14 @@ export function fetchRequest(
       const errorCode = body.int16();
       body.int32(); // The session.
       const readAnswer = (topic: string): FetchAnswer => {
-        const place = { topic, partition: body.int32(), errorCode: body.int16() };
+        const topicPartition = { topic, partition: body.int32(), errorCode: body.int16() };
         const [end, stableEnd, start] = [Number(body.int64()), Number(body.int64()), Number(body.int64())];
         const aborted = body.structures(() => ({
           producerId: String(body.int64()),
           firstOffset: Number(body.int64()),
         }));
         if (byId) body.int32(); // A nearer replica.
-        return { ...place, end, stableEnd, start, aborted, batches: body.bytes() };
+        return { ...topicPartition, end, stableEnd, start, aborted, batches: body.bytes() };
       };
       const answers = body.partitions(readAnswer, () => (byId ? names.get(body.uuid())! : body.text()));
       return { errorCode, answers };

@@ -1,5 +1,5 @@
 /** The two requests of KIP-447, which kafkajs lacks. */
-import { type Answer, byTopic, type Place, type Position } from "../requests.js";
+import { type Answer, byTopic, type Position, type TopicPartition } from "../requests.js";
 import type { KafkaRequest } from "./wire.js";
 
 const NO_EPOCH = -1;
@@ -18,7 +18,7 @@ export interface ProducerIdentity {
 
 /** Kafka keeps a short text with each offset. Its tools leave that empty when they set one. */
 export interface GroupOffset extends Position {
-  readonly note?: string;
+  readonly metadata?: string;
 }
 
 interface FetchedOffsets {
@@ -39,8 +39,8 @@ export function commitOffsetsRequest(
     write(body): void {
       body.text(transactionalId).text(member.group).int64(producerId).int16(producerEpoch);
       body.int32(member.generation).text(member.memberId).text(null);
-      body.partitions(offsets, ({ offset, epoch = NO_EPOCH, note = "" }) =>
-        body.int64(offset).int32(epoch).text(note),
+      body.partitions(offsets, ({ offset, epoch = NO_EPOCH, metadata = "" }) =>
+        body.int64(offset).int32(epoch).text(metadata),
       );
     },
     read(body): Answer[] {
@@ -53,7 +53,7 @@ export function commitOffsetsRequest(
 /** With `stable`, the broker holds its answer back while a transaction may still change these offsets. */
 export function fetchOffsetsRequest(
   group: string,
-  places: readonly Place[],
+  topicPartitions: readonly TopicPartition[],
   stable: boolean,
 ): KafkaRequest<FetchedOffsets> {
   return {
@@ -61,7 +61,7 @@ export function fetchOffsetsRequest(
     versions: [7],
     flexibleFrom: 6,
     write(body): void {
-      body.text(group).structures(byTopic(places), ([topic, partitions]) => {
+      body.text(group).structures(byTopic(topicPartitions), ([topic, partitions]) => {
         body.text(topic).count(partitions.length);
         for (const { partition } of partitions) body.int32(partition);
       });
@@ -72,7 +72,7 @@ export function fetchOffsetsRequest(
       const answers = body.partitions((topic) => {
         const [partition, offset, epoch] = [body.int32(), Number(body.int64()), body.int32()];
         const position = { topic, partition, offset, epoch: epoch < 0 ? undefined : epoch };
-        return { ...position, note: body.text(), errorCode: body.int16() };
+        return { ...position, metadata: body.text(), errorCode: body.int16() };
       });
       return { answers, errorCode: body.int16() };
     },

@@ -1,4 +1,4 @@
-import type { Answer, Place } from "../requests.js";
+import type { Answer, TopicPartition } from "../requests.js";
 import type { KafkaRequest } from "./wire.js";
 
 const ALL_REPLICAS = -1;
@@ -6,7 +6,7 @@ const TIMEOUT_MS = 15_000;
 
 export function produceRequest(
   transactionalId: string | null,
-  batches: readonly (Place & { bytes: Buffer })[],
+  batches: readonly (TopicPartition & { bytes: Buffer })[],
 ): KafkaRequest<Answer[]> {
   return {
     api: "Produce",

@@ -1,6 +1,6 @@
 /** Kafka's two encodings. The "flexible" one (KIP-482) has shorter lengths, and tagged fields after each structure. */
 import { Encoder, WireDecoder } from "../kafkajs-internals.js";
-import { byTopic, type Place } from "../requests.js";
+import { byTopic, type TopicPartition } from "../requests.js";
 
 const UUID_BYTES = 16;
 const NO_UUID = Buffer.alloc(UUID_BYTES);
@@ -84,7 +84,7 @@ export class RequestBody {
   }
 
   /** Each topic's name and its partitions; `write` adds what follows a partition's number. */
-  partitions<Item extends Place>(items: readonly Item[], write: (item: Item) => void): this {
+  partitions<Item extends TopicPartition>(items: readonly Item[], write: (item: Item) => void): this {
     return this.structures(byTopic(items), ([topic, partitions]) =>
       this.text(topic).structures(partitions, (item) => {
         this.int32(item.partition);

@@ -9,7 +9,7 @@ const MOST_FACTS = 5000;
  * Facts that go to the core together. The core assembles, imputes and stores each patient once for a run,
  * so a backlog of many results a patient is far cheaper in long runs than message by message.
  */
-export class FactRun {
+export class FactBatch {
   private readonly byCohort = new Map<string, Fact[]>();
   private readonly patients = new Set<string>();
   private facts = 0;

@@ -1,7 +1,7 @@
 import type { Config } from "../../config/schema.js";
 import { EventClock } from "../../core/windows/event-clock.js";
 
-const MOST_DOUBTED = 256;
+const MOST_UNCONFIRMED = 256;
 
 /**
  * A source partition's event time. Its own clock guards it against a mistyped year while it is behind
@@ -12,7 +12,7 @@ export class PartitionClock {
   time = -Infinity;
   private own: EventClock;
   /** Times that were read here, and that `time` has not reached. */
-  private doubted: number[] = [];
+  private unconfirmed: number[] = [];
   private last = { patient: "", time: -Infinity };
 
   constructor(
@@ -32,7 +32,7 @@ export class PartitionClock {
     this.own.see(patient, time);
     this.feed.see(patient, time);
     if (time <= this.own.time && time <= this.feed.time) return;
-    if (this.doubted.push(time) > MOST_DOUBTED) this.doubted.splice(0, MOST_DOUBTED / 2);
+    if (this.unconfirmed.push(time) > MOST_UNCONFIRMED) this.unconfirmed.splice(0, MOST_UNCONFIRMED / 2);
   }
 
   /** With nothing left to read here, it follows the feed across a jump. */
@@ -42,10 +42,10 @@ export class PartitionClock {
     feed.settle();
     if (own.time <= feed.time) this.time = Math.max(this.time, own.time);
     else this.restartAt(this.time);
-    if (this.doubted.length === 0) return;
-    const vouched = Math.max(...this.doubted.filter((time) => time <= feed.time));
-    if (isCaughtUp && vouched > this.time) this.restartAt(vouched);
-    this.doubted = this.doubted.filter((time) => time > this.time);
+    if (this.unconfirmed.length === 0) return;
+    const confirmed = Math.max(...this.unconfirmed.filter((time) => time <= feed.time));
+    if (isCaughtUp && confirmed > this.time) this.restartAt(confirmed);
+    this.unconfirmed = this.unconfirmed.filter((time) => time > this.time);
   }
 
   private restartAt(time: number): void {

@@ -3,10 +3,10 @@ import type { EventClock } from "../../core/windows/event-clock.js";
 import { SETTLE_MS } from "../../core/windows/stream-time.js";
 import type { Progress } from "../../facts/fact.js";
 import type { Cursor, Fetched } from "../client/cursor.js";
-import type { Place } from "../client/requests.js";
-import { PartitionClock } from "./clocks.js";
-import { MOST_FACTS_AHEAD, PartitionLead } from "./lead.js";
+import type { TopicPartition } from "../client/requests.js";
+import { PartitionClock } from "./partition-clock.js";
 import type { SourcePosition } from "./positions.js";
+import { MOST_FACTS_AHEAD, ReadAhead } from "./read-ahead.js";
 
 const REPORT_MS = 500;
 /** With nothing read for this long, reports slow down: each one is a write to every facts partition. */
@@ -16,8 +16,8 @@ const IDLE_REPORT_MS = 2000;
 const FAILURES_TO_PASS = 3;
 
 /** How far one source partition has been read, in offsets and in event time. */
-export class Bookmark {
-  readonly lead = new PartitionLead();
+export class PartitionWatermark {
+  readonly readAhead = new ReadAhead();
   /** When all that the partition held had been read; null if the last look showed more. */
   private readToEndAt: number | null = null;
   private hasBacklog = true;
@@ -36,8 +36,8 @@ export class Bookmark {
   /** A partition that has just come back is empty only until its producers find it again, so it is given a while. */
   get caughtUpAt(): number | null {
     const { readToEndAt, cursor } = this;
-    const wasClockSetBack = cursor.troubledAt > Date.now();
-    return wasClockSetBack || (readToEndAt ?? 0) >= cursor.troubledAt + SETTLE_MS ? readToEndAt : null;
+    const wasClockSetBack = cursor.failedAt > Date.now();
+    return wasClockSetBack || (readToEndAt ?? 0) >= cursor.failedAt + SETTLE_MS ? readToEndAt : null;
   }
 
   /** Whether others should wait for it. */
@@ -50,7 +50,7 @@ export class Bookmark {
     this.hasBacklog = offset < stableEnd;
     this.readToEndAt = offset >= end ? askedAt : null;
     this.clock.settle(!this.hasBacklog);
-    this.lead.add(this.clock.time, facts);
+    this.readAhead.add(this.clock.time, facts);
   }
 
   /** Null if there is nothing new to commit. */
@@ -64,8 +64,8 @@ export class Bookmark {
 }
 
 /** This node's source partitions: which to read next, and what to report of them. */
-export class Bookmarks {
-  readonly all: readonly Bookmark[];
+export class PartitionWatermarks {
+  readonly all: readonly PartitionWatermark[];
   private reportedAt = -Infinity;
   private movedAt = Date.now();
   private unreported = 0;
@@ -78,30 +78,30 @@ export class Bookmarks {
     private readonly sourcePartitions: number,
   ) {
     this.all = cursors.map(
-      (cursor, at) => new Bookmark(cursor, new PartitionClock(config, feed, positions[at]!.time)),
+      (cursor, at) => new PartitionWatermark(cursor, new PartitionClock(config, feed, positions[at]!.time)),
     );
   }
 
-  /** The earliest that has something fetched, unless it is too far ahead of one here or `elsewhere`. */
-  next(elsewhere: number): Bookmark | undefined {
+  /** The earliest that has something fetched, unless it is too far ahead of one here or `slowestRemote`. */
+  next(slowestRemote: number): PartitionWatermark | undefined {
     let slowest = Infinity;
     for (const { isBehind, clock } of this.all) if (isBehind) slowest = Math.min(slowest, clock.time);
-    let next: Bookmark | undefined;
-    for (const mark of this.all) {
-      if (!mark.cursor.hasUnread || mark.lead.mustWaitFor(slowest, elsewhere)) continue;
-      if (!next || mark.clock.time < next.clock.time) next = mark;
+    let next: PartitionWatermark | undefined;
+    for (const watermark of this.all) {
+      if (!watermark.cursor.hasUnread || watermark.readAhead.mustWaitFor(slowest, slowestRemote)) continue;
+      if (!next || watermark.clock.time < next.clock.time) next = watermark;
     }
     return next;
   }
 
-  advance(mark: Bookmark, fetched: Fetched, facts: number): void {
-    mark.advance(fetched, facts);
+  advance(watermark: PartitionWatermark, fetched: Fetched, facts: number): void {
+    watermark.advance(fetched, facts);
     if (fetched.messages.length > 0) this.movedAt = fetched.askedAt;
     this.unreported += facts;
   }
 
   /** Of the partitions whose end has been seen. */
-  lags(): (Place & { messages: number })[] {
+  lags(): (TopicPartition & { messages: number })[] {
     return this.all.flatMap(({ cursor: { topic, partition, offset, end } }) =>
       end === undefined ? [] : { topic, partition, messages: Math.max(0, end - offset) },
     );

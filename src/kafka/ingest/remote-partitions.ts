@@ -1,15 +1,15 @@
 import type { EventClock } from "../../core/windows/event-clock.js";
 import type { Connection } from "../client/connection.js";
 import { groupOffsets } from "../client/offsets.js";
-import { nameOf, type Place } from "../client/requests.js";
-import { parseNote } from "../state-topic.js";
-import type { SourceNote } from "./positions.js";
+import { nameOf, type TopicPartition } from "../client/requests.js";
+import { parseOffsetMetadata } from "../state-topic.js";
+import type { SourceOffsetMetadata } from "./positions.js";
 
 const LOOK_MS = { backlog: 100, otherwise: 2000 };
 /** A partition that stands still this long is not waited for: its node or its broker is in trouble. */
-const PATIENCE_MS = 15_000;
+const STALLED_MS = 15_000;
 
-interface Neighbour {
+interface RemotePartition {
   offset: number;
   movedAt: number;
   time: number;
@@ -17,23 +17,25 @@ interface Neighbour {
 }
 
 /** How far other nodes have read their source partitions, going by the notes on their offsets. */
-export class Neighbours {
-  private readonly partitions: Map<string, Neighbour>;
+export class RemotePartitions {
+  private readonly partitions: Map<string, RemotePartition>;
   private lookedAt = -Infinity;
 
   constructor(
     private readonly connection: Connection,
     private readonly group: string,
-    private readonly places: readonly Place[],
+    private readonly topicPartitions: readonly TopicPartition[],
     private readonly feed: EventClock,
   ) {
     const unknown = { offset: -1, movedAt: performance.now(), time: -Infinity, isBehind: true };
-    this.partitions = new Map(places.map((place) => [nameOf(place), { ...unknown }]));
+    this.partitions = new Map(
+      topicPartitions.map((topicPartition) => [nameOf(topicPartition), { ...unknown }]),
+    );
   }
 
   /** The least time of those that have a backlog. */
   get slowest(): number {
-    const since = performance.now() - PATIENCE_MS;
+    const since = performance.now() - STALLED_MS;
     let least = Infinity;
     for (const { isBehind, movedAt, time } of this.partitions.values()) {
       if (isBehind && movedAt > since) least = Math.min(least, time);
@@ -43,19 +45,22 @@ export class Neighbours {
 
   async look(hasBacklog: boolean): Promise<void> {
     const now = performance.now();
-    if (this.places.length === 0 || now - this.lookedAt < LOOK_MS[hasBacklog ? "backlog" : "otherwise"])
+    if (
+      this.topicPartitions.length === 0 ||
+      now - this.lookedAt < LOOK_MS[hasBacklog ? "backlog" : "otherwise"]
+    )
       return;
     this.lookedAt = now;
-    for (const committed of await groupOffsets(this.connection, this.group, this.places, false)) {
-      const neighbour = this.partitions.get(nameOf(committed))!;
-      const note = parseNote<SourceNote>(committed.note);
-      if (committed.offset !== neighbour.offset) neighbour.movedAt = now;
-      Object.assign(neighbour, {
+    for (const committed of await groupOffsets(this.connection, this.group, this.topicPartitions, false)) {
+      const partition = this.partitions.get(nameOf(committed))!;
+      const metadata = parseOffsetMetadata<SourceOffsetMetadata>(committed.metadata);
+      if (committed.offset !== partition.offset) partition.movedAt = now;
+      Object.assign(partition, {
         offset: committed.offset,
-        time: note?.time ?? -Infinity,
-        isBehind: note?.isBehind ?? true,
+        time: metadata?.time ?? -Infinity,
+        isBehind: metadata?.isBehind ?? true,
       });
-      this.feed.resume(neighbour.time);
+      this.feed.resume(partition.time);
     }
   }
 }

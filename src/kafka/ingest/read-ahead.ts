@@ -7,7 +7,7 @@ const MOST_FACTS_AHEAD_HERE = 1000;
  * How far a partition has been read ahead of the slowest one that has a backlog. Those facts wait in
  * memory for stream time. The slowest is never ahead of itself, so some partition can always be read.
  */
-export class PartitionLead {
+export class ReadAhead {
   private readonly slices: { time: number; facts: number }[] = [];
   private facts = 0;
 
@@ -21,12 +21,12 @@ export class PartitionLead {
   }
 
   /** The times of the slowest partition on this node, and on the others. */
-  mustWaitFor(here: number, elsewhere: number): boolean {
-    const slowest = Math.min(here, elsewhere);
+  mustWaitFor(slowestLocal: number, slowestRemote: number): boolean {
+    const slowest = Math.min(slowestLocal, slowestRemote);
     while (this.slices.length > 0 && this.slices[0]!.time <= slowest)
       this.facts -= this.slices.shift()!.facts;
     let ahead = 0;
-    for (let at = this.slices.length - 1; at >= 0 && this.slices[at]!.time > here; at--)
+    for (let at = this.slices.length - 1; at >= 0 && this.slices[at]!.time > slowestLocal; at--)
       ahead += this.slices[at]!.facts;
     return this.facts >= MOST_FACTS_AHEAD || ahead >= MOST_FACTS_AHEAD_HERE;
   }

@@ -2,14 +2,14 @@ import type { Connection } from "./client/connection.js";
 import type { Member } from "./client/protocol/group-offsets.js";
 
 /** A main thread that is silent for longer has hung, and should lose its partitions. */
-const LONGEST_STAND_IN_MS = 600_000;
+const LONGEST_BACKUP_MS = 600_000;
 const BEATS_A_SESSION = 4;
 
 /**
  * Sends the node's heartbeats from another thread while the main one is busy. Otherwise a restore that
  * outlasts the session would have the node expelled, and begin again for ever.
  */
-export class StandIn {
+export class BackupHeartbeat {
   private member: Member | undefined;
   private heardAt = 0;
   private isBeating = false;
@@ -21,12 +21,12 @@ export class StandIn {
     const intervalMs = sessionTimeoutMs / BEATS_A_SESSION;
     setInterval(() => {
       const silentMs = performance.now() - this.heardAt;
-      if (silentMs > intervalMs && silentMs < LONGEST_STAND_IN_MS) void this.beat();
+      if (silentMs > intervalMs && silentMs < LONGEST_BACKUP_MS) void this.beat();
     }, intervalMs);
   }
 
   /** Hears of each heartbeat of the main thread. */
-  hear(member: Member): void {
+  noteHeartbeat(member: Member): void {
     this.member = member;
     this.heardAt = performance.now();
   }

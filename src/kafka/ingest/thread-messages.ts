@@ -1,10 +1,10 @@
 /** What the ingest thread and the main thread tell each other. */
 import type { Config } from "../../config/schema.js";
 import type { Member } from "../client/protocol/group-offsets.js";
-import type { Place } from "../client/requests.js";
+import type { TopicPartition } from "../client/requests.js";
 import type { SchemaIds } from "../output-writer.js";
 import type { Topics } from "../topics/survey.js";
-import type { HeldCount } from "./held-counter.js";
+import type { PendingCount } from "./pending-counts.js";
 
 export interface IngestSetup {
   readonly config: Config;
@@ -16,30 +16,30 @@ export interface IngestSetup {
 
 export interface IngestAssignment {
   readonly member: Member;
-  readonly places: readonly Place[];
+  readonly topicPartitions: readonly TopicPartition[];
   /** The source partitions of other nodes. */
-  readonly elsewhere: readonly Place[];
+  readonly remotePartitions: readonly TopicPartition[];
 }
 
-export type IngestOrder =
+export type IngestCommand =
   | { readonly start: IngestAssignment }
   | { readonly stopWithinMs: number | undefined }
   | { readonly alive: Member };
 
 export type Service = "broker" | "registry";
 
-export type IngestNotice =
+export type IngestEvent =
   | { kind: "log"; level: "warn" | "error"; topic: string; message: string }
-  | { kind: "counts"; counts: HeldCount[] }
+  | { kind: "counts"; counts: PendingCount[] }
   /** Null once the partition is no longer this node's. */
-  | { kind: "lag"; lags: (Place & { messages: number | null })[] }
-  | { kind: "trouble"; service: Service; request: number; type: string; message: string; forMs: number }
-  | { kind: "over"; service: Service; request: number }
-  | { kind: "setback"; cause: string }
+  | { kind: "lag"; lags: (TopicPartition & { messages: number | null })[] }
+  | { kind: "requestFailed"; service: Service; request: number; type: string; message: string; forMs: number }
+  | { kind: "retriesEnded"; service: Service; request: number }
+  | { kind: "restart"; cause: string }
   | { kind: "fatal"; message: string; isUsage: boolean }
   | { kind: "loaded" }
   | { kind: "ended" };
 
 export interface IngestContext extends Pick<IngestSetup, "config" | "topics"> {
-  tell(notice: IngestNotice): void;
+  emit(event: IngestEvent): void;
 }

@@ -1,7 +1,7 @@
 import { AvroWriter } from "../../facts/binary/writer.js";
 import { MessageList, type Outgoing, RECORD_OVERHEAD, writeField } from "../batches/messages.js";
 import { partitionOf } from "../batches/partitioner.js";
-import type { Place } from "./requests.js";
+import type { TopicPartition } from "./requests.js";
 
 export interface Topic {
   readonly name: string;
@@ -10,7 +10,7 @@ export interface Topic {
   readonly maxBytes?: number | undefined;
 }
 
-export interface Parcel extends Place {
+export interface PartitionRecords extends TopicPartition {
   readonly messages: MessageList;
   readonly maxBytes?: number | undefined;
 }
@@ -19,11 +19,11 @@ export interface Parcel extends Place {
 const MOST_IDLE_BYTES = 1 << 20;
 
 /** Messages to write, in order for each partition. Their bytes are copied at once. */
-export class Parcels {
+export class RecordAccumulator {
   private store = new AvroWriter();
   private mostStored = 0;
   private count = 0;
-  private readonly topics = new Map<string, Parcel[]>();
+  private readonly topics = new Map<string, PartitionRecords[]>();
 
   get bytes(): number {
     return this.store.length + this.count * RECORD_OVERHEAD;
@@ -60,7 +60,7 @@ export class Parcels {
   }
 
   /** They hold until `clear`. */
-  parcels(): Parcel[] {
+  byPartition(): PartitionRecords[] {
     // `flat` also drops the holes.
     return [...this.topics.values()].flat();
   }
@@ -76,9 +76,14 @@ export class Parcels {
   }
 
   private listForOneMore({ name, maxBytes }: Topic, partition: number): MessageList {
-    const parcels = this.topics.get(name) ?? this.topics.set(name, []).get(name)!;
-    parcels[partition] ??= { topic: name, partition, messages: new MessageList(this.store), maxBytes };
+    const partitionRecords = this.topics.get(name) ?? this.topics.set(name, []).get(name)!;
+    partitionRecords[partition] ??= {
+      topic: name,
+      partition,
+      messages: new MessageList(this.store),
+      maxBytes,
+    };
     this.count++;
-    return parcels[partition].messages;
+    return partitionRecords[partition].messages;
   }
 }

@@ -2,7 +2,7 @@ import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { EventClock } from "../../src/core/windows/event-clock.js";
 import { StreamTime } from "../../src/core/windows/stream-time.js";
 import { Cursor } from "../../src/kafka/client/cursor.js";
-import { Bookmarks } from "../../src/kafka/ingest/bookmarks.js";
+import { PartitionWatermarks } from "../../src/kafka/ingest/watermarks.js";
 
 const CONFIG = { futureTolerance: null };
 const STEP_MS = 500;
@@ -13,13 +13,13 @@ afterEach(() => void vi.useRealTimers());
 function holdingTwoOf(sourcePartitions) {
   const positions = [0, 1].map((partition) => ({ topic: "in", partition, offset: 0, time: 0 }));
   const cursors = positions.map((position) => new Cursor(position));
-  return new Bookmarks(CONFIG, new EventClock(CONFIG), cursors, positions, sourcePartitions);
+  return new PartitionWatermarks(CONFIG, new EventClock(CONFIG), cursors, positions, sourcePartitions);
 }
 
 /** A busy partition, whose event time is the count of steps, beside one that stays empty. */
 function twoPartitions() {
-  const bookmarks = holdingTwoOf(2);
-  const [busy, empty] = bookmarks.all;
+  const watermarks = holdingTwoOf(2);
+  const [busy, empty] = watermarks.all;
   const streamTime = new StreamTime();
   let step = 0;
   return (steps, other = "empty") =>
@@ -27,10 +27,10 @@ function twoPartitions() {
       vi.advanceTimersByTime(STEP_MS);
       const toItsEnd = { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() };
       busy.clock.see("p", ++step);
-      bookmarks.advance(busy, toItsEnd, 1);
-      if (other === "away") empty.cursor.troubledAt = Date.now();
-      if (other === "empty") bookmarks.advance(empty, { ...toItsEnd, messages: [] }, 0);
-      streamTime.report(bookmarks.takeReport(Date.now()));
+      watermarks.advance(busy, toItsEnd, 1);
+      if (other === "away") empty.cursor.failedAt = Date.now();
+      if (other === "empty") watermarks.advance(empty, { ...toItsEnd, messages: [] }, 0);
+      streamTime.report(watermarks.takeReport(Date.now()));
       return streamTime.time;
     });
 }
@@ -49,11 +49,11 @@ it("lets time pass an empty partition after the clock was set back", () => {
 });
 
 it("does not pass a silent node's partition because another partition was last looked at long ago", () => {
-  const bookmarks = holdingTwoOf(3);
-  const [stale, busy] = bookmarks.all;
+  const watermarks = holdingTwoOf(3);
+  const [stale, busy] = watermarks.all;
   const look = (mark) => {
     vi.advanceTimersByTime(3000);
-    bookmarks.advance(mark, { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() }, 1);
+    watermarks.advance(mark, { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() }, 1);
   };
   const streamTime = new StreamTime();
   stale.clock.see("p", 50);
@@ -63,7 +63,7 @@ it("does not pass a silent node's partition because another partition was last l
   streamTime.report({ at: Date.now(), sourcePartitions: 3, partitions: [silent] });
   busy.clock.see("q", 100);
   look(busy);
-  streamTime.report(bookmarks.takeReport(Date.now()));
+  streamTime.report(watermarks.takeReport(Date.now()));
   expect(streamTime.time).toBe(10);
 });
 

@@ -6,12 +6,12 @@ const TOO_MANY = 4;
 const CALM_MS = 30_000;
 
 /** Makes a node unready while one of its stages keeps failing and beginning again. */
-export class Setbacks {
+export class FailureCounts {
   private readonly byStage = new Map<string, { count: number; at: number; cause: string }>();
 
   constructor(private readonly monitor: Pick<Monitor, "condition">) {}
 
-  note(stage: string, cause: string): void {
+  add(stage: string, cause: string): void {
     this.byStage.set(stage, {
       count: (this.byStage.get(stage)?.count ?? 0) + 1,
       at: performance.now(),

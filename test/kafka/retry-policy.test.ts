@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { KafkaFailure } from "../../src/kafka/client/failure.js";
-import { briefPatience } from "../../src/kafka/patience.js";
+import { briefRetries } from "../../src/kafka/retry-policy.js";
 
 it.each([
   [false, 2000, "waits"],
@@ -9,7 +9,7 @@ it.each([
   [true, 30_000, "gives up"],
 ])("with other brokers %s and one out of reach for %i ms, a command %s", (mayFailOver, forMs, verdict) => {
   const failure = new KafkaFailure("Cannot reach", "retry", "UNREACHABLE");
-  const trouble = () => briefPatience(() => mayFailOver).trouble({}, failure, forMs);
+  const trouble = () => briefRetries(() => mayFailOver).onFailure({}, failure, forMs);
   if (verdict === "waits") expect(trouble).not.toThrow();
   else expect(trouble).toThrow(failure);
 });

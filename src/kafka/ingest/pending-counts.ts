@@ -4,18 +4,18 @@ import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
 type Counted = IngestCounter & { deadLetter(code: DeadLetterCode): void };
 
 /** How often one of a monitor's methods is to be called with these labels. */
-export interface HeldCount {
+export interface PendingCount {
   readonly method: keyof Counted;
   readonly labels: readonly string[];
   times: number;
 }
 
 /** Holds counts back until their transaction commits, so that work that is redone is counted once. */
-export class HeldCounter implements Counted {
-  private readonly messages = new Map<string, HeldCount>();
-  private readonly others = new Map<string, HeldCount>();
+export class PendingCounts implements Counted {
+  private readonly messages = new Map<string, PendingCount>();
+  private readonly others = new Map<string, PendingCount>();
 
-  get counts(): HeldCount[] {
+  get counts(): PendingCount[] {
     return [...this.messages.values(), ...this.others.values()];
   }
 
@@ -50,7 +50,7 @@ export class HeldCounter implements Counted {
   }
 }
 
-export function reportCounts(counts: readonly HeldCount[], monitor: Counted): void {
+export function reportCounts(counts: readonly PendingCount[], monitor: Counted): void {
   for (const { method, labels, times } of counts) {
     for (let i = 0; i < times; i++) Reflect.apply(monitor[method], monitor, labels);
   }

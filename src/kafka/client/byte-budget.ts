@@ -6,18 +6,18 @@ const LONGEST_TIMEOUT_MS = 900_000;
  * How much one transaction should hold. Under a quota a large one outlives its timeout and is aborted,
  * again and again, so it starts small and grows only while the broker keeps up.
  */
-export class Allowance {
+export class ByteBudget {
   bytes = BYTES.first;
   private timeouts = 0;
 
   /** Whether the broker has kept up with the largest transactions. */
-  get isAmple(): boolean {
+  get isAtMaximum(): boolean {
     return this.bytes >= BYTES.most;
   }
 
   /** For a transaction that is written in parts, and so need not fit in memory. */
   get bytesInParts(): number {
-    return this.isAmple ? BYTES.inParts : this.bytes;
+    return this.isAtMaximum ? BYTES.inParts : this.bytes;
   }
 
   /** Some work cannot be split, and gets more time with each try. */
