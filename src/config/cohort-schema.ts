@@ -2,7 +2,7 @@ import { Cron } from "croner";
 import { z } from "zod";
 import type { ModelOptions } from "../estimator/types.js";
 import { LIMITS } from "../limits.js";
-import { duration, positiveDuration } from "./duration.js";
+import { durationFromZero, positiveDuration } from "./duration.js";
 import { modelSchema } from "./model-schema.js";
 import { label } from "./variable-schema.js";
 
@@ -14,8 +14,6 @@ function isCron(pattern: string): boolean {
   }
 }
 
-const fromZero = duration.refine((ms) => ms >= 0, "expected a duration from zero up");
-
 const windowSchema = z.discriminatedUnion(
   "type",
   [
@@ -26,7 +24,7 @@ const windowSchema = z.discriminatedUnion(
     z.strictObject({
       type: z.literal("tumbling"),
       size: positiveDuration,
-      grace: fromZero.prefault("0s").describe("How long past its end a tumbling window takes facts"),
+      grace: durationFromZero.prefault("0s").describe("How long past its end a tumbling window takes facts"),
     }),
     z.strictObject({
       type: z.literal("cumulative"),
@@ -48,15 +46,43 @@ const conditionSchema = z.strictObject({
 });
 
 const followUpSchema = z.strictObject({
-  from: fromZero.prefault("0s").describe("When the covariates close and the forecast is made"),
+  from: durationFromZero.prefault("0s").describe("When the covariates close and the forecast is made"),
   to: positiveDuration.describe("The outcome is sought before this time"),
   until: z.array(z.string()).default([]).describe("Markers that end the follow-up early"),
-  grace: fromZero.prefault("0s").describe("How late an outcome may be reported"),
+  lost: z.array(z.string()).default([]).describe("Markers after which the outcome cannot be seen"),
+  grace: durationFromZero.prefault("0s").describe("How late an outcome may be reported"),
+});
+
+const repeatSchema = z.strictObject({
+  every: positiveDuration.describe("Time between an episode's rows"),
+  for: positiveDuration.describe("The last row is at most this long after the episode's time"),
+});
+
+const alertSchema = z.strictObject({
+  above: z.number().describe("A forecast of at least this is an alert"),
+  quiet: durationFromZero.prefault("0s").describe("Least time between two alerts of one episode"),
 });
 
 export const cohortSchema = z.strictObject({
   outcome: z.string().describe("The variable to explain: a number, or with `followUp` an event"),
   followUp: followUpSchema.optional().describe("When the outcome is sought, counted from the episode's time"),
+  repeat: repeatSchema.optional().describe("Makes a row and a forecast at regular moments of each episode"),
+  alert: alertSchema.optional().describe("Which forecasts are alerts"),
+  serve: z
+    .string()
+    .min(1)
+    .default("latest")
+    .describe(
+      "Which model forecasts until the first `models serve`: `latest`, `approved` or a saved model's path",
+    ),
+  keepInputs: z
+    .boolean()
+    .default(true)
+    .describe("Whether a forecast holds its inputs and all contributions, or only the five largest of those"),
+  fhir: z
+    .enum(["alerts", "all"])
+    .optional()
+    .describe("Which forecasts are also published as FHIR RiskAssessment"),
   validateBy: z
     .array(z.string())
     .default([])
@@ -97,7 +123,14 @@ export const cohortSchema = z.strictObject({
 });
 
 export type FollowUpConfig = z.output<typeof followUpSchema>;
+export type RepeatConfig = z.output<typeof repeatSchema>;
+export type AlertConfig = z.output<typeof alertSchema>;
 export type WindowConfig = z.output<typeof windowSchema>;
+
+/** The path of the saved model that `serve` names, or null for `latest` and `approved`. */
+export function servedFile({ serve }: Pick<CohortConfig, "serve">): string | null {
+  return serve === "latest" || serve === "approved" ? null : serve;
+}
 
 export interface CohortConfig extends Omit<z.output<typeof cohortSchema>, "covariates" | "model"> {
   readonly model: ModelOptions;

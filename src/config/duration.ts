@@ -25,4 +25,6 @@ export const duration = z
   .union([z.string().regex(PATTERN, { error: EXPECTED, abort: true }), z.literal(0)], EXPECTED)
   .transform((text) => parseDuration(String(text)));
 
+export const durationFromZero = duration.refine((ms) => ms >= 0, "expected a duration from zero up");
+
 export const positiveDuration = duration.refine((ms) => ms > 0, "expected a duration above zero");

@@ -7,6 +7,10 @@ export const modelSchema = z.strictObject({
     .describe("If left out, logistic for an event with `followUp`, and otherwise linear"),
   keep: z.array(z.string()).default([]).describe("Adjusters, which the penalty leaves alone"),
   indicators: z.boolean().default(false).describe("Adds a covariate `NAME:measured` for each one with gaps"),
+  curves: z
+    .union([z.boolean(), z.array(z.string())], "expected true, false or a list of covariates")
+    .optional()
+    .describe("Lets all numeric covariates, or those listed, act along smooth curves"),
   imputation: z
     .enum(["tuned", "paper"])
     .default("tuned")

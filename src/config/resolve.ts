@@ -2,7 +2,16 @@ import type { CohortConfig } from "./cohort-schema.js";
 import { variableNamed } from "./derivation.js";
 import type { Config, ConfigDocument } from "./schema.js";
 import { DAY_MS } from "./time-units.js";
-import { isEvent, isTally, levelsOf, type Variable, variableSchema } from "./variable-schema.js";
+import {
+  ELAPSED,
+  isDerived,
+  isEvent,
+  isTally,
+  keepsScale,
+  levelsOf,
+  type Variable,
+  variableSchema,
+} from "./variable-schema.js";
 
 /** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */
 export function resolveDefaults(document: ConfigDocument): Config {
@@ -15,11 +24,16 @@ function resolveVariables(document: ConfigDocument): Variable[] {
   for (const [declaredAs, given] of Object.entries(document.variables)) {
     const settings = given ?? variableSchema.parse({});
     const takes = [settings.take].flat();
-    // A tally ignores the transform, so it is the one that can read every value that the others need.
-    const reads = variables.length + Math.max(0, takes.map((take) => isTally({ take })).indexOf(true));
+    // A take that ignores the transform is the one that can read every value that the others need.
+    const reads =
+      variables.length +
+      Math.max(
+        0,
+        takes.findIndex((take) => !keepsScale({ take })),
+      );
     for (const take of takes) {
       const index = variables.length;
-      const isRead = index === reads && settings.formula === undefined;
+      const isRead = index === reads && !isDerived(settings);
       variables.push({
         ...settings,
         name: Array.isArray(settings.take) ? `${declaredAs}_${take}` : declaredAs,
@@ -28,19 +42,34 @@ function resolveVariables(document: ConfigDocument): Variable[] {
         reads,
         take,
         from: index === reads && settings.from ? settings.from : isRead ? [declaredAs] : [],
-        transform: isTally({ take }) ? "none" : settings.transform,
+        transform: keepsScale({ take }) ? settings.transform : "none",
+        marker: settings.marker || settings.when !== undefined,
       });
     }
   }
+  if (Object.values(document.cohorts).some(({ repeat }) => repeat))
+    variables.push(elapsedAt(variables.length));
   return variables;
+}
+
+function elapsedAt(index: number): Variable {
+  const names = { name: ELAPSED, declaredAs: ELAPSED, index, reads: index };
+  return { ...variableSchema.parse({}), ...names, take: "last", from: [], isElapsed: true };
 }
 
 function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]): CohortConfig[] {
   const ends = new Set(
-    Object.values(document.cohorts).flatMap(({ outcome, followUp }) => [outcome, ...(followUp?.until ?? [])]),
+    Object.values(document.cohorts).flatMap(({ outcome, followUp }) => [
+      outcome,
+      ...(followUp?.until ?? []),
+      ...(followUp?.lost ?? []),
+    ]),
   );
   const covariates = variables
-    .filter((variable) => !ends.has(variable.name) && (!variable.marker || isTally(variable)))
+    .filter(
+      (variable) =>
+        !ends.has(variable.name) && !variable.isElapsed && (!variable.marker || isTally(variable)),
+    )
     .map(({ name }) => name);
   return Object.entries(document.cohorts).map(([name, cohort]) => {
     const { followUp, model } = cohort;
@@ -48,10 +77,11 @@ function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]
     const isBinary = outcome && ((followUp && isEvent(outcome)) || levelsOf(outcome)?.length === 2);
     const family = model.family ?? (isBinary ? "logistic" : "linear");
     const horizon = family === "cox" && followUp ? { horizon: (followUp.to - followUp.from) / DAY_MS } : {};
+    const listed = cohort.covariates ?? covariates;
     return {
       ...cohort,
       name,
-      covariates: cohort.covariates ?? covariates,
+      covariates: cohort.repeat && !listed.includes(ELAPSED) ? [...listed, ELAPSED] : listed,
       model: { ...model, family, ...horizon },
     };
   });

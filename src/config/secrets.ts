@@ -1,15 +1,19 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { servedFile } from "./cohort-schema.js";
 import type { KafkaConfig } from "./kafka-schema.js";
 import type { KeyPath, Problem } from "./problem.js";
 import type { ConfigDocument } from "./schema.js";
 
 const SHORTEST_KEY = 16;
 
-/** Makes every `…File` and schema path absolute, and reads each secret that a file holds. */
+/** Makes every `…File`, schema and model path absolute, and reads each secret that a file holds. */
 export function resolveFiles(document: ConfigDocument, folder: string): Problem[] {
   const { kafka, pseudonymize, sources } = document;
   for (const source of sources) source.avroSchemas = source.avroSchemas.map((path) => resolve(folder, path));
+  for (const cohort of Object.values(document.cohorts)) {
+    if (servedFile(cohort) !== null) cohort.serve = resolve(folder, cohort.serve);
+  }
   for (const block of [kafka?.ssl, kafka?.sasl, kafka?.schemaRegistry, pseudonymize]) {
     if (typeof block !== "object") continue;
     for (const [key, path] of Object.entries(block)) {

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { positiveDuration } from "./duration.js";
+import { label } from "./variable-schema.js";
 
 const field = (description: string): z.ZodOptional<z.ZodString> =>
   z.string().min(1).optional().describe(description);
@@ -21,7 +23,7 @@ export const sourceSchema = z.strictObject({
       value: z.string().min(1).default("value").describe("A result's value"),
       unit: field("A result's unit; a field called `unit` if left out"),
       comparator: field("A result's `<` or `>`; a field called `comparator` or `operator` if left out"),
-      issued: field("When this version was issued; the later one wins"),
+      issued: field("When this version became known; the later one wins"),
       status: field("A result's status, such as preliminary, final, corrected or cancelled"),
       id: field("A result's own identifier, by which a correction replaces it"),
       birthDate: field("A birth date, which `from: [birthDate]` turns into an age"),
@@ -38,6 +40,20 @@ export const sourceSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe("For a `record` with no time, such as a table of patients. Its values belong to every episode"),
+  knownAt: z
+    .enum(["issued", "time"])
+    .optional()
+    .describe(
+      "`time` takes each fact as known at its own time, where the time of issue is that of an export",
+    ),
+  maxSilence: positiveDuration
+    .optional()
+    .describe("While the source has been silent for longer, episodes whose outcome it could give wait"),
+  stays: z
+    .array(label)
+    .min(1)
+    .optional()
+    .describe("The FHIR encounter classes, HL7 patient classes or OMOP visit concepts that count as stays"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
   timeUnit: z
     .enum([

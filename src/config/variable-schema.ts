@@ -1,11 +1,24 @@
 import { z } from "zod";
 import { LIMITS } from "../limits.js";
-import { duration } from "./duration.js";
+import { duration, durationFromZero, positiveDuration } from "./duration.js";
 
 /** YAML reads `1` and `true` as a number and a flag, where a code or a level is meant. */
 export const label = z.union([z.string().min(1), z.number(), z.boolean()], "expected text").transform(String);
 
-const take = z.enum(["first", "last", "min", "max", "mean", "any", "count", "time"]);
+const take = z.enum([
+  "first",
+  "last",
+  "min",
+  "max",
+  "mean",
+  "any",
+  "count",
+  "time",
+  "sum",
+  "change",
+  "slope",
+  "since",
+]);
 
 export type Take = z.output<typeof take>;
 
@@ -20,6 +33,11 @@ export const variableSchema = z.strictObject({
     .union([z.string().min(1), z.number().transform(String)], "expected a formula")
     .optional()
     .describe("Works it out from other variables, as in `weight / (height / 100) ^ 2`"),
+  when: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("Makes it a marker that comes whenever an input gets a value and this formula holds"),
   at: z.string().min(1).optional().describe("In a `record`, the column with this variable's own time"),
   unit: z.string().min(1).optional().describe("Values in other units are converted to this one"),
   molarMass: z.number().positive().optional().describe("In g/mol, for an analyte that is not built in"),
@@ -63,6 +81,10 @@ export const variableSchema = z.strictObject({
     .refine(([from, to]) => from < to, "expected the earlier time first")
     .optional()
     .describe("Counted from the episode's time: from included, to excluded"),
+  recent: positiveDuration.optional().describe("Takes only this much time before the row closes"),
+  delay: durationFromZero
+    .optional()
+    .describe("How long after its own time a value becomes known, where the source does not say"),
   marker: z
     .boolean()
     .default(false)
@@ -80,12 +102,32 @@ export interface Variable extends Omit<z.output<typeof variableSchema>, "from" |
   readonly reads: number;
   /** Its place in the configuration, by which facts and rows name it. */
   readonly index: number;
+  /** Empty for a variable that no source gives. */
   readonly from: readonly string[];
+  /** Set on the built-in covariate of repeated cohorts. */
+  readonly isElapsed?: true;
+}
+
+/** The covariate that each row of a repeated cohort has: days since the episode's time. */
+export const ELAPSED = "elapsed";
+
+/** Whether it is worked out from other variables or from the row's moment, and not read from a source. */
+export function isDerived({
+  formula,
+  when,
+  isElapsed,
+}: Pick<Variable, "formula" | "when" | "isElapsed">): boolean {
+  return formula !== undefined || when !== undefined || isElapsed === true;
 }
 
 /** Whether it asks if, how often or when a value came, and not what the value was. */
 export function isTally({ take }: Pick<Variable, "take">): boolean {
-  return take === "any" || take === "count" || take === "time";
+  return take === "any" || take === "count" || take === "time" || take === "since";
+}
+
+/** Whether its value in a row is on the scale of one measurement, so that `range`, `transform` and `default` fit it. */
+export function keepsScale({ take }: Pick<Variable, "take">): boolean {
+  return take === "first" || take === "last" || take === "min" || take === "max" || take === "mean";
 }
 
 /** Whether it says that something happened, or did not. */

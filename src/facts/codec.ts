@@ -92,11 +92,25 @@ export class FactCodec {
     };
     const patient = reader.text();
     const survivor = reader.optionalText();
-    const { issued, sent, position, encounter, labels, time, ids, code, status, variables, values, details } =
-      this.contents.read(reader);
-    if (kind === "deletion") return { kind, origin, issued, sent, position, id: patient };
+    const {
+      issued,
+      sent,
+      position,
+      known,
+      encounter,
+      labels,
+      time,
+      dateOnly,
+      ids,
+      code,
+      status,
+      variables,
+      values,
+      details,
+    } = this.contents.read(reader);
+    if (kind === "deletion") return { kind, origin, issued, sent, position, known, id: patient };
     if (kind !== "measurement") {
-      const change = { origin, issued, sent, position, patient, authority: ids[0] || undefined };
+      const change = { origin, issued, sent, position, known, patient, authority: ids[0] || undefined };
       if (kind === "erasure") return { kind, ...change, retiredAs: survivor ?? undefined };
       return { kind, ...change, survivor: survivor!, survivorAuthority: ids[1] || undefined };
     }
@@ -107,9 +121,11 @@ export class FactCodec {
       issued,
       sent,
       position,
+      known,
       encounter,
       labels,
       time,
+      dateOnly,
       ids,
       code,
       status,

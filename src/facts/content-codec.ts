@@ -6,13 +6,26 @@ import { readDetails, writeDetails } from "./details-codec.js";
 import { type Content, NO_LABELS, type Status } from "./fact.js";
 
 const STATUSES: readonly Status[] = ["preliminary", "final", "corrected", "withdrawn"];
-/** In place of the status, a fifth symbol says that the status and details follow. So format 1 reads as it is. */
-const BRANCHES = [...STATUSES, "detailed"] as const;
+/** Each later format adds a branch to the union that holds the status, so earlier formats read as they are. */
+const UNTIMED_BRANCHES = [...STATUSES, "detailed"] as const;
+const BRANCHES = [...UNTIMED_BRANCHES, "timed"] as const;
+const [DETAILED, TIMED] = [BRANCHES.indexOf("detailed"), BRANCHES.indexOf("timed")];
 const UNKNOWN = -1;
 const NONE: readonly never[] = [];
 
 export const readText = (reader: AvroReader): string => reader.text();
 const readLabel = (reader: AvroReader): [string, string] => [reader.text(), reader.text()];
+
+function writeStatus(writer: AvroWriter, { status, details, known = null, dateOnly }: Content): void {
+  if (known !== null || dateOnly) {
+    writer.int(TIMED);
+    writer.optionalDouble(known);
+    writer.byte(dateOnly ? 1 : 0);
+  }
+  if (details) writer.int(DETAILED);
+  writer.int(STATUSES.indexOf(status));
+  if (details) writeDetails(writer, details);
+}
 
 /** `Content` of schemas/internal/facts.avsc. Variables that the configuration no longer has are not read. */
 export class ContentCodec {
@@ -42,9 +55,7 @@ export class ContentCodec {
     writer.optionalDouble(content.time);
     writer.texts(content.ids);
     writer.optionalText(content.code);
-    if (content.details) writer.int(STATUSES.length);
-    writer.int(STATUSES.indexOf(content.status));
-    if (content.details) writeDetails(writer, content.details);
+    writeStatus(writer, content);
     writer.intsFrom(this.keys, variables);
     writer.doubles(values);
   }
@@ -58,7 +69,10 @@ export class ContentCodec {
     const time = reader.optionalDouble();
     const ids = reader.passEmpty() ? NONE : reader.items(readText);
     const code = reader.optionalText();
-    const branch = reader.symbol(BRANCHES);
+    const outer = reader.symbol(BRANCHES);
+    const known = outer === "timed" ? (reader.optionalDouble() ?? undefined) : undefined;
+    const dateOnly = (outer === "timed" && reader.int() !== 0) || undefined;
+    const branch = outer === "timed" ? reader.symbol(UNTIMED_BRANCHES) : outer;
     const status = branch === "detailed" ? reader.symbol(STATUSES) : branch;
     const details = branch === "detailed" ? readDetails(reader) : undefined;
     const variables = this.readVariables(reader);
@@ -68,9 +82,11 @@ export class ContentCodec {
       issued,
       sent,
       position,
+      known,
       encounter,
       labels,
       time,
+      dateOnly,
       ids,
       code,
       status,

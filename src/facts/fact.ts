@@ -17,6 +17,8 @@ export interface Stamp {
   readonly sent: number | null;
   /** Order of arrival: the offset on Kafka, a count over all files in replay. */
   readonly position: number;
+  /** When the source says that this version became known. Absent or null means at the fact's own time. */
+  readonly known?: number | null | undefined;
 }
 
 export type Status = "preliminary" | "final" | "corrected" | "withdrawn";
@@ -43,6 +45,8 @@ export interface Measurement extends Stamp {
   readonly labels: Readonly<Record<string, string>>;
   /** Null for what holds at any time (sex, birth date), and for a withdrawal by identifier alone. */
   readonly time: number | null;
+  /** Whether the source gave a date with no time of day. `time` is then the start of that day. */
+  readonly dateOnly?: boolean | undefined;
   readonly ids: readonly string[];
   /** Null for a row of many values. */
   readonly code: string | null;
@@ -60,10 +64,22 @@ export interface Measurement extends Stamp {
 /** A measurement as it is kept under its patient. */
 export type Content = Omit<Measurement, "kind" | "origin" | "patient">;
 
+/**
+ * When a fact became known, which is never before it happened. A variable's `delay` is not included.
+ * Null for a fact that has no time and does not say, which counts as always known.
+ */
+export function knownAt({
+  time = null,
+  known = null,
+}: Partial<Pick<Measurement, "time" | "known">>): number | null {
+  if (known === null) return time;
+  return time === null || known > time ? known : time;
+}
+
 /** A withdrawal of the results with these identifiers, which is also what a bare stamp is stored as. */
-export function withdrawal({ issued, sent, position }: Stamp, ids: readonly string[]): Content {
+export function withdrawal({ issued, sent, position, known }: Stamp, ids: readonly string[]): Content {
   const nothing = { encounter: null, labels: {}, time: null, code: null, variables: [], values: [] };
-  return { ...nothing, issued, sent, position, ids, status: "withdrawn" };
+  return { ...nothing, issued, sent, position, known, ids, status: "withdrawn" };
 }
 
 /** What a deletion leaves among the facts of a patient whom it concerns. */

@@ -1,7 +1,7 @@
 import { SprimeError } from "../errors.js";
 
 /** The first byte of every facts message and state entry. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 export function versioned(body: Buffer): Buffer {
   const bytes = Buffer.allocUnsafe(1 + body.length);

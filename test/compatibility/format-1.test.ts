@@ -49,8 +49,8 @@ it("opens the state and the facts whole, and goes on from them", () => {
 });
 
 it("refuses facts from a newer release", () => {
-  const newer = bytes(sample.facts[0]).fill(3, 0, 1);
-  expect(() => new FactCodec(config).decode(newer)).toThrow(/format version 3/);
+  const newer = bytes(sample.facts[0]).fill(4, 0, 1);
+  expect(() => new FactCodec(config).decode(newer)).toThrow(/format version 4/);
 });
 
 it.each([

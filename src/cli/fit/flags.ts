@@ -54,6 +54,7 @@ export function addFitFlags(command: Command): void {
     .option("--missing <codes>", "Values that mean missing: -99,-88 everywhere, or pain=-99,-88", asList)
     .option("--keep <a,b>", "Adjusters, which the penalty leaves alone", asList)
     .option("--indicators", "Add a covariate NAME:measured for each one with gaps")
+    .option("--curves", "Let numeric covariates act along smooth curves")
     .addOption(
       new Option("--decimal <mark>", "The decimal mark, where the file does not show it").choices([
         "point",

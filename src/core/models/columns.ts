@@ -1,5 +1,5 @@
 import { TRANSFORMS, type Transform } from "../../config/transform.js";
-import { isTally, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
 import type { Column, ImputedCell } from "../../estimator/types.js";
 import type { Question } from "../outcomes/question.js";
 import type { PublishedColumn, PublishedValue } from "../outputs.js";
@@ -7,7 +7,7 @@ import { UNKNOWN } from "./full-record.js";
 
 /** A variable's `range` bounds the values that it reads, which a tally of them is not. */
 function rangeOf(variable: Variable): readonly [number, number] | undefined {
-  return isTally(variable) ? undefined : variable.range;
+  return keepsScale(variable) ? variable.range : undefined;
 }
 
 function columnOf(variable: Variable): Column {

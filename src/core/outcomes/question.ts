@@ -81,14 +81,16 @@ export class Question implements RowOptions {
     return digest.numbers(values, this.covariateIndexes).value();
   }
 
-  /** What format 1 did not have enters only where it is used, so that an upgrade publishes nothing again. */
+  /** A setting that an earlier format lacked enters only where it is used, so that an upgrade publishes nothing again. */
   private settingsInUse(): unknown[] {
-    const { model, followUp } = this.cohort;
+    const { model, followUp, repeat } = this.cohort;
     const { family, keep, indicators, horizon: _, ...first } = model;
     const variables = [this.outcomeVariable, ...this.covariates];
     const modelled = variables.map(({ name, transform, levels, range }) => [name, transform, levels, range]);
     const isPlain = family === "linear" && keep.length === 0 && !indicators && !followUp;
-    return isPlain ? [modelled, first] : [modelled, model, followUp];
+    if (isPlain) return [modelled, first];
+    const lost = followUp?.lost.length ? followUp.lost : undefined;
+    return [modelled, model, followUp && { ...followUp, lost }, ...(repeat ? [repeat] : [])];
   }
 }
 

@@ -3,6 +3,7 @@ import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
 import { hasEncounters, lookBack } from "../../config/spans.js";
 import { levelKey } from "../../config/variable-key.js";
+import { isDerived } from "../../config/variable-schema.js";
 import { UsageError } from "../../errors.js";
 
 interface StoredVariable {
@@ -28,9 +29,9 @@ export interface StoredSettings {
 }
 
 export function settingsOf(config: Config, cohort: CohortConfig): StoredSettings {
-  const { splitBy, window, outcome, followUp } = cohort;
+  const { splitBy, window, outcome, followUp, repeat } = cohort;
   const read = config.variables.filter(
-    ({ index, reads, formula }) => index === reads && formula === undefined,
+    (variable) => variable.index === variable.reads && !isDerived(variable),
   );
   const key = config.pseudonymize?.key;
   return {
@@ -45,7 +46,13 @@ export function settingsOf(config: Config, cohort: CohortConfig): StoredSettings
       config.episodes,
       String(Math.max(...config.variables.map(lookBack))),
     ]),
-    question: JSON.stringify([outcome, followUp?.from, followUp?.to, followUp?.until]),
+    question: JSON.stringify([
+      outcome,
+      followUp?.from,
+      followUp?.to,
+      followUp?.until,
+      ...(repeat ? [repeat] : []),
+    ]),
     variables: read.map(
       ({ declaredAs, unit, levels, from, range, censored, molarMass, factors, marker, at }) => ({
         name: declaredAs,

@@ -3,7 +3,7 @@ import type { SourceConfig } from "../../config/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
 import { YEAR_MS } from "../../config/time-units.js";
 import { variableKey } from "../../config/variable-key.js";
-import type { Variable } from "../../config/variable-schema.js";
+import { isDerived, type Variable } from "../../config/variable-schema.js";
 import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
 import { type Details, NO_DETAILS } from "../../facts/details.js";
 import { BIRTH_DATE, type Measurement, NO_LABELS, type Origin } from "../../facts/fact.js";
@@ -63,7 +63,7 @@ export class Feed {
   ) {
     const takersOf = (index: number): Variable[] => config.variables.filter(({ reads }) => reads === index);
     this.readers = config.variables
-      .filter(({ index, reads, formula }) => reads === index && formula === undefined)
+      .filter((variable) => variable.reads === variable.index && !isDerived(variable))
       .map((variable) => new VariableReader(variable, conventions, takersOf(variable.index)));
     this.codes = new CodeTable(this.readers);
     const places = new Map(Object.entries(source.fields.groups ?? {}));

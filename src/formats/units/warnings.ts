@@ -1,12 +1,12 @@
 import type { Config } from "../../config/schema.js";
-import { isTally, type Variable } from "../../config/variable-schema.js";
+import { isDerived, isTally, type Variable } from "../../config/variable-schema.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { analytesOf } from "./convert.js";
 import { isKnownUnit } from "./parse.js";
 
 function isQuantity(variable: Variable): boolean {
-  const { levels, marker, from, range, formula } = variable;
-  if (isTally(variable) || formula !== undefined) return false;
+  const { levels, marker, from, range } = variable;
+  if (isTally(variable) || isDerived(variable)) return false;
   const isFlag = range?.[0] === 0 && range[1] === 1;
   return !levels && !marker && !isFlag && !from.includes(BIRTH_DATE);
 }
