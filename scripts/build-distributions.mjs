@@ -5,8 +5,8 @@ import { buildSync } from "esbuild";
 const read = (name) => readFileSync(`node_modules/@stdlib/stats-base-dists-t-cdf/${name}`, "utf8");
 
 buildSync({
-  entryPoints: ["src/estimator/effects/student.ts"],
-  outfile: "dist/estimator/effects/student.js",
+  entryPoints: ["src/estimator/inference/student.ts"],
+  outfile: "dist/estimator/inference/student.js",
   bundle: true,
   minify: true,
   format: "esm",

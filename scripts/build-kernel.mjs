@@ -33,7 +33,7 @@ async function build(target, entries, ownFlags) {
 
 await build(
   "dist/estimator/native/kernel.wasm",
-  ["", "effects/", "tables/", "window/"].map((folder) => `assembly/${folder}index.ts`),
+  ["", "inference/", "tables/", "window/"].map((folder) => `assembly/${folder}index.ts`),
   "--enable simd,threads --importMemory --sharedMemory --initialMemory 2 --maximumMemory 32768",
 );
 await build("dist/kafka/batches/checksum.wasm", ["assembly/checksum.ts"], "--enable simd --initialMemory 2");

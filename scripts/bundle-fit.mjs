@@ -24,7 +24,7 @@ const asIfUnbundled = {
     );
     // The built file holds its imports, and their notice.
     bundler.onResolve({ filter: /\/student\.js$/ }, () => ({
-      path: resolve("dist/estimator/effects/student.js"),
+      path: resolve("dist/estimator/inference/student.js"),
     }));
     bundler.onResolve({ filter: /^[^.]/ }, ({ path, kind }) =>
       kind === "entry-point" || INCLUDED.test(path) ? undefined : { external: true },

@@ -1,5 +1,5 @@
 import { get, getInt, put, putInt, rowOf } from "../vector";
-import { episodeAt, isGiven } from "./episodes";
+import { isGiven, rowAt } from "./rows";
 
 /** Writes the observed values of `size` columns, each in a run with room for `count`, and how many each has. */
 export function gatherColumns(
@@ -13,7 +13,7 @@ export function gatherColumns(
   count: i32,
 ): void {
   for (let i = 0; i < count; i++) {
-    const episode = episodeAt(values, columns, places, i);
+    const episode = rowAt(values, columns, places, i);
     for (let c = 0; c < size; c++) {
       const value = get(episode, first + c);
       put(rowOf(runs, c, count), getInt(lengths, c), value);

@@ -1,5 +1,5 @@
 import { get, getInt, putInt, rowOf } from "../vector";
-import { episodeAt, isGiven } from "./episodes";
+import { isGiven, rowAt } from "./rows";
 
 /** Whether all of so many bytes are the same. */
 function isAlike(marks: usize, count: i32): bool {
@@ -29,7 +29,7 @@ export function sortByPattern(
   const differs = having + 4 * count;
   const marks = differs + count;
   for (let i = 0; i < count; i++) {
-    const episode = episodeAt(values, columns, places, i);
+    const episode = rowAt(values, columns, places, i);
     for (let c = 0; c < columns; c++) store<u8>(marks + c * count + i, isGiven(get(episode, c)));
     putInt(ranks, i, i);
     store<u8>(differs + i, i === 0);

@@ -1,6 +1,6 @@
 import { CHUNK } from "../layout";
 import { get, getInt, put, putInt, rowOf } from "../vector";
-import { episodeAt, isGiven } from "./episodes";
+import { isGiven, rowAt } from "./rows";
 
 /** In place of a level: the covariate's own value, or whether it was measured. */
 const NUMBER = -1;
@@ -28,7 +28,7 @@ export function scoreRows(
   count: i32,
 ): void {
   for (let i = chunk * CHUNK; i < min(count, (chunk + 1) * CHUNK); i++) {
-    const episode = episodeAt(values, columns, places, i);
+    const episode = rowAt(values, columns, places, i);
     const row = rowOf(rows, i, width);
     let isWild = false;
     for (let j = 0, scale = scales; j < features; j++, scale += 32) {

@@ -1,26 +1,26 @@
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
-import { type EffectEstimates, Effects } from "./effects/effects.js";
-import { unfittedColumns } from "./effects/window/episodes.js";
-import { cox } from "./families/cox.js";
-import type { ModelFamily, Regressor } from "./families/family.js";
-import { linear } from "./families/linear.js";
-import { logistic } from "./families/logistic.js";
-import { observationsOf } from "./families/observations.js";
 import { type Calibration, calibrate } from "./imputation/calibrate.js";
 import { fillAsPaper } from "./imputation/paper-window.js";
 import { byPattern } from "./imputation/patterns.js";
 import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
+import { type EffectEstimates, Effects } from "./inference/effects.js";
+import { unfittedColumns } from "./inference/window/outcome-rows.js";
 import { usableThreads, workspace } from "./native/workspace.js";
-import { type EpisodeDetails, Patients } from "./patients.js";
+import { rowsWithIndicators } from "./regression/design/indicators.js";
+import { observationsOf } from "./regression/design/observations.js";
+import { featureRows, orderTerms } from "./regression/design/terms.js";
+import { cox } from "./regression/families/cox.js";
+import type { ModelFamily, Regressor } from "./regression/families/family.js";
+import { linear } from "./regression/families/linear.js";
+import { logistic } from "./regression/families/logistic.js";
 import { withEffects } from "./report/coefficients.js";
 import { type Refitted, type ReportedModel, report } from "./report/report.js";
 import { WindowTable } from "./table.js";
-import { rowsWithIndicators } from "./terms/indicators.js";
-import { featureRows, orderTerms } from "./terms/terms.js";
 import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
-import { Stocktake } from "./window/stocktake.js";
+import { type RowDetails, WindowRows } from "./window/rows.js";
+import { WindowStatistics } from "./window/statistics.js";
 
 export type RefitResult = RefitResultOf<ImputerSnapshot>;
 
@@ -55,7 +55,7 @@ export interface EstimatorUse {
 
 /** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
-  private readonly patients: Patients;
+  private readonly patients: WindowRows;
   private readonly effects: Effects;
   private readonly family: Family;
   private readonly threads: number;
@@ -67,7 +67,7 @@ export class Estimator {
     private readonly options: ModelOptions,
     { threads = usableThreads(), isFinal = false }: EstimatorUse = {},
   ) {
-    this.patients = new Patients(columns.length, options.seed);
+    this.patients = new WindowRows(columns.length, options.seed);
     this.family = options.family ?? "linear";
     this.effects = new Effects(columns, { ...options, family: this.family });
     this.threads = threads;
@@ -75,7 +75,7 @@ export class Estimator {
   }
 
   /** Adds an episode, or replaces it. A gap, or a missing outcome, is NaN. */
-  add(id: string, x: Float64Array, y: number, details: EpisodeDetails = {}): void {
+  add(id: string, x: Float64Array, y: number, details: RowDetails = {}): void {
     const { patients, calibrated } = this;
     const known = patients.slots.get(id);
     if (known !== undefined && patients.hasCovariates(known, x)) {
@@ -106,19 +106,19 @@ export class Estimator {
 
   /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
-    const stock = new Stocktake(this.columns, this.patients);
-    return this.completed(this.refitModel(stock), stock);
+    const statistics = new WindowStatistics(this.columns, this.patients);
+    return this.completed(this.refitModel(statistics), statistics);
   }
 
   /** All that imputing and forecasting need. */
-  refitModel(stock = new Stocktake(this.columns, this.patients)): ReportedModel {
+  refitModel(statistics = new WindowStatistics(this.columns, this.patients)): ReportedModel {
     this.begin();
-    return this.conclude(this.imputeChanges() ?? this.imputeAll(stock), this.calibrated);
+    return this.conclude(this.imputeChanges() ?? this.imputeAll(statistics), this.calibrated);
   }
 
   /** They need nothing from the model. */
-  estimateEffects(threads: number, stock?: Stocktake): EffectEstimates {
-    return this.effects.estimate(this.patients, threads, stock);
+  estimateEffects(threads: number, statistics?: WindowStatistics): EffectEstimates {
+    return this.effects.estimate(this.patients, threads, statistics);
   }
 
   /** What the last refit should have given: every sum made anew under its calibration. For checking. */
@@ -126,14 +126,17 @@ export class Estimator {
     if (!this.calibrated) return this.refit();
     const { calibration, drift } = this.calibrated;
     const table = new WindowTable(this.calibrated.table.scales, this.patients);
-    const stock = new Stocktake(this.columns, this.patients);
-    table.append(byPattern(this.patients, stock.slots, table.scales));
+    const statistics = new WindowStatistics(this.columns, this.patients);
+    table.append(byPattern(this.patients, statistics.slots, table.scales));
     const filled = new TunedWindow(table, calibration).fill(new Set());
-    return this.completed(this.conclude({ refit: "full", table, observed: drift.observed, filled }), stock);
+    return this.completed(
+      this.conclude({ refit: "full", table, observed: drift.observed, filled }),
+      statistics,
+    );
   }
 
-  private completed({ result, unbounded }: ReportedModel, stock: Stocktake): RefitResult {
-    const effects = this.estimateEffects(this.threadsWorthUsing(), stock);
+  private completed({ result, unbounded }: ReportedModel, statistics: WindowStatistics): RefitResult {
+    const effects = this.estimateEffects(this.threadsWorthUsing(), statistics);
     return { ...result, summary: withEffects(result.summary, effects, unbounded) };
   }
 
@@ -168,12 +171,12 @@ export class Estimator {
     return { refit: "incremental", table, observed: drift.observed, filled };
   }
 
-  private imputeAll(stock: Stocktake): Imputed {
+  private imputeAll(statistics: WindowStatistics): Imputed {
     const { patients, options } = this;
-    const scales = stock.scales(options.imputation);
+    const scales = statistics.scales(options.imputation);
     const table = new WindowTable(scales, patients);
-    table.append(stock.patterns);
-    const order = stock.slots.map((slot) => table.rowOf(slot));
+    table.append(statistics.patterns);
+    const order = statistics.slots.map((slot) => table.rowOf(slot));
     const imputed = { refit: "full", table, observed: scales.observed } as const;
     // The paper's scales and h depend on every patient, so each of its refits is a full one.
     if (options.imputation === "paper") return { ...imputed, filled: fillAsPaper(table, order, options) };

@@ -1,4 +1,4 @@
-import type { ModelTerm } from "./terms/terms.js";
+import type { ModelTerm } from "./regression/design/terms.js";
 import type { Family, ImputedCell } from "./types.js";
 
 /** On the covariates' own scales. */

@@ -1,6 +1,6 @@
 import { SprimeError } from "../errors.js";
-import type { EffectEstimates } from "./effects/effects.js";
 import { Estimator, type RefitResult } from "./estimator.js";
+import type { EffectEstimates } from "./inference/effects.js";
 import type { ReportedModel } from "./report/report.js";
 import type { RefitRequest } from "./types.js";
 

@@ -1,8 +1,8 @@
 import { visitColumns } from "./imputation/columns/observed-values.js";
 import { type MeasuredColumn, measurePlainly, measureRobustly } from "./imputation/columns/summary.js";
 import { padded } from "./native/kernel.js";
-import type { Patients } from "./patients.js";
 import type { Column, ModelOptions } from "./types.js";
+import type { WindowRows } from "./window/rows.js";
 
 export { type Summary, summarize } from "./imputation/columns/summary.js";
 
@@ -32,7 +32,7 @@ export const FARTHEST = 1e6;
 /** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
 export function measureScales(
   columns: readonly Column[],
-  patients: Patients,
+  patients: WindowRows,
   slots: Int32Array,
   imputation: ModelOptions["imputation"],
 ): Scales {

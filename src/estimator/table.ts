@@ -1,7 +1,7 @@
 import { featuresOf, type Patterns, rarestFirst } from "./imputation/patterns.js";
 import { workspace } from "./native/workspace.js";
-import type { Patients } from "./patients.js";
 import type { Scales } from "./scales.js";
+import type { WindowRows } from "./window/rows.js";
 import { cellsOf, scoreRows } from "./window/scored-rows.js";
 
 /**
@@ -28,7 +28,7 @@ export class WindowTable {
 
   constructor(
     readonly scales: Scales,
-    private readonly patients: Patients,
+    private readonly patients: WindowRows,
   ) {
     this.width = scales.width;
     this.features = scales.features.length;

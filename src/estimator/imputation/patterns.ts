@@ -1,6 +1,6 @@
 import { workspace } from "../native/workspace.js";
 import type { Scales } from "../scales.js";
-import { loadEpisodes, type SlotValues } from "../window/loaded-episodes.js";
+import { loadRows, type SlotValues } from "../window/loaded-rows.js";
 import { inNameOrder } from "./name-order.js";
 
 export const rarestFirst = ({ columns, observed }: Scales): number[] =>
@@ -39,7 +39,7 @@ export function byPattern(window: SlotValues, given: Int32Array, scales: Scales)
       starts.byteOffset,
       scratch,
       order,
-      ...loadEpisodes(window, given),
+      ...loadRows(window, given),
     );
     return { slots: ranks.map((rank) => given[rank]!), starts: starts.slice(0, patterns + 1) };
   });

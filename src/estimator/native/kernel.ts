@@ -19,7 +19,7 @@ export const TASKS = [
   "describeReceivers",
   "weighDonors",
   "scoreRows",
-  "tallyEpisodes",
+  "countRows",
   "resamplePatients",
   "condense",
   "drawGaps",

@@ -1,8 +1,8 @@
 import { SprimeError } from "../../errors.js";
-import type { EffectEstimates } from "../effects/effects.js";
-import type { Regression, StandardizedFit } from "../families/family.js";
+import type { EffectEstimates } from "../inference/effects.js";
 import type { LinearPredictor } from "../prediction.js";
-import { type ModelTerm, termName } from "../terms/terms.js";
+import { type ModelTerm, termName } from "../regression/design/terms.js";
+import type { Regression, StandardizedFit } from "../regression/families/family.js";
 import type { Coefficient, Column, FitSummary } from "../types.js";
 
 /** What a standardised coefficient of 1 is for one unit of each term. */

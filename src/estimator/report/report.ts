@@ -1,12 +1,12 @@
-import type { Regression } from "../families/family.js";
-import type { Observations } from "../families/observations.js";
 import type { Filled } from "../imputation/imputation.js";
 import type { ImputerSnapshot } from "../imputer.js";
-import type { Patients } from "../patients.js";
 import type { Predictor } from "../prediction.js";
+import type { Observations } from "../regression/design/observations.js";
+import type { ModelTerm } from "../regression/design/terms.js";
+import type { Regression } from "../regression/families/family.js";
 import type { WindowTable } from "../table.js";
-import type { ModelTerm } from "../terms/terms.js";
 import type { Family, FitSummary, RefitResultOf } from "../types.js";
+import type { WindowRows } from "../window/rows.js";
 import { windowGaps } from "../window-gaps.js";
 import { onOwnScales, publishCoefficients } from "./coefficients.js";
 import { warningsOf } from "./warnings.js";
@@ -15,7 +15,7 @@ export interface Refitted {
   readonly family: Family;
   readonly refit: FitSummary["refit"];
   readonly table: WindowTable;
-  readonly patients: Patients;
+  readonly patients: WindowRows;
   /** How many of them have each column. */
   readonly observed: readonly number[];
   readonly filled: Filled<ImputerSnapshot["imputation"]>;

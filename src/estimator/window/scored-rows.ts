@@ -1,7 +1,7 @@
 import { chunksOf } from "../native/layout.js";
 import { workspace } from "../native/workspace.js";
 import { FARTHEST, type Feature } from "../scales.js";
-import { loadEpisodes, type SlotValues } from "./loaded-episodes.js";
+import { loadRows, type SlotValues } from "./loaded-rows.js";
 
 /** In place of a level: whether the column was measured. */
 export const MEASURED_LEVEL = -2;
@@ -31,7 +31,7 @@ export function scoreRows(
       features.flatMap(({ mean, spread, floor, ceiling }) => [mean, spread, floor, ceiling]),
     );
     const scoring = [sources.byteOffset, scales.byteOffset, features.length, FARTHEST];
-    const args = [z.byteOffset, wild.byteOffset, width, oneAt, ...scoring, ...loadEpisodes(window, slots)];
+    const args = [z.byteOffset, wild.byteOffset, width, oneAt, ...scoring, ...loadRows(window, slots)];
     space.run("scoreRows", chunksOf(slots.length), 0, args);
     const wildRows: number[] = [];
     for (let row = wild.indexOf(1); row >= 0; row = wild.indexOf(1, row + 1)) wildRows.push(row);

@@ -1,7 +1,7 @@
 import type { CoefficientUpdate } from "../../core/outputs.js";
 import { describeError } from "../../errors.js";
-import type { EffectEstimates } from "../../estimator/effects/effects.js";
 import type { RefitResult } from "../../estimator/estimator.js";
+import type { EffectEstimates } from "../../estimator/inference/effects.js";
 import { RefitPool } from "../../estimator/refit-pool.js";
 import { withEffects } from "../../estimator/report/coefficients.js";
 import type { RefitRequest } from "../../estimator/types.js";

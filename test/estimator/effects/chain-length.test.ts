@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { ChainLength } from "../../../src/estimator/effects/draws/chain-length.js";
+import { ChainLength } from "../../../src/estimator/inference/draws/chain-length.js";
 
 function stepsAfter(...chains) {
   const length = new ChainLength(0.4);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { effectsOf, windowOf } from "../../../bench/accuracy/our-effects.js";
-import { unfittedColumns } from "../../../src/estimator/effects/window/episodes.js";
+import { unfittedColumns } from "../../../src/estimator/inference/window/outcome-rows.js";
 import { altered, completeStudy, FAMILIES, WARD } from "./studies.js";
 
 const NAMES = ["marker", "other", "age", "male", "noise"];

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { dealParts } from "../../../src/estimator/likelihood/rows/folds.js";
 import { hashText } from "../../../src/estimator/random.js";
+import { dealParts } from "../../../src/estimator/regression/design/folds.js";
 import { predictionsOf } from "../cohorts.js";
 import { dot, mean, standardise } from "../reference/transcription.js";
 import { drawEpisodes, EVENT_FAMILIES, fitEpisodes } from "./event-cohorts.js";

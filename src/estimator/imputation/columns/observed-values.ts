@@ -1,5 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { loadEpisodes, type SlotValues } from "../../window/loaded-episodes.js";
+import { loadRows, type SlotValues } from "../../window/loaded-rows.js";
 
 /** Columns that are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
 const GATHERED = 16;
@@ -12,7 +12,7 @@ export function visitColumns(
 ): void {
   const space = workspace();
   space.scoped(() => {
-    const episodes = loadEpisodes(window, slots);
+    const episodes = loadRows(window, slots);
     const runs = space.unsetDoubles(GATHERED * slots.length);
     for (let first = 0; first < window.columns; first += GATHERED) {
       const lengths = space.ints(Math.min(GATHERED, window.columns - first));

@@ -1,0 +1,34 @@
+// A column with gaps, by byte. src/estimator/inference/draws/donor-lists.ts writes the first nine words.
+// Its donors have a pair of 32-bit floats for each of its features: the expected value, and the gift. That is
+// the donor's error, or where the column has levels or two values, the donor's own value.
+import { getInt } from "../vector";
+
+export const FIRST = 0;
+export const SIZE = 4;
+export const OWN_VALUE = 8;
+export const POOL = 12;
+export const DONORS = 16;
+export const COUNT = 20;
+/** Entry e of the index is the first donor whose expected value is at least LOWEST + e/DENSITY. */
+export const INDEX = 24;
+/** The rows that lack it, in order, and their number. */
+export const LACKING = 28;
+export const GAPS = 32;
+export const LOWEST = 36;
+export const DENSITY = 40;
+export const COLUMN = 44;
+
+/** Without this much noise, all gaps with one expected value would share the same few of its many donors. */
+export const JITTER = 1e-3;
+
+/** Where the rows from `row` on start, among those that lack the column. */
+export function lackingFrom(column: usize, row: i32): usize {
+  let at = load<usize>(column, LACKING);
+  for (let left = load<i32>(column, GAPS); left > 0; ) {
+    const half = left >> 1;
+    const isBefore = getInt(at, half) < row;
+    if (isBefore) at += 4 * (half + 1);
+    left = isBefore ? left - half - 1 : half;
+  }
+  return at;
+}

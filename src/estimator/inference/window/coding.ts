@@ -1,0 +1,97 @@
+import type { Rows } from "../../imputation/gaussian.js";
+import { firstNumbers } from "../../native/algebra.js";
+import { padded } from "../../native/kernel.js";
+import { workspace } from "../../native/workspace.js";
+import { type Feature, type Scales, type Summary, summarize } from "../../scales.js";
+import type { Family } from "../../types.js";
+import type { WindowRows } from "../../window/rows.js";
+import { lackingOf, MEASURED_LEVEL, scoreRows } from "../../window/scored-rows.js";
+import { nelsonAalen } from "../fit/event-times.js";
+import type { Term } from "../plan/terms.js";
+import { type OutcomeRows, outcomeOf } from "./outcome-rows.js";
+
+/** Rows in the workspace: the standardised terms, the outcome's columns and a 1. Wild values are clipped. */
+export interface CodedRows extends Rows {
+  /** Each row's seed. */
+  readonly hashes: Int32Array;
+  /** By term, the rows in which it is a gap. */
+  readonly lacking: readonly Int32Array[];
+  /** The places of the wild values, and the values as they were given. */
+  readonly wild: readonly (readonly [number, number])[];
+}
+
+const MEASURED = { mean: 0.5, spread: 0.5, floor: 0, ceiling: 1, least: 0, greatest: 1, grades: null };
+
+const score = (value: number, { mean, spread }: Pick<Summary, "mean" | "spread">): number =>
+  spread > 0 ? (value - mean) / spread : 0;
+
+/** Turns episodes into rows, on the scales of the window in which the draws were made. */
+export class Coding {
+  /** The terms and the outcome's columns. The 1 comes after them. */
+  readonly features: number;
+  readonly width: number;
+  readonly scales: readonly Omit<Feature, "column" | "level" | "observed" | "leastToImpute">[];
+  readonly outcome: Summary;
+  /** For Cox, the outcome's second column (White and Royston 2009). */
+  private readonly hazard: ((duration: number) => number) | undefined;
+
+  constructor(
+    readonly terms: readonly Term[],
+    { features, firstFeature }: Scales,
+    episodes: OutcomeRows,
+    readonly family: Family,
+  ) {
+    this.features = terms.length + (family === "cox" ? 2 : 1);
+    this.width = padded(this.features + 1);
+    this.scales = terms.map(({ kind, column, level }) =>
+      kind === "measured" ? MEASURED : features[firstFeature[column]! + Math.max(0, level - 1)]!,
+    );
+    this.outcome = summarize(episodes.outcomes);
+    if (family !== "cox") return;
+    const hazardAt = nelsonAalen(episodes);
+    const scale = summarize(episodes.durations.map(hazardAt));
+    this.hazard = (duration) => score(hazardAt(duration), scale);
+  }
+
+  /** What turns a term's standardised coefficient into one for each of its own units. */
+  unitOf(j: number): number {
+    return (this.family === "linear" ? this.outcome.spread : 1) / this.scales[j]!.spread;
+  }
+
+  /** The rows of the episodes in these slots. */
+  encode(patients: WindowRows, slots: Int32Array): CodedRows {
+    const { terms, features, width, hazard, family, outcome } = this;
+    const count = slots.length;
+    const scoring = terms.map(({ kind, column, level }, j) => ({
+      ...this.scales[j]!,
+      column,
+      level: kind === "measured" ? MEASURED_LEVEL : kind === "level" ? level : -1,
+    }));
+    const { z, wildRows } = scoreRows(patients, slots, scoring, { width, oneAt: features });
+    const hashes = workspace().unsetInts(count);
+    for (let i = 0; i < count; i++) {
+      const slot = slots[i]!;
+      z[i * width + terms.length] = score(outcomeOf(patients, slot, family), outcome);
+      if (hazard) z[i * width + terms.length + 1] = hazard(patients.durations[slot]!);
+      hashes[i] = patients.hashes[slot]!;
+    }
+    const wild = wildRows.flatMap((i) =>
+      this.clipWild(z, i, patients.values.subarray(slots[i]! * patients.columns)),
+    );
+    const lacking = lackingOf({ z, features: terms.length, width });
+    const gaps = (j: number): number => lacking[j]?.length ?? 0;
+    const order = workspace().ints(firstNumbers(features).sort((a, b) => gaps(b) - gaps(a)));
+    return { z, count, order, features, width, hashes, lacking, wild };
+  }
+
+  /** Brings a row's wild numbers to the range of the others, and returns their places and their own scores. */
+  private clipWild(z: Float64Array, row: number, x: Float64Array): CodedRows["wild"] {
+    return this.terms.flatMap(({ kind, column }, j) => {
+      const [value, scale, at] = [x[column]!, this.scales[j]!, row * this.width + j];
+      if (kind === "measured" || kind === "level" || !Number.isFinite(value)) return [];
+      const clipped = value < scale.floor ? scale.least : value > scale.ceiling ? scale.greatest : value;
+      z[at] = score(clipped, scale);
+      return clipped === value ? [] : [[at, score(value, scale)] as const];
+    });
+  }
+}

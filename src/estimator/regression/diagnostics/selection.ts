@@ -1,0 +1,66 @@
+import { workspace } from "../../native/workspace.js";
+import { shuffle, uniformStream } from "../../random.js";
+import { CoordinateDescent } from "../solver/coordinate-descent.js";
+import { type GramProblem, patientsIn, problemOf } from "../solver/gram-problem.js";
+import { PARTS, pooled } from "../solver/part-sums.js";
+
+const SPLITS = 25;
+/** The gain in cross-validated log likelihood that the best λ seldom passes on pure noise. */
+const GAIN_BY_CHANCE = 2;
+
+/**
+ * Whether a model that gains so much in each fold, over one with no covariates, may owe it all to chance.
+ * Repeated patients multiply a fluke, so the gain must also pass its own standard error.
+ */
+export function isWeak(gains: readonly number[]): boolean {
+  const total = gains.reduce((sum, gain) => sum + gain, 0);
+  const scatter = gains.reduce((sum, gain) => sum + (gain - total / gains.length) ** 2, 0);
+  return !(total > Math.max(GAIN_BY_CHANCE, Math.sqrt((scatter * gains.length) / (gains.length - 1))));
+}
+
+export interface Solution {
+  readonly beta: Float64Array;
+  readonly lambda: number;
+  readonly gamma: number;
+  readonly weak: boolean;
+  /** Whose each fitted episode is. */
+  readonly patientHashes: Uint32Array;
+}
+
+/** A λ that nearly always keeps all terms of pure noise out of a half sample. A patient counts once. */
+function lambdaAboveChance({ order, patients }: GramProblem, patientHashes: Uint32Array): number {
+  const half = (patients / 2) * (new Set(patientHashes).size / patientHashes.length);
+  return Math.sqrt((2 * Math.log(20 * Math.max(1, order.length))) / half);
+}
+
+/**
+ * The share of half samples in which the lasso selects each term. Both halves of each split are fitted. The
+ * halves repeat the window's own flukes, so in a weak model a term counts only where it stands above chance.
+ */
+export function selectionFrequencies(
+  sums: readonly Float64Array[],
+  whole: GramProblem,
+  { beta, lambda, gamma, weak, patientHashes }: Solution,
+  seed: number,
+): Float64Array {
+  const selects = lambda > 0 && gamma === 1;
+  if (!selects && !weak) return beta.map((value) => Number(value !== 0));
+  const threshold = weak ? Math.max(selects ? lambda : 0, lambdaAboveChance(whole, patientHashes)) : lambda;
+  const uniform = uniformStream(seed);
+  const counts = new Float64Array(whole.features);
+  let fits = 0;
+  for (let split = 0; split < SPLITS; split++) {
+    const order = shuffle([...sums], uniform);
+    for (const half of [order.slice(0, PARTS / 2), order.slice(PARTS / 2)]) {
+      workspace().scoped(() => {
+        const total = pooled(half);
+        if (patientsIn(total, whole) === 0) return;
+        const solver = new CoordinateDescent(problemOf(total, whole), 1, weak ? undefined : beta);
+        solver.approximate(threshold);
+        for (let j = 0; j < counts.length; j++) if (solver.beta[j] !== 0) counts[j]!++;
+        fits++;
+      });
+    }
+  }
+  return counts.map((count, j) => (whole.order.subarray(0, whole.kept).includes(j) ? 1 : count / fits));
+}

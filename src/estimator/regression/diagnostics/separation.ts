@@ -1,0 +1,37 @@
+import { cholesky } from "../../matrices.js";
+import type { FittedRows } from "../design/fitted-rows.js";
+import type { GramProblem } from "../solver/gram-problem.js";
+import { separates } from "./concordance.js";
+
+/** A coefficient whose variance has grown so much on the way to the solution is on its way to infinity. */
+const RUNAWAY = 1e4;
+
+export function variancesOf({ gram, width, patients }: GramProblem, terms: readonly number[]): number[] {
+  const inverse = cholesky(gram, width, terms, 1e-10)?.inverse();
+  return terms.map((_, a) => (inverse ? inverse[a]![a]! / patients : Infinity));
+}
+
+/** Of some unpenalised terms, those for which the likelihood has no maximum. */
+export function runawayTerms(
+  terms: readonly number[],
+  atStart: readonly number[],
+  solved: GramProblem,
+): number[] {
+  const variances = variancesOf(solved, terms);
+  return terms.filter((_, a) => variances[a]! > RUNAWAY * atStart[a]!);
+}
+
+/** The terms that alone put the events on one side of the rest. */
+export function separatingTerms(rows: FittedRows): number[] {
+  const { z, width, order } = rows;
+  return Array.from(order).filter(
+    (j) => rows.factors[j]! > 0 && separates(rows, (row) => z[row * width + j]!),
+  );
+}
+
+/** The terms that carry a fit: those with at least a fifth of the largest coefficient. */
+export function leadingTerms(beta: Float64Array, features: number): number[] {
+  const sizes = Array.from(beta.subarray(0, features), Math.abs);
+  const largest = Math.max(...sizes);
+  return [...sizes.keys()].filter((j) => sizes[j]! > largest / 5);
+}

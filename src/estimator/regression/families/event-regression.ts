@@ -1,0 +1,136 @@
+import type { ModelOptions } from "../../types.js";
+import type { FittedRows } from "../design/fitted-rows.js";
+import { FOLD_MASKS } from "../design/folds.js";
+import { concordanceInFolds, separates } from "../diagnostics/concordance.js";
+import { isWeak, selectionFrequencies } from "../diagnostics/selection.js";
+import { leadingTerms, separatingTerms } from "../diagnostics/separation.js";
+import { type FamilyLikelihood, Objective } from "../solver/objective.js";
+import { type Penalty, type SearchEnd, type SettledLambda, tuneAfresh, tuneNear } from "../tuning/tuning.js";
+import type { Regression, StandardizedFit } from "./family.js";
+
+/** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
+const EVENTS_CHANGED = 1.25;
+/** With fewer values than this a whole search costs little, and makes a refit equal to a first fit. */
+const VALUES_WORTH_A_SHORT_PATH = 25_000;
+/** Above this concordance, a fit is tried with next to no penalty to see whether it separates. */
+const SUSPICIOUS = 0.97;
+/** An unpenalised coefficient this large, for its term's whole reach, may be running away. */
+const LARGE_EFFECT = 12;
+
+export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
+  readonly lambda: number;
+  /** Cross-validated. */
+  readonly concordance: number | null;
+}
+
+interface Solved extends SettledLambda {
+  readonly objective: Objective;
+  readonly beta: Float64Array;
+  readonly converged: boolean;
+}
+
+/** The penalised fit of a likelihood to one window, refit after refit. */
+export class EventRegression {
+  private readonly penalty: Penalty;
+  private last: { searchEnd: SearchEnd; eventsAtSurvey: number } | undefined;
+
+  constructor(private readonly options: ModelOptions) {
+    const rule = options.penalty === "none" ? 0 : options.lambda;
+    this.penalty = { rule, gamma: rule === 0 ? 1 : options.gamma };
+  }
+
+  /** The coefficients alone. */
+  solve(rows: FittedRows, likelihood: FamilyLikelihood): StandardizedFit & { converged: boolean } {
+    return standardizedFit(rows, this.settle(rows, likelihood));
+  }
+
+  /** The coefficients, and all that says how far to trust them. */
+  fit(rows: FittedRows, likelihood: FamilyLikelihood): EventFit {
+    const solved = this.settle(rows, likelihood);
+    const { objective, path, lambda, point, identification } = solved;
+    let concordance: number | null = null;
+    let weak = false;
+    if (point) {
+      for (const [fold, { beta }] of point.folds.entries()) objective.predict(beta, FOLD_MASKS[fold]);
+      concordance = concordanceInFolds(rows, objective.predictors);
+      const plain = objective.heldOutLosses(objective.withoutCovariates(), FOLD_MASKS);
+      weak = isWeak(point.folds.map(({ loss }, fold) => plain[fold]! - loss));
+    }
+    const fit = standardizedFit(rows, solved);
+    const { sums, whole } = path.expansion;
+    const solution = {
+      beta: fit.beta,
+      lambda: (lambda * rows.count) / whole.patients,
+      gamma: this.penalty.gamma,
+      patientHashes: rows.patientHashes,
+      weak,
+    };
+    const frequencies = selectionFrequencies(sums, whole, solution, this.options.seed);
+    const separating = separatingIn(solved, concordance);
+    if (separating.length > 0) this.last = undefined;
+    return {
+      ...fit,
+      outcome: { mean: 0, spread: 1 },
+      lambda,
+      concordance,
+      frequencies,
+      identification,
+      weak,
+      separating,
+    };
+  }
+
+  private settle(rows: FittedRows, likelihood: FamilyLikelihood): Solved {
+    const objective = new Objective(rows, likelihood);
+    const finish = (tuning: SettledLambda): Solved => ({
+      ...tuning,
+      ...tuning.path.solve(tuning.lambda),
+      objective,
+    });
+    const { last, penalty } = this;
+    this.last = undefined;
+    const alike =
+      last && Math.abs(Math.log(rows.eventCount / last.eventsAtSurvey)) < Math.log(EVENTS_CHANGED);
+    const tuning = alike ? tuneNear(objective, penalty, last.searchEnd) : undefined;
+    const near = tuning && finish(tuning);
+    const trusted = near?.converged && !mayRunAway(rows, near);
+    const solved = trusted ? near : finish(tuneAfresh(objective, penalty));
+    const large = rows.count * rows.width >= VALUES_WORTH_A_SHORT_PATH;
+    if (large && solved.converged && solved.restrained.length === 0) {
+      this.last = {
+        searchEnd: solved.searchEnd,
+        eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
+      };
+    }
+    return solved;
+  }
+}
+
+function mayRunAway({ order, kept, reach }: FittedRows, { beta, lambda }: Solved): boolean {
+  const free = Array.from(order).slice(0, lambda === 0 ? undefined : kept);
+  return free.some((j) => Math.abs(beta[j]!) * reach[j]! > LARGE_EFFECT);
+}
+
+function standardizedFit(rows: FittedRows, solved: Solved): StandardizedFit & { converged: boolean } {
+  const beta = solved.beta.slice(0, rows.features);
+  const factors = rows.factors.slice(0, rows.features);
+  const intercept = beta.reduce(
+    (sum, value, j) => sum - value * factors[j]! * rows.means[j]!,
+    solved.beta[rows.features + 1]!,
+  );
+  return { beta, factors, intercept, converged: solved.converged };
+}
+
+function separatingIn({ objective, path, lambda, restrained }: Solved, concordance: number | null): number[] {
+  const { rows } = objective;
+  const alone = separatingTerms(rows);
+  if (alone.length > 0 || restrained.length > 0) return alone.length > 0 ? alone : [...restrained];
+  if ((concordance ?? 0) < SUSPICIOUS) return [];
+  for (const share of lambda === 0 ? [0] : [0.1, 1e-2, 1e-3, 1e-4]) {
+    const { beta, converged } = path.solve(lambda * share);
+    const predictors = objective.predict(beta);
+    // Cox's hazards can leave the range of numbers before the order is perfect.
+    if (!converged || separates(rows, (row) => predictors[row]!)) return leadingTerms(beta, rows.features);
+  }
+  return [];
+}
