@@ -37,8 +37,8 @@ describe("a restart", () => {
 
   it("refuses state from a newer release", () => {
     const topics = stored();
-    topics.state.set("novelty/c", Buffer.from([3, 0]));
-    expect(() => new LiveCore(config, topics)).toThrow(/format version 3.*Upgrade/);
+    topics.state.set("novelty/c", Buffer.from([4, 0]));
+    expect(() => new LiveCore(config, topics)).toThrow(/format version 4.*Upgrade/);
   });
 
   it("refuses damaged state without quoting it", () => {
