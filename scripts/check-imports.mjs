@@ -17,7 +17,7 @@ const LAYERS = [
   ["errors", "limits", "plural"],
 ];
 /** A record travels down these folders of the core, so each imports only from those before it. */
-const STEPS = ["patients", "episodes", "outcomes", "windows", "models"];
+const STEPS = ["patients", "episodes", "outcomes", "windows", "training", "serving", "cohort"];
 const PURE = ["core", "formats"];
 const INPUT_OUTPUT = /^node:(fs|net|http|https|tls|child_process|worker_threads)\b/;
 

@@ -1,5 +1,5 @@
 import type { Config } from "../config/schema.js";
-import { FEWEST_OUTCOMES } from "../core/models/group.js";
+import { FEWEST_OUTCOMES } from "../core/cohort/group.js";
 import { ATTRITION_REASONS, type AttritionReason } from "../core/outcomes/attrition.js";
 import type { CoefficientUpdate, GroupStatus, Validation } from "../core/outputs.js";
 import type { ReplayReport } from "../files/replay/replay.js";

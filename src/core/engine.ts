@@ -6,12 +6,12 @@ import { FactCodec } from "../facts/codec.js";
 import type { Fact, Progress } from "../facts/fact.js";
 import { readVersioned } from "../facts/format-version.js";
 import { partsOf } from "../facts/key.js";
-import { Cohort } from "./cohort.js";
-import { fullRecords } from "./models/full-record.js";
-import type { Group } from "./models/group.js";
+import { Cohort } from "./cohort/cohort.js";
+import type { Group } from "./cohort/group.js";
 import { Outbox } from "./outbox.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { entry, json } from "./patients/state-entries.js";
+import { fullRecords } from "./serving/imputed/full-record.js";
 import { StreamTime } from "./windows/stream-time.js";
 
 export interface EngineOptions {
@@ -49,7 +49,7 @@ export class Engine {
     const { streamTime, outbox } = this;
     const { owns = () => true, isDurable = true } = options;
     const estimators = { prefix: options.name, release: (name: string) => this.released.push(name) };
-    const around = {
+    const context = {
       config,
       codec: new FactCodec(config),
       streamTime,
@@ -58,7 +58,7 @@ export class Engine {
       owns,
       isDurable,
     };
-    this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, around)]));
+    this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, context)]));
   }
 
   /** Takes the compacted state topic, before anything else. Gives notes on a changed configuration. */

@@ -1,7 +1,7 @@
 import type { Config } from "../config/schema.js";
 import { StreamDriver } from "../core/drive.js";
-import { fullRecords } from "../core/models/full-record.js";
 import type { CoefficientUpdate, ImputedRecord, Keyed } from "../core/outputs.js";
+import { fullRecords } from "../core/serving/imputed/full-record.js";
 import { describeError, UsageError } from "../errors.js";
 import { RefitPool } from "../estimator/refit-pool.js";
 import type { DeadLetter } from "../facts/dead-letter.js";

@@ -2,7 +2,7 @@ import { stringify } from "yaml";
 import { parseConfig } from "../../src/config/load.js";
 import { StreamDriver } from "../../src/core/drive.js";
 import { Engine } from "../../src/core/engine.js";
-import { fullRecords } from "../../src/core/models/full-record.js";
+import { fullRecords } from "../../src/core/serving/imputed/full-record.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 
 export const HOUR = 3_600_000;

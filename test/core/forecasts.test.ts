@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { calibrationOf, scoresOf } from "../../src/core/models/scores.js";
+import { calibrationOf, scoresOf } from "../../src/core/training/scores.js";
 import { hasPython, python } from "../support/python.js";
 import {
   A,

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { Schedule } from "../../src/core/models/schedule.js";
+import { Schedule } from "../../src/core/training/schedule.js";
 import { SETTLE_MS, StreamTime } from "../../src/core/windows/stream-time.js";
 
 function twoPartitions() {

@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { Publisher } from "../../src/core/models/publisher.js";
+import { Publisher } from "../../src/core/serving/imputed/publisher.js";
 import {
   A,
   B,

@@ -1,7 +1,7 @@
 import avsc from "avsc";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { fullRecord } from "../../src/core/models/full-record.js";
+import { fullRecord } from "../../src/core/serving/imputed/full-record.js";
 import { schemaFile } from "../../src/facts/schema-file.js";
 import { encodeImputed } from "../../src/formats/output/imputed-writer.js";
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { calibrationOf, scoresOf } from "../../src/core/models/scores.js";
+import { calibrationOf, scoresOf } from "../../src/core/training/scores.js";
 import { aucError, logRatioError, slopeError } from "../../src/observe/readings/score-errors.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
 

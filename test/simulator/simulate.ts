@@ -1,5 +1,5 @@
 import { Engine } from "../../src/core/engine.js";
-import { fullRecords } from "../../src/core/models/full-record.js";
+import { fullRecords } from "../../src/core/serving/imputed/full-record.js";
 import { EventClock } from "../../src/core/windows/event-clock.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { FactCodec } from "../../src/facts/codec.js";

@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from "vitest";
+import { Group } from "../../src/core/cohort/group.js";
 import { History } from "../../src/core/episodes/history.js";
-import { Group } from "../../src/core/models/group.js";
 import { checkPromises } from "./promises.js";
 import { checkReturning, returningScenario } from "./returning.js";
 import { scenario } from "./scenario.js";

@@ -62,7 +62,7 @@ export interface PastEpisode extends Lane {
 }
 
 /** A place in a queue by time. Its holder keeps it, so that the queue needs no index. */
-export interface Booking {
+export interface Timer {
   /** Does nothing once it has been cancelled, or its turn has come. */
   cancel(): void;
 }
@@ -81,9 +81,9 @@ export class Episode implements EpisodeMemory {
   /** The row to forecast from, where `values` may hold later facts. */
   forecastValues: readonly number[] | null = null;
   /** For when it enters or leaves a moving window, and for its next phase. */
-  windowChange: Booking | null = null;
-  phaseChange: Booking | null = null;
-  placeOnRoll = 0;
+  windowChange: Timer | null = null;
+  phaseChange: Timer | null = null;
+  position = 0;
   /** Where it waits to be published. */
   queuedIn: Set<Episode> | null = null;
   /** Whether its window's estimator holds it as it is now. */

@@ -3,7 +3,7 @@ import { keyUnder } from "../../facts/key.js";
 import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { entry, page } from "../patients/state-entries.js";
-import type { Booking, Episode, EpisodeMemory, PastEpisode } from "./episode.js";
+import type { Episode, EpisodeMemory, PastEpisode, Timer } from "./episode.js";
 import { storedHistory } from "./stored-history.js";
 
 const NONE: readonly never[] = [];
@@ -23,7 +23,7 @@ export class History {
   /** From late facts of an episode that is over and still held, for when it leaves. */
   heldLateUntil: number | null = null;
   /** Its places among those who are to be swept, who have no episode, and who are to be saved. */
-  sweep: Booking | null = null;
+  sweep: Timer | null = null;
   filedIn: Set<History> | null = null;
   isUnsaved = false;
   postponedAt = NOT_POSTPONED;

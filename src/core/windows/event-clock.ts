@@ -1,22 +1,41 @@
 import type { Config } from "../../config/schema.js";
 import { DAY_MS } from "../../config/time-units.js";
 
-/** Time moves this far on one fact's word. */
+/** The furthest that one fact can move the time. */
 const STRIDE_MS = 30 * DAY_MS;
 /** A longer jump needs as many patients as the stride before it had, up to this many. */
 const QUORUM = 20;
 /** The last stride of a feed may be a thin one, so it also needs a share of all patients. Past the quorum, half as much. */
 const QUORUM_SHARE = 0.05;
 const PATIENTS_REMEMBERED = 2000;
-/** Facts beyond the stride are taken for slips once the feed has gone on this many steps without them. */
-const PATIENCE_STEPS = 50;
+/** Facts beyond the stride are taken for mistyped once the feed has gone on this many steps without them. */
+const LEAD_EXPIRY_STEPS = 50;
 const FEWEST_TO_START = 3;
 /** Once all shares are at their most, more patients of one day than this change no quorum. */
 const ENOUGH_A_DAY = 5 * QUORUM;
 
+/** The two patients whose facts reach furthest, and how far. */
+class LatestTwo {
+  readonly first = { patient: "", time: -Infinity };
+  readonly second = { patient: "", time: -Infinity };
+
+  see(patient: string, time: number): void {
+    const { first, second } = this;
+    if (time <= second.time) return;
+    if (patient !== first.patient && time > first.time) {
+      second.patient = first.patient;
+      second.time = first.time;
+      first.patient = patient;
+    }
+    const own = patient === first.patient ? first : second;
+    own.patient = patient;
+    own.time = Math.max(own.time, time);
+  }
+}
+
 interface Lead {
   earliest: number;
-  latest: number;
+  readonly latest: LatestTwo;
   readonly patients: Set<string>;
   step: number;
 }
@@ -40,9 +59,15 @@ export class EventClock {
   private steps = 0;
   private lastToStep = "";
   private leastQuorum = 0;
+  private readonly latest = new LatestTwo();
 
   constructor({ futureTolerance }: Pick<Config, "futureTolerance">) {
     this.isGuarded = futureTolerance !== null;
+  }
+
+  /** The latest time that two patients have reached. Rows close by this, so one misdated message closes none. */
+  get confirmed(): number {
+    return this.isGuarded ? Math.min(this.time, this.latest.second.time) : this.time;
   }
 
   see(patient: string, time: number): void {
@@ -54,7 +79,10 @@ export class EventClock {
     if (time > this.time + STRIDE_MS) {
       this.noteLead(patient, time);
       this.settle(QUORUM);
-    } else if (time >= this.time) {
+      return;
+    }
+    this.latest.see(patient, time);
+    if (time >= this.time) {
       this.time = time;
       if (patient !== this.lastToStep) this.steps++;
       this.lastToStep = patient;
@@ -83,12 +111,13 @@ export class EventClock {
 
   private follow(): void {
     for (const [period, { step }] of this.leads) {
-      if (this.steps - step > PATIENCE_STEPS) this.leads.delete(period);
+      if (this.steps - step > LEAD_EXPIRY_STEPS) this.leads.delete(period);
     }
     for (const period of [...this.leads.keys()].sort((a, b) => a - b)) {
       const { earliest, latest } = this.leads.get(period)!;
       if (earliest > this.time + STRIDE_MS && !this.hasQuorum()) return;
-      this.time = Math.max(this.time, latest);
+      this.time = Math.max(this.time, latest.first.time);
+      for (const { patient, time } of [latest.first, latest.second]) this.latest.see(patient, time);
       this.leads.delete(period);
     }
   }
@@ -104,9 +133,14 @@ export class EventClock {
 
   private noteLead(patient: string, time: number): void {
     const period = Math.floor(time / STRIDE_MS);
-    const lead = this.leads.get(period) ?? { earliest: time, latest: time, patients: new Set(), step: 0 };
+    const lead = this.leads.get(period) ?? {
+      earliest: time,
+      latest: new LatestTwo(),
+      patients: new Set(),
+      step: 0,
+    };
     lead.earliest = Math.min(lead.earliest, time);
-    lead.latest = Math.max(lead.latest, time);
+    lead.latest.see(patient, time);
     lead.patients.add(patient);
     lead.step = this.steps;
     this.leads.set(period, lead);

@@ -2,7 +2,7 @@ import { addDigest } from "../episodes/digest.js";
 import type { Episode } from "../episodes/episode.js";
 import { type AttritionReason, whyNotFitted } from "../outcomes/attrition.js";
 import type { Question } from "../outcomes/question.js";
-import { Roll } from "./roll.js";
+import { OrderedSet } from "./ordered-set.js";
 
 /** What an estimator has yet to be told. With `fresh`, it is to start empty. */
 export interface WindowChanges {
@@ -13,7 +13,7 @@ export interface WindowChanges {
 
 /** The episodes that one model rests on. An episode is taken out before it changes, and put back after. */
 export class Window {
-  readonly episodes = new Roll();
+  readonly episodes = new OrderedSet();
   readonly attrition = new Map<AttritionReason, number>();
   /** Counts and the digest are of the episodes that are in the cohort. */
   patients = 0;

@@ -2,14 +2,14 @@ import type { CohortConfig, WindowConfig } from "../../config/cohort-schema.js";
 import { lifetime } from "../../config/spans.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
-import { Roll } from "./roll.js";
-import { TimeQueue } from "./time-queue.js";
+import { OrderedSet } from "./ordered-set.js";
+import { TimerQueue } from "./timer-queue.js";
 import { Window } from "./window.js";
 
 /** Puts a group's episodes into windows as stream time moves. */
 export interface Windowing {
   /** Episodes whose window is over, to be let go once they are published. */
-  readonly lapsed: Roll;
+  readonly lapsed: OrderedSet;
   add(episode: Episode): void;
   remove(episode: Episode): void;
   advance(streamTime: number): void;
@@ -43,11 +43,11 @@ export function createWindowing(question: Question, closedUntil: number): Window
 
 /** Sliding and cumulative: one window that ends at stream time, and that its oldest episodes leave. */
 class Moving implements Windowing {
-  readonly lapsed = new Roll();
+  readonly lapsed = new OrderedSet();
   private readonly window: Window;
-  private readonly inside = new TimeQueue<Episode>();
+  private readonly inside = new TimerQueue<Episode>();
   /** Episodes from a source partition that is read faster than the others. */
-  private readonly ahead = new TimeQueue<Episode>();
+  private readonly ahead = new TimerQueue<Episode>();
   private streamTime = -Infinity;
 
   constructor(
@@ -114,7 +114,7 @@ class Moving implements Windowing {
 }
 
 class Tumbling implements Windowing {
-  readonly lapsed = new Roll();
+  readonly lapsed = new OrderedSet();
   private readonly windows = new Map<number, Window>();
   private streamTime = -Infinity;
 

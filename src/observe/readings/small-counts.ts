@@ -1,7 +1,8 @@
 // Metrics and pages need no login, so a count that is small enough to point at a patient is withheld from them.
-import { FEWEST_SCORED } from "../../core/models/scores.js";
+
 import type { AttritionReason } from "../../core/outcomes/attrition.js";
 import type { CoefficientUpdate, GroupStatus, Scores, Validation } from "../../core/outputs.js";
+import { FEWEST_SCORED } from "../../core/training/scores.js";
 
 /** Its `events` and all that rests on them are null if `isWithheld`. */
 type Screened<Figures> = Figures & { readonly isWithheld: boolean };

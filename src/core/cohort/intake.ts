@@ -1,30 +1,30 @@
-import type { Config } from "../config/schema.js";
-import type { FactCodec } from "../facts/codec.js";
-import type { Content, Fact, Measurement } from "../facts/fact.js";
+import type { Config } from "../../config/schema.js";
+import type { FactCodec } from "../../facts/codec.js";
+import type { Content, Fact, Measurement } from "../../facts/fact.js";
+import { Assembler, type Assembly } from "../episodes/assembler.js";
+import type { Span } from "../episodes/cutter.js";
+import { Cutting } from "../episodes/cutting.js";
+import type { Episode } from "../episodes/episode.js";
+import { Histories } from "../episodes/histories.js";
+import type { History } from "../episodes/history.js";
+import { RowPlan } from "../episodes/row-plan.js";
+import type { Outbox } from "../outbox.js";
+import type { Question } from "../outcomes/question.js";
+import type { CompactRecord } from "../outputs.js";
+import { FactLimit } from "../patients/fact-limit.js";
+import { FactStore } from "../patients/fact-store.js";
+import { ImputedKeys } from "../serving/imputed/keys.js";
+import { Departures } from "../windows/retention/departures.js";
+import { Lateness } from "../windows/retention/lateness.js";
+import { Retention } from "../windows/retention/retention.js";
+import { WindowReach } from "../windows/retention/window-reach.js";
 import { Admission } from "./admission.js";
-import { Assembler, type Assembly } from "./episodes/assembler.js";
-import type { Span } from "./episodes/cutter.js";
-import { Cutting } from "./episodes/cutting.js";
-import type { Episode } from "./episodes/episode.js";
-import { Histories } from "./episodes/histories.js";
-import type { History } from "./episodes/history.js";
-import { RowPlan } from "./episodes/row-plan.js";
-import type { Groups } from "./models/groups.js";
-import { ImputedKeys } from "./models/imputed-keys.js";
-import { Placement } from "./models/placement.js";
-import type { Outbox } from "./outbox.js";
-import type { Question } from "./outcomes/question.js";
-import type { CompactRecord } from "./outputs.js";
-import { FactLimit } from "./patients/fact-limit.js";
-import { FactStore } from "./patients/fact-store.js";
+import { Cleaner } from "./cleaner.js";
+import type { Groups } from "./groups.js";
+import { Placement } from "./placement.js";
 import { Refusals } from "./refusals.js";
-import { Sweeper } from "./sweeper.js";
-import { Departures } from "./windows/departures.js";
-import { Horizon } from "./windows/horizon.js";
-import { Lateness } from "./windows/lateness.js";
-import { Retention } from "./windows/retention.js";
 
-export interface RosterSetting {
+export interface IntakeSetting {
   readonly config: Config;
   readonly codec: FactCodec;
   readonly outbox: Outbox;
@@ -33,13 +33,13 @@ export interface RosterSetting {
 }
 
 /** Takes a cohort's facts down the core's folders: to patients, to episodes, and into their groups. */
-export class Roster {
+export class Intake {
   readonly store: FactStore<History>;
   readonly histories: Histories;
-  readonly sweeper: Sweeper;
+  readonly cleaner: Cleaner;
   private readonly cutting: Cutting;
   private readonly assembler: Assembler;
-  private readonly horizon: Horizon;
+  private readonly reach: WindowReach;
   private readonly admission: Admission;
   private readonly limit: FactLimit;
   private readonly departures: Departures;
@@ -50,7 +50,7 @@ export class Roster {
   private readonly owns: (group: string | null) => boolean;
 
   constructor(
-    setting: RosterSetting,
+    setting: IntakeSetting,
     question: Question,
     private readonly groups: Groups,
   ) {
@@ -58,14 +58,14 @@ export class Roster {
     const { cohort } = question;
     this.owns = (group) => cohort.splitBy === undefined || setting.owns(cohort.name, group);
     this.cutting = new Cutting(config, cohort.splitBy);
-    this.horizon = new Horizon(config, question, this.cutting, groups);
+    this.reach = new WindowReach(config, question, this.cutting, groups);
     this.assembler = new Assembler(this.cutting, new RowPlan(config, question), (time) =>
-      this.horizon.closesAt(time),
+      this.reach.closesAt(time),
     );
-    this.admission = new Admission(cohort, this.cutting, new Lateness(this.cutting, this.horizon), groups);
+    this.admission = new Admission(cohort, this.cutting, new Lateness(this.cutting, this.reach), groups);
     this.limit = new FactLimit(config);
-    this.departures = new Departures(this.cutting, this.horizon);
-    this.retention = new Retention(this.assembler, this.horizon, this.departures, this.owns);
+    this.departures = new Departures(this.cutting, this.reach);
+    this.retention = new Retention(this.assembler, this.reach, this.departures, this.owns);
     this.keys = new ImputedKeys(cohort.name, this.cutting, outbox);
     this.placement = new Placement(question, this.assembler, groups, this.keys);
     this.refusals = new Refusals(config, cohort.name, outbox);
@@ -74,7 +74,7 @@ export class Roster {
       merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
     this.histories = new Histories(cohort.name, this.store);
-    this.sweeper = new Sweeper(this.histories, this.assembler, this.retention, this.refusals, config.anchor);
+    this.cleaner = new Cleaner(this.histories, this.assembler, this.retention, this.refusals, config.anchor);
   }
 
   /** Stores the facts. Gives those of each new patient, which are still in hand and need not be unpacked. */
@@ -141,7 +141,7 @@ export class Roster {
     this.retention.afterDeparture(history, episode, streamTime);
     this.histories.file(history, false);
     this.histories.changed(history);
-    this.sweeper.schedule(history);
+    this.cleaner.schedule(history);
   }
 
   /** Gives whose it is, unless it is turned away. */
@@ -165,7 +165,7 @@ export class Roster {
       return null;
     }
     if (verdict === "returning") this.departures.release(history, lane);
-    if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.horizon.closesAt(fact.time));
+    if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.reach.closesAt(fact.time));
     this.store.add(fact, history.log);
     return history;
   }
@@ -180,12 +180,12 @@ export class Roster {
     history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
-    if (!isAllHeld || history.past.length > 0) this.sweeper.schedule(history);
+    if (!isAllHeld || history.past.length > 0) this.cleaner.schedule(history);
   }
 
   /** A fact that is kept for another episode's sake may be the anchor of one that is over. */
   private mayStart(history: History, span: Span, streamTime: number): boolean {
-    if (streamTime === -Infinity || !this.horizon.isOver(span.group, span.time, streamTime)) return true;
+    if (streamTime === -Infinity || !this.reach.isOver(span.group, span.time, streamTime)) return true;
     this.departures.add(history, { ...span, key: "none" }, streamTime);
     this.retention.afterDeparture(history, span, streamTime);
     this.refusals.dropped(history.id, "closed");

@@ -1,18 +1,18 @@
-import type { Assembler } from "./episodes/assembler.js";
-import type { Histories } from "./episodes/histories.js";
-import type { History } from "./episodes/history.js";
-import { Losses } from "./episodes/losses.js";
-import type { Loss } from "./outputs.js";
+import type { Assembler } from "../episodes/assembler.js";
+import type { Histories } from "../episodes/histories.js";
+import type { History } from "../episodes/history.js";
+import { Losses } from "../episodes/losses.js";
+import type { Loss } from "../outputs.js";
+import type { Retention } from "../windows/retention/retention.js";
+import { TimerQueue } from "../windows/timer-queue.js";
 import type { Refusals } from "./refusals.js";
-import type { Retention } from "./windows/retention.js";
-import { TimeQueue } from "./windows/time-queue.js";
 
 const AHEAD = "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year";
 const UNPUBLISHED = "Episodes not published, as their group has no model";
 
 /** Has each patient's facts let go when they are due, and keeps count of what no episode took. */
-export class Sweeper {
-  private readonly due = new TimeQueue<History>();
+export class Cleaner {
+  private readonly due = new TimerQueue<History>();
   private readonly swept: Losses;
 
   constructor(

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TimeQueue } from "../../src/core/windows/time-queue.js";
+import { TimerQueue } from "../../src/core/windows/timer-queue.js";
 
 const step = fc.record({
   action: fc.constantFrom("set", "set", "set", "delete", "take"),
@@ -10,7 +10,7 @@ const step = fc.record({
 
 test("gives items as a sorted list would, however they were set, replaced and deleted", () => {
   const property = fc.property(fc.array(step, { minLength: 300, maxLength: 600 }), (steps) => {
-    const queue = new TimeQueue();
+    const queue = new TimerQueue();
     const held = new Map();
     const bookings = new Map();
     const sorted = () => [...held.values()].sort((a, b) => a.time - b.time || (a.id < b.id ? -1 : 1));
@@ -31,7 +31,7 @@ test("gives items as a sorted list would, however they were set, replaced and de
 });
 
 test("keeps a booking good when its item passes to another queue", () => {
-  const [ahead, inside] = [new TimeQueue(), new TimeQueue()];
+  const [ahead, inside] = [new TimerQueue(), new TimerQueue()];
   const [first] = [2, 3, 4].map((time) => ahead.add({ id: `at ${time}` }, time));
   inside.add({ id: "at 5" }, 5);
   expect([ahead.passTo(inside).id, ahead.passTo(inside).id]).toEqual(["at 2", "at 3"]);

@@ -7,14 +7,14 @@ import type { ModelColumns } from "./columns.js";
 import { calibrationOf, FEWEST_SCORED, type ScoredForecast, scoresOf } from "./scores.js";
 
 /** What an update says of its window, beside the model. */
-export type Headcount = Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation">;
+export type WindowSummary = Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation">;
 
 interface Scorable extends ScoredForecast {
   readonly row: readonly number[];
   readonly digest: number;
 }
 
-export function censusOf(window: Window, question: Question, scale: ModelColumns): Headcount {
+export function summaryOf(window: Window, question: Question, scale: ModelColumns): WindowSummary {
   const { outcome } = question;
   const scored: Scorable[] = [];
   let events = 0;

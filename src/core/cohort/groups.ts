@@ -1,8 +1,8 @@
 import { LIMITS } from "../../limits.js";
-import type { Occupancy } from "../windows/horizon.js";
+import type { StoredGroup } from "../training/versions.js";
+import type { Occupancy } from "../windows/retention/window-reach.js";
 import type { StreamTime } from "../windows/stream-time.js";
 import { Group, type GroupSetting } from "./group.js";
-import type { StoredGroup } from "./versions.js";
 
 /** A cohort's groups, each made when first named. None is ever dropped, so its versions never restart. */
 export class Groups implements Occupancy {

@@ -1,4 +1,4 @@
-import type { CompactRecord, ImputedRecord, Keyed, PublishedColumn, PublishedValue } from "../outputs.js";
+import type { CompactRecord, ImputedRecord, Keyed, PublishedColumn, PublishedValue } from "../../outputs.js";
 
 export const UNKNOWN = asObserved(null);
 

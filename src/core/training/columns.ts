@@ -3,7 +3,6 @@ import { keepsScale, levelsOf, type Variable } from "../../config/variable-schem
 import type { Column, ImputedCell } from "../../estimator/types.js";
 import type { Question } from "../outcomes/question.js";
 import type { PublishedColumn, PublishedValue } from "../outputs.js";
-import { UNKNOWN } from "./full-record.js";
 
 /** A variable's `range` bounds the values that it reads, which a tally of them is not. */
 function rangeOf(variable: Variable): readonly [number, number] | undefined {
@@ -68,8 +67,7 @@ export class ModelColumns {
     return Number.isFinite(prediction) ? prediction : null;
   }
 
-  filledValue(j: number, cell: ImputedCell | null): PublishedValue {
-    if (!cell) return UNKNOWN;
+  filledValue(j: number, cell: ImputedCell): PublishedValue {
     const { levels } = this.columns[j]!;
     return {
       value: levels ? levels[cell.value]! : this.inUnits(j, cell.value),

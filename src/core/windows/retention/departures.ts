@@ -1,7 +1,7 @@
-import type { Cutting } from "../episodes/cutting.js";
-import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
-import type { Horizon } from "./horizon.js";
+import type { Cutting } from "../../episodes/cutting.js";
+import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../../episodes/episode.js";
+import type { History } from "../../episodes/history.js";
+import type { WindowReach } from "./window-reach.js";
 
 /** Its times are mostly one number, which a class's fields share and a literal's would each hold a copy of. */
 class Departed implements PastEpisode {
@@ -23,19 +23,19 @@ class Departed implements PastEpisode {
 export class Departures {
   constructor(
     private readonly cutting: Cutting,
-    private readonly horizon: Horizon,
+    private readonly reach: WindowReach,
   ) {}
 
   add(history: History, episode: Lane & Pick<PastEpisode, "time" | "key">, streamTime: number): void {
     const { group, encounter, time, key } = episode;
-    const lateUntil = time + 2 * this.horizon.duration(time, streamTime);
+    const lateUntil = time + 2 * this.reach.duration(time, streamTime);
     this.remember(history, { group, encounter, time, key, start: time, last: time, lateUntil });
     history.hasDeparted = true;
   }
 
   /** A late fact keeps its episode remembered for longer. */
   prolong(history: History, lane: Lane, time: number, streamTime: number): void {
-    const lateUntil = time + this.horizon.duration(time, Math.max(streamTime, time));
+    const lateUntil = time + this.reach.duration(time, Math.max(streamTime, time));
     const past = history.past.find((other) => isSameLane(other, lane));
     if (past?.lateUntil != null) past.lateUntil = Math.max(past.lateUntil, lateUntil);
     else history.heldLateUntil = Math.max(history.heldLateUntil ?? -Infinity, lateUntil);

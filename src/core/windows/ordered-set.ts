@@ -3,7 +3,7 @@ import type { Episode } from "../episodes/episode.js";
 const SLACK = 64;
 
 /** Episodes in the order of their coming. Each knows its place, which spares a hash of its id. It is on one roll at most. */
-export class Roll {
+export class OrderedSet {
   size = 0;
   private places: (Episode | null)[] = [];
   /** The places before this one are empty. */
@@ -17,13 +17,13 @@ export class Roll {
 
   add(episode: Episode): void {
     if (this.places.length > 2 * this.size + SLACK) this.closeUp();
-    episode.placeOnRoll = this.places.push(episode) - 1;
+    episode.position = this.places.push(episode) - 1;
     this.size++;
   }
 
   /** Says whether it was there. */
   delete(episode: Episode): boolean {
-    const place = episode.placeOnRoll;
+    const place = episode.position;
     if (place >= this.places.length || this.places[place] !== episode) return false;
     this.places[place] = null;
     this.size--;
@@ -37,7 +37,7 @@ export class Roll {
 
   private closeUp(): void {
     const episodes = this.all();
-    for (let place = 0; place < episodes.length; place++) episodes[place]!.placeOnRoll = place;
+    for (let place = 0; place < episodes.length; place++) episodes[place]!.position = place;
     this.places = episodes;
     this.start = 0;
   }

@@ -1,11 +1,11 @@
-import type { Config } from "../config/schema.js";
-import { deadLetter } from "../facts/dead-letter.js";
-import type { Content, Measurement, Origin } from "../facts/fact.js";
-import { refusal } from "../facts/refusal.js";
-import { LIMITS } from "../limits.js";
-import { RESTING_PATIENTS } from "./episodes/histories.js";
-import type { Outbox } from "./outbox.js";
-import { TOO_MANY_FACTS } from "./patients/fact-limit.js";
+import type { Config } from "../../config/schema.js";
+import { deadLetter } from "../../facts/dead-letter.js";
+import type { Content, Measurement, Origin } from "../../facts/fact.js";
+import { refusal } from "../../facts/refusal.js";
+import { LIMITS } from "../../limits.js";
+import { RESTING_PATIENTS } from "../episodes/histories.js";
+import type { Outbox } from "../outbox.js";
+import { TOO_MANY_FACTS } from "../patients/fact-limit.js";
 
 const NOWHERE: Origin = { topic: null, partition: null, offset: null, file: null, line: null };
 const RETURN_HINT = "If a return should be a new row, set `episodes` or an anchor, or map an encounter";

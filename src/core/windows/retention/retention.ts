@@ -1,14 +1,14 @@
-import type { Content } from "../../facts/fact.js";
-import type { Assembler, Assembly } from "../episodes/assembler.js";
-import type { Span } from "../episodes/cutter.js";
-import type { PastEpisode } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
-import { spanFinder } from "../episodes/span-finder.js";
-import { replacedById } from "../patients/standing.js";
-import { isAmendment } from "../patients/versions/amendments.js";
-import { addTo } from "../patients/versions/group-by.js";
+import type { Content } from "../../../facts/fact.js";
+import type { Assembler, Assembly } from "../../episodes/assembler.js";
+import type { Span } from "../../episodes/cutter.js";
+import type { PastEpisode } from "../../episodes/episode.js";
+import type { History } from "../../episodes/history.js";
+import { spanFinder } from "../../episodes/span-finder.js";
+import { replacedById } from "../../patients/standing.js";
+import { isAmendment } from "../../patients/versions/amendments.js";
+import { addTo } from "../../patients/versions/group-by.js";
 import type { Departures } from "./departures.js";
-import type { Horizon } from "./horizon.js";
+import type { WindowReach } from "./window-reach.js";
 
 /** A patient is swept at most this often in an episode's life, so that a fact's cost stays constant. */
 const SWEEPS_A_LIFETIME = 8;
@@ -25,7 +25,7 @@ const NOTHING: Swept = { lackedAnchor: false, unplaced: 0 };
 export class Retention {
   constructor(
     private readonly assembler: Assembler,
-    private readonly horizon: Horizon,
+    private readonly windowReach: WindowReach,
     private readonly departures: Departures,
     private readonly owns: (group: string | null) => boolean,
   ) {}
@@ -36,13 +36,13 @@ export class Retention {
     streamTime: number,
   ): void {
     const isOwn = this.assembler.cutting.isExclusive(episode);
-    const pause = isOwn ? 0 : this.horizon.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
+    const pause = isOwn ? 0 : this.windowReach.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
     history.sweepAt = Math.min(history.sweepAt, streamTime + pause);
     // Where all of the patient's facts were that episode's, they need no reading.
     const { hasEncounters, splitBy } = this.assembler.cutting;
     const isOnlyOne =
       history.log.count === 1 || (!hasEncounters && splitBy === undefined && !history.hasTimeless);
-    if (!isOwn || !isOnlyOne || history.past.length > 1 || this.horizon.sharesFacts) return;
+    if (!isOwn || !isOnlyOne || history.past.length > 1 || this.windowReach.sharesFacts) return;
     history.log.replace([]);
     history.sweepAt = history.past.at(-1)!.lateUntil!;
   }
@@ -60,7 +60,7 @@ export class Retention {
   }
 
   private sweepFacts(history: History, inUse: Set<PastEpisode>, streamTime: number): Swept {
-    const { assembler, horizon } = this;
+    const { assembler, windowReach } = this;
     const { cutting } = assembler;
     const facts = history.log.read();
     const assembly = assembler.ofFacts(facts, history.past);
@@ -70,8 +70,9 @@ export class Retention {
     for (const fact of facts) {
       const span = fact.time === null ? undefined : spanOf(fact, fact.time);
       if (fact.time === null || (span && held.has(span))) continue;
-      const reach = horizon.reach(fact, span !== undefined && cutting.isExclusive(span));
-      const open = reach < 0 ? Infinity : horizon.earliestOpen(fact, cutting.laneOf(fact).group, streamTime);
+      const reach = windowReach.reach(fact, span !== undefined && cutting.isExclusive(span));
+      const open =
+        reach < 0 ? Infinity : windowReach.earliestOpen(fact, cutting.laneOf(fact).group, streamTime);
       const usefulUntil = fact.time + reach;
       if (usefulUntil < Math.min(open, earliest)) dropped.add(fact);
       else if (span?.past) inUse.add(span.past);
@@ -99,10 +100,10 @@ export class Retention {
         past.start = Math.min(past.start, start);
         past.last = Math.max(past.last, last);
         const { cutting } = this.assembler;
-        const mayGoOnUntil = last + cutting.length + this.horizon.duration(last, last);
+        const mayGoOnUntil = last + cutting.length + this.windowReach.duration(last, last);
         if (!cutting.isExclusive(past)) past.lateUntil = Math.max(past.lateUntil ?? -Infinity, mayGoOnUntil);
       } else if (this.owns(span.group)) {
-        const until = Number.isNaN(time) ? this.horizon.waitsUntil(last) : Infinity;
+        const until = Number.isNaN(time) ? this.windowReach.waitsUntil(last) : Infinity;
         if (until <= streamTime) continue;
         history.sweepAt = Math.min(history.sweepAt, until);
         held.add(span);
@@ -142,7 +143,7 @@ export class Retention {
   }
 
   private cameAfter(span: Span, time: number): boolean {
-    return span.encounter === null && time >= this.horizon.closesAt(span.time);
+    return span.encounter === null && time >= this.windowReach.closesAt(span.time);
   }
 }
 

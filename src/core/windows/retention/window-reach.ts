@@ -1,9 +1,9 @@
-import type { Config } from "../../config/schema.js";
-import { lifetime, lookBack } from "../../config/spans.js";
-import type { Content } from "../../facts/fact.js";
-import type { Cutting } from "../episodes/cutting.js";
-import type { Question } from "../outcomes/question.js";
-import { closesAt } from "./windowing.js";
+import type { Config } from "../../../config/schema.js";
+import { lifetime, lookBack } from "../../../config/spans.js";
+import type { Content } from "../../../facts/fact.js";
+import type { Cutting } from "../../episodes/cutting.js";
+import type { Question } from "../../outcomes/question.js";
+import { closesAt } from "../windowing.js";
 
 /** What the horizon needs to know of a cohort's groups. */
 export interface Occupancy {
@@ -14,7 +14,7 @@ export interface Occupancy {
 }
 
 /** How far back a cohort still has use for episodes and for facts. It decides, and changes nothing. */
-export class Horizon {
+export class WindowReach {
   /** By variable: how long after a fact another episode may start and still take it. -Infinity if none may. */
   private readonly sharedReach: number[];
   private readonly nearReach: number[];

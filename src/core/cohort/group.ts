@@ -6,16 +6,16 @@ import type { Episode } from "../episodes/episode.js";
 import { attritionOf } from "../outcomes/attrition.js";
 import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate, CompactRecord, GroupStatus } from "../outputs.js";
+import { Forecaster } from "../serving/forecaster.js";
+import { Publisher } from "../serving/imputed/publisher.js";
+import type { ModelColumns } from "../training/columns.js";
+import { refitRequest } from "../training/refit-request.js";
+import { type FittedWindow, type StoredGroup, Versions } from "../training/versions.js";
+import { summaryOf } from "../training/window-summary.js";
 import { variableStatuses } from "../windows/variable-status.js";
 import type { Window } from "../windows/window.js";
 import { createWindowing, type Windowing } from "../windows/windowing.js";
-import { censusOf } from "./census.js";
-import type { ModelColumns } from "./columns.js";
-import { Forecaster } from "./forecaster.js";
 import { Members } from "./members.js";
-import { Publisher } from "./publisher.js";
-import { refitRequest } from "./refit-request.js";
-import { type FittedWindow, type StoredGroup, Versions } from "./versions.js";
 
 /** Cross-validation has nothing to leave out with fewer. */
 export const FEWEST_OUTCOMES = 3;
@@ -186,7 +186,7 @@ export class Group {
   private begin(window: Window, final: boolean): RefitRequest {
     const { question, scale } = this.setting;
     const header = { ...this.windowing.bounds(window), final };
-    const census = censusOf(window, question, scale);
+    const census = summaryOf(window, question, scale);
     this.running = { window, key: window.key, digest: this.digestOf(window), header, census };
     const name = this.estimatorName(window);
     return refitRequest(name, window.takeChanges(), question, scale, this.members.streamTime);

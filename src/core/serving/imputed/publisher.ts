@@ -1,11 +1,12 @@
-import type { RefitResult } from "../../estimator/estimator.js";
-import { Imputer, ROWS_AT_ONCE } from "../../estimator/imputer.js";
-import type { ImputedRow } from "../../estimator/types.js";
-import type { Episode } from "../episodes/episode.js";
-import type { Question } from "../outcomes/question.js";
-import type { CompactRecord, Forecast, PublishedValue } from "../outputs.js";
-import type { Window } from "../windows/window.js";
-import type { ModelColumns } from "./columns.js";
+import type { RefitResult } from "../../../estimator/estimator.js";
+import { Imputer, ROWS_AT_ONCE } from "../../../estimator/imputer.js";
+import type { ImputedRow } from "../../../estimator/types.js";
+import type { Episode } from "../../episodes/episode.js";
+import type { Question } from "../../outcomes/question.js";
+import type { CompactRecord, Forecast, PublishedValue } from "../../outputs.js";
+import type { ModelColumns } from "../../training/columns.js";
+import type { Window } from "../../windows/window.js";
+import { UNKNOWN } from "./full-record.js";
 
 /** Imputes a group's episodes with its last model: those that are new or changed, then those that a refit moved. */
 export class Publisher {
@@ -141,7 +142,8 @@ export class Publisher {
     for (let j = 0, gap = 0; gap < missing; j++) {
       if (!Number.isNaN(x[j])) continue;
       const cell = cells[j]!;
-      if (Number.isNaN(row[question.covariateIndexes[j]!])) filled.push(scale.filledValue(j, cell));
+      if (Number.isNaN(row[question.covariateIndexes[j]!]))
+        filled.push(cell ? scale.filledValue(j, cell) : UNKNOWN);
       gaps[gap++] = cell ? Math.fround(cell.value) : Number.NaN;
     }
     const prediction = this.stamped(modelled);

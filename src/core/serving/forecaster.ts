@@ -1,7 +1,7 @@
 import type { Episode, ForecastState } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
-import type { Publisher } from "./publisher.js";
-import type { Versions } from "./versions.js";
+import type { Versions } from "../training/versions.js";
+import type { Publisher } from "./imputed/publisher.js";
 
 /**
  * An episode that comes late has a forecast only if its outcome has not come yet, so scoring such forecasts

@@ -1,15 +1,15 @@
-import { keyPrefix, keyUnder } from "../../facts/key.js";
-import type { Cutting } from "../episodes/cutting.js";
+import { keyPrefix, keyUnder } from "../../../facts/key.js";
+import type { Cutting } from "../../episodes/cutting.js";
 import {
   type Episode,
   type EpisodeMemory,
   isSameLane,
   type Lane,
   type PastEpisode,
-} from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
-import type { Outbox } from "../outbox.js";
-import type { CompactRecord } from "../outputs.js";
+} from "../../episodes/episode.js";
+import type { History } from "../../episodes/history.js";
+import type { Outbox } from "../../outbox.js";
+import type { CompactRecord } from "../../outputs.js";
 
 type KeyedEpisode = Lane & Pick<EpisodeMemory, "time" | "key">;
 

@@ -1,11 +1,11 @@
 import { lifetime } from "../../config/spans.js";
 import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
-import { Roll } from "../windows/roll.js";
-import { TimeQueue } from "../windows/time-queue.js";
+import type { Forecaster } from "../serving/forecaster.js";
+import type { Publisher } from "../serving/imputed/publisher.js";
+import { OrderedSet } from "../windows/ordered-set.js";
+import { TimerQueue } from "../windows/timer-queue.js";
 import type { Windowing } from "../windows/windowing.js";
-import type { Forecaster } from "./forecaster.js";
-import type { Publisher } from "./publisher.js";
 
 /** How many windows' lengths an episode waits for a first model, counted from its own time. */
 const LIFETIMES_WAITED = 3;
@@ -17,9 +17,9 @@ export class Members {
   /** In a window or not. */
   size = 0;
   streamTime = -Infinity;
-  private readonly phaseChanges = new TimeQueue<Episode>();
+  private readonly phaseChanges = new TimerQueue<Episode>();
   /** Lapsed episodes that are not yet published. Kept apart, as with no model they can be very many. */
-  private readonly heldBack = new Roll();
+  private readonly heldBack = new OrderedSet();
 
   constructor(
     private readonly question: Question,

@@ -1,8 +1,8 @@
-import type { Content } from "../../facts/fact.js";
-import type { Cutting } from "../episodes/cutting.js";
-import { isSameLane, type Lane } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
-import type { Horizon } from "./horizon.js";
+import type { Content } from "../../../facts/fact.js";
+import type { Cutting } from "../../episodes/cutting.js";
+import { isSameLane, type Lane } from "../../episodes/episode.js";
+import type { History } from "../../episodes/history.js";
+import type { WindowReach } from "./window-reach.js";
 
 /**
  * `closed`: its window has closed. `ended` and `departed`: its episode is over, and is still held or has
@@ -14,18 +14,18 @@ export type Verdict = "timely" | "returning" | "closed" | "ended" | "departed";
 export class Lateness {
   constructor(
     private readonly cutting: Cutting,
-    private readonly horizon: Horizon,
+    private readonly windowReach: WindowReach,
   ) {}
 
   judge(fact: Content, history: History | undefined, streamTime: number): Verdict {
     if (fact.time === null) return "timely";
-    const { cutting, horizon } = this;
+    const { cutting, windowReach } = this;
     const lane = cutting.laneOf(fact);
     if (!cutting.isExclusive(lane)) return this.forAnyEpisode(fact, fact.time, lane, history, streamTime);
     const verdict = this.forItsEpisode(fact, fact.time, lane, history, streamTime);
     if (verdict === "timely" || verdict === "returning") return verdict;
-    const reach = horizon.reach(fact, true);
-    const isOfUse = reach >= 0 && !horizon.isOver(lane.group, fact.time + reach, streamTime);
+    const reach = windowReach.reach(fact, true);
+    const isOfUse = reach >= 0 && !windowReach.isOver(lane.group, fact.time + reach, streamTime);
     return isOfUse && (fact.variables.length > 0 || fact.status !== "final") ? "timely" : verdict;
   }
 
@@ -37,12 +37,12 @@ export class Lateness {
     history: History | undefined,
     streamTime: number,
   ): Verdict {
-    const { cutting, horizon } = this;
+    const { cutting, windowReach } = this;
     const past = history?.past.find((other) => isSameLane(other, lane));
-    if (!horizon.isOver(lane.group, time + horizon.reach(fact, false), streamTime))
+    if (!windowReach.isOver(lane.group, time + windowReach.reach(fact, false), streamTime))
       return !cutting.recurs(lane) && time >= (past?.lateUntil ?? Infinity) ? "returning" : "timely";
     const hasOpenStay = history?.episodes.some(
-      (held) => held.encounter !== null && !horizon.isOver(held.group, held.time, streamTime),
+      (held) => held.encounter !== null && !windowReach.isOver(held.group, held.time, streamTime),
     );
     return !hasOpenStay && (past || cutting.anchors(fact)) ? "closed" : "timely";
   }
@@ -54,20 +54,20 @@ export class Lateness {
     history: History | undefined,
     streamTime: number,
   ): Verdict {
-    const { cutting, horizon } = this;
+    const { cutting, windowReach } = this;
     const isAnchor = cutting.anchors(fact);
     const replacesWholeRow = isAnchor && fact.code === null && fact.ids.length > 0;
     const held = history?.episodes.find((episode) => isSameLane(episode, lane));
     const lateUntil = held ? null : (history?.past.find((past) => isSameLane(past, lane))?.lateUntil ?? null);
     if (!replacesWholeRow) {
       // A fact's own time counts too, so that the verdict does not rest on how far other partitions are read.
-      if (held && horizon.closesAt(held.time) <= Math.max(streamTime, time)) return "ended";
+      if (held && windowReach.closesAt(held.time) <= Math.max(streamTime, time)) return "ended";
       if (lateUntil !== null && time < lateUntil) return "departed";
     }
     // In a full cumulative window it may repeat a result of someone long forgotten.
     const isTooOld = held
-      ? horizon.closesAt(time) <= streamTime
-      : horizon.isOver(lane.group, time, streamTime);
+      ? windowReach.closesAt(time) <= streamTime
+      : windowReach.isOver(lane.group, time, streamTime);
     if (isAnchor && isTooOld) return "closed";
     return lateUntil === null ? "timely" : "returning";
   }

@@ -1,12 +1,12 @@
-import type { CohortConfig } from "../config/cohort-schema.js";
-import type { Measurement } from "../facts/fact.js";
-import { LIMITS } from "../limits.js";
-import type { Cutting } from "./episodes/cutting.js";
-import { isSameLane, type Lane } from "./episodes/episode.js";
-import type { History } from "./episodes/history.js";
-import type { Groups } from "./models/groups.js";
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { Measurement } from "../../facts/fact.js";
+import { LIMITS } from "../../limits.js";
+import type { Cutting } from "../episodes/cutting.js";
+import { isSameLane, type Lane } from "../episodes/episode.js";
+import type { History } from "../episodes/history.js";
+import type { Lateness } from "../windows/retention/lateness.js";
+import type { Groups } from "./groups.js";
 import type { Objection } from "./refusals.js";
-import type { Lateness } from "./windows/lateness.js";
 
 /** Whether a cohort takes a fact: it is neither late, nor past the limits on groups and episodes. */
 export class Admission {

@@ -1,23 +1,23 @@
-import type { CohortConfig } from "../config/cohort-schema.js";
-import type { Fact } from "../facts/fact.js";
-import type { Episode } from "./episodes/episode.js";
-import { ModelColumns } from "./models/columns.js";
-import type { Estimators, Group } from "./models/group.js";
-import { Groups } from "./models/groups.js";
-import { Schedule } from "./models/schedule.js";
-import { type StoredGroup, upgraded } from "./models/versions.js";
-import { Question } from "./outcomes/question.js";
-import type { Loss } from "./outputs.js";
-import { type EntryKind, entry, json } from "./patients/state-entries.js";
-import { reconcile, type StoredSettings, settingsOf } from "./patients/stored-settings.js";
-import { Roster, type RosterSetting } from "./roster.js";
-import type { StreamTime } from "./windows/stream-time.js";
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { Fact } from "../../facts/fact.js";
+import type { Episode } from "../episodes/episode.js";
+import { Question } from "../outcomes/question.js";
+import type { Loss } from "../outputs.js";
+import { type EntryKind, entry, json } from "../patients/state-entries.js";
+import { reconcile, type StoredSettings, settingsOf } from "../patients/stored-settings.js";
+import { ModelColumns } from "../training/columns.js";
+import { Schedule } from "../training/schedule.js";
+import { type StoredGroup, upgraded } from "../training/versions.js";
+import type { StreamTime } from "../windows/stream-time.js";
+import type { Estimators, Group } from "./group.js";
+import { Groups } from "./groups.js";
+import { Intake, type IntakeSetting } from "./intake.js";
 
 /** How soon a group with no model asks again after a failed refit, where its next tick is further off. */
 const RETRY_MS = 30_000;
 
 /** What the cohorts of one core share. */
-export interface Surroundings extends RosterSetting {
+export interface CohortContext extends IntakeSetting {
   readonly streamTime: StreamTime;
   readonly isDurable: boolean;
   readonly estimators: Estimators;
@@ -30,7 +30,7 @@ export type StoredEntries = (kind: EntryKind) => ReadonlyMap<string, Buffer>;
 export class Cohort {
   readonly groups: Groups;
   readonly schedule: Schedule;
-  private readonly roster: Roster;
+  private readonly intake: Intake;
   private unsavedSettings: StoredSettings | null;
   private retryAt = -Infinity;
   /** Groups that took their first model off schedule, perhaps from half a backlog. */
@@ -38,31 +38,31 @@ export class Cohort {
 
   constructor(
     private readonly settings: CohortConfig,
-    private readonly around: Surroundings,
+    private readonly context: CohortContext,
   ) {
-    const { config, estimators, streamTime } = around;
+    const { config, estimators, streamTime } = context;
     const question = new Question(config, settings);
-    const onForecast = ({ history }: Episode): void => this.roster.histories.changed(history);
+    const onForecast = ({ history }: Episode): void => this.intake.histories.changed(history);
     this.groups = new Groups(
       { question, scale: new ModelColumns(question), estimators, onForecast },
       streamTime,
     );
     this.schedule = new Schedule(settings.refit, config.timezone);
-    this.roster = new Roster(around, question, this.groups);
+    this.intake = new Intake(context, question, this.groups);
     this.unsavedSettings = settingsOf(config, settings);
   }
 
   apply(facts: readonly Fact[]): void {
-    this.roster.apply(facts, this.around.streamTime.time);
+    this.intake.apply(facts, this.context.streamTime.time);
     this.advance();
   }
 
   store(facts: readonly Fact[]): void {
-    this.roster.take(facts, this.around.streamTime.time);
+    this.intake.take(facts, this.context.streamTime.time);
   }
 
   advance(): void {
-    for (const group of this.groups.all()) group.members.advance(this.around.streamTime.time);
+    for (const group of this.groups.all()) group.members.advance(this.context.streamTime.time);
   }
 
   /** A live node does not wait for a tick with patients who have no model, or after a long backlog. */
@@ -86,40 +86,40 @@ export class Cohort {
 
   /** Publishes and lets go of at most so many episodes, saves what has changed, and says how many it published. */
   flush(most: number, hasBacklog: boolean, mayPostpone: boolean): number {
-    const { streamTime } = this.around;
+    const { streamTime } = this.context;
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
       published += group.publish(most - published, hasBacklog, (episode, record) =>
-        this.roster.publish(episode, record),
+        this.intake.publish(episode, record),
       );
       for (let episode = group.nextLeaver(); episode && departed++ < most; episode = group.nextLeaver())
-        this.roster.depart(episode, streamTime.time);
+        this.intake.depart(episode, streamTime.time);
     }
-    const facts = this.roster.sweeper.sweep(streamTime.time, Math.max(most, 1));
-    if (facts > 0) this.around.outbox.unplaced.push({ cohort: this.settings.name, facts });
+    const facts = this.intake.cleaner.sweep(streamTime.time, Math.max(most, 1));
+    if (facts > 0) this.context.outbox.unplaced.push({ cohort: this.settings.name, facts });
     this.save(mayPostpone);
     return published;
   }
 
   get hasPostponed(): boolean {
-    return this.roster.histories.hasPostponed;
+    return this.intake.histories.hasPostponed;
   }
 
   savePostponed(most: number): void {
-    this.roster.histories.recall(most);
+    this.intake.histories.recall(most);
     this.save(false);
   }
 
   get hasUnflushed(): boolean {
     return (
       this.groups.all().some((group) => group.hasUnflushed) ||
-      this.roster.sweeper.isDue(this.around.streamTime.time)
+      this.intake.cleaner.isDue(this.context.streamTime.time)
     );
   }
 
   losses(): Loss[] {
-    return this.roster.sweeper.losses(this.around.streamTime.time, this.roster.store.movedResults);
+    return this.intake.cleaner.losses(this.context.streamTime.time, this.intake.store.movedResults);
   }
 
   /** Gives the notes on a changed configuration, which also go into each group's next update. */
@@ -134,13 +134,13 @@ export class Cohort {
       });
     }
     this.advance();
-    const { aliases, erasures, deletions } = this.roster.store;
+    const { aliases, erasures, deletions } = this.intake.store;
     for (const [id, bytes] of stored("alias")) aliases.restore(id, json.decode(bytes));
     for (const [key, bytes] of stored("erasure")) erasures.restore(key, json.decode(bytes));
     for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
     const pages = stored("page");
     for (const [id, bytes] of stored("patient")) {
-      this.roster.restore(id, bytes, (number) => pages.get(`${id}/${number}`), keepsForecasts);
+      this.intake.restore(id, bytes, (number) => pages.get(`${id}/${number}`), keepsForecasts);
     }
     this.advance();
     return notes;
@@ -156,10 +156,10 @@ export class Cohort {
 
   private save(mayPostpone: boolean): void {
     const { name } = this.settings;
-    const { state } = this.around.outbox;
-    const { aliases, erasures, deletions } = this.roster.store;
+    const { state } = this.context.outbox;
+    const { aliases, erasures, deletions } = this.intake.store;
     const before = state.length;
-    this.roster.histories.save(this.around.isDurable ? state : null, mayPostpone);
+    this.intake.histories.save(this.context.isDurable ? state : null, mayPostpone);
     const maps = [
       ["alias", aliases.survivors],
       ["erasure", erasures],
@@ -180,7 +180,7 @@ export class Cohort {
 
   /** True once for a provisional model, when the feeds have gone quiet. */
   private takeCatchUp(group: Group): boolean {
-    if (!this.provisional.has(group) || !this.around.streamTime.isSettled) return false;
+    if (!this.provisional.has(group) || !this.context.streamTime.isSettled) return false;
     this.provisional.delete(group);
     return true;
   }
@@ -188,7 +188,7 @@ export class Cohort {
   /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
   private hasOutrunSchedule(group: Group, now: number): boolean {
     const { update, refitAt } = group.versions.stored;
-    const { streamTime } = this.around;
+    const { streamTime } = this.context;
     const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
     return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
   }

@@ -1,6 +1,6 @@
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { CoefficientUpdate } from "../outputs.js";
-import type { Headcount } from "./census.js";
+import type { WindowSummary } from "./window-summary.js";
 
 /** What a group needs in order to go on where it stopped. */
 export interface StoredGroup {
@@ -19,7 +19,7 @@ export interface FittedWindow {
   readonly key: number;
   readonly digest: number;
   readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
-  readonly census: Headcount;
+  readonly census: WindowSummary;
 }
 
 /** Numbers a group's updates, and keeps its entry in the state topic. */

@@ -6,8 +6,8 @@ import type { History } from "../episodes/history.js";
 import { succession } from "../episodes/succession.js";
 import { OutcomeInRow } from "../outcomes/outcome.js";
 import type { Question } from "../outcomes/question.js";
+import type { ImputedKeys } from "../serving/imputed/keys.js";
 import type { Groups } from "./groups.js";
-import type { ImputedKeys } from "./imputed-keys.js";
 
 function present(episodes: (Episode | undefined)[]): Episode[] {
   return (episodes.includes(undefined) ? episodes.filter(Boolean) : episodes) as Episode[];

@@ -1,9 +1,9 @@
 import TinyQueue from "tinyqueue";
-import type { Booking } from "../episodes/episode.js";
+import type { Timer } from "../episodes/episode.js";
 
 const REBUILD_SLACK = 64;
 
-class QueueEntry<Item> implements Booking {
+class QueueEntry<Item> implements Timer {
   constructor(
     public tally: { live: number },
     /** Null once it is cancelled or taken. */
@@ -23,7 +23,7 @@ function byTime<Item>(a: QueueEntry<Item>, b: QueueEntry<Item>): number {
 }
 
 /** Items by time, and then by id. A cancelled entry stays until it surfaces or the queue is rebuilt. */
-export class TimeQueue<Item extends { readonly id: string }> {
+export class TimerQueue<Item extends { readonly id: string }> {
   private readonly tally = { live: 0 };
   /** Most items come in order, and need no sifting. Those before `first` have been taken. */
   private inOrder: (QueueEntry<Item> | undefined)[] = [];
@@ -35,12 +35,12 @@ export class TimeQueue<Item extends { readonly id: string }> {
     return this.top()?.time ?? Infinity;
   }
 
-  add(item: Item, time: number): Booking {
+  add(item: Item, time: number): Timer {
     return this.insert(new QueueEntry(this.tally, item, time, item.id));
   }
 
   /** Gives the earliest item to another queue, under the same booking. There must be one. */
-  passTo(other: TimeQueue<Item>): Item {
+  passTo(other: TimerQueue<Item>): Item {
     const top = this.top()!;
     this.pop(top);
     this.tally.live--;
