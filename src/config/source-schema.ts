@@ -27,6 +27,11 @@ export const sourceSchema = z.strictObject({
       status: field("A result's status, such as preliminary, final, corrected or cancelled"),
       id: field("A result's own identifier, by which a correction replaces it"),
       birthDate: field("A birth date, which `from: [birthDate]` turns into an age"),
+      class: field("In a `record` of visits, the kind of visit, which `stays` chooses among"),
+      timeOfDay: z
+        .record(z.string(), z.string().min(1))
+        .optional()
+        .describe("By field of dates: the field with its time of day, as in `drawn: hour`"),
       groups: z
         .record(z.string(), z.string().min(1))
         .optional()
@@ -40,6 +45,10 @@ export const sourceSchema = z.strictObject({
     .boolean()
     .default(false)
     .describe("For a `record` with no time, such as a table of patients. Its values belong to every episode"),
+  noTime: z
+    .enum(["sent", "timeless"])
+    .optional()
+    .describe("A `result` with no time takes that of its message, or with `timeless` holds at any time"),
   knownAt: z
     .enum(["issued", "time"])
     .optional()
@@ -53,7 +62,7 @@ export const sourceSchema = z.strictObject({
     .array(label)
     .min(1)
     .optional()
-    .describe("The FHIR encounter classes, HL7 patient classes or OMOP visit concepts that count as stays"),
+    .describe("Classes of visit that are stays, beside the inpatient ones of FHIR, HL7 and OMOP"),
   dateOrder: z.enum(["dmy", "mdy"]).optional().describe("How to read a date such as 03/04/2024"),
   timeUnit: z
     .enum([

@@ -23,7 +23,8 @@ export interface IngestCounter {
   message(topic: string): void;
   rejected(variable: string, reason: RejectionReason, unit?: string): void;
   censored(variable: string): void;
-  unknownCode(code: string): void;
+  /** With `isResourceType`, `code` is the type of a FHIR resource that is not read. */
+  unknownCode(code: string, isResourceType?: boolean): void;
 }
 
 /** Takes all that decoding a message gives. */

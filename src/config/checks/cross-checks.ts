@@ -32,7 +32,7 @@ function* checkSources({ name, sources }: Config): Generator<Problem> {
   for (const index of repeats(sources.map(({ topic }) => topic))) {
     yield { path: ["sources", index, "topic"], message: "expected each topic once" };
   }
-  for (const [index, { topic, timeless, format, fields }] of sources.entries()) {
+  for (const [index, { topic, timeless, format, fields, stays, noTime }] of sources.entries()) {
     if (/^\.(facts|state|coefficients|imputed|dead-letters)$/.test(topic.replace(name, ""))) {
       yield { path: ["sources", index, "topic"], message: "expected a topic other than the node's own" };
     }
@@ -40,6 +40,17 @@ function* checkSources({ name, sources }: Config): Generator<Problem> {
     if (timeless && format !== "record") yield { path, message: "expected it only on a `record` source" };
     if (timeless && fields.encounter !== undefined)
       yield { path, message: "expected no encounter, as a timeless source's values belong to every episode" };
+    if (noTime !== undefined && format !== "result")
+      yield { path: ["sources", index, "noTime"], message: "expected it only on a `result` source" };
+    if (fields.class !== undefined && (format !== "record" || stays === undefined)) {
+      const message = "expected it only on a `record` source that lists `stays`";
+      yield { path: ["sources", index, "fields", "class"], message };
+    }
+    if (stays !== undefined && (format === "result" || (format === "record" && fields.class === undefined))) {
+      const message =
+        "expected it only for FHIR, HL7 or OMOP, or on a `record` source that maps fields.class";
+      yield { path: ["sources", index, "stays"], message };
+    }
   }
 }
 

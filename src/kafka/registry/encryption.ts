@@ -31,11 +31,12 @@ function mayMatch(name: string, pattern: string): boolean {
 
 /** Each part of each path that the configuration names. */
 function wantedNames(config: Config, { fields }: SourceConfig): string[] {
-  const { groups, ...mapped } = fields;
+  const { groups, timeOfDay, ...mapped } = fields;
   const paths = [
     "unit",
     ...Object.values(mapped),
     ...Object.values(groups ?? {}),
+    ...Object.values(timeOfDay ?? {}),
     ...splitFields(config),
     ...config.variables.flatMap(({ from, at }) => [...from, at]),
   ];
