@@ -14,6 +14,7 @@ const LAYERS = [
   ["facts"],
   ["config"],
   ["estimator"],
+  ["model"],
   ["errors", "limits", "plural"],
 ];
 /** A record travels down these folders of the core, so each imports only from those before it. */

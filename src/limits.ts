@@ -35,5 +35,7 @@ export const LIMITS = {
   historyValues: 1_000_000,
   /** Types that one registered schema takes from other subjects. */
   schemaReferences: 1_000,
+  /** A saved model's file. */
+  modelBytes: 64 * MIB,
   deadLetterPayloadBytes: 64 * 1024,
 } as const;

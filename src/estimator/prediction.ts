@@ -1,17 +1,15 @@
+import { type Curve, curveAt } from "../model/curve.js";
+import { cumulativeIncidence, type HazardSteps } from "../model/hazards.js";
 import type { ModelTerm } from "./regression/design/terms.js";
 import type { Family, ImputedCell } from "./types.js";
 
-/** On the covariates' own scales. */
+/** On the scale on which the covariates are modelled, before they are standardised. */
 export interface LinearPredictor {
   readonly intercept: number;
   /** By term. */
   readonly estimates: readonly number[];
-}
-
-/** The two baseline hazards up to the horizon, step by step. */
-export interface HazardSteps {
-  readonly event: readonly number[];
-  readonly competing: readonly number[];
+  /** By term. Where a term has a curve, the curve's value replaces the estimate times the covariate. */
+  readonly curves?: readonly (Curve | null)[] | undefined;
 }
 
 /** The fitted model as plain data. */
@@ -22,34 +20,10 @@ export interface Predictor extends LinearPredictor {
   readonly survival: { readonly steps: HazardSteps; readonly competing: LinearPredictor | null } | null;
 }
 
-/** The fitted episode with the greatest hazard has a predictor of 0. One far above it must not overflow. */
-const GREATEST_LOG_HAZARD = 100;
-
-/** The chance that the event comes first, and by the horizon: Aalen and Johansen's sum. */
-function cumulativeIncidence(
-  { event, competing }: HazardSteps,
-  logHazard: number,
-  logCompeting: number,
-): number {
-  const ofEvent = Math.exp(Math.min(logHazard, GREATEST_LOG_HAZARD));
-  const ofCompeting = Math.exp(Math.min(logCompeting, GREATEST_LOG_HAZARD));
-  let risk = 0;
-  let remaining = 1;
-  for (let step = 0; step < event.length; step++) {
-    const own = ofEvent * event[step]!;
-    const either = own + ofCompeting * competing[step]!;
-    if (either === 0) continue;
-    const leaving = -remaining * Math.expm1(-either);
-    risk += leaving * (own / either);
-    remaining -= leaving;
-  }
-  return Math.min(1, risk);
-}
-
 type FilledValues = readonly (Pick<ImputedCell, "value"> | null)[];
 
 function linearSum(
-  { intercept, estimates }: LinearPredictor,
+  { intercept, estimates, curves }: LinearPredictor,
   terms: readonly ModelTerm[],
   x: Float64Array,
   cells: FilledValues,
@@ -61,12 +35,17 @@ function linearSum(
     let value = x[column]!;
     if (isMeasured) value = Number.isFinite(value) ? 1 : 0;
     else if (cell) value = cell.value;
-    sum += estimates[j]! * (level < 0 ? value : value === level ? 1 : 0);
+    const curve = curves?.[j];
+    if (curve) sum += curveAt(curve, value);
+    else sum += estimates[j]! * (level < 0 ? value : value === level ? 1 : 0);
   }
   return sum;
 }
 
-/** From the published values, so that anyone can work it out again from the coefficients. */
+/**
+ * The `prediction` of an imputed record. It comes from the published values, which donors helped to fill, so that
+ * anyone can work it out again from the coefficients. Forecasts come from the saved model instead.
+ */
 export function predict(predictor: Predictor, x: Float64Array, cells: FilledValues): number {
   const { family, terms, survival } = predictor;
   const sum = linearSum(predictor, terms, x, cells);

@@ -1,5 +1,10 @@
 import { visitColumns } from "./imputation/columns/observed-values.js";
-import { type MeasuredColumn, measurePlainly, measureRobustly } from "./imputation/columns/summary.js";
+import {
+  type MeasuredColumn,
+  measureIndicator,
+  measurePlainly,
+  measureRobustly,
+} from "./imputation/columns/summary.js";
 import { padded } from "./native/kernel.js";
 import type { Column, ModelOptions } from "./types.js";
 import type { WindowRows } from "./window/rows.js";
@@ -44,7 +49,7 @@ export function measureScales(
     const { levels } = columns[column]!;
     if (values.length > 0 && !levels) features.push({ column, level: -1, ...measure(values) });
     for (let level = 1; values.length > 0 && levels && level < levels.length; level++) {
-      features.push({ column, level, ...measurePlainly(values.map((value) => Number(value === level))) });
+      features.push({ column, level, ...measureIndicator(values.map((value) => Number(value === level))) });
     }
     firstFeature.push(features.length);
     observed.push(values.length);

@@ -1,3 +1,5 @@
+import type { FittedModel } from "../model/saved-model.js";
+
 /** A covariate, on the scale on which it is modelled. A gap is NaN, and a level is its index. */
 export interface Column {
   readonly name: string;
@@ -143,6 +145,8 @@ export interface RefitRequest {
 export interface RefitResultOf<Snapshot> {
   readonly summary: FitSummary;
   readonly snapshot: Snapshot;
+  /** The same fit with no donors, from which `saveModel` makes a saved model. */
+  readonly model: FittedModel;
   /** The standard deviation of each column's observed values. */
   readonly spreads: Float64Array;
   /** The window's patients. Those of `ids[i]` are `gaps[gapStart[i]]` up to `gapStart[i + 1]`. */

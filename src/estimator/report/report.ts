@@ -4,6 +4,7 @@ import type { Predictor } from "../prediction.js";
 import type { Observations } from "../regression/design/observations.js";
 import type { ModelTerm } from "../regression/design/terms.js";
 import type { Regression } from "../regression/families/family.js";
+import { fittedModel } from "../saving/fitted-model.js";
 import type { WindowTable } from "../table.js";
 import type { Family, FitSummary, RefitResultOf } from "../types.js";
 import type { WindowRows } from "../window/rows.js";
@@ -60,6 +61,7 @@ export function report(refitted: Refitted): ReportedModel {
     const j = scales.firstFeature[c]!;
     return j < scales.firstFeature[c + 1]! ? scales.features[j]!.spread : 0;
   });
+  const snapshot = { scales, imputation: filled.snapshot, predictor };
   const result = {
     summary: {
       family,
@@ -78,7 +80,8 @@ export function report(refitted: Refitted): ReportedModel {
         missingRates,
       }),
     },
-    snapshot: { scales, imputation: filled.snapshot, predictor },
+    snapshot,
+    model: fittedModel(snapshot),
     spreads,
     ids,
     gapStart,

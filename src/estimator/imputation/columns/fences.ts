@@ -33,9 +33,10 @@ function reachOf(sorted: (rank: number) => number, size: number): number {
 }
 
 /** `values` are in random order. */
-export function fencesOf(values: Float64Array): Fences {
-  if (values.length < FEWEST) return NO_FENCES;
-  const ascending = values.slice(0, SAMPLE).sort();
+export const sortedSample = (values: Float64Array): Float64Array => values.slice(0, SAMPLE).sort();
+
+export function fencesOf(ascending: Float64Array): Fences {
+  if (ascending.length < FEWEST) return NO_FENCES;
   const size = ascending.length;
   const mirrored = (rank: number): number => -ascending[size - 1 - rank]!;
   const [up, down] = [reachOf((rank) => ascending[rank]!, size), reachOf(mirrored, size)];

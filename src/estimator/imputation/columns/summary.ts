@@ -1,5 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { type Fences, fencesOf, NO_FENCES } from "./fences.js";
+import { type Fences, fencesOf, NO_FENCES, sortedSample } from "./fences.js";
 
 export interface Summary {
   readonly observed: number;
@@ -16,8 +16,13 @@ export interface MeasuredColumn extends Summary, Fences {
   readonly leastToImpute: number;
   /** Its values in order, if it is a stage or a score: a few whole numbers. */
   readonly grades: readonly number[] | null;
+  /** A low and a high quantile, which a saved model holds in place of the least and the greatest value. */
+  readonly quantiles: readonly [number, number];
 }
 
+/** The share of values, and the least number of them, that lie beyond each of the `quantiles`. */
+const TAIL_SHARE = 0.002;
+const FEWEST_IN_TAIL = 2;
 const STRAY_ZEROS = 0.01;
 const MOST_GRADES = 16;
 /** Fewer patients than this for each value may differ by chance, and are no sign of a score. */
@@ -47,9 +52,27 @@ function gradesOf(values: Float64Array): number[] | null {
   return values.length >= PATIENTS_A_GRADE * grades.length ? grades.sort((a, b) => a - b) : null;
 }
 
-export function measurePlainly(values: Float64Array): MeasuredColumn {
+function quantilesOf(ascending: Float64Array, { floor, ceiling }: Fences): [number, number] {
+  const inside = ascending.subarray(
+    ascending.findIndex((value) => value >= floor),
+    ascending.findLastIndex((value) => value <= ceiling) + 1,
+  );
+  const last = inside.length - 1;
+  const rank = Math.min(last >> 1, Math.max(FEWEST_IN_TAIL, Math.floor(TAIL_SHARE * inside.length)));
+  return [inside[rank]!, inside[last - rank]!];
+}
+
+/** For a level's indicator. */
+export function measureIndicator(values: Float64Array): MeasuredColumn {
   const summary = summarize(values);
-  return { ...summary, ...NO_FENCES, leastToImpute: summary.least, grades: null };
+  const { least, greatest } = summary;
+  return { ...summary, ...NO_FENCES, leastToImpute: least, grades: null, quantiles: [least, greatest] };
+}
+
+/** Counts every value, as the paper does. */
+export function measurePlainly(values: Float64Array): MeasuredColumn {
+  const sample = sortedSample(values);
+  return { ...measureIndicator(values), quantiles: quantilesOf(sample, fencesOf(sample)) };
 }
 
 function leastToImpute(values: Float64Array, least: number): number {
@@ -60,7 +83,8 @@ function leastToImpute(values: Float64Array, least: number): number {
 }
 
 export function measureRobustly(values: Float64Array): MeasuredColumn {
-  const fences = fencesOf(values);
+  const sample = sortedSample(values);
+  const fences = fencesOf(sample);
   const whole = summarize(values);
   const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
   const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
@@ -71,5 +95,6 @@ export function measureRobustly(values: Float64Array): MeasuredColumn {
     ...fences,
     leastToImpute: leastToImpute(tame, summary.least),
     grades: gradesOf(tame),
+    quantiles: quantilesOf(sample, fences),
   };
 }

@@ -1,4 +1,4 @@
-import type { HazardSteps } from "../../prediction.js";
+import type { HazardSteps } from "../../../model/hazards.js";
 import type { FitSummary, ModelOptions } from "../../types.js";
 import type { WindowRows } from "../../window/rows.js";
 import type { Observations } from "../design/observations.js";

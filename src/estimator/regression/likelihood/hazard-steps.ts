@@ -1,4 +1,4 @@
-import type { HazardSteps } from "../../prediction.js";
+import type { HazardSteps } from "../../../model/hazards.js";
 
 /**
  * A prediction costs an exponential a step, on the stream's thread. So neighbouring steps are joined until
