@@ -54,7 +54,12 @@ export function logisticLine(sample: ScoredSample): CalibrationLine | null {
   return newton(sample, x, 0, 1) ?? newton(sample, x, logit(rate), 0);
 }
 
-function newton(sample: ScoredSample, x: Float64Array, intercept: number, slope: number): CalibrationLine | null {
+function newton(
+  sample: ScoredSample,
+  x: Float64Array,
+  intercept: number,
+  slope: number,
+): CalibrationLine | null {
   const { observed, weights, size } = sample;
   const residuals = new Float64Array(size);
   for (let step = 0; step < NEWTON_STEPS; step++) {

@@ -44,7 +44,10 @@ export function areaUnderCurve(sample: ScoredSample): InfluencedScore | null {
  * Harrell's concordance over the whole follow-up: how often a row with the event had a higher forecast than one
  * that was followed for longer. A competing event counts as censoring, as it does in the fit.
  */
-export function concordanceOf({ forecast, rows, size }: ScoredSample, followUp: FollowUpColumns): number | null {
+export function concordanceOf(
+  { forecast, rows, size }: ScoredSample,
+  followUp: FollowUpColumns,
+): number | null {
   const ranks = new Uint32Array(size);
   for (let i = 0; i < size; i++) ranks[i] = i > 0 && forecast[i] === forecast[i - 1] ? ranks[i - 1]! : i + 1;
   const negated = gather(followUp.duration, rows).map((duration) => -duration);

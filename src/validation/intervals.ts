@@ -16,7 +16,11 @@ export const expit = (logOdds: number): number => 1 / (1 + Math.exp(-logOdds));
 
 export const PLAIN_SCALE: IntervalScale = { forward: Number, back: Number, derivative: () => 1 };
 export const LOG_SCALE: IntervalScale = { forward: Math.log, back: Math.exp, derivative: (x) => 1 / x };
-export const LOGIT_SCALE: IntervalScale = { forward: logit, back: expit, derivative: (x) => 1 / (x * (1 - x)) };
+export const LOGIT_SCALE: IntervalScale = {
+  forward: logit,
+  back: expit,
+  derivative: (x) => 1 / (x * (1 - x)),
+};
 
 /** The sandwich estimate, from each patient's total influence. Patients are independent, and their rows are not. */
 export function clusteredError(byPatient: Float64Array, patients: number): number {

@@ -1,7 +1,14 @@
 import { observedOverExpected } from "./calibration.js";
 import { linearLine, logisticLine, weightedMean } from "./calibration-line.js";
 import { areaUnderCurve, concordanceOf } from "./discrimination.js";
-import { clusteredError, type IntervalScale, intervalOf, LOG_SCALE, LOGIT_SCALE, PLAIN_SCALE } from "./intervals.js";
+import {
+  clusteredError,
+  type IntervalScale,
+  intervalOf,
+  LOG_SCALE,
+  LOGIT_SCALE,
+  PLAIN_SCALE,
+} from "./intervals.js";
 import { type InfluencedScore, type ScoredSample, slotsFor } from "./sample.js";
 import type { ScoreInterval, Scores } from "./types.js";
 
@@ -24,7 +31,8 @@ export function scoresOf(sample: ScoredSample): Scores {
   const error = isEstimable ? meanSquare(observed, (i) => forecast[i]!, weights) : Number.NaN;
   const mean = weightedMean(observed, weights);
   const interval = (score: InfluencedScore | null, scale: IntervalScale): ScoreInterval | null =>
-    score && intervalOf(score.value, clusteredError(sample.byPatient(score.influence), distinctPatients), scale);
+    score &&
+    intervalOf(score.value, clusteredError(sample.byPatient(score.influence), distinctPatients), scale);
   return {
     patients: episodes,
     distinctPatients,

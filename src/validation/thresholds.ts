@@ -5,7 +5,8 @@ import { FEWEST_SCORED, type ThresholdScores } from "./types.js";
 
 /** Round risks, so that no threshold is a patient's own forecast. */
 const THRESHOLDS = [
-  0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9,
+  0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7,
+  0.8, 0.9,
 ];
 
 /** In ascending order, with the cohort's own threshold among them. One that flags too few patients is left out. */

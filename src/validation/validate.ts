@@ -3,7 +3,13 @@ import { calibrationBins } from "./calibration.js";
 import { ScoredSample } from "./sample.js";
 import { scoresOf } from "./scores.js";
 import { thresholdScores } from "./thresholds.js";
-import { FEWEST_SCORED, type ForecastColumns, type SubgroupColumn, type SubgroupScores, type Validation } from "./types.js";
+import {
+  FEWEST_SCORED,
+  type ForecastColumns,
+  type SubgroupColumn,
+  type SubgroupScores,
+  type Validation,
+} from "./types.js";
 
 const isLargeEnough = (sample: ScoredSample): boolean =>
   sample.distinctPatients(0, sample.size, FEWEST_SCORED) === FEWEST_SCORED;
@@ -22,7 +28,9 @@ export function validate(columns: ForecastColumns): Validation | null {
     subgroups: subgroups.flatMap((subgroup) => subgroupScores(sample, subgroup)),
     thresholds: isEvent && sample.isEstimable ? thresholdScores(sample, timeline) : [],
     // A forecast of a number can raise an alert, but has no event to foretell.
-    alerts: scores ? { ...scores, ...(!isEvent && { precision: null, sensitivity: null, leadHours: null }) } : null,
+    alerts: scores
+      ? { ...scores, ...(!isEvent && { precision: null, sensitivity: null, leadHours: null }) }
+      : null,
   };
 }
 
