@@ -21,38 +21,51 @@ export function gather(column: ArrayLike<number>, rows: Uint32Array): Float64Arr
  * because a node sorts several hundred thousand forecasts at each refit, and a comparator is several times slower.
  */
 export function sortedBy(column: ArrayLike<number>, rows = allRows(column.length)): Uint32Array {
-  const value = new Float64Array(1);
-  const words = new Int32Array(value.buffer);
-  const [low, high] = [new Int32Array(column.length), new Int32Array(column.length)];
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i]!;
-    // Adding 0 turns −0 into 0. Flipping the bits of negative numbers makes the bits sort as the numbers do.
-    value[0] = column[row]! + 0;
-    const flip = words[1]! >> 31;
-    low[row] = words[0]! ^ flip;
-    high[row] = words[1]! ^ (flip | SIGN);
+  const words = new Int32Array(gather(column, rows).buffer);
+  for (let i = 0; i < words.length; i += 2) {
+    // With these bits flipped, the bits sort as the numbers do. −0 is taken as 0.
+    const flip = words[i + 1] === SIGN && words[i] === 0 ? 0 : words[i + 1]! >> 31;
+    words[i]! ^= flip;
+    words[i + 1] = flip ? ~words[i + 1]! : words[i + 1]! | SIGN;
   }
-  return sortedByWord(high, sortedByWord(low, rows));
+  const places = sortedByWord(words, 1, sortedByWord(words, 0, allRows(rows.length)));
+  for (let i = 0; i < places.length; i++) places[i] = rows[places[i]!]!;
+  return places;
 }
 
-function sortedByWord(column: Int32Array, rows: Uint32Array): Uint32Array {
-  const count = rows.length;
-  let [from, to] = [rows.slice(), new Uint32Array(count)];
+/** Sorts by the low or the high word of each number. It may reuse `places`. */
+function sortedByWord(words: Int32Array, word: 0 | 1, places: Uint32Array): Uint32Array {
+  const count = places.length;
+  let [from, to]: [Uint32Array, Uint32Array] = [places, new Uint32Array(count)];
   let [keys, movedKeys] = [new Int32Array(count), new Int32Array(count)];
-  for (let i = 0; i < count; i++) keys[i] = column[rows[i]!]!;
+  let varying = 0;
+  for (let i = 0; i < count; i++) {
+    keys[i] = words[2 * places[i]! + word]!;
+    varying |= keys[i]! ^ keys[0]!;
+  }
   for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-    const starts = new Uint32Array(DIGIT_MASK + 2);
-    for (let i = 0; i < count; i++) starts[((keys[i]! >>> shift) & DIGIT_MASK) + 1]!++;
-    if (starts.includes(count)) continue;
-    for (let digit = 1; digit < starts.length; digit++) starts[digit]! += starts[digit - 1]!;
-    for (let i = 0; i < count; i++) {
-      const place = starts[(keys[i]! >>> shift) & DIGIT_MASK]!++;
-      to[place] = from[i]!;
-      movedKeys[place] = keys[i]!;
-    }
+    if (((varying >>> shift) & DIGIT_MASK) === 0) continue;
+    moveByDigit(shift, keys, from, movedKeys, to);
     [from, to, keys, movedKeys] = [to, from, movedKeys, keys];
   }
   return from;
+}
+
+function moveByDigit(
+  shift: number,
+  keys: Int32Array,
+  from: Uint32Array,
+  movedKeys: Int32Array,
+  to: Uint32Array,
+): void {
+  const starts = new Int32Array(DIGIT_MASK + 2);
+  for (let i = 0; i < keys.length; i++) starts[((keys[i]! >>> shift) & DIGIT_MASK) + 1]!++;
+  for (let digit = 1; digit < starts.length; digit++) starts[digit]! += starts[digit - 1]!;
+  for (let i = 0; i < keys.length; i++) {
+    const place = starts[(keys[i]! >>> shift) & DIGIT_MASK]!++;
+    to[place] = from[i]!;
+    movedKeys[place] = keys[i]!;
+  }
 }
 
 /** Where the run of values that equal `sorted[start]` ends. */

@@ -1,5 +1,5 @@
 import { CensoringWeights, EVENT, isLost } from "./censoring.js";
-import { gather, sortedBy } from "./order.js";
+import { allRows, gather, sortedBy } from "./order.js";
 import type { ForecastColumns } from "./types.js";
 
 /** A score, and how much each row of its sample moves it. The influences add up to 0. */
@@ -29,9 +29,12 @@ export class ScoredSample {
   private readonly patientSlots: number;
 
   /** Ties are ordered by their outcome, so that sums do not depend on the order in which rows arrived. */
-  static of(columns: ForecastColumns): ScoredSample {
-    const outcomes = outcomesOf(columns);
-    return new ScoredSample(columns, outcomes, sortedBy(columns.forecast, sortedBy(outcomes)));
+  static of(
+    columns: ForecastColumns,
+    rows = allRows(columns.forecast.length),
+    outcomes = outcomesOf(columns),
+  ): ScoredSample {
+    return new ScoredSample(columns, outcomes, sortedBy(columns.forecast, sortedBy(outcomes, rows)));
   }
 
   private constructor(
