@@ -31,11 +31,11 @@ export function joinGapPeriods(first: GapPeriod, second: GapPeriod): GapPeriod {
 
 export function gapPeriodRules(columns: GapColumns): PeriodRules<GapPeriod> {
   return {
-    counter() {
+    counter: () => {
       const patients = new Set<number>();
       return (row) => patients.add(columns.patient[row]!).size >= FEWEST_PATIENTS;
     },
-    summarise(period, rows) {
+    summarise: (period, rows) => {
       const counts = new Uint32Array(columns.covariates.length);
       for (const row of rows) columns.countGaps(row, counts);
       return { ...period, gaps: Array.from(counts, (count) => rounded(count / rows.length)) };

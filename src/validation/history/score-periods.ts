@@ -64,7 +64,7 @@ export function scorePeriodRules(columns: ForecastColumns): PeriodRules<ScorePer
   const eventsIn = (rows: Uint32Array): number =>
     kind === "number" ? 0 : rows.reduce((sum, row) => sum + outcomes[row]!, 0);
   return {
-    counter() {
+    counter: () => {
       const [without, withEvent] = [new Set<number>(), new Set<number>()];
       return (row) => {
         if (kind === "number") return without.add(patient[row]!).size >= FEWEST_NUMBERS;
