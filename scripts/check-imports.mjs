@@ -9,11 +9,12 @@ const LAYERS = [
   ["tables"],
   ["kafka", "files"],
   ["observe"],
+  ["report"],
   ["formats", "simulate"],
   ["core"],
   ["facts"],
   ["config"],
-  ["estimator"],
+  ["estimator", "validation"],
   ["model"],
   ["errors", "limits", "plural"],
 ];

@@ -1,27 +1,6 @@
 import type { FitSummary } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
-
-/** Forecasts against what happened. A score is null where it does not apply. */
-export interface Scores {
-  readonly patients: number;
-  readonly events: number | null;
-  readonly auc: number | null;
-  readonly brier: number | null;
-  readonly calibrationSlope: number | null;
-  readonly observedOverExpected: number | null;
-  readonly r2: number | null;
-}
-
-export interface CalibrationBin {
-  readonly patients: number;
-  readonly forecast: number;
-  readonly observed: number;
-}
-
-export interface Validation extends Scores {
-  readonly calibration: readonly CalibrationBin[];
-  readonly subgroups: readonly (Scores & { readonly variable: string; readonly level: string })[];
-}
+import type { Validation } from "../validation/types.js";
 
 /** How many of a window's episodes are not fitted for this reason. */
 export interface Attrition {

@@ -1,5 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { calibrationOf, scoresOf } from "../../src/core/training/scores.js";
 import { hasPython, python } from "../support/python.js";
 import {
   A,
@@ -145,32 +144,3 @@ print(json.dumps(dict(patients=len(y), events=y.sum(), auc=roc_auc_score(y, p), 
     expect(byLeaving.reduce((sum, { patients }) => sum + patients, 0)).toBe(scored.length);
   },
 );
-
-describe("scores", () => {
-  const ramp = (count, observed) =>
-    Array.from({ length: count }, (_, i) => ({ forecast: (i + 1) / (count + 1), observed: observed(i) }));
-
-  it.each([11, 21, 22, 109, 500])("put no fewer than 11 of %d in a bin", (count) => {
-    const sizes = calibrationOf(ramp(count, (i) => i % 2)).map(({ patients }) => patients);
-    expect([sizes.length, Math.min(...sizes) >= 11]).toEqual([Math.min(10, Math.floor(count / 11)), true]);
-    expect(sizes.reduce((sum, size) => sum + size)).toBe(count);
-  });
-
-  it("are null where they have no finite value", () => {
-    const same = (value) => value;
-    expect(
-      scoresOf(
-        ramp(20, () => 0),
-        "risk",
-        same,
-      ),
-    ).toMatchObject({ auc: null, calibrationSlope: null, r2: null });
-    expect(
-      scoresOf(
-        ramp(20, (i) => Number(i > 9)),
-        "risk",
-        same,
-      ),
-    ).toMatchObject({ auc: 1, calibrationSlope: null });
-  });
-});

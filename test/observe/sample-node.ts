@@ -76,11 +76,19 @@ export const update = (changes = {}) => ({
 
 export const scores = (patients: number, events: number, changes = {}) => ({
   ...{ patients, events, auc: 0.8, brier: 0.11, calibrationSlope: 0.9, observedOverExpected: 1.25, r2: null },
+  ...{ distinctPatients: patients, rows: patients, concordance: null },
+  intervals: {
+    auc: { low: 0.72, high: 0.84 },
+    calibrationSlope: { low: 0.7, high: 1.1 },
+    observedOverExpected: { low: 1.1, high: 1.42 },
+  },
   ...changes,
 });
 
 export const validation = (changes = {}) => ({
   ...scores(1000, 250),
+  thresholds: [],
+  alerts: null,
   calibration: [
     { patients: 500, forecast: 0.1, observed: 0.1 },
     { patients: 500, forecast: 0.3, observed: 0.4 },

@@ -110,7 +110,6 @@ describe("a change", () => {
       (history) =>
         accuracyDecline(history.scores) || calibrationDrift(history.scores) || gapSurges(history)[0],
     );
-    console.log("FOUND", found.length);
     expect(found.length).toBeLessThanOrEqual(8);
   });
 });

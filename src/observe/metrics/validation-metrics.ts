@@ -1,8 +1,12 @@
-import type { Scores } from "../../core/outputs.js";
+import type { Scores } from "../../validation/types.js";
 import { aucError, slopeError } from "../readings/score-errors.js";
 import { forEach, type GroupAt, type Metric } from "./metric.js";
 
-const SCORES: readonly (readonly [suffix: string, help: string, field: keyof Scores])[] = [
+const SCORES: readonly (readonly [
+  suffix: string,
+  help: string,
+  field: Exclude<keyof Scores, "intervals">,
+])[] = [
   ["episodes", "Mature episodes whose forecasts are scored", "patients"],
   ["events", "Events among the scored episodes", "events"],
   ["auc", "AUC of the forecasts", "auc"],
@@ -23,9 +27,7 @@ export const VALIDATION_METRICS: readonly Metric<GroupAt>[] = [
   ...SCORES.map(([suffix, help, field]) => ofAll(`sprime_validation_${suffix}`, help, (all) => all[field])),
   ofAll("sprime_validation_expected_events", "Sum of the forecast risks", (all) => all.expectedEvents),
   ofAll("sprime_validation_auc_standard_error", "Approximate standard error of the AUC", aucError),
-  ofAll("sprime_validation_calibration_slope_standard_error", "The same of the slope", (all) =>
-    slopeError(all, all.calibration),
-  ),
+  ofAll("sprime_validation_calibration_slope_standard_error", "The same of the slope", slopeError),
 ];
 
 /** Validation by bin and by subgroup. */

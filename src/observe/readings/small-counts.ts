@@ -1,8 +1,8 @@
 // Metrics and pages need no login, so a count that is small enough to point at a patient is withheld from them.
 
 import type { AttritionReason } from "../../core/outcomes/attrition.js";
-import type { CoefficientUpdate, GroupStatus, Scores, Validation } from "../../core/outputs.js";
-import { FEWEST_SCORED } from "../../core/training/scores.js";
+import type { CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
+import { FEWEST_SCORED, type Scores, type Validation } from "../../validation/types.js";
 
 /** Its `events` and all that rests on them are null if `isWithheld`. */
 type Screened<Figures> = Figures & { readonly isWithheld: boolean };
@@ -10,7 +10,7 @@ type Screened<Figures> = Figures & { readonly isWithheld: boolean };
 export type ShownScores = Screened<Scores>;
 export type ShownSubgroup = Screened<Validation["subgroups"][number]>;
 
-export interface ShownValidation extends ShownScores, Pick<Validation, "calibration"> {
+export interface ShownValidation extends ShownScores, Omit<Validation, "subgroups"> {
   /** The sum of the forecast risks, which owes nothing to what happened. */
   readonly expectedEvents: number | null;
   readonly subgroups: readonly ShownSubgroup[];
@@ -34,6 +34,8 @@ const NO_SCORES = {
   brier: null,
   calibrationSlope: null,
   observedOverExpected: null,
+  concordance: null,
+  intervals: { auc: null, calibrationSlope: null, observedOverExpected: null },
 };
 
 const isSmall = (count: number): boolean => count > 0 && count < FEWEST_SCORED;
@@ -75,6 +77,7 @@ function screenValidation(validation: Validation): ShownValidation {
     expectedEvents: events === null ? null : sum(calibration.map((bin) => bin.patients * bin.forecast)),
     // The bins add up to the events, and a level with none says where they fell.
     calibration: screened.isWithheld ? [] : calibration,
+    ...(screened.isWithheld && { thresholds: [], alerts: null }),
     subgroups: screened.isWithheld ? [] : [...variables].flatMap(levelsOf),
   };
 }

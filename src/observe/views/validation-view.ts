@@ -1,9 +1,6 @@
-import type { CalibrationBin } from "../../core/outputs.js";
+import type { ScoreInterval } from "../../validation/types.js";
 import type { ScoresView, ScoreView, ValidationView } from "../page/parts/view.js";
-import { aucError, logRatioError, slopeError } from "../readings/score-errors.js";
 import type { ShownScores, ShownValidation } from "../readings/small-counts.js";
-
-const Z_95 = 1.96;
 
 export function validationView(validation: ShownValidation, unit: string | undefined): ValidationView {
   const { calibration, subgroups, expectedEvents } = validation;
@@ -11,28 +8,24 @@ export function validationView(validation: ShownValidation, unit: string | undef
     isOfEvent: expectedEvents !== null,
     unit,
     scores: [
-      scoresView("All", validation, calibration),
-      ...subgroups.map((subgroup) => scoresView(`${subgroup.variable}=${subgroup.level}`, subgroup, [])),
+      scoresView("All", validation),
+      ...subgroups.map((subgroup) => scoresView(`${subgroup.variable}=${subgroup.level}`, subgroup)),
     ],
     bins: calibration,
   };
 }
 
-function scoresView(name: string, scores: ShownScores, bins: readonly CalibrationBin[]): ScoresView {
-  const { patients, events, isWithheld, auc, calibrationSlope, observedOverExpected, brier, r2 } = scores;
+function scoresView(name: string, scores: ShownScores): ScoresView {
+  const { patients, events, isWithheld, auc, calibrationSlope, observedOverExpected, brier, r2, intervals } =
+    scores;
   return {
     ...{ name, episodes: patients, events, isWithheld, brier, r2 },
-    auc: bounded(auc, aucError(scores), (value, by) => Math.min(Math.max(value + by, 0), 1)),
-    calibrationSlope: bounded(calibrationSlope, slopeError(scores, bins), (value, by) => value + by),
-    observedOverExpected: bounded(observedOverExpected, logRatioError(scores), (v, by) => v * Math.exp(by)),
+    auc: bounded(auc, intervals?.auc),
+    calibrationSlope: bounded(calibrationSlope, intervals?.calibrationSlope),
+    observedOverExpected: bounded(observedOverExpected, intervals?.observedOverExpected),
   };
 }
 
-function bounded(
-  value: number | null,
-  error: number | null,
-  move: (value: number, by: number) => number,
-): ScoreView {
-  if (value === null || !error) return value;
-  return { value, low: move(value, -Z_95 * error), high: move(value, Z_95 * error) };
+function bounded(value: number | null, interval: ScoreInterval | null | undefined): ScoreView {
+  return value === null || !interval ? value : { value, ...interval };
 }

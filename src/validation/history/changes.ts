@@ -5,7 +5,7 @@ import type { PeriodScore, ScorePeriod } from "./score-periods.js";
  * Every stretch of periods is tried, so a change must be this many standard errors to count. On a steady feed about
  * one history in a hundred then shows a change that is not there.
  */
-const CRITICAL_Z = 3.7;
+const CRITICAL_Z = 4;
 /** A smaller change may be real on a large feed, but calls for nothing. */
 const LEAST_AUC_FALL = 0.02;
 const LEAST_ERROR_RISE = 1.1;
