@@ -26,6 +26,10 @@ export const LIMITS = {
   waitingPatients: 200_000,
   /** Erasures and deletions remembered, so that a fact they void stays void when it comes late. */
   rememberedRemovals: 100_000,
+  /** A group's newest versions that are kept although they were never chosen and made no forecast. */
+  unusedVersions: 100,
+  /** Changes of a group's serving model that its status shows. `models list` shows them all. */
+  recentServingChanges: 100,
   labelLength: 128,
   /** An age above it comes of a placeholder, or of a date shifted to hide the very old. */
   ageYears: 120,

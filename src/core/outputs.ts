@@ -1,5 +1,6 @@
 import type { FitSummary } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
+import type { SavedModel } from "../model/saved-model.js";
 import type { Validation } from "../validation/types.js";
 
 /** How many of a window's episodes are not fitted for this reason. */
@@ -27,6 +28,10 @@ export interface CoefficientUpdate extends FitSummary {
   readonly pending: number;
   readonly validation: Validation | null;
   readonly attrition: readonly Attrition[];
+  /** The window's rows, of which a repeated cohort has several for each episode. */
+  readonly rows?: number;
+  /** The scores of the latest version's forecasts, made while it did not serve. */
+  readonly shadowValidation?: Validation | null;
 }
 
 export interface PublishedValue {
@@ -68,6 +73,108 @@ export interface CompactRecord extends Omit<ImputedRecord, "values"> {
   readonly filled: readonly PublishedValue[];
 }
 
+/** A reason to trust a forecast less. */
+export type ForecastDoubt = "late" | "unusual_input" | "source_silent";
+
+/** Whose a forecast is, and the moment that it is for. */
+export interface ForecastSubject {
+  readonly patient: string;
+  readonly encounter: string | null;
+  readonly episodeTime: number;
+  readonly time: number;
+}
+
+/** A forecast that names its saved model. */
+export interface ModelForecast extends Forecast {
+  readonly modelId: string;
+}
+
+/** A record of `NAME.forecasts`. `modelVersion` is 0 for a model that came from a file. */
+export interface ForecastRecord extends ForecastSubject, ModelForecast {
+  readonly cohort: string;
+  readonly group: string | null;
+  /** The covariates that were known. Null under `keepInputs: false`. */
+  readonly inputs: Readonly<Record<string, number | string>> | null;
+  readonly baseline: number;
+  readonly contributions: Readonly<Record<string, number>>;
+  readonly doubts: readonly ForecastDoubt[];
+  readonly alert: boolean;
+  /** What the latest version says, while another model serves. */
+  readonly shadow: ModelForecast | null;
+}
+
+/** A forecast record with arrays in place of its two maps, which are slow to build for every row. */
+export interface CompactForecast extends Omit<ForecastRecord, "inputs" | "contributions" | "alert"> {
+  /** The model's covariates. */
+  readonly columns: readonly PublishedColumn[];
+  /** One for each column. NaN is a gap, and a level is its index. */
+  readonly inputs: readonly number[] | null;
+  /** The columns whose contributions are kept, as indexes into `columns`. */
+  readonly explained: readonly number[];
+  /** One for each of `explained`. */
+  readonly contributions: readonly number[];
+  /** Set once `value` is known, by whoever knows of the episode's earlier alerts. */
+  alert: boolean;
+}
+
+/** Which model forecasts: each new version, none until one is approved, one version, or a file. */
+export type ServingRule = "latest" | "approved" | "version" | "file";
+
+/** An entry of the log of changes to a group's serving model. */
+export interface ServingChange {
+  /** Counts up from 1 for each cohort and group. */
+  readonly number: number;
+  /** When it came into force, on the schedule's clock and in stream time. */
+  readonly at: number;
+  readonly streamTime: number | null;
+  /** The user who ran `models serve`, or `configuration`. */
+  readonly by: string;
+  readonly reason: string;
+  readonly rule: ServingRule;
+  /** The model that served from then on, if there was one, and the one that had served. */
+  readonly to: ModelName | null;
+  readonly from: ModelName | null;
+}
+
+export interface ModelName {
+  /** 0 for a file. */
+  readonly version: number;
+  readonly id: string;
+}
+
+/** What `models list` shows of a version, from the update that announced it. */
+export interface VersionSummary {
+  readonly windowEnd: number;
+  readonly patients: number;
+  readonly events: number | null;
+  /** Cross-validated. */
+  readonly auc: number | null;
+  readonly concordance: number | null;
+  readonly r2: number | null;
+}
+
+export interface KeptModel extends ModelName {
+  /** Null for a file. */
+  readonly summary: VersionSummary | null;
+  readonly model: SavedModel;
+}
+
+/** A record of `NAME.models`. */
+export type ModelRecord = { readonly cohort: string; readonly group: string | null } & (
+  | KeptModel
+  | { readonly change: ServingChange }
+);
+
+export interface ServingStatus {
+  readonly rule: ServingRule;
+  /** Null while the group makes no forecasts. */
+  readonly serving: KeptModel | null;
+  /** The latest version, while it is not the one that serves. */
+  readonly shadow: KeptModel | null;
+  /** The most recent changes, oldest first. */
+  readonly changes: readonly ServingChange[];
+}
+
 /** An entry of a compacted topic. A null value is a tombstone. */
 export interface Keyed<Value> {
   readonly key: string;
@@ -78,6 +185,9 @@ export interface Keyed<Value> {
 export interface StepOutput<Imputed = ImputedRecord> {
   readonly updates: CoefficientUpdate[];
   readonly imputed: Keyed<Imputed>[];
+  /** A key starts with `COHORT/`. `fullForecast` makes a whole record of one. */
+  readonly forecasts: Keyed<CompactForecast>[];
+  readonly models: Keyed<ModelRecord>[];
   readonly deadLetters: DeadLetter[];
   readonly state: Keyed<Buffer>[];
   /** Facts that have been let go, and had reached no episode. */
@@ -108,6 +218,7 @@ export interface GroupStatus {
   /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
   readonly refitAt: number | null;
   readonly overdueSince: number | null;
+  readonly models?: ServingStatus;
 }
 
 /** Input that is in no row or no window, for a command's closing report. */

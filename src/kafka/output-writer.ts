@@ -18,14 +18,14 @@ export interface OutputLayout {
   readonly hasStrays?: boolean;
 }
 
-export type SchemaIds = Readonly<Record<OutputName, number>>;
+export type SchemaIds = Readonly<Record<Exclude<OutputName, "forecasts">, number>>;
 
 export async function registerOutputs(
   topics: Topics,
   registry: Registry,
   signal: AbortSignal,
 ): Promise<SchemaIds> {
-  const register = (name: OutputName): Promise<number> =>
+  const register = (name: keyof SchemaIds): Promise<number> =>
     registry.register(`${topics[name].name}-value`, OUTPUTS[name].schemaText, signal);
   return {
     coefficients: await register("coefficients"),
@@ -36,13 +36,13 @@ export async function registerOutputs(
 
 /** Puts outputs into an outbox as Avro, each under its key. */
 export class OutputWriter {
-  private readonly headers: Readonly<Record<OutputName, Buffer>>;
+  private readonly headers: Readonly<Record<keyof SchemaIds, Buffer>>;
 
   constructor(
     private readonly topics: Topics,
     ids: SchemaIds | null,
   ) {
-    const header = (name: OutputName): Buffer =>
+    const header = (name: keyof SchemaIds): Buffer =>
       ids ? confluentHeader(ids[name]) : OUTPUTS[name].singleObjectHeader;
     this.headers = {
       coefficients: header("coefficients"),

@@ -3,7 +3,18 @@ import { keyOf } from "../../facts/key.js";
 import type { Keyed } from "../outputs.js";
 
 /** The first part of a key in the state topic. But for `time`, the second is the cohort. */
-export type EntryKind = "time" | "layout" | "group" | "patient" | "page" | "alias" | "erasure" | "deletion";
+export type EntryKind =
+  | "time"
+  | "layout"
+  | "group"
+  | "patient"
+  | "page"
+  | "alias"
+  | "erasure"
+  | "deletion"
+  | "serving"
+  | "latest-model"
+  | "pinned-model";
 
 export const STATE_TOPIC = "state topic";
 

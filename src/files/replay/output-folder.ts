@@ -10,6 +10,8 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "../../formats/output/avro.js";
 import { encodeImputed } from "../../formats/output/imputed-writer.js";
 import { plainJson } from "../../formats/output/json.js";
+import { ForecastFiles } from "./forecast-files.js";
+import { ModelFiles } from "./model-files.js";
 import { type Extent, Spool } from "./spool.js";
 
 const NO_HEADER = Buffer.alloc(0);
@@ -17,9 +19,11 @@ const RECORDS_A_WRITE = 128;
 const REPORT = "report.html";
 const FILES = [...Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]), REPORT];
 
-/** Writes the three outputs as Avro containers and as JSON Lines, with what their topics would keep. */
+/** Writes the outputs as Avro containers and as JSON Lines, with what their topics would keep. */
 export class OutputFolder {
   private readonly spool: Spool;
+  private readonly forecasts: ForecastFiles;
+  private readonly models: ModelFiles;
   private readonly updates: Extent[] = [];
   private readonly imputed = new Map<string, Extent>();
   private readonly deadLetters: Extent[] = [];
@@ -31,18 +35,26 @@ export class OutputFolder {
     } catch (error) {
       throw this.failure(error);
     }
+    this.forecasts = new ForecastFiles(this.spool);
+    this.models = new ModelFiles(this.spool);
   }
 
   get counts(): Readonly<Record<OutputName, number>> {
     return {
       coefficients: this.updates.length,
       imputed: this.imputed.size,
+      forecasts: this.forecasts.count,
       "dead-letters": this.deadLetters.length,
     };
   }
 
-  write({ updates, imputed, deadLetters }: StepOutput<CompactRecord>): void {
-    for (const update of updates) this.updates.push(this.keep("coefficients", update));
+  write({ updates, imputed, forecasts, models, deadLetters }: StepOutput<CompactRecord>): void {
+    this.forecasts.add(forecasts);
+    this.models.add(models);
+    for (const update of updates) {
+      this.updates.push(this.keep("coefficients", update));
+      this.models.addEffects(update);
+    }
     for (const { key, value } of imputed) {
       if (value) this.imputed.set(key, this.spool.append(Buffer.from(encodeImputed(value, NO_HEADER))));
       else this.imputed.delete(key);
@@ -66,8 +78,11 @@ export class OutputFolder {
       await this.writeFiles(draft, "coefficients", this.updates);
       await this.writeFiles(draft, "imputed", [...this.imputed.values()]);
       await this.writeFiles(draft, "dead-letters", this.deadLetters);
+      await this.forecasts.save(draft);
+      this.models.save(draft);
       await writeFile(join(draft, REPORT), report);
       for (const name of FILES) renameSync(join(draft, name), join(this.path, name));
+      this.models.moveInto(this.path, draft);
     } catch (error) {
       throw this.failure(error);
     } finally {

@@ -71,7 +71,16 @@ export async function replay(
   };
   let withoutEffects = 0;
   const pool = new LaterEffects(
-    (update) => write({ updates: [update], imputed: [], deadLetters: [], state: [], unplaced: [] }),
+    (update) =>
+      write({
+        updates: [update],
+        imputed: [],
+        forecasts: [],
+        models: [],
+        deadLetters: [],
+        state: [],
+        unplaced: [],
+      }),
     (cause) => {
       failures.add(`effects: ${cause}`);
       hasFailedBadly = true;

@@ -1,5 +1,5 @@
 import avsc from "avsc";
-import type { CoefficientUpdate, ImputedRecord } from "../../core/outputs.js";
+import type { CoefficientUpdate, ForecastRecord, ImputedRecord } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { schemaFile } from "../../facts/schema-file.js";
 import { fingerprint } from "../avro-fingerprint.js";
@@ -7,6 +7,7 @@ import { fingerprint } from "../avro-fingerprint.js";
 export interface OutputRecords {
   coefficients: CoefficientUpdate;
   imputed: ImputedRecord;
+  forecasts: ForecastRecord;
   "dead-letters": DeadLetter;
 }
 
@@ -19,8 +20,12 @@ export class AvroOutput<Value> {
   readonly singleObjectHeader: Buffer;
   private readonly type: avsc.Type;
 
-  constructor(schemaName: string) {
-    const schema = JSON.parse(schemaFile(schemaName));
+  /** `earlierSchemas` names the files of the schemas that earlier releases wrote this output with. */
+  constructor(
+    schemaText: string,
+    private readonly earlierSchemas: readonly string[] = [],
+  ) {
+    const schema = JSON.parse(schemaText);
     this.schemaText = JSON.stringify(schema);
     this.type = avsc.Type.forSchema(schema);
     this.singleObjectHeader = Buffer.concat([SINGLE_OBJECT_MARKER, fingerprint(this.type)]);
@@ -33,12 +38,26 @@ export class AvroOutput<Value> {
   decode(body: Buffer): Value {
     return this.type.fromBuffer(body);
   }
+
+  /** For this release's schema and each earlier one: its header, and a decoder that fills the fields that it lacks. */
+  decoders(): { readonly singleObjectHeader: Buffer; decode(body: Buffer): Value }[] {
+    const earlier = this.earlierSchemas.map((name) => {
+      const { type, singleObjectHeader } = new AvroOutput(schemaFile(`earlier/${name}`));
+      const resolver = this.type.createResolver(type);
+      return { singleObjectHeader, decode: (body: Buffer): Value => this.type.fromBuffer(body, resolver) };
+    });
+    return [this, ...earlier];
+  }
 }
 
 export const OUTPUTS: { readonly [Name in OutputName]: AvroOutput<OutputRecords[Name]> } = {
-  coefficients: new AvroOutput("coefficient-update"),
-  imputed: new AvroOutput("imputed-record"),
-  "dead-letters": new AvroOutput("dead-letter"),
+  coefficients: new AvroOutput(schemaFile("coefficient-update"), [
+    "coefficient-update-2",
+    "coefficient-update-1",
+  ]),
+  imputed: new AvroOutput(schemaFile("imputed-record"), ["imputed-record-1"]),
+  forecasts: new AvroOutput(schemaFile("forecast")),
+  "dead-letters": new AvroOutput(schemaFile("dead-letter")),
 };
 
 export function confluentHeader(schemaId: number): Buffer {

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import type { CoefficientUpdate, ImputedRecord, PublishedValue } from "../../core/outputs.js";
+import type { CoefficientUpdate, ForecastRecord, ImputedRecord, PublishedValue } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { OutputName, OutputRecords } from "./avro.js";
 
@@ -25,6 +25,11 @@ const PLAIN: { readonly [Name in OutputName]: (record: OutputRecords[Name]) => o
     values: Object.fromEntries(
       Object.entries(record.values).map(([name, value]) => [name, plainValue(value)]),
     ),
+  }),
+  forecasts: (record: ForecastRecord) => ({
+    ...record,
+    episodeTime: isoTime(record.episodeTime),
+    time: isoTime(record.time),
   }),
   "dead-letters": (letter: DeadLetter) => {
     const payloadEncoding = !letter.payload || isUtf8(letter.payload) ? "utf8" : "base64";
