@@ -2,13 +2,16 @@ import { once } from "node:events";
 import { Argument, type Command } from "commander";
 import { loadConfig } from "../config/load.js";
 import { SprimeError } from "../errors.js";
-import { CONFLUENT_HEADER_BYTES, confluentSchemaId } from "../formats/avro/wire.js";
 import { OUTPUTS, type OutputName } from "../formats/output/avro.js";
 import { plainJson } from "../formats/output/json.js";
-import type { Incoming } from "../kafka/batches/decode.js";
+import { outputReader } from "../formats/output/output-reader.js";
 import { readTopic } from "../kafka/read-topic.js";
 import { kafkaOf } from "../kafka/settings.js";
 import { topicName } from "../kafka/topics/rules.js";
+
+type TailedOutput = OutputName | "risk-assessments";
+
+const OPENING_BRACE = 0x7b;
 
 export function register(program: Command): void {
   program
@@ -16,20 +19,24 @@ export function register(program: Command): void {
     .description(
       "Print the committed records of an output topic as JSON lines, from its beginning to its end",
     )
-    .addArgument(new Argument("<output>", "which topic").choices(Object.keys(OUTPUTS)))
+    .addArgument(
+      new Argument("<output>", "which topic").choices([...Object.keys(OUTPUTS), "risk-assessments"]),
+    )
     .requiredOption("-c, --config <file>", "the configuration")
     .option("-f, --follow", "go on printing records as they come")
     .action(tail);
 }
 
-async function tail(output: OutputName, options: { config: string; follow?: true }): Promise<void> {
+async function tail(output: TailedOutput, options: { config: string; follow?: true }): Promise<void> {
   const config = loadConfig(options.config);
   const topic = topicName(config.name, output);
+  const lineOf = lineReader(output);
   let foreign = 0;
   for await (const { partition, messages } of readTopic(kafkaOf(config), topic, options.follow ?? false)) {
     let text = "";
     for (const message of messages) {
-      const line = lineOf(output, message);
+      const { key, value, unreadable } = message;
+      const line = unreadable ? null : value ? lineOf(value) : tombstoneLine(key);
       if (line !== null) text += `${line}\n`;
       else if (foreign++ === 0)
         process.stderr.write(`Cannot read ${topic}[${partition}] at offset ${message.offset}\n`);
@@ -39,15 +46,15 @@ async function tail(output: OutputName, options: { config: string; follow?: true
   if (foreign > 0) throw new SprimeError(`${foreign} messages of ${topic} are not in this release's schema`);
 }
 
-function lineOf<Name extends OutputName>(output: Name, { key, value, unreadable }: Incoming): string | null {
-  if (value === null) return JSON.stringify({ key: key?.toString() ?? null, tombstone: true });
-  const { singleObjectHeader } = OUTPUTS[output];
-  const framed = confluentSchemaId(value) !== null;
-  const header = value.subarray(0, framed ? CONFLUENT_HEADER_BYTES : singleObjectHeader.length);
-  if (unreadable || !(framed || header.equals(singleObjectHeader))) return null;
-  try {
-    return plainJson(output, OUTPUTS[output].decode(value.subarray(header.length)));
-  } catch {
-    return null;
-  }
+/** Gives a message's line of JSON, or null if no release wrote the message. */
+function lineReader(output: TailedOutput): (value: Buffer) => string | null {
+  if (output === "risk-assessments") return (value) => (value[0] === OPENING_BRACE ? value.toString() : null);
+  const read = outputReader(output);
+  return (value) => {
+    const record = read(value);
+    return record && plainJson(output, record);
+  };
 }
+
+const tombstoneLine = (key: Buffer | null): string =>
+  JSON.stringify({ key: key?.toString() ?? null, tombstone: true });

@@ -27,7 +27,7 @@ export const TOPIC_SETTINGS: Readonly<Record<Role, Readonly<Record<string, strin
   "dead-letters": EXPIRING,
 };
 
-export function topicName(node: string, role: Role): string {
+export function topicName(node: string, role: Role | "forecasts" | "risk-assessments"): string {
   return `${node}.${role}`;
 }
 
