@@ -36,12 +36,11 @@ export class RefitPool {
     private readonly size = Math.min(MAX_WORKERS, availableParallelism()),
     private readonly script: URL = builtFile("refit-worker.js"),
     private readonly timeoutMs = Infinity,
-    private readonly use: "live" | "batch" = "batch",
   ) {}
 
   /** A refit that runs longer fails. Time spent waiting for a worker does not count. */
   static forNode(timeoutMs: number): RefitPool {
-    return new RefitPool(undefined, undefined, timeoutMs, "live");
+    return new RefitPool(undefined, undefined, timeoutMs);
   }
 
   /** So that the first refit, which arrivals wait for, does not wait for a worker to load. */
@@ -112,7 +111,7 @@ export class RefitPool {
   }
 
   private startLane(): WorkerLane {
-    const worker = new Worker(this.script, { execArgv: [], workerData: this.use });
+    const worker = new Worker(this.script, { execArgv: [] });
     const lane: WorkerLane = { worker, windows: new Set(), waiting: [] };
     const abandon = (cause: string): void => {
       this.lanes.delete(lane);

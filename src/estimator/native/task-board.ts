@@ -3,7 +3,6 @@ import { type Kernel, type Pointer, TASKS, type TaskName } from "./kernel.js";
 const UNCLAIMED = 0;
 const UNFINISHED = 1;
 const FAILED = 2;
-const NICENESS = 3;
 
 export interface Posting {
   readonly task: TaskName;
@@ -23,17 +22,8 @@ export class TaskBoard {
   private readonly call: Float64Array;
 
   constructor(readonly buffer = new SharedArrayBuffer(256)) {
-    this.words = new Int32Array(buffer, 0, 4);
+    this.words = new Int32Array(buffer, 0, 3);
     this.call = new Float64Array(buffer, 16);
-  }
-
-  /** By how many steps the threads that work on it are to give way. */
-  get niceness(): number {
-    return Atomics.load(this.words, NICENESS);
-  }
-
-  set niceness(steps: number) {
-    Atomics.store(this.words, NICENESS, steps);
   }
 
   post({ task, chunks, scratch, scratchBytes, args }: Posting): void {

@@ -1,6 +1,5 @@
 import { workerData } from "node:worker_threads";
 import { instantiate } from "./kernel.js";
-import { giveWay } from "./priority.js";
 import { TaskBoard } from "./task-board.js";
 
 export interface TaskWorkerData {
@@ -15,6 +14,5 @@ const kernel = instantiate(data.module, data.memory);
 const board = new TaskBoard(data.board);
 for (;;) {
   board.awaitPosting();
-  giveWay(board.niceness);
   board.work(kernel, data.thread);
 }

@@ -3,7 +3,6 @@ import { Worker } from "node:worker_threads";
 import { SprimeError } from "../../errors.js";
 import { builtFile, instantiate, type Kernel, kernelModule, type Pointer, type TaskName } from "./kernel.js";
 import { ZEROED_SCRATCH } from "./layout.js";
-import { giveWay } from "./priority.js";
 import { TaskBoard } from "./task-board.js";
 import type { TaskWorkerData } from "./task-worker.js";
 
@@ -107,12 +106,6 @@ export class Workspace {
       // A worker that cannot start claims no chunk, and the others do its share.
       worker.on("error", () => {}).unref();
     }
-  }
-
-  /** For this thread, and those that run its tasks. */
-  giveWay(steps: number): void {
-    giveWay(steps);
-    this.board.niceness = steps;
   }
 
   /** Runs every chunk of a task, and returns when all are done. */

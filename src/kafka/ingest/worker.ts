@@ -2,7 +2,6 @@
 import { randomUUID } from "node:crypto";
 import { parentPort, workerData } from "node:worker_threads";
 import { describeError, UsageError } from "../../errors.js";
-import { GIVES_WAY, giveWay } from "../../estimator/native/priority.js";
 import { BackupHeartbeat } from "../backup-heartbeat.js";
 import { ByteBudget } from "../client/byte-budget.js";
 import { Connection } from "../client/connection.js";
@@ -19,7 +18,7 @@ const { config, topics, schemaIds, avroSchemas }: IngestSetup = workerData;
 const kafka = kafkaOf(config);
 const emit = (event: IngestEvent): void => parentPort!.postMessage(event);
 
-/** Leaves the logging and the health to the main thread, whose own requests may be failing too. */
+/** Reports failed requests to the main thread, which owns the log and the health of the node. */
 function retryPolicyFor(service: Service): RetryPolicy {
   const requests = new Map<object, number>();
   let next = 0;
@@ -67,6 +66,4 @@ parentPort!.on("message", (command: IngestCommand) => {
   );
   void running.done.then(() => emit({ kind: "ended" }));
 });
-// Ingest is several times as quick as the cohorts, so a backlog waits for them.
-giveWay(GIVES_WAY.ingest);
 emit({ kind: "loaded" });
