@@ -133,6 +133,8 @@ export interface PartitionProgress {
   readonly partition: number;
   /** The latest event time that the reporter has read there, if any. */
   readonly time: number | null;
+  /** The latest time that two patients have reached, or that the wall clock bears out. If absent, it is `time`. */
+  readonly confirmed?: number | null;
   /** Whether everything that the partition held at `lookedAt` has been passed on. */
   readonly caughtUp: boolean;
   /** Wall clock of the last look at its end. Format 1 lacks it, and means the time of the report. */

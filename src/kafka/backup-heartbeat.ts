@@ -25,13 +25,13 @@ export class BackupHeartbeat {
     }, intervalMs);
   }
 
-  /** Hears of each heartbeat of the main thread. */
+  /** Called at each heartbeat of the main thread. */
   noteHeartbeat(member: Member): void {
     this.member = member;
     this.heardAt = performance.now();
   }
 
-  /** A refusal is left for the main thread, whose own next heartbeat meets it too. */
+  /** Errors are ignored, since the main thread's next heartbeat meets and handles them. */
   private async beat(): Promise<void> {
     if (!this.member || this.isBeating) return;
     const { group: groupId, generation: groupGenerationId, memberId } = this.member;

@@ -1,6 +1,6 @@
 import type { Monitor } from "../observe/monitor.js";
 
-/** A rebalance or an election costs a stage or two their work. So many failures in a row are a fault. */
+/** A rebalance or an election restarts a stage once or twice. This many restarts in a row mean a fault. */
 const TOO_MANY = 4;
 /** Failures further apart than this are not in a row. */
 const CALM_MS = 30_000;

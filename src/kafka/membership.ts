@@ -9,7 +9,7 @@ import { pause } from "./pause.js";
 import { kafkaOf } from "./settings.js";
 
 const ASK_AGAIN_MS = 500;
-/** Beyond a session, for the broker to notice that it has ended. */
+/** Added to the session timeout, to give the broker time to notice that a member has gone. */
 const MARGIN_MS = 3000;
 
 /**
@@ -28,7 +28,10 @@ export function protocolOf(config: Config): string {
   return `sprime-${createHash("sha256").update(JSON.stringify(meaning)).digest("hex").slice(0, 12)}`;
 }
 
-/** A node that differs may only have been killed, so it is given a session's time to drop out. */
+/**
+ * Joins the group. Members with another configuration may just have been killed, so they get one session timeout
+ * to drop out.
+ */
 export async function joinMatchingGroup(
   group: GroupMember,
   config: Config,

@@ -29,13 +29,13 @@ export interface NodeOptions {
   readonly avroSchemasOf: (source: SourceConfig) => string[];
 }
 
-/** A member of the consumer group, from its topics' creation to its goodbye. */
+/** A running node: it creates its topics, joins the consumer group, runs its stages and leaves. */
 export class Node {
   private readonly stopping = new AbortController();
   private readonly outages: { broker: OutageTracker; registry: OutageTracker };
   private readonly connect: () => Connection;
   private readonly connection: Connection;
-  /** Apart, so that a broker that is slow to describe topics delays no heartbeat. */
+  /** A connection of its own, so that a broker that is slow to describe topics delays no heartbeat. */
   private readonly topicsConnection: Connection;
   private readonly group: GroupMember;
   private readonly sourceTopics: string[];
@@ -65,7 +65,7 @@ export class Node {
     );
   }
 
-  /** Returns after `stop`. Throws on what waiting cannot mend, so that a dead stage ends the process. */
+  /** Returns after `stop`. Throws on an error that retrying cannot mend, which ends the process. */
   async run(): Promise<void> {
     const { config, options, stopping } = this;
     const { monitor, log } = options;

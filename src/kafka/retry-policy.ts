@@ -2,15 +2,15 @@ import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import type { KafkaFailure } from "./client/failure.js";
 
-/** How a caller bears a request that keeps failing. `onFailure` may throw, to give up. */
+/** What to do about a request that keeps failing. `onFailure` may throw, which ends the retries. */
 export interface RetryPolicy {
   onFailure(request: object, failure: KafkaFailure, forMs: number): void;
   onEnd(request: object): void;
 }
 
 /**
- * A command has someone waiting for it, who would rather know. But where there are other brokers to take
- * over, one that cannot be reached is worth the ten seconds or so that an election takes.
+ * The policy for commands, which give up soon because a person is waiting. If another broker could take over, they
+ * wait out the ten seconds or so that an election takes.
  */
 export function briefRetries(mayFailOver = (): boolean => false): RetryPolicy {
   return {
@@ -21,11 +21,11 @@ export function briefRetries(mayFailOver = (): boolean => false): RetryPolicy {
   };
 }
 
-/** An election or a coordinator's move passes within these times, and is no outage. */
+/** A leader election or a move of the coordinator ends within these times, and is not reported as an outage. */
 const NO_OUTAGE_MS = { unreachable: 300, refused: 3000 };
 const REMINDER_MS = 30_000;
 
-/** A node waits for ever, and says so in its log and its health. */
+/** The policy for a node, which retries for ever and reports the outage in its log and its health. */
 export class OutageTracker implements RetryPolicy {
   private readonly waiting = new Set<object | number>();
   private loggedAt = -Infinity;
@@ -36,7 +36,7 @@ export class OutageTracker implements RetryPolicy {
     private readonly log: Logger,
   ) {}
 
-  /** A request of another thread is known by a number. */
+  /** `request` is a number if the request belongs to the ingest thread. */
   onFailure(
     request: object | number,
     { type, message }: Pick<KafkaFailure, "type" | "message">,

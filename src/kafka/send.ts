@@ -21,7 +21,7 @@ export class Sender {
     private readonly topic: Topic,
   ) {}
 
-  /** Creates the topic if it is absent. It gives up on a broker after seconds, unless given more patience. */
+  /** Creates the topic if it is absent. The default retry policy gives up on a broker after a few seconds. */
   static async open(config: Pick<Config, "kafka">, name: string, retryPolicy?: RetryPolicy): Promise<Sender> {
     const kafka = kafkaOf(config);
     const connection = new Connection(kafka, retryPolicy);
@@ -41,12 +41,12 @@ export class Sender {
     }
   }
 
-  /** Gives how many were too large for the topic, and so not sent. */
+  /** Returns how many messages were too large for the topic, and so were not sent. */
   async send(messages: readonly MessageToSend[]): Promise<number> {
     const { outbox } = this;
     outbox.clear();
     for (const { key, value } of messages) {
-      // Those with no key share a partition, since their order may be all that ranks two versions.
+      // Messages with no key share a partition, since their order may be all that ranks two versions of a result.
       if (key === null) outbox.addTo(this.topic, 0, { key, value });
       else outbox.add(this.topic, key, value);
     }

@@ -24,7 +24,7 @@ export interface Stage {
   run(connection: Connection, stopping: AbortSignal): Promise<void>;
 }
 
-/** One run of a stage. After a failure nothing of it is used again: the node starts another. */
+/** One run of a stage. After a failure the node discards it and starts another. */
 export class StageRun<Kind extends Stage> {
   ended = false;
   private readonly stopping = new AbortController();

@@ -17,10 +17,10 @@ export interface NodeAssignment {
   readonly remotePartitions: readonly TopicPartition[];
 }
 
-/** Keeps a stage running for all that the group has given this node. */
+/** Keeps a stage running for each partition that the consumer group has assigned to this node. */
 export class Stages {
   private readonly pool: RefitPool;
-  /** By partition. What a failed run has learnt of a quota is kept for the next. */
+  /** By facts partition. A budget outlives a failed run, so that the next run knows of a quota. */
   private readonly budgets = new Map<number, ByteBudget>();
   private readonly cohorts = new Map<number, StageRun<CohortStage>>();
   private readonly failures: FailureCounts;
@@ -46,7 +46,7 @@ export class Stages {
     });
   }
 
-  /** Joining before this would take partitions from other nodes, and leave them unread meanwhile. */
+  /** Settles once the ingest thread is ready. Joining the group earlier would leave partitions unread meanwhile. */
   get loaded(): Promise<void> {
     return this.ingest.loaded;
   }
@@ -55,7 +55,10 @@ export class Stages {
     return [...this.cohorts.values()].flatMap(({ stage }) => stage.status());
   }
 
-  /** Call it only while the group vouches for the share, as starting a cohort stage fences all others. */
+  /**
+   * Starts and stops stages to match the assignment. The assignment must be current, because a cohort stage that
+   * starts fences the partition's earlier owner.
+   */
   async serve(assignment: NodeAssignment): Promise<void> {
     this.ingest.noteHeartbeat(assignment.member);
     const owned = assignment.topicPartitions
@@ -106,7 +109,7 @@ export class Stages {
       this.ingest.start({ ...this.assignment, topicPartitions });
   }
 
-  /** At once: the next owner fences whatever was in hand. */
+  /** Stops the stages of lost partitions without a last commit, which the next owner would fence anyway. */
   private async dropCohorts(lost: (partition: number) => boolean): Promise<void> {
     const dropped = [...this.cohorts].filter(([partition]) => lost(partition));
     for (const [partition] of dropped) this.cohorts.delete(partition);

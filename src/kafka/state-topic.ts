@@ -10,7 +10,7 @@ import { listOffsets } from "./client/offsets.js";
 import { Reader } from "./client/reader.js";
 import { nameOf, type TopicPartition } from "./client/requests.js";
 
-/** Starts the keys that hold the node's place in Kafka. The core cannot make such a key, and never sees one. */
+/** The prefix of the state keys that belong to the Kafka layer. The core never makes or sees such a key. */
 export const OWN_KEY_PREFIX = "%";
 
 export const STREAM_TIME_KEY = "time";
@@ -23,7 +23,7 @@ export function stateValue<Value>(bytes: Buffer | undefined): Value | null {
   return bytes ? readVersioned("state topic", bytes, (body): Value => JSON.parse(body.toString())) : null;
 }
 
-/** Null for an offset that someone else has set. */
+/** Parses the metadata of a committed offset. Returns null for an offset that another tool has set. */
 export function parseOffsetMetadata<Metadata>(metadata: string | undefined): Partial<Metadata> | null {
   try {
     return metadata?.startsWith("{") ? JSON.parse(metadata) : null;
@@ -32,7 +32,7 @@ export function parseOffsetMetadata<Metadata>(metadata: string | undefined): Par
   }
 }
 
-/** The node's own topics hold nothing that it may skip. */
+/** Throws on a corrupt batch, since no record of the node's own topics may be skipped. */
 export function requireReadable({ unreadable }: Incoming, topicPartition: TopicPartition): void {
   if (unreadable) throw new SprimeError(`${nameOf(topicPartition)}: ${unreadable.message}`);
 }

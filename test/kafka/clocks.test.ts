@@ -2,7 +2,8 @@ import { expect, it } from "vitest";
 import { EventClock } from "../../src/core/windows/event-clock.js";
 import { PartitionClock } from "../../src/kafka/ingest/partition-clock.js";
 
-const DAY = 86_400_000;
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
 const CONFIG = { futureTolerance: DAY };
 
 function partitions(...days: (number | null)[]) {
@@ -52,4 +53,20 @@ it("keeps a partition that is years behind from jumping to a mistyped year that 
   const [ahead, behind] = partitions(null, null);
   expect(ahead(days(2000, 41))).toBe(2010);
   expect(behind([...days(0, 41), 1500], false)).toBe(10);
+});
+
+it("confirms a time once a second patient has reached it", () => {
+  const clock = new PartitionClock(CONFIG, new EventClock(CONFIG), null);
+  for (const hour of [1, 2, 3, 26]) clock.see(`p${hour}`, hour * HOUR);
+  clock.settle(true);
+  expect([clock.time, clock.confirmed]).toEqual([26 * HOUR, 3 * HOUR]);
+});
+
+it("confirms one patient's time where the wall clock bears it out, and not where it lies ahead", () => {
+  const clock = new PartitionClock(CONFIG, new EventClock(CONFIG), null);
+  for (const hour of [1, 2, 3]) clock.see(`p${hour}`, hour * HOUR);
+  clock.see("p3", 5 * HOUR, 5 * HOUR + 1000);
+  clock.see("p3", 28 * HOUR, 5 * HOUR + 2000);
+  clock.settle(true);
+  expect(clock.confirmed).toBe(5 * HOUR);
 });

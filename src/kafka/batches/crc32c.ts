@@ -3,7 +3,7 @@ import { endianness } from "node:os";
 
 const POLYNOMIAL = 0x82f63b78;
 
-/** Folding leaves over 3 kB for the tables. */
+/** Shorter inputs are not worth folding, which leaves over 3 kB to be summed by the tables anyway. */
 const WORTH_FOLDING = 4096;
 
 /** Every byte to and from the broker is summed, so long batches are first folded, by assembly/checksum.ts. */
@@ -32,7 +32,7 @@ function addBytes(start: number, bytes: Uint8Array, from: number, to: number): n
   return crc;
 }
 
-/** The half that does not wait for the last step comes first. */
+/** Sums eight bytes a step. The four lookups that do not depend on the previous step come first. */
 function addWords(start: number, words: Int32Array): number {
   let crc = start;
   for (let at = 0, end = words.length; at < end; at += 2) {

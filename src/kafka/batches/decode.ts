@@ -13,7 +13,7 @@ const VALUE_SCHEMA_HEADER = Buffer.from("__value_schema_id");
 
 export interface Incoming {
   readonly offset: number;
-  /** Of the leader that wrote it. */
+  /** The epoch of the leader that wrote the message. */
   readonly epoch: number | undefined;
   readonly timestamp: number | null;
   readonly key: Buffer | null;
@@ -41,7 +41,10 @@ export function splitBatches(bytes: Buffer): Buffer[] {
   return batches;
 }
 
-/** From the header, so it holds for a batch that compaction has emptied too. */
+/**
+ * The offset after a batch. It is read from the header, so it is right for a batch that compaction has emptied
+ * too.
+ */
 export function offsetAfter(batch: Buffer): number {
   const delta = isCurrent(batch) ? batch.readInt32BE(AT.lastOffsetDelta) : 0;
   return Number(batch.readBigInt64BE(AT.firstOffset)) + delta + 1;

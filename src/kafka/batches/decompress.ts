@@ -16,7 +16,7 @@ const XERIAL_HEADER_BYTES = 16;
 const LZ4_MAGIC = 0x184d2204;
 const LZ4_FLAGS = { blockChecksum: 16, contentSize: 8, dictionary: 1 } as const;
 
-/** By the codec's number in a batch's attributes. None gives more than `LIMITS.decompressedBytes`. */
+/** Decompresses by the codec number of a batch's attributes, to at most `LIMITS.decompressedBytes`. */
 export function decompress(codec: number, bytes: Buffer): Buffer {
   if (codec === 0) return bytes;
   const inflate = [gunzip, unsnappy, unlz4, unzstd][codec - 1];

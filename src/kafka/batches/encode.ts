@@ -9,7 +9,7 @@ export interface BatchOrigin {
   readonly transactional: boolean;
 }
 
-/** Of the messages in [`from`, `to`). `bytes` must have room for their `batchBound`. */
+/** Encodes the messages in [`from`, `to`) as one batch. `bytes` must have room for their `batchBound`. */
 export function encodeBatch(
   messages: MessageList,
   origin: BatchOrigin,

@@ -11,7 +11,7 @@ export interface Outgoing {
 export const RECORD_OVERHEAD = 13;
 
 const KEY_SLOTS = 8192;
-/** Fewer bytes are copied one by one before a view of them could be made. */
+/** Below this many bytes, copying them one by one is quicker than making a view. */
 const WORTH_A_VIEW = 96;
 
 function haveSameBytes(bytes: Uint8Array, one: number, other: number, length: number): boolean {
@@ -28,13 +28,13 @@ export function writeField(store: AvroWriter, field: Outgoing["key"]): void {
 }
 
 /**
- * One partition's messages, each a stretch of a store that holds its key and value. Were they objects,
- * thousands would outlive the young heap while they wait for their transaction.
+ * One partition's messages, each a range of a shared buffer that holds its key and value. As objects, thousands of
+ * them would outlive the young heap while they wait for their transaction.
  */
 export class MessageList {
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
-  /** By the key's hash, as the keys themselves would outlive the young heap too. */
+  /** The index of the last message for each hash of a key. The keys themselves would outlive the young heap. */
   private lastIndexes: Int32Array | undefined;
 
   constructor(private readonly store: AvroWriter) {}
@@ -55,13 +55,13 @@ export class MessageList {
     return this.starts.length;
   }
 
-  /** The message is all that the store has from `start` on. */
+  /** Adds the message that the buffer holds from `start` to its end. */
   push(start: number): void {
     this.starts.push(start);
     this.ends.push(this.store.length);
   }
 
-  /** The same, in place of the last message that came this way with its key. Keys that share a slot may repeat. */
+  /** Like `push`, but replaces the last message with the same key. A collision of hashes only leaves a repeat. */
   supersede(start: number, keyEnd: number): void {
     const { bytes, length } = this.store;
     this.lastIndexes ??= new Int32Array(KEY_SLOTS).fill(-1);
@@ -93,7 +93,7 @@ export class MessageList {
     return this.fieldsLength(index) + RECORD_OVERHEAD;
   }
 
-  /** Of a batch of these messages. */
+  /** The most bytes that a batch of these messages can take. */
   batchBound(from = 0, to = this.length): number {
     let size: number = AT.records;
     for (let index = from; index < to; index++) size += this.sizeBound(index);

@@ -21,7 +21,7 @@ interface Described {
   resources: { configEntries: { configName: string; configValue: string }[] }[];
 }
 
-/** Gives its number of partitions, which is another if someone else has just created it. */
+/** Returns the topic's number of partitions, which may differ if someone else has just created it. */
 export async function createTopic(connection: Connection, topic: NewTopic): Promise<number> {
   const { name, partitions, replicationFactor = BROKERS_DEFAULT, settings } = topic;
   const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value: String(value) }));

@@ -15,12 +15,12 @@ export class ByteBudget {
     return this.bytes >= BYTES.most;
   }
 
-  /** For a transaction that is written in parts, and so need not fit in memory. */
+  /** The budget of a transaction that is written in parts, and so need not fit in memory. */
   get bytesInParts(): number {
     return this.isAtMaximum ? BYTES.inParts : this.bytes;
   }
 
-  /** Some work cannot be split, and gets more time with each try. */
+  /** The transaction timeout, which doubles after each failure under a quota because some work cannot be split. */
   timeoutMs(usualMs: number): number {
     return Math.min(LONGEST_TIMEOUT_MS, usualMs * 2 ** this.timeouts);
   }

@@ -12,7 +12,7 @@ export interface TopicDescription {
   readonly name: string;
   readonly id: string | undefined;
   readonly partitions: number;
-  /** Of the partition that has the fewest. */
+  /** The number of replicas of the partition that has the fewest. */
   readonly replicas: number;
 }
 
@@ -36,7 +36,7 @@ export class Cluster {
     private readonly link: (address: string) => Link,
   ) {}
 
-  /** Asked afresh. A topic that does not exist is left out. */
+  /** Describes topics from fresh metadata. A topic that does not exist is left out. */
   async describe(names: readonly string[]): Promise<Map<string, TopicDescription>> {
     const found = new Map<string, TopicDescription>();
     const take = ({ topics }: Metadata): void => {
@@ -65,7 +65,7 @@ export class Cluster {
     await this.refresh([...new Set(topicPartitions.map(({ topic }) => topic))]);
   }
 
-  /** Call it straight after `learnLeaders`. */
+  /** Looks up the cached leader. Call it straight after `learnLeaders`. */
   leaderOf(topicPartition: TopicPartition): Leader | KafkaFailure {
     const leaders = this.leaders.get(topicPartition.topic) ?? NO_LEADER;
     if (typeof leaders === "number") return refusal(leaders, nameOf(topicPartition));
@@ -88,7 +88,7 @@ export class Cluster {
     throw first;
   }
 
-  /** The next broker is asked then, as the last may be cut off from the rest and know only the past. */
+  /** Drops the cached leaders and turns to the next broker, as the last one may be cut off and out of date. */
   forget(): void {
     this.leaders.clear();
     const next = (this.brokers.indexOf(this.preferred ?? "") + 1) % this.brokers.length;

@@ -10,7 +10,9 @@ import type { TopicPartition } from "./requests.js";
 
 const COORDINATOR_TYPES = { group: 0, transaction: 1 } as const;
 
-/** Each has its own socket, so that neither a waiting fetch nor a quota on bytes holds up a commit. */
+/**
+ * Each kind of traffic has its own socket, so that neither a waiting fetch nor a quota on bytes holds up a commit.
+ */
 export type Traffic = "control" | "fetch" | "produce";
 
 /** A run of failures of one request. */
@@ -19,7 +21,10 @@ export interface Retrying {
   since: number;
 }
 
-/** One task's way to the cluster. Tasks do not share one, as a broker answers each socket in turn. */
+/**
+ * One task's connections to the cluster. Tasks do not share them, as a broker answers each socket's requests in
+ * turn.
+ */
 export class Connection {
   readonly cluster: Cluster;
   private readonly credentials: Credentials;
@@ -57,7 +62,7 @@ export class Connection {
     this.throwIfClosed();
     if (!(error instanceof KafkaFailure) || error.remedy !== "retry") throw error;
     const tries = retrying.tries++;
-    // From the first failure, so that a connection that was closed for being idle is no outage.
+    // An outage counts from the first failure, so that a socket that was closed for being idle is none.
     if (tries === 0) retrying.since = performance.now();
     this.failing.add(retrying);
     this.retryPolicy.onFailure(retrying, error, performance.now() - retrying.since);

@@ -1,4 +1,4 @@
-/** Whether a partition still goes on from where a reader stands in it. */
+/** Detects a partition that was truncated, expired or created again under a reader. */
 import type { Leader } from "./cluster.js";
 import type { Connection } from "./connection.js";
 import { type Cursor, FROM_START } from "./cursor.js";
@@ -29,7 +29,7 @@ export function describeBreak({ kind, wanted, next }: LogBreak): string {
   return `${name} has no offset ${wanted.offset}. Retention has removed ${next - wanted.offset} unread offsets`;
 }
 
-/** Before a fetch. It asks the broker only where the topic or its leader has changed. */
+/** Checks the cursor against the leader's log before a fetch. It asks the broker only if the leader has changed. */
 export async function checkAgainstLeader(
   cursor: Cursor,
   leader: Leader,
@@ -56,7 +56,7 @@ export async function checkAgainstLeader(
   cursor.checkedEpoch = leader.epoch;
 }
 
-/** After the broker has said that it lacks the cursor's offset. */
+/** Moves the cursor to the partition's start, after the broker has answered that its offset is out of range. */
 export async function resetOutOfRange(
   cursor: Cursor,
   connection: Connection,

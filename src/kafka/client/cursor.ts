@@ -3,7 +3,7 @@ import type { Retrying } from "./connection.js";
 import type { FetchAnswer } from "./protocol/fetch.js";
 import type { Position } from "./requests.js";
 
-/** As an offset: wherever the partition now starts. */
+/** An offset that stands for wherever the partition now starts. */
 export const FROM_START = -1;
 
 /** What was read from a partition; `offset` is the next to read. It may hold no message and still move on. */
@@ -11,12 +11,12 @@ export interface Fetched extends Position {
   readonly messages: Incoming[];
   /** Where the partition ended, at a moment no earlier than `askedAt`. */
   readonly end: number;
-  /** The same, but before any open transaction. */
+  /** The last stable offset, which stops before any open transaction. */
   readonly stableEnd: number;
   readonly askedAt: number;
 }
 
-/** How much more may be taken. */
+/** How much more one poll may take. */
 export interface PollLimit {
   bytes: number;
   messages: number;
@@ -41,9 +41,9 @@ export class Cursor implements Position {
   end: number | undefined;
   /** The last leader whose log is known to hold all that was read. */
   checkedEpoch: number | undefined;
-  /** While a request for it is under way, or it waits to try again. */
+  /** True while the partition is being fetched, or waits for a retry. */
   busy = false;
-  /** When it last could not be fetched, or else when the reader began. */
+  /** When a fetch of the partition last failed, or else when the reader began. */
   failedAt = Date.now();
   readonly retrying: Retrying = { tries: 0, since: 0 };
   private unread: Unread | undefined;
@@ -77,7 +77,7 @@ export class Cursor implements Position {
     this.unread = { messages, batches, end, stableEnd, askedAt };
   }
 
-  /** Call it only while `hasUnread`. */
+  /** Takes fetched messages, and reduces `limit` by them. Call it only while `hasUnread`. */
   take(limit: PollLimit): Fetched {
     const { messages: unread, batches, end, stableEnd, askedAt } = this.unread!;
     const messages: Incoming[] = [];

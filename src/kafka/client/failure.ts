@@ -77,7 +77,7 @@ export function tlsTrouble(code: string): string | null {
   return null;
 }
 
-/** Words an error of kafkajs. Its own text can hold a secret, so only codes are passed on. */
+/** Turns an error of kafkajs into ours. Its own text can hold a secret, so only its codes are passed on. */
 export function explain(error: unknown, address: string, doing: string, socketCode: string | null): unknown {
   if (!(error instanceof Error) || !error.name.startsWith("KafkaJS")) return error;
   const denied = (why: string): KafkaFailure =>

@@ -20,7 +20,7 @@ interface Joined {
 /** `expelled`: the group went on without this member, and others may have had its partitions. */
 export type MembershipState = "current" | "rebalancing" | "expelled";
 
-/** A place in a consumer group. It says who should read what; fencing is up to the transactions. */
+/** Membership of a consumer group. It decides who reads which partition, and the transactions do the fencing. */
 export class GroupMember {
   member: Member;
   private owned: [string, number[]][] = [];
@@ -30,7 +30,7 @@ export class GroupMember {
     name: string,
     private readonly topics: readonly string[],
     private readonly sessionTimeout: number,
-    /** The broker lets nobody into a group whose members name another. */
+    /** The name of the group's protocol. The broker refuses a member that names another than the rest. */
     private readonly protocol = "sprime-sticky",
   ) {
     this.member = { group: name, generation: -1, memberId: "" };
@@ -62,7 +62,7 @@ export class GroupMember {
     }
   }
 
-  /** One try: a member that cannot say goodbye is dropped when its session times out. */
+  /** Leaves the group, with no retry: the broker drops a silent member anyway when its session times out. */
   async leave(connection: Connection): Promise<void> {
     const { group: groupId, memberId } = this.member;
     const link = connection.coordinator("group", groupId);
@@ -96,7 +96,7 @@ export class GroupMember {
   }
 
   private assignAsLeader(members: Joined["members"]): object[] {
-    // From what the members saw, so that one who then sees otherwise starts the next rebalance.
+    // The counts come from the members, so that a member who later sees other counts starts the next rebalance.
     const counts = new Map<string, number>();
     const candidates = members.map(({ memberId, memberMetadata }): Candidate => {
       const { topics, userData } = MemberMetadata.decode(memberMetadata);

@@ -1,7 +1,7 @@
 /**
- * The only reach into kafkajs. Its connections, TLS, SASL and request codecs are sound; its consumer and
- * producer are not safe for exactly-once (test/kafka/traps.test.ts), so we stand one layer below them.
- * That layer is not public, which is why the version is pinned.
+ * The only file that uses kafkajs. Its connections, TLS, SASL and request codecs are sound, but its consumer and
+ * producer are not safe for exactly-once (test/kafka/traps.test.ts), so we use the layer below them. That layer is
+ * not public, which is why the version is pinned.
  */
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
@@ -95,7 +95,7 @@ const silent = { namespace: (): unknown => silent, debug: drop, info: drop, warn
 
 function drop(): void {}
 
-/** Gives the response's bytes. kafkajs's own `send` copies a request three times, which a backlog feels. */
+/** Sends an encoded request, and returns the response's bytes. kafkajs's own `send` would copy it three times. */
 export function sendParts(
   to: BrokerSocket,
   name: RequestName,
@@ -121,7 +121,8 @@ export function sendParts(
 }
 
 export function createBroker(options: object): Broker {
-  // It would log in again on a socket in use, and so often that the broker refuses. `Link` takes a new socket.
+  // kafkajs would log in again on a socket in use, so often that the broker refuses. `Link` opens a new socket
+  // instead.
   const reauthenticationThreshold = -Number.MAX_SAFE_INTEGER;
   const connectionPool = new ConnectionPool({ ...options, reauthenticationThreshold, logger: silent });
   for (const { requestQueue } of connectionPool.pool) {

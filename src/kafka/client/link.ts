@@ -66,7 +66,7 @@ export class Link {
     return this.exchange(`${api} ${about}`.trim(), (to) => to.send(this.lookUp<Response>(api, fields)));
   }
 
-  /** The same, but error codes are left for the caller to judge one by one. */
+  /** Like `call`, but the caller checks the error codes. */
   callUnchecked<Response>(api: string, fields: object): Promise<Response> {
     return this.exchange(api, (to) => {
       const exchange = this.lookUp<Response>(api, fields);
@@ -101,13 +101,13 @@ export class Link {
     });
   }
 
-  /** Closes it once the requests under way have their answers. */
+  /** Closes the socket once the requests under way have their answers. */
   retire(): void {
     this.isRetired = true;
     if (this.underWay === 0) this.close();
   }
 
-  /** With an error, as kafkajs only then rejects the requests that wait. */
+  /** Destroys the socket with an error, as kafkajs only then rejects the requests that wait. */
   close(): void {
     this.broken = true;
     this.socket?.destroy(new Error("closed"));

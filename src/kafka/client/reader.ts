@@ -8,20 +8,23 @@ import { fetchRequest } from "./protocol/fetch.js";
 import { nameOf, type Position } from "./requests.js";
 
 const FETCH_WAIT_MS = 400;
-/** While another partition of the broker is still being read, whose next fetch would queue behind this one. */
+/**
+ * The wait of a fetch while another partition of that broker is being read, whose next fetch would queue behind
+ * it.
+ */
 const BRIEF_WAIT_MS = 20;
 const FETCH_BYTES = { least: 64 << 10, most: 4 << 20 };
 const PARTITION_BYTES = 1 << 20;
 /** What all partitions together may hold unread, though each gets a whole batch however large. */
 const UNREAD_BYTES = 32 << 20;
-/** Of one `poll`, so that memory stays bounded however well a backlog compresses. */
+/** The most that one `poll` returns, so that memory stays bounded however well a backlog compresses. */
 const POLL_LIMIT = { bytes: 4 << 20, messages: 10_000 };
 const FEW_PARTITIONS = UNREAD_BYTES / FETCH_BYTES.most;
 const OUT_OF_RANGE = 1;
 
 /**
- * Reads given partitions at `read_committed`. A partition is fetched again only once its last fetch has
- * been taken. Each broker and each partition in trouble is waited for apart, and holds up no other.
+ * Reads given partitions at `read_committed`. A partition is fetched again only once its last fetch has been
+ * taken. A slow broker or a failing partition holds up no other.
  */
 export class Reader {
   readonly cursors: readonly Cursor[];
@@ -82,7 +85,7 @@ export class Reader {
     this.wakeUp?.();
   }
 
-  /** For a reader that ends before its connection does. */
+  /** Stops a reader whose connection stays in use. */
   close(): void {
     this.fail(new KafkaFailure("The reader was closed", "restart", "CLOSED"));
     for (const { retrying } of this.cursors) this.connection.endRetries(retrying);

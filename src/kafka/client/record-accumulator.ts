@@ -15,7 +15,7 @@ export interface PartitionRecords extends TopicPartition {
   readonly maxBytes?: number | undefined;
 }
 
-/** A store is kept for the next transaction, unless one so large was far from filled. */
+/** The buffer is reused for the next transaction, unless it is larger than this and was mostly empty. */
 const MOST_IDLE_BYTES = 1 << 20;
 
 /** Messages to write, in order for each partition. Their bytes are copied at once. */
@@ -29,7 +29,7 @@ export class RecordAccumulator {
     return this.store.length + this.count * RECORD_OVERHEAD;
   }
 
-  /** To where Java's partitioner puts the key. */
+  /** Adds a message to the partition that Java's default partitioner chooses for its key. */
   add(topic: Topic, key: string, value: Outgoing["value"]): void {
     const { store } = this;
     const start = store.length;
@@ -46,7 +46,7 @@ export class RecordAccumulator {
     this.listForOneMore(topic, partition).push(start);
   }
 
-  /** For a compacted topic, where a key's earlier value in the same transaction need not be written. */
+  /** Adds a message to a compacted topic, in place of an earlier one with its key in the same transaction. */
   supersede(topic: Topic, partition: number, { key, value }: Outgoing): void {
     const start = this.store.length;
     writeField(this.store, key);
@@ -59,7 +59,7 @@ export class RecordAccumulator {
     for (let partition = 0; partition < topic.partitions; partition++) this.addTo(topic, partition, message);
   }
 
-  /** They hold until `clear`. */
+  /** The records of each partition. They are valid until `clear`. */
   byPartition(): PartitionRecords[] {
     // `flat` also drops the holes.
     return [...this.topics.values()].flat();

@@ -26,7 +26,10 @@ interface OpenTransaction {
 
 /** The one writer of a `transactional.id`. After an error, discard it and all state that it was to commit. */
 export class Transactions {
-  /** An EndTxn that got no answer may yet arrive, and end a later transaction halfway. A new epoch bars it. */
+  /**
+   * An EndTxn request that got no answer may yet arrive and commit half of a later transaction, so the producer
+   * must be replaced.
+   */
   private hasUnansweredEnd = false;
   private open: OpenTransaction | undefined;
 
@@ -57,7 +60,7 @@ export class Transactions {
     );
   }
 
-  /** Writes messages ahead of the next `commit`, which decides for them too. */
+  /** Writes messages into the open transaction, which the next `commit` ends. */
   async write(partitionRecords: readonly PartitionRecords[]): Promise<void> {
     await this.withinTransaction((open) => this.append(open, partitionRecords));
   }
@@ -70,7 +73,8 @@ export class Transactions {
   ): Promise<void> {
     const { connection, budget } = this;
     const { startedAt, bytes } = await this.withinTransaction(async (open) => {
-      // In turn. A broker checks each write with the coordinator, and turns one of two checks away if they meet.
+      // One after the other: a broker verifies each write with the coordinator, and refuses one of two concurrent
+      // checks.
       await this.append(open, partitionRecords);
       if (offsets.length > 0) await this.commitOffsets(member, offsets);
     });
@@ -79,7 +83,10 @@ export class Transactions {
     budget.committed(bytes, connection.throttledUntil > startedAt);
   }
 
-  /** Readers wait behind an open transaction. Should this fail, a fence or the timeout aborts it. */
+  /**
+   * Aborts the open transaction, so that readers need not wait. If the request fails, a fence or the timeout
+   * aborts it.
+   */
   async abort(): Promise<void> {
     const isOpen = this.open !== undefined && this.open.partitions.size > 0;
     this.open = undefined;
@@ -89,7 +96,7 @@ export class Transactions {
   private async withinTransaction(work: (open: OpenTransaction) => Promise<void>): Promise<OpenTransaction> {
     if (this.hasUnansweredEnd)
       throw new KafkaFailure(`A commit of ${this.id} had to be sent twice`, "restart", "STRAY_END");
-    // Before the transaction's timeout starts to run.
+    // A quota's delay is waited out before the transaction's timeout starts to run.
     if (!this.open) await this.connection.waitOutThrottle();
     this.open ??= { startedAt: performance.now(), partitions: new Set(), bytes: 0 };
     const { open } = this;

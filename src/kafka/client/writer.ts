@@ -49,7 +49,10 @@ export class Writer {
     return new Writer(connection, identity, null);
   }
 
-  /** With `onTooLarge`, it hears of a message that the topic will not take, and the rest go on. */
+  /**
+   * Writes all the records. With `onTooLarge`, a message that is too large is reported and skipped, and does not
+   * throw.
+   */
   async write(partitionRecords: readonly PartitionRecords[], onTooLarge?: () => void): Promise<void> {
     const queues = partitionRecords.map((records) => ({ records, sent: 0 }));
     for (;;) {
@@ -101,7 +104,7 @@ export class Writer {
     if (failures.length > 0) throw failures[0];
   }
 
-  /** Whether the broker's answer leaves us done with this batch. */
+  /** Applies the broker's answer to a batch. Returns false if the batch has failed. */
   private settle(batch: Batch, code: number, onTooLarge?: () => void): boolean {
     const { queue, count, topic, bytes } = batch;
     if (code === 0 || code === DUPLICATE_SEQUENCE) {

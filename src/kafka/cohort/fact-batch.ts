@@ -1,13 +1,13 @@
 import type { Engine } from "../../core/engine.js";
 import type { Fact } from "../../facts/fact.js";
 
-/** Few enough for their records to die young, and for a flush to fit a transaction. */
+/** A batch is kept small, so that its records are collected young and its output fits one transaction. */
 const MOST_PATIENTS = 200;
 const MOST_FACTS = 5000;
 
 /**
- * Facts that go to the core together. The core assembles, imputes and stores each patient once for a run,
- * so a backlog of many results a patient is far cheaper in long runs than message by message.
+ * Facts that go to the core together. The core assembles, imputes and stores each patient once for a batch, so a
+ * backlog is far cheaper in batches than message by message.
  */
 export class FactBatch {
   private readonly byCohort = new Map<string, Fact[]>();

@@ -7,7 +7,7 @@ import type { Committer } from "./committer.js";
 
 interface Finished {
   readonly refit: Refit;
-  /** Null if it failed. */
+  /** Null if the refit failed. */
   readonly result: RefitResult | null;
   readonly seconds: number;
 }

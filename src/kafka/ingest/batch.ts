@@ -9,7 +9,7 @@ import type { PartitionClock } from "./partition-clock.js";
 import { PendingCounts } from "./pending-counts.js";
 
 const FACTS_PER_MESSAGE = 200;
-/** Small, so that they still fit if the topic's limit is lowered under a running node. */
+/** Messages are kept small, so that they still fit if the topic's limit is lowered under a running node. */
 const MESSAGE_BYTES = 64 * 1024;
 /** Leaves room for the estimate to be wrong, as a message that is too large must be encoded again. */
 const FILLED_BYTES = 0.75 * MESSAGE_BYTES;
@@ -32,11 +32,12 @@ export class IngestBatch implements FactSink {
   private readonly unpacked = new Map<string, Map<string | null, Unpacked>>();
   private unpackedBytes = 0;
   private clock: PartitionClock | undefined;
+  private readAt = 0;
 
   constructor(
     private readonly context: Pick<StageContext, "config" | "topics" | "outputs">,
     private readonly codec: FactCodec,
-    /** Emptied here, and kept from batch to batch for its memory. */
+    /** The caller reuses the accumulator from batch to batch, to save allocations. */
     readonly outbox: RecordAccumulator,
   ) {
     outbox.clear();
@@ -50,12 +51,14 @@ export class IngestBatch implements FactSink {
   /** The facts that follow are from the partition of this clock. */
   beginSlice(clock: PartitionClock): void {
     this.clock = clock;
+    this.readAt = Date.now();
     this.sliceFacts = 0;
   }
 
   fact(fact: Fact): void {
     this.sliceFacts++;
-    if (fact.kind === "measurement" && fact.time !== null) this.clock?.see(fact.patient, fact.time);
+    if (fact.kind === "measurement" && fact.time !== null)
+      this.clock?.see(fact.patient, fact.time, this.readAt);
     for (const route of routeFact(this.context.config, fact)) {
       if ("deadLetter" in route) {
         this.deadLetter(route.deadLetter);
@@ -78,7 +81,7 @@ export class IngestBatch implements FactSink {
     this.counter.deadLetter(letter.code);
   }
 
-  /** The report goes last, behind the facts that it covers. */
+  /** Returns all the records. The progress report goes last, behind the facts that it covers. */
   seal(progress: Progress | null): PartitionRecords[] {
     for (const [cohort, byKey] of this.unpacked) {
       for (const [key, { facts }] of byKey) if (facts.length > 0) this.pack(cohort, key, facts);

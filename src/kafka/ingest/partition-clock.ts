@@ -2,6 +2,8 @@ import type { Config } from "../../config/schema.js";
 import { EventClock } from "../../core/windows/event-clock.js";
 
 const MOST_UNCONFIRMED = 256;
+/** The wall clock bears out a fact that is read at most this long after its own time. */
+const LIVE_WITHIN_MS = 5 * 60_000;
 
 /**
  * A source partition's event time. Its own clock guards it against a mistyped year while it is behind
@@ -13,6 +15,8 @@ export class PartitionClock {
   private own: EventClock;
   /** Times that were read here, and that `time` has not reached. */
   private unconfirmed: number[] = [];
+  /** The latest time of a fact that was read as it happened. */
+  private liveTime = -Infinity;
   private last = { patient: "", time: -Infinity };
 
   constructor(
@@ -24,18 +28,29 @@ export class PartitionClock {
     if (time !== null) this.restartAt(time);
   }
 
-  see(patient: string, time: number): void {
+  /** The latest time that does not rest on one patient's word alone. Null until there is one. */
+  get confirmed(): number | null {
+    const confirmed = Math.max(this.feed.confirmed, Math.min(this.liveTime, this.time));
+    return confirmed > -Infinity ? confirmed : null;
+  }
+
+  /** `readAt` is the wall clock when the fact was read. */
+  see(patient: string, time: number, readAt = Infinity): void {
     const { last } = this;
     if (time === last.time && patient === last.patient) return;
     last.patient = patient;
     last.time = time;
+    if (time <= readAt && time >= readAt - LIVE_WITHIN_MS) this.liveTime = Math.max(this.liveTime, time);
     this.own.see(patient, time);
     this.feed.see(patient, time);
     if (time <= this.own.time && time <= this.feed.time) return;
     if (this.unconfirmed.push(time) > MOST_UNCONFIRMED) this.unconfirmed.splice(0, MOST_UNCONFIRMED / 2);
   }
 
-  /** With nothing left to read here, it follows the feed across a jump. */
+  /**
+   * Updates `time` after a slice. A partition that is read to its end follows the whole feed across a jump in
+   * time.
+   */
   settle(isCaughtUp: boolean): void {
     const { own, feed } = this;
     own.settle();
@@ -43,8 +58,8 @@ export class PartitionClock {
     if (own.time <= feed.time) this.time = Math.max(this.time, own.time);
     else this.restartAt(this.time);
     if (this.unconfirmed.length === 0) return;
-    const confirmed = Math.max(...this.unconfirmed.filter((time) => time <= feed.time));
-    if (isCaughtUp && confirmed > this.time) this.restartAt(confirmed);
+    const reached = Math.max(...this.unconfirmed.filter((time) => time <= feed.time));
+    if (isCaughtUp && reached > this.time) this.restartAt(reached);
     this.unconfirmed = this.unconfirmed.filter((time) => time > this.time);
   }
 

@@ -24,12 +24,12 @@ export interface SourcePosition extends Position {
   readonly time: number | null;
 }
 
-/** What goes with a committed offset. Other nodes pace themselves by it. */
+/** The metadata of a committed source offset. Other nodes pace their reading by it. */
 export interface SourceOffsetMetadata {
   readonly time: number | null;
   readonly isBehind: boolean;
   readonly topicId: string | undefined;
-  /** Of the state topic that holds what was read. */
+  /** The id of the state topic that holds what was read. */
   readonly stateId: string | undefined;
 }
 

@@ -1,6 +1,6 @@
 /** A partition waits once it has given this many facts that are later than the slowest partition's time. */
 export const MOST_FACTS_AHEAD = 5000;
-/** Fewer where the slowest is this node's own, whose time is known at once. */
+/** The limit is lower where the slowest partition is on this node, since its time is then known at once. */
 const MOST_FACTS_AHEAD_HERE = 1000;
 
 /**
@@ -20,7 +20,7 @@ export class ReadAhead {
     this.facts += facts;
   }
 
-  /** The times of the slowest partition on this node, and on the others. */
+  /** Whether the partition must wait, given the times of the slowest partitions on this node and on the others. */
   mustWaitFor(slowestLocal: number, slowestRemote: number): boolean {
     const slowest = Math.min(slowestLocal, slowestRemote);
     while (this.slices.length > 0 && this.slices[0]!.time <= slowest)

@@ -16,7 +16,7 @@ interface RemotePartition {
   isBehind: boolean;
 }
 
-/** How far other nodes have read their source partitions, going by the notes on their offsets. */
+/** How far other nodes have read their source partitions, going by the metadata of their committed offsets. */
 export class RemotePartitions {
   private readonly partitions: Map<string, RemotePartition>;
   private lookedAt = -Infinity;
@@ -33,7 +33,7 @@ export class RemotePartitions {
     );
   }
 
-  /** The least time of those that have a backlog. */
+  /** The earliest event time among the partitions that have a backlog and are being read. */
   get slowest(): number {
     const since = performance.now() - STALLED_MS;
     let least = Infinity;

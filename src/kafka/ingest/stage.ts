@@ -26,12 +26,12 @@ const COMMIT_INTERVAL_MS = 20;
 const SLICE = { messages: 250, bytes: 128 << 10 };
 const SLICES_A_TRANSACTION = 40;
 
-/** What outlasts a run. */
+/** The parts of ingest that are kept from one run to the next. */
 export interface IngestParts extends IngestContext {
   readonly sources: ReadonlyMap<string, Source>;
   readonly outputs: OutputWriter;
   readonly budget: ByteBudget;
-  /** Ingest is fenced by the group's generation, so this is the process's own. */
+  /** Unique to the process, since ingest is fenced by the group's generation and not by this id. */
   readonly transactionalId: string;
 }
 
@@ -73,7 +73,7 @@ export class IngestStage implements Stage {
         if (!watermarks.next(remote.slowest))
           await reader.wait(POLL_MS[hasBacklog() ? "backlog" : "otherwise"]);
         const startedAt = performance.now();
-        // Should the registry or the commit hang, this shows what is waiting.
+        // Reported before the work too, so that the lag is right while the registry or the commit hangs.
         emit({ kind: "lag", lags: watermarks.lags() });
         const batch = await this.read(watermarks, remote.slowest, stopping);
         // With no backlog, a fetch made now would be stale by the time that it is read.

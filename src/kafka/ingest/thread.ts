@@ -12,9 +12,9 @@ import type {
   Service,
 } from "./thread-messages.js";
 
-/** The same file from src and from dist. */
+/** This path leads to the built worker both from src and from dist. */
 const SCRIPT = new URL("../../../dist/kafka/ingest/worker.js", import.meta.url);
-/** A message's objects die within one slice, so a small nursery serves and saves memory. */
+/** A decoded message lives only briefly, so a small young generation is enough and saves memory. */
 const YOUNG_HEAP_MB = 12;
 
 export interface IngestOwner {
@@ -25,7 +25,7 @@ export interface IngestOwner {
 
 /** Runs ingest in a thread of its own, so that decoding takes no time from the cohorts. One run at a time. */
 export class IngestThread {
-  /** Settles once the thread can take orders, or has died. */
+  /** Settles once the thread can take commands, or has died. */
   readonly loaded: Promise<void>;
   private readonly worker: Worker;
   private run: { done: Promise<void>; end(): void } | undefined;
@@ -38,7 +38,7 @@ export class IngestThread {
   ) {
     const resourceLimits = { maxYoungGenerationSizeMb: YOUNG_HEAP_MB };
     this.worker = new Worker(SCRIPT, { workerData: setup, resourceLimits });
-    // Its first notice comes when its modules have loaded.
+    // The thread's first event comes when its modules have loaded.
     this.loaded = new Promise((resolve) =>
       this.worker.once("message", () => resolve()).once("exit", () => resolve()),
     );

@@ -33,14 +33,17 @@ export class PartitionWatermark {
     return this.clock.time > -Infinity ? this.clock.time : null;
   }
 
-  /** A partition that has just come back is empty only until its producers find it again, so it is given a while. */
+  /**
+   * When the partition was last seen read to its end. Null for a while after an outage, since the partition then
+   * looks empty only because its producers have not found it again.
+   */
   get caughtUpAt(): number | null {
     const { readToEndAt, cursor } = this;
     const wasClockSetBack = cursor.failedAt > Date.now();
     return wasClockSetBack || (readToEndAt ?? 0) >= cursor.failedAt + SETTLE_MS ? readToEndAt : null;
   }
 
-  /** Whether others should wait for it. */
+  /** Whether other partitions should wait for this one. */
   get isBehind(): boolean {
     return this.hasBacklog && this.cursor.retrying.tries < FAILURES_TO_PASS;
   }
@@ -53,7 +56,7 @@ export class PartitionWatermark {
     this.readAhead.add(this.clock.time, facts);
   }
 
-  /** Null if there is nothing new to commit. */
+  /** Returns the position to commit, or null if it has not changed. */
   takeChange(): SourcePosition | null {
     const position = { ...this.cursor.position, time: this.time };
     const text = JSON.stringify([position, this.isBehind]);
@@ -82,7 +85,7 @@ export class PartitionWatermarks {
     );
   }
 
-  /** The earliest that has something fetched, unless it is too far ahead of one here or `slowestRemote`. */
+  /** Chooses the partition to read next: the earliest one with fetched messages that is not too far ahead. */
   next(slowestRemote: number): PartitionWatermark | undefined {
     let slowest = Infinity;
     for (const { isBehind, clock } of this.all) if (isBehind) slowest = Math.min(slowest, clock.time);
@@ -100,14 +103,14 @@ export class PartitionWatermarks {
     this.unreported += facts;
   }
 
-  /** Of the partitions whose end has been seen. */
+  /** The lag of each partition whose end offset is known. */
   lags(): (TopicPartition & { messages: number })[] {
     return this.all.flatMap(({ cursor: { topic, partition, offset, end } }) =>
       end === undefined ? [] : { topic, partition, messages: Math.max(0, end - offset) },
     );
   }
 
-  /** Null if none is due. */
+  /** Returns a progress report for the facts topic, or null if none is due. */
   takeReport(now: number): Progress | null {
     const interval = now - this.movedAt > IDLE_AFTER_MS ? IDLE_REPORT_MS : REPORT_MS;
     if (Math.abs(now - this.reportedAt) < interval && this.unreported < MOST_FACTS_AHEAD) return null;
@@ -116,10 +119,11 @@ export class PartitionWatermarks {
     return {
       at: now,
       sourcePartitions: this.sourcePartitions,
-      partitions: this.all.map(({ cursor: { topic, partition }, time, caughtUpAt }) => ({
+      partitions: this.all.map(({ cursor: { topic, partition }, time, clock, caughtUpAt }) => ({
         topic,
         partition,
         time,
+        confirmed: clock.confirmed,
         caughtUp: caughtUpAt !== null,
         lookedAt: Math.min(caughtUpAt ?? now, now),
       })),

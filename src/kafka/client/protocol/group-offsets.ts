@@ -4,7 +4,7 @@ import type { KafkaRequest } from "./wire.js";
 
 const NO_EPOCH = -1;
 
-/** Whose offsets these are. With a generation, the broker refuses them from a member that it has replaced. */
+/** The group member that commits offsets. The broker refuses them from a generation that it has replaced. */
 export interface Member {
   readonly group: string;
   readonly generation: number;
@@ -16,7 +16,7 @@ export interface ProducerIdentity {
   readonly producerEpoch: number;
 }
 
-/** Kafka keeps a short text with each offset. Its tools leave that empty when they set one. */
+/** A committed offset. Kafka's own tools leave its metadata empty when they set one. */
 export interface GroupOffset extends Position {
   readonly metadata?: string;
 }

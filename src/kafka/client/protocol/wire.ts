@@ -8,7 +8,7 @@ const NO_UUID = Buffer.alloc(UUID_BYTES);
 /** A request that we encode, as kafkajs lacks it or decodes it unsafely. */
 export interface KafkaRequest<Response> {
   readonly api: string;
-  /** The first that the broker has is used. */
+  /** The versions of the request, of which the first that the broker supports is used. */
   readonly versions: readonly number[];
   readonly flexibleFrom: number;
   write(body: RequestBody, version: number): void;
@@ -25,7 +25,7 @@ export class RequestBody {
     return [...this.earlier, this.encoder.buffer];
   }
 
-  /** They are not copied, and must stay as they are until the request is answered. */
+  /** Appends bytes without copying them, so they must not change until the request is answered. */
   raw(bytes: Buffer): this {
     this.earlier.push(this.encoder.buffer, bytes);
     this.encoder = new Encoder();
