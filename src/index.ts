@@ -8,5 +8,6 @@ export { SprimeError } from "./errors.js";
 export type { Coefficient, Effect } from "./estimator/types.js";
 export type { DeadLetter } from "./facts/dead-letter.js";
 export { type FitOptions, fit } from "./library/fit.js";
+export { type Explanation, type LoadedModel, loadModel, type SavedModel } from "./library/load-model.js";
 export type { Model } from "./library/model.js";
 export { Pipeline, type PipelineOutputs, type SourceMessage } from "./library/pipeline.js";

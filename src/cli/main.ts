@@ -4,7 +4,7 @@ import { Command, CommanderError } from "commander";
 import { describeError, SprimeError, UsageError } from "../errors.js";
 
 /** Each is a file beside this one. Only the one called is loaded, which keeps start-up short. */
-const COMMANDS = ["demo", "replay", "fit", "run", "produce", "tail", "inspect", "init", "check"];
+const COMMANDS = ["demo", "replay", "fit", "predict", "run", "produce", "tail", "inspect", "init", "check"];
 
 async function main(): Promise<void> {
   const { version, description } = createRequire(import.meta.url)("../../package.json");

@@ -45,6 +45,8 @@ export interface TableOptions extends Pick<OpenOptions, "expected"> {
   readonly decimal?: DecimalMark;
 }
 
+/** Enough to tell a row of units from the rows below it. */
+const FEWEST_ROWS_IN_PART = 50;
 const CELLS_WORTH_CHECKING = 1_000_000;
 const FULLEST_HEAP = 0.65;
 const TOTALS = /^(?:grand )?(?:totals?|sum|summe|gesamt|mean|average)\W*$/i;
@@ -55,7 +57,7 @@ const isText = (cell: Cell | undefined): boolean =>
 const isDash = (cell: Cell): boolean => String(cell).trim() === "-";
 
 /** A row of units below the header and one of totals at the foot are no patients. */
-function dropMargins(table: Table): void {
+function dropMargins(table: Table, isFirst: boolean, isLast: boolean): void {
   const { rows, lines, skipped } = table;
   const drop = (at: number, what: string): void => {
     rows.splice(at, 1);
@@ -64,10 +66,10 @@ function dropMargins(table: Table): void {
   };
   const label = rows.at(-1)?.findIndex((cell) => !isMissing(cell)) ?? -1;
   const isTotal = (row: Cell[]): boolean => TOTALS.test(String(row[label]).trim());
-  if (label !== -1 && isTotal(rows.at(-1)!) && rows.findIndex(isTotal) === rows.length - 1)
+  if (isLast && label !== -1 && isTotal(rows.at(-1)!) && rows.findIndex(isTotal) === rows.length - 1)
     drop(rows.length - 1, "totals");
   const [first, ...below] = rows.slice(0, 50);
-  if (!first || below.length === 0) return;
+  if (!isFirst || !first || below.length === 0) return;
   const isNumeric = (at: number): boolean =>
     below.some((row) => !isMissing(row[at])) && !below.some((row) => isText(row[at]));
   const aboveNumbers = first.filter((cell, at) => isNumeric(at) && !isMissing(cell));
@@ -109,10 +111,19 @@ async function checkMemory(path: string, { rows, columns }: Table): Promise<void
 }
 
 /** A whole file or folder as rows and columns. Nested fields become columns such as `labs.na`. */
-export async function readTable(
+export async function readTable(path: string, options: TableOptions = {}): Promise<Table> {
+  return (await readTableParts(path, options, Infinity).next()).value!;
+}
+
+/**
+ * The same in parts of about `partCells` cells, for a table of any length. There is always a first part. Each has the
+ * columns, units and conventions that the file has shown so far, and only its own rows, skipped rows and notices.
+ */
+export async function* readTableParts(
   path: string,
-  { expected = [], maxRows = Infinity, decimal }: TableOptions = {},
-): Promise<Table> {
+  { expected = [], maxRows = Infinity, decimal }: TableOptions,
+  partCells: number,
+): AsyncGenerator<Table, undefined> {
   const notices: string[] = [];
   const file = await openFile(path, {
     expected,
@@ -152,7 +163,30 @@ export async function readTable(
     return cells;
   };
   const survey = new FileSurvey(file, null);
+  let isFirst = true;
+  const takePart = (isLast: boolean): Table => {
+    const part: Table = {
+      ...table,
+      columns: [...table.columns],
+      rows: table.rows.splice(0),
+      lines: table.lines.splice(0),
+      conventions: survey.settle(conventions),
+      skipped: table.skipped.splice(0),
+      notices: notices.splice(0),
+    };
+    const texts = fromText.splice(0);
+    if ((decimal ?? part.conventions.decimal) !== "point") respellFractions(texts);
+    if (file.kind === "table") dropMargins(part, isFirst, isLast);
+    else
+      for (const [at, row] of part.rows.entries()) part.rows[at] = part.columns.map((_, k) => row[k] ?? null);
+    if (part.units) table.units = part.units;
+    isFirst = false;
+    return part;
+  };
   for await (const batch of file.batches) {
+    // A part ends only once more entries have come, so that the last row of all is in the last part.
+    const isFull = table.rows.length >= Math.max(FEWEST_ROWS_IN_PART, partCells / table.columns.length);
+    if (isFull && batch.length > 0) yield takePart(false);
     survey.add(batch, "glance");
     for (const entry of batch.slice(0, maxRows - table.rows.length)) {
       try {
@@ -166,12 +200,5 @@ export async function readTable(
     if (table.rows.length >= maxRows) break;
     await checkMemory(path, table);
   }
-  Object.assign(conventions, survey.settle(conventions));
-  if ((decimal ?? table.conventions.decimal) !== "point") respellFractions(fromText);
-  if (file.kind === "table") dropMargins(table);
-  else
-    table.rows.forEach((row, at) => {
-      table.rows[at] = table.columns.map((_, column) => row[column] ?? null);
-    });
-  return table;
+  yield takePart(true);
 }

@@ -1,6 +1,9 @@
-import { SprimeError } from "../errors.js";
+import { didYouMean } from "../config/problem.js";
+import { SprimeError, UsageError } from "../errors.js";
 import { Estimator, type EstimatorUse, type RefitResult } from "../estimator/estimator.js";
-import type { Coefficient, ModelOptions } from "../estimator/types.js";
+import type { Coefficient, Column, ModelOptions } from "../estimator/types.js";
+import { foldName } from "../formats/names.js";
+import type { Covariate } from "../tables/covariates.js";
 import type { TableDesign } from "../tables/design.js";
 import { tableWarnings } from "../tables/table-warnings.js";
 import { type TableTerm, termsOf } from "../tables/terms.js";
@@ -14,12 +17,27 @@ export interface TableFit extends RefitResult {
   readonly terms: readonly TableTerm[];
 }
 
+function curvedCovariate(name: string, covariates: readonly Covariate[]): string {
+  const found =
+    covariates.find((one) => one.name === name) ??
+    covariates.find((one) => foldName(one.name) === foldName(name));
+  const names = covariates.map((one) => one.name);
+  if (!found) throw new UsageError(`curves: "${name}" is not among the covariates${didYouMean(name, names)}`);
+  if (found.levels) throw new UsageError(`curves: "${name}" holds levels, or only 0 and 1, and has no curve`);
+  return found.name;
+}
+
 function modelOptionsOf({ outcome, covariates }: TableDesign, given: CheckedOptions): ModelOptions {
   const { indicators, horizon, imputation, projection, projections, sparsity, bandwidth } = given;
   const { penalty, gamma, lambda, seed } = given;
   const keep = covariates.filter(({ isKept }) => isKept).map(({ name }) => name);
   const imputing = { imputation, projection, projections, sparsity, bandwidth };
-  return { family: outcome.family, keep, indicators, horizon, ...imputing, penalty, gamma, lambda, seed };
+  const curves =
+    typeof given.curves === "object"
+      ? given.curves.map((name) => curvedCovariate(name, covariates))
+      : given.curves;
+  const terms = { keep, indicators, curves };
+  return { family: outcome.family, ...terms, horizon, ...imputing, penalty, gamma, lambda, seed };
 }
 
 function gatherRow(row: Float64Array, columns: readonly Float64Array[], i: number): void {
@@ -31,7 +49,15 @@ function refit(
   options: ModelOptions,
   use: EstimatorUse,
 ): RefitResult {
-  const columns = covariates.map(({ name, levels, min, max }) => ({ name, levels, min, max }));
+  const columns = covariates.map(
+    ({ name, levels, min, max, isLog }): Column => ({
+      name,
+      levels,
+      min,
+      max,
+      transform: isLog ? "log" : "none",
+    }),
+  );
   const estimator = new Estimator(columns, options, use);
   const row = new Float64Array(columns.length);
   const values = covariates.map((covariate) => covariate.values);

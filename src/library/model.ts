@@ -1,10 +1,11 @@
-import { UsageError } from "../errors.js";
 import { Imputer } from "../estimator/imputer.js";
 import type { FitSummary, ImputedCell } from "../estimator/types.js";
 import { type Covariate, inOwnUnit, type LeftOut } from "../tables/covariates.js";
 import { inTableOrder, referencesOf } from "../tables/design.js";
 import type { TableFit } from "./fit-design.js";
-import { patientReader } from "./patient-reader.js";
+import { type Patient, patientReader } from "./patient-reader.js";
+import { type LoadedModel, predictingModel } from "./predicting-model.js";
+import { savedModelOf } from "./table-model.js";
 
 export interface ObservedValue {
   readonly value: number | string;
@@ -25,10 +26,7 @@ export interface ImputedValue {
   readonly method: "kernel" | "linear";
 }
 
-/** Any of the table's columns may be left out. */
-export type Patient<Row> = { readonly [Name in keyof Row]?: unknown };
-
-export interface Model<Row = Record<string, unknown>> extends Omit<FitSummary, "refit"> {
+export interface Model<Row = Record<string, unknown>> extends Omit<FitSummary, "refit">, LoadedModel<Row> {
   /** The value of the outcome that was taken as the event; null where the outcome is a number. */
   readonly event: string | null;
   /** By categorical covariate, the level with which the others are compared. */
@@ -37,8 +35,6 @@ export interface Model<Row = Record<string, unknown>> extends Omit<FitSummary, "
   readonly leftOut: readonly LeftOut[];
   /** Each covariate's value, with the gaps filled. */
   impute(patient: Patient<Row>): { [Name in keyof Row]?: ObservedValue | ImputedValue };
-  /** With the gaps filled: the expected outcome, the probability of the event, or for Cox its risk by `horizon`. */
-  predict(patient: Patient<Row>): number;
 }
 
 function shown(covariate: Covariate, given: number, cell: ImputedCell | null): ObservedValue | ImputedValue {
@@ -55,11 +51,15 @@ function shown(covariate: Covariate, given: number, cell: ImputedCell | null): O
   return { value: value!, low: low!, high: high!, plausible: null, ...source };
 }
 
-export function modelOf({ design, options, summary, snapshot }: TableFit): Model {
+export function modelOf(fitted: TableFit): Model {
+  const { design, summary, snapshot } = fitted;
   const { covariates, leftOut, outcome } = design;
   const imputer = new Imputer(snapshot);
-
-  const read = patientReader(design);
+  const saved = savedModelOf(fitted);
+  const read = patientReader(
+    saved.covariates,
+    design.parts.columns.map(({ name }) => name),
+  );
   const modelled = (x: Float64Array): Float64Array =>
     x.map((value, j) => (covariates[j]!.isLog ? Math.log(value) : value));
   const ordered = inTableOrder(covariates).map(
@@ -69,6 +69,7 @@ export function modelOf({ design, options, summary, snapshot }: TableFit): Model
   const { refit: _, ...figures } = summary;
   return {
     ...figures,
+    ...predictingModel(saved, read),
     event: outcome.event?.value ?? null,
     references: referencesOf(design),
     leftOut,
@@ -78,11 +79,6 @@ export function modelOf({ design, options, summary, snapshot }: TableFit): Model
       return Object.fromEntries(
         ordered.map(([covariate, j]) => [covariate.name, shown(covariate, x[j]!, cells[j]!)]),
       );
-    },
-    predict(patient): number {
-      if (options.family === "cox" && options.horizon === undefined)
-        throw new UsageError("horizon: a Cox model predicts the risk by a given time, so fit it with one");
-      return inOwnUnit(outcome, imputer.impute(modelled(read(patient))).prediction);
     },
   };
 }

@@ -1,52 +1,63 @@
 import { SprimeError } from "../errors.js";
 import { foldName } from "../formats/names.js";
+import type { SavedCovariate } from "../model/saved-model.js";
+import { TRANSFORMS } from "../model/transforms.js";
 import { codeMatcher, readNumbersIn } from "../tables/columns/cells.js";
 import { levelFinder } from "../tables/columns/levels.js";
-import type { Covariate } from "../tables/covariates.js";
-import type { TableDesign } from "../tables/design.js";
 
-/** A patient's own cell: `constructor` is a fair name for a column. */
+/** Any of the table's columns may be left out. */
+export type Patient<Row> = { readonly [Name in keyof Row]?: unknown };
+
+/** Gives a patient's covariates in their own units, with a level as its index and a gap as NaN. */
+export type PatientReader = (patient: object) => Float64Array;
+
+const DOMAINS = {
+  none: "a finite number",
+  log: "above zero, as it is on the log scale",
+  log1p: "above -1, as its transform is log1p",
+  sqrt: "zero or more, as its transform is sqrt",
+};
+
+/** Reads own properties only, since `constructor` is a fair name for a column. */
 export function cellOf(row: object, name: string): unknown {
   return Object.hasOwn(row, name) ? (row as Record<string, unknown>)[name] : undefined;
 }
 
 /** In a table a bad cell is counted. For one patient there is nowhere to count it, so it is refused. */
-function cellReader({
-  name,
-  kind,
-  levels,
-  numbers,
-  isLog,
-  missingCodes,
-}: Covariate): (cell: unknown) => number {
+function cellReader({ name, unit, levels, transform, missing }: SavedCovariate): (cell: unknown) => number {
   const findLevel = levels && levelFinder(levels);
-  const isCode = codeMatcher(missingCodes);
+  const isBinary = levels?.join() === "0,1";
+  const isCode = codeMatcher(missing);
   return (cell) => {
-    const { values, unreadable, ambiguous } = readNumbersIn(numbers?.unit ?? null, [cell], undefined);
+    const { values, unreadable, ambiguous } = readNumbersIn(unit, [cell], undefined);
     const value = values[0]!;
-    if (missingCodes.length > 0 && isCode(cell, value)) return Number.NaN;
-    if (kind === "categorical") {
-      const level = findLevel!(cell);
+    if (missing.length > 0 && isCode(cell, value)) return Number.NaN;
+    if (findLevel && !isBinary) {
+      const level = findLevel(cell);
       if (level === -1) throw new SprimeError(`"${name}" has a level that the table did not have`);
       return level;
     }
     if (unreadable + ambiguous > 0) throw new SprimeError(`"${name}" is neither a finite number nor missing`);
     if (findLevel?.(value) === -1) throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);
-    if (isLog && value <= 0) throw new SprimeError(`"${name}" must be above zero, as it is on the log scale`);
+    if (!Number.isNaN(value) && !Number.isFinite(TRANSFORMS[transform].forward(value)))
+      throw new SprimeError(`"${name}" must be ${DOMAINS[transform]}`);
     return value;
   };
 }
 
-/** Reads a new patient as the table's rows were read. Gives each covariate in its own unit, with NaN for a gap. */
-export function patientReader({ covariates, parts }: TableDesign): (patient: object) => Float64Array {
+/** Reads a new patient as the table's rows were read. `otherColumns` are names that the table is known to have. */
+export function patientReader(
+  covariates: readonly SavedCovariate[],
+  otherColumns: readonly string[],
+): PatientReader {
   const readers = covariates.map(cellReader);
-  const columns = new Set(parts.columns.map(({ name }) => name));
+  const columns = new Set([...covariates.map(({ name }) => name), ...otherColumns]);
   const byFoldedName = new Map(covariates.map(({ name }) => [foldName(name), name]));
   return (patient) => {
     if (typeof patient !== "object" || patient === null || Array.isArray(patient)) {
       throw new SprimeError("A patient must be one object, with values by column name");
     }
-    // Passed over, such a key would turn a measurement into a gap.
+    // If a misspelt key were ignored, its measurement would silently become a gap.
     for (const key of Object.keys(patient)) {
       const meant = !columns.has(key) && byFoldedName.get(foldName(key));
       if (meant) throw new SprimeError(`The table had no column "${key}"; did you mean ${meant}?`);

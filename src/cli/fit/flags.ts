@@ -12,6 +12,7 @@ export interface FitFlags extends Readonly<Partial<Record<ListFlag, readonly str
   readonly event?: string;
   readonly competing?: string;
   readonly horizon?: string;
+  readonly curves?: true | readonly string[];
   readonly decimal?: "point" | "comma";
   readonly out?: string;
   readonly predictions?: string;
@@ -21,7 +22,10 @@ export interface FitFlags extends Readonly<Partial<Record<ListFlag, readonly str
 }
 
 /** Flags that take a list may also be repeated. */
-const asList = (text: string, earlier: string[] = []): string[] => [...earlier, text];
+const asList = (text: string, earlier?: string[] | true): string[] => [
+  ...(Array.isArray(earlier) ? earlier : []),
+  text,
+];
 
 function wordsOf(schema: z.core.SomeType): string[] {
   if (schema instanceof z.ZodDefault) return wordsOf(schema.unwrap());
@@ -54,7 +58,7 @@ export function addFitFlags(command: Command): void {
     .option("--missing <codes>", "Values that mean missing: -99,-88 everywhere, or pain=-99,-88", asList)
     .option("--keep <a,b>", "Adjusters, which the penalty leaves alone", asList)
     .option("--indicators", "Add a covariate NAME:measured for each one with gaps")
-    .option("--curves", "Let numeric covariates act along smooth curves")
+    .option("--curves [a,b]", "Let all numeric covariates, or those listed, act along smooth curves", asList)
     .addOption(
       new Option("--decimal <mark>", "The decimal mark, where the file does not show it").choices([
         "point",
@@ -63,7 +67,7 @@ export function addFitFlags(command: Command): void {
     );
   command
     .optionsGroup("The results:")
-    .option("--out <folder>", "Write coefficients.csv, report.html and fit.json there")
+    .option("--out <folder>", "Write coefficients.csv, report.html, fit.json and model.json there")
     .option("--predictions <out.csv>", "Write a prediction for each row")
     .option("--imputed <out.csv>", "Write the table with the gaps of its covariates filled")
     .option("--mark-imputed", "With --imputed: add columns NAME_imputed, with 1 where the cell was filled")

@@ -58,7 +58,7 @@ function numberOrText(given: unknown): unknown {
 
 /** The library's options that the flags stand for, in a table with these columns. */
 export function optionsOf(flags: FitFlags, columns: readonly string[]): CheckedOptions {
-  const { outcome, id, time, event, competing, horizon, reference, missing } = flags;
+  const { outcome, id, time, event, competing, horizon, reference, missing, curves } = flags;
   const model = Object.entries(flags).filter(([key]) => Object.hasOwn(modelSchema.shape, key));
   const lists = (["covariates", "ignore", "categorical", "keep", "log"] as const).map((key) => [
     key,
@@ -68,6 +68,7 @@ export function optionsOf(flags: FitFlags, columns: readonly string[]): CheckedO
     ...Object.fromEntries([...model.map(([key, text]) => [key, numberOrText(text)]), ...lists]),
     ...{ outcome, id, time, event, competing },
     horizon: numberOrText(horizon),
+    curves: curves === true ? curves : names(curves, columns),
     reference: reference && references(reference, columns),
     missing: missing && missingCodes(missing, columns, id),
   };

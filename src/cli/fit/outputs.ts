@@ -3,6 +3,8 @@ import { UsageError } from "../../errors.js";
 import type { Table } from "../../files/table.js";
 import type { DecimalMark } from "../../formats/values/number.js";
 import type { TableFit } from "../../library/fit-design.js";
+import { savedModelOf } from "../../library/table-model.js";
+import { modelText } from "../../model/save.js";
 import { coefficientsCsv } from "./files/coefficients-csv.js";
 import { fitJson, type Provenance } from "./files/fit-json.js";
 import { htmlReport } from "./files/html-report.js";
@@ -33,6 +35,7 @@ export function outputsOf({ out, imputed, markImputed = false, predictions }: Fi
   add("--out", out, "coefficients.csv", ({ fitted }) => coefficientsCsv(fitted));
   add("--out", out, "report.html", ({ fitted, provenance }) => [htmlReport(fitted, provenance)]);
   add("--out", out, "fit.json", ({ fitted, provenance }) => [fitJson(fitted, provenance)]);
+  add("--out", out, "model.json", ({ fitted }) => [modelText(savedModelOf(fitted))]);
   add("--imputed", imputed, "", ({ table, fitted, decimal }) =>
     imputedCsv(table, fitted, decimal, markImputed),
   );
