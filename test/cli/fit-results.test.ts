@@ -105,7 +105,7 @@ test("a run that fails leaves the earlier results whole", () => {
   expect(run("--outcome", "age", "--out", "out", "--predictions", "no/p.csv").status).toBe(1);
   expect(run(...COX, "--out", "out", "--imputed", "out/fit.json").stderr).toContain("the same file as --out");
   expect(run(...COX, "--out", "out", "--predictions", "p.csv").stderr).toContain("--horizon");
-  expect([before.length, contents()]).toEqual([3, before]);
+  expect([before.length, contents()]).toEqual([4, before]);
 });
 
 test("a model that explains nothing says so, and shows no share of selections", () => {
