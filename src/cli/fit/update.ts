@@ -24,8 +24,10 @@ export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
     ],
     entered: summary.coefficients.filter(({ selected }) => selected).map(({ name }) => name),
     left: [],
+    rows: summary.patients,
     pending: 0,
     validation: null,
+    shadowValidation: null,
     attrition:
       withoutOutcome > 0
         ? [{ reason: "no_outcome" satisfies AttritionReason, episodes: withoutOutcome }]
