@@ -3,9 +3,9 @@ import { FEWEST_OUTCOMES } from "../core/cohort/group.js";
 import { ATTRITION_REASONS, type AttritionReason } from "../core/outcomes/attrition.js";
 import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import type { ReplayReport } from "../files/replay/replay.js";
-import { isMostlyImputed } from "../observe/figures/coefficient-columns.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";
+import { isMostlyImputed } from "../report/words/coefficient-columns.js";
 import type { Validation } from "../validation/types.js";
 
 const STRONGEST_SHOWN = 5;

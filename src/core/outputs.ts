@@ -1,6 +1,7 @@
 import type { FitSummary } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { SavedModel } from "../model/saved-model.js";
+import type { ScoreHistory } from "../validation/history/score-history.js";
 import type { Validation } from "../validation/types.js";
 
 /** How many of a window's episodes are not fitted for this reason. */
@@ -204,6 +205,20 @@ export interface VariableStatus {
   readonly recentShift: number | null;
 }
 
+/** Who was in a window at its last refit, beyond what the update says. */
+export interface Population {
+  readonly distinctPatients: number;
+  /** The different patients among the episodes that were fitted. */
+  readonly fittedPatients: number;
+  /** The episodes that `where` keeps out, each under the first condition that it fails. */
+  readonly conditions: readonly { readonly variable: string; readonly episodes: number }[];
+  /** Mature episodes that have an outcome and are not scored. */
+  readonly unscored: readonly {
+    readonly reason: "no_model" | "late" | "outcome_first";
+    readonly episodes: number;
+  }[];
+}
+
 export interface GroupStatus {
   readonly cohort: string;
   readonly group: string | null;
@@ -218,6 +233,8 @@ export interface GroupStatus {
   /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
   readonly refitAt: number | null;
   readonly overdueSince: number | null;
+  readonly population?: Population | undefined;
+  readonly history?: ScoreHistory | undefined;
   readonly models?: ServingStatus;
 }
 

@@ -52,7 +52,7 @@ export class ScoredSample {
     const hasLosses = followUp && rows.some((row) => isLost(followUp, row));
     this.censoring = hasLosses ? new CensoringWeights(followUp, rows) : null;
     this.weights = this.censoring?.weights ?? new Float64Array(rows.length).fill(1);
-    this.isEstimable = this.censoring?.reachesHorizon ?? true;
+    this.isEstimable = followUp?.horizon !== Infinity && (this.censoring?.reachesHorizon ?? true);
   }
 
   get size(): number {

@@ -9,7 +9,7 @@ export interface FollowUpColumns {
   readonly duration: ArrayLike<number>;
   /** 0 is censored, 1 the event and 2 a competing event. */
   readonly ending: ArrayLike<number>;
-  /** The forecasts are risks of the event by this duration. */
+  /** The forecasts are risks of the event by this duration. At Infinity they are only ranks, with a concordance. */
   readonly horizon: number;
   /** Whether to give Harrell's concordance, as for a Cox model. */
   readonly concordance?: boolean;

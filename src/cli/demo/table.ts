@@ -1,7 +1,7 @@
 import type { CoefficientUpdate } from "../../core/outputs.js";
-import { EFFECT_NAMES, isMostlyImputed } from "../../observe/figures/coefficient-columns.js";
-import { decimal, percent } from "../../observe/figures/numbers.js";
 import { contrastsOf } from "../../observe/readings/contrasts.js";
+import { EFFECT_NAMES, isMostlyImputed } from "../../report/words/coefficient-columns.js";
+import { decimal, percent } from "../../report/words/numbers.js";
 import { BIOMARKERS, OUTCOME, trueEffect } from "../../simulate/hospital-biomarkers.js";
 import { demoConfig } from "../../simulate/hospital-config.js";
 import { DEATH, trueLogOdds } from "../../simulate/hospital-fate.js";

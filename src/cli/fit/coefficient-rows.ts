@@ -1,11 +1,6 @@
 import type { Coefficient, FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
-import {
-  asReported,
-  figuresOf,
-  isMostlyImputed,
-  saysWeak,
-} from "../../observe/figures/coefficient-columns.js";
+import { asReported, figuresOf, isMostlyImputed, saysWeak } from "../../report/words/coefficient-columns.js";
 import type { TableTerm } from "../../tables/terms.js";
 
 /** A coefficient as a reader needs it. */

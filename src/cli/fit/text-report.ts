@@ -1,6 +1,6 @@
 import type { TableFit } from "../../library/fit-design.js";
-import { headingsOf } from "../../observe/figures/coefficient-columns.js";
-import { figure } from "../../observe/figures/numbers.js";
+import { headingsOf } from "../../report/words/coefficient-columns.js";
+import { figure } from "../../report/words/numbers.js";
 import { coefficientRows } from "./coefficient-rows.js";
 import { printable } from "./spelling.js";
 import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakness } from "./wording.js";

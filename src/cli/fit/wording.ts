@@ -1,7 +1,7 @@
 import type { FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
-import { EFFECT_NAMES, estimateNote } from "../../observe/figures/coefficient-columns.js";
-import { figure } from "../../observe/figures/numbers.js";
+import { EFFECT_NAMES, estimateNote } from "../../report/words/coefficient-columns.js";
+import { figure } from "../../report/words/numbers.js";
 import { hasFractions } from "../../tables/columns/cells.js";
 import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
 import type { Covariate, LeftOut } from "../../tables/covariates.js";

@@ -1,4 +1,4 @@
-import { isMostlyImputed } from "../figures/coefficient-columns.js";
+import { isMostlyImputed } from "../../report/words/coefficient-columns.js";
 import { forEach, type GroupAt, type Metric } from "./metric.js";
 
 const ofVariable = forEach(({ variables }) => variables, { variable: ({ name }) => name });

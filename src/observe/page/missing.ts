@@ -1,4 +1,4 @@
-import { percent } from "../figures/numbers.js";
+import { percent } from "../../report/words/numbers.js";
 import { element, imputedMark, mark, titled } from "./parts/dom.js";
 import { fixed } from "./parts/format.js";
 import type { VariableView } from "./parts/view.js";

@@ -1,5 +1,5 @@
-import { saysWeak } from "../figures/coefficient-columns.js";
-import { percent } from "../figures/numbers.js";
+import { saysWeak } from "../../report/words/coefficient-columns.js";
+import { percent } from "../../report/words/numbers.js";
 import { feedNotices } from "./missing.js";
 import { element, figure } from "./parts/dom.js";
 import { count, date, duration, fixed, plural, TOO_FEW } from "./parts/format.js";

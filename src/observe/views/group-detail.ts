@@ -1,6 +1,6 @@
 import { ATTRITION_REASONS, type AttritionReason } from "../../core/outcomes/attrition.js";
 import type { Coefficient } from "../../estimator/types.js";
-import { isMostlyImputed, saysWeak } from "../figures/coefficient-columns.js";
+import { isMostlyImputed, saysWeak } from "../../report/words/coefficient-columns.js";
 import type { CoefficientView, GroupDetail, ModelView } from "../page/parts/view.js";
 import type { Contrast } from "../readings/contrasts.js";
 import type { ShownUpdate } from "../readings/small-counts.js";

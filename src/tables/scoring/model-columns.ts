@@ -30,7 +30,7 @@ function isSameUnit(name: string, unit: string, stated: string): boolean {
 
 /** Throws if the table states a unit for a covariate's column that is not the model's. */
 export function checkUnit(
-  { name, unit }: SavedCovariate,
+  { name, unit }: Pick<SavedCovariate, "name" | "unit">,
   column: RawColumn,
   all: readonly RawColumn[],
 ): void {

@@ -4,8 +4,8 @@ import {
   HOLLOW_NOTE,
   headingsOf,
   mayBeChance,
-} from "../../../observe/figures/coefficient-columns.js";
-import { figure } from "../../../observe/figures/numbers.js";
+} from "../../../report/words/coefficient-columns.js";
+import { figure } from "../../../report/words/numbers.js";
 import { coefficientRows } from "../coefficient-rows.js";
 import { printable } from "../spelling.js";
 import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakness } from "../wording.js";

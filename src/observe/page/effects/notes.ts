@@ -1,4 +1,4 @@
-import { EFFECT_NAMES, estimateNote, HOLLOW_NOTE } from "../../figures/coefficient-columns.js";
+import { EFFECT_NAMES, estimateNote, HOLLOW_NOTE } from "../../../report/words/coefficient-columns.js";
 import type { ModelView } from "../parts/view.js";
 import { givesRatios } from "./covariate.js";
 

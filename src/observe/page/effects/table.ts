@@ -1,4 +1,4 @@
-import { figuresOf, headingsOf, mayBeChance, NO_FIGURE } from "../../figures/coefficient-columns.js";
+import { figuresOf, headingsOf, mayBeChance, NO_FIGURE } from "../../../report/words/coefficient-columns.js";
 import { type ForestAxis, forestAxis } from "../../figures/forest-axis.js";
 import { cell, element, mark, table } from "../parts/dom.js";
 import { tickLabel, typeset } from "../parts/format.js";

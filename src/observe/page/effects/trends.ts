@@ -1,4 +1,4 @@
-import { EFFECT_NAMES } from "../../figures/coefficient-columns.js";
+import { EFFECT_NAMES } from "../../../report/words/coefficient-columns.js";
 import { card, element, fill, note } from "../parts/dom.js";
 import type { ModelView } from "../parts/view.js";
 import { givesRatios, ranked } from "./covariate.js";

@@ -1,4 +1,4 @@
-import { decimal, figure } from "../../figures/numbers.js";
+import { decimal, figure } from "../../../report/words/numbers.js";
 
 /** A page has a true minus sign, where a terminal has a hyphen. */
 export const typeset = (number: string): string => number.replaceAll("-", "−");

@@ -1,4 +1,4 @@
-import { percent } from "../../figures/numbers.js";
+import { percent } from "../../../report/words/numbers.js";
 import { roundTicks } from "../../figures/ticks.js";
 import { plural, significant, tickLabel } from "../parts/format.js";
 import type { ValidationView } from "../parts/view.js";

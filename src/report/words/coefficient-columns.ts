@@ -1,6 +1,5 @@
-/** The table of coefficients, as `sprime fit` and the pages both show it. It runs in a browser too. */
-import type { Coefficient, Family } from "../../estimator/types.js";
-import type { Bounded } from "../page/parts/view.js";
+/** The table of coefficients, as `sprime fit` and the pages both show it. */
+import type { Coefficient, Effect, Family } from "../../estimator/types.js";
 import { decimal, figure, percent, pValue, ratio } from "./numbers.js";
 
 const MOSTLY_IMPUTED = 0.5;
@@ -10,11 +9,14 @@ const LINK_SCALES = { linear: "", logistic: " in log odds", cox: " in log hazard
 export const NO_FIGURE = "-";
 export const EFFECT_NAMES = { linear: "Effect", logistic: "Odds ratio", cox: "Hazard ratio" } as const;
 
+/** A figure with its 95% interval. */
+export type BoundedValue = Pick<Effect, "value" | "low" | "high">;
+
 type ShownCoefficient = Pick<
   Coefficient,
   "estimate" | "standardized" | "selectionFrequency" | "missingRate"
 > & {
-  readonly effect: (Bounded & { readonly p: number; readonly q: number }) | null;
+  readonly effect: Omit<Effect, "se"> | null;
 };
 
 export const isMostlyImputed = ({ missingRate }: Pick<Coefficient, "missingRate">): boolean =>
@@ -29,7 +31,7 @@ export const HOLLOW_NOTE = `A hollow point may be chance: its q is ${SURE_BELOW_
 export const saysWeak = (warning: string): boolean => warning.startsWith("weak-model:");
 
 /** An odds or a hazard ratio in those families. */
-export function asReported({ value, low, high }: Bounded, family: Family): Bounded {
+export function asReported({ value, low, high }: BoundedValue, family: Family): BoundedValue {
   const shown = family === "linear" ? Number : Math.exp;
   return { value: shown(value), low: shown(low), high: shown(high) };
 }
