@@ -1,17 +1,20 @@
 import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative, resolve, sep } from "node:path";
 import { SprimeError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { unreadable } from "./bytes.js";
+import { currentDeltaFiles, deltaRootOf } from "./folders/delta-lake.js";
+import { isUnfinished, refuseOtherTableFormats, uncommittedFiles } from "./folders/leftovers.js";
 
 /** What systems and spreadsheets leave beside the data, such as `.DS_Store`, `_SUCCESS` and `~$labs.xlsx`. */
 const CLUTTER =
-  /^(?:\.|~\$|__MACOSX$|_(?:SUCCESS|(?:common_)?metadata|started_\d+|committed_\d+)$|Thumbs\.db$|desktop\.ini$)/i;
+  /^(?:\.|~\$|__MACOSX$|_(?:SUCCESS|(?:common_)?metadata|started_\d+|committed_(?:vacuum)?\d+)$|Thumbs\.db$|desktop\.ini$)/i;
 const DOCUMENT =
   /(?:^|[\\/])(?:readme|licen[cs]e|notice|changelog|sha\d+sums)[^\\/]*$|\.(?:md|pdf|docx?|html?|ya?ml|sql|py|r|png|jpe?g)$/i;
-const DATA_NAME = /\.(?:csv|tsv|json|jsonl|ndjson|avro|parquet|pq|xlsx?|hl7|zip|gz)$/i;
+const DATA_NAME =
+  /\.(?:csv|tsv|psv|json|jsonl|ndjson|avro|parquet|pq|xlsx?|hl7|zip|gz|dta|z?sav|sas7bdat|xpt|arff|orc|feather)$/i;
 
-/** In the order of people, where `part-9` comes before `part-10`, and the same on every machine. */
+/** Natural order, in which `part-9` comes before `part-10`. It does not depend on the machine's locale. */
 function byName(a: string, b: string): number {
   const [x, y] = [a, b].map((name) => name.replace(/\d+/g, (digits) => digits.padStart(20, "0")) + name);
   return x! < y! ? -1 : 1;
@@ -28,27 +31,47 @@ export function isFolder(path: string): boolean {
 /** Whether a file's name says that it holds data, so that failing to read it is a loss. */
 export const isNamedAsData = (path: string): boolean => DATA_NAME.test(path);
 
-/** A replay's imputed records would pass for input. */
+/** Whether a folder holds a replay's results, whose imputed records would pass for input. */
 const isReplayOutput = (folder: string): boolean =>
   ["imputed.jsonl", "dead-letters.jsonl"].every((name) => existsSync(join(folder, name)));
 
-/** The files of a folder and of the folders in it, in order of name. Documents are named to `onPassedOver`. */
+/** The current files of a Delta table that lie in `folder`, which is the table's own or one of its partitions. */
+function deltaFilesIn(folder: string, root: string): string[] {
+  const absolute = resolve(folder);
+  return currentDeltaFiles(root)
+    .filter(({ path }) => path.startsWith(absolute + sep))
+    .map(({ path }) => join(folder, relative(absolute, path)));
+}
+
+/**
+ * The files of a folder and of the folders in it, in order of name. Documents, and what a job left unfinished,
+ * are named to `onPassedOver`.
+ */
 export function listFolder(root: string, onPassedOver: (path: string) => void = () => {}): string[] {
   const files: string[] = [];
   const visited = new Set<string>();
+  const add = (path: string): void => {
+    if (files.push(path) > LIMITS.folderFiles)
+      throw new SprimeError(`${root} holds over ${LIMITS.folderFiles} files`);
+  };
   const visit = (folder: string): void => {
     // A link may lead back to a folder above it.
     if (visited.size === visited.add(realpathSync(folder)).size) return;
-    for (const name of readdirSync(folder)
-      .filter((one) => !CLUTTER.test(one))
-      .sort(byName)) {
+    const deltaRoot = deltaRootOf(folder);
+    if (deltaRoot !== null) {
+      deltaFilesIn(folder, deltaRoot).forEach(add);
+      return;
+    }
+    refuseOtherTableFormats(folder);
+    const names = readdirSync(folder);
+    const uncommitted = uncommittedFiles(folder, names);
+    for (const name of names.filter((one) => !CLUTTER.test(one)).sort(byName)) {
       const path = join(folder, name);
       const stats = statSync(path, { throwIfNoEntry: false });
-      if (stats?.isDirectory() && !isReplayOutput(path)) visit(path);
+      if (isUnfinished(name, stats?.isDirectory() === true) || uncommitted.has(name)) onPassedOver(path);
+      else if (stats?.isDirectory() && !isReplayOutput(path)) visit(path);
       else if (!stats?.isFile() || (DOCUMENT.test(name) && !isNamedAsData(name))) onPassedOver(path);
-      else if (files.push(path) > LIMITS.folderFiles) {
-        throw new SprimeError(`${root} holds over ${LIMITS.folderFiles} files`);
-      }
+      else add(path);
     }
   };
   try {

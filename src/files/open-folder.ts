@@ -1,9 +1,14 @@
+import { relative } from "node:path";
 import { SprimeError } from "../errors.js";
 import { foldName } from "../formats/names.js";
 import type { Entry, OpenFile, OpenOptions } from "./entry.js";
 import { isNamedAsData, listFolder, passedOverNotice } from "./folder.js";
 
 type Open = (path: string, options: OpenOptions) => Promise<OpenFile>;
+
+/** A reader who expects this column, where the files have none, gets each row's file in it. */
+const FILE_COLUMN = "filename";
+const EXTENSIONS = /(?:\.[a-z]\w{1,6})+$/i;
 
 /** Where each of the first file's columns is in a later one. */
 function placesIn(file: OpenFile, first: OpenFile): number[] {
@@ -17,6 +22,18 @@ function placesIn(file: OpenFile, first: OpenFile): number[] {
   );
 }
 
+/** Opens files so that a notice which differs only in the file's path is given once. */
+function openerWithFewNotices(open: Open, options: OpenOptions): (path: string) => Promise<OpenFile> {
+  const given = new Set<string>();
+  return (path) => {
+    const onNotice = (notice: string): void => {
+      const isNew = given.size < given.add(notice.replaceAll(path, "")).size;
+      if (isNew) options.onNotice?.(notice);
+    };
+    return open(path, { ...options, onNotice });
+  };
+}
+
 /** A folder as one file, for a reader of one table. Its files must have the same columns, in any order. */
 export async function openFolder(path: string, options: OpenOptions, open: Open): Promise<OpenFile> {
   const passedOver: string[] = [];
@@ -25,18 +42,25 @@ export async function openFolder(path: string, options: OpenOptions, open: Open)
   if (paths.length < listed.length) passedOver.push(...listed.filter((other) => !isNamedAsData(other)));
   if (passedOver.length > 0) options.onNotice?.(passedOverNotice(passedOver, "not named as data"));
 
-  let first = await open(paths.shift()!, options);
-  while (first.kind === "empty" && paths.length > 0) first = await open(paths.shift()!, options);
-  async function* batches(): AsyncGenerator<Entry[], void> {
-    yield* first.batches;
-    for (const next of paths) {
-      const file = await open(next, options);
-      if (file.kind === "empty") continue;
-      const places = placesIn(file, first);
-      const inOrder = (entry: Entry): Entry =>
-        entry.kind === "row" ? { ...entry, cells: places.map((at) => entry.cells[at]!) } : entry;
-      for await (const batch of file.batches) yield batch.map(inOrder);
-    }
+  const openOne = openerWithFewNotices(open, options);
+  let first = await openOne(paths.shift()!);
+  while (first.kind === "empty" && paths.length > 0) first = await openOne(paths.shift()!);
+  const namesFile = (names: readonly string[] = []): boolean => names.map(foldName).includes(FILE_COLUMN);
+  const addsFile = first.kind === "table" && namesFile(options.expected) && !namesFile(first.columns);
+
+  async function* entriesOf(file: OpenFile): AsyncGenerator<Entry[], void> {
+    if (file.kind === "empty") return;
+    const places = placesIn(file, first);
+    const added = addsFile ? [relative(path, file.path).replace(EXTENSIONS, "")] : [];
+    const inOrder = (entry: Entry): Entry =>
+      entry.kind === "row" ? { ...entry, cells: [...places.map((at) => entry.cells[at]!), ...added] } : entry;
+    options.onFile?.(file.path);
+    for await (const batch of file.batches) yield batch.map(inOrder);
   }
-  return { ...first, path, batches: batches() };
+  async function* batches(): AsyncGenerator<Entry[], void> {
+    yield* entriesOf(first);
+    for (const next of paths) yield* entriesOf(await openOne(next));
+  }
+  const columns = addsFile ? [...first.columns, FILE_COLUMN] : first.columns;
+  return { ...first, path, columns, batches: batches() };
 }

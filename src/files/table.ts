@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { SprimeError } from "../errors.js";
 import { Unusable } from "../facts/dead-letter.js";
 import type { Conventions } from "../formats/conventions.js";
@@ -33,6 +34,8 @@ export interface Table {
   readonly conventions: Conventions;
   /** The row of units below the header, if there is one. */
   units?: Cell[];
+  /** Of a folder: each file's name, and the index of its first row. */
+  readonly files?: { readonly name: string; start: number }[];
   readonly skipped: SkippedRow[];
   /** What the user should know of how the file was read. */
   readonly notices: string[];
@@ -56,12 +59,13 @@ const isText = (cell: Cell | undefined): boolean =>
 
 const isDash = (cell: Cell): boolean => String(cell).trim() === "-";
 
-/** A row of units below the header and one of totals at the foot are no patients. */
+/** Takes out a row of units below the header and a row of totals at the foot, which are no patients. */
 function dropMargins(table: Table, isFirst: boolean, isLast: boolean): void {
   const { rows, lines, skipped } = table;
   const drop = (at: number, what: string): void => {
     rows.splice(at, 1);
     for (const row of skipped) if (row.before !== null && row.before > at) row.before--;
+    for (const file of table.files ?? []) if (file.start > at) file.start--;
     skipped.push({ line: lines.splice(at, 1)[0]!, message: `The row holds ${what}`, before: null });
   };
   const label = rows.at(-1)?.findIndex((cell) => !isMissing(cell)) ?? -1;
@@ -80,7 +84,7 @@ function dropMargins(table: Table, isFirst: boolean, isLast: boolean): void {
   drop(0, "units");
 }
 
-/** Where the point may mark thousands, 7.405 must be read again. */
+/** Turns fractions back into text, for a file in which the point of `7.405` may mark thousands. */
 function respellFractions(rows: readonly Cell[][]): void {
   for (const row of rows) {
     for (let at = 0; at < row.length; at++) {
@@ -100,7 +104,7 @@ export function conventionsWithout(table: Table, columns: readonly number[]): Co
   return survey.settle({ decimal: undefined, dateOrder: undefined });
 }
 
-/** A full heap would end the process with no message that a user could act on. */
+/** Refuses a table before it fills the heap, which would end the process with no useful message. */
 async function checkMemory(path: string, { rows, columns }: Table): Promise<void> {
   if (rows.length * columns.length < CELLS_WORTH_CHECKING) return;
   const heap = (await import("node:v8")).getHeapStatistics();
@@ -125,9 +129,12 @@ export async function* readTableParts(
   partCells: number,
 ): AsyncGenerator<Table, undefined> {
   const notices: string[] = [];
+  const rows: Cell[][] = [];
+  const files: Table["files"] = [];
   const file = await openFile(path, {
     expected,
     withNumbers: true,
+    onFile: (one) => files.push({ name: basename(one), start: rows.length }),
     onNotice: (notice) => notices.push(notice),
   });
   if (file.kind === "hl7")
@@ -139,7 +146,7 @@ export async function* readTableParts(
   const conventions = { decimal: undefined, dateOrder: undefined };
   const table: Table = {
     columns: [...file.columns],
-    rows: [],
+    rows,
     lines: [],
     delimiter,
     conventions,
@@ -169,6 +176,7 @@ export async function* readTableParts(
       ...table,
       columns: [...table.columns],
       rows: table.rows.splice(0),
+      files: files.splice(0),
       lines: table.lines.splice(0),
       conventions: survey.settle(conventions),
       skipped: table.skipped.splice(0),

@@ -7,9 +7,11 @@ import { type RawTable, readColumns } from "./columns/cells.js";
 import { LEFT_OUT_REASONS } from "./columns/read-column.js";
 import { type Covariate, type LeftOut, readCovariates } from "./covariates.js";
 import { identify, type TableEpisodes } from "./episodes.js";
+import { hasFilePerPatient } from "./file-per-patient.js";
 import { readOutcome, type TableOutcome } from "./outcome.js";
+import { findStartColumn, refuseIntervals, type StartColumn } from "./start-stop.js";
 
-/** Each level but the first has one, and a fit costs their cube. */
+/** Each level but the first has a coefficient, and a fit's time grows with the cube of their number. */
 const MOST_COEFFICIENTS = 2_000;
 
 /** A table as the estimator takes it. */
@@ -19,6 +21,10 @@ export interface TableDesign extends TableEpisodes {
   /** In the order of their names, so that the order of the table's columns changes no estimate. */
   readonly covariates: readonly Covariate[];
   readonly leftOut: readonly LeftOut[];
+  /** For Cox: a column that says when each row's follow-up starts, which the model does not honour. */
+  readonly start: StartColumn | null;
+  /** Whether the table has no `id`, and came from a folder that seems to have a file for each patient. */
+  readonly isFilePerPatient: boolean;
 }
 
 export function checkSize(rows: number, columns: number): void {
@@ -70,9 +76,13 @@ export function designOf(table: RawTable, options: ColumnOptions, decimal: Decim
   checkSize(table.rows.length, table.columns.length);
   const parts = partsOf(readColumns(table, decimal), options);
   const outcome = readOutcome(parts, options);
+  const start = findStartColumn(parts);
+  refuseIntervals(start, parts);
   const found = readCovariates(parts, options.covariates !== undefined);
   checkCovariates(found.covariates, found.leftOut);
   const covariates = inOrderOfName(found.covariates);
   const contents = [...covariates, outcome, outcome.time?.numbers ?? outcome].map(({ values }) => values);
-  return { parts, outcome, covariates, leftOut: found.leftOut, ...identify(parts.id, contents) };
+  const isFilePerPatient = !parts.id && hasFilePerPatient(table.files ?? [], parts.columns);
+  const episodes = identify(parts.id, contents);
+  return { parts, outcome, covariates, leftOut: found.leftOut, start, isFilePerPatient, ...episodes };
 }

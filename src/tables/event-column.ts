@@ -3,18 +3,24 @@ import { foldText } from "../formats/names.js";
 import type { CellValue, ColumnOptions } from "./column-parts.js";
 import type { RawColumn } from "./columns/cells.js";
 import { levelFinder, readLevels } from "./columns/levels.js";
-
-const EVENT_WORD =
-  /^(?:y|yes|t|true|ja|oui|s[ií]|\++|pos|positive|present|event|case|dead|died|death|deceased|expired|non-?survivor|readmitted)$/;
-const NO_EVENT_WORD =
-  /^(?:n|f|false|nein|-|neg|negative|absent|control|censored|alive|living|lived|surviv\w+|(?:no|not|non|none|never)\b.*)$/;
+import {
+  codeAndLabel,
+  eventAmong,
+  flagsNoEvent,
+  isCdiscCensoring,
+  isNamedForCensoring,
+  isYesOrNo,
+} from "./event-words.js";
 
 /** How a column says whether the event happened. */
 export interface EventCoding {
   /** The value that was taken as the event, as the table spells it. */
   readonly value: string;
-  /** `rarer` is a guess: neither the user nor the values' meaning said which. */
-  readonly chosen: "named" | "meaning" | "greater" | "rarer";
+  /**
+   * The last three are guesses. `reversed`: the column's name says that it flags the absence of the event.
+   * `unclear`: its name suggests that, and the "yes" was still taken. `rarer`: nothing said which.
+   */
+  readonly chosen: "named" | "meaning" | "greater" | "reversed" | "unclear" | "rarer";
   readonly competing: string | null;
 }
 
@@ -25,8 +31,11 @@ interface Coded {
   readonly isNumeric: boolean;
 }
 
+/** The index of the event among the distinct values, or -1, and how it was chosen. */
+type EventChoice = [event: number, chosen: EventCoding["chosen"]];
+
 function code({ numbers, cells }: RawColumn): Coded {
-  if (numbers.unreadable + numbers.ambiguous + numbers.censored > 0) {
+  if (numbers.unreadable - numbers.missingWords + numbers.ambiguous + numbers.censored > 0) {
     const all = cells();
     const names = readLevels(all).map(({ name }) => name);
     return { names, indexes: Float64Array.from(all, levelFinder(names)), isNumeric: false };
@@ -37,16 +46,7 @@ function code({ numbers, cells }: RawColumn): Coded {
   return { names: distinct.map(String), indexes, isNumeric: true };
 }
 
-/** Which of two words means that the event happened, or -1 if they do not say. */
-export function eventAmong(words: readonly string[]): number {
-  const [first = 0, second = 0] = words
-    .map(foldText)
-    .map((word) => (EVENT_WORD.test(word) ? 1 : NO_EVENT_WORD.test(word) ? -1 : 0));
-  if (first === second) return -1;
-  return first > second ? 0 : 1;
-}
-
-function guessEvent({ names, indexes, isNumeric }: Coded, left: number[]): [number, EventCoding["chosen"]] {
+function guessByValues({ names, indexes, isNumeric }: Coded, left: number[]): EventChoice {
   const words = left.map((at) => names[at]!);
   const meant = isNumeric ? -1 : eventAmong(words);
   if (meant >= 0) return [left[meant] ?? -1, "meaning"];
@@ -57,29 +57,52 @@ function guessEvent({ names, indexes, isNumeric }: Coded, left: number[]): [numb
   return [left[first! < second ? 0 : 1]!, "rarer"];
 }
 
+/** With a time, the event is what ends the follow-up. With none, `survived` is a fair thing to model. */
+function guessEvent(name: string, coded: Coded, left: number[], isTimed: boolean): EventChoice {
+  const byValues = guessByValues(coded, left);
+  const words = left.map((at) => coded.names[at]!);
+  const flag = isTimed || isNamedForCensoring(name) ? flagsNoEvent(name) : "no";
+  const isFlag = words.every(isYesOrNo);
+  if (flag === "no" || !(isFlag || coded.isNumeric)) return byValues;
+  if (flag === "unclear" || !isFlag || !isTimed) return [byValues[0], "unclear"];
+  return [left.find((at) => at !== byValues[0]) ?? -1, "reversed"];
+}
+
+/** A value such as `1:DECEASED` can be named whole, by its code or by its label. */
+function findValue(names: readonly string[], value: CellValue): number {
+  const whole = levelFinder(names)(value);
+  if (whole >= 0) return whole;
+  const matches = names.filter((name) => Object.values(codeAndLabel(name)).includes(foldText(String(value))));
+  return matches.length === 1 ? names.indexOf(matches[0]!) : -1;
+}
+
 /** By row: 1 for the event, 2 for a competing one, 0 for neither, and NaN where the cell is missing. */
 export function readEvents(
   column: RawColumn,
-  options: Pick<ColumnOptions, "event" | "competing">,
+  options: Pick<ColumnOptions, "event" | "competing" | "time">,
 ): { coding: EventCoding; values: Float64Array } {
   const coded = code(column);
   const { names, indexes } = coded;
   const find = (part: string, value: CellValue): number => {
-    const at = levelFinder(names)(value);
+    const at = findValue(names, value);
     if (at >= 0) return at;
     throw new UsageError(`${part}: no row has "${value}" in the outcome "${column.name}"`);
   };
   const competing = options.competing === undefined ? -1 : find("competing", options.competing);
+  const named = options.event === undefined ? null : find("event", options.event);
+  const isTimed = options.time !== undefined;
   const left = [...names.keys()].filter((at) => at !== competing);
-  if (left.length > 2) {
+  const hasCensoringReasons =
+    isTimed && isCdiscCensoring(column.name) && coded.isNumeric && names[0] === "0" && (named ?? 0) === 0;
+  if (left.length > 2 && !hasCensoringReasons) {
     throw new SprimeError(
       `The outcome "${column.name}" has ${names.length} different values, and an event has two. ` +
         "Recode it, or name with --missing the values that mean that it is unknown",
     );
   }
-  const [event, chosen] =
-    options.event === undefined ? guessEvent(coded, left) : [find("event", options.event), "named" as const];
-  if (event < 0 || (left.length < 2 && chosen !== "named" && chosen !== "meaning"))
+  let [event, chosen]: EventChoice = [named ?? 0, named === null ? "reversed" : "named"];
+  if (named === null && !hasCensoringReasons) [event, chosen] = guessEvent(column.name, coded, left, isTimed);
+  if (event < 0 || (left.length < 2 && (chosen === "greater" || chosen === "rarer")))
     throw new SprimeError(`The outcome "${column.name}" has no event: every row has the same value`);
   if (event === competing) throw new UsageError("competing: it must be another value than the event");
   return {

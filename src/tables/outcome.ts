@@ -68,7 +68,11 @@ export function readOutcome(parts: ColumnParts, options: ColumnOptions): TableOu
   const family = chooseFamily(parts, options, words === 2);
   const isLog = parts.log.includes(column);
   if (family === "linear" && words !== 2 && options.event === undefined) {
-    requireNumbers(column, "outcome", `It has ${plural(words, "different value")}, and an event has two`);
+    requireNumbers(
+      column,
+      "outcome",
+      `It has ${plural(words, "different value")}, and an event has two. Name with --missing any that mean that it is unknown`,
+    );
     const values = isLog ? logarithms(name, numbers.values) : numbers.values;
     return { name, family, values, numbers, isLog, event: null, time: null };
   }

@@ -1,11 +1,12 @@
 import { plural } from "../plural.js";
-import type { Numbers } from "./columns/cells.js";
+import { type Numbers, readNumber } from "./columns/cells.js";
+import { isMissingWord } from "./columns/gaps.js";
 import { findMissingCodes } from "./columns/missing-codes.js";
 import { describeBetween, rangeOf } from "./columns/spread.js";
 import type { Covariate } from "./covariates.js";
 import { inTableOrder, type TableDesign } from "./design.js";
 
-/** Past the tail of even a skewed laboratory value, in most cohorts. */
+/** In most cohorts, not even a skewed laboratory value lies this many standard deviations out. */
 const EXTREME_DEVIATIONS = 10;
 const FEWEST_TO_JUDGE = 20;
 const RARE_BELOW = 3;
@@ -44,7 +45,7 @@ function hasExtremeValue(values: Float64Array): boolean {
   return isCode || Math.max(greatest - rest.mean, rest.mean - least) > EXTREME_DEVIATIONS * rest.spread;
 }
 
-/** A slip of the pen makes a level of its own. */
+/** Whether some level has very few rows, as a misspelt one does. */
 function hasRareLevel({ kind, levels, values }: Covariate): boolean {
   if (kind !== "categorical" || values.length < FEWEST_TO_JUDGE) return false;
   const counts = new Uint32Array(levels!.length);
@@ -52,13 +53,35 @@ function hasRareLevel({ kind, levels, values }: Covariate): boolean {
   return counts.some((count) => count < RARE_BELOW);
 }
 
+/** The argument of `--missing` for these codes, quoted where a shell needs it. */
+function missingFlag(name: string, codes: readonly (string | number)[]): string {
+  const flag = `${name}=${codes.join(",")}`;
+  return `--missing ${/^[\w.,=-]+$/.test(flag) ? flag : `"${flag}"`}`;
+}
+
+/** Levels that may mean "missing": known words, which are safe to quote, or any word beside a code of 0 and 1. */
+function missingLevelWarning({ name, kind, levels }: Covariate): string[] {
+  if (kind !== "categorical") return [];
+  const known = levels!.filter((level) => isMissingWord(level, "words"));
+  const numbers = levels!.map((level) => readNumber(level, "point")).filter(Number.isFinite);
+  const hasOtherDigits = levels!.filter((level) => /\d/.test(level)).length > numbers.length;
+  if (["0,1", "1,2"].includes(numbers.join()) && levels!.length > 2 + known.length && !hasOtherDigits) {
+    return [
+      `missing-codes: ${name} has words beside its two numbers, and each was fitted as a level. If they mean "missing", name them with --missing`,
+    ];
+  }
+  if (known.length === 0) return [];
+  return [
+    `missing-codes: ${name} has ${known.map((word) => `"${word}"`).join(" and ")}, fitted as a level. To fill it in as a gap, add ${missingFlag(name, known)}`,
+  ];
+}
+
 function codeWarning({ name, numbers }: NumericColumn): string[] {
   const codes = findMissingCodes(numbers);
   if (codes.length === 0) return [];
-  const flag = `${name}=${codes.join(",")}`;
   return [
     `missing-codes: ${name} has ${codes.join(" and ")}, far from its other values, and fitted as they stand. ` +
-      `If they mean "missing", add --missing ${/^[\w.,=-]+$/.test(flag) ? flag : `"${flag}"`}`,
+      `If they mean "missing", add ${missingFlag(name, codes)}`,
   ];
 }
 
@@ -70,7 +93,11 @@ export function valueWarnings(design: TableDesign): string[] {
   const numeric = [outcome, ...time, ...covariates].flatMap(({ name, numbers, values, isLog }) =>
     numbers ? [{ name, numbers, values, isLog }] : [],
   );
-  const warnings = [...numeric.flatMap(cellWarnings), ...numeric.flatMap(codeWarning)];
+  const warnings = [
+    ...numeric.flatMap(cellWarnings),
+    ...numeric.flatMap(codeWarning),
+    ...covariates.flatMap(missingLevelWarning),
+  ];
   const extreme = numeric.filter(({ values }) => hasExtremeValue(values));
   if (extreme.length > 0) {
     const names = extreme.map(({ name }) => name).join(", ");

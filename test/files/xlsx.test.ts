@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
+import { readTable } from "../../src/files/table.js";
 import { configOf } from "../formats/decoding.js";
 import { hasPython } from "../support/python.js";
 import { readPaths, saved } from "./reading.js";
@@ -49,6 +50,41 @@ book.save("iso")`);
     await expect(readPaths([saved(readFileSync(file("iso")).subarray(0, 3000))], config)).rejects.toThrow(
       "cut short",
     );
+  });
+
+  it("takes the first visible sheet, and a date system that is spelt as true", async () => {
+    const file = savedByPython(`${OPENPYXL}
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+book.epoch = CALENDAR_MAC_1904
+for one, patient, state in [(sheet, "old", "hidden"), (book.create_sheet(), "older", "veryHidden"), (book.create_sheet(), "a", "visible")]:
+    one.append(["patient", "time", "creatinine", "y"])
+    one.append([patient, dt.datetime(2024, 3, 1, 10), 1, 0])
+    one.sheet_state = state
+book.active = 2
+book.save("one")
+with zipfile.ZipFile("one") as old, zipfile.ZipFile("true", "w") as new:
+    assert b'date1904="1"' in old.read("xl/workbook.xml")
+    for name in old.namelist():
+        new.writestr(name, old.read(name).replace(b'date1904="1"', b'date1904="true"'))`);
+    const { rows, notices } = await readPaths([file("true")], config);
+    expect(rows).toMatchObject([{ patient: "a", time: "2024-03-01T15:00:00.000Z" }]);
+    expect(notices).toEqual([expect.stringContaining('not "Sheet" (hidden), "Sheet1" (hidden)')]);
+  });
+
+  it("reads a merged cell in each of its rows, and notes merged cells and hidden rows below the header", async () => {
+    const file = savedByPython(`${OPENPYXL}
+for row in [["Results"], ["patient", "x", "y"], ["a", 1, 2], [None, 3, 4], ["b", 5, None]]:
+    sheet.append(row)
+sheet.merge_cells("A1:C1")
+book.save("title")
+sheet.merge_cells("A3:A4")
+sheet.merge_cells("B5:C5")
+sheet.row_dimensions[4].hidden = True
+book.save("merged")`);
+    expect((await readTable(file("title"))).notices).toEqual([expect.stringContaining("is the header")]);
+    const { rows, notices } = await readTable(file("merged"));
+    expect(rows.map((row) => row.join())).toEqual(["a,1,2", "a,3,4", "b,5,"]);
+    expect(notices.join()).toMatch(/1 merged cell over several rows.*several columns.*1 row hidden/);
   });
 
   it("refuses what would fill the memory, whatever size it states", async () => {

@@ -1,7 +1,9 @@
 import { foldText } from "../../formats/names.js";
 import { type DecimalMark, type NumberProblem, parseNumber } from "../../formats/values/number.js";
-import { isGap } from "./gaps.js";
+import { daysIn, holdsDurations } from "./durations.js";
+import { isGap, isMissingWord } from "./gaps.js";
 import { plainDecimal } from "./plain-decimal.js";
+import { isSasZero } from "./sas-zero.js";
 import { sharedUnit, statedUnit, withoutUnit } from "./units.js";
 
 /** A table as a file or a program gave it. Each row is as wide as `columns`. */
@@ -10,16 +12,18 @@ export interface RawTable {
   readonly rows: readonly (readonly unknown[])[];
   /** From a row of units below the header. */
   readonly units?: readonly unknown[] | undefined;
+  /** Of a table that was read from a folder: each file's name, and the index of its first row. */
+  readonly files?: readonly { readonly name: string; readonly start: number }[] | undefined;
 }
 
 export interface RawColumn {
   readonly name: string;
   readonly numbers: Numbers;
   readonly decimal: DecimalMark;
-  /** Beside its numbers, in its name, or below the header. */
+  /** The unit that stands beside its numbers, in its name, or below the header. */
   readonly unit: string | null;
   cellAt(row: number): unknown;
-  /** Gathered on demand, as a numeric column has no more need of them. */
+  /** Copies the column's cells out of the rows, so call it only where `numbers` is not enough. */
   cells(): unknown[];
 }
 
@@ -31,16 +35,22 @@ export interface Numbers {
   readonly censored: number;
   readonly ambiguous: number;
   readonly unreadable: number;
+  /** Unreadable cells such as `unknown`, which say that there is no value. */
+  readonly missingWords: number;
+  /** Usable cells that start with a needless zero, as `007` does. */
+  readonly zeroPadded: number;
   /** What every cell had beside its number, such as `%`. */
   readonly unit: string | null;
 }
 
+const DAYS = "d";
 const COMPARATOR = /^\s*(?:[<>＜＞]=?|[≤≥])/;
 
 export function readNumber(cell: unknown, decimal: DecimalMark): number | NumberProblem {
   let value: number | NumberProblem = "not_a_number";
   if (typeof cell === "string") value = cell === "" ? Number.NaN : parseNumber(cell, decimal);
   else if (typeof cell === "number" || typeof cell === "bigint") value = Number(cell);
+  if (typeof value === "number" && isSasZero(value)) return 0;
   if (typeof value === "number") return Math.abs(value) === Infinity ? "not_a_number" : value;
   return isGap(cell) ? Number.NaN : value;
 }
@@ -48,7 +58,7 @@ export function readNumber(cell: unknown, decimal: DecimalMark): number | Number
 /** Reads row by row, which is how the cells lie in memory: by column it takes twice as long. */
 function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark): Numbers[] {
   const all = Array.from({ length: width }, () => {
-    const counts = { usable: 0, censored: 0, ambiguous: 0, unreadable: 0 };
+    const counts = { usable: 0, censored: 0, ambiguous: 0, unreadable: 0, missingWords: 0, zeroPadded: 0 };
     return { values: new Float64Array(rows.length), unit: null, ...counts };
   });
   const hasPoints = decimal === "point" || decimal === undefined;
@@ -58,7 +68,7 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
       const numbers = all[j]!;
       const cell = row[j];
       if (typeof cell === "number" && Math.abs(cell) !== Infinity) {
-        numbers.values[i] = cell;
+        numbers.values[i] = isSasZero(cell) ? 0 : cell;
         numbers.usable += Number(!Number.isNaN(cell));
         continue;
       }
@@ -66,6 +76,7 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
       if (cell === "" || !Number.isNaN(plain)) {
         numbers.values[i] = plain;
         if (cell !== "") numbers.usable++;
+        if (plain >= 1 && (cell as string)[0] === "0") numbers.zeroPadded++;
         continue;
       }
       let value = readNumber(cell, decimal);
@@ -77,6 +88,7 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
       if (value === "ambiguous_number") numbers.ambiguous++;
       else if (value === "not_a_number") numbers.unreadable++;
       else if (!Number.isNaN(value)) numbers.usable++;
+      if (value === "not_a_number" && isMissingWord(cell, "numbers")) numbers.missingWords++;
       numbers.values[i] = typeof value === "number" ? value : Number.NaN;
     }
   }
@@ -85,14 +97,14 @@ function readNumbers(rows: RawTable["rows"], width: number, decimal: DecimalMark
 
 /** One column's cells, any of which may have `unit` beside its number. */
 export function readNumbersIn(unit: string | null, cells: readonly unknown[], decimal: DecimalMark): Numbers {
-  const rows = cells.map((cell) => [withoutUnit(cell, unit)]);
+  const rows = cells.map((cell) => [(unit === DAYS ? daysIn(cell) : null) ?? withoutUnit(cell, unit)]);
   return { ...readNumbers(rows, 1, decimal)[0]!, unit };
 }
 
 export function readColumns({ columns, rows, units }: RawTable, decimal: DecimalMark): RawColumn[] {
   return readNumbers(rows, columns.length, decimal).map((plain, j) => {
     const cells = (): unknown[] => rows.map((row) => row[j]);
-    const unit = plain.usable === 0 ? sharedUnit(cells()) : null;
+    const unit = plain.usable === 0 ? (sharedUnit(cells()) ?? (holdsDurations(cells()) ? DAYS : null)) : null;
     return {
       name: columns[j]!,
       decimal,

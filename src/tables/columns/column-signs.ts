@@ -7,7 +7,7 @@ import { rangeOf } from "./spread.js";
 
 const IDENTIFIER_SUFFIX = /(?:^| )(?:id|identifier|mrn|uuid|guid|ssn)$/;
 const IDENTIFIER_NAME =
-  /^(?:(?:patient|pat|pt|subject|u?subj|participant|person|record|encounter|row) ?(?:id|no|nr|num|number|key)?|(?:case|visit|stay|study|sample|hospital|nhs) ?(?:id|no|nr|num|number)|pid|unnamed \d+)$/;
+  /^(?:(?:patient|pat|pt|subject|u?subj|participant|person|record|encounter|row) ?(?:id|no|nr|nbr|num|number|key|code)?|(?:case|visit|stay|study|sample|hospital|nhs|acct|account|chart|member|claim|episode|unit record|medical record|med rec) ?(?:id|no|nr|nbr|num|number)|pid|seqn|csn|unnamed \d+)$/;
 const TIME_WORD = /(?:^| )(?:dob|at|on)$|date|time/;
 const UNIT_COLUMN = /^(.*?)[ ._-]?(?:units?|uom)$/i;
 const CLOCK = /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/;

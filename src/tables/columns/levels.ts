@@ -1,5 +1,6 @@
 import { foldText } from "../../formats/names.js";
 import { isGap } from "./gaps.js";
+import { isSasZero } from "./sas-zero.js";
 
 export interface LevelCount {
   /** Its commonest spelling. */
@@ -7,10 +8,11 @@ export interface LevelCount {
   readonly count: number;
 }
 
-/** The same for every spelling of a level, and null for a gap. Among words, `none` is an answer. */
+/** A key that is the same for every spelling of a level, and null for a gap. Among words, `none` is an answer. */
 function levelKey(cell: unknown, minusIsLevel: boolean): string | null {
   const key = foldText(String(cell));
   if (isGap(cell) && key !== "none" && !(minusIsLevel && key === "-")) return null;
+  if (isSasZero(Number(key))) return "0";
   return /^-?\d+\.0+$/.test(key) ? String(Number(key)) : key;
 }
 
@@ -35,7 +37,8 @@ export function readLevels(cells: readonly unknown[]): LevelCount[] {
     const key = levelKey(cell, minusIsLevel);
     if (key === null) continue;
     const known = levels.get(key);
-    levels.set(key, { name: known?.name ?? String(cell).trim(), count: (known?.count ?? 0) + count });
+    const name = known?.name ?? (isSasZero(Number(cell)) ? "0" : String(cell).trim());
+    levels.set(key, { name, count: (known?.count ?? 0) + count });
   }
   return [...levels].sort(([a], [b]) => compareKeys(a, b)).map(([, level]) => level);
 }

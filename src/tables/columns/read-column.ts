@@ -3,6 +3,7 @@ import { LIMITS } from "../../limits.js";
 import { hasFractions, type Numbers, type RawColumn } from "./cells.js";
 import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from "./column-signs.js";
 import { type LevelCount, levelFinder, readLevels } from "./levels.js";
+import { surelyHoldsCodes } from "./number-codes.js";
 import { rangeOf } from "./spread.js";
 import { holdsTicks } from "./ticked-boxes.js";
 
@@ -43,8 +44,8 @@ const distinctCount = (values: Float64Array): number =>
   new Set(values.filter((value) => !Number.isNaN(value))).size;
 
 /** Stages 1, 2, 3a and 3b are levels; a laboratory column with many a `see note` is still numeric. */
-export function isNumeric({ values, usable, ambiguous, unreadable }: Numbers): boolean {
-  const share = (usable + ambiguous) / (usable + ambiguous + unreadable);
+export function isNumeric({ values, usable, ambiguous, unreadable, missingWords }: Numbers): boolean {
+  const share = (usable + ambiguous) / (usable + ambiguous + unreadable - missingWords);
   if (share >= 0.9) return true;
   return share >= 0.5 && (hasFractions(values) || distinctCount(values) > Math.min(FEW_LEVELS, usable / 2));
 }
@@ -57,14 +58,14 @@ function numericColumn(name: string, numbers: Numbers): TypedColumn {
   return { name, kind: "numeric", levels: null, min, max, values, numbers };
 }
 
-function doubtAboutNumbers(name: string, { values }: Numbers): LeftOutReason | null {
+function reasonToLeaveOutNumbers(name: string, { values }: Numbers): LeftOutReason | null {
   if (isNumericTime(name, values)) return "time";
   if (isSerialNumber(values)) return "identifier";
   const isCode = isNamedLikeIdentifier(name) && !hasFractions(values);
   return isCode && distinctCount(values) > 2 ? "identifier" : null;
 }
 
-function doubtAboutLevels(name: string, levels: readonly LevelCount[]): LeftOutReason | null {
+function reasonToLeaveOutLevels(name: string, levels: readonly LevelCount[]): LeftOutReason | null {
   const present = levels.reduce((sum, { count }) => sum + count, 0);
   const meanLength = levels.reduce((sum, level) => sum + level.name.length, 0) / levels.length;
   const rarelyRepeats = levels.length > present / 2;
@@ -80,9 +81,10 @@ function doubtAboutLevels(name: string, levels: readonly LevelCount[]): LeftOutR
 /** Finds what a column holds, and gives it with its type or says why no model can use it. */
 export function readColumn(column: RawColumn, wish: Wish): TypedColumn | LeftOutReason {
   const { name, numbers } = column;
-  if (wish !== "categorical" && isNumeric(numbers) && holdsTicks(column) !== "surely") {
+  const isQuantity = isNumeric(numbers) && holdsTicks(column) !== "surely" && !surelyHoldsCodes(column);
+  if (wish !== "categorical" && isQuantity) {
     if (numbers.usable === 0) return "ambiguous_numbers";
-    return (wish === "none" && doubtAboutNumbers(name, numbers)) || numericColumn(name, numbers);
+    return (wish === "none" && reasonToLeaveOutNumbers(name, numbers)) || numericColumn(name, numbers);
   }
   if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0) return "empty";
   const cells = column.cells();
@@ -90,8 +92,8 @@ export function readColumn(column: RawColumn, wish: Wish): TypedColumn | LeftOut
   if (cells.some((cell) => typeof cell === "object" && cell !== null)) return "nested";
 
   const found = readLevels(cells);
-  const doubt = wish === "none" && doubtAboutLevels(name, found);
-  if (doubt || found.length > LIMITS.levels) return doubt || "too_many_levels";
+  const reason = wish === "none" && reasonToLeaveOutLevels(name, found);
+  if (reason || found.length > LIMITS.levels) return reason || "too_many_levels";
   const levels = found.map((level) => level.name);
   const values = Float64Array.from(cells, levelFinder(levels));
   return { name, kind: "categorical", levels, min: -Infinity, max: Infinity, values, numbers: null };

@@ -1,5 +1,5 @@
 import { isKnownUnit } from "../../formats/units/parse.js";
-import { isGap } from "./gaps.js";
+import { isGap, isMissingWord } from "./gaps.js";
 
 const NUMBER_AND_UNIT = /^\s*([<>≤≥]?=?\s*[+-]?[\d.,]*\d)\s*([^\d\s.,].{0,30}?)\s*$/;
 /** `Creatinine (mg/dL)` or `Weight [kg]`. */
@@ -19,7 +19,7 @@ export function statedUnit(name: string, belowHeader?: unknown): string | null {
 export function sharedUnit(cells: readonly unknown[]): string | null {
   let shared: string | undefined;
   for (const cell of cells) {
-    if (isGap(cell)) continue;
+    if (isGap(cell) || isMissingWord(cell, "numbers")) continue;
     const unit = typeof cell === "string" ? NUMBER_AND_UNIT.exec(cell)?.[2] : undefined;
     if (unit === undefined || (shared !== undefined && unit !== shared)) return null;
     shared = unit;

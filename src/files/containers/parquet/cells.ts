@@ -10,6 +10,7 @@ export type ToCell = (stored: never) => Cell;
 
 const UNITS_A_MILLISECOND = { MILLIS: 1n, MICROS: 1_000n, NANOS: 1_000_000n };
 const TWO_DIGITS = Array.from({ length: 60 }, (_, number) => String(number).padStart(2, "0"));
+const DAYS_A_MONTH = 365.25 / 12;
 const FLOAT_DIGITS = [6, 7, 8];
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -37,7 +38,7 @@ function decimal(scale: number): ToCell {
   };
 }
 
-/** As `10:30:00.000`. A Date would take several times as long. */
+/** Spells a time of day as `10:30:00.000`, several times faster than a Date does. */
 function clockTime(ms: number): string {
   const [hour, minute, second] = [
     Math.floor(ms / 3_600_000),
@@ -73,16 +74,30 @@ function uuid(stored: Uint8Array): string {
     .replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }
 
-/** By a column's logical type, or by the converted type that older writers give in its place. */
-export function cellReader(element: SchemaElement, { created_by: writer }: FileMetaData): ToCell {
+/** Parquet's own type for a duration holds months, days and milliseconds. */
+function intervalDays(stored: Uint8Array): number {
+  const bytes = asBuffer(stored);
+  return bytes.readInt32LE(0) * DAYS_A_MONTH + bytes.readInt32LE(4) + bytes.readInt32LE(8) / DAY_MS;
+}
+
+/** The INT96 type has no zone. Spark, Hive and Trino store UTC in it, and other writers local times. */
+export const storesInt96AsUtc = ({ created_by: writer }: FileMetaData): boolean =>
+  writer?.startsWith("parquet-mr") === true;
+
+/**
+ * Chooses how to read a column by its logical type, or by the converted type that older writers give in its place.
+ * A duration, which has `ticksADay` or is an INTERVAL, becomes a number of days.
+ */
+export function cellReader(element: SchemaElement, metadata: FileMetaData, ticksADay?: number): ToCell {
   const { type, converted_type: converted, logical_type: logical } = element;
+  if (ticksADay !== undefined) return (stored: bigint | number) => Number(stored) / ticksADay;
+  if (converted === "INTERVAL") return intervalDays;
   if (logical?.type === "DECIMAL") return decimal(logical.scale);
   if (converted === "DECIMAL") return decimal(element.scale ?? 0);
   if (logical?.type === "TIMESTAMP") return timestamp(logical.unit, logical.isAdjustedToUTC);
   if (converted === "TIMESTAMP_MILLIS") return timestamp("MILLIS", true);
   if (converted === "TIMESTAMP_MICROS") return timestamp("MICROS", true);
-  // INT96 does not say. Spark and Hive store instants in it, and the others local times.
-  if (type === "INT96") return timestamp("NANOS", writer?.startsWith("parquet-mr") === true);
+  if (type === "INT96") return timestamp("NANOS", storesInt96AsUtc(metadata));
   if (logical?.type === "DATE" || converted === "DATE") return dayCount as ToCell;
   if (logical?.type === "TIME") return timeOfDay(logical.unit);
   if (logical?.type === "UUID") return uuid;

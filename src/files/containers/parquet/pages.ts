@@ -16,6 +16,7 @@ export interface FlatColumn {
   readonly name: string;
   /** From the schema's root down to the column. */
   readonly schemaPath: SchemaTree[];
+  readonly isDuration: boolean;
   readonly toCell: ToCell;
 }
 

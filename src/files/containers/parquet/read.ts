@@ -8,11 +8,14 @@ import {
   type SchemaTree,
 } from "hyparquet";
 import { Unusable } from "../../../facts/dead-letter.js";
+import type { Cell } from "../../../formats/rows/flatten.js";
 import { plural } from "../../../plural.js";
 import { type Chunks, isStoredAsIs, wholeFile } from "../../bytes.js";
 import { broken, type Entry, type FileContent, type OpenOptions } from "../../entry.js";
+import { deltaPartitionValues } from "../../folders/delta-lake.js";
 import { BATCH_ENTRIES } from "../../text/split-text.js";
-import { cellReader } from "./cells.js";
+import { cellReader, storesInt96AsUtc } from "./cells.js";
+import { findDurations } from "./durations.js";
 import { type FlatColumn, PageCursor } from "./pages.js";
 
 const PANDAS_INDEX = /^__index_level_\d+__$/;
@@ -28,16 +31,22 @@ async function randomAccess(path: string, chunks: Chunks): Promise<AsyncBuffer> 
 }
 
 /** Fields of structs are columns such as `labs.na`. Lists and maps have no one value a row, and are left out. */
-function flatColumns(schemaPath: SchemaTree[], metadata: FileMetaData): FlatColumn[] {
+function flatColumns(
+  schemaPath: SchemaTree[],
+  metadata: FileMetaData,
+  durations: ReadonlyMap<string, number>,
+): FlatColumn[] {
   const { element, children, path } = schemaPath.at(-1)!;
   if (schemaPath.length > 1 && element.repetition_type === "REPEATED") return [];
   if (element.type === undefined)
-    return children.flatMap((child) => flatColumns([...schemaPath, child], metadata));
+    return children.flatMap((child) => flatColumns([...schemaPath, child], metadata, durations));
+  const ticksADay = durations.get(path.join("."));
   return [
     {
       name: path.join(".").trim().replace(PANDAS_INDEX, ""),
       schemaPath,
-      toCell: cellReader(element, metadata),
+      isDuration: ticksADay !== undefined || element.converted_type === "INTERVAL",
+      toCell: cellReader(element, metadata, ticksADay),
     },
   ];
 }
@@ -65,6 +74,7 @@ async function* readGroups(
   file: AsyncBuffer,
   groups: readonly RowGroup[],
   columns: readonly (FlatColumn | null)[],
+  constants: readonly Cell[],
   onRows: (rows: number) => void,
 ): AsyncGenerator<Entry[], void> {
   let line = 0;
@@ -75,6 +85,7 @@ async function* readGroups(
       const cursors = line < lastLine ? await openColumns(file, group, columns) : [];
       while (line < lastLine) {
         const cells = cursors.map((cursor) => cursor?.next() ?? null);
+        for (const cell of constants) cells.push(cell);
         if (batch.push({ kind: "row", line: ++line, cells, text: null }) < BATCH_ENTRIES) continue;
         onRows(batch.length);
         yield batch;
@@ -92,6 +103,22 @@ async function* readGroups(
   }
 }
 
+/** What the user should know of the columns whose meaning the file leaves to the reader. */
+function columnNotices(columns: readonly FlatColumn[], metadata: FileMetaData): string[] {
+  const namesOf = (test: (column: FlatColumn) => boolean): string =>
+    columns
+      .filter(test)
+      .map(({ name }) => name)
+      .join(", ");
+  const durations = namesOf(({ isDuration }) => isDuration);
+  const zoneless = namesOf(({ schemaPath }) => schemaPath.at(-1)!.element.type === "INT96");
+  const zone = storesInt96AsUtc(metadata) ? "UTC, as Spark and Hive write them" : "local times";
+  return [
+    durations && `the durations in ${durations} are read as days`,
+    zoneless && `the INT96 times in ${zoneless} have no zone, and are read as ${zone}`,
+  ].filter(Boolean);
+}
+
 /** The rows of a Parquet file, a row group at a time. */
 export async function openParquet(path: string, chunks: Chunks, options: OpenOptions): Promise<FileContent> {
   const file = await randomAccess(path, chunks);
@@ -99,17 +126,26 @@ export async function openParquet(path: string, chunks: Chunks, options: OpenOpt
   let flat: FlatColumn[];
   try {
     metadata = await parquetMetadataAsync(file);
-    flat = flatColumns([parquetSchema(metadata)], metadata);
+    flat = flatColumns([parquetSchema(metadata)], metadata, findDurations(metadata));
   } catch {
     throw new Unusable("malformed", "It is Parquet that is cut short, damaged or encrypted");
   }
   const lists = metadata.schema.slice(1).filter(({ repetition_type }) => repetition_type === "REPEATED");
   if (lists.length > 0)
     options.onNotice?.(`${path} has ${plural(lists.length, "column")} of lists, which is not read`);
-  const columns = flat.map(({ name }) => name);
+  const partition = deltaPartitionValues(path, (notice) => options.onNotice?.(notice)).filter(
+    ([key]) => !flat.some(({ name }) => name === key),
+  );
+  const columns = [...flat.map(({ name }) => name), ...partition.map(([key]) => key)];
   const wanted = options.pickColumns?.(columns);
   const read = flat.map((column, at) => (!wanted?.length || wanted.includes(at) ? column : null));
+  for (const notice of columnNotices(
+    read.filter((column) => column !== null),
+    metadata,
+  ))
+    options.onNotice?.(`${path}: ${notice}`);
+  const constants = partition.map(([, value]) => value);
   const onRows = (rows: number): void =>
     options.onRead?.((rows * file.byteLength) / Number(metadata.num_rows || 1n));
-  return { kind: "table", columns, batches: readGroups(file, metadata.row_groups, read, onRows) };
+  return { kind: "table", columns, batches: readGroups(file, metadata.row_groups, read, constants, onRows) };
 }

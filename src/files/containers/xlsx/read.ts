@@ -1,15 +1,17 @@
 import { Unusable } from "../../../facts/dead-letter.js";
+import { plural } from "../../../plural.js";
 import { type Chunks, wholeFile } from "../../bytes.js";
 import type { Entry, FileContent, OpenOptions, TextRow } from "../../entry.js";
 import { findHeader, HEADER_SAMPLE_ROWS, titleNotice } from "../../text/header.js";
 import { BATCH_ENTRIES } from "../../text/split-text.js";
+import { withMergesFilled } from "./layout.js";
 import { readSheets, type Sheet, sheetCell } from "./sheets.js";
 
 interface SheetTable {
   readonly sheet: Sheet;
   readonly header: TextRow;
   readonly hasTitle: boolean;
-  /** How well it suits: the expected names in its header, or 1 for any table. */
+  /** How well it suits the reader: the count of expected names in its header, plus 1 if it is a table at all. */
   readonly rank: number;
 }
 
@@ -43,7 +45,21 @@ async function* rowsBelow({ sheet: { rows }, header }: SheetTable): AsyncGenerat
   }
 }
 
-/** The sheet whose header has the most of the expected names, and of equal ones the first. */
+/** What the user should know of cells below the header that a spreadsheet shows otherwise than it stores them. */
+function layoutNotices({ sheet: { merges, hiddenRows }, header }: SheetTable): string[] {
+  const below = merges.filter(({ top }) => top >= header.line);
+  const down = below.filter(({ top, bottom }) => bottom > top).length;
+  const across = below.filter(({ left, right }) => right > left).length;
+  const hidden = hiddenRows.filter((row) => row > header.line).length;
+  return [
+    down > 0 && `has ${plural(down, "merged cell")} over several rows, whose value is read in each of them`,
+    across > 0 &&
+      `has ${plural(across, "merged cell")} over several columns, whose value is read in the first alone`,
+    hidden > 0 && `has ${plural(hidden, "row")} hidden or filtered out, read like the others`,
+  ].filter((notice) => notice !== false);
+}
+
+/** Reads the visible sheet whose header has the most of the expected names, and of equal ones the first. */
 export async function openWorkbook(
   path: string,
   chunks: Chunks,
@@ -54,14 +70,18 @@ export async function openWorkbook(
       `${path} has formulas with no saved result, which are missing. Save it again in a spreadsheet`,
     ),
   );
+  const isShown = ({ sheet, rank }: SheetTable): number => Number(!sheet.isHidden && rank > 0);
   const [table, ...others] = sheets
-    .flatMap((sheet) => tableIn(sheet, expected))
-    .sort((a, b) => b.rank - a.rank);
+    .flatMap((sheet) => tableIn({ ...sheet, rows: withMergesFilled(sheet.rows, sheet.merges) }, expected))
+    .sort((a, b) => isShown(b) - isShown(a) || b.rank - a.rank);
   if (!table) throw new Unusable("malformed", "It is a workbook whose sheets are empty");
   if (others.length > 0) {
-    const names = others.map(({ sheet }) => JSON.stringify(sheet.name)).join(", ");
+    const names = others
+      .map(({ sheet }) => JSON.stringify(sheet.name) + (sheet.isHidden ? " (hidden)" : ""))
+      .join(", ");
     onNotice?.(`${path}: the sheet ${JSON.stringify(table.sheet.name)} is read, and not ${names}`);
   }
   if (table.hasTitle) onNotice?.(titleNotice(path, table.header));
+  for (const notice of layoutNotices(table)) onNotice?.(`${path} ${notice}`);
   return { kind: "table", columns: table.header.cells, batches: rowsBelow(table) };
 }

@@ -2,9 +2,10 @@ import readWorkbook from "read-excel-file/universal";
 import { Unusable } from "../../../facts/dead-letter.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { LIMITS } from "../../../limits.js";
+import { columnNumber, layoutOf, type SheetLayout, withDateSystemSpelt } from "./layout.js";
 import { storedZip, unzip } from "./zip.js";
 
-export interface Sheet {
+export interface Sheet extends SheetLayout {
   readonly name: string;
   /** From the sheet's first row, all of one width. */
   readonly rows: readonly (readonly unknown[])[];
@@ -20,17 +21,14 @@ const MOST_ROWS = 2 ** 20;
 /** A date is a fraction of days, which misses a whole second by a hair. */
 const ROUNDING_MS = 5;
 
-/** The reader fills the whole rectangle, so one cell in a far corner could take all memory. */
+/** The size of a sheet's rectangle. read-excel-file fills all of it, so one far cell could take all memory. */
 function cellsSpanned(xml: string): number {
   let [rows, columns] = [0, 0];
   for (const [, rowAlone, letters = "", row] of xml.matchAll(ADDRESS)) {
     if (Number(rowAlone ?? row) > MOST_ROWS) return Infinity;
     if (row === undefined) continue;
     rows = Math.max(rows, Number(row));
-    columns = Math.max(
-      columns,
-      [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0),
-    );
+    columns = Math.max(columns, columnNumber(letters));
   }
   return rows * columns;
 }
@@ -50,6 +48,8 @@ export function sheetCell(value: unknown): Cell {
 async function parseSheets(zip: Buffer, onUnsavedFormula: () => void): Promise<Sheet[]> {
   const parts = unzip(zip, WORKBOOK_PARTS);
   if (!parts.has("xl/workbook.xml")) {
+    if (zip.includes("opendocument.spreadsheet"))
+      throw new Unusable("unsupported", "It is an OpenDocument spreadsheet. Save it as xlsx or CSV");
     throw new Unusable(
       "unsupported",
       "It is a zip archive, and no xlsx workbook. Unpack it, or save it as xlsx",
@@ -68,8 +68,10 @@ async function parseSheets(zip: Buffer, onUnsavedFormula: () => void): Promise<S
       parts.set(name, Buffer.from(xml.replace(ISO_DATE_CELL, "$1str$2"), "latin1"));
   }
   if (hasUnsaved) onUnsavedFormula();
+  parts.set("xl/workbook.xml", withDateSystemSpelt(parts.get("xl/workbook.xml")!));
+  const layouts = layoutOf(parts);
   const sheets = await readWorkbook(storedZip(parts), { parseNumber: exactNumber, trim: false });
-  return sheets.map(({ sheet, data }) => ({ name: sheet, rows: data }));
+  return sheets.map(({ sheet, data }, at) => ({ name: sheet, rows: data, ...layouts[at]! }));
 }
 
 /** Every sheet of an xlsx workbook. It throws only `Unusable`. */
