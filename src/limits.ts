@@ -30,6 +30,8 @@ export const LIMITS = {
   unusedVersions: 100,
   /** Changes of a group's serving model that its status shows. `models list` shows them all. */
   recentServingChanges: 100,
+  /** The reason given for such a change. */
+  reasonLength: 1_000,
   labelLength: 128,
   /** An age above it comes of a placeholder, or of a date shifted to hide the very old. */
   ageYears: 120,

@@ -6,6 +6,7 @@ import type { Config } from "../config/schema.js";
 import { lifetime, lookBack } from "../config/spans.js";
 import { SprimeError, UsageError } from "../errors.js";
 import { readAvroSchemas } from "../files/read-facts.js";
+import { readServedModels } from "../files/served-models.js";
 import { fieldWarnings } from "../formats/hl7v2/warnings.js";
 import { unitWarnings } from "../formats/units/warnings.js";
 import { plural } from "../plural.js";
@@ -22,6 +23,7 @@ export function register(program: Command): void {
 async function check(options: { config: string; connect?: boolean }): Promise<void> {
   const config = loadConfig(options.config);
   openAvroSchemas(config);
+  readServedModels(config);
   const warnings = [...configWarnings(config), ...unitWarnings(config), ...fieldWarnings(config)];
   for (const warning of warnings) process.stderr.write(`Warning: ${warning}\n`);
   for (const cohort of config.cohorts) process.stdout.write(`${retention(config, cohort)}\n`);

@@ -83,6 +83,9 @@ export const kafkaSchema = z.strictObject({
       coefficients: settings.describe("For `NAME.coefficients`"),
       imputed: settings.describe("For `NAME.imputed`"),
       "dead-letters": settings.describe("For `NAME.dead-letters`"),
+      models: settings.describe("For `NAME.models`"),
+      forecasts: settings.describe("For `NAME.forecasts`"),
+      "risk-assessments": settings.describe("For `NAME.risk-assessments`"),
     })
     .default({})
     .describe(

@@ -152,7 +152,15 @@ export interface VersionSummary {
   readonly auc: number | null;
   readonly concordance: number | null;
   readonly r2: number | null;
+  /** Of the forecasts that the serving models, and the shadows, had made by then. */
+  readonly validation: MainScores | null;
+  readonly shadowValidation: MainScores | null;
 }
+
+export type MainScores = Pick<
+  Validation,
+  "patients" | "auc" | "calibrationSlope" | "observedOverExpected" | "r2"
+>;
 
 export interface KeptModel extends ModelName {
   /** Null for a file. */

@@ -10,11 +10,13 @@ import { GroupMember, type MembershipState } from "./client/group.js";
 import { partitionsOf } from "./client/offsets.js";
 import { nameOf } from "./client/requests.js";
 import { joinMatchingGroup, protocolOf } from "./membership.js";
-import { OutputWriter, registerOutputs } from "./output-writer.js";
+import { registerOutputs } from "./output-schemas.js";
+import { OutputWriter } from "./output-writer.js";
 import { pause } from "./pause.js";
 import { Registry } from "./registry/client.js";
 import { OutageTracker } from "./retry-policy.js";
 import { kafkaOf } from "./settings.js";
+import type { StageContext } from "./stage.js";
 import { Stages } from "./stages.js";
 import { ensureTopics } from "./topics/create.js";
 import { topicName } from "./topics/rules.js";
@@ -27,6 +29,7 @@ export interface NodeOptions {
   readonly monitor: Monitor;
   readonly log: Logger;
   readonly avroSchemasOf: (source: SourceConfig) => string[];
+  readonly servedModels: StageContext["servedModels"];
 }
 
 /** A running node: it creates its topics, joins the consumer group, runs its stages and leaves. */
@@ -74,11 +77,13 @@ export class Node {
     try {
       const registry = schemaRegistry ? new Registry(schemaRegistry, this.outages.registry) : null;
       const avroSchemas = config.sources.map((source) => options.avroSchemasOf(source));
-      const topics = await ensureTopics(this.topicsConnection, config, (warning) => log.warn(warning));
+      const warn = (warning: string): void => log.warn(warning);
+      const topics = await ensureTopics(this.topicsConnection, config, warn);
       monitor.condition("broker", "ok");
-      const schemaIds = registry && (await registerOutputs(topics, registry, stopping.signal));
+      const schemaIds = registry && (await registerOutputs(topics, registry, stopping.signal, warn));
       if (registry) monitor.condition("registry", "ok");
-      const context = { config, topics, outputs: new OutputWriter(topics, schemaIds), monitor, log };
+      const outputs = new OutputWriter(config, topics, schemaIds);
+      const context = { config, topics, outputs, monitor, log, servedModels: options.servedModels };
       const ingestSetup = { config, topics, schemaIds, avroSchemas };
       stages = new Stages(context, ingestSetup, this.outages, this.connect, (component, error) =>
         this.fail(component, error),

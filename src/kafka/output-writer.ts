@@ -1,10 +1,21 @@
-import type { CompactRecord, StepOutput } from "../core/outputs.js";
+import type { CohortConfig } from "../config/cohort-schema.js";
+import type { Config } from "../config/schema.js";
+import type {
+  CoefficientUpdate,
+  CompactForecast,
+  CompactRecord,
+  Keyed,
+  StepOutput,
+} from "../core/outputs.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
-import { confluentHeader, OUTPUTS, type OutputName } from "../formats/output/avro.js";
+import { AvroOutput, confluentHeader, OUTPUTS, type OutputName } from "../formats/output/avro.js";
+import { encodeForecast } from "../formats/output/forecast-writer.js";
 import { encodeImputed } from "../formats/output/imputed-writer.js";
-import type { RecordAccumulator } from "./client/record-accumulator.js";
-import type { Registry } from "./registry/client.js";
+import { riskAssessment } from "../formats/output/risk-assessment.js";
+import type { RecordAccumulator, Topic } from "./client/record-accumulator.js";
+import type { SchemaIds } from "./output-schemas.js";
+import type { OptionalRole } from "./topics/rules.js";
 import type { Topics } from "./topics/survey.js";
 
 /** A dead letter's bytes beside its payload, and those of its batch. */
@@ -18,55 +29,63 @@ export interface OutputLayout {
   readonly hasStrays?: boolean;
 }
 
-export type SchemaIds = Readonly<Record<Exclude<OutputName, "forecasts">, number>>;
+export type OutputLayouts = Readonly<
+  Record<"imputed" | "coefficients", OutputLayout> & Partial<Record<OptionalRole, OutputLayout>>
+>;
 
-export async function registerOutputs(
-  topics: Topics,
-  registry: Registry,
-  signal: AbortSignal,
-): Promise<SchemaIds> {
-  const register = (name: keyof SchemaIds): Promise<number> =>
-    registry.register(`${topics[name].name}-value`, OUTPUTS[name].schemaText, signal);
-  return {
-    coefficients: await register("coefficients"),
-    imputed: await register("imputed"),
-    "dead-letters": await register("dead-letters"),
-  };
+/** The topic with the number of partitions that its keys are spread over, if the node has the topic. */
+export function laidOut(topic: Topic | undefined, layout: OutputLayout | undefined): Topic | undefined {
+  return topic && layout && { ...topic, partitions: layout.partitions };
 }
 
-/** Puts outputs into an outbox as Avro, each under its key. */
+/** Encodes outputs for their topics, each under its key. */
 export class OutputWriter {
-  private readonly headers: Readonly<Record<keyof SchemaIds, Buffer>>;
+  private readonly headers: Readonly<Record<OutputName, Buffer | null>>;
+  private readonly updateOutput: AvroOutput<CoefficientUpdate>;
+  private readonly cohorts: ReadonlyMap<string, CohortConfig>;
 
+  /** `ids` is null with no registry. */
   constructor(
+    private readonly config: Config,
     private readonly topics: Topics,
     ids: SchemaIds | null,
   ) {
-    const header = (name: keyof SchemaIds): Buffer =>
-      ids ? confluentHeader(ids[name]) : OUTPUTS[name].singleObjectHeader;
+    const header = (name: OutputName): Buffer | null => {
+      if (!ids) return OUTPUTS[name].singleObjectHeader;
+      return ids[name] === null ? null : confluentHeader(ids[name]);
+    };
     this.headers = {
       coefficients: header("coefficients"),
       imputed: header("imputed"),
+      forecasts: header("forecasts"),
       "dead-letters": header("dead-letters"),
     };
+    this.updateOutput = ids?.updateSchema ? new AvroOutput(ids.updateSchema) : OUTPUTS.coefficients;
+    this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, cohort]));
   }
 
   addOutputs(
     outbox: RecordAccumulator,
-    { updates, imputed, deadLetters }: StepOutput<CompactRecord>,
-    layouts: Readonly<Record<"imputed" | "coefficients", OutputLayout>>,
+    { updates, imputed, forecasts, deadLetters }: StepOutput<CompactRecord>,
+    layouts: OutputLayouts,
   ): void {
-    const { headers } = this;
-    const coefficientsTopic = { ...this.topics.coefficients, partitions: layouts.coefficients.partitions };
-    const imputedTopic = { ...this.topics.imputed, partitions: layouts.imputed.partitions };
+    const { headers, topics } = this;
+    const coefficientsTopic = laidOut(topics.coefficients, layouts.coefficients)!;
+    const imputedTopic = laidOut(topics.imputed, layouts.imputed)!;
     for (const update of updates) {
-      const value = OUTPUTS.coefficients.encode(update, headers.coefficients);
+      const value = this.updateOutput.encode(update, headers.coefficients!);
       outbox.add(coefficientsTopic, keyOf(update.cohort, update.group), value);
     }
     for (const { key, value } of imputed) {
       if (!value && layouts.imputed.hasStrays) outbox.addToAll(imputedTopic, { key, value });
-      else outbox.add(imputedTopic, key, value && encodeImputed(value, headers.imputed));
+      else outbox.add(imputedTopic, key, value && encodeImputed(value, headers.imputed!));
     }
+    this.addForecasts(outbox, forecasts, laidOut(topics.forecasts, layouts.forecasts));
+    this.addRiskAssessments(
+      outbox,
+      forecasts,
+      laidOut(topics["risk-assessments"], layouts["risk-assessments"]),
+    );
     for (const letter of deadLetters) this.addDeadLetter(outbox, letter);
   }
 
@@ -79,7 +98,36 @@ export class OutputWriter {
       payload && payload.length > room
         ? { ...letter, payload: payload.subarray(0, room), truncated: true }
         : letter;
-    const value = OUTPUTS["dead-letters"].encode(fitted, this.headers["dead-letters"]);
+    const value = OUTPUTS["dead-letters"].encode(fitted, this.headers["dead-letters"]!);
     outbox.add(topic, keyOf(source.topic, String(source.partition)), value);
+  }
+
+  /** A tombstone needs no schema, so it is written even where the registry refused the forecasts' one. */
+  private addForecasts(
+    outbox: RecordAccumulator,
+    forecasts: readonly Keyed<CompactForecast>[],
+    topic: Topic | undefined,
+  ): void {
+    const header = this.headers.forecasts;
+    if (!topic) return;
+    for (const { key, value } of forecasts) {
+      if (!value) outbox.add(topic, key, null);
+      else if (header) outbox.add(topic, key, encodeForecast(value, header));
+    }
+  }
+
+  /** Every tombstone is written, since the cohort's `fhir` may have been another when the forecast was made. */
+  private addRiskAssessments(
+    outbox: RecordAccumulator,
+    forecasts: readonly Keyed<CompactForecast>[],
+    topic: Topic | undefined,
+  ): void {
+    if (!topic) return;
+    for (const { key, value } of forecasts) {
+      const cohort = value && this.cohorts.get(value.cohort)!;
+      if (!value) outbox.add(topic, key, null);
+      else if (cohort?.fhir === "all" || (cohort?.fhir === "alerts" && value.alert))
+        outbox.add(topic, key, Buffer.from(riskAssessment(key, value, this.config, cohort)));
+    }
   }
 }

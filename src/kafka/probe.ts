@@ -4,7 +4,7 @@ import { Connection } from "./client/connection.js";
 import { Registry } from "./registry/client.js";
 import { readsEncrypted } from "./registry/encryption.js";
 import { kafkaOf } from "./settings.js";
-import { ROLES, topicName } from "./topics/rules.js";
+import { topicName } from "./topics/rules.js";
 import { surveyTopics } from "./topics/survey.js";
 
 export interface Finding {
@@ -33,8 +33,8 @@ async function probeBroker(config: Config): Promise<Finding[]> {
   const connection = new Connection(kafka);
   try {
     const counts = await connection.partitionCounts(config.sources.map(({ topic }) => topic));
-    const { existing, faults, warnings } = await surveyTopics(connection, config);
-    const missing = ROLES.filter((role) => !existing[role]).map((role) => topicName(config.name, role));
+    const { missing: roles, faults, warnings } = await surveyTopics(connection, config);
+    const missing = roles.map((role) => topicName(config.name, role));
     const good = [...warnings];
     if (missing.length > 0) good.push(`The node will create ${missing.join(", ")}`);
     else if (faults.length === 0) good.push(`The topics ${config.name}.* are in order`);

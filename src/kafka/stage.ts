@@ -1,4 +1,5 @@
 import type { Config } from "../config/schema.js";
+import type { SavedModel } from "../model/saved-model.js";
 import type { Logger } from "../observe/log.js";
 import type { Monitor } from "../observe/monitor.js";
 import type { Connection } from "./client/connection.js";
@@ -16,6 +17,8 @@ export interface StageContext {
   readonly outputs: OutputWriter;
   readonly monitor: Monitor;
   readonly log: Logger;
+  /** By cohort, the saved model that its `serve` names. */
+  readonly servedModels: ReadonlyMap<string, SavedModel>;
 }
 
 export interface Stage {

@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished, vi } from "vitest";
+import { Outbox } from "../../src/core/outbox.js";
 import { committedMessages } from "../../src/kafka/batches/decode.js";
 import { encodeBatch } from "../../src/kafka/batches/encode.js";
 import { Committer } from "../../src/kafka/cohort/committer.js";
@@ -21,13 +22,17 @@ function recorded() {
   const budget = { bytes: 1000, bytesInParts: 5000, isAtMaximum: true };
   const topics = { state: { name: "state" }, facts: { name: "facts" } };
   const context = { config: {}, topics, outputs: { addOutputs() {} }, monitor: { committed() {} } };
-  const committer = new Committer(context, { budget, write, commit, abort }, 0, { offset: 0, commits: 0 });
+  const committer = new Committer(context, { budget, write, commit, abort }, 0, {
+    offset: 0,
+    commits: 0,
+    layouts: {},
+  });
   async function add(offset, entries, isWhole = true) {
     const state = Object.entries(entries).map(([key, value]) => ({
       key,
       value: value && Buffer.from(value),
     }));
-    committer.add({ updates: [], imputed: [], deadLetters: [], unplaced: [], state }, { offset }, isWhole);
+    committer.add({ ...new Outbox().take(), state }, { offset }, isWhole);
     await new Promise(setImmediate);
   }
   return { committer, writes, add };

@@ -5,6 +5,7 @@ import { decimal, percent } from "../../report/words/numbers.js";
 import { BIOMARKERS, OUTCOME, trueEffect } from "../../simulate/hospital-biomarkers.js";
 import { demoConfig } from "../../simulate/hospital-config.js";
 import { DEATH, trueLogOdds } from "../../simulate/hospital-fate.js";
+import { alignedLines } from "../aligned-lines.js";
 import { dayOf } from "./pipeline.js";
 
 const TEXT_COLUMNS = 2;
@@ -30,7 +31,7 @@ export function truthTable(update: CoefficientUpdate): string {
     ];
   });
   const head = ["Covariate", "", "True", EFFECT_NAMES[family], "95% interval", "Imputed", ""];
-  return ["", ...headlines(update), "", ...aligned([head, ...rows]), ""].join("\n");
+  return ["", ...headlines(update), "", ...alignedLines([head, ...rows], TEXT_COLUMNS), ""].join("\n");
 }
 
 function headlines({ cohort, family, withOutcome, events, r2, validation }: CoefficientUpdate): string[] {
@@ -52,11 +53,4 @@ function meanEffect(name: string, { windowStart, windowEnd }: CoefficientUpdate)
   const first = Math.max(Math.round(dayOf(windowStart)), 0);
   const days = Array.from({ length: Math.round(dayOf(windowEnd)) - first }, (_, i) => first + i);
   return days.reduce((sum, day) => sum + trueEffect(marker, day), 0) / days.length;
-}
-
-function aligned(rows: readonly string[][]): string[] {
-  const widths = rows[0]!.map((_, i) => Math.max(...rows.map((row) => row[i]!.length)));
-  const pad = (cell: string, i: number): string =>
-    i < TEXT_COLUMNS ? cell.padEnd(widths[i]!) : cell.padStart(widths[i]!);
-  return rows.map((row) => row.map(pad).join("   ").trimEnd());
 }

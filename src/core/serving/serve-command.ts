@@ -1,4 +1,3 @@
-import type { SavedModel } from "../../model/saved-model.js";
 import type { KeptModel } from "../outputs.js";
 
 /** What `models serve` asks of a group. It carries the whole model, so the core need not hold old versions. */
@@ -8,8 +7,4 @@ export interface ServeCommand {
   readonly choice: KeptModel | "latest";
   readonly by: string;
   readonly reason: string;
-}
-
-export function fileModel(model: SavedModel): KeptModel {
-  return { version: 0, id: model.id, summary: null, model };
 }

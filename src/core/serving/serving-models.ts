@@ -14,8 +14,9 @@ import type {
   StepOutput,
 } from "../outputs.js";
 import { CohortModel, type ServedCohort } from "./cohort-model.js";
+import { fileModel, versionModel } from "./kept-model.js";
 import { ModelArchive } from "./model-archive.js";
-import { fileModel, type ServeCommand } from "./serve-command.js";
+import type { ServeCommand } from "./serve-command.js";
 import { type ChangeTime, ServingLog } from "./serving-log.js";
 import { type ServingEntries, ServingState } from "./serving-state.js";
 
@@ -68,9 +69,7 @@ export class ServingModels {
   }
 
   add(update: CoefficientUpdate, model: SavedModel): void {
-    const { version, windowEnd, patients, events, auc, concordance, r2 } = update;
-    const summary = { windowEnd, patients, events, auc, concordance, r2 };
-    this.latest = new CohortModel({ version, id: model.id, summary, model }, this.setting);
+    this.latest = new CohortModel(versionModel(update, model), this.setting);
     this.archive.addVersion(this.latest.kept);
   }
 

@@ -1,10 +1,12 @@
 import type { Connection } from "./connection.js";
 import { KafkaFailure, refusal } from "./failure.js";
+import { metadataRequest } from "./protocol/metadata.js";
 
 const TOPIC_RESOURCE = 2;
 const ALREADY_EXISTS = 36;
 const UNKNOWN_TOPIC = 3;
 const BROKERS_DEFAULT = -1;
+const [MAY_WRITE, MAY_DESCRIBE] = [1 << 4, 1 << 8];
 
 export interface NewTopic {
   readonly name: string;
@@ -49,4 +51,25 @@ export async function topicSettings(connection: Connection, name: string): Promi
     connection.cluster.askAny((link) => link.call<Described>("DescribeConfigs", fields, `for ${name}`)),
   );
   return new Map(resources[0]!.configEntries.map(({ configName, configValue }) => [configName, configValue]));
+}
+
+/** False only where the broker lists the user's rights on the topic, and Write is not among them. */
+export async function mayWrite(connection: Connection, name: string): Promise<boolean> {
+  const { topics } = await connection.retry(() =>
+    connection.cluster.askAny((link) => link.send(metadataRequest([name], true))),
+  );
+  const operations = topics[0]?.operations ?? -1;
+  return operations < 0 || (operations & (MAY_WRITE | MAY_DESCRIBE)) !== MAY_DESCRIBE;
+}
+
+export async function countMembers(connection: Connection, group: string): Promise<number> {
+  const { groups } = await connection.retry(async () => {
+    const link = await connection.coordinator("group", group);
+    return link.call<{ groups: { members: unknown[] }[] }>(
+      "DescribeGroups",
+      { groupIds: [group] },
+      `for ${group}`,
+    );
+  });
+  return groups[0]!.members.length;
 }

@@ -5,12 +5,13 @@ import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";
 import { groupOffsets, listOffsets } from "../client/offsets.js";
 import { isAnotherTopic, type TopicPartition } from "../client/requests.js";
+import type { OutputLayouts } from "../output-writer.js";
 import { messagesOfTopic } from "../read-topic.js";
 import type { StageContext } from "../stage.js";
 import { OWN_KEY_PREFIX, parseOffsetMetadata, readState, stateMessage, stateValue } from "../state-topic.js";
-import { type OutputLayouts, settleLayouts } from "./output-layout.js";
+import { settleLayouts } from "./output-layout.js";
 
-const CHECKPOINT_KEY = `${OWN_KEY_PREFIX}checkpoint`;
+export const CHECKPOINT_KEY = `${OWN_KEY_PREFIX}checkpoint`;
 const START_AFRESH = "give the configuration a new name, which reads the sources again";
 
 /** Where a state partition stands. It is kept in that partition, so the two agree even if the group's offsets are lost. */
@@ -45,9 +46,13 @@ export async function restoreState(
   const topicPartition = { topic: facts.name, partition };
   // Before the state, which can then only be the newer.
   const [committed] = await groupOffsets(connection, config.name, [topicPartition]);
-  const entries = await readState(connection, { topic: state.name, partition });
+  const entries = await readState(
+    connection,
+    { topic: state.name, partition },
+    (key) => key === CHECKPOINT_KEY || !key.startsWith(OWN_KEY_PREFIX),
+  );
   const stored = stateValue<StoredCheckpoint>(entries.get(CHECKPOINT_KEY));
-  for (const key of entries.keys()) if (key.startsWith(OWN_KEY_PREFIX)) entries.delete(key);
+  entries.delete(CHECKPOINT_KEY);
 
   if (stored && stored.partitions !== facts.partitions) {
     const change = `${facts.name} has gone from ${stored.partitions} partitions to ${facts.partitions}`;

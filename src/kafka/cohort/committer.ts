@@ -1,7 +1,9 @@
-import type { CoefficientUpdate, CompactRecord, StepOutput } from "../../core/outputs.js";
+import type { CoefficientUpdate, CompactForecast, CompactRecord, StepOutput } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
+import type { Outgoing } from "../batches/messages.js";
 import { RecordAccumulator } from "../client/record-accumulator.js";
 import type { Transactions } from "../client/transactions.js";
+import { addModels, withinMessageLimit } from "../models/model-records.js";
 import type { StageContext } from "../stage.js";
 import { STREAM_TIME_KEY } from "../state-topic.js";
 import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
@@ -21,6 +23,7 @@ class Pending {
   readonly updates: CoefficientUpdate[] = [];
   readonly deadLetters: DeadLetter[] = [];
   readonly imputed: { value: { cohort: string } | null }[] = [];
+  readonly forecasts: { value: Pick<CompactForecast, "cohort" | "group" | "alert" | "doubts"> | null }[] = [];
   readonly unplaced: StepOutput["unplaced"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
@@ -72,21 +75,41 @@ export class Committer {
   ): void {
     const { outputs, topics } = this.context;
     const { pending, outbox } = this;
-    const { updates, imputed, deadLetters, state, unplaced } = output;
-    outputs.addOutputs(outbox, output, this.checkpoint.layouts);
+    const { updates, imputed, forecasts, models, deadLetters, state, unplaced } = output;
+    const { layouts } = this.checkpoint;
+    outputs.addOutputs(outbox, output, layouts);
+    addModels(outbox, models, this.context, layouts.models, this.partition);
     for (const entry of state) {
-      outbox.supersede(topics.state, this.partition, entry);
+      outbox.supersede(topics.state, this.partition, withinMessageLimit(entry, this.context));
       pending.isDue ||= entry.key !== STREAM_TIME_KEY;
     }
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
     for (const count of unplaced) pending.unplaced.push(count);
     for (const { value } of imputed) pending.imputed.push(value ? this.countOf(value.cohort) : TOMBSTONE);
+    for (const { value } of forecasts) {
+      pending.forecasts.push({
+        value: value && {
+          cohort: value.cohort,
+          group: value.group,
+          alert: value.alert,
+          doubts: value.doubts,
+        },
+      });
+    }
     this.checkpoint = { ...this.checkpoint, offset, epoch };
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
-    pending.isDue ||= updates.length + imputed.length + deadLetters.length + unplaced.length > 0 || overdue;
+    pending.isDue ||=
+      overdue ||
+      [updates, imputed, forecasts, models, deadLetters, unplaced].some(({ length }) => length > 0);
     pending.isWhole = isWhole;
     this.sendIfReady();
+  }
+
+  /** Writes to the state partition. Call `add` straight after it, with the output that the message reports. */
+  addReceipt(receipt: Outgoing): void {
+    this.outbox.addTo(this.context.topics.state, this.partition, receipt);
+    this.pending.isDue = true;
   }
 
   /** Runs once the output that is added next has been committed. */
@@ -95,8 +118,8 @@ export class Committer {
   }
 
   async roomForMore(): Promise<void> {
-    const { isWhole, imputed } = this.pending;
-    if (this.isPartFull || (isWhole && imputed.length >= LIVE_RECORDS)) await this.running;
+    const { isWhole, imputed, forecasts } = this.pending;
+    if (this.isPartFull || (isWhole && imputed.length + forecasts.length >= LIVE_RECORDS)) await this.running;
     if (this.failure) throw this.failure.error;
   }
 

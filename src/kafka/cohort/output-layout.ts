@@ -5,12 +5,12 @@ import { partitionsOf } from "../client/offsets.js";
 import { Reader } from "../client/reader.js";
 import type { Topic } from "../client/record-accumulator.js";
 import { isAnotherTopic } from "../client/requests.js";
-import type { OutputLayout } from "../output-writer.js";
+import type { OutputLayout, OutputLayouts } from "../output-writer.js";
 import type { StageContext } from "../stage.js";
+import { OPTIONAL_ROLES } from "../topics/rules.js";
+import type { OwnTopic } from "../topics/survey.js";
 
 const SAMPLED_KEYS = 200;
-
-export type OutputLayouts = Readonly<Record<"imputed" | "coefficients", OutputLayout>>;
 
 /**
  * Keys stay on the partitions that they were first spread over. If they followed a topic that has grown,
@@ -21,17 +21,25 @@ export async function settleLayouts(
   { topics }: StageContext,
   stored: { readonly layouts?: OutputLayouts } | null,
 ): Promise<OutputLayouts> {
-  const settle = (role: keyof OutputLayouts): OutputLayout => {
-    const { id, partitions } = topics[role];
+  const settle = (role: keyof OutputLayouts, { id, partitions }: OwnTopic): OutputLayout => {
     const before = stored?.layouts?.[role];
     return before && !isAnotherTopic(before.id, id) && before.partitions <= partitions
       ? before
       : { id, partitions };
   };
-  const imputed = settle("imputed");
+  const imputed = settle("imputed", topics.imputed);
   // Format 1 kept no layout, and followed the topic as it grew.
   const hasStrays = stored && !stored.layouts && (await holdsStrayKeys(connection, topics.imputed));
-  return { imputed: hasStrays ? { ...imputed, hasStrays } : imputed, coefficients: settle("coefficients") };
+  const optional = OPTIONAL_ROLES.flatMap((role) =>
+    topics[role] ? [[role, settle(role, topics[role])]] : [],
+  );
+  return {
+    // The layout of a topic that is out of reach for now is kept for when it is back.
+    ...stored?.layouts,
+    ...Object.fromEntries(optional),
+    imputed: hasStrays ? { ...imputed, hasStrays } : imputed,
+    coefficients: settle("coefficients", topics.coefficients),
+  };
 }
 
 /** Keys from before a topic grew are the oldest in their partitions. */

@@ -2,7 +2,7 @@
 import type { Config } from "../../config/schema.js";
 import type { Member } from "../client/protocol/group-offsets.js";
 import type { TopicPartition } from "../client/requests.js";
-import type { SchemaIds } from "../output-writer.js";
+import type { SchemaIds } from "../output-schemas.js";
 import type { Topics } from "../topics/survey.js";
 import type { PendingCount } from "./pending-counts.js";
 

@@ -47,7 +47,7 @@ const parts = {
   topics,
   emit,
   sources,
-  outputs: new OutputWriter(topics, schemaIds),
+  outputs: new OutputWriter(config, topics, schemaIds),
   budget: new ByteBudget(),
   transactionalId: `${config.name}.ingest.${randomUUID()}`,
 };

@@ -13,6 +13,7 @@ export interface SchemaRule {
 
 export interface Registered {
   readonly schema: string;
+  readonly id?: number;
   readonly schemaType?: string;
   readonly subject?: string;
   readonly references?: readonly Reference[] | null;

@@ -4,7 +4,15 @@ import { createTopic, type NewTopic } from "../client/admin.js";
 import type { Connection } from "../client/connection.js";
 import { isFailure, KafkaFailure, refusal } from "../client/failure.js";
 import { kafkaOf } from "../settings.js";
-import { ROLES, type Role, replicationSettings, safeReplicas, TOPIC_SETTINGS, topicName } from "./rules.js";
+import {
+  isOptional,
+  lackedRight,
+  type Role,
+  replicationSettings,
+  safeReplicas,
+  TOPIC_SETTINGS,
+  topicName,
+} from "./rules.js";
 import { surveyTopics, type TopicSurvey, type Topics } from "./survey.js";
 
 const UNKNOWN_TOPIC = 3;
@@ -14,17 +22,28 @@ type Warn = (message: string) => void;
 /** Creates what is missing, unless a topic that exists is wrong. */
 export async function ensureTopics(connection: Connection, config: Config, warn: Warn): Promise<Topics> {
   let survey = requireFit(await surveyTopics(connection, config));
-  const missing = ROLES.filter((role) => !survey.existing[role]);
   const twin = survey.existing.facts ?? survey.existing.state;
-  for (const role of missing) {
+  const created: Role[] = [];
+  for (const role of survey.missing) {
     const isTwin = twin && (role === "facts" || role === "state");
-    await create(connection, config, role, isTwin ? twin.partitions : kafkaOf(config).partitions, warn);
+    try {
+      await create(connection, config, role, isTwin ? twin.partitions : kafkaOf(config).partitions, warn);
+      created.push(role);
+    } catch (error) {
+      if (!isOptional(role) || !(error instanceof KafkaFailure) || error.remedy !== "stop") throw error;
+      const isDenied = error.type.endsWith("AUTHORIZATION_FAILED");
+      warn(
+        isDenied
+          ? lackedRight(config.name, role, "Create")
+          : `${error.message}. The node goes on without that topic`,
+      );
+    }
   }
   // What the cluster made may differ from what was asked of it.
-  if (missing.length > 0) {
+  if (created.length > 0) {
     survey = await connection.retry(async () => {
       const made = requireFit(await surveyTopics(connection, config));
-      if (ROLES.every((role) => made.existing[role])) return made;
+      if (!created.some((role) => made.missing.includes(role))) return made;
       throw refusal(UNKNOWN_TOPIC, "to describe the topics that it has just created");
     });
   }

@@ -1,11 +1,20 @@
+import type { Config } from "../../config/schema.js";
 import { DAY_MS } from "../../config/time-units.js";
 
 const MIB = 1 << 20;
 const SAFE_REPLICAS = 3;
 
+/** The topics without which a node does not start. */
 export const ROLES = ["facts", "state", "coefficients", "imputed", "dead-letters"] as const;
+/** Earlier releases had none of these, so a node goes on without one that it has no right to. */
+export const OPTIONAL_ROLES = ["models", "forecasts", "risk-assessments"] as const;
 
-export type Role = (typeof ROLES)[number];
+export type RequiredRole = (typeof ROLES)[number];
+export type OptionalRole = (typeof OPTIONAL_ROLES)[number];
+export type Role = RequiredRole | OptionalRole;
+
+/** The topics of patients' records. Whoever owns one may also let its old records expire. */
+const MAY_EXPIRE: readonly Role[] = ["imputed", "forecasts", "risk-assessments"];
 
 /** Kafka removes whole segments, and never the one in use: a segment's age is part of every bound. */
 const EXPIRING = { "cleanup.policy": "delete", "retention.ms": 7 * DAY_MS, "segment.ms": DAY_MS };
@@ -25,9 +34,34 @@ export const TOPIC_SETTINGS: Readonly<Record<Role, Readonly<Record<string, strin
   coefficients: { "cleanup.policy": "delete", "retention.ms": -1, "retention.bytes": -1, ...ROOMY },
   imputed: COMPACTED,
   "dead-letters": EXPIRING,
+  models: { "cleanup.policy": "compact", ...ROOMY },
+  forecasts: COMPACTED,
+  "risk-assessments": COMPACTED,
 };
 
-export function topicName(node: string, role: Role | "forecasts" | "risk-assessments"): string {
+/** The topics that this configuration writes to. */
+export function rolesOf({ cohorts }: Pick<Config, "cohorts">): Role[] {
+  const roles: Role[] = [...ROLES, "models"];
+  if (cohorts.some(({ followUp }) => followUp)) roles.push("forecasts");
+  if (cohorts.some(({ fhir }) => fhir)) roles.push("risk-assessments");
+  return roles;
+}
+
+export function isOptional(role: Role): role is OptionalRole {
+  return OPTIONAL_ROLES.includes(role as OptionalRole);
+}
+
+/** The warning for an optional topic on which the node's user lacks an ACL. */
+export function lackedRight(node: string, role: OptionalRole, right: string): string {
+  const effect = {
+    models: `Saved models go to ${topicName(node, "state")} instead, which slows each restart`,
+    forecasts: "Forecasts are published only in imputed records, and no erasure reaches this topic",
+    "risk-assessments": "No RiskAssessment is published, and no erasure reaches this topic",
+  }[role];
+  return `This user lacks the right ${right} on the topic ${topicName(node, role)}. ${effect}. Grant the ACLs in docs/security.md, and start the node again`;
+}
+
+export function topicName(node: string, role: Role): string {
   return `${node}.${role}`;
 }
 
@@ -35,14 +69,16 @@ export function topicName(node: string, role: Role | "forecasts" | "risk-assessm
 export function topicFault(role: Role, settings: ReadonlyMap<string, string>): string | null {
   const policy = settings.get("cleanup.policy") ?? "delete";
   const wanted = TOPIC_SETTINGS[role]["cleanup.policy"];
-  // Whoever owns the imputed topic may also let old records expire.
-  if (policy === wanted || (role === "imputed" && policy.includes("compact"))) return null;
+  if (policy === wanted || (MAY_EXPIRE.includes(role) && policy.includes("compact"))) return null;
   const harm = {
     facts: "drop facts",
     state: "drop state",
     coefficients: "drop versions",
     imputed: "keep an erased patient's records",
     "dead-letters": "drop dead letters",
+    models: "drop the models that made stored forecasts",
+    forecasts: "keep an erased patient's forecasts",
+    "risk-assessments": "keep an erased patient's forecasts",
   }[role];
   return `has cleanup.policy=${policy}, which would ${harm}. Set cleanup.policy=${wanted}`;
 }

@@ -3,7 +3,6 @@ import type { TopicDescription } from "../client/cluster.js";
 import type { Connection } from "../client/connection.js";
 import { isAnotherTopic } from "../client/requests.js";
 import { pause } from "../pause.js";
-import { ROLES } from "./rules.js";
 import type { Topics } from "./survey.js";
 
 const LOOK_MS = 1000;
@@ -51,8 +50,7 @@ export class TopicWatch {
   }
 
   private requireOwnTopics(): void {
-    for (const role of ROLES) {
-      const { name, id, partitions } = this.own[role];
+    for (const [role, { name, id, partitions }] of Object.entries(this.own)) {
       const now = this.seen.get(name);
       const holdsState = role === "facts" || role === "state";
       const advice = holdsState

@@ -17,11 +17,13 @@ export interface Metadata {
     name: string;
     id: string | undefined;
     partitions: PartitionMetadata[];
+    /** A bit for each ACL operation that the user may do. Negative where not asked for, or not known. */
+    operations: number;
   }[];
 }
 
 /** With leader epochs (KIP-320) and, from Kafka 2.8, topic ids (KIP-516). It creates no topic. */
-export function metadataRequest(topics: readonly string[]): KafkaRequest<Metadata> {
+export function metadataRequest(topics: readonly string[], withOperations = false): KafkaRequest<Metadata> {
   return {
     api: "Metadata",
     versions: [WITH_TOPIC_IDS, 7],
@@ -29,7 +31,7 @@ export function metadataRequest(topics: readonly string[]): KafkaRequest<Metadat
     write(body, version): void {
       const hasIds = version === WITH_TOPIC_IDS;
       body.structures(topics, (name) => (hasIds ? body.uuid(undefined) : body).text(name)).int8(0);
-      if (hasIds) body.int8(0).int8(0); // No lists of authorised operations.
+      if (hasIds) body.int8(0).int8(Number(withOperations)); // On the cluster, and on each topic.
     },
     read(body, version): Metadata {
       const hasIds = version === WITH_TOPIC_IDS;
@@ -45,8 +47,7 @@ export function metadataRequest(topics: readonly string[]): KafkaRequest<Metadat
         const topic = { errorCode: body.int16(), name: body.text(), id: hasIds ? body.uuid() : undefined };
         body.raw(1); // Whether it is internal.
         const partitions = body.structures(() => readPartition(body));
-        if (hasIds) body.int32(); // Authorised operations.
-        return { ...topic, partitions };
+        return { ...topic, partitions, operations: hasIds ? body.int32() : -1 };
       });
       return { brokers, controllerId, topics };
     },
