@@ -9,6 +9,7 @@ export interface HttpReply<Body> {
   readonly status: number;
   /** Null unless it is a JSON object. */
   readonly body: Partial<Body> | null;
+  readonly text: string;
 }
 
 interface HttpCall {
@@ -21,17 +22,19 @@ interface HttpCall {
 
 /** A service beside the brokers that answers in JSON: a Schema Registry, or an issuer of tokens. */
 export class HttpService {
-  /** With no credentials, so that it can be shown. */
+  /** The URL with no credentials and no query, so that it can be shown. */
   readonly url: string;
+  private readonly query: string;
   private readonly tls: TlsSettings | undefined;
 
   constructor(url: string, files: TlsFiles, where: string) {
-    const { origin, pathname, protocol } = new URL(url);
+    const { origin, pathname, search, protocol } = new URL(url);
     this.url = origin + pathname;
+    this.query = search;
     if (protocol === "https:") this.tls = new TlsSettings(files, where);
   }
 
-  /** Where no reply comes, it gives the code of the error. */
+  /** Gives the reply, or the code of the error where none comes. The query of the service's URL goes with each request. */
   ask<Body>(path: string, { payload, ...call }: HttpCall): Promise<HttpReply<Body> | string> {
     const request = this.tls ? requestTls : requestPlain;
     const method = payload === undefined ? "GET" : "POST";
@@ -43,7 +46,8 @@ export class HttpService {
       agent: false,
       secureContext: this.tls?.current(),
     };
-    const url = path ? this.url.replace(/\/+$/, "") + path : this.url;
+    const query = path.includes("?") ? this.query.replace("?", "&") : this.query;
+    const url = (path ? this.url.replace(/\/+$/, "") + path : this.url) + query;
     return new Promise((resolve) => {
       const fail = ({ code }: NodeJS.ErrnoException): void => resolve(code ?? "no answer");
       const outgoing = request(url, options, (response) => {
@@ -53,7 +57,9 @@ export class HttpService {
           text += chunk;
           if (text.length > LIMITS.messageBytes) outgoing.destroy(new Error());
         });
-        response.on("end", () => resolve({ status: response.statusCode ?? 0, body: parseObject(text) }));
+        response.on("end", () =>
+          resolve({ status: response.statusCode ?? 0, body: parseObject(text), text }),
+        );
       });
       outgoing.on("error", fail).on("timeout", () => outgoing.destroy(new Error()));
       outgoing.end(payload);

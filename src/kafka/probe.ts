@@ -66,7 +66,7 @@ async function probeRegistry(config: Config, registry: Registry): Promise<Findin
         ok: true,
         message: `This user may not read ${subject}, which matters if the source uses the registry`,
       });
-    } else if (found !== "absent" && readsEncrypted(found, config, source)) {
+    } else if (typeof found !== "string" && readsEncrypted(found, config, source)) {
       findings.push({ ok: false, message: `Subject ${subject} encrypts a field that the source reads` });
     }
   }

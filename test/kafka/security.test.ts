@@ -123,12 +123,13 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     const asked = [];
     const server = createServer(identity, async (request, response) => {
       asked.push(await text(request));
-      if (request.headers.authorization !== `Basic ${btoa(`sprime:${PASSWORD}`)}`)
+      if (request.url !== "/token?p=b2c_1") response.writeHead(404).end("{}");
+      else if (request.headers.authorization !== `Basic ${btoa(`sprime:${PASSWORD}`)}`)
         response.writeHead(401).end("{}");
       else response.end(JSON.stringify({ access_token: token(seconds), expires_in: seconds }));
     }).listen(port, "127.0.0.1");
     onTestFinished(() => void server.close());
-    const tokenEndpoint = `https://127.0.0.1:${port}/token`;
+    const tokenEndpoint = `https://127.0.0.1:${port}/token?p=b2c_1`;
     return {
       asked,
       settings: { tokenEndpoint, caFile: files.caFile, clientId: "sprime", clientSecret: PASSWORD },

@@ -3,13 +3,23 @@ import { crc32c } from "./crc32c.js";
 import { decompress } from "./decompress.js";
 import { AT, ATTRIBUTES, MAGIC } from "./layout.js";
 
-export interface SchemaHeaders {
-  key?: Buffer | null;
-  value?: Buffer | null;
+/** A header that names a schema: Confluent's, or one of Apicurio's two. */
+export interface SchemaHeader {
+  readonly kind: "confluent" | "globalId" | "contentId";
+  readonly bytes: Buffer;
 }
 
-const KEY_SCHEMA_HEADER = Buffer.from("__key_schema_id");
-const VALUE_SCHEMA_HEADER = Buffer.from("__value_schema_id");
+export interface SchemaHeaders {
+  key?: SchemaHeader;
+  value?: SchemaHeader;
+}
+
+const SCHEMA_HEADERS = (["key", "value"] as const).flatMap((part) =>
+  (["confluent", "globalId", "contentId"] as const).map((kind) => {
+    const name = Buffer.from(kind === "confluent" ? `__${part}_schema_id` : `apicurio.${part}.${kind}`);
+    return { part, kind, name };
+  }),
+);
 
 export interface Incoming {
   readonly offset: number;
@@ -18,7 +28,7 @@ export interface Incoming {
   readonly timestamp: number | null;
   readonly key: Buffer | null;
   readonly value: Buffer | null;
-  /** The headers in which Confluent's serializers may name a schema. */
+  /** The headers in which a registry's serializers may name a schema. */
   readonly schemaHeaders: SchemaHeaders | null;
   /** Set where this stands for a whole batch that cannot be read. `value` is then the batch. */
   readonly unreadable: Unusable | null;
@@ -148,8 +158,8 @@ function readSchemaHeaders(cursor: RecordBytes): SchemaHeaders | null {
   const found: SchemaHeaders = {};
   for (let left = cursor.varint(); left > 0; left--) {
     const [name, value] = [cursor.field(), cursor.field()];
-    if (name?.equals(KEY_SCHEMA_HEADER)) found.key = value;
-    else if (name?.equals(VALUE_SCHEMA_HEADER)) found.value = value;
+    const header = SCHEMA_HEADERS.find((one) => name?.length === one.name.length && name.equals(one.name));
+    if (header && value) found[header.part] = { kind: header.kind, bytes: value };
   }
   return found.key || found.value ? found : null;
 }

@@ -1,7 +1,7 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject } from "../../formats/json.js";
 
-/** Perhaps after a byte-order mark, blanks or the start of an MLLP frame. */
+/** HL7's first segment, perhaps after a byte-order mark, blanks or the start of an MLLP frame. */
 const OPENING = /^(?:\xef\xbb\xbf|\ufeff)?\s*(?:MSH|[FB]HS)[^\w\s]/;
 const OPENING_BYTES = 64;
 

@@ -25,7 +25,7 @@ export interface Registered {
   } | null;
 }
 
-/** With one text for the decoder: the schema, after those of other subjects whose types it uses. */
+/** Joins a schema and the schemas that it refers to into one text for the decoder, each before its first use. */
 export async function withReferences<Missing extends string>(
   root: Registered,
   fetch: (reference: Reference) => Promise<Registered | Missing>,

@@ -37,7 +37,7 @@ class Tokens {
     return this.token!;
   }
 
-  /** Each time, as whoever keeps the file renews it. */
+  /** Reads the token file for each login, since another program renews it. */
   private read(): string {
     try {
       return readFileSync(this.sasl.tokenFile!, "utf8").trim();
@@ -69,7 +69,7 @@ class Tokens {
   }
 }
 
-/** kafkajs's own does not read the broker's answer, and so takes a refused token for a good one. */
+/** An OAUTHBEARER login for kafkajs, whose own does not read the broker's answer and so misses a refusal. */
 export function bearerLogin(sasl: Sasl): object {
   const tokens = new Tokens(sasl);
   const extensions = Object.entries(sasl.extensions ?? {}).map(([name, value]) => `${name}=${value}\x01`);
