@@ -1,6 +1,6 @@
 import type { CohortConfig } from "./cohort-schema.js";
 import { type Formula, parseFormula } from "./formula.js";
-import type { Variable } from "./variable-schema.js";
+import { isDerived, type Variable } from "./variable-schema.js";
 
 export function variableNamed(
   variables: readonly Variable[],
@@ -9,24 +9,44 @@ export function variableNamed(
   return variables.find((variable) => variable.name === name);
 }
 
-export function formulaOf(variables: readonly Variable[], { formula }: Variable): Formula | null {
-  if (formula === undefined) return null;
-  return parseFormula(formula, (name) => variableNamed(variables, name)?.index ?? -1);
+/** The variable's `formula`, or the condition of its `when`. */
+export function formulaOf(variables: readonly Variable[], { formula, when }: Variable): Formula | null {
+  const text = formula ?? when;
+  if (text === undefined) return null;
+  return parseFormula(text, (name) => variableNamed(variables, name)?.index ?? -1);
 }
 
-/** These variables and all that their formulas rest on, each after its inputs. */
-export function withInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
+function reachedFrom(
+  variables: readonly Variable[],
+  names: readonly string[],
+  follows: (variable: Variable) => boolean,
+): Variable[] {
   const visited = new Set<string>();
   const ordered: Variable[] = [];
   const visit = (name: string): void => {
     const variable = variableNamed(variables, name);
     if (!variable || visited.has(name)) return;
     visited.add(name);
-    formulaOf(variables, variable)?.inputs.forEach(visit);
+    if (follows(variable)) formulaOf(variables, variable)?.inputs.forEach(visit);
     ordered.push(variable);
   };
   names.forEach(visit);
   return ordered;
+}
+
+/** These variables and all that their formulas and rules rest on, each after its inputs. */
+export function withInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
+  return reachedFrom(variables, names, () => true);
+}
+
+/** Like `withInputs`, but without the inputs of a `when` rule, which the rule evaluates at times of its own. */
+export function withFormulaInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
+  return reachedFrom(variables, names, ({ when }) => when === undefined);
+}
+
+/** The variables from a source that these rest on. */
+export function sourceInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
+  return withInputs(variables, names).filter((variable) => !isDerived(variable));
 }
 
 /** What a cohort seeks in its follow-up: the outcome, or those of its inputs that have no time range of their own. */
@@ -34,9 +54,20 @@ export function soughtInputs(
   variables: readonly Variable[],
   { outcome, covariates }: CohortConfig,
 ): Variable[] {
-  const known = withInputs(variables, covariates);
-  return withInputs(variables, [outcome]).filter(
+  const known = withFormulaInputs(variables, covariates);
+  return withFormulaInputs(variables, [outcome]).filter(
     (input) =>
       input.formula === undefined && (input.name === outcome || (!input.during && !known.includes(input))),
   );
+}
+
+/** The variables from a source that can give a cohort's outcome or end its follow-up, in any stay or group. */
+export function followedInputs(variables: readonly Variable[], cohort: CohortConfig): Variable[] {
+  if (!cohort.followUp) return [];
+  const { until, lost } = cohort.followUp;
+  return sourceInputs(variables, [
+    ...soughtInputs(variables, cohort).map(({ name }) => name),
+    ...until,
+    ...lost,
+  ]);
 }

@@ -4,7 +4,7 @@ const LONGEST = 1000;
 
 type Compute = (values: readonly number[]) => number;
 
-/** Arithmetic on other variables. It is parsed into closures, and never run as code. */
+/** Arithmetic and comparisons on other variables. It is parsed into closures, and never run as code. */
 export interface Formula {
   readonly inputs: readonly string[];
   /** NaN where an input is missing, or the result is not finite. */
@@ -13,6 +13,29 @@ export interface Formula {
 
 export class FormulaError extends Error {}
 
+/** Decimals are inexact in binary: 1.2 - 0.9 falls just short of 0.3. Numbers this close count as equal. */
+const RELATIVE_TOLERANCE = 1e-11;
+
+function comparison(holds: (difference: number) => boolean): (a: number, b: number) => number {
+  return (a, b) => {
+    if (!Number.isFinite(a) || !Number.isFinite(b)) return Number.NaN;
+    return Number(
+      holds(Math.abs(a - b) <= RELATIVE_TOLERANCE * Math.max(Math.abs(a), Math.abs(b)) ? 0 : a - b),
+    );
+  };
+}
+
+/** 1 for any number but 0, and NaN for a gap. */
+const truth = (value: number): number => Math.abs(Math.sign(finite(value)));
+
+const COMPARISONS = new Map([
+  ["<", comparison((difference) => difference < 0)],
+  ["<=", comparison((difference) => difference <= 0)],
+  [">", comparison((difference) => difference > 0)],
+  [">=", comparison((difference) => difference >= 0)],
+  ["==", comparison((difference) => difference === 0)],
+  ["!=", comparison((difference) => difference !== 0)],
+]);
 const OPERATORS = new Map<string, (a: number, b: number) => number>([
   ["+", (a, b) => a + b],
   ["-", (a, b) => a - b],
@@ -20,13 +43,22 @@ const OPERATORS = new Map<string, (a: number, b: number) => number>([
   ["/", (a, b) => a / b],
   // NaN to the power of zero would be 1.
   ["^", (a, b) => (Number.isNaN(a) ? a : a ** b)],
+  ...COMPARISONS,
+  ["and", (a, b) => (a === 0 || b === 0 ? 0 : truth(a) * truth(b))],
+  ["or", (a, b) => (truth(a) === 1 || truth(b) === 1 ? 1 : truth(a) + truth(b))],
+  ["not", (_, b) => 1 - truth(b)],
 ]);
 const OF_ONE = new Map(Object.entries({ log: Math.log, exp: Math.exp, sqrt: Math.sqrt, abs: Math.abs }));
 const OF_MANY = new Map(Object.entries({ min: Math.min, max: Math.max }));
-const ALLOWED = "expected only numbers, variables, + - * / ^, log, exp, sqrt, abs, min and max";
+const ALLOWED =
+  "expected only numbers, variables, + - * / ^, log, exp, sqrt, abs, min and max, or < <= > >= == != with and, or, not";
 
 // In JavaScript it is a bitwise operator that binds loosely.
 jsep.addBinaryOp("^", 11, true);
+jsep.addBinaryOp("or", 1);
+jsep.addBinaryOp("and", 2);
+// jsep binds a prefix tightly, so `not a > b` is parsed as the binary `0 not a > b`.
+jsep.addBinaryOp("not", 3, true);
 
 /** Throws a `FormulaError`. `indexOf` gives a variable's place among the values. */
 export function parseFormula(text: string, indexOf: (name: string) => number): Formula {
@@ -49,10 +81,19 @@ const BRACKET = "$";
 function parse(text: string): jsep.Expression {
   if (text.includes(BRACKET)) throw new FormulaError(ALLOWED);
   try {
-    return jsep(text.replace(/(?<=(?:^|[-+*/^(,])\s*)\(/g, `${BRACKET}(`));
+    const bracketed = text.replace(/(?<=(?:^|[-+*/^(,<>=]|\b(?:and|or|not))\s*)\(/g, ` ${BRACKET}(`);
+    return jsep(bracketed.replace(/\bnot\b/g, "0 not"));
   } catch {
     throw new FormulaError("expected arithmetic such as weight / (height / 100) ^ 2; check its brackets");
   }
+}
+
+function checkOperands({ operator, left, right }: jsep.BinaryExpression): void {
+  const isComparison = (node: jsep.Expression): boolean => COMPARISONS.has(String(node.operator));
+  if (COMPARISONS.has(operator) && (isComparison(left) || isComparison(right)))
+    throw new FormulaError("expected one comparison at a time, as in 1 < x and x < 3");
+  if (operator === "not" && left.value !== 0)
+    throw new FormulaError("expected brackets around `not` and what follows it");
 }
 
 function compile(node: jsep.Expression, indexOf: (name: string) => number): Compute {
@@ -72,6 +113,7 @@ function compile(node: jsep.Expression, indexOf: (name: string) => number): Comp
     return part({ ...signed, argument: { ...known, left: signed.argument } });
   }
   if (known.type === "BinaryExpression" && OPERATORS.has(known.operator)) {
+    checkOperands(known);
     const [operate, left, right] = [OPERATORS.get(known.operator)!, part(known.left), part(known.right)];
     return (values) => operate(left(values), right(values));
   }

@@ -19,7 +19,7 @@ export function lifetime(cohort: CohortConfig): number {
 }
 
 /** How far before an episode's time the variable looks, beyond the episode's own facts. */
-export function lookBack({ during, scope }: Variable): number {
+export function lookBack({ during, scope, recent }: Variable): number {
   if (during) return Math.max(0, -during[0]);
-  return scope === "patient" ? Infinity : 0;
+  return scope === "patient" ? (recent ?? Infinity) : 0;
 }

@@ -1,85 +1,81 @@
+import type { CohortConfig } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
 import { splitFields } from "../config/split-fields.js";
 import { DAY_MS } from "../config/time-units.js";
-import { levelsOf } from "../config/variable-schema.js";
 import { FactCodec } from "../facts/codec.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { Content, Fact, Measurement } from "../facts/fact.js";
 import { refusal } from "../facts/refusal.js";
 import { routeFact } from "../facts/route.js";
-import { Assembler } from "./episodes/assembler.js";
+import type { Assembler, Assembly } from "./episodes/assembler.js";
+import type { Span } from "./episodes/cutter.js";
 import { Cutting } from "./episodes/cutting.js";
-import type { Exclusion } from "./episodes/episode.js";
+import { LateCounts } from "./episodes/late-counts.js";
 import { Losses } from "./episodes/losses.js";
-import { type RowOptions, RowPlan } from "./episodes/row-plan.js";
-import { Question } from "./outcomes/question.js";
+import { momentsOf } from "./inspection/moments.js";
+import { type CohortRows, type RowContents, RowPresenter } from "./inspection/row-presenter.js";
 import type { Loss } from "./outputs.js";
 import { FactLimit, TOO_MANY_FACTS } from "./patients/fact-limit.js";
 import { FactStore } from "./patients/fact-store.js";
 import { EventClock } from "./windows/event-clock.js";
 
-/** Where an episode stands at the end of the input, in a cohort that has follow-up. */
-export interface InspectedOutcome {
-  readonly state: "pending" | "mature" | Exclusion;
-  readonly value: number | null;
-}
-
-export interface InspectedRow {
+export interface InspectedRow extends RowContents {
   readonly patient: string;
   readonly encounter: string | null;
   readonly labels: Readonly<Record<string, string>>;
+  /** The episode's time, or in a repeated cohort the row's moment. */
   readonly time: number;
-  readonly values: Readonly<Record<string, number | string>>;
-  /** By cohort. It is left out where none has follow-up. */
-  readonly outcomes?: Readonly<Record<string, InspectedOutcome>>;
+  /** Only in a repeated cohort. */
+  readonly episodeTime?: number;
 }
 
-/** One row serves all cohorts, so a covariate closes only where they agree on when. */
-function optionsOf(questions: readonly Question[]): RowOptions {
-  const agree = new Set(questions.map(({ cohort }) => cohort.followUp?.from ?? 0)).size === 1;
-  const closings = questions.flatMap((question) => (agree ? [...question.closings] : []));
-  return {
-    closings: new Map(closings.sort((a, b) => b[1] - a[1])),
-    sought: new Map(questions.flatMap((question) => (agree ? [...question.sought] : []))),
-    flags: questions.flatMap(({ flags }) => flags),
-    probes: questions.flatMap(({ probes }) => probes),
-  };
+interface FoundEpisode {
+  readonly patient: string;
+  readonly time: number;
+  readonly span: Span;
+  /** Empty in a repeated cohort, whose rows are built as they are read. */
+  readonly rows: CohortRows;
 }
 
-/** The rows that facts assemble to, with no window or model. They are split as the first split cohort is. */
+/**
+ * The rows that facts assemble to, with no window or model. Where no cohort is named they are the first cohort's,
+ * with the outcomes of the others, and are split as the first split cohort is.
+ */
 export class RowAssembler {
   private readonly store: FactStore;
   private readonly limit: FactLimit;
   private readonly clock: EventClock;
-  private readonly splitBy: string | undefined;
-  private readonly followed: readonly Question[];
+  private readonly routing: Config;
+  private readonly presenter: RowPresenter;
   private readonly assembler: Assembler;
   private lost: Losses;
+  private late: LateCounts;
+  private lastTime = -Infinity;
 
   constructor(
     private readonly config: Config,
     private readonly onDeadLetter: (letter: DeadLetter) => void,
+    cohort?: CohortConfig,
   ) {
     this.store = new FactStore(new FactCodec(config));
     this.limit = new FactLimit(config);
     this.clock = new EventClock(config);
-    this.splitBy = splitFields(config)[0];
-    const questions: Question[] = [];
-    for (const cohort of config.cohorts) {
-      const slot = questions.reduce((sum, { probes }) => sum + probes.length, config.variables.length);
-      questions.push(new Question(config, cohort, slot));
-    }
-    this.followed = questions.filter(({ cohort }) => cohort.followUp);
-    this.assembler = new Assembler(
-      new Cutting(config, this.splitBy),
-      new RowPlan(config, optionsOf(questions)),
+    this.routing = cohort ? { ...config, cohorts: [cohort] } : config;
+    const [first, ...others] = this.routing.cohorts;
+    this.presenter = new RowPresenter(
+      config,
+      new Cutting(config, splitFields(this.routing)[0]),
+      first!,
+      others,
     );
+    this.assembler = this.presenter.assembler;
     this.lost = new Losses(this.assembler, config.anchor);
+    this.late = new LateCounts(config.variables);
   }
 
   /** It is known once `rows` has been read. */
   losses(): Loss[] {
-    return this.lost.list(this.store.movedResults);
+    return [...this.lost.list(this.store.movedResults), ...this.late.list()];
   }
 
   add(fact: Fact): void {
@@ -89,42 +85,62 @@ export class RowAssembler {
 
   /** By time, then patient, so that the order of the input does not show. */
   *rows(): Iterable<InspectedRow> {
-    const { assembler, store, clock } = this;
-    store.takeTouched();
-    this.lost = new Losses(assembler, this.config.anchor);
-    const sightings: [patient: string, time: number][] = [];
-    const rows = [...store.logs.keys()].sort().flatMap((patient) => {
-      const assembly = assembler.ofFacts(store.logOf(patient).read(), []);
-      this.lost.add(assembly, []);
-      const spans = assembly.spans.filter(({ time }) => !Number.isNaN(time));
-      if (this.followed.length > 0)
-        for (const time of milestones(assembly.timeline.timed)) sightings.push([patient, time]);
-      return spans.map((span) => ({ patient, span, row: assembler.row(assembly, span) }));
-    });
-    for (const [patient, time] of sightings.sort((a, b) => a[1] - b[1])) clock.see(patient, time);
-    clock.settle(1);
-    for (const { patient, span, row } of rows.sort((a, b) => a.span.time - b.span.time)) {
-      const labels = span.group === null ? {} : { [this.splitBy!]: span.group };
-      yield { patient, encounter: span.encounter, labels, time: span.time, ...this.contents(row, span.time) };
+    const { assembler, presenter, clock } = this;
+    const { every } = assembler.plan;
+    const episodes = this.findEpisodes();
+    if (every === null) {
+      for (const episode of episodes.sort((a, b) => a.time - b.time))
+        yield { ...this.headOf(episode), ...presenter.episode(episode.rows, episode.time, clock.time) };
+      return;
+    }
+    const moments = momentsOf(episodes, every, this.lastTime, ({ patient, span }) =>
+      assembler.landmarks(this.assemble(patient), span),
+    );
+    for (const [episode, landmarks, k] of moments) {
+      const contents = presenter.landmark(landmarks, k, clock.time);
+      if (contents)
+        yield {
+          ...this.headOf(episode),
+          time: landmarks.momentOf(k),
+          episodeTime: episode.time,
+          ...contents,
+        };
     }
   }
 
-  private contents(row: readonly number[], time: number): Pick<InspectedRow, "values" | "outcomes"> {
-    const shown = row.slice();
-    const outcomes = this.followed.map((question): [string, InspectedOutcome] => {
-      const { outcome, outcomeVariable, cohort } = question;
-      const phase = question.phaseAt(time, this.clock.time);
-      const value = outcome.value({ values: row, phase });
-      if (!outcome.isEvent) shown[outcomeVariable.index] = outcome.value({ values: row, phase: "mature" });
-      const state = question.exclusion(row) ?? (phase === "mature" ? phase : "pending");
-      return [cohort.name, { state, value: Number.isNaN(value) ? null : value }];
+  /** It also counts the losses, and moves the clock to the end of the input. */
+  private findEpisodes(): FoundEpisode[] {
+    const { assembler, presenter, store, clock } = this;
+    store.takeTouched();
+    this.lost = new Losses(assembler, this.config.anchor);
+    this.late = new LateCounts(this.config.variables);
+    const sightings: [patient: string, time: number][] = [];
+    const episodes = [...store.logs.keys()].sort().flatMap((patient) => {
+      const assembly = this.assemble(patient);
+      const { timed } = assembly.timeline;
+      this.lost.add(assembly, []);
+      this.lastTime = Math.max(this.lastTime, timed.at(-1)?.time ?? -Infinity);
+      if (presenter.hasFollowUp) for (const time of milestones(timed)) sightings.push([patient, time]);
+      return assembly.spans
+        .filter(({ time }) => !Number.isNaN(time))
+        .map((span) => {
+          this.late.add(assembler.lateValues(assembly, span));
+          const rows = assembler.plan.every === null ? presenter.rowsOf(assembly, span) : [];
+          return { patient, time: span.time, span, rows };
+        });
     });
-    const values: Record<string, number | string> = {};
-    for (const variable of this.config.variables) {
-      const value = shown[variable.index]!;
-      if (!Number.isNaN(value)) values[variable.name] = levelsOf(variable)?.[value] ?? value;
-    }
-    return outcomes.length > 0 ? { values, outcomes: Object.fromEntries(outcomes) } : { values };
+    for (const [patient, time] of sightings.sort((a, b) => a[1] - b[1])) clock.see(patient, time);
+    clock.settle(1);
+    return episodes;
+  }
+
+  private assemble(patient: string): Assembly {
+    return this.assembler.ofFacts(this.store.logOf(patient).read(), []);
+  }
+
+  private headOf({ patient, span }: FoundEpisode): Omit<InspectedRow, keyof RowContents> {
+    const labels = span.group === null ? {} : { [this.assembler.cutting.splitBy!]: span.group };
+    return { patient, encounter: span.encounter, labels, time: span.time };
   }
 
   private hasRoom(fact: Measurement): boolean {
@@ -139,8 +155,8 @@ export class RowAssembler {
   }
 
   private isRouted(fact: Fact): boolean {
-    if (this.splitBy === undefined) return true;
-    const routes = routeFact(this.config, fact);
+    if (this.assembler.cutting.splitBy === undefined) return true;
+    const routes = routeFact(this.routing, fact);
     for (const route of routes) if ("deadLetter" in route) this.onDeadLetter(route.deadLetter);
     return routes.some((route) => "key" in route);
   }

@@ -20,6 +20,11 @@ function authoritiesIn(fact: Exclude<Fact, Measurement>): string[] {
   return [fact.authority ?? "", (fact.kind === "merge" && fact.survivorAuthority) || ""];
 }
 
+function contentOf(fact: Exclude<Fact, Measurement>): Content {
+  const time = (fact.kind === "erasure" ? fact.datedBefore : null) ?? null;
+  return { ...withdrawal(fact, authoritiesIn(fact)), time };
+}
+
 /** Facts to the bytes of schemas/internal/facts.avsc, and back. */
 export class FactCodec {
   private readonly contents: ContentCodec;
@@ -78,7 +83,7 @@ export class FactCodec {
     writer.optionalText(
       fact.kind === "merge" ? fact.survivor : fact.kind === "erasure" ? (fact.retiredAs ?? null) : null,
     );
-    this.contents.write(writer, fact.kind === "measurement" ? fact : withdrawal(fact, authoritiesIn(fact)));
+    this.contents.write(writer, fact.kind === "measurement" ? fact : contentOf(fact));
   }
 
   private readFact(reader: AvroReader): Fact {
@@ -111,7 +116,8 @@ export class FactCodec {
     if (kind === "deletion") return { kind, origin, issued, sent, position, known, id: patient };
     if (kind !== "measurement") {
       const change = { origin, issued, sent, position, known, patient, authority: ids[0] || undefined };
-      if (kind === "erasure") return { kind, ...change, retiredAs: survivor ?? undefined };
+      if (kind === "erasure")
+        return { kind, ...change, retiredAs: survivor ?? undefined, datedBefore: time ?? undefined };
       return { kind, ...change, survivor: survivor!, survivorAuthority: ids[1] || undefined };
     }
     return {

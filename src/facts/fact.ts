@@ -105,6 +105,8 @@ export interface Erasure extends Stamp {
   readonly authority?: string | undefined;
   /** Where `patient` may be merged as a mere second name of one record: the name that only a true merge retires. */
   readonly retiredAs?: string | undefined;
+  /** For `sprime erase`: the patient's facts dated before this time stay erased, even if they are sent again. */
+  readonly datedBefore?: number | undefined;
 }
 
 /** `patient` is from now on `survivor`. */

@@ -1,5 +1,5 @@
 import type { CohortConfig } from "../config/cohort-schema.js";
-import { soughtInputs, variableNamed } from "../config/derivation.js";
+import { followedInputs, variableNamed } from "../config/derivation.js";
 import type { Config } from "../config/schema.js";
 import { LIMITS } from "../limits.js";
 import type { DeadLetter } from "./dead-letter.js";
@@ -24,9 +24,10 @@ const sharedVariables = new WeakMap<CohortConfig, ReadonlySet<number>>();
 /** An outcome counts in whichever group it comes, as does a variable of the patient's scope. */
 function sharedBy({ variables }: Config, cohort: CohortConfig): ReadonlySet<number> {
   if (!sharedVariables.has(cohort)) {
-    const sought = soughtInputs(variables, cohort).map(({ name }) => name);
-    const ends = cohort.followUp ? [...sought, ...cohort.followUp.until] : [];
-    const shared = variables.filter(({ name, scope }) => scope === "patient" || ends.includes(name));
+    const followed = followedInputs(variables, cohort);
+    const shared = variables.filter(
+      (variable) => variable.scope === "patient" || followed.includes(variable),
+    );
     sharedVariables.set(cohort, new Set(shared.map(({ reads }) => reads)));
   }
   return sharedVariables.get(cohort)!;

@@ -29,7 +29,10 @@ describe("a formula", () => {
 
   it.each([
     "process.exit()",
-    "x > 1",
+    "x = 1",
+    "1 < x < 3",
+    "x not y",
+    "x && y",
     "'a'",
     "x ? 1 : 2",
     "constructor(x)",

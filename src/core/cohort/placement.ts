@@ -145,6 +145,6 @@ export class Placement {
       if (cameAt > span.time && cameAt > this.groups.named(span.group).members.streamTime) cutoff = cameAt;
     } else if (cohort.followUp!.from === 0 && assembly.timeline.timed.at(-1)!.time > span.time)
       cutoff = span.time + 1;
-    episode.forecastValues = cutoff < Infinity ? this.assembler.rowBefore(assembly, span, cutoff) : null;
+    episode.forecastValues = cutoff < Infinity ? this.assembler.rowKnownAt(assembly, span, cutoff) : null;
   }
 }

@@ -1,4 +1,5 @@
 import { groupOf } from "../../facts/route.js";
+import type { Revisions } from "../patients/growing-timeline.js";
 import type { TimedFact } from "../patients/timeline.js";
 import type { Cutting } from "./cutting.js";
 import { isSameLane, type Lane, type PastEpisode } from "./episode.js";
@@ -30,7 +31,8 @@ export class Cutter {
   private courses: readonly Course[] = [];
   /** A span is one object from call to call, since the work on its row is kept under it. */
   private standIns: Map<Span, Span> | null = null;
-  private read = 0;
+  /** The facts up to this time have been cut. */
+  private readTo = -Infinity;
 
   constructor(
     private readonly cutting: Cutting,
@@ -39,8 +41,11 @@ export class Cutter {
 
   /** It may be called again once the timeline has grown at its end. */
   spans(timed: readonly TimedFact[]): Span[] {
-    for (; this.read < timed.length; this.read++) {
-      const fact = timed[this.read]!;
+    let next = timed.length;
+    while (next > 0 && timed[next - 1]!.time > this.readTo) next--;
+    for (; next < timed.length; next++) {
+      const fact = timed[next]!;
+      this.readTo = fact.time;
       const group = groupOf(fact.labels, this.cutting.splitBy);
       if (group === null && this.cutting.splitBy !== undefined) continue;
       const course = this.courseOf(group);
@@ -52,6 +57,43 @@ export class Cutter {
     if (this.courses.length === 1 && !only!.stays) return only!.loose;
     return this.courses.flatMap(({ stays, loose, looseAnchors }) =>
       stays ? Array.from(stays.values(), (stay) => this.anchored(stay, looseAnchors)) : loose,
+    );
+  }
+
+  /** Whether the spans still hold after these changes to facts that have been cut already. */
+  absorbs({ added, removed }: Revisions, spans: readonly Span[]): boolean {
+    const { cutting } = this;
+    const isInside = (fact: TimedFact, margin: number): boolean =>
+      !(cutting.hasAnchor && cutting.anchors(fact)) &&
+      spans.some(
+        (span) =>
+          isSameLane(span, cutting.laneOf(fact)) &&
+          fact.time >= span.start + margin &&
+          fact.time <= span.last - margin,
+      );
+    const isAlike = (a: TimedFact, b: TimedFact): boolean =>
+      a.time === b.time &&
+      isSameLane(cutting.laneOf(a), cutting.laneOf(b)) &&
+      cutting.anchors(a) === cutting.anchors(b);
+    // Facts with no encounter make no span for a patient who has stays.
+    const isBetweenStays = (fact: TimedFact): boolean =>
+      fact.encounter === null &&
+      !(cutting.hasAnchor && cutting.anchors(fact)) &&
+      this.courses.some(({ group, stays }) => stays && group === cutting.laneOf(fact).group);
+    return (
+      added.every(
+        (fact) =>
+          fact.time > this.readTo ||
+          removed.some((old) => isAlike(old, fact)) ||
+          isInside(fact, 0) ||
+          isBetweenStays(fact),
+      ) &&
+      removed.every(
+        (fact) =>
+          added.some((now) => isAlike(now, fact)) ||
+          (cutting.kind !== "gap" && isInside(fact, 1)) ||
+          isBetweenStays(fact),
+      )
     );
   }
 

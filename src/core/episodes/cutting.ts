@@ -12,6 +12,7 @@ export class Cutting {
   /** For facts with no encounter. With `whole`, all of a patient's make one episode. */
   readonly kind: "whole" | "anchor" | "gap" | "every";
   readonly hasEncounters: boolean;
+  readonly hasAnchor: boolean;
   /** The `gap`, or the period. */
   readonly length: number;
   private readonly anchor: number | undefined;
@@ -23,6 +24,7 @@ export class Cutting {
     const anchor = variableNamed(config.variables, config.anchor);
     const { gap, every } = config.episodes ?? {};
     this.anchor = anchor?.reads;
+    this.hasAnchor = anchor !== undefined;
     this.hasEncounters = hasEncounters(config);
     this.length = gap ?? every ?? 0;
     if (config.episodes) this.kind = gap === undefined ? "every" : "gap";

@@ -21,7 +21,7 @@ export function isSameLane(a: Lane, b: Lane): boolean {
 export type Phase = "open" | "closed" | "atRisk" | "mature";
 
 /** Why an episode is not in its cohort. */
-export type Exclusion = "where" | "early_outcome" | "early_end";
+export type Exclusion = "where" | "early_outcome" | "early_end" | "lost";
 
 /** Whether its key in the imputed topic ends in its time; `none` while the topic has no record of it. */
 export type KeyForm = "none" | "plain" | "timed";

@@ -1,167 +1,77 @@
-import { formulaOf, variableNamed, withInputs } from "../../config/derivation.js";
+import { formulaOf } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
-import { DAY_MS, YEAR_MS } from "../../config/time-units.js";
-import { TRANSFORMS } from "../../config/transform.js";
-import { levelKey } from "../../config/variable-key.js";
-import { isTally, levelsOf, type Take, type Variable } from "../../config/variable-schema.js";
-import { BIRTH_DATE, type Content } from "../../facts/fact.js";
-import { LIMITS } from "../../limits.js";
+import { Delays } from "../patients/delays.js";
+import type { LandmarkRules } from "./rows/landmark-rules.js";
+import { type DerivedSlot, derivedSlots, hasSeries, ScanPlan, type SlotRequest } from "./rows/scan-plan.js";
+import type { TimeRange } from "./rows/selection.js";
+import { StayMarkers } from "./rows/stay-markers.js";
 
-/** How near a fact is to an episode: any of the patient's, one that a `during` may take, or its own. */
-export const [FAR, NEAR, OWN] = [0, 1, 2];
-
-/** A question about a variable beyond its place in the row, such as when the outcome came. */
-export interface Probe {
-  readonly variable: Variable;
-  /** `time` gives milliseconds. */
-  readonly take: Take;
-  /** Among all the patient's facts in this range, less the anchor's own. Otherwise as the variable sees them. */
-  readonly across?: readonly [from: number, to: number] | undefined;
-  /** Slots that hold a time, after which it takes nothing. */
-  readonly endedBy?: readonly number[];
-}
-
-/** Fills one slot of a row. */
-export interface Taker {
-  readonly slot: number;
-  readonly variable: Variable;
-  readonly take: Take;
-  readonly nearness: number;
-  readonly from: number;
-  readonly to: number;
-  /** Stored facts may predate a narrower range. */
-  readonly least: number;
-  readonly most: number;
-  readonly skipsAnchor: boolean;
-  readonly endedBy: readonly number[] | null;
-}
+/** A question about a variable beyond its place in the row, such as when the outcome came. Times are in milliseconds. */
+export type Probe = SlotRequest;
 
 export interface RowOptions {
-  /** By name: the time from the episode's at which the variable takes no more facts. */
+  /** How long after the episode's time its row closes, or its last row if it has many. Null where rows never close. */
+  readonly close: number | null;
+  /** The time between the rows of one episode, if it has many. */
+  readonly every: number | null;
+  /** By name: the variables that take only what was known when the row closed, and how long after its time that is. */
   readonly closings: ReadonlyMap<string, number>;
-  /** By name: variables that are sought as an outcome is, among all the patient's facts in this range. */
-  readonly sought: ReadonlyMap<string, readonly [from: number, to: number]>;
-  /** Names of the variables that are 0 where absent, if they are markers. */
+  readonly landmarkRules: LandmarkRules | null;
+  /** The other variables that the outcome's formula rests on, by name, with the part of the follow-up that each takes. */
+  readonly outcomeInputs: ReadonlyMap<string, { across?: TimeRange; before?: number }>;
+  /** The markers that end a follow-up. */
+  readonly endings: readonly string[];
+  /** The markers that are 0 where absent. */
   readonly flags: readonly string[];
   /** Their answers follow the variables in the row. */
   readonly probes: readonly Probe[];
 }
 
-/** Which values go where in a row, and what is worked out once they are in. */
+/**
+ * Which values go where in a row. A row has a slot for each variable, then one for each probe, and last one that is
+ * 1 if the sources covered its follow-up and 0 if not.
+ */
 export class RowPlan {
-  /** By the index of the variable that a fact holds. */
-  readonly takers: readonly (readonly Taker[])[];
-  readonly anchor: Variable | undefined;
-  /** How far from an episode's time facts other than its own are taken. */
-  readonly earliest: number;
-  readonly latest: number;
+  readonly close: number | null;
+  readonly every: number | null;
+  readonly closed: ScanPlan;
+  /** The outcome, and the variables that do not close. */
+  readonly open: ScanPlan;
+  readonly derived: readonly DerivedSlot[];
   readonly emptyRow: readonly number[];
-  readonly noCounts: readonly number[];
-  private readonly steps: ((row: number[]) => void)[] = [];
+  /** Whether the outcome is a formula, which may need the row's closed variables too. */
+  readonly hasOutcomeFormula: boolean;
+  readonly landmarkRules: LandmarkRules | null;
+  readonly delays: Delays;
+  readonly markers: StayMarkers;
+  /** By variable: the time from which its values were read. Before it, the absence of a value says nothing. */
+  readonly observedFrom: Float64Array;
 
-  constructor({ variables, anchor }: Config, { closings, sought, flags, probes }: RowOptions) {
-    const read = variables.filter(({ formula }) => formula === undefined);
-    const all = [
-      ...read.map((variable) =>
-        takerOf(
-          { variable, take: variable.take, across: sought.get(variable.name) },
-          variable.index,
-          closings.get(variable.name),
-        ),
-      ),
-      ...probes.map((probe, i) => takerOf(probe, variables.length + i)),
-    ];
-    const reaching = all.filter(({ nearness }) => nearness < OWN);
-    this.takers = variables.map(({ index }) => all.filter(({ variable }) => variable.reads === index));
-    this.anchor = variableNamed(variables, anchor);
-    this.earliest = Math.min(0, ...reaching.map(({ from }) => from));
-    this.latest = Math.max(0, ...reaching.map(({ to }) => to));
-    this.emptyRow = Array.from({ length: variables.length + probes.length }, () => Number.NaN);
-    this.noCounts = this.emptyRow.map(() => 0);
+  constructor(config: Config, options: RowOptions) {
+    const { variables } = config;
+    const { close, every, probes } = options;
     const inputs = variables.flatMap((variable) => formulaOf(variables, variable)?.inputs ?? []);
-    for (const variable of withInputs(
+    const flags = new Set([...options.flags, ...inputs]);
+    this.close = close;
+    this.every = every;
+    this.closed = new ScanPlan(variables, flags, 0, Math.max(close ?? 0, 1));
+    this.open = new ScanPlan(variables, flags, every === null ? 0 : close!, Infinity);
+    for (const variable of variables.filter(hasSeries)) {
+      const { name, take, index } = variable;
+      if (options.closings.has(name)) this.closed.addSlot({ variable, take }, index);
+      else this.open.addSlot({ variable, take, ...options.outcomeInputs.get(name) }, index);
+    }
+    // A probe that is ended by others comes before them in the row, and must be answered after them.
+    for (const [i, probe] of [...probes.entries()].reverse()) this.open.addSlot(probe, variables.length + i);
+    this.derived = derivedSlots(
       variables,
       variables.map(({ name }) => name),
-    )) {
-      this.planSteps(variables, variable, flags.includes(variable.name) || inputs.includes(variable.name));
-    }
-    for (const { slot, take } of all)
-      if (take === "any" || take === "count") this.steps.unshift(orElse(slot, 0));
+    );
+    this.emptyRow = Array.from({ length: variables.length + probes.length + 1 }, () => Number.NaN);
+    this.hasOutcomeFormula = options.outcomeInputs.size > 0;
+    this.landmarkRules = options.landmarkRules;
+    this.delays = new Delays(config);
+    this.markers = new StayMarkers(config, options.endings);
+    this.observedFrom = new Float64Array(variables.length).fill(-Infinity);
   }
-
-  /** Completes what the timed facts gave. */
-  finish(row: number[], timeless: readonly Content[], time: number): number[] {
-    for (const { code, variables, values } of timeless) {
-      for (const [i, index] of variables.entries()) {
-        const isAge = code === BIRTH_DATE;
-        const value = isAge ? (time - values[i]!) / YEAR_MS : values[i]!;
-        if (isAge && value > LIMITS.ageYears) continue;
-        for (const { slot, take, least, most } of this.takers[index]!) {
-          if (
-            slot >= this.takers.length ||
-            take === "time" ||
-            !Number.isNaN(row[slot]) ||
-            value < least ||
-            value > most
-          )
-            continue;
-          row[slot] = isTally({ take }) ? 1 : value;
-        }
-      }
-    }
-    for (const step of this.steps) step(row);
-    return row;
-  }
-
-  private planSteps(variables: readonly Variable[], variable: Variable, isFlag: boolean): void {
-    const { index, take, marker } = variable;
-    const formula = formulaOf(variables, variable);
-    const [least, most] = boundsOf(variable);
-    if (formula || take === "time") {
-      this.steps.push((row) => {
-        const value = formula ? formula.compute(row) : row[index]! / DAY_MS;
-        row[index] = formula && (value < least || value > most) ? Number.NaN : value;
-      });
-    }
-    const fallback = defaultOf(variable) ?? (marker && isFlag && take !== "time" ? 0 : null);
-    if (fallback !== null) this.steps.push(orElse(index, fallback));
-  }
-}
-
-function orElse(slot: number, value: number): (row: number[]) => void {
-  return (row) => {
-    if (Number.isNaN(row[slot])) row[slot] = value;
-  };
-}
-
-export function defaultOf(variable: Variable): number | null {
-  const { default: value, name, declaredAs } = variable;
-  if (value === undefined || (isTally(variable) && name !== declaredAs)) return null;
-  return (
-    levelsOf(variable)
-      ?.map(levelKey)
-      .indexOf(levelKey(String(value))) ?? Number(value)
-  );
-}
-
-function boundsOf({ range = [-Infinity, Infinity], transform }: Variable): [number, number] {
-  return [Math.max(range[0], TRANSFORMS[transform].lowestInput), range[1]];
-}
-
-function takerOf({ variable, take, across, endedBy }: Probe, slot: number, closing = Infinity): Taker {
-  const [from, to] = across ?? variable.during ?? [-Infinity, Infinity];
-  const nearness = across || variable.scope === "patient" ? FAR : variable.during ? NEAR : OWN;
-  const [least, most] = boundsOf(variable);
-  return {
-    slot,
-    variable,
-    take,
-    nearness,
-    from,
-    to: Math.min(to, closing),
-    least,
-    most,
-    skipsAnchor: Boolean(across),
-    endedBy: endedBy ?? null,
-  };
 }

@@ -1,5 +1,6 @@
-import type { Episode } from "../episodes/episode.js";
+import type { Exclusion } from "../episodes/episode.js";
 import type { Attrition } from "../outputs.js";
+import type { DigestedRow } from "./outcome.js";
 import type { Question } from "./question.js";
 
 /** In the order in which they are asked. Programs match on these codes: add to them, and never rename one. */
@@ -7,6 +8,7 @@ export const ATTRITION_REASONS = {
   where: "It does not meet the cohort's conditions",
   early_outcome: "The event came before the follow-up began",
   early_end: "The follow-up was ended before it began",
+  lost: "The patient was lost to follow-up before the outcome was known",
   pending: "Its follow-up has not ended",
   no_outcome: "It has no value of the outcome",
   awaits_forecast: "Its outcome is kept from the first model after a restart, which is to forecast it",
@@ -15,7 +17,10 @@ export const ATTRITION_REASONS = {
 export type AttritionReason = keyof typeof ATTRITION_REASONS;
 
 /** Null for an episode that is fitted. */
-export function whyNotFitted({ outcome }: Question, episode: Episode): AttritionReason | null {
+export function whyNotFitted(
+  { outcome }: Question,
+  episode: DigestedRow & { readonly exclusion: Exclusion | null },
+): AttritionReason | null {
   if (episode.exclusion) return episode.exclusion;
   if (!outcome.isFitted(episode)) return episode.phase === "mature" ? "no_outcome" : "pending";
   return episode.forecast === "due" ? "awaits_forecast" : null;

@@ -3,20 +3,25 @@ import { variableNamed } from "../../config/derivation.js";
 import { DAY_MS } from "../../config/time-units.js";
 import { isEvent, type Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
-import type { Episode, Exclusion, Row } from "../episodes/episode.js";
-import { defaultOf, type Probe } from "../episodes/row-plan.js";
-import type { Outcome } from "./outcome.js";
+import type { Row } from "../episodes/episode.js";
+import type { Probe } from "../episodes/row-plan.js";
+import type { LandmarkOutcome } from "../episodes/rows/landmark-rules.js";
+import { defaultOf, type SeriesEntry } from "../episodes/rows/selection.js";
+import type { DigestedRow, Outcome, PhasedRow } from "./outcome.js";
 
 const [CENSORED, EVENT, COMPETING] = [0, 1, 2];
 
-/** An outcome that is sought in a stretch of time after the episode's. */
+/** An outcome that is sought in a stretch of time after the episode's, or after a repeated row's moment. */
 export class FollowUp implements Outcome {
   readonly isEvent: boolean;
   readonly probes: readonly Probe[];
   readonly phases: Outcome["phases"];
   private readonly variable: Variable;
   private readonly times: FollowUpConfig;
-  private readonly fitsPending: boolean;
+  private readonly isCox: boolean;
+  /** Each `until` has two slots, for the earliest and the latest instant that its time may stand for. */
+  private readonly untilSlots: readonly number[];
+  private readonly lostSlots: readonly number[];
 
   constructor(
     variables: readonly Variable[],
@@ -24,40 +29,53 @@ export class FollowUp implements Outcome {
     private readonly firstSlot: number,
   ) {
     this.times = cohort.followUp!;
-    const { from, to, until, grace } = this.times;
+    const { from, to, until, lost, grace } = this.times;
     const variable = variableNamed(variables, cohort.outcome)!;
     this.variable = variable;
     this.isEvent = isEvent(variable);
-    this.fitsPending = cohort.model.family === "cox";
-    const whenItCame = (marker: Variable): Probe => ({ variable: marker, take: "time", across: [0, to] });
-    const endedBy = until.map((_, i) => firstSlot + 1 + i);
+    this.isCox = cohort.model.family === "cox";
+    this.untilSlots = until.map((_, i) => firstSlot + 1 + 2 * i);
+    this.lostSlots = lost.map((_, i) => firstSlot + 1 + 2 * until.length + i);
+    const whenItCame = (name: string, entry: SeriesEntry): Probe => ({
+      variable: variableNamed(variables, name)!,
+      take: "min",
+      across: [0, to],
+      entry,
+    });
+    const endedBy = [...this.untilSlots.map((slot) => slot + 1), ...this.lostSlots];
     this.probes = [
-      this.isEvent ? whenItCame(variable) : { variable, take: variable.take, across: [from, to], endedBy },
-      ...until.map((name) => whenItCame(variableNamed(variables, name)!)),
+      this.isEvent
+        ? whenItCame(variable.name, "event")
+        : { variable, take: variable.take, across: [from, to], endedBy },
+      ...until.flatMap((name) => [whenItCame(name, "dayStart"), whenItCame(name, "dayEnd")]),
+      ...lost.map((name) => whenItCame(name, "dayEnd")),
     ];
     // With `from` at 0, the facts of the episode's own instant count, so that instant must have passed.
     this.phases = [
       [-Infinity, "open"],
-      [Math.max(from, 1), "closed"],
-      ...(this.fitsPending ? [[from + grace + 1, "atRisk"] as const] : []),
+      [cohort.repeat ? 0 : Math.max(from, 1), "closed"],
+      ...(this.isCox ? [[from + grace + 1, "atRisk"] as const] : []),
       [to + grace, "mature"],
     ];
   }
 
-  exclusion(row: Row): Exclusion | null {
-    const [event, end] = [this.event(row), this.end(row)];
-    if (Math.min(event, end) >= this.times.from) return null;
+  exclusion(row: Row): LandmarkOutcome["exclusion"] {
+    const { from } = this.times;
+    const lost = this.lostAt(row);
+    if (lost < (this.isCox ? from : Infinity)) return "lost";
+    const [event, end] = [this.eventAt(row), this.endAt(row)];
+    if (Math.min(event, end) >= from) return null;
     return event <= end ? "early_outcome" : "early_end";
   }
 
   hasCome(row: Row): boolean {
-    const sought = row[this.firstSlot]!;
-    const isEmpty = Number.isNaN(sought) || (this.variable.take === "count" && sought === 0);
-    return !isEmpty || this.end(row) < Infinity;
+    return this.hasValue(row) || this.leftAt(row) < Infinity;
   }
 
-  value({ values, phase }: Pick<Episode, "values" | "phase">): number {
-    if (this.event(values) < Infinity && this.event(values) <= this.end(values)) return 1;
+  value({ values, phase }: PhasedRow): number {
+    if (!isCovered(values) || this.lostAt(values) < Infinity) return Number.NaN;
+    const event = this.eventAt(values);
+    if (event < Infinity && event <= this.endAt(values)) return 1;
     if (phase !== "mature") return Number.NaN;
     if (this.isEvent) return 0;
     const { formula, index, take } = this.variable;
@@ -66,33 +84,82 @@ export class FollowUp implements Outcome {
     return Number.isNaN(value) ? (defaultOf(this.variable) ?? value) : value;
   }
 
-  isFitted(episode: Episode): boolean {
-    if (episode.phase === "atRisk") return true;
-    return episode.phase === "mature" && !Number.isNaN(this.value(episode));
+  isFitted(row: PhasedRow): boolean {
+    if (this.isCox) return (row.phase === "atRisk" || row.phase === "mature") && isCovered(row.values);
+    return row.phase === "mature" && !Number.isNaN(this.value(row));
   }
 
-  /** For Cox: how its time at risk ended, as far as is known for sure, and after how many days. */
-  survival({ values, time }: Episode, streamTime: number): [ending: number, days: number] {
+  /** How its time at risk ended, as far as is known for sure, and after how many days. A lost episode is censored. */
+  survival(
+    { values, time }: { values: Row; time: number },
+    streamTime: number,
+  ): [ending: number, days: number] {
     const { from, to, grace } = this.times;
-    const [event, end] = [this.event(values), this.end(values)];
-    const last = Math.min(event, end, to, streamTime - grace - time);
+    const [event, end] = [this.eventAt(values), this.endAt(values)];
+    const last = Math.min(this.leftAt(values), to, streamTime - grace - time);
     return [last === event ? EVENT : last === end ? COMPETING : CENSORED, (last - from) / DAY_MS];
   }
 
-  digest(digest: Digest, episode: Pick<Episode, "values" | "phase" | "forecast">): void {
-    digest.number(this.value(episode));
-    digest.number(episode.forecast === "due" ? -1 : Number(typeof episode.forecast === "object"));
-    if (this.fitsPending) digest.number(Math.min(this.event(episode.values), this.end(episode.values)));
+  digest(digest: Digest, row: DigestedRow): void {
+    digest.number(this.value(row));
+    digest.number(row.forecast === "due" ? -1 : Number(typeof row.forecast === "object"));
+    if (this.isCox) digest.number(this.leftAt(row.values));
   }
 
-  private event(row: Row): number {
-    return this.isEvent && !Number.isNaN(row[this.firstSlot]) ? row[this.firstSlot]! : Infinity;
+  landmarkOutcome(values: Row): LandmarkOutcome {
+    return {
+      value: this.value({ values, phase: "mature" }),
+      event: this.eventAt(values),
+      end: this.endAt(values),
+      lost: this.lostAt(values),
+      exclusion: this.exclusion(values),
+    };
   }
 
-  private end(row: Row): number {
+  /** When the first event, `until` or `lost` marker came. */
+  leftAt(row: Row): number {
+    return Math.min(this.eventAt(row), this.endAt(row), this.earliest(row, this.lostSlots));
+  }
+
+  /** When the patient was lost, if the outcome was still undecided then. Otherwise Infinity. */
+  lostAt(row: Row): number {
+    if (this.lostSlots.length === 0) return Infinity;
+    const { take } = this.variable;
+    const isDecided = !this.isEvent && (take === "first" || take === "time") && this.hasValue(row);
+    const lost = this.earliest(row, this.lostSlots);
+    return !isDecided && lost < Math.min(this.eventAt(row), this.endAt(row)) ? lost : Infinity;
+  }
+
+  private hasValue(row: Row): boolean {
+    if (this.isEvent) return this.eventAt(row) < Infinity;
+    const sought = row[this.firstSlot]!;
+    return !Number.isNaN(sought) && !(this.variable.take === "count" && sought === 0);
+  }
+
+  private eventAt(row: Row): number {
+    return this.isEvent && row[this.firstSlot]! < this.times.to ? row[this.firstSlot]! : Infinity;
+  }
+
+  /** An `until` that has only a date does not come before an event of that day. */
+  private endAt(row: Row): number {
+    const event = this.eventAt(row);
     let end = Infinity;
-    for (let i = 1; i < this.probes.length; i++)
-      if (row[this.firstSlot + i]! < end) end = row[this.firstSlot + i]!;
+    for (const slot of this.untilSlots) {
+      const dayStart = row[slot]!;
+      const isSameDay = event < Infinity && event >= dayStart && !(event > row[slot + 1]!);
+      if (dayStart < this.times.to) end = Math.min(end, isSameDay ? event : dayStart);
+    }
     return end;
   }
+
+  private earliest(row: Row, slots: readonly number[]): number {
+    let time = Infinity;
+    for (const slot of slots) if (row[slot]! < Math.min(time, this.times.to)) time = row[slot]!;
+    return time;
+  }
+}
+
+/** Whether the sources of the outcome were being read for the whole follow-up. */
+function isCovered(row: Row): boolean {
+  return row[row.length - 1] !== 0;
 }

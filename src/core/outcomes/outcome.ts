@@ -1,7 +1,17 @@
 import type { Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
-import type { Episode, Exclusion, Phase, Row } from "../episodes/episode.js";
+import type { Exclusion, Phase, Row } from "../episodes/episode.js";
 import type { Probe } from "../episodes/row-plan.js";
+
+/** A row, with how far stream time has taken it. */
+export interface PhasedRow {
+  readonly values: Row;
+  readonly phase: Phase;
+}
+
+export interface DigestedRow extends PhasedRow {
+  readonly forecast: string | object;
+}
 
 /** How a cohort finds what happened to an episode. */
 export interface Outcome {
@@ -13,10 +23,10 @@ export interface Outcome {
   /** Whether the facts already tell how the episode ended. */
   hasCome(row: Row): boolean;
   /** What happened, or NaN while that is not known. */
-  value(episode: Pick<Episode, "values" | "phase">): number;
+  value(row: PhasedRow): number;
   /** Whether a model takes it as a case. */
-  isFitted(episode: Episode): boolean;
-  digest(digest: Digest, episode: Pick<Episode, "values" | "phase" | "forecast">): void;
+  isFitted(row: PhasedRow): boolean;
+  digest(digest: Digest, row: DigestedRow): void;
 }
 
 /** With no follow-up, the outcome is a variable of the row like any other. */
@@ -45,15 +55,15 @@ export class OutcomeInRow implements Outcome {
     return !Number.isNaN(row[this.variable.index]);
   }
 
-  value({ values }: Pick<Episode, "values">): number {
+  value({ values }: Pick<PhasedRow, "values">): number {
     return values[this.variable.index]!;
   }
 
-  isFitted({ values }: Episode): boolean {
+  isFitted({ values }: PhasedRow): boolean {
     return this.hasCome(values);
   }
 
-  digest(digest: Digest, episode: Pick<Episode, "values">): void {
-    digest.number(this.value(episode));
+  digest(digest: Digest, row: PhasedRow): void {
+    digest.number(this.value(row));
   }
 }

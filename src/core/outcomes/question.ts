@@ -1,14 +1,15 @@
 import type { CohortConfig } from "../../config/cohort-schema.js";
-import { soughtInputs, variableNamed, withInputs } from "../../config/derivation.js";
+import { followedInputs, variableNamed } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
 import { levelKey } from "../../config/variable-key.js";
 import { isEvent, levelsOf, type Variable } from "../../config/variable-schema.js";
 import { keyOf } from "../../facts/key.js";
 import { Digest } from "../episodes/digest.js";
-import type { Episode, Exclusion, Phase } from "../episodes/episode.js";
+import type { Exclusion, Phase, Row } from "../episodes/episode.js";
 import type { RowOptions } from "../episodes/row-plan.js";
+import { closedVariables, outcomeInputsOf } from "./closing.js";
 import { FollowUp } from "./follow-up.js";
-import { OutcomeInRow } from "./outcome.js";
+import { type DigestedRow, OutcomeInRow } from "./outcome.js";
 
 /** What a cohort asks: of whom, from which covariates, and about which outcome. */
 export class Question implements RowOptions {
@@ -18,8 +19,14 @@ export class Question implements RowOptions {
   readonly outcomeVariable: Variable;
   readonly subgroups: readonly Variable[];
   readonly outcome: FollowUp | OutcomeInRow;
-  readonly closings = new Map<string, number>();
-  readonly sought = new Map<string, readonly [number, number]>();
+  readonly close: number | null;
+  readonly every: number | null;
+  readonly closings: RowOptions["closings"];
+  readonly outcomeInputs: RowOptions["outcomeInputs"];
+  readonly landmarkRules: RowOptions["landmarkRules"];
+  readonly endings: readonly string[];
+  /** The variables from a source that can give the outcome or end the follow-up. */
+  readonly followedInputs: readonly Variable[];
   readonly flags: readonly string[];
   readonly probes: RowOptions["probes"];
   private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
@@ -27,12 +34,13 @@ export class Question implements RowOptions {
   private readonly settings: number;
 
   constructor(
-    { variables }: Config,
+    config: Config,
     readonly cohort: CohortConfig,
-    firstSlot = variables.length,
   ) {
+    const { variables } = config;
+    const firstSlot = variables.length;
     const named = (name: string): Variable => variableNamed(variables, name)!;
-    const { followUp, model, where } = cohort;
+    const { followUp, model, where, repeat } = cohort;
     const isLogistic = model.family === "logistic";
     this.covariates = cohort.covariates.map(named);
     this.covariateIndexes = Int32Array.from(this.covariates, ({ index }) => index);
@@ -44,21 +52,27 @@ export class Question implements RowOptions {
     this.probes = this.outcome.probes;
     const outcomeFlag = isLogistic && !followUp ? [cohort.outcome] : [];
     this.flags = [...cohort.covariates, ...Object.keys(where), ...cohort.validateBy, ...outcomeFlag];
-    if (followUp && this.outcomeVariable.formula !== undefined) {
-      for (const { name } of withInputs(variables, [cohort.outcome])) this.closings.set(name, followUp.to);
-      for (const { name } of soughtInputs(variables, cohort))
-        this.sought.set(name, [followUp.from, followUp.to]);
-    }
-    if (followUp && followUp.from > 0) {
-      for (const { name } of withInputs(variables, cohort.covariates)) this.closings.set(name, followUp.from);
-    }
+    this.every = repeat?.every ?? null;
+    this.close = repeat?.for ?? followUp?.from ?? null;
+    this.closings = new Map(
+      closedVariables(config, cohort).map(({ name }) => [name, repeat ? 0 : this.close!]),
+    );
+    this.outcomeInputs = outcomeInputsOf(variables, cohort);
+    const { outcome } = this;
+    this.landmarkRules = outcome instanceof FollowUp ? { followUp: outcome, question: this } : null;
+    this.endings = followUp ? [...followUp.until, ...followUp.lost] : [];
+    this.followedInputs = followedInputs(variables, cohort);
     this.conditions = Object.entries(where).map(([name, condition]) => conditionOn(named(name), condition));
     this.settings = new Digest().text(JSON.stringify(this.settingsInUse())).value();
   }
 
-  exclusion(values: readonly number[]): Exclusion | null {
-    for (const holds of this.conditions) if (!holds(values)) return "where";
-    return this.outcome.exclusion(values);
+  meetsConditions(values: Row): boolean {
+    for (const holds of this.conditions) if (!holds(values)) return false;
+    return true;
+  }
+
+  exclusion(values: Row): Exclusion | null {
+    return this.meetsConditions(values) ? this.outcome.exclusion(values) : "where";
   }
 
   phaseAt(time: number, streamTime: number): Phase {
@@ -69,12 +83,15 @@ export class Question implements RowOptions {
   }
 
   /** The stream time at which it next changes its phase. */
-  nextPhaseAt({ time, phase }: Episode): number {
+  nextPhaseAt({ time, phase }: { time: number; phase: Phase }): number {
     const { phases } = this.outcome;
     return time + (phases[phases.findIndex(([, one]) => one === phase) + 1]?.[0] ?? Infinity);
   }
 
-  digestOf(episode: Episode, values = episode.values): number {
+  digestOf(
+    episode: DigestedRow & { patient: string; encounter: string | null; time: number },
+    values = episode.values,
+  ): number {
     const { patient, encounter, time, phase, forecast } = episode;
     const digest = new Digest().number(this.settings).text(keyOf(patient, encounter)).number(time);
     this.outcome.digest(digest, { values, phase, forecast });

@@ -30,7 +30,11 @@ export class FactLimit {
   constructor({ anchor, cohorts, variables }: Config) {
     const names = [
       anchor,
-      ...cohorts.flatMap(({ outcome, followUp }) => [outcome, ...(followUp?.until ?? [])]),
+      ...cohorts.flatMap(({ outcome, followUp }) => [
+        outcome,
+        ...(followUp?.until ?? []),
+        ...(followUp?.lost ?? []),
+      ]),
     ];
     this.vital = new Set(variables.filter(({ name }) => names.includes(name)).map(({ reads }) => reads));
   }

@@ -1,141 +1,144 @@
 import type { Content } from "../../facts/fact.js";
+import type { Delays } from "./delays.js";
 import type { FactLog } from "./fact-log.js";
-import { linksOf } from "./standing.js";
+import type { KnownVersion } from "./known-versions.js";
+import { LinkIndex, NO_TIME } from "./link-index.js";
+import { reachOf } from "./standing.js";
 import { firstFrom, type TimedFact, type Timeline, timelineOf } from "./timeline.js";
-import { addTo } from "./versions/group-by.js";
 
-type FactLink = string | number;
-
-const TIMELESS = -Infinity;
-
-/** Small whole numbers make the leanest keys. A collision costs only the reading of a page. */
-function hashOf(link: FactLink): number {
-  if (typeof link === "number") return (link % 1_073_741_789) | 0;
-  let hash = 0;
-  for (let i = 0; i < link.length; i++) hash = Math.imul(hash ^ link.charCodeAt(i), 16_777_619);
-  return hash >> 2;
+/** What an update did to the current facts at or before the last time that the timeline had. */
+export interface Revisions {
+  readonly added: TimedFact[];
+  readonly removed: TimedFact[];
 }
 
-function isSame(a: TimedFact, b: TimedFact | undefined): boolean {
-  return b !== undefined && JSON.stringify(a) === JSON.stringify(b);
+/** Puts `now` in the place of the facts of this time, and returns those. */
+function replaceAt(facts: TimedFact[], time: number, now: readonly TimedFact[]): TimedFact[] {
+  const start = firstFrom(facts, time);
+  let end = start;
+  while (facts[end]?.time === time) end++;
+  return facts.splice(start, end - start, ...now);
 }
 
-/**
- * The timeline of a patient with very many facts, as from a monitor. A new fact is set only beside
- * those that it may replace, so its cost does not grow with the rest.
- */
+function factsAt(facts: readonly TimedFact[], time: number): readonly TimedFact[] {
+  return facts.slice(firstFrom(facts, time), firstFrom(facts, time + 1)).filter((fact) => fact.time === time);
+}
+
+/** A timeline that follows a patient's log. The cost of a new fact does not grow with the number of earlier ones. */
 export class GrowingTimeline implements Timeline {
   timeless: readonly Content[] = [];
   timed: TimedFact[] = [];
-  /** Changes whenever `timed` does other than by growing at its end. */
-  edition = 0;
-  private readonly pagesByLink = new Map<number, number | number[]>();
-  private readonly variableLists = new Map<string, readonly number[]>();
+  timelessVersions: readonly KnownVersion[] = [];
+  versions: TimedFact[] = [];
+  lastKnown = -Infinity;
+  readonly changes: number[] = [];
+  private index: LinkIndex;
   private rewrites = -1;
-  private pagesRead = 0;
-  private lengthRead = 0;
-  /** False once a fact may affect any other. */
-  private isLocal = true;
+  /** The codes under which a fact may replace any other, and whether some fact may do so under every code. */
+  private readonly amendedCodes = new Set<string | null>();
+  private isAllLinked = false;
 
   constructor(
     private readonly log: FactLog,
     private readonly splitBy: string | undefined,
-  ) {}
+    private readonly delays: Delays,
+  ) {
+    this.index = new LinkIndex(log);
+  }
 
-  update(): void {
-    const isAnew = this.rewrites !== this.log.rewrites;
-    if (isAnew) {
+  /** Takes in the log's new facts. Returns null if the timeline had to be built again. */
+  update(): Revisions | null {
+    const isRewritten = this.rewrites !== this.log.rewrites;
+    if (isRewritten) {
       this.rewrites = this.log.rewrites;
-      this.pagesRead = this.lengthRead = 0;
-      this.pagesByLink.clear();
-      this.isLocal = true;
+      this.index = new LinkIndex(this.log);
+      this.amendedCodes.clear();
+      this.isAllLinked = false;
     }
-    const added = this.indexNew();
-    if (isAnew) this.replaceAll(added);
-    else if (!this.isLocal) this.replaceAll(this.log.read());
-    else this.replaceAround(this.linkedTo(added));
+    const { added, areLinked } = this.index.readNew();
+    for (const fact of added) {
+      const reach = reachOf(fact);
+      if (reach === "code") this.amendedCodes.add(fact.code);
+      this.isAllLinked ||= reach === "all";
+    }
+    if (isRewritten) return this.replaceAll(added);
+    if (added.length === 0) return { added: [], removed: [] };
+    if (this.isAllLinked) return this.replaceAll(this.log.read());
+    const linked = areLinked ? this.index.linkedTo(added) : added;
+    if (linked.some(({ code }) => this.amendedCodes.has(code))) return this.replaceAll(this.log.read());
+    return this.replaceAround(linked);
   }
 
-  private links(fact: Content): readonly FactLink[] {
-    const links = linksOf(fact);
-    if (!links) this.isLocal = false;
-    return [fact.time ?? TIMELESS, ...(links ?? [])];
+  private replaceAll(facts: readonly Content[]): null {
+    const whole = this.compactTimelineOf(facts);
+    this.timeless = whole.timeless;
+    this.timelessVersions = whole.timelessVersions;
+    this.timed = whole.timed.slice();
+    this.versions = whole.versions.slice();
+    this.lastKnown = whole.lastKnown;
+    this.changes.push(-Infinity);
+    return null;
   }
 
-  private indexNew(): Content[] {
-    const { log, pagesByLink } = this;
-    const added: Content[] = [];
-    for (let page = this.pagesRead; page <= log.sealed.length; page++) {
-      for (const fact of log.readPage(page, page === this.pagesRead ? this.lengthRead : 0)) {
-        added.push(fact);
-        for (const hash of this.links(fact).map(hashOf)) {
-          const pages = pagesByLink.get(hash) ?? page;
-          if (typeof pages === "number") pagesByLink.set(hash, pages === page ? page : [pages, page]);
-          else if (pages.at(-1) !== page) pages.push(page);
-        }
+  private replaceAround(facts: readonly Content[]): Revisions {
+    const part = this.compactTimelineOf(facts);
+    const revisions: Revisions = { added: [], removed: [] };
+    const last = Math.max(this.timed.at(-1)?.time ?? NO_TIME, this.versions.at(-1)?.time ?? NO_TIME);
+    const times = facts.map(({ time }) => time ?? NO_TIME);
+    this.lastKnown = Math.max(this.lastKnown, part.lastKnown);
+    this.changes.push(
+      times.reduce((least, time) => (time === NO_TIME ? least : Math.min(least, time)), Infinity),
+    );
+    for (const time of new Set(times.filter((one) => one <= last))) {
+      if (time === NO_TIME) {
+        this.timeless = part.timeless;
+        this.timelessVersions = part.timelessVersions;
+        continue;
       }
+      const now = factsAt(part.timed, time);
+      revisions.added.push(...now);
+      revisions.removed.push(...replaceAt(this.timed, time, now));
+      replaceAt(this.versions, time, factsAt(part.versions, time));
     }
-    this.pagesRead = log.sealed.length;
-    this.lengthRead = log.open.length;
-    return added;
+    for (const fact of part.timed) if (fact.time > last) this.timed.push(fact);
+    for (const fact of part.versions) if (fact.time > last) this.versions.push(fact);
+    return revisions;
   }
 
-  /** Every stored fact that shares a link with these, or with one that does. */
-  private linkedTo(added: readonly Content[]): Content[] {
-    const linked = new Set<Content>();
-    const read = new Set<number>();
-    const byLink = new Map<FactLink, Content[]>();
-    // A set that grows while it is walked is walked to its end.
-    const links = new Set(added.flatMap((fact) => this.links(fact)));
-    for (const link of links) {
-      for (const page of [this.pagesByLink.get(hashOf(link))!].flat()) {
-        if (read.has(page)) continue;
-        read.add(page);
-        for (const fact of this.log.readPage(page)) {
-          for (const own of this.links(fact)) addTo(byLink, own, fact);
-        }
-      }
-      for (const fact of byLink.get(link)!) {
-        if (linked.has(fact)) continue;
-        linked.add(fact);
-        for (const further of this.links(fact)) links.add(further);
-      }
-    }
-    return [...linked];
+  private compactTimelineOf(facts: readonly Content[]): Timeline {
+    const timeline = timelineOf(facts, this.splitBy, this.delays);
+    const timed = timeline.timed.map(rowFieldsOf);
+    const versions = timeline.versions === timeline.timed ? timed : timeline.versions.map(rowFieldsOf);
+    return { ...timeline, timed, versions };
   }
+}
 
-  private replaceAll(facts: readonly Content[]): void {
-    const { timeless, timed } = timelineOf(facts, this.splitBy);
-    this.timeless = timeless;
-    this.timed = timed.map((fact) => this.lean(fact));
-    this.edition++;
-  }
-
-  private replaceAround(facts: readonly Content[]): void {
-    const { timeless, timed } = timelineOf(facts, this.splitBy);
-    let next = 0;
-    for (const time of Float64Array.from(new Set(facts.map(({ time }) => time ?? TIMELESS))).sort()) {
-      const now: TimedFact[] = [];
-      while (timed[next]?.time === time) now.push(this.lean(timed[next++]!));
-      if (time === TIMELESS) this.timeless = timeless;
-      else this.replaceAt(time, now);
-    }
-  }
-
-  private replaceAt(time: number, now: readonly TimedFact[]): void {
-    const { timed } = this;
-    const start = firstFrom(timed, time);
-    let end = start;
-    let isKept = true;
-    for (; timed[end]?.time === time; end++) isKept &&= isSame(timed[end]!, now[end - start]);
-    if (isKept && now.length === end - start) return;
-    if (!isKept || end < timed.length) this.edition++;
-    timed.splice(start, end - start, ...now);
-  }
-
-  private lean({ time, encounter, labels, code, variables, values }: TimedFact): TimedFact {
-    const key = variables.join();
-    if (!this.variableLists.has(key)) this.variableLists.set(key, variables);
-    return { time, encounter, labels, code, variables: this.variableLists.get(key)!, values: values.slice() };
-  }
+/** A copy without the identifiers and details, which take most of a fact's memory. */
+function rowFieldsOf(fact: TimedFact): TimedFact {
+  const {
+    time,
+    encounter,
+    labels,
+    code,
+    variables,
+    values,
+    known,
+    dateOnly,
+    position,
+    replacedAt,
+    isRetracted,
+  } = fact;
+  return {
+    time,
+    encounter,
+    labels,
+    code,
+    variables,
+    values,
+    known,
+    dateOnly,
+    position,
+    replacedAt,
+    isRetracted,
+  };
 }

@@ -19,7 +19,7 @@ function compareText(a: string | null, b: string | null): number {
 }
 
 /** Zero for two facts that may be versions of one another. Timeless facts come first. */
-function compareSlots(a: Content, b: Content, splitBy: string | undefined): number {
+export function compareSlots(a: Content, b: Content, splitBy: string | undefined): number {
   if (a.time !== b.time) return (a.time ?? -Infinity) < (b.time ?? -Infinity) ? -1 : 1;
   if (a.code !== b.code) return compareText(a.code, b.code);
   if (a.time === null) return 0;
@@ -42,13 +42,17 @@ function bySlot(facts: readonly Content[], splitBy: string | undefined): Content
   return sorted;
 }
 
-/**
- * Two facts of a patient can affect whether one another stands only if they share a link.
- * Null for a fact that may affect any other.
- */
-export function linksOf(fact: Content): readonly (string | number)[] | null {
+/** A time, an identifier or a timeless code. */
+export type FactLink = string | number;
+
+/** Which other facts a fact may replace: those that share a link with it, all under its code, or any. */
+export function reachOf(fact: Content): "links" | "code" | "all" {
   const effect = effectOf(fact);
-  if (effect !== "none" && effect !== "amends") return null;
+  if (effect === "none" || effect === "amends") return "links";
+  return effect === "amendsLatest" ? "code" : "all";
+}
+
+export function linksOf(fact: Content): readonly FactLink[] {
   if (fact.time !== null) return fact.ids.length === 0 ? [fact.time] : [fact.time, ...fact.ids];
   return fact.code === null ? fact.ids : [`\0${fact.code}`, ...fact.ids];
 }
@@ -58,9 +62,13 @@ export function replacedById(facts: readonly Content[]): Set<Content> {
   return new VersionsById(facts).replaced;
 }
 
-function withEffects(stored: readonly Content[]): readonly Content[] {
+/** Carries out the chosen kinds of effect. */
+export function withEffects(
+  stored: readonly Content[],
+  applies = (_: Content): boolean => true,
+): readonly Content[] {
   if (stored.every((fact) => effectOf(fact) === "none")) return stored;
-  const effects = new Set(stored.map(effectOf));
+  const effects = new Set(stored.filter(applies).map(effectOf));
   let facts = stored;
   if (effects.has("joinsStay")) facts = withJoinedStays(facts);
   if (effects.has("amends") || effects.has("amendsLatest")) facts = withAmendments(facts);
@@ -72,9 +80,8 @@ function isUngroupedWithdrawal(fact: Content, splitBy: string): boolean {
   return fact.status === "withdrawn" && fact.time !== null && groupOf(fact.labels, splitBy) === null;
 }
 
-/** Of one patient's facts, those that stand, by time and cut down to the values that stand. */
-export function standing(stored: readonly Content[], splitBy: string | undefined): readonly Content[] {
-  const facts = withEffects(stored);
+/** One patient's current facts, by time, less the values that were replaced. Their effects must have been carried out. */
+export function standing(facts: readonly Content[], splitBy: string | undefined): readonly Content[] {
   if (facts.length === 1 && facts[0]!.status !== "withdrawn" && !hasUnchanged(facts[0]!)) return facts;
   const byId = new VersionsById(facts);
   const sorted = bySlot(facts, splitBy);

@@ -1,26 +1,59 @@
 import type { Content } from "../../facts/fact.js";
-import { standing } from "./standing.js";
+import type { Delays } from "./delays.js";
+import { type KnownVersion, knownVersions, type Replacement } from "./known-versions.js";
+import { standing, withEffects } from "./standing.js";
 
-/** As much of a standing fact as a row can rest on. */
-export interface TimedFact extends Pick<Content, "encounter" | "labels" | "code" | "variables" | "values"> {
+type RowFields = "encounter" | "labels" | "code" | "variables" | "values" | "known" | "dateOnly" | "position";
+
+/** The parts of a fact that rows use. */
+export interface TimedFact extends Pick<Content, RowFields>, Readonly<Replacement> {
   readonly time: number;
 }
 
-/** A patient's facts that stand. */
+/** One patient's facts, with corrections and withdrawals carried out. */
 export interface Timeline {
+  /** The current facts. Those with a time are in order of it. */
   readonly timeless: readonly Content[];
-  /** By time. */
   readonly timed: readonly TimedFact[];
+  /** The same with the versions that they replaced, from which a row can be built as it was known earlier. */
+  readonly timelessVersions: readonly KnownVersion[];
+  readonly versions: readonly TimedFact[];
+  /** The latest time at which any of the facts became known, delays included. */
+  readonly lastKnown: number;
+  /** For a timeline that is updated in place: the earliest time that each update changed. */
+  readonly changes: readonly number[];
 }
 
 const NONE: readonly never[] = [];
 
-export function timelineOf(facts: readonly Content[], splitBy: string | undefined): Timeline {
-  const all = standing(facts, splitBy);
+export function timelineOf(facts: readonly Content[], splitBy: string | undefined, delays: Delays): Timeline {
+  const current = standing(withEffects(facts), splitBy);
+  const [timeless, timed] = partByTime(current);
+  let lastKnown = -Infinity;
+  for (const fact of facts) lastKnown = Math.max(lastKnown, delays.lastKnown(fact));
+  const [timelessVersions, versions] = hasEarlierVersions(facts, current)
+    ? partByTime(knownVersions(facts, splitBy, delays))
+    : [timeless, timed];
+  return { timeless, timed, timelessVersions, versions, lastKnown, changes: NONE };
+}
+
+/** Versions that have neither an identifier nor a time of issue all became known at once. */
+function hasEarlierVersions(stored: readonly Content[], current: readonly Content[]): boolean {
+  if (
+    stored === current ||
+    stored.every(({ ids, known = null, details }) => ids.length === 0 && known === null && !details)
+  )
+    return false;
+  const valuesIn = (facts: readonly Content[]): number =>
+    facts.reduce((sum, { values }) => sum + values.length, 0);
+  return stored.length !== current.length || valuesIn(stored) !== valuesIn(current);
+}
+
+function partByTime(sorted: readonly Content[]): [timeless: readonly Content[], timed: readonly TimedFact[]] {
   let timeless = 0;
-  while (all[timeless]?.time === null) timeless++;
-  if (timeless === 0) return { timeless: NONE, timed: all as readonly TimedFact[] };
-  return { timeless: all.slice(0, timeless), timed: all.slice(timeless) as TimedFact[] };
+  while (sorted[timeless]?.time === null) timeless++;
+  if (timeless === 0) return [NONE, sorted as readonly TimedFact[]];
+  return [sorted.slice(0, timeless), sorted.slice(timeless) as TimedFact[]];
 }
 
 /** The place of the first fact at or after this time. */

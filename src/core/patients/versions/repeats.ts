@@ -13,8 +13,8 @@ function playedCodes(facts: readonly Content[]): Set<string | null> {
 }
 
 function likeness(fact: Content, isPlayed: boolean): string {
-  const { time, code, ids, encounter, labels, variables, issued, status, details } = fact;
-  const key: unknown[] = [time, code, ids, encounter, labels, variables, issued === null, status];
+  const { time, code, ids, encounter, labels, variables, issued, known, status, details } = fact;
+  const key: unknown[] = [time, code, ids, encounter, labels, variables, issued === null, known, status];
   if (details) {
     const { revision } = details;
     key.push({ ...details, revision: revision && [revision.updated === null, revision.count === null] });
@@ -24,7 +24,7 @@ function likeness(fact: Content, isPlayed: boolean): string {
   return JSON.stringify(key);
 }
 
-/** Drops the facts that can never matter again: repeats, and older versions alike in all but value. */
+/** Drops the facts that can never matter again: repeats, and older versions that differ only in value and became known at the same time. */
 export function withoutRepeats(facts: readonly Content[]): Content[] {
   const played = playedCodes(facts);
   const kept: Content[] = [];

@@ -122,8 +122,8 @@ export function standingAtOneTime(versions: readonly Content[], byId: VersionsBy
     );
 }
 
-/** By what they say, since their order of arrival must not show in `take: first` or `last`. */
-function compareResults(a: Content, b: Content): number {
+/** Orders results of one time by what they say, since their order of arrival must not show in `take: first` or `last`. */
+export function compareResults(a: Content, b: Content): number {
   return (
     (a.issued ?? 0) - (b.issued ?? 0) ||
     compareNames(a.details?.sentAs ?? "", b.details?.sentAs ?? "") ||
@@ -131,7 +131,8 @@ function compareResults(a: Content, b: Content): number {
   );
 }
 
-function cutDown(fact: Content, variable: number): Content[] {
+/** The fact with only this variable, or nothing if it lacks it. */
+export function cutDown(fact: Content, variable: number): Content[] {
   const at = fact.variables.indexOf(variable);
   if (at < 0 && fact.variables.length > 0) return [];
   return [fact.variables.length <= 1 ? fact : { ...fact, variables: [variable], values: [fact.values[at]!] }];

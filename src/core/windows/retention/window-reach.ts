@@ -37,7 +37,7 @@ export class WindowReach {
       this.nearReach[variable.reads] = Math.max(this.nearReach[variable.reads]!, lookBack(variable));
       if (variable.scope === "patient") share(variable.reads, lookBack(variable));
     }
-    for (const { variable, across } of question.probes) if (across) share(variable.reads, 0);
+    for (const { reads } of question.followedInputs) share(reads, 0);
     this.sharesFacts = this.sharedReach.some((reach) => reach >= 0);
     this.longestDuring = Math.max(0, ...variables.flatMap(({ during }) => during?.map(Math.abs) ?? []));
   }

@@ -1,0 +1,106 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { Config } from "../../config/schema.js";
+import { levelsOf } from "../../config/variable-schema.js";
+import { Assembler, type Assembly } from "../episodes/assembler.js";
+import type { Span } from "../episodes/cutter.js";
+import type { Cutting } from "../episodes/cutting.js";
+import type { Exclusion, Row } from "../episodes/episode.js";
+import type { Landmarks } from "../episodes/landmarks.js";
+import { RowPlan } from "../episodes/row-plan.js";
+import { Question } from "../outcomes/question.js";
+
+/** Where a row stands at the end of the input, in a cohort that has follow-up. */
+export interface InspectedOutcome {
+  readonly state: "pending" | "mature" | Exclusion;
+  readonly value: number | null;
+}
+
+export interface RowContents {
+  readonly values: Readonly<Record<string, number | string>>;
+  /** By cohort. It is left out where none has follow-up. */
+  readonly outcomes?: Readonly<Record<string, InspectedOutcome>>;
+}
+
+/** An episode's row in each cohort that is shown. */
+export type CohortRows = readonly Row[];
+
+const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
+
+/** Shows the rows of one cohort by name, with the outcomes of some others beside its own. */
+export class RowPresenter {
+  readonly assembler: Assembler;
+  private readonly questions: readonly Question[];
+  private readonly assemblers: readonly Assembler[];
+  private readonly columns: readonly { name: string; index: number; levels: readonly string[] | undefined }[];
+
+  constructor(config: Config, cutting: Cutting, cohort: CohortConfig, others: readonly CohortConfig[]) {
+    const all = [cohort, ...others].map((one) => new Question(config, one));
+    const flags = all.flatMap((question) => question.flags);
+    this.questions = all.filter(
+      (one, i) => i === 0 || (one.cohort.followUp && !one.cohort.repeat && !cohort.repeat),
+    );
+    this.assemblers = this.questions.map(
+      (question, i) =>
+        new Assembler(cutting, new RowPlan(config, i === 0 ? { ...question, flags } : question)),
+    );
+    this.assembler = this.assemblers[0]!;
+    this.columns = config.variables.map((variable) => ({
+      name: variable.name,
+      index: variable.index,
+      levels: levelsOf(variable),
+    }));
+  }
+
+  get hasFollowUp(): boolean {
+    return this.questions.some(({ cohort }) => cohort.followUp);
+  }
+
+  rowsOf(assembly: Assembly, span: Span): CohortRows {
+    return this.assemblers.map((assembler) => assembler.row(assembly, span));
+  }
+
+  episode(rows: CohortRows, time: number, streamTime: number): RowContents {
+    const shown = rows[0]!.slice();
+    const { closings } = this.questions[0]!;
+    const outcomes = this.questions.flatMap((question, i): [string, InspectedOutcome][] => {
+      const { outcome, outcomeVariable, outcomeInputs, cohort } = question;
+      if (!cohort.followUp) return [];
+      const values = rows[i]!;
+      for (const { name, index } of this.columns)
+        if (outcomeInputs.has(name) && !closings.has(name)) shown[index] = values[index]!;
+      if (!outcome.isEvent && !closings.has(outcomeVariable.name))
+        shown[outcomeVariable.index] = outcome.value({ values, phase: "mature" });
+      const phase = question.phaseAt(time, streamTime);
+      const state = question.exclusion(values) ?? (phase === "mature" ? phase : "pending");
+      return [[cohort.name, { state, value: orNull(outcome.value({ values, phase })) }]];
+    });
+    const values = this.byName(shown);
+    return outcomes.length > 0 ? { values, outcomes: Object.fromEntries(outcomes) } : { values };
+  }
+
+  /** Null where the episode has no row at that moment. */
+  landmark(landmarks: Landmarks, k: number, streamTime: number): RowContents | null {
+    const question = this.questions[0]!;
+    const { outcome, outcomeVariable, cohort } = question;
+    const row = landmarks.uncheckedRowAt(k);
+    if (!row) return null;
+    const { value, exclusion } = landmarks.outcomeAt(k);
+    const isMature = question.phaseAt(landmarks.momentOf(k), streamTime) === "mature";
+    const state = question.meetsConditions(row) ? (exclusion ?? (isMature ? "mature" : "pending")) : "where";
+    const isKnown = isMature || (outcome.isEvent && value === 1);
+    const shown = outcome.isEvent ? row : row.with(outcomeVariable.index, value);
+    return {
+      values: this.byName(shown),
+      outcomes: { [cohort.name]: { state, value: isKnown ? orNull(value) : null } },
+    };
+  }
+
+  private byName(row: Row): Record<string, number | string> {
+    const values: Record<string, number | string> = {};
+    for (const { name, index, levels } of this.columns) {
+      const value = row[index]!;
+      if (!Number.isNaN(value)) values[name] = levels?.[value] ?? value;
+    }
+    return values;
+  }
+}

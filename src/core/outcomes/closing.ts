@@ -1,0 +1,52 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import { soughtInputs, variableNamed, withFormulaInputs, withInputs } from "../../config/derivation.js";
+import type { Config } from "../../config/schema.js";
+import type { Variable } from "../../config/variable-schema.js";
+import type { RowOptions } from "../episodes/row-plan.js";
+
+const describesRow = ({ covariates, where }: CohortConfig): string[] => [
+  ...covariates,
+  ...Object.keys(where),
+];
+
+/** The inputs of an outcome's formula that are no covariates, with the part of the follow-up that each takes. */
+export function outcomeInputsOf(
+  variables: readonly Variable[],
+  cohort: CohortConfig,
+): RowOptions["outcomeInputs"] {
+  const { followUp, outcome, covariates, repeat } = cohort;
+  if (!followUp || variableNamed(variables, outcome)!.formula === undefined) return new Map();
+  const { from, to } = followUp;
+  const sought = soughtInputs(variables, cohort);
+  const closing = withFormulaInputs(variables, covariates).filter(
+    (input) => repeat || from > 0 || looksBack(input),
+  );
+  return new Map(
+    withFormulaInputs(variables, [outcome])
+      .filter((input) => !closing.includes(input))
+      .map((input) => [input.name, sought.includes(input) ? { across: [from, to] } : { before: to }]),
+  );
+}
+
+/** Whether its own keys keep it to the time before the row closes. */
+function looksBack({ during, recent, take }: Variable): boolean {
+  return (during !== undefined && during[1] <= 0) || recent !== undefined || take === "since";
+}
+
+/** The variables that take only what was known when the cohort's row closed. Those that no cohort uses stay open. */
+export function closedVariables({ variables, cohorts }: Config, cohort: CohortConfig): Variable[] {
+  const { followUp, repeat, outcome } = cohort;
+  if (!followUp) return [];
+  const outcomeInputs = outcomeInputsOf(variables, cohort);
+  const candidates = variables.filter(({ name }) => !outcomeInputs.has(name));
+  if (repeat) return candidates;
+  if (followUp.from === 0) return candidates.filter(looksBack);
+  const own = withInputs(variables, describesRow(cohort));
+  const used = withInputs(variables, cohorts.flatMap(describesRow));
+  const followed = [outcome, ...followUp.until, ...followUp.lost];
+  return candidates.filter(
+    (variable) =>
+      own.includes(variable) ||
+      (!followed.includes(variable.name) && (used.includes(variable) || looksBack(variable))),
+  );
+}
