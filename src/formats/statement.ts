@@ -33,10 +33,11 @@ export function offScale(flags: readonly (string | undefined)[]): Pick<Reading, 
 export const ADMISSION = "admission";
 export const DISCHARGE = "discharge";
 export const DEATH = "death";
+export const OBSERVATION_END = "observation_end";
 export const TRANSFER = "transfer";
 export const REGISTRATION = "registration";
 export const ENCOUNTER = "Encounter";
-const BUILT_IN = new Set([ADMISSION, DISCHARGE, DEATH, TRANSFER, REGISTRATION, ENCOUNTER]);
+const BUILT_IN = new Set([ADMISSION, DISCHARGE, DEATH, OBSERVATION_END, TRANSFER, REGISTRATION, ENCOUNTER]);
 
 /** Such an event is not worth a mention where no variable reads it. */
 export const isBuiltIn = (codes: readonly string[]): boolean => codes.some((code) => BUILT_IN.has(code));
@@ -71,7 +72,11 @@ export interface ResultStatement extends Sending, Assigned, Versioned {
   readonly labels: Readonly<Record<string, string>>;
   /** Already fallen back to the report's time, the issued time or the message's own, where it has one. */
   readonly time: RawTime | null;
+  /** Whether `time` stands for a whole day, though it is spelt with a time of day. */
+  readonly dateOnly?: boolean;
   readonly issued: RawTime | null;
+  /** When it was recorded, for one that has no `issued`. Unlike that, it does not order versions. */
+  readonly recorded?: RawTime | null;
   readonly ids: readonly string[];
   /** The result's own codes. They identify it when it is withdrawn with no readings. */
   readonly codes: readonly string[];
@@ -91,7 +96,7 @@ export interface ResultStatement extends Sending, Assigned, Versioned {
 /** A result before it is tied to a patient. */
 export type ResultFinding = Pick<
   ResultStatement,
-  "time" | "issued" | "ids" | "codes" | "status" | "readings" | "since" | "effect" | "refusal"
+  "time" | "issued" | "recorded" | "ids" | "codes" | "status" | "readings" | "since" | "effect" | "refusal"
 >;
 
 /** Something that happened: the value 1 under each of its codes. */
@@ -154,6 +159,9 @@ export type Statement =
       readonly prior: string;
     } & Sending &
       Assigned)
-  | { readonly kind: "warning"; readonly message: string }
+  /** With `codes`, the warning is given only if a variable reads one of them. */
+  | { readonly kind: "warning"; readonly message: string; readonly codes?: readonly string[] }
+  /** A FHIR resource of a type that is not read. */
+  | { readonly kind: "unread"; readonly type: string }
   /** A part of the message that cannot be used, where the rest can. */
   | ({ readonly kind: "unusable" } & Refusal);

@@ -90,12 +90,12 @@ describe("OMOP files", () => {
       "Measurement.csv": measurement(1),
       "measurement/part-0.csv": measurement(2),
       "measurement_old.csv": measurement(3),
-      "OBSERVATION_PERIOD.csv": "person_id\n4\n",
+      "VISIT_DETAIL.csv": "person_id\n4\n",
     });
     const result = await readPaths([folder], config);
     expect(valuesOf(result)).toEqual({ 1: { creatinine: 1.25 }, 2: { creatinine: 1.25 } });
     expect(result.notices).toEqual([
-      expect.stringMatching(/no OMOP table.*OBSERVATION_PERIOD.csv.*measurement_old.csv/),
+      expect.stringMatching(/no OMOP table.*VISIT_DETAIL.csv.*measurement_old.csv/),
     ]);
   });
 

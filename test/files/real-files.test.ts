@@ -65,7 +65,7 @@ describe.runIf(hasSharedData() && ["pandas", "pyarrow", "openpyxl"].every(hasPyt
         expected,
       );
       expect([rows.length, letters, rejected]).toEqual([28, [], []]);
-      expect(notices).toEqual([expect.stringMatching(/cdm_source.*observation_period/i)]);
+      expect(notices).toEqual([expect.stringMatching(/no OMOP table.*cdm_source/i)]);
     }
   });
 

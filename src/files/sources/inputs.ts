@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { UsageError } from "../../errors.js";
+import { isMedsMetadata } from "../../formats/meds.js";
 import { foldName } from "../../formats/names.js";
 import { isOmopName, omopTable } from "../../formats/omop/tables.js";
 import { fileSize } from "../bytes.js";
@@ -64,10 +65,18 @@ export function listInputs(
     if (paths.length > 0) onNotice(passedOverNotice(paths, reason));
   };
   const goesByName = fallback.isDefault && config.sources.length > 1;
-  const found = findFiles(args, (paths) => passOver(paths, "no data")).map((file) => {
-    const given = file.topic === undefined ? undefined : pickSource(config, file.topic);
-    return { ...file, given, named: given || !goesByName ? undefined : sourceNamed(file.names, config) };
-  });
+  const all = findFiles(args, (paths) => passOver(paths, "no data"));
+  const isMetadata = ({ isListed, names }: FoundFile): boolean => isListed && isMedsMetadata(names);
+  passOver(
+    all.filter(isMetadata).map(({ path }) => path),
+    "the metadata of a MEDS data set",
+  );
+  const found = all
+    .filter((file) => !isMetadata(file))
+    .map((file) => {
+      const given = file.topic === undefined ? undefined : pickSource(config, file.topic);
+      return { ...file, given, named: given || !goesByName ? undefined : sourceNamed(file.names, config) };
+    });
   const someAreNamed = found.some(({ named }) => named);
   const inputs = found.map(({ path, names, isListed, given, named }): Input => {
     const source = given ?? named ?? pickSource(config, fallback.topic);

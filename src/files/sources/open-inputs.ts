@@ -1,6 +1,7 @@
 import type { Config } from "../../config/schema.js";
 import { SprimeError } from "../../errors.js";
 import { type DeadLetter, deadLetter } from "../../facts/dead-letter.js";
+import { ExportDayCheck } from "../../formats/feed/export-day.js";
 import { isNamedAsData } from "../folder.js";
 import { NoPatientColumn } from "./columns.js";
 import type { Input } from "./inputs.js";
@@ -29,24 +30,33 @@ export async function* openInputs(
   onDeadLetter: (letter: DeadLetter) => void,
 ): AsyncGenerator<{ input: Input; file: SourceFile }, void> {
   const notify = fewOfEach(options.onNotice);
+  const exportDayChecks = new Map(config.sources.map(({ topic }) => [topic, new ExportDayCheck()]));
   for (const input of inputs) {
+    const exportDayCheck = exportDayChecks.get(input.source.topic);
     // What a document's layout seemed to be is of no interest.
     const mayBeDocument = input.isListed && !isNamedAsData(input.path);
     let held: string[] | null = mayBeDocument ? [] : null;
     const onNotice = (notice: string): void => void (held ? held.push(notice) : notify(input.path, notice));
-    const file = await openSourceFile(input, config, { ...options, onNotice }).catch((error: unknown) => {
-      const isDictionary = input.isStray && error instanceof NoPatientColumn;
-      if (!(error instanceof SprimeError) || !(input.isListed || isDictionary)) throw error;
-      const isLoss = !isDictionary && !mayBeDocument;
-      notify(
-        input.path,
-        `Passed over: ${isLoss ? error.message : `${input.path}, which holds no records of patients that can be read`}`,
-      );
-      if (isLoss)
-        onDeadLetter(
-          deadLetter("malformed", `The whole file is lost. ${error.message}`, originOf(input.path, 1), null),
+    const file = await openSourceFile(input, config, { ...options, onNotice, exportDayCheck }).catch(
+      (error: unknown) => {
+        const isDictionary = input.isStray && error instanceof NoPatientColumn;
+        if (!(error instanceof SprimeError) || !(input.isListed || isDictionary)) throw error;
+        const isLoss = !isDictionary && !mayBeDocument;
+        notify(
+          input.path,
+          `Passed over: ${isLoss ? error.message : `${input.path}, which holds no records of patients that can be read`}`,
         );
-    });
+        if (isLoss)
+          onDeadLetter(
+            deadLetter(
+              "malformed",
+              `The whole file is lost. ${error.message}`,
+              originOf(input.path, 1),
+              null,
+            ),
+          );
+      },
+    );
     if (!file) continue;
     for (const notice of held ?? []) notify(input.path, notice);
     held = null;

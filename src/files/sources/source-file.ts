@@ -6,6 +6,7 @@ import type { Origin } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import type { Conventions } from "../../formats/conventions.js";
 import { createDecoder } from "../../formats/decoding/decoder.js";
+import type { ExportDayCheck } from "../../formats/feed/export-day.js";
 import { bytesOf, type Entry, type OpenFile, type OpenOptions } from "../entry.js";
 import { openFile } from "../open-file.js";
 import { FileSurvey } from "../survey.js";
@@ -27,6 +28,8 @@ export interface SourceFileOptions extends Pick<OpenOptions, "onRead"> {
   readonly onNotice: (notice: string) => void;
   /** Whether columns that the source does not map are needed too. */
   readonly keepsAllColumns?: boolean;
+  /** Shared by all files of the source. */
+  readonly exportDayCheck?: ExportDayCheck;
 }
 
 const ROWS = ["record", "result", "omop"] as const;
@@ -51,9 +54,9 @@ export const originOf = (file: string, line: number | null): Origin => ({
 export async function openSourceFile(
   { path, source, names }: Pick<Input, "path" | "source" | "names">,
   config: Config,
-  { onRead, onNotice, keepsAllColumns }: SourceFileOptions,
+  { onRead, onNotice, keepsAllColumns, exportDayCheck }: SourceFileOptions,
 ): Promise<SourceFile> {
-  const decoder = createDecoder(config, source, { now: Date.now, warn: onNotice });
+  const decoder = createDecoder(config, source, { now: Date.now, warn: onNotice, exportDayCheck });
   const binding =
     source.format === "omop"
       ? omopBinding(decoder, omopTableOf(names), {

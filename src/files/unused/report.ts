@@ -29,6 +29,7 @@ export class UnusedReport implements IngestCounter {
   messages = 0;
   deadLetters = 0;
   private readonly codes = new CauseCounts();
+  private readonly resources = new CauseCounts();
   private readonly rejections = new CauseCounts();
   private readonly reasons = new Set<RejectionReason>();
   private readonly bounds = new CauseCounts();
@@ -50,8 +51,8 @@ export class UnusedReport implements IngestCounter {
     this.bounds.add(variable);
   }
 
-  unknownCode(code: string): void {
-    this.codes.add(code.slice(0, LIMITS.labelLength));
+  unknownCode(code: string, isResourceType = false): void {
+    (isResourceType ? this.resources : this.codes).add(code.slice(0, LIMITS.labelLength));
   }
 
   deadLetter({ code, message, source }: DeadLetter): void {
@@ -87,6 +88,8 @@ export class UnusedReport implements IngestCounter {
     return [
       ...this.bounds.section("Censored values, such as <0.2, that were used", String, isWhole).lines,
       ...this.codes.section(unknown, quoteCode, isWhole, CODES_IN_A_LINE).lines,
+      ...this.resources.section("FHIR resources of a type that is not read", quoted, isWhole, CODES_IN_A_LINE)
+        .lines,
     ];
   }
 }

@@ -6,16 +6,17 @@ import { LIMITS } from "../../limits.js";
 import type { WriterSchemas } from "../avro/wire.js";
 import type { Conventions } from "../conventions.js";
 import { type Delivery, Feed } from "../feed/feed.js";
+import type { FeedTimeOptions } from "../feed/feed-times.js";
 import { readStatement } from "../feed/statement-facts.js";
 import { readFhir } from "../fhir/read.js";
 import { readHl7 } from "../hl7v2/read.js";
 import { isObject, type JsonObject } from "../json.js";
 import { readOmop } from "../omop/read.js";
 import { openConnect } from "../rows/connect.js";
+import type { Cells } from "../rows/fields.js";
 import { FlatJson } from "../rows/flat-json.js";
 import { RecordReader } from "../rows/record.js";
 import { ResultReader } from "../rows/result.js";
-import type { Cells } from "../rows/row-reader.js";
 import type { Statement } from "../statement.js";
 import { HeldMessage, type Payload } from "./held-message.js";
 import { unwrapHl7 } from "./hl7-wrapping.js";
@@ -24,8 +25,7 @@ import { readOmopDelete, readOmopMessage } from "./omop-changes.js";
 
 export { confluentSchemaId } from "../avro/wire.js";
 
-export interface DecoderOptions extends WriterSchemas {
-  readonly now: () => number;
+export interface DecoderOptions extends WriterSchemas, FeedTimeOptions {
   /** Hears, once each, of what was read but may not be what the user meant. Every caller should show these. */
   readonly warn?: ((warning: string) => void) | undefined;
 }
@@ -49,7 +49,7 @@ export class Decoder {
 
   constructor(config: Config, source: SourceConfig, options: DecoderOptions) {
     this.conventions = { decimal: source.decimal, dateOrder: source.dateOrder };
-    this.feed = new Feed(config, source, this.conventions, options.now);
+    this.feed = new Feed(config, source, this.conventions, options);
     this.feed.onWarning = options.warn;
     this.parser = new MessageParser(options);
     if (source.format === "record") this.rows = new RecordReader(this.feed);

@@ -9,7 +9,7 @@ import { unwrapUnion } from "../rows/unions.js";
 import { DEATH, DISCHARGE, type ReadOptions, type Statement } from "../statement.js";
 
 const VISIT = "visit_occurrence";
-const NUMBERED_TABLES = [...CODED_TABLES.keys(), VISIT];
+const NUMBERED_TABLES = [...CODED_TABLES.keys(), VISIT, "observation_period"];
 const KEYS = new OmopColumns(["person", ...NUMBERED_TABLES].map((table) => `${table}_id`));
 
 function tableNamed({ envelope, before, after }: Change): string | null {

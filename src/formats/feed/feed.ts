@@ -4,17 +4,17 @@ import { splitFields } from "../../config/split-fields.js";
 import { YEAR_MS } from "../../config/time-units.js";
 import { variableKey } from "../../config/variable-key.js";
 import { isDerived, type Variable } from "../../config/variable-schema.js";
-import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
+import { Unusable } from "../../facts/dead-letter.js";
 import { type Details, NO_DETAILS } from "../../facts/details.js";
 import { BIRTH_DATE, type Measurement, NO_LABELS, type Origin } from "../../facts/fact.js";
 import type { IngestCounter } from "../../facts/sink.js";
 import { LIMITS } from "../../limits.js";
 import type { Conventions } from "../conventions.js";
 import { detached } from "../text.js";
-import { TIME_PROBLEMS, TimeReader } from "../time/time-reader.js";
 import { CodeTable } from "../values/code-table.js";
 import { isMissing } from "../values/missing.js";
 import { VariableReader } from "../values/variable-reader.js";
+import { AFTER_ZERO_DATES, type FeedTimeOptions, FeedTimes } from "./feed-times.js";
 import { Identifiers } from "./identifiers.js";
 
 /** What the transport knows of a message. */
@@ -27,16 +27,13 @@ export interface Delivery {
 export type Values = Pick<Measurement, "variables" | "values">;
 export const NONE: readonly never[] = Object.freeze([]);
 export const NO_VALUES: Values = { variables: NONE, values: NONE };
-/** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
-const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
 const LONGEST_LIFE_MS = LIMITS.ageYears * YEAR_MS;
-/** A smaller number is more likely a count or an identifier than a time. */
-const SMALLEST_EPOCH = 1e9;
 
 /** The rules by which one source's patients, times, labels and values are read, whatever its format. */
 export class Feed {
   readonly readers: readonly VariableReader[];
   readonly codes: CodeTable;
+  readonly times: FeedTimes;
   /** Where this source keeps each of the `splitBy` fields. */
   readonly splitFields: readonly string[];
   readonly encounters: Identifiers;
@@ -50,16 +47,14 @@ export class Feed {
   onWarning: ((warning: string) => void) | undefined;
   private readonly warned = new Set<string>();
   private readonly patients: Identifiers;
-  private readonly times: TimeReader;
   private readonly labelNames: readonly string[];
   private readonly labelSets = new Map<string, Measurement["labels"]>();
-  private latestAllowed = -Infinity;
 
   constructor(
     readonly config: Config,
     readonly source: SourceConfig,
     conventions: Conventions,
-    private readonly now: () => number,
+    options: FeedTimeOptions,
   ) {
     const takersOf = (index: number): Variable[] => config.variables.filter(({ reads }) => reads === index);
     this.readers = config.variables
@@ -78,13 +73,7 @@ export class Feed {
     this.patients = new Identifiers("patient", key, warn);
     this.encounters = new Identifiers("encounter", key, warn);
     this.results = new Identifiers("result", key, warn);
-    const { timeUnit, format } = source;
-    this.times = new TimeReader({
-      timezone: config.timezone,
-      conventions,
-      timeUnit,
-      hasEpochs: format !== "hl7v2",
-    });
+    this.times = new FeedTimes(config, source, conventions, options, warn);
   }
 
   /** Each warning is given once. It must quote nothing from the feed. */
@@ -104,54 +93,10 @@ export class Feed {
     return named === undefined || this.source.sharedNumbers ? null : named;
   }
 
-  /** Null where the cell is empty, or holds a zero date. */
-  time(cell: unknown, what: string, offsetMinutes?: number): number | null {
-    if (cell === undefined || cell === null) return null;
-    const time = this.times.read(cell, offsetMinutes);
-    if (typeof time === "number") return time;
-    if (time === "zero" || isMissing(cell)) return null;
-    throw new Unusable("bad_time", `${what} ${TIME_PROBLEMS[time]}`);
-  }
-
-  /** For the stamps of FHIR and HL7, which no user has mapped: an unreadable one costs only itself. */
-  stampTime(cell: unknown, offsetMinutes?: number): number | null {
-    const time = cell === undefined || cell === null ? null : this.times.read(cell, offsetMinutes);
-    return typeof time === "number" ? time : null;
-  }
-
-  eventTime(time: number | null, place = "The message"): number {
-    if (time === null) throw new Unusable("no_time", `${place} holds no event time`);
-    if (time < AFTER_ZERO_DATES)
-      throw new Unusable("bad_time", "The event time is a placeholder, such as 1900-01-01");
-    const tolerance = this.config.futureTolerance;
-    if (tolerance === null || time <= this.latestAllowed) return time;
-    this.latestAllowed = this.now() + tolerance;
-    if (time <= this.latestAllowed) return time;
-    throw new Unusable(
-      "future_time",
-      "The event time is too far ahead of the clock. If dates are shifted on purpose, set futureTolerance: off",
-    );
-  }
-
-  /** The time in a variable's `at` column. One that cannot be used costs only that value. */
-  ownTime(cell: unknown, variable: string, isFlag: boolean, counter: IngestCounter): number | null {
-    const time = unlessUnusable(() => this.eventTime(this.time(cell, variable)));
-    // A zero date is how some tables say that an event has not come.
-    if (time === null && !(isFlag && this.times.read(cell) === "zero"))
-      counter.rejected(variable, "bad_time");
-    return time;
-  }
-
-  looksLikeTime(cell: unknown): boolean {
-    if (Number(cell) < SMALLEST_EPOCH) return false;
-    const time = this.times.read(cell);
-    return time !== "unreadable" && time !== "small_number" && time !== "zero";
-  }
-
   /** `at` is the time of its message, if there is one. A row leaves out an age above 120, and it is counted here. */
   birthDate(cell: unknown, at: number | null, counter: IngestCounter): Values {
     if (isMissing(cell)) return NO_VALUES;
-    const born = this.times.readBirthDate(cell);
+    const born = this.times.reader.readBirthDate(cell);
     if (born === "zero") return NO_VALUES;
     const isRead = typeof born === "number";
     const isTooOld = isRead && (at === null ? born < AFTER_ZERO_DATES : at - born > LONGEST_LIFE_MS);

@@ -4,7 +4,10 @@ import type { Delivery, Values } from "./feed.js";
 
 /** Whose a measurement is, when it was taken and which version it is. */
 export interface Heading
-  extends Pick<Measurement, "patient" | "encounter" | "labels" | "time" | "issued" | "details"> {
+  extends Pick<
+    Measurement,
+    "patient" | "encounter" | "labels" | "time" | "dateOnly" | "issued" | "known" | "details"
+  > {
   readonly delivery: Delivery;
   readonly status: Status;
 }
@@ -20,19 +23,32 @@ export function measurement(
   ids: readonly string[],
   { variables, values }: Values,
 ): Measurement {
-  const { delivery, patient, encounter, labels, time, issued, status, details } = heading;
+  const {
+    delivery,
+    patient,
+    encounter,
+    labels,
+    time,
+    dateOnly,
+    issued,
+    known = null,
+    status,
+    details,
+  } = heading;
   const { origin, sent, position } = delivery;
   const kind = "measurement";
   return {
     kind,
     origin,
     issued,
+    known: known === null || (time !== null && known <= time) ? undefined : known,
     sent,
     position,
     patient,
     encounter,
     labels,
     time,
+    dateOnly: dateOnly && time !== null ? true : undefined,
     ids,
     code,
     status,

@@ -22,7 +22,7 @@ export function labelsOf(feed: Feed, { labels }: AboutPatient): Heading["labels"
 }
 
 export function revisionOf(feed: Feed, { revision }: AboutPatient): Revision | null {
-  return revision ? { ...revision, updated: feed.stampTime(revision.updated) } : null;
+  return revision ? { ...revision, updated: feed.times.readOptional(revision.updated) } : null;
 }
 
 function detailsOf(feed: Feed, result: ResultStatement, sentAs: string | null, hasIds: boolean): Details {
@@ -33,7 +33,7 @@ function detailsOf(feed: Feed, result: ResultStatement, sentAs: string | null, h
     sentAs,
     authority: feed.authority(result.authority),
     revision: revisionOf(feed, result),
-    since: since === undefined ? null : (feed.stampTime(since, offsetMinutes) ?? 0),
+    since: since === undefined ? null : (feed.times.readOptional(since, offsetMinutes) ?? 0),
     effect: result.effect ?? "none",
     priorEncounter: null,
   };
@@ -83,30 +83,38 @@ export function readResult(feed: Feed, result: ResultStatement, delivery: Delive
   }
 
   const ids = result.ids.flatMap((id) => feed.results.once(id) ?? []);
-  const issued = feed.stampTime(result.issued, offsetMinutes);
+  const issued = feed.times.readOptional(result.issued, offsetMinutes);
+  const knownCell = result.issued ?? result.recorded;
+  const stamped = issued ?? feed.times.readOptional(result.recorded, offsetMinutes);
   if (isWithdrawn && result.patient === null && ids.length > 0) {
-    for (const id of ids) sink.fact({ kind: "deletion", ...delivery, issued, id });
+    const known = feed.times.known(stamped, knownCell, null, null) ?? undefined;
+    for (const id of ids) sink.fact({ kind: "deletion", ...delivery, issued, known, id });
     return;
   }
   const patient = feed.patient(result.patient);
   // What is left of an unread result may still withdraw a panel's parts by its time, or its own earlier version.
   const isTimed = isClaimed || (isWithdrawn && !readings.some(({ isEvent }) => isEvent));
-  const stated = isTimed ? feed.time(result.time, "The event time", offsetMinutes) : null;
+  const stated = isTimed ? feed.times.read(result.time, "The event time", offsetMinutes) : null;
   const isByIdAlone = !isTimed || (isWithdrawn && stated === null && ids.length > 0);
   if (isByIdAlone && ids.length === 0) return;
   // The time of a message may stand in for a result's, but says nothing of when an event was.
   const fallback = readings[0]?.isEvent && !isWithdrawn ? null : (issued ?? delivery.sent);
+  const code = ownClaim?.code ?? detached((codes[0] ?? "").slice(0, LIMITS.identifierLength));
+  const checked = isByIdAlone ? null : feed.times.checked(stated ?? fallback);
+  const isSeries = stated !== null && checked !== null && offsetMinutes === undefined;
+  const time = isSeries ? feed.times.inSeries(checked, result.time, { patient, status }, code) : checked;
   const heading: Heading = {
     delivery,
     issued,
+    known: feed.times.known(stamped, knownCell, patient, time),
     patient,
     encounter: feed.encounters.shared(result.encounter),
     labels: labelsOf(feed, result),
-    time: isByIdAlone ? null : feed.eventTime(stated ?? fallback),
+    time,
+    dateOnly: stated !== null && (result.dateOnly || feed.times.reader.isDateOnly(result.time)),
     status: isTimed ? status : "withdrawn",
     details: detailsOf(feed, result, ownClaim?.sentAs ?? null, ids.length > 0),
   };
-  const code = ownClaim?.code ?? detached((codes[0] ?? "").slice(0, LIMITS.identifierLength));
   if (heading.status === "withdrawn") {
     sink.fact(measurement(heading, isByIdAlone ? null : code, ids, NO_VALUES));
     return;

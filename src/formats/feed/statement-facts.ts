@@ -16,7 +16,9 @@ const REMOVALS: readonly Statement["kind"][] = ["erasure", "deletion", "stayDele
 export function readStatement(feed: Feed, statement: Statement, delivery: Delivery, sink: FactSink): void {
   const stamp = { ...delivery, sent: sentTime(feed, statement, delivery), issued: null };
   if (statement.kind === "unusable") throw new Unusable(statement.code, statement.message);
-  if (statement.kind === "warning") feed.warn(statement.message);
+  if (statement.kind === "warning") {
+    if (!statement.codes || feed.codes.findAny(statement.codes)) feed.warn(statement.message);
+  } else if (statement.kind === "unread") sink.counter.unknownCode(statement.type, true);
   else if (statement.kind === "result") readResult(feed, statement, stamp, sink);
   else if (statement.kind === "demographics") readDemographics(feed, statement, stamp, sink);
   else if (statement.kind === "stayJoin") readStayJoin(feed, statement, stamp, sink);
@@ -53,7 +55,7 @@ function changeOf(
 
 /** A removal must come after all that the topic held before it, whatever clock the senders kept. */
 function sentTime(feed: Feed, statement: Statement, { sent }: Delivery): number | null {
-  const own = "sent" in statement ? feed.stampTime(statement.sent, statement.offsetMinutes) : null;
+  const own = "sent" in statement ? feed.times.readOptional(statement.sent, statement.offsetMinutes) : null;
   if (own === null || sent === null) return own ?? sent;
   return REMOVALS.includes(statement.kind) ? sent : Math.min(own, sent);
 }
@@ -96,7 +98,7 @@ function readDemographics(
   const [authority, revision] = [feed.authority(person.authority), revisionOf(feed, person)];
   const heading: Heading = {
     delivery,
-    issued: feed.stampTime(person.issued, person.offsetMinutes),
+    issued: feed.times.readOptional(person.issued, person.offsetMinutes),
     patient: feed.patient(person.patient),
     encounter: null,
     labels: labelsOf(feed, person),
@@ -104,7 +106,7 @@ function readDemographics(
     status: "final",
     details: authority || revision ? { ...NO_DETAILS, authority, revision } : undefined,
   };
-  const born = feed.birthDate(person.birthDate, feed.stampTime(person.sent), sink.counter);
+  const born = feed.birthDate(person.birthDate, feed.times.readOptional(person.sent), sink.counter);
   if (born.values.length > 0) sink.fact(measurement(heading, BIRTH_DATE, NONE, born));
   const claim = person.sex.length > 0 ? feed.codes.findAny(SEX_CODES) : null;
   const sex = claim ? claimValues(claim, person.sex, sink.counter) : NO_VALUES;

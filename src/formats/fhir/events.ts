@@ -1,18 +1,27 @@
+import type { SourceConfig } from "../../config/source-schema.js";
 import { foldName } from "../names.js";
-import { ADMISSION, DEATH, DISCHARGE, ENCOUNTER, eventFinding, type ResultFinding } from "../statement.js";
+import {
+  ADMISSION,
+  DEATH,
+  DISCHARGE,
+  ENCOUNTER,
+  eventFinding,
+  type ResultFinding,
+  TRANSFER,
+} from "../statement.js";
 import { codingsOf, displayOf, distinct, type Element, element, elements, namesOf, text } from "./element.js";
 import { type FhirEntry, resolve } from "./entries.js";
 import { chosenTime, isPartialDate } from "./findings.js";
 import { resultIds } from "./identity.js";
-
-const INPATIENT_CLASSES = new Set(["IMP", "ACUTE", "NONAC"]);
+import { classOf, isInpatient, isPartOfAnother } from "./stays.js";
 
 /** What each status of an event says of it, without punctuation. One that was stopped had begun. */
 const STATUSES = new Map(
   Object.entries({
     happened:
       "active arrived triaged inprogress onleave onhold suspended finished discharged completed complete stopped " +
-      "aborted ended discontinued unknown final confirmed unconfirmed provisional differential",
+      "aborted ended discontinued unknown final confirmed unconfirmed provisional",
+    considered: "differential",
     ahead: "planned preparation draft",
     withdrawn: "notdone cancelled canceled enteredinerror refuted",
   }).flatMap(([meaning, words]) => words.split(" ").map((word) => [word, meaning])),
@@ -37,6 +46,9 @@ function event(
     resultIds(entry, type === "Encounter" || type === "Procedure" ? type : (codes[0] ?? type)),
     displayOf(concept),
   );
+  // A diagnosis that is only considered takes back its own earlier versions, and no other with its code and time.
+  if (meaning === "considered")
+    return finding.ids.length > 0 ? [{ ...finding, time: null, status: "withdrawn" }] : [];
   if (meaning === "withdrawn")
     return [{ ...finding, time: time && !isPartialDate(time) ? time : null, status: "withdrawn" }];
   if (!meaning)
@@ -51,17 +63,19 @@ function event(
   ];
 }
 
-function readEncounter(entry: FhirEntry): ResultFinding[] {
+function readEncounter(entry: FhirEntry, source: SourceConfig): ResultFinding[] {
   const { resource } = entry;
-  const kind = text(element(resource.class).code)?.toUpperCase();
-  const isStay = kind !== undefined && INPATIENT_CLASSES.has(kind);
+  const kind = classOf(resource);
+  const isAdmitted = isInpatient(resource, source);
+  const isStay = isAdmitted && !isPartOfAnother(resource);
   const codes = distinct([
-    isStay ? ADMISSION : undefined,
+    isAdmitted ? (isStay ? ADMISSION : TRANSFER) : undefined,
     kind && `${ENCOUNTER}|${kind}`,
     ENCOUNTER,
     ...elements(resource.type).flatMap(namesOf),
   ]);
-  const [start, end] = [text(element(resource.period).start), text(element(resource.period).end)];
+  const period = element(resource.period ?? resource.actualPeriod);
+  const [start, end] = [text(period.start), text(period.end)];
   const status = text(resource.status);
   const begun = event(entry, codes, start, status);
   const mayHaveBeenStay =
@@ -84,7 +98,11 @@ function readCondition(entry: FhirEntry): ResultFinding[] {
   const status = verdicts.find((word) => word && STATUSES.has(foldName(word))) ?? verdicts.find(Boolean);
   const times = [chosenTime(entry.resource, "onset"), text(recordedDate), text(assertedDate)];
   const time = times.find((one) => one && !isPartialDate(one)) ?? times.find(Boolean);
-  return event(entry, [...namesOf(code), "Condition"], time, status, code);
+  const recorded = times.slice(1).find((one) => one && !isPartialDate(one)) ?? null;
+  return event(entry, [...namesOf(code), "Condition"], time, status, code).map((one) => ({
+    ...one,
+    recorded,
+  }));
 }
 
 function readProcedure(entry: FhirEntry): ResultFinding[] {
@@ -96,6 +114,7 @@ function readProcedure(entry: FhirEntry): ResultFinding[] {
 /** A Medication outside the message cannot be looked into, so the reference's own names are listed too. */
 function readMedication(entry: FhirEntry, time: string | undefined): ResultFinding[] {
   const { resource } = entry;
+  if (resource.intent === "proposal" || resource.intent === "option") return [];
   const reference: Element = element(resource.medicationReference ?? element(resource.medication).reference);
   const concept =
     resource.medicationCodeableConcept ??
@@ -112,8 +131,10 @@ function readMedication(entry: FhirEntry, time: string | undefined): ResultFindi
   );
 }
 
-/** By resource type: the events that it tells of. */
-export const EVENT_READERS: ReadonlyMap<unknown, (entry: FhirEntry) => ResultFinding[]> = new Map([
+type EventReader = (entry: FhirEntry, source: SourceConfig) => ResultFinding[];
+
+/** The reader of each type of resource that describes an event. */
+export const EVENT_READERS: ReadonlyMap<unknown, EventReader> = new Map<unknown, EventReader>([
   ["Encounter", readEncounter],
   ["Condition", readCondition],
   ["Procedure", readProcedure],

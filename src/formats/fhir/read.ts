@@ -15,6 +15,7 @@ import { EVENT_READERS } from "./events.js";
 import { isPartialDate, isRetracted, readObservation } from "./findings.js";
 import { hasServersId, referredId, referredPatient } from "./identity.js";
 import { textAt } from "./path.js";
+import { classWarnings, isInpatient, isPartOfAnother } from "./stays.js";
 
 const RESOURCE_TYPES = [
   "Observation",
@@ -24,6 +25,9 @@ const RESOURCE_TYPES = [
   "DiagnosticReport",
   "Bundle",
 ];
+/** Types that are often sent alone, and may be named in a dead letter. Any other is a feed's own text. */
+const OTHER_TYPES =
+  /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|Claim|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
 /** Panels within panels go three or four deep. The bound also ends a cycle. */
 const LONGEST_LINEAGE = 8;
 
@@ -143,6 +147,20 @@ function place(finding: ResultFinding, lineage: readonly FhirEntry[], options: R
   };
 }
 
+/** Where each stay is an episode, the results that refer to a ward's Encounter belong to the stay that it is part of. */
+function joinToParent(entry: FhirEntry, { source }: ReadOptions): Statement[] {
+  const { resource } = entry;
+  const path = source.fields.encounter;
+  if (!path?.startsWith("encounter") || !isPartOfAnother(resource) || !isInpatient(resource, source))
+    return [];
+  const name = referredPatient(entry, resource.subject, source.identifier);
+  const prior = encounterOf([entry], path);
+  const encounter = textAt(entry, path.replace("encounter", "partOf"));
+  return name && prior && encounter
+    ? [{ kind: "stayJoin", ...name, encounter, prior, ...sendingOf(entry) }]
+    : [];
+}
+
 function readEntry(lineage: readonly FhirEntry[], options: ReadOptions): Statement[] {
   const entry = lineage[0]!;
   const { resourceType } = entry.resource;
@@ -150,20 +168,25 @@ function readEntry(lineage: readonly FhirEntry[], options: ReadOptions): Stateme
   if (text(entry.request.method)?.toUpperCase() === "DELETE") return readDelete(entry, wanted);
   if (resourceType === "Patient") return readPatient(entry, wanted, labelsOf(lineage, options.splitFields));
   if (isRetracted(entry.resource)) return readRetraction(entry);
+  if (typeof resourceType === "string" && !RESOURCE_TYPES.includes(resourceType))
+    return [{ kind: "unread", type: resourceType }];
   const findings =
     resourceType === "Observation"
       ? [readObservation(lineage) ?? []].flat()
-      : EVENT_READERS.get(resourceType)?.(entry);
-  return findings?.map((finding) => place(finding, lineage, options)) ?? [];
+      : EVENT_READERS.get(resourceType)?.(entry, options.source);
+  const statements = findings?.map((finding) => place(finding, lineage, options)) ?? [];
+  if (resourceType !== "Encounter") return statements;
+  return [...statements, ...joinToParent(entry, options), ...classWarnings(entry.resource, options.source)];
 }
 
-/** Reads one FHIR R4 resource. In a Bundle, resources of other types are passed over. */
+/** Reads one FHIR R4 resource. In a Bundle, resources of other types are counted and passed over. */
 export function readFhir(resource: unknown, options: ReadOptions): Statement[] {
   if (!isElement(resource) || typeof resource.resourceType !== "string") {
     throw new Unusable("malformed", "The JSON is not a FHIR resource: it has no resourceType");
   }
   if (!RESOURCE_TYPES.includes(resource.resourceType)) {
-    throw new Unusable("unsupported", `The resourceType is none of ${RESOURCE_TYPES.join(", ")}`);
+    const named = OTHER_TYPES.test(resource.resourceType) ? `, ${resource.resourceType},` : "";
+    throw new Unusable("unsupported", `The resourceType${named} is none of ${RESOURCE_TYPES.join(", ")}`);
   }
   const entries = entriesOf(resource);
   if (entries.length > LIMITS.arrayLength) {

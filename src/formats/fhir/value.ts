@@ -33,7 +33,7 @@ function readValue(holder: Element): FhirValue | undefined {
   if (key === "valueCodeableConcept") {
     const isAbsent = codingsOf(value).some(({ system }) => ABSENCE.test(text(system) ?? ""));
     const names = namesOf(value);
-    return { value: isAbsent || names.length === 0 ? null : names };
+    return isAbsent ? { value: null, isAbsent } : { value: names.length === 0 ? null : names };
   }
   return { value: key === "valueTime" || key === "valueDateTime" ? NOT_ONE_VALUE : primitive(value) };
 }

@@ -21,12 +21,14 @@ export function readCodedEvent(
   const [own, identifier] = [segment.time(layout.time), segment.get(layout.identifier)];
   const time = own || eventTime;
   const name = identifier ? [identifier, segment.get(layout.identifier, 2)] : stay && own && [codes[0]!, own];
-  const finding = eventFinding(
+  const event = eventFinding(
     codes,
     time,
     name ? [keyOf([segment.name, stay ?? "", ...name])] : [],
     segment.get(3, 2) || segment.get(4),
   );
+  // A diagnosis is often dated at the admission, and first sent at the discharge.
+  const finding = { ...event, recorded: eventTime };
   if (segment.get(layout.action).toUpperCase() !== "D") return [{ finding, segments: [] }];
   const effect = identifier || own ? {} : ({ effect: "amendsLatest" } as const);
   return [{ finding: { ...finding, status: "withdrawn", ...effect }, segments: [] }];

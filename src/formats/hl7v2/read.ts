@@ -90,7 +90,7 @@ function readGroup(message: Hl7Message, group: PatientGroup, options: ReadOption
   }
   const messageTime = event?.time(6) || event?.time(2) || header.time(7) || null;
   const found = [
-    ...readVisitEvents(trigger, group.segments.get("PV1"), messageTime).map((finding) => ({
+    ...readVisitEvents(trigger, group.segments.get("PV1"), messageTime, source).map((finding) => ({
       finding,
       segments: [],
     })),

@@ -1,3 +1,4 @@
+import type { SourceConfig } from "../../config/source-schema.js";
 import {
   ADMISSION,
   DISCHARGE,
@@ -6,8 +7,8 @@ import {
   type ResultFinding,
   TRANSFER,
 } from "../statement.js";
-import type { Segment } from "./segment.js";
-import { EXPLICIT_NULL } from "./segment.js";
+import { isListedStay } from "../stays.js";
+import { EXPLICIT_NULL, type Segment } from "./segment.js";
 
 interface VisitEvent {
   readonly name: string;
@@ -37,11 +38,20 @@ function isMeant(name: string, pv1: Segment | undefined): boolean {
   return NOT_ADMITTED.test(pv1?.get(2) ?? "") === (name === REGISTRATION);
 }
 
+/** Where the source lists `stays`, a visit of any other class than those and inpatient has no admission or discharge. */
+function isOtherVisit(pv1: Segment | undefined, source: SourceConfig): boolean {
+  const patientClass = pv1?.get(2);
+  return Boolean(
+    source.stays && patientClass && !/^I$/i.test(patientClass) && !isListedStay(source, patientClass),
+  );
+}
+
 /** The events that an ADT message reports, corrects or cancels. `eventTime` is that of the message. */
 export function readVisitEvents(
   trigger: string,
   pv1: Segment | undefined,
   eventTime: string | null,
+  source: SourceConfig,
 ): ResultFinding[] {
   return [...EVENTS].flatMap(([code, { name, timeField, cancelledBy }]): ResultFinding[] => {
     const visit = pv1?.get(19);
@@ -49,7 +59,10 @@ export function readVisitEvents(
     // A stay has one admission and one discharge, but any number of transfers.
     const ids = visit && timeField ? [JSON.stringify([code, visit])] : [];
     const event = eventFinding([name, `ADT^${code}`, code], time ?? eventTime, ids);
-    if (trigger === code) return [event];
+    if (trigger === code) {
+      const isLeftOut = (name === ADMISSION || name === DISCHARGE) && isOtherVisit(pv1, source);
+      return [isLeftOut ? eventFinding(event.codes.slice(1), event.time, ids) : event];
+    }
     const admitted = name === DISCHARGE ? pv1?.time(ADMIT_TIME) : undefined;
     const since = admitted ? { since: admitted } : {};
     if (trigger === cancelledBy) {

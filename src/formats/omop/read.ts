@@ -2,22 +2,33 @@ import {
   ADMISSION,
   DEATH,
   DISCHARGE,
-  type RawTime,
+  OBSERVATION_END,
   type Reading,
   type ReadOptions,
   type Statement,
   sexSpellings,
 } from "../statement.js";
-import { GENDERS, INPATIENT_VISIT } from "./concepts.js";
+import { isListedStay } from "../stays.js";
+import { GENDERS, INPATIENT_VISITS, STILL_PATIENT } from "./concepts.js";
 import { OmopColumns, type OmopRow } from "./row.js";
 import { CODED_TABLES, type CodedTable, columnsOf, omopTable, TELLING_COLUMNS } from "./tables.js";
+import { UNITS_DISAGREE, unitsDisagree } from "./units.js";
 import { readValue } from "./value.js";
 
 const TELLING = new OmopColumns(["person_id", ...[...TELLING_COLUMNS.values()].flat()]);
 /** Four digits or more: in ICD-9, 250.0 is not 250. */
 const CODE_SAVED_AS_FLOAT = /^(\d{4,})\.0$/;
 
+/** How warehouses end a period that is still open. */
+const OPEN_END = /^(?:2099|2999|9999)-?12-?31|^(?:12.31|31.12).(?:2099|2999|9999)/;
+
 const NO_TIME: Statement = { kind: "unusable", code: "no_time", message: "The row holds no date" };
+const NO_VISIT_CONCEPT: Statement = {
+  kind: "warning",
+  codes: [ADMISSION, DISCHARGE],
+  message:
+    "Some visits have no visit_concept_id, so they are not taken as stays. The source's stays can list their visit_source_value",
+};
 const NO_ROW: Statement = {
   kind: "unusable",
   code: "unsupported",
@@ -63,6 +74,7 @@ export function readOmop(
   if (coded) return readCoded(cells, name, coded, options);
   if (name === "person") return [readPerson(cells, options)];
   if (name === "visit_occurrence") return readVisit(cells, options);
+  if (name === "observation_period") return readPeriod(cells, options);
   // A person dies once, so a second row corrects the first.
   return [result(cells, options, cells.time("death"), idOf(cells, "person", DEATH), event([DEATH]))];
 }
@@ -82,7 +94,7 @@ function labelsOf(row: OmopRow, { splitFields }: ReadOptions): Record<string, st
 function result(
   row: OmopRow,
   options: ReadOptions,
-  time: RawTime | null,
+  { time, dateOnly }: ReturnType<OmopRow["time"]>,
   id: string | null,
   reading: Reading,
 ): Statement {
@@ -94,6 +106,7 @@ function result(
     encounter: fields.encounter === undefined ? null : row.concept(fields.encounter),
     labels: labelsOf(row, options),
     time,
+    ...(dateOnly && { dateOnly }),
     issued: null,
     ids: id === null ? [] : [`${topic} ${id}`],
     codes: reading.codes,
@@ -111,26 +124,30 @@ function readCoded(
   const sourceValue = row.text(`${code}_source_value`);
   const whole = sourceValue && CODE_SAVED_AS_FLOAT.exec(sourceValue)?.[1];
   const codes = [row.concept(`${code}_concept_id`), whole, sourceValue].flatMap((name) => name || []);
-  return [
-    result(
-      row,
-      options,
-      row.time(time),
-      idOf(row, table),
-      hasValue ? readValue(row, table, codes) : event(codes),
-    ),
-  ];
+  const reading = hasValue ? readValue(row, table, codes) : event(codes);
+  const found = result(row, options, row.time(time), idOf(row, table), reading);
+  return reading.units && unitsDisagree(row)
+    ? [found, { kind: "warning", message: UNITS_DISAGREE, codes }]
+    : [found];
+}
+
+function readPeriod(row: OmopRow, options: ReadOptions): Statement[] {
+  const end = row.time("observation_period_end");
+  if (end.time === null || OPEN_END.test(String(end.time))) return [];
+  return [result(row, options, end, idOf(row, "observation_period"), event([OBSERVATION_END]))];
 }
 
 /** Any visit is an event under its concept. A stay is an admission and, once it has ended, a discharge. */
 function readVisit(row: OmopRow, options: ReadOptions): Statement[] {
   const concept = row.concept("visit_concept_id");
-  if (concept === null) return [];
-  const isStay = concept === INPATIENT_VISIT;
-  const codes = isStay ? [ADMISSION, concept] : [concept];
+  const isStay =
+    INPATIENT_VISITS.has(concept ?? "") ||
+    isListedStay(options.source, concept, row.text("visit_source_value"));
+  const codes = [...(isStay ? [ADMISSION] : []), ...(concept === null ? [] : [concept])];
+  if (codes.length === 0) return options.source.stays ? [] : [NO_VISIT_CONCEPT];
   const start = result(row, options, row.time("visit_start"), idOf(row, "visit_occurrence"), event(codes));
-  const end = isStay ? row.time("visit_end") : null;
-  if (end === null) return [start];
+  const end = row.time("visit_end");
+  if (!isStay || end.time === null || row.concept("visit_type_concept_id") === STILL_PATIENT) return [start];
   return [start, result(row, options, end, idOf(row, "visit_occurrence", DISCHARGE), event([DISCHARGE]))];
 }
 

@@ -1,6 +1,7 @@
 import { Fields } from "../rows/fields.js";
 import { dayCount } from "../rows/logical-types.js";
-import type { RawTime } from "../statement.js";
+import type { ResultStatement } from "../statement.js";
+import { isMidnight, readTimeOfDay, withTimeOfDay } from "../time/time-of-day.js";
 import { isMissing } from "../values/missing.js";
 
 const DAYS_TO_2244 = 100_000;
@@ -48,10 +49,17 @@ export class OmopRow {
     return concept === "0" ? null : concept;
   }
 
-  /** `NAME_datetime`, else `NAME_date`, which change capture sends as a number of days. */
-  time(name: string): RawTime | null {
-    const exact = this.text(`${name}_datetime`);
-    if (exact !== null) return exact;
+  /** `NAME_datetime`, else `NAME_date`, with MEASUREMENT's `measurement_time` where that alone has the time of day. */
+  time(name: string): Pick<ResultStatement, "time" | "dateOnly"> {
+    const time = this.text(`${name}_datetime`) ?? this.date(name);
+    const timeOfDay = time !== null && name === "measurement" && readTimeOfDay(this.cell("measurement_time"));
+    const joined = timeOfDay ? String(withTimeOfDay(time, timeOfDay)) : time;
+    // The Common Data Model writes an unknown time of day as midnight.
+    return { time: joined, dateOnly: isMidnight(joined) };
+  }
+
+  /** Change capture sends a date as a number of days. */
+  private date(name: string): string | null {
     const date = this.cell(`${name}_date`);
     const isDayCount = typeof date === "number" && date !== 0 && Math.abs(date) < DAYS_TO_2244;
     return isDayCount ? String(dayCount(date)) : this.text(`${name}_date`);

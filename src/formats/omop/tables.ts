@@ -19,6 +19,7 @@ const timeColumns = (name: string): string[] => [`${name}_datetime`, `${name}_da
 export const TELLING_COLUMNS: ReadonlyMap<string, readonly string[]> = new Map<string, readonly string[]>([
   ...[...CODED_TABLES].map(([table, { time }]) => [table, [...timeColumns(time), `${table}_id`]] as const),
   ["visit_occurrence", [...timeColumns("visit_start"), "visit_concept_id"]],
+  ["observation_period", ["observation_period_end_date", "observation_period_id"]],
   ["death", timeColumns("death")],
   ["person", ["year_of_birth", "birth_datetime", "gender_concept_id"]],
 ]);
@@ -27,7 +28,13 @@ const VALUES = ["value_as_number", "value_as_concept_id", "value_as_string", "va
 const VALUE_COLUMNS = [...VALUES, "operator_concept_id", "unit_source_value", "unit_concept_id"];
 
 const OWN_COLUMNS: Readonly<Record<string, readonly string[]>> = {
-  visit_occurrence: ["visit_occurrence_id", ...timeColumns("visit_end")],
+  visit_occurrence: [
+    "visit_occurrence_id",
+    ...timeColumns("visit_end"),
+    "visit_type_concept_id",
+    "visit_source_value",
+  ],
+  measurement: ["measurement_time"],
   person: ["month_of_birth", "day_of_birth", "gender_source_value"],
 };
 
@@ -37,7 +44,8 @@ export function columnsOf(table: string): string[] {
   return [
     "person_id",
     ...(TELLING_COLUMNS.get(table) ?? []),
-    ...(coded ? [`${coded.code}_concept_id`, `${coded.code}_source_value`] : (OWN_COLUMNS[table] ?? [])),
+    ...(coded ? [`${coded.code}_concept_id`, `${coded.code}_source_value`] : []),
+    ...(OWN_COLUMNS[table] ?? []),
     ...(coded?.hasValue ? VALUE_COLUMNS : []),
   ];
 }
@@ -47,13 +55,14 @@ export function vitalColumns(table: string): string[][] {
   const coded = CODED_TABLES.get(table);
   if (table === "person") return [["person_id"]];
   if (table === "visit_occurrence") return [["person_id"], timeColumns("visit_start"), ["visit_concept_id"]];
+  if (table === "observation_period") return [["person_id"], ["observation_period_end_date"]];
   if (!coded) return [["person_id"], timeColumns(table)];
   const codes = [`${coded.code}_concept_id`, `${coded.code}_source_value`];
   return [["person_id"], timeColumns(coded.time), codes, ...(table === "measurement" ? [VALUES] : [])];
 }
 
 const OTHER_TABLES =
-  /^(?:observation_period|visit_detail|device_exposure|note(?:_nlp)?|specimen|fact_relationship|location|care_site|provider|payer_plan_period|cost|(?:drug|dose|condition)_era|episode(?:_event)?|metadata|cdm_source|concept(?:_\w+)?|vocabulary|domain|relationship|source_to_concept_map|drug_strength|cohort(?:_definition)?|attribute_definition)$/i;
+  /^(?:visit_detail|device_exposure|note(?:_nlp)?|specimen|fact_relationship|location|care_site|provider|payer_plan_period|cost|(?:drug|dose|condition)_era|episode(?:_event)?|metadata|cdm_source|concept(?:_\w+)?|vocabulary|domain|relationship|source_to_concept_map|drug_strength|cohort(?:_definition)?|attribute_definition)$/i;
 
 /** Whether the model has a table of this name, read or not. */
 export const isOmopName = (name: string): boolean =>

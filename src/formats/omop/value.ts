@@ -1,7 +1,8 @@
 import type { Reading } from "../statement.js";
 import { isMissing } from "../values/missing.js";
-import { OPERATORS, unitOfConcept } from "./concepts.js";
+import { OPERATORS } from "./concepts.js";
 import type { OmopRow } from "./row.js";
+import { unitsOf } from "./units.js";
 
 const isText = (text: string | null): text is string => text !== null;
 
@@ -22,11 +23,10 @@ export function readValue(row: OmopRow, table: string, codes: readonly string[])
   const operator = operatorConcept === null ? "=" : OPERATORS.get(operatorConcept);
   // The number may be only a bound, so it is counted as no number.
   if (operator === undefined) return { codes, value: "unknown operator" };
-  const unitConcept = row.concept("unit_concept_id");
   return {
     codes,
     value: typeof number === "number" ? number : row.text("value_as_number"),
-    units: [row.text("unit_source_value"), unitConcept && unitOfConcept(unitConcept)].filter(isText),
+    units: unitsOf(row),
     ...(operator === "=" ? {} : { comparator: operator }),
   };
 }

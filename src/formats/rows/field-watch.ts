@@ -1,4 +1,4 @@
-import type { Cells, Need } from "./row-reader.js";
+import type { Cells, Need } from "./fields.js";
 
 const ROWS_WATCHED = 200;
 

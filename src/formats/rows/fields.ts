@@ -3,6 +3,16 @@ import { foldName } from "../names.js";
 import { unscaleStruct } from "./logical-types.js";
 import { unwrapUnion } from "./unions.js";
 
+/** A row's values, each in the slot of its field. */
+export type Cells = readonly unknown[];
+
+/** A field that a setting names, found in any of the slots. Without a vital one, no row can be read. */
+export interface Need {
+  readonly setting: string;
+  readonly slots: readonly number[];
+  readonly isVital?: boolean;
+}
+
 /** What one key of an object leads to: the slots that take its value, and the names below it. */
 interface Branch {
   readonly name: string;

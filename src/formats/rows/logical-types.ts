@@ -30,7 +30,21 @@ const localTime = (unitsPerMs: number): Meaning => timeIn(unitsPerMs, "YYYY-MM-D
 export const dayCount: Meaning = (stored) =>
   typeof stored === "number" ? iso(stored * DAY_MS, "YYYY-MM-DD".length) : stored;
 
+function timeOfDay(unitsPerMs: number): Meaning {
+  const sinceEpoch = localTime(unitsPerMs);
+  return (stored) =>
+    typeof stored === "number" && stored >= 0 && stored / unitsPerMs < DAY_MS
+      ? String(sinceEpoch(stored)).slice("YYYY-MM-DDT".length)
+      : stored;
+}
+
 const TIMES = new Map<unknown, Meaning>([
+  ["time-millis", timeOfDay(1)],
+  ["time-micros", timeOfDay(1e3)],
+  ["org.apache.kafka.connect.data.Time", timeOfDay(1)],
+  ["io.debezium.time.Time", timeOfDay(1)],
+  ["io.debezium.time.MicroTime", timeOfDay(1e3)],
+  ["io.debezium.time.NanoTime", timeOfDay(1e6)],
   ["date", dayCount],
   ["timestamp-millis", instant(1)],
   ["timestamp-micros", instant(1e3)],

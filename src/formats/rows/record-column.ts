@@ -3,9 +3,9 @@ import type { IngestCounter } from "../../facts/sink.js";
 import type { Feed } from "../feed/feed.js";
 import { isMissing, isUnavailable } from "../values/missing.js";
 import type { VariableReader } from "../values/variable-reader.js";
-import { type Fields, UNMAPPED } from "./fields.js";
+import { type Cells, type Fields, UNMAPPED } from "./fields.js";
 import { quantityIn } from "./quantity.js";
-import type { Cells } from "./row-reader.js";
+import { TimeField } from "./time-field.js";
 
 const NO = /^\s*(?:false|f|no|n)\s*$/i;
 const ZERO = /^\s*0(?:[.,]0+)?\s*$/;
@@ -19,6 +19,7 @@ export class RecordColumn {
   readonly slots: readonly number[];
   /** The slot of the variable's own time, if it has one. */
   readonly at: number;
+  readonly time: TimeField;
   /** Whether the column only says that something happened. */
   readonly isFlag: boolean;
   private cellsToWatch: number;
@@ -31,7 +32,8 @@ export class RecordColumn {
     const { index, from, at, marker } = reader.variable;
     this.index = index;
     this.slots = from.filter((name) => name !== BIRTH_DATE).map((name) => fields.slot(name));
-    this.at = at === undefined ? UNMAPPED : fields.slot(at);
+    this.time = new TimeField(at, fields, feed);
+    this.at = this.time.slot;
     this.isFlag = marker || reader.countsCodes;
     const isRowTime = from.includes(feed.source.fields.time) && !feed.isTimeless;
     this.cellsToWatch = marker && at === undefined && !isRowTime ? CELLS_WATCHED : 0;
@@ -83,7 +85,7 @@ export class RecordColumn {
 
   private watch(cell: unknown): void {
     this.cellsToWatch--;
-    if (!this.feed.looksLikeTime(cell)) return;
+    if (!this.feed.times.looksLikeTime(cell)) return;
     const { declaredAs, from } = this.reader.variable;
     this.feed.warn(
       `The marker ${declaredAs} is read from a column of times, but takes the time of its row. ` +

@@ -7,11 +7,12 @@ import { identifierText } from "../feed/identifiers.js";
 import { type Heading, measurement, withDetails } from "../feed/measurement.js";
 import { isObject } from "../json.js";
 import { isMissing } from "../values/missing.js";
-import { UNMAPPED } from "./fields.js";
+import { type Cells, type Need, UNMAPPED } from "./fields.js";
 import { OwnTimes } from "./own-times.js";
 import { RecordColumn } from "./record-column.js";
 import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
-import { type Cells, type Need, RowReader } from "./row-reader.js";
+import { RowReader } from "./row-reader.js";
+import type { TimeField } from "./time-field.js";
 
 /** Format `record`: a row holds many values of one patient. */
 export class RecordReader extends RowReader {
@@ -33,6 +34,7 @@ export class RecordReader extends RowReader {
     this.ownTimes = new OwnTimes(
       feed,
       this.columns.filter(({ at }) => at !== UNMAPPED),
+      this.fields,
     );
     const { anchor, episodes } = feed.config;
     this.hasRowsByTime =
@@ -42,13 +44,16 @@ export class RecordReader extends RowReader {
     );
   }
 
-  override get timeSlots(): readonly number[] {
-    return [...super.timeSlots, ...this.columns.flatMap(({ at }) => (at === UNMAPPED ? [] : at))];
+  protected override get timeFields(): readonly TimeField[] {
+    return [...super.timeFields, ...this.columns.flatMap(({ at, time }) => (at === UNMAPPED ? [] : time))];
   }
 
   /** Among several sources, any variable may be another's to feed. */
   override needs(): Need[] {
-    if (this.feed.config.sources.length > 1) return super.needs();
+    const { visitClass } = this.ownTimes;
+    const fields = super.needs();
+    if (visitClass !== UNMAPPED) fields.push({ setting: "fields.class", slots: [visitClass], isVital: true });
+    if (this.feed.config.sources.length > 1) return fields;
     const variables = this.columns.flatMap(({ reader: { variable }, slots, at, isFlag }) => {
       const setting = `variable ${variable.declaredAs}`;
       const value = {
@@ -58,12 +63,18 @@ export class RecordReader extends RowReader {
       if (at === UNMAPPED) return [value];
       return [{ setting, slots: [at] }, ...(isFlag ? [] : [value])];
     });
-    return [...super.needs(), ...variables];
+    return [...fields, ...variables];
   }
 
   readRow(cells: Cells, delivery: Delivery, sink: FactSink): void {
     const heading = this.heading(cells, delivery);
-    if (!this.feed.isTimeless) this.eventTime(heading.time);
+    if (!this.feed.isTimeless)
+      heading.time = this.feed.times.inSeries(
+        this.eventTime(heading.time),
+        this.time.cellIn(cells),
+        heading,
+        "",
+      );
     if (heading.encounter !== null) heading.details = this.feed.sourced;
     this.emit(cells, heading, NONE, sink);
   }
@@ -76,7 +87,7 @@ export class RecordReader extends RowReader {
     const details = { ...this.feed.sourced, revision };
     const heading = { ...this.heading(after, delivery), details };
     if (!this.feed.isTimeless) this.eventTime(heading.time);
-    const old = this.headingBefore(before, justBefore(delivery), details);
+    const old = this.headingBefore(before, justBefore(delivery), details, heading.known);
     const [id, oldId] = [this.idOf(heading), old && this.idOf(old)];
     // An image with no time, as most databases send only the key, does not say which of a patient's rows it was.
     const isOldKnown = old !== null && (old.time !== null || !this.hasRowsByTime);

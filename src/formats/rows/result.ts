@@ -6,15 +6,16 @@ import { claimValues, unchangedValues } from "../feed/claim-values.js";
 import { type Delivery, type Feed, NO_VALUES, NONE } from "../feed/feed.js";
 import { type Heading, measurement } from "../feed/measurement.js";
 import { isObject } from "../json.js";
+import { isBirthCode, splitCode } from "../meds.js";
 import { detached } from "../text.js";
 import type { Claim } from "../values/code-table.js";
 import { comparatorNamed } from "../values/comparator.js";
 import { isMissing, isUnavailable } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
-import { UNMAPPED } from "./fields.js";
+import { type Cells, type Need, UNMAPPED } from "./fields.js";
 import { unitsIn } from "./quantity.js";
 import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
-import { type Cells, type Need, RowReader } from "./row-reader.js";
+import { RowReader } from "./row-reader.js";
 
 const COMPARATOR_FIELDS = ["comparator", "operator", "operator_concept_id"];
 
@@ -61,7 +62,7 @@ export class ResultReader extends RowReader {
   readRow(cells: Cells, delivery: Delivery, sink: FactSink, revision: Revision | null = null): void {
     const ids = this.ids(cells[this.id]);
     if (ids.length > 0 && isMissing(cells[this.patient]) && this.statusOf(cells) === "withdrawn") {
-      sink.fact({ kind: "deletion", ...delivery, issued: this.issuedOf(cells), id: ids[0]! });
+      sink.fact({ kind: "deletion", ...delivery, ...this.issueOf(cells), id: ids[0]! });
       return;
     }
     const heading = this.heading(cells, delivery);
@@ -69,12 +70,21 @@ export class ResultReader extends RowReader {
     const claim = this.feed.codes.find(code);
     const isWithdrawn = heading.status === "withdrawn";
     heading.details = this.details(claim, ids, revision);
-    if (claim && code === BIRTH_DATE) {
-      this.readBirthDate(isWithdrawn ? null : cells[this.value], heading, sink, ids);
+    const isBirthEvent = !claim && this.feed.ages.length > 0 && isBirthCode(code);
+    if (isBirthEvent || (claim && code === BIRTH_DATE)) {
+      const isDatedByTime = isBirthEvent && isMissing(cells[this.value]);
+      const born = isDatedByTime ? this.time.cellIn(cells) : cells[this.value];
+      this.readBirthDate(isWithdrawn ? null : born, heading, sink, ids);
       return;
     }
     const isByIdAlone = isWithdrawn && heading.time === null && ids.length > 0;
-    if (!isByIdAlone) heading.time = this.eventTime(heading.time ?? heading.issued ?? delivery.sent);
+    if (!isByIdAlone) heading.time = this.timeOf(heading);
+    if (claim && heading.time !== null) {
+      const { times } = this.feed;
+      const cell = this.time.cellIn(cells);
+      if (revision === null) heading.time = times.inSeries(heading.time, cell, heading, code);
+      if (claim.readers[0]!.variable.marker) heading.dateOnly ||= times.isDateOnly(cell, code);
+    }
     // Only a correction or a new image of the row may replace a good value with none.
     const replaces = revision !== null || isWithdrawn || heading.status === "corrected";
 
@@ -83,7 +93,7 @@ export class ResultReader extends RowReader {
       const values =
         revision && ids.length > 0 && isUnavailable(cell)
           ? unchangedValues(claim)
-          : claimValues(claim, cell, sink.counter, this.qualifiers(cells));
+          : claimValues(claim, cell, sink.counter, this.qualifiers(cells, code));
       const isNamed = replaces || values.values.length > 0;
       if (!isNamed) heading.details = undefined;
       sink.fact(measurement(heading, claim.code, isNamed ? ids : NONE, values));
@@ -110,10 +120,10 @@ export class ResultReader extends RowReader {
     sink: FactSink,
   ): void {
     const heading = this.heading(after, delivery);
-    if (heading.status !== "withdrawn") this.eventTime(heading.time ?? heading.issued ?? delivery.sent);
+    if (heading.status !== "withdrawn") this.timeOf(heading);
     // With no identifier and no old image, an update is taken to be of the result with its code and time.
     const was = before && this.codeOf(before) !== "" ? before : isUpdate ? after : null;
-    const old = this.headingBefore(was, justBefore(delivery), undefined);
+    const old = this.headingBefore(was, justBefore(delivery), undefined, heading.known);
     const claim = old && this.feed.codes.find(this.codeOf(was!));
     if (old && claim) {
       const ids = this.ids(was![this.id]);
@@ -138,11 +148,23 @@ export class ResultReader extends RowReader {
     } else if (ids.length > 0) {
       sink.fact({ kind: "deletion", ...delivery, issued: null, id: ids[0]! });
     } else {
+      // Debezium follows the delete of one result with a tombstone, whose key may be just the patient.
       throw new Unusable(
         "no_patient",
-        "The delete or tombstone names no result: it needs the field mapped as id, or a patient, code and time",
+        "The delete or tombstone names no result: it needs the field mapped as id, or a patient, code and time. " +
+          "On a result source it never erases a patient, which `sprime erase` does",
       );
     }
+  }
+
+  /** A result with no time takes that of its issue or its message, unless the source says that it is timeless. */
+  private timeOf({ time, issued, delivery }: Heading): number | null {
+    if (time === null && this.feed.source.noTime === "timeless") return null;
+    const fallback = time ?? issued ?? delivery.sent;
+    if (fallback !== null) return this.eventTime(fallback);
+    const advice =
+      "If such results hold at any time, as a patient's sex does, set the source's noTime: timeless";
+    throw new Unusable("no_time", `${this.timePlace} holds no event time. ${advice}`);
   }
 
   private withdrawal(heading: Heading, claim: Claim | null, ids: readonly string[]): Measurement {
@@ -174,7 +196,9 @@ export class ResultReader extends RowReader {
       : { ...(plain ?? this.feed.sourced), sentAs, revision };
   }
 
-  private qualifiers(cells: Cells): Qualifiers | undefined {
+  private qualifiers(cells: Cells, code: string): Qualifiers | undefined {
+    const answer = code.includes("//") && isMissing(cells[this.value]) ? splitCode(code)?.answer : undefined;
+    if (answer !== undefined) return { answer };
     const [unit, comparator] = [cells[this.unit], this.comparatorOf(cells)];
     if (isMissing(unit)) return comparator === undefined ? undefined : { comparator };
     return { units: unitsIn(unit), comparator };

@@ -8,27 +8,21 @@ import { isObject, type JsonObject } from "../json.js";
 import { readStatus } from "../values/status.js";
 import { isDebeziumField, readChange } from "./debezium.js";
 import { FieldWatch } from "./field-watch.js";
-import { Fields, UNMAPPED } from "./fields.js";
+import { type Cells, Fields, type Need, UNMAPPED } from "./fields.js";
 import { filledIn, type RowChange, type RowDeletion, withDates } from "./row-change.js";
+import { TimeField } from "./time-field.js";
 
-export type Cells = readonly unknown[];
-
-/** A setting that names a column, met by any of the slots. Without a vital one, no row can be read. */
-export interface Need {
-  readonly setting: string;
-  readonly slots: readonly number[];
-  readonly isVital?: boolean;
-}
+const ISSUED_NAME = "The issued time";
 
 /** What the formats `record` and `result` share: rows of named fields, from a table, JSON or Avro. */
 export abstract class RowReader {
   readonly fields: Fields;
   readonly patient: number;
-  readonly time: number;
-  readonly issued: number;
+  protected readonly time: TimeField;
+  private readonly issued: TimeField;
   readonly birthDate: number;
   protected readonly patientPlace: string;
-  private readonly timePlace: string;
+  protected readonly timePlace: string;
   private readonly timeName: string;
   protected readonly encounter: number;
   private readonly status: number;
@@ -39,8 +33,8 @@ export abstract class RowReader {
     const names = feed.source.fields;
     this.fields = new Fields(/^(?:payload\.)?(?:after\.)?/.exec(names.patient)![0]);
     this.patient = this.slot(names.patient);
-    this.time = this.slot(feed.isTimeless ? undefined : names.time);
-    this.issued = this.slot(names.issued);
+    this.time = new TimeField(feed.isTimeless ? undefined : names.time, this.fields, feed);
+    this.issued = new TimeField(names.issued, this.fields, feed);
     this.encounter = this.slot(feed.isTimeless ? undefined : names.encounter);
     this.status = this.slot(names.status);
     this.birthDate = this.slot(feed.ages.length > 0 ? (names.birthDate ?? BIRTH_DATE) : undefined);
@@ -55,7 +49,11 @@ export abstract class RowReader {
 
   /** The slots that hold times. */
   get timeSlots(): readonly number[] {
-    return [this.time, this.issued, this.birthDate];
+    return [...this.timeFields.flatMap(({ slot, dateSlot }) => [slot, dateSlot]), this.birthDate];
+  }
+
+  protected get timeFields(): readonly TimeField[] {
+    return [this.time, this.issued];
   }
 
   /** The columns that a table should have. */
@@ -65,16 +63,20 @@ export abstract class RowReader {
     const mapped = Object.entries({ issued, encounter, status, birthDate }).filter(
       ([, name]) => name !== undefined && names.includes(name),
     );
-    const times = this.feed.source.format === "result" ? [this.time, this.issued] : [this.time];
+    const times =
+      this.feed.source.format === "result" ? [this.time.slot, this.issued.slot] : [this.time.slot];
     const timed = [
       { setting: "fields.time", slots: times, isVital: true },
-      { setting: "fields.time", slots: [this.time] },
+      { setting: "fields.time", slots: [this.time.slot] },
       ...this.labels.map((slot) => ({ setting: "splitBy", slots: [slot] })),
     ];
     return [
       { setting: "fields.patient", slots: [this.patient], isVital: true },
       ...(this.feed.isTimeless ? [] : timed),
       ...mapped.map(([key, name]) => ({ setting: `fields.${key}`, slots: [this.slot(name)] })),
+      ...this.timeFields
+        .filter(({ isMapped }) => isMapped)
+        .map(({ timeOfDaySlot }) => ({ setting: "fields.timeOfDay", slots: [timeOfDaySlot] })),
     ];
   }
 
@@ -134,20 +136,29 @@ export abstract class RowReader {
   protected heading(cells: Cells, delivery: Delivery): { -readonly [Key in keyof Heading]: Heading[Key] } {
     const { feed } = this;
     this.watch?.see(cells);
+    const patient = feed.patient(cells[this.patient], this.patientPlace);
+    const [timeCell, issuedCell] = [this.time.cellIn(cells), this.issued.cellIn(cells)];
+    const time = feed.times.read(timeCell, this.timeName);
+    const issued = feed.times.read(issuedCell, ISSUED_NAME);
     return {
       delivery,
-      patient: feed.patient(cells[this.patient], this.patientPlace),
+      patient,
       encounter: this.encounter === UNMAPPED ? null : feed.encounters.shared(cells[this.encounter]),
       labels: feed.labels(this.labels.length === 0 ? NONE : this.labels.map((slot) => cells[slot])),
-      time: feed.time(cells[this.time], this.timeName),
-      issued: this.issuedOf(cells),
+      time,
+      dateOnly: time !== null && feed.times.reader.isDateOnly(timeCell),
+      issued,
+      known: feed.times.known(issued, issuedCell, patient, time),
       status: this.statusOf(cells),
       details: undefined,
     };
   }
 
-  protected issuedOf(cells: Cells): number | null {
-    return this.feed.time(cells[this.issued], "The issued time");
+  /** For a row that names no patient. */
+  protected issueOf(cells: Cells): Pick<Heading, "issued" | "known"> {
+    const cell = this.issued.cellIn(cells);
+    const issued = this.feed.times.read(cell, ISSUED_NAME);
+    return { issued, known: this.feed.times.known(issued, cell, null, null) ?? undefined };
   }
 
   protected statusOf(cells: Cells): Status {
@@ -165,15 +176,21 @@ export abstract class RowReader {
     before: Cells | null,
     delivery: Delivery,
     details: Details | undefined,
+    known: Heading["known"] = null,
   ): Heading | null {
     return (
       before &&
-      unlessUnusable<Heading>(() => ({ ...this.heading(before, delivery), status: "withdrawn", details }))
+      unlessUnusable<Heading>(() => ({
+        ...this.heading(before, delivery),
+        status: "withdrawn",
+        details,
+        known,
+      }))
     );
   }
 
   protected eventTime(time: number | null): number {
-    return this.feed.eventTime(time, this.timePlace);
+    return this.feed.times.checked(time, this.timePlace);
   }
 
   protected readBirthDate(

@@ -1,11 +1,13 @@
 import type { Conventions } from "../conventions.js";
 
-export type TimeProblem = "unreadable" | "date_order" | "short_year" | "small_number" | "ten_digits" | "zero";
+export type TimeProblem =
+  "unreadable" | "no_date" | "date_order" | "short_year" | "small_number" | "ten_digits" | "zero";
 
 /** A time as a clock on the wall shows it, counted as if in UTC, with its offset if the text gave one. */
 export interface WallTime {
   readonly wallMs: number;
   readonly offsetMinutes: number | null;
+  readonly hasTimeOfDay: boolean;
 }
 
 interface DatePart {
@@ -120,5 +122,5 @@ export function readWallTime(
   const clock = exists ? readClock(date.rest) : null;
   const offsetMinutes = clock && readOffset(clock.rest);
   if (!clock || offsetMinutes === "unreadable") return "unreadable";
-  return { wallMs: midnight + clock.ms, offsetMinutes };
+  return { wallMs: midnight + clock.ms, offsetMinutes, hasTimeOfDay: clock.rest !== date.rest };
 }

@@ -3,11 +3,13 @@ import { DAY_MS } from "../../config/time-units.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
 import { readWallTime, type TimeProblem } from "./spellings.js";
+import { readTimeOfDay } from "./time-of-day.js";
 import { fixedZone, namedZone, type Zone } from "./zone.js";
 
 export const TIME_PROBLEMS: Readonly<Record<TimeProblem, string>> = {
   unreadable:
     "is not a date or time that can be read, as 2024-03-01T10:30:00Z is, or is a placeholder such as 9999-12-31",
+  no_date: "is a time of day with no date. Name the field of dates, and give this one under fields.timeOfDay",
   date_order: "is ambiguous: the day or the month may come first. Set the source's dateOrder to dmy or mdy",
   short_year: "has a two-digit year, which leaves the century open",
   small_number: "is a number too small for epoch seconds. Set the source's timeUnit to say what it counts",
@@ -29,6 +31,8 @@ const SPREADSHEET_DAYS_TO_1970 = 25_569;
 const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
 const SECONDS_TO_2100 = Date.UTC(2100, 0) / 1000;
 const LONGEST_TIME = 100;
+/** From here on, which is 1973 in seconds, the size of an epoch time tells its unit. */
+const SMALLEST_EPOCH = 1e8;
 const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
 const DATE_AND_HOUR = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])$/;
 const ZERO_DATE = /^0(?:[-/.:0 tz+]*0)?z?$/;
@@ -50,6 +54,7 @@ export class TimeReader {
   private readonly zone: Zone;
   private lastText = "";
   private lastTime: number | TimeProblem = "unreadable";
+  private lastDateOnly = { cell: "" as unknown, isDateOnly: false };
 
   constructor(private readonly settings: TimeSettings) {
     this.zone = namedZone(settings.timezone);
@@ -67,6 +72,22 @@ export class TimeReader {
     return this.lastTime;
   }
 
+  /** For a cell that `read` accepts: whether it names a day, and no time of that day. */
+  isDateOnly(cell: unknown): boolean {
+    if (typeof cell === "string" ? cell.includes(":") : typeof cell !== "number") {
+      return Array.isArray(cell) && cell.length === 3;
+    }
+    if (typeof cell === "number" && cell >= SMALLEST_EPOCH) return false;
+    if (cell !== this.lastDateOnly.cell)
+      this.lastDateOnly = { cell, isDateOnly: this.spellsDate(String(cell)) };
+    return this.lastDateOnly.isDateOnly;
+  }
+
+  /** For a cell that `read` accepts: whether its instant depends on the configured zone. */
+  isLocal(cell: unknown): boolean {
+    return this.read(cell, 0) !== this.read(cell, 60);
+  }
+
   /** A year or a month alone stands for its middle, which keeps ages unbiased. */
   readBirthDate(cell: unknown): number | TimeProblem {
     const text = typeof cell === "number" ? String(cell) : cell;
@@ -82,6 +103,16 @@ export class TimeReader {
     const count = /^-?\d{8,11}$/.test(text) && !this.settings.timeUnit ? Number(text) : Number.NaN;
     if (count % DAY_MS === 0) return Math.abs(count) > SECONDS_TO_2100 ? count : "unreadable";
     return this.instant(text, this.zone, false);
+  }
+
+  private spellsDate(spelt: string): boolean {
+    const text = foldText(spelt);
+    const { timeUnit, conventions } = this.settings;
+    if (timeUnit !== undefined && timeUnit !== "YYYYMMDDHH" && NUMERIC.test(text)) {
+      return (timeUnit === "days" || timeUnit === "spreadsheet") && Number.isInteger(Number(text));
+    }
+    const wall = readWallTime(text, conventions.dateOrder, true);
+    return typeof wall !== "string" && !wall.hasTimeOfDay;
   }
 
   /** Change capture turns a zero date into the start of 1970. Only where times are offsets is that a time. */
@@ -117,7 +148,7 @@ export class TimeReader {
       conventions.dateOrder,
       allowsShortYear,
     );
-    if (typeof wall === "string") return wall;
+    if (typeof wall === "string") return readTimeOfDay(spelt) ? "no_date" : wall;
     return (wall.offsetMinutes === null ? zone : fixedZone(wall.offsetMinutes))(wall.wallMs);
   }
 
@@ -130,9 +161,8 @@ export class TimeReader {
     }
     if (timeUnit === "minutes") return Math.round(count * 60_000);
     if (timeUnit === "hours") return Math.round(count * 3_600_000);
-    // From 1973 on, the units do not overlap.
     const size = Math.abs(count);
-    if (timeUnit === undefined && size < 1e8) return "small_number";
+    if (timeUnit === undefined && size < SMALLEST_EPOCH) return "small_number";
     if (timeUnit ? timeUnit === "seconds" : size < 1e11) return Math.round(count * 1000);
     if (timeUnit ? timeUnit === "milliseconds" : size < 1e14) return Math.floor(count);
     if (timeUnit ? timeUnit === "microseconds" : size < 1e17) return Math.floor(count / 1e3);

@@ -2,34 +2,69 @@ import { DAY_MS } from "../../config/time-units.js";
 
 const CACHED_DAYS = 50_000;
 
-/** From a wall-clock time, written as if it were UTC, to the instant. */
+/** Turns a wall-clock time, written as if it were UTC, into the instant. */
 export type Zone = (wallMs: number) => number;
+
+/** At the instant `at` the clocks go back by `shiftMs`, so the local times just before it come twice. */
+export interface ClockChange {
+  readonly at: number;
+  readonly shiftMs: number;
+}
 
 export function fixedZone(offsetMinutes: number): Zone {
   return (wallMs) => wallMs - offsetMinutes * 60_000;
 }
 
-/** An hour that comes twice is the first one; a time in a skipped hour has the offset from before the skip. */
-export function namedZone(timeZone: string): Zone {
-  if (timeZone === "UTC") return fixedZone(0);
+function offsetFinder(timeZone: string): (instant: number) => number {
   const format = new Intl.DateTimeFormat("en-US", { timeZone, timeZoneName: "longOffset" });
-  const offsetAt = (instant: number): number => {
+  return (instant) => {
     const [, sign, hours = 0, minutes = 0, seconds = 0] =
       /GMT(?:([+-])(\d+):(\d+)(?::(\d+))?)?/.exec(format.format(instant)) ?? [];
     return (sign === "-" ? -1000 : 1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
   };
-  // Asking Intl takes microseconds, and all but a few days a year have one offset throughout.
-  const aroundDay = new Map<number, readonly [number, number]>();
-  return (wallMs) => {
-    const day = Math.floor(wallMs / DAY_MS);
-    let offsets = aroundDay.get(day);
-    if (!offsets) {
-      if (aroundDay.size >= CACHED_DAYS) aroundDay.clear();
-      offsets = [offsetAt((day - 1) * DAY_MS), offsetAt((day + 2) * DAY_MS)];
-      aroundDay.set(day, offsets);
+}
+
+/** Caches `compute` by day, because each call of Intl takes microseconds. It gets a span a day wider on each side. */
+function cachedByDay<Value>(compute: (from: number, to: number) => Value): (time: number) => Value {
+  const cache = new Map<number, Value>();
+  return (time) => {
+    const day = Math.floor(time / DAY_MS);
+    let value = cache.get(day);
+    if (value === undefined) {
+      if (cache.size >= CACHED_DAYS) cache.clear();
+      value = compute((day - 1) * DAY_MS, (day + 2) * DAY_MS);
+      cache.set(day, value);
     }
-    const [before, after] = offsets;
+    return value;
+  };
+}
+
+/** A time in a repeated hour is read as the first of the two. One in a skipped hour has the offset from before the skip. */
+export function namedZone(timeZone: string): Zone {
+  if (timeZone === "UTC") return fixedZone(0);
+  const offsetAt = offsetFinder(timeZone);
+  const offsetsAround = cachedByDay((from, to) => [offsetAt(from), offsetAt(to)] as const);
+  return (wallMs) => {
+    const [before, after] = offsetsAround(wallMs);
     if (before === after || offsetAt(wallMs - before) === before) return wallMs - before;
     return offsetAt(wallMs - after) === after ? wallMs - after : wallMs - before;
   };
+}
+
+/** Returns a function that finds the setting back of the clocks within a day of an instant, if there is one. */
+export function clockChangeFinder(timeZone: string): (instant: number) => ClockChange | null {
+  if (timeZone === "UTC") return () => null;
+  const offsetAt = offsetFinder(timeZone);
+  return cachedByDay((from, to) => {
+    const before = offsetAt(from);
+    const shiftMs = before - offsetAt(to);
+    if (shiftMs <= 0) return null;
+    let [low, high] = [from, to];
+    while (high - low > 1) {
+      const middle = Math.floor((low + high) / 2);
+      if (offsetAt(middle) === before) low = middle;
+      else high = middle;
+    }
+    return { at: high, shiftMs };
+  });
 }

@@ -36,18 +36,18 @@ const METRIC: AtomRow[] = [
   ["m[hg] mhg", "pressure", 133_322],
   ["m[h2o] mh2o", "pressure", 9806.65],
   // UCUM keeps U and [IU] apart, but laboratories report one enzyme assay under either.
-  ["u iu [iu] ui ie unit units", "activity", 1],
+  ["u [u] iu [iu] ui ie unit units", "activity", 1],
   ["kat katal", "activity", 6e7],
 ];
 
 const PLAIN: AtomRow[] = [
   ["kgs", "mass", 1000],
   ["mgs", "mass", 1e-3],
-  ["[lb_av] lb lbs pound pounds", "mass", POUND],
+  ["[lb_av] [lb_us] lb lbs pound pounds", "mass", POUND],
   ["[oz_av] oz ounce ounces", "mass", POUND / 16],
   ["[stone_av] stone", "mass", POUND * 14],
-  ["[in_i] in inch inches", "length", 0.0254],
-  ["[ft_i] ft foot feet", "length", 0.3048],
+  ["[in_i] [in_us] in inch inches", "length", 0.0254],
+  ["[ft_i] [ft_us] ft foot feet", "length", 0.3048],
   ["cc", "volume", 1e-3],
   ["cumm cmm mmcu cubicmm mmcubed", "volume", 1e-6],
   ["min mn mins minute minutes", "time", 60],
@@ -70,7 +70,7 @@ const PLAIN: AtomRow[] = [
   ["giga gpt bil billion", "", 1e9],
   ["tera tpt", "", 1e12],
   ["# cell cells count counts copy copies wbc wbcs rbc rbcs", "", 1],
-  ["beat beats breath breaths insp resp ratio fraction score point points index inr", "", 1],
+  ["beat beats breath breaths insp resp ratio fraction score point points index inr titer titre", "", 1],
 ];
 
 function tabulate(): Map<string, Atom> {

@@ -52,6 +52,8 @@ const LABORATORY_HABITS: readonly [RegExp, string][] = [
   [/^cu(?:bic)?microns?$/, "fl"],
   [/(?:sq\.?m(?:eters?|etres?)?|me2)(?=[)}]?$)/, "m2"],
   [/(?<=min)\.(?=1\.73)/, "/"],
+  // OMOP's spelling of 1.73 square metres.
+  [/\(173\.10\*-2\.m2\)$/, "1.73m2"],
   [/^cells(?=x?10)/, ""],
   [/^(x?1),(?=000\/)/, "$1"],
   [/^(deg)\./, "$1"],

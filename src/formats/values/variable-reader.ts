@@ -5,6 +5,7 @@ import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
 import { type Conversion, unitConverter } from "../units/convert.js";
 import { isKnownUnit } from "../units/parse.js";
+import { answerOf } from "./answer.js";
 import { isMissing } from "./missing.js";
 import { parseNumber, plainCharacters } from "./number.js";
 
@@ -13,6 +14,8 @@ export interface Qualifiers {
   readonly units?: readonly string[] | undefined;
   readonly comparator?: string | undefined;
   readonly isAbsent?: boolean | undefined;
+  /** The end of a code such as `GENDER//F` that came with no value. A variable with levels reads it. */
+  readonly answer?: string | undefined;
 }
 
 const UNQUALIFIED: Qualifiers = {};
@@ -61,14 +64,27 @@ export class VariableReader {
   }
 
   private judge(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
-    if (this.variable.marker) return 1;
-    if (this.countsCodes && isMissing(cell)) return qualifiers.isAbsent ? Number.NaN : 1;
-    if (this.levels) return this.level(cell, this.levels);
+    if (this.variable.marker || this.countsCodes) {
+      const occurrence = this.occurrence(cell, qualifiers);
+      if (occurrence !== undefined) return occurrence;
+    }
+    if (this.levels) return this.level(qualifiers.answer ?? cell, this.levels);
     if (typeof cell === "number") return Number.isNaN(cell) ? cell : this.quantity(cell, counter, qualifiers);
     if (typeof cell === "string") return this.text(cell, counter, qualifiers);
     if (typeof cell === "boolean") return this.flag(String(cell));
     if (isMissing(cell)) return Number.NaN;
     return Buffer.isBuffer(cell) ? "encoded_decimal" : "not_a_number";
+  }
+
+  /** 1 if the result says that its code happened, and NaN if it denies it. Undefined for a value that must be read as a number. */
+  private occurrence(cell: unknown, { isAbsent }: Qualifiers): number | undefined {
+    const { marker } = this.variable;
+    // As plain text, digits are a measurement and not the code of an answer.
+    const answer = typeof cell === "string" && /^\s*\d/.test(cell) ? undefined : answerOf(cell);
+    if (answer !== undefined) return answer === "yes" ? 1 : Number.NaN;
+    if (marker || Array.isArray(cell)) return 1;
+    if (!isMissing(cell)) return undefined;
+    return isAbsent ? Number.NaN : 1;
   }
 
   private text(cell: string, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
@@ -125,11 +141,13 @@ export class VariableReader {
     return value + 0;
   }
 
-  /** Of several spellings of one unit, the first that is known decides. */
+  /** Of several spellings of one unit, one under `factors` decides, and otherwise the first that is known. */
   private conversionAmong(units: readonly string[]): Conversion | null {
     const isKnown = (unit: string): boolean =>
       !isMissing(unit) && (this.conversionFrom(unit) !== null || isKnownUnit(unit));
-    const unit = units.length === 1 ? units[0] : units.find(isKnown);
+    const { factors } = this.variable;
+    const own = factors && units.find((unit) => Object.hasOwn(factors, unit));
+    const unit = own ?? (units.length === 1 ? units[0] : units.find(isKnown));
     return unit === undefined ? null : this.conversionFrom(unit);
   }
 

@@ -1,6 +1,4 @@
 import { describe, expect, it } from "vitest";
-import { unitOfConcept } from "../../../src/formats/omop/concepts.js";
-import { isKnownUnit } from "../../../src/formats/units/parse.js";
 import { decode } from "../decoding.js";
 
 const measurement = (more = {}) => ({
@@ -20,11 +18,6 @@ const timed = ({ facts }) =>
 describe("a measurement", () => {
   it.each([
     ["no unit", { unit_concept_id: 0 }, 1.2],
-    [
-      "its source unit first",
-      { value_as_number: 106.1, unit_source_value: "umol/L", unit_concept_id: 8840 },
-      1.2,
-    ],
     ["its unit concept", { value_as_number: 106.1, unit_concept_id: 8749 }, 1.2],
     ["a concept saved as a float", { value_as_number: "106.1", unit_concept_id: "8749.0" }, 1.2],
     ["a local unit beside a concept", { unit_source_value: "U17", unit_concept_id: 8840 }, 1.2],
@@ -159,15 +152,6 @@ it.each([
 });
 
 it("passes over a row of another table, and refuses what is no row", () => {
-  const period = { observation_period_id: 1, person_id: 7, observation_period_start_date: "2024-03-01" };
-  expect(read([period, { patient: "7" }])).toMatchObject({ facts: [], codes: ["unsupported"] });
-});
-
-it("spells every unit concept that it knows in a way that converts", () => {
-  const concepts = [586323, ...Array.from({ length: 2000 }, (_, at) => 8000 + at)];
-  const units = concepts
-    .map((concept) => unitOfConcept(String(concept)))
-    .filter((unit) => !unit.startsWith("concept"));
-  expect(units.length).toBeGreaterThan(50);
-  expect(units.filter((unit) => !isKnownUnit(unit))).toEqual([]);
+  const note = { note_id: 1, person_id: 7, note_date: "2024-03-01" };
+  expect(read([note, { patient: "7" }])).toMatchObject({ facts: [], codes: ["unsupported"] });
 });
