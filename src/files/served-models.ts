@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { type CohortConfig, servedFile } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
-import { checkServable } from "../core/serving/cohort-model.js";
+import { checkServable } from "../core/serving/servable.js";
 import { SprimeError, UsageError } from "../errors.js";
 import { checkModelSize, readModel } from "../model/read.js";
 import type { SavedModel } from "../model/saved-model.js";

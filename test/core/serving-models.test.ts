@@ -4,7 +4,7 @@ import { fileModel } from "../../src/core/serving/kept-model.js";
 import { ServingModels } from "../../src/core/serving/serving-models.js";
 import { loadModel } from "../../src/index.js";
 import { LIMITS } from "../../src/limits.js";
-import { configWith } from "./fixtures.js";
+import { configWith, DAY } from "./fixtures.js";
 import { fittedModel } from "./saved-models.js";
 
 const MODELS = [1, 2, 3].map((seed) => fittedModel(seed));
@@ -164,6 +164,20 @@ describe("the serving model", () => {
     expect(() => choose(fileModel(fittedModel(1, ["a", "urea"])))).toThrow(/"urea" is not among/);
     expect(commit()).toEqual({ models: [], state: [] });
     expect(forecast().modelVersion).toBe(1);
+  });
+
+  it.each([
+    [{ outcome: "readmitted" }, /forecasts readmitted from 1d to 5d .* the cohort forecasts died/],
+    [{ settings: { followUp: { from: DAY, to: 30 * DAY } } }, /died from 1d to 30d/],
+    [{ cohort: null, horizon: 365 }, /by the horizon 365, and the cohort's follow-up lasts 4d/],
+  ])("cannot be one that answers another question: %j", (change, message) => {
+    const asking = (more) => {
+      const own = { cohort: "elsewhere", settings: { followUp: { from: DAY, to: 5 * DAY } } };
+      return { ...MODELS[0], question: { ...MODELS[0].question, ...own, ...more } };
+    };
+    for (const same of [{}, { cohort: null, horizon: 96 }])
+      expect(group({ file: asking(same) }).forecast()).not.toBeNull();
+    expect(() => group({ file: asking(change) })).toThrow(message);
   });
 
   it("outlasts an added covariate", () => {

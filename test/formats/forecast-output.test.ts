@@ -94,6 +94,12 @@ describe("a RiskAssessment", () => {
     expect(resource({}, { pseudonymize: { key: "k" } }).subject).not.toHaveProperty("reference");
   });
 
+  it("keeps an outcome's name as text in its narrative", () => {
+    expect(resource({}, {}, { outcome: "<b>&" }).text.div).toContain(
+      ">Alert. Risk of &#60;b&#62;&#38; by 1970-01-01T17:00:00.000Z: 7.3%<",
+    );
+  });
+
   it("has an id of its own, which is the same each time", () => {
     expect(resource().id).toBe(resource().id);
     expect(resource().id).not.toBe(resource({}, {}, {}, "other").id);

@@ -1,44 +1,17 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import { variableNamed } from "../../config/derivation.js";
-import type { Config } from "../../config/schema.js";
-import { isEvent, keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
-import { checkCompatible, type InputReader } from "../../model/compatibility.js";
+import { levelsOf } from "../../config/variable-schema.js";
+import type { InputReader } from "../../model/compatibility.js";
 import { ForecastModel } from "../../model/forecast-model.js";
-import type { SavedModel } from "../../model/saved-model.js";
 import type { CompactForecast, KeptModel, ModelForecast, PublishedColumn } from "../outputs.js";
+import { checkServable, type ServedCohort } from "./servable.js";
 
 /** How many contributions a forecast keeps under `keepInputs: false`. */
 const LARGEST_KEPT = 5;
-
-/** A cohort, with the variables that its rows are indexed by. */
-export interface ServedCohort {
-  readonly config: Pick<Config, "variables">;
-  readonly cohort: CohortConfig;
-}
 
 type ExplainedParts = Pick<
   CompactForecast,
   "columns" | "inputs" | "baseline" | "explained" | "contributions"
 >;
-
-const unitOf = (variable: Variable): string | undefined => (keepsScale(variable) ? variable.unit : undefined);
-
-/** Throws a `SprimeError` that says why, if the model cannot forecast for the cohort. */
-export function checkServable(model: SavedModel, { config, cohort }: ServedCohort): InputReader {
-  const named = (name: string): Variable => variableNamed(config.variables, name)!;
-  const covariates = cohort.covariates.map(named).map((variable) => {
-    const { name, index } = variable;
-    return { name, index, unit: unitOf(variable), levels: levelsOf(variable) };
-  });
-  const outcome = named(cohort.outcome);
-  const seeksEvent = cohort.model.family !== "linear" || isEvent(outcome);
-  // A linear model of an event is a model of the numbers 0 and 1.
-  const isOwnKind = cohort.model.family === "linear" && model.question.family === "linear";
-  return checkCompatible(model, covariates, {
-    isEvent: isOwnKind ? seeksEvent && model.question.event !== null : seeksEvent,
-    unit: unitOf(outcome),
-  });
-}
 
 /** A saved model that reads a cohort's rows. */
 export class CohortModel {

@@ -13,9 +13,10 @@ import type {
   ServingStatus,
   StepOutput,
 } from "../outputs.js";
-import { CohortModel, type ServedCohort } from "./cohort-model.js";
+import { CohortModel } from "./cohort-model.js";
 import { fileModel, versionModel } from "./kept-model.js";
 import { ModelArchive } from "./model-archive.js";
+import type { ServedCohort } from "./servable.js";
 import type { ServeCommand } from "./serve-command.js";
 import { type ChangeTime, ServingLog } from "./serving-log.js";
 import { type ServingEntries, ServingState } from "./serving-state.js";

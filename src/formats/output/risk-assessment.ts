@@ -39,6 +39,13 @@ function percentageOf(value: number): number {
   return Number((100 * Math.min(Math.max(value, 0), 1)).toFixed(6));
 }
 
+/** The sentence that a chart shows if it has no view of its own for a RiskAssessment. */
+function narrativeOf({ value, alert }: CompactForecast, outcome: string, until: string): object {
+  const sentence = `${alert ? "Alert. " : ""}Risk of ${outcome} by ${until}: ${percentageOf(value).toFixed(1)}%`;
+  const escaped = sentence.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  return { status: "generated", div: `<div xmlns="http://www.w3.org/1999/xhtml">${escaped}</div>` };
+}
+
 /** A forecast as a FHIR R4 RiskAssessment in JSON. Its id follows from the key, so a server can take it twice. */
 export function riskAssessment(
   key: string,
@@ -49,10 +56,12 @@ export function riskAssessment(
   const { cohort, patient, encounter, episodeTime, time, modelVersion, modelId, doubts, alert } = forecast;
   const isPseudonym = config.pseudonymize !== undefined;
   const origin = repeat ? time : episodeTime;
+  const whenPeriod = { start: isoTime(origin + followUp!.from), end: isoTime(origin + followUp!.to) };
   const model = modelVersion > 0 ? `version ${modelVersion}` : "from a file";
   return JSON.stringify({
     resourceType: "RiskAssessment",
     id: createHash("sha256").update(`${config.name}/${key}`).digest("hex").slice(0, 32),
+    text: narrativeOf(forecast, outcome, whenPeriod.end),
     identifier: [{ system: `urn:sprime:${config.name}:forecast`, value: key }],
     status: "final",
     method: { text: `sprime model ${modelId}, ${model}` },
@@ -65,7 +74,7 @@ export function riskAssessment(
         outcome: { text: outcome },
         probabilityDecimal: percentageOf(forecast.value),
         qualitativeRisk: alert ? HIGH_RISK : undefined,
-        whenPeriod: { start: isoTime(origin + followUp!.from), end: isoTime(origin + followUp!.to) },
+        whenPeriod,
         rationale: rationaleOf(forecast),
       },
     ],
