@@ -68,19 +68,3 @@ export function addOuter(matrix: usize, u: usize, v: usize, factor: f64, width: 
     if (get(u, i) !== 0) addScaled(rowOf(matrix, i, width), v, factor * get(u, i), width);
   }
 }
-
-/** Writes row `sources[i]` of `rows` to row `places[i]` of `target`. */
-export function moveRows(
-  target: usize,
-  places: usize,
-  rows: usize,
-  sources: usize,
-  count: i32,
-  width: i32,
-): void {
-  for (let i = 0; i < count; i++) {
-    const to = rowOf(target, getInt(places, i), width);
-    const from = rowOf(rows, getInt(sources, i), width);
-    for (let at: usize = 0; at < (<usize>width) << 3; at += 16) v128.store(to + at, v128.load(from + at));
-  }
-}

@@ -6,17 +6,20 @@ import { byPattern } from "./imputation/patterns.js";
 import { TunedWindow } from "./imputation/tuned-window.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import { type EffectEstimates, Effects } from "./inference/effects.js";
+import { RowSample } from "./inference/row-sample.js";
 import { unfittedColumns } from "./inference/window/outcome-rows.js";
 import { usableThreads, workspace } from "./native/workspace.js";
-import { rowsWithIndicators } from "./regression/design/indicators.js";
+import { type CurveBases, chooseBases } from "./regression/curves/choice.js";
+import { Design } from "./regression/design/design.js";
 import { observationsOf } from "./regression/design/observations.js";
-import { featureRows, orderTerms } from "./regression/design/terms.js";
 import { cox } from "./regression/families/cox.js";
-import type { ModelFamily, Regressor } from "./regression/families/family.js";
+import type { ModelFamily } from "./regression/families/family.js";
 import { linear } from "./regression/families/linear.js";
 import { logistic } from "./regression/families/logistic.js";
+import type { Regressor } from "./regression/regression.js";
 import { withEffects } from "./report/coefficients.js";
-import { type Refitted, type ReportedModel, report } from "./report/report.js";
+import type { Refitted } from "./report/refitted.js";
+import { type ReportedModel, report } from "./report/report.js";
 import { WindowTable } from "./table.js";
 import type { Column, Family, ModelOptions, RefitResultOf } from "./types.js";
 import { type RowDetails, WindowRows } from "./window/rows.js";
@@ -30,19 +33,20 @@ const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 const VALUES_WORTH_THREADS = 50_000;
 
 /** What lets the next refit cost only what has changed. */
-interface Calibrated {
+interface SinceFullRefit {
   readonly table: WindowTable;
   readonly calibration: Calibration;
-  readonly window: TunedWindow;
+  readonly imputation: TunedWindow;
+  readonly bases: CurveBases;
   readonly drift: Drift;
-  /** Since the last refit: the slots that have no row yet, and the patients whose rows were struck out. */
+  /** Since the last refit: the slots that are not in the table yet, and the ids of the rows that left it. */
   readonly entered: Set<number>;
   readonly left: Set<string>;
-  /** It remembers its last solution, which serves while the terms that `key` lists stay the same. */
+  /** The regressor starts from its last solution, which serves while the terms that `key` lists stay the same. */
   regressor?: { readonly key: string; readonly fit: Regressor };
 }
 
-type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled">;
+type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled" | "bases">;
 
 export interface EstimatorUse {
   readonly threads?: number;
@@ -51,86 +55,95 @@ export interface EstimatorUse {
    * the covariates that have no gap, and otherwise gives the same result.
    */
   readonly isFinal?: boolean;
+  /** Whether the rows are a repeated cohort's. Its effects may then rest on a sample of them. */
+  readonly isRepeated?: boolean | undefined;
 }
 
 /** SPRIME on one window of patients: impute the gaps, then regress the outcome on the filled covariates. */
 export class Estimator {
-  private readonly patients: WindowRows;
+  /** For logistic: the window holds every row with the event, and this share of the others. */
+  sampleShare = 1;
+  private readonly window: WindowRows;
   private readonly effects: Effects;
-  private readonly family: Family;
+  private readonly sample: RowSample | undefined;
+  private readonly options: ModelOptions;
   private readonly threads: number;
   private readonly isFinal: boolean;
-  private calibrated: Calibrated | undefined;
+  private sinceFull: SinceFullRefit | undefined;
 
   constructor(
     private readonly columns: readonly Column[],
-    private readonly options: ModelOptions,
-    { threads = usableThreads(), isFinal = false }: EstimatorUse = {},
+    options: ModelOptions,
+    { threads = usableThreads(), isFinal = false, isRepeated = false }: EstimatorUse = {},
   ) {
-    this.patients = new WindowRows(columns.length, options.seed);
-    this.family = options.family ?? "linear";
-    this.effects = new Effects(columns, { ...options, family: this.family });
+    this.window = new WindowRows(columns.length, options.seed);
+    this.options = { ...options, family: options.family ?? "linear" };
+    this.effects = new Effects(columns, this.options);
+    this.sample = isRepeated ? new RowSample(columns.length, this.options) : undefined;
     this.threads = threads;
     this.isFinal = isFinal;
   }
 
-  /** Adds an episode, or replaces it. A gap, or a missing outcome, is NaN. */
+  /** Adds a row, or replaces it. A gap, or a missing outcome, is NaN. */
   add(id: string, x: Float64Array, y: number, details: RowDetails = {}): void {
-    const { patients, calibrated } = this;
-    const known = patients.slots.get(id);
-    if (known !== undefined && patients.hasCovariates(known, x)) {
-      patients.update(known, y, details);
+    const { window, sinceFull } = this;
+    const known = window.slots.get(id);
+    if (known !== undefined && window.hasCovariates(known, x)) {
+      window.update(known, y, details);
       return;
     }
     if (known !== undefined) this.remove(id);
-    const slot = patients.add(id, x, y, details);
-    calibrated?.entered.add(slot);
+    const slot = window.add(id, x, y, details);
+    sinceFull?.entered.add(slot);
   }
 
-  /** Makes room for so many episodes at once. */
-  expect(episodes: number): void {
-    this.patients.makeRoom(episodes);
+  /** Makes room for so many rows at once. */
+  expect(rows: number): void {
+    this.window.makeRoom(rows);
   }
 
   remove(id: string): void {
-    const { patients, calibrated } = this;
-    const slot = patients.slots.get(id);
+    const { window, sinceFull } = this;
+    const slot = window.slots.get(id);
     if (slot === undefined) return;
-    if (calibrated && !calibrated.entered.delete(slot)) {
-      calibrated.table.strike(slot);
-      calibrated.left.add(id);
-      calibrated.drift.count(patients.values, slot * patients.columns, -1);
+    if (sinceFull && !sinceFull.entered.delete(slot)) {
+      sinceFull.table.strike(slot);
+      sinceFull.left.add(id);
+      sinceFull.drift.count(window.values, slot * window.columns, -1);
     }
-    patients.remove(slot);
+    window.remove(slot);
   }
 
   /** Throws a `SprimeError` if the patients cannot be fitted, and can be called again when they can. */
   refit(): RefitResult {
-    const statistics = new WindowStatistics(this.columns, this.patients);
+    const statistics = new WindowStatistics(this.columns, this.window);
     return this.completed(this.refitModel(statistics), statistics);
   }
 
-  /** All that imputing and forecasting need. */
-  refitModel(statistics = new WindowStatistics(this.columns, this.patients)): ReportedModel {
+  /** A refit without its effects, which is all that imputing and forecasting need. */
+  refitModel(statistics = new WindowStatistics(this.columns, this.window)): ReportedModel {
     this.begin();
-    return this.conclude(this.imputeChanges() ?? this.imputeAll(statistics), this.calibrated);
+    return this.regress(this.imputeChanges() ?? this.imputeAll(statistics), this.sinceFull);
   }
 
-  /** They need nothing from the model. */
+  /** The effects, which need nothing from the model. */
   estimateEffects(threads: number, statistics?: WindowStatistics): EffectEstimates {
-    return this.effects.estimate(this.patients, threads, statistics);
+    const { effects, sample, window } = this;
+    return sample
+      ? effects.estimate(sample.of(window), threads)
+      : effects.estimate(window, threads, statistics);
   }
 
-  /** What the last refit should have given: every sum made anew under its calibration. For checking. */
+  /** For tests: what the last refit should have given, with every sum made anew under its calibration. */
   refitFromScratch(): RefitResult {
-    if (!this.calibrated) return this.refit();
-    const { calibration, drift } = this.calibrated;
-    const table = new WindowTable(this.calibrated.table.scales, this.patients);
-    const statistics = new WindowStatistics(this.columns, this.patients);
-    table.append(byPattern(this.patients, statistics.slots, table.scales));
+    if (!this.sinceFull) return this.refit();
+    const { calibration, bases, drift } = this.sinceFull;
+    const table = new WindowTable(this.sinceFull.table.scales, this.window);
+    const statistics = new WindowStatistics(this.columns, this.window);
+    table.append(byPattern(this.window, statistics.slots, table.scales));
     const filled = new TunedWindow(table, calibration).fill(new Set());
     return this.completed(
-      this.conclude({ refit: "full", table, observed: drift.observed, filled }),
+      this.regress({ refit: "full", table, observed: drift.observed, filled, bases }),
       statistics,
     );
   }
@@ -141,73 +154,74 @@ export class Estimator {
   }
 
   private begin(): void {
-    const { slots, outcomes } = this.patients;
+    const { slots, outcomes } = this.window;
     if (slots.size === 0) throw new SprimeError("There are no patients to fit");
     if (!outcomes.some(Number.isFinite)) {
       throw new SprimeError("No patient has an outcome, so there is nothing to fit");
     }
-    FAMILIES[this.family].check?.(this.patients);
+    FAMILIES[this.options.family].check?.(this.window);
     workspace().useThreads(this.threadsWorthUsing());
   }
 
   private threadsWorthUsing(): number {
-    return this.patients.slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads;
+    return this.window.slots.size * this.columns.length < VALUES_WORTH_THREADS ? 1 : this.threads;
   }
 
   private imputeChanges(): Imputed | undefined {
-    const { patients, calibrated } = this;
-    if (!calibrated) return undefined;
-    const { table, window, drift, entered, left } = calibrated;
+    const { window, sinceFull } = this;
+    if (!sinceFull) return undefined;
+    const { table, imputation, bases, drift, entered, left } = sinceFull;
     // Sums that an error leaves half updated must not be built on.
-    this.calibrated = undefined;
-    const slots = patients.inHashOrder(entered);
-    for (const slot of slots) drift.count(patients.values, slot * patients.columns, 1);
+    this.sinceFull = undefined;
+    const slots = window.inHashOrder(entered);
+    for (const slot of slots) drift.count(window.values, slot * window.columns, 1);
     if (drift.callsForCalibration()) return undefined;
-    table.append(byPattern(patients, slots, table.scales));
-    const filled = window.fill(left);
+    table.append(byPattern(window, slots, table.scales));
+    const filled = imputation.fill(left);
     entered.clear();
     left.clear();
-    this.calibrated = calibrated;
-    return { refit: "incremental", table, observed: drift.observed, filled };
+    this.sinceFull = sinceFull;
+    return { refit: "incremental", table, observed: drift.observed, filled, bases };
   }
 
   private imputeAll(statistics: WindowStatistics): Imputed {
-    const { patients, options } = this;
+    const { window, options } = this;
     const scales = statistics.scales(options.imputation);
-    const table = new WindowTable(scales, patients);
+    const table = new WindowTable(scales, window);
     table.append(statistics.patterns);
     const order = statistics.slots.map((slot) => table.rowOf(slot));
     const imputed = { refit: "full", table, observed: scales.observed } as const;
     // The paper's scales and h depend on every patient, so each of its refits is a full one.
-    if (options.imputation === "paper") return { ...imputed, filled: fillAsPaper(table, order, options) };
+    if (options.imputation === "paper") {
+      const filled = fillAsPaper(table, order, options);
+      return { ...imputed, filled, bases: chooseBases(table, window, statistics.slots, options) };
+    }
     const calibration = calibrate(table, order, options, this.isFinal);
-    const window = new TunedWindow(table, calibration);
-    const filled = window.fill(new Set());
-    this.calibrated = {
+    const imputation = new TunedWindow(table, calibration);
+    const filled = imputation.fill(new Set());
+    const bases = chooseBases(table, window, statistics.slots, options);
+    this.sinceFull = {
       table,
       calibration,
-      window,
+      imputation,
+      bases,
       drift: new Drift(scales),
       entered: new Set(),
       left: new Set(),
     };
-    return { ...imputed, filled };
+    return { ...imputed, filled, bases };
   }
 
-  /** Only now, after every gap is filled, does the outcome meet the rows. */
-  private conclude(imputed: Imputed, memory: Pick<Calibrated, "regressor"> = {}): ReportedModel {
-    const { patients, options, columns } = this;
-    const { table, observed } = imputed;
-    const unfitted = unfittedColumns(patients, this.family);
-    const rows = options.indicators
-      ? rowsWithIndicators(table, observed, patients.slots.size)
-      : featureRows(table);
-    const { terms } = rows;
-    const order = orderTerms(terms, columns, options.keep, unfitted);
-    const key = JSON.stringify([terms.map(({ name }) => name), order]);
-    if (memory.regressor?.key !== key) memory.regressor = { key, fit: FAMILIES[this.family].start(options) };
-    const observations = observationsOf(table, patients);
-    const regression = memory.regressor.fit({ ...rows, ...order, observations });
-    return report({ ...imputed, family: this.family, patients, terms, observations, regression, unfitted });
+  /** The outcome is first used here, after every gap has been filled. */
+  private regress(imputed: Imputed, memory: Pick<SinceFullRefit, "regressor"> = {}): ReportedModel {
+    const { window, options, sampleShare } = this;
+    const source = { ...imputed, window, unfitted: unfittedColumns(window, options.family) };
+    const design = new Design(source, options);
+    const key = JSON.stringify([design.terms.map(({ name }) => name), design.blocks]);
+    if (memory.regressor?.key !== key)
+      memory.regressor = { key, fit: FAMILIES[options.family].start(options) };
+    const observations = observationsOf(imputed.table, window);
+    const regression = memory.regressor.fit(design, observations);
+    return report({ ...source, options, design, observations, regression, sampleShare });
   }
 }

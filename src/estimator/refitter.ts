@@ -19,7 +19,7 @@ export class Refitter {
     return this.updated(request).refitModel();
   }
 
-  /** On this thread alone, as the other half has the rest. */
+  /** Uses only this thread, since the model is fitted on the other cores at the same time. */
   estimateEffects(request: RefitRequest): EffectEstimates {
     return this.updated(request).estimateEffects(1);
   }
@@ -30,10 +30,12 @@ export class Refitter {
 
   private updated(request: RefitRequest): Estimator {
     const { window, fresh, columns, options, removed, ids, patients, x, y, durations } = request;
-    if (fresh) this.estimators.set(window, new Estimator(columns, options));
+    if (fresh)
+      this.estimators.set(window, new Estimator(columns, options, { isRepeated: request.isRepeated }));
     const estimator = this.estimators.get(window);
     if (!estimator)
       throw new SprimeError("The window's estimator is gone, so its patients must be sent again");
+    estimator.sampleShare = request.sampleShare ?? 1;
     for (const id of removed) estimator.remove(id);
     if (fresh) estimator.expect(ids.length);
     const p = columns.length;

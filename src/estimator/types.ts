@@ -139,6 +139,8 @@ export interface RefitRequest {
    * gain its logarithm. It is 1 by default, and may change between refits.
    */
   readonly sampleShare?: number | undefined;
+  /** Whether the rows are those of a repeated cohort, whose effects may rest on a thinner sample of them. */
+  readonly isRepeated?: boolean | undefined;
 }
 
 /** The outcome of a refit, with `Snapshot` the plain data from which an `Imputer` is built. */

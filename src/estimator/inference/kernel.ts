@@ -4,7 +4,6 @@ import { workspace } from "../native/workspace.js";
 /** The exports of `assembly/inference/index.ts` that are no tasks. Each and its arguments are explained there. */
 interface EffectsKernel extends Kernel {
   indexDonors(column: Pointer): void;
-  evaluatePartial(scratch: Pointer, ...rest: number[]): number;
 }
 
 export const effectsKernel = (): EffectsKernel => workspace().kernel as EffectsKernel;

@@ -88,3 +88,14 @@ export function sweep(
 }
 
 export const firstNumbers = (count: number): number[] => [...Array(count).keys()];
+
+/** The inverse of the chosen rows and columns, with zeros elsewhere. Null if they are not positive definite. */
+export function inverseOf(
+  matrix: Float64Array,
+  width: number,
+  chosen: readonly number[],
+): Float64Array | null {
+  const inverse = workspace().doubles(matrix.length);
+  for (const j of chosen) for (const k of chosen) inverse[j * width + k] = matrix[j * width + k]!;
+  return sweep(inverse, width, chosen).length > 0 ? null : inverse;
+}

@@ -58,13 +58,12 @@ export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, TableK
     gradient: Pointer,
     beta: Pointer,
     width: number,
-    order: Pointer,
+    blocks: Pointer,
     count: number,
-    kept: number,
     lambda: number,
     gamma: number,
     tolerance: number,
-    sweeps: number,
+    passes: number,
   ): number;
 }
 

@@ -19,7 +19,6 @@ export interface LikelihoodKernel {
     mask: number,
   ): void;
   sumRows(sums: number, rows: number, count: number, width: number, factors: number, groups: number): void;
-  moveRows(target: number, places: number, rows: number, sources: number, count: number, width: number): void;
   addOuter(matrix: number, u: number, v: number, factor: number, width: number): void;
   logisticLoss(
     predictors: number,
@@ -31,26 +30,6 @@ export interface LikelihoodKernel {
     weights: number,
   ): number;
   relativeRisks(risks: number, predictors: number, count: number): number;
-  coxLoss(
-    predictors: number,
-    risks: number,
-    shift: number,
-    events: number,
-    parts: number,
-    mask: number,
-    tieStart: number,
-    ties: number,
-    hazards: number,
-  ): number;
-  coxResiduals(
-    risks: number,
-    events: number,
-    parts: number,
-    mask: number,
-    tieStart: number,
-    ties: number,
-    hazards: number,
-    residuals: number,
-    weights: number,
-  ): void;
+  coxLoss(predictors: number, shift: number, ...rowsAndSpans: number[]): number;
+  coxResiduals(...rowsAndResults: number[]): void;
 }

@@ -1,47 +1,33 @@
-import { SprimeError } from "../../errors.js";
+import { type Curve, curveAt } from "../../model/curve.js";
+import { TRANSFORMS } from "../../model/transforms.js";
 import type { EffectEstimates } from "../inference/effects.js";
-import type { LinearPredictor } from "../prediction.js";
-import { type ModelTerm, termName } from "../regression/design/terms.js";
-import type { Regression, StandardizedFit } from "../regression/families/family.js";
-import type { Coefficient, Column, FitSummary } from "../types.js";
+import type { Predictor } from "../prediction.js";
+import { termName } from "../regression/design/terms.js";
+import type { Coefficient, Column, CurvePoint, FitSummary } from "../types.js";
+import { unitsOf } from "./predictor.js";
+import type { Refitted } from "./refitted.js";
 
-/** What a standardised coefficient of 1 is for one unit of each term. */
-const unitsOf = (
-  terms: readonly ModelTerm[],
-  { factors }: StandardizedFit,
-  outcomeSpread: number,
-): number[] => terms.map(({ spread }, j) => (spread ? (outcomeSpread / spread) * factors[j]! : 0));
-
-export function onOwnScales(
-  terms: readonly ModelTerm[],
-  fit: StandardizedFit,
-  outcome: Regression["outcome"],
-): LinearPredictor {
-  let intercept = outcome.mean + outcome.spread * fit.intercept;
-  const estimates = unitsOf(terms, fit, outcome.spread).map((unit, j) => {
-    const estimate = unit === 0 ? 0 : fit.beta[j]! * unit + 0;
-    intercept -= estimate * terms[j]!.mean;
-    if (!Number.isFinite(intercept) || (unit !== 0 && !Number.isFinite(1 / unit))) {
-      throw new SprimeError(
-        `The coefficient of ${terms[j]!.name} is beyond the range of numbers: rescale it or the outcome`,
-      );
-    }
-    return estimate;
-  });
-  return { intercept, estimates };
-}
-
-export interface CoefficientSources {
-  readonly columns: readonly Column[];
-  readonly terms: readonly ModelTerm[];
-  readonly regression: Regression;
-  readonly missingRates: readonly number[];
+/** A curve in the covariate's own unit, which is 0 at the covariate's `mean` on the modelled scale. */
+function pointsOf(curve: Curve, mean: number, { transform = "none" }: Column): CurvePoint[] {
+  const average = curveAt(curve, mean);
+  return curve.at.map((x, k) => ({ at: TRANSFORMS[transform].back(x), value: curve.value[k]! - average }));
 }
 
 /** One coefficient a numeric column and one a level but the first, and after them those of the indicators. */
-export function publishCoefficients(sources: CoefficientSources): Coefficient[] {
-  const { columns, terms, regression, missingRates } = sources;
-  const units = unitsOf(terms, regression, regression.outcome.spread);
+export function publishCoefficients(
+  { table, design, regression }: Refitted,
+  predictor: Predictor,
+  missingRates: readonly number[],
+): Coefficient[] {
+  const { columns } = table.scales;
+  const { terms } = design;
+  const units = unitsOf(design, regression, regression.outcome.spread);
+  const curveOf = (j: number): Pick<Coefficient, "curve"> => {
+    const at = design.curves.find(({ term }) => term === j)?.at;
+    if (!at) return {};
+    const curve = predictor.curves?.[j] ?? { at: [...at], value: at.map(() => 0) };
+    return { curve: pointsOf(curve, terms[j]!.mean, columns[terms[j]!.column]!) };
+  };
   // A column that nobody has is no term, and its `j` is -1.
   const publish = (name: string, j: number, missingRate: number): Coefficient => {
     const unit = units[j] ?? 0;
@@ -52,12 +38,13 @@ export function publishCoefficients(sources: CoefficientSources): Coefficient[] 
       estimate,
       standardized,
       scale: unit === 0 ? 0 : 1 / unit,
-      selected: standardized !== 0,
+      selected: standardized !== 0 || Boolean(predictor.curves?.[j]),
       selectionFrequency: unit === 0 ? 0 : regression.frequencies[j]!,
       low: null,
       high: null,
       missingRate,
       effect: null,
+      ...curveOf(j),
     };
   };
   const ofColumns = columns.flatMap((column, c) => {

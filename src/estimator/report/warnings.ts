@@ -1,5 +1,6 @@
-import { eventWarnings } from "./event-warnings.js";
-import type { Refitted } from "./report.js";
+import { coefficientsInUse, eventWarnings } from "./event-warnings.js";
+import type { Refitted } from "./refitted.js";
+import { shapeWarnings } from "./shape-warnings.js";
 
 const MOSTLY_MISSING = 0.5;
 const PATIENTS_A_COEFFICIENT = 5;
@@ -13,7 +14,7 @@ export interface Findings extends Refitted {
 
 const percent = (share: number): string => `${Math.min(share < 1 ? 99 : 100, Math.round(100 * share))}%`;
 
-function columnWarnings({ table, terms, regression, unfitted }: Findings): string[] {
+function columnWarnings({ table, design: { terms }, regression, unfitted }: Findings): string[] {
   const { scales } = table;
   const constant = (name: string): string =>
     `constant: ${name} does not vary among the patients with an outcome, so it is not fitted`;
@@ -23,16 +24,16 @@ function columnWarnings({ table, terms, regression, unfitted }: Findings): strin
     if (unfitted.includes(c)) return [];
     const first = scales.firstFeature[c]!;
     const own = terms.slice(first, scales.firstFeature[c + 1]);
-    const still = own.filter((_, k) => regression.factors[first + k] === 0);
-    return still.length === own.length ? constant(name) : still.map((term) => constant(term.name));
+    const unvarying = own.filter((_, k) => regression.factors[first + k] === 0);
+    return unvarying.length === own.length ? constant(name) : unvarying.map((term) => constant(term.name));
   });
-  const still = terms.filter(
+  const unvarying = terms.filter(
     ({ isMeasured, sameAs }, j) => isMeasured && !sameAs && regression.factors[j] === 0,
   );
-  return [...ofColumns, ...still.map(({ name }) => constant(name))];
+  return [...ofColumns, ...unvarying.map(({ name }) => constant(name))];
 }
 
-function gapWarnings({ table, terms, missingRates, withoutDonor, filled }: Findings): string[] {
+function gapWarnings({ table, design: { terms }, missingRates, withoutDonor, filled }: Findings): string[] {
   const warnings: string[] = [];
   const sparse = table.scales.columns.flatMap(({ name }, c) =>
     missingRates[c]! > MOSTLY_MISSING && missingRates[c]! < 1
@@ -63,8 +64,10 @@ function gapWarnings({ table, terms, missingRates, withoutDonor, filled }: Findi
   return warnings;
 }
 
-function fitWarnings({ terms, observations, regression }: Findings): string[] {
-  const { varying, collinear } = regression.identification;
+function fitWarnings({ design, observations, regression }: Findings): string[] {
+  const { terms } = design;
+  const collinear = regression.identification.collinear.filter((j) => j < terms.length);
+  const coefficients = coefficientsInUse(design, regression);
   const withOutcome = observations.rows.length;
   const warnings = [...regression.warnings];
   if (regression.weak) {
@@ -81,9 +84,9 @@ function fitWarnings({ terms, observations, regression }: Findings): string[] {
       `collinear: ${names} are collinear with other covariates, so their own effects are uncertain`,
     );
   }
-  if (withOutcome < PATIENTS_A_COEFFICIENT * varying.length) {
+  if (withOutcome < PATIENTS_A_COEFFICIENT * coefficients) {
     warnings.push(
-      `few-patients: too few patients with an outcome (${withOutcome}) for the covariates (${varying.length}), so the fit is unstable`,
+      `few-patients: too few patients with an outcome (${withOutcome}) for the covariates (${coefficients}), so the fit is unstable`,
     );
   }
   if (!regression.converged) {
@@ -97,6 +100,7 @@ export function warningsOf(findings: Findings): string[] {
   return [
     ...fitWarnings(findings),
     ...eventWarnings(findings),
+    ...shapeWarnings(findings),
     ...columnWarnings(findings),
     ...gapWarnings(findings),
   ];

@@ -2,19 +2,19 @@ import { hashText } from "../random.js";
 import { orderByHash } from "./hash-order.js";
 
 export interface RowDetails {
-  /** Whose episode it is. By default each episode is a patient of its own. */
+  /** Whose row it is. By default each row is a patient of its own. */
   readonly patient?: string | undefined;
   /** For Cox: the time to the event or to censoring. */
   readonly duration?: number | undefined;
 }
 
-/** The episodes of a window as they came, each in a slot that is used again once it has left. */
+/** The rows of a window as they were given. Each has a slot, which is used again once the row has left. */
 export class WindowRows {
   readonly slots = new Map<string, number>();
   readonly ids: string[] = [];
-  /** Of the episode's id. Decides whether it is a donor. */
+  /** The hash of each row's id, which decides whether it is a donor. */
   readonly hashes: number[] = [];
-  /** Whose each episode is, and the hash of that name, which decides the fold. */
+  /** Whose each row is, and the hash of that name, which decides the fold. */
   readonly patientIds: string[] = [];
   readonly patientHashes: number[] = [];
   /** NaN where there is none. For Cox: 0 is censored, 1 the event and 2 a competing one. */
@@ -23,7 +23,7 @@ export class WindowRows {
   readonly durations: number[] = [];
   /** Covariates, slot by slot. */
   values = new Float64Array(0);
-  /** Slots that hold nobody. */
+  /** Slots that hold no row. */
   readonly free: number[] = [];
 
   constructor(
@@ -49,7 +49,7 @@ export class WindowRows {
     this.values = grown;
   }
 
-  /** Sets all of an episode that imputation does not see. */
+  /** Sets the parts of a row that imputation does not see: its outcome, patient and duration. */
   update(slot: number, y: number, { patient, duration }: RowDetails): void {
     const id = this.ids[slot]!;
     this.patientIds[slot] = patient ?? id;
@@ -66,11 +66,15 @@ export class WindowRows {
     this.free.push(slot);
   }
 
+  covariatesOf(slot: number): Float64Array {
+    return this.values.subarray(slot * this.columns, (slot + 1) * this.columns);
+  }
+
   hasCovariates(slot: number, x: Float64Array): boolean {
     return x.every((value, column) => Object.is(value, this.values[slot * this.columns + column]));
   }
 
-  /** By hash: a random order that owes nothing to the order of arrival. */
+  /** Sorts slots by hash, which is a random order that does not depend on the order of arrival. */
   inHashOrder(slots: Iterable<number>): Int32Array {
     const { hashes, ids } = this;
     const given = [...slots];

@@ -22,7 +22,8 @@ describe.runIf(hasSharedData())("on intensive care stays with no gaps", () => {
       expect(estimate * scale).toBeCloseTo(expected[j] * scale, 5);
       expect(selected).toBe(expected[j] !== 0);
     }
-    expect(summary.warnings.filter((warning) => !warning.startsWith("wild-values"))).toEqual([]);
+    const ofRealStays = /^(wild-values|not-straight|not-proportional):/;
+    expect(summary.warnings.filter((warning) => !ofRealStays.test(warning))).toEqual([]);
   }
 
   describe.each([

@@ -5,7 +5,8 @@
 import { addRow, addWeightedRows, gramOf, multiply } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import { mix } from "../../random.js";
-import { CoxLikelihood } from "../fit/cox.js";
+import { CoxLikelihood } from "../../regression/likelihood/cox.js";
+import { ALL_PARTS } from "../../regression/likelihood/likelihood.js";
 import { UnpenalisedFit } from "../fit/unpenalised.js";
 import type { CodedRows, Coding } from "../window/coding.js";
 import type { OutcomeRows } from "../window/outcome-rows.js";
@@ -38,7 +39,7 @@ export class CoxChain {
       ...column,
       pool: Math.max(column.pool, Math.round(POOL_SHARE * rows.count)),
     }));
-    this.likelihood = new CoxLikelihood(episodes);
+    this.likelihood = new CoxLikelihood(episodes.eventTimes!);
     this.predictors = workspace().doubles(rows.count);
     this.events = workspace().doubles(episodes.outcomes);
     const mostMissing = Math.max(...rows.lacking.map(({ length }) => length)) / rows.count;
@@ -57,7 +58,7 @@ export class CoxChain {
       const expectations = this.withoutOutcome(filled, taken);
       if (step === 0 || fit.separated.size > 0) {
         fit.fit(filled, false);
-        beta.set(fit.state.beta);
+        beta.set(fit.beta);
       }
       if (step === 0) this.last = { start: beta.slice(), steps };
       if (!fit.converged || !expectations) return;
@@ -71,7 +72,7 @@ export class CoxChain {
   note(revised: Float64Array): void {
     const { terms, width } = this.coding;
     const { start, steps } = this.last!;
-    const errorOf = (j: number): number => Math.sqrt(this.fit.state.inverse[j * width + j]!);
+    const errorOf = (j: number): number => Math.sqrt(this.fit.inverse[j * width + j]!);
     const gappy = [...terms.keys()].filter((j) => terms[j]!.hasGaps);
     const inErrors = (beta: Float64Array): number[] => gappy.map((j) => beta[j]! / errorOf(j) || 0);
     this.length.note({ start: inErrors(start), end: inErrors(revised), steps });
@@ -82,12 +83,12 @@ export class CoxChain {
     const { likelihood, predictors } = this;
     const [gradient, step] = [workspace().doubles(beta.length), workspace().doubles(beta.length)];
     multiply(predictors, filled, beta);
-    likelihood.evaluate(predictors, taken);
+    likelihood.evaluate(predictors, ALL_PARTS, taken);
     addWeightedRows(gradient, filled, likelihood.residuals);
-    multiply(step, this.fit.state.inverse, gradient);
+    multiply(step, this.fit.inverse, gradient);
     addRow(beta, 0, step, 0, 1, beta.length);
     multiply(predictors, filled, beta);
-    likelihood.evaluate(predictors);
+    likelihood.evaluate(predictors, ALL_PARTS);
     return likelihood.weights;
   }
 

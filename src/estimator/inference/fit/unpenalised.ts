@@ -1,15 +1,22 @@
-import { gramOf } from "../../native/algebra.js";
+import { gramOf, inverseOf } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
+import { binomialLikelihood } from "../../regression/likelihood/binomial.js";
+import { CoxLikelihood } from "../../regression/likelihood/cox.js";
+import { gaussianLikelihood } from "../../regression/likelihood/gaussian.js";
+import { ALL_PARTS, type Likelihood } from "../../regression/likelihood/likelihood.js";
+import { minimize } from "../../regression/solver/newton.js";
+import { Objective } from "../../regression/solver/objective.js";
+import { noPenalty } from "../../regression/solver/penalty.js";
 import type { Coding } from "../window/coding.js";
 import type { OutcomeRows } from "../window/outcome-rows.js";
 import { findAliases, type TermAliases } from "./aliases.js";
-import { CoxLikelihood } from "./cox.js";
-import { type Likelihood, linearLikelihood, logisticLikelihood } from "./likelihood.js";
-import { maximise, type NewtonState } from "./newton.js";
 
-/** Squared distances from the maximum in standard errors, before a last step: for a lone fit, and for a draw. */
-const EXACT = 1e-9;
-const WITHIN_NOISE = 0.05;
+/** The squared length, in standard errors, of the step that ends a fit: with no gaps, and for one draw of the gaps. */
+const LAST_STEP = { exact: 1e-9, draw: 0.05 };
+/** That step also moves no standardised coefficient by more than this. */
+const LAST_MOVE = 1e-3;
+/** A ridge too slight to move an effect. It stops one that would grow without bound, at a variance that gives it away. */
+const RIDGE = 1e-8;
 /** A standardised coefficient that rests on one event has a variance of about 1 at most. With none it has far more. */
 const UNBOUNDED = 1000;
 
@@ -20,15 +27,16 @@ export interface TermVariance {
 }
 
 /** Where a fit ended, for that of much the same rows to start from. */
-export interface FitState extends NewtonState {
+export interface FitState {
+  readonly beta: Float64Array;
+  readonly information: Float64Array;
   readonly aliases: TermAliases;
 }
 
-function likelihoodOf(episodes: OutcomeRows, { family, outcome }: Coding): Likelihood {
-  if (family === "cox") return new CoxLikelihood(episodes);
-  return family === "logistic"
-    ? logisticLikelihood(episodes)
-    : linearLikelihood(episodes, outcome.mean, outcome.spread);
+function likelihoodOf({ outcomes, eventTimes }: OutcomeRows, { family, outcome }: Coding): Likelihood {
+  if (eventTimes) return new CoxLikelihood(eventTimes);
+  if (family === "logistic") return binomialLikelihood(outcomes);
+  return gaussianLikelihood(outcomes.map((value) => (value - outcome.mean) / outcome.spread));
 }
 
 /** The unpenalised model of some episodes, fitted to one filling of their gaps after another. It lives in the workspace. */
@@ -38,7 +46,10 @@ export class UnpenalisedFit {
   converged = true;
   aliases: TermAliases | undefined;
   private readonly likelihood: Likelihood;
-  readonly state: NewtonState;
+  /** The standardised coefficients of the last fit, in a row's layout, and the inverse of their information. */
+  beta: Float64Array;
+  readonly inverse: Float64Array;
+  private readonly information: Float64Array;
 
   constructor(
     private readonly coding: Coding,
@@ -48,10 +59,10 @@ export class UnpenalisedFit {
     const space = workspace();
     this.likelihood = likelihoodOf(episodes, coding);
     this.aliases = start?.aliases;
-    this.state = {
-      beta: space.doubles(start?.beta ?? coding.width),
-      inverse: space.doubles(start?.inverse ?? coding.width ** 2),
-    };
+    this.beta =
+      start?.beta ?? new Float64Array(coding.width).with(coding.features, this.likelihood.intercept ?? 0);
+    this.information = space.doubles(start?.information ?? coding.width ** 2);
+    this.inverse = space.doubles(coding.width ** 2);
   }
 
   /** The standardised coefficients, and if asked their variances. */
@@ -59,33 +70,57 @@ export class UnpenalisedFit {
     z: Float64Array,
     withVariances: boolean,
   ): { beta: Float64Array; variances: TermVariance[] | undefined } {
-    const { coding, state, likelihood } = this;
+    const { coding, inverse } = this;
     const { width } = coding;
     this.aliases ??= findAliases(z, coding);
     const { independent, inflations } = this.aliases;
-    const tolerance = coding.terms.some(({ hasGaps }) => hasGaps) ? WITHIN_NOISE : EXACT;
-    this.converged &&= maximise(state, likelihood, z, this.fitted, { tolerance, endsAnew: withVariances });
+    this.converged &&= workspace().scoped(() => this.maximiseLikelihood(z, withVariances));
     for (const j of independent) {
-      if (state.inverse[j * width + j]! > UNBOUNDED * inflations[j]!) this.separated.add(j);
+      if (inverse[j * width + j]! > UNBOUNDED * inflations[j]!) this.separated.add(j);
     }
     return {
-      beta: state.beta.slice(0, coding.terms.length),
+      beta: this.beta.slice(0, coding.terms.length),
       variances: withVariances ? this.variances(z) : undefined,
     };
   }
 
+  private maximiseLikelihood(z: Float64Array, exactInformation: boolean): boolean {
+    const { likelihood, information, fitted } = this;
+    const { width, features, terms } = this.coding;
+    const count = z.length / width;
+    const rows = {
+      z,
+      count,
+      width,
+      oneAt: features,
+      parts: workspace().ints(count),
+      partSizes: Int32Array.of(count),
+    };
+    const length = terms.some(({ hasGaps }) => hasGaps) ? LAST_STEP.draw : LAST_STEP.exact;
+    const { beta, converged } = minimize({
+      objective: new Objective(rows, likelihood, RIDGE / count),
+      penalty: noPenalty(fitted),
+      mask: ALL_PARTS,
+      start: this.beta,
+      information,
+      convergence: { length, move: LAST_MOVE, exactInformation },
+    });
+    this.beta = beta;
+    this.inverse.set(inverseOf(information, width, fitted) ?? information.map(() => Number.NaN));
+    return converged;
+  }
+
   /** Of the last fit: as R's `lm`, `glm` and `coxph` give them, or with repeated patients as sandwich's `vcovCL`. */
   private variances(z: Float64Array): TermVariance[] {
-    const { state, likelihood, fitted } = this;
+    const { inverse, likelihood, fitted } = this;
     const { terms, width } = this.coding;
     const { patients, slots } = this.episodes;
-    const { inverse } = state;
     const space = workspace();
     const unclustered = terms.map((_, j) => inverse[j * width + j]! * likelihood.dispersion(fitted.length));
     if (patients === slots.length) return unclustered.map((within) => ({ within, unclustered: within }));
     const spent = this.coding.family === "linear" ? (slots.length - 1) / (slots.length - fitted.length) : 1;
     return space.scoped(() => {
-      const meat = gramOf(likelihood.scores(z, width), width).byteOffset;
+      const meat = gramOf(likelihood.patientScores(z, width, this.episodes), width).byteOffset;
       const sandwich = (j: number): number =>
         space.kernel.quadraticForm(meat, inverse.byteOffset + 8 * j * width, width);
       return terms.map((_, j) => ({
@@ -103,11 +138,11 @@ export class UnpenalisedFit {
   }
 
   copyState(): FitState {
-    return { beta: this.state.beta.slice(), inverse: this.state.inverse.slice(), aliases: this.aliases! };
+    return { beta: this.beta, information: this.information.slice(), aliases: this.aliases! };
   }
 
   private get fitted(): readonly number[] {
     const { independent } = this.aliases!;
-    return this.likelihood.hasIntercept ? [this.coding.features, ...independent] : independent;
+    return this.likelihood.intercept === null ? independent : [this.coding.features, ...independent];
   }
 }

@@ -2,11 +2,11 @@ import type { Rows } from "../../imputation/gaussian.js";
 import { firstNumbers } from "../../native/algebra.js";
 import { padded } from "../../native/kernel.js";
 import { workspace } from "../../native/workspace.js";
+import { nelsonAalen } from "../../regression/likelihood/event-times.js";
 import { type Feature, type Scales, type Summary, summarize } from "../../scales.js";
 import type { Family } from "../../types.js";
 import type { WindowRows } from "../../window/rows.js";
 import { lackingOf, MEASURED_LEVEL, scoreRows } from "../../window/scored-rows.js";
-import { nelsonAalen } from "../fit/event-times.js";
 import type { Term } from "../plan/terms.js";
 import { type OutcomeRows, outcomeOf } from "./outcome-rows.js";
 
@@ -47,8 +47,8 @@ export class Coding {
       kind === "measured" ? MEASURED : features[firstFeature[column]! + Math.max(0, level - 1)]!,
     );
     this.outcome = summarize(episodes.outcomes);
-    if (family !== "cox") return;
-    const hazardAt = nelsonAalen(episodes);
+    if (!episodes.eventTimes) return;
+    const hazardAt = nelsonAalen(episodes.eventTimes);
     const scale = summarize(episodes.durations.map(hazardAt));
     this.hazard = (duration) => score(hazardAt(duration), scale);
   }

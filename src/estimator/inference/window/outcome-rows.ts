@@ -1,3 +1,4 @@
+import { type EventTimes, eventTimesOf } from "../../regression/likelihood/event-times.js";
 import type { Family } from "../../types.js";
 import type { WindowRows } from "../../window/rows.js";
 
@@ -7,6 +8,8 @@ export interface OutcomeRows {
   /** For Cox, 1 for the event and otherwise 0. */
   readonly outcomes: Float64Array;
   readonly durations: Float64Array;
+  /** For Cox. */
+  readonly eventTimes: EventTimes | undefined;
   readonly patients: number;
   /** Each row's patient, counted from 0. */
   readonly patientOf: Int32Array;
@@ -62,5 +65,6 @@ export function outcomeRowsOf(window: WindowRows, slots: Int32Array, family: Fam
     outcomes[i] = outcomeOf(window, slots[i]!, family);
     durations[i] = window.durations[slots[i]!]!;
   }
-  return { slots, outcomes, durations, ...numberPatients(window, slots) };
+  const eventTimes = family === "cox" ? eventTimesOf(outcomes, durations) : undefined;
+  return { slots, outcomes, durations, eventTimes, ...numberPatients(window, slots) };
 }

@@ -1,71 +1,67 @@
-import { addRowsByGroup, addWeightedRows, multiply as multiplyAll } from "../../native/algebra.js";
+import { addRowsByGroup } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { rankValues } from "../diagnostics/concordance.js";
-import type { RegressionInput } from "../families/family.js";
+import { PARTS } from "../likelihood/likelihood.js";
 import { varianceFrom } from "../solver/gram-problem.js";
-import { PARTS } from "../solver/part-sums.js";
-import { ALL_PARTS } from "./folds.js";
-import type { TermOrder } from "./terms.js";
+import type { DesignMatrix } from "../solver/objective.js";
+import { type Block, termsIn } from "./blocks.js";
+import type { Design } from "./design.js";
+import { dealParts } from "./folds.js";
+import type { Observations } from "./observations.js";
+import { rankValues } from "./ranks.js";
 
-/** The fitted episodes in the workspace, from the longest duration to the shortest. */
-export interface FittedRows extends TermOrder {
-  /** Each term has mean 0 and variance 1, or is all 0. After the terms come a 0 and a 1. */
-  readonly z: Float64Array;
-  readonly count: number;
-  readonly width: number;
+/**
+ * The rows of a logistic or Cox fit in the workspace, from the longest duration to the shortest. Each term has mean 0
+ * and variance 1, or is all 0.
+ */
+export interface FittedRows extends DesignMatrix {
   readonly features: number;
-  /** What took each term there, and how far from 0 it reaches. */
+  readonly blocks: readonly Block[];
+  /** Each term was standardised as (value − mean) · factor, and then lies within `reach` of 0. */
   readonly means: Float64Array;
   readonly factors: Float64Array;
   readonly reach: Float64Array;
-  readonly parts: Int32Array;
-  readonly partSizes: Int32Array;
-  /** Whose the episodes are, in no particular order. */
+  /** Where each observation is among the rows. */
+  readonly places: Int32Array;
   readonly patientHashes: Uint32Array;
   /** Rows of one duration are a tie, from `tieStart[t]` up to `tieStart[t + 1]`. With no durations all are one. */
   readonly tieStart: Int32Array;
-  readonly tieDurations: Float64Array;
+  readonly durations: Float64Array;
   readonly outcomes: Float64Array;
   /** 1 where the outcome is the event being fitted. */
   readonly events: Float64Array;
   readonly eventCount: number;
 }
 
-/** Where each episode goes among the rows. */
 function placeByDuration(
   count: number,
   durations: Float64Array | undefined,
-): { places: Int32Array; tieStart: Int32Array; tieDurations: Float64Array } {
+): Pick<FittedRows, "places" | "tieStart"> {
   const { ranks, distinct } = durations
     ? rankValues(durations)
-    : { ranks: new Int32Array(count), distinct: new Float64Array(1) };
-  const ties = distinct.length;
-  const tieStart = workspace().ints(ties + 1);
-  for (let i = 0; i < count; i++) tieStart[ties - ranks[i]!]!++;
-  for (let tie = 0; tie < ties; tie++) tieStart[tie + 1]! += tieStart[tie]!;
+    : { ranks: new Int32Array(count), distinct: 1 };
+  const tieStart = new Int32Array(distinct + 1);
+  for (let i = 0; i < count; i++) tieStart[distinct - ranks[i]!]!++;
+  for (let tie = 0; tie < distinct; tie++) tieStart[tie + 1]! += tieStart[tie]!;
   const next = tieStart.slice();
-  for (let i = 0; i < count; i++) ranks[i] = next[ties - 1 - ranks[i]!]!++;
-  return { places: ranks, tieStart, tieDurations: distinct.reverse() };
+  for (let i = 0; i < count; i++) ranks[i] = next[distinct - 1 - ranks[i]!]!++;
+  return { places: ranks, tieStart };
 }
 
 function standardizeTerms(
   z: Float64Array,
   count: number,
-  { width, terms, order }: RegressionInput,
+  { width, features, blocks }: Design,
 ): Pick<FittedRows, "means" | "factors" | "reach"> {
   const space = workspace();
-  const sums = space.doubles(width);
-  const squares = space.doubles(width);
-  const means = space.doubles(width);
-  const factors = space.doubles(width);
-  const reach = space.doubles(width);
+  const [sums, squares] = [space.doubles(width), space.doubles(width)];
+  const [means, factors, reach] = [space.doubles(width), space.doubles(width), space.doubles(width)];
   space.kernel.sumColumns(sums.byteOffset, squares.byteOffset, z.byteOffset, count, width);
-  for (const j of Array.from(order)) {
+  for (const j of termsIn(blocks)) {
     means[j] = sums[j]! / count;
     const variance = varianceFrom(squares[j]! / count, means[j]!);
     factors[j] = variance > 0 ? 1 / Math.sqrt(variance) : 0;
   }
-  factors[terms.length + 1] = 1;
+  factors[features + 1] = 1;
   space.kernel.rescaleColumns(
     z.byteOffset,
     count,
@@ -77,43 +73,37 @@ function standardizeTerms(
   return { means, factors, reach };
 }
 
-export function fittedRows(input: RegressionInput, partOf: Int32Array, durations?: Float64Array): FittedRows {
+export function fittedRows(design: Design, observations: Observations, isTimed: boolean): FittedRows {
   const space = workspace();
-  const { width, observations, kept } = input;
+  const { width, features, blocks } = design;
   const count = observations.rows.length;
-  const { places, tieStart, tieDurations } = placeByDuration(count, durations);
-  const z = space.unsetDoubles(count * width);
-  const parts = space.ints(count);
-  const partSizes = new Int32Array(PARTS);
-  const outcomes = new Float64Array(count);
-  space.scoped(() => {
-    const source = space.doubles(input.z.subarray(0, (observations.rows.at(-1)! + 1) * width));
-    const from = [source.byteOffset, space.ints(observations.rows).byteOffset] as const;
-    space.kernel.moveRows(z.byteOffset, space.ints(places).byteOffset, ...from, count, width);
-  });
+  const { places, tieStart } = placeByDuration(count, isTimed ? observations.durations : undefined);
+  const partOf = dealParts(observations);
+  const [tableRows, parts, partSizes] = [new Int32Array(count), space.ints(count), new Int32Array(PARTS)];
+  const [outcomes, durations, patientHashes] = [
+    new Float64Array(count),
+    new Float64Array(count),
+    new Uint32Array(count),
+  ];
   for (let i = 0; i < count; i++) {
     const place = places[i]!;
+    tableRows[place] = observations.rows[i]!;
     parts[place] = partOf[i]!;
     partSizes[partOf[i]!]!++;
     outcomes[place] = observations.outcomes[i]!;
+    durations[place] = observations.durations[i]!;
+    patientHashes[place] = observations.patientHashes[i]!;
   }
-  const layout = { z, count, width, features: input.terms.length, order: input.order, kept };
-  const rows = {
-    ...layout,
-    ...standardizeTerms(z, count, input),
-    parts,
-    partSizes,
-    patientHashes: observations.patientHashes,
-    tieStart,
-    tieDurations,
-    outcomes,
-  };
-  return withEvent(rows, 1);
+  const z = space.unsetDoubles(count * width);
+  design.writeRows(tableRows, z);
+  const matrix = { z, count, width, oneAt: features + 1, parts, partSizes, features, blocks };
+  const byRow = { places, tieStart, durations, outcomes, patientHashes };
+  return withEvent({ ...matrix, ...standardizeTerms(z, count, design), ...byRow }, 1);
 }
 
 /** The same rows, with this outcome as the event. */
 export function withEvent(rows: Omit<FittedRows, "events" | "eventCount">, outcome: number): FittedRows {
-  const events = workspace().doubles(rows.count);
+  const events = new Float64Array(rows.count);
   let eventCount = 0;
   for (let i = 0; i < rows.count; i++) {
     events[i] = Number(rows.outcomes[i] === outcome);
@@ -122,35 +112,14 @@ export function withEvent(rows: Omit<FittedRows, "events" | "eventCount">, outco
   return { ...rows, events, eventCount };
 }
 
-export const rowsIn = ({ partSizes }: FittedRows, mask: number): number =>
-  partSizes.reduce((sum, size, part) => sum + size * ((mask >> part) & 1), 0);
-
-/** Writes Zβ, for the rows of these parts. Both vectors are in the workspace. */
-export function multiply(rows: FittedRows, beta: Float64Array, mask: number, products: Float64Array): void {
-  const { z, count, width, parts } = rows;
-  if (mask === ALL_PARTS) multiplyAll(products, z, beta);
-  else
-    workspace().kernel.multiplyRows(
-      products.byteOffset,
-      z.byteOffset,
-      count,
-      width,
-      beta.byteOffset,
-      parts.byteOffset,
-      mask,
-    );
-}
-
 /** The sum of each group's rows, each times its factor. All three are in the workspace. */
 export function sumByGroup(
   { z, width }: FittedRows,
   factors: Float64Array,
-  groups: Int32Array | null,
+  groups: Int32Array,
   groupCount: number,
 ): Float64Array[] {
-  const space = workspace();
-  const sums = space.doubles(groupCount * width);
-  if (groups) addRowsByGroup(sums, z, factors, groups);
-  else addWeightedRows(sums, z, factors);
+  const sums = workspace().doubles(groupCount * width);
+  addRowsByGroup(sums, z, factors, groups);
   return Array.from({ length: groupCount }, (_, group) => sums.subarray(group * width, (group + 1) * width));
 }

@@ -1,8 +1,9 @@
-import { inNameOrder } from "../../imputation/name-order.js";
-import type { WindowTable } from "../../table.js";
+import { mix } from "../../random.js";
+import type { Scales } from "../../scales.js";
 import type { Column } from "../../types.js";
+import type { WindowRows } from "../../window/rows.js";
 
-/** What has a coefficient: a numeric covariate, a level, or whether a covariate was measured. */
+/** What has a published coefficient: a numeric covariate, a level, or whether a covariate was measured. */
 export interface ModelTerm {
   readonly name: string;
   readonly column: number;
@@ -16,45 +17,39 @@ export interface ModelTerm {
   readonly sameAs?: string | undefined;
 }
 
-/** Rows of terms, each followed by room for the outcome, and a 1. */
-export interface TermRows {
-  readonly terms: readonly ModelTerm[];
-  readonly z: Float64Array;
-  readonly width: number;
-}
-
 export const termName = ({ name, levels }: Column, level: number): string =>
   levels ? `${name}=${levels[level]}` : name;
 
-/** The table's features as they are, with its own rows. */
-export function featureRows({ scales, z, width }: WindowTable): TermRows {
-  const terms = scales.features.map(({ column, level, mean, spread }) => {
-    return { name: termName(scales.columns[column]!, level), column, level, isMeasured: false, mean, spread };
+/** One term for each of the window's features, in their order. */
+export function featureTerms({ features, columns }: Scales): ModelTerm[] {
+  return features.map(({ column, level, mean, spread }) => {
+    return { name: termName(columns[column]!, level), column, level, isMeasured: false, mean, spread };
   });
-  return { terms, z, width };
 }
 
-/** The terms that the solver may use, in the order in which it takes them. The first `kept` have no penalty. */
-export interface TermOrder {
-  readonly order: ArrayLike<number>;
-  readonly kept: number;
-}
-
-/** By name, so that where the data leave a choice, the order of the columns does not make it. */
-export function orderTerms(
-  terms: readonly ModelTerm[],
+/** `NAME:measured` for each column that some rows have and some lack. `observed` counts those that have each. */
+export function indicatorTerms(
   columns: readonly Column[],
-  keep: readonly string[],
-  unfitted: readonly number[],
-): TermOrder {
-  const byName = inNameOrder(columns);
-  const placeOf = (j: number): number =>
-    byName.indexOf(terms[j]!.column) + (terms[j]!.isMeasured ? columns.length : 0);
-  const usable = [...terms.keys()]
-    .filter((j) => !terms[j]!.sameAs && (terms[j]!.isMeasured || !unfitted.includes(terms[j]!.column)))
-    .sort((a, b) => placeOf(a) - placeOf(b));
-  const isKept = (j: number): boolean =>
-    !terms[j]!.isMeasured && keep.includes(columns[terms[j]!.column]!.name);
-  const kept = usable.filter(isKept);
-  return { order: [...kept, ...usable.filter((j) => !isKept(j))], kept: kept.length };
+  observed: readonly number[],
+  window: WindowRows,
+): ModelTerm[] {
+  const { values, slots } = window;
+  const gappy = [...observed.keys()].filter((c) => observed[c]! > 0 && observed[c]! < slots.size);
+  // Two columns are measured together if the hashes of the rows that lack them have the same sum.
+  const signatures = new Float64Array(gappy.length);
+  for (const slot of slots.values()) {
+    const hash = mix(slot, 0);
+    for (let k = 0; k < gappy.length; k++) {
+      if (!Number.isFinite(values[slot * window.columns + gappy[k]!])) signatures[k]! += hash;
+    }
+  }
+  const names = gappy.map((column) => `${columns[column]!.name}:measured`);
+  return gappy.map((column, k) => {
+    const alike = names.filter(
+      (_, m) => signatures[m] === signatures[k] && observed[gappy[m]!] === observed[column],
+    );
+    const first = alike.sort()[0];
+    const sameAs = first === names[k] ? undefined : first;
+    return { name: names[k]!, column, level: -1, isMeasured: true, mean: 0, spread: 1, sameAs };
+  });
 }

@@ -2,33 +2,8 @@
 // tie that had no event. With no durations, that is every episode without the event.
 
 import type { FittedRows } from "../design/fitted-rows.js";
-import { FOLDS } from "../solver/part-sums.js";
-
-/** How many of the sorted numbers are below the value. */
-function countBelow(sorted: Float64Array, value: number): number {
-  let low = 0;
-  // Without a branch on the comparison, which no processor could predict.
-  for (let length = sorted.length; length > 1; length -= length >> 1) {
-    low += (length >> 1) * +(sorted[low + (length >> 1) - 1]! < value);
-  }
-  return low + +(sorted[low]! < value);
-}
-
-function distinctValues(values: Float64Array): Float64Array {
-  const sorted = values.slice().sort();
-  let count = 0;
-  for (let i = 0; i < sorted.length; i++)
-    if (i === 0 || sorted[i] !== sorted[i - 1]) sorted[count++] = sorted[i]!;
-  return sorted.subarray(0, count);
-}
-
-/** The distinct values in rising order, and where among them each value is. */
-export function rankValues(values: Float64Array): { ranks: Int32Array; distinct: Float64Array } {
-  const distinct = distinctValues(values);
-  const ranks = new Int32Array(values.length);
-  for (let i = 0; i < values.length; i++) ranks[i] = countBelow(distinct, values[i]!);
-  return { ranks, distinct };
-}
+import { FOLDS } from "../design/folds.js";
+import { countBelow, distinctValues } from "../design/ranks.js";
 
 /** The predictors of the events met so far, out of a known set. A Fenwick tree counts them. */
 class EventTally {

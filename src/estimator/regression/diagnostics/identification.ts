@@ -1,5 +1,6 @@
 import { SprimeError } from "../../../errors.js";
 import { workspace } from "../../native/workspace.js";
+import { termsIn } from "../design/blocks.js";
 import type { GramProblem } from "../solver/gram-problem.js";
 
 /** Keeps a singular matrix factorable, and is far below any variance that counts. */
@@ -9,7 +10,7 @@ const ALIASED = 1e-8;
 /** The variance inflation past which features are called collinear. */
 const COLLINEAR = 100;
 
-/** What the patients can tell about each feature's own effect. */
+/** What the rows can tell about each feature's own effect. */
 export interface Identification {
   /** The features that vary. */
   readonly varying: readonly number[];
@@ -47,9 +48,9 @@ function sweepJittered(
   });
 }
 
-export function identify({ gram, width, factors, order, patients }: GramProblem): Identification {
-  const varying = [...order].filter((j) => factors[j]! > 0);
-  const jittered = patients > varying.length + 1 ? sweepJittered(gram, width, varying) : null;
+export function identify({ gram, width, factors, blocks }: GramProblem, rows: number): Identification {
+  const varying = termsIn(blocks).filter((j) => factors[j]! > 0);
+  const jittered = rows > varying.length + 1 ? sweepJittered(gram, width, varying) : null;
   if (!jittered) {
     const enoughPatients = varying.length === 0;
     return { varying, independent: varying, enoughPatients, collinear: [], unique: false };
@@ -58,7 +59,7 @@ export function identify({ gram, width, factors, order, patients }: GramProblem)
   const independent = varying.filter((_, a) => jittered.pivots[a]! > ALIASED * variances[a]!);
   const inflations = jittered.precisions.map((precision, a) => precision * variances[a]!);
   // Chance alone inflates every variance by this much.
-  const chance = patients / (patients - varying.length);
+  const chance = rows / (rows - varying.length);
   const collinear = varying.filter((_, a) => inflations[a]! > COLLINEAR * chance);
   const unique = inflations.every((inflation) => inflation <= 1 / ALIASED);
   return { varying, independent, enoughPatients: true, collinear, unique };

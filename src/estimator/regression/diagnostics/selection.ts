@@ -1,8 +1,11 @@
 import { workspace } from "../../native/workspace.js";
 import { shuffle, uniformStream } from "../../random.js";
+import { unpenalisedTerms } from "../design/blocks.js";
+import type { CurveTerms } from "../design/design.js";
+import { PARTS } from "../likelihood/likelihood.js";
 import { CoordinateDescent } from "../solver/coordinate-descent.js";
-import { type GramProblem, patientsIn, problemOf } from "../solver/gram-problem.js";
-import { PARTS, pooled } from "../solver/part-sums.js";
+import { type GramProblem, problemOf, weightIn } from "../solver/gram-problem.js";
+import { pooled } from "../solver/part-sums.js";
 
 const SPLITS = 25;
 /** The gain in cross-validated log likelihood that the best λ seldom passes on pure noise. */
@@ -25,12 +28,14 @@ export interface Solution {
   readonly weak: boolean;
   /** Whose each fitted episode is. */
   readonly patientHashes: Uint32Array;
+  /** A covariate counts as selected if its straight term is, or its nonlinear ones are. */
+  readonly curves: readonly Pick<CurveTerms, "term" | "first">[];
 }
 
 /** A λ that nearly always keeps all terms of pure noise out of a half sample. A patient counts once. */
-function lambdaAboveChance({ order, patients }: GramProblem, patientHashes: Uint32Array): number {
-  const half = (patients / 2) * (new Set(patientHashes).size / patientHashes.length);
-  return Math.sqrt((2 * Math.log(20 * Math.max(1, order.length))) / half);
+function lambdaAboveChance({ blocks, totalWeight }: GramProblem, patientHashes: Uint32Array): number {
+  const half = (totalWeight / 2) * (new Set(patientHashes).size / patientHashes.length);
+  return Math.sqrt((2 * Math.log(20 * Math.max(1, blocks.length))) / half);
 }
 
 /**
@@ -40,7 +45,7 @@ function lambdaAboveChance({ order, patients }: GramProblem, patientHashes: Uint
 export function selectionFrequencies(
   sums: readonly Float64Array[],
   whole: GramProblem,
-  { beta, lambda, gamma, weak, patientHashes }: Solution,
+  { beta, lambda, gamma, weak, patientHashes, curves }: Solution,
   seed: number,
 ): Float64Array {
   const selects = lambda > 0 && gamma === 1;
@@ -54,13 +59,16 @@ export function selectionFrequencies(
     for (const half of [order.slice(0, PARTS / 2), order.slice(PARTS / 2)]) {
       workspace().scoped(() => {
         const total = pooled(half);
-        if (patientsIn(total, whole) === 0) return;
+        if (weightIn(total, whole) === 0) return;
         const solver = new CoordinateDescent(problemOf(total, whole), 1, weak ? undefined : beta);
         solver.approximate(threshold);
-        for (let j = 0; j < counts.length; j++) if (solver.beta[j] !== 0) counts[j]!++;
+        const isSelected = (j: number): boolean => solver.beta[j] !== 0;
+        for (let j = 0; j < counts.length; j++) if (isSelected(j)) counts[j]!++;
+        for (const { term, first } of curves) if (!isSelected(term) && isSelected(first)) counts[term]!++;
         fits++;
       });
     }
   }
-  return counts.map((count, j) => (whole.order.subarray(0, whole.kept).includes(j) ? 1 : count / fits));
+  const kept = unpenalisedTerms(whole.blocks);
+  return counts.map((count, j) => (kept.includes(j) ? 1 : count / fits));
 }

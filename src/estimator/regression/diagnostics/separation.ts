@@ -1,4 +1,6 @@
-import { cholesky } from "../../matrices.js";
+import { inverseOf } from "../../native/algebra.js";
+import { workspace } from "../../native/workspace.js";
+import { termsIn } from "../design/blocks.js";
 import type { FittedRows } from "../design/fitted-rows.js";
 import type { GramProblem } from "../solver/gram-problem.js";
 import { separates } from "./concordance.js";
@@ -6,9 +8,13 @@ import { separates } from "./concordance.js";
 /** A coefficient whose variance has grown so much on the way to the solution is on its way to infinity. */
 const RUNAWAY = 1e4;
 
-export function variancesOf({ gram, width, patients }: GramProblem, terms: readonly number[]): number[] {
-  const inverse = cholesky(gram, width, terms, 1e-10)?.inverse();
-  return terms.map((_, a) => (inverse ? inverse[a]![a]! / patients : Infinity));
+export function variancesOf({ gram, width, totalWeight }: GramProblem, terms: readonly number[]): number[] {
+  return workspace().scoped(() => {
+    const jittered = workspace().doubles(gram);
+    for (const j of terms) jittered[j * width + j]! += 1e-10;
+    const inverse = inverseOf(jittered, width, terms);
+    return terms.map((j) => (inverse ? inverse[j * width + j]! / totalWeight : Infinity));
+  });
 }
 
 /** Of some unpenalised terms, those for which the likelihood has no maximum. */
@@ -23,10 +29,8 @@ export function runawayTerms(
 
 /** The terms that alone put the events on one side of the rest. */
 export function separatingTerms(rows: FittedRows): number[] {
-  const { z, width, order } = rows;
-  return Array.from(order).filter(
-    (j) => rows.factors[j]! > 0 && separates(rows, (row) => z[row * width + j]!),
-  );
+  const { z, width, blocks } = rows;
+  return termsIn(blocks).filter((j) => rows.factors[j]! > 0 && separates(rows, (row) => z[row * width + j]!));
 }
 
 /** The terms that carry a fit: those with at least a fifth of the largest coefficient. */

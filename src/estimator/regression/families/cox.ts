@@ -1,12 +1,15 @@
 import { SprimeError } from "../../../errors.js";
 import { workspace } from "../../native/workspace.js";
-import { fittedRows, withEvent } from "../design/fitted-rows.js";
-import { dealParts } from "../design/folds.js";
+import type { Design } from "../design/design.js";
+import { type FittedRows, fittedRows, withEvent } from "../design/fitted-rows.js";
 import type { Observations } from "../design/observations.js";
-import { hazardSteps } from "../likelihood/hazard-steps.js";
-import { PartialLikelihood } from "../likelihood/partial-likelihood.js";
+import { nonProportionalTerms } from "../diagnostics/proportional-hazards.js";
+import { CoxLikelihood } from "../likelihood/cox.js";
+import { eventTimesOf } from "../likelihood/event-times.js";
+import { type BaselineHazard, hazardSteps } from "../likelihood/hazard-steps.js";
+import type { Regression, Regressor } from "../regression.js";
 import { EventRegression } from "./event-regression.js";
-import type { ModelFamily, Regression, Regressor } from "./family.js";
+import type { ModelFamily } from "./family.js";
 
 const CENSORED = 0;
 const EVENT = 1;
@@ -37,32 +40,55 @@ export const cox: ModelFamily = {
     const { horizon } = options;
     const ofEvent = new EventRegression(options);
     const ofCompeting = new EventRegression(options);
-    return (input) =>
+    return (design, observations) =>
       workspace().scoped((): Regression => {
-        const { observations } = input;
-        const rows = fittedRows(input, dealParts(observations), observations.durations);
-        const likelihood = new PartialLikelihood(rows);
-        const { concordance, lambda, ...fit } = ofEvent.fit(rows, likelihood);
+        const rows = fittedRows(design, observations, true);
+        const likelihood = likelihoodOf(rows);
+        const { concordance, lambda, ...fit } = ofEvent.fit(design, rows, likelihood);
         const figures = { lambda, events: rows.eventCount, r2: null, auc: null, concordance };
-        if (horizon === undefined) return { ...fit, figures, warnings: [] };
+        const warnings = fit.separating.length > 0 ? [] : proportionalityWarnings(design, rows, likelihood);
+        if (horizon === undefined) return { ...fit, figures, warnings };
 
-        const rivalRows = withEvent(rows, COMPETING);
-        const rivalLikelihood = new PartialLikelihood(rivalRows);
-        const rival = rivalRows.eventCount > 0 ? ofCompeting.solve(rivalRows, rivalLikelihood) : null;
-        const own = likelihood.baseline(fit);
-        const other = rival && rivalLikelihood.baseline(rival);
-        const steps = hazardSteps(rows.tieDurations, own.steps, other?.steps, horizon);
+        const competingRows = withEvent(rows, COMPETING);
+        const competingLikelihood = competingRows.eventCount > 0 ? likelihoodOf(competingRows) : undefined;
+        const competing = competingLikelihood && ofCompeting.solve(competingRows, competingLikelihood);
         return {
           ...fit,
-          intercept: own.intercept,
-          converged: fit.converged && (rival?.converged ?? true),
+          intercept: fit.intercept - likelihood.shift,
+          converged: fit.converged && (competing?.converged ?? true),
           figures,
-          survival: { steps, competing: rival && other && { ...rival, intercept: other.intercept } },
-          warnings: followUpWarnings(observations, horizon),
+          survival: {
+            steps: hazardSteps(
+              baselineOf(likelihood),
+              competingLikelihood && baselineOf(competingLikelihood),
+              horizon,
+            ),
+            competing: competing
+              ? { ...competing, intercept: competing.intercept - competingLikelihood.shift }
+              : null,
+          },
+          warnings: [...warnings, ...followUpWarnings(observations, horizon)],
         };
       });
   },
 };
+
+const likelihoodOf = ({ events, durations, parts }: FittedRows): CoxLikelihood =>
+  new CoxLikelihood(eventTimesOf(events, durations), parts);
+
+function baselineOf(likelihood: CoxLikelihood): BaselineHazard {
+  const steps = likelihood.baselineSteps();
+  return new Map(likelihood.eventTimes.times.map((time, before) => [time, steps[before + 1]!]));
+}
+
+function proportionalityWarnings({ terms }: Design, rows: FittedRows, likelihood: CoxLikelihood): string[] {
+  const fitted = [...terms.keys()].filter((j) => rows.factors[j]! > 0);
+  const names = nonProportionalTerms(rows, likelihood, fitted).map((j) => terms[j]!.name);
+  if (names.length === 0) return [];
+  return [
+    `not-proportional: the hazard ratio of ${names.join(", ")} changes with time, so its coefficient is an average over the follow-up. A shorter follow-up, or a logistic model, may fit better`,
+  ];
+}
 
 /** Past the longest follow-up the hazard is unknown, which matters if anyone was still at risk there. */
 function followUpWarnings({ outcomes, durations }: Observations, horizon: number): string[] {

@@ -1,13 +1,25 @@
 import type { ModelOptions } from "../../types.js";
+import { termsIn, unpenalisedTerms } from "../design/blocks.js";
+import type { Design } from "../design/design.js";
 import type { FittedRows } from "../design/fitted-rows.js";
 import { FOLD_MASKS } from "../design/folds.js";
 import { concordanceInFolds, separates } from "../diagnostics/concordance.js";
 import { isWeak, selectionFrequencies } from "../diagnostics/selection.js";
 import { leadingTerms, separatingTerms } from "../diagnostics/separation.js";
-import { type FamilyLikelihood, Objective } from "../solver/objective.js";
-import { type Penalty, type SearchEnd, type SettledLambda, tuneAfresh, tuneNear } from "../tuning/tuning.js";
-import type { Regression, StandardizedFit } from "./family.js";
+import { ALL_PARTS, type EventLikelihood } from "../likelihood/likelihood.js";
+import type { Regression, Residuals, StandardizedFit } from "../regression.js";
+import { Objective } from "../solver/objective.js";
+import type { EventObjective } from "../tuning/expansion.js";
+import {
+  type PenaltyRule,
+  type SearchEnd,
+  type SettledLambda,
+  tuneAfresh,
+  tuneNear,
+} from "../tuning/tuning.js";
 
+/** A ridge on each row that is too faint to move an estimate, and yet gives every loss a minimum. */
+const FAINT_RIDGE = 1e-9;
 /** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
 const EVENTS_CHANGED = 1.25;
 /** With fewer values than this a whole search costs little, and makes a refit equal to a first fit. */
@@ -24,14 +36,14 @@ export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
 }
 
 interface Solved extends SettledLambda {
-  readonly objective: Objective;
+  readonly objective: EventObjective;
   readonly beta: Float64Array;
   readonly converged: boolean;
 }
 
 /** The penalised fit of a likelihood to one window, refit after refit. */
 export class EventRegression {
-  private readonly penalty: Penalty;
+  private readonly penalty: PenaltyRule;
   private last: { searchEnd: SearchEnd; eventsAtSurvey: number } | undefined;
 
   constructor(private readonly options: ModelOptions) {
@@ -39,13 +51,15 @@ export class EventRegression {
     this.penalty = { rule, gamma: rule === 0 ? 1 : options.gamma };
   }
 
-  /** The coefficients alone. */
-  solve(rows: FittedRows, likelihood: FamilyLikelihood): StandardizedFit & { converged: boolean } {
-    return standardizedFit(rows, this.settle(rows, likelihood));
+  /** The coefficients alone. The likelihood is left evaluated at them. */
+  solve(rows: FittedRows, likelihood: EventLikelihood): StandardizedFit & { converged: boolean } {
+    const solved = this.settle(rows, likelihood);
+    solved.objective.evaluate(solved.beta, ALL_PARTS);
+    return standardizedFit(rows, solved);
   }
 
-  /** The coefficients, and all that says how far to trust them. */
-  fit(rows: FittedRows, likelihood: FamilyLikelihood): EventFit {
+  /** The coefficients, and all that says how far to trust them. The likelihood is left evaluated at them. */
+  fit({ curves }: Design, rows: FittedRows, likelihood: EventLikelihood): EventFit {
     const solved = this.settle(rows, likelihood);
     const { objective, path, lambda, point, identification } = solved;
     let concordance: number | null = null;
@@ -53,21 +67,23 @@ export class EventRegression {
     if (point) {
       for (const [fold, { beta }] of point.folds.entries()) objective.predict(beta, FOLD_MASKS[fold]);
       concordance = concordanceInFolds(rows, objective.predictors);
-      const plain = objective.heldOutLosses(objective.withoutCovariates(), FOLD_MASKS);
+      const plain = likelihood.heldOutLosses(objective.predict(objective.withoutCovariates()), FOLD_MASKS);
       weak = isWeak(point.folds.map(({ loss }, fold) => plain[fold]! - loss));
     }
     const fit = standardizedFit(rows, solved);
     const { sums, whole } = path.expansion;
     const solution = {
       beta: fit.beta,
-      lambda: (lambda * rows.count) / whole.patients,
+      lambda: (lambda * rows.count) / whole.totalWeight,
       gamma: this.penalty.gamma,
       patientHashes: rows.patientHashes,
       weak,
+      curves,
     };
     const frequencies = selectionFrequencies(sums, whole, solution, this.options.seed);
     const separating = separatingIn(solved, concordance);
     if (separating.length > 0) this.last = undefined;
+    objective.evaluate(solved.beta, ALL_PARTS);
     return {
       ...fit,
       outcome: { mean: 0, spread: 1 },
@@ -77,11 +93,12 @@ export class EventRegression {
       identification,
       weak,
       separating,
+      residuals: residualsOf(rows, likelihood),
     };
   }
 
-  private settle(rows: FittedRows, likelihood: FamilyLikelihood): Solved {
-    const objective = new Objective(rows, likelihood);
+  private settle(rows: FittedRows, likelihood: EventLikelihood): Solved {
+    const objective = new Objective(rows, likelihood, FAINT_RIDGE);
     const finish = (tuning: SettledLambda): Solved => ({
       ...tuning,
       ...tuning.path.solve(tuning.lambda),
@@ -106,9 +123,18 @@ export class EventRegression {
   }
 }
 
-function mayRunAway({ order, kept, reach }: FittedRows, { beta, lambda }: Solved): boolean {
-  const free = Array.from(order).slice(0, lambda === 0 ? undefined : kept);
+function mayRunAway({ blocks, reach }: FittedRows, { beta, lambda }: Solved): boolean {
+  const free = lambda === 0 ? termsIn(blocks) : unpenalisedTerms(blocks);
   return free.some((j) => Math.abs(beta[j]!) * reach[j]! > LARGE_EFFECT);
+}
+
+function residualsOf({ places, count }: FittedRows, likelihood: EventLikelihood): Residuals {
+  const [residuals, weights] = [new Float64Array(count), new Float64Array(count)];
+  for (let i = 0; i < count; i++) {
+    residuals[i] = likelihood.residuals[places[i]!]!;
+    weights[i] = likelihood.weights[places[i]!]!;
+  }
+  return { residuals, weights };
 }
 
 function standardizedFit(rows: FittedRows, solved: Solved): StandardizedFit & { converged: boolean } {

@@ -1,52 +1,69 @@
-import { cholesky } from "../../matrices.js";
+import { inverseOf, multiply } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import { type Summary, summarize } from "../../scales.js";
 import type { ModelOptions } from "../../types.js";
+import type { Design } from "../design/design.js";
+import type { Observations } from "../design/observations.js";
 import { type Identification, identify, requireEnoughPatients } from "../diagnostics/identification.js";
 import { isWeak, selectionFrequencies } from "../diagnostics/selection.js";
+import { PARTS } from "../likelihood/likelihood.js";
+import type { Regression, Regressor, Residuals } from "../regression.js";
 import { CoordinateDescent } from "../solver/coordinate-descent.js";
-import { type GramProblem, problemOf, residualContrast, standardizationOf } from "../solver/gram-problem.js";
-import { PARTS, partSums, pooled } from "../solver/part-sums.js";
+import {
+  type GramProblem,
+  problemOf,
+  residualContrast,
+  standardizationOf,
+  varianceOf,
+} from "../solver/gram-problem.js";
+import { addByPart, pooled, roomForParts, sumsOfParts } from "../solver/part-sums.js";
+import { product } from "../solver/quadratic.js";
 import { chooseScore, crossValidate, lambdaGrid, type Score } from "../tuning/linear-cross-validation.js";
-import type { ModelFamily, Regression, RegressionInput, Regressor } from "./family.js";
+import type { ModelFamily } from "./family.js";
 
 /** Least squares. Every fit works on the rows' sums of products, in which the outcome has variance 1. */
 export const linear: ModelFamily = {
   start(options): Regressor {
     let last: Float64Array | undefined;
-    return (input) => {
-      const regression = workspace().scoped(() => regress(input, options, last));
+    return (design, observations) => {
+      const regression = workspace().scoped(() => regress(design, observations, options, last));
       last = regression.beta;
       return regression;
     };
   },
 };
 
-/** Writes the standardised outcome into the rows, and returns each row's part. */
-function enterOutcomes({ z, width, terms, observations }: RegressionInput, outcome: Summary): Int32Array {
-  const { rows, outcomes, patientHashes } = observations;
-  const parts = new Int32Array(rows.at(-1)! + 1).fill(-1);
-  for (let i = 0; i < rows.length; i++) {
-    parts[rows[i]!] = (patientHashes[i]! & 0xffffff) % PARTS;
-    z[rows[i]! * width + terms.length] =
-      outcome.spread > 0 ? (outcomes[i]! - outcome.mean) / outcome.spread : 0;
-  }
-  return parts;
+/** The design's rows in the workspace, each with its standardised outcome. */
+function rowsWithOutcome(
+  design: Design,
+  { rows, outcomes }: Observations,
+  { mean, spread }: Summary,
+): Float64Array {
+  const { width, features } = design;
+  const z = workspace().unsetDoubles(rows.length * width);
+  design.writeRows(rows, z);
+  for (let i = 0; i < rows.length && spread > 0; i++)
+    z[i * width + features] = (outcomes[i]! - mean) / spread;
+  return z;
 }
 
-/** PRIME's closed form. A term that is a combination of earlier ones gets no weight. */
-function leastSquares(problem: GramProblem, identification: Identification): Float64Array {
-  requireEnoughPatients("Least squares", identification, problem.patients);
-  const { independent } = identification;
-  const beta = new Float64Array(problem.width);
-  const cross = independent.map((j) => problem.cross[j]!);
-  const solution = cholesky(problem.gram, problem.width, independent)?.solve(cross) ?? [];
-  for (const [a, j] of independent.entries()) beta[j] = solution[a]!;
-  return beta;
+/** ZᵀZ of each part. With the outcome and the 1 in Z, it holds every sum that a fit needs. */
+function partSums(z: Float64Array, width: number, { patientHashes }: Observations): Float64Array[] {
+  const parts = workspace().ints(patientHashes.map((hash) => (hash & 0xffffff) % PARTS));
+  const room = roomForParts(width);
+  addByPart(room, z, width, parts);
+  return sumsOfParts(room, width);
+}
+
+/** PRIME's closed form, in which a term that is a combination of earlier ones gets no weight. Null if it fails. */
+function leastSquares(problem: GramProblem, identification: Identification): Float64Array | null {
+  requireEnoughPatients("Least squares", identification, problem.totalWeight);
+  const inverse = inverseOf(problem.gram, problem.width, identification.independent);
+  return inverse && product(inverse, problem.cross);
 }
 
 /** λ for an outcome of variance 1, and its score in cross-validation. */
-function settleLambda(
+function chooseLambda(
   sums: readonly Float64Array[],
   problem: GramProblem,
   rule: ModelOptions["lambda"],
@@ -61,32 +78,56 @@ function settleLambda(
   return { lambda: score?.lambda ?? grid[0]!, score };
 }
 
-function regress(input: RegressionInput, options: ModelOptions, start: Float64Array | undefined): Regression {
-  const { z, width } = input;
-  const features = input.terms.length;
-  const outcome = summarize(input.observations.outcomes);
-  const sums = partSums({ z, width, features, parts: enterOutcomes(input, outcome) });
+function solve(
+  problem: GramProblem,
+  identification: Identification,
+  { lambda, gamma }: { lambda: number; gamma: number },
+  last: Float64Array | undefined,
+): { beta: Float64Array; converged: boolean } {
+  const closedForm = lambda === 0 && leastSquares(problem, identification);
+  if (closedForm) return { beta: closedForm.slice(0, problem.features), converged: true };
+  // Where several solutions are equally good, the one found must not depend on the last refit.
+  const start = identification.unique ? last : undefined;
+  const descent = new CoordinateDescent(problem, gamma, start);
+  for (const step of start ? [] : lambdaGrid(problem, gamma)) if (step > lambda) descent.approximate(step);
+  const converged = descent.solve(lambda);
+  return { beta: descent.beta.slice(0, problem.features), converged };
+}
+
+/** In units of their own standard deviation. Those of a perfect fit are rounding error, and count as 0. */
+function residualsOf(z: Float64Array, contrast: Float64Array): Residuals {
+  const residuals = workspace().doubles(z.length / contrast.length);
+  multiply(residuals, z, contrast);
+  const { spread } = summarize(residuals);
+  const factor = spread > 1e-4 ? 1 / spread : 0;
+  return {
+    residuals: residuals.map((value) => value * factor),
+    weights: new Float64Array(residuals.length).fill(1),
+  };
+}
+
+function regress(
+  design: Design,
+  observations: Observations,
+  options: ModelOptions,
+  last: Float64Array | undefined,
+): Regression {
+  const { width, features, blocks, curves } = design;
+  const outcome = summarize(observations.outcomes);
+  const z = rowsWithOutcome(design, observations, outcome);
+  const sums = partSums(z, width, observations);
   const total = pooled(sums);
-  const problem = problemOf(total, standardizationOf(total, width, features, input));
-  const identification = identify(problem);
+  const factorOf = (j: number): number => 1 / Math.sqrt(varianceOf(total, width, features, j) || Infinity);
+  const problem = problemOf(total, standardizationOf(design, blocks, factorOf));
+  const identification = identify(problem, problem.totalWeight);
 
   const asked = options.penalty === "none" ? 0 : options.lambda;
   const gamma = asked === 0 ? 1 : options.gamma;
   const lambdaUnit = (outcome.spread || 1) ** (2 - gamma);
   const rule = typeof asked === "number" ? asked / lambdaUnit : asked;
-  const { lambda, score } = settleLambda(sums, problem, rule, gamma);
+  const { lambda, score } = chooseLambda(sums, problem, rule, gamma);
+  const { beta, converged } = solve(problem, identification, { lambda, gamma }, last);
 
-  // Where several solutions are equally good, the one found must not depend on the last refit.
-  const solver = new CoordinateDescent(problem, gamma, identification.unique ? start : undefined);
-  let converged = true;
-  if (lambda === 0) solver.moveTo(leastSquares(problem, identification));
-  else {
-    const approach = identification.unique && start ? [] : lambdaGrid(problem, gamma);
-    for (const step of approach) if (step > lambda) solver.approximate(step);
-    converged = solver.solve(lambda);
-  }
-
-  const beta = solver.beta.slice(0, features);
   const varies = outcome.spread > 0;
   const error = varies ? score?.error : undefined;
   // Over twice the variance, a saving in squared error is a gain in log likelihood.
@@ -94,11 +135,12 @@ function regress(input: RegressionInput, options: ModelOptions, start: Float64Ar
     varies &&
     score !== undefined &&
     isWeak(score.savings.map((saving) => saving / (2 * score.error + 1e-12)));
-  const solution = { beta, lambda, gamma, weak, patientHashes: input.observations.patientHashes };
+  const solution = { beta, lambda, gamma, weak, curves, patientHashes: observations.patientHashes };
+  const contrast = residualContrast(problem, beta, workspace().doubles(width));
   return {
     beta,
     factors: problem.factors,
-    intercept: -residualContrast(problem, beta, new Float64Array(width))[features + 1]!,
+    intercept: -contrast[features + 1]!,
     outcome,
     figures: {
       lambda: typeof asked === "number" ? asked : varies ? lambda * lambdaUnit : 0,
@@ -112,6 +154,7 @@ function regress(input: RegressionInput, options: ModelOptions, start: Float64Ar
     converged,
     weak,
     separating: [],
+    residuals: residualsOf(z, contrast),
     warnings: varies
       ? []
       : ["constant-outcome: every patient has the same outcome, so there is nothing to explain"],

@@ -1,10 +1,10 @@
 import { SprimeError } from "../../../errors.js";
 import { workspace } from "../../native/workspace.js";
-import { type FittedRows, fittedRows } from "../design/fitted-rows.js";
-import { dealParts } from "../design/folds.js";
-import type { FamilyLikelihood } from "../solver/objective.js";
+import { fittedRows } from "../design/fitted-rows.js";
+import { binomialLikelihood } from "../likelihood/binomial.js";
+import type { Regressor } from "../regression.js";
 import { EventRegression } from "./event-regression.js";
-import type { ModelFamily, Regressor } from "./family.js";
+import type { ModelFamily } from "./family.js";
 
 /** The log odds of the event are linear in the terms. */
 export const logistic: ModelFamily = {
@@ -20,35 +20,16 @@ export const logistic: ModelFamily = {
 
   start(options): Regressor {
     const regression = new EventRegression(options);
-    return (input) =>
+    return (design, observations) =>
       workspace().scoped(() => {
-        const rows = fittedRows(input, dealParts(input.observations));
-        const { concordance, lambda, ...fit } = regression.fit(rows, binomial(rows));
+        const rows = fittedRows(design, observations, false);
+        const { concordance, lambda, ...fit } = regression.fit(
+          design,
+          rows,
+          binomialLikelihood(rows.events, rows.parts),
+        );
         const figures = { lambda, events: rows.eventCount, r2: null, auc: concordance, concordance: null };
         return { ...fit, figures, warnings: [] };
       });
   },
 };
-
-function binomial({ count, events, eventCount, parts }: FittedRows): FamilyLikelihood {
-  const space = workspace();
-  const residuals = space.doubles(count);
-  const weights = space.doubles(count);
-  const evaluate = (predictors: Float64Array, mask: number): number =>
-    space.kernel.logisticLoss(
-      predictors.byteOffset,
-      events.byteOffset,
-      parts.byteOffset,
-      mask,
-      count,
-      residuals.byteOffset,
-      weights.byteOffset,
-    );
-  return {
-    intercept: Math.log(eventCount / (count - eventCount)),
-    residuals,
-    weights,
-    evaluate,
-    heldOutLosses: (predictors, masks) => masks.map((mask) => evaluate(predictors, mask)),
-  };
-}

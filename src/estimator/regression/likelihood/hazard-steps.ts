@@ -6,30 +6,33 @@ import type { HazardSteps } from "../../../model/hazards.js";
  */
 const SHARE_OF_A_STEP = 1 / 256;
 
-/** Both baseline hazards up to and including the horizon. They come by tie, from the longest duration down. */
+/** A baseline hazard's step at each time of an event. */
+export type BaselineHazard = ReadonlyMap<number, number>;
+
+/** Both baseline hazards, up to and including the horizon. */
 export function hazardSteps(
-  durations: Float64Array,
-  ofEvent: Float64Array,
-  ofCompeting: Float64Array | undefined,
+  ofEvent: BaselineHazard,
+  ofCompeting: BaselineHazard | undefined,
   horizon: number,
 ): HazardSteps {
-  const found = durations.findIndex((duration) => duration <= horizon);
-  const last = found < 0 ? durations.length : found;
-  const totalOf = (hazards: Float64Array): number =>
-    hazards.subarray(last).reduce((sum, step) => sum + step, 0);
+  const times = Float64Array.from(new Set([...ofEvent.keys(), ...(ofCompeting?.keys() ?? [])]))
+    .filter((time) => time <= horizon)
+    .sort();
+  const totalOf = (hazard: BaselineHazard): number =>
+    times.reduce((sum, time) => sum + (hazard.get(time) ?? 0), 0);
   if (!ofCompeting) return { event: [totalOf(ofEvent)], competing: [0] };
   const eventLimit = SHARE_OF_A_STEP * totalOf(ofEvent);
   const competingLimit = SHARE_OF_A_STEP * totalOf(ofCompeting);
   const event = [0];
   const competing = [0];
-  for (let tie = durations.length - 1, step = 0; tie >= last; tie--) {
-    const joinedEvent = event[step]! + ofEvent[tie]!;
-    const joinedCompeting = competing[step]! + ofCompeting[tie]!;
+  let step = 0;
+  for (const time of times) {
+    const [own, other] = [ofEvent.get(time) ?? 0, ofCompeting.get(time) ?? 0];
+    const [joinedEvent, joinedCompeting] = [event[step]! + own, competing[step]! + other];
     const mixed = joinedEvent > 0 && joinedCompeting > 0;
-    const grows = ofEvent[tie]! > 0 || ofCompeting[tie]! > 0;
-    if (grows && mixed && (joinedEvent > eventLimit || joinedCompeting > competingLimit)) step++;
-    event[step] = (event[step] ?? 0) + ofEvent[tie]!;
-    competing[step] = (competing[step] ?? 0) + ofCompeting[tie]!;
+    if (mixed && (joinedEvent > eventLimit || joinedCompeting > competingLimit)) step++;
+    event[step] = (event[step] ?? 0) + own;
+    competing[step] = (competing[step] ?? 0) + other;
   }
   return { event, competing };
 }

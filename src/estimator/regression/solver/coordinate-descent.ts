@@ -1,18 +1,19 @@
 import { multiply, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
+import { type Block, isPenalised, normOf, termsIn } from "../design/blocks.js";
 import type { GramProblem } from "./gram-problem.js";
 
-/** The duality gap at which a solution stands, as a share of the outcome's variance. */
+/** The duality gap at which a solution has converged, as a share of the outcome's variance. */
 const GAP = 1e-13;
 /** A gap that is worth no warning when rounding or collinearity keeps `GAP` out of reach. */
 const ACCEPTABLE_GAP = 1e-7;
-const ROUNDS = 40;
-const SWEEPS = 250;
+const MOST_ROUNDS = 40;
+const PASSES_A_ROUND = 250;
 
-/** Minimises the squared error over 2n plus λΣ|β|^γ over the terms not kept, each time from the solution before. */
+/** Minimises the squared error over 2n plus λΣ(weight · ‖β‖)^γ over the blocks, each time from the solution before. */
 export class CoordinateDescent {
   readonly beta: Float64Array;
-  /** c − Gβ: each feature's covariance with the residual. */
+  /** c − Gβ: each term's covariance with the residual. */
   readonly gradient: Float64Array;
 
   constructor(
@@ -21,7 +22,11 @@ export class CoordinateDescent {
     start?: Float64Array,
   ) {
     this.beta = workspace().doubles(problem.width);
-    this.gradient = workspace().doubles(problem.cross);
+    // The kernel uses the room after the gradient.
+    this.gradient = workspace()
+      .doubles(2 * problem.width)
+      .subarray(0, problem.width);
+    this.gradient.set(problem.cross);
     if (start) this.moveTo(start);
   }
 
@@ -36,84 +41,105 @@ export class CoordinateDescent {
     }
   }
 
-  /** Close enough to compare one λ or one resample with another. */
+  /** Solves closely enough to compare one λ or one resample with another. */
   approximate(lambda: number): void {
-    const { patients, outcomeVariance } = this.problem;
+    const { totalWeight, outcomeVariance } = this.problem;
     // Sampling error, which is what is being measured, shrinks as 1/n.
-    this.descend(lambda, (1e-5 * outcomeVariance) / patients);
+    this.descend(lambda, (1e-5 * outcomeVariance) / totalWeight);
   }
 
   /** Solves to rounding error, and returns whether the duality gap confirms it. */
   solve(lambda: number): boolean {
     const { outcomeVariance } = this.problem;
-    for (let round = 0; round < ROUNDS; round++) {
-      const still = this.descend(lambda, 1e-24 * outcomeVariance);
-      if (!still && (this.gamma === 1 || this.gamma === 2)) this.solveActiveSet(lambda);
-      if (still || this.dualityGap(lambda) <= GAP * outcomeVariance) break;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const hasStopped = this.descend(lambda, 1e-24 * outcomeVariance);
+      if (!hasStopped && (this.gamma === 1 || this.gamma === 2)) this.solveActiveSet(lambda);
+      if (hasStopped || this.dualityGap(lambda) <= GAP * outcomeVariance) break;
     }
     return this.dualityGap(lambda) <= ACCEPTABLE_GAP * outcomeVariance;
   }
 
   private descend(lambda: number, tolerance: number): boolean {
-    const { gram, width, order, kept } = this.problem;
+    const { gram, width, blocks, packedBlocks } = this.problem;
     const pointers = [gram.byteOffset, this.gradient.byteOffset, this.beta.byteOffset] as const;
-    const terms = [width, order.byteOffset, order.length, kept] as const;
-    return workspace().kernel.descend(...pointers, ...terms, lambda, this.gamma, tolerance, SWEEPS) !== 0;
+    const layout = [width, packedBlocks.byteOffset, blocks.length] as const;
+    return (
+      workspace().kernel.descend(...pointers, ...layout, lambda, this.gamma, tolerance, PASSES_A_ROUND) !== 0
+    );
   }
 
-  /** Descent crawls among correlated features. With the signs known, one linear system finishes the job. */
+  /** Descent is slow among correlated terms. Once it is known which blocks are not 0, one linear system finishes it. */
   private solveActiveSet(lambda: number): void {
-    const { gram, width, order, kept } = this.problem;
-    const { beta, gradient, gamma } = this;
-    const active = [...order].filter((j) => beta[j] !== 0);
-    const weight = (j: number): number => (order.subarray(0, kept).includes(j) ? 0 : lambda);
-    const slope = (j: number): number => weight(j) * (gamma === 1 ? Math.sign(beta[j]!) : 2 * beta[j]!);
+    const { gram, width, blocks } = this.problem;
+    const { beta, gamma } = this;
+    const active = blocks.filter((block) => normOf(beta, block) > 0);
     const space = workspace();
     const step = space.scoped(() => {
-      const [curved, pull, move] = [space.doubles(gram), space.doubles(width), space.doubles(width)];
-      for (const j of active) {
-        curved[j * width + j]! += (gamma === 2 && 2 * weight(j)) || 1e-10;
-        pull[j] = gradient[j]! - slope(j);
-      }
-      if (active.length === 0 || sweep(curved, width, active).length > 0) return null;
-      multiply(move, curved, pull);
-      return active.map((j) => move[j]!);
+      const [curvature, pull, move] = [space.doubles(gram), space.doubles(width), space.doubles(width)];
+      for (const block of active) this.addPenalty(block, lambda, curvature, pull);
+      if (active.length === 0 || sweep(curvature, width, termsIn(active)).length > 0) return null;
+      multiply(move, curvature, pull);
+      return move.slice();
     });
     if (!step) return;
-    const crossings = active.map((j, a) =>
-      gamma === 1 && weight(j) > 0 && step[a]! * beta[j]! < 0 ? -beta[j]! / step[a]! : 2,
-    );
+    // Under the lasso, the step ends where the first block would pass through 0.
+    const crossings = active.map((block) => {
+      const along = termsIn([block]).reduce((sum, j) => sum + step[j]! * beta[j]!, 0);
+      return gamma === 1 && lambda * block.weight > 0 && along < 0 ? -(normOf(beta, block) ** 2) / along : 2;
+    });
     const length = Math.min(1, ...crossings);
-    for (const [a, j] of active.entries())
-      beta[j] = crossings[a] === length ? 0 : beta[j]! + length * step[a]!;
+    for (const [a, block] of active.entries()) {
+      for (const j of termsIn([block])) beta[j] = crossings[a] === length ? 0 : beta[j]! + length * step[j]!;
+    }
     this.moveTo(beta);
   }
 
+  /** Writes the block's penalised gradient to `pull`, and adds its penalty's second derivatives to `curvature`. */
+  private addPenalty(block: Block, lambda: number, curvature: Float64Array, pull: Float64Array): void {
+    const { beta, gradient, gamma } = this;
+    const { width } = this.problem;
+    const norm = normOf(beta, block);
+    const factor = gamma * lambda * block.weight ** gamma * norm ** (gamma - 2);
+    const terms = termsIn([block]);
+    for (const j of terms) {
+      pull[j] = gradient[j]! - factor * beta[j]!;
+      for (const k of terms) {
+        curvature[j * width + k]! +=
+          factor * (Number(j === k) + (gamma - 2) * (beta[j]! / norm) * (beta[k]! / norm));
+      }
+      curvature[j * width + j]! += 1e-10;
+    }
+  }
+
   private dualityGap(lambda: number): number {
-    const { cross, order, kept, outcomeVariance } = this.problem;
+    const { cross, blocks, outcomeVariance } = this.problem;
     const { beta, gradient, gamma } = this;
     let squaredError = outcomeVariance;
     let penalty = 0;
     let inner = 0;
     let steepest = 0;
     let conjugate = 0;
-    // A term with no penalty is done when it has no slope.
-    let unsettled = 0;
-    for (const [at, j] of order.entries()) {
-      const slope = Math.abs(gradient[j]!);
-      squaredError -= beta[j]! * (cross[j]! + gradient[j]!);
-      if (at < kept || lambda === 0) {
-        unsettled += slope ** 2;
+    // A block with no penalty has converged when its gradient is 0.
+    let unpenalised = 0;
+    for (const block of blocks) {
+      let along = 0;
+      for (let j = block.first; j < block.first + block.size; j++) {
+        squaredError -= beta[j]! * (cross[j]! + gradient[j]!);
+        along += beta[j]! * gradient[j]!;
+      }
+      if (!isPenalised(block) || lambda === 0) {
+        unpenalised += normOf(gradient, block) ** 2;
         continue;
       }
-      penalty += lambda * Math.abs(beta[j]!) ** gamma;
-      inner += beta[j]! * gradient[j]!;
+      const slope = normOf(gradient, block) / block.weight;
+      penalty += lambda * (block.weight * normOf(beta, block)) ** gamma;
+      inner += along;
       steepest = Math.max(steepest, slope);
       if (gamma > 1) conjugate += (gamma - 1) * lambda * (slope / (lambda * gamma)) ** (gamma / (gamma - 1));
     }
-    if (gamma > 1) return unsettled + penalty + conjugate - inner;
-    // The residual, shrunk until no feature's covariance with it passes λ, is a feasible dual point.
+    if (gamma > 1) return unpenalised + penalty + conjugate - inner;
+    // The residual, shrunk until no block's covariance with it passes λ, is a feasible dual point.
     const shrink = steepest > lambda ? lambda / steepest : 1;
-    return unsettled + (Math.abs(squaredError) * (1 - shrink) ** 2) / 2 + penalty - shrink * inner;
+    return unpenalised + (Math.abs(squaredError) * (1 - shrink) ** 2) / 2 + penalty - shrink * inner;
   }
 }

@@ -1,19 +1,21 @@
 import { workspace } from "../../native/workspace.js";
-import type { TermOrder } from "../design/terms.js";
+import { type Block, termsIn } from "../design/blocks.js";
 
 /** Where the sums are in a Gram matrix, and what makes each feature's variance 1 in the whole window. */
-export interface Standardization extends TermOrder {
-  /** In the workspace. */
-  readonly order: Int32Array;
+export interface Standardization {
+  readonly blocks: readonly Block[];
+  /** The blocks in the workspace, as the kernel reads them. */
+  readonly packedBlocks: Float64Array;
   readonly width: number;
   readonly features: number;
   /** One over each feature's standard deviation; 0 keeps it out of the fit. */
   readonly factors: Float64Array;
 }
 
-/** Least squares on some patients, with the intercept taken out: minimise βᵀGβ/2 − cᵀβ. */
+/** Least squares on some rows, with the intercept taken out: minimise βᵀGβ/2 − cᵀβ. */
 export interface GramProblem extends Standardization {
-  readonly patients: number;
+  /** The number of rows, or the sum of their weights. */
+  readonly totalWeight: number;
   /** G, in the workspace. */
   readonly gram: Float64Array;
   /** c */
@@ -26,7 +28,7 @@ export interface GramProblem extends Standardization {
 /** A variance this small against the mean square is rounding error. */
 const CONSTANT = 1e-11;
 
-export function patientsIn(
+export function weightIn(
   sums: Float64Array,
   { width, features }: Pick<Standardization, "width" | "features">,
 ): number {
@@ -38,38 +40,37 @@ export function varianceFrom(meanSquare: number, mean: number): number {
   return variance > CONSTANT * meanSquare && variance > 1e-20 ? variance : 0;
 }
 
-function varianceOf(sums: Float64Array, width: number, features: number, j: number): number {
-  const n = patientsIn(sums, { width, features });
+export function varianceOf(sums: Float64Array, width: number, features: number, j: number): number {
+  const n = weightIn(sums, { width, features });
   return varianceFrom(sums[j * width + j]! / n, sums[(features + 1) * width + j]! / n);
 }
 
+/** The standardization that fits these blocks. `factorOf` gives each of their terms its factor. */
 export function standardizationOf(
-  sums: Float64Array,
-  width: number,
-  features: number,
-  terms: TermOrder,
+  { width, features }: Pick<Standardization, "width" | "features">,
+  blocks: readonly Block[],
+  factorOf: (term: number) => number,
 ): Standardization {
-  const order = workspace().ints(terms.order);
   const factors = new Float64Array(features);
-  for (const j of order) {
-    const variance = varianceOf(sums, width, features, j);
-    factors[j] = variance > 0 ? 1 / Math.sqrt(variance) : 0;
-  }
-  return { width, features, factors, order, kept: terms.kept };
+  for (const j of termsIn(blocks)) factors[j] = factorOf(j);
+  const packedBlocks = workspace().doubles(
+    blocks.flatMap(({ first, size, weight }) => [first, size, weight]),
+  );
+  return { width, features, factors, blocks, packedBlocks };
 }
 
 export function problemOf(sums: Float64Array, standardization: Standardization): GramProblem {
-  const { width, features, order, kept } = standardization;
-  const patients = patientsIn(sums, standardization);
+  const { width, features, blocks, packedBlocks } = standardization;
+  const totalWeight = weightIn(sums, standardization);
   const means = new Float64Array(features + 1);
   const factors = new Float64Array(features);
-  for (let j = 0; j <= features; j++) means[j] = sums[(features + 1) * width + j]! / patients;
+  for (let j = 0; j <= features; j++) means[j] = sums[(features + 1) * width + j]! / totalWeight;
   for (let j = 0; j < features; j++) {
     if (varianceOf(sums, width, features, j) > 0) factors[j] = standardization.factors[j]!;
   }
   const gram = workspace().doubles(width * width);
   const cross = new Float64Array(width);
-  const share = 1 / patients;
+  const share = 1 / totalWeight;
   for (let j = 0; j < features; j++) {
     const factor = factors[j]!;
     const mean = means[j]!;
@@ -79,7 +80,7 @@ export function problemOf(sums: Float64Array, standardization: Standardization):
     cross[j] = (sums[j * width + features]! * share - mean * means[features]!) * factor;
   }
   const outcomeVariance = varianceOf(sums, width, features, features);
-  return { width, features, factors, order, kept, patients, gram, cross, means, outcomeVariance };
+  return { width, features, factors, blocks, packedBlocks, totalWeight, gram, cross, means, outcomeVariance };
 }
 
 /** Writes the vector whose product with a row is that row's residual under β. */

@@ -1,120 +1,114 @@
 import { workspace } from "../../native/workspace.js";
-import { rowsIn } from "../design/fitted-rows.js";
-import { CoordinateDescent } from "./coordinate-descent.js";
-import type { Standardization } from "./gram-problem.js";
 import type { Objective } from "./objective.js";
-import { PARTS, pooled } from "./part-sums.js";
-import { difference, inner, product, withIntercept, workingProblem, workingSums } from "./quadratic.js";
+import type { Minimum, Penalty } from "./penalty.js";
+import { difference, inner, product } from "./quadratic.js";
 
-const STEPS = 100;
-const HALVINGS = 30;
-/** The squared length, in standard errors, of a step after which a fit stands. */
-const TOLERANCE = { rough: 0.02, exact: 1e-9 } as const;
+const MOST_STEPS = 100;
+const MOST_HALVINGS = 30;
+/** A step moves no standardised coefficient by more than this, or than the largest coefficient if that is more. */
+const LONGEST_MOVE = 4;
+
+/** When a fit has converged. */
+export interface Convergence {
+  /** The squared length of its last step, in standard errors. */
+  readonly length: number;
+  /** The most that this step may move one coefficient. A bound keeps a separated term going until its variance shows. */
+  readonly move?: number;
+  /** Whether the last step must use newly computed information, which is then fit for variances. */
+  readonly exactInformation?: boolean;
+}
 
 export interface NewtonTask {
   readonly objective: Objective;
-  readonly standardization: Standardization;
-  readonly lambda: number;
-  readonly gamma: number;
-  /** The parts to fit, a β to start from, and their information somewhere near it. */
+  readonly penalty: Penalty;
+  /** The parts to fit. */
   readonly mask: number;
   readonly start: Float64Array;
+  /** In the workspace: the information somewhere near the start, or zeros. The solver keeps it up to date. */
   readonly information: Float64Array;
-  readonly precision: keyof typeof TOLERANCE;
+  readonly convergence: Convergence;
 }
 
 /**
- * Minimises loss/n + λΣ|β|^γ by weighted least squares around coordinate descent. Each step uses the exact
- * score. The information costs a score for every few terms, so between its renewals BFGS keeps it current.
+ * Newton's method for every family, with a penalty or with none. Each step uses the exact score, and goes to the
+ * penalised minimum of a quadratic. The information costs as much as many scores, so it is computed only every few
+ * steps, and BFGS updates it in between.
  */
-export function minimize(task: NewtonTask): { beta: Float64Array; converged: boolean } {
-  const { objective, mask, precision } = task;
-  const { width } = objective.rows;
+export function minimize({ objective, penalty, mask, start, information, convergence }: NewtonTask): Minimum {
   const space = workspace();
-  const renewal = Math.max(4, Math.round(width / 12));
+  const stepsToRenewal = Math.max(4, Math.round(objective.rows.width / 12));
+  const costAt = (beta: Float64Array): number => objective.evaluate(beta, mask) + penalty.costOf(beta);
+  const renew = (): void => space.scoped(() => information.set(objective.information(mask)));
   return space.scoped(() => {
-    const information = space.doubles(task.information);
-    let beta = task.start;
-    let cost = costAt(task, beta);
+    let beta = start;
+    let cost = costAt(beta);
     if (!Number.isFinite(cost)) {
       beta = objective.withoutCovariates();
-      cost = costAt(task, beta);
+      cost = costAt(beta);
     }
     let score = objective.score(mask);
-    for (let count = 1; count <= STEPS; count++) {
-      const { target, solved } = space.scoped(() => proposal(task, information, score, beta));
-      let step = difference(target, beta);
-      const length = space.scoped(() => inner(step, product(information, step)));
-      if (length <= TOLERANCE[precision]) return { beta: target, converged: solved };
+    let isExact = !information.some((value) => value !== 0);
+    if (isExact) renew();
+    for (let count = 1; count <= MOST_STEPS; count++) {
+      const target = space.scoped(() => penalty.minimumOf({ information, score }, beta));
+      const step = difference(target.beta, beta);
+      const isShort = isLastStep(step, information, objective.likelihood.dispersion(0), convergence);
+      if (isShort && (isExact || !convergence.exactInformation)) return target;
 
-      let next = target;
-      let nextCost = costAt(task, next);
-      for (let halving = 0; !(nextCost <= cost + 1e-12 * Math.abs(cost)); halving++) {
-        if (halving === HALVINGS) return { beta, converged: false };
-        step = step.map((value) => value / 2);
-        next = beta.map((value, j) => value + step[j]!);
-        nextCost = costAt(task, next);
-      }
+      const next = isShort ? undefined : searchLine(beta, step, cost, costAt);
+      if (!next && isExact) break;
+      if (!next) costAt(beta);
+      isExact = !next || count % stepsToRenewal === 0;
+      if (isExact) renew();
+      if (!next) continue;
       const nextScore = objective.score(mask);
-      if (count % renewal === 0) renew(information, objective, mask);
-      else learnCurvature(information, step, difference(score, nextScore));
-      [beta, cost, score] = [next, nextCost, nextScore];
+      if (!isExact) updateByBfgs(information, difference(next.beta, beta), difference(score, nextScore));
+      [beta, cost, score] = [next.beta, next.cost, nextScore];
     }
     return { beta, converged: false };
   });
 }
 
-function costAt({ objective, standardization, mask, lambda, gamma }: NewtonTask, beta: Float64Array): number {
-  let penalty = 0;
-  for (const j of standardization.order.subarray(standardization.kept))
-    penalty += Math.abs(beta[j]!) ** gamma;
-  return objective.evaluate(beta, mask) + rowsIn(objective.rows, mask) * lambda * penalty;
-}
+const largest = (values: Float64Array): number =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
-/** Where the quadratic at β has its penalised minimum. */
-function proposal(
-  { objective, standardization, mask, lambda, gamma, precision }: NewtonTask,
+function isLastStep(
+  step: Float64Array,
   information: Float64Array,
-  score: Float64Array,
-  beta: Float64Array,
-): { target: Float64Array; solved: boolean } {
-  const sums = workingSums(
-    { information: workspace().doubles(information), score },
-    beta,
-    standardization.features,
-  );
-  const problem = workingProblem(sums, standardization);
-  const solver = new CoordinateDescent(problem, gamma, beta);
-  const weighted = (lambda * rowsIn(objective.rows, mask)) / problem.patients;
-  let solved = true;
-  if (precision === "exact") solved = solver.solve(weighted);
-  else solver.approximate(weighted);
-  return { target: withIntercept(problem, solver), solved };
+  dispersion: number,
+  { length, move = Infinity }: Convergence,
+): boolean {
+  const squares = workspace().scoped(() => inner(step, product(information, step)));
+  return squares <= length * Math.max(1e-12, dispersion) && largest(step) < move;
 }
 
-function renew(information: Float64Array, objective: Objective, mask: number): void {
-  workspace().scoped(() => {
-    const byPart = objective.byPart(mask, workspace().doubles(PARTS * information.length));
-    information.set(pooled(byPart.map((part) => part.information)));
-  });
+/** Halves the step until the cost does not rise. Undefined if it always does. */
+function searchLine(
+  from: Float64Array,
+  step: Float64Array,
+  cost: number,
+  costAt: (beta: Float64Array) => number,
+): { beta: Float64Array; cost: number } | undefined {
+  let share = Math.min(1, Math.max(LONGEST_MOVE, largest(from)) / largest(step));
+  for (let halving = 0; halving <= MOST_HALVINGS && share > 0; halving++, share /= 2) {
+    const beta = from.map((value, j) => value + share * step[j]!);
+    const reached = costAt(beta);
+    if (reached <= cost + 1e-12 * (100 + Math.abs(cost))) return { beta, cost: reached };
+  }
+  return undefined;
 }
 
 /** The update of Broyden, Fletcher, Goldfarb and Shanno, after which the information explains the last step. */
-function learnCurvature(information: Float64Array, step: Float64Array, change: Float64Array): void {
+function updateByBfgs(information: Float64Array, step: Float64Array, change: Float64Array): void {
   const space = workspace();
   space.scoped(() => {
     const expected = product(information, step);
     const [assumed, found] = [inner(step, expected), inner(step, change)];
-    // Far less curvature than assumed may be rounding, and would make the next step wild.
+    // Far less curvature than assumed may be rounding, and would make the next step far too long.
     if (!(found > 1e-3 * assumed)) return;
-    const seen = space.doubles(change).byteOffset;
-    space.kernel.addOuter(
-      information.byteOffset,
-      expected.byteOffset,
-      expected.byteOffset,
-      -1 / assumed,
-      step.length,
-    );
-    space.kernel.addOuter(information.byteOffset, seen, seen, 1 / found, step.length);
+    const addSquare = ({ byteOffset }: Float64Array, factor: number): void =>
+      space.kernel.addOuter(information.byteOffset, byteOffset, byteOffset, factor, step.length);
+    addSquare(expected, -1 / assumed);
+    addSquare(space.doubles(change), 1 / found);
   });
 }

@@ -1,52 +1,45 @@
-import { BATCH } from "../../native/layout.js";
+import { addWeightedRows, multiply } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
-import { type FittedRows, multiply, rowsIn, sumByGroup } from "../design/fitted-rows.js";
-import { ALL_PARTS } from "../design/folds.js";
-import { PARTS } from "./part-sums.js";
+import { ALL_PARTS, type Derivatives, type Likelihood } from "../likelihood/likelihood.js";
 
-/** Of the log likelihood, in the workspace: its gradient, and the negative of its second derivatives. */
-export interface Derivatives {
-  readonly score: Float64Array;
-  readonly information: Float64Array;
+/** Rows of terms in the workspace. Each has a 1 at `oneAt`, which is where β has its intercept. */
+export interface DesignMatrix {
+  readonly z: Float64Array;
+  readonly count: number;
+  readonly width: number;
+  readonly oneAt: number;
+  /** Each row's part, and the size of each part. */
+  readonly parts: Int32Array;
+  readonly partSizes: Int32Array;
 }
 
-/** How a family judges the rows' linear predictors. A loss is a negative log likelihood. */
-export interface FamilyLikelihood {
-  /** That of the model with no covariates. */
-  readonly intercept: number;
-  readonly residuals: Float64Array;
-  readonly weights: Float64Array;
-  /** The loss of the rows in these parts. Leaves their residuals and weights, and 0 for the other rows. */
-  evaluate(predictors: Float64Array, mask: number): number;
-  heldOutLosses(predictors: Float64Array, masks: readonly number[]): number[];
-  /** Corrects ZᵀWZ and Zᵀr of the last evaluation for what the family estimates besides β. */
-  profile?(byPart: readonly Derivatives[]): void;
-}
-
-/** A ridge on each row that is too faint to move an estimate, and yet gives every loss a minimum. */
-const FAINT_RIDGE = 1e-9;
-/** The ridge on a term that nothing else would hold: a normal prior with a standard deviation of 2.5. */
+/** The ridge on a term that nothing else would keep finite: a normal prior with a standard deviation of 2.5. */
 const FIRM_RIDGE = 1 / 2.5 ** 2;
 
-/** The smooth part of what a fit minimises. β has a row's width, and its intercept is where a row has its 1. */
-export class Objective {
+export const rowsIn = ({ partSizes }: DesignMatrix, mask: number): number =>
+  partSizes.reduce((sum, size, part) => sum + size * ((mask >> part) & 1), 0);
+
+/** The smooth part of what a fit minimises: the likelihood's loss, and a faint ridge that gives it a minimum. */
+export class Objective<Rows extends DesignMatrix = DesignMatrix, Family extends Likelihood = Likelihood> {
   /** Zβ of the last call. */
   readonly predictors: Float64Array;
   private readonly ridges: Float64Array;
   private readonly beta: Float64Array;
 
+  /** `ridge` is for each row, and must be too faint to move an estimate. */
   constructor(
-    readonly rows: FittedRows,
-    private readonly likelihood: FamilyLikelihood,
+    readonly rows: Rows,
+    readonly likelihood: Family,
+    ridge: number,
   ) {
     this.predictors = workspace().doubles(rows.count);
     this.beta = workspace().doubles(rows.width);
-    this.ridges = new Float64Array(rows.features).fill(FAINT_RIDGE);
+    this.ridges = new Float64Array(rows.oneAt - 1).fill(ridge);
   }
 
   withoutCovariates(): Float64Array {
     const beta = new Float64Array(this.rows.width);
-    beta[this.rows.features + 1] = this.likelihood.intercept;
+    beta[this.rows.oneAt] = this.likelihood.intercept ?? 0;
     return beta;
   }
 
@@ -55,50 +48,66 @@ export class Objective {
     for (const j of terms) this.ridges[j] = FIRM_RIDGE / this.rows.count;
   }
 
+  /** Writes the linear predictors of the rows in these parts, and leaves the others as they were. */
   predict(beta: Float64Array, mask = ALL_PARTS): Float64Array {
+    const { z, count, width, parts } = this.rows;
+    const { predictors } = this;
     this.beta.set(beta);
-    multiply(this.rows, this.beta, mask, this.predictors);
-    return this.predictors;
+    if (mask === ALL_PARTS) multiply(predictors, z, this.beta);
+    else {
+      const rows = [z.byteOffset, count, width] as const;
+      workspace().kernel.multiplyRows(
+        predictors.byteOffset,
+        ...rows,
+        this.beta.byteOffset,
+        parts.byteOffset,
+        mask,
+      );
+    }
+    return predictors;
   }
 
-  /** The loss of the rows in these parts. `score` and `byPart` then give its derivatives. */
+  /** The loss of the rows in these parts. `score` and `information` then give its derivatives. */
   evaluate(beta: Float64Array, mask: number): number {
     const ridge = this.ridges.reduce((sum, weight, j) => sum + weight * beta[j]! ** 2, 0);
     return this.likelihood.evaluate(this.predict(beta), mask) + (ridge * rowsIn(this.rows, mask)) / 2;
   }
 
-  heldOutLosses(beta: Float64Array, masks: readonly number[]): number[] {
-    return this.likelihood.heldOutLosses(this.predict(beta), masks);
-  }
-
   score(mask: number): Float64Array {
-    const [score] = sumByGroup(this.rows, this.likelihood.residuals, null, 1);
-    const count = rowsIn(this.rows, mask);
-    for (const [j, ridge] of this.ridges.entries()) score![j]! -= count * ridge * this.beta[j]!;
-    return score!;
+    const score = workspace().doubles(this.rows.width);
+    addWeightedRows(score, this.rows.z, this.likelihood.residuals);
+    this.addRidge({ score }, rowsIn(this.rows, mask));
+    return score;
   }
 
-  /** Writes over `room`, which holds a square matrix for each part. */
-  byPart(mask: number, room: Float64Array): Derivatives[] {
-    const space = workspace();
-    const { z, count, width, parts, partSizes } = this.rows;
-    const { residuals, weights } = this.likelihood;
-    room.fill(0);
-    const args = [room.byteOffset, z.byteOffset, parts.byteOffset, count, width, weights.byteOffset];
-    space.run("addPartGram", PARTS, BATCH * width, args);
-    const byPart = sumByGroup(this.rows, residuals, parts, PARTS).map((score, part) => {
-      const information = room.subarray(part * width * width, (part + 1) * width * width);
-      space.kernel.mirrorLower(information.byteOffset, width);
-      return { score, information };
-    });
-    this.likelihood.profile?.(byPart);
-    for (const [part, { score, information }] of byPart.entries()) {
-      const size = partSizes[part]! * ((mask >> part) & 1);
-      for (let j = 0; j < this.ridges.length; j++) {
-        score[j]! -= size * this.ridges[j]! * this.beta[j]!;
-        information[j * width + j]! += size * this.ridges[j]!;
-      }
+  information(mask: number): Float64Array {
+    const { z, width } = this.rows;
+    const { likelihood } = this;
+    const information = likelihood.information(z, width);
+    if (likelihood.intercept === null) {
+      const weight = likelihood.weights.reduce((sum, value) => sum + value, 0);
+      detachIntercept(information, this.rows, weight);
     }
-    return byPart;
+    this.addRidge({ information }, rowsIn(this.rows, mask));
+    return information;
   }
+
+  /** Adds the ridge of so many rows to the likelihood's derivatives. */
+  addRidge({ score, information }: Partial<Derivatives>, rows: number): void {
+    const { ridges, beta } = this;
+    for (let j = 0; j < ridges.length; j++) {
+      if (score) score[j]! -= rows * ridges[j]! * beta[j]!;
+      if (information) information[j * beta.length + j]! += rows * ridges[j]!;
+    }
+  }
+}
+
+/** Cox has no intercept. Its place keeps the rows' total weight and is tied to no term, so that it stays at 0. */
+export function detachIntercept(
+  information: Float64Array,
+  { width, oneAt }: DesignMatrix,
+  weight: number,
+): void {
+  for (let j = 0; j < oneAt; j++) information[oneAt * width + j] = information[j * width + oneAt] = 0;
+  information[oneAt * width + oneAt] = weight;
 }

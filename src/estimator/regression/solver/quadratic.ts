@@ -1,7 +1,7 @@
 import { workspace } from "../../native/workspace.js";
+import type { Derivatives } from "../likelihood/likelihood.js";
 import type { CoordinateDescent } from "./coordinate-descent.js";
 import { type GramProblem, problemOf, residualContrast, type Standardization } from "./gram-problem.js";
-import type { Derivatives } from "./objective.js";
 
 /** Keeps a problem defined where every weight has vanished. */
 const LEAST_WEIGHT = 1e-30;
@@ -50,7 +50,7 @@ export function workingSums(
   return information;
 }
 
-/** The problem of those sums. Its `patients` is their total weight, and its residual variance is about 1. */
+/** The problem of those sums. Its residual variance is about 1. */
 export function workingProblem(sums: Float64Array, standardization: Standardization): GramProblem {
   const problem = problemOf(sums, standardization);
   return { ...problem, outcomeVariance: 1 };

@@ -1,10 +1,12 @@
 import { workspace } from "../../native/workspace.js";
-import { rowsIn } from "../design/fitted-rows.js";
-import { ALL_PARTS, FOLD_MASKS } from "../design/folds.js";
+import { type FittedRows, sumByGroup } from "../design/fitted-rows.js";
+import { FOLD_MASKS } from "../design/folds.js";
+import { CoxLikelihood } from "../likelihood/cox.js";
+import { ALL_PARTS, type Derivatives, type EventLikelihood, PARTS } from "../likelihood/likelihood.js";
 import { CoordinateDescent } from "../solver/coordinate-descent.js";
-import { type GramProblem, patientsIn, type Standardization } from "../solver/gram-problem.js";
-import type { Objective } from "../solver/objective.js";
-import { PARTS, pooled } from "../solver/part-sums.js";
+import { type GramProblem, type Standardization, weightIn } from "../solver/gram-problem.js";
+import { type Objective, rowsIn } from "../solver/objective.js";
+import { addByPart, pooled, roomForParts, sumsOfParts } from "../solver/part-sums.js";
 import {
   difference,
   inner,
@@ -13,15 +15,31 @@ import {
   workingProblem,
   workingSums,
 } from "../solver/quadratic.js";
+import { centreOnRiskSets } from "./risk-sets.js";
 
-/** The quadratic stands for the loss while the predictors move by less than this, as a root mean square, */
+export type EventObjective = Objective<FittedRows, EventLikelihood>;
+
+/** The quadratic approximates the loss well while the root mean square of the predictors' moves is below this. */
 const NEAR = 0.07;
-/** and no one term moves any row's predictor by more than this. */
+/** No one term may move any row's predictor by more than this, either. */
 const NEAR_FOR_A_ROW = 1.5;
 
 interface Pool {
   readonly sums: Float64Array;
   readonly problem: GramProblem;
+}
+
+function derivativesByPart(objective: EventObjective, beta: Float64Array): Derivatives[] {
+  const { rows, likelihood } = objective;
+  const { z, width, parts, partSizes } = rows;
+  objective.evaluate(beta, ALL_PARTS);
+  const room = roomForParts(width);
+  addByPart(room, z, width, parts, likelihood.weights);
+  const scores = sumByGroup(rows, likelihood.residuals, parts, PARTS);
+  const byPart = sumsOfParts(room, width).map((information, part) => ({ information, score: scores[part]! }));
+  if (likelihood instanceof CoxLikelihood) centreOnRiskSets(rows, likelihood, byPart);
+  for (const [part, derivatives] of byPart.entries()) objective.addRidge(derivatives, partSizes[part]!);
+  return byPart;
 }
 
 /**
@@ -35,14 +53,13 @@ export class Expansion {
   private lossesAtAnchor: number[] | undefined;
 
   constructor(
-    private readonly objective: Objective,
+    private readonly objective: EventObjective,
     private readonly standardization: Standardization,
     readonly anchor: Float64Array,
   ) {
-    const { width, features } = objective.rows;
-    objective.evaluate(anchor, ALL_PARTS);
-    const byPart = objective.byPart(ALL_PARTS, workspace().doubles(PARTS * width * width));
-    this.sums = byPart.map((derivatives) => workingSums(derivatives, anchor, features));
+    this.sums = derivativesByPart(objective, anchor).map((part) =>
+      workingSums(part, anchor, objective.rows.features),
+    );
     this.addPool(ALL_PARTS, pooled(this.sums));
   }
 
@@ -71,7 +88,7 @@ export class Expansion {
     const { problem } = this.pools.get(mask)!;
     return workspace().scoped(() => {
       const solver = new CoordinateDescent(problem, gamma, start);
-      solver.approximate((lambda * rowsIn(this.objective.rows, mask)) / problem.patients);
+      solver.approximate((lambda * rowsIn(this.objective.rows, mask)) / problem.totalWeight);
       return withIntercept(problem, solver);
     });
   }
@@ -83,14 +100,17 @@ export class Expansion {
     const move = difference(beta, this.anchor);
     const squares = workspace().scoped(() => inner(move, product(sums, move)));
     const ofRow = move.reduce((most, value, j) => Math.max(most, Math.abs(value) * reach[j]!), 0);
-    return Math.max(Math.sqrt(Math.max(0, squares) / problem.patients) / NEAR, ofRow / NEAR_FOR_A_ROW);
+    return Math.max(Math.sqrt(Math.max(0, squares) / problem.totalWeight) / NEAR, ofRow / NEAR_FOR_A_ROW);
   }
 
   /** For a β near the anchor. */
   heldOutLoss(fold: number, beta: Float64Array): number {
     const space = workspace();
     const { width, features } = this.standardization;
-    this.lossesAtAnchor ??= this.objective.heldOutLosses(this.anchor, FOLD_MASKS);
+    this.lossesAtAnchor ??= this.objective.likelihood.heldOutLosses(
+      this.objective.predict(this.anchor),
+      FOLD_MASKS,
+    );
     return space.scoped(() => {
       const contrast = space.doubles(beta);
       contrast[features] = -1;
@@ -98,7 +118,7 @@ export class Expansion {
       for (const [part, sums] of this.sums.entries()) {
         if (!((FOLD_MASKS[fold]! >> part) & 1)) continue;
         const squares = space.kernel.quadraticForm(sums.byteOffset, contrast.byteOffset, width);
-        loss += (squares - patientsIn(sums, this.standardization)) / 2;
+        loss += (squares - weightIn(sums, this.standardization)) / 2;
       }
       return loss;
     });

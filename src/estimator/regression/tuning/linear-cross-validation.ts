@@ -1,7 +1,15 @@
 import { workspace } from "../../native/workspace.js";
+import { isPenalised, steepestOf } from "../design/blocks.js";
+import { FOLDS } from "../design/folds.js";
 import { CoordinateDescent } from "../solver/coordinate-descent.js";
-import { type GramProblem, patientsIn, problemOf, residualContrast } from "../solver/gram-problem.js";
-import { FOLDS, pooled } from "../solver/part-sums.js";
+import {
+  type GramProblem,
+  problemOf,
+  residualContrast,
+  standardizationOf,
+  weightIn,
+} from "../solver/gram-problem.js";
+import { pooled } from "../solver/part-sums.js";
 
 const STEPS_A_DECADE = 12;
 
@@ -15,31 +23,32 @@ export interface Score {
 }
 
 interface FoldErrors {
-  readonly patients: number;
+  readonly rows: number;
   /** Sums of squares: at each λ, and with no covariates. */
   readonly errors: readonly number[];
   readonly errorOfMean: number;
 }
 
 /** From the λ at which the lasso selects nothing down to where the penalty no longer matters. */
-export function gridFrom(steepest: number, gamma: number, morePatientsThanTerms: boolean): number[] {
-  // A hair above, so that rounding selects nothing there.
+export function gridFrom(steepest: number, gamma: number, hasMoreRowsThanTerms: boolean): number[] {
+  // Slightly above, so that rounding selects nothing there.
   const top = Math.max(steepest * (1 + 1e-9), 1e-12);
   // Above γ = 1 no λ selects nothing, so the grid starts higher.
   const above = 2 * (gamma - 1);
-  const below = morePatientsThanTerms ? 4 : 2;
+  const below = hasMoreRowsThanTerms ? 4 : 2;
   const length = Math.round((above + below) * STEPS_A_DECADE) + 1;
   return Array.from({ length }, (_, step) => top * 10 ** (above - step / STEPS_A_DECADE));
 }
 
 export function lambdaGrid(problem: GramProblem, gamma: number): number[] {
-  const { order, kept, patients, features } = problem;
-  const adjusted = new CoordinateDescent({ ...problem, order: order.subarray(0, kept) }, 1);
-  if (kept > 0) adjusted.solve(0);
-  const steepest = order
-    .subarray(kept)
-    .reduce((most, j) => Math.max(most, Math.abs(adjusted.gradient[j]!)), 0);
-  return gridFrom(steepest, gamma, patients > features);
+  const { blocks, factors, totalWeight, features } = problem;
+  const kept = blocks.filter((block) => !isPenalised(block));
+  const adjusted = new CoordinateDescent(
+    { ...problem, ...standardizationOf(problem, kept, (j) => factors[j]!) },
+    1,
+  );
+  if (kept.length > 0) adjusted.solve(0);
+  return gridFrom(steepestOf(adjusted.gradient, blocks), gamma, totalWeight > features);
 }
 
 function squaredErrors(
@@ -68,7 +77,7 @@ function foldErrors(
     solver.approximate(lambda);
     return squaredErrors(training, heldOut, solver.beta, contrast);
   });
-  return { patients: patientsIn(heldOut, training), errors, errorOfMean };
+  return { rows: weightIn(heldOut, training), errors, errorOfMean };
 }
 
 /** Scores each λ, largest first, by ten-fold cross-validation; nothing where all patients share a fold. */
@@ -82,8 +91,8 @@ export function crossValidate(
   for (let fold = 0; fold < FOLDS; fold++) {
     workspace().scoped(() => {
       const heldOut = pooled(sums.filter((_, part) => part % FOLDS === fold));
-      const patients = patientsIn(heldOut, whole);
-      if (patients === 0 || patients === whole.patients) return;
+      const rows = weightIn(heldOut, whole);
+      if (rows === 0 || rows === whole.totalWeight) return;
       const training = problemOf(pooled(sums.filter((_, part) => part % FOLDS !== fold)), whole);
       folds.push(foldErrors(training, heldOut, lambdas, gamma));
     });
@@ -92,14 +101,14 @@ export function crossValidate(
   return lambdas.map((lambda, step) => {
     let error = 0;
     let scatter = 0;
-    for (const { errors } of folds) error += errors[step]! / whole.patients;
-    for (const { errors, patients } of folds) scatter += patients * (errors[step]! / patients - error) ** 2;
+    for (const { errors } of folds) error += errors[step]! / whole.totalWeight;
+    for (const { errors, rows } of folds) scatter += rows * (errors[step]! / rows - error) ** 2;
     const savings = folds.map(({ errors, errorOfMean }) => errorOfMean - errors[step]!);
     return {
       lambda,
       error,
       savings,
-      standardError: Math.sqrt(scatter / whole.patients / (folds.length - 1)),
+      standardError: Math.sqrt(scatter / whole.totalWeight / (folds.length - 1)),
     };
   });
 }

@@ -1,12 +1,17 @@
 import { workspace } from "../../native/workspace.js";
-import { ALL_PARTS, FOLD_MASKS } from "../design/folds.js";
-import type { Standardization } from "../solver/gram-problem.js";
-import { minimize, type NewtonTask } from "../solver/newton.js";
-import type { Objective } from "../solver/objective.js";
-import { Expansion } from "./expansion.js";
+import type { Block } from "../design/blocks.js";
+import { FOLD_MASKS } from "../design/folds.js";
+import { ALL_PARTS } from "../likelihood/likelihood.js";
+import { type Standardization, standardizationOf } from "../solver/gram-problem.js";
+import { minimize } from "../solver/newton.js";
+import { rowsIn } from "../solver/objective.js";
+import { blockPenalty, type Minimum } from "../solver/penalty.js";
+import { type EventObjective, Expansion } from "./expansion.js";
 
+/** The squared length, in standard errors, of the step that ends a fit: for cross-validation, and for the model. */
+const LAST_STEP = { rough: 0.02, exact: 1e-9 } as const;
 /** Past this distance from the anchor, the quadratic's minimum is a worse start than a known solution. */
-const WILD = 15;
+const TOO_FAR = 15;
 
 export interface PathPoint {
   readonly lambda: number;
@@ -23,15 +28,20 @@ export class Path {
   expansion: Expansion;
   private readonly visited: PathPoint[] = [];
   /** Each expansion takes the place of the last, from here up in the workspace. */
-  private readonly floor = workspace().reserve(0);
+  private readonly floor: number;
+  private readonly standardization: Standardization;
 
+  /** Only the terms of `blocks` are fitted. */
   constructor(
-    private readonly objective: Objective,
-    private readonly standardization: Standardization,
+    private readonly objective: EventObjective,
+    blocks: readonly Block[],
     private readonly gamma: number,
     start: Float64Array,
   ) {
-    this.expansion = new Expansion(objective, standardization, start);
+    const { rows } = objective;
+    this.standardization = standardizationOf(rows, blocks, (j) => Number(rows.factors[j]! > 0));
+    this.floor = workspace().reserve(0);
+    this.expansion = new Expansion(objective, this.standardization, start);
   }
 
   anchorAt(beta: Float64Array): void {
@@ -39,24 +49,24 @@ export class Path {
     this.expansion = new Expansion(this.objective, this.standardization, beta);
   }
 
-  /** A rough fit to everyone, with the anchor near it. */
+  /** A rough fit to all rows, with the anchor near it. */
   approach(lambda: number): Float64Array {
     const known = this.nearest(lambda)?.beta ?? this.expansion.anchor;
     const guess = this.expansion.solve(ALL_PARTS, lambda, this.gamma, known);
     const distance = this.expansion.distanceTo(guess);
     if (distance <= 1) return guess;
-    const start = distance < WILD ? guess : known;
+    const start = distance < TOO_FAR ? guess : known;
     this.anchorAt(distance < 2 ? guess : this.refine(ALL_PARTS, lambda, start, "rough").beta);
     return this.expansion.solve(ALL_PARTS, lambda, this.gamma, this.expansion.anchor);
   }
 
-  solve(lambda: number): { beta: Float64Array; converged: boolean } {
+  solve(lambda: number): Minimum {
     return this.refine(ALL_PARTS, lambda, this.approach(lambda), "exact");
   }
 
   crossValidate(lambda: number): PathPoint {
     const beta = this.approach(lambda);
-    const { expansion } = this;
+    const { expansion, objective } = this;
     const nearest = this.nearest(lambda);
     expansion.poolFolds();
     const folds = FOLD_MASKS.map((heldOut, fold) => {
@@ -64,8 +74,9 @@ export class Path {
       const guess = expansion.solve(mask, lambda, this.gamma, nearest?.folds[fold]?.beta ?? beta);
       const distance = expansion.distanceTo(guess);
       if (distance <= 1) return { beta: guess, loss: expansion.heldOutLoss(fold, guess) };
-      const refined = this.refine(mask, lambda, distance < WILD ? guess : beta, "rough").beta;
-      return { beta: refined, loss: this.objective.heldOutLosses(refined, [heldOut])[0]! };
+      const refined = this.refine(mask, lambda, distance < TOO_FAR ? guess : beta, "rough").beta;
+      const [loss] = objective.likelihood.heldOutLosses(objective.predict(refined), [heldOut]);
+      return { beta: refined, loss: loss! };
     });
     this.visited.push({ lambda, beta, folds });
     return this.visited.at(-1)!;
@@ -83,12 +94,19 @@ export class Path {
     mask: number,
     lambda: number,
     start: Float64Array,
-    precision: NewtonTask["precision"],
-  ): { beta: Float64Array; converged: boolean } {
+    precision: keyof typeof LAST_STEP,
+  ): Minimum {
     const { objective, standardization, gamma } = this;
     return workspace().scoped(() => {
       const information = this.expansion.information(mask);
-      return minimize({ objective, standardization, lambda, gamma, mask, start, information, precision });
+      const penalty = blockPenalty(
+        standardization,
+        lambda * rowsIn(objective.rows, mask),
+        gamma,
+        precision === "exact",
+      );
+      const convergence = { length: LAST_STEP[precision] };
+      return minimize({ objective, penalty, mask, start, information, convergence });
     });
   }
 }

@@ -1,15 +1,16 @@
 import type { ModelOptions } from "../../types.js";
-import { type FittedRows, rowsIn } from "../design/fitted-rows.js";
-import { FOLD_MASKS } from "../design/folds.js";
+import { blockOf, isPenalised, steepestOf, termsIn, unpenalisedTerms } from "../design/blocks.js";
+import type { FittedRows } from "../design/fitted-rows.js";
+import { FOLD_MASKS, FOLDS } from "../design/folds.js";
 import { type Identification, identify, requireEnoughPatients } from "../diagnostics/identification.js";
-import type { Objective } from "../solver/objective.js";
-import { FOLDS } from "../solver/part-sums.js";
+import { rowsIn } from "../solver/objective.js";
+import type { EventObjective } from "./expansion.js";
 import { LambdaSearch } from "./lambda-search.js";
 import { gridFrom } from "./linear-cross-validation.js";
 import { Path, type PathPoint } from "./path.js";
-import { fitUnpenalised, onlyTerms } from "./unpenalised-start.js";
+import { fitUnpenalised } from "./unpenalised-start.js";
 
-export interface Penalty {
+export interface PenaltyRule {
   readonly rule: ModelOptions["lambda"];
   readonly gamma: number;
 }
@@ -45,28 +46,24 @@ function eventsByFold({ count, events, parts }: FittedRows): number[] {
 /** What each fold's loss is a sum over; null if the others could not be fitted without some fold. */
 function foldSizes(rows: FittedRows): number[] | null {
   const events = eventsByFold(rows);
-  const episodes = FOLD_MASKS.map((mask) => rowsIn(rows, mask));
-  const timed = rows.tieDurations.length > 1;
+  const sizes = FOLD_MASKS.map((mask) => rowsIn(rows, mask));
+  const timed = rows.tieStart.length > 2;
   const spread = (counts: number[]): boolean => counts.filter((count) => count > 0).length > 1;
-  if (!spread(events) || !(timed || spread(episodes.map((count, fold) => count - events[fold]!))))
-    return null;
-  return timed ? events : episodes;
+  if (!spread(events) || !(timed || spread(sizes.map((count, fold) => count - events[fold]!)))) return null;
+  return timed ? events : sizes;
 }
-
-const identifyOn = (path: Path, rows: FittedRows): Identification =>
-  identify({ ...path.expansion.whole, patients: rows.count });
 
 function settle(
   path: Path,
   rows: FittedRows,
-  { rule }: Penalty,
+  { rule }: PenaltyRule,
   grid: readonly number[],
   from: number | undefined,
 ): Pick<SettledLambda, "path" | "lambda" | "point" | "searchEnd"> {
   const sizes = foldSizes(rows);
   if (typeof rule === "number" || !sizes) {
     const lambda = typeof rule === "number" ? rule : grid[0]!;
-    // A leap to a small λ is slower than a few strides, and less sure.
+    // Going straight to a small λ is slower than passing a few larger ones, and less sure to converge.
     if (from === undefined && lambda > 0)
       for (let step = 6; grid[step]! > lambda; step += 6) path.approach(grid[step]!);
     const point = sizes && path.crossValidate(lambda);
@@ -78,51 +75,34 @@ function settle(
   return { path, lambda: point.lambda, point, searchEnd: { beta: search.at(best).beta, grid, best } };
 }
 
-/** From nothing: first the terms that have no penalty, then down the grid of λ. */
-export function tuneAfresh(objective: Objective, penalty: Penalty): SettledLambda {
+/** Starts from nothing: first fits the terms that have no penalty, then goes down the grid of λ. */
+export function tuneAfresh(objective: EventObjective, penalty: PenaltyRule): SettledLambda {
   const { rows } = objective;
-  const order = Array.from(rows.order);
-  let path = new Path(
-    objective,
-    onlyTerms(objective, order, rows.kept),
-    penalty.gamma,
-    objective.withoutCovariates(),
-  );
-  const identification = identifyOn(path, rows);
+  let path = new Path(objective, rows.blocks, penalty.gamma, objective.withoutCovariates());
+  const identification = identify(path.expansion.whole, rows.count);
   const plain = penalty.rule === 0;
   if (plain) requireEnoughPatients("A fit with no penalty", identification, rows.count);
-  const free = (plain ? order : order.slice(0, rows.kept)).filter((j) =>
-    identification.independent.includes(j),
-  );
-  const penalised = plain ? [] : order.slice(rows.kept);
+  const unpenalised = plain ? termsIn(rows.blocks) : unpenalisedTerms(rows.blocks);
+  const free = unpenalised.filter((j) => identification.independent.includes(j));
+  const penalised = plain ? [] : rows.blocks.filter(isPenalised);
   const { beta, score, restrained } = fitUnpenalised(objective, free);
-  if (plain || rows.kept > 0) {
-    path = new Path(
-      objective,
-      onlyTerms(objective, [...free, ...penalised], free.length),
-      penalty.gamma,
-      beta,
-    );
+  if (plain || unpenalised.length > 0) {
+    path = new Path(objective, [...free.map((j) => blockOf(j, 0)), ...penalised], penalty.gamma, beta);
   }
-  const steepest = penalised.reduce((most, j) => Math.max(most, Math.abs(score[j]!) / rows.count), 0);
+  const steepest = steepestOf(score, penalised) / rows.count;
   const grid = gridFrom(steepest, penalty.gamma, rows.count > rows.features);
   return { ...settle(path, rows, penalty, grid, undefined), identification, restrained };
 }
 
-/** From the last solution, along a short path around its λ. Undefined where that is not enough. */
+/** Starts from the last solution, and goes along a short path around its λ. Undefined where that is not enough. */
 export function tuneNear(
-  objective: Objective,
-  penalty: Penalty,
+  objective: EventObjective,
+  penalty: PenaltyRule,
   { beta, grid, best }: SearchEnd,
 ): SettledLambda | undefined {
   const { rows } = objective;
-  const path = new Path(
-    objective,
-    onlyTerms(objective, Array.from(rows.order), rows.kept),
-    penalty.gamma,
-    beta,
-  );
-  const identification = identifyOn(path, rows);
+  const path = new Path(objective, rows.blocks, penalty.gamma, beta);
+  const identification = identify(path.expansion.whole, rows.count);
   // Where several solutions are equally good, the one found must not depend on the last refit.
   if (!identification.unique) return undefined;
   const settled = settle(path, rows, penalty, grid, best);

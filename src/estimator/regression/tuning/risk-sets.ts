@@ -1,46 +1,39 @@
 import { workspace } from "../../native/workspace.js";
 import { type FittedRows, sumByGroup } from "../design/fitted-rows.js";
-import type { Derivatives } from "../solver/objective.js";
-import { PARTS } from "../solver/part-sums.js";
+import type { CoxLikelihood } from "../likelihood/cox.js";
+import { type Derivatives, PARTS } from "../likelihood/likelihood.js";
+import { detachIntercept } from "../solver/objective.js";
 
 /** Time is cut into periods with about equally many events. The mean of those at risk moves little in each. */
 const PERIODS = 10;
 
-export interface Exposures {
-  /** Each row's relative risk, and its expected events. */
-  readonly risks: Float64Array;
-  readonly expected: Float64Array;
-  /** The baseline hazard's step at each tie. */
-  readonly steps: Float64Array;
-}
-
 /** For each period and part, the sum of the rows, each times its expected events then; and the events seen. */
 function exposureByPeriod(
   rows: FittedRows,
-  { risks, expected, steps }: Exposures,
+  likelihood: CoxLikelihood,
 ): { sums: Float64Array[]; seen: Float64Array } {
   const space = workspace();
-  const { count, width, parts, events, eventCount, tieStart } = rows;
-  const groups = space.ints(count);
-  const inLastPeriod = space.doubles(count);
-  const hazards = new Float64Array(PERIODS);
+  const { count, width, parts, events, eventCount } = rows;
+  const { risks, weights: expected, eventTimes } = likelihood;
+  const { ties, places } = eventTimes;
+  const steps = likelihood.baselineSteps();
+  const periodOf = new Int32Array(ties.length);
+  const [hazards, before] = [new Float64Array(PERIODS), new Float64Array(PERIODS)];
+  for (let span = 1, period = 0, met = 0; span < ties.length; met += ties[span++]!) {
+    if (period < PERIODS - 1 && hazards[period]! > 0 && met * PERIODS >= (period + 1) * eventCount) {
+      before[period + 1] = before[period]! + hazards[period]!;
+      period++;
+    }
+    hazards[period]! += steps[span]!;
+    periodOf[span] = period;
+  }
+  const [groups, inLastPeriod] = [space.ints(count), space.doubles(count)];
   const seen = new Float64Array(PERIODS * PARTS);
-  for (let tie = steps.length - 1, period = 0, before = 0, met = 0; tie >= 0; tie--) {
-    if (
-      steps[tie]! > 0 &&
-      period < PERIODS - 1 &&
-      hazards[period]! > 0 &&
-      met * PERIODS >= (period + 1) * eventCount
-    ) {
-      before += hazards[period++]!;
-    }
-    hazards[period]! += steps[tie]!;
-    for (let i = tieStart[tie]!; i < tieStart[tie + 1]!; i++) {
-      groups[i] = period * PARTS + parts[i]!;
-      inLastPeriod[i] = Math.max(0, expected[i]! - risks[i]! * before);
-      seen[groups[i]!]! += events[i]!;
-      met += events[i]!;
-    }
+  for (let i = 0; i < count; i++) {
+    const period = periodOf[places[i]! >> 1]!;
+    groups[i] = period * PARTS + parts[i]!;
+    inLastPeriod[i] = Math.max(0, expected[i]! - risks[i]! * before[period]!);
+    seen[groups[i]!]! += events[i]!;
   }
   const sums = sumByGroup(rows, inLastPeriod, groups, PERIODS * PARTS);
   const survivors = sumByGroup(rows, risks, groups, PERIODS * PARTS);
@@ -59,16 +52,15 @@ function exposureByPeriod(
  */
 export function centreOnRiskSets(
   rows: FittedRows,
-  exposures: Exposures,
+  likelihood: CoxLikelihood,
   byPart: readonly Derivatives[],
 ): void {
   const space = workspace();
   const { addOuter, addScaled } = space.kernel;
-  const { width } = rows;
-  const one = rows.features + 1;
+  const { width, oneAt: one } = rows;
   const totals = byPart.map(({ information }) => information[one * width + one]!);
   space.scoped(() => {
-    const { sums, seen } = exposureByPeriod(rows, exposures);
+    const { sums, seen } = exposureByPeriod(rows, likelihood);
     for (let first = 0; first < sums.length; first += PARTS) {
       const ofParts = sums.slice(first, first + PARTS);
       const total = ofParts.reduce((sum, ofPart) => sum + ofPart[one]!, 0);
@@ -84,10 +76,8 @@ export function centreOnRiskSets(
       }
     }
   });
-  // There is no intercept. Its place keeps the total weight, and is tied to nothing, so that it stays at 0.
   for (const [part, { information, score }] of byPart.entries()) {
-    for (let j = 0; j < one; j++) information[one * width + j] = information[j * width + one] = 0;
-    information[one * width + one] = totals[part]!;
+    detachIntercept(information, rows, totals[part]!);
     score[one] = 0;
   }
 }
