@@ -1,10 +1,12 @@
 import type { Config } from "../config/schema.js";
 import { SprimeError } from "../errors.js";
 import { Connection } from "./client/connection.js";
+import { lackedFeatures, serviceNotes, transactionFault } from "./cluster-features.js";
 import { Registry } from "./registry/client.js";
 import { readsEncrypted } from "./registry/encryption.js";
 import { kafkaOf } from "./settings.js";
-import { topicName } from "./topics/rules.js";
+import { rehearseCreation } from "./topics/create.js";
+import { isOptional, topicName } from "./topics/rules.js";
 import { surveyTopics } from "./topics/survey.js";
 
 export interface Finding {
@@ -19,40 +21,63 @@ export async function probeConnections(config: Config): Promise<Finding[]> {
     probeBroker(config),
     ...(schemaRegistry ? [probeRegistry(config, new Registry(schemaRegistry))] : []),
   ];
-  const findings = probes.map((probe) =>
-    probe.catch((error: unknown) => {
-      if (error instanceof SprimeError) return [{ ok: false, message: error.message }];
-      throw error;
-    }),
-  );
-  return (await Promise.all(findings)).flat();
+  return (await Promise.all(probes.map((probe) => probe.catch(asFinding)))).flat();
 }
+
+const good = (message: string): Finding => ({ ok: true, message });
+const bad = (message: string): Finding => ({ ok: false, message });
 
 async function probeBroker(config: Config): Promise<Finding[]> {
   const kafka = kafkaOf(config);
   const connection = new Connection(kafka);
   try {
-    const counts = await connection.partitionCounts(config.sources.map(({ topic }) => topic));
-    const { missing: roles, faults, warnings } = await surveyTopics(connection, config);
-    const missing = roles.map((role) => topicName(config.name, role));
-    const good = [...warnings];
-    if (missing.length > 0) good.push(`The node will create ${missing.join(", ")}`);
-    else if (faults.length === 0) good.push(`The topics ${config.name}.* are in order`);
-    return [
-      { ok: true, message: `Reached Kafka at ${kafka.brokers.join(", ")}` },
-      ...config.sources.map(({ topic }) => ({
-        ok: counts.has(topic),
-        message: `Source topic ${topic} ${counts.has(topic) ? `has ${counts.get(topic)} partitions` : "does not exist"}`,
-      })),
-      ...faults.map((message) => ({ ok: false, message })),
-      ...good.map((message) => ({ ok: true, message })),
-    ];
+    const lacked = await lackedFeatures(connection);
+    const opening = [`Reached Kafka at ${kafka.brokers.join(", ")}`, ...serviceNotes(kafka.brokers)].map(
+      good,
+    );
+    const topics = await probeTopics(connection, config).catch(asFinding);
+    const fault = lacked.length > 0 ? null : await transactionFault(connection, config.name);
+    return [...opening, ...lacked.map(bad), ...(fault ? [bad(fault)] : []), ...topics];
   } finally {
     connection.close();
   }
 }
 
-/** Whether or not it has a subject, only a registry gives a registry's answer. */
+async function probeTopics(connection: Connection, config: Config): Promise<Finding[]> {
+  const counts = await connection.partitionCounts(config.sources.map(({ topic }) => topic));
+  const { missing, faults, warnings } = await surveyTopics(connection, config);
+  const findings = [
+    ...config.sources.map(({ topic }) =>
+      counts.has(topic)
+        ? good(`Source topic ${topic} has ${counts.get(topic)} partitions`)
+        : bad(`Source topic ${topic} does not exist`),
+    ),
+    ...faults.map(bad),
+    ...warnings.map(good),
+  ];
+  const creatable: string[] = [];
+  for (const role of missing) {
+    try {
+      await rehearseCreation(connection, config, role, (warning) => findings.push(good(warning)));
+      creatable.push(topicName(config.name, role));
+    } catch (error) {
+      const [{ message }] = asFinding(error);
+      findings.push(
+        isOptional(role) ? good(`${message}. The node would go on without that topic`) : bad(message),
+      );
+    }
+  }
+  if (creatable.length > 0) findings.push(good(`The node will create ${creatable.join(", ")}`));
+  if (missing.length + faults.length === 0) findings.push(good(`The topics ${config.name}.* are in order`));
+  return findings;
+}
+
+function asFinding(error: unknown): [Finding] {
+  if (error instanceof SprimeError) return [bad(error.message)];
+  throw error;
+}
+
+/** Asks for the node's own subject. Even the answer that there is none shows that the URL is a registry's. */
 async function probeRegistry(config: Config, registry: Registry): Promise<Finding[]> {
   const { signal } = new AbortController();
   const own = `${topicName(config.name, "coefficients")}-value`;

@@ -23,8 +23,12 @@ interface Described {
   resources: { configEntries: { configName: string; configValue: string }[] }[];
 }
 
-/** Returns the topic's number of partitions, which may differ if someone else has just created it. */
-export async function createTopic(connection: Connection, topic: NewTopic): Promise<number> {
+/** With `validateOnly`, the broker says whether it would create the topic, and creates nothing. */
+export async function requestTopic(
+  connection: Connection,
+  topic: NewTopic,
+  validateOnly: boolean,
+): Promise<void> {
   const { name, partitions, replicationFactor = BROKERS_DEFAULT, settings } = topic;
   const configEntries = Object.entries(settings).map(([name, value]) => ({ name, value: String(value) }));
   const topics = [{ topic: name, numPartitions: partitions, replicationFactor, configEntries }];
@@ -32,12 +36,22 @@ export async function createTopic(connection: Connection, topic: NewTopic): Prom
     const { cluster } = connection;
     await cluster.describe([]);
     const link = connection.link(cluster.controller ?? cluster.brokers[0]!, "control");
-    const { topicErrors } = await link.callUnchecked<Created>("CreateTopics", { topics, timeout: 15_000 });
+    const { topicErrors } = await link.callUnchecked<Created>("CreateTopics", {
+      topics,
+      validateOnly,
+      timeout: 15_000,
+    });
     const { errorCode, errorMessage } = topicErrors[0]!;
     if (errorCode === 0 || errorCode === ALREADY_EXISTS) return;
     const { message, remedy, type } = refusal(errorCode, `to create ${name}`);
     throw new KafkaFailure(`${message}. The broker says: ${errorMessage}`, remedy, type);
   });
+}
+
+/** Returns the topic's number of partitions, which may differ if someone else has just created it. */
+export async function createTopic(connection: Connection, topic: NewTopic): Promise<number> {
+  const { name } = topic;
+  await requestTopic(connection, topic, false);
   return connection.retry(async () => {
     const count = (await connection.partitionCounts([name])).get(name);
     if (!count) throw refusal(UNKNOWN_TOPIC, `to describe ${name}, which it has just created`);

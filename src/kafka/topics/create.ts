@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema.js";
 import { SprimeError } from "../../errors.js";
-import { createTopic, type NewTopic } from "../client/admin.js";
+import { createTopic, type NewTopic, requestTopic } from "../client/admin.js";
 import type { Connection } from "../client/connection.js";
 import { isFailure, KafkaFailure, refusal } from "../client/failure.js";
 import { kafkaOf } from "../settings.js";
@@ -51,6 +51,17 @@ export async function ensureTopics(connection: Connection, config: Config, warn:
   return survey.existing as Topics;
 }
 
+/** Asks the cluster whether it would create a topic as the node would, and creates nothing. */
+export function rehearseCreation(
+  connection: Connection,
+  config: Config,
+  role: Role,
+  warn: Warn,
+): Promise<void> {
+  const validate = (to: Connection, topic: NewTopic): Promise<void> => requestTopic(to, topic, true);
+  return create(connection, config, role, kafkaOf(config).partitions, warn, validate);
+}
+
 function requireFit(survey: TopicSurvey): TopicSurvey {
   if (survey.faults.length > 0) throw new SprimeError(survey.faults.join("\n"));
   return survey;
@@ -63,6 +74,7 @@ async function create(
   role: Role,
   partitions: number,
   warn: Warn,
+  send: (connection: Connection, topic: NewTopic) => Promise<unknown> = createTopic,
 ): Promise<void> {
   const { topicSettings, replicationFactor = safeReplicas(connection.cluster.brokers.length) } =
     kafkaOf(config);
@@ -73,12 +85,20 @@ async function create(
   for (;;) {
     try {
       const chosen = Object.fromEntries(settings) as NewTopic["settings"];
-      await createTopic(connection, { name, partitions, replicationFactor, settings: chosen });
+      await send(connection, { name, partitions, replicationFactor, settings: chosen });
       return;
     } catch (error) {
       if (!isFailure(error, "POLICY_VIOLATION", "INVALID_CONFIG", "INVALID_REQUEST")) throw error;
       const named = error.message.match(/[a-z]+(?:\.[a-z]+)+/g) ?? [];
       const refused = named.find((key) => settings.has(key) && !(key in asked) && key !== "cleanup.policy");
+      if (
+        !refused &&
+        /cleanup\.policy|compact/i.test(error.message) &&
+        settings.get("cleanup.policy") === "compact"
+      ) {
+        const cause = "The cluster lacks compacted topics, which sprime needs";
+        throw new KafkaFailure(`${cause}. ${error.message}`, "stop", error.type);
+      }
       if (!refused) {
         throw new KafkaFailure(
           `${error.message}. Change or drop the setting under kafka.topicSettings`,

@@ -96,6 +96,7 @@ export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>)
   if (theirs("max.compaction.lag.ms") > Number(ours["max.compaction.lag.ms"])) {
     warn("max.compaction.lag.ms", "an erased patient's bytes may stay longer");
   }
+  if (role === "coefficients" && theirs("retention.ms") >= 0) warn("retention.ms", "older updates expire");
   if (role === "facts" && theirs("retention.bytes") >= 0) warn("retention.bytes", "a backlog may lose facts");
   if (ours === EXPIRING || role === "facts") {
     const retention = theirs("retention.ms");
