@@ -85,6 +85,20 @@ tests:
         eval_time: 40m
         exp_samples: [{ labels: '{alertname="SprimeLagGrowing", topic="labs"}', value: 1 }]
 
+  - name: one node's heap fills, while another's process is large and within its limit
+    interval: 1m
+    input_series:
+      - *up
+      - {
+          series: 'sprime_memory_used_ratio{job="sprime", instance="a", limit="heap"}',
+          values: "0.5+0.01x20",
+        }
+      - { series: 'sprime_memory_used_ratio{job="sprime", instance="b", limit="process"}', values: "0.7x20" }
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples: [{ labels: '{alertname="SprimeMemoryShort", instance="a"}', value: 1 }]
+
   - name: a refit is owed and does not come
     interval: 1m
     input_series:

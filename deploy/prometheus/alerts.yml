@@ -36,6 +36,14 @@ groups:
           summary: A refit of {{ $labels.cohort }} is over 15 minutes late
           action: Look for failed refits in the log. If they are only slow, add CPU or shorten the window.
 
+      - alert: SprimeMemoryShort
+        expr: sprime_memory_used_ratio{limit="heap"} > 0.6 or sprime_memory_used_ratio{limit="process"} > 0.8
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: The {{ $labels.limit }} of {{ $labels.instance }} is at {{ $value | humanizePercentage }} of its limit
+          action: Raise --max-old-space-size for the heap, or the container's memory for the process. Or shrink the windows.
+
       - alert: SprimeRefitsFailing
         # The second half catches a failure before the group's first scrape, from which no rise is seen.
         expr: |

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { describeError, SprimeError, UsageError } from "../errors.js";
+import { describeError, memoryAdvice, SprimeError, UsageError } from "../errors.js";
 
 /** Each is a file beside this one. Only the one called is loaded, which keeps start-up short. */
 const COMMANDS = ["demo", "replay", "fit", "predict", "run", "produce", "tail", "inspect", "init", "check"];
@@ -19,7 +19,7 @@ async function main(): Promise<void> {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const kind = error instanceof SprimeError ? "" : "unexpected failure: ";
+  const kind = error instanceof SprimeError || memoryAdvice(error) ? "" : "unexpected failure: ";
   process.stderr.write(`sprime: ${kind}${describeError(error)}\n`);
   return error instanceof UsageError ? 2 : 1;
 }

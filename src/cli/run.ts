@@ -6,6 +6,8 @@ import { readAvroSchemas } from "../files/read-facts.js";
 import { readServedModels } from "../files/served-models.js";
 import { Node } from "../kafka/node.js";
 import { createLogger } from "../observe/log.js";
+import { MemoryGuard, requireAddressSpace } from "../observe/memory/guard.js";
+import type { MemoryUse } from "../observe/memory/usage.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
 import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
@@ -25,7 +27,18 @@ async function run(options: { config: string }): Promise<void> {
   const config = loadConfig(options.config);
   const servedModels = readServedModels(config);
   const log = createLogger(config.logLevel);
+  requireAddressSpace();
+  const memory = new MemoryGuard({
+    warn: (message) => log.warn(message),
+    stop(message): void {
+      log.fatal(message);
+      // With no last commit, for which there may be no room. The next start does that work again.
+      process.exit(1);
+    },
+  });
+  memory.start();
   const monitor = new NodeMonitor(config);
+  monitor.memory = (): MemoryUse[] => memory.use;
   const node = new Node(config, { monitor, log, avroSchemasOf: readAvroSchemas, servedModels });
   for (const warning of configWarnings(config)) log.warn(warning);
   const server = await serve(monitor, config.http);

@@ -3,6 +3,7 @@ import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
+import { heapUse, type MemoryUse, processUse } from "./memory/usage.js";
 import type { Committed, Monitor } from "./monitor.js";
 import { type Component, type Condition, Health } from "./readings/health.js";
 import type { PartitionLag, Readings, RefitName } from "./readings/readings.js";
@@ -17,6 +18,8 @@ export class NodeMonitor implements Monitor, Readings {
   readonly health = new Health();
   readonly groups = new WatchedGroups();
   readonly lags = new Map<string, PartitionLag>();
+  /** A node replaces this with figures that leave garbage out. */
+  memory = (): MemoryUse[] => [heapUse(), processUse()];
   readonly #refitListeners: ((of: RefitName, seconds: number) => void)[] = [];
 
   /** `now` is the clock that the refit schedule follows. */

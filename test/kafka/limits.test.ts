@@ -1,6 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { createTopic } from "../../src/kafka/client/admin.js";
 import { LIMITS } from "../../src/limits.js";
+import { CLI, metricSum } from "../support/broker-node.js";
 import { asMessage, noBroker, patient, patients, scenario } from "../support/broker-scenario.js";
 
 const MIB = 1 << 20;
@@ -46,5 +48,31 @@ describe.skipIf(noBroker)("a node with a 256 MB heap", () => {
     expect((await node.get("/healthz")).status).toBe(200);
     await s.sendRecords(patients(0, 20));
     await node.until("a model", async () => (await s.lastUpdate())?.patients === 20);
+  });
+});
+
+describe.skipIf(noBroker)("a node that runs short of memory", () => {
+  it("warns, and then ends with advice", async () => {
+    const s = scenario({ kafka: { partitions: 1 } });
+    const tiny = { nodeArguments: ["--max-old-space-size=64"] };
+    await s.send([]);
+    const node = s.startNode(tiny);
+    await node.ready();
+    const ratio = metricSum((await node.get("/metrics")).text, "sprime_memory_used_ratio", '"heap"');
+    expect(ratio).toBeGreaterThan(0.1);
+    expect(ratio).toBeLessThan(0.6);
+    await s.sendRecords(patients(0, 70_000));
+    const { status, stderr } = await node.ended;
+    expect(stderr).toMatch(
+      /Memory is running short[\s\S]*Out of memory: the heap .* 64 MiB.*max-old-space-size/,
+    );
+    expect(status).toBe(1);
+  });
+
+  it.runIf(process.platform === "linux").for([4, 16])("names `ulimit -v`, under one of %i GiB", (gib) => {
+    const command = [process.execPath, CLI, "run", "--config", scenario().file];
+    const limited = ["-c", `ulimit -v ${gib << 20} && exec "$@"`, "sh", ...command];
+    const { status, stderr } = spawnSync("sh", limited, { encoding: "utf8", timeout: 60_000 });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^sprime: Out of memory.*ulimit -v/)]);
   });
 });

@@ -3,11 +3,18 @@ import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { until } from "./broker-wait.js";
 
-const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+export const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.url));
+
+interface LaunchOptions {
+  env?: object;
+  nodeArguments?: string[];
+  /** The entry point of another build than this one. */
+  cli?: string;
+}
 
 /** Starts the built command, and leaves the event loop free. */
-export function launch(args: string[], options: { env?: object; nodeArguments?: string[] } = {}) {
-  const child = spawn(process.execPath, [...(options.nodeArguments ?? []), CLI, ...args], {
+export function launch(args: string[], options: LaunchOptions = {}) {
+  const child = spawn(process.execPath, [...(options.nodeArguments ?? []), options.cli ?? CLI, ...args], {
     env: { ...process.env, ...options.env },
     stdio: ["ignore", "pipe", "pipe"],
   });
@@ -27,7 +34,7 @@ export function launch(args: string[], options: { env?: object; nodeArguments?: 
 }
 
 /** `sprime run`. With `http: { port: 0 }` in the configuration, several can run side by side. */
-export function startNode(configFile: string, options: Parameters<typeof launch>[1] = {}) {
+export function startNode(configFile: string, options: LaunchOptions = {}) {
   const { child, output, ended } = launch(["run", "--config", configFile], options);
   /** Like `until`, but it ends when the node does, and puts the node's log in the failure. */
   const untilNode = <T>(what: string, ask: () => T | Promise<T>, timeoutMs?: number) =>

@@ -1,14 +1,15 @@
 import { randomUUID } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { inject, onTestFinished } from "vitest";
+import { fileURLToPath } from "node:url";
+import { inject, onTestFailed, onTestFinished } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "../../src/formats/output/avro.js";
 import { Connection } from "../../src/kafka/client/connection.js";
 import { readTopic } from "../../src/kafka/read-topic.js";
 import { Sender } from "../../src/kafka/send.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
-import { launch, startNode } from "./broker-node.js";
+import { launch, type RunningNode, startNode } from "./broker-node.js";
 import { scratchFolder } from "./cli.js";
 
 /** For `describe.skipIf(noBroker)`. */
@@ -16,6 +17,10 @@ export const noBroker = !inject("broker");
 
 /** Whether to run the tests that take minutes. */
 export const isFaultRun = "FAULTS" in process.env || process.env.npm_lifecycle_event === "test:faults";
+
+const KEPT_LOGS = fileURLToPath(new URL("../../.cache/node-logs", import.meta.url));
+
+const decodersOf = new Map();
 
 export const START = Date.UTC(2024, 0, 1);
 
@@ -60,6 +65,24 @@ interface Changes {
   [key: string]: unknown;
 }
 
+/** With no registry, the header says which release's schema wrote the record. */
+function decodeOutput<Name extends OutputName>(output: Name, value: Buffer): OutputRecords[Name] {
+  if (value[0] === 0) return OUTPUTS[output].decode(value.subarray(5));
+  const decoders = decodersOf.get(output) ?? decodersOf.set(output, OUTPUTS[output].decoders()).get(output);
+  const decoder = decoders.find(({ singleObjectHeader }) => singleObjectHeader.compare(value, 0, 10) === 0);
+  return decoder.decode(value.subarray(10));
+}
+
+/** Should the test fail, the whole log of each node in the list is kept, since a rare failure may not come again. */
+function keepLogsOnFailure(name: string, nodes: readonly RunningNode[]) {
+  onTestFailed(() => {
+    const folder = join(KEPT_LOGS, name);
+    mkdirSync(folder, { recursive: true });
+    for (const [at, node] of nodes.entries()) writeFileSync(join(folder, `${at + 1}.log`), node.log());
+    console.error(`The logs of the test's nodes are in ${folder}`);
+  });
+}
+
 /** A configuration with topics of its own on the shared broker. What it starts ends with the test. */
 export function scenario(changes: Changes = {}) {
   const name = `t${randomUUID().slice(0, 8)}`;
@@ -81,6 +104,7 @@ export function scenario(changes: Changes = {}) {
   }
   configure(changes);
   const config = loadConfig(file);
+  const nodes: RunningNode[] = [];
 
   async function send(messages: Parameters<Sender["send"]>[0], to = topic) {
     const sender = await Sender.open(config, to);
@@ -98,7 +122,7 @@ export function scenario(changes: Changes = {}) {
   async function keyed<Name extends OutputName>(output: Name) {
     return (await raw(`.${output}`)).map(({ key, value }): [string, OutputRecords[Name] | null] => [
       String(key),
-      value && OUTPUTS[output].decode(value.subarray(value[0] === 0 ? 5 : 10)),
+      value && decodeOutput(output, value),
     ]);
   }
   const read = async <Name extends OutputName>(output: Name) =>
@@ -129,6 +153,7 @@ export function scenario(changes: Changes = {}) {
     },
     startNode(options?: Parameters<typeof startNode>[1]) {
       const node = startNode(file, options);
+      if (nodes.push(node) === 1) keepLogsOnFailure(name, nodes);
       onTestFinished(async () => void (await node.stop("SIGKILL")));
       return node;
     },

@@ -72,6 +72,12 @@ export const NODE_METRICS: readonly Metric<Readings>[] = [
     read: ({ tally }) => [[tally.tombstones]],
   },
   {
+    name: "sprime_memory_used_ratio",
+    help: "Memory in use as a share of its limit, for the heap and for the whole process",
+    labels: ["limit"],
+    read: (node) => node.memory().map((use) => [use.usedBytes / use.limitBytes, use.limit]),
+  },
+  {
     name: "sprime_lag_messages",
     help: "Messages still to read in a partition that this node owns",
     labels: ["topic", "partition"],

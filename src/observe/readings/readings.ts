@@ -2,6 +2,7 @@ import type { Config } from "../../config/schema.js";
 import type { CoefficientUpdate } from "../../core/outputs.js";
 import type { DeadLetterCode } from "../../facts/dead-letter.js";
 import type { RejectionReason } from "../../facts/sink.js";
+import type { MemoryUse } from "../memory/usage.js";
 import type { Health } from "./health.js";
 import type { WatchedGroups } from "./watched-groups.js";
 
@@ -43,5 +44,6 @@ export interface Readings {
   readonly lags: ReadonlyMap<string, PartitionLag>;
   /** The clock that the refit schedule follows. */
   now(): number;
+  memory(): readonly MemoryUse[];
   onRefit(listener: (of: RefitName, seconds: number) => void): void;
 }

@@ -8,8 +8,16 @@ import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained, writeReco
 const PATIENTS = 300_000;
 /** A node's first transactions are small, and put nobody's saving off. */
 const WRITTEN_FIRST = 40_000;
-/** More than a live feed's transaction holds, and few enough for a slow machine. */
-const WRITTEN_AHEAD = 2000;
+/** More records than one part of a transaction holds. */
+const WRITTEN_AHEAD = 20_000;
+/**
+ * A backlog's transaction ends after two seconds, by when a slow machine has written one part or none.
+ * With the clock of its main thread held still, a node ends it by its size alone, on any machine.
+ */
+const STILL_CLOCK = [
+  "--import",
+  "data:text/javascript,import{isMainThread as m}from'node:worker_threads';if(m)performance.now=()=>0",
+];
 
 describe.runIf(isFaultRun && !noBroker && hasPeer())("a backlog", () => {
   it("is published once, though nodes die with half a transaction written", {
@@ -28,7 +36,7 @@ describe.runIf(isFaultRun && !noBroker && hasPeer())("a backlog", () => {
     const isHalfway = async () => (await offsets("end")) - (await offsets("stableEnd")) > WRITTEN_AHEAD;
 
     for (const signal of ["SIGKILL", "SIGTERM", "SIGKILL"]) {
-      const node = s.startNode();
+      const node = s.startNode({ nodeArguments: STILL_CLOCK });
       await node.ready();
       const start = await offsets("end");
       await node.until("its first transactions", async () => (await offsets("end")) > start + WRITTEN_FIRST);
