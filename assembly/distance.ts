@@ -1,6 +1,6 @@
 // PRIME's weight is exp(−(x − u)ᵀM(x − u)/2h²) on the features that the receiver x has. The term in x alone
 // is the same for every donor u, which leaves (Mx)ᵀu and a term in u that receivers with the same gaps share.
-import { DIMENSIONS, METRIC, PANEL_GROUP, VARIANCES, WEIGHTS } from "./layout";
+import { DIMENSIONS, METRIC, POOL_GROUP, VARIANCES, WEIGHTS } from "./layout";
 import { addProduct, getFloat, quad } from "./vector";
 
 /** A bit for each feature of the neighbourhood that the receiver has. */
@@ -22,7 +22,7 @@ export function sharpnessOf(neighbourhood: usize, mask: i32, bandwidth: f64, rel
 export function donorTerms(
   terms: usize,
   scratch: usize,
-  panel: usize,
+  pool: usize,
   donors: i32,
   neighbourhood: usize,
   mask: i32,
@@ -35,7 +35,7 @@ export function donorTerms(
     }
   }
   for (let g = 0; 4 * g < donors; g++) {
-    const u = panel + g * PANEL_GROUP;
+    const u = pool + g * POOL_GROUP;
     let sum = f32x4.splat(0);
     for (let rest = mask; rest !== 0; rest &= rest - 1) {
       const a = ctz(rest);
@@ -48,8 +48,8 @@ export function donorTerms(
       if (a > 4) inner = addProduct(inner, v128.load(m, 80), v128.load(u, 80));
       if (a > 5) inner = addProduct(inner, v128.load(m, 96), v128.load(u, 96));
       if (a > 6) inner = addProduct(inner, v128.load(m, 112), v128.load(u, 112));
-      const doubt = f32x4.mul(v128.load(quad(m, a)), v128.load(quad(u, a), VARIANCES));
-      sum = f32x4.add(sum, addProduct(doubt, inner, v128.load(quad(u, a))));
+      const varianceTerm = f32x4.mul(v128.load(quad(m, a)), v128.load(quad(u, a), VARIANCES));
+      sum = f32x4.add(sum, addProduct(varianceTerm, inner, v128.load(quad(u, a))));
     }
     v128.store(quad(terms, g), sum);
   }
@@ -60,7 +60,7 @@ export function donorTerms(
 export function logWeights(
   logs: usize,
   receiver: usize,
-  panel: usize,
+  pool: usize,
   donors: i32,
   terms: usize,
   neighbourhood: usize,
@@ -87,7 +87,7 @@ export function logWeights(
   const x6 = v128.shuffle<f32>(high, high, 2, 2, 2, 2);
   const x7 = v128.shuffle<f32>(high, high, 3, 3, 3, 3);
   let top = f32x4.splat(-Infinity);
-  for (let at: usize = 0, u = panel; at < <usize>donors * 4; at += 16, u += PANEL_GROUP) {
+  for (let at: usize = 0, u = pool; at < <usize>donors * 4; at += 16, u += POOL_GROUP) {
     let even = addProduct(v128.load(terms + at), x0, v128.load(u));
     let odd = f32x4.mul(x1, v128.load(u, 16));
     even = addProduct(even, x2, v128.load(u, 32));

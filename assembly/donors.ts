@@ -1,10 +1,10 @@
-import { bendOf } from "./bends";
-import { CHUNK, DIMENSIONS, PANEL_GROUP, REACH, RESIDUAL, SIGN, VALUE, VARIANCES } from "./layout";
+import { correctionOf } from "./corrections";
+import { CHUNK, DIMENSIONS, POOL_GROUP, REACH, RESIDUAL, SIGN, VALUE, VARIANCES } from "./layout";
 import { get, getFloat, getInt, putFloat, quad } from "./vector";
 
 /**
- * A task: writes three floats for each cell of a row. An observed cell has its value, 0, and what the
- * Gaussian and the bends leave of it. A gap has its conditional mean, its variance, and 0.
+ * A task: writes three floats for each cell of a row. An observed cell has its value, 0, and its residual
+ * after the Gaussian and the correction. A gap has its conditional mean, its variance, and 0.
  */
 export function describeDonors(
   chunk: i32,
@@ -18,7 +18,7 @@ export function describeDonors(
   means: usize,
   variances: usize,
   bases: usize,
-  bends: usize,
+  corrections: usize,
 ): void {
   for (let d = chunk * CHUNK; d < min(count, (chunk + 1) * CHUNK); d++) {
     const i = getInt(chosen, d);
@@ -27,17 +27,19 @@ export function describeDonors(
       const mean = getFloat(means, i * features + j);
       const gap = isNaN(value);
       const at = 3 * (d * features + j);
-      const bend: f32 = gap ? 0 : bendOf(quad(bends, j * features), quad(bases, i * features), features, j);
+      const correction: f32 = gap
+        ? 0
+        : correctionOf(quad(corrections, j * features), quad(bases, i * features), features, j);
       putFloat(donors, at, gap ? mean : value);
       putFloat(donors, at + 1, gap ? max<f32>(1e-12, getFloat(variances, i * features + j)) : 0);
-      putFloat(donors, at + 2, gap ? 0 : value - mean - bend);
+      putFloat(donors, at + 2, gap ? 0 : value - mean - correction);
     }
   }
 }
 
-/** Appends to a panel those who have feature j and a hash up to `threshold`. Returns its new length. */
-export function gatherPanel(
-  panel: usize,
+/** Appends to a pool the donors who have feature j and a hash up to `threshold`. Returns its new length. */
+export function gatherPool(
+  pool: usize,
   filled: i32,
   donors: usize,
   hashes: usize,
@@ -51,9 +53,9 @@ export function gatherPanel(
   for (let d = 0; d < count; d++) {
     const donor = donors + 12 * <usize>d * features;
     if (<u32>getInt(hashes, d) > threshold || getFloat(donor, 3 * j + 1) !== 0) continue;
-    const group = panel + (filled >> 2) * PANEL_GROUP;
+    const group = pool + (filled >> 2) * POOL_GROUP;
     if ((filled & 3) === 0)
-      for (let at = 0; at < PANEL_GROUP; at += 16) v128.store(group + at, f32x4.splat(0));
+      for (let at = 0; at < POOL_GROUP; at += 16) v128.store(group + at, f32x4.splat(0));
     const lane = group + 4 * (filled++ & 3);
     for (let a = 0; a < DIMENSIONS; a++) {
       const k = getInt(neighbourhood, a);

@@ -1,5 +1,5 @@
 // EM needs the sum over rows of their gaps' covariance UᵀU. Rows share their first rows of U with their
-// neighbours, so each row of U is added once, when it goes, with the weight of all the rows that it served.
+// neighbours, so each row of U is added once, when it is replaced, weighted by all the rows that used it.
 import { combineRows, gapCount, gaps, root, stride } from "./gaps";
 import { addScaled, get, getInt, put, rowOf } from "./vector";
 
@@ -8,7 +8,7 @@ let total: f64 = 0;
 let since: usize = 0;
 let factors: usize = 0;
 let line: usize = 0;
-/** What rows of U that have gone added to the gaps that are still current, by their position. */
+/** By position, the covariance that replaced rows of U contributed to the gaps that are still current. */
 let pending: usize = 0;
 
 /** Takes `width + 3` rows of scratch, and returns what follows them. */
@@ -26,21 +26,21 @@ export function weighCovariance(weight: f64): void {
   total += weight;
 }
 
-/** Adds to the lower triangle of `sums` what is owed to the current gaps, but for the first that are `kept`. */
+/** Adds to the lower triangle of `sums` the pending covariance of the current gaps, except the first `kept`. */
 export function retireGaps(sums: usize, kept: i32, width: i32): void {
   for (let a = 0; a < gapCount && kept < gapCount; a++) {
     const first = max(a, kept);
     for (let k = first; k < gapCount; k++)
       put(factors, k, (total - get(since, k)) * get(root, k * stride + a));
     combineRows(line, root, factors, 1, first, gapCount, a + 1, false);
-    const owed = rowOf(pending, a, stride);
-    if (a < kept) addScaled(owed, line, 1, (a + 4) & ~3);
+    const own = rowOf(pending, a, stride);
+    if (a < kept) addScaled(own, line, 1, (a + 4) & ~3);
     const j = getInt(gaps, a);
     for (let b = 0; a >= kept && b <= a; b++) {
       const k = getInt(gaps, b);
       const at = max(j, k) * width + min(j, k);
-      put(sums, at, get(sums, at) + get(owed, b) + get(line, b));
-      put(owed, b, 0);
+      put(sums, at, get(sums, at) + get(own, b) + get(line, b));
+      put(own, b, 0);
     }
   }
 }

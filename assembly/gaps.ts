@@ -1,5 +1,6 @@
-// What a Gaussian with precision P says of one row's gaps M. `root` is U, the inverse of the Cholesky factor
-// of P_MM, so that the gaps' covariance is UᵀU. Each thread has its own copy of these variables.
+// The conditional distribution of one row's gaps M, under a Gaussian with precision P. `root` is U, the inverse of
+// the Cholesky factor of P_MM, so that the gaps' covariance is UᵀU.
+// Each thread has its own copy of these variables.
 import { dotRows } from "./four-rows";
 import { dot, get, getInt, put, putInt, rowOf } from "./vector";
 
@@ -16,7 +17,7 @@ let present: usize = 0;
 let found: usize = 0;
 let foundCount = 0;
 let spare: usize = 0;
-/** So many of the first gaps are those of the last row, and their rows of `root` stay. */
+/** How many leading gaps this row shares with the last. Their rows of `root` are reused. */
 export let unchanged = 0;
 
 /** Takes `width + 4` rows of `width + 4` numbers of scratch, and returns what follows. Gaps go in `featureOrder`. */

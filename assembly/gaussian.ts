@@ -1,4 +1,4 @@
-import { basisOf } from "./bends";
+import { basisOf } from "./corrections";
 import { admitGaps, beginCovariance, retireGaps, weighCovariance } from "./gap-covariance";
 import {
   beginRows,

@@ -1,7 +1,7 @@
-export { fitBends } from "./bends";
+export { fitCorrections } from "./corrections";
 export { coxLoss, coxResiduals, relativeRisks } from "./cox";
 export { descend } from "./descent";
-export { describeDonors, gatherPanel } from "./donors";
+export { describeDonors, gatherPool } from "./donors";
 export { addMoments, conditionRows, invert } from "./gaussian";
 export { addPartGram, mirrorLower } from "./gram";
 export { logisticLoss } from "./logistic";

@@ -12,16 +12,16 @@ export const MASKS = 256;
 export const WEIGHTS = 32;
 export const METRIC = 64;
 
-// A panel holds donors four abreast: their features, those features' variances, and what they give.
+// A pool holds donors in groups of four: their features, those features' variances, and their value and residual.
 export const VARIANCES = 128;
 export const VALUE = 256;
 export const RESIDUAL = 272;
 export const SIGN = 288;
-export const PANEL_GROUP = 304;
+export const POOL_GROUP = 304;
 
 // A receiver is one gap: its features (NaN for a gap), its first estimates, and its kernel sums.
 export const LINEAR = 32;
-export const BEND = 36;
+export const CORRECTION = 36;
 /** The sums are in units of 2 to this power. It is NaN for a gap that can have no donor. */
 export const EXPONENT = 40;
 /** The most that Σw² has been since the sums were last made from scratch. */

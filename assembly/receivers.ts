@@ -1,5 +1,5 @@
-import { bendOf } from "./bends";
-import { BEND, CHUNK, DIMENSIONS, EXPONENT, LINEAR, REACH, RECEIVER } from "./layout";
+import { correctionOf } from "./corrections";
+import { CHUNK, CORRECTION, DIMENSIONS, EXPONENT, LINEAR, REACH, RECEIVER } from "./layout";
 import { get, getFloat, getInt, putFloat, quad, rowOf } from "./vector";
 
 /** Whether the row has one of the features in a list that ends with -1. */
@@ -13,7 +13,7 @@ function isEmpty(row: usize, features: i32, j: i32): bool {
   return true;
 }
 
-/** A task: makes feature j of each chosen row a receiver. `strangers` were never seen together with j. */
+/** A task: makes feature j of each chosen row a receiver. `neverObservedWith` lists features never observed with j. */
 export function describeReceivers(
   chunk: i32,
   _scratch: usize,
@@ -26,9 +26,9 @@ export function describeReceivers(
   width: i32,
   means: usize,
   bases: usize,
-  bends: usize,
+  corrections: usize,
   neighbourhood: usize,
-  strangers: usize,
+  neverObservedWith: usize,
 ): void {
   for (let r = chunk * CHUNK; r < min(count, (chunk + 1) * CHUNK); r++) {
     const i = getInt(chosen, r);
@@ -39,14 +39,16 @@ export function describeReceivers(
       const value: f32 = k < 0 ? NaN : <f32>get(row, k);
       putFloat(receiver, a, abs(value) > REACH ? copysign(REACH, value) : value);
     }
-    const alone = hasAny(row, strangers);
-    const unbent = alone || isEmpty(row, features, j);
+    const hasNoDonor = hasAny(row, neverObservedWith);
+    const isUncorrected = hasNoDonor || isEmpty(row, features, j);
     store<f32>(receiver, getFloat(means, i * features + j), LINEAR);
     store<f32>(
       receiver,
-      unbent ? 0 : bendOf(quad(bends, j * features), quad(bases, i * features), features, j),
-      BEND,
+      isUncorrected
+        ? 0
+        : correctionOf(quad(corrections, j * features), quad(bases, i * features), features, j),
+      CORRECTION,
     );
-    store<f32>(receiver, alone ? NaN : 0, EXPONENT);
+    store<f32>(receiver, hasNoDonor ? NaN : 0, EXPONENT);
   }
 }

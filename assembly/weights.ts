@@ -4,8 +4,8 @@ import {
   CHUNK,
   EXPONENT,
   MASKS,
-  PANEL_GROUP,
   PEAK,
+  POOL_GROUP,
   RECEIVER,
   RESIDUAL,
   SIGN,
@@ -16,7 +16,7 @@ import {
 } from "./layout";
 import { addProduct, getInt, putInt, quad } from "./vector";
 
-/** Donors summed in 32 bits before the sum moves to 64. */
+/** How many donors are summed in 32-bit floats before the sum moves to 64 bits. */
 const RUN = 64;
 /** Sums that have fallen to this share of their peak are made again, before rounding error shows. */
 const REMAINDER = 1.0 / 16;
@@ -32,27 +32,27 @@ function sumEach(a: v128, b: v128): v128 {
   return f64x2.promote_low_f32x4(f32x4.add(halves, v128.shuffle<f32>(halves, halves, 2, 3, 0, 1)));
 }
 
-/** Adds the donors of a panel to a receiver's sums, or takes them away where their sign is negative. */
-function addDonors(receiver: usize, logs: usize, top: f32, panel: usize, donors: i32): void {
+/** Adds the donors of a pool to a receiver's sums, or takes them away where their sign is negative. */
+function addDonors(receiver: usize, logs: usize, top: f32, pool: usize, donors: i32): void {
   const own = ceil(top);
   const shift = f32x4.splat(own);
   let weights = f64x2.splat(0);
-  let gifts = weights;
+  let weightedSums = weights;
   for (let first = 0; first < donors; first += RUN) {
     let w = f32x4.splat(0);
     let ww = w;
     let wx = w;
     let wr = w;
-    for (const end = logs + 4 * min(RUN, donors - first); logs < end; logs += 16, panel += PANEL_GROUP) {
+    for (const end = logs + 4 * min(RUN, donors - first); logs < end; logs += 16, pool += POOL_GROUP) {
       const weight = exp2(f32x4.sub(v128.load(logs), shift));
-      const signed = f32x4.mul(weight, v128.load(panel, SIGN));
+      const signed = f32x4.mul(weight, v128.load(pool, SIGN));
       w = f32x4.add(w, signed);
       ww = addProduct(ww, signed, weight);
-      wx = addProduct(wx, signed, v128.load(panel, VALUE));
-      wr = addProduct(wr, signed, v128.load(panel, RESIDUAL));
+      wx = addProduct(wx, signed, v128.load(pool, VALUE));
+      wr = addProduct(wr, signed, v128.load(pool, RESIDUAL));
     }
     weights = f64x2.add(weights, sumEach(w, ww));
-    gifts = f64x2.add(gifts, sumEach(wx, wr));
+    weightedSums = f64x2.add(weightedSums, sumEach(wx, wr));
   }
   const before = load<f32>(receiver, EXPONENT);
   const exponent = max(before, own);
@@ -60,18 +60,18 @@ function addDonors(receiver: usize, logs: usize, top: f32, panel: usize, donors:
   const added = powerOfTwo(own - exponent);
   const keptWeights = f64x2.mul(v128.load(receiver, SUM_W), f64x2(kept, kept * kept));
   weights = f64x2.add(keptWeights, f64x2.mul(weights, f64x2(added, added * added)));
-  const keptGifts = f64x2.mul(v128.load(receiver, SUM_WX), f64x2.splat(kept));
+  const keptWeightedSums = f64x2.mul(v128.load(receiver, SUM_WX), f64x2.splat(kept));
   v128.store(receiver, weights, SUM_W);
-  v128.store(receiver, f64x2.add(keptGifts, f64x2.mul(gifts, f64x2.splat(added))), SUM_WX);
+  v128.store(receiver, f64x2.add(keptWeightedSums, f64x2.mul(weightedSums, f64x2.splat(added))), SUM_WX);
   store<f32>(receiver, exponent, EXPONENT);
   const peak = load<f32>(receiver, PEAK) * kept * kept;
   store<f32>(receiver, <f32>max(max(peak, (added * added) / 4), f64x2.extract_lane(weights, 1)), PEAK);
 }
 
-/** The donors' terms for the mask in each of `slots` slots are kept in `memo`, and `tags` says for which. */
+/** Adds a pool's donors to one receiver. `memo` caches their terms in `slots` slots, and `tags` holds each one's mask. */
 function weigh(
   receiver: usize,
-  panel: usize,
+  pool: usize,
   donors: i32,
   tags: usize,
   memo: usize,
@@ -87,16 +87,16 @@ function weigh(
   const terms = quad(memo, slot * ((donors + 3) >> 2));
   if (getInt(tags, slot) !== mask + 1) {
     putInt(tags, slot, mask + 1);
-    donorTerms(terms, logs, panel, donors, neighbourhood, mask, sharpness);
+    donorTerms(terms, logs, pool, donors, neighbourhood, mask, sharpness);
   }
-  const top = logWeights(logs, receiver, panel, donors, terms, neighbourhood, mask, sharpness);
-  addDonors(receiver, logs, top, panel, donors);
+  const top = logWeights(logs, receiver, pool, donors, terms, neighbourhood, mask, sharpness);
+  addDonors(receiver, logs, top, pool, donors);
 }
 
 /**
  * A task: brings the receivers' kernel sums up to date. The first `current` of them only take in the
- * `changes`, a panel of donors who entered or left. The others are summed over the whole `panel`.
- * The scratch starts with zeros, and remembers from call to call what it has worked out for these panels.
+ * `changes`, a pool of donors who entered or left. The others are summed over the whole `pool`.
+ * The scratch starts with zeros, and caches the donors' terms from call to call.
  */
 export function weighDonors(
   chunk: i32,
@@ -105,7 +105,7 @@ export function weighDonors(
   receivers: usize,
   count: i32,
   current: i32,
-  panel: usize,
+  pool: usize,
   donors: i32,
   changes: usize,
   changed: i32,
@@ -119,9 +119,9 @@ export function weighDonors(
   const changesMemo = quad(memo, slots * ((donors + 3) >> 2));
   for (let r = chunk * CHUNK; r < min(count, (chunk + 1) * CHUNK); r++) {
     const receiver = receivers + <usize>r * RECEIVER;
-    const alone = isNaN(load<f32>(receiver, EXPONENT));
+    const hasNoDonor = isNaN(load<f32>(receiver, EXPONENT));
     if (r < current) {
-      if (alone || changed === 0) continue;
+      if (hasNoDonor || changed === 0) continue;
       weigh(
         receiver,
         changes,
@@ -139,9 +139,9 @@ export function weighDonors(
     v128.store(receiver, f64x2.splat(0), SUM_W);
     v128.store(receiver, f64x2.splat(0), SUM_WX);
     store<f32>(receiver, 0, PEAK);
-    if (alone) continue;
+    if (hasNoDonor) continue;
     store<f32>(receiver, -Infinity, EXPONENT);
     if (donors > 0)
-      weigh(receiver, panel, donors, scratch, memo, slots, logs, neighbourhood, bandwidth, relative);
+      weigh(receiver, pool, donors, scratch, memo, slots, logs, neighbourhood, bandwidth, relative);
   }
 }

@@ -1,33 +1,33 @@
-import { WILD_SHARE } from "./imputation/columns/fences.js";
+import { OUTLIER_SHARE } from "./imputation/columns/fences.js";
 import type { Scales } from "./scales.js";
 
-/** The share of a window that may enter, or leave, under one calibration. */
+/** The share of a window that may enter, or leave, between full refits. */
 const TURNOVER = 0.25;
 /** How far a feature may move: its mean in standard deviations, its variance by ratio, its share of gaps. */
 const MEAN_SHIFT = 0.2;
 const VARIANCE_RATIO = 1.5;
 const MISSING_SHIFT = 0.1;
-/** The indicator of a rare level, or a rare covariate, moves this many patients' worth by chance. */
+/** The indicator of a rare level, or a rare covariate, moves by chance, so the limits are widened by this over its count. */
 const CHANCE = 20;
 
-/** Watches a window move away from the patients on whom it was calibrated. */
+/** Measures how far a window has moved since its last full refit, and so when it needs the next. */
 export class Drift {
   private entered = 0;
   private left = 0;
   /** Whether a covariate that was absent or constant has had a new value. */
-  private novelty = false;
-  /** By column. */
+  private hasNewValue = false;
+  /** By column, how many rows have a value. */
   readonly observed: number[];
-  /** By feature, standardised. */
+  /** By feature, the sums of the standardised values and of their squares. */
   private readonly sums: Float64Array;
   private readonly squares: Float64Array;
-  /** By feature, how many more wild values there are than there were. */
-  private readonly wild: Int32Array;
+  /** By feature, how many outliers have entered, less those that have left. */
+  private readonly outliers: Int32Array;
 
   constructor(private readonly scales: Scales) {
     this.observed = [...scales.observed];
     this.sums = new Float64Array(scales.features.length);
-    this.wild = new Int32Array(scales.features.length);
+    this.outliers = new Int32Array(scales.features.length);
     this.squares = Float64Array.from(scales.features, ({ observed, spread }) => (spread > 0 ? observed : 0));
   }
 
@@ -40,24 +40,24 @@ export class Drift {
       const raw = x[from + c]!;
       if (!Number.isFinite(raw)) continue;
       this.observed[c]! += sign;
-      if (scales.observed[c] === 0) this.novelty = true;
+      if (scales.observed[c] === 0) this.hasNewValue = true;
       for (let j = scales.firstFeature[c]!; j < scales.firstFeature[c + 1]!; j++) {
         const { level, mean, spread, least, greatest, floor, ceiling } = scales.features[j]!;
         const value = level < 0 ? raw : Number(raw === level);
-        const wild = value < floor || value > ceiling;
-        if (wild) this.wild[j]! += sign;
-        if (spread === 0 && (value < least || value > greatest)) this.novelty = true;
-        // The scales left wild values out, which is as if each were a typical one.
-        const score = spread > 0 && !wild ? (value - mean) / spread : 0;
+        const isOutlier = value < floor || value > ceiling;
+        if (isOutlier) this.outliers[j]! += sign;
+        if (spread === 0 && (value < least || value > greatest)) this.hasNewValue = true;
+        // The scales left outliers out, which is as if each were a typical one.
+        const score = spread > 0 && !isOutlier ? (value - mean) / spread : 0;
         this.sums[j]! += sign * score;
-        this.squares[j]! += wild ? sign : sign * score * score;
+        this.squares[j]! += isOutlier ? sign : sign * score * score;
       }
     }
   }
 
-  callsForCalibration(): boolean {
+  needsFullRefit(): boolean {
     const { patients, features } = this.scales;
-    if (this.novelty || Math.max(this.entered, this.left) > TURNOVER * patients) return true;
+    if (this.hasNewValue || Math.max(this.entered, this.left) > TURNOVER * patients) return true;
     const size = patients + this.entered - this.left;
     const gapsMoved = this.observed.some((count, c) => {
       const before = this.scales.observed[c]!;
@@ -70,8 +70,8 @@ export class Drift {
     const { column, spread } = this.scales.features[j]!;
     if (spread === 0) return false;
     const count = this.observed[column]!;
-    // So many are no slips, but a new unit or a new group of patients.
-    if (this.wild[j]! > WILD_SHARE * count) return true;
+    // This many outliers are not errors, but a new unit or a new group of patients.
+    if (this.outliers[j]! > OUTLIER_SHARE * count) return true;
     const mean = this.sums[j]! / count;
     const variance = this.squares[j]! / count - mean * mean;
     const slack = 1 + CHANCE / count;

@@ -1,9 +1,9 @@
 import { SprimeError } from "../errors.js";
 import { Drift } from "./drift.js";
-import { type Calibration, calibrate } from "./imputation/calibrate.js";
-import { fillAsPaper } from "./imputation/paper-window.js";
+import { fillAsPaper } from "./imputation/paper/window.js";
 import { byPattern } from "./imputation/patterns.js";
-import { TunedWindow } from "./imputation/tuned-window.js";
+import { learnParameters, type TunedParameters } from "./imputation/tuned/parameters.js";
+import { TunedWindow } from "./imputation/tuned/window.js";
 import type { ImputerSnapshot } from "./imputer.js";
 import { type EffectEstimates, Effects } from "./inference/effects.js";
 import { RowSample } from "./inference/row-sample.js";
@@ -35,7 +35,7 @@ const VALUES_WORTH_THREADS = 50_000;
 /** What lets the next refit cost only what has changed. */
 interface SinceFullRefit {
   readonly table: WindowTable;
-  readonly calibration: Calibration;
+  readonly parameters: TunedParameters;
   readonly imputation: TunedWindow;
   readonly bases: CurveBases;
   readonly drift: Drift;
@@ -107,7 +107,7 @@ export class Estimator {
     const slot = window.slots.get(id);
     if (slot === undefined) return;
     if (sinceFull && !sinceFull.entered.delete(slot)) {
-      sinceFull.table.strike(slot);
+      sinceFull.table.markRemoved(slot);
       sinceFull.left.add(id);
       sinceFull.drift.count(window.values, slot * window.columns, -1);
     }
@@ -134,14 +134,14 @@ export class Estimator {
       : effects.estimate(window, threads, statistics);
   }
 
-  /** For tests: what the last refit should have given, with every sum made anew under its calibration. */
+  /** For tests: what the last refit should have given, with every sum made anew under its parameters. */
   refitFromScratch(): RefitResult {
     if (!this.sinceFull) return this.refit();
-    const { calibration, bases, drift } = this.sinceFull;
+    const { parameters, bases, drift } = this.sinceFull;
     const table = new WindowTable(this.sinceFull.table.scales, this.window);
     const statistics = new WindowStatistics(this.columns, this.window);
     table.append(byPattern(this.window, statistics.slots, table.scales));
-    const filled = new TunedWindow(table, calibration).fill(new Set());
+    const filled = new TunedWindow(table, parameters).fill(new Set());
     return this.completed(
       this.regress({ refit: "full", table, observed: drift.observed, filled, bases }),
       statistics,
@@ -175,7 +175,7 @@ export class Estimator {
     this.sinceFull = undefined;
     const slots = window.inHashOrder(entered);
     for (const slot of slots) drift.count(window.values, slot * window.columns, 1);
-    if (drift.callsForCalibration()) return undefined;
+    if (drift.needsFullRefit()) return undefined;
     table.append(byPattern(window, slots, table.scales));
     const filled = imputation.fill(left);
     entered.clear();
@@ -196,13 +196,13 @@ export class Estimator {
       const filled = fillAsPaper(table, order, options);
       return { ...imputed, filled, bases: chooseBases(table, window, statistics.slots, options) };
     }
-    const calibration = calibrate(table, order, options, this.isFinal);
-    const imputation = new TunedWindow(table, calibration);
+    const parameters = learnParameters(table, order, options, this.isFinal);
+    const imputation = new TunedWindow(table, parameters);
     const filled = imputation.fill(new Set());
     const bases = chooseBases(table, window, statistics.slots, options);
     this.sinceFull = {
       table,
-      calibration,
+      parameters,
       imputation,
       bases,
       drift: new Drift(scales),

@@ -1,7 +1,7 @@
 import { type RowImputer, type WorkingRow, workingRow } from "./imputation/imputation.js";
 import { marginAt } from "./imputation/margins.js";
-import { PaperImputer, type PaperSnapshot } from "./imputation/paper-imputer.js";
-import { ROWS_AT_ONCE, TunedImputer, type TunedSnapshot } from "./imputation/tuned-imputer.js";
+import { PaperImputer, type PaperSnapshot } from "./imputation/paper/imputer.js";
+import { ROWS_AT_ONCE, TunedImputer, type TunedSnapshot } from "./imputation/tuned/imputer.js";
 import { type Predictor, predict } from "./prediction.js";
 import { levelShares, likeliestLevel, restore, type Scales, standardize } from "./scales.js";
 import type { ImputedCell, ImputedRow } from "./types.js";
@@ -16,10 +16,10 @@ export interface ImputerSnapshot {
 }
 
 const COVERAGE = 0.9;
-/** The range of so many values holds nearly every future one, so an interval need not pass it. */
+/** The range of this many values holds nearly every future one, so an interval need not pass it. */
 const RANGE_IS_KNOWN = 100;
 
-/** By the number of features. Imputers share them, as a node may hold a thousand. */
+/** Scratch rows by their number of features. Imputers share them, as a node may hold a thousand imputers. */
 const workingRows = new Map<number, WorkingRow[]>();
 
 /** Imputes and predicts for arriving patients, with the model of one refit. */
@@ -41,7 +41,7 @@ export class Imputer {
     return this.imputeAll([x])[0]!;
   }
 
-  /** At most `ROWS_AT_ONCE`. It is quicker than one at a time, and gives the same. */
+  /** Imputes at most `ROWS_AT_ONCE` rows. This is quicker than one at a time, and gives the same results. */
   imputeAll(xs: readonly Float64Array[]): ImputedRow[] {
     const { method, rows } = this;
     const { scales, predictor } = this.snapshot;
@@ -50,7 +50,7 @@ export class Imputer {
       if (!this.hasGap(x)) return null;
       rows[gappy.length] ??= workingRow(scales.width);
       const row = rows[gappy.length]!;
-      row.isWild = standardize(scales, x, 0, row.z, 0);
+      row.hasOutlier = standardize(scales, x, 0, row.z, 0);
       gappy.push(row);
       return row;
     });
@@ -62,7 +62,7 @@ export class Imputer {
     });
   }
 
-  /** The patient no longer weighs in any kernel mean. */
+  /** Removes a donor from every kernel mean. */
   dropDonor(id: string): void {
     this.method.dropDonor(id);
   }
@@ -114,7 +114,7 @@ export class Imputer {
       plausible.push(level);
       held += shares[level]!;
     }
-    // Each indicator has its own kernel, and the one with the fewest donors speaks for the column.
+    // Each indicator has its own kernel, and the one with the fewest donors is reported for the column.
     const own = row.donors.subarray(scales.firstFeature[column], scales.firstFeature[column + 1]);
     const donors = own.length > 0 ? Math.min(...own) : 0;
     const method = donors > 0 ? "kernel" : "linear";

@@ -31,7 +31,7 @@ export interface Scales {
   readonly width: number;
 }
 
-/** Keeps the squares of a wild value finite in 32-bit floats. No value of a calibration is so far out. */
+/** Keeps the squares of an outlier finite in 32-bit floats. No other value is this many standard deviations out. */
 export const FARTHEST = 1e6;
 
 /** `slots` are in hash order. The paper's scales are plain means and standard deviations. */
@@ -64,7 +64,7 @@ export function measureScales(
   };
 }
 
-/** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. Returns whether one is wild. */
+/** Writes the features of the covariates at `x[from]` to `z[to]`, with NaN for a gap. Returns whether one is an outlier. */
 export function standardize(
   scales: Scales,
   x: Float64Array,
@@ -73,7 +73,7 @@ export function standardize(
   to: number,
 ): boolean {
   const { features } = scales;
-  let wild = false;
+  let hasOutlier = false;
   for (let j = 0; j < features.length; j++) {
     const { column, level, mean, spread, floor, ceiling } = features[j]!;
     const value = x[from + column]!;
@@ -82,14 +82,14 @@ export function standardize(
     else {
       const score = ((level < 0 ? value : Number(value === level)) - mean) / spread;
       z[to + j] = Math.abs(score) > FARTHEST ? Math.sign(score) * FARTHEST : score;
-      wild ||= value < floor || value > ceiling;
+      hasOutlier ||= value < floor || value > ceiling;
     }
   }
-  return wild;
+  return hasOutlier;
 }
 
-/** Brings each wild feature from `z[at]` on to the nearer end of the other values' range. */
-export function clipWild({ features }: Scales, z: Float64Array, at: number): void {
+/** Clips each outlier from `z[at]` on to the nearer end of the other values' range. */
+export function clipOutliers({ features }: Scales, z: Float64Array, at: number): void {
   for (let j = 0; j < features.length; j++) {
     const { mean, spread, floor, ceiling, least, greatest } = features[j]!;
     if (z[at + j]! < (floor - mean) / spread) z[at + j] = (least - mean) / spread;
@@ -110,7 +110,7 @@ export function restore(scales: Scales, j: number, score: number): number {
   return grades.reduce((best, grade) => (Math.abs(grade - value) < Math.abs(best - value) ? grade : best));
 }
 
-/** The least and the greatest standardised value seen at the calibration. */
+/** The least and the greatest standardised value seen at the last full refit. */
 export function observedBounds({ features }: Scales, j: number): [number, number] {
   const { least, greatest, mean, spread } = features[j]!;
   return spread > 0 ? [(least - mean) / spread, (greatest - mean) / spread] : [0, 0];

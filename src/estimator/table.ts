@@ -5,8 +5,8 @@ import type { WindowRows } from "./window/rows.js";
 import { cellsOf, scoreRows } from "./window/scored-rows.js";
 
 /**
- * A window under one calibration: a row of standardised features a patient, and a cell for each gap.
- * Rows are only appended and struck out. The next calibration starts a new table, which bounds both.
+ * A window since its last full refit: a row of standardised features a patient, and a cell for each gap.
+ * Rows are only appended or marked as removed. The next full refit starts a new table, which bounds both.
  */
 export class WindowTable {
   readonly width: number;
@@ -20,8 +20,8 @@ export class WindowTable {
   cellFeature = new Int32Array(0);
   /** The features, rarest first. */
   readonly order: readonly number[];
-  /** Rows with a wild value. They hold it as it was given, and imputation clips its own copy. */
-  readonly wildRows = new Set<number>();
+  /** Rows with an outlier. They hold it as it was given, and imputation clips its own copy. */
+  readonly outlierRows = new Set<number>();
   /** A row for each pattern of gaps. */
   readonly patternRows: number[] = [];
   private rowOfSlot = new Int32Array(0);
@@ -39,7 +39,7 @@ export class WindowTable {
     return this.slots.length;
   }
 
-  /** Appends patients, of whom those with the same gaps are neighbours. */
+  /** Appends patients, with those who have the same gaps next to each other. */
   append({ slots, starts }: Patterns): void {
     const { width, features, rows } = this;
     const before = this.cellStart[rows]!;
@@ -52,14 +52,14 @@ export class WindowTable {
       this.z = appended(this.z, rows * width, z);
       this.cellFeature = appended(this.cellFeature, before, cells);
       this.cellStart = appended(this.cellStart, rows + 1, ends);
-      for (const row of wildRows) this.wildRows.add(rows + row);
+      for (const row of wildRows) this.outlierRows.add(rows + row);
     });
     for (const start of starts.subarray(0, -1)) this.patternRows.push(rows + start);
     this.rowOfSlot = withRoom(this.rowOfSlot, this.patients.ids.length);
     for (let i = 0; i < slots.length; i++) this.rowOfSlot[slots[i]!] = this.slots.push(slots[i]!) - 1;
   }
 
-  strike(slot: number): void {
+  markRemoved(slot: number): void {
     this.slots[this.rowOf(slot)] = -1;
   }
 
@@ -84,7 +84,7 @@ export class WindowTable {
   }
 }
 
-/** The array itself, or a longer copy with room to spare. */
+/** Returns the array if it has this length, and otherwise a longer copy with room to spare. */
 export function withRoom<Numbers extends Float64Array | Float32Array | Int32Array>(
   array: Numbers,
   length: number,
@@ -95,7 +95,7 @@ export function withRoom<Numbers extends Float64Array | Float32Array | Int32Arra
   return grown;
 }
 
-/** The array or a longer copy, with `more` from `at` on. */
+/** Writes `more` from `at` on, and returns the array or a longer copy. */
 export function appended<Numbers extends Float64Array | Int32Array>(
   array: Numbers,
   at: number,

@@ -37,6 +37,7 @@ const covariate = z.strictObject({
   range: interval
     .nullable()
     .describe("Rounded quantiles that hold nearly all of a numeric covariate's values"),
+  quartiles: numbers.length(3).nullable().describe("Rounded, and only for drawing. Null with few values"),
   unseenLevels: z.array(count).describe("The indexes of levels that no row had"),
 });
 

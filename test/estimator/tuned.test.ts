@@ -33,7 +33,7 @@ describe("the tuned imputation", () => {
       for (const [j, { column, level, mean, spread }] of result.snapshot.scales.features.entries()) {
         if (level >= 0 || !cells[column]) continue;
         const { score, donors } = reference(x, j);
-        const [least, greatest] = result.snapshot.imputation.calibration.bounds[j];
+        const [least, greatest] = result.snapshot.imputation.parameters.bounds[j];
         expect(cells[column].value).toBeCloseTo(
           mean + spread * Math.min(greatest, Math.max(least, score)),
           4,

@@ -9,7 +9,7 @@ export interface Rows {
   readonly count: number;
   readonly features: number;
   readonly width: number;
-  /** The features in the order in which the kernel takes their gaps. It is quickest with the rarest first. */
+  /** The features in the order in which their gaps are factorised, which is quickest with the rarest first. */
   readonly order: Int32Array;
   /** Whether each row is multiplied by the root of its weight, which then follows its features. */
   readonly weighted?: boolean;
@@ -21,15 +21,15 @@ export interface Gaussian {
   readonly precision: Float64Array;
 }
 
-/** What a Gaussian makes of each cell of some rows, in a workspace. */
+/** Rows in a workspace, with each cell's conditional mean and variance under a Gaussian. */
 export interface Conditioned extends Rows {
   readonly means: Float32Array;
   readonly variances: Float32Array;
-  /** Four terms a cell, on which the bends are fitted. */
+  /** Four terms a cell, on which the corrections are fitted. */
   readonly bases: Float32Array;
 }
 
-/** What the kernel needs to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
+/** The scratch space that is needed to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
 export const gapScratch = (width: number): number => (3 * width + 76) * (width + 4);
 
 const sharesOf = (count: number): number => Math.min(16, 2 * Math.ceil(count / 384));
@@ -83,8 +83,8 @@ function centre(moments: Float64Array, mean: Float64Array, { count, features, wi
   }
 }
 
-/** Writes `sample` to `covariance`, pulled toward its common factor. Returns the greatest change. */
-function pullToFactor(covariance: Float64Array, sample: Float64Array, rows: Rows, prior: number): number {
+/** Writes `sample` to `covariance`, shrunk toward its common factor. Returns the greatest change. */
+function shrinkToFactor(covariance: Float64Array, sample: Float64Array, rows: Rows, prior: number): number {
   const { count, features, width } = rows;
   const loadings = commonFactor(sample, rows);
   let change = 0;
@@ -99,7 +99,7 @@ function pullToFactor(covariance: Float64Array, sample: Float64Array, rows: Rows
   return change;
 }
 
-/** EM, with the covariance pulled toward one common factor by a `prior` worth so many patients. */
+/** EM, with the covariance shrunk toward one common factor by a `prior` worth so many patients. */
 export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iterations: number): Gaussian {
   const { count, features, width } = rows;
   const space = workspace();
@@ -114,7 +114,7 @@ export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iteratio
       step = space.scoped(() => {
         const moments = expectedMoments(rows, mean, precision);
         centre(moments, mean, rows);
-        return pullToFactor(covariance, moments, rows, prior);
+        return shrinkToFactor(covariance, moments, rows, prior);
       });
       precision.set(covariance);
       space.kernel.invert(precision.byteOffset, diagonal.byteOffset, features, width);

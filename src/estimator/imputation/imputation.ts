@@ -4,10 +4,10 @@ import type { MarginCurve } from "./margins.js";
 export interface WorkingRow {
   readonly z: Float64Array;
   /** Whether a value lies far outside all that the window has. */
-  isWild: boolean;
+  hasOutlier: boolean;
   /** The effective number of donors. */
   readonly donors: Float64Array;
-  /** The unit of the feature's margin. */
+  /** Each gap's conditional standard deviation, which is the unit of its margin. */
   readonly deviations: Float64Array;
 }
 
@@ -27,7 +27,7 @@ export interface Filled<Snapshot> {
 export function workingRow(width: number): WorkingRow {
   return {
     z: new Float64Array(width),
-    isWild: false,
+    hasOutlier: false,
     donors: new Float64Array(width),
     deviations: new Float64Array(width),
   };

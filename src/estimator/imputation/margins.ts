@@ -10,19 +10,19 @@ export interface Margin {
 export type MarginCurve = readonly (Margin & { readonly estimate: number })[];
 
 /** A hidden cell's estimate, and its error over its Gaussian standard deviation. */
-export interface ProbeError {
+export interface HeldOutError {
   readonly estimate: number;
   readonly error: number;
 }
 
 const TAIL = 0.05;
 const NORMAL: Margin = { below: -1.645, above: 1.645 };
-/** The wider experience counts as so many errors. */
+/** The weight of the prior margin, as a number of errors. */
 const PRIOR = 20;
 /** Ranked by their estimates, errors fall into these bands, each with a margin of its own. */
 const BANDS = [0, 0.12, 0.35, 0.65, 0.88, 1];
 const FEWEST_A_BAND = 8;
-/** How far past an end the widening goes on, in lengths of the way from the middle to that end. */
+/** How far a margin is extrapolated past an end of the curve, in multiples of the distance from its middle. */
 const MOST_REACH = 2;
 
 function quantile(sorted: Float64Array, share: number): number {
@@ -31,8 +31,8 @@ function quantile(sorted: Float64Array, share: number): number {
   return below + (rank % 1) * (sorted[Math.ceil(rank)]! - below);
 }
 
-/** At an end of the estimates the wider experience is a poor guide, and may only widen the margin. */
-function marginOf(errors: readonly ProbeError[], prior: Margin, atEnd = false): Margin {
+/** The errors' quantiles, shrunk toward `prior`. In the outermost bands the prior may only widen the margin. */
+function marginOf(errors: readonly HeldOutError[], prior: Margin, atEnd = false): Margin {
   if (errors.length === 0) return prior;
   const sorted = new Float64Array(errors.map(({ error }) => error)).sort();
   // Too few errors to reach the tails would give too narrow an interval, so their weight starts slowly.
@@ -44,7 +44,7 @@ function marginOf(errors: readonly ProbeError[], prior: Margin, atEnd = false): 
   };
 }
 
-function curveOf(errors: readonly ProbeError[], cohort: Margin): MarginCurve {
+function curveOf(errors: readonly HeldOutError[], cohort: Margin): MarginCurve {
   const whole = marginOf(errors, cohort);
   if (errors.length * BANDS[1]! < FEWEST_A_BAND) return [{ ...whole, estimate: 0 }];
   const ranked = errors.toSorted((a, b) => a.estimate - b.estimate);
@@ -54,18 +54,18 @@ function curveOf(errors: readonly ProbeError[], cohort: Margin): MarginCurve {
   });
 }
 
-/** Conformal margins from each feature's errors on hidden cells, drawn toward those of the `judges` where they are few. */
+/** Conformal margins from each feature's errors on hidden cells, shrunk toward those of all `pooledFeatures` together. */
 export function fitMargins(
   { features }: Scales,
-  errorsByFeature: readonly (readonly ProbeError[])[],
-  judges: readonly number[],
+  errorsByFeature: readonly (readonly HeldOutError[])[],
+  pooledFeatures: readonly number[],
 ): MarginCurve[] {
-  const numeric = judges.filter((j) => features[j]!.level < 0 && features[j]!.spread > 0);
-  const cohort = marginOf(([] as ProbeError[]).concat(...numeric.map((j) => errorsByFeature[j]!)), NORMAL);
+  const numeric = pooledFeatures.filter((j) => features[j]!.level < 0 && features[j]!.spread > 0);
+  const cohort = marginOf(([] as HeldOutError[]).concat(...numeric.map((j) => errorsByFeature[j]!)), NORMAL);
   return errorsByFeature.map((errors) => curveOf(errors, cohort));
 }
 
-/** Straight between the curve's points. Past its ends, a margin goes on widening if it was. */
+/** Interpolates linearly between the curve's points. Past its ends, a margin may widen but never narrow. */
 export function marginAt(curve: MarginCurve, estimate: number): Margin {
   let next = 0;
   while (next < curve.length && !(curve[next]!.estimate > estimate)) next++;

@@ -11,7 +11,7 @@ export const featuresOf = ({ firstFeature }: Scales, columns: readonly number[])
     Array.from({ length: firstFeature[c + 1]! - firstFeature[c]! }, (_, term) => firstFeature[c]! + term),
   );
 
-/** Where each number stands in an order of all of them. */
+/** The inverse of a permutation: for each number, its position in `order`. */
 export function ranksIn(order: ArrayLike<number>): number[] {
   const ranks: number[] = Array(order.length);
   for (let rank = 0; rank < order.length; rank++) ranks[order[rank]!] = rank;
@@ -26,7 +26,7 @@ export interface Patterns {
 
 /**
  * The slots by their pattern of gaps, and within one in the order given. Patterns are sorted by the rarest columns
- * first, so that each shares most of its gaps with the one before, and the kernel most of its work on them.
+ * first, so that each shares most of its gaps with the one before, and the WebAssembly code can reuse that work.
  */
 export function byPattern(window: SlotValues, given: Int32Array, scales: Scales): Patterns {
   const space = workspace();

@@ -13,7 +13,7 @@ export const TASKS = [
   "addPartGram",
   "addMoments",
   "conditionRows",
-  "fitBends",
+  "fitCorrections",
   "sumByBin",
   "describeDonors",
   "describeReceivers",
@@ -40,8 +40,8 @@ export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, TableK
   dot(a: Pointer, b: Pointer, width: number): number;
   quadraticForm(matrix: Pointer, v: Pointer, width: number): number;
   invert(matrix: Pointer, pivots: Pointer, size: number, width: number): void;
-  gatherPanel(
-    panel: Pointer,
+  gatherPool(
+    pool: Pointer,
     filled: number,
     donors: Pointer,
     hashes: Pointer,

@@ -12,10 +12,10 @@ export const MASKS = 256;
 /** In 32-bit words. */
 export const NEIGHBOURHOOD = { weights: 8, metric: 16, words: 80 } as const;
 
-export const panelBytes = (donors: number): number => 304 * Math.ceil(donors / 4);
+export const poolBytes = (donors: number): number => 304 * Math.ceil(donors / 4);
 
 /** A receiver read as 32-bit floats, and as 64-bit floats. */
-export const RECEIVER_FLOATS = { linear: 8, bend: 9, length: 20 } as const;
+export const RECEIVER_FLOATS = { linear: 8, correction: 9, length: 20 } as const;
 export const RECEIVER_DOUBLES = { weights: 6, squares: 7, values: 8, residuals: 9, length: 10 } as const;
 
 /** Scratch memory, in 64-bit floats. */

@@ -8,6 +8,7 @@ const FEWEST_FOR_EXACT_MOMENTS = 10;
 /** In a smaller sample the quantiles fall well short of the tails, so the range also covers `REACH` deviations. */
 const FEWEST_FOR_QUANTILES = 500;
 const REACH = 2.5;
+const FEWEST_FOR_QUARTILES = 20;
 /** The ends of an interval are rounded outward, in steps of at most this share of its width. */
 const ROUNDING_SHARE = 1 / 25;
 
@@ -47,6 +48,12 @@ export function savedRange(feature: Feature): [number, number] | null {
     : roundedOutward(Math.min(low, quantiles[0]), Math.max(high, quantiles[1]));
 }
 
+function savedQuartiles({ observed, spread, quartiles }: Feature): number[] | null {
+  if (!quartiles || spread === 0 || observed < FEWEST_FOR_QUARTILES) return null;
+  const step = stepFor(ROUNDING_SHARE * (quartiles[2]! - quartiles[0]! || spread));
+  return quartiles.map((value) => roundTo(value, step));
+}
+
 function unseenLevelsOf(indicators: readonly Feature[]): number[] {
   const shares = indicators.map(({ mean }) => mean);
   const referenceShare = shares.reduce((rest, share) => rest - share, 1);
@@ -65,6 +72,7 @@ export function fittedCovariates(scales: Scales): FittedCovariate[] {
       means: moments.map(({ mean }) => mean),
       deviations: moments.map(({ deviation }) => deviation),
       range: !levels && own[0] ? savedRange(own[0]) : null,
+      quartiles: own[0] ? savedQuartiles(own[0]) : null,
       unseenLevels: levels ? unseenLevelsOf(own) : [],
     };
   });

@@ -1,5 +1,5 @@
 import type { SavedImputation } from "../../model/saved-model.js";
-import type { Calibration } from "../imputation/calibrate.js";
+import type { TunedParameters } from "../imputation/tuned/parameters.js";
 import type { ImputerSnapshot } from "../imputer.js";
 import type { Feature, Scales } from "../scales.js";
 import { isScarce, roundedOutward, savedRange } from "./covariates.js";
@@ -14,14 +14,15 @@ const toFourDecimals = (value: number): number => Math.round(value * 1e4) / 1e4 
 function correctionOf(
   j: number,
   features: number,
-  tuned: Calibration,
+  tuned: TunedParameters,
 ): SavedImputation["corrections"][number] {
   if (features > MOST_FEATURES_CORRECTED) return null;
-  const { bends, strangers } = tuned.learnt;
-  const share = tuned.blends[j]!.bend;
+  const { corrections, neverObservedWith } = tuned.conditional;
+  const share = tuned.blends[j]!.correction;
   const weights = new Array<number>(4 * features);
-  for (let k = 0; k < weights.length; k++) weights[k] = toFourDecimals(share * bends[4 * features * j + k]!);
-  const listed = strangers.subarray(j * features, (j + 1) * features);
+  for (let k = 0; k < weights.length; k++)
+    weights[k] = toFourDecimals(share * corrections[4 * features * j + k]!);
+  const listed = neverObservedWith.subarray(j * features, (j + 1) * features);
   return { weights, neverObservedWith: [...listed].filter((other) => other >= 0) };
 }
 
@@ -40,10 +41,10 @@ function boundsOf(feature: Feature, tuned: readonly [number, number] | undefined
 export function savedImputation(scales: Scales, snapshot: ImputerSnapshot["imputation"]): SavedImputation {
   const { features, width, patients } = scales;
   const { mean, precision } =
-    snapshot.imputation === "tuned" ? snapshot.calibration.learnt.gaussian : snapshot.gaussian;
+    snapshot.imputation === "tuned" ? snapshot.parameters.conditional.gaussian : snapshot.gaussian;
   // A single fit tunes only the features that have gaps. Using no others gives the same model from any kind of fit.
   const tunings = features.map(({ observed }) =>
-    snapshot.imputation === "tuned" && observed < patients ? snapshot.calibration : null,
+    snapshot.imputation === "tuned" && observed < patients ? snapshot.parameters : null,
   );
   return {
     mean: features.map((_, j) => toSixDecimals(mean[j]!)),

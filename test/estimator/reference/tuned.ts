@@ -13,10 +13,10 @@ function basis(value) {
 }
 
 /** Gives a function from a patient's covariates and a feature that they lack, to its standardised value. */
-export function referenceImputer({ scales, imputation: { calibration } }, patients, seed) {
+export function referenceImputer({ scales, imputation: { parameters } }, patients, seed) {
   const { features, width } = scales;
-  const { learnt, bandwidth, blends, thresholds } = calibration;
-  const { mean, precision } = learnt.gaussian;
+  const { conditional, bandwidth, blends, thresholds } = parameters;
+  const { mean, precision } = conditional.gaussian;
   const standardized = (x) =>
     features.map(({ column, level, mean, spread }) =>
       Number.isNaN(x[column]) ? NaN : ((level < 0 ? x[column] : Number(x[column] === level)) - mean) / spread,
@@ -38,10 +38,10 @@ export function referenceImputer({ scales, imputation: { calibration } }, patien
 
   function firstEstimates(z, j) {
     const hidden = z.with(j, NaN);
-    const bends = learnt.bends.subarray(4 * j * features.length);
+    const corrections = conditional.corrections.subarray(4 * j * features.length);
     return {
       linear: condition(hidden)[j].mean,
-      bend: sum(hidden.flatMap(basis).map((term, at) => term * bends[at])),
+      correction: sum(hidden.flatMap(basis).map((term, at) => term * corrections[at])),
     };
   }
 
@@ -57,7 +57,7 @@ export function referenceImputer({ scales, imputation: { calibration } }, patien
   );
 
   function weightsOf(z, j) {
-    const words = learnt.neighbourhoods.subarray(j * NEIGHBOURHOOD.words);
+    const words = conditional.neighbourhoods.subarray(j * NEIGHBOURHOOD.words);
     const floats = new Float32Array(words.buffer, words.byteOffset);
     const axes = [...Array(DIMENSIONS).keys()].filter((a) => words[a] >= 0 && !Number.isNaN(z[words[a]]));
     const metric = (a, b) => floats[NEIGHBOURHOOD.metric + a * DIMENSIONS + b];
@@ -81,9 +81,9 @@ export function referenceImputer({ scales, imputation: { calibration } }, patien
     const total = sum(weights);
     const kernelMean = (part) => sum(donorsOf[j].map((donor, d) => weights[d] * donor[part])) / total;
     const donors = total ** 2 / sum(weights.map((weight) => weight ** 2));
-    const { linear, bend } = firstEstimates(z, j);
+    const { linear, correction } = firstEstimates(z, j);
     const corrections = {
-      bend,
+      correction,
       residual: (kernelMean("residual") * donors) / (donors + 10),
       plain: kernelMean("value") - linear,
     };

@@ -1,4 +1,4 @@
-/** A value beyond these is wild: far from all of its column's others, as a pH of 100 is. */
+/** A value beyond these is an outlier: far from all of its column's others, as a pH of 100 is. */
 export interface Fences {
   readonly floor: number;
   readonly ceiling: number;
@@ -9,18 +9,18 @@ export const NO_FENCES: Fences = { floor: -Infinity, ceiling: Infinity };
 const SAMPLE = 2048;
 /** Fewer values than this do not show what is usual. */
 const FEWEST = 20;
-/** The most that may be wild on one side. More are a group of patients. */
-export const WILD_SHARE = 0.05;
+/** The greatest share of values on one side that count as outliers. More than that are a group of patients. */
+export const OUTLIER_SHARE = 0.05;
 /** A fence stands at least this many times as far from the median as the 99th percentile. */
 const REACH = 4;
 
 /**
- * How far above the median the fence stands, or 0 if nearly nothing is above it. Starting from the bulk, it
- * takes in all values within the fence and moves out, so wild ones never have a say in where it stands.
+ * How far above the median the fence stands, or 0 if nearly nothing is above it. The search starts from the
+ * central values and adds those inside the fence until none is left, so outliers do not affect where it stands.
  */
 function reachOf(sorted: (rank: number) => number, size: number): number {
   const median = sorted(size >> 1);
-  for (let inside = Math.floor((1 - WILD_SHARE) * size); ; ) {
+  for (let inside = Math.floor((1 - OUTLIER_SHARE) * size); ; ) {
     const far = sorted(inside - 1 - Math.floor(inside / 100)) - median;
     const near = sorted(inside - 1 - Math.floor(inside / 10)) - median;
     if (far === 0) return 0;

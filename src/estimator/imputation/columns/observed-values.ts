@@ -1,10 +1,10 @@
 import { workspace } from "../../native/workspace.js";
 import { loadRows, type SlotValues } from "../../window/loaded-rows.js";
 
-/** Columns that are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
+/** How many columns are gathered in one pass. A row's numbers share cache lines, and the rows come in random order. */
 const GATHERED = 16;
 
-/** Shows each column's observed values in turn. They are in the workspace, and last only for the call. */
+/** Calls `visit` with each column's observed values. They are in the workspace, and last only for the call. */
 export function visitColumns(
   window: SlotValues,
   slots: Int32Array,

@@ -10,14 +10,16 @@ export interface Summary {
   readonly greatest: number;
 }
 
-/** Values beyond its fences count as observed, and are otherwise left out of its summary. */
+/** A column's summary. Outliers count in `observed`, and are left out of the other figures. */
 export interface MeasuredColumn extends Summary, Fences {
-  /** The least value, but for a 0 that few have: in a measurement, that is one that failed. */
+  /** The least value, except that a 0 which very few have is taken for a failed measurement and passed over. */
   readonly leastToImpute: number;
-  /** Its values in order, if it is a stage or a score: a few whole numbers. */
+  /** The column's distinct values in order, if they are a few whole numbers, as in a stage or a score. */
   readonly grades: readonly number[] | null;
   /** A low and a high quantile, which a saved model holds in place of the least and the greatest value. */
   readonly quantiles: readonly [number, number];
+  /** Null for a level's indicator. */
+  readonly quartiles: readonly number[] | null;
 }
 
 /** The share of values, and the least number of them, that lie beyond each of the `quantiles`. */
@@ -52,27 +54,38 @@ function gradesOf(values: Float64Array): number[] | null {
   return values.length >= PATIENTS_A_GRADE * grades.length ? grades.sort((a, b) => a - b) : null;
 }
 
-function quantilesOf(ascending: Float64Array, { floor, ceiling }: Fences): [number, number] {
+function quantilesOf(
+  ascending: Float64Array,
+  { floor, ceiling }: Fences,
+): Pick<MeasuredColumn, "quantiles" | "quartiles"> {
   const inside = ascending.subarray(
     ascending.findIndex((value) => value >= floor),
     ascending.findLastIndex((value) => value <= ceiling) + 1,
   );
   const last = inside.length - 1;
   const rank = Math.min(last >> 1, Math.max(FEWEST_IN_TAIL, Math.floor(TAIL_SHARE * inside.length)));
-  return [inside[rank]!, inside[last - rank]!];
+  const quartiles = [0.25, 0.5, 0.75].map((share) => inside[Math.round(share * last)]!);
+  return { quantiles: [inside[rank]!, inside[last - rank]!], quartiles };
 }
 
-/** For a level's indicator. */
+/** Summarises a level's indicator, which has no outliers. */
 export function measureIndicator(values: Float64Array): MeasuredColumn {
   const summary = summarize(values);
   const { least, greatest } = summary;
-  return { ...summary, ...NO_FENCES, leastToImpute: least, grades: null, quantiles: [least, greatest] };
+  return {
+    ...summary,
+    ...NO_FENCES,
+    leastToImpute: least,
+    grades: null,
+    quantiles: [least, greatest],
+    quartiles: null,
+  };
 }
 
-/** Counts every value, as the paper does. */
+/** Summarises all values, outliers included, as the paper does. */
 export function measurePlainly(values: Float64Array): MeasuredColumn {
   const sample = sortedSample(values);
-  return { ...measureIndicator(values), quantiles: quantilesOf(sample, fencesOf(sample)) };
+  return { ...measureIndicator(values), ...quantilesOf(sample, fencesOf(sample)) };
 }
 
 function leastToImpute(values: Float64Array, least: number): number {
@@ -86,15 +99,15 @@ export function measureRobustly(values: Float64Array): MeasuredColumn {
   const sample = sortedSample(values);
   const fences = fencesOf(sample);
   const whole = summarize(values);
-  const isTame = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
-  const tame = isTame(whole.least) && isTame(whole.greatest) ? values : values.filter(isTame);
-  const summary = tame === values ? whole : summarize(tame);
+  const isInlier = (value: number): boolean => value >= fences.floor && value <= fences.ceiling;
+  const inliers = isInlier(whole.least) && isInlier(whole.greatest) ? values : values.filter(isInlier);
+  const summary = inliers === values ? whole : summarize(inliers);
   return {
     ...summary,
     observed: values.length,
     ...fences,
-    leastToImpute: leastToImpute(tame, summary.least),
-    grades: gradesOf(tame),
-    quantiles: quantilesOf(sample, fences),
+    leastToImpute: leastToImpute(inliers, summary.least),
+    grades: gradesOf(inliers),
+    ...quantilesOf(sample, fences),
   };
 }

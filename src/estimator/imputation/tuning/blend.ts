@@ -1,27 +1,27 @@
-import type { Blend, Receivers } from "../receivers.js";
+import type { Blend, Receivers } from "../tuned/receivers.js";
 
-/** Hidden cells of one feature, and what was hidden. */
+/** The hidden cells of one feature, with their true values. */
 export interface Trial {
   readonly receivers: Receivers;
   readonly truths: readonly number[];
 }
 
-// In the order bend, residual, plain. The kernel always keeps a say.
+// Bounds on the weights, in the order correction, residual, plain. The residual's weight is never 0.
 const LEAST = [0, 0.1, 0];
 const MOST = [1.5, 1.5, 1];
-const BEFORE_EVIDENCE = [0, 0, 0];
-/** How far the cohort's weights may be from those, and a feature's from the cohort's, in standard deviations. */
+const PRIOR_MEAN = [0, 0, 0];
+/** Prior standard deviations: of the cohort's weights about `PRIOR_MEAN`, and of a feature's about the cohort's. */
 const COHORT_SPREAD = [0.5, 0.5, 0.2];
 const FEATURE_SPREAD = [0.3, 0.3, 0.1];
 
-/** The normal equations of the Gaussian's errors on the three corrections, in units of those errors' variance. */
-export function evidenceOf(trials: readonly Trial[]): Float64Array {
+/** The normal equations of the Gaussian's errors on the three adjustments, in units of those errors' variance. */
+export function normalEquationsOf(trials: readonly Trial[]): Float64Array {
   const sums = new Float64Array(16);
   const terms = new Float64Array(4);
   let count = 0;
   for (const { receivers, truths } of trials) {
     for (let r = 0; r < truths.length; r++, count++) {
-      terms[0] = receivers.bend(r);
+      terms[0] = receivers.correction(r);
       terms[1] = receivers.residual(r);
       terms[2] = receivers.plain(r);
       terms[3] = truths[r]! - receivers.linear(r);
@@ -34,7 +34,7 @@ export function evidenceOf(trials: readonly Trial[]): Float64Array {
 
 /** The likeliest weights within their bounds, under a normal prior. */
 function posteriorMode(
-  evidence: Float64Array,
+  equations: Float64Array,
   centre: readonly number[],
   spread: readonly number[],
 ): number[] {
@@ -43,21 +43,23 @@ function posteriorMode(
     const before = [...weights];
     for (let a = 0; a < 3; a++) {
       const prior = 1 / spread[a]! ** 2;
-      let pull = evidence[4 * a + 3]! + prior * centre[a]!;
-      for (let b = 0; b < 3; b++) if (b !== a) pull -= evidence[4 * a + b]! * weights[b]!;
-      weights[a] = Math.min(MOST[a]!, Math.max(LEAST[a]!, pull / (evidence[5 * a]! + prior)));
+      let pull = equations[4 * a + 3]! + prior * centre[a]!;
+      for (let b = 0; b < 3; b++) if (b !== a) pull -= equations[4 * a + b]! * weights[b]!;
+      weights[a] = Math.min(MOST[a]!, Math.max(LEAST[a]!, pull / (equations[5 * a]! + prior)));
     }
     if (weights.every((weight, a) => Math.abs(weight - before[a]!) < 1e-4)) break;
   }
   return weights;
 }
 
-/** Each feature's blend, by regression on its own trials, drawn toward the blend that suits the `judges`. */
-export function fitBlends(evidence: readonly Float64Array[], judges: readonly number[]): Blend[] {
-  const pooled = new Float64Array(16).map((_, at) => judges.reduce((sum, j) => sum + evidence[j]![at]!, 0));
-  const cohort = posteriorMode(pooled, BEFORE_EVIDENCE, COHORT_SPREAD);
-  return evidence.map((sums) => {
-    const [bend, residual, plain] = posteriorMode(sums, cohort, FEATURE_SPREAD);
-    return { bend: bend!, residual: residual!, plain: plain! };
+/** Each feature's blend, by regression on its own trials, shrunk toward the blend of all `pooledFeatures` together. */
+export function fitBlends(equations: readonly Float64Array[], pooledFeatures: readonly number[]): Blend[] {
+  const total = new Float64Array(16).map((_, at) =>
+    pooledFeatures.reduce((sum, j) => sum + equations[j]![at]!, 0),
+  );
+  const cohort = posteriorMode(total, PRIOR_MEAN, COHORT_SPREAD);
+  return equations.map((sums) => {
+    const [correction, residual, plain] = posteriorMode(sums, cohort, FEATURE_SPREAD);
+    return { correction: correction!, residual: residual!, plain: plain! };
   });
 }

@@ -1,4 +1,4 @@
-import type { Blend } from "../receivers.js";
+import type { Blend } from "../tuned/receivers.js";
 import type { Trial } from "./blend.js";
 
 export const TRIAL_DONORS = 1024;
@@ -8,7 +8,7 @@ const TOLERATED = 0.002;
 
 /**
  * How many donors a feature is worth. A kernel mean over m effective donors has 1/m of a residual's
- * variance, and m grows with the donors. So a kernel that is narrow, or has much say, needs many.
+ * variance, and m grows with the donors. So a kernel that is narrow, or has much weight in the blend, needs many.
  */
 export function donorCap(trials: readonly Trial[], { residual, plain }: Blend): number {
   let noise = 0;

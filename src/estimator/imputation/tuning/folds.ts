@@ -2,20 +2,21 @@ import { workspace } from "../../native/workspace.js";
 import { mix, uniformStream } from "../../random.js";
 import type { WindowTable } from "../../table.js";
 import { type Conditioned, type Rows, withRoomToCondition } from "../gaussian.js";
-import { disguise, loadRows, type Probes } from "../probes.js";
+import { loadRows } from "../load-rows.js";
+import { type HeldOutRows, hideCells } from "./held-out.js";
 
-const PROBES = 800;
+const HELD_OUT_ROWS = 800;
 const TRIALS_A_FEATURE = 500;
-/** Folds are added until so many cells are probed, as the features of a wide cohort lend each other evidence. */
-const PROBED_CELLS = 16_000;
+/** Folds are added until this many cells are hidden, as the features of a wide cohort share their evidence. */
+const HIDDEN_CELLS = 16_000;
 
-/** Probes, and the other patients, from whom alone their hidden cells are imputed. */
-export interface Fold extends Omit<Probes, "rows"> {
+/** Held-out rows, and the training rows from which their hidden cells are imputed. */
+export interface Fold extends Omit<HeldOutRows, "rows"> {
   /** Rows of the table, by hash and by position. */
   readonly byHash: readonly number[];
   readonly members: Int32Array;
   readonly training: Rows;
-  readonly probes: Conditioned;
+  readonly heldOut: Conditioned;
 }
 
 /** Each row's patient, counted in the order of their first rows. */
@@ -29,11 +30,11 @@ function patientRanks(table: WindowTable, sample: Int32Array): { ranks: number[]
   return { ranks, patients: known.size };
 }
 
-/** A probe's other episodes are probes too. As its donors they would promise what a new patient cannot have. */
+/** A patient's rows are held out together. As each other's donors they would make the errors look too small. */
 export function makeFolds(table: WindowTable, sample: Int32Array, most: number, seed: number): Fold[] {
-  const stride = Math.max(5, Math.floor(sample.length / PROBES));
+  const stride = Math.max(5, Math.floor(sample.length / HELD_OUT_ROWS));
   const { ranks, patients } = patientRanks(table, sample);
-  const wanted = Math.min(PROBES, Math.max(PROBES / 2, PROBED_CELLS / table.features));
+  const wanted = Math.min(HELD_OUT_ROWS, Math.max(HELD_OUT_ROWS / 2, HIDDEN_CELLS / table.features));
   const count =
     sample.length < stride || patients < 2
       ? 0
@@ -42,14 +43,14 @@ export function makeFolds(table: WindowTable, sample: Int32Array, most: number, 
   return Array.from({ length: count }, (_, fold) => {
     const byHash = [...sample].filter((_, at) => ranks[at]! % stride !== fold);
     const members = new Int32Array(byHash).sort();
-    const probes = [...sample].filter((_, at) => ranks[at]! % stride === fold);
-    const { rows, undisguised, hidden } = disguise(table, probes, TRIALS_A_FEATURE / count, uniform);
+    const heldOut = [...sample].filter((_, at) => ranks[at]! % stride === fold);
+    const { rows, firstUnmasked, hidden } = hideCells(table, heldOut, TRIALS_A_FEATURE / count, uniform);
     return {
       byHash,
       members,
       training: loadRows(table, members),
-      probes: withRoomToCondition(workspace(), rows),
-      undisguised,
+      heldOut: withRoomToCondition(workspace(), rows),
+      firstUnmasked,
       hidden,
     };
   });

@@ -1,56 +1,61 @@
 import { workspace } from "../../native/workspace.js";
 import type { WindowTable } from "../../table.js";
 import type { ModelOptions } from "../../types.js";
-import { type Attempt, type Bounds, boundsOf, within } from "../bounds.js";
-import { describeDonors, donorThresholds, gatherPanel, type Panel } from "../donors.js";
 import { type Conditioned, condition } from "../gaussian.js";
-import { type Bandwidth, type Learnt, learn, loadLearnt } from "../learn.js";
-import type { ProbeError } from "../margins.js";
-import type { Blend } from "../receivers.js";
-import { Receivers } from "../receivers.js";
-import { evidenceOf, fitBlends, type Trial } from "./blend.js";
+import type { HeldOutError } from "../margins.js";
+import { type Attempt, type Bounds, boundsOf, within } from "../tuned/bounds.js";
+import {
+  type Bandwidth,
+  type ConditionalModel,
+  learnConditionalModel,
+  loadConditionalModel,
+} from "../tuned/conditional-model.js";
+import { type DonorPool, describeDonors, donorThresholds, gatherPool } from "../tuned/donors.js";
+import type { Blend } from "../tuned/receivers.js";
+import { Receivers } from "../tuned/receivers.js";
+import { fitBlends, normalEquationsOf, type Trial } from "./blend.js";
 import { donorCap, TRIAL_DONORS } from "./donor-cap.js";
 import { type Fold, makeFolds } from "./folds.js";
 import { choosePrior } from "./prior.js";
-import { walk } from "./walk.js";
+import { chooseStepwise } from "./stepwise.js";
 
-/** Patients a feature by which the prior pulls the covariance, and h over √|A|: each from the safest down. */
+/** Candidates, safest first, for the covariance prior's weight in rows per feature, and for h / √|A|. */
 const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
-/** The trials of so many features are enough to choose one h for all. */
-const BANDWIDTH_JUDGES = 16;
-/** With so many patients a feature, the prior at the same place is not worth trying. */
+/** The trials of this many features are enough to choose one h for all. */
+const MOST_BANDWIDTH_FEATURES = 16;
+/** For each of `PRIORS`: with this many rows per feature, it is not tried. */
 const OUTGROWN_AT = [20, 20, 50, Infinity];
 
-export interface Tuning {
+export interface TuningResult {
   readonly prior: number;
   readonly bandwidth: Bandwidth;
   readonly blends: readonly Blend[];
   /** For each feature, the most donors that are worth their cost. */
   readonly caps: readonly number[];
   readonly bounds: readonly Bounds[];
-  /** For each feature, its errors on the probes. */
-  readonly errors: readonly ProbeError[][];
-  /** A model of most of the patients, from which to learn that of all. */
-  readonly start: Learnt | undefined;
+  /** For each feature, its errors on the held-out rows. */
+  readonly errors: readonly HeldOutError[][];
+  /** The last fold's model, which is a warm start for the model of all rows. */
+  readonly start: ConditionalModel | undefined;
 }
 
 interface FeatureTrial extends Trial {
-  readonly loaded: Learnt;
-  readonly panel: Panel;
+  readonly loaded: ConditionalModel;
+  readonly pool: DonorPool;
   readonly deviations: readonly number[];
 }
 
 function prepareTrials(
   table: WindowTable,
   fold: Fold,
-  learnt: Learnt,
+  conditional: ConditionalModel,
   training: Conditioned,
   wanted: readonly number[],
 ): Map<number, FeatureTrial> {
   const space = workspace();
-  const { members, probes } = fold;
-  const loaded = loadLearnt(space, learnt);
+  const { members, heldOut } = fold;
+  const loaded = loadConditionalModel(space, conditional);
   const thresholds = donorThresholds(
     table,
     fold.byHash,
@@ -61,27 +66,27 @@ function prepareTrials(
   const chosen = [...members.keys()].filter((i) => table.hashOf(members[i]!) <= highest);
   const hashes = space.ints(chosen.map((i) => table.hashOf(members[i]!)));
   const donors = { ids: [], hashes, cells: describeDonors(space, training, chosen, loaded) };
-  condition(space, probes, loaded.gaussian, fold.undisguised);
+  condition(space, heldOut, loaded.gaussian, fold.firstUnmasked);
   return new Map(
     wanted.map((j) => {
       const { rows, truths } = fold.hidden[j]!;
-      const panel = gatherPanel(space, loaded, j, thresholds[j]!, donors);
+      const pool = gatherPool(space, loaded, j, thresholds[j]!, donors);
       const receivers = Receivers.reserve(space, rows.length).describe(
         space,
-        probes,
+        heldOut,
         space.ints(rows),
         j,
         loaded,
       );
-      const deviations = rows.map((row) => Math.sqrt(probes.variances[row * probes.features + j]!));
-      return [j, { loaded, truths, panel, receivers, deviations }];
+      const deviations = rows.map((row) => Math.sqrt(heldOut.variances[row * heldOut.features + j]!));
+      return [j, { loaded, truths, pool, receivers, deviations }];
     }),
   );
 }
 
 /** What one feature's trials give at one bandwidth. */
 interface Weighed {
-  readonly evidence: Float64Array;
+  readonly equations: Float64Array;
   readonly trials: readonly FeatureTrial[];
 }
 
@@ -90,16 +95,16 @@ function weigh(own: readonly FeatureTrial[], j: number, bandwidth: Bandwidth): W
   const space = workspace();
   const trials = own.map((trial) => {
     const receivers = new Receivers(space.doubles(trial.receivers.doubles));
-    receivers.weigh(space, trial.loaded, j, bandwidth, trial.panel);
+    receivers.weigh(space, trial.loaded, j, bandwidth, trial.pool);
     return { ...trial, receivers };
   });
-  return { evidence: evidenceOf(trials), trials };
+  return { equations: normalEquationsOf(trials), trials };
 }
 
-const blendsOf = (weighed: readonly Weighed[], judges: readonly number[]): Blend[] =>
+const blendsOf = (weighed: readonly Weighed[], pooledFeatures: readonly number[]): Blend[] =>
   fitBlends(
-    weighed.map(({ evidence }) => evidence),
-    judges,
+    weighed.map(({ equations }) => equations),
+    pooledFeatures,
   );
 
 function attemptsOf({ trials }: Weighed, blend: Blend): (Attempt & { readonly deviation: number })[] {
@@ -111,20 +116,22 @@ function attemptsOf({ trials }: Weighed, blend: Blend): (Attempt & { readonly de
   return attempts;
 }
 
-/** Walks down the bandwidths on the trials of some of the `gappy` features, and weighs those of the others at the best. */
+/** Chooses the bandwidth on the trials of some of the `gappy` features, and weighs all trials at that bandwidth. */
 function chooseBandwidth(
   trials: readonly FeatureTrial[][],
   gappy: readonly number[],
   options: ModelOptions,
 ): { bandwidth: Bandwidth; weighed: Weighed[] } {
-  const judges = gappy.filter((_, at) => at % Math.ceil(gappy.length / BANDWIDTH_JUDGES) === 0);
+  const pooledFeatures = gappy.filter(
+    (_, at) => at % Math.ceil(gappy.length / MOST_BANDWIDTH_FEATURES) === 0,
+  );
   const sizes = options.bandwidth === "auto" ? BANDWIDTHS : [options.bandwidth];
-  const { bandwidth, weighed } = walk(sizes.length, (step) => {
+  const { bandwidth, weighed } = chooseStepwise(sizes.length, (step) => {
     const bandwidth = { size: sizes[step]!, relative: options.bandwidth === "auto" };
-    const weighed = trials.map((own, j) => weigh(judges.includes(j) ? own : [], j, bandwidth));
-    const blends = blendsOf(weighed, judges);
+    const weighed = trials.map((own, j) => weigh(pooledFeatures.includes(j) ? own : [], j, bandwidth));
+    const blends = blendsOf(weighed, pooledFeatures);
     const squares: number[] = [];
-    for (const j of judges) {
+    for (const j of pooledFeatures) {
       for (const { estimate, truth } of attemptsOf(weighed[j]!, blends[j]!))
         squares.push((truth - estimate) ** 2);
     }
@@ -132,15 +139,15 @@ function chooseBandwidth(
   });
   return {
     bandwidth,
-    weighed: trials.map((own, j) => (judges.includes(j) ? weighed[j]! : weigh(own, j, bandwidth))),
+    weighed: trials.map((own, j) => (pooledFeatures.includes(j) ? weighed[j]! : weigh(own, j, bandwidth))),
   };
 }
 
-/** Which features are tuned, and which of those choose what all share. */
+/** The `wanted` features are tuned, and the `pooledFeatures` among them decide the settings that all share. */
 export interface TuningScope {
-  readonly strangers: Int32Array;
+  readonly neverObservedWith: Int32Array;
   readonly wanted: readonly number[];
-  readonly judges: readonly number[];
+  readonly pooledFeatures: readonly number[];
 }
 
 export interface Effort {
@@ -152,10 +159,10 @@ export interface Effort {
 export function tune(
   table: WindowTable,
   sample: Int32Array,
-  { strangers, wanted, judges }: TuningScope,
+  { neverObservedWith, wanted, pooledFeatures }: TuningScope,
   effort: Effort,
   options: ModelOptions,
-): Tuning {
+): TuningResult {
   const { features } = table;
   return workspace().scoped(() => {
     const folds = makeFolds(table, sample, effort.folds, options.seed);
@@ -163,22 +170,22 @@ export function tune(
       (prior) => prior * features,
     );
     const { prior, gaussians } = choosePrior(folds, priors, effort.iterations);
-    let start: Learnt | undefined;
+    let start: ConditionalModel | undefined;
     const byFold = folds.map((fold, f) => {
-      const { learnt, conditioned } = learn(
+      const { conditional, conditioned } = learnConditionalModel(
         fold.training,
-        { gaussian: gaussians[f]!, strangers },
+        { gaussian: gaussians[f]!, neverObservedWith },
         wanted,
         options,
       );
-      start = learnt;
-      return prepareTrials(table, fold, learnt, conditioned, wanted);
+      start = conditional;
+      return prepareTrials(table, fold, conditional, conditioned, wanted);
     });
     const trials = Array.from({ length: features }, (_, j) => byFold.flatMap((fold) => fold.get(j) ?? []));
-    const { bandwidth, weighed } = chooseBandwidth(trials, judges, options);
-    const blends = blendsOf(weighed, judges);
+    const { bandwidth, weighed } = chooseBandwidth(trials, pooledFeatures, options);
+    const blends = blendsOf(weighed, pooledFeatures);
     const caps = weighed.map((own, j) => donorCap(own.trials, blends[j]!));
-    // Bounds and margins both take them in this order.
+    // Bounds and margins both need the attempts in order of estimate.
     const attempts = weighed.map((own, j) =>
       attemptsOf(own, blends[j]!).sort((a, b) => a.estimate - b.estimate),
     );

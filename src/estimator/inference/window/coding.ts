@@ -30,7 +30,10 @@ export class Coding {
   /** The terms and the outcome's columns. The 1 comes after them. */
   readonly features: number;
   readonly width: number;
-  readonly scales: readonly Omit<Feature, "column" | "level" | "observed" | "leastToImpute" | "quantiles">[];
+  readonly scales: readonly Omit<
+    Feature,
+    "column" | "level" | "observed" | "leastToImpute" | "quantiles" | "quartiles"
+  >[];
   readonly outcome: Summary;
   /** For Cox, the outcome's second column (White and Royston 2009). */
   private readonly hazard: ((duration: number) => number) | undefined;

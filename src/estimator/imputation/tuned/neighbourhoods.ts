@@ -1,12 +1,12 @@
-import { DIMENSIONS, NEIGHBOURHOOD } from "../native/layout.js";
-import { workspace } from "../native/workspace.js";
-import type { ModelOptions } from "../types.js";
-import type { Conditioned, Gaussian } from "./gaussian.js";
-import { ranksIn } from "./patterns.js";
-import { projectionMetric } from "./projection.js";
+import { DIMENSIONS, NEIGHBOURHOOD } from "../../native/layout.js";
+import { workspace } from "../../native/workspace.js";
+import type { ModelOptions } from "../../types.js";
+import type { Conditioned, Gaussian } from "../gaussian.js";
+import { ranksIn } from "../patterns.js";
+import { projectionMetric } from "../projection.js";
 
 const BINS = 6;
-/** Enough rows to rank features by. */
+/** The features are ranked on at most this many rows. */
 const ROWS = 2048;
 
 /** The share of a variance that the bins explain, less what chance would. `term` is the sum's lane. */
@@ -24,7 +24,7 @@ function explained(bins: Float32Array, at: number, term: number, variance: numbe
   return Math.max(0, (between - total ** 2 / count) / variance - (BINS - 1)) / (count + 4 * BINS);
 }
 
-/** How much each other feature tells of feature j: by itself, in the Gaussian, and of what that misses. */
+/** Each feature's relevance to j: from its marginal association, its partial correlation, and j's residuals. */
 function relevances(bins: Float32Array, j: number, { precision }: Gaussian, rows: Conditioned): number[] {
   const { features, width } = rows;
   const binsOf = (k: number): number => 4 * (BINS + 1) * (j * features + k);

@@ -1,4 +1,4 @@
-import { observedBounds, type Scales } from "../scales.js";
+import { observedBounds, type Scales } from "../../scales.js";
 
 /** The least and the greatest standardised value that a feature's gap may get. */
 export type Bounds = readonly [number, number];
@@ -9,13 +9,13 @@ export interface Attempt {
 }
 
 const FEWEST_RAISED = 10;
-/** In standard errors, how much a floor must lower the error to be believed. */
+/** A floor is used only if it lowers the squared error by this many standard errors. */
 const EVIDENCE = 2;
 
 export const within = ([least, greatest]: Bounds, value: number): number =>
   Math.min(greatest, Math.max(least, value));
 
-/** The level to which the lowest estimates are best raised: their own truths' mean. -Infinity if none helps. */
+/** The floor that most reduces the squared error of the lowest estimates, or -Infinity if none clearly does. */
 function floorOf(ranked: readonly Attempt[]): number {
   let best = { floor: -Infinity, gain: 0, raised: 0 };
   let truths = 0;
@@ -38,7 +38,7 @@ function floorOf(ranked: readonly Attempt[]): number {
 }
 
 /**
- * Within the range observed, and narrower where the probes show that estimates overshoot. A straight line does
+ * The observed range, narrowed where the held-out rows show that estimates overshoot. A straight line overshoots
  * at the short end of a skewed covariate, where it would give hundreds of patients the least value ever seen.
  * The attempts are in the order of their estimates.
  */

@@ -1,12 +1,12 @@
-import type { Pointer } from "../native/kernel.js";
-import { chunksOf, NEIGHBOURHOOD, panelBytes } from "../native/layout.js";
-import type { Workspace } from "../native/workspace.js";
-import type { Conditioned } from "./gaussian.js";
-import type { Learnt } from "./learn.js";
+import type { Pointer } from "../../native/kernel.js";
+import { chunksOf, NEIGHBOURHOOD, poolBytes } from "../../native/layout.js";
+import type { Workspace } from "../../native/workspace.js";
+import type { Conditioned } from "../gaussian.js";
+import type { ConditionalModel } from "./conditional-model.js";
 
 const EVERYONE = 2 ** 32 - 1;
 
-/** Patients who give to at least one feature. It is never changed, so a snapshot can share it. */
+/** The rows that are donors for at least one feature. The object is never changed, so a snapshot can share it. */
 export interface Donors {
   readonly ids: readonly string[];
   readonly hashes: Int32Array;
@@ -14,15 +14,15 @@ export interface Donors {
   readonly cells: Float32Array;
 }
 
-/** The donors of one feature, laid out for the kernel. */
-export interface Panel {
+/** The donors of one feature, in the layout of assembly/layout.ts. */
+export interface DonorPool {
   readonly pointer: Pointer;
   readonly donors: number;
 }
 
 export const NO_DONORS: Donors = { ids: [], hashes: new Int32Array(0), cells: new Float32Array(0) };
 
-interface Gappy {
+interface GappyRows {
   readonly z: Float64Array;
   readonly features: number;
   readonly width: number;
@@ -30,10 +30,10 @@ interface Gappy {
 
 /**
  * For each feature, the hash up to which a patient who has it is a donor. `order` is by hash.
- * A feature that is rarer than its cap keeps all of its own.
+ * A feature that is rarer than its cap keeps all of its donors.
  */
 export function donorThresholds(
-  rows: Gappy,
+  rows: GappyRows,
   order: ArrayLike<number>,
   hashOf: (row: number) => number,
   caps: readonly number[],
@@ -48,7 +48,7 @@ export function donorThresholds(
 }
 
 export function isDonor(
-  { z, features, width }: Gappy,
+  { z, features, width }: GappyRows,
   row: number,
   hash: number,
   thresholds: readonly number[],
@@ -63,7 +63,7 @@ export function describeDonors(
   space: Workspace,
   rows: Conditioned,
   chosen: readonly number[],
-  loaded: Learnt,
+  loaded: ConditionalModel,
 ): Float32Array {
   const { z, features, width, means, variances, bases } = rows;
   const cells = space.floats(3 * features * chosen.length);
@@ -77,7 +77,7 @@ export function describeDonors(
     means.byteOffset,
     variances.byteOffset,
     bases.byteOffset,
-    loaded.bends.byteOffset,
+    loaded.corrections.byteOffset,
   ]);
   return cells;
 }
@@ -104,23 +104,23 @@ export function loadDonors(space: Workspace, { ids, hashes, cells }: Donors): Do
   return { ids, hashes: space.ints(hashes), cells: space.floats(cells) };
 }
 
-export const neighbourhoodOf = (loaded: Learnt, j: number): Pointer =>
+export const neighbourhoodOf = (loaded: ConditionalModel, j: number): Pointer =>
   loaded.neighbourhoods.byteOffset + 4 * NEIGHBOURHOOD.words * j;
 
-/** Feature j's donors among `giving`, and with a negative sign those among `leaving`. Both are loaded. */
-export function gatherPanel(
+/** Feature j's donors among `entering`, and with a negative sign those among `leaving`. Both are loaded. */
+export function gatherPool(
   space: Workspace,
-  loaded: Learnt,
+  loaded: ConditionalModel,
   j: number,
   threshold: number,
-  giving: Donors,
+  entering: Donors,
   leaving = NO_DONORS,
-): Panel {
+): DonorPool {
   const features = loaded.neighbourhoods.length / NEIGHBOURHOOD.words;
-  const pointer = space.reserve(panelBytes(giving.hashes.length + leaving.hashes.length));
+  const pointer = space.reserve(poolBytes(entering.hashes.length + leaving.hashes.length));
   const append = (filled: number, { cells, hashes }: Donors, sign: number): number => {
     const source = [cells.byteOffset, hashes.byteOffset, hashes.length, features] as const;
-    return space.kernel.gatherPanel(
+    return space.kernel.gatherPool(
       pointer,
       filled,
       ...source,
@@ -130,7 +130,7 @@ export function gatherPanel(
       sign,
     );
   };
-  const donors = append(append(0, giving, 1), leaving, -1);
-  space.shrinkLast(pointer, panelBytes(donors));
+  const donors = append(append(0, entering, 1), leaving, -1);
+  space.shrinkLast(pointer, poolBytes(donors));
   return { pointer, donors };
 }

@@ -1,40 +1,40 @@
-import { RECEIVER_DOUBLES, weighingScratch } from "../native/layout.js";
-import { Resident } from "../native/resident.js";
-import type { Workspace } from "../native/workspace.js";
-import { clipWild, type Scales } from "../scales.js";
+import { RECEIVER_DOUBLES, weighingScratch } from "../../native/layout.js";
+import { Resident } from "../../native/resident.js";
+import type { Workspace } from "../../native/workspace.js";
+import { clipOutliers, type Scales } from "../../scales.js";
+import { type Conditioned, condition, withRoomToCondition } from "../gaussian.js";
+import type { RowImputer, WorkingRow } from "../imputation.js";
+import type { MarginCurve } from "../margins.js";
 import { within } from "./bounds.js";
-import type { Calibration } from "./calibrate.js";
-import { type Donors, gatherPanel, loadDonors, type Panel, selectDonors } from "./donors.js";
-import { type Conditioned, condition, withRoomToCondition } from "./gaussian.js";
-import type { RowImputer, WorkingRow } from "./imputation.js";
-import { type Learnt, loadLearnt } from "./learn.js";
-import type { MarginCurve } from "./margins.js";
+import { type ConditionalModel, loadConditionalModel } from "./conditional-model.js";
+import { type DonorPool, type Donors, gatherPool, loadDonors, selectDonors } from "./donors.js";
+import type { TunedParameters } from "./parameters.js";
 import { Receivers } from "./receivers.js";
 
 export interface TunedSnapshot {
   readonly imputation: "tuned";
-  readonly calibration: Calibration;
+  readonly parameters: TunedParameters;
   readonly donors: Donors;
 }
 
-/** A prime, as a pattern takes the slot of its remainder. */
+/** The size of the cache of gap patterns. It is prime, since a pattern's slot is its remainder. */
 const PATTERNS_REMEMBERED = 19;
 
-/** Patients who are imputed together share the calls to the kernel, and each feature's donors in the cache. */
+/** Patients who are imputed together share the calls to WebAssembly, and each feature's donors in the cache. */
 export const ROWS_AT_ONCE = 64;
 
-/** A feature's donors, and scratch of its own, in which the kernel remembers the patterns that it has met. */
-interface Weigher {
-  readonly panel: Panel;
+/** A feature's donors, and the scratch space that caches their terms by gap pattern. */
+interface FeatureDonors {
+  readonly pool: DonorPool;
   readonly scratch: number;
 }
 
 interface Loaded {
   readonly space: Workspace;
-  readonly learnt: Learnt;
+  readonly conditional: ConditionalModel;
   readonly donors: Donors;
   /** By feature. */
-  readonly weighers: Weigher[];
+  readonly featureDonors: FeatureDonors[];
   readonly room: Conditioned & { count: number };
   /** The rows that lack the feature in hand. */
   readonly chosen: Int32Array;
@@ -46,7 +46,7 @@ interface Loaded {
 /** Imputes arriving patients, by the same steps as `TunedWindow`. */
 export class TunedImputer implements RowImputer {
   readonly margins: readonly MarginCurve[];
-  private readonly calibration: Calibration;
+  private readonly parameters: TunedParameters;
   private donors: Donors;
   private donorIds: Set<string> | undefined;
   private readonly resident = new Resident((space) => this.load(space));
@@ -55,8 +55,8 @@ export class TunedImputer implements RowImputer {
     private readonly scales: Scales,
     snapshot: TunedSnapshot,
   ) {
-    this.calibration = snapshot.calibration;
-    this.margins = snapshot.calibration.margins;
+    this.parameters = snapshot.parameters;
+    this.margins = snapshot.parameters.margins;
     this.donors = snapshot.donors;
   }
 
@@ -64,18 +64,18 @@ export class TunedImputer implements RowImputer {
     this.fillAll([row]);
   }
 
-  /** At most `ROWS_AT_ONCE`. Each gets what it would get alone. */
+  /** Fills at most `ROWS_AT_ONCE` rows, with the same results as one at a time. */
   fillAll(rows: readonly WorkingRow[]): void {
-    const { blends, bounds } = this.calibration;
+    const { blends, bounds } = this.parameters;
     const loaded = this.resident.get();
     const { room, chosen } = loaded;
     const { features, width, variances } = room;
     room.count = rows.length;
     for (let i = 0; i < rows.length; i++) {
       room.z.set(rows[i]!.z, i * width);
-      if (rows[i]!.isWild) clipWild(this.scales, room.z, i * width);
+      if (rows[i]!.hasOutlier) clipOutliers(this.scales, room.z, i * width);
     }
-    condition(loaded.space, room, loaded.learnt.gaussian);
+    condition(loaded.space, room, loaded.conditional.gaussian);
     for (let j = 0; j < features; j++) {
       let count = 0;
       for (let i = 0; i < rows.length; i++) if (Number.isNaN(rows[i]!.z[j])) chosen[count++] = i;
@@ -97,19 +97,19 @@ export class TunedImputer implements RowImputer {
 
   /** Sums feature j's donors for the first `count` of the chosen rows. */
   private weigh(loaded: Loaded, j: number, count: number): Receivers {
-    const { space, learnt, weighers, room, chosen, receiverRoom } = loaded;
-    weighers[j] ??= this.prepareWeigher(loaded, j);
+    const { space, conditional, featureDonors, room, chosen, receiverRoom } = loaded;
+    featureDonors[j] ??= this.prepareDonors(loaded, j);
     loaded.receivers[count] ??= new Receivers(receiverRoom.subarray(0, count * RECEIVER_DOUBLES.length));
-    const { panel, scratch } = weighers[j];
-    const receivers = loaded.receivers[count].describe(space, room, chosen, j, learnt);
-    const args = receivers.weighingArguments(learnt, j, this.calibration.bandwidth, panel);
+    const { pool, scratch } = featureDonors[j];
+    const receivers = loaded.receivers[count].describe(space, room, chosen, j, conditional);
+    const args = receivers.weighingArguments(conditional, j, this.parameters.bandwidth, pool);
     space.kernel.weighDonors(0, scratch, PATTERNS_REMEMBERED, ...args);
     return receivers;
   }
 
-  private prepareWeigher({ space, learnt, donors }: Loaded, j: number): Weigher {
-    const panel = gatherPanel(space, learnt, j, this.calibration.thresholds[j]!, donors);
-    return { panel, scratch: space.doubles(weighingScratch(PATTERNS_REMEMBERED, panel.donors)).byteOffset };
+  private prepareDonors({ space, conditional, donors }: Loaded, j: number): FeatureDonors {
+    const pool = gatherPool(space, conditional, j, this.parameters.thresholds[j]!, donors);
+    return { pool, scratch: space.doubles(weighingScratch(PATTERNS_REMEMBERED, pool.donors)).byteOffset };
   }
 
   private load(space: Workspace): Loaded {
@@ -122,9 +122,9 @@ export class TunedImputer implements RowImputer {
     const order = space.ints([...features.keys()]);
     return {
       space,
-      learnt: loadLearnt(space, this.calibration.learnt),
+      conditional: loadConditionalModel(space, this.parameters.conditional),
       donors: loadDonors(space, this.donors),
-      weighers: [],
+      featureDonors: [],
       room: withRoomToCondition(space, { z, count: ROWS_AT_ONCE, features: features.length, width, order }),
       chosen: space.ints(ROWS_AT_ONCE),
       receiverRoom: Receivers.reserve(space, ROWS_AT_ONCE).doubles,

@@ -1,9 +1,9 @@
-import { Resident } from "../native/resident.js";
-import type { Scales } from "../scales.js";
-import { condition, type Gaussian, loadGaussian, roomForOneRow } from "./gaussian.js";
-import type { RowImputer, WorkingRow } from "./imputation.js";
-import type { MarginCurve } from "./margins.js";
-import { type PaperDonors, PaperKernel } from "./paper-kernel.js";
+import { Resident } from "../../native/resident.js";
+import type { Scales } from "../../scales.js";
+import { condition, type Gaussian, loadGaussian, roomForOneRow } from "../gaussian.js";
+import type { RowImputer, WorkingRow } from "../imputation.js";
+import type { MarginCurve } from "../margins.js";
+import { type PaperDonors, PaperKernel } from "./kernel.js";
 
 export interface PaperSnapshot {
   readonly imputation: "paper";

@@ -1,21 +1,21 @@
-import { chunksOf, MASKS, RECEIVER_DOUBLES, RECEIVER_FLOATS, weighingScratch } from "../native/layout.js";
-import type { Workspace } from "../native/workspace.js";
-import { neighbourhoodOf, type Panel } from "./donors.js";
-import type { Conditioned } from "./gaussian.js";
-import type { Bandwidth, Learnt } from "./learn.js";
+import { chunksOf, MASKS, RECEIVER_DOUBLES, RECEIVER_FLOATS, weighingScratch } from "../../native/layout.js";
+import type { Workspace } from "../../native/workspace.js";
+import type { Conditioned } from "../gaussian.js";
+import type { Bandwidth, ConditionalModel } from "./conditional-model.js";
+import { type DonorPool, neighbourhoodOf } from "./donors.js";
 
 /** A kernel mean of residuals counts for half when it rests on this many effective donors. */
 const HALF_TRUST = 10;
-const NO_PANEL: Panel = { pointer: 0, donors: 0 };
+const NO_POOL: DonorPool = { pointer: 0, donors: 0 };
 
-/** How far each of three corrections moves the Gaussian's estimate of one feature. */
+/** How far each of three adjustments moves the Gaussian's estimate of one feature. */
 export interface Blend {
-  readonly bend: number;
+  readonly correction: number;
   readonly residual: number;
   readonly plain: number;
 }
 
-/** Gaps of one feature with their kernel sums, as the kernel lays them out. */
+/** Gaps of one feature with their kernel sums, in the layout of assembly/layout.ts. */
 export class Receivers {
   readonly count: number;
   private readonly floats: Float32Array;
@@ -29,8 +29,14 @@ export class Receivers {
     return new Receivers(space.doubles(count * RECEIVER_DOUBLES.length));
   }
 
-  /** Makes these the gaps at feature j of the chosen rows. All are in the workspace. */
-  describe(space: Workspace, rows: Conditioned, chosen: Int32Array, j: number, loaded: Learnt): this {
+  /** Fills these receivers with feature j's gaps in the chosen rows. All arguments are in the workspace. */
+  describe(
+    space: Workspace,
+    rows: Conditioned,
+    chosen: Int32Array,
+    j: number,
+    loaded: ConditionalModel,
+  ): this {
     const { z, features, width, means, bases } = rows;
     space.run("describeReceivers", chunksOf(this.count), 0, [
       this.doubles.byteOffset,
@@ -42,47 +48,47 @@ export class Receivers {
       width,
       means.byteOffset,
       bases.byteOffset,
-      loaded.bends.byteOffset,
+      loaded.corrections.byteOffset,
       neighbourhoodOf(loaded, j),
-      loaded.strangers.byteOffset + 4 * features * j,
+      loaded.neverObservedWith.byteOffset + 4 * features * j,
     ]);
     return this;
   }
 
-  /** Sums the panel for each receiver. The first `current` have sums already, and only take in `changes`. */
+  /** Sums the pool for each receiver. The first `current` have sums already, and only take in `changes`. */
   weigh(
     space: Workspace,
-    loaded: Learnt,
+    loaded: ConditionalModel,
     j: number,
     bandwidth: Bandwidth,
-    panel: Panel,
+    pool: DonorPool,
     current = 0,
-    changes = NO_PANEL,
+    changes = NO_POOL,
   ): void {
-    const args = this.weighingArguments(loaded, j, bandwidth, panel, current, changes);
-    const scratch = weighingScratch(MASKS, panel.donors + changes.donors);
+    const args = this.weighingArguments(loaded, j, bandwidth, pool, current, changes);
+    const scratch = weighingScratch(MASKS, pool.donors + changes.donors);
     space.run("weighDonors", chunksOf(this.count), scratch, [MASKS, ...args]);
   }
 
   weighingArguments(
-    loaded: Learnt,
+    loaded: ConditionalModel,
     j: number,
     bandwidth: Bandwidth,
-    panel: Panel,
+    pool: DonorPool,
     current = 0,
-    changes = NO_PANEL,
+    changes = NO_POOL,
   ): number[] {
-    const panels = [panel.pointer, panel.donors, changes.pointer, changes.donors];
+    const pools = [pool.pointer, pool.donors, changes.pointer, changes.donors];
     const kernel = [neighbourhoodOf(loaded, j), bandwidth.size, Number(bandwidth.relative)];
-    return [this.doubles.byteOffset, this.count, current, ...panels, ...kernel];
+    return [this.doubles.byteOffset, this.count, current, ...pools, ...kernel];
   }
 
   linear(r: number): number {
     return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.linear]!;
   }
 
-  bend(r: number): number {
-    return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.bend]!;
+  correction(r: number): number {
+    return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.correction]!;
   }
 
   /** (Σw)²/Σw² */
@@ -96,8 +102,10 @@ export class Receivers {
   residual(r: number): number {
     const at = r * RECEIVER_DOUBLES.length;
     const total = this.doubles[at + RECEIVER_DOUBLES.weights]!;
-    const doubt = HALF_TRUST * this.doubles[at + RECEIVER_DOUBLES.squares]!;
-    return total > 0 ? (this.doubles[at + RECEIVER_DOUBLES.residuals]! * total) / (total * total + doubt) : 0;
+    const shrinkage = HALF_TRUST * this.doubles[at + RECEIVER_DOUBLES.squares]!;
+    return total > 0
+      ? (this.doubles[at + RECEIVER_DOUBLES.residuals]! * total) / (total * total + shrinkage)
+      : 0;
   }
 
   /** PRIME's own estimate, the kernel mean of the donors' values, less the Gaussian's. */
@@ -110,7 +118,7 @@ export class Receivers {
   estimate(r: number, blend: Blend): number {
     return (
       this.linear(r) +
-      blend.bend * this.bend(r) +
+      blend.correction * this.correction(r) +
       blend.residual * this.residual(r) +
       blend.plain * this.plain(r)
     );

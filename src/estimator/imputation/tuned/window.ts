@@ -1,24 +1,24 @@
-import { RECEIVER_DOUBLES } from "../native/layout.js";
-import { workspace } from "../native/workspace.js";
-import { appended, type WindowTable, withRoom } from "../table.js";
-import { lackingOf } from "../window/scored-rows.js";
-import type { Calibration } from "./calibrate.js";
+import { RECEIVER_DOUBLES } from "../../native/layout.js";
+import { workspace } from "../../native/workspace.js";
+import { appended, type WindowTable, withRoom } from "../../table.js";
+import { lackingOf } from "../../window/scored-rows.js";
+import { condition, withRoomToCondition } from "../gaussian.js";
+import type { Filled } from "../imputation.js";
+import { loadRange, loadRows } from "../load-rows.js";
+import { type ConditionalModel, loadConditionalModel } from "./conditional-model.js";
 import {
+  type DonorPool,
   type Donors,
   describeDonors,
-  gatherPanel,
+  gatherPool,
   isDonor,
   loadDonors,
   NO_DONORS,
-  type Panel,
   selectDonors,
 } from "./donors.js";
-import { condition, withRoomToCondition } from "./gaussian.js";
-import type { Filled } from "./imputation.js";
-import { type Learnt, loadLearnt } from "./learn.js";
-import { loadRange, loadRows } from "./probes.js";
+import type { TunedSnapshot } from "./imputer.js";
+import type { TunedParameters } from "./parameters.js";
 import { Receivers } from "./receivers.js";
-import type { TunedSnapshot } from "./tuned-imputer.js";
 
 /** Rows and receivers go through the workspace in slabs, which bounds its size and keeps them in cache. */
 const SLAB_NUMBERS = 1 << 16;
@@ -29,7 +29,7 @@ const RECEIVER = RECEIVER_DOUBLES.length;
 interface Gaps {
   readonly rows: number[];
   receivers: Float64Array;
-  /** So many have kernel sums from the last refit. */
+  /** How many of the gaps have kernel sums from the last refit. */
   current: number;
 }
 
@@ -45,7 +45,7 @@ export class TunedWindow {
 
   constructor(
     private readonly table: WindowTable,
-    private readonly calibration: Calibration,
+    private readonly parameters: TunedParameters,
   ) {
     this.gaps = table.scales.features.map(({ observed }) => ({
       rows: [],
@@ -54,12 +54,12 @@ export class TunedWindow {
     }));
   }
 
-  /** Takes in the rows appended since the last call and the patients struck out, and fills every gap. */
+  /** Takes in the rows appended since the last call and the ids of those removed, and fills every gap. */
   fill(left: ReadonlySet<string>): Filled<TunedSnapshot> {
-    const { table, calibration } = this;
+    const { table, parameters } = this;
     const space = workspace();
     return space.scoped(() => {
-      const loaded = loadLearnt(space, calibration.learnt);
+      const loaded = loadConditionalModel(space, parameters.conditional);
       const entering = this.describeNewDonors(loaded);
       this.describeNewGaps(loaded);
       const leaving = selectDonors(this.donors, (id) => left.has(id));
@@ -70,11 +70,11 @@ export class TunedWindow {
         loadDonors(space, donors),
       );
       let gapsWithoutDonor = 0;
-      for (const [j, threshold] of calibration.thresholds.entries()) {
+      for (const [j, threshold] of parameters.thresholds.entries()) {
         if (this.gaps[j]!.rows.length === 0) continue;
         gapsWithoutDonor += space.scoped(() => {
-          const panel = gatherPanel(space, loaded, j, threshold, all!);
-          const changes = gatherPanel(
+          const pool = gatherPool(space, loaded, j, threshold, all!);
+          const changes = gatherPool(
             space,
             loaded,
             j,
@@ -82,10 +82,10 @@ export class TunedWindow {
             this.gaps[j]!.current > 0 ? added! : NO_DONORS,
             removed,
           );
-          return this.fillFeature(j, loaded, panel, changes);
+          return this.fillFeature(j, loaded, pool, changes);
         });
       }
-      const snapshot = { imputation: "tuned", calibration, donors: this.donors } as const;
+      const snapshot = { imputation: "tuned", parameters, donors: this.donors } as const;
       return { snapshot, gapsWithoutDonor, donorsCapped: false };
     });
   }
@@ -96,7 +96,7 @@ export class TunedWindow {
 
   private newDonorRows(): number[] {
     const { table } = this;
-    const { thresholds } = this.calibration;
+    const { thresholds } = this.parameters;
     const highest = Math.max(...thresholds);
     const rows: number[] = [];
     for (let row = this.knownRows; row < table.rows; row++) {
@@ -106,7 +106,7 @@ export class TunedWindow {
     return rows;
   }
 
-  private describeNewDonors(loaded: Learnt): Donors {
+  private describeNewDonors(loaded: ConditionalModel): Donors {
     const { table } = this;
     const space = workspace();
     const chosen = this.newDonorRows();
@@ -124,7 +124,7 @@ export class TunedWindow {
     return { ids: chosen.map((row) => table.idOf(row)), hashes, cells };
   }
 
-  private describeNewGaps(loaded: Learnt): void {
+  private describeNewGaps(loaded: ConditionalModel): void {
     const { table } = this;
     const space = workspace();
     for (let first = this.knownRows; first < table.rows; first += this.slabRows) {
@@ -153,13 +153,13 @@ export class TunedWindow {
     }
   }
 
-  /** Returns how many of its gaps have no donor. */
-  private fillFeature(j: number, loaded: Learnt, panel: Panel, changes: Panel): number {
+  /** Fills feature j, and returns how many of its gaps have no donor. */
+  private fillFeature(j: number, loaded: ConditionalModel, pool: DonorPool, changes: DonorPool): number {
     const { z, width, slots } = this.table;
     const space = workspace();
     const gaps = this.gaps[j]!;
-    const blend = this.calibration.blends[j]!;
-    const [least, greatest] = this.calibration.bounds[j]!;
+    const blend = this.parameters.blends[j]!;
+    const [least, greatest] = this.parameters.bounds[j]!;
     let withoutDonor = 0;
     const first = changes.donors > 0 ? 0 : gaps.current;
     for (let from = first; from < gaps.rows.length; from += SLAB_RECEIVERS) {
@@ -169,7 +169,7 @@ export class TunedWindow {
       );
       space.scoped(() => {
         const receivers = new Receivers(space.doubles(kept));
-        receivers.weigh(space, loaded, j, this.calibration.bandwidth, panel, gaps.current - from, changes);
+        receivers.weigh(space, loaded, j, this.parameters.bandwidth, pool, gaps.current - from, changes);
         kept.set(receivers.doubles);
       });
     }

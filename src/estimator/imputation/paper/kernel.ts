@@ -1,10 +1,10 @@
-import type { ModelOptions } from "../types.js";
-import { ranksIn } from "./patterns.js";
-import { projectionMetric } from "./projection.js";
+import type { ModelOptions } from "../../types.js";
+import { ranksIn } from "../patterns.js";
+import { projectionMetric } from "../projection.js";
 
 /** The most donors of one gap. Up to so many patients, the cap changes nothing. */
 export const PAPER_DONOR_CAP = 10_000;
-/** A bound on the numbers kept for patterns met before. */
+/** The most numbers in the cache of patterns. */
 const CACHE_NUMBERS = 1 << 22;
 /** A weight below e to this power, against the largest, is lost to rounding anyway. */
 const NEGLIGIBLE = -50;
@@ -27,7 +27,7 @@ interface PatternDonors {
   /** For each donor u: Mu/h² on A, then −uᵀMu/2h². */
   readonly terms: Float64Array;
   /** For each gap, the positions of its donors in `terms` and their values. */
-  readonly givers: readonly { readonly positions: number[]; readonly values: number[] }[];
+  readonly byGap: readonly { readonly positions: number[]; readonly values: number[] }[];
 }
 
 /** Equation `est2` of the paper, or `est` with no projection, in 64-bit floats. */
@@ -52,12 +52,12 @@ export class PaperKernel {
     }
   }
 
-  /** Fills each NaN of `z` that has donors, and writes their effective number. Those `without` give nothing. */
+  /** Fills each NaN of `z` that has donors, and writes their effective number. The donors in `without` are left out. */
   fill(z: Float64Array, effective: Float64Array, without?: ReadonlySet<number>): void {
     const gaps: number[] = [];
     for (let j = 0; j < this.donors.features; j++) if (Number.isNaN(z[j])) gaps.push(j);
     if (gaps.length === 0) return;
-    const { observed, members, terms, givers } = this.recall(gaps);
+    const { observed, members, terms, byGap } = this.donorsFor(gaps);
     const size = observed.length;
     const count = terms.length / (size + 1);
     if (this.logWeights.length < count) this.logWeights = new Float64Array(count);
@@ -69,7 +69,7 @@ export class PaperKernel {
       for (let a = 0; a < size; a++) sum += x[a]! * terms[at + a]!;
       logWeights[i] = without?.has(members[i]!) ? -Infinity : sum;
     }
-    for (const [g, { positions, values }] of givers.entries()) {
+    for (const [g, { positions, values }] of byGap.entries()) {
       let top = -Infinity;
       for (let i = 0; i < positions.length; i++) top = Math.max(top, logWeights[positions[i]!]!);
       let total = 0;
@@ -92,21 +92,21 @@ export class PaperKernel {
     const i = this.donors.ids.indexOf(id);
     if (i < 0) return;
     this.masks.fill(0, i * this.words, (i + 1) * this.words);
-    this.forget();
+    this.clearCache();
   }
 
-  private forget(): void {
+  private clearCache(): void {
     this.patterns.clear();
     this.cached = 0;
   }
 
-  private recall(gaps: number[]): PatternDonors {
+  private donorsFor(gaps: number[]): PatternDonors {
     const key = gaps.join();
     let pattern = this.patterns.get(key);
     if (pattern) return pattern;
     pattern = this.gather(gaps);
-    if (this.cached > Math.min(CACHE_NUMBERS, 32 * this.donors.rows.length)) this.forget();
-    this.cached += pattern.givers.reduce(
+    if (this.cached > Math.min(CACHE_NUMBERS, 32 * this.donors.rows.length)) this.clearCache();
+    this.cached += pattern.byGap.reduce(
       (sum, { values }) => sum + 2 * values.length + 16,
       pattern.terms.length,
     );
@@ -120,26 +120,26 @@ export class PaperKernel {
     const observed = this.donors.byName.filter((j) => !gaps.includes(j));
     const needed = new Int32Array(words);
     for (const j of observed) needed[j >> 5]! |= 1 << j;
-    const givers = gaps.map(() => ({ positions: [] as number[], values: [] as number[] }));
+    const byGap = gaps.map(() => ({ positions: [] as number[], values: [] as number[] }));
     const members: number[] = [];
     for (let i = 0; i < ids.length; i++) {
       let word = 0;
       while (word < words && (needed[word]! & ~masks[i * words + word]!) === 0) word++;
       if (word < words) continue;
-      let gives = false;
+      let isDonor = false;
       for (let g = 0; g < gaps.length; g++) {
         const j = gaps[g]!;
         if ((masks[i * words + (j >> 5)]! & (1 << j)) === 0) continue;
-        if (givers[g]!.values.length === PAPER_DONOR_CAP) this.capped = true;
+        if (byGap[g]!.values.length === PAPER_DONOR_CAP) this.capped = true;
         else {
-          givers[g]!.positions.push(members.length);
-          givers[g]!.values.push(rows[i * features + j]!);
-          gives = true;
+          byGap[g]!.positions.push(members.length);
+          byGap[g]!.values.push(rows[i * features + j]!);
+          isDonor = true;
         }
       }
-      if (gives) members.push(i);
+      if (isDonor) members.push(i);
     }
-    return { observed, members, givers, terms: this.termsOf(members, observed) };
+    return { observed, members, byGap, terms: this.termsOf(members, observed) };
   }
 
   private termsOf(members: readonly number[], observed: readonly number[]): Float64Array {

@@ -1,30 +1,30 @@
-import { workspace } from "../native/workspace.js";
-import { mix, uniformStream } from "../random.js";
-import type { WindowTable } from "../table.js";
-import type { ModelOptions } from "../types.js";
-import { fitGaussian, independentGaussian } from "./gaussian.js";
-import { type Filled, workingRow } from "./imputation.js";
-import { fitMargins, type ProbeError } from "./margins.js";
-import { inNameOrder } from "./name-order.js";
-import { PaperImputer, type PaperSnapshot } from "./paper-imputer.js";
-import type { PaperDonors } from "./paper-kernel.js";
-import { featuresOf } from "./patterns.js";
-import { loadRows } from "./probes.js";
+import { workspace } from "../../native/workspace.js";
+import { mix, uniformStream } from "../../random.js";
+import type { WindowTable } from "../../table.js";
+import type { ModelOptions } from "../../types.js";
+import { fitGaussian, independentGaussian } from "../gaussian.js";
+import { type Filled, workingRow } from "../imputation.js";
+import { loadRows } from "../load-rows.js";
+import { fitMargins, type HeldOutError } from "../margins.js";
+import { inNameOrder } from "../name-order.js";
+import { featuresOf } from "../patterns.js";
+import { PaperImputer, type PaperSnapshot } from "./imputer.js";
+import type { PaperDonors } from "./kernel.js";
 
 const GAUSSIAN_PATIENTS = 10_000;
-const PROBES = 300;
+const HELD_OUT_ROWS = 300;
 
-/** Errors on patients who lose the gaps of another, or else one feature, and to whom none of their own episodes gives. */
-function probeErrors(
+/** Errors on held-out rows. Each loses another row's gaps, or else one feature, and its patient is not its donor. */
+function heldOutErrors(
   table: WindowTable,
   order: Int32Array,
   donors: PaperDonors,
   imputer: PaperImputer,
   seed: number,
-): ProbeError[][] {
+): HeldOutError[][] {
   const { features, cellStart, cellFeature } = table;
   const uniform = uniformStream(mix(1, seed));
-  const probes = Array.from({ length: Math.min(PROBES, table.rows) }, (_, position) => {
+  const heldOut = Array.from({ length: Math.min(HELD_OUT_ROWS, table.rows) }, (_, position) => {
     const truths = donors.rows.subarray(position * features, (position + 1) * features);
     const model = Math.floor(uniform() * table.rows);
     const hidden = [...cellFeature.subarray(cellStart[model], cellStart[model + 1])];
@@ -33,14 +33,14 @@ function probeErrors(
     const z = truths.map((value, j) => (hidden.includes(j) ? Number.NaN : value));
     return { position, truths, z, pattern: z.map((value) => Number(Number.isNaN(value))).join("") };
   });
-  const errors = Array.from({ length: features }, (): ProbeError[] => []);
+  const errors = Array.from({ length: features }, (): HeldOutError[] => []);
   const row = workingRow(table.width);
   const episodes = new Map(
-    probes.map(({ position }) => [table.patientOf(order[position]!), new Set<number>()]),
+    heldOut.map(({ position }) => [table.patientOf(order[position]!), new Set<number>()]),
   );
   for (const [position, member] of order.entries()) episodes.get(table.patientOf(member))?.add(position);
   // By pattern, so that each pattern's donors are gathered once.
-  for (const { position, truths, z } of probes.sort((a, b) => (a.pattern < b.pattern ? -1 : 1))) {
+  for (const { position, truths, z } of heldOut.sort((a, b) => (a.pattern < b.pattern ? -1 : 1))) {
     row.z.set(z);
     imputer.fill(row, episodes.get(table.patientOf(order[position]!)));
     for (const [j, truth] of truths.entries()) {
@@ -76,8 +76,8 @@ export function fillAsPaper(
     const sample = loadRows(table, order.subarray(0, GAUSSIAN_PATIENTS).toSorted());
     return fitGaussian(sample, 2 * features, independentGaussian(features, width), 12);
   });
-  const unmeasured = { imputation: "paper", donors, gaussian, margins: [] } as const;
-  const imputer = new PaperImputer(scales, unmeasured);
+  const withoutMargins = { imputation: "paper", donors, gaussian, margins: [] } as const;
+  const imputer = new PaperImputer(scales, withoutMargins);
 
   let gapsWithoutDonor = 0;
   const working = workingRow(width);
@@ -91,8 +91,8 @@ export function fillAsPaper(
     }
   }
   const donorsCapped = imputer.kernel.capped;
-  const margins = fitMargins(scales, probeErrors(table, order, donors, imputer, options.seed), [
+  const margins = fitMargins(scales, heldOutErrors(table, order, donors, imputer, options.seed), [
     ...table.scales.features.keys(),
   ]);
-  return { snapshot: { ...unmeasured, margins }, gapsWithoutDonor, donorsCapped };
+  return { snapshot: { ...withoutMargins, margins }, gapsWithoutDonor, donorsCapped };
 }

@@ -1,4 +1,4 @@
-// The bends of feature j are a ridge regression of its Gaussian residual on four terms of each other feature.
+// The correction of feature j is a ridge regression of its Gaussian residual on four terms of each other feature.
 import {
   addProduct,
   addScaledQuads,
@@ -12,10 +12,13 @@ import {
   sumLanes,
 } from "./vector";
 
-/** The prior that every coefficient is 0, in patients. */
+/** The ridge penalty: the weight, in rows, of the prior that every coefficient is 0. */
 const RIDGE: f32 = 200;
 
-/** Whether the value is a gap, and its line, V and S shapes, which are about uncorrelated for normal data. */
+/**
+ * A value's basis: whether it is a gap, and its line, V and S shapes, which are about uncorrelated for normal data.
+ * Saved models use the same basis, in src/model/gap-filler.ts.
+ */
 export function basisOf(value: f32): v128 {
   if (isNaN(value)) return f32x4(1, 0, 0, 0);
   const x = f32x4.pmin(f32x4.pmax(f32x4.splat(value), f32x4(0, -5, -5, -1)), f32x4(0, 5, 5, 1));
@@ -24,9 +27,9 @@ export function basisOf(value: f32): v128 {
 }
 
 /** Feature j counts as a gap whether the row has it or not, so its own first coefficient is the intercept. */
-export function bendOf(bends: usize, basis: usize, features: i32, j: i32): f32 {
-  const intercept = getFloat(bends, 4 * j);
-  return dotQuads(bends, basis, features) + intercept * (1 - getFloat(basis, 4 * j));
+export function correctionOf(corrections: usize, basis: usize, features: i32, j: i32): f32 {
+  const intercept = getFloat(corrections, 4 * j);
+  return dotQuads(corrections, basis, features) + intercept * (1 - getFloat(basis, 4 * j));
 }
 
 /** The products of four rows' bases with v. Four at a time, as each load of v then serves them all. */
@@ -85,12 +88,12 @@ function normalProduct(
   addScaledQuads(product, v, RIDGE, features);
 }
 
-/** A task: improves the bends of one of the `wanted` features by conjugate gradients. */
-export function fitBends(
+/** A task: improves the correction of one of the `wanted` features by conjugate gradients. */
+export function fitCorrections(
   chunk: i32,
   scratch: usize,
   wanted: usize,
-  allBends: usize,
+  allCorrections: usize,
   rows: usize,
   count: i32,
   features: i32,
@@ -100,7 +103,7 @@ export function fitBends(
   steps: i32,
 ): void {
   const j = getInt(wanted, chunk);
-  const bends = quad(allBends, j * features);
+  const corrections = quad(allCorrections, j * features);
   const gradient = scratch;
   const direction = quad(gradient, features);
   const product = quad(direction, features);
@@ -113,13 +116,13 @@ export function fitBends(
     putInt(members, having, <i32>basis);
     putFloat(residuals, having++, <f32>get(rows, i * width + j) - getFloat(means, i * features + j));
   }
-  normalProduct(gradient, bends, j, features, members, residuals, having);
+  normalProduct(gradient, corrections, j, features, members, residuals, having);
   memory.copy(direction, gradient, features << 4);
   let norm = dotQuads(gradient, gradient, features);
   for (let step = 0; step < steps && norm > 1e-12; step++) {
     normalProduct(product, direction, j, features, members, 0, having);
     const length = norm / dotQuads(direction, product, features);
-    addScaledQuads(bends, direction, -length, features);
+    addScaledQuads(corrections, direction, -length, features);
     addScaledQuads(gradient, product, -length, features);
     const next = dotQuads(gradient, gradient, features);
     addScaledQuads(direction, direction, next / norm - 1, features);

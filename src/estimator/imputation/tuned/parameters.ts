@@ -1,18 +1,23 @@
-import { workspace } from "../native/workspace.js";
-import type { WindowTable } from "../table.js";
-import type { ModelOptions } from "../types.js";
+import { workspace } from "../../native/workspace.js";
+import type { WindowTable } from "../../table.js";
+import type { ModelOptions } from "../../types.js";
+import { fitGaussian, independentGaussian } from "../gaussian.js";
+import { loadRows } from "../load-rows.js";
+import { fitMargins, type MarginCurve } from "../margins.js";
+import { type Effort, tune } from "../tuning/tune.js";
 import type { Bounds } from "./bounds.js";
+import {
+  type Bandwidth,
+  type ConditionalModel,
+  correctionsAreCostly,
+  learnConditionalModel,
+} from "./conditional-model.js";
 import { donorThresholds } from "./donors.js";
-import { fitGaussian, independentGaussian } from "./gaussian.js";
-import { type Bandwidth, bendsAreCostly, type Learnt, learn } from "./learn.js";
-import { fitMargins, type MarginCurve } from "./margins.js";
-import { loadRows } from "./probes.js";
 import type { Blend } from "./receivers.js";
-import { type Effort, tune } from "./tuning/tune.js";
 
 /** All that a full refit fixes for the tuned imputation, besides the scales. */
-export interface Calibration {
-  readonly learnt: Learnt;
+export interface TunedParameters {
+  readonly conditional: ConditionalModel;
   readonly bandwidth: Bandwidth;
   readonly blends: readonly Blend[];
   readonly bounds: readonly Bounds[];
@@ -22,7 +27,7 @@ export interface Calibration {
   readonly thresholds: readonly number[];
 }
 
-/** Bounds on the patients who tune and who fit the Gaussian, so that a calibration's cost levels off. */
+/** Limits on the rows that are used for tuning and for the Gaussian, so that the cost of a full refit levels off. */
 const TUNING_PATIENTS = 8192;
 const GAUSSIAN_NUMBERS = 1 << 23;
 /** Multiplications in one pass of EM, past which a wide cohort gets fewer patients, folds and passes. */
@@ -37,31 +42,31 @@ function passCost({ rows, patternRows, cellStart, width }: WindowTable): number 
 }
 
 /** For each feature, those that no patient has together with it: nobody can be a donor across such a pair. */
-function findStrangers({ z, patternRows, features, width }: WindowTable): Int32Array {
-  const strangers = new Int32Array(features * features).fill(-1);
+function findNeverObservedWith({ z, patternRows, features, width }: WindowTable): Int32Array {
+  const neverObservedWith = new Int32Array(features * features).fill(-1);
   for (let j = 0; j < features; j++) {
-    let unmet = [...Array(features).keys()];
-    for (let g = patternRows.length - 1; g >= 0 && unmet.length > 0; g--) {
+    let unseen = [...Array(features).keys()];
+    for (let g = patternRows.length - 1; g >= 0 && unseen.length > 0; g--) {
       const row = patternRows[g]!;
       if (Number.isNaN(z[row * width + j])) continue;
       const lacks = (k: number): boolean => Number.isNaN(z[row * width + k]);
-      if (!unmet.every(lacks)) unmet = unmet.filter(lacks);
+      if (!unseen.every(lacks)) unseen = unseen.filter(lacks);
     }
-    strangers.set(unmet, j * features);
+    neverObservedWith.set(unseen, j * features);
   }
-  return strangers;
+  return neverObservedWith;
 }
 
 /**
- * `order` lists the rows of a table that has yet to be imputed, by hash. With `onlyOwnGaps`, the calibration serves
- * for no feature that all of them have.
+ * Learns the parameters from a table that has yet to be imputed. `order` lists its rows by hash. With `onlyOwnGaps`,
+ * nothing is learnt for the features that have no gap in this table.
  */
-export function calibrate(
+export function learnParameters(
   table: WindowTable,
   order: Int32Array,
   options: ModelOptions,
   onlyOwnGaps: boolean,
-): Calibration {
+): TunedParameters {
   const { features, width } = table;
   const space = workspace();
   const cost = passCost(table);
@@ -71,16 +76,16 @@ export function calibrate(
   const costly = sample.length * cost > PASS_BUDGET / 10;
   const effort: Effort = costly ? { folds: 1, iterations: 6 } : { folds: 5, iterations: 12 };
 
-  const strangers = findStrangers(table);
+  const neverObservedWith = findNeverObservedWith(table);
   const all = table.order;
   const gappy = all.filter((j) => table.scales.features[j]!.observed < table.rows);
   const wanted = onlyOwnGaps ? gappy : all;
-  // What all features share is chosen on those that have gaps to fill.
-  const judges = gappy.length > 0 ? gappy : wanted;
+  // The settings that all features share are chosen on the features that have gaps.
+  const pooledFeatures = gappy.length > 0 ? gappy : wanted;
   const { prior, bandwidth, blends, caps, bounds, errors, start } = tune(
     table,
     sample,
-    { strangers, wanted, judges },
+    { neverObservedWith, wanted, pooledFeatures },
     effort,
     options,
   );
@@ -90,16 +95,19 @@ export function calibrate(
   });
   const known = {
     gaussian,
-    strangers,
-    bends: start?.bends,
+    neverObservedWith,
+    corrections: start?.corrections,
     neighbourhoods: costly ? start?.neighbourhoods : undefined,
   };
-  // Where even the sample is only a part of the patients, learning again with its probes adds nothing.
-  const isLearnt = start && sample.length < everyone.length && !bendsAreCostly(sample.length, features);
-  const learnt = isLearnt
+  // If the tuning sample is only a part of the rows, learning again with its held-out rows adds nothing.
+  const keepsStart =
+    start && sample.length < everyone.length && !correctionsAreCostly(sample.length, features);
+  const conditional = keepsStart
     ? { ...start, gaussian }
-    : space.scoped(() => learn(loadRows(table, sample.toSorted()), known, wanted, options).learnt);
+    : space.scoped(
+        () => learnConditionalModel(loadRows(table, sample.toSorted()), known, wanted, options).conditional,
+      );
   const thresholds = donorThresholds(table, order, (row) => table.hashOf(row), caps);
-  const margins = fitMargins(table.scales, errors, judges);
-  return { learnt, bandwidth, blends, bounds, margins, caps, thresholds };
+  const margins = fitMargins(table.scales, errors, pooledFeatures);
+  return { conditional, bandwidth, blends, bounds, margins, caps, thresholds };
 }

@@ -1,5 +1,5 @@
-/** Goes down the candidates for as long as the next lowers the squared error by a standard error. */
-export function walk<Candidate extends { squares: number[] }>(
+/** Tries the candidates in order, for as long as the next lowers the squared error by a standard error. */
+export function chooseStepwise<Candidate extends { squares: number[] }>(
   count: number,
   attempt: (step: number, last?: Candidate) => Candidate,
 ): Candidate {
@@ -7,13 +7,13 @@ export function walk<Candidate extends { squares: number[] }>(
   for (let step = 1; step < count; step++) {
     const next = attempt(step, best);
     let gain = 0;
-    let scatter = 0;
+    let squaredGains = 0;
     for (let i = 0; i < next.squares.length; i++) {
       const one = best.squares[i]! - next.squares[i]!;
       gain += one;
-      scatter += one * one;
+      squaredGains += one * one;
     }
-    if (!(gain > Math.sqrt(scatter))) break;
+    if (!(gain > Math.sqrt(squaredGains))) break;
     best = next;
   }
   return best;
