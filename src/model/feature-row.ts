@@ -1,5 +1,5 @@
 import { GapFiller } from "./gap-filler.js";
-import type { SavedCovariate, SavedModel } from "./saved-model.js";
+import type { SavedCovariate, SavedImputation, SavedModel, SavedPredictor } from "./saved-model.js";
 import { TRANSFORMS } from "./transforms.js";
 
 /** How one covariate becomes features. */
@@ -40,6 +40,15 @@ function encodingOf(covariate: SavedCovariate, first: number): Encoding {
   };
 }
 
+/** Corrections are most of the work of a forecast, and those of features that no predictor uses cannot change it. */
+function neededCorrections({ predictor, survival, imputation }: SavedModel): SavedImputation["corrections"] {
+  const usedBy = ({ parts }: SavedPredictor): boolean[] =>
+    parts.flatMap(({ coefficients, curve }) => coefficients.map((one) => one !== 0 || curve !== null));
+  const own = usedBy(predictor);
+  const competing = survival?.competingPredictor ? usedBy(survival.competingPredictor) : [];
+  return imputation.corrections.map((correction, j) => (own[j] || competing[j] ? correction : null));
+}
+
 /** Turns covariates in their own units into the model's features, with the gaps filled. It holds the last row. */
 export class FeatureRow {
   /** A number after its transform, or a level's indicator. A filled indicator is the chance of that level. */
@@ -55,7 +64,8 @@ export class FeatureRow {
   private readonly standardized: Float64Array;
   private readonly filler: GapFiller;
 
-  constructor({ covariates, imputation }: SavedModel) {
+  constructor(saved: SavedModel) {
+    const { covariates, imputation } = saved;
     for (const covariate of covariates)
       this.encodings.push(encodingOf(covariate, this.encodings.at(-1)?.end ?? 0));
     this.means = Float64Array.from(covariates.flatMap(({ means }) => means));
@@ -65,7 +75,7 @@ export class FeatureRow {
     this.standardized = new Float64Array(this.means.length);
     this.measured = new Uint8Array(covariates.length);
     this.unusual = new Uint8Array(covariates.length);
-    this.filler = new GapFiller(imputation);
+    this.filler = new GapFiller({ ...imputation, corrections: neededCorrections(saved) });
   }
 
   /** Takes a row, and says whether any of its values is unusual. */
