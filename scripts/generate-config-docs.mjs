@@ -1,6 +1,8 @@
-// Writes the JSON Schema and the manual's table of keys from the one declaration in src/config.
+// Writes the JSON Schemas and the manual's table of keys from the declarations in src/config and src/model.
 import { readFileSync, writeFileSync } from "node:fs";
+import { toJSONSchema } from "zod";
 import { alternatives, configJsonSchema } from "../dist/config/schema-problems.js";
+import { savedModelSchema } from "../dist/model/schema.js";
 
 const PAGE = "docs/configuration.md";
 const MARKER = "<!-- Generated from here on by `npm run docs`. -->\n";
@@ -67,6 +69,7 @@ const sections = SECTIONS.map((key) => {
 
 const files = {
   "schemas/config.schema.json": `${JSON.stringify(schema, null, 2)}\n`,
+  "schemas/model.schema.json": `${JSON.stringify(toJSONSchema(savedModelSchema), null, 2)}\n`,
   [PAGE]: `${readFileSync(PAGE, "utf8").split(MARKER)[0]}${MARKER}\n${[table("Top level", schema), ...sections].join("\n")}`,
 };
 for (const [path, text] of Object.entries(files)) {

@@ -11,12 +11,18 @@ import { smallModel, sum } from "../model/models.js";
 import { scratchFolder, sprime } from "../support/cli.js";
 
 /** Runs `predict` on this text with the small model, which is 1.5 + 0.1 age + 3 (ward is icu) where urea is 1. */
-function predict(table: string | Buffer, flags: string[] = [], model: string | Buffer = modelText(smallModel())) {
+function predict(
+  table: string | Buffer,
+  flags: string[] = [],
+  model: string | Buffer = modelText(smallModel()),
+) {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, "model.json"), model);
   const run = sprime(["predict", "-", "--model", "model.json", ...flags], { cwd, input: table });
   const rows = parse(run.stdout, { columns: true });
-  const rounded = rows.map(({ prediction }) => (prediction === "" ? null : Number(Number(prediction).toFixed(6))));
+  const rounded = rows.map(({ prediction }) =>
+    prediction === "" ? null : Number(Number(prediction).toFixed(6)),
+  );
   return { ...run, rows, predictions: rounded };
 }
 
@@ -26,11 +32,19 @@ test("fit --predictions, predict and the library give the same numbers from the 
   const lines = [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => csvLine(row));
   writeFileSync(join(cwd, "in.csv"), lines.join(""));
   const flags = "--outcome outcome --id patient --log urea,outcome --missing -99 --indicators".split(" ");
-  expect(sprime(["fit", "in.csv", ...flags, "--out", "out", "--predictions", "p.csv"], { cwd }).status).toBe(0);
+  expect(sprime(["fit", "in.csv", ...flags, "--out", "out", "--predictions", "p.csv"], { cwd }).status).toBe(
+    0,
+  );
   const run = sprime(["predict", "in.csv", "--model", "out/model.json", "--id", "patient"], { cwd });
   expect([run.stdout, run.stderr]).toEqual([readFileSync(join(cwd, "p.csv"), "utf8"), ""]);
 
-  const options = { outcome: "outcome", id: "patient", log: ["urea", "outcome"], missing: ["-99"], indicators: true };
+  const options = {
+    outcome: "outcome",
+    id: "patient",
+    log: ["urea", "outcome"],
+    missing: ["-99"],
+    indicators: true,
+  };
   const model = fit(rows, options);
   expect(JSON.parse(readFileSync(join(cwd, "out/model.json"), "utf8")).id).toBe(model.id);
   const printed = parse(run.stdout, { columns: true }).map(({ prediction }) => Number(prediction));
@@ -43,11 +57,13 @@ test("--explain adds columns that add up, and an identifier stays text", () => {
   expect(Object.keys(rows[0])).toEqual(["mrn", "prediction", ...parts]);
   expect(rows.map(({ mrn }) => mrn)).toEqual(["'=1+1", "007"]);
   expect(Number(rows[0].prediction)).toBeCloseTo(11.5, 10);
-  for (const row of rows) expect(sum(parts.map((name) => Number(row[name])))).toBeCloseTo(Number(row.prediction), 10);
+  for (const row of rows)
+    expect(sum(parts.map((name) => Number(row[name])))).toBeCloseTo(Number(row.prediction), 10);
 });
 
 test("nothing doubtful is scored in silence, and no warning quotes a cell", () => {
-  const table = "age,urea,ward\n70,1,general\n70,1,Oncology\n70,1,\n8765,1,general\n70,haemolysed,icu\n70,0,icu\n1,2\n70,-99,icu\n";
+  const table =
+    "age,urea,ward\n70,1,general\n70,1,Oncology\n70,1,\n8765,1,general\n70,haemolysed,icu\n70,0,icu\n1,2\n70,-99,icu\n";
   const { status, stderr, rows, predictions } = predict(table, ["--mark-unusual"]);
   expect([status, predictions]).toEqual([0, [8.5, 9.25, 9.25, 878, 15.6, 15.6, null, 15.6]]);
   expect(rows.map(({ unusual }) => unusual)).toEqual(["", "ward", "", "age", "", "urea", "", ""]);
@@ -70,7 +86,10 @@ test("an absent column is filled, with a warning", () => {
 
 test.each([
   ["decimal commas", "age;urea;ward\n70,5;1,0;icu\n50,5;1,0;general\n"],
-  ["JSON lines whose keys come late", '{"age":70.5,"urea":1,"ward":"icu"}\n{"ward":"general","x":1,"urea":1,"age":50.5}\n'],
+  [
+    "JSON lines whose keys come late",
+    '{"age":70.5,"urea":1,"ward":"icu"}\n{"ward":"general","x":1,"urea":1,"age":50.5}\n',
+  ],
   ["gzip and a row of units", gzipSync("age,urea,ward\nyears,mmol/l,\n70.5,1,icu\n50.5,1,general\n")],
 ])("reads %s", (_, table) => {
   expect(predict(table).predictions).toEqual([11.55, 6.55]);
@@ -85,18 +104,42 @@ test("a table of many parts keeps its rows in step, and loses only its totals", 
 });
 
 test.each([
-  ["another unit", "age,urea\nyears,mg/dL\n70,40\n", [], 1, '"urea" has the unit mmol/L in the model, and mg/dL'],
-  ["another unit beside it", "age,urea,urea_unit\n70,7,mmol/L\n70,40,mg/dL\n", [], 1, "and mg/dL in the table"],
-  ["none of the covariates", "a,b\n1,2\n", [], 1, "none of the model's covariates, which are age, urea, ward"],
+  [
+    "another unit",
+    "age,urea\nyears,mg/dL\n70,40\n",
+    [],
+    1,
+    '"urea" has the unit mmol/L in the model, and mg/dL',
+  ],
+  [
+    "another unit beside it",
+    "age,urea,urea_unit\n70,7,mmol/L\n70,40,mg/dL\n",
+    [],
+    1,
+    "and mg/dL in the table",
+  ],
+  [
+    "none of the covariates",
+    "a,b\n1,2\n",
+    [],
+    1,
+    "none of the model's covariates, which are age, urea, ward",
+  ],
   ["a covariate twice", "age,urea,age\n70,1,50\n", [], 1, '2 columns named "age"'],
   ["no such identifier", "age,urea\n70,1\n", ["--id", "mrn"], 2, '--id: the table has no column "mrn"'],
 ])("a table with %s is refused", (_, table, flags, status, message) => {
-  expect(predict(table, flags)).toMatchObject({ status, stdout: "", stderr: expect.stringContaining(message) });
+  expect(predict(table, flags)).toMatchObject({
+    status,
+    stdout: "",
+    stderr: expect.stringContaining(message),
+  });
 });
 
 test("a model that is damaged, too large or without a horizon is refused", () => {
   const text = modelText(smallModel());
-  expect(predict("age\n70\n", [], text.slice(0, -40)).stderr).toMatch(/^sprime: model.json: The model is damaged/);
+  expect(predict("age\n70\n", [], text.slice(0, -40)).stderr).toMatch(
+    /^sprime: model.json: The model is damaged/,
+  );
   expect(predict("age\n70\n", [], gzipSync(text).subarray(0, -40)).stderr).toContain("gzip data is damaged");
   expect(predict("age\n70\n", [], modelText(smallModel({ family: "cox" }))).stderr).toContain("--horizon");
   const large = join(scratchFolder(), "large.json");

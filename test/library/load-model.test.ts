@@ -8,14 +8,22 @@ import { followedPatients, patients } from "./patients.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const rows = patients();
-const model = fit(rows, { outcome: "outcome", id: "patient", log: ["urea"], missing: [-99], indicators: true });
+const model = fit(rows, {
+  outcome: "outcome",
+  id: "patient",
+  log: ["urea"],
+  missing: [-99],
+  indicators: true,
+});
 
 test("a model that is saved and loaded predicts and explains as before", () => {
   const text = JSON.stringify(model);
   for (const loaded of [text, Buffer.from(text), model.toJSON()].map((json) => loadModel(json))) {
     expect([loaded.id, JSON.stringify(loaded)]).toEqual([model.id, text]);
     expect(rows.map((row) => loaded.explain(row))).toEqual(rows.map((row) => model.explain(row)));
-    expect(loaded.predict({ age: "70", urea: -99, ward: " ICU" })).toBe(model.predict({ age: 70, ward: "icu" }));
+    expect(loaded.predict({ age: "70", urea: -99, ward: " ICU" })).toBe(
+      model.predict({ age: 70, ward: "icu" }),
+    );
   }
 });
 
@@ -46,13 +54,17 @@ test("an unknown level is refused, and a far value gets one warning that does no
   expect(() => loaded.predict({ urea: 0 })).toThrow('"urea" must be above zero');
   expect(() => loaded.predict({ Age: 70 })).toThrow("did you mean age?");
   for (const age of [70, 840, 852]) loaded.predict({ age });
-  expect(warn.mock.calls).toEqual([[expect.stringMatching(/^"age" has a value far outside\D*$/), expect.anything()]]);
+  expect(warn.mock.calls).toEqual([
+    [expect.stringMatching(/^"age" has a value far outside\D*$/), expect.anything()],
+  ]);
   expect(loaded.explain({ age: 840 }).unusual).toEqual(["age"]);
 });
 
 test("a Cox model's explanation is of the cumulative hazard, and needs a horizon", () => {
   const cox = { outcome: "died", time: "days" };
-  const { prediction, linearPredictor } = fit(followedPatients(), { ...cox, horizon: 10 }).explain({ age: 75 });
+  const { prediction, linearPredictor } = fit(followedPatients(), { ...cox, horizon: 10 }).explain({
+    age: 75,
+  });
   expect(prediction).toBeCloseTo(1 - Math.exp(-Math.exp(linearPredictor)), 12);
   expect(() => loadModel(JSON.stringify(fit(followedPatients(), cox))).predict({})).toThrow(/horizon/);
 });

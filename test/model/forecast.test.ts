@@ -55,7 +55,10 @@ describe("a model worked out by hand", () => {
 
   it("undoes the outcome's transform, or gives a probability", () => {
     const inputs = [10, 1, 0];
-    expect(new ForecastModel(smallModel({}, { transform: "log" })).forecast(inputs)).toBeCloseTo(Math.exp(2.5), 10);
+    expect(new ForecastModel(smallModel({}, { transform: "log" })).forecast(inputs)).toBeCloseTo(
+      Math.exp(2.5),
+      10,
+    );
     expect(new ForecastModel(smallModel({ family: "logistic" })).forecast(inputs)).toBeCloseTo(0.924142, 6);
   });
 
@@ -75,16 +78,23 @@ describe("a fitted model", () => {
   // A level that is missing gets its likeliest value from the imputer, and its shares from the saved model.
   const withLevels = unseen.filter(({ x }) => !Number.isNaN(x[COLUMNS.length - 1]));
 
-  it.each(["tuned", "paper"])("forecasts as the %s imputer does once it has lost every donor", (imputation) => {
-    const result = estimatorOf(fitted, { imputation, indicators: true, penalty: "none" }).refit();
-    const imputer = new Imputer(result.snapshot);
-    for (const id of result.ids) imputer.dropDonor(id);
-    const model = forecasterOf(result);
-    const differences = withLevels.map(({ x }) => Math.abs(model.forecast(x) - imputer.impute(x).prediction));
-    // The rest reach a bound, which the saved model has rounded.
-    expect(differences.filter((difference) => difference < 1e-3).length).toBeGreaterThan(0.9 * withLevels.length);
-    expect(Math.max(...differences)).toBeLessThan(0.25);
-  });
+  it.each(["tuned", "paper"])(
+    "forecasts as the %s imputer does once it has lost every donor",
+    (imputation) => {
+      const result = estimatorOf(fitted, { imputation, indicators: true, penalty: "none" }).refit();
+      const imputer = new Imputer(result.snapshot);
+      for (const id of result.ids) imputer.dropDonor(id);
+      const model = forecasterOf(result);
+      const differences = withLevels.map(({ x }) =>
+        Math.abs(model.forecast(x) - imputer.impute(x).prediction),
+      );
+      // The rest reach a bound, which the saved model has rounded.
+      expect(differences.filter((difference) => difference < 1e-3).length).toBeGreaterThan(
+        0.9 * withLevels.length,
+      );
+      expect(Math.max(...differences)).toBeLessThan(0.25);
+    },
+  );
 
   it("gives the same bits from its file, in any order of rows, with contributions that add up", () => {
     const saved = savedOf(estimatorOf(fitted, { indicators: true }).refit());
@@ -114,6 +124,9 @@ it.each([5, 60, 5000])("Cox's grid gives the risks of %i single hazard steps", (
     [-2, 1],
   ]) {
     const onGrid = [predictor.intercept + own, survival.competingPredictor.intercept + competing];
-    expect(cumulativeIncidence(survival, ...onGrid)).toBeCloseTo(cumulativeIncidence(steps, own, competing), 3);
+    expect(cumulativeIncidence(survival, ...onGrid)).toBeCloseTo(
+      cumulativeIncidence(steps, own, competing),
+      3,
+    );
   }
 });

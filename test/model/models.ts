@@ -56,9 +56,15 @@ export function smallModel(changes = {}, question = {}) {
   };
   return saveModel(fitted, {
     question: { outcome: "y", ...question },
-    covariates: [{ transform: "none", unit: "a" }, { transform: "log", unit: "mmol/L", missing: [-99] }, { transform: "none" }],
+    covariates: [
+      { transform: "none", unit: "a" },
+      { transform: "log", unit: "mmol/L", missing: [-99] },
+      { transform: "none" },
+    ],
     counts: COUNTS,
-    coefficients: [{ name: "age", effect: { value: 0.1, se: 0.01, low: 0.08, high: 0.12, p: 0.001, q: 0.002 } }],
+    coefficients: [
+      { name: "age", effect: { value: 0.1, se: 0.01, low: 0.08, high: 0.12, p: 0.001, q: 0.002 } },
+    ],
     configuration: {},
   });
 }
@@ -67,4 +73,8 @@ export const sum = (values: Iterable<number>) => [...values].reduce((total, valu
 
 /** Every number in a JSON value, at any depth. */
 export const numbersIn = (value: unknown): number[] =>
-  typeof value === "number" ? [value] : typeof value === "object" ? Object.values(value ?? {}).flatMap(numbersIn) : [];
+  typeof value === "number"
+    ? [value]
+    : typeof value === "object"
+      ? Object.values(value ?? {}).flatMap(numbersIn)
+      : [];

@@ -54,7 +54,7 @@ it("does not give away a covariate that one or two patients have, however many r
     ...row,
     patient: i < 30 ? "MRN-1" : row.patient,
     lithium: i === 40 ? 1.8371 : null,
-    digoxin: [2.7183, 3.9157][i - 50] ?? null,
+    digoxin: [2.7346, 3.9157][i - 50] ?? null,
     tacrolimus: i < 30 ? 13.579 : null,
   }));
   const model = fit(rows, COX);
@@ -65,7 +65,7 @@ it("does not give away a covariate that one or two patients have, however many r
   // The exact mean and standard deviation of two values would give both.
   expect(digoxin).toMatchObject({ means: [3.5], deviations: [0.6], quartiles: null });
   expect(tacrolimus).toMatchObject({ means: [10], range: [10, 20], quartiles: null });
-  expect(echoes(model, [1.8371, 2.7183, 3.9157, 13.579], 4)).toEqual([]);
+  expect(echoes(model, [1.8371, 2.7346, 3.9157, 13.579], 4)).toEqual([]);
 });
 
 it("is about as large for 20,000 patients as for 2,000", () => {

@@ -11,7 +11,8 @@ import { smallModel } from "./models.js";
 
 const saved = smallModel();
 const text = modelText(saved);
-const jsonFile = (path: string) => JSON.parse(readFileSync(new URL(`../../${path}`, import.meta.url), "utf8"));
+const jsonFile = (path: string) =>
+  JSON.parse(readFileSync(new URL(`../../${path}`, import.meta.url), "utf8"));
 
 /** A change that comes with the right hashes, as a faulty writer's would. */
 function rewritten(change: (model) => void) {
@@ -22,7 +23,9 @@ function rewritten(change: (model) => void) {
 
 describe("a model's file", () => {
   it("fits the published schema, and names this release", () => {
-    expect(z.fromJSONSchema(jsonFile("schemas/model.schema.json")).safeParse(JSON.parse(text)).error).toBeUndefined();
+    expect(
+      z.fromJSONSchema(jsonFile("schemas/model.schema.json")).safeParse(JSON.parse(text)).error,
+    ).toBeUndefined();
     expect(saved.software).toBe(jsonFile("package.json").version);
   });
 
@@ -44,16 +47,32 @@ describe("a model's file", () => {
     ["other JSON", '{"version":"0.1.0"}', /not a saved model/],
     ["null", "null", /not a saved model/],
     ["a later format", JSON.stringify({ format: 2, news: 1 }), /later release: it has format 2/],
-    ["a changed coefficient", text.replace('"coefficients":[0.1]', '"coefficients":[0.7]'), /does not match its id/],
+    [
+      "a changed coefficient",
+      text.replace('"coefficients":[0.1]', '"coefficients":[0.7]'),
+      /does not match its id/,
+    ],
     ["a changed effect", text.replace('"high":0.12', '"high":0.11'), /does not match its id/],
     ["a changed unit", text.replace("mmol/L", "mg/dL"), /does not match its id/],
     ["a number beyond range", text.replace('"intercept":1', '"intercept":1e999'), /at predictor.intercept/],
     ["an unknown field", rewritten((model) => Object.assign(model, { donors: [] })), /unknown field/],
     ["too few parts", rewritten((model) => model.predictor.parts.pop()), /predictor does not match/],
-    ["a short matrix", rewritten((model) => model.imputation.precision[2].pop()), /imputation does not match/],
-    ["a level too many", rewritten((model) => model.covariates[2].levels.push("x")), /covariates.2 do not agree/],
+    [
+      "a short matrix",
+      rewritten((model) => model.imputation.precision[2].pop()),
+      /imputation does not match/,
+    ],
+    [
+      "a level too many",
+      rewritten((model) => model.covariates[2].levels.push("x")),
+      /covariates.2 do not agree/,
+    ],
     ["a name twice", rewritten((model) => Object.assign(model.covariates[1], { name: "age" })), /same name/],
-    ["deep nesting", text.replace('"settings":{}', `"settings":{"a":${"[".repeat(1e5)}${"]".repeat(1e5)}}`), /nested/],
+    [
+      "deep nesting",
+      text.replace('"settings":{}', `"settings":{"a":${"[".repeat(1e5)}${"]".repeat(1e5)}}`),
+      /nested/,
+    ],
   ])("is refused when it holds %s", (_, given, message) => {
     expect(() => readModel(given)).toThrow(SprimeError);
     expect(() => readModel(given)).toThrow(message);
@@ -80,8 +99,14 @@ describe("a model's covariates", () => {
 
   it.each([
     [offered.slice(0, 3), '"age" is not among the covariates'],
-    [offered.with(2, { name: "urea", unit: "mg/dL" }), '"urea" has the unit mmol/L in the model, and mg/dL here'],
-    [offered.with(0, { name: "ward", levels: ["icu", "general", "renal"] }), "has the levels icu, general, renal here"],
+    [
+      offered.with(2, { name: "urea", unit: "mg/dL" }),
+      '"urea" has the unit mmol/L in the model, and mg/dL here',
+    ],
+    [
+      offered.with(0, { name: "ward", levels: ["icu", "general", "renal"] }),
+      "has the levels icu, general, renal here",
+    ],
     [offered.with(0, { name: "ward" }), "in the model, and is a number here"],
     [offered.with(3, { name: "age", levels: ["young", "old"] }), '"age" is a number in the model'],
   ])("are refused with the mismatch named: %#", (covariates, message) => {
@@ -95,6 +120,8 @@ describe("a model's covariates", () => {
 
   it("do not make a model of a number serve for an event", () => {
     expect(() => checkCompatible(saved, offered, { isEvent: true })).toThrow("it forecasts a number");
-    expect(() => checkCompatible(smallModel({ family: "cox" }), offered, { isEvent: true })).toThrow("no horizon");
+    expect(() => checkCompatible(smallModel({ family: "cox" }), offered, { isEvent: true })).toThrow(
+      "no horizon",
+    );
   });
 });
