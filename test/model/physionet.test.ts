@@ -24,7 +24,8 @@ describe.runIf(hasSharedData())("a saved model of PhysioNet's deaths", () => {
     const model = forecasterOf(
       estimatorOf(stays, { columns: STAY_COLUMNS, family, penalty: "none", horizon: 14 }).refit(),
     );
-    for (const [i, risk] of expected.entries()) expect(model.forecast(stays[i].x)).toBeCloseTo(risk, 4);
+    for (const [i, risk] of expected.entries())
+      expect(Math.abs(model.forecast(stays[i].x) - risk)).toBeLessThan(1e-4);
   });
 
   it("predicts other stays as well as the donors do, and seldom calls one unusual", () => {

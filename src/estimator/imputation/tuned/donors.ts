@@ -22,7 +22,7 @@ export interface DonorPool {
 
 export const NO_DONORS: Donors = { ids: [], hashes: new Int32Array(0), cells: new Float32Array(0) };
 
-interface GappyRows {
+interface FeatureMatrix {
   readonly z: Float64Array;
   readonly features: number;
   readonly width: number;
@@ -33,7 +33,7 @@ interface GappyRows {
  * A feature that is rarer than its cap keeps all of its donors.
  */
 export function donorThresholds(
-  rows: GappyRows,
+  rows: FeatureMatrix,
   order: ArrayLike<number>,
   hashOf: (row: number) => number,
   caps: readonly number[],
@@ -48,7 +48,7 @@ export function donorThresholds(
 }
 
 export function isDonor(
-  { z, features, width }: GappyRows,
+  { z, features, width }: FeatureMatrix,
   row: number,
   hash: number,
   thresholds: readonly number[],
