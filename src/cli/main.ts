@@ -4,7 +4,19 @@ import { Command, CommanderError } from "commander";
 import { describeError, memoryAdvice, SprimeError, UsageError } from "../errors.js";
 
 /** Each is a file beside this one. Only the one called is loaded, which keeps start-up short. */
-const COMMANDS = ["demo", "replay", "fit", "predict", "run", "produce", "tail", "inspect", "init", "check"];
+const COMMANDS = [
+  "demo",
+  "replay",
+  "fit",
+  "predict",
+  "run",
+  "produce",
+  "tail",
+  "erase",
+  "inspect",
+  "init",
+  "check",
+];
 
 async function main(): Promise<void> {
   const { version, description } = createRequire(import.meta.url)("../../package.json");

@@ -1,7 +1,8 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { exportModel } from "./models/export.js";
 import { listModels } from "./models/list.js";
 import { serveModel } from "./models/serve.js";
+import { toSeconds } from "./seconds.js";
 
 const COHORT = "the cohort, as COHORT, or COHORT/GROUP if it is split";
 const CONFIG = ["-c, --config <file>", "the configuration"] as const;
@@ -34,9 +35,4 @@ export function register(program: Command): void {
     .option("--timeout <seconds>", "how long to wait for a node", toSeconds, 120)
     .requiredOption(...CONFIG)
     .action(serveModel);
-}
-
-function toSeconds(text: string): number {
-  if (Number(text) > 0) return Number(text);
-  throw new InvalidArgumentError("Expected a number of seconds above 0.");
 }

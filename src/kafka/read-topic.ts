@@ -2,8 +2,12 @@ import type { KafkaConfig } from "../config/kafka-schema.js";
 import { SprimeError } from "../errors.js";
 import type { Incoming } from "./batches/decode.js";
 import { Connection } from "./client/connection.js";
+import { describeBreak } from "./client/continuity.js";
+import { FROM_START } from "./client/cursor.js";
+import { KafkaFailure } from "./client/failure.js";
 import { listOffsets, partitionsOf } from "./client/offsets.js";
 import { Reader } from "./client/reader.js";
+import { nameOf, type TopicPartition } from "./client/requests.js";
 
 type TopicMessages = AsyncGenerator<{ partition: number; messages: Incoming[] }>;
 
@@ -42,5 +46,28 @@ export async function* messagesOfTopic(
     }
   } finally {
     reader.close();
+  }
+}
+
+/** Throws on a corrupt batch, since no record of the node's own topics may be skipped. */
+export function requireReadable({ unreadable }: Incoming, topicPartition: TopicPartition): void {
+  if (unreadable) throw new SprimeError(`${nameOf(topicPartition)}: ${unreadable.message}`);
+}
+
+/** All the committed messages in a partition of one of the node's topics. It waits for open transactions to end. */
+export async function* messagesOfPartition(
+  connection: Connection,
+  topicPartition: TopicPartition,
+): AsyncGenerator<Incoming[]> {
+  const { offset: end } = (await listOffsets(connection, [topicPartition], "end"))[0]!;
+  const reader = new Reader(connection, [{ ...topicPartition, offset: FROM_START }], (found) => {
+    throw new KafkaFailure(describeBreak(found), "restart", "LOG_BREAK");
+  });
+  for (let reached = 0; reached < end; ) {
+    for (const { messages, offset } of await reader.poll(1000)) {
+      for (const message of messages) requireReadable(message, topicPartition);
+      yield messages;
+      reached = offset;
+    }
   }
 }

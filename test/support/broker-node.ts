@@ -8,6 +8,7 @@ export const CLI = fileURLToPath(new URL("../../dist/cli/main.js", import.meta.u
 interface LaunchOptions {
   env?: object;
   nodeArguments?: string[];
+  input?: string | Buffer;
   /** The entry point of another build than this one. */
   cli?: string;
 }
@@ -16,8 +17,8 @@ interface LaunchOptions {
 export function launch(args: string[], options: LaunchOptions = {}) {
   const child = spawn(process.execPath, [...(options.nodeArguments ?? []), options.cli ?? CLI, ...args], {
     env: { ...process.env, ...options.env },
-    stdio: ["ignore", "pipe", "pipe"],
   });
+  child.stdin.end(options.input);
   const killNow = () => child.kill("SIGKILL");
   process.once("exit", killNow);
   const output = { stdout: "", stderr: "" };

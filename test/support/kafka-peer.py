@@ -78,6 +78,8 @@ def produce(broker, topic, codec="none", schema=None, registry=None):
 
 
 def decoder(topic, schema_file, registry):
+    if not schema_file:
+        return lambda value: value
     if registry:
         from confluent_kafka.schema_registry.avro import AvroDeserializer
 

@@ -53,3 +53,11 @@ export async function peerRead(
   child.stdin.end();
   return JSON.parse(await done);
 }
+
+/** Any topic as compaction would leave it, read by librdkafka: each standing key, with its value's bytes as text. */
+export async function peerStanding(broker: string, topic: string): Promise<[key: string, value: string][]> {
+  const { child, done } = start("read", { broker, topic });
+  child.stdin.end();
+  const last = new Map(JSON.parse(await done).map((record) => [`${record.partition} ${record.key}`, record]));
+  return [...last.values()].flatMap(({ key, value }) => (value === null ? [] : [[key, value]]));
+}

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Connection } from "./connection.js";
 import { refusal } from "./failure.js";
 import { fetchOffsetsRequest, type GroupOffset } from "./protocol/group-offsets.js";
@@ -9,6 +10,8 @@ const EDGES = {
   end: { timestamp: -1, isolationLevel: 0 },
   stableEnd: { timestamp: -1, isolationLevel: 1 },
 } as const;
+
+const STABLE_POLL_MS = 100;
 
 type Edge = keyof typeof EDGES;
 
@@ -48,6 +51,17 @@ export async function listOffsetsOnce(
     }
   }
   return positions;
+}
+
+/** Returns once a `read_committed` reader can see all that these partitions now hold. */
+export async function awaitStable(
+  connection: Connection,
+  topicPartitions: readonly TopicPartition[],
+): Promise<void> {
+  for (const end of await listOffsets(connection, topicPartitions, "end")) {
+    while ((await listOffsets(connection, [end], "stableEnd"))[0]!.offset < end.offset)
+      await sleep(STABLE_POLL_MS);
+  }
 }
 
 /** The offsets that the group has committed. With `stable`, it waits for transactions that may change them. */

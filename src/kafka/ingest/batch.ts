@@ -26,6 +26,8 @@ interface Unpacked {
 /** All that one transaction of ingest will write. */
 export class IngestBatch implements FactSink {
   readonly counter = new PendingCounts();
+  /** The patients whom this batch erases. */
+  readonly erased: string[] = [];
   /** Facts since `beginSlice`. */
   sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
@@ -59,6 +61,7 @@ export class IngestBatch implements FactSink {
     this.sliceFacts++;
     if (fact.kind === "measurement" && fact.time !== null)
       this.clock?.see(fact.patient, fact.time, this.readAt);
+    if (fact.kind === "erasure") this.erased.push(fact.patient);
     for (const route of routeFact(this.context.config, fact)) {
       if ("deadLetter" in route) {
         this.deadLetter(route.deadLetter);

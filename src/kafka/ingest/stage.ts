@@ -7,6 +7,7 @@ import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { Reader } from "../client/reader.js";
 import { RecordAccumulator } from "../client/record-accumulator.js";
 import { Transactions } from "../client/transactions.js";
+import type { RetiredRecords } from "../erasure/retired-records.js";
 import type { OutputWriter } from "../output-writer.js";
 import { pause } from "../pause.js";
 import type { Stage } from "../stage.js";
@@ -30,6 +31,7 @@ const SLICES_A_TRANSACTION = 40;
 export interface IngestParts extends IngestContext {
   readonly sources: ReadonlyMap<string, Source>;
   readonly outputs: OutputWriter;
+  readonly retired: RetiredRecords;
   readonly budget: ByteBudget;
   /** Unique to the process, since ingest is fenced by the group's generation and not by this id. */
   readonly transactionalId: string;
@@ -78,6 +80,7 @@ export class IngestStage implements Stage {
         const batch = await this.read(watermarks, remote.slowest, stopping);
         // With no backlog, a fetch made now would be stale by the time that it is read.
         if (hasBacklog()) reader.request();
+        await this.context.retired.addTombstones(connection, batch.erased, batch.outbox);
         const offsets = this.addPositions(batch, watermarks);
         const partitionRecords = batch.seal(watermarks.takeReport(Date.now()));
         if (partitionRecords.length > 0) await transactions.commit(partitionRecords, member, offsets);

@@ -5,6 +5,7 @@ import { describeError, UsageError } from "../../errors.js";
 import { BackupHeartbeat } from "../backup-heartbeat.js";
 import { ByteBudget } from "../client/byte-budget.js";
 import { Connection } from "../client/connection.js";
+import { RetiredRecords } from "../erasure/retired-records.js";
 import { OutputWriter } from "../output-writer.js";
 import { Registry } from "../registry/client.js";
 import type { RetryPolicy } from "../retry-policy.js";
@@ -48,6 +49,7 @@ const parts = {
   emit,
   sources,
   outputs: new OutputWriter(config, topics, schemaIds),
+  retired: new RetiredRecords(config, topics),
   budget: new ByteBudget(),
   transactionalId: `${config.name}.ingest.${randomUUID()}`,
 };
