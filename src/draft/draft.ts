@@ -15,6 +15,8 @@ import { deathEndingStay, draftVariables, readable } from "./variables/variables
 
 export interface DraftOptions extends Pick<OpenOptions, "onRead" | "onNotice"> {
   readonly outcome: string | undefined;
+  /** The time between the forecasts of a repeated cohort. */
+  readonly repeatMs?: number | undefined;
   readonly now: number;
 }
 
@@ -59,7 +61,7 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   findEvents(survey.sampled.values());
   const names = nameAll(inOrder(survey, options.outcome));
   const isOneFile = files.length === 1;
-  const question = draftQuestion(options.outcome, names, survey, sources, isOneFile);
+  const question = draftQuestion(options, names, survey, sources, isOneFile);
   const wantsMarkers = !isOneFile || question.followUp !== undefined;
   const variables = readable(draftVariables(names, question, survey, wantsMarkers), sources);
   const covariates = variables.filter(({ use }) => use === "covariate");
@@ -83,6 +85,7 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
     ...question,
     anchor: nameOf(question.anchor),
     until: nameOf(question.until),
+    lost: nameOf(question.lost),
     death: nameOf(deathEndingStay(names, question)),
   };
   return renderDraft({ survey, sources, variables, cohort, schedule });

@@ -2,6 +2,8 @@ import { didYouMean } from "../config/problem.js";
 import { DAY_MS } from "../config/time-units.js";
 import { UsageError } from "../errors.js";
 import { foldName } from "../formats/names.js";
+import { withoutTimeWords } from "./columns/column-names.js";
+import { draftRepeat, type RepeatDraft } from "./repeat.js";
 import type { FeedSurvey, MarkerRole, Sampled, SourceDraft } from "./survey/survey.js";
 
 /** What the draft's cohort asks, and from when. */
@@ -10,14 +12,18 @@ export interface DraftedQuestion {
   readonly anchor: Sampled | undefined;
   /** Of a record that runs for years with no stays to go by, each year is an episode. */
   readonly isYearly: boolean;
-  /** A date of death lies before an admission on that day, so the stay's own time of death must end the follow-up. */
+  /** The marker that ends the follow-up. */
   readonly until?: Sampled | undefined;
+  /** The marker after which the outcome cannot be seen. */
+  readonly lost?: Sampled | undefined;
+  readonly repeat?: RepeatDraft;
   /** Where the outcome is an event. */
   readonly followUp: { readonly from: string; readonly to: string } | undefined;
 }
 
 export type SampledNames = ReadonlyMap<Sampled, string>;
 
+const LISTED_EVENTS = 10;
 const MORTALITY = /^mortality$/i;
 const READMISSION = /^re-?admi(?:ssion|t|tted)s?$/i;
 
@@ -32,6 +38,7 @@ function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): 
     sampled.code,
     ...sampled.aliases,
     ...sampled.labels.slice(0, 1),
+    ...(sampled.kind === "time" ? [withoutTimeWords(sampled.code)] : []),
   ];
   const exact = [...names].find(([sampled, name]) => name === outcome || sampled.code === outcome);
   const alike = [...names].filter((entry) =>
@@ -55,7 +62,7 @@ function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): 
   );
 }
 
-export function draftQuestion(
+function draftSingleForecast(
   outcomeName: string | undefined,
   names: SampledNames,
   survey: FeedSurvey,
@@ -90,4 +97,39 @@ export function draftQuestion(
     other.role === "death" && other !== outcome && other.isOfStay === true;
   const until = outcome.role === "death" ? [...names.keys()].find(isOtherDeath) : undefined;
   return { outcome, anchor, isYearly, until, followUp: { from, to: isYearly ? "365d" : "30d" } };
+}
+
+export function draftQuestion(
+  {
+    outcome: outcomeName,
+    repeatMs,
+  }: { readonly outcome: string | undefined; readonly repeatMs?: number | undefined },
+  names: SampledNames,
+  survey: FeedSurvey,
+  sources: readonly SourceDraft[],
+  isOneFile: boolean,
+): DraftedQuestion {
+  const question = draftSingleForecast(outcomeName, names, survey, sources, isOneFile);
+  const { outcome, anchor, followUp } = question;
+  const end = markerOf(names, "observation_end");
+  const lost = followUp && end !== outcome ? end : undefined;
+  if (repeatMs === undefined) return { ...question, lost };
+  if (!outcome || !followUp) {
+    const events = [...names]
+      .filter(([sampled]) => isHappening(sampled) && sampled.role !== "admission")
+      .map(([, name]) => name);
+    const hint =
+      events.length > 0
+        ? `The sample has ${events.slice(0, LISTED_EVENTS).join(", ")}`
+        : "The sample has none";
+    throw new UsageError(
+      `--repeat needs an --outcome that is an event: a column of times, or a code with no value. ${hint}`,
+    );
+  }
+  if (anchor?.role === "discharge")
+    throw new UsageError("--repeat forecasts during a stay, and a readmission comes after it. Leave it out");
+  const repeat = draftRepeat(repeatMs, survey.spans(), outcome.profile.patients.size);
+  const discharge = markerOf(names, "discharge");
+  const until = anchor && discharge !== outcome ? discharge : undefined;
+  return { ...question, lost, until, repeat, followUp: { from: "0h", to: repeat.horizon } };
 }

@@ -5,16 +5,16 @@ import type { DraftedQuestion } from "./question.js";
 import type { ScheduleDraft } from "./schedule.js";
 import { type FeedSurvey, UNDECIDED } from "./survey/survey.js";
 import type { NamedSource } from "./topics.js";
-import type { VariableDraft } from "./variables/variables.js";
+import type { VariableDraft } from "./variables/settings.js";
 import { withComment, yamlMap, yamlValue } from "./yaml-text.js";
 
 export interface ConfigDraft {
   readonly survey: FeedSurvey;
   readonly sources: readonly NamedSource[];
   readonly variables: readonly VariableDraft[];
-  /** `anchor`, `until` and `death` are names of variables. A stay that this death ends is left out. */
-  readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp"> &
-    Record<"anchor" | "until" | "death", string | undefined>;
+  /** `anchor`, `until`, `lost` and `death` are names of variables. A stay that this death ends is left out. */
+  readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp" | "repeat"> &
+    Record<"anchor" | "until" | "lost" | "death", string | undefined>;
   readonly schedule: ScheduleDraft;
 }
 
@@ -24,13 +24,29 @@ const MOST_LISTED = 30;
 const placeOf = ({ use, keys }: VariableDraft): number =>
   use === "spare" ? 2 : keys.marker && !keys.take ? 0 : 1;
 
+const KNOWN_AT_REMARKS = {
+  export: "The times of issue look like the day of an export, so each fact counts as known at its own time",
+  "last-change": "The time of a row's last change orders its versions, but does not say when it became known",
+};
+
+function timeUnitRemark(timeUnit: NamedSource["timeUnit"]): string {
+  if (timeUnit === UNDECIDED) return "milliseconds, seconds, minutes, hours or days: what the offsets count";
+  return timeUnit === "spreadsheet"
+    ? "A guess: the times look like days counted from 1900"
+    : "A guess: the times are offsets, and are shown as if counted from 1970";
+}
+
 function sourceLines(source: NamedSource): string[] {
   const { topic, format, fields, possibleEncounter, dateOrder, decimal, timeUnit } = source;
+  const { timeOfDay = {}, stays = [], distrustOfIssued } = source;
+  const issuedRemark = distrustOfIssued ? undefined : "When it became known. No forecast uses it before then";
   const lines = [`  - topic: ${yamlValue(topic)}`, `    format: ${format}`];
   if (source.isTimeless) lines.push("    timeless: true # Its values belong to every episode of the patient");
   if (fields.length > 0) lines.push("    fields:");
   for (const [role, column, remark] of fields)
-    lines.push(withComment(`      ${role}: ${yamlValue(column)}`, remark));
+    lines.push(withComment(`      ${role}: ${yamlValue(column)}`, role === "issued" ? issuedRemark : remark));
+  if (Object.keys(timeOfDay).length > 0)
+    lines.push(`      timeOfDay: ${yamlMap(timeOfDay)} # Each date is joined to its time of day`);
   if (possibleEncounter !== undefined) {
     const line =
       fields.length > 0
@@ -41,7 +57,12 @@ function sourceLines(source: NamedSource): string[] {
   const aboutOrder =
     dateOrder === UNDECIDED ? "dmy or mdy: the sample's dates may be either" : "As the sample's dates show";
   if (dateOrder) lines.push(`    dateOrder: ${dateOrder} # ${aboutOrder}`);
-  if (timeUnit) lines.push(`    timeUnit: ${timeUnit} # A guess: the times look like days counted from 1900`);
+  if (timeUnit) lines.push(`    timeUnit: ${timeUnit} # ${timeUnitRemark(timeUnit)}`);
+  if (stays.length > 0)
+    lines.push(`    stays: ${yamlValue(stays)} # Visits of any other class have no admission or discharge`);
+  if (source.hasTimelessResults)
+    lines.push("    noTime: timeless # A result with no time belongs to every episode of the patient");
+  if (distrustOfIssued) lines.push(`    knownAt: time # ${KNOWN_AT_REMARKS[distrustOfIssued]}`);
   if (decimal) lines.push(`    decimal: ${decimal} # As the sample's numbers show`);
   return lines;
 }
@@ -59,7 +80,26 @@ function leftOutLines(leftOut: ReadonlyMap<string, string>): string[] {
   });
 }
 
-function outcomeLines({ variables, cohort: { followUp, until, death } }: ConfigDraft): string[] {
+function followUpLines({ followUp, until, lost, repeat }: ConfigDraft["cohort"]): string[] {
+  if (!followUp) return [];
+  const ends = { ...(until && { until: [until] }), ...(lost && { lost: [lost] }) };
+  const rest = Object.entries(ends)
+    .map(([key, names]) => `, ${key}: ${yamlValue(names)}`)
+    .join("");
+  if (!repeat) {
+    const line = `    followUp: { from: ${followUp.from}, to: ${followUp.to}${rest} }`;
+    return [withComment(line, "A guess: the forecast is made at `from`, and the event is sought until `to`")];
+  }
+  return [
+    `    repeat: { every: ${repeat.every}, for: ${repeat.for} } # A row and a forecast at each of these moments`,
+    withComment(`    followUp: { to: ${followUp.to}${rest} }`, "A guess: how far ahead each forecast looks"),
+    `    alert: { above: ${repeat.alertAbove}, quiet: ${repeat.horizon} } # About twice the sample's average risk`,
+    "    model: { curves: true, indicators: true } # Numbers act along curves, and being measured at all counts too",
+  ];
+}
+
+function outcomeLines({ variables, cohort }: ConfigDraft): string[] {
+  const { death } = cohort;
   const outcome = variables.find(({ use }) => use === "outcome");
   if (!outcome) {
     const hasMarkers = variables.some(({ use }) => use === "marker");
@@ -74,14 +114,7 @@ function outcomeLines({ variables, cohort: { followUp, until, death } }: ConfigD
   }
   return [
     `    outcome: ${yamlValue(outcome.name)}`,
-    ...(followUp
-      ? [
-          withComment(
-            `    followUp: { from: ${followUp.from}, to: ${followUp.to}${until ? `, until: ${yamlValue([until])}` : ""} }`,
-            "A guess: the forecast is made at `from`, and the event is sought until `to`",
-          ),
-        ]
-      : []),
+    ...followUpLines(cohort),
     ...(death ? [`    where: { ${yamlValue(death)}: { max: 0 } } # Only those who left alive`] : []),
     ...(outcome.isBinary ? ["    model: { family: logistic } # The outcome has two values"] : []),
   ];

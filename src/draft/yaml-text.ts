@@ -20,7 +20,7 @@ export function yamlValue(value: YamlValue): string {
 }
 
 export function yamlMap(keys: Readonly<Record<string, YamlValue>>): string {
-  const pairs = Object.entries(keys).map(([key, value]) => `${key}: ${yamlValue(value)}`);
+  const pairs = Object.entries(keys).map(([key, value]) => `${yamlValue(key)}: ${yamlValue(value)}`);
   return pairs.length === 0 ? "{}" : `{ ${pairs.join(", ")} }`;
 }
 

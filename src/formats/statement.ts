@@ -72,8 +72,6 @@ export interface ResultStatement extends Sending, Assigned, Versioned {
   readonly labels: Readonly<Record<string, string>>;
   /** Already fallen back to the report's time, the issued time or the message's own, where it has one. */
   readonly time: RawTime | null;
-  /** Whether `time` stands for a whole day, though it is spelt with a time of day. */
-  readonly dateOnly?: boolean;
   readonly issued: RawTime | null;
   /** When it was recorded, for one that has no `issued`. Unlike that, it does not order versions. */
   readonly recorded?: RawTime | null;

@@ -67,10 +67,8 @@ describe("a fact is known at its own time", () => {
     ["if it was issued before it", RESULTS, result({ stored: "2024-02-01T00:00:00Z" })],
     ["if it was issued within that second", RESULTS, result({ stored: "2024-03-01T10:00:00.734Z" })],
   ])("%s", (_, source, message) => {
-    expect(decode([message], { source })).toMatchObject({
-      facts: [{ time: Date.parse(DRAWN), known: undefined }],
-      warnings: [],
-    });
+    const read = decode([message], { source });
+    expect([knownTimes(read), read.warnings]).toEqual([[DRAWN], []]);
   });
 
   it("with a warning, if it was issued in the future", () => {

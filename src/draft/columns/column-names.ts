@@ -10,6 +10,7 @@ export const USUAL_NAMES = {
   patient: [
     `^${PATIENT}${KEY}?$`,
     `(?:^| )${PATIENT}${KEY}$`,
+    "^patient ?unit ?stay ?id$",
     "(?:^| )(?:mrn|pid|usubjid|subjid|nhs ?(?:no|number)|medical record number|hospital number)$",
     `^(?:record|case|study|stay|encounter|visit|admission)${KEY}$`,
     "^(?:id|identifier)$",
@@ -27,8 +28,10 @@ export const USUAL_NAMES = {
   ],
   death: [`(?:^| )(?:dod|death|died|deceased|expired?)${WHEN}$`],
   issued: [
-    `^(?:result ?)?(?:issued?|stored?|verified|report(?:ed)?|resulted|released|(?:last ?)?(?:updated?|modified))${WHEN}$`,
+    `^(?:result ?)?(?:issued?|stored?|verified|report(?:ed)?|resulted|released|available|validated|authori[sz]ed|(?:last ?)?(?:updated?|modified))${WHEN}$`,
   ],
+  /** Beside the time of a result or a diagnosis, these are its time of issue. In other tables they are the event time. */
+  recorded: [`^(?:result|record(?:ed)?|entered|registered|documented|filed|signed)${WHEN}$`],
   birthDate: [`(?:^| )(?:dob|birth ?day|born|date of birth|birth${WHEN})$`],
   encounter: [
     `(?:^| )(?:encounter|enc|stay|visit|admission|adm|hadm|icustay|hospitali[sz]ation|episode|spell|case)${KEY}$`,
@@ -46,13 +49,16 @@ export const USUAL_NAMES = {
   value: [
     "^(?:valuenum|value as number|(?:numeric|num) ?(?:value|result))$",
     "(?:^| )(?:value|val|result|reading)(?: ?num)?$",
+    `^${TEST}(?:value|result)$`,
   ],
   unit: [
     "^(?:(?:value|result|reference) ?)?(?:units?|uom)(?: of measure| source value| name)?$",
     "(?:^| )(?:units?|uom)$",
   ],
+  comparator: ["(?:^| )(?:comparator|operator|modifier|qualifier|sign)$"],
+  class: ["(?:class|type|setting|kind|category|art)(?: ?(?:c|cd|code|name))?$"],
   status: ["^(?:(?:result|observation|obs) ?)?status$"],
-  id: [`^(?:result|observation|measurement|lab ?event|event)${KEY}$`],
+  id: [`^(?:(?:lab ?)?result(?: cm)?|observation|measurement|lab ?event|event)${KEY}$`],
   display: [`^(?:${TEST} ?)?(?:long |short )?(?:name|label|display|description|title)$`],
 } as const;
 
@@ -67,6 +73,15 @@ export function namedLike(role: ColumnRole, columns: readonly string[]): number[
   });
   return [...new Set(found)];
 }
+
+/** A name without its words for a date or a time, so that `ADMIT_DATE` and `admittime` give the same. */
+export const withoutTimeWords = (name: string): string =>
+  wordsOf(name)
+    .replace(/date|time|datum|(?:uhr)?zeit|(?:^| )(?:at|on|of|dt|tm|dttm|ts|hour|hhmm)(?= |$)/g, "")
+    .replaceAll(" ", "");
+
+/** Whether a time of issue is only that of the row's last change, which an export or a later edit may have set. */
+export const soundsLikeLastChange = (name: string): boolean => /updat|modif/i.test(name);
 
 const IDENTIFYING =
   /(?:^| )(?:id|ids|identifier|uuid|guid|key|mrn|ssn|nhs|npi|accession|passport|name|surname|(?:first|last|full|family|given|patient)name|initials|address|street|city|zip|zipcode|postcode|postal|phone|telephone|email|dob|birth|comments?|notes?)(?: |$)|^(?:unnamed \d+|index|row|)$/;

@@ -1,5 +1,5 @@
 import { foldName } from "../../formats/names.js";
-import type { ColumnRoles } from "./roles.js";
+import type { ColumnRoles } from "./column-roles.js";
 import type { TableHead } from "./table-head.js";
 
 export interface RoledTable {
@@ -41,7 +41,8 @@ export function linkStays(tables: readonly RoledTable[]): void {
   const [stays, ...lesser] = tables
     .filter(({ roles }) => roles.admission !== undefined)
     .sort((a, b) => rank(b) - rank(a));
-  for (const { roles } of lesser) Object.assign(roles, { admission: undefined, discharge: undefined });
+  for (const { roles } of lesser)
+    Object.assign(roles, { admission: undefined, discharge: undefined, class: undefined });
   if (!stays || tables.length === 1) return;
   const [key, name] = [keyOf(stays), nameOf(stays)];
   const rivals = lesser.map(nameOf).filter((other) => other !== name);

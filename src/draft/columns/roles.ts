@@ -1,43 +1,21 @@
 import { SprimeError } from "../../errors.js";
 import { foldName } from "../../formats/names.js";
-import { parseNumber } from "../../formats/values/number.js";
-import type { ColumnRole } from "./column-names.js";
+import { type ColumnRole, soundsIdentifying } from "./column-names.js";
+import type { ColumnRoles } from "./column-roles.js";
 import { findResultRoles } from "./result-roles.js";
 import { isNumber, MOSTLY, type TableHead } from "./table-head.js";
-
-/** The column that plays each role. A table with a code has one result a row, and one with no time is timeless. */
-export interface ColumnRoles extends Partial<Record<ColumnRole, number>> {
-  patient: number;
-  /** Roles that the values gave away, where no name did. */
-  readonly guessed: ColumnRole[];
-  readonly times: number[];
-  readonly timeUnit: "spreadsheet" | undefined;
-  possibleEncounter?: number;
-}
+import { findOffsetColumns, findTimeColumns } from "./time-columns.js";
+import { findVisitClass } from "./visit-classes.js";
 
 /** How many of the other tables have each column, by its folded name. Null for a table that stands alone. */
 export type SharedColumns = ReadonlyMap<string, number> | null;
 
-/** A spreadsheet's count of days, from 1980 to 2250. */
-function isSerial(cell: unknown): boolean {
-  const days = parseNumber(String(cell));
-  return typeof days === "number" && days > 29_220 && days < 127_836;
-}
-
-/** Any long number reads as an epoch, so numbers count as times only under a name that says so. */
-function findTimes(head: TableHead, asSerials = false): number[] {
-  const named = new Set([...head.named("time"), ...head.named("issued"), ...head.named("birthDate")]);
-  if (asSerials) return [...named].filter((at) => head.share(at, isSerial) >= MOSTLY);
-  return [...new Set([...named, ...head.all])].filter(
-    (at) => head.share(at, (cell) => (named.has(at) || !isNumber(cell)) && head.isTime(cell)) >= MOSTLY,
-  );
-}
+/** A count or a score is a whole number too, but a short one. */
+const isLabel = (cell: unknown): boolean => !/^\d{1,3}$/.test(String(cell));
 
 /** The columns that could be identifiers. First come those that most tables share, then those that repeat most. */
 function keyColumns(head: TableHead, times: readonly number[], shared: SharedColumns): number[] {
   const isKey = (cell: unknown): boolean => /^(?:\d+|[\w-]*\d[\w-]*)$/.test(String(cell).trim());
-  // A count or a score is a whole number too, but is short and repeats.
-  const isLabel = (cell: unknown): boolean => !/^\d{1,3}$/.test(String(cell));
   const sharing = (at: number): number => shared?.get(foldName(head.columns[at]!)) ?? 0;
   return head.all
     .filter((at) => !times.includes(at) && head.filled(at) >= MOSTLY && head.share(at, isKey) === 1)
@@ -74,16 +52,24 @@ function findEventTime(head: TableHead, roles: ColumnRoles, isAmongOthers: boole
     time !== undefined && (time === issued || /regist|creat|updat|modif|enrol/i.test(head.columns[time]!));
   if (isAmongOthers && isClerical && head.isUnique(roles.patient)) return;
   roles.time = time;
-  if (issued !== time) roles.issued = issued;
+  if (issued !== undefined && time !== undefined && issued !== time && !head.follows(time, issued))
+    roles.issued = issued;
 }
 
 /** A table of stays has a row for each, with its start and usually its end. */
 function findStay(head: TableHead, roles: ColumnRoles, time: number, keys: () => number[]): void {
   const others = roles.times.filter((at) => ![time, roles.issued, roles.death, roles.birthDate].includes(at));
   const named = head.named("discharge").find((at) => others.includes(at));
+  // In a small sample, an age or a score may differ in every row too.
+  const isIdentifier = (at: number): boolean =>
+    head.share(at, isLabel) >= MOSTLY ||
+    soundsIdentifying(head.columns[at]!) ||
+    /n[or]$|num/i.test(head.columns[at]!);
   const key =
     roles.encounter ??
-    (others.length > 0 ? keys().find((at) => at !== roles.patient && head.isUnique(at)) : undefined);
+    (others.length > 0
+      ? keys().find((at) => at !== roles.patient && head.isUnique(at) && isIdentifier(at))
+      : undefined);
   const hasRowAStay = key !== undefined && head.isUnique(key);
   if (roles.encounter !== undefined && !hasRowAStay) return;
   const guess = hasRowAStay
@@ -92,6 +78,7 @@ function findStay(head: TableHead, roles: ColumnRoles, time: number, keys: () =>
   roles.discharge = named ?? guess;
   if (roles.discharge === undefined && !head.named("admission").includes(time)) return;
   roles.admission = time;
+  roles.class = findVisitClass(head);
   if (named === undefined && guess !== undefined) roles.guessed.push("discharge");
   if (roles.encounter === undefined && key !== undefined && roles.discharge !== undefined)
     roles.possibleEncounter ??= key;
@@ -101,21 +88,21 @@ function findStay(head: TableHead, roles: ColumnRoles, time: number, keys: () =>
 export function findRoles(head: TableHead, shared: SharedColumns): ColumnRoles {
   if (lacksHeader(head))
     throw new SprimeError("The table seems to have no header row. Add one that names the columns");
-  const calendarTimes = findTimes(head);
-  const times = calendarTimes.length > 0 ? calendarTimes : findTimes(head, true);
-  const timeUnit = calendarTimes.length === 0 && times.length > 0 ? "spreadsheet" : undefined;
-  const keys = (): number[] => keyColumns(head, times, shared);
+  const dates = findTimeColumns(head);
+  const keys = (): number[] => keyColumns(head, dates.times, shared);
   const named = head.named("patient").find((at) => head.filled(at) >= 0.5);
   const patient = named ?? keys()[0];
   if (patient === undefined) {
     throw new SprimeError("No column looks like a patient's identifier. In the sample, name it patient");
   }
-  const roles: ColumnRoles = { patient, times, timeUnit, guessed: named === undefined ? ["patient"] : [] };
+  const { times, counted } = dates.times.length > 0 ? dates : findOffsetColumns(head, patient);
+  const roles: ColumnRoles = { patient, times, counted, guessed: named === undefined ? ["patient"] : [] };
   findEventTime(head, roles, shared !== null);
   if (roles.time === undefined) {
     if (shared && head.distinct(patient) >= MOSTLY * head.rows.length) return roles;
     throw new SprimeError(
-      "No column holds an event time that can be read, such as 2024-03-01T10:30:00Z. `sprime fit` needs none",
+      "No column holds an event time that can be read, such as 2024-03-01T10:30:00Z. " +
+        "Times that count from admission need a column named like minutes or hours, and a timeUnit. `sprime fit` needs none",
     );
   }
   // Without a table of stays, rows with no stay would make a row of their own, so a column with gaps is only suggested.
@@ -129,6 +116,7 @@ export function findRoles(head: TableHead, shared: SharedColumns): ColumnRoles {
   const isSurelyStays =
     asStays.admission !== undefined &&
     (/adm/i.test(head.columns[roles.time]!) || (key !== undefined && head.isUnique(key)));
+  if (asStays.class !== undefined && isSurelyStays) return asStays;
   findResultRoles(head, roles, shared !== null && !isSurelyStays);
   return roles.code === undefined ? asStays : roles;
 }

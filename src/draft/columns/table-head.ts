@@ -11,12 +11,17 @@ export const MOSTLY = 0.8;
 export const isNumber = (cell: unknown): boolean =>
   typeof cell === "number" || (typeof cell === "string" && parseNumber(cell) !== "not_a_number");
 
+/** A cell as trimmed text. Undefined for one that is missing or nested. */
+export const textOf = (cell: unknown): string | undefined =>
+  isMissing(cell) || typeof cell === "object" ? undefined : String(cell).trim();
+
 /** The first rows of a table, by column. */
 export class TableHead {
   readonly all: number[];
   private readonly cells: unknown[][];
   private readonly byRole = new Map<ColumnRole, number[]>();
   private readonly times = new TimeReader({ timezone: "UTC", conventions: { dateOrder: undefined } });
+  private readonly dayFirst = new TimeReader({ timezone: "UTC", conventions: { dateOrder: "dmy" } });
 
   constructor(
     readonly columns: readonly string[],
@@ -55,6 +60,10 @@ export class TableHead {
   isTime(cell: unknown): boolean {
     const time = this.times.read(cell);
     return typeof time === "number" || time === "date_order";
+  }
+
+  isDateOnly(cell: unknown): boolean {
+    return this.times.isDateOnly(cell) || this.dayFirst.isDateOnly(cell);
   }
 
   /** Whether a column's time is later than another's in most rows, and hardly ever earlier. */

@@ -2,7 +2,8 @@ import { SprimeError } from "../../errors.js";
 import type { OpenOptions } from "../../files/entry.js";
 import { isNamedAsData, passedOverNotice } from "../../files/folder.js";
 import type { FoundFile } from "../../files/sources/arguments.js";
-import { OTHER_OMOP_TABLES, omopTableOf } from "../../files/sources/inputs.js";
+import { MEDS_METADATA, OTHER_OMOP_TABLES, omopTableOf } from "../../files/sources/inputs.js";
+import { isMedsMetadata } from "../../formats/meds.js";
 import { isOmopName } from "../../formats/omop/tables.js";
 import { type StatementFormat, StatementSurveyor } from "../survey/statements.js";
 import type { FeedSurvey } from "../survey/survey.js";
@@ -15,6 +16,10 @@ const MOST_TABLES = 100;
 
 const isOtherOmopTable = ({ names }: FoundFile): boolean =>
   omopTableOf(names) === null && names.some(isOmopName) && !names.some((name) => /^concept$/i.test(name));
+
+/** Of a MEDS data set's metadata, only the labels of its codes are of use. */
+const isUnlabelledMetadata = ({ names, isListed }: FoundFile): boolean =>
+  isListed && isMedsMetadata(names) && names[0] !== "codes";
 
 const mayBeDocument = ({ path, isListed }: FoundFile): boolean => isListed && !isNamedAsData(path);
 
@@ -74,8 +79,17 @@ export async function surveyFiles(
   const add = async (list: readonly FoundFile[]): Promise<void> => {
     for (const found of list) await sorter.add(found).catch((error: unknown) => onFailure(found, error));
   };
-  await add(files.filter((found) => !isOtherOmopTable(found)));
-  const others = files.filter(isOtherOmopTable);
+  const metadata = files.filter(isUnlabelledMetadata);
+  if (metadata.length > 0)
+    options.onNotice?.(
+      passedOverNotice(
+        metadata.map(({ path }) => path),
+        MEDS_METADATA,
+      ),
+    );
+  const data = files.filter((found) => !metadata.includes(found));
+  await add(data.filter((found) => !isOtherOmopTable(found)));
+  const others = data.filter(isOtherOmopTable);
   if (!sorter.messages.has("omop")) await add(others);
   else if (others.length > 0)
     options.onNotice?.(
@@ -87,6 +101,7 @@ export async function surveyFiles(
 
   const sources: SourceFiles[] = [];
   for (const { files: members, surveyor } of sorter.messages.values()) {
+    for (const warning of surveyor.warnings) options.onNotice?.(warning);
     if (surveyor.isUsable) sources.push({ files: members, source: surveyor.source });
     else onFailure(members[0]!, unusableSample(surveyor.firstRefusal));
   }

@@ -3,9 +3,11 @@ import type { OpenOptions } from "../../files/entry.js";
 import { openFile } from "../../files/open-file.js";
 import type { FoundFile } from "../../files/sources/arguments.js";
 import { foldName } from "../../formats/names.js";
+import type { ColumnRoles } from "../columns/column-roles.js";
 import { linkStays } from "../columns/link-stays.js";
-import { type ColumnRoles, findRoles } from "../columns/roles.js";
+import { findRoles } from "../columns/roles.js";
 import { type SampleRow, TableHead } from "../columns/table-head.js";
+import { type DateAndTime, findTimesOfDay, withTimesJoined } from "../columns/times-of-day.js";
 import { RowSurveyor } from "../survey/rows.js";
 import { type FeedSurvey, type SourceDraft, UNDECIDED } from "../survey/survey.js";
 import { findDictionary, takeLabels } from "./dictionary.js";
@@ -28,6 +30,7 @@ export class SampleTable {
   readonly files: FoundFile[];
   readonly rows: SampleRows;
   readonly head: TableHead;
+  readonly timesOfDay: readonly DateAndTime[];
 
   constructor(
     readonly sample: OpenSample,
@@ -37,7 +40,16 @@ export class SampleTable {
     this.rows = new SampleRows(sample.file);
     const first = this.rows.of(sample.head);
     if (first.length === 0) throw unusableSample(this.rows.firstRefusal ?? "It has no rows");
-    this.head = new TableHead([...this.rows.columns], first);
+    const head = new TableHead([...this.rows.columns], first);
+    const pairs = findTimesOfDay(head);
+    this.timesOfDay = pairs;
+    this.head =
+      pairs.length === 0
+        ? head
+        : new TableHead(
+            head.columns,
+            first.map((row) => withTimesJoined(row, pairs)),
+          );
   }
 
   /** The same for all files of one table. */
@@ -53,7 +65,8 @@ export class SampleTable {
     for (const [at, { path }] of this.files.entries()) {
       const batches =
         at === 0 ? this.sample.batches() : (await openFile(path, { onRead: options.onRead })).batches;
-      for await (const batch of batches) for (const row of this.rows.of(batch)) take(row);
+      for await (const batch of batches)
+        for (const row of this.rows.of(batch)) take(withTimesJoined(row, this.timesOfDay));
     }
   }
 }
@@ -80,10 +93,12 @@ async function surveyTable(
     roles,
     conventions,
     table.sample.file.kind !== "table",
+    table.timesOfDay,
   );
   await table.forEachRow(options, (row) => surveyor.add(row));
   if (!surveyor.isUsable) throw unusableSample();
   const source = surveyor.finish();
+  for (const notice of surveyor.notices()) options.onNotice?.(`${table.files[0]!.path}: ${notice}`);
   return { files: table.files, source: isOrderOpen ? { ...source, dateOrder: UNDECIDED } : source };
 }
 

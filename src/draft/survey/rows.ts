@@ -1,31 +1,37 @@
 import { BIRTH_DATE } from "../../facts/fact.js";
 import type { Conventions } from "../../formats/conventions.js";
+import { ExportDayCheck } from "../../formats/feed/export-day.js";
+import { foldText } from "../../formats/names.js";
 import { detached } from "../../formats/text.js";
 import { TimeReader } from "../../formats/time/time-reader.js";
 import { isMissing } from "../../formats/values/missing.js";
-import type { ColumnRoles } from "../columns/roles.js";
-import type { SampleRow } from "../columns/table-head.js";
-import { markerNamed } from "../variables/names.js";
-import type { FeedSurvey, SourceDraft } from "./survey.js";
+import { soundsLikeLastChange } from "../columns/column-names.js";
+import type { ColumnRoles } from "../columns/column-roles.js";
+import { type SampleRow, textOf } from "../columns/table-head.js";
+import type { DateAndTime } from "../columns/times-of-day.js";
+import { isStayClass } from "../columns/visit-classes.js";
+import { LongRowSurveyor } from "./long-rows.js";
+import { type FeedSurvey, type SourceDraft, UNDECIDED } from "./survey.js";
 import { settleColumns, type ValueColumn, valueColumns } from "./wide-columns.js";
 
 const FIELDS = [
   "patient",
   "time",
   "encounter",
+  "class",
   "code",
   "value",
   "unit",
+  "comparator",
   "issued",
   "status",
   "id",
   "birthDate",
 ] as const;
 const MARKERS = ["admission", "discharge", "death"] as const;
-const GUESSED = "A guess from the values: check it";
-
-const textOf = (cell: unknown): string | undefined =>
-  isMissing(cell) || typeof cell === "object" ? undefined : String(cell).trim();
+const MOST_STAY_CLASSES = 20;
+/** A visit that is shorter than this is seldom a stay. */
+const SHORTEST_STAY_MS = 6 * 3_600_000;
 
 /** Surveys a table, wide or long. `columns` may grow, as later JSON records bring new fields. */
 export class RowSurveyor {
@@ -36,6 +42,12 @@ export class RowSurveyor {
   private readonly taken: Set<number | undefined>;
   /** The columns of times that could be markers. */
   private readonly markers: number[];
+  /** Null for a wide table. */
+  private readonly results: LongRowSurveyor | null;
+  private readonly exportDayCheck = new ExportDayCheck();
+  private isExported = false;
+  private readonly stayClasses = new Set<string>();
+  private readonly stays = { short: 0, long: 0 };
 
   constructor(
     private readonly survey: FeedSurvey,
@@ -43,53 +55,101 @@ export class RowSurveyor {
     private readonly roles: ColumnRoles,
     private readonly conventions: Conventions,
     private readonly isNested: boolean,
+    private readonly timesOfDay: readonly DateAndTime[],
   ) {
-    this.times = new TimeReader({ timezone: "UTC", conventions, timeUnit: roles.timeUnit });
+    this.times = new TimeReader({ timezone: "UTC", conventions, timeUnit: roles.counted?.unit });
     const mapped = FIELDS.map((role) => roles[role]);
     this.markers = roles.times.filter((at) => at === roles.admission || !mapped.includes(at));
-    this.taken = new Set([...mapped, ...roles.times, roles.display, roles.possibleEncounter]);
+    const clocks = timesOfDay.map(({ time }) => time);
+    this.taken = new Set([...mapped, ...roles.times, ...clocks, roles.display, roles.possibleEncounter]);
+    this.results = roles.code === undefined ? null : new LongRowSurveyor(survey, roles, conventions);
   }
 
   add(row: SampleRow): void {
-    const { roles } = this;
-    const time = roles.time === undefined ? null : this.times.read(row[roles.time]);
-    if (typeof time === "string") return;
-    const patient = this.survey.see(row[roles.patient], time);
-    if (patient === null) return;
-    this.isUsable = true;
-    if (roles.code === undefined) this.addRecord(patient, row);
-    else this.addResult(patient, row, roles.code);
+    const { roles, results } = this;
+    const isUntimed = roles.time === undefined || (results !== null && isMissing(row[roles.time]));
+    const time = isUntimed ? null : this.times.read(row[roles.time!]);
+    if (typeof time === "string" || !this.noteClass(row)) return;
+    if (results ? results.add(row, time) : this.addRecord(row, time)) this.isUsable = true;
+    if (time === null) return;
+    const issued = roles.issued === undefined ? null : this.times.read(row[roles.issued]);
+    if (typeof issued === "number")
+      this.isExported ||= this.exportDayCheck.add(String(row[roles.patient]), time, issued);
+    const end = roles.discharge === undefined ? null : this.times.read(row[roles.discharge]);
+    if (typeof end === "number") this.stays[end - time < SHORTEST_STAY_MS ? "short" : "long"]++;
   }
 
   finish(): SourceDraft {
-    const { survey, roles, columns } = this;
+    const { survey, roles, columns, results } = this;
     survey.hasBirthDates ||= roles.birthDate !== undefined || survey.sampled.has(BIRTH_DATE);
-    if (roles.code === undefined) settleColumns(this.valueColumns(), survey);
-    for (const role of roles.code === undefined ? MARKERS : []) {
+    if (results) results.finish();
+    else settleColumns(this.valueColumns(), survey);
+    for (const role of results ? [] : MARKERS) {
       const marker = survey.sampled.get(columns[roles[role] ?? -1] ?? "");
       const remark = roles.guessed.includes(role) ? "a guess from the values: check it" : undefined;
       if (marker) Object.assign(marker, { role, remark, isOfStay: roles.encounter !== undefined });
     }
     const { dateOrder, decimal } = this.conventions;
+    const joined = this.timesOfDay.filter(({ isReadable }) => isReadable);
+    const isLastChange = soundsLikeLastChange(columns[roles.issued ?? -1] ?? "");
     return {
-      format: roles.code === undefined ? "record" : "result",
-      fields: FIELDS.flatMap((role): SourceDraft["fields"] => {
-        const column = columns[roles[role] ?? -1];
-        return column === undefined
-          ? []
-          : [[role, column, roles.guessed.includes(role) ? GUESSED : undefined]];
-      }),
+      format: results ? "result" : "record",
+      fields: this.fields(),
       isTimeless: roles.time === undefined,
       possibleEncounter: columns[roles.possibleEncounter ?? -1],
-      timeUnit: roles.timeUnit,
+      timeUnit: roles.counted && (roles.counted.isKnown ? roles.counted.unit : UNDECIDED),
+      timeOfDay: Object.fromEntries(joined.map(({ date, time }) => [columns[date]!, columns[time]!])),
+      stays: [...this.stayClasses],
+      hasTimelessResults: results?.hasTimelessResults,
+      distrustOfIssued: this.isExported ? "export" : isLastChange ? "last-change" : undefined,
       dateOrder,
       decimal: decimal === "doubtful" ? undefined : decimal,
     };
   }
 
-  private addRecord(patient: number, row: SampleRow): void {
+  /** What the user must check or settle in the draft of this table. */
+  *notices(): Generator<string> {
+    const { roles, columns } = this;
+    if (roles.counted && roles.counted.unit !== "spreadsheet") {
+      const advice = roles.counted.isKnown
+        ? `The draft guesses timeUnit: ${roles.counted.unit}`
+        : "Set timeUnit in the draft to what they count";
+      yield `"${columns[roles.time!]}" holds offsets, and no dates. ${advice}`;
+    }
+    for (const { date, time, isReadable } of this.timesOfDay) {
+      if (!isReadable)
+        yield `"${columns[date]}" is read without its time of day, as "${columns[time]}" is not spelt like 10:30 or 1030`;
+    }
+    if (this.results?.hasSharedIds)
+      yield `"${columns[roles.id!]}" is not mapped as id, as some of its values come under two patients`;
+    if (roles.class === undefined && this.stays.long > 0 && this.stays.short > this.stays.long) {
+      yield "Most rows last a few hours, and all are taken as stays. If some are clinic visits, map fields.class and list the stays";
+    }
+  }
+
+  private fields(): SourceDraft["fields"] {
+    const { roles } = this;
+    return FIELDS.flatMap((role): SourceDraft["fields"] => {
+      const column = this.columns[roles[role] ?? -1];
+      if (column === undefined || (role === "id" && this.results?.hasSharedIds)) return [];
+      return [[role, column, roles.guessed.includes(role) ? "A guess from the values: check it" : undefined]];
+    });
+  }
+
+  /** Returns false for a visit that is no stay. */
+  private noteClass(row: SampleRow): boolean {
+    if (this.roles.class === undefined) return true;
+    const name = textOf(row[this.roles.class]);
+    if (name === undefined || !isStayClass(name)) return false;
+    if (this.stayClasses.size < MOST_STAY_CLASSES) this.stayClasses.add(detached(foldText(name)));
+    return true;
+  }
+
+  private addRecord(row: SampleRow, time: number | null): boolean {
     const { survey } = this;
-    const kind = this.roles.time === undefined ? "person" : "column";
+    const patient = survey.see(row[this.roles.patient], time);
+    if (patient === null) return false;
+    const kind = time === null ? "person" : "column";
     for (const { name, value, unit } of this.valueColumns()) {
       survey.find(name, kind)?.profile.add(patient, row[value], textOf(row[unit]), this.conventions.decimal);
     }
@@ -97,18 +157,7 @@ export class RowSurveyor {
       if (!isMissing(row[at]))
         survey.find(this.columns[at]!, "time")?.profile.add(patient, 1, undefined, undefined);
     }
-  }
-
-  private addResult(patient: number, row: SampleRow, code: number): void {
-    const { value, unit, display } = this.roles;
-    // Not through textOf: the code Na is sodium, and no missing value.
-    const sampled = this.survey.find(String(row[code] ?? "").trim(), "code");
-    if (!sampled) return;
-    const label = sampled.labels.length === 0 && textOf(row[display ?? -1]);
-    if (label) sampled.labels = [detached(label)];
-    const isBare = value === undefined || (isMissing(row[value]) && markerNamed(sampled.code) !== undefined);
-    sampled.isEvent ||= value === undefined;
-    sampled.profile.add(patient, isBare ? 1 : row[value], textOf(row[unit ?? -1]), this.conventions.decimal);
+    return true;
   }
 
   private valueColumns(): ValueColumn[] {

@@ -1,7 +1,14 @@
 import { sourceSchema } from "../../config/source-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import type { Conventions } from "../../formats/conventions.js";
-import type { Reading, ReadOptions, ResultStatement, Statement } from "../../formats/statement.js";
+import { ExportDayCheck } from "../../formats/feed/export-day.js";
+import {
+  OBSERVATION_END,
+  type Reading,
+  type ReadOptions,
+  type ResultStatement,
+  type Statement,
+} from "../../formats/statement.js";
 import { detached } from "../../formats/text.js";
 import { TimeReader } from "../../formats/time/time-reader.js";
 import { isKnownUnit } from "../../formats/units/parse.js";
@@ -20,7 +27,10 @@ export class StatementSurveyor {
   /** Why the first message that could not be used was refused. */
   firstRefusal: string | undefined;
   isUsable = false;
+  /** What the readers warn of, such as classes of visit that they do not know. */
+  readonly warnings = new Set<string>();
   private readonly times: TimeReader;
+  private readonly exportDayCheck = new ExportDayCheck();
 
   constructor(
     private readonly survey: FeedSurvey,
@@ -52,6 +62,7 @@ export class StatementSurveyor {
   private addStatement(statement: Statement): void {
     const { survey } = this;
     if (statement.kind === "unusable") this.firstRefusal ??= statement.message;
+    if (statement.kind === "warning" && statement.codes) this.warnings.add(statement.message);
     if (statement.kind === "result") this.addResult(statement);
     if (statement.kind !== "demographics" || statement.patient === null) return;
     survey.hasBirthDates ||= statement.birthDate !== null;
@@ -59,14 +70,20 @@ export class StatementSurveyor {
     if (patient !== null) this.addReading(patient, { codes: ["sex"], value: statement.sex }, "person");
   }
 
-  private addResult({ patient, time, offsetMinutes, encounter, readings }: ResultStatement): void {
+  private addResult(result: ResultStatement): void {
+    const { patient, time, offsetMinutes, encounter, codes, readings } = result;
     const instant = this.times.read(time, offsetMinutes);
-    const index = typeof instant === "number" ? this.survey.see(patient, instant) : null;
+    // The end of observation is often long after a patient's last fact.
+    const isCare = codes[0] !== OBSERVATION_END;
+    const index = typeof instant === "number" ? this.survey.see(patient, isCare ? instant : null) : null;
     if (index === null) {
       this.firstRefusal ??= "A result has no patient, or no time that can be read";
       return;
     }
     this.isUsable = true;
+    const issued = this.times.read(result.issued ?? result.recorded, offsetMinutes);
+    if (typeof issued === "number" && this.exportDayCheck.add(patient!, instant as number, issued))
+      this.source.distrustOfIssued = "export";
     if (encounter !== null) this.source.possibleEncounter = ENCOUNTER_FIELDS[this.format];
     for (const reading of readings) this.addReading(index, reading, "code");
   }

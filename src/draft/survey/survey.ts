@@ -10,7 +10,7 @@ const MOST_CODES = 5_000;
 /** Stands where the sample settles nothing. It is no valid setting, so `check` points to its line. */
 export const UNDECIDED = "CHOOSE_ONE";
 
-export type MarkerRole = "admission" | "discharge" | "death";
+export type MarkerRole = "admission" | "discharge" | "death" | "observation_end";
 
 /** The times of a patient's first and last facts. */
 export interface PatientSpan {
@@ -29,7 +29,15 @@ export interface SourceDraft {
   possibleEncounter?: string;
   dateOrder?: "dmy" | "mdy" | typeof UNDECIDED;
   decimal?: "comma" | "point";
-  timeUnit?: "spreadsheet";
+  timeUnit?: SourceConfig["timeUnit"] | typeof UNDECIDED;
+  /** The column with the time of day of each column of dates. */
+  timeOfDay?: Record<string, string>;
+  /** The classes of visit that are stays. */
+  stays?: string[];
+  /** Whether some results have no time, and hold at any time. */
+  hasTimelessResults?: boolean;
+  /** Why the time of issue does not say when a fact became known. */
+  distrustOfIssued?: "export" | "last-change" | undefined;
 }
 
 /** A column or a code of the sample, which may become a variable. */

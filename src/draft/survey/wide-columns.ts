@@ -37,6 +37,12 @@ function inMixedUnits(names: readonly string[], survey: FeedSurvey): Set<string>
   return new Set(described);
 }
 
+function isDataSplit(name: string, survey: FeedSurvey): boolean {
+  if (/^(?:(?:data|cv) )?(?:split|fold)s?$/.test(wordsOf(name))) return true;
+  const profile = survey.sampled.get(name)?.profile;
+  return ["train", "training"].some((word) => profile?.isShared(word));
+}
+
 /** Sets aside the columns that are no measurement, and takes a unit from a name such as `Weight (kg)`. */
 export function settleColumns(columns: readonly ValueColumn[], survey: FeedSurvey): void {
   const names = columns.map(({ name }) => name);
@@ -44,6 +50,7 @@ export function settleColumns(columns: readonly ValueColumn[], survey: FeedSurve
   const seen = new Set<string>();
   for (const name of names) {
     if (soundsIdentifying(name)) survey.leftOut.set(name, "named like an identifier or a note");
+    else if (isDataSplit(name, survey)) survey.leftOut.set(name, "a split into training and test data");
     else if (seen.has(name)) survey.leftOut.set(name, "named twice");
     else if (mixed.has(wordsOf(name)))
       survey.leftOut.set(name, "in mixed units that another column gives; send these as format result");

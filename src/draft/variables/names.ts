@@ -1,19 +1,23 @@
+import { splitCode } from "../../formats/meds.js";
 import { analyteNamed } from "../../formats/units/find-analyte.js";
 import { wordsOf } from "../../tables/columns/column-signs.js";
 import type { MarkerRole, Sampled } from "../survey/survey.js";
 
 const LONGEST_NAME = 48;
+/** The end of a code such as `GENDER//*`, which stands for a family of MEDS codes. */
+const ANY_ANSWER = /\/\/\*$/;
 const MARKER_CODES: readonly [MarkerRole, RegExp][] = [
   ["admission", /^(?:(?:hospital|icu)[ _-]?)?(?:admission|admit(?:ted)?)$/i],
   ["discharge", /^(?:(?:hospital|icu)[ _-]?)?discharged?$/i],
   ["death", /^(?:meds_)?(?:death|died|deceased)$/i],
+  ["observation_end", /^observation_end$/],
 ];
 /** What LOINC and SNOMED add to a name: the property, the usual specimen, the method and the kind of concept. */
 const SMALL_PRINT =
   /\[[^\]]*\]| (?:in|of) (?:serum|blood|plasma).*| by .*|\((?:disorder|finding|procedure|situation)\)/g;
 
 export const markerNamed = (code: string): MarkerRole | undefined =>
-  MARKER_CODES.find(([, pattern]) => pattern.test(code))?.[0];
+  MARKER_CODES.find(([, pattern]) => pattern.test(code.replace(ANY_ANSWER, "")))?.[0];
 
 const snakeCase = (text: string): string =>
   `${wordsOf(text.toLowerCase()).slice(0, LONGEST_NAME)} `
@@ -23,6 +27,7 @@ const snakeCase = (text: string): string =>
 
 /** Best first. A column keeps its name, and a code takes that of its label if it has one. */
 function namesFor({ code, kind, role, labels: [label, ...qualifiers], aliases }: Sampled): string[] {
+  if (splitCode(code) && label === undefined) return [role ?? (snakeCase(code) || "code")];
   if (kind !== "code") return role ? [role, code] : [code];
   const analyte = aliases.map((alias) => analyteNamed(alias)?.names[0]).find(Boolean);
   const short = snakeCase(label?.toLowerCase().replace(SMALL_PRINT, "") ?? analyte ?? "");
@@ -40,7 +45,8 @@ function namesFor({ code, kind, role, labels: [label, ...qualifiers], aliases }:
 
 /** A name for each, in their order. Of two with one label, the later is told apart by what the dictionary says of it. */
 export function nameAll(all: readonly Sampled[]): Map<Sampled, string> {
-  const isColumn = ({ kind }: Sampled): boolean => kind === "column" || kind === "person";
+  const isColumn = ({ kind, code }: Sampled): boolean =>
+    (kind === "column" || kind === "person") && !ANY_ANSWER.test(code);
   const taken = new Set(all.filter(isColumn).map(({ code }) => code));
   const firstWithLabel = new Map<string | undefined, Sampled>();
   return new Map(

@@ -17,6 +17,14 @@ export interface VariableSettings {
   readonly isBinary?: boolean;
 }
 
+export interface VariableDraft extends VariableSettings {
+  readonly name: string;
+  /** Undefined for a marker that `at` feeds. */
+  readonly from: string | undefined;
+  /** A spare is written as a comment, ready to be switched on. */
+  readonly use: "marker" | "outcome" | "covariate" | "spare";
+}
+
 const MOST_LEVELS = 20;
 const TEXT = `free text, or of more than ${MOST_LEVELS} levels`;
 const FLAG = /^(?:true|false|yes|no)$/i;

@@ -14,10 +14,10 @@ export function isKnownTooLate({ kind, code }: Sampled, { followUp, anchor }: Dr
 /** Which of a covariate's values goes into the row. */
 export function valueTiming(
   { kind }: Sampled,
-  { followUp, anchor, isYearly }: DraftedQuestion,
+  { followUp, anchor, isYearly, repeat }: DraftedQuestion,
   isNumber: boolean,
 ): TimingKeys {
-  if (kind === "person") return {};
+  if (kind === "person" || repeat) return {};
   if (!followUp) return kind === "code" && isNumber ? { take: "first" } : {};
   if (anchor?.role === "discharge") return { during: [kind === "code" ? "-30d" : "-365d", "0h"] };
   if (isYearly) return { during: ["-365d", followUp.from] };
@@ -26,9 +26,12 @@ export function valueTiming(
 }
 
 /** A diagnosis, drug or procedure as a covariate: whether the patient has had it. */
-export function eventTiming({ followUp, anchor, isYearly }: DraftedQuestion): TimingKeys {
+export function eventTiming({ followUp, anchor, isYearly, repeat }: DraftedQuestion): TimingKeys {
   const looksBack = followUp && (anchor || isYearly);
-  return { take: "any", ...(looksBack && { scope: "patient", during: ["-1825d", followUp.from] }) };
+  return {
+    take: "any",
+    ...(looksBack && { scope: "patient", during: ["-1825d", repeat?.for ?? followUp.from] }),
+  };
 }
 
 export const STAYS_IN_YEAR: TimingKeys = { take: "count", scope: "patient", during: ["-365d", "0h"] };

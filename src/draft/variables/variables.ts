@@ -5,16 +5,9 @@ import { type DraftedQuestion, isHappening, markerOf, type SampledNames } from "
 import type { FeedSurvey, Sampled, SourceDraft } from "../survey/survey.js";
 import { CovariateBudget } from "./budget.js";
 import { eventSettings, isMarker, markerKeys } from "./events.js";
-import { draftSettings, type VariableSettings } from "./settings.js";
+import { draftSettings, type VariableDraft, type VariableSettings } from "./settings.js";
 import { isKnownTooLate, STAYS_IN_YEAR, valueTiming } from "./timing.js";
-
-export interface VariableDraft extends VariableSettings {
-  readonly name: string;
-  /** Undefined for a marker that `at` feeds. */
-  readonly from: string | undefined;
-  /** A spare is written as a comment, ready to be switched on. */
-  readonly use: "marker" | "outcome" | "covariate" | "spare";
-}
+import { trendVariables } from "./trends.js";
 
 const AGE: VariableDraft = {
   name: "age",
@@ -62,7 +55,8 @@ export function draftVariables(
   const budget = new CovariateBudget(survey.spans().length, question);
   const useOf = (sampled: Sampled, { keys: { levels } }: VariableSettings): VariableDraft["use"] => {
     if (sampled === question.outcome) return "outcome";
-    if (sampled === question.until) return "marker";
+    if (sampled === question.until || sampled === question.lost) return "marker";
+    if (sampled.role === "observation_end") return "spare";
     if (isMarker(sampled))
       return wantsMarkers && sampled.role && sampled === markerOf(names, sampled.role) ? "marker" : "spare";
     if (isKnownTooLate(sampled, question)) return "spare";
@@ -82,7 +76,7 @@ export function draftVariables(
       drafts.push({ ...settings, name, from: kind === "time" ? undefined : code, use });
     else survey.leftOut.set(name, kind === "code" ? "rare" : "past the limit on variables");
   }
-  return [...derived(names, question, survey, drafts), ...drafts];
+  return [...derived(names, question, survey, drafts), ...drafts, ...trendVariables(names, question, drafts)];
 }
 
 /** The age, and how often the patient was in hospital of late. */

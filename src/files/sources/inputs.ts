@@ -18,6 +18,7 @@ export interface Input extends Omit<FoundFile, "topic"> {
   readonly isStray: boolean;
 }
 
+export const MEDS_METADATA = "the metadata of a MEDS data set";
 export const OTHER_OMOP_TABLES = "named after no OMOP table that is read";
 
 export function pickSource(config: Config, topic?: string): PickedSource {
@@ -69,7 +70,7 @@ export function listInputs(
   const isMetadata = ({ isListed, names }: FoundFile): boolean => isListed && isMedsMetadata(names);
   passOver(
     all.filter(isMetadata).map(({ path }) => path),
-    "the metadata of a MEDS data set",
+    MEDS_METADATA,
   );
   const found = all
     .filter((file) => !isMetadata(file))

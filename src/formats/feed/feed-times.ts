@@ -87,10 +87,9 @@ export class FeedTimes {
     return time;
   }
 
-  /** Whether the time of the event `name` stands for a whole day. Dates of death are often stored as a local midnight. */
+  /** Whether the time of the event `name` stands for a whole day. Dates of death are often stored as midnight. */
   isDateOnly(cell: unknown, name: string): boolean {
-    const { reader } = this;
-    return reader.isDateOnly(cell) || (isMidnight(cell) && DEATH_NAME.test(name) && reader.isLocal(cell));
+    return this.reader.isDateOnly(cell) || (DEATH_NAME.test(name) && isMidnight(cell));
   }
 
   looksLikeTime(cell: unknown): boolean {
@@ -122,10 +121,10 @@ export class FeedTimes {
     }
     if (patient !== null && time !== null && this.exportDayCheck.add(patient, time, issued))
       this.warn(EXPORT_DAY_WARNING);
-    // An event time that is spelt to the second covers that second.
-    if (time !== null && issued >= time && issued - time < 1000) return time;
     // A date stands for its whole day, so only at its end is the fact sure to have been known.
-    return this.reader.isDateOnly(cell) ? issued + DAY_MS - 1 : issued;
+    if (this.reader.isDateOnly(cell)) return issued === time ? null : issued + DAY_MS - 1;
+    // An event time that is spelt to the second covers that second.
+    return time !== null && issued > time && issued - time < 1000 ? time : issued;
   }
 
   private isInFuture(time: number): boolean {

@@ -23,25 +23,14 @@ export function measurement(
   ids: readonly string[],
   { variables, values }: Values,
 ): Measurement {
-  const {
-    delivery,
-    patient,
-    encounter,
-    labels,
-    time,
-    dateOnly,
-    issued,
-    known = null,
-    status,
-    details,
-  } = heading;
+  const { delivery, patient, encounter, labels, time, dateOnly, issued, known, status, details } = heading;
   const { origin, sent, position } = delivery;
   const kind = "measurement";
   return {
     kind,
     origin,
     issued,
-    known: known === null || (time !== null && known <= time) ? undefined : known,
+    known: known ?? undefined,
     sent,
     position,
     patient,

@@ -111,7 +111,7 @@ export function readResult(feed: Feed, result: ResultStatement, delivery: Delive
     encounter: feed.encounters.shared(result.encounter),
     labels: labelsOf(feed, result),
     time,
-    dateOnly: stated !== null && (result.dateOnly || feed.times.reader.isDateOnly(result.time)),
+    dateOnly: stated !== null && feed.times.isDateOnly(result.time, codes[0] === DEATH ? DEATH : ""),
     status: isTimed ? status : "withdrawn",
     details: detailsOf(feed, result, ownClaim?.sentAs ?? null, ids.length > 0),
   };

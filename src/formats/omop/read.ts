@@ -94,7 +94,7 @@ function labelsOf(row: OmopRow, { splitFields }: ReadOptions): Record<string, st
 function result(
   row: OmopRow,
   options: ReadOptions,
-  { time, dateOnly }: ReturnType<OmopRow["time"]>,
+  time: string | null,
   id: string | null,
   reading: Reading,
 ): Statement {
@@ -106,7 +106,6 @@ function result(
     encounter: fields.encounter === undefined ? null : row.concept(fields.encounter),
     labels: labelsOf(row, options),
     time,
-    ...(dateOnly && { dateOnly }),
     issued: null,
     ids: id === null ? [] : [`${topic} ${id}`],
     codes: reading.codes,
@@ -133,7 +132,7 @@ function readCoded(
 
 function readPeriod(row: OmopRow, options: ReadOptions): Statement[] {
   const end = row.time("observation_period_end");
-  if (end.time === null || OPEN_END.test(String(end.time))) return [];
+  if (end === null || OPEN_END.test(end)) return [];
   return [result(row, options, end, idOf(row, "observation_period"), event([OBSERVATION_END]))];
 }
 
@@ -147,7 +146,7 @@ function readVisit(row: OmopRow, options: ReadOptions): Statement[] {
   if (codes.length === 0) return options.source.stays ? [] : [NO_VISIT_CONCEPT];
   const start = result(row, options, row.time("visit_start"), idOf(row, "visit_occurrence"), event(codes));
   const end = row.time("visit_end");
-  if (!isStay || end.time === null || row.concept("visit_type_concept_id") === STILL_PATIENT) return [start];
+  if (!isStay || end === null || row.concept("visit_type_concept_id") === STILL_PATIENT) return [start];
   return [start, result(row, options, end, idOf(row, "visit_occurrence", DISCHARGE), event([DISCHARGE]))];
 }
 

@@ -1,7 +1,6 @@
 import { Fields } from "../rows/fields.js";
 import { dayCount } from "../rows/logical-types.js";
-import type { ResultStatement } from "../statement.js";
-import { isMidnight, readTimeOfDay, withTimeOfDay } from "../time/time-of-day.js";
+import { readTimeOfDay, withTimeOfDay } from "../time/time-of-day.js";
 import { isMissing } from "../values/missing.js";
 
 const DAYS_TO_2244 = 100_000;
@@ -50,12 +49,10 @@ export class OmopRow {
   }
 
   /** `NAME_datetime`, else `NAME_date`, with MEASUREMENT's `measurement_time` where that alone has the time of day. */
-  time(name: string): Pick<ResultStatement, "time" | "dateOnly"> {
+  time(name: string): string | null {
     const time = this.text(`${name}_datetime`) ?? this.date(name);
     const timeOfDay = time !== null && name === "measurement" && readTimeOfDay(this.cell("measurement_time"));
-    const joined = timeOfDay ? String(withTimeOfDay(time, timeOfDay)) : time;
-    // The Common Data Model writes an unknown time of day as midnight.
-    return { time: joined, dateOnly: isMidnight(joined) };
+    return timeOfDay ? String(withTimeOfDay(time, timeOfDay)) : time;
   }
 
   /** Change capture sends a date as a number of days. */

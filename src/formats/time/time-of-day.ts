@@ -31,7 +31,8 @@ export function readTimeOfDayDigits(cell: unknown): TimeOfDay | null {
 }
 
 /** Whether a time is spelt as midnight, which is also how a date looks once it has been stored as a timestamp. */
-export const isMidnight = (cell: unknown): boolean => typeof cell === "string" && MIDNIGHT.test(cell);
+export const isMidnight = (cell: unknown): boolean =>
+  typeof cell === "string" && (MIDNIGHT.test(cell) || /^\d{8}0{4}(?:00)?(?:[+-]\d{4})?$/.test(cell));
 
 /** Joins a date and a time of day into one cell. A date that has a time of day already is returned as it is. */
 export function withTimeOfDay(date: unknown, time: TimeOfDay): unknown {

@@ -66,7 +66,7 @@ describe("a date and a time of day in two fields", () => {
     [{ measurement_time: "14:30:00" }, "2024-03-01T14:30"],
     [{ measurement_time: "14:30", measurement_datetime: "2024-03-01 00:00:00" }, "2024-03-01T14:30"],
     [{ measurement_time: "14:30", measurement_datetime: "2024-03-01 15:00:00" }, "2024-03-01T15:00"],
-    [{ measurement_time: "2024-03-01", measurement_datetime: "2024-03-01 00:00:00" }, "2024-03-01"],
+    [{ measurement_time: "2024-03-01", measurement_datetime: "2024-03-01 00:00:00" }, "2024-03-01T00:00"],
   ])("are joined in OMOP's %j", (more, time) => {
     const row = {
       person_id: 1,
@@ -90,11 +90,16 @@ describe("a time stands for its whole day", () => {
     expect(timesOf(record({ time }, {}))).toEqual(["2024-03-01T00:00"]);
   });
 
-  it("in HL7 and FHIR, and for a death at a local midnight", () => {
+  it("in HL7 and FHIR, and for a death at midnight", () => {
     const variables = { death: { marker: true } };
     const dead = { resourceType: "Patient", id: "p", deceasedDateTime: "2024-03-01" };
     const row = { patient: "p", code: "death", time: "2024-03-01 00:00:00" };
-    const formats = { hl7v2: oru([obx({ 14: "20240301" })]), fhir: dead, result: row };
+    const formats = {
+      hl7v2: oru([obx({ 14: "20240301" })]),
+      fhir: dead,
+      result: row,
+      omop: { person_id: 1, death_datetime: row.time },
+    };
     for (const [format, message] of Object.entries(formats))
       expect(timesOf(decode([message], { source: { format }, variables }))).toEqual(["2024-03-01"]);
   });
