@@ -23,7 +23,7 @@ export function unreadable(path: string, error: unknown): string {
   return `Cannot read ${path}: ${CAUSES.get(code) ?? code}`;
 }
 
-/** Null for a folder, and for a pipe, which has no size and can be read only once. */
+/** A file's size in bytes. Null for a folder, and for a pipe, which can be read only once. */
 export function fileSize(path: string): number | null {
   if (path === STANDARD_INPUT) return null;
   try {
@@ -34,7 +34,7 @@ export function fileSize(path: string): number | null {
   }
 }
 
-/** At least `length` leading items where there are that many, and the whole stream again. */
+/** Reads the first chunks, up to `length` items in all, and also returns the whole stream from its start. */
 export async function peek<Chunk extends { length: number }>(
   chunks: AsyncGenerator<Chunk, void>,
   length: number,
@@ -98,7 +98,7 @@ export async function isStoredAsIs(path: string): Promise<boolean> {
   return fileSize(path) !== null && !isGzip(await createReadStream(path, { end: 1 }).toArray());
 }
 
-/** For the kinds of file that cannot be read from start to end. */
+/** Reads a whole file into memory, for the formats that need random access. */
 export async function wholeFile(chunks: Chunks): Promise<Buffer> {
   const { head } = await peek(chunks, LIMITS.unpackedBytes + 1);
   if (head.reduce((sum, { length }) => sum + length, 0) <= LIMITS.unpackedBytes) return Buffer.concat(head);

@@ -2,7 +2,7 @@ import type { Unusable } from "../facts/dead-letter.js";
 import type { Cell } from "../formats/rows/flatten.js";
 
 interface Located {
-  /** Counted from 1. In Avro and Parquet, the number of the record. */
+  /** The line's number, from 1. In Avro and Parquet, the record's number. */
   readonly line: number;
 }
 
@@ -10,7 +10,7 @@ export interface RowEntry extends Located {
   readonly kind: "row";
   /** Numbers in Parquet and xlsx stay numbers, so that no decimal mark can change them. Times are ISO 8601. */
   readonly cells: Cell[];
-  /** Null where the row did not come as text. */
+  /** The row as the file spells it, or null if the file is not text. */
   readonly text: string | null;
 }
 
@@ -22,7 +22,7 @@ export interface TextRow extends RowEntry {
 export interface DataEntry extends Located {
   readonly kind: "data";
   readonly data: unknown;
-  /** Null where the data did not come as JSON of its own. */
+  /** The data's JSON text, or null if it came from Avro or from within a larger value. */
   readonly text: string | null;
 }
 
@@ -57,11 +57,11 @@ export interface OpenOptions {
 export interface OpenFile {
   readonly path: string;
   readonly kind: "table" | "json" | "avro" | "hl7" | "empty";
-  /** Of a table. */
+  /** The names in a table's header. Empty for other kinds of file. */
   readonly columns: readonly string[];
-  /** Of a table in text. */
+  /** The delimiter of a text table, and otherwise null. */
   readonly delimiter: string | null;
-  /** To be read once. Leaving the loop closes the file. */
+  /** The file's entries, which can be read once. Leaving the loop closes the file. */
   readonly batches: AsyncIterable<Entry[]>;
 }
 
@@ -71,7 +71,7 @@ export function broken(line: number, problem: Unusable, text: string | null): Br
   return { kind: "broken", line, problem, text };
 }
 
-/** JSON has no bytes, NaN or infinity. */
+/** A replacer for `JSON.stringify` that spells out bytes, NaN and infinity, which JSON lacks. */
 function jsonValue(this: Record<string, unknown>, key: string, value: unknown): unknown {
   const original = this[key];
   if (Buffer.isBuffer(original)) return { bytes: original.toString("latin1") };

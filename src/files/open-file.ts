@@ -35,8 +35,8 @@ async function* readHl7Messages(chunks: Chunks): AsyncGenerator<Entry[], void> {
   yield entries(splitter.end());
 }
 
-/** An export such as `{"data": [...]}` holds its rows one level down. */
-async function* withListsOpened(
+/** Takes the rows out of an export such as `{"data": [...]}`. */
+async function* unwrapRowLists(
   batches: AsyncIterable<Entry[]>,
   expected: readonly string[],
 ): AsyncGenerator<Entry[], void> {
@@ -67,7 +67,7 @@ async function openText(path: string, chunks: Chunks, options: OpenOptions): Pro
   const { head, all } = await peek(texts, HEAD_LENGTH);
   const opening = head.join("");
   if (sniffText(opening, path) === "json") {
-    return { kind: "json", batches: withListsOpened(splitText(all, new JsonSplitter()), expected) };
+    return { kind: "json", batches: unwrapRowLists(splitText(all, new JsonSplitter()), expected) };
   }
   const layout = findLayout(opening, opening.length < HEAD_LENGTH, expected);
   if (!layout && opening.trim() === "") return { kind: "empty", batches: splitText(all, new JsonSplitter()) };
@@ -100,8 +100,8 @@ async function openContent(path: string, bytes: Chunks, options: OpenOptions): P
   return openText(path, chunks, options);
 }
 
-/** A break in the file becomes its last entry, so that what came before it stands. */
-async function* upToBreak(
+/** Turns damage in the file into its last entry, so that the entries before it can still be used. */
+async function* withDamageAsEntry(
   content: FileContent,
   bytes: Chunks,
   onBreak: (cause: string) => void,
@@ -131,7 +131,7 @@ export async function openFile(path: string, options: OpenOptions = {}): Promise
     if ((content.columns?.length ?? 0) > LIMITS.tableColumns) {
       throw new Unusable("too_large", `It has over ${LIMITS.tableColumns} columns`);
     }
-    const batches = upToBreak(content, bytes, (cause) => options.onNotice?.(`${path}: ${cause}`));
+    const batches = withDamageAsEntry(content, bytes, (cause) => options.onNotice?.(`${path}: ${cause}`));
     return { path, columns: [], delimiter: null, ...content, batches };
   } catch (error) {
     await bytes?.return();

@@ -6,7 +6,7 @@ import { isNamedAsData, listFolder, passedOverNotice } from "./folder.js";
 
 type Open = (path: string, options: OpenOptions) => Promise<OpenFile>;
 
-/** A reader who expects this column, where the files have none, gets each row's file in it. */
+/** If the caller expects this column and the files lack it, it is added, with the name of each row's file. */
 const FILE_COLUMN = "filename";
 const EXTENSIONS = /(?:\.[a-z]\w{1,6})+$/i;
 

@@ -22,13 +22,13 @@ export interface SkippedRow {
 }
 
 export interface Table {
-  /** As the file has them, trimmed. A name may be empty, or come twice. */
+  /** The header's names, trimmed. A name may be empty, or come twice. */
   readonly columns: string[];
-  /** Each as wide as `columns`. `asWritten` gives the exact text of a CSV file's cell. */
+  /** Each row is as wide as `columns`. `asWritten` gives the exact text of a CSV file's cell. */
   readonly rows: Cell[][];
   /** Where each row is in the file. */
   readonly lines: number[];
-  /** Of a CSV file. */
+  /** The delimiter of a CSV file, and otherwise null. */
   readonly delimiter: string | null;
   /** What the file shows of its spellings, for `parseNumber` and `TimeReader`. */
   readonly conventions: Conventions;
@@ -42,7 +42,7 @@ export interface Table {
 }
 
 export interface TableOptions extends Pick<OpenOptions, "expected"> {
-  /** Reading stops after this many. */
+  /** Reading stops after this many rows. */
   readonly maxRows?: number;
   /** The decimal mark, if the user has named it. */
   readonly decimal?: DecimalMark;
@@ -60,7 +60,7 @@ const isText = (cell: Cell | undefined): boolean =>
 const isDash = (cell: Cell): boolean => String(cell).trim() === "-";
 
 /** Takes out a row of units below the header and a row of totals at the foot, which are no patients. */
-function dropMargins(table: Table, isFirst: boolean, isLast: boolean): void {
+function dropUnitsAndTotals(table: Table, isFirst: boolean, isLast: boolean): void {
   const { rows, lines, skipped } = table;
   const drop = (at: number, what: string): void => {
     rows.splice(at, 1);
@@ -184,7 +184,7 @@ export async function* readTableParts(
     };
     const texts = fromText.splice(0);
     if ((decimal ?? part.conventions.decimal) !== "point") respellFractions(texts);
-    if (file.kind === "table") dropMargins(part, isFirst, isLast);
+    if (file.kind === "table") dropUnitsAndTotals(part, isFirst, isLast);
     else
       for (const [at, row] of part.rows.entries()) part.rows[at] = part.columns.map((_, k) => row[k] ?? null);
     if (part.units) table.units = part.units;

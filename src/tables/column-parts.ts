@@ -39,7 +39,7 @@ export interface ColumnOptions<Name extends string = string> {
 
 /** The options with each name replaced by its column. */
 export interface ColumnParts extends Readonly<Record<ListedPart, readonly RawColumn[]>> {
-  /** All of the table's, with a gap for each value that `missing` names. */
+  /** All of the table's columns, with a gap for each value that `missing` names. */
   readonly columns: readonly RawColumn[];
   readonly missing: ReadonlyMap<RawColumn, readonly CellValue[]>;
   readonly outcome: RawColumn;

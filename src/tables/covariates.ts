@@ -9,7 +9,7 @@ import {
   type LeftOutReason,
   readColumn,
   type TypedColumn,
-  type Wish,
+  type TypeHint,
 } from "./columns/read-column.js";
 import { rangeOf } from "./columns/spread.js";
 
@@ -29,13 +29,13 @@ export interface LeftOut {
   readonly reason: LeftOutReason;
 }
 
-/** Zero and less have no logarithm, and become gaps. */
+/** Takes the logarithm of each value. Zero and negative values become gaps. */
 export function logarithms(name: string, values: Float64Array): Float64Array {
   if (!values.some((value) => value > 0)) throw new SprimeError(`log: "${name}" has no value above zero`);
   return values.map((value) => (value > 0 ? Math.log(value) : Number.NaN));
 }
 
-/** A modelled value as the table would have it. There and back through a logarithm leaves a trace of rounding. */
+/** Turns a modelled value back into the table's unit, and rounds off the error that the logarithm left. */
 export function inOwnUnit({ isLog }: { readonly isLog: boolean }, modelled: number): number {
   return isLog ? Number(Math.exp(modelled).toPrecision(14)) : modelled;
 }
@@ -52,8 +52,8 @@ function withReference(column: TypedColumn, reference: CellValue): TypedColumn {
   const levels = column.levels!;
   const first = levelFinder(levels)(reference);
   if (!(first >= 0)) {
-    const hint = didYouMean(String(reference), levels);
-    throw new UsageError(`reference: "${column.name}" has no level "${reference}"${hint}`);
+    const suggestion = didYouMean(String(reference), levels);
+    throw new UsageError(`reference: "${column.name}" has no level "${reference}"${suggestion}`);
   }
   return {
     ...column,
@@ -67,16 +67,20 @@ function unitOf({ name, unit }: RawColumn, { columns }: ColumnParts): string | n
   return unit ?? (beside.length === 1 ? beside[0]!.name : null);
 }
 
-function judge(column: RawColumn, parts: ColumnParts, isLimited: boolean): TypedColumn | LeftOutReason {
+function readCovariate(
+  column: RawColumn,
+  parts: ColumnParts,
+  isLimited: boolean,
+): TypedColumn | LeftOutReason {
   if (column === parts.id) return "identifier";
   if (column.name === "") return "unnamed";
   const isNamed = parts.covariates.includes(column) || parts.keep.includes(column);
   if (parts.ignore.includes(column) || (isLimited && !isNamed)) return "ignored";
   const reference = parts.reference.get(column);
   const isLog = parts.log.includes(column);
-  let wish: Wish = isNamed || isLog ? "named" : "none";
-  if (parts.categorical.includes(column) || reference !== undefined) wish = "categorical";
-  const typed = readColumn(column, wish);
+  let hint: TypeHint = isNamed || isLog ? "named" : "none";
+  if (parts.categorical.includes(column) || reference !== undefined) hint = "categorical";
+  const typed = readColumn(column, hint);
   if (typeof typed === "string") return typed;
   if (isLog) return onLogScale(typed);
   return reference === undefined ? typed : withReference(typed, reference);
@@ -91,7 +95,7 @@ export function readCovariates(
   const leftOut: LeftOut[] = [];
   for (const [position, column] of parts.columns.entries()) {
     if (column === parts.outcome || column === parts.time) continue;
-    const verdict = judge(column, parts, isLimited);
+    const verdict = readCovariate(column, parts, isLimited);
     const [isLog, isKept] = [parts.log.includes(column), parts.keep.includes(column)];
     if (typeof verdict !== "string")
       covariates.push({

@@ -18,7 +18,7 @@ const MOST_COEFFICIENTS = 2_000;
 export interface TableDesign extends TableEpisodes {
   readonly parts: ColumnParts;
   readonly outcome: TableOutcome;
-  /** In the order of their names, so that the order of the table's columns changes no estimate. */
+  /** The covariates in the order of their names, so that the order of the table's columns changes no estimate. */
   readonly covariates: readonly Covariate[];
   readonly leftOut: readonly LeftOut[];
   /** For Cox: a column that says when each row's follow-up starts, which the model does not honour. */

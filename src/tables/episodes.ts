@@ -5,7 +5,7 @@ import { isGap } from "./columns/gaps.js";
 
 /** Each row of a table is an episode. Those that share an identifier are one patient's. */
 export interface TableEpisodes {
-  /** One for each row, and no two alike. */
+  /** A unique identifier for each row. */
   readonly ids: readonly string[];
   readonly patients: readonly string[];
   /** How many rows have the identifier of another, not counting each patient's first. */
@@ -41,7 +41,7 @@ export function identify(id: RawColumn | null, contents: readonly Float64Array[]
   for (const [patient, rows] of rowsByIdentifier(id)) {
     if (patient !== "") repeats += rows.length - 1;
     for (const [earlier, row] of rows.sort(byContents).entries()) {
-      // No trimmed identifier starts with a space.
+      // The leading space keeps a later episode's id apart from every patient's identifier, which is trimmed.
       ids[row] = earlier > 0 ? ` ${earlier} ${patient}` : patient;
       patients[row] = patient === "" ? ids[row] : patient;
     }

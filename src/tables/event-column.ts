@@ -57,7 +57,7 @@ function guessByValues({ names, indexes, isNumeric }: Coded, left: number[]): Ev
   return [left[first! < second ? 0 : 1]!, "rarer"];
 }
 
-/** With a time, the event is what ends the follow-up. With none, `survived` is a fair thing to model. */
+/** Guesses the event by the values and the column's name. Only a Cox model reverses a flag such as `survived`. */
 function guessEvent(name: string, coded: Coded, left: number[], isTimed: boolean): EventChoice {
   const byValues = guessByValues(coded, left);
   const words = left.map((at) => coded.names[at]!);

@@ -3,7 +3,7 @@ import { holdsTimes, isNamedLikeIdentifier, isNumericTime } from "./columns/colu
 import { isGap } from "./columns/gaps.js";
 import { rangeOf } from "./columns/spread.js";
 
-/** With fewer values, or more rows to each, a column is a group such as a ward. */
+/** A column with fewer distinct values, or more rows for each, holds groups such as wards, and not patients. */
 const FEWEST_PATIENTS = 10;
 const MOST_ROWS_EACH = 50;
 const FEWEST_UNNAMED = 20;
@@ -15,7 +15,7 @@ function tally(cells: Iterable<unknown>): number[] {
   return [...counts.values()];
 }
 
-/** Numbered 1, 1, 2, 3, 3 down the table, or with long numbers that lie too far apart to meet by chance. */
+/** Whether the values run 1, 1, 2, 3, 3 down the table, or are long numbers that lie too far apart to meet by chance. */
 function isNumberedByPatient(values: Float64Array, patients: number): boolean {
   const [least, greatest] = rangeOf(values);
   const countsUp = values.every((value, i) => i === 0 || [0, 1].includes(value - values[i - 1]!));

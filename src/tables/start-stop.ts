@@ -7,7 +7,7 @@ import { wordsOf } from "./columns/column-signs.js";
 const START_WORD = /(?:^| )(?:t? ?start|begin|entry|enter|from|t ?0|time ?0)(?:time|age|day)?(?: |$)/;
 const STOP_WORD = /(?:^| )t?(?:stop|end|exit)(?:time|age|day)?(?: |$)|(?:^| )to$/;
 const FEWEST_CONTINUED = 3;
-/** Real tables have a few rows that start on the day that they stop, or after it by mistake. */
+/** The share of rows that must start no later than they stop. Real tables have a few mistakes. */
 const LEAST_SHARE_BEFORE = 0.95;
 
 export interface StartColumn {
@@ -28,7 +28,7 @@ function comesBefore(starts: Float64Array, stops: Float64Array): boolean {
   return both > starts.length / 2 && later > 0 && before >= LEAST_SHARE_BEFORE * both;
 }
 
-/** With no identifier, a row can only continue the one above it. */
+/** Whether rows start where another row of their patient stops. With no identifier, that is the row above. */
 function isChained(starts: Float64Array, stops: Float64Array, id: RawColumn | null): boolean {
   const keyOf = (row: number, time: number): string => `${time} ${id ? id.cellAt(row) : row}`;
   const ends = new Set(Array.from(stops, (stop, row) => keyOf(id ? row : row + 1, stop)));

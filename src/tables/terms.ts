@@ -3,7 +3,7 @@ import { inTableOrder, type TableDesign } from "./design.js";
 
 /** What one coefficient stands for. */
 export interface TableTerm {
-  /** The estimator's name for it, which treats a column of 0 and 1 as two levels. */
+  /** The coefficient's name in the estimator, which treats a column of 0 and 1 as two levels. */
   readonly key: string;
   readonly name: string;
   readonly covariate: Covariate;

@@ -36,7 +36,7 @@ function cellWarnings({ name, numbers, isLog }: NumericColumn): string[] {
   ].filter((warning) => warning !== false);
 }
 
-/** The least and the greatest value are judged by the rest, as many copies of 9999 would hide each other. */
+/** Compares the least and the greatest value with all the others, since many copies of 9999 would hide each other. */
 function hasExtremeValue(values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
   const rest = describeBetween(values, least, greatest);

@@ -38,7 +38,7 @@ async function readHeader(queue: ByteQueue): Promise<Header> {
   }
 }
 
-/** Leaves the queue at the start of the next block, even if this one is unusable. */
+/** Reads one block, and leaves the queue at the start of the next, even if this one is unusable. */
 async function takeBlock(
   queue: ByteQueue,
   { codec, sync }: Header,

@@ -6,7 +6,7 @@ import { ALIGNED } from "./spaces.js";
 export interface CsvLayout {
   readonly delimiter: string;
   readonly header: TextRow;
-  /** Trimmed. A column with no name has an empty one. */
+  /** The header's names, trimmed. A column with no name has an empty one. */
   readonly columns: readonly string[];
   /** Whether anything but blank lines and a `sep=` line stands above the header. */
   readonly hasTitle: boolean;
@@ -16,7 +16,7 @@ const DELIMITERS = [",", "\t", ";", "|"];
 const SEP_LINE = /^\s*"?sep=(.)/i;
 const FENCE = /^```\w*\s*$/;
 
-/** An empty row, bare separators, the end-of-file mark of DOS, or the fence of text pasted from a chat. */
+/** Whether a row is empty, bare separators, the end-of-file mark of DOS, or the fence of text pasted from a chat. */
 export function isBlank({ cells, text }: TextRow): boolean {
   if (cells.length === 1) return FENCE.test(text) || text === "\x1a" || cells[0]!.trim() === "";
   return cells.every((cell) => cell.trim() === "");

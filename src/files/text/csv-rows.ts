@@ -23,7 +23,7 @@ function checkWidth(row: TextRow, { columns, delimiter }: CsvLayout): Entry {
   return broken(row.line, new Unusable("malformed", message), row.text);
 }
 
-/** It has a number and the header's width, so it needs no check. */
+/** A row from `cutNumberCells`. It has a number and the header's width, so it needs no further check. */
 interface NumberRow extends RowEntry {
   readonly hasNumbers: true;
 }

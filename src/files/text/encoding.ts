@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { decodeText } from "../../formats/text.js";
 import type { Chunks } from "../bytes.js";
 
-/** By its byte-order mark, or by the zero bytes beside Latin letters. */
+/** Tells UTF-16 and its byte order by the byte-order mark, or by the zero bytes beside Latin letters. */
 export function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | null {
   const mark = head.toString("hex", 0, 2);
   if (mark === "fffe") return "utf-16le";
@@ -18,7 +18,7 @@ export async function* transcodeToUtf8(chunks: Chunks, encoding: string): Chunks
   yield Buffer.from(decoder.decode());
 }
 
-/** Stops before a character or a CRLF that the next chunk may complete. */
+/** How many bytes can be decoded now, short of a character or a CRLF that the next chunk may complete. */
 function safeEnd(bytes: Buffer): number {
   if (bytes.at(-1) === 0x0d) return bytes.length - 1;
   for (let at = bytes.length - 1; at >= Math.max(bytes.length - 4, 0) && bytes[at]! >= 0x80; at--) {

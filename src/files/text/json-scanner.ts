@@ -12,7 +12,7 @@ export class JsonScanner {
   private isEscaped = false;
   private previous = COMMA;
 
-  /** The place just past the end. */
+  /** Gives the index just past the value's end, or says that the value is unfinished or broken. */
   scan(text: string, start: number): ScanResult {
     for (let at = start; at < text.length; at++) {
       const code = text.charCodeAt(at);
@@ -27,7 +27,7 @@ export class JsonScanner {
         const mayOpen = this.previous === COMMA || this.previous === COLON || this.previous === OPEN_LIST;
         if (code === QUOTE) this.isInString = true;
         else if (code === OPEN_OBJECT || code === OPEN_LIST) {
-          // As when a line was cut short, and this is the start of the next.
+          // A bracket here means that the last line was cut short, and that this starts the next value.
           if (!mayOpen) return "broken";
           this.depth++;
         } else if ((code === CLOSE_OBJECT || code === CLOSE_LIST) && --this.depth === 0) return at + 1;

@@ -31,7 +31,7 @@ export class JsonSplitter implements TextSplitter {
   private column = 0;
   private isInList = false;
   private hasBegun = false;
-  /** Of a value that is being passed over: its scanner if it is too long, and what starts the next. */
+  /** While a bad value is skipped: its scanner if it is too long, and the pattern that starts the next value. */
   private skipping: { scanner: JsonScanner | null; next: RegExp } | null = null;
 
   *cut(text: string, isLast: boolean): Generator<Entry, number> {
@@ -49,7 +49,7 @@ export class JsonSplitter implements TextSplitter {
     return at;
   }
 
-  /** Null where more text is needed. */
+  /** Reads one value or separator, or gives null if more text is needed. */
   private step(text: string, at: number, isLast: boolean): { end: number; entry?: Entry } | null {
     const character = text[at]!;
     if (BETWEEN_VALUES.includes(character)) return { end: at + 1 };
@@ -92,7 +92,7 @@ export class JsonSplitter implements TextSplitter {
     };
   }
 
-  /** Anything that is no object or list: a remark, a stray number, or no JSON at all. */
+  /** Reads anything that is no object or list: a remark, a stray number, or no JSON at all. */
   private word(text: string, at: number, isLast: boolean): { end: number; entry?: Entry } | null {
     const isRemark = REMARK.test(text.slice(at, at + 3));
     const length = text.slice(at).search(this.isInList && !isRemark ? /[\n,\]]/ : /\n/);
@@ -102,7 +102,7 @@ export class JsonSplitter implements TextSplitter {
     return isRemark ? { end } : { end, entry: parsed(text.slice(at, end), this.line) };
   }
 
-  /** A line that opens an object, indented no deeper than the value in hand. */
+  /** The pattern of a line that opens an object, indented no deeper than the current value. */
   private nextValue(): RegExp {
     return new RegExp(`\\n[ \\t\\x1e]{0,${Math.min(this.column, DEEPEST_INDENT)}}\\{`);
   }

@@ -14,14 +14,14 @@ interface ScannedLine {
 
 let scanned: ScannedLine | undefined;
 
-function roomToScan(): ScannedLine {
+function allocateScanBuffers(): ScannedLine {
   const space = new Workspace();
   const [values, ends] = [space.unsetDoubles(LONGEST_LINE + 1), space.unsetInts(LONGEST_LINE + 1)];
   const { buffer, byteOffset, byteLength } = space.unsetInts(LONGEST_LINE / 2 + 1);
   return { kernel: space.kernel, bytes: Buffer.from(buffer, byteOffset, byteLength), values, ends };
 }
 
-/** Apart from `mixedCells`, since V8 boxes the numbers of all arrays made where one has once held text. */
+/** A row of numbers only. It is kept apart from `mixedCells`, or V8 would box the numbers of every row. */
 function plainCells({ values }: ScannedLine, width: number): number[] {
   const cells: number[] = new Array(width);
   for (let column = 0; column < width; column++) cells[column] = values[column]!;
@@ -42,7 +42,7 @@ function mixedCells({ values, ends }: ScannedLine, width: number, line: string):
  */
 export function cutNumberCells(line: string, delimiter: number, width: number): Cell[] | null {
   if (line.length > LONGEST_LINE) return null;
-  scanned ??= roomToScan();
+  scanned ??= allocateScanBuffers();
   const { kernel, bytes, values, ends } = scanned;
   bytes.write(line, "utf16le");
   const texts = kernel.scanCells(

@@ -8,7 +8,7 @@ const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 function respellNumber(cell: string, { decimal }: Conventions): string {
   if (decimal === undefined || !decimalClue(cell)?.startsWith("needs")) return cell;
   return plainCharacters(cell).replace(/([.,])(\d{3})/, (_, separator: string, digits: string) => {
-    // What the file leaves open must stay open, and a comma is ambiguous to the node.
+    // A number that the file leaves ambiguous must stay so. To the node, `1,234` is ambiguous and `1.234` is not.
     if (decimal === "doubtful") return `,${digits}`;
     return separator === (decimal === "comma" ? "," : ".") ? `.${digits}0` : digits;
   });

@@ -10,7 +10,7 @@ import { sharedUnit, statedUnit, withoutUnit } from "./units.js";
 export interface RawTable {
   readonly columns: readonly string[];
   readonly rows: readonly (readonly unknown[])[];
-  /** From a row of units below the header. */
+  /** Each column's unit, from a row of units below the header. */
   readonly units?: readonly unknown[] | undefined;
   /** Of a table that was read from a folder: each file's name, and the index of its first row. */
   readonly files?: readonly { readonly name: string; readonly start: number }[] | undefined;
@@ -126,7 +126,7 @@ export function withoutCodes(column: RawColumn, codes: readonly unknown[]): RawC
   return readColumns({ columns: [name], rows, units: [unit] }, decimal)[0]!;
 }
 
-/** `-99` also matches `-99.0`, and `Unknown` also `unknown`. */
+/** Makes a test for cells that are one of these codes. `-99` also matches `-99.0`, and `Unknown` also `unknown`. */
 export function codeMatcher(codes: readonly unknown[]): (cell: unknown, value: number) => boolean {
   const values = new Set(codes.map((code) => readNumber(code, "point")).filter(Number.isFinite));
   const words = new Set(codes.map((code) => foldText(String(code))));

@@ -22,7 +22,7 @@ const RECENT_DATES = [
   [0.946e12, 2.209e12],
 ] as const;
 const SAMPLE = 50;
-/** Fewer measurements could well happen to be distinct and in order. */
+/** In a column with fewer values, measurements could be distinct and in order by chance. */
 const FEWEST_TO_JUDGE = 20;
 
 /** Lower-case words with a space between them: `Patient.ID` and `patientId` are both `patient id`. */
@@ -36,7 +36,7 @@ export function isNamedLikeIdentifier(name: string): boolean {
   return IDENTIFIER_SUFFIX.test(words) || IDENTIFIER_NAME.test(words);
 }
 
-/** Whole numbers, one a patient, that rise down the table or leave few holes. */
+/** Whether the values are distinct whole numbers that rise down the table, or that fill most of their range. */
 export function isSerialNumber(values: Float64Array): boolean {
   if (values.length < FEWEST_TO_JUDGE || !values.every(Number.isInteger)) return false;
   if (values.every((value, i) => i === 0 || value > values[i - 1]!)) return true;
@@ -45,7 +45,7 @@ export function isSerialNumber(values: Float64Array): boolean {
   return sorted.at(-1)! - sorted[0]! < 1.2 * values.length;
 }
 
-/** Epochs, dates such as 20240301, and a spreadsheet's count of days. */
+/** Whether the numbers are epochs, dates such as 20240301, or a spreadsheet's count of days. */
 export function isNumericTime(name: string, values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
   if (TIME_WORD.test(wordsOf(name))) return least >= SMALLEST_DATE;

@@ -3,7 +3,7 @@ import { isGap } from "./gaps.js";
 import { isSasZero } from "./sas-zero.js";
 
 export interface LevelCount {
-  /** Its commonest spelling. */
+  /** The level's commonest spelling. */
   readonly name: string;
   readonly count: number;
 }

@@ -3,11 +3,11 @@ import type { Numbers } from "./cells.js";
 
 /** 7 to 9, 66, 97, 888, 998, 999.9 and their like, with either sign, and -1 to -9. */
 const CODE_SHAPE = /^(?:-[1-9]|[789]|-?(?:([5-9])\1+|9+[5-8]|9+\.9+))$/;
-/** Any other whole number may be a code once this many patients have it, and it is then nobody's own value. */
+/** Any other whole number may be a code once this many rows have it. It is then safe to quote, too. */
 const REPEATED = 3;
 const FEWEST_DISTINCT = 4;
 const EACH_END = 12;
-/** A gap this many times as wide as the other values' range sets off even a number of no telling shape. */
+/** A repeated number of any shape is a code if it lies this many times the other values' range from them. */
 const WIDTHS_AWAY = 3;
 
 interface ValueCount {

@@ -1,8 +1,8 @@
-/** So many digits are a whole number that a double holds exactly, so one division rounds as `Number` does. */
+/** A double holds a whole number of this many digits exactly, so one division rounds as `Number` does. */
 const MOST_DIGITS = 15;
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 
-/** A cell such as `-12.5`, as nearly all are, with no pattern to match. NaN for any other. */
+/** Reads a cell such as `-12.5` quickly, with no regular expression. Gives NaN for any other spelling. */
 export function plainDecimal(cell: string): number {
   const start = cell.charCodeAt(0) === MINUS ? 1 : 0;
   if (cell.length - start > MOST_DIGITS) return Number.NaN;

@@ -4,10 +4,10 @@ import type { DecimalMark } from "../../formats/values/number.js";
 import { readColumns, readNumber } from "./cells.js";
 import { isGap } from "./gaps.js";
 import { findMissingCodes, hasCodeShape } from "./missing-codes.js";
-import { type LeftOutReason, readColumn, type TypedColumn, type Wish } from "./read-column.js";
+import { type LeftOutReason, readColumn, type TypedColumn, type TypeHint } from "./read-column.js";
 import { splitKnownUnit } from "./units.js";
 
-/** After these first cells, one is kept only if it shows something new, up to as many again. */
+/** The first cells are all kept. Up to as many more are kept if they have a new text or an extreme number. */
 const CELLS_KEPT = 1_000;
 const MOST_SPELLINGS = 100;
 const MOST_UNITS = 20;
@@ -20,7 +20,7 @@ export interface ProfiledColumn extends TypedColumn {
 
 /** One column or code of a feed too long to hold, taken cell by cell in bounded memory. */
 export class ColumnProfile {
-  /** Of the cells that are no gap. */
+  /** How many cells had a value. */
   count = 0;
   readonly patients = new Set<number>();
   /** How often each unit came. */
@@ -53,9 +53,9 @@ export class ColumnProfile {
   }
 
   /** What `fit` would make of the column. Its `values` are those of the cells that were kept. */
-  read(wish: Wish): ProfiledColumn | LeftOutReason {
+  read(hint: TypeHint): ProfiledColumn | LeftOutReason {
     const table = { columns: [this.name], rows: this.kept.map((cell) => [cell]) };
-    const column = readColumn(readColumns(table, this.decimal)[0]!, wish);
+    const column = readColumn(readColumns(table, this.decimal)[0]!, hint);
     if (typeof column === "string") return column;
     return { ...column, missingCodes: column.numbers ? findMissingCodes(column.numbers) : [] };
   }

@@ -7,7 +7,7 @@ import { surelyHoldsCodes } from "./number-codes.js";
 import { rangeOf } from "./spread.js";
 import { holdsTicks } from "./ticked-boxes.js";
 
-/** Programs match on these: add to them, and never rename one. */
+/** Why a column is no covariate. Programs match on the keys, so never rename one. */
 export const LEFT_OUT_REASONS = {
   ignored: "as asked",
   identifier: "identifiers",
@@ -33,7 +33,7 @@ export interface TypedColumn extends Column {
 }
 
 /** What the user has said of a column. One that they `named` is never left out on a guess. */
-export type Wish = "none" | "named" | "categorical";
+export type TypeHint = "none" | "named" | "categorical";
 
 const MOST_LEVELS_GUESSED = 50;
 const FEW_LEVELS = 10;
@@ -43,7 +43,7 @@ const LONGEST_MEAN_LEVEL = 60;
 const distinctCount = (values: Float64Array): number =>
   new Set(values.filter((value) => !Number.isNaN(value))).size;
 
-/** Stages 1, 2, 3a and 3b are levels; a laboratory column with many a `see note` is still numeric. */
+/** Whether a column is numeric. One with many cells of `see note` still is, but stages 1, 2, 3a and 3b are levels. */
 export function isNumeric({ values, usable, ambiguous, unreadable, missingWords }: Numbers): boolean {
   const share = (usable + ambiguous) / (usable + ambiguous + unreadable - missingWords);
   if (share >= 0.9) return true;
@@ -79,20 +79,20 @@ function reasonToLeaveOutLevels(name: string, levels: readonly LevelCount[]): Le
 }
 
 /** Finds what a column holds, and gives it with its type or says why no model can use it. */
-export function readColumn(column: RawColumn, wish: Wish): TypedColumn | LeftOutReason {
+export function readColumn(column: RawColumn, hint: TypeHint): TypedColumn | LeftOutReason {
   const { name, numbers } = column;
   const isQuantity = isNumeric(numbers) && holdsTicks(column) !== "surely" && !surelyHoldsCodes(column);
-  if (wish !== "categorical" && isQuantity) {
+  if (hint !== "categorical" && isQuantity) {
     if (numbers.usable === 0) return "ambiguous_numbers";
-    return (wish === "none" && reasonToLeaveOutNumbers(name, numbers)) || numericColumn(name, numbers);
+    return (hint === "none" && reasonToLeaveOutNumbers(name, numbers)) || numericColumn(name, numbers);
   }
   if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0) return "empty";
   const cells = column.cells();
-  if (wish !== "categorical" && holdsTimes(cells)) return "time";
+  if (hint !== "categorical" && holdsTimes(cells)) return "time";
   if (cells.some((cell) => typeof cell === "object" && cell !== null)) return "nested";
 
   const found = readLevels(cells);
-  const reason = wish === "none" && reasonToLeaveOutLevels(name, found);
+  const reason = hint === "none" && reasonToLeaveOutLevels(name, found);
   if (reason || found.length > LIMITS.levels) return reason || "too_many_levels";
   const levels = found.map((level) => level.name);
   const values = Float64Array.from(cells, levelFinder(levels));

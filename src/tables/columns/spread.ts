@@ -8,7 +8,7 @@ interface ValueSpread {
   readonly spread: number;
 }
 
-/** Of the values strictly between two bounds. */
+/** Summarises the values that lie strictly between two bounds. */
 export function describeBetween(values: Float64Array, low: number, high: number): ValueSpread {
   const space = workspace();
   return space.scoped(() => {

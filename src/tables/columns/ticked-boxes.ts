@@ -1,10 +1,10 @@
 import { firstFraction, type RawColumn } from "./cells.js";
 import { isGap } from "./gaps.js";
 
-/** Three digits after a comma would be thousands, and a leading zero a decimal. */
+/** A list of box numbers. Three digits after a comma would be thousands, and a leading zero a decimal. */
 const TICKS = /^\s*(?:0|[1-9]\d?)(?:\s*[,;|+& ]\s*[1-9]\d?)*\s*$/;
 const READS_AS_DECIMAL = /^\s*\d+,\d+\s*$/;
-/** So many measurements would not all happen to look like lists. */
+/** In a column with fewer values, decimals could all look like lists by chance. */
 const FEWEST_TO_JUDGE = 20;
 
 /** The boxes that each distinct answer lists, or null if some cell is no such list. */

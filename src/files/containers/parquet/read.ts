@@ -69,7 +69,7 @@ async function openColumns(
   return cursors;
 }
 
-/** A damaged row group costs only itself. */
+/** Reads the rows of every row group. A damaged group becomes one broken entry, and the others are still read. */
 async function* readGroups(
   file: AsyncBuffer,
   groups: readonly RowGroup[],
