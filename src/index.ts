@@ -3,7 +3,7 @@
 
 export { loadConfig, parseConfig } from "./config/load.js";
 export type { Config } from "./config/schema.js";
-export type { CoefficientUpdate, ImputedRecord } from "./core/outputs.js";
+export type { CoefficientUpdate, ForecastRecord, ImputedRecord } from "./core/outputs.js";
 export { SprimeError } from "./errors.js";
 export type { Coefficient, Effect } from "./estimator/types.js";
 export type { DeadLetter } from "./facts/dead-letter.js";

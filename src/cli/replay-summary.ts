@@ -1,7 +1,7 @@
 import type { Config } from "../config/schema.js";
-import { FEWEST_OUTCOMES } from "../core/cohort/group.js";
 import { ATTRITION_REASONS, type AttritionReason } from "../core/outcomes/attrition.js";
 import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
+import { FEWEST_OUTCOMES } from "../core/training/trainer.js";
 import type { ReplayReport } from "../files/replay/replay.js";
 import type { Tally } from "../observe/tally.js";
 import { plural } from "../plural.js";

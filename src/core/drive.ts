@@ -2,12 +2,13 @@ import type { Config } from "../config/schema.js";
 import type { RefitResult } from "../estimator/estimator.js";
 import type { RefitRequest } from "../estimator/types.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
-import type { Fact, Measurement } from "../facts/fact.js";
+import { type Fact, knownAt, type Measurement } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
-import { Engine, type Refit } from "./engine.js";
+import { Engine, type EngineOptions, type Refit } from "./engine.js";
+import { Cutting } from "./episodes/cutting.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
+import { closesAt } from "./windows/bounds.js";
 import { EventClock } from "./windows/event-clock.js";
-import { closesAt } from "./windows/windowing.js";
 
 /** Facts and imputed records that one step takes. A wide row counts as several facts. */
 const STEP_FACTS = 120_000;
@@ -16,13 +17,15 @@ const STEP_RECORDS = 2_000;
 /** Facts are packed so many at a time. Held for a whole step, each would be copied by two collections of garbage. */
 const BATCH_FACTS = 2_000;
 
-export interface DriverOptions {
+export interface DriverOptions extends Pick<EngineOptions, "servedModels" | "topicOf"> {
   readonly pool: {
     refit(request: RefitRequest): Promise<RefitResult> | RefitResult;
     release(window: string): void;
   };
   /** Whether the output is to hold the patients' state too. */
   readonly isDurable?: boolean;
+  /** Whether all input is sorted beforehand, so that a misdated fact cannot come before its turn. */
+  readonly isSorted?: boolean;
   onOutput(output: StepOutput<CompactRecord>): void;
   onRefit?(refit: Refit, result: RefitResult, seconds: number): void;
   onRefitFailed?(refit: Refit, error: unknown): void;
@@ -30,19 +33,22 @@ export interface DriverOptions {
 
 let drivers = 0;
 
-const timeOf = (fact: Fact): number => (fact.kind === "measurement" ? (fact.time ?? -Infinity) : -Infinity);
-
 /** Drives a core on stream time, waiting for each refit, so that the same facts give the same outputs. */
 export class StreamDriver {
   private readonly engine: Engine;
   private readonly batches = new Map<string, Fact[]>();
   private readonly refused: DeadLetter[] = [];
   private readonly clock: EventClock;
+  private readonly cutting: Cutting;
+  private readonly hasFollowUp: boolean;
   /** Facts from beyond the clock, and those behind them, until it is known whether the feed has jumped. */
   private readonly doubted: Fact[] = [];
   private held = 0;
   private time = -Infinity;
   private stepEnd = -Infinity;
+  /** No time of issue takes the clock past this, so that a last late report ends no window. */
+  private latest = -Infinity;
+  private hasEnded = false;
 
   constructor(
     private readonly config: Config,
@@ -52,22 +58,30 @@ export class StreamDriver {
       name: `driver-${++drivers}`,
       clock: "stream",
       isDurable: options.isDurable ?? false,
+      servedModels: options.servedModels,
+      topicOf: options.topicOf,
     });
     this.clock = new EventClock(config);
+    this.cutting = new Cutting(config, undefined);
+    this.hasFollowUp = config.cohorts.some(({ followUp }) => followUp);
   }
 
-  /** In order of time. One that is out of order is taken as long as its window is open. */
-  async push(facts: Iterable<Fact>): Promise<void> {
+  /**
+   * Takes facts in the order in which they became known. One that is out of order counts while its window is open.
+   * `latest` is the latest time at which any of them happened, if that is known.
+   */
+  async push(facts: Iterable<Fact>, latest = Infinity): Promise<void> {
     const { clock, doubted } = this;
+    this.latest = Math.max(this.latest, latest);
     for (const fact of facts) {
-      const time = timeOf(fact);
+      const time = this.timeOf(fact);
       if (time > -Infinity) clock.see((fact as Measurement).patient, time);
       if (time > clock.time || doubted.length > 0) {
         doubted.push(fact);
         if (time > -Infinity && time <= clock.time) await this.takeDoubted();
         continue;
       }
-      if (this.endsStep(time)) await this.stepTo(time);
+      if (this.endsStep(time, fact)) await this.stepTo(time);
       this.hold(fact, time);
       if (this.held >= 3 * STEP_FACTS) await this.step();
     }
@@ -75,8 +89,14 @@ export class StreamDriver {
     await this.takeDoubted();
   }
 
+  /** Plays the facts that are held for the next step, so that no forecast waits for it. */
+  async forecastSoFar(): Promise<void> {
+    if (this.hasFollowUp) await this.step();
+  }
+
   /** The end of the input brings one last fit of whatever has changed. */
   async finish(): Promise<void> {
+    this.hasEnded = true;
     this.clock.settle(1);
     await this.takeDoubted();
     await this.step();
@@ -93,15 +113,33 @@ export class StreamDriver {
   }
 
   /** A step never parts facts of one time, whose order in the input must not show. */
-  private endsStep(time: number): boolean {
-    return time > this.time && (time >= this.stepEnd || this.held >= STEP_FACTS);
+  private endsStep(time: number, fact?: Fact): boolean {
+    if (!(time > this.time)) return false;
+    return (
+      time >= this.stepEnd || this.held >= STEP_FACTS || (fact !== undefined && this.mayRecutEpisodes(fact))
+    );
+  }
+
+  /** A fact that moves or withdraws an episode's anchor must not be stored before the forecasts that it came after. */
+  private mayRecutEpisodes(fact: Fact): boolean {
+    if (
+      fact.kind !== "measurement" ||
+      !this.hasFollowUp ||
+      (fact.known ?? -Infinity) <= (fact.time ?? -Infinity)
+    )
+      return false;
+    return fact.status === "withdrawn" || (fact.status === "corrected" && this.cutting.anchors(fact));
+  }
+
+  private timeOf(fact: Fact): number {
+    return fact.kind === "measurement" ? Math.min(knownAt(fact) ?? -Infinity, this.latest) : -Infinity;
   }
 
   /** Those that the clock has not reached by now go in without moving stream time. */
   private async takeDoubted(): Promise<void> {
     const reached = this.clock.time;
     for (const fact of this.doubted.splice(0)) {
-      const time = timeOf(fact) <= reached ? timeOf(fact) : -Infinity;
+      const time = this.timeOf(fact) <= reached ? this.timeOf(fact) : -Infinity;
       if (this.endsStep(time)) await this.stepTo(time);
       this.hold(fact, time);
       if (this.held >= 3 * STEP_FACTS) await this.step();
@@ -148,10 +186,11 @@ export class StreamDriver {
   }
 
   private reach(time: number): void {
+    const confirmed = this.hasEnded || this.options.isSorted ? time : Math.min(time, this.clock.confirmed);
     this.engine.progress({
       at: 0,
       sourcePartitions: 1,
-      partitions: [{ topic: "", partition: 0, time, caughtUp: false }],
+      partitions: [{ topic: "", partition: 0, time, confirmed, caughtUp: false }],
     });
   }
 

@@ -1,18 +1,20 @@
 import type { Config } from "../config/schema.js";
-import { UsageError } from "../errors.js";
+import { SprimeError, UsageError } from "../errors.js";
 import type { RefitResult } from "../estimator/estimator.js";
-import type { RefitRequest } from "../estimator/types.js";
 import { FactCodec } from "../facts/codec.js";
-import type { Fact, Progress } from "../facts/fact.js";
+import type { Fact, Origin, Progress } from "../facts/fact.js";
 import { readVersioned } from "../facts/format-version.js";
 import { partsOf } from "../facts/key.js";
-import { Cohort } from "./cohort/cohort.js";
+import type { SavedModel } from "../model/saved-model.js";
+import type { StoredClock } from "./cohort/clock.js";
+import { Cohort, type CohortContext, type Refit } from "./cohort/cohort.js";
 import type { Group } from "./cohort/group.js";
 import { Outbox } from "./outbox.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { entry, json } from "./patients/state-entries.js";
 import { fullRecords } from "./serving/imputed/full-record.js";
-import { StreamTime } from "./windows/stream-time.js";
+import type { ServeCommand } from "./serving/serve-command.js";
+import { type StoredStreamTime, StreamTime } from "./windows/stream-time.js";
 
 export interface EngineOptions {
   /** Unique in the process. It prefixes the names of the core's estimators. */
@@ -23,12 +25,17 @@ export interface EngineOptions {
   readonly isDurable?: boolean;
   /** Whether a group lives on this engine's partition. All do, if left out. */
   readonly owns?: (cohort: string, group: string | null) => boolean;
+  /** By cohort, the saved model that its `serve` names. */
+  readonly servedModels?: ReadonlyMap<string, SavedModel> | undefined;
+  /** The source that a fact came from, where its origin does not name a topic. */
+  readonly topicOf?: ((origin: Origin) => string | null) | undefined;
 }
 
-export interface Refit {
-  readonly cohort: string;
-  readonly group: string | null;
-  readonly request: RefitRequest;
+export type { Refit };
+
+/** The value of the entry `time`. A cohort's own time is in it, so that the two are always stored together. */
+interface StoredTimes extends StoredStreamTime {
+  readonly cohorts?: Readonly<Record<string, StoredClock | null>>;
 }
 
 /**
@@ -39,24 +46,25 @@ export class Engine {
   private readonly cohorts: ReadonlyMap<string, Cohort>;
   private readonly streamTime = new StreamTime();
   private readonly outbox = new Outbox();
-  private readonly released: string[] = [];
-  private now = 0;
+  private storedClocks = "{}";
 
   constructor(
     private readonly config: Config,
-    private readonly options: EngineOptions,
+    options: EngineOptions,
   ) {
     const { streamTime, outbox } = this;
-    const { owns = () => true, isDurable = true } = options;
-    const estimators = { prefix: options.name, release: (name: string) => this.released.push(name) };
-    const context = {
+    const { owns = () => true, isDurable = true, servedModels = new Map() } = options;
+    const context: CohortContext = {
       config,
       codec: new FactCodec(config),
       streamTime,
       outbox,
-      estimators,
       owns,
       isDurable,
+      isLive: options.clock === "wall",
+      estimatorPrefix: options.name,
+      servedModels,
+      topicOf: options.topicOf ?? (({ topic }) => topic),
     };
     this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, context)]));
   }
@@ -64,22 +72,23 @@ export class Engine {
   /** Takes the compacted state topic, before anything else. Gives notes on a changed configuration. */
   restore(entries: Iterable<[key: string, value: Buffer]>): string[] {
     const stored = new Map<string, Map<string, Buffer>>();
+    let times: StoredTimes | undefined;
     for (const [key, value] of entries) {
       readVersioned("state topic", value, () => null);
       const [kind, cohort = "", ...rest] = partsOf(key);
-      if (kind === "time")
-        this.streamTime.restore(
-          json.decode(value),
-          this.config.sources.map(({ topic }) => topic),
-        );
+      if (kind === "time") times = json.decode(value);
       else if (!this.cohorts.has(cohort)) this.retire(cohort, key);
       else {
         const section = `${kind}/${cohort}`;
         stored.set(section, (stored.get(section) ?? new Map()).set(rest.join("/"), value));
       }
     }
+    const topics = this.config.sources.map(({ topic }) => topic);
+    if (times) this.streamTime.restore(times, topics);
+    const clocks = new Map(Object.entries(times?.cohorts ?? {}));
+    this.storedClocks = JSON.stringify(times?.cohorts ?? {});
     return [...this.cohorts].flatMap(([name, cohort]) =>
-      cohort.restore((kind) => stored.get(`${kind}/${name}`) ?? new Map()),
+      cohort.restore((kind) => stored.get(`${kind}/${name}`) ?? new Map(), clocks.get(name)),
     );
   }
 
@@ -99,8 +108,7 @@ export class Engine {
   }
 
   tick(now: number): void {
-    this.now = now;
-    for (const cohort of this.cohorts.values()) cohort.tick(now, this.options.clock === "wall");
+    for (const cohort of this.cohorts.values()) cohort.tick(now);
   }
 
   /** When a schedule is next due. */
@@ -110,32 +118,33 @@ export class Engine {
 
   /** Owes a refit to every window that has changed, as at the end of a replay. */
   tickAll(now: number): void {
-    this.now = now;
-    for (const group of this.groups()) group.tick(now);
+    for (const cohort of this.cohorts.values()) cohort.end(now);
   }
 
   /** Each must be answered, by `acceptRefit` or `failRefit`, before its group gives another. */
   takeRefits(): Refit[] {
-    return [...this.cohorts].flatMap(([cohort, { groups }]) =>
-      groups.all().flatMap((group) => {
-        const request = group.takeRefit();
-        return request ? [{ cohort, group: group.name, request }] : [];
-      }),
-    );
+    return [...this.cohorts.values()].flatMap((cohort) => cohort.takeRefits());
   }
 
   acceptRefit({ cohort, group }: Refit, result: RefitResult): void {
-    this.outbox.updates.push(this.cohorts.get(cohort)!.groups.named(group).accept(result, this.now));
+    this.cohorts.get(cohort)!.acceptRefit(group, result);
   }
 
-  failRefit(refit: Refit): void {
-    const cohort = this.cohorts.get(refit.cohort)!;
-    cohort.refitFailed(cohort.groups.named(refit.group), this.now);
+  failRefit({ cohort, group }: Refit): void {
+    this.cohorts.get(cohort)!.failRefit(group);
   }
 
   /** Estimators that will not be asked again. */
   takeReleased(): string[] {
-    return this.released.splice(0);
+    return this.groups().flatMap(({ trainer }) => trainer.takeReleased());
+  }
+
+  /** Changes which model serves a group. Throws a `SprimeError`, and changes nothing, if that cannot be done. */
+  choose(command: ServeCommand): void {
+    const groups = this.cohorts.get(command.cohort)?.groups;
+    if (!groups) throw new SprimeError(`The running configuration has no cohort ${command.cohort}`);
+    if (!groups.hasRoomFor(command.group)) throw new SprimeError("The cohort is at its limit of groups");
+    groups.named(command.group).models.choose(command);
   }
 
   /** All that is to be committed, with whole records. */
@@ -154,8 +163,7 @@ export class Engine {
   flushCompact(maxImputed: number, hasBacklog = false, mayPostpone = false): StepOutput<CompactRecord> {
     let left = maxImputed;
     for (const cohort of this.cohorts.values()) left -= cohort.flush(left, hasBacklog, mayPostpone);
-    const time = this.streamTime.takeChange();
-    if (time) this.outbox.state.push(entry(json.encode(time), "time"));
+    this.saveTimes();
     return this.outbox.take();
   }
 
@@ -173,9 +181,9 @@ export class Engine {
     return !this.outbox.isEmpty || [...this.cohorts.values()].some((cohort) => cohort.hasUnflushed);
   }
 
-  /** While it is, more facts would only pile up behind the final fits that are owed. */
+  /** While it is, more facts would only pile up behind the refits that are owed. */
   isBehind(): boolean {
-    return this.groups().some((group) => group.isBehind);
+    return [...this.cohorts.values()].some((cohort) => cohort.isBehind);
   }
 
   status(): GroupStatus[] {
@@ -185,6 +193,15 @@ export class Engine {
   /** By cohort. It reads every patient, so it is for the end of a replay. */
   losses(): Map<string, Loss[]> {
     return new Map(Array.from(this.cohorts, ([name, cohort]) => [name, cohort.losses()]));
+  }
+
+  private saveTimes(): void {
+    const own = [...this.cohorts].filter(([, { clock }]) => clock.isOwn);
+    const cohorts = Object.fromEntries(own.map(([name, { clock }]) => [name, clock.stored()]));
+    const clocks = JSON.stringify(cohorts);
+    const time = this.streamTime.takeChange(clocks !== this.storedClocks);
+    this.storedClocks = clocks;
+    if (time) this.outbox.state.push(entry(json.encode({ ...time, cohorts } satisfies StoredTimes), "time"));
   }
 
   private groups(): Group[] {

@@ -9,6 +9,7 @@ export class Outbox implements StepOutput<CompactRecord> {
   readonly deadLetters: StepOutput["deadLetters"] = [];
   readonly state: StepOutput["state"] = [];
   readonly unplaced: StepOutput["unplaced"] = [];
+  readonly lateValues: StepOutput["lateValues"] = [];
 
   get isEmpty(): boolean {
     const { updates, imputed, forecasts, models, deadLetters, state } = this;
@@ -24,6 +25,7 @@ export class Outbox implements StepOutput<CompactRecord> {
       deadLetters: this.deadLetters.splice(0),
       state: this.state.splice(0),
       unplaced: this.unplaced.splice(0),
+      lateValues: this.lateValues.splice(0),
     };
   }
 }

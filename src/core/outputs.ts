@@ -30,9 +30,9 @@ export interface CoefficientUpdate extends FitSummary {
   readonly validation: Validation | null;
   readonly attrition: readonly Attrition[];
   /** The window's rows, of which a repeated cohort has several for each episode. */
-  readonly rows?: number;
+  readonly rows: number;
   /** The scores of the latest version's forecasts, made while it did not serve. */
-  readonly shadowValidation?: Validation | null;
+  readonly shadowValidation: Validation | null;
 }
 
 export interface PublishedValue {
@@ -201,6 +201,14 @@ export interface StepOutput<Imputed = ImputedRecord> {
   readonly state: Keyed<Buffer>[];
   /** Facts that have been let go, and had reached no episode. */
   readonly unplaced: { readonly cohort: string; readonly facts: number }[];
+  readonly lateValues: LateValueCount[];
+}
+
+/** Values that became known only after a row that would have taken them had closed. */
+export interface LateValueCount {
+  readonly cohort: string;
+  readonly variable: string;
+  readonly values: number;
 }
 
 /** A variable over a window. Every figure rests on many patients, so none gives a value away. */
@@ -244,6 +252,17 @@ export interface GroupStatus {
   readonly population?: Population | undefined;
   readonly history?: ScoreHistory | undefined;
   readonly models?: ServingStatus;
+  readonly silentSources?: readonly SilentSource[];
+}
+
+/** A source that has been silent for longer than its `maxSilence`, or far beyond its habit. */
+export interface SilentSource {
+  readonly topic: string;
+  /** When it last spoke before the silence, and first spoke after it. `to` is null while it lasts. */
+  readonly from: number;
+  readonly to: number | null;
+  /** Whether episodes wait for it before they mature. */
+  readonly holdsOutcomes: boolean;
 }
 
 /** Input that is in no row or no window, for a command's closing report. */

@@ -13,6 +13,8 @@ export { pickSource } from "./sources/inputs.js";
 
 export interface ReadFactsOptions {
   readonly onProgress?: (bytesDone: number, bytesTotal: number) => void;
+  /** Hears which source each file is read as. */
+  readonly onFile?: (path: string, topic: string) => void;
   /** Awaited after each batch of up to a thousand messages. */
   readonly afterChunk?: () => Promise<void>;
   /** Takes what the user should know of how a file was read. Standard error, if left out. */
@@ -42,9 +44,10 @@ export async function readFacts(
   config: Config,
   source: PickedSource,
   sink: FactSink,
-  { onProgress, afterChunk, onNotice = printNotice }: ReadFactsOptions = {},
+  { onProgress, onFile, afterChunk, onNotice = printNotice }: ReadFactsOptions = {},
 ): Promise<void> {
   const inputs = listInputs(paths, config, source, onNotice);
+  for (const input of inputs) onFile?.(input.path, input.source.topic);
   const bytesTotal = inputs.reduce((sum, { path }) => sum + (fileSize(path) ?? 0), 0);
   let [bytesDone, position] = [0, 0];
   const onRead = (bytes: number): void => {

@@ -1,6 +1,8 @@
 import type { Config } from "../config/schema.js";
 import { StreamDriver } from "../core/drive.js";
-import type { CoefficientUpdate, ImputedRecord, Keyed } from "../core/outputs.js";
+import type { CoefficientUpdate, ForecastRecord, ImputedRecord, Keyed } from "../core/outputs.js";
+import { PlayOrder } from "../core/play-order.js";
+import { fullForecasts } from "../core/serving/full-forecast.js";
 import { fullRecords } from "../core/serving/imputed/full-record.js";
 import { describeError, UsageError } from "../errors.js";
 import { RefitPool } from "../estimator/refit-pool.js";
@@ -8,6 +10,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { Fact } from "../facts/fact.js";
 import type { FactSink, RejectionReason } from "../facts/sink.js";
 import { readAvroSchemas } from "../files/read-facts.js";
+import { readServedModels } from "../files/served-models.js";
 import { createDecoder, type Decoder } from "../formats/decoding/decoder.js";
 
 /** What a source topic might hold. */
@@ -24,6 +27,8 @@ export interface PipelineOutputs {
   readonly updates: CoefficientUpdate[];
   /** A later entry replaces an earlier one with the same key, and a null value erases it. */
   readonly imputed: Keyed<ImputedRecord>[];
+  /** A forecast is never replaced. A null value takes it back, after an erasure. */
+  readonly forecasts: Keyed<ForecastRecord>[];
   readonly deadLetters: DeadLetter[];
   /** One for each value that was treated as missing. */
   readonly rejected: { readonly variable: string; readonly reason: RejectionReason }[];
@@ -38,7 +43,15 @@ export interface PipelineOutputs {
 }
 
 function noOutputs(): PipelineOutputs {
-  return { updates: [], imputed: [], deadLetters: [], rejected: [], warnings: [], failedRefits: [] };
+  return {
+    updates: [],
+    imputed: [],
+    forecasts: [],
+    deadLetters: [],
+    rejected: [],
+    warnings: [],
+    failedRefits: [],
+  };
 }
 
 function bytesOf(content: SourceMessage["value"]): Buffer | null {
@@ -61,13 +74,19 @@ export class Pipeline {
 
   constructor(private readonly config: Config) {
     const warn = (warning: string): void => void this.outputs.warnings.push(warning);
+    for (const { name } of config.cohorts.filter(({ serve }) => serve === "approved"))
+      warn(
+        `Cohort ${name} has serve: approved. Nobody can approve a model in a pipeline, so the latest serves`,
+      );
     for (const source of config.sources) {
       const options = { avroSchemas: readAvroSchemas(source), now: Date.now, warn };
       this.decoders.set(source.topic, createDecoder(config, source, options));
     }
     this.driver = new StreamDriver(config, {
       pool: this.pool,
-      onOutput: ({ updates, imputed, deadLetters }) => {
+      servedModels: readServedModels(config),
+      onOutput: ({ updates, imputed, forecasts, deadLetters }) => {
+        for (const record of fullForecasts(forecasts)) this.outputs.forecasts.push(record);
         for (const update of updates) this.outputs.updates.push(update);
         for (const record of fullRecords(imputed)) this.outputs.imputed.push(record);
         for (const letter of deadLetters) this.outputs.deadLetters.push(letter);
@@ -78,11 +97,11 @@ export class Pipeline {
     });
   }
 
-  /** Takes messages in order of time. One that is out of order counts while its window is open. */
+  /** Plays a batch in the order in which its facts became known. One from before an earlier batch counts while its window is open. */
   async push(messages: Iterable<SourceMessage>): Promise<PipelineOutputs> {
     // Copied now, as the caller may reuse its buffers before this call has its turn.
     const copies = Array.from(messages, (message) => this.copy(message));
-    return this.inTurn(() => {
+    return this.inTurn(async () => {
       const facts: Fact[] = [];
       const sink = this.sinkInto(facts);
       for (const { topic, value, key } of copies) {
@@ -90,7 +109,13 @@ export class Pipeline {
         const origin = { topic, partition: 0, offset: position, file: null, line: null };
         this.decoders.get(topic)!.decode({ value, key, origin, sent: null, position }, sink);
       }
-      return this.driver.push(facts);
+      const order = new PlayOrder();
+      for (const fact of facts) order.note(fact);
+      await this.driver.push(
+        facts.sort((a, b) => order.compare(a, b)),
+        order.latest,
+      );
+      await this.driver.forecastSoFar();
     });
   }
 

@@ -124,7 +124,10 @@ cohorts: { c: { outcome: y, window: { type: sliding, size: 20d }, refit: { every
 
   it("leaves earlier results whole when it fails", () => {
     const { out } = replay(rows);
-    const files = () => readdirSync(out).map((name) => [name, readFileSync(join(out, name), "latin1")]);
+    const files = () =>
+      readdirSync(out, { recursive: true, withFileTypes: true })
+        .filter((entry) => entry.isFile())
+        .map(({ parentPath, name }) => [name, readFileSync(join(parentPath, name), "latin1")]);
     writeFileSync(join(out, "bad.csv"), "patient,time,code,value\nx,yesterday,a,1");
     const before = files();
     for (const file of ["bad.csv", "absent.csv"])

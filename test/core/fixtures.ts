@@ -75,13 +75,19 @@ export class Topics {
   deadLetters = [];
   published = [];
   imputed = new Map();
+  forecasts = new Map();
+  /** Every record that the forecasts and the models topic got, in order. */
+  forecastLog = [];
+  modelLog = [];
   state = new Map();
 
   commit(effects) {
     this.updates.push(...effects.updates);
     this.deadLetters.push(...effects.deadLetters);
     this.published.push(...effects.imputed);
-    for (const topic of ["imputed", "state"]) {
+    this.forecastLog.push(...effects.forecasts);
+    this.modelLog.push(...effects.models);
+    for (const topic of ["imputed", "forecasts", "state"]) {
       for (const { key, value } of effects[topic]) {
         if (value) this[topic].set(key, value);
         else this[topic].delete(key);
@@ -99,6 +105,7 @@ export async function replay(config, facts) {
   const driver = new StreamDriver(config, {
     pool: new Refitter(),
     isDurable: true,
+    isSorted: true,
     onOutput: (output) =>
       topics.commit({
         ...output,
@@ -115,9 +122,10 @@ export class LiveCore {
   now = 1000 * DAY;
   refitter = new Refitter();
 
-  constructor(config, topics = new Topics()) {
+  constructor(config, topics = new Topics(), options = {}) {
     this.topics = topics;
-    this.core = new Engine(config, { name: "test", clock: "wall" });
+    this.hasFollowUp = config.cohorts.some(({ followUp }) => followUp);
+    this.core = new Engine(config, { name: "test", clock: "wall", ...options });
     this.notes = this.core.restore(topics.state);
     this.core.tick(this.now);
   }
@@ -130,20 +138,35 @@ export class LiveCore {
   }
 
   reach(time) {
+    this.report(time);
+    return this.wait(0);
+  }
+
+  report(time) {
     this.core.progress({
       at: this.now,
       sourcePartitions: 1,
       partitions: [{ topic: "feed", partition: 0, time, caughtUp: true }],
     });
-    return this.wait(0);
   }
 
+  refit(refit) {
+    try {
+      this.core.acceptRefit(refit, this.refitter.refit(refit.request));
+    } catch (error) {
+      if (!/had the event/.test(error.message)) throw error;
+      this.core.failRefit(refit);
+    }
+  }
+
+  /** Lets the feed be quiet for so long. A cohort with follow-up is refitted by the wall clock only then. */
   wait(ms) {
     this.now += ms;
+    if (ms > 0 && this.hasFollowUp) this.report(null);
     this.core.tick(this.now);
     for (let refits = [null]; refits.length > 0; ) {
       refits = this.core.takeRefits();
-      for (const refit of refits) this.core.acceptRefit(refit, this.refitter.refit(refit.request));
+      for (const refit of refits) this.refit(refit);
       do this.topics.commit(this.core.flush());
       while (this.core.hasUnflushed());
     }

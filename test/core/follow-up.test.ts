@@ -150,7 +150,9 @@ it("Cox takes each episode past from, censored at the first of until, to and str
   const ends = [then("died", 24, DIED), then("left", 23, LEFT), then("unsure", 26.5, DIED)];
   live.feed([...["died", "left", "unsure"].map((id) => admitted(id, 20)), admitted("new", 24.5), ...ends]);
   live.reach(27 * DAY);
-  live.core.tick(live.now + DAY);
+  live.now += DAY;
+  live.report(null);
+  live.core.tick(live.now);
   const { ids, y, durations } = live.core.takeRefits()[0].request;
   expect(Object.fromEntries(ids.map((id, i) => [id.split("/")[0], [y[i], durations[i]]]))).toEqual({
     died: [1, 2],
@@ -168,7 +170,9 @@ describe("a window counts mature time", () => {
     ]).flat();
 
   it("sliding", () => {
-    const { updates } = new LiveCore(configOf()).feed(daily(42));
+    const live = new LiveCore(configOf());
+    live.feed(daily(42));
+    const { updates } = live.wait(HOUR);
     expect(updates.at(-1)).toMatchObject({
       windowStart: 20 * DAY,
       windowEnd: 41 * DAY,

@@ -61,14 +61,15 @@ describe("a live node's forecast", () => {
   }
 
   it("is the first that a backlog publishes of an episode, unless the backlog ends before it", () => {
-    const { core, now } = started();
+    const { core, now, topics } = started();
+    const { version } = topics.updates.at(-1);
     const published = (hasBacklog) =>
       core.flush(Infinity, hasBacklog).imputed.filter(({ key }) => /[vw]$/.test(key));
     core.apply("c", [result("v", START, ADMITTED, 1), result("w", START + DAY, ADMITTED, 1)]);
     expect(published(true)).toEqual([]);
     const partitions = [{ topic: "feed", partition: 0, time: START + DAY, caughtUp: false }];
     core.progress({ at: now, sourcePartitions: 1, partitions });
-    expect(published(true)).toMatchObject([{ key: "c//v", value: { forecast: { modelVersion: 1 } } }]);
+    expect(published(true)).toMatchObject([{ key: "c//v", value: { forecast: { modelVersion: version } } }]);
     expect(published(false)).toMatchObject([{ key: "c//w", value: { forecast: null } }]);
   });
 
@@ -76,24 +77,26 @@ describe("a live node's forecast", () => {
     const live = started();
     expect(live.topics.imputed.get("c//x").forecast).toBeNull();
     const { forecast, prediction } = live.reach(START + DAY).imputed.get("c//x");
-    expect(forecast).toEqual({ value: prediction, modelVersion: 1 });
+    const { version } = live.topics.updates.at(-1);
+    expect(forecast).toEqual({ value: expect.closeTo(prediction, 2), modelVersion: version });
     const next = new LiveCore(config, live.topics);
-    const record = next.feed([result("x", START + HOUR, LAB, 0.1), merge("x", "y")]).imputed.get("c//y");
+    next.feed([result("x", START + HOUR, LAB, 0.1), merge("x", "y")]);
+    const record = next.wait(HOUR).imputed.get("c//y");
     expect([record.forecast, record.modelVersion, record.prediction < prediction]).toEqual([
       forecast,
-      2,
+      version + 1,
       true,
     ]);
   });
 
-  it("is made after a restart by a model that was kept from its outcome", () => {
-    const next = new LiveCore(config, started().topics);
-    const { imputed, updates } = next.feed([
-      result("x", START + 2 * DAY, DIED, 1),
-      result("z", START + 5 * DAY, LAB, 1),
-    ]);
-    expect(imputed.get("c//x")).toMatchObject({ outcome: 1, forecast: { modelVersion: 2 } });
-    expect(updates[1].attrition.map(({ reason }) => reason)).toContain("awaits_forecast");
+  it("is made at once after a restart, by the model that served before it", () => {
+    const { topics } = started();
+    const { version } = topics.updates.at(-1);
+    const { forecasts } = new LiveCore(config, topics).reach(START + DAY);
+    expect(forecasts.get(`c//x/@${START}/@${START + DAY}`)).toMatchObject({
+      modelVersion: version,
+      doubts: [],
+    });
   });
 
   it("is null where the outcome came with the covariates, or there was no model", () => {
@@ -109,13 +112,13 @@ describe("a live node's forecast", () => {
   });
 });
 
-it("without follow-up, it is the last prediction before the outcome came", () => {
+it("without follow-up, it is of the row as last published before the outcome came", () => {
   const live = new LiveCore(configWith());
   live.feed(patients(30, (i) => i * HOUR));
   const { prediction, forecast } = live.feed([result("x", 31 * HOUR, A, 6)]).imputed.get("c//x");
   const { imputed } = new LiveCore(configWith(), live.topics).feed([result("x", 40 * HOUR, Y, 99)]);
   expect([forecast, imputed.get("c//p1").forecast]).toEqual([null, null]);
-  expect(imputed.get("c//x").forecast).toEqual({ value: prediction, modelVersion: 1 });
+  expect(imputed.get("c//x").forecast).toEqual({ value: expect.closeTo(prediction, 1), modelVersion: 1 });
 });
 
 it.runIf(hasPython("sklearn"))(

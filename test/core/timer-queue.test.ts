@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TimerQueue } from "../../src/core/windows/timer-queue.js";
+import { TimerQueue } from "../../src/core/windows/time/timer-queue.js";
 
 const step = fc.record({
   action: fc.constantFrom("set", "set", "set", "delete", "take"),
@@ -28,13 +28,4 @@ test("gives items as a sorted list would, however they were set, replaced and de
     }
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
-});
-
-test("keeps a booking good when its item passes to another queue", () => {
-  const [ahead, inside] = [new TimerQueue(), new TimerQueue()];
-  const [first] = [2, 3, 4].map((time) => ahead.add({ id: `at ${time}` }, time));
-  inside.add({ id: "at 5" }, 5);
-  expect([ahead.passTo(inside).id, ahead.passTo(inside).id]).toEqual(["at 2", "at 3"]);
-  first.cancel();
-  expect([ahead.earliestTime, inside.take().id, inside.take().id]).toEqual([4, "at 3", "at 5"]);
 });

@@ -1,16 +1,17 @@
 import type { Assembler } from "../episodes/assembler.js";
+import type { Episode } from "../episodes/episode.js";
 import type { Histories } from "../episodes/histories.js";
 import type { History } from "../episodes/history.js";
 import { Losses } from "../episodes/losses.js";
 import type { Loss } from "../outputs.js";
 import type { Retention } from "../windows/retention/retention.js";
-import { TimerQueue } from "../windows/timer-queue.js";
+import { TimerQueue } from "../windows/time/timer-queue.js";
 import type { Refusals } from "./refusals.js";
 
 const AHEAD = "Episodes in no window, as they lie over 30 days past the rest, perhaps by a mistyped year";
 const UNPUBLISHED = "Episodes not published, as their group has no model";
 
-/** Has each patient's facts let go when they are due, and keeps count of what no episode took. */
+/** Deletes each patient's facts once no episode can use them, and counts those that no episode took. */
 export class Cleaner {
   private readonly due = new TimerQueue<History>();
   private readonly swept: Losses;
@@ -56,14 +57,14 @@ export class Cleaner {
   }
 
   /** Of what has gone and what is still held. It reads every patient, so it is for the end of a replay. */
-  losses(streamTime: number, movedResults: number): Loss[] {
+  losses(streamTime: number, movedResults: number, isUnpublished: (episode: Episode) => boolean): Loss[] {
     const held = new Losses(this.assembler, this.anchor);
     let [ahead, unpublished] = [0, 0];
     for (const { log, past, episodes, hasDeparted } of this.histories.all()) {
       const mayLose = this.assembler.cutting.hasEncounters || (episodes.length === 0 && !hasDeparted);
       if (mayLose) held.add(this.assembler.ofFacts(log.read(), past), past);
       ahead += episodes.filter(({ time }) => time > streamTime).length;
-      unpublished += episodes.filter(({ exclusion, key }) => !exclusion && key === "none").length;
+      unpublished += episodes.filter(isUnpublished).length;
     }
     const ofEpisodes = [
       { what: AHEAD, count: ahead },

@@ -1,104 +1,157 @@
 import type { CohortConfig } from "../../config/cohort-schema.js";
-import type { Fact } from "../../facts/fact.js";
+import type { RefitResult } from "../../estimator/estimator.js";
+import type { RefitRequest } from "../../estimator/types.js";
+import type { Fact, Origin } from "../../facts/fact.js";
+import type { SavedModel } from "../../model/saved-model.js";
 import type { Episode } from "../episodes/episode.js";
 import { Question } from "../outcomes/question.js";
 import type { Loss } from "../outputs.js";
-import { type EntryKind, entry, json } from "../patients/state-entries.js";
-import { reconcile, type StoredSettings, settingsOf } from "../patients/stored-settings.js";
 import { ModelColumns } from "../training/columns.js";
 import { Schedule } from "../training/schedule.js";
-import { type StoredGroup, upgraded } from "../training/versions.js";
 import type { StreamTime } from "../windows/stream-time.js";
-import type { Estimators, Group } from "./group.js";
+import { Silences } from "../windows/time/silences.js";
+import { CohortClock, type Stop, type StoredClock } from "./clock.js";
+import type { GroupSetting } from "./group.js";
 import { Groups } from "./groups.js";
 import { Intake, type IntakeSetting } from "./intake.js";
-
-/** How soon a group with no model asks again after a failed refit, where its next tick is further off. */
-const RETRY_MS = 30_000;
+import { RefitPacer } from "./pacer.js";
+import { CohortState, type StoredEntries } from "./state.js";
 
 /** What the cohorts of one core share. */
 export interface CohortContext extends IntakeSetting {
   readonly streamTime: StreamTime;
   readonly isDurable: boolean;
-  readonly estimators: Estimators;
+  /** Whether `tick` is given the wall clock, and not stream time. */
+  readonly isLive: boolean;
+  readonly estimatorPrefix: string;
+  readonly topicOf: (origin: Origin) => string | null;
+  readonly servedModels: ReadonlyMap<string, SavedModel>;
 }
 
-/** A cohort's entries in the state topic, by kind and by the rest of their key. */
-export type StoredEntries = (kind: EntryKind) => ReadonlyMap<string, Buffer>;
+export interface Refit {
+  readonly cohort: string;
+  readonly group: string | null;
+  readonly request: RefitRequest;
+}
 
-/** One cohort: its patients, its groups and its schedule. */
+/** One cohort: its patients, its groups and its time. */
 export class Cohort {
   readonly groups: Groups;
   readonly schedule: Schedule;
+  readonly clock: CohortClock;
+  private readonly silences: Silences;
+  private readonly pacer: RefitPacer;
   private readonly intake: Intake;
-  private unsavedSettings: StoredSettings | null;
-  private retryAt = -Infinity;
-  /** Groups that took their first model off schedule, perhaps from half a backlog. */
-  private readonly provisional = new WeakSet<Group>();
+  private readonly state: CohortState;
+  /** True once no more facts are to come, as at the end of a replay. */
+  private hasEnded = false;
 
   constructor(
     private readonly settings: CohortConfig,
     private readonly context: CohortContext,
   ) {
-    const { config, estimators, streamTime } = context;
+    const { config, streamTime, isLive, estimatorPrefix } = context;
     const question = new Question(config, settings);
-    const onForecast = ({ history }: Episode): void => this.intake.histories.changed(history);
-    this.groups = new Groups(
-      { question, scale: new ModelColumns(question), estimators, onForecast },
-      streamTime,
-    );
-    this.schedule = new Schedule(settings.refit, config.timezone);
-    this.intake = new Intake(context, question, this.groups);
-    this.unsavedSettings = settingsOf(config, settings);
+    const schedule = new Schedule(settings.refit, config.timezone);
+    const silences = new Silences(config, question, streamTime, context.topicOf);
+    const clock = new CohortClock(settings, streamTime, schedule, silences);
+    const groups = new Groups(() => groupSetting);
+    const intake = new Intake(context, question, groups, clock);
+    const groupSetting: GroupSetting = {
+      question,
+      scale: new ModelColumns(question),
+      estimatorPrefix,
+      reader: intake.reader,
+      clock,
+      silences,
+      serving: { config, cohort: settings, file: context.servedModels.get(settings.name) ?? null, isLive },
+    };
+    [this.groups, this.schedule, this.clock, this.silences, this.intake] = [
+      groups,
+      schedule,
+      clock,
+      silences,
+      intake,
+    ];
+    this.pacer = new RefitPacer(settings, schedule, streamTime, isLive);
+    this.state = new CohortState(settings, context, { intake, groups, silences, clock });
   }
 
   apply(facts: readonly Fact[]): void {
-    this.intake.apply(facts, this.context.streamTime.time);
+    this.silences.see(facts);
+    this.intake.apply(facts);
+    this.moveRows();
     this.advance();
   }
 
   store(facts: readonly Fact[]): void {
-    this.intake.take(facts, this.context.streamTime.time);
+    this.silences.see(facts);
+    this.intake.take(facts);
   }
 
+  /** Takes the rows as far toward stream time as they may go before a refit. */
   advance(): void {
-    for (const group of this.groups.all()) group.members.advance(this.context.streamTime.time);
-  }
-
-  /** A live node does not wait for a tick with patients who have no model, or after a long backlog. */
-  tick(now: number, isLive: boolean): void {
-    const isDue = this.schedule.reach(now);
-    const mayHurry = isLive && (now >= this.retryAt || now < this.retryAt - RETRY_MS);
-    for (const group of this.groups.all()) {
-      if (mayHurry && group.awaitsModel) {
-        this.provisional.add(group);
-        group.tick(now);
-      } else if (isDue || (mayHurry && (this.takeCatchUp(group) || this.hasOutrunSchedule(group, now)))) {
-        group.tick(now);
-      }
+    const { clock, pacer } = this;
+    while (!clock.isHeld) {
+      const stop = this.nextStop();
+      clock.moveTo(stop);
+      this.moveRows();
+      if (stop.isLast) return;
+      if (pacer.isPresent(stop.time.closed)) continue;
+      if (stop.tick !== null) pacer.streamTick(stop.tick, this.groups.all());
+      clock.isHeld = this.isRefitting;
     }
   }
 
-  refitFailed(group: Group, now: number): void {
-    group.fail();
-    this.retryAt = now + RETRY_MS;
+  tick(now: number): void {
+    this.pacer.tick(now, this.clock.isHeld ? [] : this.groups.all());
   }
 
-  /** Publishes and lets go of at most so many episodes, saves what has changed, and says how many it published. */
+  /** Owes a refit to every window that has changed, with all that is known. */
+  end(now: number): void {
+    this.hasEnded = true;
+    this.pacer.now = now;
+    for (const group of this.groups.all()) group.tick(now);
+  }
+
+  takeRefits(): Refit[] {
+    for (;;) {
+      const { knownBefore } = this;
+      const refits = this.groups.all().flatMap((group) => {
+        const request = group.takeRefit(knownBefore);
+        return request ? [{ cohort: this.settings.name, group: group.name, request }] : [];
+      });
+      if (!this.clock.isHeld || this.isRefitting) return refits;
+      this.clock.isHeld = false;
+      this.advance();
+    }
+  }
+
+  acceptRefit(group: string | null, result: RefitResult): void {
+    this.context.outbox.updates.push(this.groups.named(group).accept(result, this.pacer.now));
+    this.moveRows();
+  }
+
+  failRefit(group: string | null): void {
+    this.groups.named(group).fail();
+    this.pacer.failed();
+  }
+
+  /** Publishes and lets go of at most so many episodes, saves what has changed, and returns how many it published. */
   flush(most: number, hasBacklog: boolean, mayPostpone: boolean): number {
-    const { streamTime } = this.context;
+    const { intake } = this;
     let published = 0;
     let departed = 0;
     for (const group of this.groups.all()) {
-      published += group.publish(most - published, hasBacklog, (episode, record) =>
-        this.intake.publish(episode, record),
-      );
+      const rows = group.publish(most - published, hasBacklog);
+      for (const row of rows) intake.publishImputed(row);
+      published += rows.length;
       for (let episode = group.nextLeaver(); episode && departed++ < most; episode = group.nextLeaver())
-        this.intake.depart(episode, streamTime.time);
+        intake.depart(episode);
     }
-    const facts = this.intake.cleaner.sweep(streamTime.time, Math.max(most, 1));
+    const facts = intake.cleaner.sweep(this.clock.time.observed, Math.max(most, 1));
     if (facts > 0) this.context.outbox.unplaced.push({ cohort: this.settings.name, facts });
-    this.save(mayPostpone);
+    this.state.save(this.pacer.now, mayPostpone);
     return published;
   }
 
@@ -108,88 +161,69 @@ export class Cohort {
 
   savePostponed(most: number): void {
     this.intake.histories.recall(most);
-    this.save(false);
+    this.state.save(this.pacer.now, false);
   }
 
   get hasUnflushed(): boolean {
     return (
       this.groups.all().some((group) => group.hasUnflushed) ||
-      this.intake.cleaner.isDue(this.context.streamTime.time)
+      this.intake.cleaner.isDue(this.clock.time.observed)
     );
   }
 
-  losses(): Loss[] {
-    return this.intake.cleaner.losses(this.context.streamTime.time, this.intake.store.movedResults);
+  get isBehind(): boolean {
+    return this.clock.isHeld || this.groups.all().some((group) => group.isBehind);
   }
 
-  /** Gives the notes on a changed configuration, which also go into each group's next update. */
-  restore(stored: StoredEntries): string[] {
-    const { notes, keepsForecasts } = this.restoreSettings(stored("layout").get(""));
-    for (const [name, bytes] of stored("group")) {
-      const group = json.decode<StoredGroup>(bytes);
-      this.groups.named(name || null, {
-        ...group,
-        update: upgraded(group.update),
-        notes: [...new Set([...group.notes, ...notes])],
-      });
-    }
-    this.advance();
-    const { aliases, erasures, deletions } = this.intake.store;
-    for (const [id, bytes] of stored("alias")) aliases.restore(id, json.decode(bytes));
-    for (const [key, bytes] of stored("erasure")) erasures.restore(key, json.decode(bytes));
-    for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
-    const pages = stored("page");
-    for (const [id, bytes] of stored("patient")) {
-      this.intake.restore(id, bytes, (number) => pages.get(`${id}/${number}`), keepsForecasts);
-    }
+  losses(): Loss[] {
+    const { cleaner, store, lateValues } = this.intake;
+    const isUnpublished = (episode: Episode): boolean =>
+      episode.key === "none" && this.groups.named(episode.group).isUnpublished(episode);
+    return [
+      ...cleaner.losses(this.clock.time.now, store.movedResults, isUnpublished),
+      ...lateValues.total.list(),
+    ];
+  }
+
+  /** Returns the notes on a changed configuration, which also go into each group's next update. */
+  restore(stored: StoredEntries, clock: StoredClock | null | undefined): string[] {
+    const notes = this.state.restore(stored, clock);
+    this.moveRows();
+    // Rows must not close with no model where an earlier release, or another configuration, had one.
+    const lacking = this.groups
+      .all()
+      .filter(({ hasLostModel, models }) => hasLostModel && models.followsLatest);
+    for (const group of lacking) group.tick(this.pacer.now);
+    this.clock.isHeld = lacking.length > 0 && this.isRefitting;
     this.advance();
     return notes;
   }
 
-  private restoreSettings(bytes: Buffer | undefined): { notes: string[]; keepsForecasts: boolean } {
-    if (!bytes) return { notes: [], keepsForecasts: true };
-    const stored = json.decode<StoredSettings>(bytes);
-    const { settings, notes } = reconcile(this.settings.name, stored, this.unsavedSettings!);
-    this.unsavedSettings = JSON.stringify(settings) === JSON.stringify(stored) ? null : settings;
-    return { notes, keepsForecasts: (stored.question ?? settings.question) === settings.question };
+  private get isRefitting(): boolean {
+    return this.groups.all().some(({ trainer }) => trainer.isBusy);
   }
 
-  private save(mayPostpone: boolean): void {
-    const { name } = this.settings;
-    const { state } = this.context.outbox;
-    const { aliases, erasures, deletions } = this.intake.store;
-    const before = state.length;
-    this.intake.histories.save(this.context.isDurable ? state : null, mayPostpone);
-    const maps = [
-      ["alias", aliases.survivors],
-      ["erasure", erasures],
-      ["deletion", deletions],
-    ] as const;
-    for (const [kind, map] of maps) {
-      for (const [key, value] of map.takeChanges()) state.push(entry(json.encode(value), kind, name, key));
+  /** A refit amid a backlog must not see the facts that have been read ahead of the cohort's time. */
+  private get knownBefore(): number {
+    const { clock } = this;
+    const isCurrent = !clock.isHeld && (this.hasEnded || this.context.streamTime.isSettled);
+    return isCurrent || !this.settings.followUp ? Infinity : clock.time.now + 1;
+  }
+
+  private nextStop(): Stop {
+    const { target } = this.clock;
+    if (!this.settings.followUp) return { time: target, tick: null, isLast: true };
+    let rowChange = Infinity;
+    for (const { members } of this.groups.all())
+      rowChange = Math.min(rowChange, members.nextChange(target.observed));
+    return this.clock.nextStop(target, rowChange);
+  }
+
+  /** Brings each group to the cohort's time, and publishes the forecasts that have been made. */
+  private moveRows(): void {
+    for (const { members, forecaster } of this.groups.all()) {
+      for (const episode of members.advance()) this.intake.changed(episode);
+      for (const made of forecaster.takeMade()) this.intake.publishForecast(made);
     }
-    for (const group of this.groups.all()) {
-      const change = group.takeChange();
-      if (change) state.push(entry(json.encode(change), "group", name, group.name));
-    }
-    // A cohort that has stored nothing may change freely.
-    if (!this.unsavedSettings || state.length === before) return;
-    state.push(entry(json.encode(this.unsavedSettings), "layout", name));
-    this.unsavedSettings = null;
-  }
-
-  /** True once for a provisional model, when the feeds have gone quiet. */
-  private takeCatchUp(group: Group): boolean {
-    if (!this.provisional.has(group) || !this.context.streamTime.isSettled) return false;
-    this.provisional.delete(group);
-    return true;
-  }
-
-  /** Whether a backlog, now read, took stream time a whole period further than the wall clock has gone. */
-  private hasOutrunSchedule(group: Group, now: number): boolean {
-    const { update, refitAt } = group.versions.stored;
-    const { streamTime } = this.context;
-    const lead = update && refitAt !== null ? streamTime.time - update.windowEnd - (now - refitAt) : 0;
-    return lead > 0 && streamTime.isSettled && lead > this.schedule.period;
   }
 }

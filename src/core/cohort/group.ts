@@ -1,90 +1,85 @@
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitRequest } from "../../estimator/types.js";
-import { keyOf } from "../../facts/key.js";
-import { Digest } from "../episodes/digest.js";
 import type { Episode } from "../episodes/episode.js";
-import { attritionOf } from "../outcomes/attrition.js";
-import type { Question } from "../outcomes/question.js";
-import type { CoefficientUpdate, CompactRecord, GroupStatus } from "../outputs.js";
+import type { CoefficientUpdate, GroupStatus } from "../outputs.js";
 import { Forecaster } from "../serving/forecaster.js";
-import { Publisher } from "../serving/imputed/publisher.js";
-import type { ModelColumns } from "../training/columns.js";
-import { refitRequest } from "../training/refit-request.js";
-import { type FittedWindow, type StoredGroup, Versions } from "../training/versions.js";
-import { summaryOf } from "../training/window-summary.js";
+import { type PublishedRow, Publisher } from "../serving/imputed/publisher.js";
+import { ServingModels, type ServingSetting } from "../serving/serving-models.js";
+import type { ServingEntries } from "../serving/serving-state.js";
+import { savedVersion } from "../training/saved-version.js";
+import { Trainer, type TrainingSetting } from "../training/trainer.js";
+import { type StoredGroup, Versions } from "../training/versions.js";
+import type { WindowSetting } from "../windows/fit-window.js";
+import { type Silences, silenceWarning } from "../windows/time/silences.js";
 import { variableStatuses } from "../windows/variable-status.js";
-import type { Window } from "../windows/window.js";
-import { createWindowing, type Windowing } from "../windows/windowing.js";
-import { Members } from "./members.js";
+import type { Members } from "./members/members.js";
+import { RepeatedRows } from "./members/repeated-rows.js";
+import { SingleRows } from "./members/single-rows.js";
 
-/** Cross-validation has nothing to leave out with fewer. */
-export const FEWEST_OUTCOMES = 3;
-const FIT_TRIES = 3;
-/** Each episode that waits for a first model is stored twice and may miss its forecast, and none can leave. */
+/** Each episode that waits for a first model is stored twice, and none can leave. */
 const MOST_AWAITING_MODEL = 5000;
 
-/** The estimators that hold the windows between refits, which live outside the core. */
-export interface Estimators {
-  /** Keeps the names of one engine's estimators apart from another's. */
-  readonly prefix: string;
-  release(name: string): void;
-}
-
 /** What the groups of one cohort share. */
-export interface GroupSetting {
-  readonly question: Question;
-  readonly scale: ModelColumns;
-  readonly estimators: Estimators;
-  onForecast(episode: Episode): void;
+export interface GroupSetting extends TrainingSetting, WindowSetting {
+  readonly serving: ServingSetting;
+  readonly silences: Silences;
 }
 
-interface RunningRefit extends FittedWindow {
-  readonly window: Window;
+/** A group's entries in the state topic. */
+export interface GroupEntries {
+  readonly versions: StoredGroup | undefined;
+  readonly serving: ServingEntries;
 }
 
-/** One model's life: ticks owe its windows refits, and each refit is the next version. */
+/** One group of a cohort: its rows, the refits that they feed, and the models that forecast and impute them. */
 export class Group {
   readonly members: Members;
   readonly versions: Versions;
-  private readonly question: Question;
-  private readonly windowing: Windowing;
+  readonly trainer: Trainer;
+  readonly models: ServingModels;
+  readonly forecaster: Forecaster;
   private readonly publisher: Publisher;
-  private readonly forecaster: Forecaster;
-  private readonly owed = new Set<Window>();
-  private running: RunningRefit | null = null;
-  private failures = 0;
-  private overdueSince: number | null = null;
 
   constructor(
     private readonly setting: GroupSetting,
     readonly name: string | null,
-    stored?: StoredGroup,
+    stored?: GroupEntries,
   ) {
-    const { question, scale, onForecast } = setting;
-    this.question = question;
-    this.windowing = createWindowing(question, stored?.closedUntil ?? -Infinity);
-    this.versions = new Versions(question.cohort.name, name, stored);
-    this.publisher = new Publisher(question, scale);
-    this.forecaster = new Forecaster(question, this.publisher, this.versions);
-    this.members = new Members(question, this.windowing, this.publisher, this.forecaster, onForecast);
+    const { question, scale, reader, clock, silences } = setting;
+    const { cohort } = question;
+    this.versions = new Versions(cohort.name, name, stored?.versions);
+    this.models = new ServingModels(setting.serving, name, stored?.serving);
+    this.publisher = new Publisher(question, scale, this.models);
+    this.forecaster = new Forecaster(cohort, this.models, silences);
+    const { publisher, forecaster } = this;
+    const closedUntil = this.versions.stored.closedUntil ?? -Infinity;
+    const own = { question, reader, clock, publisher, forecaster, closedUntil };
+    this.members = cohort.repeat ? new RepeatedRows(own) : new SingleRows(own);
+    this.trainer = new Trainer(setting, name, this.members.windows, this.versions);
   }
 
-  /** A model is not stored, as its donors are patients. So after a restart there is none until a refit. */
-  get awaitsModel(): boolean {
-    return !this.publisher.hasModel && !this.running;
+  /** Donors are patients, and are not stored. So after a restart nothing is imputed until a refit. */
+  get awaitsDonors(): boolean {
+    return !this.publisher.hasModel && !this.trainer.isRunning;
   }
 
-  /** Whether windows close faster than they get their final fits, or forecasts or a backlog wait for a refit. */
+  /** True after an upgrade from a release that saved no models, or a change that the saved model does not suit. */
+  get hasLostModel(): boolean {
+    const { question } = this.setting;
+    return (
+      Boolean(question.cohort.followUp) && this.versions.stored.update !== null && !this.models.hasLatest
+    );
+  }
+
+  /** Whether windows close faster than they get their final fits, or a backlog waits for a first model. */
   get isBehind(): boolean {
-    const second = this.windowing.open()[1];
-    if (second !== undefined && this.windowing.isClosing(second)) return true;
-    if (this.running === null) return false;
-    return this.forecaster.due.size > 0 || this.publisher.awaitingModel > MOST_AWAITING_MODEL;
+    if (this.trainer.closingWindows > 1) return true;
+    return this.trainer.isRunning && this.publisher.awaitingModel > MOST_AWAITING_MODEL;
   }
 
   /** What a cumulative window has moved past. An erasure can leave it short of full, but that stays passed. */
   get passedUntil(): number {
-    return Math.max(this.windowing.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
+    return Math.max(this.members.windows.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
   }
 
   get hasUnflushed(): boolean {
@@ -92,73 +87,51 @@ export class Group {
   }
 
   nextLeaver(): Episode | undefined {
-    return this.members.nextLeaver(() => !this.awaitsModel || this.mayBeFitted());
+    return this.members.nextLeaver(() => !this.awaitsDonors || this.trainer.mayFit);
   }
 
   isUnpublished(episode: Episode): boolean {
-    return this.publisher.isWaiting(episode);
+    return this.publisher.isWaiting(this.members.rowOf(episode));
   }
 
-  publish(
-    most: number,
-    hasBacklog: boolean,
-    onRecord: (episode: Episode, record: CompactRecord) => void,
-  ): number {
-    return this.publisher.publish(most, hasBacklog, (episode, record) => {
-      this.members.published(episode);
-      onRecord(episode, record);
-    });
+  publish(most: number, hasBacklog: boolean): PublishedRow[] {
+    const published = this.publisher.publish(most, hasBacklog);
+    for (const { episode } of published) this.members.published(episode);
+    return published;
   }
 
-  dropDonor(id: string): void {
-    this.publisher.dropDonor(id, this.running !== null);
+  dropDonor(episodeId: string): void {
+    for (const id of this.members.rowIds(episodeId)) this.publisher.dropDonor(id);
   }
 
-  /** Owes a refit to each window that has changed. */
   tick(now: number): void {
-    this.giveUpHopelessForecasts();
-    for (const window of this.windowing.open()) {
-      if (!this.needsRefit(window)) continue;
-      this.owed.add(window);
-      this.overdueSince ??= now;
-    }
+    this.trainer.tick(now, this.needsModel);
   }
 
-  /** One refit at a time, and none until the episodes that the last one moved are published. */
-  takeRefit(): RefitRequest | null {
-    if (this.running || this.publisher.isRepublishing) return null;
-    // A final fit needs the outcomes that are kept from the model until it has made its forecasts.
-    const mayClose = this.forecaster.due.size === 0;
-    for (const window of this.windowing.open()) {
-      const final = mayClose && this.windowing.isClosing(window);
-      const isOwed = this.owed.delete(window);
-      if (final ? this.canFit(window) : isOwed && this.needsRefit(window)) return this.begin(window, final);
-      if (final) this.close(window);
-    }
-    if (this.failures === 0) this.overdueSince = null;
-    return null;
+  /** One refit at a time, and none until the rows that the last one moved are published. */
+  takeRefit(knownBefore: number): RefitRequest | null {
+    if (this.publisher.isRepublishing) return null;
+    const { silences, clock } = this.setting;
+    const request = this.trainer.takeRefit({
+      knownBefore,
+      isNeeded: this.needsModel,
+      warnings: (windowStart) => silences.list(windowStart, clock.time.closed).map(silenceWarning),
+    });
+    if (request) this.publisher.refitBegan();
+    return request;
   }
 
   accept(result: RefitResult, now: number): CoefficientUpdate {
-    const { window, header } = this.running!;
-    const update = this.versions.next(this.running!, result.summary, now);
-    this.publisher.adopt(result, update.version, window);
-    this.running = this.overdueSince = null;
-    this.failures = 0;
-    for (const episode of [...this.forecaster.due]) this.members.change(episode, {});
-    if (header.final) this.close(window);
-    this.windowing.advance(this.members.streamTime);
-    const fullSince = this.windowing.fullSince();
-    if (fullSince > -Infinity) this.versions.filled(fullSince);
+    const rows = this.members.rowsInWindows(false);
+    const update = this.trainer.accept(result.summary, now);
+    this.models.add(update, savedVersion(result.model, update, this.setting.question));
+    this.publisher.adopt(result, update.version, rows);
     return update;
   }
 
-  /** The last model stays. The estimator may have died with its worker, so it is sent every episode again. */
   fail(): void {
-    const { window, header } = this.running!;
-    this.running = null;
-    window.forgetEstimator();
-    if (++this.failures >= FIT_TRIES && header.final) this.close(window);
+    this.trainer.fail();
+    this.publisher.refitFailed();
   }
 
   takeChange(): StoredGroup | null {
@@ -166,76 +139,30 @@ export class Group {
   }
 
   status(): GroupStatus {
-    const window = this.windowing.open().at(-1);
-    const { patients = 0, withOutcome = 0, mature = 0 } = window ?? {};
+    const { question, silences, clock } = this.setting;
+    const { closed, now } = clock.time;
+    const counts = this.members.windows.open().at(-1)?.counts();
+    const { patients = 0, withOutcome = 0, mature = 0, excluded = 0, attrition = [] } = counts ?? {};
     return {
-      cohort: this.question.cohort.name,
+      cohort: question.cohort.name,
       group: this.name,
       patients,
       withOutcome,
-      excluded: (window?.episodes.size ?? 0) - patients,
+      excluded,
       pending: patients - mature,
-      attrition: window ? attritionOf(window.attrition) : [],
-      variables: window ? variableStatuses(this.question, window, this.members.streamTime) : [],
+      attrition,
+      variables: counts ? variableStatuses(question, this.members.rowsInWindows(true), counts, now) : [],
       update: this.versions.stored.update,
       refitAt: this.versions.stored.refitAt,
-      overdueSince: this.overdueSince,
+      overdueSince: this.trainer.overdueSince,
+      models: this.models.status(),
+      silentSources: silences.list(closed, closed),
     };
   }
 
-  private begin(window: Window, final: boolean): RefitRequest {
-    const { question, scale } = this.setting;
-    const header = { ...this.windowing.bounds(window), final };
-    const census = summaryOf(window, question, scale);
-    this.running = { window, key: window.key, digest: this.digestOf(window), header, census };
-    const name = this.estimatorName(window);
-    return refitRequest(name, window.takeChanges(), question, scale, this.members.streamTime);
-  }
-
-  /** Where no model can be had without their outcomes, the outcomes come first. */
-  private giveUpHopelessForecasts(): void {
-    const { due } = this.forecaster;
-    if (due.size === 0 || this.running) return;
-    if (this.mayBeFitted()) return;
-    for (const episode of [...due]) this.members.change(episode, { forecast: "missed" });
-    this.windowing.advance(this.members.streamTime);
-  }
-
-  private mayBeFitted(): boolean {
-    return this.failures < FIT_TRIES && this.windowing.open().some((window) => this.canFit(window));
-  }
-
-  private canFit({ patients, withOutcome }: Window): boolean {
-    const { minPatients, followUp } = this.question.cohort;
-    return (followUp ? withOutcome : patients) >= minPatients && withOutcome >= FEWEST_OUTCOMES;
-  }
-
-  /** Time alone changes who is fitted, and for how long they were at risk, with no change to their records. */
-  private digestOf({ digest, mature, atRisk }: Window): number {
-    if (!this.question.cohort.followUp) return digest;
-    return new Digest()
-      .number(digest)
-      .number(mature)
-      .number(atRisk > 0 ? this.members.streamTime : 0)
-      .value();
-  }
-
-  private needsRefit(window: Window): boolean {
-    const fitted =
-      this.running?.window === window ? this.running.digest : this.versions.stored.fitted[window.key];
-    const isAwaited = this.awaitsModel && this.publisher.hasArrivals;
-    return this.canFit(window) && (fitted !== this.digestOf(window) || isAwaited);
-  }
-
-  private close(window: Window): void {
-    this.windowing.close(window);
-    this.owed.delete(window);
-    this.versions.closed(window.key, this.windowing.bounds(window).windowEnd);
-    this.failures = 0;
-    this.setting.estimators.release(this.estimatorName(window));
-  }
-
-  private estimatorName(window: Window): string {
-    return keyOf(this.setting.estimators.prefix, this.question.cohort.name, this.name, String(window.key));
+  private get needsModel(): boolean {
+    return (
+      !this.trainer.isRunning && (this.hasLostModel || (this.awaitsDonors && this.publisher.hasArrivals))
+    );
   }
 }

@@ -1,41 +1,41 @@
 import { LIMITS } from "../../limits.js";
-import type { StoredGroup } from "../training/versions.js";
 import type { Occupancy } from "../windows/retention/window-reach.js";
-import type { StreamTime } from "../windows/stream-time.js";
-import { Group, type GroupSetting } from "./group.js";
+import { Group, type GroupEntries, type GroupSetting } from "./group.js";
 
 /** A cohort's groups, each made when first named. None is ever dropped, so its versions never restart. */
 export class Groups implements Occupancy {
-  private readonly groups = new Map<string | null, Group>();
+  private readonly byName = new Map<string | null, Group>();
+  private readonly groups: Group[] = [];
 
-  constructor(
-    private readonly setting: GroupSetting,
-    private readonly streamTime: StreamTime,
-  ) {}
+  /** `setting` is asked for late, since it holds parts that themselves need the groups. */
+  constructor(private readonly setting: () => GroupSetting) {}
 
-  all(): Group[] {
-    return [...this.groups.values()];
+  all(): readonly Group[] {
+    return this.groups;
   }
 
   hasRoomFor(name: string | null): boolean {
-    return this.groups.has(name) || this.groups.size < LIMITS.groups;
+    return this.byName.has(name) || this.groups.length < LIMITS.groups;
   }
 
-  named(name: string | null, stored?: StoredGroup): Group {
-    let group = this.groups.get(name);
+  named(name: string | null, stored?: GroupEntries): Group {
+    let group = this.byName.get(name);
     if (!group) {
-      group = new Group(this.setting, name, stored);
-      group.members.advance(this.streamTime.time);
-      this.groups.set(name, group);
+      group = new Group(this.setting(), name, stored);
+      group.members.advance();
+      this.byName.set(name, group);
+      this.groups.push(group);
     }
     return group;
   }
 
   passedUntil(name: string | null): number {
-    return this.groups.get(name)?.passedUntil ?? -Infinity;
+    return this.byName.get(name)?.passedUntil ?? -Infinity;
   }
 
   passedByAll(): number {
-    return this.groups.size === 0 ? -Infinity : Math.min(...this.all().map(({ passedUntil }) => passedUntil));
+    return this.groups.length === 0
+      ? -Infinity
+      : Math.min(...this.groups.map(({ passedUntil }) => passedUntil));
   }
 }

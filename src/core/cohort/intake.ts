@@ -5,22 +5,27 @@ import { Assembler, type Assembly } from "../episodes/assembler.js";
 import type { Span } from "../episodes/cutter.js";
 import { Cutting } from "../episodes/cutting.js";
 import type { Episode } from "../episodes/episode.js";
+import { EpisodeReader } from "../episodes/episode-reader.js";
 import { Histories } from "../episodes/histories.js";
 import type { History } from "../episodes/history.js";
 import { RowPlan } from "../episodes/row-plan.js";
 import type { Outbox } from "../outbox.js";
 import type { Question } from "../outcomes/question.js";
-import type { CompactRecord } from "../outputs.js";
 import { FactLimit } from "../patients/fact-limit.js";
 import { FactStore } from "../patients/fact-store.js";
+import { ForecastTopic } from "../serving/forecast-topic.js";
+import type { MadeForecast } from "../serving/forecaster.js";
 import { ImputedKeys } from "../serving/imputed/keys.js";
+import type { PublishedRow } from "../serving/imputed/publisher.js";
 import { Departures } from "../windows/retention/departures.js";
 import { Lateness } from "../windows/retention/lateness.js";
 import { Retention } from "../windows/retention/retention.js";
 import { WindowReach } from "../windows/retention/window-reach.js";
 import { Admission } from "./admission.js";
 import { Cleaner } from "./cleaner.js";
+import type { CohortClock } from "./clock.js";
 import type { Groups } from "./groups.js";
+import { LateValues } from "./late-values.js";
 import { Placement } from "./placement.js";
 import { Refusals } from "./refusals.js";
 
@@ -36,23 +41,28 @@ export interface IntakeSetting {
 export class Intake {
   readonly store: FactStore<History>;
   readonly histories: Histories;
+  readonly reader: EpisodeReader;
   readonly cleaner: Cleaner;
+  readonly lateValues: LateValues;
   private readonly cutting: Cutting;
   private readonly assembler: Assembler;
   private readonly reach: WindowReach;
+  private readonly lateness: Lateness;
   private readonly admission: Admission;
   private readonly limit: FactLimit;
   private readonly departures: Departures;
   private readonly retention: Retention;
   private readonly placement: Placement;
   private readonly keys: ImputedKeys;
+  private readonly forecasts: ForecastTopic;
   private readonly refusals: Refusals;
   private readonly owns: (group: string | null) => boolean;
 
   constructor(
-    setting: IntakeSetting,
-    question: Question,
+    private readonly setting: IntakeSetting,
+    private readonly question: Question,
     private readonly groups: Groups,
+    private readonly clock: CohortClock,
   ) {
     const { config, codec, outbox } = setting;
     const { cohort } = question;
@@ -62,31 +72,36 @@ export class Intake {
     this.assembler = new Assembler(this.cutting, new RowPlan(config, question), (time) =>
       this.reach.closesAt(time),
     );
-    this.admission = new Admission(cohort, this.cutting, new Lateness(this.cutting, this.reach), groups);
+    this.lateness = new Lateness(this.cutting, this.reach, question);
+    this.admission = new Admission(cohort, this.cutting, this.lateness, groups);
     this.limit = new FactLimit(config);
     this.departures = new Departures(this.cutting, this.reach);
     this.retention = new Retention(this.assembler, this.reach, this.departures, this.owns);
     this.keys = new ImputedKeys(cohort.name, this.cutting, outbox);
-    this.placement = new Placement(question, this.assembler, groups, this.keys);
+    this.forecasts = new ForecastTopic(outbox);
+    this.placement = new Placement(question, this.cutting, groups, this.keys);
     this.refusals = new Refusals(config, cohort.name, outbox);
     this.store = new FactStore<History>(codec, {
-      erased: (id) => this.placement.removeAll(this.histories.of(id)),
+      erased: (id) => this.erase(this.histories.of(id)),
       merged: (id, survivor) => this.merge(this.histories.of(id), this.histories.of(survivor)),
     });
     this.histories = new Histories(cohort.name, this.store);
+    this.reader = new EpisodeReader(this.assembler, this.histories);
     this.cleaner = new Cleaner(this.histories, this.assembler, this.retention, this.refusals, config.anchor);
+    this.lateValues = new LateValues(cohort.name, config.variables, this.assembler);
   }
 
-  /** Stores the facts. Gives those of each new patient, which are still in hand and need not be unpacked. */
-  take(facts: readonly Fact[], streamTime: number): ReadonlyMap<History, Content[]> {
+  /** Stores the facts. Returns those of each new patient, which are still in hand and need not be unpacked. */
+  take(facts: readonly Fact[]): ReadonlyMap<History, Content[]> {
     const inHand = new Map<History, Content[]>();
     for (const fact of facts) {
       if (fact.kind !== "measurement") {
         this.store.change(fact);
+        this.clock.noteChange(-Infinity);
         inHand.clear();
         continue;
       }
-      const history = this.admit(fact, streamTime);
+      const history = this.admit(fact);
       if (history?.log.count === 1) inHand.set(history, [fact]);
       else if (history) inHand.get(history)?.push(fact);
     }
@@ -94,15 +109,15 @@ export class Intake {
   }
 
   /** Stores the facts, then assembles each patient who has been touched, once. */
-  apply(facts: readonly Fact[], streamTime: number): void {
-    const inHand = this.take(facts, streamTime);
+  apply(facts: readonly Fact[]): void {
+    const inHand = this.take(facts);
     for (const log of this.store.takeTouched()) {
       const history = this.histories.ofLog(log);
       const { past } = history;
       const all = inHand.get(history);
       const isWhole = all?.length === log.count && log.rewrites === 0;
       const assembly = isWhole ? this.assembler.ofFacts(all, past) : this.assembler.ofLog(log, past);
-      this.place(history, assembly, streamTime);
+      this.place(history, assembly, false);
       log.compactIfDue(assembly.timeline.timed.length + assembly.timeline.timeless.length);
       this.histories.changed(history);
     }
@@ -120,45 +135,56 @@ export class Intake {
     if (!keepsForecasts) history.dropForecasts();
     const stored = history.memories.map(({ key }) => key).join();
     history.sweepAt = -Infinity;
-    this.place(history, this.assembler.ofFacts(history.log.read(), history.past), -Infinity);
+    this.place(history, this.assembler.ofFacts(history.log.read(), history.past), true);
     if (!keepsForecasts || history.episodes.map(({ key }) => key).join() !== stored)
       this.histories.changed(history);
   }
 
-  publish(episode: Episode, record: CompactRecord): void {
-    const { history } = episode;
-    this.keys.put(history, episode, record);
+  /** For an episode of which something is stored that its facts did not bring. */
+  changed(episode: Episode): History {
+    const history = this.histories.of(episode.patient);
     this.histories.changed(history);
+    return history;
   }
 
-  depart(episode: Episode, streamTime: number): void {
-    const { history } = episode;
+  publishImputed({ episode, record }: PublishedRow): void {
+    this.keys.put(this.changed(episode), episode, record);
+  }
+
+  publishForecast({ episode, record }: MadeForecast): void {
+    this.forecasts.put(this.changed(episode), record);
+  }
+
+  depart(episode: Episode): void {
+    const { observed } = this.clock.time;
+    const history = this.changed(episode);
     const group = this.groups.named(episode.group);
     if (group.isUnpublished(episode)) this.refusals.dropped(history.id, "noModel");
     group.members.remove(episode);
     history.release(episode);
-    this.departures.add(history, episode, streamTime);
-    this.retention.afterDeparture(history, episode, streamTime);
+    this.departures.add(history, episode, observed);
+    this.retention.afterDeparture(history, episode, observed);
     this.histories.file(history, false);
-    this.histories.changed(history);
     this.cleaner.schedule(history);
   }
 
-  /** Gives whose it is, unless it is turned away. */
-  private admit(fact: Measurement, streamTime: number): History | null {
+  /** Returns the history of the fact's patient, or null if the fact is refused. */
+  private admit(fact: Measurement): History | null {
     if (this.store.isErased(fact)) return null;
+    const { observed } = this.clock.time;
     const id = this.store.patientOf(fact);
     const known = this.histories.find(id);
     const lane = this.cutting.laneOf(fact);
     const isOurs = lane.group === null ? this.cutting.splitBy === undefined : this.owns(lane.group);
-    const verdict = isOurs ? this.admission.judge(fact, known, streamTime) : "timely";
+    const verdict = isOurs ? this.admission.judge(fact, known, observed) : "timely";
     if (verdict !== "timely" && verdict !== "returning") {
       this.refusals.refuse(fact, verdict);
       if (verdict !== "ended" && verdict !== "departed") return null;
-      this.departures.prolong(known!, lane, fact.time!, streamTime);
+      this.departures.prolong(known!, lane, fact.time!, observed);
       this.histories.changed(known!);
       return null;
     }
+    if (known && this.lateness.isMissedOutcome(fact, known, observed)) this.refusals.refuse(fact, "outcome");
     const history = known ?? this.histories.of(id);
     if (known && !this.limit.takes(known.log, fact, (lost) => this.refusals.evicted(id, lost))) {
       this.refusals.refuse(fact, "facts");
@@ -167,29 +193,43 @@ export class Intake {
     if (verdict === "returning") this.departures.release(history, lane);
     if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.reach.closesAt(fact.time));
     this.store.add(fact, history.log);
+    if (this.question.cohort.followUp) this.lateValues.see(fact, history);
     return history;
   }
 
-  private place(history: History, assembly: Assembly, streamTime: number): void {
+  private place(history: History, assembly: Assembly, isRestored: boolean): void {
     const { spans, timeline } = assembly;
+    const { observed } = this.clock.time;
     const isHeld = ({ past, time, group }: Span): boolean => !past && !Number.isNaN(time) && this.owns(group);
     const held = spans.every(isHeld) ? spans : spans.filter(isHeld);
-    this.placement.place(history, assembly, held, (span) => this.mayStart(history, span, streamTime));
+    const isOver = ({ group, time }: Span): boolean =>
+      !isRestored && observed > -Infinity && this.reach.isOver(group, time, observed);
+    for (const span of this.placement.place(history, assembly, held, isOver))
+      this.refuseEpisode(history, span);
     const awaitsAnchor = spans.some(({ time, group }) => Number.isNaN(time) && this.owns(group));
     this.histories.file(history, awaitsAnchor && !history.hasDeparted);
     history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
     if (!isAllHeld || history.past.length > 0) this.cleaner.schedule(history);
+    const { followUp } = this.question.cohort;
+    if (!followUp) return;
+    if (held.some(({ time }) => time + followUp.from < assembly.lastKnown))
+      this.clock.noteChange(assembly.lastKnown);
+    this.setting.outbox.lateValues.push(...this.lateValues.count(history, assembly, isRestored));
   }
 
-  /** A fact that is kept for another episode's sake may be the anchor of one that is over. */
-  private mayStart(history: History, span: Span, streamTime: number): boolean {
-    if (streamTime === -Infinity || !this.reach.isOver(span.group, span.time, streamTime)) return true;
-    this.departures.add(history, { ...span, key: "none" }, streamTime);
-    this.retention.afterDeparture(history, span, streamTime);
+  /** A fact that is kept for another episode's sake may be the anchor of one whose window is over. */
+  private refuseEpisode(history: History, span: Span): void {
+    const { observed } = this.clock.time;
+    this.departures.add(history, { ...span, key: "none" }, observed);
+    this.retention.afterDeparture(history, span, observed);
     this.refusals.dropped(history.id, "closed");
-    return false;
+  }
+
+  private erase(history: History): void {
+    this.placement.removeAll(history);
+    this.forecasts.takeBackAll(history);
   }
 
   private merge(merged: History, survivor: History): void {

@@ -14,6 +14,10 @@ const REFUSALS = {
   closed: ["late", "the patient's window has closed"],
   ended: ["late", `the patient's window has closed. ${RETURN_HINT}`],
   departed: ["late", `the patient has left the window. ${RETURN_HINT}`],
+  outcome: [
+    "late",
+    "the outcome came after its episode's window had closed. Raise followUp.grace to wait for such reports",
+  ],
   groups: ["too_many_groups", `it is at its limit of ${LIMITS.groups} groups`],
   patients: ["too_many_patients", `the window is at its limit of ${LIMITS.patientsPerWindow} patients`],
   facts: ["too_many_facts", TOO_MANY_FACTS],

@@ -13,7 +13,7 @@ import { countLateValues } from "./rows/late-values.js";
 import { OWN } from "./rows/selection.js";
 
 /** With fewer facts and one row an episode, reading them all again is cheaper than keeping them unpacked. */
-const FACTS_WORTH_KEEPING = 1000;
+export const FACTS_WORTH_KEEPING = 1000;
 
 /** One patient's facts, cut into spans. It holds until that patient is assembled again. */
 export interface Assembly {

@@ -1,5 +1,5 @@
 import type { Forecast } from "../outputs.js";
-import type { History } from "./history.js";
+import type { ForecastSeries } from "./forecast-series.js";
 
 /** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
 export type Row = readonly number[];
@@ -35,8 +35,8 @@ export interface Publication {
   readonly prediction: Forecast | null;
 }
 
-/** A forecast is `ahead`, or `due` while a restart has left no model, until it is made or `missed`. */
-export type ForecastState = "ahead" | "due" | "missed" | Forecast;
+/** A forecast is `ahead` until it is made, `missed` for want of a model, or `preceded` by the outcome. */
+export type ForecastState = "ahead" | "missed" | "preceded" | Forecast;
 
 /** What the facts cannot tell of an episode, and so is stored. */
 export interface EpisodeMemory extends Lane {
@@ -47,6 +47,10 @@ export interface EpisodeMemory extends Lane {
   forecast: ForecastState;
   /** Whether it came so long after its covariates closed that its forecast is not scored. */
   isLate: boolean;
+  /** What the latest version forecast while it did not serve; otherwise NaN. */
+  shadow: number;
+  /** In a repeated cohort, all of its forecasts. `forecast` is then that of its latest row. */
+  series: ForecastSeries | null;
 }
 
 /** An episode that has left its window. */
@@ -61,44 +65,36 @@ export interface PastEpisode extends Lane {
   readonly key: KeyForm;
 }
 
-/** A place in a queue by time. Its holder keeps it, so that the queue needs no index. */
+/** An entry of a queue by time. Its holder keeps it, so that the queue needs no index. */
 export interface Timer {
-  /** Does nothing once it has been cancelled, or its turn has come. */
+  /** Does nothing once the timer has been cancelled or has fired. */
   cancel(): void;
 }
 
-/** What one row describes, in one cohort. If its time changes, a new episode takes over its memory. */
+/** A stay, or a stretch of care, in one cohort. If its time changes, a new episode takes over its memory. */
 export class Episode implements EpisodeMemory {
-  values: Row = [];
-  exclusion: Exclusion | null = null;
-  phase: Phase = "open";
-  /** Of all that the model and the imputed record take from it. */
-  digest = 0;
   key: KeyForm = "none";
   published: Publication | null = null;
   forecast: ForecastState = "ahead";
   isLate = false;
-  /** The row to forecast from, where `values` may hold later facts. */
-  forecastValues: readonly number[] | null = null;
-  /** For when it enters or leaves a moving window, and for its next phase. */
-  windowChange: Timer | null = null;
-  phaseChange: Timer | null = null;
-  position = 0;
-  /** Where it waits to be published. */
-  queuedIn: Set<Episode> | null = null;
-  /** Whether its window's estimator holds it as it is now. */
-  isSent = false;
+  shadow = Number.NaN;
+  series: ForecastSeries | null = null;
 
   constructor(
-    /** Unique in its group. The estimator knows it by this. */
+    /** Unique in its group. The estimator knows its row by this. */
     readonly id: string,
-    readonly history: History,
+    readonly patient: string,
     readonly group: string | null,
     readonly encounter: string | null,
     readonly time: number,
   ) {}
 
-  get patient(): string {
-    return this.history.id;
+  inherit(old: EpisodeMemory): void {
+    this.key = old.key;
+    this.published = old.published;
+    this.forecast = old.forecast;
+    this.isLate = old.isLate;
+    this.shadow = old.shadow;
+    this.series = old.series;
   }
 }

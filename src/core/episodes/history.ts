@@ -4,6 +4,7 @@ import type { Keyed } from "../outputs.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { entry, page } from "../patients/state-entries.js";
 import type { Episode, EpisodeMemory, PastEpisode, Timer } from "./episode.js";
+import { addForecastKey, type ForecastRun } from "./forecast-keys.js";
 import { storedHistory } from "./stored-history.js";
 
 const NONE: readonly never[] = [];
@@ -16,13 +17,15 @@ export class History {
   past: readonly PastEpisode[] = NONE;
   /** From the state topic or a merged identifier, for the episodes that are assembled next. */
   memories: readonly EpisodeMemory[] = NONE;
+  /** The keys of all forecasts that were published for the patient, kept so that an erasure can take them back. */
+  forecastRuns: ForecastRun[] | null = null;
   hasDeparted = false;
   hasTimeless = false;
   /** No fact can be let go before this stream time. */
   sweepAt = Infinity;
   /** From late facts of an episode that is over and still held, for when it leaves. */
   heldLateUntil: number | null = null;
-  /** Its places among those who are to be swept, who have no episode, and who are to be saved. */
+  /** Where it waits: for the cleaner, among the patients with no episode, and to be saved. */
   sweep: Timer | null = null;
   filedIn: Set<History> | null = null;
   isUnsaved = false;
@@ -35,31 +38,35 @@ export class History {
   ) {}
 
   get isEmpty(): boolean {
-    return this.log.count === 0 && this.past.length === 0;
+    return this.log.count === 0 && this.past.length === 0 && this.forecastRuns === null;
   }
 
   /** For when the cohort's question has changed. */
   dropForecasts(): void {
     for (const memory of this.memories) {
       memory.forecast = "ahead";
+      memory.shadow = Number.NaN;
+      memory.series = null;
       memory.published &&= { ...memory.published, prediction: null };
     }
   }
 
   /** The merged patient's records are taken back, so only their forecasts carry over. */
   inheritForecasts(merged: History): void {
-    const inherited = [...merged.episodes, ...merged.memories].map(
-      ({ group, encounter, time, forecast, isLate }) => ({
-        group,
-        encounter,
-        time,
-        forecast,
-        isLate,
-        key: "none" as const,
-        published: null,
-      }),
-    );
+    const inherited = [...merged.episodes, ...merged.memories].map((memory) => ({
+      ...memory,
+      key: "none" as const,
+      published: null,
+    }));
     this.memories = [...this.memories, ...inherited];
+    if (merged.forecastRuns) this.forecastRuns = [...(this.forecastRuns ?? []), ...merged.forecastRuns];
+    merged.forecastRuns = null;
+  }
+
+  /** Returns false if a forecast has been published under this key before. */
+  addForecastKey(prefix: string, time: number): boolean {
+    this.forecastRuns ??= [];
+    return addForecastKey(this.forecastRuns, prefix, time);
   }
 
   release(episode: Episode): void {
@@ -106,6 +113,7 @@ export class History {
     if (stored.past.length > 0) this.past = stored.past;
     this.memories = stored.episodes;
     this.hasDeparted = stored.hasDeparted;
+    if (stored.forecastRuns.length > 0) this.forecastRuns = [...stored.forecastRuns];
     this.isStored = true;
   }
 
@@ -119,6 +127,7 @@ export class History {
       episodes,
       past,
       hasDeparted,
+      forecastRuns: this.forecastRuns ?? NONE,
     });
   }
 }

@@ -4,6 +4,8 @@ import { FORMAT_VERSION, readVersioned } from "../../facts/format-version.js";
 import type { Forecast } from "../outputs.js";
 import { STATE_TOPIC } from "../patients/state-entries.js";
 import type { EpisodeMemory, KeyForm, Lane, PastEpisode, Publication } from "./episode.js";
+import type { ForecastRun } from "./forecast-keys.js";
+import { ForecastSeries } from "./forecast-series.js";
 
 export interface StoredHistory {
   readonly sealedPages: number;
@@ -12,14 +14,16 @@ export interface StoredHistory {
   readonly episodes: readonly EpisodeMemory[];
   readonly past: readonly PastEpisode[];
   readonly hasDeparted: boolean;
+  readonly forecastRuns: readonly ForecastRun[];
 }
 
 const KEY_FORMS: readonly KeyForm[] = ["none", "plain", "timed"];
-const FORECAST_STATES = ["ahead", "due", "missed", "made"] as const;
+/** Only format 2 has `due`, for a forecast that waited for a model. */
+const FORECAST_STATES = ["ahead", "due", "missed", "made", "preceded"] as const;
 
 const writer = new AvroWriter();
 
-/** A patient's entry in the state topic: schemas/internal/patient.avsc, or patient-1.avsc in format 1. */
+/** A patient's entry in the state topic: schemas/internal/patient.avsc, or patient-N.avsc in an earlier format N. */
 export const storedHistory = {
   encode(history: StoredHistory): Buffer {
     writer.begin().byte(FORMAT_VERSION);
@@ -33,19 +37,23 @@ export const storedHistory = {
     for (const past of history.past) writePast(past);
     writer.byte(0);
     writer.byte(history.hasDeparted ? 1 : 0);
+    writer.count(history.forecastRuns.length);
+    for (const run of history.forecastRuns) writeRun(run);
+    writer.byte(0);
     return writer.take();
   },
   decode: (bytes: Buffer): StoredHistory =>
     readVersioned(STATE_TOPIC, bytes, (body) => {
       const reader = new AvroReader(body);
-      const isFirstFormat = bytes[0] === 1;
+      const format = bytes[0]!;
       const history = {
         sealedPages: reader.int(),
         openPage: take(reader, body, reader.int()).toString("latin1"),
         facts: reader.int(),
-        episodes: reader.items(() => readMemory(reader, body, isFirstFormat)),
-        past: reader.items(() => readPast(reader, isFirstFormat)),
+        episodes: reader.items(() => readMemory(reader, body, format)),
+        past: reader.items(() => readPast(reader, format === 1)),
         hasDeparted: reader.int() !== 0,
+        forecastRuns: format < 3 ? [] : reader.items(() => readRun(reader)),
       };
       if (reader.at !== body.length) throw new RangeError("Bytes are left over");
       return history;
@@ -67,7 +75,7 @@ function writePast(past: PastEpisode): void {
 }
 
 function writeMemory(episode: EpisodeMemory): void {
-  const { published, forecast, isLate } = episode;
+  const { published, forecast, isLate, shadow, series } = episode;
   writeHeading(episode);
   if (writer.present(published)) {
     writer.double(published.digest);
@@ -79,7 +87,40 @@ function writeMemory(episode: EpisodeMemory): void {
   writer.int(FORECAST_STATES.indexOf(typeof forecast === "string" ? forecast : "made"));
   writeForecast(typeof forecast === "string" ? null : forecast);
   writer.byte(isLate ? 1 : 0);
+  writer.optionalDouble(Number.isNaN(shadow) ? null : shadow);
+  writer.count(series?.length ?? 0);
+  for (let at = 0; series && at < series.length; at++) {
+    const rowShadow = series.shadows?.[at] ?? Number.NaN;
+    writer.float(series.values[at]!);
+    if (writer.present(Number.isNaN(rowShadow) ? null : rowShadow)) writer.float(rowShadow);
+    writer.int(series.flags[at]!);
+  }
+  writer.byte(0);
 }
+
+function writeRun({ prefix, first, every, count }: ForecastRun): void {
+  writer.text(prefix);
+  writer.double(first);
+  writer.double(every);
+  writer.int(count);
+}
+
+function readRun(reader: AvroReader): ForecastRun {
+  return { prefix: reader.text(), first: reader.double(), every: reader.double(), count: reader.int() };
+}
+
+function readSeries(reader: AvroReader, body: Buffer): ForecastSeries | null {
+  let series: ForecastSeries | null = null;
+  reader.items(() => {
+    const value = readFloat(reader, body);
+    const shadow = reader.int() === 0 ? Number.NaN : readFloat(reader, body);
+    series ??= new ForecastSeries();
+    series.push(value, shadow, reader.int());
+  });
+  return series;
+}
+
+const readFloat = (reader: AvroReader, body: Buffer): number => take(reader, body, 4).readFloatLE();
 
 function writeForecast(forecast: Forecast | null): void {
   if (!writer.present(forecast)) return;
@@ -101,10 +142,11 @@ const readLane = (reader: AvroReader): Lane => ({
 const readForecast = (reader: AvroReader): Forecast | null =>
   reader.int() === 0 ? null : { value: reader.double(), modelVersion: reader.long() };
 
-function readMemory(reader: AvroReader, body: Buffer, isFirstFormat: boolean): EpisodeMemory {
+function readMemory(reader: AvroReader, body: Buffer, format: number): EpisodeMemory {
+  const isFirstFormat = format === 1;
   const readPublication = (): Publication => ({
     digest: reader.double(),
-    gaps: reader.items(() => take(reader, body, 4).readFloatLE()),
+    gaps: reader.items(() => readFloat(reader, body)),
     prediction: isFirstFormat ? null : readForecast(reader),
   });
   const { group, encounter } = readLane(reader);
@@ -117,6 +159,8 @@ function readMemory(reader: AvroReader, body: Buffer, isFirstFormat: boolean): E
       published: readPublication(),
       forecast: "ahead",
       isLate: false,
+      shadow: Number.NaN,
+      series: null,
     };
   const [time, key] = [reader.double(), reader.symbol(KEY_FORMS)];
   const published = reader.int() === 0 ? null : readPublication();
@@ -127,8 +171,10 @@ function readMemory(reader: AvroReader, body: Buffer, isFirstFormat: boolean): E
     time,
     key,
     published,
-    forecast: state === "made" ? made! : state,
+    forecast: state === "made" ? made! : state === "due" ? "ahead" : state,
     isLate: reader.int() !== 0,
+    shadow: (format < 3 ? null : reader.optionalDouble()) ?? Number.NaN,
+    series: format < 3 ? null : readSeries(reader, body),
   };
 }
 

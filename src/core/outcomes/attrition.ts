@@ -1,6 +1,6 @@
 import type { Exclusion } from "../episodes/episode.js";
 import type { Attrition } from "../outputs.js";
-import type { DigestedRow } from "./outcome.js";
+import type { PhasedRow } from "./outcome.js";
 import type { Question } from "./question.js";
 
 /** In the order in which they are asked. Programs match on these codes: add to them, and never rename one. */
@@ -11,7 +11,8 @@ export const ATTRITION_REASONS = {
   lost: "The patient was lost to follow-up before the outcome was known",
   pending: "Its follow-up has not ended",
   no_outcome: "It has no value of the outcome",
-  awaits_forecast: "Its outcome is kept from the first model after a restart, which is to forecast it",
+  /** Only updates of format 2 have it. */
+  awaits_forecast: "Its outcome was kept from the first model after a restart, which was to forecast it",
 } as const;
 
 export type AttritionReason = keyof typeof ATTRITION_REASONS;
@@ -19,11 +20,11 @@ export type AttritionReason = keyof typeof ATTRITION_REASONS;
 /** Null for an episode that is fitted. */
 export function whyNotFitted(
   { outcome }: Question,
-  episode: DigestedRow & { readonly exclusion: Exclusion | null },
+  episode: PhasedRow & { readonly exclusion: Exclusion | null },
 ): AttritionReason | null {
   if (episode.exclusion) return episode.exclusion;
   if (!outcome.isFitted(episode)) return episode.phase === "mature" ? "no_outcome" : "pending";
-  return episode.forecast === "due" ? "awaits_forecast" : null;
+  return null;
 }
 
 export function attritionOf(counts: ReadonlyMap<AttritionReason, number>): Attrition[] {

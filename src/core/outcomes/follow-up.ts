@@ -102,7 +102,7 @@ export class FollowUp implements Outcome {
 
   digest(digest: Digest, row: DigestedRow): void {
     digest.number(this.value(row));
-    digest.number(row.forecast === "due" ? -1 : Number(typeof row.forecast === "object"));
+    digest.number(Number(typeof row.forecast === "object"));
     if (this.isCox) digest.number(this.leftAt(row.values));
   }
 

@@ -31,7 +31,7 @@ export class Question implements RowOptions {
   readonly probes: RowOptions["probes"];
   private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
   /** Enters every digest, so that an episode counts as changed when the model's settings do. */
-  private readonly settings: number;
+  readonly settings: number;
 
   constructor(
     config: Config,

@@ -1,57 +1,64 @@
-import type { Episode, ForecastState } from "../episodes/episode.js";
-import type { Question } from "../outcomes/question.js";
-import type { Versions } from "../training/versions.js";
-import type { Publisher } from "./imputed/publisher.js";
+import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { Episode, Row } from "../episodes/episode.js";
+import type { CompactForecast, ForecastDoubt } from "../outputs.js";
+import type { Silences } from "../windows/time/silences.js";
+import type { ServingModels } from "./serving-models.js";
 
 /**
- * An episode that comes late has a forecast only if its outcome has not come yet, so scoring such forecasts
- * would pick the survivors. Within this share of the follow-up, few outcomes have come.
+ * A row that comes late has a forecast only if its outcome has not come yet, so scoring such forecasts would pick
+ * the survivors. Within this share of the follow-up, few outcomes have come.
  */
 const LATE_SHARE = 0.02;
 
-/** Gives each of a group's episodes its one forecast, from a model that has not seen its outcome. */
+const NO_DOUBTS: readonly ForecastDoubt[] = [];
+
+/** A record that has yet to get its key. */
+export interface MadeForecast {
+  readonly episode: Episode;
+  readonly record: CompactForecast;
+}
+
+/** Forecasts a group's rows with the model that serves, and keeps the records until they are taken. */
 export class Forecaster {
-  /** These are fitted without their outcomes, so that the first model after a restart may forecast them. */
-  readonly due = new Set<Episode>();
+  /** The latest version's forecast of the last row, while that version does not serve; otherwise NaN. */
+  lastShadow = Number.NaN;
+  private made: MadeForecast[] = [];
 
   constructor(
-    private readonly question: Question,
-    private readonly publisher: Publisher,
-    private readonly versions: Versions,
+    private readonly cohort: CohortConfig,
+    readonly models: ServingModels,
+    private readonly silences: Silences,
   ) {}
 
-  /** `isOnTime` where stream time has just closed the episode, and not where it came or changed after that. */
-  review(episode: Episode, isOnTime: boolean, streamTime: number): void {
-    const { followUp } = this.question.cohort;
-    if (followUp && episode.forecast === "ahead") {
-      const delay = streamTime - episode.time - followUp.from;
-      episode.isLate = !isOnTime && delay > LATE_SHARE * (followUp.to - followUp.from);
-    }
-    if (episode.forecast === "ahead" || episode.forecast === "due") {
-      episode.forecast = followUp ? this.atClosing(episode, isOnTime) : this.atOutcome(episode);
-    }
-    if (episode.forecast === "due") this.due.add(episode);
-    else {
-      if (this.due.size > 0) this.due.delete(episode);
-      if (episode.forecast !== "ahead") episode.forecastValues = null;
-    }
+  /** Whether a forecast for `moment` is too late to be scored, if its row comes only at `now`. */
+  isLate(moment: number, now: number): boolean {
+    const { from, to } = this.cohort.followUp!;
+    return now - moment > LATE_SHARE * (to - from);
   }
 
-  private atClosing(episode: Episode, isOnTime: boolean): ForecastState {
-    const { phase, exclusion, values, forecast } = episode;
-    if (phase === "open" || exclusion) return "ahead";
-    const isKnown = phase === "mature" || this.question.outcome.hasCome(values);
-    if (forecast === "ahead" && !isOnTime && isKnown) return "missed";
-    if (this.publisher.hasModel) return this.publisher.predict(episode.forecastValues ?? values) ?? "missed";
-    return this.versions.stored.update ? "due" : "missed";
+  /** Returns null while no model serves. `isQuiet` keeps the forecast from raising an alert. */
+  forecast(
+    episode: Episode,
+    time: number,
+    row: Row,
+    isLate: boolean,
+    isQuiet: boolean,
+  ): CompactForecast | null {
+    const { models } = this;
+    const { patient, encounter, time: episodeTime } = episode;
+    let doubts = isLate ? (["late"] as const) : NO_DOUBTS;
+    if (this.silences.isAnySilent(time)) doubts = [...doubts, "source_silent"];
+    const record = models.forecast(row, { patient, encounter, episodeTime, time }, doubts);
+    this.lastShadow = (record ? record.shadow : models.shadowForecast(row))?.value ?? Number.NaN;
+    if (!record) return null;
+    record.alert = !isQuiet && record.value >= (this.cohort.alert?.above ?? Infinity);
+    this.made.push({ episode, record });
+    return record;
   }
 
-  /** Facts that came in one batch with the outcome, but before it in time, count as if published in turn. */
-  private atOutcome(episode: Episode): ForecastState {
-    const { values, forecastValues, published } = episode;
-    if (!this.question.outcome.hasCome(values)) return "ahead";
-    const isUnpublished =
-      forecastValues && this.question.digestOf(episode, forecastValues) !== published?.digest;
-    return (isUnpublished && this.publisher.predict(forecastValues)) || (published?.prediction ?? "missed");
+  takeMade(): MadeForecast[] {
+    const { made } = this;
+    if (made.length > 0) this.made = [];
+    return made;
   }
 }

@@ -15,6 +15,7 @@ function columnOf(variable: Variable): Column {
   return {
     name: variable.name,
     levels: levelsOf(variable) ?? null,
+    transform: variable.transform,
     min: Number.isNaN(min) ? floor : min,
     max: Number.isNaN(max) ? Infinity : max,
   };

@@ -1,31 +1,34 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { RefitRequest } from "../../estimator/types.js";
-import { whyNotFitted } from "../outcomes/attrition.js";
-import { FollowUp } from "../outcomes/follow-up.js";
-import type { Question } from "../outcomes/question.js";
-import type { WindowChanges } from "../windows/window.js";
+import type { WindowChanges } from "../windows/fit-window.js";
 import type { ModelColumns } from "./columns.js";
 
-/** The one place where outcomes go to an estimator. An episode that is not fitted goes without its own. */
+/** Puts a window's changes on the scale on which they are modelled. `window` names its estimator. */
 export function refitRequest(
-  name: string,
-  { fresh, entered, removed }: WindowChanges,
-  question: Question,
+  window: string,
+  { fresh, entered, removed, sampleShare }: WindowChanges,
+  { model: options, repeat }: CohortConfig,
   scale: ModelColumns,
-  streamTime: number,
 ): RefitRequest {
-  const { outcome, cohort } = question;
-  const { columns } = scale;
+  const { columns, outcomeTransform } = scale;
   const x = new Float64Array(entered.length * columns.length);
-  const y = new Float64Array(entered.length).fill(Number.NaN);
-  const durations = cohort.model.family === "cox" ? y.slice() : null;
-  for (const [i, episode] of entered.entries()) {
-    scale.writeCovariates(episode.values, x, i * columns.length);
-    if (whyNotFitted(question, episode)) continue;
-    if (durations && outcome instanceof FollowUp)
-      [y[i], durations[i]] = outcome.survival(episode, streamTime);
-    else y[i] = scale.outcomeTransform.forward(outcome.value(episode));
-  }
+  for (const [i, { values }] of entered.entries()) scale.writeCovariates(values, x, i * columns.length);
+  const y = Float64Array.from(entered, ({ outcome }) => outcomeTransform.forward(outcome));
+  const durations = options.family === "cox" ? Float64Array.from(entered, ({ duration }) => duration) : null;
   const ids = entered.map(({ id }) => id);
   const patients = entered.map(({ patient }) => patient);
-  return { window: name, fresh, columns, options: cohort.model, removed, ids, patients, x, y, durations };
+  return {
+    window,
+    fresh,
+    columns,
+    options,
+    removed,
+    ids,
+    patients,
+    x,
+    y,
+    durations,
+    sampleShare,
+    isRepeated: repeat !== undefined,
+  };
 }

@@ -32,7 +32,8 @@ export class Schedule {
     return hasCome;
   }
 
-  private after(time: number): number {
+  /** The first tick after this time. */
+  after(time: number): number {
     if (this.cron) return this.cron.nextRun(new Date(time))?.getTime() ?? Infinity;
     return (Math.floor(time / this.refit.every!) + 1) * this.refit.every!;
   }

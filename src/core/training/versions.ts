@@ -1,6 +1,7 @@
 import type { RefitResult } from "../../estimator/estimator.js";
+import type { Scores, Validation } from "../../validation/types.js";
 import type { CoefficientUpdate } from "../outputs.js";
-import type { WindowSummary } from "./window-summary.js";
+import { countsOf, type WindowSummary } from "./window-summary.js";
 
 /** What a group needs in order to go on where it stopped. */
 export interface StoredGroup {
@@ -19,7 +20,8 @@ export interface FittedWindow {
   readonly key: number;
   readonly digest: number;
   readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
-  readonly census: WindowSummary;
+  readonly summary: WindowSummary;
+  readonly warnings: readonly string[];
 }
 
 /** Numbers a group's updates, and keeps its entry in the state topic. */
@@ -34,24 +36,24 @@ export class Versions {
   ) {}
 
   next(
-    { key, digest, header, census }: FittedWindow,
-    summary: RefitResult["summary"],
+    { key, digest, header, summary, warnings }: FittedWindow,
+    fit: RefitResult["summary"],
     now: number,
   ): CoefficientUpdate {
     const { stored } = this;
     const before = selectedNames(stored.update);
-    const after = selectedNames(summary);
+    const after = selectedNames(fit);
     stored.update = {
       cohort: this.cohort,
       group: this.group,
       version: (stored.update?.version ?? 0) + 1,
       ...header,
+      ...fit,
       ...summary,
-      ...census,
-      events: summary.events ?? census.events,
+      ...countsOf(fit, summary),
       entered: after.filter((name) => !before.includes(name)),
       left: before.filter((name) => !after.includes(name)),
-      warnings: [...summary.warnings, ...stored.notes],
+      warnings: [...warnings, ...fit.warnings, ...stored.notes],
     };
     stored.refitAt = now;
     stored.fitted[key] = digest;
@@ -88,10 +90,38 @@ function selectedNames(fit: Pick<CoefficientUpdate, "coefficients"> | null): str
   return fit?.coefficients.filter(({ selected }) => selected).map(({ name }) => name) ?? [];
 }
 
-/** Gives an update of format 1 the fields that it lacks. */
+/** Gives an update of an earlier format the fields that it lacks. */
 export function upgraded(update: CoefficientUpdate | null): CoefficientUpdate | null {
-  if (!update || update.family) return update;
+  if (!update || update.rows !== undefined) return update;
+  const sinceFormat3 = { rows: update.patients, shadowValidation: null };
+  if (update.family) return { ...update, ...sinceFormat3, validation: upgradedValidation(update.validation) };
   const coefficients = update.coefficients.map((coefficient) => ({ ...coefficient, effect: null }));
   const unknown = { events: null, auc: null, concordance: null, validation: null };
-  return { ...update, ...unknown, family: "linear", pending: 0, attrition: [], coefficients };
+  return {
+    ...update,
+    ...unknown,
+    ...sinceFormat3,
+    family: "linear",
+    pending: 0,
+    attrition: [],
+    coefficients,
+  };
+}
+
+/** Format 2 did not count patients apart from their episodes. */
+function upgradedScores<Old extends Scores>(scores: Old): Old {
+  const intervals = { auc: null, calibrationSlope: null, observedOverExpected: null };
+  return {
+    ...scores,
+    distinctPatients: scores.patients,
+    rows: scores.patients,
+    concordance: null,
+    intervals,
+  };
+}
+
+function upgradedValidation(validation: Validation | null): Validation | null {
+  if (!validation) return null;
+  const subgroups = validation.subgroups.map(upgradedScores);
+  return { ...upgradedScores(validation), subgroups, thresholds: [], alerts: null };
 }

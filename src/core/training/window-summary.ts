@@ -1,60 +1,87 @@
+import { DAY_MS } from "../../config/time-units.js";
 import { levelsOf } from "../../config/variable-schema.js";
-import type { Validation } from "../../validation/types.js";
+import type { FitSummary } from "../../estimator/types.js";
+import type { ForecastColumns } from "../../validation/types.js";
 import { validate } from "../../validation/validate.js";
-import { attritionOf } from "../outcomes/attrition.js";
 import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate } from "../outputs.js";
-import type { Window } from "../windows/window.js";
+import type { FitWindow } from "../windows/fit-window.js";
+import type { ScoredRows } from "../windows/scored-rows.js";
 import type { ModelColumns } from "./columns.js";
 
-/** What an update says of its window, beside the model. */
-export type WindowSummary = Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation">;
+type UpdateCounts = Pick<CoefficientUpdate, "patients" | "withOutcome" | "events" | "rows">;
 
-interface Scorable {
-  readonly forecast: number;
-  readonly observed: number;
-  readonly row: readonly number[];
-  readonly patient: string;
-}
+/** What an update says of its window, beside the model. Counts that it lacks are the estimator's. */
+export type WindowSummary = Partial<UpdateCounts> &
+  Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation" | "shadowValidation">;
 
-export function summaryOf(window: Window, question: Question, scale: ModelColumns): WindowSummary {
-  const { outcome } = question;
-  const scored: Scorable[] = [];
-  let events = 0;
-  for (const episode of window.episodes.all()) {
-    if (episode.exclusion || episode.phase !== "mature") continue;
-    const { forecast, values: row, patient } = episode;
-    const observed = outcome.value(episode);
-    if (observed === 1) events++;
-    if (typeof forecast === "object" && !episode.isLate && !Number.isNaN(observed))
-      scored.push({ forecast: forecast.value, observed, row, patient });
-  }
+export function summaryOf(window: FitWindow, question: Question, scale: ModelColumns): WindowSummary {
+  const { events, scored } = window.outcomes();
+  const { patients, withOutcome, mature, rows, attrition } = window.counts();
   return {
-    events: outcome.isEvent ? events : null,
-    pending: window.patients - window.mature,
-    attrition: attritionOf(window.attrition),
-    validation: validationOf(scored, question, scale),
+    // A repeated cohort's estimator holds only a sample of the rows, and knows nothing of episodes.
+    ...(question.cohort.repeat && { patients, withOutcome, rows }),
+    events: question.outcome.isEvent ? events : null,
+    pending: patients - mature,
+    attrition,
+    validation: validate(columnsOf(scored, "forecast", question, scale)),
+    shadowValidation: validate(columnsOf(scored, "shadow", question, scale)),
   };
 }
 
-function validationOf(
-  scored: Scorable[],
-  question: Question,
+export function countsOf(fit: FitSummary, summary: WindowSummary): UpdateCounts {
+  const { patients = fit.patients, withOutcome = fit.withOutcome, rows } = summary;
+  const events = rows === undefined ? (fit.events ?? summary.events) : summary.events;
+  return { patients, withOutcome, events, rows: rows ?? patients };
+}
+
+/** The rows that have such a forecast, as validation takes them. */
+function columnsOf(
+  scored: ScoredRows,
+  which: "forecast" | "shadow",
+  { cohort, outcome, subgroups }: Question,
   { outcomeTransform }: ModelColumns,
-): Validation | null {
-  const { cohort, outcome, subgroups } = question;
-  const kind = cohort.model.family !== "linear" ? "risk" : outcome.isEvent ? "chance" : "number";
-  const numbers = new Map(scored.map(({ patient }, i) => [patient, i]));
-  return validate({
-    kind,
-    forecast: Float64Array.from(scored, ({ forecast }) => forecast),
-    observed: scored.map(({ observed }) => observed),
-    patient: scored.map(({ patient }) => numbers.get(patient)!),
+): ForecastColumns {
+  const { followUp, alert, model, repeat } = cohort;
+  const select = selector(scored.column(which));
+  const column = (name: Parameters<ScoredRows["column"]>[0]): Float64Array => select(scored.column(name));
+  const horizon = followUp && outcome.isEvent ? (followUp.to - followUp.from) / DAY_MS : null;
+  const isAlerting = alert && followUp && which === "forecast";
+  return {
+    kind: model.family !== "linear" ? "risk" : outcome.isEvent ? "chance" : "number",
+    forecast: column(which),
+    observed: column("observed"),
+    patient: column("patient"),
+    episode: repeat && column("episode"),
+    time: column("time"),
+    followUp:
+      horizon === null
+        ? undefined
+        : {
+            duration: column("duration"),
+            ending: column("ending"),
+            horizon,
+            concordance: model.family === "cox",
+          },
+    alerts: isAlerting ? { ...alert, raised: column("alert"), eventTime: column("eventTime") } : undefined,
     modelled: outcomeTransform.forward,
-    subgroups: subgroups.map((variable) => ({
+    subgroups: subgroups.map((variable, j) => ({
       variable: variable.name,
       levels: levelsOf(variable) ?? ["0", "1"],
-      level: scored.map(({ row }) => row[variable.index]!),
+      level: select(scored.level(j)),
     })),
-  });
+  };
+}
+
+/** Returns a function that keeps a column's values in the rows where `forecasts` has a number. */
+function selector(forecasts: Float64Array): (column: Float64Array) => Float64Array {
+  const kept = new Int32Array(forecasts.length);
+  let count = 0;
+  for (let at = 0; at < forecasts.length; at++) if (!Number.isNaN(forecasts[at])) kept[count++] = at;
+  if (count === forecasts.length) return (column) => column;
+  return (column) => {
+    const selected = new Float64Array(count);
+    for (let i = 0; i < count; i++) selected[i] = column[kept[i]!]!;
+    return selected;
+  };
 }

@@ -1,44 +1,42 @@
-import type { Episode } from "../episodes/episode.js";
-
 const SLACK = 64;
 
-/** Episodes in the order of their coming. Each knows its place, which spares a hash of its id. It is on one roll at most. */
-export class OrderedSet {
+/** A set in the order of insertion. Each item keeps its own index, which spares a hash, so it can be in one set only. */
+export class OrderedSet<Item extends { position: number }> {
   size = 0;
-  private places: (Episode | null)[] = [];
-  /** The places before this one are empty. */
+  private items: (Item | null)[] = [];
+  /** The items before this index have been deleted. */
   private start = 0;
 
-  get first(): Episode | undefined {
+  get first(): Item | undefined {
     if (this.size === 0) return undefined;
-    while (this.places[this.start] === null) this.start++;
-    return this.places[this.start]!;
+    while (this.items[this.start] === null) this.start++;
+    return this.items[this.start]!;
   }
 
-  add(episode: Episode): void {
-    if (this.places.length > 2 * this.size + SLACK) this.closeUp();
-    episode.position = this.places.push(episode) - 1;
+  add(item: Item): void {
+    if (this.items.length > 2 * this.size + SLACK) this.compact();
+    item.position = this.items.push(item) - 1;
     this.size++;
   }
 
-  /** Says whether it was there. */
-  delete(episode: Episode): boolean {
-    const place = episode.position;
-    if (place >= this.places.length || this.places[place] !== episode) return false;
-    this.places[place] = null;
+  /** Returns whether the item was in the set. */
+  delete(item: Item): boolean {
+    const { position } = item;
+    if (position >= this.items.length || this.items[position] !== item) return false;
+    this.items[position] = null;
     this.size--;
     return true;
   }
 
-  /** A copy. */
-  all(): Episode[] {
-    return this.places.filter((episode) => episode !== null);
+  /** Returns a copy. */
+  all(): Item[] {
+    return this.items.filter((item) => item !== null);
   }
 
-  private closeUp(): void {
-    const episodes = this.all();
-    for (let place = 0; place < episodes.length; place++) episodes[place]!.position = place;
-    this.places = episodes;
+  private compact(): void {
+    const items = this.all();
+    for (let position = 0; position < items.length; position++) items[position]!.position = position;
+    this.items = items;
     this.start = 0;
   }
 }

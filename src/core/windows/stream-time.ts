@@ -19,6 +19,8 @@ interface Mark {
 
 export interface StoredStreamTime {
   readonly time: number | null;
+  /** Formats 1 and 2 lack it, and mean `time`. */
+  readonly confirmed?: number | null;
   readonly latest: Mark | null;
   readonly partitions: readonly { topic: string; partition: number; time: number }[];
 }
@@ -29,6 +31,8 @@ export interface StoredStreamTime {
  */
 export class StreamTime {
   time = -Infinity;
+  /** The latest time that any node has seen two patients reach. */
+  private latestConfirmed = -Infinity;
   private readonly partitions = new Map<string, SourcePartition>();
   /** The marks that stream time has not passed, oldest first. */
   private marks: Mark[] = [];
@@ -42,9 +46,26 @@ export class StreamTime {
     return [...this.partitions.values()].every(({ caughtUpAt }) => caughtUpAt >= this.movedAt);
   }
 
+  /** Stream time, short of any last stretch that only one patient has reached. */
+  get confirmed(): number {
+    return Math.min(this.time, this.latestConfirmed);
+  }
+
+  /** The latest event time that has been read from a source. */
+  latestOf(topic: string): number {
+    let latest = -Infinity;
+    for (const source of this.partitions.values())
+      if (source.topic === topic) latest = Math.max(latest, source.time);
+    return latest;
+  }
+
   report({ at, sourcePartitions, partitions }: Progress): void {
     this.reportedAt = at;
-    for (const { topic, partition, time, caughtUp, lookedAt = at } of partitions) {
+    for (const { topic, partition, time, caughtUp, lookedAt = at, confirmed = time } of partitions) {
+      if (confirmed !== null && confirmed > this.latestConfirmed) {
+        this.latestConfirmed = confirmed;
+        this.changed = true;
+      }
       const source = this.source(topic, partition);
       if (caughtUp) source.caughtUpAt = lookedAt;
       if (time === null || time <= source.time) continue;
@@ -65,12 +86,14 @@ export class StreamTime {
     this.marks = this.marks.filter(({ time }) => time > reached);
   }
 
-  takeChange(): StoredStreamTime | null {
-    if (!this.changed) return null;
+  /** Returns what to store if it has changed, or if `isWanted` anyway. */
+  takeChange(isWanted = false): StoredStreamTime | null {
+    if (!this.changed && !isWanted) return null;
     this.changed = false;
     const heard = [...this.partitions.values()].filter(({ time }) => time > -Infinity);
     return {
       time: this.time > -Infinity ? this.time : null,
+      confirmed: this.latestConfirmed > -Infinity ? this.latestConfirmed : null,
       latest: this.marks.at(-1) ?? null,
       partitions: heard.map(({ topic, partition, time }) => ({ topic, partition, time })),
     };
@@ -79,6 +102,8 @@ export class StreamTime {
   /** Partitions of a topic that is no longer a source are left out, or they would hold time still. */
   restore(stored: StoredStreamTime, topics: readonly string[]): void {
     this.time = stored.time ?? -Infinity;
+    const { confirmed = stored.latest?.time ?? stored.time } = stored;
+    this.latestConfirmed = confirmed ?? -Infinity;
     this.marks = stored.latest ? [stored.latest] : [];
     for (const { topic, partition, time } of stored.partitions) {
       if (topics.includes(topic)) this.source(topic, partition).time = time;

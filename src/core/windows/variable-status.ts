@@ -1,9 +1,9 @@
 import { TRANSFORMS } from "../../config/transform.js";
 import { levelsOf, type Variable } from "../../config/variable-schema.js";
-import type { Episode } from "../episodes/episode.js";
 import type { Question } from "../outcomes/question.js";
 import type { VariableStatus } from "../outputs.js";
-import type { Window } from "./window.js";
+import type { EpisodeCounts } from "./fit-window.js";
+import type { WindowRow } from "./window-row.js";
 
 /** Fewer would be noise, and could give a patient's value away. */
 const FEWEST = 30;
@@ -11,13 +11,15 @@ const MOST_RECENT = 200;
 const MOST_EARLIER = 2000;
 
 /** Sets each covariate's newest patients beside those before them, where a broken feed shows first. */
-export function variableStatuses(question: Question, window: Window, streamTime: number): VariableStatus[] {
-  const { patients, mature, attrition, missing } = window;
-  if (patients === 0) return [];
-  const episodes = window.episodes
-    .all()
-    .filter(({ exclusion }) => !exclusion)
-    .sort((a, b) => a.time - b.time);
+export function variableStatuses(
+  question: Question,
+  rows: readonly WindowRow[],
+  { mature, attrition }: EpisodeCounts,
+  streamTime: number,
+): VariableStatus[] {
+  const episodes = rows.filter(({ exclusion }) => !exclusion).sort((a, b) => a.time - b.time);
+  if (episodes.length === 0) return [];
+  const missing = gapCounts(episodes, question.covariateIndexes);
   const covariates = question.covariates.map((variable, j) => {
     const measuredBy =
       streamTime - Math.max(variable.during?.[1] ?? question.closings.get(variable.name) ?? 0, 0);
@@ -27,19 +29,28 @@ export function variableStatuses(question: Question, window: Window, streamTime:
     const earlier = observed(variable, episodes.slice(Math.max(0, start - MOST_EARLIER), start));
     return {
       name: variable.name,
-      missingRate: missing[j]! / patients,
+      missingRate: missing[j]! / episodes.length,
       recentMissingRate: end - start < FEWEST ? null : 1 - recent.length / (end - start),
       recentShift: levelsOf(variable) ? null : shift(recent, earlier),
     };
   });
-  const missingRate = (attrition.get("no_outcome") ?? 0) / Math.max(mature, 1);
+  const missingRate =
+    (attrition.find(({ reason }) => reason === "no_outcome")?.episodes ?? 0) / Math.max(mature, 1);
   return [
     ...covariates,
     { name: question.outcomeVariable.name, missingRate, recentMissingRate: null, recentShift: null },
   ];
 }
 
-function observed({ index, transform }: Variable, episodes: readonly Episode[]): number[] {
+function gapCounts(rows: readonly WindowRow[], indexes: Int32Array): Int32Array {
+  const counts = new Int32Array(indexes.length);
+  for (const { values } of rows) {
+    for (let j = 0; j < indexes.length; j++) if (Number.isNaN(values[indexes[j]!])) counts[j]!++;
+  }
+  return counts;
+}
+
+function observed({ index, transform }: Variable, episodes: readonly WindowRow[]): number[] {
   const { forward } = TRANSFORMS[transform];
   return episodes.map(({ values }) => forward(values[index]!)).filter(Number.isFinite);
 }

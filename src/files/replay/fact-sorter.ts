@@ -1,5 +1,6 @@
 import TinyQueue from "tinyqueue";
 import type { Config } from "../../config/schema.js";
+import { PlayOrder } from "../../core/play-order.js";
 import { FactCodec } from "../../facts/codec.js";
 import type { Fact } from "../../facts/fact.js";
 import { PLAIN_BYTES, PlainRuns } from "./plain-runs.js";
@@ -14,19 +15,16 @@ interface Run {
   head: Fact;
 }
 
-/** Puts facts in order of time, through the disk where they are many, so that any export replays alike. */
+/** Puts facts in the order in which they became known, through the disk where they are many, so that any export replays alike. */
 export class FactSorter {
   count = 0;
+  readonly order = new PlayOrder();
   private readonly codec: FactCodec;
   private readonly spilled: Extent[][] = [];
   private readonly plain: PlainRuns;
   private spool: Spool | null = null;
   private held: Fact[] = [];
   private heldBytes = 0;
-  private latest = -Infinity;
-  /** By position, the time at which an erasure or a merge is played. */
-  private readonly places = new Map<number, number>();
-  private readonly erased = new Set<string>();
 
   constructor(
     config: Config,
@@ -38,10 +36,7 @@ export class FactSorter {
   }
 
   add(fact: Fact): void {
-    if (fact.kind === "erasure") this.erased.add(fact.patient);
-    const keepsPlace = fact.kind === "erasure" || (fact.kind === "merge" && this.erased.has(fact.patient));
-    if (keepsPlace) this.places.set(fact.position, this.latest);
-    this.latest = Math.max(this.latest, this.timeOf(fact));
+    this.order.note(fact);
     this.count++;
     if (this.plain.add(fact)) return;
     this.held.push(fact);
@@ -52,7 +47,7 @@ export class FactSorter {
   /** Facts of one time keep the order of their messages. */
   *sorted(): Generator<Fact> {
     const byHead = (a: Run, b: Run): number =>
-      this.compare(a.head, b.head) || a.head.position - b.head.position || a.order - b.order;
+      this.order.compare(a.head, b.head) || a.head.position - b.head.position || a.order - b.order;
     const runs = new TinyQueue<Run>([], byHead);
     const sources = [
       ...this.spilled.map((blocks) => this.read(blocks)),
@@ -77,17 +72,8 @@ export class FactSorter {
     this.spool?.close();
   }
 
-  /** An erasure follows all that came before it, and so does a merge of someone erased. The rest hold from the start. */
-  private timeOf(fact: Fact): number {
-    return (fact.kind === "measurement" ? fact.time : this.places.get(fact.position)) ?? -Infinity;
-  }
-
-  private compare(a: Fact, b: Fact): number {
-    return this.timeOf(a) - this.timeOf(b) || 0;
-  }
-
   private takeHeld(): Fact[] {
-    const facts = this.held.sort((a, b) => this.compare(a, b));
+    const facts = this.held.sort((a, b) => this.order.compare(a, b));
     this.held = [];
     this.heldBytes = 0;
     return facts;

@@ -71,6 +71,7 @@ export class PlainRuns {
   add(fact: Fact): boolean {
     if (fact.kind !== "measurement" || fact.time === null || fact.ids.length > 0) return false;
     const { values, origin } = fact;
+    if (fact.known != null || fact.dateOnly) return false;
     if (fact.issued !== null || fact.sent !== null || origin.line === null || origin.topic !== null)
       return false;
     const kind = values.length < 2 || values.every((value) => value === values[0]) ? this.kindOf(fact) : -1;

@@ -2,12 +2,14 @@ import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../config/schema.js";
 import type { SourceConfig } from "../../config/source-schema.js";
 import { StreamDriver } from "../../core/drive.js";
+import { Outbox } from "../../core/outbox.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "../../core/outputs.js";
 import { describeError } from "../../errors.js";
 import type { Fact } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { NodeMonitor } from "../../observe/node-monitor.js";
 import { readFacts } from "../read-facts.js";
+import { readServedModels } from "../served-models.js";
 import { FactSorter } from "./fact-sorter.js";
 import { LaterEffects } from "./later-effects.js";
 import { OutputFolder } from "./output-folder.js";
@@ -37,15 +39,21 @@ export interface ReplayReport {
   readonly failures: ReadonlySet<string>;
 }
 
-/** The pipeline over files: reads all facts, sorts them by time, and plays them through the core. */
+/** The pipeline over files: reads all facts, sorts them by when they became known, and plays them through the core. */
 export async function replay(
   paths: readonly string[],
   config: Config,
   options: ReplayOptions,
 ): Promise<ReplayReport> {
+  const servedModels = readServedModels(config);
+  for (const { name } of config.cohorts.filter(({ serve }) => serve === "approved"))
+    options.onNotice(
+      `Cohort ${name} has serve: approved. Nobody can approve a model in a replay, so the latest serves`,
+    );
   const folder = new OutputFolder(options.out);
   const monitor = new NodeMonitor(config);
   const sorter = new FactSorter(config, options.out);
+  const topics = new Map<string | null, string>();
   let isUsable = false;
   const sink: FactSink = {
     fact(fact): void {
@@ -60,6 +68,7 @@ export async function replay(
   };
   await readFacts(paths, config, options.source, sink, {
     onProgress: (done, total) => options.onProgress((0.25 * done) / Math.max(total, 1)),
+    onFile: (path, topic) => topics.set(path, topic),
     onNotice: options.onNotice,
   });
 
@@ -71,16 +80,7 @@ export async function replay(
   };
   let withoutEffects = 0;
   const pool = new LaterEffects(
-    (update) =>
-      write({
-        updates: [update],
-        imputed: [],
-        forecasts: [],
-        models: [],
-        deadLetters: [],
-        state: [],
-        unplaced: [],
-      }),
+    (update) => write({ ...new Outbox().take(), updates: [update] }),
     (cause) => {
       failures.add(`effects: ${cause}`);
       hasFailedBadly = true;
@@ -89,6 +89,9 @@ export async function replay(
   );
   const driver = new StreamDriver(config, {
     pool,
+    servedModels,
+    isSorted: true,
+    topicOf: ({ file }) => topics.get(file) ?? null,
     onOutput(output): void {
       write({ ...output, updates: [] });
       for (const update of output.updates) pool.take(update);
@@ -138,10 +141,10 @@ async function play(
   for (const fact of sorter.sorted()) {
     if (batch.push(fact) < FACTS_BETWEEN_REPORTS) continue;
     done += batch.length;
-    await driver.push(batch.splice(0));
+    await driver.push(batch.splice(0), sorter.order.latest);
     onProgress(done / sorter.count);
     await setImmediate();
   }
-  await driver.push(batch);
+  await driver.push(batch, sorter.order.latest);
   await driver.finish();
 }

@@ -3,24 +3,32 @@ import { Imputer, ROWS_AT_ONCE } from "../../../estimator/imputer.js";
 import type { ImputedRow } from "../../../estimator/types.js";
 import type { Episode } from "../../episodes/episode.js";
 import type { Question } from "../../outcomes/question.js";
-import type { CompactRecord, Forecast, PublishedValue } from "../../outputs.js";
+import type { CompactRecord, PublishedValue } from "../../outputs.js";
 import type { ModelColumns } from "../../training/columns.js";
-import type { Window } from "../../windows/window.js";
+import type { WindowRow } from "../../windows/window-row.js";
+import type { ServingModels } from "../serving-models.js";
 import { UNKNOWN } from "./full-record.js";
 
-/** Imputes a group's episodes with its last model: those that are new or changed, then those that a refit moved. */
+/** An imputed record that has yet to get its key. */
+export interface PublishedRow {
+  readonly episode: Episode;
+  readonly record: CompactRecord;
+}
+
+/** Imputes a group's rows with its last refit's donors: the rows that are new or changed, then those that it moved. */
 export class Publisher {
   private model: { readonly imputer: Imputer; readonly version: number } | null = null;
-  private readonly arrivals = new Set<Episode>();
+  private readonly arrivals = new Set<WindowRow>();
   /** Arrivals whose covariates are still open. A backlog would soon change them, so they can be held. */
-  private readonly unsettled = new Set<Episode>();
-  private readonly moved = new Set<Episode>();
-  /** Donors taken away since the running refit began, whom its result still has. */
-  private readonly droppedDonors = new Set<string>();
+  private readonly unsettled = new Set<WindowRow>();
+  private readonly moved = new Set<WindowRow>();
+  /** Donors taken away since the running refit began, whom its result still has. Null while none runs. */
+  private droppedDonors: Set<string> | null = null;
 
   constructor(
     private readonly question: Question,
     private readonly scale: ModelColumns,
+    private readonly models: ServingModels,
   ) {}
 
   get hasModel(): boolean {
@@ -43,82 +51,89 @@ export class Publisher {
     return this.moved.size > 0;
   }
 
-  /** For an episode that is new, or may have changed. */
-  review(episode: Episode): void {
-    if (episode.exclusion) this.remove(episode);
-    else if (episode.published?.digest !== episode.digest)
-      requeue(episode, episode.phase === "open" ? this.unsettled : this.arrivals);
-    else if (episode.queuedIn !== this.moved) this.remove(episode);
+  /** Queues a row that is new, or may have changed, unless the topic has it as it is. */
+  review(row: WindowRow): void {
+    if (row.exclusion) this.remove(row);
+    else if (row.episode.published?.digest === row.digest) this.dequeueArrival(row);
+    else {
+      const queue = row.phase === "open" ? this.unsettled : this.arrivals;
+      if (queue.has(row)) return;
+      this.remove(row);
+      queue.add(row);
+    }
   }
 
-  remove(episode: Episode): void {
-    requeue(episode, null);
+  remove(row: WindowRow): void {
+    this.dequeueArrival(row);
+    if (this.moved.size > 0) this.moved.delete(row);
   }
 
-  isWaiting(episode: Episode): boolean {
-    return episode.queuedIn !== null;
+  isWaiting(row: WindowRow): boolean {
+    return this.arrivals.has(row) || this.unsettled.has(row) || this.moved.has(row);
   }
 
-  dropDonor(id: string, isRefitting: boolean): void {
+  dropDonor(id: string): void {
     this.model?.imputer.dropDonor(id);
-    if (isRefitting) this.droppedDonors.add(id);
+    this.droppedDonors?.add(id);
   }
 
-  adopt(result: RefitResult, version: number, window: Window): void {
+  refitBegan(): void {
+    this.droppedDonors = new Set();
+  }
+
+  refitFailed(): void {
+    this.droppedDonors = null;
+  }
+
+  /** Takes up a refit's donors, and queues those of `rows` whose imputed values it has moved. */
+  adopt(result: RefitResult, version: number, rows: readonly WindowRow[]): void {
     this.model = { imputer: new Imputer(result.snapshot), version };
-    for (const id of this.droppedDonors) this.model.imputer.dropDonor(id);
-    this.droppedDonors.clear();
+    for (const id of this.droppedDonors ?? []) this.model.imputer.dropDonor(id);
+    this.droppedDonors = null;
     const { ids, gapStart } = result;
-    const published = new Map<string, Episode>();
-    for (const episode of window.episodes.all()) {
-      if (episode.published?.gaps.length && !this.isWaiting(episode)) published.set(episode.id, episode);
+    const published = new Map<string, WindowRow>();
+    for (const row of rows) {
+      if (row.episode.published?.gaps.length && row.sent !== "earlier") published.set(row.id, row);
     }
     for (let i = 0; i < ids.length; i++) {
       if (gapStart[i] === gapStart[i + 1]) continue;
-      const episode = published.get(ids[i]!);
-      if (episode && this.hasMoved(episode, result, i)) requeue(episode, this.moved);
+      const row = published.get(ids[i]!);
+      if (row && this.hasMoved(row, result, i) && !this.isWaiting(row)) this.moved.add(row);
     }
   }
 
-  /** Null with no model. */
-  predict(row: readonly number[]): Forecast | null {
-    if (!this.model) return null;
-    return this.stamped(this.model.imputer.impute(this.scale.modelled(row, 0)).prediction);
-  }
-
-  /** Gives each record to `onRecord`, and says how many there were. */
-  publish(
-    most: number,
-    hasBacklog: boolean,
-    onRecord: (episode: Episode, record: CompactRecord) => void,
-  ): number {
+  /** Returns at most `most` records. */
+  publish(most: number, hasBacklog: boolean): PublishedRow[] {
     const queues = hasBacklog ? [this.arrivals, this.moved] : [this.arrivals, this.unsettled, this.moved];
-    let count = 0;
-    while (count < most && this.hasModel) {
+    const published: PublishedRow[] = [];
+    while (published.length < most && this.model) {
       const queue = queues.find(({ size }) => size > 0);
       if (!queue) break;
-      const episodes = takeFirst(queue, Math.min(ROWS_AT_ONCE, most - count));
-      const xs = episodes.map(({ values }, slot) => this.scale.modelled(values, slot));
-      const rows = this.model!.imputer.imputeAll(xs);
-      for (let i = 0; i < episodes.length; i++)
-        onRecord(episodes[i]!, this.recordOf(episodes[i]!, xs[i]!, rows[i]!));
-      count += episodes.length;
+      const rows = takeFirst(queue, Math.min(ROWS_AT_ONCE, most - published.length));
+      const xs = rows.map(({ values }, slot) => this.scale.modelled(values, slot));
+      const imputed = this.model.imputer.imputeAll(xs);
+      for (let i = 0; i < rows.length; i++)
+        published.push({ episode: rows[i]!.episode, record: this.recordOf(rows[i]!, xs[i]!, imputed[i]!) });
     }
-    return count;
+    return published;
   }
 
-  private stamped(modelled: number): Forecast | null {
-    const value = this.scale.prediction(modelled);
-    return value === null ? null : { value, modelVersion: this.model!.version };
+  private dequeueArrival(row: WindowRow): void {
+    if (this.arrivals.size > 0) this.arrivals.delete(row);
+    if (this.unsettled.size > 0) this.unsettled.delete(row);
   }
 
-  private hasMoved(episode: Episode, { gaps, gapStart, spreads }: RefitResult, i: number): boolean {
+  private hasMoved(
+    { episode, values }: WindowRow,
+    { gaps, gapStart, spreads }: RefitResult,
+    i: number,
+  ): boolean {
     const { covariateIndexes, cohort } = this.question;
     const published = episode.published!.gaps;
-    // It has changed and been published while the refit ran; the next refit will judge it.
+    // The row changed and was published while the refit ran, so the next refit will judge it.
     if (published.length !== gapStart[i + 1]! - gapStart[i]!) return false;
     for (let j = 0, gap = 0; gap < published.length && j < covariateIndexes.length; j++) {
-      if (!Number.isNaN(episode.values[covariateIndexes[j]!])) continue;
+      if (!Number.isNaN(values[covariateIndexes[j]!])) continue;
       const before = published[gap]!;
       const now = gaps[gapStart[i]! + gap++]!;
       const tolerance = this.scale.columns[j]!.levels ? 0 : cohort.republishAbove * spreads[j]!;
@@ -128,13 +143,10 @@ export class Publisher {
     return false;
   }
 
-  private recordOf(
-    episode: Episode,
-    x: Float64Array,
-    { cells, prediction: modelled }: ImputedRow,
-  ): CompactRecord {
+  private recordOf(row: WindowRow, x: Float64Array, { cells, prediction }: ImputedRow): CompactRecord {
     const { question, scale } = this;
-    const { forecast, values: row } = episode;
+    const { episode, values, outcome } = row;
+    const { forecast } = episode;
     let missing = 0;
     for (let j = 0; j < x.length; j++) missing += Number.isNaN(x[j]) ? 1 : 0;
     const filled: PublishedValue[] = [];
@@ -142,46 +154,37 @@ export class Publisher {
     for (let j = 0, gap = 0; gap < missing; j++) {
       if (!Number.isNaN(x[j])) continue;
       const cell = cells[j]!;
-      if (Number.isNaN(row[question.covariateIndexes[j]!]))
+      if (Number.isNaN(values[question.covariateIndexes[j]!]))
         filled.push(cell ? scale.filledValue(j, cell) : UNKNOWN);
       gaps[gap++] = cell ? Math.fround(cell.value) : Number.NaN;
     }
-    const prediction = this.stamped(modelled);
     const mayBeForecast = forecast === "ahead" && !question.cohort.followUp;
     episode.published = {
-      digest: episode.digest,
+      digest: row.digest,
       gaps,
-      prediction: mayBeForecast ? prediction : null,
+      prediction: mayBeForecast ? this.models.predict(values) : null,
     };
-    const outcome = question.outcome.value(episode);
     return {
       cohort: question.cohort.name,
       group: episode.group,
       patient: episode.patient,
       encounter: episode.encounter,
-      time: episode.time,
+      time: row.time,
       modelVersion: this.model!.version,
       outcome: Number.isNaN(outcome) ? null : outcome,
-      prediction: prediction?.value ?? null,
+      prediction: scale.prediction(prediction),
       forecast: typeof forecast === "object" ? forecast : null,
       columns: scale.published,
-      row,
+      row: values,
       filled,
     };
   }
 }
 
-function requeue(episode: Episode, queue: Set<Episode> | null): void {
-  if (episode.queuedIn === queue) return;
-  episode.queuedIn?.delete(episode);
-  episode.queuedIn = queue?.add(episode) ?? null;
-}
-
-function takeFirst(queue: Set<Episode>, most: number): Episode[] {
-  const taken: Episode[] = [];
-  for (const episode of queue) if (taken.push(episode) >= most) break;
-  for (const episode of taken) episode.queuedIn = null;
+function takeFirst(queue: Set<WindowRow>, most: number): WindowRow[] {
+  const taken: WindowRow[] = [];
+  for (const row of queue) if (taken.push(row) >= most) break;
   if (taken.length === queue.size) queue.clear();
-  else for (const episode of taken) queue.delete(episode);
+  else for (const row of taken) queue.delete(row);
   return taken;
 }

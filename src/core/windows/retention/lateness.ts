@@ -1,7 +1,8 @@
 import type { Content } from "../../../facts/fact.js";
 import type { Cutting } from "../../episodes/cutting.js";
-import { isSameLane, type Lane } from "../../episodes/episode.js";
+import { type Episode, isSameLane, type Lane } from "../../episodes/episode.js";
 import type { History } from "../../episodes/history.js";
+import type { Question } from "../../outcomes/question.js";
 import type { WindowReach } from "./window-reach.js";
 
 /**
@@ -15,7 +16,21 @@ export class Lateness {
   constructor(
     private readonly cutting: Cutting,
     private readonly windowReach: WindowReach,
+    private readonly question: Question,
   ) {}
+
+  /** Whether the fact gives the outcome of an episode whose window has closed, which so keeps a wrong one. */
+  isMissedOutcome({ time, variables }: Content, history: History, streamTime: number): boolean {
+    const { cohort, outcomeVariable } = this.question;
+    if (!cohort.followUp || time === null || !variables.includes(outcomeVariable.reads)) return false;
+    const longest = cohort.followUp.to + (cohort.repeat?.for ?? 0);
+    const follows = (episode: { time: number }): boolean =>
+      episode.time < time && time < episode.time + longest;
+    const isOver = (episode: Episode): boolean => this.windowReach.closesAt(episode.time) <= streamTime;
+    return (
+      history.past.some(follows) || history.episodes.some((episode) => follows(episode) && isOver(episode))
+    );
+  }
 
   judge(fact: Content, history: History | undefined, streamTime: number): Verdict {
     if (fact.time === null) return "timely";

@@ -1,11 +1,11 @@
 import type { Config } from "../../../config/schema.js";
-import { lifetime, lookBack } from "../../../config/spans.js";
+import { lookBack } from "../../../config/spans.js";
 import type { Content } from "../../../facts/fact.js";
 import type { Cutting } from "../../episodes/cutting.js";
 import type { Question } from "../../outcomes/question.js";
-import { closesAt } from "../windowing.js";
+import { episodeClosesAt, episodeLifetime } from "../bounds.js";
 
-/** What the horizon needs to know of a cohort's groups. */
+/** What `WindowReach` needs to know of a cohort's groups. */
 export interface Occupancy {
   /** The start of the group's cumulative window once it has been full; otherwise -Infinity. */
   passedUntil(group: string | null): number;
@@ -47,17 +47,17 @@ export class WindowReach {
     const { cohort } = this.question;
     if (time === Infinity) return false;
     if (cohort.window.type === "cumulative") return time < this.groups.passedUntil(group);
-    return closesAt(cohort, time) <= streamTime;
+    return episodeClosesAt(cohort, time) <= streamTime;
   }
 
   closesAt(time: number): number {
-    return closesAt(this.question.cohort, time);
+    return episodeClosesAt(this.question.cohort, time);
   }
 
   /** No episode that could take this fact can still start before this time. */
   earliestOpen(fact: Pick<Content, "variables">, group: string | null, streamTime: number): number {
     const { cohort } = this.question;
-    if (cohort.window.type !== "cumulative") return streamTime - lifetime(cohort);
+    if (cohort.window.type !== "cumulative") return streamTime - episodeLifetime(cohort);
     return this.reach(fact, true) >= 0 ? this.groups.passedByAll() : this.groups.passedUntil(group);
   }
 
@@ -72,7 +72,7 @@ export class WindowReach {
 
   /** How long an episode of this time lasts, or may take facts. */
   duration(time: number, streamTime: number): number {
-    const lasts = lifetime(this.question.cohort);
+    const lasts = episodeLifetime(this.question.cohort);
     return Math.max(lasts === Infinity ? streamTime - time : lasts, this.longestDuring);
   }
 

@@ -1,11 +1,11 @@
 import TinyQueue from "tinyqueue";
-import type { Timer } from "../episodes/episode.js";
+import type { Timer } from "../../episodes/episode.js";
 
 const REBUILD_SLACK = 64;
 
 class QueueEntry<Item> implements Timer {
   constructor(
-    public tally: { live: number },
+    private readonly tally: { live: number },
     /** Null once it is cancelled or taken. */
     public item: Item | null,
     readonly time: number,
@@ -28,33 +28,25 @@ export class TimerQueue<Item extends { readonly id: string }> {
   /** Most items come in order, and need no sifting. Those before `first` have been taken. */
   private inOrder: (QueueEntry<Item> | undefined)[] = [];
   private first = 0;
-  private stragglers = new TinyQueue<QueueEntry<Item>>([], byTime);
+  private outOfOrder = new TinyQueue<QueueEntry<Item>>([], byTime);
 
   /** Infinity where it is empty. */
   get earliestTime(): number {
     return this.top()?.time ?? Infinity;
   }
 
+  get earliest(): Item | undefined {
+    return this.top()?.item ?? undefined;
+  }
+
   add(item: Item, time: number): Timer {
-    return this.insert(new QueueEntry(this.tally, item, time, item.id));
-  }
-
-  /** Gives the earliest item to another queue, under the same booking. There must be one. */
-  passTo(other: TimerQueue<Item>): Item {
-    const top = this.top()!;
-    this.pop(top);
-    this.tally.live--;
-    top.tally = other.tally;
-    return other.insert(top).item!;
-  }
-
-  private insert(entry: QueueEntry<Item>): QueueEntry<Item> {
-    const { inOrder, stragglers } = this;
+    const entry = new QueueEntry(this.tally, item, time, item.id);
+    const { inOrder, outOfOrder } = this;
     this.tally.live++;
     if (this.first === inOrder.length || byTime(inOrder[inOrder.length - 1]!, entry) <= 0)
       inOrder.push(entry);
-    else stragglers.push(entry);
-    if (inOrder.length + stragglers.length > 2 * this.tally.live + REBUILD_SLACK) this.rebuild();
+    else outOfOrder.push(entry);
+    if (inOrder.length + outOfOrder.length > 2 * this.tally.live + REBUILD_SLACK) this.rebuild();
     return entry;
   }
 
@@ -70,8 +62,8 @@ export class TimerQueue<Item extends { readonly id: string }> {
   private top(): QueueEntry<Item> | undefined {
     for (;;) {
       const next = this.first < this.inOrder.length ? this.inOrder[this.first] : undefined;
-      const straggler = this.stragglers.length > 0 ? this.stragglers.peek() : undefined;
-      const top = next && (!straggler || byTime(next, straggler) <= 0) ? next : straggler;
+      const late = this.outOfOrder.length > 0 ? this.outOfOrder.peek() : undefined;
+      const top = next && (!late || byTime(next, late) <= 0) ? next : late;
       if (top?.item !== null) return top;
       this.pop(top);
     }
@@ -79,16 +71,16 @@ export class TimerQueue<Item extends { readonly id: string }> {
 
   private pop(top: QueueEntry<Item>): void {
     if (this.inOrder[this.first] === top) this.inOrder[this.first++] = undefined;
-    else this.stragglers.pop();
+    else this.outOfOrder.pop();
   }
 
   private rebuild(): void {
     const isLive = (entry: QueueEntry<Item> | undefined): entry is QueueEntry<Item> =>
       entry !== undefined && entry.item !== null;
     const live = this.inOrder.filter(isLive);
-    const stragglers = this.stragglers.data.filter(isLive);
-    this.inOrder = stragglers.length > 0 ? live.concat(stragglers).sort(byTime) : live;
+    const outOfOrder = this.outOfOrder.data.filter(isLive);
+    this.inOrder = outOfOrder.length > 0 ? live.concat(outOfOrder).sort(byTime) : live;
     this.first = 0;
-    this.stragglers = new TinyQueue<QueueEntry<Item>>([], byTime);
+    this.outOfOrder = new TinyQueue<QueueEntry<Item>>([], byTime);
   }
 }

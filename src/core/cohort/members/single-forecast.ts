@@ -1,0 +1,62 @@
+import type { ForecastState, Row } from "../../episodes/episode.js";
+import type { EpisodeFacts } from "../../episodes/episode-reader.js";
+import { OutcomeInRow } from "../../outcomes/outcome.js";
+import type { WindowRow } from "../../windows/window-row.js";
+import type { MembersSetting } from "./members.js";
+
+/** Decides when an episode with one row gets its forecast, and from which values. */
+export class SingleForecast {
+  constructor(private readonly setting: MembersSetting) {}
+
+  /** Sets aside the row to forecast from, since a batch may bring facts from after the moment of the forecast. */
+  prepare(row: WindowRow, values: Row, { assembly, span }: EpisodeFacts): void {
+    if (row.forecast !== "ahead") return;
+    const { question, reader, clock } = this.setting;
+    const { outcome, cohort } = question;
+    if (outcome instanceof OutcomeInRow) {
+      const cameAt = span.time + outcome.delay(values);
+      const isInBatch = cameAt > span.time && cameAt > clock.time.now;
+      row.forecastValues = isInBatch ? reader.assembler.rowKnownAt(assembly, span, cameAt) : null;
+      return;
+    }
+    const closesAt = span.time + Math.max(cohort.followUp!.from, 1);
+    row.forecastValues =
+      assembly.lastKnown < closesAt ? values : reader.assembler.rowKnownAt(assembly, span, closesAt);
+  }
+
+  review(row: WindowRow, isOnTime: boolean): void {
+    const { episode } = row;
+    if (episode.forecast !== "ahead") return;
+    episode.forecast = this.setting.question.cohort.followUp
+      ? this.atClosing(row, isOnTime)
+      : this.atOutcome(row);
+    if (episode.forecast !== "ahead") row.forecastValues = null;
+  }
+
+  private atClosing(row: WindowRow, isOnTime: boolean): ForecastState {
+    const { question, forecaster, clock } = this.setting;
+    const { episode, phase, forecastValues, values } = row;
+    if (phase === "open") return "ahead";
+    const isAsLive = isOnTime && forecastValues !== null;
+    const inputs = forecastValues ?? values;
+    if (isAsLive ? question.exclusion(inputs) : row.exclusion) return "ahead";
+    if (!isAsLive && (phase === "mature" || question.outcome.hasCome(values))) return "preceded";
+    const moment = row.time + question.cohort.followUp!.from;
+    const cameAt = isOnTime ? Math.min(row.lastKnown, clock.time.closed) : clock.time.closed;
+    episode.isLate = !isAsLive && forecaster.isLate(moment, cameAt);
+    const record = forecaster.forecast(episode, moment, inputs, episode.isLate, false);
+    episode.shadow = forecaster.lastShadow;
+    return record ? { value: record.value, modelVersion: record.modelVersion } : "missed";
+  }
+
+  /** Facts that came in one batch with the outcome, but before it in time, count as if published in turn. */
+  private atOutcome(row: WindowRow): ForecastState {
+    const { question, forecaster } = this.setting;
+    const { values, forecastValues, episode } = row;
+    if (!question.outcome.hasCome(values)) return "ahead";
+    const { published } = episode;
+    const isUnpublished = forecastValues && question.digestOf(row, forecastValues) !== published?.digest;
+    const forecast = (isUnpublished && forecaster.models.predict(forecastValues)) || published?.prediction;
+    return forecast ?? (published || forecastValues ? "missed" : "preceded");
+  }
+}

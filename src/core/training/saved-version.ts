@@ -1,0 +1,42 @@
+import { isEvent, keepsScale, type Variable } from "../../config/variable-schema.js";
+import { type ModelDescription, saveModel } from "../../model/save.js";
+import type { FittedModel, SavedModel } from "../../model/saved-model.js";
+import type { Question } from "../outcomes/question.js";
+import type { CoefficientUpdate } from "../outputs.js";
+
+const unitOf = (variable: Variable): string | null => (keepsScale(variable) ? (variable.unit ?? null) : null);
+
+function questionOf(
+  { cohort, outcome, outcomeVariable }: Question,
+  group: string | null,
+): ModelDescription["question"] {
+  const { name, followUp, repeat, where, window, alert, model } = cohort;
+  const eventLevel = isEvent(outcomeVariable) ? undefined : outcomeVariable.levels?.[1];
+  return {
+    outcome: outcomeVariable.name,
+    unit: unitOf(outcomeVariable),
+    transform: outcome.isEvent ? "none" : outcomeVariable.transform,
+    event: eventLevel ?? (outcome.isEvent || model.family !== "linear" ? "1" : null),
+    horizon: model.horizon ?? null,
+    cohort: name,
+    group,
+    settings: { followUp, repeat, where, window, alert },
+  };
+}
+
+/** The saved model of the version that an update announces. */
+export function savedVersion(fitted: FittedModel, update: CoefficientUpdate, question: Question): SavedModel {
+  const { patients, rows, withOutcome, events, coefficients, group } = update;
+  // Which model serves has no bearing on the fit, and may be a path that differs from node to node.
+  const { serve: _, ...cohort } = question.cohort;
+  return saveModel(fitted, {
+    question: questionOf(question, group),
+    covariates: question.covariates.map((variable) => ({
+      transform: variable.transform,
+      unit: unitOf(variable),
+    })),
+    counts: { patients, rows, withOutcome, events },
+    coefficients,
+    configuration: { cohort, variables: [question.outcomeVariable, ...question.covariates] },
+  });
+}

@@ -1,0 +1,80 @@
+import type { Row } from "../episodes/episode.js";
+import type { EpisodeReader } from "../episodes/episode-reader.js";
+import type { Question } from "../outcomes/question.js";
+import type { Attrition } from "../outputs.js";
+import type { WindowBounds } from "./bounds.js";
+import type { ScoredRows } from "./scored-rows.js";
+import type { CohortTime } from "./time/cohort-time.js";
+
+/** What the windows of one cohort share. */
+export interface WindowSetting {
+  readonly question: Question;
+  readonly reader: EpisodeReader;
+  readonly clock: { readonly time: CohortTime };
+}
+
+/** A row as an estimator is to hold it. */
+export interface FitRow {
+  readonly id: string;
+  readonly patient: string;
+  readonly values: Row;
+  /** In the outcome's own unit, and NaN for a row that is not fitted. For Cox, how its time at risk ended. */
+  readonly outcome: number;
+  /** For Cox, in days; otherwise NaN. */
+  readonly duration: number;
+}
+
+/** What an estimator has yet to be told. With `fresh`, it is to start empty. */
+export interface WindowChanges {
+  readonly fresh: boolean;
+  readonly entered: readonly FitRow[];
+  readonly removed: readonly string[];
+  /** The share of the rows without the event that the estimator holds. */
+  readonly sampleShare: number;
+  /** Whether facts that were not yet known were held back, so that the window's digest does not describe the fit. */
+  readonly isPartial: boolean;
+}
+
+/** All count episodes, except `rows`. */
+export interface EpisodeCounts {
+  /** Those that are in the cohort. */
+  readonly patients: number;
+  readonly withOutcome: number;
+  readonly mature: number;
+  readonly excluded: number;
+  readonly rows: number;
+  readonly attrition: readonly Attrition[];
+}
+
+/** What a window's mature rows show. */
+export interface WindowOutcomes {
+  /** Episodes that had the event. */
+  readonly events: number;
+  readonly scored: ScoredRows;
+}
+
+/** The rows that one model rests on. */
+export interface FitWindow {
+  /** Tells a group's windows apart: where a tumbling one starts, and 0 for one that moves. */
+  readonly key: number;
+  counts(): EpisodeCounts;
+  /** Changes whenever a refit would give another result. */
+  digest(): number;
+  outcomes(): WindowOutcomes;
+  /** Rows are given as they stood with only the facts that were known before `knownBefore`. */
+  takeChanges(knownBefore: number): WindowChanges;
+  /** Makes the next changes start afresh. */
+  forgetEstimator(): void;
+}
+
+/** A group's windows. A sliding or cumulative cohort has one, and a tumbling one has one for each open period. */
+export interface FitWindows<Kind extends FitWindow = FitWindow> {
+  /** The windows that have begun, oldest first. */
+  open(): Kind[];
+  bounds(window: Kind): WindowBounds;
+  /** The start of a cumulative window that is full; otherwise -Infinity. */
+  fullSince(): number;
+  /** Whether it takes no more facts, and waits only for its final fit. */
+  isClosing(window: Kind): boolean;
+  close(window: Kind): void;
+}

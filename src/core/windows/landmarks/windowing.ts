@@ -1,0 +1,116 @@
+import { lifetime, maturity } from "../../../config/spans.js";
+import type { Timer } from "../../episodes/episode.js";
+import { closesAt, episodeClosesAt, periodStart, type WindowBounds } from "../bounds.js";
+import type { FitWindows, WindowSetting } from "../fit-window.js";
+import { TimerQueue } from "../time/timer-queue.js";
+import type { RepeatedEpisode } from "./repeated-episode.js";
+import { LandmarkWindow, type MomentRange } from "./window.js";
+
+/** A repeated cohort's windows, which hold rows by their moments. An episode stays for as long as a row of it may. */
+export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
+  readonly episodes = new Set<RepeatedEpisode>();
+  private readonly windows = new Map<number, LandmarkWindow>();
+  private readonly byTime = new TimerQueue<RepeatedEpisode>();
+  /** For a cumulative window, whose size counts the episodes that have been followed for long enough. */
+  private readonly immature = new TimerQueue<RepeatedEpisode>();
+  private readonly mature = new Set<RepeatedEpisode>();
+  private readonly timers = new Map<RepeatedEpisode, Timer[]>();
+
+  constructor(
+    private readonly setting: WindowSetting,
+    /** The end of the last tumbling window that has had its final fit. */
+    private closedUntil: number,
+  ) {
+    if (setting.question.cohort.window.type !== "tumbling") this.openWindow(0);
+  }
+
+  add(one: RepeatedEpisode): void {
+    const { cohort } = this.setting.question;
+    const timers = [this.byTime.add(one, one.episode.time)];
+    if (cohort.window.type === "cumulative")
+      timers.push(this.immature.add(one, one.momentOf(1) + maturity(cohort)));
+    this.episodes.add(one);
+    this.timers.set(one, timers);
+  }
+
+  remove(one: RepeatedEpisode): void {
+    for (const timer of this.timers.get(one) ?? []) timer.cancel();
+    this.timers.delete(one);
+    this.episodes.delete(one);
+    this.mature.delete(one);
+  }
+
+  /** Opens the tumbling window of a moment that has a row. */
+  noteRow(moment: number): void {
+    const { window } = this.setting.question.cohort;
+    if (window.type !== "tumbling") return;
+    const start = periodStart(moment, window.size);
+    if (start >= this.closedUntil && !this.windows.has(start)) this.openWindow(start);
+  }
+
+  /** Takes out and returns the episodes that no window has any more use for. */
+  takeLapsed(): RepeatedEpisode[] {
+    const { observed } = this.setting.clock.time;
+    const lapsed: RepeatedEpisode[] = [];
+    while (this.immature.earliestTime <= observed) this.mature.add(this.immature.take());
+    for (let one = this.byTime.earliest; one && this.isOver(one); one = this.byTime.earliest) {
+      this.remove(one);
+      lapsed.push(one);
+    }
+    return lapsed;
+  }
+
+  open(): LandmarkWindow[] {
+    return [...this.windows.values()].sort((a, b) => a.key - b.key);
+  }
+
+  bounds({ key }: LandmarkWindow): WindowBounds {
+    const { cohort } = this.setting.question;
+    const { now, observed } = this.setting.clock.time;
+    const { window } = cohort;
+    if (window.type === "tumbling") return { windowStart: key, windowEnd: key + window.size };
+    const windowStart =
+      window.type === "sliding" ? observed - lifetime(cohort) : Math.min(this.byTime.earliestTime, now);
+    return { windowStart, windowEnd: now };
+  }
+
+  fullSince(): number {
+    const { window } = this.setting.question.cohort;
+    const isFull = window.type === "cumulative" && this.mature.size >= window.maxPatients;
+    return isFull ? this.byTime.earliestTime : -Infinity;
+  }
+
+  isClosing({ key }: LandmarkWindow): boolean {
+    const { question, clock } = this.setting;
+    return (
+      question.cohort.window.type === "tumbling" && closesAt(question.cohort, key) <= clock.time.observed
+    );
+  }
+
+  close(window: LandmarkWindow): void {
+    this.windows.delete(window.key);
+    this.closedUntil = Math.max(this.closedUntil, this.bounds(window).windowEnd);
+  }
+
+  private openWindow(key: number): void {
+    this.windows.set(key, new LandmarkWindow(this.setting, key, this.episodes, () => this.rangeOf(key)));
+  }
+
+  private rangeOf(key: number): MomentRange {
+    const { cohort } = this.setting.question;
+    const { now, observed } = this.setting.clock.time;
+    const { window } = cohort;
+    if (window.type === "tumbling") return { start: key, end: key + window.size };
+    return { start: window.type === "sliding" ? observed - lifetime(cohort) + 1 : -Infinity, end: now + 1 };
+  }
+
+  private isOver(one: RepeatedEpisode): boolean {
+    const { cohort } = this.setting.question;
+    if (cohort.window.type === "cumulative")
+      return this.mature.size > cohort.window.maxPatients && one.isFinished;
+    if (episodeClosesAt(cohort, one.episode.time) > this.setting.clock.time.observed) return false;
+    // A tumbling window keeps its rows until its final fit.
+    const oldest = this.open()[0];
+    return !oldest || !this.isClosing(oldest);
+  }
+}

@@ -1,0 +1,40 @@
+import { DAY_MS } from "../../../config/time-units.js";
+import { FollowUp } from "../../outcomes/follow-up.js";
+import type { Question } from "../../outcomes/question.js";
+import type { WindowOutcomes } from "../fit-window.js";
+import { blankScoredRow, ScoredRows } from "../scored-rows.js";
+import type { WindowRow } from "../window-row.js";
+
+/** Sets the forecasts of the mature rows beside what happened. Rows that were lost to follow-up are among them. */
+export function outcomesOf(rows: readonly WindowRow[], question: Question): WindowOutcomes {
+  const { outcome, subgroups, cohort } = question;
+  const forecasted = rows.filter(
+    ({ episode }) =>
+      !episode.isLate && (typeof episode.forecast === "object" || !Number.isNaN(episode.shadow)),
+  );
+  const scored = new ScoredRows(forecasted.length, subgroups.length);
+  const one = blankScoredRow();
+  for (const row of forecasted) {
+    if ((row.exclusion && row.exclusion !== "lost") || row.phase !== "mature") continue;
+    const { forecast, shadow, patient } = row.episode;
+    one.time = row.time + (cohort.followUp?.from ?? 0);
+    one.forecast = typeof forecast === "object" ? forecast.value : Number.NaN;
+    one.shadow = shadow;
+    one.alert = Number(one.forecast >= (cohort.alert?.above ?? Infinity));
+    one.observed = row.outcome;
+    if (outcome instanceof FollowUp && outcome.isEvent) {
+      [one.ending, one.duration] = outcome.survival(row, Infinity);
+      one.eventTime = one.time + one.duration * DAY_MS;
+      const isLost = outcome.lostAt(row.values) < Infinity;
+      if (isLost ? one.duration <= 0 : Number.isNaN(one.observed)) continue;
+    } else if (Number.isNaN(one.observed)) continue;
+    scored.beginEpisode(patient);
+    scored.add(
+      one,
+      subgroups.map(({ index }) => row.values[index]!),
+    );
+  }
+  let events = 0;
+  for (const row of rows) if (!row.exclusion && row.phase === "mature" && row.outcome === 1) events++;
+  return { events, scored };
+}

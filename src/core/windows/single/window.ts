@@ -1,0 +1,144 @@
+import { addDigest, Digest } from "../../episodes/digest.js";
+import type { Row } from "../../episodes/episode.js";
+import { type AttritionReason, attritionOf, whyNotFitted } from "../../outcomes/attrition.js";
+import { FollowUp } from "../../outcomes/follow-up.js";
+import type {
+  EpisodeCounts,
+  FitRow,
+  FitWindow,
+  WindowChanges,
+  WindowOutcomes,
+  WindowSetting,
+} from "../fit-window.js";
+import { OrderedSet } from "../ordered-set.js";
+import type { WindowRow } from "../window-row.js";
+import { outcomesOf } from "./window-outcomes.js";
+
+/** The rows of one model, an episode each. A row is taken out before it changes, and put back after. */
+export class Window implements FitWindow {
+  readonly rows = new OrderedSet<WindowRow>();
+  /** This count, the private ones and the digest are of the rows that are in the cohort. */
+  mature = 0;
+  private patients = 0;
+  /** Rows whose time at risk grows with stream time. */
+  private atRisk = 0;
+  private withOutcome = 0;
+  private rowsDigest = 0;
+  private readonly attrition = new Map<AttritionReason, number>();
+  /** How many rows the estimator holds, and the ids of those that have changed or left since. */
+  private sent = 0;
+  private outdated: string[] = [];
+
+  constructor(
+    private readonly setting: WindowSetting,
+    readonly key: number,
+  ) {}
+
+  add(row: WindowRow): void {
+    this.rows.add(row);
+    this.count(row, 1);
+  }
+
+  remove(row: WindowRow): void {
+    if (!this.rows.delete(row)) return;
+    if (row.sent !== "no") this.outdated.push(row.id);
+    row.sent = "no";
+    this.count(row, -1);
+  }
+
+  counts(): EpisodeCounts {
+    const { patients, withOutcome, mature } = this;
+    const excluded = this.rows.size - patients;
+    return {
+      patients,
+      withOutcome,
+      mature,
+      excluded,
+      rows: patients,
+      attrition: attritionOf(this.attrition),
+    };
+  }
+
+  /** Time alone changes who is fitted, and for how long they were at risk, with no change to their records. */
+  digest(): number {
+    const { question, clock } = this.setting;
+    if (!question.cohort.followUp) return this.rowsDigest;
+    return new Digest()
+      .number(this.rowsDigest)
+      .number(this.mature)
+      .number(this.atRisk > 0 ? clock.time.observed : 0)
+      .value();
+  }
+
+  outcomes(): WindowOutcomes {
+    return outcomesOf(this.rows.all(), this.setting.question);
+  }
+
+  forgetEstimator(): void {
+    this.sent = 0;
+  }
+
+  takeChanges(knownBefore: number): WindowChanges {
+    const removed = new Set(this.outdated);
+    const held: WindowRow[] = [];
+    const earlier = new Map<WindowRow, Row>();
+    let isPartial = false;
+    for (const row of this.rows.all()) {
+      const isAhead = row.lastKnown >= knownBefore;
+      const values = isAhead ? this.valuesKnownBefore(row, knownBefore) : row.exclusion ? null : row.values;
+      isPartial ||= isAhead;
+      if (values === null) {
+        if (row.sent !== "no") removed.add(row.id);
+        row.sent = "no";
+        continue;
+      }
+      if (isAhead) earlier.set(row, values);
+      if (row.sent === "no") removed.delete(row.id);
+      held.push(row);
+    }
+    // Where nobody is left, a fresh start is quicker than taking each out.
+    const fresh = removed.size >= this.sent;
+    const entered: FitRow[] = [];
+    for (const row of held) {
+      const values = isPartial ? earlier.get(row) : undefined;
+      if (fresh || values || row.sent !== "current" || row.phase === "atRisk")
+        entered.push(this.fitRowOf(row, values ?? row.values));
+      row.sent = values ? "earlier" : "current";
+    }
+    this.sent = held.length;
+    this.outdated = [];
+    return { fresh, entered, removed: fresh ? [] : [...removed], sampleShare: 1, isPartial };
+  }
+
+  /** Null if the episode was not known then, or was not in the cohort. */
+  private valuesKnownBefore({ episode }: WindowRow, time: number): Row | null {
+    const { question, reader } = this.setting;
+    const facts = reader.read(episode);
+    const values = facts && reader.assembler.rowKnownAt(facts.assembly, facts.span, time);
+    return values && !question.exclusion(values) ? values : null;
+  }
+
+  /** The one place where such a row's outcome goes to an estimator. A row that is not fitted goes without it. */
+  private fitRowOf({ id, patient, time, phase }: WindowRow, values: Row): FitRow {
+    const { question, clock } = this.setting;
+    const state = { values, time, phase, exclusion: null };
+    let [outcome, duration] = [Number.NaN, Number.NaN];
+    if (whyNotFitted(question, state) === null) {
+      if (question.cohort.model.family === "cox" && question.outcome instanceof FollowUp)
+        [outcome, duration] = question.outcome.survival(state, clock.time.observed);
+      else outcome = question.outcome.value(state);
+    }
+    return { id, patient, values, outcome, duration };
+  }
+
+  private count(row: WindowRow, sign: 1 | -1): void {
+    const reason = whyNotFitted(this.setting.question, row);
+    if (reason) this.attrition.set(reason, (this.attrition.get(reason) ?? 0) + sign);
+    else this.withOutcome += sign;
+    if (row.exclusion) return;
+    this.patients += sign;
+    this.rowsDigest = addDigest(this.rowsDigest, row.digest, sign);
+    if (row.phase === "mature") this.mature += sign;
+    if (row.phase === "atRisk") this.atRisk += sign;
+  }
+}
