@@ -42,8 +42,6 @@ interface SinceFullRefit {
   /** Since the last refit: the slots that are not in the table yet, and the ids of the rows that left it. */
   readonly entered: Set<number>;
   readonly left: Set<string>;
-  /** The regressor starts from its last solution, which serves while the terms that `key` lists stay the same. */
-  regressor?: { readonly key: string; readonly fit: Regressor };
 }
 
 type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled" | "bases">;
@@ -69,6 +67,8 @@ export class Estimator {
   private readonly options: ModelOptions;
   private readonly threads: number;
   private readonly isFinal: boolean;
+  /** It starts from its last solution, which serves while the terms that `key` lists stay the same. */
+  private regressor: { readonly key: string; readonly fit: Regressor } | undefined;
   private sinceFull: SinceFullRefit | undefined;
 
   constructor(
@@ -123,7 +123,7 @@ export class Estimator {
   /** A refit without its effects, which is all that imputing and forecasting need. */
   refitModel(statistics = new WindowStatistics(this.columns, this.window)): ReportedModel {
     this.begin();
-    return this.regress(this.imputeChanges() ?? this.imputeAll(statistics), this.sinceFull);
+    return this.regress(this.imputeChanges() ?? this.imputeAll(statistics));
   }
 
   /** The effects, which need nothing from the model. */
@@ -143,7 +143,7 @@ export class Estimator {
     table.append(byPattern(this.window, statistics.slots, table.scales));
     const filled = new TunedWindow(table, parameters).fill(new Set());
     return this.completed(
-      this.regress({ refit: "full", table, observed: drift.observed, filled, bases }),
+      this.regress({ refit: "full", table, observed: drift.observed, filled, bases }, false),
       statistics,
     );
   }
@@ -213,15 +213,16 @@ export class Estimator {
   }
 
   /** The outcome is first used here, after every gap has been filled. */
-  private regress(imputed: Imputed, memory: Pick<SinceFullRefit, "regressor"> = {}): ReportedModel {
+  private regress(imputed: Imputed, remembers = true): ReportedModel {
     const { window, options, sampleShare } = this;
     const source = { ...imputed, window, unfitted: unfittedColumns(window, options.family) };
     const design = new Design(source, options);
     const key = JSON.stringify([design.terms.map(({ name }) => name), design.blocks]);
-    if (memory.regressor?.key !== key)
-      memory.regressor = { key, fit: FAMILIES[options.family].start(options) };
+    const fit =
+      remembers && this.regressor?.key === key ? this.regressor.fit : FAMILIES[options.family].start(options);
+    if (remembers) this.regressor = { key, fit };
     const observations = observationsOf(imputed.table, window);
-    const regression = memory.regressor.fit(design, observations);
+    const regression = fit(design, observations, imputed.refit);
     return report({ ...source, options, design, observations, regression, sampleShare });
   }
 }

@@ -30,9 +30,10 @@ interface Estimation extends Omit<Survey, "coding">, Pooled {
   readonly coding: Coding;
 }
 
-// A change in any of these calls for new draws.
+// A change in any of these calls for new draws. Which indicators are `fixed` is not among them: with many indicators,
+// some pair crosses that threshold at every refit, and a few rows on either side of it tell equally little.
 const shapeOf = ({ terms, overlap }: EffectsPlan): string =>
-  JSON.stringify([terms, overlap.strangers, overlap.fixed, [...overlap.untold]]);
+  JSON.stringify([terms, overlap.strangers, [...overlap.untold]]);
 const faultsOf = ({ confounded, separated, converged }: TermFindings): string =>
   JSON.stringify([confounded, separated, converged]);
 

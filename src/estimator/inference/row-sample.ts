@@ -3,7 +3,7 @@ import type { ModelOptions } from "../types.js";
 import { WindowRows } from "../window/rows.js";
 
 /** The draws cost rows times columns squared, so a sample has room for this budget, and for at least so many rows. */
-const ROOM = { budget: 4e7, fewestRows: 8000 };
+const ROOM = { budget: 2e7, fewestRows: 5000 };
 /** A share is a power of this, so that it seldom changes, and most of the sample outlasts a refit. */
 const SHARE_STEP = Math.SQRT1_2;
 

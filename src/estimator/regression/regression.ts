@@ -37,5 +37,9 @@ export interface Regression extends StandardizedFit {
   readonly warnings: readonly string[];
 }
 
-/** Fits designs with the same terms, refit after refit, and starts each fit from the one before. */
-export type Regressor = (design: Design, observations: Observations) => Regression;
+/** Fits designs with the same terms, refit after refit, and starts each fit from the one before where it can. */
+export type Regressor = (
+  design: Design,
+  observations: Observations,
+  refit: FitSummary["refit"],
+) => Regression;

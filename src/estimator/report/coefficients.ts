@@ -25,7 +25,7 @@ export function publishCoefficients(
   const curveOf = (j: number): Pick<Coefficient, "curve"> => {
     const at = design.curves.find(({ term }) => term === j)?.at;
     if (!at) return {};
-    const curve = predictor.curves?.[j] ?? { at: [...at], value: at.map(() => 0) };
+    const curve = predictor.curves?.[j] ?? { at: [...at], value: Array.from(at, () => 0) };
     return { curve: pointsOf(curve, terms[j]!.mean, columns[terms[j]!.column]!) };
   };
   // A column that nobody has is no term, and its `j` is -1.

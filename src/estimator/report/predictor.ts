@@ -18,7 +18,7 @@ function curveOf(
 ): Curve | null {
   const weights = functions.map((_, k) => outcomeSpread * beta[first + k]! * factors[first + k]!);
   if (straight.slope === 0 && weights.every((weight) => weight === 0)) return null;
-  const value = at.map((x, point) =>
+  const value = Array.from(at, (x, point) =>
     weights.reduce(
       (sum, weight, k) => sum + weight * functions[k]![point]!,
       straight.slope * (x - straight.mean),

@@ -10,13 +10,13 @@ const NEGLIGIBLE = 1e-10;
 /** The nonlinear terms of one covariate's curve. With the straight line they span its splines. */
 export interface SplineBasis {
   /** The grid, ascending, on the scale on which the covariate is modelled. */
-  readonly at: readonly number[];
+  readonly at: Float64Array;
   /** Each term's values on the grid. They have mean 0 and variance 1, and no correlation with each other or the line. */
   readonly functions: readonly Float64Array[];
 }
 
 /** The piece of the grid that holds x, which must lie within the grid. */
-export function pieceOf(at: readonly number[], x: number): number {
+export function pieceOf(at: Float64Array, x: number): number {
   let low = 0;
   for (let length = at.length - 1; length > 1; length -= length >> 1) {
     low += (length >> 1) * +(at[low + (length >> 1)]! <= x);
@@ -24,22 +24,22 @@ export function pieceOf(at: readonly number[], x: number): number {
   return low;
 }
 
-export const clipToGrid = (at: readonly number[], x: number): number =>
+export const clipToGrid = (at: Float64Array, x: number): number =>
   Math.max(at[0]!, Math.min(at[at.length - 1]!, x));
 
-function gridOf({ knots, low, high }: Knots): number[] {
+function gridOf({ knots, low, high }: Knots): Float64Array {
   const corners = [low, ...knots, high];
   const points = corners.slice(1).flatMap((to, k) => {
     const pieces = k === 0 || k === knots.length ? PIECES.outer : PIECES.inner;
     return Array.from({ length: pieces }, (_, piece) => corners[k]! + ((to - corners[k]!) * piece) / pieces);
   });
-  return [...new Set([...points, high].map((point) => Number(point.toPrecision(14))))];
+  return Float64Array.from(new Set([...points, high].map((point) => Number(point.toPrecision(14)))));
 }
 
 /** 1, x and the natural spline's truncated powers (Hastie, Tibshirani and Friedman, equation 5.4), on the grid. */
-function splinesOn(at: readonly number[], knots: readonly number[]): Float64Array[] {
+function splinesOn(at: Float64Array, knots: readonly number[]): Float64Array[] {
   const scaled = (x: number): number => (x - knots[0]!) / (knots.at(-1)! - knots[0]!);
-  const xs = Float64Array.from(at, scaled);
+  const xs = at.map(scaled);
   const power = (x: number, knot: number): number =>
     (Math.max(0, x - scaled(knot)) ** 3 - Math.max(0, x - 1) ** 3) / (1 - scaled(knot));
   const nonlinear = knots.slice(0, -2).map((knot) => xs.map((x) => power(x, knot) - power(x, knots.at(-2)!)));
@@ -48,7 +48,7 @@ function splinesOn(at: readonly number[], knots: readonly number[]): Float64Arra
 
 /** Returns what gives the mean product of two functions on the grid, over these values. */
 function meanProductOver(
-  at: readonly number[],
+  at: Float64Array,
   values: Float64Array,
 ): (f: Float64Array, g: Float64Array) => number {
   const [own, withNext] = [new Float64Array(at.length), new Float64Array(at.length)];

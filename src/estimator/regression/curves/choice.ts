@@ -5,7 +5,7 @@ import { type SplineBasis, splineBasis } from "./basis.js";
 import { placeKnots } from "./knots.js";
 
 /** Quantiles and correlations are taken from at most so many rows, which a hash chooses. */
-const MOST_ROWS = 8192;
+const MOST_ROWS = 4096;
 
 /** By column. A full refit chooses them, and the incremental refits that follow keep them. */
 export type CurveBases = ReadonlyMap<number, SplineBasis>;

@@ -11,6 +11,9 @@ import { featureTerms, indicatorTerms, type ModelTerm } from "./terms.js";
 /** The penalty on a curve's nonlinear terms, against that on a straight one, for the root of their number. */
 const NONLINEAR_WEIGHT = 1.5;
 
+/** Curves are expanded for so many rows at a time, which then stay in the cache. */
+const ROWS_AT_ONCE = 128;
+
 /** A covariate that acts along a curve: its straight term, and where a row has its nonlinear ones. */
 export interface CurveTerms extends SplineBasis {
   readonly term: number;
@@ -79,9 +82,12 @@ export class Design {
       for (let k = 0; k < indicated.length; k++) {
         target[to + copied + k] = Number(Number.isFinite(window.values[given + indicated[k]!]));
       }
-      for (const curve of this.curves) expandCurve(curve, terms[curve.term]!, target, to);
       for (let j = features; j < width; j++) target[to + j] = 0;
       target[to + features + 1] = 1;
+    }
+    for (let from = 0; from < tableRows.length; from += ROWS_AT_ONCE) {
+      const rows = target.subarray(from * width, Math.min(tableRows.length, from + ROWS_AT_ONCE) * width);
+      for (const curve of this.curves) expandCurve(curve, terms[curve.term]!, rows, width);
     }
   }
 
@@ -109,19 +115,21 @@ export class Design {
   }
 }
 
-/** In the row that starts at `start`, clips the curve's straight term to its grid and writes its nonlinear terms. */
+/** In each of the rows, clips the curve's straight term to its grid and writes its nonlinear terms. */
 function expandCurve(
   { at, functions, term, first }: CurveTerms,
   { mean, spread }: ModelTerm,
   rows: Float64Array,
-  start: number,
+  width: number,
 ): void {
-  const x = clipToGrid(at, mean + spread * rows[start + term]!);
-  rows[start + term] = (x - mean) / spread;
-  const piece = pieceOf(at, x);
-  const share = (x - at[piece]!) / (at[piece + 1]! - at[piece]!);
-  for (let k = 0; k < functions.length; k++) {
-    const values = functions[k]!;
-    rows[start + first + k] = values[piece]! + share * (values[piece + 1]! - values[piece]!);
+  for (let start = 0; start < rows.length; start += width) {
+    const x = clipToGrid(at, mean + spread * rows[start + term]!);
+    rows[start + term] = (x - mean) / spread;
+    const piece = pieceOf(at, x);
+    const share = (x - at[piece]!) / (at[piece + 1]! - at[piece]!);
+    for (let k = 0; k < functions.length; k++) {
+      const values = functions[k]!;
+      rows[start + first + k] = values[piece]! + share * (values[piece + 1]! - values[piece]!);
+    }
   }
 }

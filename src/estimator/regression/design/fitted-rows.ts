@@ -32,6 +32,9 @@ export interface FittedRows extends DesignMatrix {
   readonly eventCount: number;
 }
 
+/** Whether passes over the rows are most of a fit's time, so that the search for λ should make as few as it can. */
+export const isLarge = ({ z }: FittedRows): boolean => z.length > 1e6;
+
 function placeByDuration(
   count: number,
   durations: Float64Array | undefined,

@@ -40,18 +40,18 @@ export const cox: ModelFamily = {
     const { horizon } = options;
     const ofEvent = new EventRegression(options);
     const ofCompeting = new EventRegression(options);
-    return (design, observations) =>
+    return (design, observations, refit) =>
       workspace().scoped((): Regression => {
         const rows = fittedRows(design, observations, true);
         const likelihood = likelihoodOf(rows);
-        const { concordance, lambda, ...fit } = ofEvent.fit(design, rows, likelihood);
+        const { concordance, lambda, ...fit } = ofEvent.fit(design, rows, likelihood, refit);
         const figures = { lambda, events: rows.eventCount, r2: null, auc: null, concordance };
         const warnings = fit.separating.length > 0 ? [] : proportionalityWarnings(design, rows, likelihood);
         if (horizon === undefined) return { ...fit, figures, warnings };
 
         const competingRows = withEvent(rows, COMPETING);
         const competingLikelihood = competingRows.eventCount > 0 ? likelihoodOf(competingRows) : undefined;
-        const competing = competingLikelihood && ofCompeting.solve(competingRows, competingLikelihood);
+        const competing = competingLikelihood && ofCompeting.solve(competingRows, competingLikelihood, refit);
         return {
           ...fit,
           intercept: fit.intercept - likelihood.shift,

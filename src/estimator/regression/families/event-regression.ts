@@ -1,7 +1,7 @@
-import type { ModelOptions } from "../../types.js";
+import type { FitSummary, ModelOptions } from "../../types.js";
 import { termsIn, unpenalisedTerms } from "../design/blocks.js";
 import type { Design } from "../design/design.js";
-import type { FittedRows } from "../design/fitted-rows.js";
+import { type FittedRows, isLarge } from "../design/fitted-rows.js";
 import { FOLD_MASKS } from "../design/folds.js";
 import { concordanceInFolds, separates } from "../diagnostics/concordance.js";
 import { isWeak, selectionFrequencies } from "../diagnostics/selection.js";
@@ -20,14 +20,16 @@ import {
 
 /** A ridge on each row that is too faint to move an estimate, and yet gives every loss a minimum. */
 const FAINT_RIDGE = 1e-9;
-/** Once the events have grown or shrunk by this factor, the grid of λ is laid out again. */
-const EVENTS_CHANGED = 1.25;
+/** Once the events have grown or shrunk by this factor, the whole range of λ is searched again. */
+const EVENTS_CHANGED = { usually: 1.25, inLargeDesign: 4 };
 /** With fewer values than this a whole search costs little, and makes a refit equal to a first fit. */
 const VALUES_WORTH_A_SHORT_PATH = 25_000;
 /** Above this concordance, a fit is tried with next to no penalty to see whether it separates. */
 const SUSPICIOUS = 0.97;
 /** An unpenalised coefficient this large, for its term's whole reach, may be running away. */
 const LARGE_EFFECT = 12;
+
+type RefitKind = FitSummary["refit"];
 
 export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
   readonly lambda: number;
@@ -52,15 +54,19 @@ export class EventRegression {
   }
 
   /** The coefficients alone. The likelihood is left evaluated at them. */
-  solve(rows: FittedRows, likelihood: EventLikelihood): StandardizedFit & { converged: boolean } {
-    const solved = this.settle(rows, likelihood);
+  solve(
+    rows: FittedRows,
+    likelihood: EventLikelihood,
+    refit: RefitKind,
+  ): StandardizedFit & { converged: boolean } {
+    const solved = this.settle(rows, likelihood, refit);
     solved.objective.evaluate(solved.beta, ALL_PARTS);
     return standardizedFit(rows, solved);
   }
 
   /** The coefficients, and all that says how far to trust them. The likelihood is left evaluated at them. */
-  fit({ curves }: Design, rows: FittedRows, likelihood: EventLikelihood): EventFit {
-    const solved = this.settle(rows, likelihood);
+  fit({ curves }: Design, rows: FittedRows, likelihood: EventLikelihood, refit: RefitKind): EventFit {
+    const solved = this.settle(rows, likelihood, refit);
     const { objective, path, lambda, point, identification } = solved;
     let concordance: number | null = null;
     let weak = false;
@@ -97,7 +103,7 @@ export class EventRegression {
     };
   }
 
-  private settle(rows: FittedRows, likelihood: EventLikelihood): Solved {
+  private settle(rows: FittedRows, likelihood: EventLikelihood, refit: RefitKind): Solved {
     const objective = new Objective(rows, likelihood, FAINT_RIDGE);
     const finish = (tuning: SettledLambda): Solved => ({
       ...tuning,
@@ -106,14 +112,13 @@ export class EventRegression {
     });
     const { last, penalty } = this;
     this.last = undefined;
-    const alike =
-      last && Math.abs(Math.log(rows.eventCount / last.eventsAtSurvey)) < Math.log(EVENTS_CHANGED);
-    const tuning = alike ? tuneNear(objective, penalty, last.searchEnd) : undefined;
+    const isWarm = last && mayStartFromLast(rows, last.eventsAtSurvey, refit);
+    const tuning = isWarm ? tuneNear(objective, penalty, last.searchEnd) : undefined;
     const near = tuning && finish(tuning);
     const trusted = near?.converged && !mayRunAway(rows, near);
     const solved = trusted ? near : finish(tuneAfresh(objective, penalty));
-    const large = rows.count * rows.width >= VALUES_WORTH_A_SHORT_PATH;
-    if (large && solved.converged && solved.restrained.length === 0) {
+    const isWorthKeeping = rows.count * rows.width >= VALUES_WORTH_A_SHORT_PATH;
+    if (isWorthKeeping && solved.converged && solved.restrained.length === 0) {
       this.last = {
         searchEnd: solved.searchEnd,
         eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
@@ -121,6 +126,13 @@ export class EventRegression {
     }
     return solved;
   }
+}
+
+/** A full refit searches the whole range of λ, so that it equals a first fit, unless that would be most of its time. */
+function mayStartFromLast(rows: FittedRows, eventsAtSurvey: number, refit: RefitKind): boolean {
+  const change = Math.max(rows.eventCount / eventsAtSurvey, eventsAtSurvey / rows.eventCount);
+  if (isLarge(rows)) return change < EVENTS_CHANGED.inLargeDesign;
+  return refit === "incremental" && change < EVENTS_CHANGED.usually;
 }
 
 function mayRunAway({ blocks, reach }: FittedRows, { beta, lambda }: Solved): boolean {

@@ -25,7 +25,8 @@ import type { ModelFamily } from "./family.js";
 export const linear: ModelFamily = {
   start(options): Regressor {
     let last: Float64Array | undefined;
-    return (design, observations) => {
+    return (design, observations, refit) => {
+      if (refit === "full") last = undefined;
       const regression = workspace().scoped(() => regress(design, observations, options, last));
       last = regression.beta;
       return regression;

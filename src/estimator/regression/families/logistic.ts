@@ -20,13 +20,14 @@ export const logistic: ModelFamily = {
 
   start(options): Regressor {
     const regression = new EventRegression(options);
-    return (design, observations) =>
+    return (design, observations, refit) =>
       workspace().scoped(() => {
         const rows = fittedRows(design, observations, false);
         const { concordance, lambda, ...fit } = regression.fit(
           design,
           rows,
           binomialLikelihood(rows.events, rows.parts),
+          refit,
         );
         const figures = { lambda, events: rows.eventCount, r2: null, auc: concordance, concordance: null };
         return { ...fit, figures, warnings: [] };

@@ -43,9 +43,10 @@ export class CoordinateDescent {
 
   /** Solves closely enough to compare one λ or one resample with another. */
   approximate(lambda: number): void {
-    const { totalWeight, outcomeVariance } = this.problem;
-    // Sampling error, which is what is being measured, shrinks as 1/n.
-    this.descend(lambda, (1e-5 * outcomeVariance) / totalWeight);
+    const { totalWeight, outcomeVariance, width } = this.problem;
+    // Sampling error, which is what is being measured, shrinks as 1/n, and grows with the number of terms.
+    const scale = outcomeVariance / totalWeight;
+    this.descend(lambda, scale * Math.min(1e-3, 1e-5 * Math.max(1, (width / 32) ** 2)));
   }
 
   /** Solves to rounding error, and returns whether the duality gap confirms it. */

@@ -1,5 +1,5 @@
 import { workspace } from "../../native/workspace.js";
-import { type FittedRows, sumByGroup } from "../design/fitted-rows.js";
+import { type FittedRows, isLarge, sumByGroup } from "../design/fitted-rows.js";
 import { FOLD_MASKS } from "../design/folds.js";
 import { CoxLikelihood } from "../likelihood/cox.js";
 import { ALL_PARTS, type Derivatives, type EventLikelihood, PARTS } from "../likelihood/likelihood.js";
@@ -23,6 +23,9 @@ export type EventObjective = Objective<FittedRows, EventLikelihood>;
 const NEAR = 0.07;
 /** No one term may move any row's predictor by more than this, either. */
 const NEAR_FOR_A_ROW = 1.5;
+
+/** In a large design both bounds are wider by this factor. The held-out losses then err alike at every λ. */
+const WIDENING = 4;
 
 interface Pool {
   readonly sums: Float64Array;
@@ -95,12 +98,16 @@ export class Expansion {
 
   /** How far β is from the anchor. Up to 1, the quadratic stands for the loss. */
   distanceTo(beta: Float64Array): number {
-    const { reach } = this.objective.rows;
+    const { rows } = this.objective;
     const { sums, problem } = this.pools.get(ALL_PARTS)!;
     const move = difference(beta, this.anchor);
     const squares = workspace().scoped(() => inner(move, product(sums, move)));
-    const ofRow = move.reduce((most, value, j) => Math.max(most, Math.abs(value) * reach[j]!), 0);
-    return Math.max(Math.sqrt(Math.max(0, squares) / problem.totalWeight) / NEAR, ofRow / NEAR_FOR_A_ROW);
+    const ofRow = move.reduce((most, value, j) => Math.max(most, Math.abs(value) * rows.reach[j]!), 0);
+    const distance = Math.max(
+      Math.sqrt(Math.max(0, squares) / problem.totalWeight) / NEAR,
+      ofRow / NEAR_FOR_A_ROW,
+    );
+    return isLarge(rows) ? distance / WIDENING : distance;
   }
 
   /** For a β near the anchor. */
