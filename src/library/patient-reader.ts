@@ -3,7 +3,7 @@ import { foldName } from "../formats/names.js";
 import type { SavedCovariate } from "../model/saved-model.js";
 import { TRANSFORMS } from "../model/transforms.js";
 import { codeMatcher, readNumbersIn } from "../tables/columns/cells.js";
-import { levelFinder } from "../tables/columns/levels.js";
+import { savedLevelFinder } from "../tables/scoring/saved-levels.js";
 
 /** Any of the table's columns may be left out. */
 export type Patient<Row> = { readonly [Name in keyof Row]?: unknown };
@@ -25,7 +25,7 @@ export function cellOf(row: object, name: string): unknown {
 
 /** In a table a bad cell is counted. For one patient there is nowhere to count it, so it is refused. */
 function cellReader({ name, unit, levels, transform, missing }: SavedCovariate): (cell: unknown) => number {
-  const findLevel = levels && levelFinder(levels);
+  const findLevel = levels && savedLevelFinder(levels);
   const isBinary = levels?.join() === "0,1";
   const isCode = codeMatcher(missing);
   return (cell) => {
@@ -33,12 +33,13 @@ function cellReader({ name, unit, levels, transform, missing }: SavedCovariate):
     const value = values[0]!;
     if (missing.length > 0 && isCode(cell, value)) return Number.NaN;
     if (findLevel && !isBinary) {
-      const level = findLevel(cell);
+      const level = findLevel(cell, value);
       if (level === -1) throw new SprimeError(`"${name}" has a level that the table did not have`);
       return level;
     }
     if (unreadable + ambiguous > 0) throw new SprimeError(`"${name}" is neither a finite number nor missing`);
-    if (findLevel?.(value) === -1) throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);
+    if (findLevel?.(value, value) === -1)
+      throw new SprimeError(`"${name}" must be 0 or 1, as it was in the table`);
     if (!Number.isNaN(value) && !Number.isFinite(TRANSFORMS[transform].forward(value)))
       throw new SprimeError(`"${name}" must be ${DOMAINS[transform]}`);
     return value;

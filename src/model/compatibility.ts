@@ -1,4 +1,5 @@
 import { SprimeError } from "../errors.js";
+import { indexOfLevel } from "./masked-level.js";
 import type { SavedCovariate, SavedModel } from "./saved-model.js";
 
 /** A covariate of the rows that a model is to forecast from. */
@@ -36,7 +37,7 @@ function mismatchOf(own: SavedCovariate, offered: OfferedCovariate | undefined):
   const [saved, given] = [own.levels, offered.levels];
   const agree =
     saved && given
-      ? saved.length === given.length && given.every((level) => saved.includes(level))
+      ? saved.length === given.length && given.every((level) => indexOfLevel(saved, level) >= 0)
       : !(saved ?? given) || isBinary((saved ?? given)!);
   const kindOf = (levels: OfferedCovariate["levels"]): string =>
     levels ? `has the levels ${levels.join(", ")}` : "is a number";
@@ -59,7 +60,7 @@ function outcomeMismatch(
 /** By the offered level's index, or by the number 0 or 1: the model's input. Null where a number stays as it is. */
 function recodingOf({ levels: saved }: SavedCovariate, { levels: given }: OfferedCovariate): number[] | null {
   if (!saved) return given?.map(Number) ?? null;
-  return (given ?? ["0", "1"]).map((level) => saved.indexOf(level));
+  return (given ?? ["0", "1"]).map((level) => indexOfLevel(saved, level));
 }
 
 /**

@@ -147,3 +147,26 @@ test("a model that is damaged, too large or without a horizon is refused", () =>
   truncateSync(large, 2 ** 32);
   expect(sprime(["predict", "-", "--model", large]).stderr).toContain("too large");
 });
+
+test("a model with curves follows a bend, in the covariates that --curves lists", () => {
+  const cwd = scratchFolder();
+  const bend = (age: number) => ((age - 60) / 10) ** 2;
+  const lines = patients(600).map(({ age, urea, ward, outcome }) =>
+    csvLine([age, urea, ward, outcome + bend(age)]),
+  );
+  writeFileSync(join(cwd, "in.csv"), `age,urea,ward,y\n${lines.join("")}`);
+  const fitWith = (...flags: string[]) => sprime(["fit", "in.csv", "--outcome", "y", ...flags], { cwd });
+  expect(fitWith("--curves", "Age", "--out", "out").stdout).toContain("Along curves: age.");
+  const model = readFileSync(join(cwd, "out/model.json"));
+  const [young, middle, old] = predict(
+    "age,urea,ward\n40,6,icu\n60,6,icu\n80,6,icu\n",
+    [],
+    model,
+  ).predictions;
+  expect(Math.abs((young + old) / 2 - middle - bend(80))).toBeLessThan(0.5);
+  expect(fitWith("--curves", "ward")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("has no curve"),
+  });
+  expect(fitWith("--curves", "agee").stderr).toContain("did you mean age?");
+});

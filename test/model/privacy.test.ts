@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
-import { fit } from "../../src/index.js";
+import { fit, loadModel } from "../../src/index.js";
+import { checkCompatible } from "../../src/model/compatibility.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
 import { numbersIn } from "./models.js";
 
@@ -66,6 +67,31 @@ it("does not give away a covariate that one or two patients have, however many r
   expect(digoxin).toMatchObject({ means: [3.5], deviations: [0.6], quartiles: null });
   expect(tacrolimus).toMatchObject({ means: [10], range: [10, 20], quartiles: null });
   expect(echoes(model, [1.8371, 2.7346, 3.9157, 13.579], 4)).toEqual([]);
+});
+
+it("masks a level that one patient has, and still predicts for it", () => {
+  const rows = stays(300).map((row, i) => ({
+    ...row,
+    patient: i < 4 ? "MRN-1" : row.patient,
+    ward: i < 4 ? "Room of Ada Quill" : ["general", "surgical"][i % 2],
+  }));
+  const model = fit(rows, { outcome: "days", id: "patient", ignore: ["ending"], penalty: "none" });
+  expect(JSON.stringify(model)).not.toMatch(/quill/i);
+  expect(JSON.stringify(model)).toContain('"ward=surgical"');
+  const loaded = loadModel(JSON.stringify(model));
+  const [own, general] = ["room of ada  QUILL", "general"].map((ward) =>
+    loaded.predict({ ...rows[0], urea: 20, sodium: 140, ward }),
+  );
+  expect(own - general).toBeCloseTo(
+    model.coefficients.find(({ name }) => name.includes("Quill")).estimate,
+    10,
+  );
+  const offered = ["age", "urea", "sodium"].map((name) => ({ name }));
+  const read = checkCompatible(model.toJSON(), [
+    ...offered,
+    { name: "ward", levels: ["Room of Ada Quill", "surgical", "general"] },
+  ]);
+  expect(read([60, 20, 140, 0])[3]).toBe(1);
 });
 
 it("is about as large for 20,000 patients as for 2,000", () => {

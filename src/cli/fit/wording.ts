@@ -74,11 +74,14 @@ export function notesOn({ design, summary: { family, lambda, coefficients } }: T
       .join(", ");
   const references = Object.entries(referencesOf(design)).map(([name, level]) => `${name}=${level}`);
   const [logs, kept, codes] = [named(({ isLog }) => isLog), named(({ isKept }) => isKept), named(mayBeCodes)];
+  const curved = coefficients.filter(({ curve }) => curve).map(({ name }) => name);
   return [
     `${EFFECT_NAMES[family]} is the number to report. It has no penalty, is adjusted for the other covariates, and allows for the gaps.`,
     coefficients.length > 1 && "q is p corrected for the number of covariates tested.",
     estimateNote(family, lambda, "predictions"),
     lambda > 0 && "Selected is the share of half samples in which the penalty left the covariate in.",
+    curved.length > 0 &&
+      `Along curves: ${curved.join(", ")}. The table sums each up as a straight line. The report of --out draws them.`,
     references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
     logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,
     design.outcome.isLog &&

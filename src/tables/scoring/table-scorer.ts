@@ -5,25 +5,20 @@ import { ForecastModel } from "../../model/forecast-model.js";
 import type { SavedCovariate, SavedModel } from "../../model/saved-model.js";
 import { TRANSFORMS } from "../../model/transforms.js";
 import { type RawColumn, withoutCodes } from "../columns/cells.js";
-import { levelFinder } from "../columns/levels.js";
 import { InputDoubts } from "./input-doubts.js";
 import { checkUnit, columnNamed } from "./model-columns.js";
+import { savedLevelFinder } from "./saved-levels.js";
 
 const NAMES_LISTED = 8;
 
 /** By row, the index of the cell's level: NaN for a gap, and -1 for a level that the model lacks. */
 function levelIndexes(levels: readonly string[], { cellAt, numbers }: RawColumn): Float64Array {
-  const find = levelFinder(levels);
+  const find = savedLevelFinder(levels);
   const known = new Map<unknown, number>();
   return numbers.values.map((number, row) => {
     const cell = cellAt(row);
-    let level = known.get(cell);
-    if (level === undefined) {
-      level = find(cell);
-      // `1,0` in a file with decimal commas is the level 1.
-      if (level === -1 && !Number.isNaN(number)) level = find(number);
-      known.set(cell, level);
-    }
+    const level = known.get(cell) ?? find(cell, number);
+    known.set(cell, level);
     return level;
   });
 }
