@@ -2,8 +2,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse as parseCsv } from "csv-parse/sync";
 import { parse as parseYaml } from "yaml";
-import { TRANSFORMS } from "../../src/config/transform.js";
 import { variableSchema } from "../../src/config/variable-schema.js";
+import { TRANSFORMS } from "../../src/model/transforms.js";
 
 const OUTCOME = "creatinine_day2";
 

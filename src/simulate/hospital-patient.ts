@@ -1,4 +1,4 @@
-import { TRANSFORMS } from "../config/transform.js";
+import { TRANSFORMS } from "../model/transforms.js";
 import {
   BIOMARKERS,
   type Biomarker,

@@ -1,6 +1,6 @@
-import { TRANSFORMS, type Transform } from "../../config/transform.js";
 import { keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
 import type { Column, ImputedCell } from "../../estimator/types.js";
+import { TRANSFORMS, type Transform } from "../../model/transforms.js";
 import type { Question } from "../outcomes/question.js";
 import type { PublishedColumn, PublishedValue } from "../outputs.js";
 

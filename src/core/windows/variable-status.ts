@@ -1,5 +1,5 @@
-import { TRANSFORMS } from "../../config/transform.js";
 import { levelsOf, type Variable } from "../../config/variable-schema.js";
+import { TRANSFORMS } from "../../model/transforms.js";
 import type { Question } from "../outcomes/question.js";
 import type { VariableStatus } from "../outputs.js";
 import type { EpisodeCounts } from "./fit-window.js";

@@ -1,6 +1,6 @@
-import { TRANSFORMS } from "../../config/transform.js";
 import { isTally, type Variable } from "../../config/variable-schema.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
+import { TRANSFORMS } from "../../model/transforms.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";
 import { type Conversion, unitConverter } from "../units/convert.js";

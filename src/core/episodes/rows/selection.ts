@@ -1,6 +1,6 @@
-import { TRANSFORMS } from "../../../config/transform.js";
 import { levelKey } from "../../../config/variable-key.js";
 import { isTally, keepsScale, levelsOf, type Take, type Variable } from "../../../config/variable-schema.js";
+import { TRANSFORMS } from "../../../model/transforms.js";
 
 /** How near a fact is to an episode: any of the patient's, one that a `during` may take, or its own. */
 export const [FAR, NEAR, OWN] = [0, 1, 2];
