@@ -6,7 +6,7 @@ import { readTableParts } from "../files/table.js";
 import type { DecimalMark } from "../formats/values/number.js";
 import { plural } from "../plural.js";
 import { decimalMarkOf, readingNotes } from "./fit/input.js";
-import { printable } from "./fit/spelling.js";
+import { tell } from "./fit/spelling.js";
 import { loadModelFile } from "./model-file.js";
 import { type PredictColumns, PredictionPrinter } from "./predict/printer.js";
 
@@ -17,10 +17,6 @@ interface PredictFlags extends PredictColumns {
 
 /** Only one part of the table is in memory at a time. */
 const CELLS_IN_PART = 100_000;
-
-function tell(lines: readonly string[]): void {
-  for (const line of lines) process.stderr.write(`${printable(line)}\n`);
-}
 
 /** Rows that were scored before a file showed its decimal mark may have been misread, as with 1.234 for 1234. */
 function checkDecimalMark(before: DecimalMark, now: DecimalMark): void {

@@ -11,7 +11,7 @@ import type { CheckedOptions } from "./fit-options.js";
 
 export interface TableFit extends RefitResult {
   readonly design: TableDesign;
-  /** As the estimator had them. */
+  /** The options that the estimator was given. */
   readonly options: ModelOptions;
   /** What each of the summary's coefficients stands for. */
   readonly terms: readonly TableTerm[];
@@ -70,7 +70,7 @@ function refit(
   return estimator.refit();
 }
 
-/** One cold fit. Its summary has the coefficients in the table's order, and the table's warnings too. */
+/** Fits a table once. The summary has the coefficients in the table's order, and the table's warnings too. */
 export function fitDesign(design: TableDesign, given: CheckedOptions, use: EstimatorUse = {}): TableFit {
   const options = modelOptionsOf(design, given);
   const possible = termsOf(design, options.indicators);

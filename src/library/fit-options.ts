@@ -5,7 +5,7 @@ import { UsageError } from "../errors.js";
 import type { ModelOptions } from "../estimator/types.js";
 import type { ColumnOptions } from "../tables/column-parts.js";
 
-/** What the estimator needs and no column decides. */
+/** The estimator's options that do not depend on the table's columns. */
 export type MethodOptions = Omit<ModelOptions, "family" | "keep">;
 
 export type CheckedOptions = ColumnOptions & MethodOptions;
@@ -35,7 +35,7 @@ const optionsSchema = modelSchema.extend({
     .optional(),
 });
 
-/** Fills in the defaults. A problem is told under its option's name, with `prefix` before it. */
+/** Fills in the defaults. Each error starts with `prefix` and the option's name. */
 export function checkOptions(options: unknown, prefix = ""): CheckedOptions {
   const parsed = optionsSchema.safeParse(options ?? {});
   if (parsed.success) {

@@ -7,7 +7,7 @@ import { checkOptions, type MethodOptions } from "./fit-options.js";
 import { type Model, modelOf } from "./model.js";
 import { cellOf } from "./patient-reader.js";
 
-/** The columns' parts, and any key of a cohort's `model`. */
+/** The role of each column, and any key of a cohort's `model`. */
 export interface FitOptions<Row = Record<string, unknown>>
   extends ColumnOptions<keyof Row & string>,
     Partial<MethodOptions> {}

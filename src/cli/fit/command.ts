@@ -10,15 +10,11 @@ import { decimalMarkOf, readInput, readingNotes } from "./input.js";
 import { optionsOf } from "./options.js";
 import { outputsOf } from "./outputs.js";
 import { refuseToOverwrite, writeResults } from "./result-files.js";
-import { printable } from "./spelling.js";
+import { tell } from "./spelling.js";
 import { textReport } from "./text-report.js";
 import { updateOf } from "./update.js";
 import { warmUp } from "./warm-up.js";
 import { eventSentence, leftOutLines } from "./wording.js";
-
-function tell(lines: readonly string[]): void {
-  for (const line of lines) process.stderr.write(`${printable(line)}\n`);
-}
 
 function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
   if (skipped.length === 0) return fitted;
@@ -30,7 +26,7 @@ function withUnusedRows(fitted: TableFit, { skipped }: Table): TableFit {
 }
 
 async function fit(file: string, flags: FitFlags, command: Command): Promise<void> {
-  // A slip in the flags is told before a long file is read.
+  // Check the flags first, so that a mistake is reported before a long file is read.
   optionsOf(flags, []);
   const outputs = outputsOf(flags);
   refuseToOverwrite(file, outputs);

@@ -4,7 +4,7 @@ import { modelSchema } from "../../config/model-schema.js";
 
 type ListFlag = "covariates" | "ignore" | "categorical" | "keep" | "log" | "reference" | "missing";
 
-/** As they were typed. The keys of a cohort's `model` are among them too. */
+/** The flags of `sprime fit` as they were typed. Each key of a cohort's `model` is a flag too. */
 export interface FitFlags extends Readonly<Partial<Record<ListFlag, readonly string[]>>> {
   readonly outcome: string;
   readonly id?: string;

@@ -5,7 +5,7 @@ import { listsBoxes } from "../../tables/columns/ticked-boxes.js";
 import type { FitFlags } from "./flags.js";
 
 const SKIPPED_ROWS_LISTED = 5;
-/** One past the limit, even once a row of units and one of totals are gone. */
+/** Enough rows to exceed the limit by one, after a row of units and a row of totals are dropped. */
 const MOST_ROWS_READ = LIMITS.patientsPerWindow + 3;
 
 export function readInput(file: string, { outcome, id, time, decimal }: FitFlags): Promise<Table> {
@@ -13,7 +13,7 @@ export function readInput(file: string, { outcome, id, time, decimal }: FitFlags
   return readTable(file, { expected, maxRows: MOST_ROWS_READ, decimal });
 }
 
-/** The commas of tick-all answers say nothing of how the file writes its decimals. */
+/** The table's decimal mark, ignoring columns that list ticked boxes, such as `1,2`. */
 export function decimalMarkOf(table: Table): DecimalMark {
   const { decimal } = table.conventions;
   if (decimal === "point") return decimal;

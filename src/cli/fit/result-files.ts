@@ -35,7 +35,7 @@ function identityOf(path: string): string {
   }
 }
 
-/** No result may take the place of the input, where a filled gap would pass for a measurement, or of another. */
+/** Throws if an output would replace another, or the input, where filled gaps would then pass for measurements. */
 export function refuseToOverwrite(
   input: string,
   outputs: readonly { readonly flag: string; readonly path: string }[],
@@ -76,7 +76,7 @@ function write(path: string, text: Iterable<string>, mode: number | undefined): 
   }
 }
 
-/** Writes each file beside its place, and moves them in only once all are whole. `folder` is made if need be. */
+/** Writes temporary files, and renames them only once all are complete. `folder` is made if need be. */
 export function writeResults(files: readonly ResultFile[], folder: string | undefined): void {
   const staged: { draft: string; place: string }[] = [];
   try {

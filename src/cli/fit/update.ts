@@ -3,7 +3,7 @@ import type { CoefficientUpdate } from "../../core/outputs.js";
 import type { TableFit } from "../../library/fit-design.js";
 import { eventSentence, leftOutLines } from "./wording.js";
 
-/** A table has no window, so both its ends are the epoch. */
+/** The fit as a coefficient update. A table has no window, so `windowStart` and `windowEnd` are the epoch. */
 export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
   const guessed = design.leftOut.filter(({ reason }) => reason !== "ignored" && reason !== "identifier");
   const { event, name } = design.outcome;

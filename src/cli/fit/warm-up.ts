@@ -3,7 +3,7 @@ import { usableThreads, workspace } from "../../estimator/native/workspace.js";
 
 const BYTES_WORTH_THREADS = 500_000;
 
-/** While a large file is read, the other cores have time to start the kernel's threads. */
+/** Starts the estimator's worker threads, so that they are ready by the time a large file has been read. */
 export function warmUp(file: string): void {
   try {
     if (statSync(file).size >= BYTES_WORTH_THREADS) workspace().useThreads(usableThreads());

@@ -13,7 +13,7 @@ import { isWeak } from "./coefficient-rows.js";
 const MOST_CODES = 6;
 const FAMILY_NAMES = { linear: "Linear", logistic: "Logistic", cox: "Cox" } as const;
 
-/** One line a reason. */
+/** The columns that were left out, with one line for each reason. */
 export function leftOutLines(leftOut: readonly LeftOut[]): string[] {
   return Object.entries(LEFT_OUT_REASONS).flatMap(([reason, words]) => {
     const columns = leftOut.filter((one) => one.reason === reason).map(({ column }) => column);
