@@ -1,14 +1,10 @@
-// The status page is one document, so its modules and uPlot become one script and one style sheet.
-import { readFileSync } from "node:fs";
+// A report is one document, so its style sheets become one, and the script of a node's page is compiled for a browser.
 import { buildSync } from "esbuild";
 
-const licence = readFileSync(new URL(import.meta.resolve("uplot/LICENSE")), "utf8");
-
 buildSync({
-  entryPoints: ["src/observe/page/main.ts", "src/observe/page/style.css"],
-  outdir: "dist/observe/bundle",
+  entryPoints: ["src/report/browser/live.ts", "src/report/browser/style.css"],
+  outdir: "dist/report/bundle",
   bundle: true,
   minify: true,
   target: "es2022",
-  banner: { js: `/*! Includes uPlot.\n${licence.replaceAll("\r", "")}*/` },
 });

@@ -9,6 +9,7 @@ const COMMANDS = [
   "replay",
   "fit",
   "predict",
+  "validate",
   "run",
   "produce",
   "tail",

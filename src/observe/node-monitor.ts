@@ -3,14 +3,14 @@ import type { CoefficientUpdate, GroupStatus } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import { keyOf } from "../facts/key.js";
 import type { RejectionReason } from "../facts/sink.js";
+import { type Report, reportOf } from "../report/html/page.js";
 import { heapUse, type MemoryUse, processUse } from "./memory/usage.js";
 import type { Committed, Monitor } from "./monitor.js";
+import { type ReplayTotals, replayPage } from "./page/node-page.js";
 import { type Component, type Condition, Health } from "./readings/health.js";
 import type { PartitionLag, Readings, RefitName } from "./readings/readings.js";
 import { WatchedGroups } from "./readings/watched-groups.js";
 import { Tally } from "./tally.js";
-import { pageHtml } from "./views/page-html.js";
-import { type ReplayTotals, reportView } from "./views/status-view.js";
 
 /** Keeps what a driver reports, for the metrics, the health routes and the status page to read. */
 export class NodeMonitor implements Monitor, Readings {
@@ -91,7 +91,7 @@ export class NodeMonitor implements Monitor, Readings {
   }
 
   /** The status page as it stands, in one file that needs no server. */
-  async reportHtml(totals?: ReplayTotals): Promise<string> {
-    return (await pageHtml(reportView(this, totals))).html;
+  reportHtml(totals?: ReplayTotals): Report {
+    return reportOf(replayPage(this, totals));
   }
 }

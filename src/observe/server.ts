@@ -2,10 +2,10 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { describeError, SprimeError } from "../errors.js";
+import { pageBody, reportOf } from "../report/html/page.js";
 import { MetricsRegistry } from "./metrics/registry.js";
+import { livePage } from "./page/node-page.js";
 import type { Readings } from "./readings/readings.js";
-import { pageHtml } from "./views/page-html.js";
-import { liveView } from "./views/status-view.js";
 
 export interface StatusServer {
   readonly url: string;
@@ -48,9 +48,9 @@ async function answer(
     case "/metrics":
       return reply(200, metrics.contentType, await metrics.render());
     case "/status.json":
-      return json(200, liveView(monitor, new URLSearchParams(query).getAll("show")));
+      return json(200, { html: pageBody(livePage(monitor, new URLSearchParams(query).getAll("show"))).text });
     case "/": {
-      const { html, policy } = await pageHtml(liveView(monitor, []));
+      const { html, policy } = reportOf(livePage(monitor, []));
       const headers = { "content-security-policy": `${policy}; frame-ancestors 'none'` };
       return reply(200, "text/html; charset=utf-8", html, headers);
     }

@@ -1,10 +1,12 @@
-import { basename } from "node:path";
+import { basename, join } from "node:path";
 import type { Command } from "commander";
+import { reportFiles, reportName } from "../../files/report-files.js";
 import type { Table } from "../../files/table.js";
 import { plainJson } from "../../formats/output/json.js";
 import { fitDesign, type TableFit } from "../../library/fit-design.js";
 import { designOf } from "../../tables/design.js";
 import { optimiseLightly } from "../v8-flags.js";
+import { fitReport } from "./files/html-report.js";
 import { addFitFlags, type FitFlags } from "./flags.js";
 import { decimalMarkOf, readInput, readingNotes } from "./input.js";
 import { optionsOf } from "./options.js";
@@ -29,7 +31,8 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
   // Check the flags first, so that a mistake is reported before a long file is read.
   optionsOf(flags, []);
   const outputs = outputsOf(flags);
-  refuseToOverwrite(file, outputs);
+  const page = flags.out && join(flags.out, reportName(flags.out, "fit"));
+  refuseToOverwrite(file, page ? [{ flag: "--out", path: page }, ...outputs] : outputs);
   warmUp(file);
   const table = await readInput(file, flags);
   tell(readingNotes(file, table));
@@ -45,7 +48,9 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
   const provenance = { version, file: basename(file), options: { ...options, decimal: flags.decimal } };
   const finished = { table, decimal, fitted, provenance };
   const files = outputs.map(({ path, render }) => ({ path, text: render(finished) }));
-  writeResults(files, flags.out);
+  writeResults(files, page ? reportFiles(page, fitReport(fitted, provenance)) : []);
+  if (page && basename(page) !== "report.html")
+    tell([`The report is ${page}, as report.html there is another command's`]);
 
   const { outcome, leftOut } = fitted.design;
   if (flags.json)

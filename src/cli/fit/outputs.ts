@@ -7,7 +7,6 @@ import { savedModelOf } from "../../library/table-model.js";
 import { modelText } from "../../model/save.js";
 import { coefficientsCsv } from "./files/coefficients-csv.js";
 import { fitJson, type Provenance } from "./files/fit-json.js";
-import { htmlReport } from "./files/html-report.js";
 import { imputedCsv } from "./files/imputed-csv.js";
 import { predictionsCsv } from "./files/predictions-csv.js";
 import type { FitFlags } from "./flags.js";
@@ -25,7 +24,7 @@ export interface FitOutput {
   render(finished: FinishedFit): Iterable<string>;
 }
 
-/** The files that the flags ask for. */
+/** The files that the flags ask for, apart from the report. */
 export function outputsOf({ out, imputed, markImputed = false, predictions }: FitFlags): FitOutput[] {
   const outputs: FitOutput[] = [];
   const add = (flag: string, given: string | undefined, name: string, render: FitOutput["render"]): void => {
@@ -33,7 +32,6 @@ export function outputsOf({ out, imputed, markImputed = false, predictions }: Fi
     if (given !== undefined) outputs.push({ flag, path: name ? join(given, name) : given, render });
   };
   add("--out", out, "coefficients.csv", ({ fitted }) => coefficientsCsv(fitted));
-  add("--out", out, "report.html", ({ fitted, provenance }) => [htmlReport(fitted, provenance)]);
   add("--out", out, "fit.json", ({ fitted, provenance }) => [fitJson(fitted, provenance)]);
   add("--out", out, "model.json", ({ fitted }) => [modelText(savedModelOf(fitted))]);
   add("--imputed", imputed, "", ({ table, fitted, decimal }) =>

@@ -10,6 +10,7 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { SprimeError, UsageError } from "../../errors.js";
+import { attachmentFolder, type ReportFile, removeOutdatedAttachments } from "../../files/report-files.js";
 
 export interface ResultFile {
   readonly path: string;
@@ -76,12 +77,14 @@ function write(path: string, text: Iterable<string>, mode: number | undefined): 
   }
 }
 
-/** Writes temporary files, and renames them only once all are complete. `folder` is made if need be. */
-export function writeResults(files: readonly ResultFile[], folder: string | undefined): void {
+/** Writes temporary files, and renames them only once all are complete. A report's folders are made if need be. */
+export function writeResults(files: readonly ResultFile[], report: readonly ReportFile[]): void {
+  const page = report[0]?.path;
   const staged: { draft: string; place: string }[] = [];
   try {
-    if (folder !== undefined) attempt(folder, () => mkdirSync(folder, { recursive: true }));
-    for (const { path, text } of files) {
+    for (const folder of page ? [dirname(page), attachmentFolder(page)] : [])
+      attempt(folder, () => mkdirSync(folder, { recursive: true }));
+    for (const { path, text } of [...files, ...report.map((file) => ({ ...file, text: [file.text] }))]) {
       attempt(path, () => {
         const earlier = statSync(path, { throwIfNoEntry: false });
         // A pipe or a device holds no earlier result, and cannot be replaced.
@@ -93,6 +96,7 @@ export function writeResults(files: readonly ResultFile[], folder: string | unde
       });
     }
     for (const { draft, place } of staged) attempt(place, () => renameSync(draft, place));
+    if (page) attempt(page, () => removeOutdatedAttachments(page, report));
   } finally {
     for (const { draft } of staged) rmSync(draft, { force: true });
   }

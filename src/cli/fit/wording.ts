@@ -35,7 +35,7 @@ function countsSentence({ summary, design }: TableFit): string {
   return `${rows} patients, ${withOutcome} with an outcome${happened}, ${completeCases} with every covariate`;
 }
 
-function methodSentence({ summary, options }: TableFit): string {
+export function methodSentence({ summary, options }: TableFit): string {
   const { family, lambda, r2, auc, concordance } = summary;
   const name = { 1: "lasso", 2: "ridge" }[options.gamma] ?? `bridge with gamma ${options.gamma}`;
   const penalty = options.penalty === "none" ? "no penalty" : `${name} at lambda ${figure(lambda)}`;
@@ -64,8 +64,8 @@ function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
   return kind === "numeric" && max - min >= 2 && max - min < MOST_CODES && !hasFractions(values);
 }
 
-/** How to read the table of coefficients. */
-export function notesOn({ design, summary: { family, lambda, coefficients } }: TableFit): string[] {
+/** How the columns were taken. */
+export function columnNotes({ design }: TableFit): string[] {
   const covariates = inTableOrder(design.covariates);
   const named = (test: (covariate: Covariate) => boolean): string =>
     covariates
@@ -74,6 +74,19 @@ export function notesOn({ design, summary: { family, lambda, coefficients } }: T
       .join(", ");
   const references = Object.entries(referencesOf(design)).map(([name, level]) => `${name}=${level}`);
   const [logs, kept, codes] = [named(({ isLog }) => isLog), named(({ isKept }) => isKept), named(mayBeCodes)];
+  return [
+    references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
+    logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,
+    design.outcome.isLog &&
+      `Effects and estimates are changes in the natural logarithm of ${design.outcome.name}.`,
+    kept !== "" && `Left alone by the penalty: ${kept}.`,
+    codes !== "" && `Taken as quantities: ${codes}. Name any that are codes with --categorical.`,
+  ].filter((note) => note !== false);
+}
+
+/** How to read the table of coefficients. */
+export function notesOn(fitted: TableFit): string[] {
+  const { family, lambda, coefficients } = fitted.summary;
   const curved = coefficients.filter(({ curve }) => curve).map(({ name }) => name);
   return [
     `${EFFECT_NAMES[family]} is the number to report. It has no penalty, is adjusted for the other covariates, and allows for the gaps.`,
@@ -82,11 +95,6 @@ export function notesOn({ design, summary: { family, lambda, coefficients } }: T
     lambda > 0 && "Selected is the share of half samples in which the penalty left the covariate in.",
     curved.length > 0 &&
       `Along curves: ${curved.join(", ")}. The table sums each up as a straight line. The report of --out draws them.`,
-    references.length > 0 && `Levels are compared with ${references.join(", ")}.`,
-    logs !== "" && `On the log scale: ${logs}. One log unit is a 2.72-fold rise.`,
-    design.outcome.isLog &&
-      `Effects and estimates are changes in the natural logarithm of ${design.outcome.name}.`,
-    kept !== "" && `Left alone by the penalty: ${kept}.`,
-    codes !== "" && `Taken as quantities: ${codes}. Name any that are codes with --categorical.`,
+    ...columnNotes(fitted),
   ].filter((note) => note !== false);
 }

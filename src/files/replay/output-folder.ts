@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { mkdtemp, open, writeFile } from "node:fs/promises";
+import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtemp, open } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import avsc from "avsc";
@@ -10,17 +10,19 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "../../formats/output/avro.js";
 import { encodeImputed } from "../../formats/output/imputed-writer.js";
 import { plainJson } from "../../formats/output/json.js";
+import type { Report } from "../../report/html/page.js";
+import { attachmentFolder, removeOutdatedAttachments, reportFiles, reportName } from "../report-files.js";
 import { ForecastFiles } from "./forecast-files.js";
 import { ModelFiles } from "./model-files.js";
 import { type Extent, Spool } from "./spool.js";
 
 const NO_HEADER = Buffer.alloc(0);
 const RECORDS_A_WRITE = 128;
-const REPORT = "report.html";
-const FILES = [...Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]), REPORT];
+const FILES = Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]);
 
 /** Writes the outputs as Avro containers and as JSON Lines, with what their topics would keep. */
 export class OutputFolder {
+  readonly reportName: string;
   private readonly spool: Spool;
   private readonly forecasts: ForecastFiles;
   private readonly models: ModelFiles;
@@ -35,6 +37,7 @@ export class OutputFolder {
     } catch (error) {
       throw this.failure(error);
     }
+    this.reportName = reportName(path, "replay");
     this.forecasts = new ForecastFiles(this.spool);
     this.models = new ModelFiles(this.spool);
   }
@@ -71,7 +74,7 @@ export class OutputFolder {
   }
 
   /** Earlier results are replaced only once every new file is whole. */
-  async save(report: string): Promise<void> {
+  async save(report: Report): Promise<void> {
     let draft: string | undefined;
     try {
       draft = await mkdtemp(join(this.path, ".sprime-"));
@@ -80,8 +83,13 @@ export class OutputFolder {
       await this.writeFiles(draft, "dead-letters", this.deadLetters);
       await this.forecasts.save(draft);
       this.models.save(draft);
-      await writeFile(join(draft, REPORT), report);
-      for (const name of FILES) renameSync(join(draft, name), join(this.path, name));
+      const pages = reportFiles(this.reportName, report);
+      for (const folder of [draft, this.path])
+        mkdirSync(join(folder, attachmentFolder(this.reportName)), { recursive: true });
+      for (const { path, text } of pages) writeFileSync(join(draft, path), text);
+      for (const name of [...FILES, ...pages.map(({ path }) => path)])
+        renameSync(join(draft, name), join(this.path, name));
+      removeOutdatedAttachments(join(this.path, this.reportName), pages);
       this.models.moveInto(this.path, draft);
     } catch (error) {
       throw this.failure(error);

@@ -1,4 +1,4 @@
-import { isEvent, isTally, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { isEvent, keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
 
 const MEASURED = ":measured";
 
@@ -8,29 +8,38 @@ export interface Contrast {
   readonly words: string;
   /** Whether it sets two groups side by side, and so has no unit. */
   readonly isBetweenGroups: boolean;
-  readonly isLog: boolean;
 }
 
 const against = (reference: string): Contrast => ({
   words: `vs ${reference}`,
   isBetweenGroups: true,
-  isLog: false,
 });
 
 /** `log mg/dL`, or `log lactate`: a unit or a name on the scale on which the variable is modelled. */
 export function onModelledScale(variable: Variable, text: string): string {
   const { transform } = variable;
-  if (transform === "none" || isTally(variable) || isEvent(variable)) return text;
+  if (transform === "none" || !keepsScale(variable) || isEvent(variable)) return text;
   return { log: `log ${text}`, log1p: `log(1 + ${text})`, sqrt: `√${text}` }[transform];
 }
 
+/** The unit of the variable's value in a row, which some takes change. */
+export function unitOf(variable: Variable): string | undefined {
+  const { take, unit, isElapsed } = variable;
+  if (isElapsed || take === "time" || take === "since") return "days";
+  if (take === "slope") return `${unit ?? "unit"} a day`;
+  return take === "count" || take === "any" ? undefined : unit;
+}
+
 function perUnit(variable: Variable): Contrast {
-  const { take, unit = "unit", transform } = variable;
-  if (take === "count") return { words: "per one more", isBetweenGroups: false, isLog: false };
-  if (take === "time") return { words: "per day", isBetweenGroups: false, isLog: false };
   // UCUM's code for a year reads as a slip of the pen.
-  const words = `per ${onModelledScale(variable, unit === "a" ? "year" : unit)}`;
-  return { words, isBetweenGroups: false, isLog: transform.startsWith("log") };
+  const singular = new Map([
+    ["a", "year"],
+    ["days", "day"],
+  ]);
+  const unit = unitOf(variable) ?? "unit";
+  const words =
+    variable.take === "count" ? "one more" : onModelledScale(variable, singular.get(unit) ?? unit);
+  return { words: `per ${words}`, isBetweenGroups: false };
 }
 
 /** Finds the contrast of a coefficient by its name: `NAME`, `NAME=LEVEL` or `NAME:measured`. */
@@ -44,5 +53,5 @@ export function contrastsOf(variables: readonly Variable[]): (name: string) => C
     for (const level of levels) contrasts.set(`${name}=${level}`, against(reference!));
   }
   // A restored model may be older than the configuration.
-  return (name) => contrasts.get(name) ?? { words: "", isBetweenGroups: false, isLog: false };
+  return (name) => contrasts.get(name) ?? { words: "", isBetweenGroups: false };
 }

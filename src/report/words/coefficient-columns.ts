@@ -12,12 +12,8 @@ export const EFFECT_NAMES = { linear: "Effect", logistic: "Odds ratio", cox: "Ha
 /** A figure with its 95% interval. */
 export type BoundedValue = Pick<Effect, "value" | "low" | "high">;
 
-type ShownCoefficient = Pick<
-  Coefficient,
-  "estimate" | "standardized" | "selectionFrequency" | "missingRate"
-> & {
-  readonly effect: Omit<Effect, "se"> | null;
-};
+export type PenalisedCoefficient = Pick<Coefficient, "estimate" | "standardized" | "selectionFrequency">;
+type ShownCoefficient = PenalisedCoefficient & Pick<Coefficient, "missingRate" | "effect">;
 
 export const isMostlyImputed = ({ missingRate }: Pick<Coefficient, "missingRate">): boolean =>
   missingRate >= MOSTLY_IMPUTED;
@@ -40,23 +36,37 @@ export function headingsOf(family: Family): string[] {
   return [EFFECT_NAMES[family], "95% interval", "p", "q", "Estimate", "Standardised", "Selected", "Imputed"];
 }
 
-/** One for each heading. The interval comes as its two ends. */
+/** The effect, the two ends of its interval, p and q. */
+export function effectFigures(
+  effect: ShownCoefficient["effect"],
+  family: Family,
+): [string, string[], string, string] {
+  if (!effect) return [NO_FIGURE, ["cannot tell"], NO_FIGURE, NO_FIGURE];
+  const { value, low, high } = asReported(effect, family);
+  const spell = (one: number): string => (family === "linear" ? figure : ratio)(one, high - low);
+  return [spell(value), [spell(low), spell(high)], pValue(effect.p), pValue(effect.q)];
+}
+
+/** Estimate, Standardised and Selected. */
+export function penalisedFigures(
+  { estimate, standardized, selectionFrequency }: PenalisedCoefficient,
+  isWeak: boolean,
+): [string, string, string] {
+  return [
+    figure(estimate),
+    standardized === 0 ? "0" : decimal(standardized, 3),
+    isWeak ? NO_FIGURE : percent(selectionFrequency),
+  ];
+}
+
+/** One for each heading. */
 export function figuresOf(
   coefficient: ShownCoefficient,
   family: Family,
   isWeak: boolean,
 ): (string | string[])[] {
-  const { effect, estimate, standardized, selectionFrequency, missingRate } = coefficient;
-  const penalised = [
-    figure(estimate),
-    standardized === 0 ? "0" : decimal(standardized, 3),
-    isWeak ? NO_FIGURE : percent(selectionFrequency),
-    percent(missingRate),
-  ];
-  if (!effect) return [NO_FIGURE, ["cannot tell"], NO_FIGURE, NO_FIGURE, ...penalised];
-  const { value, low, high } = asReported(effect, family);
-  const spell = (one: number): string => (family === "linear" ? figure : ratio)(one, high - low);
-  return [spell(value), [spell(low), spell(high)], pValue(effect.p), pValue(effect.q), ...penalised];
+  const { effect, missingRate } = coefficient;
+  return [...effectFigures(effect, family), ...penalisedFigures(coefficient, isWeak), percent(missingRate)];
 }
 
 /** What Estimate and Standardised are. `uses` is what the model is used for. */
