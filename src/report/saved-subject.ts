@@ -27,8 +27,9 @@ function effectRows({ covariates, effects }: SavedModel): EffectRow[] {
     const row = (key: string, contrast: string, plotScale = 1): EffectRow => {
       return { name: key, contrast, plotScale, effect: byName.get(key) ?? null, missingRate: 1 - measured };
     };
+    // A fit names the one coefficient of a column of 0 and 1 after the column alone.
     const own = levels
-      ? levels.slice(1).map((level) => row(`${name}=${level}`, `vs ${levels[0]}`))
+      ? levels.slice(1).map((level) => row(byName.has(name) ? name : `${name}=${level}`, `vs ${levels[0]}`))
       : [row(name, `per ${SCALES[transform]}${unit ?? "unit"}`, deviations[0] ?? 0)];
     const indicator = { ...row(`${name}:measured`, "vs not measured"), missingRate: 0 };
     return indicator.effect ? [...own, indicator] : own;

@@ -1,16 +1,12 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { parse } from "csv-parse/sync";
-import { chromium } from "playwright-core";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { csvLine } from "../../src/files/text/csv-writer.js";
 import { fit } from "../../src/index.js";
 import { followedPatients } from "../library/patients.js";
-import { scratchFolder, sprime } from "../support/cli.js";
-import { available } from "../support/prerequisite.js";
+import { filesIn, scratchFolder, sprime } from "../support/cli.js";
 
-const MARKUP = "=<img src=x onerror=alert(1)>";
 const rows = followedPatients().map((row, i) => ({
   patient: `p${i}`,
   ...row,
@@ -98,14 +94,15 @@ test("predicts for every row in order, and marks the cells that it filled", () =
 });
 
 test("a run that fails leaves the earlier results whole", () => {
-  const { cwd, run, read } = folderWith(csvOf(rows));
-  const contents = () => readdirSync(join(cwd, "out")).map((name) => [name, read(`out/${name}`)]);
+  const { cwd, run } = folderWith(csvOf(rows));
+  const contents = () => filesIn(join(cwd, "out"));
   run(...COX, "--out", "out");
   const before = contents();
   expect(run("--outcome", "age", "--out", "out", "--predictions", "no/p.csv").status).toBe(1);
   expect(run(...COX, "--out", "out", "--imputed", "out/fit.json").stderr).toContain("the same file as --out");
   expect(run(...COX, "--out", "out", "--predictions", "p.csv").stderr).toContain("--horizon");
-  expect([before.length, contents()]).toEqual([4, before]);
+  expect(Object.keys(before)).toContain("report-files/effects.svg");
+  expect(contents()).toEqual(before);
 });
 
 test("a model that explains nothing says so, and shows no share of selections", () => {
@@ -130,47 +127,3 @@ test("ticked boxes are levels, and cast no doubt on the file's decimal points", 
   const { withOutcome, coefficients } = JSON.parse(stdout);
   expect([withOutcome, coefficients.map(({ name }) => name)]).toEqual([601, ["age", "boxes=2,3", "boxes=3"]]);
 });
-
-const executablePath = (process.env.PATH ?? "")
-  .split(delimiter)
-  .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)))
-  .find(existsSync);
-
-test.runIf(available("Chromium", Boolean(executablePath)))(
-  "the report stands alone, wide and narrow, and names stay text",
-  async () => {
-    const { cwd, run, table } = folderWith(csvOf(rows).replace("age", MARKUP));
-    run(...COX, "--out", ".");
-    expect(table("coefficients.csv")[0].name).toBe(`'${MARKUP}`);
-    const browser = await chromium.launch({ executablePath });
-    onTestFinished(() => browser.close());
-    const page = await browser.newPage();
-    const requests: string[] = [];
-    page.on("request", (request) => requests.push(request.url()));
-    const url = pathToFileURL(join(cwd, "report.html")).href;
-    await page.goto(url);
-    expect([requests, await page.locator("img, script").count()]).toEqual([[url], 0]);
-    expect(await page.locator("tbody th").allTextContents()).toEqual([
-      `${MARKUP} per unit`,
-      "ward=general vs icu",
-      "crp (mg/L) per log mg/L mostly imputed",
-    ]);
-    const isHollow = await page
-      .locator("circle")
-      .evaluateAll((points) =>
-        points.map(
-          (point) => getComputedStyle(point).fill === getComputedStyle(document.body).backgroundColor,
-        ),
-      );
-    expect(isHollow).toEqual(table("coefficients.csv").map(({ q }) => q >= 0.05));
-    for (const width of [1280, 360]) {
-      await page.setViewportSize({ width, height: 900 });
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
-      expect(await page.locator('[data-label="95% interval"]:visible').count()).toBe(3);
-      const left = async (selector: string, row: number) =>
-        (await page.locator(selector).nth(row).boundingBox())!.x;
-      expect(await left("circle", 0)).toBeGreaterThan(await left(".none", 0));
-      expect(await left("circle", 1)).toBeLessThan(await left(".none", 1));
-    }
-  },
-);

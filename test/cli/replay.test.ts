@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
 import { DEAD_LETTER_CODES } from "../../src/facts/dead-letter.js";
-import { jsonLines, scratchFolder, sprime } from "../support/cli.js";
+import { filesIn, jsonLines, scratchFolder, sprime } from "../support/cli.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
 import { hasPython, python } from "../support/python.js";
 
@@ -124,10 +124,7 @@ cohorts: { c: { outcome: y, window: { type: sliding, size: 20d }, refit: { every
 
   it("leaves earlier results whole when it fails", () => {
     const { out } = replay(rows);
-    const files = () =>
-      readdirSync(out, { recursive: true, withFileTypes: true })
-        .filter((entry) => entry.isFile())
-        .map(({ parentPath, name }) => [name, readFileSync(join(parentPath, name), "latin1")]);
+    const files = () => filesIn(out);
     writeFileSync(join(out, "bad.csv"), "patient,time,code,value\nx,yesterday,a,1");
     const before = files();
     for (const file of ["bad.csv", "absent.csv"])

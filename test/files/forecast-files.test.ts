@@ -15,7 +15,7 @@ async function saved(parts, path = scratchFolder()) {
   const folder = new OutputFolder(path);
   folder.write({ ...new Outbox().take(), ...parts });
   const { counts } = folder;
-  await folder.save("report").finally(() => folder.close());
+  await folder.save({ html: "report", attachments: [] }).finally(() => folder.close());
   return { path, counts };
 }
 

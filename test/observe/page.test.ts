@@ -2,11 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, it } from "vitest";
+import { hasChromium, useBrowser } from "../report/browser.js";
 import { jsonLines, scratchFolder, sprime } from "../support/cli.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
-import { hasChromium, useBrowser } from "./browser.js";
 import {
   coefficient,
+  effect,
   riskUpdate,
   sampleMonitor,
   scores,
@@ -36,14 +37,20 @@ describe.runIf(hasChromium())("the status page", () => {
     monitor.lag("labs", 1, 500);
     await page.locator(".forest").waitFor();
     expect(await texts(".state")).toEqual(["Live"]);
-    expect(await texts(".figure b")).toEqual(["1,234", "0.60", "25%", "90 s ago", "version 7"]);
-    expect(await texts(".notice")).toEqual([
+    expect(await texts(".figure b")).toEqual(["none yet", "version 7", "90 s ago"]);
+    expect(await texts(".notices .notice")).toEqual([
       expect.stringContaining("lactate is missing for 100% of the newest episodes"),
       "constant: age does not vary",
     ]);
     expect(await texts(".counts li")).toEqual([expect.stringMatching(/^bad_time1/), "labs2,000"]);
     expect(complaints).toEqual([]);
     expect(requests.filter((url) => !url.startsWith(server.url))).toEqual([]);
+
+    // What the reader has unfolded stays so when the figures change.
+    await page.getByText("The penalised coefficients").click();
+    monitor.deadLetter("bad_time");
+    await page.getByText("2 dead letters").waitFor();
+    expect(await page.locator(".estimates").isVisible()).toBe(true);
 
     await server.close();
     await page.getByText("No answer").waitFor();
@@ -53,10 +60,11 @@ describe.runIf(hasChromium())("the status page", () => {
     const monitor = sampleMonitor();
     const groups = Array.from({ length: 200 }, (_, i) => update({ group: `site/${i}`, version: i }));
     monitor.watch(() => groups.map((last) => statusOf(last)));
-    const report = await openReport(monitor);
-    for (const { page, complaints } of [report, await open((await served(monitor)).url)]) {
-      await page.getByLabel("site").selectOption({ label: "site/150 (1,234 episodes)" });
-      await page.getByText("version 150").waitFor();
+    const [report, live] = [await openReport(monitor), await open((await served(monitor)).url)];
+    await report.page.getByText("site: site/150").click();
+    await live.page.getByLabel("site").selectOption({ label: "site/150" });
+    for (const { page, complaints } of [report, live]) {
+      await page.getByText("version 150", { exact: true }).waitFor();
       expect(complaints).toEqual([]);
     }
     expect(report.requests).toHaveLength(1);
@@ -75,7 +83,7 @@ describe.runIf(hasChromium())("the status page", () => {
       validation: scored,
     });
     const { page, texts, complaints } = await openReport(showing(last, {}, monitor));
-    expect(await texts(".cohort h2, .notice")).toEqual([markup, markup]);
+    expect(await texts(".cohort h2, .notices .notice")).toEqual([markup, markup]);
     expect(await texts(".forest td.name")).toEqual([`${markup} per unit`, "__proto__ "]);
     expect(await texts(".scores td.name")).toEqual(["All", `${markup}=${markup}`]);
     expect(await page.locator("img, #made").count()).toBe(0);
@@ -89,13 +97,49 @@ describe.runIf(hasChromium())("the status page", () => {
     );
   });
 
-  it.each([360, 920, 1280])("fits 40 long names into %i pixels, and drops no interval", async (width) => {
-    const names = Array.from({ length: 40 }, (_, i) => `estimated_glomerular_filtration_rate_${i}`);
-    const coefficients = names.map((name, i) => coefficient(name, (i - 20) / 3));
-    const monitor = showing(riskUpdate({ coefficients }), {}, sampleMonitor(names));
-    const { page, overflow } = await openReport(monitor, width);
-    expect(await page.locator(".forest td.bounds:visible").count()).toBe(40);
-    expect(await page.locator(".whisker:visible").count()).toBe(40);
+  it.each([360, 900, 1000, 1280])(
+    "fits 40 long names into %i pixels, and breaks none where there is room",
+    async (width) => {
+      const names = Array.from({ length: 40 }, (_, i) => `estimated_glomerular_filtration_rate_${i}`);
+      const coefficients = names.map((name, i) => coefficient(name, (i - 20) / 3));
+      const monitor = showing(riskUpdate({ coefficients }), {}, sampleMonitor(names));
+      const { page, overflow } = await open((await served(monitor)).url, width);
+      expect(await page.locator(".forest td.bounds:visible").count()).toBe(40);
+      expect(await overflow()).toBeLessThanOrEqual(0);
+      const lines = await page.locator(".forest td.name, .missing .name, time").evaluateAll((all) =>
+        all.map(({ firstChild }) => {
+          const range = document.createRange();
+          range.setStart(firstChild!, 0);
+          range.setEnd(firstChild!, firstChild!.textContent!.trimEnd().length);
+          return range.getClientRects().length;
+        }),
+      );
+      if (width > 360) expect(new Set(lines)).toEqual(new Set([1]));
+      const box = async (selector: string) => (await page.locator(selector).boundingBox())!;
+      const [panel, key] = [await box(".beside"), await box(".beside > div")];
+      expect(key.x + key.width).toBeCloseTo(panel.x + panel.width, 0);
+    },
+  );
+
+  it("keeps the intervals and the hollow points of the forest plot in print, which has no backgrounds", async () => {
+    const coefficients = [
+      coefficient("age", 0.5),
+      coefficient("lactate", 0.1, { effect: effect(0.1, 0.2, 0.4) }),
+    ];
+    const { page, overflow } = await open((await served(showing(riskUpdate({ coefficients })))).url, 720);
+    await page.emulateMedia({ media: "print", colorScheme: "dark" });
+    const paints = await page
+      .locator(".forest :is(.whisker, circle)")
+      .evaluateAll((all) =>
+        all.map((mark) => getComputedStyle(mark)).map(({ stroke, fill }) => [stroke, fill]),
+      );
+    const [ink, paper] = ["rgb(10, 103, 163)", "rgb(255, 255, 255)"];
+    expect(paints).toEqual([
+      [ink, "none"],
+      [ink, ink],
+      [ink, "none"],
+      [ink, paper],
+    ]);
     expect(await overflow()).toBeLessThanOrEqual(0);
   });
 
@@ -117,14 +161,22 @@ describe.runIf(hasChromium())("the status page", () => {
     const sex = last.coefficients.find(({ name }) => name === "sex=M");
     for (const width of [360, 1280]) {
       const { texts, overflow, complaints } = await open(pathToFileURL(join(out, "report.html")).href, width);
-      expect((await texts(".figure b")).slice(0, 3)).toEqual(["260", "53", last.auc.toFixed(2)]);
+      expect((await texts(".figure b"))[0]).toBe(last.validation.auc.toFixed(2));
       expect(await texts(".totals li")).toContain("260 imputed records written");
-      expect(await texts('[data-name="sex=M"] :is(.name, .effect)')).toEqual([
+      expect(await texts(".population [data-label=Episodes]")).toEqual([
+        "275",
+        "15",
+        "260",
+        `${260 - last.validation.patients}`,
+        `${last.validation.patients}`,
+      ]);
+      expect((await texts(".population .step"))[0]).toContain("death is at most 0");
+      expect(await texts('.forest tr:has-text("sex=M") :is(.name, .effect)')).toEqual([
         "sex=M vs F",
         Math.exp(sex.effect.value).toFixed(2),
       ]);
-      expect(await texts(".forest .imputed .name")).toEqual(["albumin per g/dL mostly\u00a0imputed"]);
-      expect(await texts("circle title")).toHaveLength(last.validation.calibration.length);
+      expect(await texts(".forest .imputed .name")).toEqual(["albumin per g/dL mostly imputed"]);
+      expect(await texts("[data-name=calibration] circle")).toHaveLength(last.validation.calibration.length);
       expect([await overflow(), complaints]).toEqual([0, []]);
     }
   });

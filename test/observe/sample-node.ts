@@ -11,7 +11,12 @@ export const DAY = 86_400_000;
 export const hasProgram = (name: string) => available(name, !spawnSync(name, ["--version"]).error);
 
 /** A monitor of one cohort, split by site, whose clock stands at `NOW`. */
-export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney", declared = {}) {
+export function sampleMonitor(
+  covariates = ["age", "lactate"],
+  cohort = "kidney",
+  declared = {},
+  settings = {},
+) {
   const config = parseConfig(
     JSON.stringify({
       name: "icu",
@@ -20,7 +25,12 @@ export function sampleMonitor(covariates = ["age", "lactate"], cohort = "kidney"
         [...covariates, "outcome"].map((name, i) => [name, { from: `c${i}`, ...declared[name] }]),
       ),
       cohorts: {
-        [cohort]: { outcome: "outcome", splitBy: "site", window: { type: "sliding", size: "90d" } },
+        [cohort]: {
+          outcome: "outcome",
+          splitBy: "site",
+          window: { type: "sliding", size: "90d" },
+          ...settings,
+        },
       },
     }),
   );

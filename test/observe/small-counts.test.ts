@@ -20,9 +20,14 @@ describe("small counts", () => {
         "sprime_validation_episodes",
         "sprime_validation_expected_events",
       ]);
-      const html = await monitor.reportHtml();
-      expect(html).toContain('"events":null');
-      expect(html).not.toMatch(/"(events|score|brier|observed)":\d/);
+      const { html, attachments } = monitor.reportHtml();
+      expect(html).toContain("the scores are withheld");
+      const shownText = html.replace(/<style>.*<\/style>/s, "") + JSON.stringify(attachments);
+      // The AUCs, the Brier score, the ratio and a bin's outcome of the sample, and the count of events itself.
+      expect(shownText).not.toMatch(
+        new RegExp(`0\\.8[02]\\b|0\\.110?\\b|1\\.25|40% observed|"Events">${events}<|<b>${events}<`),
+      );
+      expect(attachments.map(({ name }) => name).join()).not.toMatch(/calibration|threshold/);
     },
   );
 

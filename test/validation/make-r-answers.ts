@@ -3,10 +3,12 @@ import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { seededDraws } from "../../src/simulate/paper-random.js";
-import { censoredStudy, repeatedStudy } from "./studies.js";
+import { censoredStudy, repeatedStudy, trialTable } from "./studies.js";
 
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 const studies = {
+  fitted: trialTable(3),
+  other: trialTable(4, true),
   repeated: repeatedStudy(seededDraws(1), 300),
   censored: censoredStudy(seededDraws(2), 1500),
 };

@@ -29,4 +29,31 @@ censored <- with(c(studies$censored, studies$censored$followUp), {
     slope = coef(glm(event ~ qlogis(forecast), family = quasibinomial, weights = weights / mean(weights)))[[2]]
   )
 })
-cat(jsonlite::toJSON(list(repeated = repeated, censored = censored), auto_unbox = TRUE, digits = 10, pretty = TRUE))
+
+# A model of one table, validated on the other.
+other <- studies$other
+logistic <- local({
+  model <- glm(died == "yes" ~ age + log(urea) + ward, binomial, studies$fitted)
+  died <- as.numeric(other$died == "yes")
+  predictor <- predict(model, other)
+  ours <- concordance(died ~ predictor, influence = 1)
+  theirs <- concordance(died ~ other$score, influence = 1)
+  line <- glm(died ~ predictor, binomial)
+  list(
+    auc = ours$concordance, scoreAuc = theirs$concordance, differenceError = sqrt(sum((ours$dfbeta - theirs$dfbeta)^2)),
+    ratio = mean(died) / mean(plogis(predictor)), slope = coef(line)[[2]], recalibrated = head(unname(fitted(line)), 20)
+  )
+})
+cox <- local({
+  model <- coxph(Surv(days, died == "yes") ~ age + log(urea) + ward, studies$fitted)
+  riskBy <- function(fit, rows) 1 - summary(survfit(fit, newdata = rows), times = 30)$surv[1, ]
+  other$predictor <- predict(model, other)
+  line <- coxph(Surv(days, died == "yes") ~ predictor, other)
+  observed <- 1 - summary(survfit(Surv(days, died == "yes") ~ 1, other), times = 30)$surv
+  list(
+    ratio = observed / mean(riskBy(model, other)), concordance = concordance(line)$concordance,
+    recalibrated = head(unname(riskBy(line, other)), 20)
+  )
+})
+answers <- list(repeated = repeated, censored = censored, logistic = logistic, cox = cox)
+cat(jsonlite::toJSON(answers, auto_unbox = TRUE, digits = 10, pretty = TRUE))

@@ -1,4 +1,4 @@
-import type { seededDraws } from "../../src/simulate/paper-random.js";
+import { seededDraws } from "../../src/simulate/paper-random.js";
 
 export const expit = (logOdds: number) => 1 / (1 + Math.exp(-logOdds));
 
@@ -43,4 +43,21 @@ export function censoredStudy(draws: ReturnType<typeof seededDraws>, patients: n
       concordance: true,
     },
   };
+}
+
+/** A table of 1,500 patients, many of whom are lost. At the second site more die, and the covariates tell less. */
+export function trialTable(seed: number, isSecondSite = false) {
+  const { normal, uniform } = seededDraws(seed);
+  return Array.from({ length: 1500 }, (_, i) => {
+    const [age, urea, ward] = [Math.round(65 + 12 * normal()), +Math.exp(3 + normal() / 2).toFixed(1), i % 3];
+    const predictor = 0.05 * (age - 65) + Math.log(urea / 20) + 0.4 * (ward - 1);
+    const rate = isSecondSite ? 0.014 * Math.exp(0.7 * predictor) : 0.01 * Math.exp(predictor);
+    const [death, loss] = [-Math.log(uniform()) / rate, Math.min(-Math.log(uniform()) / 0.02, 60)];
+    return {
+      ...{ patient: `p${i}`, age, urea, ward: ["general", "icu", "surgical"][ward] },
+      score: Math.round(4 + 1.5 * predictor + 2 * normal()),
+      days: Math.ceil(Math.min(death, loss)),
+      died: death < loss ? "yes" : "no",
+    };
+  });
 }

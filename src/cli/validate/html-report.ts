@@ -30,7 +30,8 @@ export function validationReport(
     keyFigures: recalibrated
       ? [{ label: "Recalibrated as", value: recalibrated.id, note: "which is not scored here" }]
       : [],
-    warnings,
+    // A line of the table is one patient.
+    warnings: warnings.map((warning) => warning.replace(/ \(first on line \d+\)/, "")),
     population: { conditions: [], steps: steps.filter(({ episodes }) => episodes > 0) },
     dataSource: `It was validated on the table ${fileName}. A model's file does not name the data that it was fitted on.`,
   };

@@ -39,7 +39,7 @@ function subgroupColumns(scored: ScoredTable, lists: readonly string[]): Subgrou
   return [...new Set(names)].map((name) => {
     const column = flagColumn(scored, "--by", name);
     const cells = Array.from(scored.rows, (row) => column.cellAt(row));
-    const levels = readLevels(cells).map((level) => level.name);
+    const levels = readLevels(cells).map((level) => level.name.replace(/^(-?\d+)\.0+$/, "$1"));
     if (levels.length > LIMITS.levels)
       throw new UsageError(
         `--by: "${name}" has more than ${LIMITS.levels} different values. Put them in bands first`,

@@ -133,7 +133,7 @@ export function groupSubject(
     family,
     outcome: describeOutcome(config, cohort),
     outcomeUnit: outcomeUnit(config, cohort) ?? null,
-    isEvent: forecastsRisk(config, cohort),
+    isEvent: family !== "linear" || forecastsRisk(config, cohort),
     source: "forecasts",
     validation: update.validation,
     shadow: update.shadowValidation,

@@ -2,6 +2,7 @@ import { ATTRITION_REASONS, type AttritionReason } from "../../core/outcomes/att
 import type { Population } from "../../core/outputs.js";
 import type { PopulationStep, ReportPopulation } from "../../report/subject.js";
 import { isSmall } from "../../report/withhold.js";
+import { FEWEST_SCORED } from "../../validation/types.js";
 import type { ShownStatus, ShownUpdate } from "../readings/small-counts.js";
 
 const UNSCORED_REASONS: Readonly<Record<Population["unscored"][number]["reason"], string>> = {
@@ -12,7 +13,9 @@ const UNSCORED_REASONS: Readonly<Record<Population["unscored"][number]["reason"]
 
 function fittingSteps(status: ShownStatus, conditions: ReadonlyMap<string, string>): PopulationStep[] {
   const { population, update } = status;
-  const { patients, withOutcome, attrition } = update ?? status;
+  const { withOutcome, attrition } = update ?? status;
+  // The report rounds a total that has a withheld part.
+  const all = attrition.reduce((sum, { episodes }) => sum + (episodes ?? FEWEST_SCORED / 2), withOutcome);
   const failed = (words: string): string => `Left out. It fails the condition that ${words}`;
   const leftOut = attrition.flatMap(({ reason, episodes }): PopulationStep[] => {
     if (reason !== "where")
@@ -27,7 +30,7 @@ function fittingSteps(status: ShownStatus, conditions: ReadonlyMap<string, strin
     {
       words: update ? "In the window at the last refit" : "In the window",
       isTotal: true,
-      episodes: patients,
+      episodes: all,
       patients: population?.distinctPatients,
     },
     ...leftOut,

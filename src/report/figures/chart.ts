@@ -3,11 +3,11 @@ import type { ChartAxis } from "./axes.js";
 import { ChartCanvas, pixels } from "./canvas.js";
 import { FIGURE_STYLE } from "./style.js";
 
-const WIDTH = 330;
+const WIDTH = 300;
 const LINE = 14;
 /** About the width of a character of a label, and how many of a title's fit on a line. */
 export const CHARACTER = 6.4;
-const TITLE_LENGTH = 44;
+const TITLE_LENGTH = 38;
 
 export interface ChartFrame {
   /** Of its file. */

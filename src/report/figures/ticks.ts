@@ -1,4 +1,5 @@
 const FEWEST_TICKS = 3;
+const AMPLE_TICKS = 5;
 /** On a logarithmic axis, no two ticks are nearer than this share of its length. */
 const LEAST_GAP = 0.12;
 /** Up to this ratio between its ends, a logarithmic axis is near enough to even for evenly spaced ticks. */
@@ -29,7 +30,7 @@ export function logTicks(from: number, to: number): number[] {
   powers.sort((a, b) => Math.abs(a) - Math.abs(b));
   const ticks: number[] = [];
   for (const digits of [[1], [2, 5], [3], [1.5, 7], [4, 6, 8]]) {
-    if (ticks.length > FEWEST_TICKS) break;
+    if (ticks.length >= AMPLE_TICKS) break;
     for (const tick of powers.flatMap((power) => digits.map((digit) => tidy(digit * 10 ** power)))) {
       const hasRoom = ticks.every(
         (other) => Math.abs(Math.log(tick / other)) >= LEAST_GAP * Math.log(to / from),
@@ -37,5 +38,5 @@ export function logTicks(from: number, to: number): number[] {
       if (tick >= from && tick <= to && hasRoom) ticks.push(tick);
     }
   }
-  return ticks.sort((a, b) => a - b);
+  return ticks.length < FEWEST_TICKS ? roundTicks(from, to) : ticks.sort((a, b) => a - b);
 }

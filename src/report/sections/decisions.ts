@@ -10,12 +10,16 @@ import { type ShownValidation, thresholdsApart } from "../withhold.js";
 import { count, DASH, finePercent, fixed, significant } from "../words/format.js";
 import { eventRateOf } from "./calibration-plot.js";
 
-/** Points nearer than this many pixels to one with a label go without their own. */
-const LABEL_ROOM = 24;
+/** The pixels that a threshold's label needs across and down. A point with no room goes without one. */
+const LABEL_ROOM = [62, 13] as const;
 
 function decisionCurve(thresholds: readonly ThresholdScores[], eventRate: number): Markup {
   const x = roundAxis("Threshold of risk", [0, thresholds.at(-1)!.above], percentLabel);
-  const y = roundAxis("Net benefit per 100", [-10 * eventRate, 100 * eventRate]);
+  const y = roundAxis("Net benefit per 100", [
+    0,
+    ...thresholds.map(({ netBenefit }) => 100 * netBenefit),
+    100 * eventRate,
+  ]);
   const everyone = Array.from({ length: 100 }, (_, i): ChartPoint => {
     const above = (i / 100) * Math.min(1, 2 * eventRate);
     return [above, 100 * (eventRate - ((1 - eventRate) * above) / (1 - above))];
@@ -55,14 +59,14 @@ function alertsPlot(thresholds: readonly ThresholdScores[], chosen: number | und
     );
     const marks = chosenFirst.map((threshold) => {
       const point = pointOf(threshold);
-      const [x, y] = [canvas.x(point[0]), canvas.y(point[1])];
+      const [x, y] = [canvas.x(point[0]), Math.min(canvas.y(point[1]) + 13, canvas.area.bottom - 3)];
       const hasRoom = labelled.every(
-        (other) => Math.hypot((other[0] - x) / 2, other[1] - y) > LABEL_ROOM / 1.5,
+        (at) => Math.abs(at[0] - x) > LABEL_ROOM[0] || Math.abs(at[1] - y) > LABEL_ROOM[1],
       );
       if (hasRoom) labelled.push([x, y]);
       const name = finePercent(threshold.above);
       const dot = canvas.dot(point, name, threshold.above === chosen ? "chosen" : "point");
-      return [dot, hasRoom && canvas.label(x, Math.min(y + 13, canvas.area.bottom - 3), name)];
+      return [dot, hasRoom && canvas.label(x, y, name)];
     });
     return [canvas.line(points), marks];
   });

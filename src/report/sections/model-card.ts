@@ -19,7 +19,8 @@ const FAMILIES = {
   cox: "Cox regression",
 } as const;
 const EVALUATIONS = {
-  forecasts: "The scores are of forecasts that were made before their outcomes were known, on this feed.",
+  forecasts:
+    "The scores are of forecasts that were made before their outcomes were known, on this feed, by whichever model served at the time.",
   "new rows": "The scores are on a table that was given for validation.",
   "fitted rows": "Only cross-validation on the fitted rows. It has not been evaluated on other data.",
 } as const;

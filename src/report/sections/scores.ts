@@ -103,7 +103,8 @@ export function scoresCard(subject: ReportSubject, validation: ShownValidation):
     note(
       "Brackets hold 95% intervals, which allow for repeated patients and for those lost to follow-up.",
       `No point or subgroup rests on under ${FEWEST_SCORED} patients.`,
-      isEvent && `Scores are withheld where 1 to ${FEWEST_SCORED - 1} had the event, or as few did not.`,
+      isEvent &&
+        `Scores are withheld where 1 to ${FEWEST_SCORED - 1} had the event, or as few did not, and so is a count that would give such a few away by subtraction.`,
     ),
     source === "forecasts" &&
       crossValidated !== null &&

@@ -26,6 +26,8 @@ const GRADES = [
 const SUSPICIOUS_AUC = 0.97;
 /** Observed over expected, or a slope, that is off by less than this factor calls for nothing. */
 const TOLERATED = 1.1;
+/** A subgroup is named if its whole interval is this far below the AUC of all. */
+const SUBGROUP_MARGIN = 0.02;
 const FEWEST_PERIODS = 4;
 
 export const CROSS_VALIDATED_NAMES = { linear: "R²", logistic: "AUC", cox: "concordance" } as const;
@@ -75,6 +77,14 @@ function calibrationLines({
   ].flatMap((text) => (text ? line("warn", text) : []));
   if (lines.length > 0 || ratio === null) return lines;
   return [line("good", `The level of its risks is not clearly off: ${came}.`)];
+}
+
+function subgroupLines({ auc, subgroups }: ShownValidation): VerdictLine[] {
+  const weaker = subgroups.filter(
+    ({ intervals }) => intervals.auc && auc && intervals.auc.high < auc - SUBGROUP_MARGIN,
+  );
+  const named = weaker.map((one) => `${one.variable}=${one.level} (AUC ${fixed(one.auc!)})`);
+  return weaker.length > 0 ? [line("warn", `It ranks clearly less well within ${named.join(", ")}.`)] : [];
 }
 
 function comparisonLines({ comparison, validation, shadow }: ReportSubject): VerdictLine[] {
@@ -173,6 +183,7 @@ function scoreLines(subject: ReportSubject): VerdictLine[] {
   return [
     accuracyLine(validation),
     ...calibrationLines(validation),
+    ...subgroupLines(validation),
     ...comparisonLines(subject),
     ...changeLines(subject),
   ];
