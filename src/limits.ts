@@ -21,6 +21,8 @@ export const LIMITS = {
   levels: 100,
   groups: 1_000,
   factsPerPatient: 50_000,
+  /** The rows that `repeat` may make of one episode. */
+  rowsPerEpisode: 50_000,
   patientsPerWindow: 1_000_000,
   /** Patients with no time yet: a birth date alone, or results that wait for their anchor. */
   waitingPatients: 200_000,

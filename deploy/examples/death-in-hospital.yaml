@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../../schemas/config.schema.json
 # Who dies before leaving hospital, judged at the end of the first day? It reads HL7 admissions and results.
+# A result counts from when it was reported (OBR-22), and a diagnosis from the message that brought it.
 name: death-in-hospital
 kafka:
   brokers: [localhost:9092]

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../../schemas/config.schema.json
-# How far does creatinine rise in the first week, against its value on the first day? It reads FHIR.
-# A ratio of 1.5 or more is acute kidney injury.
+# Every six hours of a stay: will acute kidney injury begin within two days? It reads FHIR, where a result
+# counts from its `issued` time. The outcome is KDIGO's creatinine rule, without its urine and dialysis criteria.
 name: kidney-injury
 kafka:
   brokers: [localhost:9092]
@@ -10,19 +10,24 @@ sources:
     format: fhir
 variables:
   admission: { marker: true }
+  discharge: { marker: true }
   age: { from: [birthDate] }
-  baseline:
-    { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: first, during: [-12h, 24h] }
-  peak: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], take: max, during: [24h, 7d] }
-  rise: { formula: peak / baseline, transform: log }
-  bun: { from: ["3094-0"], unit: mg/dL, range: [1, 300], transform: log, during: [-12h, 24h] }
-  vancomycin: { from: ["11124"], take: any }
-  diabetes: { from: ["E10*", "E11*"], take: any, during: [-730d, 24h] }
+  creatinine: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: [last, since] }
+  lowest_48h: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: min, recent: 48h }
+  lowest_7d: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, take: min, recent: 7d }
+  kidney_injury: { when: creatinine_last - lowest_48h >= 0.3 or creatinine_last >= 1.5 * lowest_7d }
+  creatinine_trend: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], take: slope, recent: 3d }
+  bun: { from: ["3094-0"], unit: mg/dL, range: [1, 300], transform: log }
+  lowest_pressure: { from: ["8480-6"], unit: "mm[Hg]", range: [30, 300], take: min, recent: 24h }
+  vancomycin: { from: ["11124"], take: any, recent: 3d }
+  diabetes: { from: ["E10*", "E11*"], take: any, during: [-730d, 0h] }
 cohorts:
-  kidney:
-    outcome: rise
-    covariates: [age, baseline, bun, vancomycin, diabetes]
-    followUp: { from: 24h, to: 7d, grace: 1d }
-    window: { type: sliding, size: 180d }
-    refit: { every: 1d }
-    minPatients: 200
+  kidney48:
+    outcome: kidney_injury
+    repeat: { every: 6h, for: 14d }
+    followUp: { to: 48h, until: [discharge], grace: 6h }
+    window: { type: sliding, size: 365d }
+    refit: { every: 7d }
+    minPatients: 1000
+    model: { curves: true, indicators: true }
+    alert: { above: 0.2, quiet: 48h }

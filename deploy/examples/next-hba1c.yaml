@@ -7,7 +7,7 @@ anchor: measured
 sources:
   - topic: results
     format: result
-    fields: { birthDate: born }
+    fields: { birthDate: born, issued: verified }
 variables:
   measured: { from: ["4548-4"], marker: true }
   age: { from: [birthDate] }

@@ -12,11 +12,11 @@ sources:
     fields: { patient: mrn, birthDate: born }
   - topic: results
     format: result
-    fields: { patient: mrn, encounter: stay, time: collected, id: result_id, code: test }
+    fields: { patient: mrn, encounter: stay, time: collected, issued: verified, id: result_id, code: test }
 variables:
   admission: { marker: true, at: admitted }
   discharge: { marker: true, at: discharged }
-  death: { marker: true, at: died }
+  death: { marker: true, at: died, recent: 30d } # as known at the discharge
   age: { from: [birthDate] }
   sex: { from: [sex], levels: [F, M] }
   stays_in_year: { marker: true, at: admitted, take: count, scope: patient, during: [-365d, 0h] }

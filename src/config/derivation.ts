@@ -49,6 +49,11 @@ export function sourceInputs(variables: readonly Variable[], names: readonly str
   return withInputs(variables, names).filter((variable) => !isDerived(variable));
 }
 
+/** Whether a variable's own keys keep it to the time before the row closes. */
+export function looksBack({ during, recent, take }: Variable): boolean {
+  return (during !== undefined && during[1] <= 0) || recent !== undefined || take === "since";
+}
+
 /** What a cohort seeks in its follow-up: the outcome, or those of its inputs that have no time range of their own. */
 export function soughtInputs(
   variables: readonly Variable[],

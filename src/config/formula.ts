@@ -60,6 +60,16 @@ jsep.addBinaryOp("and", 2);
 // jsep binds a prefix tightly, so `not a > b` is parsed as the binary `0 not a > b`.
 jsep.addBinaryOp("not", 3, true);
 
+/** Whether the text is a formula that gives only 1 or 0. */
+export function isCondition(text: string): boolean {
+  try {
+    const operator = String(parse(text).operator);
+    return COMPARISONS.has(operator) || ["and", "or", "not"].includes(operator);
+  } catch {
+    return false;
+  }
+}
+
 /** Throws a `FormulaError`. `indexOf` gives a variable's place among the values. */
 export function parseFormula(text: string, indexOf: (name: string) => number): Formula {
   if (text.length > LONGEST) throw new FormulaError(`expected at most ${LONGEST} characters`);

@@ -4,7 +4,9 @@ export const modelSchema = z.strictObject({
   family: z
     .enum(["linear", "logistic", "cox"])
     .optional()
-    .describe("If left out, logistic for an event with `followUp`, and otherwise linear"),
+    .describe(
+      "If left out, logistic for an event with `followUp`, two levels or a comparison, and otherwise linear",
+    ),
   keep: z.array(z.string()).default([]).describe("Adjusters, which the penalty leaves alone"),
   indicators: z.boolean().default(false).describe("Adds a covariate `NAME:measured` for each one with gaps"),
   curves: z

@@ -1,5 +1,6 @@
 import type { CohortConfig } from "./cohort-schema.js";
 import { variableNamed } from "./derivation.js";
+import { isCondition } from "./formula.js";
 import type { Config, ConfigDocument } from "./schema.js";
 import { DAY_MS } from "./time-units.js";
 import {
@@ -74,7 +75,11 @@ function resolveCohorts(document: ConfigDocument, variables: readonly Variable[]
   return Object.entries(document.cohorts).map(([name, cohort]) => {
     const { followUp, model } = cohort;
     const outcome = variableNamed(variables, cohort.outcome);
-    const isBinary = outcome && ((followUp && isEvent(outcome)) || levelsOf(outcome)?.length === 2);
+    const isBinary =
+      outcome &&
+      ((followUp && isEvent(outcome)) ||
+        levelsOf(outcome)?.length === 2 ||
+        isCondition(outcome.formula ?? ""));
     const family = model.family ?? (isBinary ? "logistic" : "linear");
     const horizon = family === "cox" && followUp ? { horizon: (followUp.to - followUp.from) / DAY_MS } : {};
     const listed = cohort.covariates ?? covariates;

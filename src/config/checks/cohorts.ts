@@ -1,15 +1,10 @@
 import type { CohortConfig } from "../cohort-schema.js";
-import type { KeyPath, Problem } from "../problem.js";
+import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import { levelKey } from "../variable-key.js";
 import { isEvent, levelsOf, type Variable } from "../variable-schema.js";
-import { checkName, repeats } from "./names.js";
-
-export const inCohort = ({ name }: CohortConfig, ...keys: PropertyKey[]): KeyPath => [
-  "cohorts",
-  name,
-  ...keys,
-];
+import { checkCurves, checkForecasts } from "./forecasts.js";
+import { checkName, inCohort, repeats } from "./names.js";
 
 export function* checkCohort(config: Config, cohort: CohortConfig): Generator<Problem> {
   const outcome = yield* checkName(config, cohort.outcome, inCohort(cohort, "outcome"));
@@ -17,6 +12,8 @@ export function* checkCohort(config: Config, cohort: CohortConfig): Generator<Pr
   yield* checkCovariates(config, cohort);
   yield* checkFollowUp(config, cohort);
   yield* checkWhere(config, cohort);
+  yield* checkForecasts(cohort);
+  yield* checkCurves(config, cohort);
   if (cohort.window.type === "cumulative" && cohort.window.maxPatients < cohort.minPatients) {
     const message = `expected at least minPatients, ${cohort.minPatients}`;
     yield { path: inCohort(cohort, "window", "maxPatients"), message };
@@ -41,7 +38,7 @@ function* checkOutcome(cohort: CohortConfig, outcome: Variable): Generator<Probl
     yield { path, message: "cox needs followUp, and an outcome that is a marker or has `take: any`" };
   if (
     model.family === "logistic" &&
-    (outcome.transform !== "none" || ["count", "time"].includes(outcome.take))
+    (outcome.transform !== "none" || ["count", "time", "since", "slope"].includes(outcome.take))
   )
     yield { path, message: `logistic needs an outcome of 0 or 1, which ${outcome.name} is not` };
   if (followUp && outcome.during) {
@@ -74,10 +71,15 @@ function* checkFollowUp(config: Config, cohort: CohortConfig): Generator<Problem
   if (!followUp) return;
   if (followUp.from >= followUp.to)
     yield { path: inCohort(cohort, "followUp", "to"), message: "expected a time after from" };
-  for (const [index, name] of followUp.until.entries()) {
-    const path = inCohort(cohort, "followUp", "until", index);
+  const markers = (["until", "lost"] as const).flatMap((key) =>
+    followUp[key].map((name, index) => ({ key, name, index })),
+  );
+  for (const { key, name, index } of markers) {
+    const path = inCohort(cohort, "followUp", key, index);
     const variable = yield* checkName(config, name, path);
     if (name === cohort.outcome) yield { path, message: "expected a marker other than the outcome" };
+    else if (key === "lost" && followUp.until.includes(name))
+      yield { path, message: `expected ${name} under either until or lost` };
     else if (variable && !isEvent(variable))
       yield { path, message: `expected a marker or a variable with \`take: any\`, and ${name} is neither` };
   }

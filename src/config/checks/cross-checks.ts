@@ -3,7 +3,9 @@ import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import { hasEncounters } from "../spans.js";
 import { variableKey } from "../variable-key.js";
+import { isDerived } from "../variable-schema.js";
 import { checkCohort } from "./cohorts.js";
+import { checkRepeat } from "./forecasts.js";
 import { checkLeaks } from "./leaks.js";
 import { checkName, repeats } from "./names.js";
 import { checkFormula, checkVariable } from "./variables.js";
@@ -24,7 +26,9 @@ export function* crossCheck(config: Config): Generator<Problem> {
   yield* ofFormulas;
   for (const cohort of cohorts) {
     yield* checkCohort(config, cohort);
-    if (ofFormulas.length === 0) yield* checkLeaks(config, cohort);
+    if (ofFormulas.length > 0) continue;
+    yield* checkRepeat(config, cohort);
+    yield* checkLeaks(config, cohort);
   }
 }
 
@@ -55,17 +59,17 @@ function* checkSources({ name, sources }: Config): Generator<Problem> {
 }
 
 function* checkNames({ variables }: Config): Generator<Problem> {
-  const read = variables.filter(({ index, reads }) => index === reads);
+  const read = variables.filter(({ index, reads, isElapsed }) => index === reads && !isElapsed);
   for (const index of repeats(read.map(({ declaredAs }) => variableKey(declaredAs)))) {
     const path = ["variables", read[index]!.declaredAs];
     yield { path, message: "its stored key is taken; expected another name" };
   }
   for (const index of repeats(variables.map(({ name }) => name))) {
-    const { name, declaredAs } = variables[index]!;
-    yield {
-      path: ["variables", declaredAs],
-      message: `expected one variable named ${name}, and there are two`,
-    };
+    const { name, declaredAs, isElapsed } = variables[index]!;
+    const message = isElapsed
+      ? `expected another name, since a cohort with repeat has its own covariate ${name}`
+      : `expected one variable named ${name}, and there are two`;
+    yield { path: ["variables", declaredAs], message };
   }
 }
 
@@ -74,6 +78,11 @@ function* checkEpisodes(config: Config): Generator<Problem> {
   const variable = anchor === undefined ? undefined : yield* checkName(config, anchor, ["anchor"]);
   if (variable?.formula !== undefined)
     yield { path: ["anchor"], message: "expected a variable that has a time, and a formula has none" };
+  else if (variable && isDerived(variable))
+    yield {
+      path: ["anchor"],
+      message: "expected a variable that a source gives, and not one that is worked out within an episode",
+    };
   if (episodes && (anchor !== undefined || hasEncounters(config))) {
     const other = anchor === undefined ? "a source's encounter" : "anchor";
     yield { path: ["episodes"], message: `expected either episodes or ${other}, as each starts episodes` };

@@ -1,13 +1,13 @@
 import type { CohortConfig } from "../cohort-schema.js";
-import { variableNamed } from "../derivation.js";
+import { variableNamed, withFormulaInputs } from "../derivation.js";
 import { formatDuration } from "../duration.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import { maturity } from "../spans.js";
 import { DAY_MS } from "../time-units.js";
 import { isEvent } from "../variable-schema.js";
-import { inCohort } from "./cohorts.js";
 import { leakWarnings } from "./leaks.js";
+import { inCohort } from "./names.js";
 
 const MINUTE_MS = 60_000;
 /** Nobody counts months past this. */
@@ -18,9 +18,10 @@ export function* doubts(config: Config): Generator<Problem> {
   for (const cohort of config.cohorts) {
     for (const message of cohortDoubts(config, cohort)) yield { path: inCohort(cohort), message };
     yield* leakWarnings(config, cohort);
+    yield* closingDoubts(config, cohort);
     const { window, followUp } = cohort;
     yield* monthsMeant(inCohort(cohort, "window", "size"), window.type === "cumulative" ? 0 : window.size);
-    yield* monthsMeant(inCohort(cohort, "followUp", "to"), followUp?.to);
+    if (!cohort.repeat) yield* monthsMeant(inCohort(cohort, "followUp", "to"), followUp?.to);
   }
   yield* monthsMeant(["episodes"], config.episodes?.gap ?? config.episodes?.every);
   const hasNoPast = config.anchor === undefined && !config.episodes;
@@ -29,6 +30,28 @@ export function* doubts(config: Config): Generator<Problem> {
     const message =
       "with no anchor, none of an episode's own facts comes before its time, so it may stay empty";
     yield { path: ["variables", declaredAs], message };
+  }
+}
+
+function* closingDoubts({ variables }: Config, cohort: CohortConfig): Generator<Problem> {
+  const { name, followUp, repeat, covariates, serve } = cohort;
+  if (!followUp && serve !== "latest")
+    yield { path: inCohort(cohort, "serve"), message: "without followUp the cohort publishes no forecasts" };
+  for (const { declaredAs, recent, take, delay = 0, during } of withFormulaInputs(variables, covariates)) {
+    const path = ["variables", declaredAs];
+    const close = repeat?.for ?? followUp?.from ?? 0;
+    const reach = Math.min(recent ?? Infinity, close > 0 || during ? close - (during?.[0] ?? 0) : Infinity);
+    if (!followUp && (recent !== undefined || take === "since")) {
+      yield {
+        path,
+        message: `the rows of cohort ${name} never close, so it counts back from each episode's last fact`,
+      };
+    } else if (followUp && delay > 0 && delay >= reach && (close > 0 || recent || during![1] <= 0)) {
+      yield {
+        path,
+        message: `after a delay of ${formatDuration(delay)}, its values come too late for the rows of cohort ${name}`,
+      };
+    }
   }
 }
 
@@ -58,8 +81,8 @@ function* cohortDoubts(config: Config, cohort: CohortConfig): Generator<string> 
   if (maturity(cohort) > 20 * 365 * DAY_MS) {
     yield `no episode is mature until ${formatDuration(maturity(cohort))} after its time`;
   }
-  const isRepeat = cohort.outcome === config.anchor && !isEvent(outcome);
-  if (followUp && isRepeat) yield "the anchor is no marker, so only its first value starts an episode";
+  const seeksAnchor = cohort.outcome === config.anchor && !isEvent(outcome);
+  if (followUp && seeksAnchor) yield "the anchor is no marker, so only its first value starts an episode";
   if (followUp && config.sources.every(({ timeless }) => timeless)) {
     yield "every source is timeless, so stream time never moves and no episode can mature";
   }

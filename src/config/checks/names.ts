@@ -1,9 +1,16 @@
+import type { CohortConfig } from "../cohort-schema.js";
 import { variableNamed } from "../derivation.js";
 import { didYouMean, type KeyPath, type Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import type { Variable } from "../variable-schema.js";
 
-/** The places of the items that came before. */
+export const inCohort = ({ name }: CohortConfig, ...keys: PropertyKey[]): KeyPath => [
+  "cohorts",
+  name,
+  ...keys,
+];
+
+/** The places of the items that repeat an earlier one. */
 export function repeats(items: readonly unknown[]): number[] {
   return items.flatMap((item, index) => (items.indexOf(item) < index ? [index] : []));
 }

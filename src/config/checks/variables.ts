@@ -4,7 +4,7 @@ import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
 import { TRANSFORMS } from "../transform.js";
 import { levelKey } from "../variable-key.js";
-import { isTally, levelsOf, type Variable } from "../variable-schema.js";
+import { ELAPSED, isTally, keepsScale, levelsOf, type Variable } from "../variable-schema.js";
 import { checkName, repeats } from "./names.js";
 
 const at = ({ declaredAs }: Variable, key: string, message: string): Problem => ({
@@ -26,14 +26,14 @@ export function* checkVariable(variable: Variable): Generator<Problem> {
   if (range) yield at(variable, "range", "expected either levels or a range");
   if (transform !== "none")
     yield at(variable, "transform", "expected no transform on a variable with levels");
-  if (take === "mean")
+  if (take === "mean" || !(keepsScale(variable) || isTally(variable)))
     yield at(variable, "take", "expected first, last, min or max on a variable with levels");
 }
 
 function* checkDefault(variable: Variable): Generator<Problem> {
   const { default: value, transform, name, declaredAs } = variable;
   // In a list of takes it is meant for those that take a value.
-  if (value === undefined || (isTally(variable) && name !== declaredAs)) return;
+  if (value === undefined || (!keepsScale(variable) && name !== declaredAs)) return;
   const levels = levelsOf(variable);
   if (levels) {
     if (!levels.map(levelKey).includes(levelKey(String(value))))
@@ -43,27 +43,42 @@ function* checkDefault(variable: Variable): Generator<Problem> {
     yield at(variable, "default", `expected a value for which ${transform} is defined`);
 }
 
-export function* checkFormula(config: Config, variable: Variable): Generator<Problem> {
-  if (variable.formula === undefined) return;
-  const { from, at: column, during, marker, levels, scope, take, name, declaredAs } = variable;
-  const isTaken = take !== "last" || name !== declaredAs;
-  const given = {
-    from: from.length > 0,
+/** The keys that say how a variable is read or taken, and that a formula or a rule must leave to its inputs. */
+function keysOfInputs(variable: Variable): Record<string, unknown> {
+  const {
+    from,
     at: column,
     during,
     marker,
     levels,
-    scope: scope === "patient",
-    take: isTaken,
-  };
-  for (const [key, isGiven] of Object.entries(given)) {
+    scope,
+    take,
+    name,
+    declaredAs,
+    recent,
+    delay,
+    when,
+    formula,
+  } = variable;
+  const reading = { from: from.length > 0, at: column, levels, scope: scope === "patient", delay };
+  if (when !== undefined) return { ...reading, formula };
+  return { ...reading, during, recent, marker, take: take !== "last" || name !== declaredAs };
+}
+
+/** Checks a `formula` or a `when`. */
+export function* checkFormula(config: Config, variable: Variable): Generator<Problem> {
+  if (variable.formula === undefined && variable.when === undefined) return;
+  const [kind, what] = variable.when === undefined ? ["formula", "formula"] : ["when", "rule"];
+  for (const [key, isGiven] of Object.entries(keysOfInputs(variable))) {
     if (isGiven)
-      yield at(variable, key, `expected no ${key} beside a formula; give it to the formula's inputs`);
+      yield at(variable, key, `expected no ${key} beside a ${what}; give it to the ${what}'s inputs`);
   }
-  const path = ["variables", declaredAs, "formula"];
+  const path = ["variables", variable.declaredAs, kind];
   let inputs: readonly string[] = [];
+  let isParsed = false;
   try {
     inputs = formulaOf(config.variables, variable)!.inputs;
+    isParsed = true;
   } catch (error) {
     if (!(error instanceof FormulaError)) throw error;
     yield { path, message: error.message };
@@ -73,7 +88,9 @@ export function* checkFormula(config: Config, variable: Variable): Generator<Pro
     if (found && levelsOf(found)) yield { path, message: `expected numbers, and ${input} has levels` };
   }
   if (isCircular(config, variable, inputs))
-    yield { path, message: "expected a formula that does not rest on itself" };
+    yield { path, message: `expected a ${what} that does not rest on itself` };
+  else if (kind === "when" && isParsed && inputs.every((input) => input === ELAPSED))
+    yield { path, message: "expected a rule with an input that gets values, since only then is it asked" };
 }
 
 function isCircular({ variables }: Config, variable: Variable, inputs: readonly string[]): boolean {

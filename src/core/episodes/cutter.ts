@@ -13,6 +13,8 @@ export interface Span extends Lane {
   /** The time of its last fact. */
   last: number;
   readonly past: PastEpisode | null;
+  /** Set on the first of its lane, which also takes the facts before its time. */
+  readonly isFirst?: true;
 }
 
 /** A patient's spans in one group. */
@@ -160,7 +162,16 @@ export class Cutter {
     const isOver = (episode: PastEpisode): boolean => isSameLane(episode, lane) && episode.lateUntil !== null;
     const past = this.cutting.recurs(lane) ? null : (this.past.find(isOver) ?? null);
     const { group, encounter } = lane;
-    return { group, encounter, time: past?.time ?? Number.NaN, start, end: Infinity, last: start, past };
+    return {
+      group,
+      encounter,
+      time: past?.time ?? Number.NaN,
+      start,
+      end: Infinity,
+      last: start,
+      past,
+      isFirst: true,
+    };
   }
 }
 

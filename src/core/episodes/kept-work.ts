@@ -21,7 +21,7 @@ export class EpisodeBuilders {
   }
 
   suits(span: Span): boolean {
-    return span.time === this.span.time && span.start === this.span.start && isSameLane(span, this.span);
+    return span.time === this.span.time && span.isFirst === this.span.isFirst && isSameLane(span, this.span);
   }
 }
 

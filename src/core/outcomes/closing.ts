@@ -1,5 +1,11 @@
 import type { CohortConfig } from "../../config/cohort-schema.js";
-import { soughtInputs, variableNamed, withFormulaInputs, withInputs } from "../../config/derivation.js";
+import {
+  looksBack,
+  soughtInputs,
+  variableNamed,
+  withFormulaInputs,
+  withInputs,
+} from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
 import type { Variable } from "../../config/variable-schema.js";
 import type { RowOptions } from "../episodes/row-plan.js";
@@ -26,11 +32,6 @@ export function outcomeInputsOf(
       .filter((input) => !closing.includes(input))
       .map((input) => [input.name, sought.includes(input) ? { across: [from, to] } : { before: to }]),
   );
-}
-
-/** Whether its own keys keep it to the time before the row closes. */
-function looksBack({ during, recent, take }: Variable): boolean {
-  return (during !== undefined && during[1] <= 0) || recent !== undefined || take === "since";
 }
 
 /** The variables that take only what was known when the cohort's row closed. Those that no cohort uses stay open. */

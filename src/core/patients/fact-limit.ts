@@ -1,3 +1,4 @@
+import { followedInputs } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
 import type { Content } from "../../facts/fact.js";
 import { LIMITS } from "../../limits.js";
@@ -30,10 +31,9 @@ export class FactLimit {
   constructor({ anchor, cohorts, variables }: Config) {
     const names = [
       anchor,
-      ...cohorts.flatMap(({ outcome, followUp }) => [
-        outcome,
-        ...(followUp?.until ?? []),
-        ...(followUp?.lost ?? []),
+      ...cohorts.flatMap((cohort) => [
+        cohort.outcome,
+        ...followedInputs(variables, cohort).map(({ name }) => name),
       ]),
     ];
     this.vital = new Set(variables.filter(({ name }) => names.includes(name)).map(({ reads }) => reads));

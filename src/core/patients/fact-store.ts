@@ -1,34 +1,27 @@
-import { createHash } from "node:crypto";
 import type { FactCodec } from "../../facts/codec.js";
 import { NO_DETAILS, stayId, stayNamedBy } from "../../facts/details.js";
 import type { Content, Deletion, Erasure, Measurement, Merge, Stamp } from "../../facts/fact.js";
 import { deletedBy, withdrawal } from "../../facts/fact.js";
-import { LIMITS } from "../../limits.js";
 import { Aliases } from "./aliases.js";
 import { FactLog } from "./fact-log.js";
 import { Authorities } from "./identity/authorities.js";
 import { ResultMoves } from "./identity/result-moves.js";
-import { StoredMap } from "./stored-map.js";
+import { Deletions, type ErasureStamp, Erasures, erases } from "./removals.js";
 import { compareSent } from "./versions/precedence.js";
 
 /** Past this many deletions at once, reading every log is quicker than searching each for each. */
 const DELETIONS_WORTH_SEARCHING = 16;
-
-/** An erasure is remembered under a hash, so that the state does not keep the identifier. */
-function erasureKey(id: string): string {
-  return createHash("sha256").update(id).digest("base64url").slice(0, 16);
-}
-
-function stampOf({ issued, sent, position }: Stamp): Stamp {
-  return { issued, sent, position };
-}
 
 function deletableIds({ ids, encounter, details }: Content): readonly string[] {
   const source = details?.source ?? null;
   return encounter === null || source === null ? ids : [...ids, stayId(source, encounter)];
 }
 
-/** Told at once, since the facts that follow are judged by what it does. */
+function isSameMessageOf(a: Measurement, b: Measurement): boolean {
+  return a.patient === b.patient && a.sent === b.sent && Math.floor(a.position) === Math.floor(b.position);
+}
+
+/** Hears of erasures and merges at once, since they decide how the facts that follow are judged. */
 export interface IdentityListener {
   erased(id: string): void;
   merged(id: string, survivor: string): void;
@@ -38,13 +31,15 @@ export interface IdentityListener {
 export class FactStore<Owner = unknown> {
   readonly logs = new Map<string, FactLog<Owner>>();
   readonly aliases = new Aliases();
-  readonly erasures = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
-  readonly deletions = new StoredMap<Stamp>(LIMITS.rememberedRemovals);
+  readonly erasures = new Erasures();
+  readonly deletions = new Deletions();
   /** How often a patient has lost a result to another. Very many mean that the identifiers are not unique. */
   movedResults = 0;
   private readonly authorities = new Authorities((name) => this.logs.get(this.aliases.resolve(name)));
   private readonly moves = new ResultMoves(this.logs, (name) => this.aliases.resolve(name));
   private touched: FactLog<Owner>[] = [];
+  /** The timeless facts of the latest message about an erased patient. */
+  private heldBack: Measurement[] = [];
   private newDeletions = new Set<string>();
 
   constructor(
@@ -65,20 +60,33 @@ export class FactStore<Owner = unknown> {
     return this.aliases.resolve(this.nameOf(fact));
   }
 
-  /** Whether an erasure of the patient was sent after this fact. */
+  /**
+   * Whether an erasure of the patient takes this fact. After an erasure by command, a fact with no time, such as a
+   * birth date, counts only once the patient is back, or in the message that brings them back.
+   */
   isErased(fact: Measurement): boolean {
-    return this.erasures.size > 0 && this.erasureAfter(fact, this.nameOf(fact)) !== undefined;
+    if (this.erasures.size === 0) return false;
+    const name = this.nameOf(fact);
+    const erasure = this.erasures.of(name);
+    if (!erasure || erases(erasure, fact)) return erasure !== undefined;
+    if (fact.time !== null || !this.isGone(name)) return false;
+    this.heldBack = [...this.heldBack.filter((other) => isSameMessageOf(other, fact)), fact];
+    return true;
   }
 
-  /** Gives the identifier that the fact is kept under. Pass that patient's log where it is at hand. */
+  /** Stores the fact, and returns the identifier that it is kept under. */
   add(fact: Measurement, log: FactLog<Owner> = this.logOf(this.patientOf(fact))): string {
     const id = log.patient;
     this.authorities.note(log, fact.details?.authority);
+    if (this.heldBack.length > 0) {
+      for (const timeless of this.heldBack) if (isSameMessageOf(timeless, fact)) log.append(timeless);
+      this.heldBack = [];
+    }
     log.append(fact);
     this.touch(log);
     if (this.deletions.size > 0) {
       for (const deletable of deletableIds(fact)) {
-        const deletion = this.deletions.get(deletable);
+        const deletion = this.deletions.of(deletable);
         if (deletion) log.append(deletedBy(deletion, deletable));
       }
     }
@@ -92,8 +100,8 @@ export class FactStore<Owner = unknown> {
   change(fact: Deletion | Erasure | Merge): void {
     if (fact.kind === "merge") this.merge(fact);
     else if (fact.kind === "erasure") this.eraseUnlessRetired(fact);
-    else if (compareSent(fact, this.deletions.get(fact.id) ?? fact) >= 0) {
-      this.deletions.set(fact.id, stampOf(fact));
+    else if (compareSent(fact, this.deletions.of(fact.id) ?? fact) >= 0) {
+      this.deletions.add(fact.id, fact);
       this.newDeletions.add(fact.id);
     }
   }
@@ -112,10 +120,14 @@ export class FactStore<Owner = unknown> {
     log.isTouched = true;
   }
 
-  private erasureAfter(stamp: Stamp, id: string): Stamp | undefined {
-    if (this.erasures.size === 0) return undefined;
-    const erasure = this.erasures.get(erasureKey(id));
+  private erasureAfter(stamp: Stamp, id: string): ErasureStamp | undefined {
+    const erasure = this.erasures.of(id);
     return erasure && compareSent(erasure, stamp) >= 0 ? erasure : undefined;
+  }
+
+  /** Whether the patient was erased by command, and has had no fact since. */
+  private isGone(id: string): boolean {
+    return this.erasures.of(id)?.datedBefore !== undefined && !this.logs.get(this.aliases.resolve(id))?.count;
   }
 
   private nameOf({ patient, details }: Measurement): string {
@@ -125,7 +137,7 @@ export class FactStore<Owner = unknown> {
   private merge(merge: Merge): void {
     const from = this.aliases.resolve(this.authorities.nameOf(merge.patient, merge.authority));
     const to = this.aliases.resolve(this.authorities.nameOf(merge.survivor, merge.survivorAuthority));
-    if (from === to) return;
+    if (from === to || this.isGone(from)) return;
     const log = this.logOf(to);
     this.aliases.merge(from, to);
     for (const fact of this.logOf(from).read()) log.append(fact);
@@ -144,22 +156,29 @@ export class FactStore<Owner = unknown> {
     if (erasure) this.erase(to, erasure);
   }
 
-  /** A merge gave all that the retired record had to the survivor, so deleting that record deletes nothing. */
+  /** A merge gave all that the retired record had to the survivor, so a feed's deletion of that record deletes nothing. */
   private eraseUnlessRetired(erasure: Erasure): void {
     const name = this.authorities.nameOf(erasure.patient, erasure.authority);
     const retired = this.authorities.nameOf(erasure.retiredAs ?? erasure.patient, erasure.authority);
-    // One that comes again must spare what the patient has had since.
-    if (this.aliases.resolve(retired) === retired && !this.erasureAfter(erasure, name))
-      this.erase(name, erasure);
+    // An erasure that comes twice must spare the facts that the patient has had since.
+    const isNew = this.aliases.resolve(retired) === retired && !this.erasureAfter(erasure, name);
+    if (isNew || erasure.datedBefore !== undefined) this.erase(name, erasure);
   }
 
-  private erase(patient: string, stamp: Stamp): void {
+  private erase(patient: string, erasure: ErasureStamp): void {
     const id = this.aliases.resolve(patient);
     const log = this.logOf(id);
-    log.replace(log.read().filter((fact) => compareSent(fact, stamp) > 0));
+    const facts = log.read();
+    const kept = facts.filter((fact) => !erases(erasure, fact));
+    const isByCommand = erasure.datedBefore !== undefined;
+    log.replace(isByCommand && kept.every(({ time }) => time === null) ? [] : kept);
+    // Shifted dates may lie after the wall clock, and must stay erased too.
+    const datedBefore = facts
+      .filter((fact) => erases(erasure, fact))
+      .reduce((latest, { time }) => Math.max(latest, (time ?? -Infinity) + 1), erasure.datedBefore ?? 0);
     this.authorities.forget(log);
     for (const erased of [id, ...this.aliases.forget(id)]) {
-      if (!this.erasureAfter(stamp, erased)) this.erasures.set(erasureKey(erased), stampOf(stamp));
+      this.erasures.add(erased, isByCommand ? { ...erasure, datedBefore } : erasure);
       this.touch(this.logOf(erased));
       this.listener?.erased(erased);
     }
@@ -185,7 +204,7 @@ export class FactStore<Owner = unknown> {
     for (const log of this.logs.values()) {
       if (searched && !searched.some((text) => log.mayMention(text))) continue;
       for (const name of new Set(log.read().flatMap(namesOf))) {
-        const deletion = deleted.has(name) && this.deletions.get(name);
+        const deletion = deleted.has(name) && this.deletions.of(name);
         if (!deletion) continue;
         log.append(deletedBy(deletion, name));
         this.touch(log);

@@ -30,8 +30,11 @@ export class GrowingTimeline implements Timeline {
   timed: TimedFact[] = [];
   timelessVersions: readonly KnownVersion[] = [];
   versions: TimedFact[] = [];
+  firstReplaced = Infinity;
   lastKnown = -Infinity;
   readonly changes: number[] = [];
+  /** The latest time that it has held since it was last built. */
+  private lastTime = NO_TIME;
   private index: LinkIndex;
   private rewrites = -1;
   /** The codes under which a fact may replace any other, and whether some fact may do so under every code. */
@@ -75,6 +78,8 @@ export class GrowingTimeline implements Timeline {
     this.timelessVersions = whole.timelessVersions;
     this.timed = whole.timed.slice();
     this.versions = whole.versions.slice();
+    this.lastTime = Math.max(this.timed.at(-1)?.time ?? NO_TIME, this.versions.at(-1)?.time ?? NO_TIME);
+    this.firstReplaced = whole.firstReplaced;
     this.lastKnown = whole.lastKnown;
     this.changes.push(-Infinity);
     return null;
@@ -83,8 +88,10 @@ export class GrowingTimeline implements Timeline {
   private replaceAround(facts: readonly Content[]): Revisions {
     const part = this.compactTimelineOf(facts);
     const revisions: Revisions = { added: [], removed: [] };
-    const last = Math.max(this.timed.at(-1)?.time ?? NO_TIME, this.versions.at(-1)?.time ?? NO_TIME);
+    const last = this.lastTime;
     const times = facts.map(({ time }) => time ?? NO_TIME);
+    this.lastTime = Math.max(last, part.timed.at(-1)?.time ?? last, part.versions.at(-1)?.time ?? last);
+    this.firstReplaced = Math.min(this.firstReplaced, part.firstReplaced);
     this.lastKnown = Math.max(this.lastKnown, part.lastKnown);
     this.changes.push(
       times.reduce((least, time) => (time === NO_TIME ? least : Math.min(least, time)), Infinity),

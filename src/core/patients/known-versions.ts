@@ -87,7 +87,9 @@ class VersionLog {
     for (const [key, version] of this.current) {
       if (next.has(key)) continue;
       version.replacedAt = time;
-      version.isRetracted = arrived.every(({ known = null }) => known === null);
+      const links = linksOf(version);
+      const rivals = arrived.filter((fact) => linksOf(fact).some((link) => links.includes(link)));
+      version.isRetracted = rivals.length > 0 && rivals.every(({ known = null }) => known === null);
       this.current.delete(key);
     }
     for (const [key, fact] of next) {

@@ -14,7 +14,7 @@ export class StoredMap<Value> {
   }
 
   set(key: string, value: Value): void {
-    this.restore(key, value);
+    this.values.set(key, value);
     this.changed.add(key);
     if (this.values.size > this.limit) this.delete(this.values.keys().next().value!);
   }

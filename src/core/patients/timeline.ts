@@ -18,6 +18,8 @@ export interface Timeline {
   /** The same with the versions that they replaced, from which a row can be built as it was known earlier. */
   readonly timelessVersions: readonly KnownVersion[];
   readonly versions: readonly TimedFact[];
+  /** No version that was replaced is dated before this time. */
+  readonly firstReplaced: number;
   /** The latest time at which any of the facts became known, delays included. */
   readonly lastKnown: number;
   /** For a timeline that is updated in place: the earliest time that each update changed. */
@@ -34,7 +36,17 @@ export function timelineOf(facts: readonly Content[], splitBy: string | undefine
   const [timelessVersions, versions] = hasEarlierVersions(facts, current)
     ? partByTime(knownVersions(facts, splitBy, delays))
     : [timeless, timed];
-  return { timeless, timed, timelessVersions, versions, lastKnown, changes: NONE };
+  const replaced =
+    versions === timed ? undefined : versions.find(({ replacedAt }) => replacedAt !== undefined);
+  return {
+    timeless,
+    timed,
+    timelessVersions,
+    versions,
+    firstReplaced: replaced?.time ?? Infinity,
+    lastKnown,
+    changes: NONE,
+  };
 }
 
 /** Versions that have neither an identifier nor a time of issue all became known at once. */

@@ -60,7 +60,8 @@ export class KnownBounds {
     const { encounter, time } = fact;
     if (!this.isInGroup(fact, span)) return FAR;
     if (encounter !== null) return encounter === span.encounter ? OWN : FAR;
-    if (span.encounter === null) return time >= span.start && time < this.endedAt ? OWN : NEAR;
+    if (span.encounter === null)
+      return (span.isFirst || time >= span.start) && time < this.endedAt ? OWN : NEAR;
     return time >= this.startedAt && time <= this.endedAt && time <= this.last ? OWN : NEAR;
   }
 

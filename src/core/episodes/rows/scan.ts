@@ -67,7 +67,8 @@ export class Scan {
     if (changed < this.readTo) this.rewind(changed, span.time);
 
     // A date with no time may stand for an instant up to a day later.
-    const earliest = Math.min(span.start, span.time + Math.min(plan.earliest, -REST_OF_DAY_MS));
+    const reach = span.time + Math.min(plan.earliest, -REST_OF_DAY_MS);
+    const earliest = Math.min(reach, span.start, span.isFirst ? timeline.firstReplaced : Infinity);
     let next = firstFrom(versions, Math.max(this.readTo, earliest));
     while (next < versions.length) {
       const { time } = versions[next]!;
