@@ -12,7 +12,8 @@ sources:
 variables:
   age: { from: ["30525-0"], unit: a, range: [0, 120], during: [0s, 10s] }
   creatinine: { from: ["2160-0"], unit: mg/dL, range: [0.1, 25], transform: log, during: [0s, 10s] }
-  urea: { from: ["3094-0"], unit: mg/dL, molarMass: 28.014, range: [1, 300], transform: log, during: [0s, 10s] }
+  urea: # as its nitrogen
+    { from: ["3094-0"], unit: mg/dL, molarMass: 28.014, range: [1, 300], transform: log, during: [0s, 10s] }
   potassium: { from: ["2823-3"], unit: mmol/L, range: [1, 12], during: [0s, 10s] }
   sodium: { from: ["2951-2"], unit: mmol/L, range: [95, 185], during: [0s, 10s] }
   hemoglobin: { from: ["718-7"], unit: g/dL, range: [2, 25], during: [0s, 10s] }

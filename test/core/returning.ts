@@ -63,9 +63,10 @@ export function episodesOf(unsorted, rule) {
   const starts = startsOf(facts, rule);
   return starts.map(({ time, encounter, patient }, i) => {
     const ofStay = facts.filter((fact) => fact.encounter === encounter);
+    const leftAt = ofStay.find(({ variables }) => variables[0] === LEFT)?.time ?? Infinity;
     const isOwn = (fact) =>
       rule === "encounter"
-        ? fact.time >= ofStay[0].time && fact.time <= ofStay.at(-1).time
+        ? fact.time >= ofStay[0].time && fact.time <= leftAt
         : (i === 0 || fact.time >= time) && fact.time < (starts[i + 1]?.time ?? Infinity);
     const within = (variable, from, to) =>
       facts.filter(

@@ -102,7 +102,13 @@ class VersionLog {
 
   private onlyAdds(from: number, to: number, next: ReadonlyMap<string, Content>): boolean {
     const added = this.factsOf(from, to).reduce((sum, fact) => sum + sizeOf(fact), 0);
-    return next.size === this.current.size + added && [...this.current.keys()].every((key) => next.has(key));
+    const isKeptOrNew = ([key, fact]: [string, Content]): boolean =>
+      this.current.has(key) || this.delays.firstKnown(fact) >= this.steps[from]![0];
+    return (
+      next.size === this.current.size + added &&
+      [...this.current.keys()].every((key) => next.has(key)) &&
+      [...next].every(isKeptOrNew)
+    );
   }
 
   private factsOf(from: number, to: number): Content[] {
