@@ -3,15 +3,15 @@ import { BIRTH_DATE } from "../facts/fact.js";
 import type { OpenOptions } from "../files/entry.js";
 import { passedOverNotice } from "../files/folder.js";
 import { type FoundFile, findFiles } from "../files/sources/arguments.js";
-import { draftQuestion, markerOf, type SampledNames } from "./question.js";
+import { type CandidateNames, draftQuestion, markerOf } from "./question.js";
 import { renderDraft } from "./render.js";
 import { surveyFiles } from "./samples/survey-files.js";
 import { draftSchedule } from "./schedule.js";
-import { FeedSurvey, type Sampled, UNDECIDED } from "./survey/survey.js";
+import { type CandidateVariable, FeedSurvey, UNDECIDED } from "./survey/survey.js";
 import { nameSources } from "./topics.js";
 import { findEvents } from "./variables/events.js";
 import { nameAll } from "./variables/names.js";
-import { deathEndingStay, draftVariables, readable } from "./variables/variables.js";
+import { deathEndingStay, draftVariables, withRequiredVariables } from "./variables/variables.js";
 
 export interface DraftOptions extends Pick<OpenOptions, "onRead" | "onNotice"> {
   readonly outcome: string | undefined;
@@ -24,15 +24,18 @@ export interface DraftOptions extends Pick<OpenOptions, "onRead" | "onNotice"> {
  * Columns keep their order, and codes follow with those that most patients have first. Of two columns
  * of deaths, the fuller is the outcome, and otherwise that of the stay says who left alive.
  */
-function inOrder(survey: FeedSurvey, outcome: string | undefined): Sampled[] {
-  const all = [...survey.sampled.values()].filter(({ code }) => code !== "__proto__" && code !== BIRTH_DATE);
-  const byCount = (a: Sampled, b: Sampled): number =>
+function inOrder(survey: FeedSurvey, outcome: string | undefined): CandidateVariable[] {
+  const all = [...survey.candidates.values()].filter(
+    ({ code }) => code !== "__proto__" && code !== BIRTH_DATE,
+  );
+  const byCount = (a: CandidateVariable, b: CandidateVariable): number =>
     b.profile.patients.size - a.profile.patients.size || b.profile.count - a.profile.count;
-  const ownStayFirst = (a: Sampled, b: Sampled): number =>
+  const ownStayFirst = (a: CandidateVariable, b: CandidateVariable): number =>
     /^(?:death|mortality)$/i.test(outcome ?? "")
       ? 0
       : Number(b.isOfStay === true) - Number(a.isOfStay === true);
-  const ofKind = (...kinds: Sampled["kind"][]): Sampled[] => all.filter(({ kind }) => kinds.includes(kind));
+  const ofKind = (...kinds: CandidateVariable["kind"][]): CandidateVariable[] =>
+    all.filter(({ kind }) => kinds.includes(kind));
   return [
     ...ofKind("time").sort((a, b) => ownStayFirst(a, b) || byCount(a, b)),
     ...ofKind("person", "column"),
@@ -40,7 +43,7 @@ function inOrder(survey: FeedSurvey, outcome: string | undefined): Sampled[] {
   ];
 }
 
-function outcomeAdvice(names: SampledNames): string {
+function outcomeAdvice(names: CandidateNames): string {
   const events = [
     markerOf(names, "discharge") && markerOf(names, "admission") && "readmission",
     markerOf(names, "death") && "death",
@@ -58,12 +61,12 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   const { onNotice } = options;
   const survey = new FeedSurvey();
   const sources = nameSources(await surveyFiles(files, survey, options), onNotice);
-  findEvents(survey.sampled.values());
+  findEvents(survey.candidates.values());
   const names = nameAll(inOrder(survey, options.outcome));
   const isOneFile = files.length === 1;
   const question = draftQuestion(options, names, survey, sources, isOneFile);
   const wantsMarkers = !isOneFile || question.followUp !== undefined;
-  const variables = readable(draftVariables(names, question, survey, wantsMarkers), sources);
+  const variables = withRequiredVariables(draftVariables(names, question, survey, wantsMarkers), sources);
   const covariates = variables.filter(({ use }) => use === "covariate");
   if (covariates.length === 0) {
     throw new SprimeError("The sample has no numeric or categorical column or code to serve as a covariate");
@@ -80,7 +83,8 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   }
   if (!question.outcome) onNotice?.(outcomeAdvice(names));
   const schedule = draftSchedule(survey.spans(), covariates.length, options.now);
-  const nameOf = (sampled: Sampled | undefined): string | undefined => sampled && names.get(sampled);
+  const nameOf = (candidate: CandidateVariable | undefined): string | undefined =>
+    candidate && names.get(candidate);
   const cohort = {
     ...question,
     anchor: nameOf(question.anchor),

@@ -4,43 +4,43 @@ import { UsageError } from "../errors.js";
 import { foldName } from "../formats/names.js";
 import { withoutTimeWords } from "./columns/column-names.js";
 import { draftRepeat, type RepeatDraft } from "./repeat.js";
-import type { FeedSurvey, MarkerRole, Sampled, SourceDraft } from "./survey/survey.js";
+import type { CandidateVariable, FeedSurvey, MarkerRole, SourceDraft } from "./survey/survey.js";
 
-/** What the draft's cohort asks, and from when. */
+/** The prediction task of the draft's cohort: its outcome, its episodes and its follow-up. */
 export interface DraftedQuestion {
-  readonly outcome: Sampled | undefined;
-  readonly anchor: Sampled | undefined;
-  /** Of a record that runs for years with no stays to go by, each year is an episode. */
+  readonly outcome: CandidateVariable | undefined;
+  readonly anchor: CandidateVariable | undefined;
+  /** Whether each year is an episode, as in records that run for years and have no stays. */
   readonly isYearly: boolean;
   /** The marker that ends the follow-up. */
-  readonly until?: Sampled | undefined;
+  readonly until?: CandidateVariable | undefined;
   /** The marker after which the outcome cannot be seen. */
-  readonly lost?: Sampled | undefined;
+  readonly lost?: CandidateVariable | undefined;
   readonly repeat?: RepeatDraft;
-  /** Where the outcome is an event. */
+  /** Set only where the outcome is an event. */
   readonly followUp: { readonly from: string; readonly to: string } | undefined;
 }
 
-export type SampledNames = ReadonlyMap<Sampled, string>;
+export type CandidateNames = ReadonlyMap<CandidateVariable, string>;
 
 const LISTED_EVENTS = 10;
 const MORTALITY = /^mortality$/i;
 const READMISSION = /^re-?admi(?:ssion|t|tted)s?$/i;
 
-export const markerOf = (names: SampledNames, role: MarkerRole): Sampled | undefined =>
-  [...names.keys()].find((sampled) => sampled.role === role);
+export const markerOf = (names: CandidateNames, role: MarkerRole): CandidateVariable | undefined =>
+  [...names.keys()].find((candidate) => candidate.role === role);
 
-export const isHappening = ({ isEvent, kind }: Sampled): boolean => isEvent || kind === "time";
+export const isEventOrMarker = ({ isEvent, kind }: CandidateVariable): boolean => isEvent || kind === "time";
 
-function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): Sampled {
-  const aliases = ([sampled, name]: [Sampled, string]): string[] => [
+function findOutcome(outcome: string, names: CandidateNames, survey: FeedSurvey): CandidateVariable {
+  const aliases = ([candidate, name]: [CandidateVariable, string]): string[] => [
     name,
-    sampled.code,
-    ...sampled.aliases,
-    ...sampled.labels.slice(0, 1),
-    ...(sampled.kind === "time" ? [withoutTimeWords(sampled.code)] : []),
+    candidate.code,
+    ...candidate.aliases,
+    ...candidate.labels.slice(0, 1),
+    ...(candidate.kind === "time" ? [withoutTimeWords(candidate.code)] : []),
   ];
-  const exact = [...names].find(([sampled, name]) => name === outcome || sampled.code === outcome);
+  const exact = [...names].find(([candidate, name]) => name === outcome || candidate.code === outcome);
   const alike = [...names].filter((entry) =>
     aliases(entry).some((alias) => foldName(alias) === foldName(outcome)),
   );
@@ -64,7 +64,7 @@ function findOutcome(outcome: string, names: SampledNames, survey: FeedSurvey): 
 
 function draftSingleForecast(
   outcomeName: string | undefined,
-  names: SampledNames,
+  names: CandidateNames,
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
@@ -72,9 +72,9 @@ function draftSingleForecast(
   const outcome = outcomeName === undefined ? undefined : findOutcome(outcomeName, names, survey);
   const spans = survey.spans();
   const admission = markerOf(names, "admission");
-  // A patient with no anchor has no row.
+  // Admissions anchor the episodes only if most patients have one, since a patient with no anchor has no row.
   const stay = admission && admission.profile.patients.size >= spans.length / 2 ? admission : undefined;
-  if (!outcome || !isHappening(outcome)) {
+  if (!outcome || !isEventOrMarker(outcome)) {
     const joinsTables = !isOneFile && sources.every(({ fields }) => fields.length > 0);
     return { outcome, anchor: joinsTables ? stay : undefined, isYearly: false, followUp: undefined };
   }
@@ -91,9 +91,9 @@ function draftSingleForecast(
   const runForYears =
     spans.filter(({ first, last }) => last - first > 365 * DAY_MS).length > spans.length / 2;
   const isYearly = !anchor && !mapsStays && runForYears;
-  // Results take a while to come in, where a single row says all at once.
+  // Results take a while to come in, so the forecast waits a day. A single wide row has all its values at once.
   const from = isYearly || sources.length > 1 || sources[0]!.format !== "record" ? "24h" : "0h";
-  const isOtherDeath = (other: Sampled): boolean =>
+  const isOtherDeath = (other: CandidateVariable): boolean =>
     other.role === "death" && other !== outcome && other.isOfStay === true;
   const until = outcome.role === "death" ? [...names.keys()].find(isOtherDeath) : undefined;
   return { outcome, anchor, isYearly, until, followUp: { from, to: isYearly ? "365d" : "30d" } };
@@ -104,7 +104,7 @@ export function draftQuestion(
     outcome: outcomeName,
     repeatMs,
   }: { readonly outcome: string | undefined; readonly repeatMs?: number | undefined },
-  names: SampledNames,
+  names: CandidateNames,
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
@@ -116,7 +116,7 @@ export function draftQuestion(
   if (repeatMs === undefined) return { ...question, lost };
   if (!outcome || !followUp) {
     const events = [...names]
-      .filter(([sampled]) => isHappening(sampled) && sampled.role !== "admission")
+      .filter(([candidate]) => isEventOrMarker(candidate) && candidate.role !== "admission")
       .map(([, name]) => name);
     const hint =
       events.length > 0

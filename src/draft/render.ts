@@ -12,7 +12,7 @@ export interface ConfigDraft {
   readonly survey: FeedSurvey;
   readonly sources: readonly NamedSource[];
   readonly variables: readonly VariableDraft[];
-  /** `anchor`, `until`, `lost` and `death` are names of variables. A stay that this death ends is left out. */
+  /** `anchor`, `until`, `lost` and `death` are names of variables. A stay that `death` ends is left out of the cohort. */
   readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp" | "repeat"> &
     Record<"anchor" | "until" | "lost" | "death", string | undefined>;
   readonly schedule: ScheduleDraft;
@@ -20,9 +20,9 @@ export interface ConfigDraft {
 
 const MOST_LISTED = 30;
 
-/** Markers come first, and spares last. */
+/** A variable's place in the draft: markers come first, and those written as comments last. */
 const placeOf = ({ use, keys }: VariableDraft): number =>
-  use === "spare" ? 2 : keys.marker && !keys.take ? 0 : 1;
+  use === "comment" ? 2 : keys.marker && !keys.take ? 0 : 1;
 
 const KNOWN_AT_REMARKS = {
   export: "The times of issue look like the day of an export, so each fact counts as known at its own time",
@@ -69,7 +69,7 @@ function sourceLines(source: NamedSource): string[] {
 
 function variableLine({ name, from, keys, remarks, use }: VariableDraft): string {
   const map = yamlMap({ ...(from !== undefined && from !== name && { from: [from] }), ...keys });
-  return withComment(`  ${use === "spare" ? "# " : ""}${yamlValue(name)}: ${map}`, remarks.join("; "));
+  return withComment(`  ${use === "comment" ? "# " : ""}${yamlValue(name)}: ${map}`, remarks.join("; "));
 }
 
 function leftOutLines(leftOut: ReadonlyMap<string, string>): string[] {

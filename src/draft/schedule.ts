@@ -36,11 +36,11 @@ function chooseWindow(
   return WINDOWS.find(suits) ?? null;
 }
 
-/** A window, an interval and a least count under which a replay of the sample gives a series of models. */
+/** Chooses the window, refit interval and `minPatients` with which a replay of the sample gives a series of models. */
 export function draftSchedule(spans: readonly PatientSpan[], covariates: number, now: number): ScheduleDraft {
   const latest = spans.reduce((most, { last }) => Math.max(most, last), -Infinity);
   const ahead = spans.filter(({ last }) => last > now + DAY);
-  // One mistyped year among many is what the tolerance is there to catch.
+  // A few dates in the future are typing errors, which `futureTolerance` should catch. Many mean that dates were shifted.
   const isShifted = ahead.length > spans.length / 100;
   if (!isShifted && ahead.length > 0) {
     return draftSchedule(

@@ -14,7 +14,7 @@ const USUAL_TOPICS = {
   hl7v2: "hl7-messages",
   omop: "omop-rows",
 };
-/** More files of one kind than this are likely to be one a patient, and named after them. */
+/** Past this many files of one kind, there is probably a file for each patient, whose name must not become a topic. */
 const MOST_FILES_NAMED = 10;
 
 const asTopic = (name: string): string | undefined => {
@@ -24,7 +24,10 @@ const asTopic = (name: string): string | undefined => {
 
 const namesOf = ({ names }: FoundFile): string[] => names.flatMap((name) => [withoutNumber(name), name]);
 
-/** A name that these files, or their folder, have and no other file has. A message's own name may be its patient's. */
+/**
+ * Finds a name that only these files or their folder have. A single message's file name is skipped, as it
+ * may name a patient.
+ */
 function sharedName({ files, source }: SourceFiles, others: readonly FoundFile[]): string | undefined {
   const isTable = source.format === "record" || source.format === "result";
   const has =

@@ -1,6 +1,6 @@
 const PLAIN = /^[A-Za-z_][\w./-]*$/;
 const KEYWORD = /^(?:true|false|null|yes|no|on|off|y|n)$/i;
-/** What YAML forbids or a terminal obeys, and the dollar that would read the environment. */
+/** Characters that YAML forbids or a terminal acts on, and the `${` that would read an environment variable. */
 const UNSAFE = /[\p{C}\u2028\u2029]|\$(?=\{)/gu;
 
 const escaped = (character: string): string => {

@@ -15,7 +15,7 @@ export interface OutgoingBatch {
 
 export interface ReadMessagesOptions {
   readonly onNotice: (notice: string) => void;
-  /** Takes what is not sent. */
+  /** Is called for each message that is not sent. */
   readonly onDeadLetter: (letter: DeadLetter) => void;
 }
 
@@ -41,8 +41,11 @@ function bytesToSend(entry: Entry, file: SourceFile, source: SourceConfig): Buff
   return entry.kind === "data" ? bytesOf(entry) : Buffer.from(JSON.stringify(data));
 }
 
-/** The entry's patient, and its dead letter if the node would not see what is wrong with it. */
-function judge(
+/**
+ * Decodes an entry to find its patient. Also returns its dead letter, if the node could not find the same
+ * fault itself.
+ */
+function inspectEntry(
   entry: Entry,
   file: SourceFile,
   { format }: SourceConfig,
@@ -85,7 +88,7 @@ export async function* readMessages(
     for await (const batch of file.batches) {
       const messages: OutgoingBatch["messages"] = [];
       for (const entry of batch) {
-        const { key, refusal } = judge(entry, file, input.source);
+        const { key, refusal } = inspectEntry(entry, file, input.source);
         if (refusal) refuse(refusal);
         else messages.push({ key, value: bytesToSend(entry, file, input.source) });
       }

@@ -5,12 +5,12 @@ import { type DecimalMark, decimalClue } from "../formats/values/number.js";
 import type { Entry } from "./entry.js";
 
 /** Which columns or keys hold numbers and which dates, by their folded names. */
-export interface Surveyed {
+export interface SurveyedColumns {
   readonly numbers: ReadonlySet<string>;
   readonly dates: ReadonlySet<string>;
 }
 
-export type SurveyedAs = "number" | "date" | "other";
+export type ColumnUse = "number" | "date" | "other";
 type Clue = NonNullable<ReturnType<typeof decimalClue> | ReturnType<typeof dateOrderClue>>;
 
 const LONGEST_CLUE = 64;
@@ -23,7 +23,7 @@ class Clues extends Map<Clue, number> {
     if (clue !== null) this.set(clue, (this.get(clue) ?? 0) + 1);
   }
 
-  /** The one of the two that the file shows, if it shows just one. */
+  /** Returns whichever of two clues the file shows, or undefined if it shows both or neither. */
   sole<Shown extends Clue>(one: Shown, other: Shown): Shown | undefined {
     if (this.has(one) === this.has(other)) return undefined;
     return this.has(one) ? one : other;
@@ -32,21 +32,21 @@ class Clues extends Map<Clue, number> {
 
 /** Gathers what a file's values show of its decimal mark and its date order. */
 export class FileSurvey {
-  /** Columns that are not read count only where those that are show nothing: a code can look like a decimal. */
+  /** Clues from unread columns are used only if the read ones give none, since a code can look like a decimal. */
   private readonly read = new Clues();
   private readonly unread = new Clues();
-  private readonly roles = new Map<string, SurveyedAs>();
-  private readonly columnRoles: readonly SurveyedAs[];
+  private readonly roles = new Map<string, ColumnUse>();
+  private readonly columnRoles: readonly ColumnUse[];
 
   /** With no `surveyed`, every column is read. */
   constructor(
     private readonly file: { readonly columns: readonly string[]; readonly delimiter: string | null },
-    private readonly surveyed: Surveyed | null,
+    private readonly surveyed: SurveyedColumns | null,
   ) {
     this.columnRoles = file.columns.map((column) => this.roleOf(column));
   }
 
-  roleOf(name: string, outer: SurveyedAs = "other"): SurveyedAs {
+  roleOf(name: string, outer: ColumnUse = "other"): ColumnUse {
     if (outer !== "other" && WRAPPER.test(name)) return outer;
     let role = this.roles.get(name);
     if (role === undefined) {
@@ -61,9 +61,12 @@ export class FileSurvey {
     return role;
   }
 
-  /** A glance looks only for what would call for a thorough look, and is quick enough for every file. */
-  add(batch: readonly Entry[], depth: "glance" | "thorough"): void {
-    const note = depth === "glance" ? this.glance : this.note;
+  /**
+   * Adds a batch's clues. The quick depth only finds out whether a thorough pass is needed, and is cheap
+   * enough for every file.
+   */
+  add(batch: readonly Entry[], depth: "quick" | "thorough"): void {
+    const note = depth === "quick" ? this.noteQuickly : this.note;
     for (const entry of batch) {
       if (entry.kind === "data") this.walk(entry.data, "other", note);
       if (entry.kind !== "row") continue;
@@ -80,7 +83,7 @@ export class FileSurvey {
     }
   }
 
-  /** Whether some value's meaning hangs on what the rest of the file shows. */
+  /** Whether some value is ambiguous without the conventions that the rest of the file shows. */
   isInDoubt(given: Conventions): boolean {
     const { read } = this;
     const isPointInDoubt = read.has("needs-point") && read.sole("point", "comma") !== "point";
@@ -88,7 +91,7 @@ export class FileSurvey {
     return (given.decimal === undefined && isMarkInDoubt) || (!given.dateOrder && read.has("needs-order"));
   }
 
-  /** What is given, and for the rest what the file shows. */
+  /** Completes the given conventions with those that the file shows. */
   settle(given: Conventions): Conventions {
     const dates = this.read.has("dmy") || this.read.has("mdy") ? this.read : this.unread;
     return {
@@ -107,7 +110,7 @@ export class FileSurvey {
     return isStray && this.read.has("needs-point") ? (commas > 0 ? "doubtful" : undefined) : shown;
   }
 
-  private walk(data: unknown, role: SurveyedAs, note: FileSurvey["note"]): void {
+  private walk(data: unknown, role: ColumnUse, note: FileSurvey["note"]): void {
     if (typeof data === "string") note.call(this, data, role);
     if (typeof data !== "object" || data === null || Buffer.isBuffer(data)) return;
     for (const key in data) {
@@ -116,7 +119,7 @@ export class FileSurvey {
     }
   }
 
-  private glance(cell: string, role: SurveyedAs): void {
+  private noteQuickly(cell: string, role: ColumnUse): void {
     if (role === "other" && this.surveyed !== null) return;
     const mayBeNumber =
       role !== "date" && (cell.includes(",") || (!this.read.has("point") && cell.includes(".")));
@@ -127,7 +130,7 @@ export class FileSurvey {
       this.note(cell, role);
   }
 
-  private note(cell: string, role: SurveyedAs): void {
+  private note(cell: string, role: ColumnUse): void {
     if (cell.length > LONGEST_CLUE) return;
     const isAllRead = this.surveyed === null;
     (isAllRead || role === "number" ? this.read : this.unread).add(decimalClue(cell));

@@ -99,7 +99,7 @@ export function conventionsWithout(table: Table, columns: readonly number[]): Co
   const survey = new FileSurvey(table, null);
   for (const row of table.rows) {
     const cells = row.map((cell, at) => (typeof cell === "string" && !columns.includes(at) ? cell : ""));
-    survey.add([{ kind: "row", line: 0, cells, text: "" }], "glance");
+    survey.add([{ kind: "row", line: 0, cells, text: "" }], "quick");
   }
   return survey.settle({ decimal: undefined, dateOrder: undefined });
 }
@@ -195,7 +195,7 @@ export async function* readTableParts(
     // A part ends only once more entries have come, so that the last row of all is in the last part.
     const isFull = table.rows.length >= Math.max(FEWEST_ROWS_IN_PART, partCells / table.columns.length);
     if (isFull && batch.length > 0) yield takePart(false);
-    survey.add(batch, "glance");
+    survey.add(batch, "quick");
     for (const entry of batch.slice(0, maxRows - table.rows.length)) {
       try {
         table.rows.push(cellsOf(entry));

@@ -1,7 +1,7 @@
 import type { SourceConfig } from "../config/source-schema.js";
 import type { DecimalMark } from "./values/number.js";
 
-/** How a feed spells what one value cannot settle. A file's reader fills in what the source leaves open. */
+/** A feed's decimal mark and date order. A file's reader fills in those that the source does not set. */
 export interface Conventions {
   decimal: DecimalMark;
   dateOrder: SourceConfig["dateOrder"];

@@ -23,7 +23,7 @@ export function endOfString(text: string, start: number): number {
   return -1;
 }
 
-/** Before parsing, as a few megabytes of brackets would fill the heap. */
+/** Checks the limits on nesting and length before parsing, since a few megabytes of brackets would fill the heap. */
 function checkLimits(text: string): void {
   const lengths: number[] = [];
   let length = 0;
@@ -64,14 +64,14 @@ function quoteBeyondJson(text: string): string {
   return quoted + text.slice(done);
 }
 
-/** Whole numbers past 2^53 come back as their digits, so that two identifiers never round to one. */
+/** Parses JSON. Whole numbers past 2^53 are returned as their digits, so that two identifiers never round to one. */
 export function parseJson(text: string): unknown {
   const isFlat = text.length < LIMITS.arrayLength && !text.includes("{", 1) && !text.includes("[");
   if (!isFlat) checkLimits(text);
   try {
     return JSON.parse(BEYOND_JSON.test(text) ? quoteBeyondJson(text) : text);
   } catch (error) {
-    // Node's own message quotes the input.
+    // Only the position is taken from Node's message, since that quotes the input.
     const position = / in JSON at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(
       (error as Error).message,
     );

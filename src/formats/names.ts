@@ -1,9 +1,9 @@
-/** Web pages leave zero-width marks in copied text, and fixed-width exports leave NULs. */
+/** Removes the zero-width marks that web pages leave in copied text, and the NULs of fixed-width exports. */
 export function withoutInvisibles(text: string): string {
   return text.replace(/[\u200b-\u200f\0]/g, "");
 }
 
-/** Text without what a reader does not see as a difference: letter case, outer spaces, forms of a letter. */
+/** Normalises text for comparison: lower case, single spaces and one form of each letter. */
 export function foldText(text: string): string {
   return withoutInvisibles(text.normalize("NFKC")).replace(/\s+/g, " ").trim().toLowerCase();
 }

@@ -6,7 +6,7 @@ import type { Status } from "../facts/fact.js";
 /** A time as the feed spelt it, or epoch milliseconds where the format is exact. */
 export type RawTime = string | { readonly epochMs: number };
 
-/** One value as the feed gave it, before any variable has claimed it. */
+/** One value as the feed gave it, before it is matched to any variable. */
 export interface Reading {
   /** Every name that it goes by, most specific first. A variable may list any of them under `from`. */
   readonly codes: readonly string[];
@@ -17,9 +17,9 @@ export interface Reading {
   readonly comparator?: "<" | "<=" | ">" | ">=";
   /** Spellings of the one unit, best first. The first that is known decides. */
   readonly units?: readonly string[];
-  /** The message says that the test gave no value, so not even a count takes it. */
+  /** Whether the message says that the test gave no value. Not even `take: count` counts it then. */
   readonly isAbsent?: boolean;
-  /** An admission or the like, which has a time and no value but 1. It is meant for a `marker`. */
+  /** Whether it is an event such as an admission, which has a time and the value 1. */
   readonly isEvent?: boolean;
 }
 
@@ -39,15 +39,15 @@ export const REGISTRATION = "registration";
 export const ENCOUNTER = "Encounter";
 const BUILT_IN = new Set([ADMISSION, DISCHARGE, DEATH, OBSERVATION_END, TRANSFER, REGISTRATION, ENCOUNTER]);
 
-/** Such an event is not worth a mention where no variable reads it. */
+/** Whether any code is a built-in one. Those are not reported as unknown where no variable reads them. */
 export const isBuiltIn = (codes: readonly string[]): boolean => codes.some((code) => BUILT_IN.has(code));
 
 /** Who gave the patient's identifier, as `authorityOf` writes it. */
-export interface Assigned {
+export interface WithAuthority {
   readonly authority?: string;
 }
 
-export interface Versioned {
+export interface WithRevision {
   readonly revision?: Omit<Revision, "updated"> & { readonly updated: RawTime | null };
 }
 
@@ -56,38 +56,38 @@ export interface Refusal {
   readonly message: string;
 }
 
-/** What a message says of its own sending. */
-export interface Sending {
-  /** A timestamp inside the message (MSH-7, meta.lastUpdated), which comes before the transport's. */
+/** The timestamp that a message holds itself. */
+export interface MessageTimestamp {
+  /** A timestamp such as MSH-7 or `meta.lastUpdated`, which takes precedence over the transport's. */
   readonly sent?: RawTime;
-  /** For times with no zone, where the message gives an offset that comes before `timezone`. */
+  /** The message's own offset from UTC. For times with no zone, it takes precedence over `timezone`. */
   readonly offsetMinutes?: number;
 }
 
 /** One result: a lab value, or the components of one observation. */
-export interface ResultStatement extends Sending, Assigned, Versioned {
+export interface ResultStatement extends MessageTimestamp, WithAuthority, WithRevision {
   readonly kind: "result";
   readonly patient: string | null;
   readonly encounter: string | null;
   readonly labels: Readonly<Record<string, string>>;
-  /** Already fallen back to the report's time, the issued time or the message's own, where it has one. */
+  /** The result's time, else that of its report, its issue or its message. */
   readonly time: RawTime | null;
   readonly issued: RawTime | null;
-  /** When it was recorded, for one that has no `issued`. Unlike that, it does not order versions. */
+  /** When it was recorded, for an event that has no `issued`. Unlike `issued`, this does not order versions. */
   readonly recorded?: RawTime | null;
   readonly ids: readonly string[];
   /** The result's own codes. They identify it when it is withdrawn with no readings. */
   readonly codes: readonly string[];
   readonly status: Status;
   readonly readings: readonly Reading[];
-  /** It stands in for all of the earlier version, so that it may replace a good value with none. */
+  /** Whether it replaces all of the earlier version, and so may replace a good value with none. */
   readonly isWhole?: boolean;
-  /** The first of `ids` holds across patients. */
+  /** Whether the first of `ids` is unique across patients, so that the result can move to another patient. */
   readonly isMovable?: boolean;
   /** When its order or stay began. Empty for an order that does not say. */
   readonly since?: RawTime;
   readonly effect?: FactEffect;
-  /** Makes it a dead letter, if any variable reads it. */
+  /** The fault that makes it a dead letter, if any variable reads it. */
   readonly refusal?: Refusal;
 }
 
@@ -108,8 +108,11 @@ export function eventFinding(
   return { time, issued: null, ids, codes, status: "final", readings };
 }
 
-/** What holds at any time. Variables read them with `from: [birthDate]` and `from: [sex]`. */
-export interface DemographicsStatement extends Sending, Assigned, Versioned {
+/**
+ * A patient's birth date and sex, which hold at any time. Variables read them with `from: [birthDate]` and
+ * `from: [sex]`.
+ */
+export interface DemographicsStatement extends MessageTimestamp, WithAuthority, WithRevision {
   readonly kind: "demographics";
   readonly patient: string | null;
   readonly labels: Readonly<Record<string, string>>;
@@ -125,7 +128,7 @@ const SEXES = [
   ["other", "O"],
 ];
 
-/** FHIR's word and HL7's letter, so that one list of levels serves both. An unknown sex is missing. */
+/** Spells a sex as FHIR's word and HL7's letter, so that one list of levels serves both. An unknown sex gives none. */
 export function sexSpellings(given: string): string[] {
   if (/^(?:|u|unk|unknown)$/i.test(given)) return [];
   return SEXES.find((pair) => pair.some((one) => one.toLowerCase() === given.toLowerCase())) ?? [given];
@@ -146,17 +149,18 @@ export type Statement =
       readonly patient: string;
       readonly survivor: string;
       readonly survivorAuthority?: string;
-    } & Assigned)
-  | ({ readonly kind: "erasure"; readonly patient: string; readonly retiredAs?: string } & Sending & Assigned)
-  | ({ readonly kind: "deletion"; readonly id: string } & Sending)
+    } & WithAuthority)
+  | ({ readonly kind: "erasure"; readonly patient: string; readonly retiredAs?: string } & MessageTimestamp &
+      WithAuthority)
+  | ({ readonly kind: "deletion"; readonly id: string } & MessageTimestamp)
   | { readonly kind: "stayDeletion"; readonly encounter: string }
   | ({
       readonly kind: "stayJoin";
       readonly patient: string;
       readonly encounter: string;
       readonly prior: string;
-    } & Sending &
-      Assigned)
+    } & MessageTimestamp &
+      WithAuthority)
   /** With `codes`, the warning is given only if a variable reads one of them. */
   | { readonly kind: "warning"; readonly message: string; readonly codes?: readonly string[] }
   /** A FHIR resource of a type that is not read. */

@@ -5,7 +5,7 @@ const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’�
 const BEYOND_ASCII =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
-/** UTF-8, with any byte that is not UTF-8 taken as Windows-1252. A replacement mark would make two names one. */
+/** Decodes UTF-8, and any other byte as Windows-1252. A replacement character would make different names equal. */
 export function decodeText(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString("utf8");
   return bytes.toString("latin1").replace(BEYOND_ASCII, (run) => {
@@ -15,7 +15,7 @@ export function decodeText(bytes: Buffer): string {
   });
 }
 
-/** A copy that does not keep alive the chunk of a file that the text was cut from. */
+/** Copies a string. V8 keeps a slice as a view, which would keep the whole chunk of the file in memory. */
 export function detached(text: string): string {
   return ` ${text}`.slice(1);
 }

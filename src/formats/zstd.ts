@@ -5,7 +5,7 @@ import { LIMITS } from "../limits.js";
 const FRAME_MAGIC = 0xfd2fb528;
 const SKIPPABLE_MAGIC = 0x184d2a5;
 const RUN_BLOCK = 1;
-/** zstd's highest level asks for this much. */
+/** The largest window, which is that of zstd's highest level. */
 const LARGEST_WINDOW = 2 ** 27;
 /** fzstd shifts its whole window for each block, so many tiny blocks could keep it busy for hours. */
 const MOST_SHIFTED_BYTES = 2 ** 34;

@@ -5,7 +5,7 @@ const PATIENT = "(?:patient|subject|person|participant|member|pat|pt|paciente|pa
 const WHEN = "(?: ?(?:at|on|date|time|datetime|dt|dttm|ts|utc))*";
 const TEST = "(?:test|item|lab|analyte|observation|measurement|parameter|component|concept|variable|loinc)";
 
-/** What columns are usually called, likeliest first. */
+/** Patterns of the usual names for each role of a column, likeliest first. */
 export const USUAL_NAMES = {
   patient: [
     `^${PATIENT}${KEY}?$`,
@@ -81,30 +81,30 @@ export const withoutTimeWords = (name: string): string =>
     .replaceAll(" ", "");
 
 /** Whether a time of issue is only that of the row's last change, which an export or a later edit may have set. */
-export const soundsLikeLastChange = (name: string): boolean => /updat|modif/i.test(name);
+export const isLastChangeName = (name: string): boolean => /updat|modif/i.test(name);
 
 const IDENTIFYING =
   /(?:^| )(?:id|ids|identifier|uuid|guid|key|mrn|ssn|nhs|npi|accession|passport|name|surname|(?:first|last|full|family|given|patient)name|initials|address|street|city|zip|zipcode|postcode|postal|phone|telephone|email|dob|birth|comments?|notes?)(?: |$)|^(?:unnamed \d+|index|row|)$/;
 
 /** Whether a column is named like something that points to a person, and so must not be shown or modelled. */
-export function soundsIdentifying(name: string): boolean {
+export function isIdentifyingName(name: string): boolean {
   const words = wordsOf(name);
   if (/weight|length|height/.test(words)) return false;
   return IDENTIFYING.test(words) || new RegExp(`^(?:${PATIENT}|record|account|order)${KEY}$`).test(words);
 }
 
-/** Whether small whole numbers in it are likely to be codes, with no order. */
-export const soundsCategorical = (name: string): boolean =>
+/** Whether a column's name suggests that its small whole numbers are codes with no order. */
+export const isCategoryName = (name: string): boolean =>
   /(?:type|category|group|race|ethnicity|site|ward|unit|centre|center|hospital|region|arm)$/.test(
     wordsOf(name),
   );
 
 /** Whether a column of a stay or a patient tells how things ended, which no forecast could have known. */
-export const soundsFinal = (name: string): boolean =>
+export const isOutcomeName = (name: string): boolean =>
   /(?:^| )(?:died|dead|death|deceased|expired?|mortality|alive|surviv\w*|readmi\w*|outcome)(?: |$)/.test(
     wordsOf(name),
   );
 
-/** Whether it is known only once a stay is over. */
-export const soundsAfterStay = (name: string): boolean =>
+/** Whether a column's name suggests a value that is known only once the stay is over. */
+export const isEndOfStayName = (name: string): boolean =>
   /(?:^| )(?:disch\w*|disposition|los|length of stay|drg|cost|charges)(?: |$)/.test(wordsOf(name));

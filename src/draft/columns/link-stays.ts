@@ -2,16 +2,19 @@ import { foldName } from "../../formats/names.js";
 import type { ColumnRoles } from "./column-roles.js";
 import type { TableHead } from "./table-head.js";
 
-export interface RoledTable {
+export interface TableWithRoles {
   readonly head: TableHead;
   readonly roles: ColumnRoles;
 }
 
-const keyOf = ({ roles }: RoledTable): number | undefined => roles.encounter ?? roles.possibleEncounter;
+const keyOf = ({ roles }: TableWithRoles): number | undefined => roles.encounter ?? roles.possibleEncounter;
 
-/** Where a table keeps the identifier of the stays: under the same name, or under the only name for one that it has. */
+/**
+ * Finds a table's column of stay identifiers: the one named as in the table of stays, else one named like an
+ * encounter.
+ */
 function columnOfStay(
-  { head, roles }: RoledTable,
+  { head, roles }: TableWithRoles,
   name: string,
   rivals: readonly string[],
 ): number | undefined {
@@ -27,13 +30,13 @@ function columnOfStay(
  * Picks the table of stays, of several the one that most others refer to, and has all tables map its
  * identifier. A transfer or an intensive care stay within a stay is then no admission.
  */
-export function linkStays(tables: readonly RoledTable[]): void {
-  const nameOf = (table: RoledTable): string => foldName(table.head.columns[keyOf(table) ?? -1] ?? "");
-  const references = (table: RoledTable): number =>
+export function linkStays(tables: readonly TableWithRoles[]): void {
+  const nameOf = (table: TableWithRoles): string => foldName(table.head.columns[keyOf(table) ?? -1] ?? "");
+  const references = (table: TableWithRoles): number =>
     tables.filter(({ head }) =>
       head.columns.some((column) => column !== "" && foldName(column) === nameOf(table)),
     ).length;
-  const rank = (table: RoledTable): number =>
+  const rank = (table: TableWithRoles): number =>
     references(table) +
     tables.length *
       (2 * Number(table.roles.discharge !== undefined) +

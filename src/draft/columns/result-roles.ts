@@ -1,11 +1,11 @@
 import { comparatorNamed } from "../../formats/values/comparator.js";
 import { statusNamed } from "../../formats/values/status.js";
-import { soundsIdentifying } from "./column-names.js";
+import { isIdentifyingName } from "./column-names.js";
 import type { ColumnRoles } from "./column-roles.js";
 import { isNumber, MOSTLY, type TableHead } from "./table-head.js";
 
 const FEWEST_ROWS_A_CODE = 2;
-/** A code, a value and a unit. A table with more, and no name that says so, is taken as wide. */
+/** A table is guessed to be long only if it has no more columns than a code, a value and a unit. */
 const MOST_COLUMNS_OF_A_GUESS = 3;
 
 const isStatus = (cell: unknown): boolean => typeof cell === "string" && statusNamed(cell) !== undefined;
@@ -17,7 +17,10 @@ const isFraction = (cell: unknown): boolean => isNumber(cell) && /[.,]\d*[1-9]/.
 const isRowNumber = (head: TableHead, at: number): boolean =>
   head.isUnique(at) && head.share(at, isFraction) === 0;
 
-/** An identifier that came again for another result would replace that one, or move it to another patient. */
+/**
+ * Whether a column can be mapped as `id`. A reused identifier would replace another result, or move it to
+ * another patient.
+ */
 function isResultId(
   head: TableHead,
   at: number,
@@ -33,7 +36,7 @@ function isResultId(
   );
 }
 
-/** A result's own time is the earlier of two, where the later is named as the time of its recording. */
+/** Maps a column such as `recorded_at` as the time of issue, where the table also has the time of the event. */
 function findRecordedTime(head: TableHead, roles: ColumnRoles): void {
   const recorded = head.named("recorded").find((at) => roles.times.includes(at));
   if (recorded === undefined || roles.issued !== undefined) return;
@@ -57,7 +60,7 @@ function findCodeAndValue(head: TableHead, roles: ColumnRoles, isAmongOthers: bo
   const numbered = values.filter((at) => head.share(at, isNumber) > 0);
   const value = numbered.find((at) => !isRowNumber(head, at)) ?? numbered[0] ?? values[0];
   const numeric = free.filter(
-    (at) => head.share(at, isNumber) >= MOSTLY && !soundsIdentifying(head.columns[at]!),
+    (at) => head.share(at, isNumber) >= MOSTLY && !isIdentifyingName(head.columns[at]!),
   );
   const repeats = !head.isUnique(roles.patient);
   // A wide table may have a diagnosis code and a test's result, but then among many numbers and once a patient.
@@ -93,7 +96,7 @@ export function findResultRoles(head: TableHead, roles: ColumnRoles, mayLackValu
   findCodeAndValue(head, roles, mayLackValues);
   const { code } = roles;
   if (code === undefined) return;
-  // Two columns that go hand in hand have no more pairs than the first has values.
+  // One column determines another if the two have no more distinct pairs than the first has values.
   const decides = (one: number, other: number): boolean => head.distinct(one, other) === head.distinct(one);
   if (roles.value !== undefined) {
     roles.unit = head.named("unit")[0];

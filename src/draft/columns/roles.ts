@@ -1,6 +1,6 @@
 import { SprimeError } from "../../errors.js";
 import { foldName } from "../../formats/names.js";
-import { type ColumnRole, soundsIdentifying } from "./column-names.js";
+import { type ColumnRole, isIdentifyingName } from "./column-names.js";
 import type { ColumnRoles } from "./column-roles.js";
 import { findResultRoles } from "./result-roles.js";
 import { isNumber, MOSTLY, type TableHead } from "./table-head.js";
@@ -23,7 +23,7 @@ function keyColumns(head: TableHead, times: readonly number[], shared: SharedCol
     .sort((a, b) => sharing(b) - sharing(a) || (sharing(a) > 0 ? head.distinct(a) - head.distinct(b) : 0));
 }
 
-/** Its cells would be printed as names. */
+/** Whether the first row holds data. Such a table is refused, since the draft would print a patient's cells as names. */
 function lacksHeader(head: TableHead): boolean {
   const { columns } = head;
   return (
@@ -56,14 +56,14 @@ function findEventTime(head: TableHead, roles: ColumnRoles, isAmongOthers: boole
     roles.issued = issued;
 }
 
-/** A table of stays has a row for each, with its start and usually its end. */
+/** Finds the roles of a table of stays, which has a row for each stay with its start and usually its end. */
 function findStay(head: TableHead, roles: ColumnRoles, time: number, keys: () => number[]): void {
   const others = roles.times.filter((at) => ![time, roles.issued, roles.death, roles.birthDate].includes(at));
   const named = head.named("discharge").find((at) => others.includes(at));
   // In a small sample, an age or a score may differ in every row too.
   const isIdentifier = (at: number): boolean =>
     head.share(at, isLabel) >= MOSTLY ||
-    soundsIdentifying(head.columns[at]!) ||
+    isIdentifyingName(head.columns[at]!) ||
     /n[or]$|num/i.test(head.columns[at]!);
   const key =
     roles.encounter ??
@@ -105,7 +105,7 @@ export function findRoles(head: TableHead, shared: SharedColumns): ColumnRoles {
         "Times that count from admission need a column named like minutes or hours, and a timeUnit. `sprime fit` needs none",
     );
   }
-  // Without a table of stays, rows with no stay would make a row of their own, so a column with gaps is only suggested.
+  // An encounter column with gaps is only suggested, since each patient's rows with no stay would form an extra episode.
   const encounter = head.named("encounter").find((at) => at !== patient);
   if (encounter !== undefined)
     roles[head.filled(encounter) === 1 ? "encounter" : "possibleEncounter"] = encounter;

@@ -5,7 +5,7 @@ import { type ColumnRole, namedLike } from "./column-names.js";
 
 export type SampleRow = readonly unknown[];
 
-/** A few broken cells must not hide what a column is. */
+/** The share of a column's cells that must fit a role, so that a few broken cells do not hide it. */
 export const MOSTLY = 0.8;
 
 export const isNumber = (cell: unknown): boolean =>

@@ -7,7 +7,7 @@ import type { FeedSurvey } from "../survey/survey.js";
 /** Where a dictionary, such as OMOP's CONCEPT, keeps its codes and their labels. */
 export interface DictionaryColumns {
   readonly key: number;
-  /** The label, then columns such as a specimen that tell like labels apart. */
+  /** The column of the label, then columns such as the specimen that tell equal labels apart. */
   readonly labels: readonly number[];
 }
 
@@ -48,7 +48,7 @@ export function findDictionary(
 
 /** Keeps only the labels of codes that the sample has, as a vocabulary has millions. */
 export function takeLabels(row: SampleRow, { key, labels }: DictionaryColumns, survey: FeedSurvey): void {
-  const sampled = survey.sampled.get(String(row[key] ?? "").trim());
-  if (sampled?.kind !== "code" || isMissing(row[labels[0]!])) return;
-  sampled.labels = labels.map((at) => detached(String(row[at] ?? "")));
+  const candidate = survey.candidates.get(String(row[key] ?? "").trim());
+  if (candidate?.kind !== "code" || isMissing(row[labels[0]!])) return;
+  candidate.labels = labels.map((at) => detached(String(row[at] ?? "")));
 }

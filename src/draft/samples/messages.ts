@@ -5,14 +5,14 @@ import { bindOmopColumns, OMOP_SURVEYED } from "../../files/sources/omop-file.js
 import { readFhir } from "../../formats/fhir/read.js";
 import { readHl7 } from "../../formats/hl7v2/read.js";
 import { readOmop, tableOfRow } from "../../formats/omop/read.js";
-import { vitalColumns } from "../../formats/omop/tables.js";
+import { requiredColumns } from "../../formats/omop/tables.js";
 import { flattenRow } from "../../formats/rows/flatten.js";
 import type { ReadOptions, Statement } from "../../formats/statement.js";
 import type { StatementFormat, StatementSurveyor } from "../survey/statements.js";
 import { UNDECIDED } from "../survey/survey.js";
+import { detectConventions } from "./conventions.js";
 import type { OpenSample } from "./open-sample.js";
 import { fhirResource, SampleRows } from "./sample-rows.js";
-import { settleSpellings } from "./spellings.js";
 
 /** A table that is merely called `measurement.csv` is no OMOP: it must have the model's columns too. */
 function isOmop({ file, head }: OpenSample, { names }: FoundFile): boolean {
@@ -22,7 +22,7 @@ function isOmop({ file, head }: OpenSample, { names }: FoundFile): boolean {
   const table = omopTableOf(names);
   if (table === null || tableOfRow(Object.fromEntries(columns.map((name) => [name, ""]))) !== table)
     return false;
-  return vitalColumns(table).every((choice) => choice.some((name) => columns.includes(name)));
+  return requiredColumns(table).every((choice) => choice.some((name) => columns.includes(name)));
 }
 
 /** The format of a file that needs no mapping of its columns. Null for any other table. */
@@ -37,7 +37,7 @@ async function omopReader(
   table: string,
   surveyor: StatementSurveyor,
 ): Promise<(entry: Entry, options: ReadOptions) => Statement[]> {
-  const { conventions, isOrderOpen } = await settleSpellings(sample, OMOP_SURVEYED);
+  const { conventions, isOrderOpen } = await detectConventions(sample, OMOP_SURVEYED);
   const { source } = surveyor;
   Object.assign(surveyor.conventions, conventions);
   if (!isOrderOpen && conventions.dateOrder) source.dateOrder = conventions.dateOrder;

@@ -5,12 +5,12 @@ import { openFile } from "../../files/open-file.js";
 export interface OpenSample {
   readonly file: OpenFile;
   readonly head: readonly Entry[];
-  /** From the first message again. To be read once, or closed. */
+  /** Yields all messages, starting again from the first. Read it once, or call `close`. */
   batches(): AsyncGenerator<readonly Entry[], void>;
   close(): Promise<unknown>;
 }
 
-/** These many messages, or cells, decide what each column is. All of the file decides the rest. */
+/** The role of each column is decided from at most this many messages or cells. */
 const HEAD_MESSAGES = 5_000;
 const HEAD_CELLS = 500_000;
 

@@ -10,7 +10,7 @@ import { LIMITS } from "../../limits.js";
 import { wordsOf } from "../../tables/columns/column-signs.js";
 import type { SampleRow } from "../columns/table-head.js";
 
-/** Days from 1970 stay below this for centuries. */
+/** A count of days from 1970 stays below this for centuries. */
 const MOST_DAYS = 200_000;
 const DATE_NAME = /(?:^| )(?:date|dob|born)(?: |$)|birthdate/;
 
@@ -30,7 +30,7 @@ function cellsOf(data: unknown): Map<string, unknown> {
     const isDays = typeof cell === "number" && Math.abs(cell) < MOST_DAYS && DATE_NAME.test(wordsOf(name));
     if (isDays) cells.set(name, dayCount(cell));
   }
-  // Last, so that it is the event time only of a table that has no other.
+  // The envelope's time is added last, so that it becomes the event time only of a table that has no other.
   if (isObject(envelope.source) && envelope.source.ts_ms) cells.set("source.ts_ms", envelope.source.ts_ms);
   return cells;
 }

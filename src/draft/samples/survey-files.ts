@@ -11,7 +11,7 @@ import { statementFormatOf, surveyMessages } from "./messages.js";
 import { openSample } from "./open-sample.js";
 import { SampleTable, type SourceFiles, surveyTables, unusableSample } from "./tables.js";
 
-/** Each is held open with its first rows. */
+/** The limit on tables, each of which is held open with its first rows. */
 const MOST_TABLES = 100;
 
 const isOtherOmopTable = ({ names }: FoundFile): boolean =>
@@ -24,7 +24,7 @@ const isUnlabelledMetadata = ({ names, isListed }: FoundFile): boolean =>
 const mayBeDocument = ({ path, isListed }: FoundFile): boolean => isListed && !isNamedAsData(path);
 
 /** Sorts files into sources by their content, and surveys them all. */
-class FileSorter {
+class SourceGrouper {
   readonly tables = new Map<string, SampleTable>();
   readonly messages = new Map<StatementFormat, { files: FoundFile[]; surveyor: StatementSurveyor }>();
 
@@ -59,7 +59,7 @@ class FileSorter {
   }
 }
 
-/** The sources that the files need. Among several files, one that cannot be used is named and costs only itself. */
+/** Surveys the files and returns their sources. Among several files, an unusable one is passed over with a notice. */
 export async function surveyFiles(
   files: readonly FoundFile[],
   survey: FeedSurvey,
@@ -75,9 +75,9 @@ export async function surveyFiles(
         : error.message.replace(/^Nothing[^.]*\. /, ""),
     });
   };
-  const sorter = new FileSorter(survey, options);
+  const grouper = new SourceGrouper(survey, options);
   const add = async (list: readonly FoundFile[]): Promise<void> => {
-    for (const found of list) await sorter.add(found).catch((error: unknown) => onFailure(found, error));
+    for (const found of list) await grouper.add(found).catch((error: unknown) => onFailure(found, error));
   };
   const metadata = files.filter(isUnlabelledMetadata);
   if (metadata.length > 0)
@@ -90,7 +90,7 @@ export async function surveyFiles(
   const data = files.filter((found) => !metadata.includes(found));
   await add(data.filter((found) => !isOtherOmopTable(found)));
   const others = data.filter(isOtherOmopTable);
-  if (!sorter.messages.has("omop")) await add(others);
+  if (!grouper.messages.has("omop")) await add(others);
   else if (others.length > 0)
     options.onNotice?.(
       passedOverNotice(
@@ -100,12 +100,12 @@ export async function surveyFiles(
     );
 
   const sources: SourceFiles[] = [];
-  for (const { files: members, surveyor } of sorter.messages.values()) {
+  for (const { files: members, surveyor } of grouper.messages.values()) {
     for (const warning of surveyor.warnings) options.onNotice?.(warning);
     if (surveyor.isUsable) sources.push({ files: members, source: surveyor.source });
     else onFailure(members[0]!, unusableSample(surveyor.firstRefusal));
   }
-  sources.push(...(await surveyTables([...sorter.tables.values()], survey, options, onFailure)));
+  sources.push(...(await surveyTables([...grouper.tables.values()], survey, options, onFailure)));
   for (const { path, cause } of failures) options.onNotice?.(`Passed over: ${path}. ${cause}`);
   if (!sources.some(({ source }) => !source.isTimeless)) throw unusableSample();
   return sources;

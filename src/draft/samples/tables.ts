@@ -10,10 +10,10 @@ import { type SampleRow, TableHead } from "../columns/table-head.js";
 import { type DateAndTime, findTimesOfDay, withTimesJoined } from "../columns/times-of-day.js";
 import { RowSurveyor } from "../survey/rows.js";
 import { type FeedSurvey, type SourceDraft, UNDECIDED } from "../survey/survey.js";
+import { detectConventions } from "./conventions.js";
 import { findDictionary, takeLabels } from "./dictionary.js";
 import type { OpenSample } from "./open-sample.js";
 import { SampleRows } from "./sample-rows.js";
-import { settleSpellings } from "./spellings.js";
 
 /** Files and the source that reads them. */
 export interface SourceFiles {
@@ -52,7 +52,7 @@ export class SampleTable {
           );
   }
 
-  /** The same for all files of one table. */
+  /** A key that is equal for all files of one table. */
   get signature(): string {
     return JSON.stringify([
       this.files[0]!.topic,
@@ -86,7 +86,7 @@ async function surveyTable(
   survey: FeedSurvey,
   options: OpenOptions,
 ): Promise<SourceFiles> {
-  const { conventions, isOrderOpen } = await settleSpellings(table.sample, null);
+  const { conventions, isOrderOpen } = await detectConventions(table.sample, null);
   const surveyor = new RowSurveyor(
     survey,
     table.rows.columns,
@@ -102,7 +102,7 @@ async function surveyTable(
   return { files: table.files, source: isOrderOpen ? { ...source, dateOrder: UNDECIDED } : source };
 }
 
-/** Surveys the tables of patients, then takes labels from the dictionaries. `onFailure` hears of a table that is neither. */
+/** Surveys the tables of patients, then takes labels from the dictionaries. `onFailure` is called for any other table. */
 export async function surveyTables(
   all: readonly SampleTable[],
   survey: FeedSurvey,
@@ -118,7 +118,7 @@ export async function surveyTables(
   });
   const tables = all.filter((table) => !dictionaries.some((dictionary) => dictionary.table === table));
   const isAlone = tables.length === 1 && survey.patients.size === 0;
-  const roled = tables.flatMap((table) => {
+  const withRoles = tables.flatMap((table) => {
     try {
       return {
         table,
@@ -130,16 +130,16 @@ export async function surveyTables(
       return [];
     }
   });
-  linkStays(roled);
+  linkStays(withRoles);
   const sources: SourceFiles[] = [];
-  for (const { table, roles } of roled) {
+  for (const { table, roles } of withRoles) {
     await surveyTable(table, roles, survey, options).then(
       (source) => sources.push(source),
       (error: unknown) => onFailure(table.files[0]!, error),
     );
   }
   dropSharedMarkers(
-    roled.filter(({ roles }) => roles.code === undefined).map(({ head }) => head.columns),
+    withRoles.filter(({ roles }) => roles.code === undefined).map(({ head }) => head.columns),
     survey,
   );
   for (const { table, columns } of dictionaries)
@@ -147,13 +147,16 @@ export async function surveyTables(
   return sources;
 }
 
-/** `at` names a column in every `record` source, so one that two of them have would mark the rows of both. */
+/**
+ * Drops the markers whose column is in two tables: `at` applies to every `record` source, and would mark the
+ * rows of both.
+ */
 function dropSharedMarkers(headers: readonly (readonly string[])[], survey: FeedSurvey): void {
-  for (const { code, kind, role } of survey.sampled.values()) {
+  for (const { code, kind, role } of survey.candidates.values()) {
     if (kind !== "time" || role === "death") continue;
     if (headers.filter((columns) => columns.some((name) => foldName(name) === foldName(code))).length < 2)
       continue;
-    survey.sampled.delete(code);
+    survey.candidates.delete(code);
     survey.leftOut.set(code, "times that two tables have under one name; rename one to make it a marker");
   }
 }

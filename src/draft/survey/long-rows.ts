@@ -5,7 +5,7 @@ import { isMissing } from "../../formats/values/missing.js";
 import type { ColumnRoles } from "../columns/column-roles.js";
 import { type SampleRow, textOf } from "../columns/table-head.js";
 import { markerNamed } from "../variables/names.js";
-import type { FeedSurvey, Sampled } from "./survey.js";
+import type { CandidateVariable, FeedSurvey } from "./survey.js";
 
 const MOST_IDS_CHECKED = 500_000;
 
@@ -16,7 +16,7 @@ export class LongRowSurveyor {
   hasSharedIds = false;
   private readonly patientsById = new Map<string, number>();
   /** The patients who have each code that has come only without a value. */
-  private readonly valueless = new Map<Sampled, Set<number>>();
+  private readonly valueless = new Map<CandidateVariable, Set<number>>();
 
   constructor(
     private readonly survey: FeedSurvey,
@@ -42,18 +42,18 @@ export class LongRowSurveyor {
       this.addResult(patient, row, parts && markerNamed(parts.family) ? `${parts.family}//*` : code);
     else {
       this.hasTimelessResults = true;
-      const sampled = survey.find(parts ? `${parts.family}//*` : code, "person");
-      sampled?.profile.add(patient, parts ? parts.answer : value, undefined, this.conventions.decimal);
+      const candidate = survey.find(parts ? `${parts.family}//*` : code, "person");
+      candidate?.profile.add(patient, parts ? parts.answer : value, undefined, this.conventions.decimal);
     }
     return time !== null;
   }
 
   /** In MEDS, a code that never has a value is an event, such as a diagnosis. */
   finish(): void {
-    for (const [sampled, patients] of this.valueless) {
-      if (sampled.profile.count > 0) continue;
-      sampled.isEvent = true;
-      for (const patient of patients) sampled.profile.add(patient, 1, undefined, undefined);
+    for (const [candidate, patients] of this.valueless) {
+      if (candidate.profile.count > 0) continue;
+      candidate.isEvent = true;
+      for (const patient of patients) candidate.profile.add(patient, 1, undefined, undefined);
     }
   }
 
@@ -63,16 +63,21 @@ export class LongRowSurveyor {
 
   private addResult(patient: number, row: SampleRow, code: string): void {
     const { value, unit, display } = this.roles;
-    const sampled = this.survey.find(code, "code");
-    if (!sampled) return;
-    const label = sampled.labels.length === 0 && textOf(row[display ?? -1]);
-    if (label) sampled.labels = [detached(label)];
+    const candidate = this.survey.find(code, "code");
+    if (!candidate) return;
+    const label = candidate.labels.length === 0 && textOf(row[display ?? -1]);
+    if (label) candidate.labels = [detached(label)];
     const isEmpty = value !== undefined && isMissing(row[value]);
     const isBare = value === undefined || (isEmpty && markerNamed(code) !== undefined);
-    sampled.isEvent ||= value === undefined;
-    sampled.profile.add(patient, isBare ? 1 : row[value], textOf(row[unit ?? -1]), this.conventions.decimal);
-    if (isEmpty && sampled.profile.count === 0 && this.isMeds(code))
-      this.valueless.set(sampled, (this.valueless.get(sampled) ?? new Set<number>()).add(patient));
+    candidate.isEvent ||= value === undefined;
+    candidate.profile.add(
+      patient,
+      isBare ? 1 : row[value],
+      textOf(row[unit ?? -1]),
+      this.conventions.decimal,
+    );
+    if (isEmpty && candidate.profile.count === 0 && this.isMeds(code))
+      this.valueless.set(candidate, (this.valueless.get(candidate) ?? new Set<number>()).add(patient));
   }
 
   private checkId(cell: unknown, patient: number): void {

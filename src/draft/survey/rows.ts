@@ -5,7 +5,7 @@ import { foldText } from "../../formats/names.js";
 import { detached } from "../../formats/text.js";
 import { TimeReader } from "../../formats/time/time-reader.js";
 import { isMissing } from "../../formats/values/missing.js";
-import { soundsLikeLastChange } from "../columns/column-names.js";
+import { isLastChangeName } from "../columns/column-names.js";
 import type { ColumnRoles } from "../columns/column-roles.js";
 import { type SampleRow, textOf } from "../columns/table-head.js";
 import type { DateAndTime } from "../columns/times-of-day.js";
@@ -81,17 +81,17 @@ export class RowSurveyor {
 
   finish(): SourceDraft {
     const { survey, roles, columns, results } = this;
-    survey.hasBirthDates ||= roles.birthDate !== undefined || survey.sampled.has(BIRTH_DATE);
+    survey.hasBirthDates ||= roles.birthDate !== undefined || survey.candidates.has(BIRTH_DATE);
     if (results) results.finish();
     else settleColumns(this.valueColumns(), survey);
     for (const role of results ? [] : MARKERS) {
-      const marker = survey.sampled.get(columns[roles[role] ?? -1] ?? "");
+      const marker = survey.candidates.get(columns[roles[role] ?? -1] ?? "");
       const remark = roles.guessed.includes(role) ? "a guess from the values: check it" : undefined;
       if (marker) Object.assign(marker, { role, remark, isOfStay: roles.encounter !== undefined });
     }
     const { dateOrder, decimal } = this.conventions;
     const joined = this.timesOfDay.filter(({ isReadable }) => isReadable);
-    const isLastChange = soundsLikeLastChange(columns[roles.issued ?? -1] ?? "");
+    const isLastChange = isLastChangeName(columns[roles.issued ?? -1] ?? "");
     return {
       format: results ? "result" : "record",
       fields: this.fields(),

@@ -22,7 +22,7 @@ const ENCOUNTER_FIELDS = { fhir: "encounter", hl7v2: "PV1-19", omop: "visit_occu
 export class StatementSurveyor {
   readonly source: SourceDraft;
   readonly options: ReadOptions;
-  /** Those of the file in hand. */
+  /** The decimal mark and date order of the file that is being read. */
   readonly conventions: Conventions = { decimal: "point", dateOrder: undefined };
   /** Why the first message that could not be used was refused. */
   firstRefusal: string | undefined;
@@ -91,16 +91,17 @@ export class StatementSurveyor {
   private addReading(patient: number, reading: Reading, kind: "code" | "person"): void {
     const { codes, display, value, units = [], isEvent } = reading;
     this.isUsable = true;
-    const sampled = this.survey.find(codes[0] ?? "", kind);
-    if (!sampled || value === null) return;
-    if (display && sampled.labels.length === 0) sampled.labels = [detached(display)];
-    if (this.format === "omop" && sampled.profile.count === 0) sampled.aliases = codes.slice(1).map(detached);
-    sampled.isEvent ||= isEvent === true;
-    // An answer in OMOP may have been typed.
-    sampled.isCoded = Array.isArray(value) && (this.format !== "omop" || kind === "person");
+    const candidate = this.survey.find(codes[0] ?? "", kind);
+    if (!candidate || value === null) return;
+    if (display && candidate.labels.length === 0) candidate.labels = [detached(display)];
+    if (this.format === "omop" && candidate.profile.count === 0)
+      candidate.aliases = codes.slice(1).map(detached);
+    candidate.isEvent ||= isEvent === true;
+    // In OMOP, an answer may be free text.
+    candidate.isCoded = Array.isArray(value) && (this.format !== "omop" || kind === "person");
     // Of a coded value's spellings, a word makes a better level than a number.
     const cell = Array.isArray(value) ? (value.find((text) => /^[^\d|]+$/.test(text)) ?? value[0]) : value;
     const unit = units.length > 1 ? (units.find(isKnownUnit) ?? units[0]) : units[0];
-    sampled.profile.add(patient, cell, unit, this.conventions.decimal);
+    candidate.profile.add(patient, cell, unit, this.conventions.decimal);
   }
 }

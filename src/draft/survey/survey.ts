@@ -7,7 +7,7 @@ import { ColumnProfile } from "../../tables/columns/profile.js";
 
 const MOST_CODES = 5_000;
 
-/** Stands where the sample settles nothing. It is no valid setting, so `check` points to its line. */
+/** The placeholder for a setting that the sample does not decide. It is invalid, so `check` points to its line. */
 export const UNDECIDED = "CHOOSE_ONE";
 
 export type MarkerRole = "admission" | "discharge" | "death" | "observation_end";
@@ -19,7 +19,7 @@ export interface PatientSpan {
   last: number;
 }
 
-/** A source's block, as far as the sample settles it. */
+/** The settings of a drafted source. */
 export interface SourceDraft {
   format: SourceConfig["format"];
   /** A role, its column, and a remark. */
@@ -41,7 +41,7 @@ export interface SourceDraft {
 }
 
 /** A column or a code of the sample, which may become a variable. */
-export interface Sampled {
+export interface CandidateVariable {
   readonly code: string;
   /** `time` is a column of times, and `person` a value that holds at any time. */
   readonly kind: "code" | "column" | "time" | "person";
@@ -50,9 +50,9 @@ export interface Sampled {
   aliases: readonly string[];
   /** A label for people, then words that tell it from others with that label. */
   labels: readonly string[];
-  /** A diagnosis or the like, with a time and no value. */
+  /** Whether it is an event such as a diagnosis, which has a time and no value. */
   isEvent: boolean;
-  /** Whether its text came from a code system, and not from a keyboard. */
+  /** Whether its text comes from a code system, and so cannot be a typed name or note. */
   isCoded: boolean;
   role?: MarkerRole | undefined;
   /** Whether it comes from a table with one row a stay, and that stay is mapped. */
@@ -60,16 +60,16 @@ export interface Sampled {
   remark?: string | undefined;
 }
 
-/** All that is kept of a sample. Identifiers are held to count patients, and never reach the draft. */
+/** The statistics of a sample. Identifiers are held to count patients, and never reach the draft. */
 export class FeedSurvey {
   readonly patients = new Map<string, PatientSpan>();
-  readonly sampled = new Map<string, Sampled>();
+  readonly candidates = new Map<string, CandidateVariable>();
   /** Columns and codes that will be no variable, with the reason. */
   readonly leftOut = new Map<string, string>();
   hasBirthDates = false;
   private codes = 0;
 
-  /** Gives the patient's index, or null for an identifier that the node would refuse. A null time leaves their span. */
+  /** Records that a patient has a fact at this time, if any. Returns their index, or null for an unusable identifier. */
   see(cell: unknown, time: number | null): number | null {
     let span = this.patients.get(cell as string);
     if (!span) {
@@ -84,9 +84,12 @@ export class FeedSurvey {
     return span?.index ?? null;
   }
 
-  /** Undefined once there are too many codes, which a wrongly guessed column would give. */
-  find(code: string, kind: Sampled["kind"]): Sampled | undefined {
-    let found = this.sampled.get(code);
+  /**
+   * Returns the candidate for a code, and adds it if new. Undefined past the limit on codes, as a wrongly
+   * guessed column gives.
+   */
+  find(code: string, kind: CandidateVariable["kind"]): CandidateVariable | undefined {
+    let found = this.candidates.get(code);
     if (found || code === "" || code.length > LIMITS.identifierLength) return found;
     if (kind === "code" && this.codes++ >= MOST_CODES) return undefined;
     const kept = detached(code);
@@ -99,11 +102,11 @@ export class FeedSurvey {
       isEvent: false,
       isCoded: false,
     };
-    this.sampled.set(kept, found);
+    this.candidates.set(kept, found);
     return found;
   }
 
-  /** Of the patients who have a time. */
+  /** The spans of the patients who have a timed fact. */
   spans(): PatientSpan[] {
     return [...this.patients.values()].filter(({ first }) => first < Infinity);
   }

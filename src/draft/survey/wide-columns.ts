@@ -1,6 +1,6 @@
 import { wordsOf } from "../../tables/columns/column-signs.js";
 import { statedUnit } from "../../tables/columns/units.js";
-import { soundsIdentifying } from "../columns/column-names.js";
+import { isIdentifyingName } from "../columns/column-names.js";
 import type { FeedSurvey } from "./survey.js";
 
 /** A column of a wide table, and the place of its unit or -1. */
@@ -10,7 +10,7 @@ export interface ValueColumn {
   readonly unit: number;
 }
 
-/** In nested records, an object such as `{value, unit}` is one value, under the object's name. */
+/** Lists a wide table's columns of values. In nested records, an object such as `{value, unit}` is one value. */
 export function valueColumns(
   columns: readonly string[],
   taken: ReadonlySet<number | undefined>,
@@ -30,7 +30,7 @@ export function valueColumns(
 function inMixedUnits(names: readonly string[], survey: FeedSurvey): Set<string> {
   const described = names.flatMap((name) => {
     const stem = /^(.+?) ?(?:units?|uom)$/.exec(wordsOf(name))?.[1];
-    const units = stem && survey.sampled.get(name)?.profile.read("categorical");
+    const units = stem && survey.candidates.get(name)?.profile.read("categorical");
     if (!units || units === "empty") return [];
     return typeof units === "string" || units.levels!.length > 1 ? stem : [];
   });
@@ -39,7 +39,7 @@ function inMixedUnits(names: readonly string[], survey: FeedSurvey): Set<string>
 
 function isDataSplit(name: string, survey: FeedSurvey): boolean {
   if (/^(?:(?:data|cv) )?(?:split|fold)s?$/.test(wordsOf(name))) return true;
-  const profile = survey.sampled.get(name)?.profile;
+  const profile = survey.candidates.get(name)?.profile;
   return ["train", "training"].some((word) => profile?.isShared(word));
 }
 
@@ -49,14 +49,14 @@ export function settleColumns(columns: readonly ValueColumn[], survey: FeedSurve
   const mixed = inMixedUnits(names, survey);
   const seen = new Set<string>();
   for (const name of names) {
-    if (soundsIdentifying(name)) survey.leftOut.set(name, "named like an identifier or a note");
+    if (isIdentifyingName(name)) survey.leftOut.set(name, "named like an identifier or a note");
     else if (isDataSplit(name, survey)) survey.leftOut.set(name, "a split into training and test data");
     else if (seen.has(name)) survey.leftOut.set(name, "named twice");
     else if (mixed.has(wordsOf(name)))
       survey.leftOut.set(name, "in mixed units that another column gives; send these as format result");
     seen.add(name);
-    const [unit, units] = [statedUnit(name), survey.sampled.get(name)?.profile.units];
+    const [unit, units] = [statedUnit(name), survey.candidates.get(name)?.profile.units];
     if (unit && units?.size === 0) units.set(unit, 1);
   }
-  for (const name of survey.leftOut.keys()) survey.sampled.delete(name);
+  for (const name of survey.leftOut.keys()) survey.candidates.delete(name);
 }

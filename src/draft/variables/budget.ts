@@ -1,19 +1,19 @@
 import { LIMITS } from "../../limits.js";
 import type { DraftedQuestion } from "../question.js";
-import type { Sampled } from "../survey/survey.js";
+import type { CandidateVariable } from "../survey/survey.js";
 
-/** A laboratory has hundreds of tests, most of them ordered for a handful of patients. */
+/** The limit on drafted codes. A laboratory has hundreds of tests, most of them ordered for a handful of patients. */
 const MOST_CODES = 50;
 const MOST_EVENTS = 10;
-const MOST_SPARES = 100;
-/** The markers, the outcome, the age and the count of stays. */
+const MOST_COMMENTED = 100;
+/** The room that is reserved for the markers, the outcome, the age and the count of stays. */
 const ALWAYS_DRAFTED = 6;
-/** An event says less than a number does, so with one as the outcome a small sample bears fewer codes and levels. */
+/** A model of an event needs more patients for each covariate, so a small sample then gets fewer codes and levels. */
 const FOR_EVENTS = { fewestCodes: 20, patientsACode: 5, fewestLevels: 3, patientsALevel: 20 };
 
-/** How many covariates a draft has room for. Those that ask first get it. */
+/** Counts how many covariates a draft still has room for. They are granted in the order in which they are asked for. */
 export class CovariateBudget {
-  private readonly room: Record<"all" | "code" | "event" | "spare", number>;
+  private readonly room: Record<"all" | "code" | "event" | "comment", number>;
   private readonly mostLevels: number;
 
   constructor(
@@ -21,24 +21,27 @@ export class CovariateBudget {
     { followUp }: DraftedQuestion,
   ) {
     const { fewestCodes, patientsACode, fewestLevels, patientsALevel } = FOR_EVENTS;
-    const bearable = followUp ? Math.max(Math.floor(patients / patientsACode), fewestCodes) : Infinity;
+    const affordable = followUp ? Math.max(Math.floor(patients / patientsACode), fewestCodes) : Infinity;
     const all = LIMITS.variables - ALWAYS_DRAFTED;
-    this.room = { all, code: Math.min(bearable, MOST_CODES), event: MOST_EVENTS, spare: MOST_SPARES };
+    this.room = { all, code: Math.min(affordable, MOST_CODES), event: MOST_EVENTS, comment: MOST_COMMENTED };
     this.mostLevels = followUp ? Math.max(patients / patientsALevel, fewestLevels) : Infinity;
   }
 
-  takeCovariate(sampled: Sampled, levels: number): boolean {
+  takeCovariate(candidate: CandidateVariable, levels: number): boolean {
     const { room } = this;
-    if (levels > this.mostLevels || (sampled.isEvent && !this.tellsApart(sampled))) return false;
-    return (sampled.kind !== "code" || room[sampled.isEvent ? "event" : "code"]-- > 0) && room.all-- > 0;
+    if (levels > this.mostLevels || (candidate.isEvent && !this.tellsApart(candidate))) return false;
+    return (candidate.kind !== "code" || room[candidate.isEvent ? "event" : "code"]-- > 0) && room.all-- > 0;
   }
 
-  takeSpare(): boolean {
-    return this.room.spare-- > 0;
+  takeComment(): boolean {
+    return this.room.comment-- > 0;
   }
 
-  /** What nearly everyone has had, or hardly anyone, tells nobody apart. Nor does a kind of visit. */
-  private tellsApart({ profile, code }: Sampled): boolean {
+  /**
+   * Whether an event is worth a covariate: it is not a kind of visit, and neither nearly all patients nor
+   * hardly any have had it.
+   */
+  private tellsApart({ profile, code }: CandidateVariable): boolean {
     const having = profile.patients.size;
     return (
       having >= Math.max(2, this.patients / 20) &&

@@ -1,7 +1,7 @@
 import { splitCode } from "../../formats/meds.js";
 import { analyteNamed } from "../../formats/units/find-analyte.js";
 import { wordsOf } from "../../tables/columns/column-signs.js";
-import type { MarkerRole, Sampled } from "../survey/survey.js";
+import type { CandidateVariable, MarkerRole } from "../survey/survey.js";
 
 const LONGEST_NAME = 48;
 /** The end of a code such as `GENDER//*`, which stands for a family of MEDS codes. */
@@ -25,8 +25,17 @@ const snakeCase = (text: string): string =>
     .replace(/ \S*$/, "")
     .replaceAll(" ", "_");
 
-/** Best first. A column keeps its name, and a code takes that of its label if it has one. */
-function namesFor({ code, kind, role, labels: [label, ...qualifiers], aliases }: Sampled): string[] {
+/**
+ * Possible names for a variable, best first. A column keeps its name, and a code takes that of its label if
+ * it has one.
+ */
+function namesFor({
+  code,
+  kind,
+  role,
+  labels: [label, ...qualifiers],
+  aliases,
+}: CandidateVariable): string[] {
   if (splitCode(code) && label === undefined) return [role ?? (snakeCase(code) || "code")];
   if (kind !== "code") return role ? [role, code] : [code];
   const analyte = aliases.map((alias) => analyteNamed(alias)?.names[0]).find(Boolean);
@@ -43,23 +52,23 @@ function namesFor({ code, kind, role, labels: [label, ...qualifiers], aliases }:
   return [role ?? word ?? `code_${wordsOf(code).replaceAll(" ", "_")}`];
 }
 
-/** A name for each, in their order. Of two with one label, the later is told apart by what the dictionary says of it. */
-export function nameAll(all: readonly Sampled[]): Map<Sampled, string> {
-  const isColumn = ({ kind, code }: Sampled): boolean =>
+/** Gives each candidate a unique name. Of two with one label, the later gets a qualifier from the dictionary. */
+export function nameAll(all: readonly CandidateVariable[]): Map<CandidateVariable, string> {
+  const isColumn = ({ kind, code }: CandidateVariable): boolean =>
     (kind === "column" || kind === "person") && !ANY_ANSWER.test(code);
   const taken = new Set(all.filter(isColumn).map(({ code }) => code));
-  const firstWithLabel = new Map<string | undefined, Sampled>();
+  const firstWithLabel = new Map<string | undefined, CandidateVariable>();
   return new Map(
-    all.map((sampled) => {
-      if (isColumn(sampled)) return [sampled, sampled.code];
-      const rival = firstWithLabel.get(sampled.labels[0]);
-      if (!rival) firstWithLabel.set(sampled.labels[0], sampled);
-      const labels = sampled.labels.filter((word, at) => at === 0 || word !== rival?.labels[at]);
-      const names = namesFor({ ...sampled, labels });
+    all.map((candidate) => {
+      if (isColumn(candidate)) return [candidate, candidate.code];
+      const rival = firstWithLabel.get(candidate.labels[0]);
+      if (!rival) firstWithLabel.set(candidate.labels[0], candidate);
+      const labels = candidate.labels.filter((word, at) => at === 0 || word !== rival?.labels[at]);
+      const names = namesFor({ ...candidate, labels });
       let name = names.find((one) => !taken.has(one)) ?? names[0]!;
       for (let count = 2; taken.has(name); count++) name = `${names[0]}_${count}`;
       taken.add(name);
-      return [sampled, name];
+      return [candidate, name];
     }),
   );
 }

@@ -5,11 +5,11 @@ import { hasCodeShape } from "../../tables/columns/missing-codes.js";
 import type { ProfiledColumn } from "../../tables/columns/profile.js";
 import { LEFT_OUT_REASONS } from "../../tables/columns/read-column.js";
 import { rangeOf } from "../../tables/columns/spread.js";
-import { soundsCategorical } from "../columns/column-names.js";
-import type { FeedSurvey, Sampled } from "../survey/survey.js";
+import { isCategoryName } from "../columns/column-names.js";
+import type { CandidateVariable, FeedSurvey } from "../survey/survey.js";
 import type { YamlValue } from "../yaml-text.js";
 
-/** A variable's keys, and what to say about them. */
+/** A variable's keys in the draft, and the remarks for its comment. */
 export interface VariableSettings {
   readonly keys: Record<string, YamlValue>;
   readonly remarks: string[];
@@ -21,8 +21,8 @@ export interface VariableDraft extends VariableSettings {
   readonly name: string;
   /** Undefined for a marker that `at` feeds. */
   readonly from: string | undefined;
-  /** A spare is written as a comment, ready to be switched on. */
-  readonly use: "marker" | "outcome" | "covariate" | "spare";
+  /** A variable with `comment` is written as a comment, ready to be switched on. */
+  readonly use: "marker" | "outcome" | "covariate" | "comment";
 }
 
 const MOST_LEVELS = 20;
@@ -31,14 +31,17 @@ const FLAG = /^(?:true|false|yes|no)$/i;
 const UNBOUNDED = 1e9;
 /** With fewer patients, a value that all of them share is chance. */
 const ENOUGH_PATIENTS = 10;
-/** A short identifier may well equal a level, as 1 does. */
-const SHORTEST_TELLING_IDENTIFIER = 4;
-/** A range drops values for good, so it is not drafted for a 99, which many a measurement reaches. */
+/**
+ * A level is compared with patients' identifiers only from this length on, since a level such as 1 may equal
+ * one by chance.
+ */
+const SHORTEST_RECOGNISABLE_IDENTIFIER = 4;
+/** The lowest positive placeholder that gets a range. A range drops values for good, and many measurements reach 99. */
 const LEAST_HIGH_CODE = 555;
 /** `ColumnProfile` cuts longer text short. */
 const LONGEST_LEVEL = 79;
 
-/** A range only to keep out placeholders. Its ends are round numbers, never a patient's value. */
+/** Drafts a range that excludes placeholders such as -1. Its ends are round numbers, and never a patient's value. */
 function rangeWithoutPlaceholders(
   { missingCodes, values }: ProfiledColumn,
   settings: VariableSettings,
@@ -57,7 +60,7 @@ function rangeWithoutPlaceholders(
   settings.remarks.push(`${found.join(" and ")} taken to mean "not measured"`);
 }
 
-function chooseUnit({ code, profile }: Sampled, name: string, settings: VariableSettings): void {
+function chooseUnit({ code, profile }: CandidateVariable, name: string, settings: VariableSettings): void {
   const [unit, ...others] = [...profile.units].sort((a, b) => b[1] - a[1]).map(([spelling]) => spelling);
   if (unit === undefined) return;
   settings.keys.unit = unit;
@@ -68,15 +71,15 @@ function chooseUnit({ code, profile }: Sampled, name: string, settings: Variable
     settings.remarks.push(`also comes in ${foreign.join(", ")}: give molarMass or factors`);
 }
 
-/** The commonest comes first, as the reference. Text that one patient alone has may be a name, so it is never printed. */
+/** The levels that are safe to print, commonest first. Text that only one patient has may be a name, and is left out. */
 function printableLevels(
-  { profile, isCoded }: Sampled,
+  { profile, isCoded }: CandidateVariable,
   { levels, values }: ProfiledColumn,
   survey: FeedSurvey,
 ): string[] | undefined {
   const all = levels!.map((text, at) => ({ text, count: values.filter((value) => value === at).length }));
   const isIdentifier = (text: string): boolean =>
-    text.length >= SHORTEST_TELLING_IDENTIFIER && survey.patients.has(text);
+    text.length >= SHORTEST_RECOGNISABLE_IDENTIFIER && survey.patients.has(text);
   if (all.length > MOST_LEVELS || levels!.some((text) => isIdentifier(text) || text.length > LONGEST_LEVEL))
     return undefined;
   const isSafe = (text: string): boolean =>
@@ -89,19 +92,19 @@ function printableLevels(
 }
 
 function draftText(
-  sampled: Sampled,
+  candidate: CandidateVariable,
   column: ProfiledColumn,
   survey: FeedSurvey,
   isOutcome: boolean,
 ): VariableSettings | string {
   const texts = column.levels!;
-  if (!sampled.isCoded && texts.every((text) => FLAG.test(text))) {
+  if (!candidate.isCoded && texts.every((text) => FLAG.test(text))) {
     return { keys: { range: [0, 1] }, remarks: ["no is 0, yes is 1"], isBinary: true };
   }
-  if (sampled.code === "sex" && sampled.isCoded) {
+  if (candidate.code === "sex" && candidate.isCoded) {
     return { keys: { levels: [...new Set(["female", "male", ...texts])] }, remarks: [] };
   }
-  const levels = printableLevels(sampled, column, survey);
+  const levels = printableLevels(candidate, column, survey);
   if (isOutcome && (levels?.length !== 2 || texts.length !== 2)) return "text";
   if (!levels) return TEXT;
   if (levels.length === 1) return "constant";
@@ -111,19 +114,19 @@ function draftText(
 }
 
 function draftNumber(
-  sampled: Sampled,
+  candidate: CandidateVariable,
   column: ProfiledColumn,
   name: string,
   isOutcome: boolean,
 ): VariableSettings | string {
   const { min, max, values, numbers } = column;
-  const { units, patients } = sampled.profile;
+  const { units, patients } = candidate.profile;
   const isWhole = !hasFractions(values) && numbers!.unreadable === 0 && units.size === 0;
   if (!isOutcome && isWhole && min >= 1e6 && max < 10 * min) return "numbered like an identifier";
   if (
     !isOutcome &&
     isWhole &&
-    sampled.kind === "person" &&
+    candidate.kind === "person" &&
     /year/i.test(name) &&
     !/birth/i.test(name) &&
     min > 1900
@@ -132,31 +135,31 @@ function draftNumber(
   if (!isOutcome && min === max && patients.size >= ENOUGH_PATIENTS) return "constant";
   const codes = [...new Set(values)].filter((code) => code >= 0).sort((a, b) => a - b);
   const isFew = codes.length > 2 && codes.length <= MOST_LEVELS && values.length >= 3 * codes.length;
-  if (!isOutcome && isWhole && isFew && soundsCategorical(sampled.code)) {
+  if (!isOutcome && isWhole && isFew && isCategoryName(candidate.code)) {
     return {
       keys: { levels: codes.map(String) },
       remarks: ["taken for codes; without levels it is a number"],
     };
   }
   const settings: VariableSettings = { keys: {}, remarks: [], isBinary: column.kind === "binary" };
-  chooseUnit(sampled, name, settings);
+  chooseUnit(candidate, name, settings);
   rangeWithoutPlaceholders(column, settings);
   return settings;
 }
 
 /** How to read a column or code that has values, or why it can be no variable. */
 export function draftSettings(
-  sampled: Sampled,
+  candidate: CandidateVariable,
   name: string,
   survey: FeedSurvey,
   isOutcome: boolean,
 ): VariableSettings | string {
-  if (sampled.profile.count === 0) return "empty";
-  const column = sampled.profile.read(sampled.isCoded ? "categorical" : "named");
+  if (candidate.profile.count === 0) return "empty";
+  const column = candidate.profile.read(candidate.isCoded ? "categorical" : "named");
   if (column === "ambiguous_numbers")
     return { keys: {}, remarks: ["set the source's decimal: its numbers may be read either way"] };
   if (typeof column === "string") return column === "too_many_levels" ? TEXT : LEFT_OUT_REASONS[column];
   return column.kind === "categorical"
-    ? draftText(sampled, column, survey, isOutcome)
-    : draftNumber(sampled, column, name, isOutcome);
+    ? draftText(candidate, column, survey, isOutcome)
+    : draftNumber(candidate, column, name, isOutcome);
 }

@@ -1,8 +1,8 @@
 import { UsageError } from "../../errors.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { foldName } from "../../formats/names.js";
-import { type DraftedQuestion, isHappening, markerOf, type SampledNames } from "../question.js";
-import type { FeedSurvey, Sampled, SourceDraft } from "../survey/survey.js";
+import { type CandidateNames, type DraftedQuestion, isEventOrMarker, markerOf } from "../question.js";
+import type { CandidateVariable, FeedSurvey, SourceDraft } from "../survey/survey.js";
 import { CovariateBudget } from "./budget.js";
 import { eventSettings, isMarker, markerKeys } from "./events.js";
 import { draftSettings, type VariableDraft, type VariableSettings } from "./settings.js";
@@ -17,71 +17,80 @@ const AGE: VariableDraft = {
   remarks: ["Years at the patient's time"],
 };
 
-/** The death that keeps a stay out of a question about readmission. */
-export const deathEndingStay = (names: SampledNames, { anchor }: DraftedQuestion): Sampled | undefined =>
-  anchor?.role === "discharge" ? markerOf(names, "death") : undefined;
+/** The marker of death that excludes a stay from a cohort of readmissions. */
+export const deathEndingStay = (
+  names: CandidateNames,
+  { anchor }: DraftedQuestion,
+): CandidateVariable | undefined => (anchor?.role === "discharge" ? markerOf(names, "death") : undefined);
 
 function settingsOf(
-  sampled: Sampled,
-  names: SampledNames,
+  candidate: CandidateVariable,
+  names: CandidateNames,
   question: DraftedQuestion,
   survey: FeedSurvey,
 ): VariableSettings | string {
-  if (isHappening(sampled))
-    return eventSettings(sampled, question, sampled === deathEndingStay(names, question));
-  const isOutcome = sampled === question.outcome;
-  const settings = draftSettings(sampled, names.get(sampled)!, survey, isOutcome);
+  if (isEventOrMarker(candidate))
+    return eventSettings(candidate, question, candidate === deathEndingStay(names, question));
+  const isOutcome = candidate === question.outcome;
+  const settings = draftSettings(candidate, names.get(candidate)!, survey, isOutcome);
   if (typeof settings === "string") {
     if (!isOutcome) return settings;
     throw new UsageError(
-      `The outcome ${names.get(sampled)} must hold numbers or two words, and its values are ${settings}`,
+      `The outcome ${names.get(candidate)} must hold numbers or two words, and its values are ${settings}`,
     );
   }
   if (isOutcome) return settings;
-  if (isKnownTooLate(sampled, question)) settings.remarks.push("seems to be known only after the forecast");
+  if (isKnownTooLate(candidate, question)) settings.remarks.push("seems to be known only after the forecast");
   return {
     ...settings,
-    keys: { ...settings.keys, ...valueTiming(sampled, question, !settings.keys.levels) },
+    keys: { ...settings.keys, ...valueTiming(candidate, question, !settings.keys.levels) },
   };
 }
 
 /** The variables that the sample suggests. What it leaves out goes into the survey's `leftOut`. */
 export function draftVariables(
-  names: SampledNames,
+  names: CandidateNames,
   question: DraftedQuestion,
   survey: FeedSurvey,
   wantsMarkers: boolean,
 ): VariableDraft[] {
   const budget = new CovariateBudget(survey.spans().length, question);
-  const useOf = (sampled: Sampled, { keys: { levels } }: VariableSettings): VariableDraft["use"] => {
-    if (sampled === question.outcome) return "outcome";
-    if (sampled === question.until || sampled === question.lost) return "marker";
-    if (sampled.role === "observation_end") return "spare";
-    if (isMarker(sampled))
-      return wantsMarkers && sampled.role && sampled === markerOf(names, sampled.role) ? "marker" : "spare";
-    if (isKnownTooLate(sampled, question)) return "spare";
-    return budget.takeCovariate(sampled, Array.isArray(levels) ? levels.length : 0) ? "covariate" : "spare";
+  const useOf = (
+    candidate: CandidateVariable,
+    { keys: { levels } }: VariableSettings,
+  ): VariableDraft["use"] => {
+    if (candidate === question.outcome) return "outcome";
+    if (candidate === question.until || candidate === question.lost) return "marker";
+    if (candidate.role === "observation_end") return "comment";
+    if (isMarker(candidate))
+      return wantsMarkers && candidate.role && candidate === markerOf(names, candidate.role)
+        ? "marker"
+        : "comment";
+    if (isKnownTooLate(candidate, question)) return "comment";
+    return budget.takeCovariate(candidate, Array.isArray(levels) ? levels.length : 0)
+      ? "covariate"
+      : "comment";
   };
   const drafts: VariableDraft[] = [];
-  for (const [sampled, name] of names) {
-    const { code, kind, aliases } = sampled;
-    const settings = settingsOf(sampled, names, question, survey);
+  for (const [candidate, name] of names) {
+    const { code, kind, aliases } = candidate;
+    const settings = settingsOf(candidate, names, question, survey);
     if (typeof settings === "string") {
       survey.leftOut.set(name, settings);
       continue;
     }
     if (name.startsWith("code_") && aliases[0]) settings.remarks.unshift(`source value ${aliases[0]}`);
-    const use = useOf(sampled, settings);
-    if (use !== "spare" || budget.takeSpare())
+    const use = useOf(candidate, settings);
+    if (use !== "comment" || budget.takeComment())
       drafts.push({ ...settings, name, from: kind === "time" ? undefined : code, use });
     else survey.leftOut.set(name, kind === "code" ? "rare" : "past the limit on variables");
   }
   return [...derived(names, question, survey, drafts), ...drafts, ...trendVariables(names, question, drafts)];
 }
 
-/** The age, and how often the patient was in hospital of late. */
+/** The variables that are derived from others: the age, and the number of stays in the last year. */
 function derived(
-  names: SampledNames,
+  names: CandidateNames,
   question: DraftedQuestion,
   survey: FeedSurvey,
   drafts: readonly VariableDraft[],
@@ -108,9 +117,12 @@ function derived(
   return found;
 }
 
-/** Adds what a thin sample gives no reason for, and the sources cannot do without. */
-export function readable(drafts: readonly VariableDraft[], sources: readonly SourceDraft[]): VariableDraft[] {
-  const active = drafts.filter(({ use }) => use !== "spare");
+/** Adds the variables without which a source could not be read, where a small sample did not suggest them. */
+export function withRequiredVariables(
+  drafts: readonly VariableDraft[],
+  sources: readonly SourceDraft[],
+): VariableDraft[] {
+  const active = drafts.filter(({ use }) => use !== "comment");
   // A table with no values is read only where some variable counts codes.
   const lacksValues = sources.some(
     ({ format, fields }) => format === "result" && !fields.some(([role]) => role === "value"),

@@ -10,7 +10,7 @@ export interface FoundFile {
   readonly topic: string | undefined;
   /** What the file is called without its extensions, then each folder above it up to the one given. */
   readonly names: readonly string[];
-  /** Whether it was found in a folder, where one bad file must not cost the others. */
+  /** Whether it was found in a folder. An unreadable file in a folder does not stop the others from being read. */
   readonly isListed: boolean;
 }
 
@@ -20,7 +20,7 @@ const EXTENSIONS =
 /** The name that the parts of one table share, as `labs-2024-01` and `labs-2024-02` do. */
 export const withoutNumber = (name: string): string => name.replace(/(?<=\p{L})[ ._-]*\d[\d ._-]*$/u, "");
 
-/** A file that has a name such as `a=b.csv` is just that file. */
+/** Splits `TOPIC=FILE`, unless a file with the whole name, such as `a=b.csv`, exists. */
 function splitArgument(argument: string): { topic: string | undefined; root: string } {
   const [, topic, root] = /^([\w.-]+)=(.+)$/s.exec(argument) ?? [];
   return root === undefined || existsSync(argument) ? { topic: undefined, root: argument } : { topic, root };

@@ -3,16 +3,16 @@ import type { Decoder } from "../../formats/decoding/decoder.js";
 import { foldName } from "../../formats/names.js";
 import type { RowReader } from "../../formats/rows/row-reader.js";
 import type { OpenFile } from "../entry.js";
-import type { Surveyed } from "../survey.js";
+import type { SurveyedColumns } from "../survey.js";
 
-/** How a source's format finds what it reads in a file. */
+/** Connects a source's format to the columns of a file. */
 export interface Binding {
   /** The names that the file is likely to have. */
   readonly expected: readonly string[];
-  readonly surveyed: Surveyed;
-  /** The places in a header that are read. None stands for all. */
+  readonly surveyed: SurveyedColumns;
+  /** Returns the indexes of the columns that are read. An empty list stands for all. */
   pickColumns(header: readonly string[]): number[];
-  /** Checks a table's header, and gives what decodes its rows. */
+  /** Checks a table's header, and returns the function that decodes its rows. */
   bind(file: OpenFile): Decoder["decodeCells"];
 }
 
@@ -21,7 +21,7 @@ export class NoPatientColumn extends SprimeError {}
 const LISTED_COLUMNS = 30;
 const LONGEST_LISTED = 40;
 
-/** A file with no header would have a patient's row quoted here, so only what looks like names is listed. */
+/** Lists a header for an error message, but only if it looks like names: without a header, this row is a patient's. */
 export function listColumns(columns: readonly string[]): string {
   const names = columns.filter(Boolean);
   const looksLikeNames = names.every(
@@ -41,20 +41,20 @@ function bindColumns(file: OpenFile, rows: RowReader, onNotice: (notice: string)
     throw new SprimeError(`${file.path}: columns ${numbers} are both called "${names[twice]}". Rename one`);
   }
   const isLacking = (slots: readonly number[]): boolean => slots.every((slot) => found[slot]!.length === 0);
-  const needs = rows.needs();
-  const fatal = needs.find(({ slots, isVital }) => isVital && isLacking(slots));
+  const expectedColumns = rows.expectedColumns();
+  const fatal = expectedColumns.find(({ slots, isRequired }) => isRequired && isLacking(slots));
   if (fatal) {
     const lack = `${file.path} has no column "${names[fatal.slots[0]!]}", which ${fatal.setting} names`;
     const Failure = fatal.slots.includes(rows.patient) ? NoPatientColumn : SprimeError;
     throw new Failure(`${lack}. ${listColumns(file.columns)}`);
   }
-  const lacking = needs.filter(({ slots }) => isLacking(slots));
+  const lacking = expectedColumns.filter(({ slots }) => isLacking(slots));
   const listed = lacking.map(({ slots, setting }) => `"${names[slots[0]!]}" (${setting})`);
   if (listed.length > 0) onNotice(`${file.path} has no column ${listed.join(", ")}`);
   return found.map((columns) => columns[0] ?? -1);
 }
 
-/** For the fields that a source maps. FHIR and HL7 have none. */
+/** The binding of a source that maps its fields. For FHIR and HL7, which map none, it is empty. */
 export function mappedBinding(decoder: Decoder, onNotice: (notice: string) => void): Binding {
   const { rows } = decoder;
   const names = (slots: readonly number[] = []): Set<string> => {

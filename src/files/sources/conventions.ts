@@ -2,12 +2,12 @@ import type { Conventions } from "../../formats/conventions.js";
 import { fileSize } from "../bytes.js";
 import type { Entry, OpenFile } from "../entry.js";
 import { openFile } from "../open-file.js";
-import { FileSurvey, type Surveyed } from "../survey.js";
+import { FileSurvey, type SurveyedColumns } from "../survey.js";
 
 /** Settles `conventions` before the first batch that needs them, by a pass over the whole file. */
 export async function* withConventionsSettled(
   file: OpenFile,
-  surveyed: Surveyed,
+  surveyed: SurveyedColumns,
   conventions: Conventions,
   expected: readonly string[],
 ): AsyncGenerator<Entry[], void> {
@@ -16,7 +16,7 @@ export async function* withConventionsSettled(
   const isPipe = fileSize(file.path) === null;
   let isSettled = surveyed.numbers.size + surveyed.dates.size === 0;
   for await (const batch of file.batches) {
-    if (!isSettled) survey.add(batch, isPipe ? "thorough" : "glance");
+    if (!isSettled) survey.add(batch, isPipe ? "thorough" : "quick");
     if (!isSettled && survey.isInDoubt(given)) {
       const whole = isPipe ? survey : new FileSurvey(file, surveyed);
       if (!isPipe)

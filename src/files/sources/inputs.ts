@@ -8,14 +8,14 @@ import { fileSize } from "../bytes.js";
 import { passedOverNotice } from "../folder.js";
 import { type FoundFile, findFiles, withoutNumber } from "./arguments.js";
 
-/** `isDefault` says that the user named none, so that a file's name may. */
+/** `isDefault` is set where the user named no source, so that a file's name may choose one. */
 export type PickedSource = SourceConfig & { readonly isDefault?: true };
 
 /** A file, and the source to read it as. */
 export interface Input extends Omit<FoundFile, "topic"> {
   readonly source: SourceConfig;
-  /** Whether the names of other files picked their sources, and this one's did not. It may be a dictionary. */
-  readonly isStray: boolean;
+  /** Whether other files are named after a source and this one is not. It may be a dictionary. */
+  readonly isUnnamed: boolean;
 }
 
 export const MEDS_METADATA = "the metadata of a MEDS data set";
@@ -42,7 +42,10 @@ function sourceNamed(names: readonly string[], { sources }: Config): SourceConfi
   return undefined;
 }
 
-/** A table's name must say which OMOP table it is. Messages in JSON or Avro, and a pipe, show it by their columns. */
+/**
+ * Whether a file is no OMOP table that is read. JSON and Avro messages, and a pipe, are told by their
+ * columns instead.
+ */
 function isPassedOverByOmop({ path, source, names, isListed }: Input): boolean {
   if (source.format !== "omop" || omopTableOf(names) !== null) return false;
   const holdsMessages =
@@ -81,17 +84,17 @@ export function listInputs(
   const someAreNamed = found.some(({ named }) => named);
   const inputs = found.map(({ path, names, isListed, given, named }): Input => {
     const source = given ?? named ?? pickSource(config, fallback.topic);
-    return { path, names, isListed, source, isStray: someAreNamed && !given && !named };
+    return { path, names, isListed, source, isUnnamed: someAreNamed && !given && !named };
   });
-  const strays = new Set(inputs.filter(({ isStray, isListed }) => isStray && isListed));
-  const otherTables = new Set(inputs.filter((input) => !strays.has(input) && isPassedOverByOmop(input)));
+  const unnamed = new Set(inputs.filter(({ isUnnamed, isListed }) => isUnnamed && isListed));
+  const otherTables = new Set(inputs.filter((input) => !unnamed.has(input) && isPassedOverByOmop(input)));
   passOver(
-    [...strays].map(({ path }) => path),
+    [...unnamed].map(({ path }) => path),
     "named after no source's topic (TOPIC=FILE reads one)",
   );
   passOver(
     [...otherTables].map(({ path }) => path),
     OTHER_OMOP_TABLES,
   );
-  return inputs.filter((input) => !strays.has(input) && !otherTables.has(input));
+  return inputs.filter((input) => !unnamed.has(input) && !otherTables.has(input));
 }

@@ -2,16 +2,16 @@ import { SprimeError } from "../../errors.js";
 import type { Decoder } from "../../formats/decoding/decoder.js";
 import { foldName } from "../../formats/names.js";
 import { omopColumns, tableOfRow } from "../../formats/omop/read.js";
-import { columnsOf, TELLING_COLUMNS, vitalColumns } from "../../formats/omop/tables.js";
+import { columnsOf, DISTINCTIVE_COLUMNS, requiredColumns } from "../../formats/omop/tables.js";
 import { Fields } from "../../formats/rows/fields.js";
 import type { ReadOptions } from "../../formats/statement.js";
 import type { OpenFile } from "../entry.js";
-import type { Surveyed } from "../survey.js";
+import type { SurveyedColumns } from "../survey.js";
 import { type Binding, listColumns } from "./columns.js";
 
-const ALL_COLUMNS = [...TELLING_COLUMNS.keys()].flatMap(columnsOf);
+const ALL_COLUMNS = [...DISTINCTIVE_COLUMNS.keys()].flatMap(columnsOf);
 
-export const OMOP_SURVEYED: Surveyed = {
+export const OMOP_SURVEYED: SurveyedColumns = {
   numbers: new Set([foldName("value_as_number")]),
   dates: new Set(ALL_COLUMNS.filter((name) => /_date(?:time)?$/.test(name)).map(foldName)),
 };
@@ -29,7 +29,7 @@ function findColumns(header: readonly string[], table: string, options: ReadOpti
     .flatMap((places, slot) => (places.length > 0 ? [[fields.names[slot]!, places]] : []));
 }
 
-/** Gives what turns the cells of a file's row into a row for `readOmop`. */
+/** Returns a function that turns the cells of a file's row into a row for `readOmop`. */
 export function bindOmopColumns(
   file: OpenFile,
   table: string,
@@ -38,7 +38,7 @@ export function bindOmopColumns(
   const found = findColumns(file.columns, table, options);
   const twice = found.find(([, places]) => places.length > 1);
   if (twice) throw new SprimeError(`${file.path} has two columns called "${twice[0]}". Rename one`);
-  const lacking = vitalColumns(table).find((choice) => !found.some(([name]) => choice.includes(name)));
+  const lacking = requiredColumns(table).find((choice) => !found.some(([name]) => choice.includes(name)));
   if (lacking) {
     const lack = `${file.path} has no column ${lacking.join(" or ")}, which OMOP's ${table.toUpperCase()} needs`;
     throw new SprimeError(`${lack}. ${listColumns(file.columns)}`);

@@ -9,8 +9,8 @@ import { openSourceFile, originOf, type SourceFile, type SourceFileOptions } fro
 
 const NOTICES_OF_A_KIND = 3;
 
-/** A folder of a thousand like files would give the same notice a thousand times. */
-function fewOfEach(onNotice: (notice: string) => void): (path: string, notice: string) => void {
+/** Passes on only the first few of each notice, which a folder of a thousand like files would give a thousand times. */
+function limitRepeats(onNotice: (notice: string) => void): (path: string, notice: string) => void {
   const counts = new Map<string, number>();
   return (path, notice) => {
     const kind = notice.replaceAll(path, "");
@@ -22,24 +22,24 @@ function fewOfEach(onNotice: (notice: string) => void): (path: string, notice: s
   };
 }
 
-/** Opens each input in turn. A file in a folder that cannot be read costs only itself, and is a dead letter. */
+/** Opens each input in turn. An unreadable file in a folder becomes a dead letter, and the others are still read. */
 export async function* openInputs(
   inputs: readonly Input[],
   config: Config,
   options: SourceFileOptions,
   onDeadLetter: (letter: DeadLetter) => void,
 ): AsyncGenerator<{ input: Input; file: SourceFile }, void> {
-  const notify = fewOfEach(options.onNotice);
+  const notify = limitRepeats(options.onNotice);
   const exportDayChecks = new Map(config.sources.map(({ topic }) => [topic, new ExportDayCheck()]));
   for (const input of inputs) {
     const exportDayCheck = exportDayChecks.get(input.source.topic);
-    // What a document's layout seemed to be is of no interest.
+    // Notices about a file that may be a document are held back until it turns out to hold data.
     const mayBeDocument = input.isListed && !isNamedAsData(input.path);
     let held: string[] | null = mayBeDocument ? [] : null;
     const onNotice = (notice: string): void => void (held ? held.push(notice) : notify(input.path, notice));
     const file = await openSourceFile(input, config, { ...options, onNotice, exportDayCheck }).catch(
       (error: unknown) => {
-        const isDictionary = input.isStray && error instanceof NoPatientColumn;
+        const isDictionary = input.isUnnamed && error instanceof NoPatientColumn;
         if (!(error instanceof SprimeError) || !(input.isListed || isDictionary)) throw error;
         const isLoss = !isDictionary && !mayBeDocument;
         notify(

@@ -14,12 +14,12 @@ import { mappedBinding } from "./columns.js";
 import { withConventionsSettled } from "./conventions.js";
 import { type Input, omopTableOf } from "./inputs.js";
 import { omopBinding } from "./omop-file.js";
-import { withOverlookedNotices } from "./overlooked.js";
+import { withUnmappedFieldNotices } from "./unmapped-fields.js";
 
 /** A file that fits its source. */
 export interface SourceFile extends OpenFile {
   readonly survey: FileSurvey;
-  /** Those of the source, and once a batch needs them those that the file settles. */
+  /** The source's decimal mark and date order, completed from the file once a batch needs them. */
   readonly conventions: Conventions;
   decode(entry: Entry, position: number, sink: FactSink): void;
 }
@@ -85,7 +85,7 @@ export async function openSourceFile(
     ...file,
     survey: new FileSurvey(file, surveyed),
     conventions,
-    batches: source.format === "result" ? withOverlookedNotices(batches, file, source, onNotice) : batches,
+    batches: source.format === "result" ? withUnmappedFieldNotices(batches, file, source, onNotice) : batches,
     decode(entry, position, sink): void {
       const delivery = { origin: originOf(path, entry.line), sent: null, position };
       const payload = (): Buffer | null => bytesOf(entry);

@@ -1,6 +1,6 @@
 import type { Conventions } from "../../formats/conventions.js";
 import { decimalClue, plainCharacters } from "../../formats/values/number.js";
-import type { FileSurvey, SurveyedAs } from "../survey.js";
+import type { ColumnUse, FileSurvey } from "../survey.js";
 
 const YEAR_LAST = /^\s*(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)/;
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -30,7 +30,7 @@ export function respell(
   data: unknown,
   survey: FileSurvey,
   settled: Conventions,
-  role: SurveyedAs = "other",
+  role: ColumnUse = "other",
 ): unknown {
   if (typeof data === "string") {
     return role === "number"

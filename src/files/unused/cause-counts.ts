@@ -8,12 +8,12 @@ export interface ReportSection {
   readonly lines: string[];
 }
 
-/** Counts by cause, for at most so many causes: a wrongly mapped field makes every one new. */
+/** Counts by cause. The number of causes is bounded, since a wrongly mapped field gives a new one in every row. */
 export class CauseCounts {
   private readonly counts = new Map<string, { count: number }>();
   private total = 0;
 
-  /** Whether the cause has a count of its own. */
+  /** Counts one case. Returns false if the cause is past the bound, and is counted only in the total. */
   add(cause: string): boolean {
     this.total++;
     const entry = this.counts.get(cause);

@@ -24,7 +24,7 @@ function unitInReport(unit: string): string {
   return isUnit || /^concept \d+$/.test(unit) ? quoted(unit) : "(a number or a note)";
 }
 
-/** What a reading of files did not use, and why. */
+/** Counts what was not used when files were read, and why. */
 export class UnusedReport implements IngestCounter {
   messages = 0;
   deadLetters = 0;
@@ -64,7 +64,10 @@ export class UnusedReport implements IngestCounter {
       this.places.set(cause, [...places, `${source.file} line ${source.line}`]);
   }
 
-  /** What the configuration asks for and did not get, largest first. `others` are those of assembling rows. */
+  /**
+   * The report's lines on data that the configuration asks for and did not get, largest first. `others` come
+   * from assembling rows.
+   */
   losses(others: readonly Loss[], isWhole: boolean): string[] {
     const locate = (cause: string): string => {
       const places = this.places.get(cause)!.map((place, at) => (at < LISTED_PLACES ? place : "..."));
@@ -82,7 +85,7 @@ export class UnusedReport implements IngestCounter {
     return sections.sort((a, b) => b.total - a.total).flatMap(({ lines }) => lines);
   }
 
-  /** What was used with a reservation, and what the configuration does not ask for. */
+  /** The report's lines on bounds that were used as values, and on data that the configuration does not ask for. */
   remarks(isWhole: boolean): string[] {
     const unknown = "Results with an unknown code, which no variable names";
     return [

@@ -70,7 +70,7 @@ class Compiler {
     if (typeof schema.name !== "string") throw invalid("a type lacks its name");
     const space = typeof schema.namespace === "string" ? schema.namespace : namespace;
     const name = schema.name.includes(".") || space === "" ? schema.name : `${space}.${schema.name}`;
-    // Known before its fields are compiled, as they may refer to it.
+    // The name is registered before its fields are compiled, as they may refer to it.
     this.named.set(name, (cursor) => reader(cursor));
     const reader: DatumReader = this.withMeaning(schema, name.slice(0, Math.max(name.lastIndexOf("."), 0)));
     return reader;
@@ -120,7 +120,7 @@ class Compiler {
           return map;
         };
       }
-      // Not Avro's own: how the registry client hands over a schema after those that it refers to.
+      // `sequence` is not Avro's. The registry client uses it to pass a schema after those that it refers to.
       case "sequence":
         return (
           listIn(schema, "schemas")

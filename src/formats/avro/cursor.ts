@@ -9,7 +9,7 @@ export function malformedAvro(cause: string): Unusable {
   return new Unusable("malformed", `The Avro data ${cause}`);
 }
 
-/** A place in Avro bytes. No length or count is believed before it is checked. */
+/** A position in Avro bytes. Every length and count is checked before it is used. */
 export class AvroCursor {
   at: number;
   values = 0;
@@ -28,7 +28,7 @@ export class AvroCursor {
     return this.bytes.length - this.at;
   }
 
-  /** Passes over `length` bytes, and gives the place of the first. */
+  /** Skips `length` bytes, and returns the position of the first. */
   skip(length: number): number {
     if (!(length >= 0 && length <= this.remaining))
       throw malformedAvro("is cut short, or has another schema");
@@ -40,7 +40,7 @@ export class AvroCursor {
     return this.bytes.subarray(this.skip(length), this.at);
   }
 
-  /** Past 2^53 it comes as its digits. */
+  /** Reads a long. One past 2^53 is returned as its digits. */
   long(): number | string {
     const start = this.at;
     let zigzag = 0;

@@ -18,15 +18,18 @@ import { FlatJson } from "../rows/flat-json.js";
 import { RecordReader } from "../rows/record.js";
 import { ResultReader } from "../rows/result.js";
 import type { Statement } from "../statement.js";
-import { HeldMessage, type Payload } from "./held-message.js";
 import { unwrapHl7 } from "./hl7-wrapping.js";
+import { MessageBuffer, type Payload } from "./message-buffer.js";
 import { MessageParser } from "./message-parser.js";
 import { readOmopDelete, readOmopMessage } from "./omop-changes.js";
 
 export { confluentSchemaId } from "../avro/wire.js";
 
 export interface DecoderOptions extends WriterSchemas, FeedTimeOptions {
-  /** Hears, once each, of what was read but may not be what the user meant. Every caller should show these. */
+  /**
+   * Is called once for each warning about input that was read but may not be what the user meant. Callers
+   * should show these.
+   */
   readonly warn?: ((warning: string) => void) | undefined;
 }
 
@@ -62,24 +65,24 @@ export class Decoder {
       { origin, sent, position },
       () => value ?? key,
       sink,
-      (held) => {
-        if (value === null) this.readTombstone(this.parser.key(key), held);
-        else this.readBytes(value, key, held);
+      (buffer) => {
+        if (value === null) this.readTombstone(this.parser.key(key), buffer);
+        else this.readBytes(value, key, buffer);
       },
     );
   }
 
-  /** For JSON or Avro that a file's reader has parsed. */
+  /** Decodes JSON or Avro that a file's reader has parsed. */
   decodeData(data: unknown, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (held) => this.readData(data, false, null, held));
+    this.attempt(delivery, payload, sink, (buffer) => this.readData(data, false, null, buffer));
   }
 
-  /** For a table's row, its cells in the slots of `rows.fields`. */
+  /** Decodes a table's row, whose cells are in the slots of `rows.fields`. */
   decodeCells(cells: Cells, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (held) => this.rows!.readRow(cells, delivery, held));
+    this.attempt(delivery, payload, sink, (buffer) => this.rows!.readRow(cells, delivery, buffer));
   }
 
-  /** For a row of an OMOP file, by column name. `table` is the file's name, or null where the columns must tell. */
+  /** Decodes a row of an OMOP file. `table` is the file's name, or null where the columns must show the table. */
   decodeOmopRow(
     row: JsonObject,
     table: string | null,
@@ -87,75 +90,80 @@ export class Decoder {
     payload: Payload,
     sink: FactSink,
   ): void {
-    this.attempt(delivery, payload, sink, (held) =>
-      this.readStatements(readOmop(row, table, this.feed), held),
+    this.attempt(delivery, payload, sink, (buffer) =>
+      this.readStatements(readOmop(row, table, this.feed), buffer),
     );
   }
 
-  /** For a part of a file that its reader could not make out. */
+  /** Makes a dead letter of a part of a file that its reader could not parse. */
   decodeBroken(problem: Unusable, delivery: Delivery, payload: Payload, sink: FactSink): void {
-    this.attempt(delivery, payload, sink, (held) => held.refuse(problem));
+    this.attempt(delivery, payload, sink, (buffer) => buffer.refuse(problem));
   }
 
   private attempt(
     delivery: Delivery,
     payload: Payload,
     sink: FactSink,
-    read: (held: HeldMessage) => void,
+    read: (buffer: MessageBuffer) => void,
   ): void {
     sink.counter.message(this.feed.source.topic);
-    const held = new HeldMessage(delivery, this.feed.config.pseudonymize ? NO_PAYLOAD : payload, sink);
+    const buffer = new MessageBuffer(delivery, this.feed.config.pseudonymize ? NO_PAYLOAD : payload, sink);
     try {
-      read(held);
+      read(buffer);
     } catch (error) {
-      held.refuse(error);
+      buffer.refuse(error);
     }
-    held.send();
+    buffer.flush();
   }
 
-  private readBytes(value: Buffer, key: Buffer | null, held: HeldMessage): void {
+  private readBytes(value: Buffer, key: Buffer | null, buffer: MessageBuffer): void {
     if (value.length > LIMITS.messageBytes) {
       throw new Unusable("too_large", `The message is longer than ${LIMITS.messageBytes} bytes`);
     }
     const cells = this.flatJson?.pick(value);
-    if (cells) this.rows!.readRow(cells, held.delivery, held);
+    if (cells) this.rows!.readRow(cells, buffer.delivery, buffer);
     else if (this.feed.source.format === "hl7v2")
-      this.readStatements(readHl7(unwrapHl7(value, this.parser), this.feed), held);
-    else this.readData(this.parser.value(value), this.parser.isAvro(value), key, held);
+      this.readStatements(readHl7(unwrapHl7(value, this.parser), this.feed), buffer);
+    else this.readData(this.parser.value(value), this.parser.isAvro(value), key, buffer);
   }
 
-  private readData(data: unknown, isAvro: boolean, key: Buffer | null, held: HeldMessage): void {
+  private readData(data: unknown, isAvro: boolean, key: Buffer | null, buffer: MessageBuffer): void {
     const message = openConnect(data);
     // Connect's null payload is a tombstone. A bare `null` is more likely a producer's bug than a wish to erase.
-    if (message === null && data !== null) this.readTombstone(this.parser.key(key), held);
-    else if (this.feed.source.format === "fhir") this.readStatements(readFhir(message, this.feed), held);
+    if (message === null && data !== null) this.readTombstone(this.parser.key(key), buffer);
+    else if (this.feed.source.format === "fhir") this.readStatements(readFhir(message, this.feed), buffer);
     else if (isObject(message))
-      this.readRow(message, isAvro || (message !== data && isObject((data as JsonObject).schema)), key, held);
+      this.readRow(
+        message,
+        isAvro || (message !== data && isObject((data as JsonObject).schema)),
+        key,
+        buffer,
+      );
     else throw new Unusable("malformed", "The message is not a JSON object or an Avro record");
   }
 
-  private readRow(row: JsonObject, isTyped: boolean, key: Buffer | null, held: HeldMessage): void {
-    if (this.rows) this.rows.readMessage(row, isTyped, () => this.parser.key(key), held.delivery, held);
-    else this.readStatements(readOmopMessage(row, this.feed), held);
+  private readRow(row: JsonObject, isTyped: boolean, key: Buffer | null, buffer: MessageBuffer): void {
+    if (this.rows) this.rows.readMessage(row, isTyped, () => this.parser.key(key), buffer.delivery, buffer);
+    else this.readStatements(readOmopMessage(row, this.feed), buffer);
   }
 
-  private readTombstone(key: unknown, held: HeldMessage): void {
+  private readTombstone(key: unknown, buffer: MessageBuffer): void {
     const { rows, feed } = this;
-    if (rows) rows.deleteRow({ before: null, revision: null }, key, held.delivery, held);
-    else if (feed.source.format === "omop") this.readStatements(readOmopDelete(key, null, feed), held);
+    if (rows) rows.deleteRow({ before: null, revision: null }, key, buffer.delivery, buffer);
+    else if (feed.source.format === "omop") this.readStatements(readOmopDelete(key, null, feed), buffer);
     else throw new Unusable("unsupported", "A tombstone has no meaning on a FHIR or HL7 source");
   }
 
-  /** A statement that cannot be used costs only itself. */
-  private readStatements(statements: readonly Statement[], held: HeldMessage): void {
-    const { origin, sent, position: first } = held.delivery;
+  /** Turns statements into facts. An unusable one becomes a dead letter, and the others are still read. */
+  private readStatements(statements: readonly Statement[], buffer: MessageBuffer): void {
+    const { origin, sent, position: first } = buffer.delivery;
     statements.forEach((statement, at) => {
       // Within a message, the later statement is the later version.
       const position = first + at / statements.length / 2;
       try {
-        readStatement(this.feed, statement, { origin, sent, position }, held);
+        readStatement(this.feed, statement, { origin, sent, position }, buffer);
       } catch (error) {
-        held.refuse(error);
+        buffer.refuse(error);
       }
     });
   }

@@ -5,10 +5,10 @@ import { decodeText } from "../text.js";
 import type { MessageParser } from "./message-parser.js";
 
 const OPENING = /^(?:\xef\xbb\xbf|[\s\0\ufeff])*(?:MSH|[FB]HS)/;
-const GLANCE_BYTES = 64;
+const PEEKED_BYTES = 64;
 const DEEPEST = 3;
 
-const opensHl7 = (bytes: Buffer): boolean => OPENING.test(bytes.toString("latin1", 0, GLANCE_BYTES));
+const opensHl7 = (bytes: Buffer): boolean => OPENING.test(bytes.toString("latin1", 0, PEEKED_BYTES));
 const opensJson = (bytes: Buffer): boolean => bytes[0] === 0x22 || bytes[0] === 0x7b;
 
 function messagesIn(data: unknown, depth: number): Buffer[] {
@@ -18,7 +18,7 @@ function messagesIn(data: unknown, depth: number): Buffer[] {
   return Buffer.isBuffer(bytes) && opensHl7(bytes) ? [bytes] : [];
 }
 
-/** A serializer may have wrapped the message: as Avro or JSON text, alone or as one field, behind a registry's header. */
+/** Returns the HL7 bytes of a message that a serializer may have wrapped in Avro, JSON or a registry's header. */
 export function unwrapHl7(bytes: Buffer, parser: MessageParser): Buffer {
   const isUtf16 = bytes[0] === 0 && bytes[1] !== 0 && bytes[2] === 0;
   if (isUtf16 || !(isAvroMessage(bytes) || opensJson(bytes)) || opensHl7(bytes)) return bytes;

@@ -24,7 +24,7 @@ function textOf(bytes: Buffer): string {
   return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
 }
 
-/** From the bytes of a Kafka key or value, JSON or Avro, to plain data. */
+/** Parses the bytes of a Kafka key or value, JSON or Avro, into plain data. */
 export class MessageParser {
   private readonly avro: AvroMessages;
 
@@ -44,7 +44,7 @@ export class MessageParser {
       : this.avro.read(bytes);
   }
 
-  /** Text that is not quoted or in braces is the key itself: `007` stays `007`. */
+  /** Parses a key. Text that is not quoted or in braces is the key itself, so `007` stays `007`. */
   key(bytes: Buffer | null): unknown {
     if (bytes === null) return null;
     if (bytes.length > LIMITS.messageBytes) throw new Unusable("too_large", "The message's key is too long");

@@ -25,7 +25,7 @@ function idsOf(row: JsonObject, table: string, { source }: ReadOptions): string[
   return (table === VISIT ? [table, DISCHARGE] : [table]).map((kind) => `${source.topic} ${kind} ${number}`);
 }
 
-/** A primary key alone tells its table, but for `person_id`, which is that of PERSON and of DEATH. */
+/** The table of a primary key. `person_id` is the key of both PERSON and DEATH, so there the topic's name decides. */
 function tableOfKey(key: JsonObject, { source }: ReadOptions): string {
   const cells = KEYS.of(key);
   const isOnlyColumn = Object.keys(key).length === 1;
@@ -33,7 +33,7 @@ function tableOfKey(key: JsonObject, { source }: ReadOptions): string {
   return (isOnlyColumn && numbered) || source.topic.split(".").at(-1)!;
 }
 
-/** For a Debezium delete, whose `before` may hold the primary key alone, and for a tombstone's key. */
+/** Reads a Debezium delete, whose `before` may hold only the primary key, or a tombstone's key. */
 export function readOmopDelete(row: unknown, named: string | null, options: ReadOptions): Statement[] {
   const cells = isObject(row) ? row : {};
   const table = omopTable(named ?? tableOfRow(cells) ?? tableOfKey(cells, options));
@@ -52,7 +52,7 @@ export function readOmopDelete(row: unknown, named: string | null, options: Read
   );
 }
 
-/** A Debezium image replaces the whole row, so an update also takes away what it no longer says. */
+/** Reads a row or a change event. A Debezium update replaces the whole row, and so withdraws what it no longer holds. */
 export function readOmopMessage(message: JsonObject, options: ReadOptions): Statement[] {
   const change = readChange(message);
   if (!change) return readOmop(message, null, options);

@@ -17,7 +17,7 @@ import { VariableReader } from "../values/variable-reader.js";
 import { AFTER_ZERO_DATES, type FeedTimeOptions, FeedTimes } from "./feed-times.js";
 import { Identifiers } from "./identifiers.js";
 
-/** What the transport knows of a message. */
+/** Where a message came from, and its transport's timestamp and position. */
 export interface Delivery {
   readonly origin: Origin;
   readonly sent: number | null;
@@ -40,7 +40,7 @@ export class Feed {
   readonly results: Identifiers;
   /** The variables that are an age, worked out from a birth date. */
   readonly ages: readonly number[];
-  /** Stands for this source in facts, and details that say no more than that. */
+  /** The number that identifies this source in facts, and the `Details` that hold only that number. */
   readonly key: number;
   readonly sourced: Details;
   readonly isTimeless: boolean;
@@ -56,10 +56,11 @@ export class Feed {
     conventions: Conventions,
     options: FeedTimeOptions,
   ) {
-    const takersOf = (index: number): Variable[] => config.variables.filter(({ reads }) => reads === index);
+    const dependentsOf = (index: number): Variable[] =>
+      config.variables.filter(({ reads }) => reads === index);
     this.readers = config.variables
       .filter((variable) => variable.reads === variable.index && !isDerived(variable))
-      .map((variable) => new VariableReader(variable, conventions, takersOf(variable.index)));
+      .map((variable) => new VariableReader(variable, conventions, dependentsOf(variable.index)));
     this.codes = new CodeTable(this.readers);
     const places = new Map(Object.entries(source.fields.groups ?? {}));
     this.labelNames = splitFields(config);
@@ -76,7 +77,7 @@ export class Feed {
     this.times = new FeedTimes(config, source, conventions, options, warn);
   }
 
-  /** Each warning is given once. It must quote nothing from the feed. */
+  /** Gives a warning, the first time only. It must quote nothing from the feed. */
   warn(warning: string): void {
     if (this.warned.has(warning)) return;
     this.warned.add(warning);
@@ -93,7 +94,7 @@ export class Feed {
     return named === undefined || this.source.sharedNumbers ? null : named;
   }
 
-  /** `at` is the time of its message, if there is one. A row leaves out an age above 120, and it is counted here. */
+  /** Reads a birth date. An age above 120 at the message's time `at` is counted here, and left out of the row later. */
   birthDate(cell: unknown, at: number | null, counter: IngestCounter): Values {
     if (isMissing(cell)) return NO_VALUES;
     const born = this.times.reader.readBirthDate(cell);
@@ -107,7 +108,7 @@ export class Feed {
     return isRead ? { variables: this.ages, values: this.ages.map(() => born) } : NO_VALUES;
   }
 
-  /** From the cells of the `splitBy` fields, in their order. Equal sets share one object. */
+  /** Builds a fact's labels from the cells of the `splitBy` fields. Equal sets of labels share one object. */
   labels(cells: readonly unknown[]): Measurement["labels"] {
     if (cells.length === 0) return NO_LABELS;
     // One character past the limit is kept, so that routing can still refuse it as too long.

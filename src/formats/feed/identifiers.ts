@@ -7,11 +7,14 @@ import { detached } from "../text.js";
 export type IdentifierKind = "patient" | "encounter" | "result";
 
 const CACHED = 20_000;
-/** A cache that few identifiers came back to costs more than it saves, and is passed over for this many. */
+/** The cache is skipped for this many identifiers after a round with few hits, in which it cost more than it saved. */
 const UNCACHED = 10 * CACHED;
 const NO_IDENTIFIER =
   /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|__debezium_unavailable_value|[.?-]|"")$/i;
-/** Format 1 stored these as they came, so they are not mended. */
+/**
+ * Identifiers such as `7.0` only bring a warning: format 1 stored them unchanged, so mending them would
+ * split patients.
+ */
 const SAVED_AS_FLOAT = /^\d+\.0$/;
 const ROUNDED_BY_SPREADSHEET = /^\d[.,]\d+e\+\d\d?$/i;
 
@@ -47,7 +50,7 @@ export class Identifiers {
     private readonly warn: (warning: string) => void,
   ) {}
 
-  /** For one that comes again and again. Its facts then share one string. */
+  /** Reads an identifier that recurs. It is cached, so that its facts share one string. */
   shared(cell: unknown): string | null {
     if (this.uncached > 0) {
       this.uncached--;

@@ -2,8 +2,8 @@ import { type Details, NO_DETAILS } from "../../facts/details.js";
 import type { Measurement, Status } from "../../facts/fact.js";
 import type { Delivery, Values } from "./feed.js";
 
-/** Whose a measurement is, when it was taken and which version it is. */
-export interface Heading
+/** The fields that all measurements of one row or statement share. */
+export interface MeasurementHeader
   extends Pick<
     Measurement,
     "patient" | "encounter" | "labels" | "time" | "dateOnly" | "issued" | "known" | "details"
@@ -12,18 +12,18 @@ export interface Heading
   readonly status: Status;
 }
 
-export function withDetails(heading: Heading, details: Partial<Details>): Heading {
-  return { ...heading, details: { ...(heading.details ?? NO_DETAILS), ...details } };
+export function withDetails(header: MeasurementHeader, details: Partial<Details>): MeasurementHeader {
+  return { ...header, details: { ...(header.details ?? NO_DETAILS), ...details } };
 }
 
-/** Spelt out in one place, so that all measurements have one shape and stay quick to make and to read. */
+/** Builds a measurement. All are built here, so that they have one hidden class in V8 and stay quick to read. */
 export function measurement(
-  heading: Heading,
+  header: MeasurementHeader,
   code: string | null,
   ids: readonly string[],
   { variables, values }: Values,
 ): Measurement {
-  const { delivery, patient, encounter, labels, time, dateOnly, issued, known, status, details } = heading;
+  const { delivery, patient, encounter, labels, time, dateOnly, issued, known, status, details } = header;
   const { origin, sent, position } = delivery;
   const kind = "measurement";
   return {

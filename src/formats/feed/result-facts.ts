@@ -11,13 +11,13 @@ import {
 } from "../statement.js";
 import { detached } from "../text.js";
 import { isUnavailable } from "../values/missing.js";
-import { claimValues, unchangedValues } from "./claim-values.js";
 import { type Delivery, type Feed, NO_VALUES, NONE, type Values } from "./feed.js";
-import { type Heading, measurement } from "./measurement.js";
+import { matchedValues, unchangedValues } from "./matched-values.js";
+import { type MeasurementHeader, measurement } from "./measurement.js";
 
 type AboutPatient = ResultStatement | DemographicsStatement;
 
-export function labelsOf(feed: Feed, { labels }: AboutPatient): Heading["labels"] {
+export function labelsOf(feed: Feed, { labels }: AboutPatient): MeasurementHeader["labels"] {
   return feed.labels(feed.splitFields.map((field) => (Object.hasOwn(labels, field) ? labels[field] : null)));
 }
 
@@ -43,15 +43,15 @@ function valuesOf(feed: Feed, { readings, revision }: ResultStatement, counter: 
   const variables: number[] = [];
   const values: number[] = [];
   for (const reading of readings) {
-    const claim = feed.codes.findAny(reading.codes);
-    if (!claim) {
+    const match = feed.codes.findAny(reading.codes);
+    if (!match) {
       if (!isBuiltIn(reading.codes)) counter.unknownCode(reading.codes[0] ?? "");
       continue;
     }
     const read =
       revision && isUnavailable(reading.value)
-        ? unchangedValues(claim)
-        : claimValues(claim, reading.value, counter, reading);
+        ? unchangedValues(match)
+        : matchedValues(match, reading.value, counter, reading);
     read.variables.forEach((variable, at) => {
       if (variables.includes(variable)) return;
       variables.push(variable);
@@ -61,16 +61,16 @@ function valuesOf(feed: Feed, { readings, revision }: ResultStatement, counter: 
   return { variables, values };
 }
 
-/** A result that no variable reads costs nothing, however faulty it is. */
+/** Turns a result into facts. One that no variable reads never becomes a dead letter, however faulty it is. */
 export function readResult(feed: Feed, result: ResultStatement, delivery: Delivery, sink: FactSink): void {
   const { status, readings, codes, offsetMinutes } = result;
   const isWithdrawn = status === "withdrawn";
-  const ownClaim = feed.codes.findAny(codes);
-  const isClaimed = ownClaim !== null || readings.some((reading) => feed.codes.findAny(reading.codes));
-  if (isClaimed && result.refusal) throw new Unusable(result.refusal.code, result.refusal.message);
+  const ownMatch = feed.codes.findAny(codes);
+  const isMatched = ownMatch !== null || readings.some((reading) => feed.codes.findAny(reading.codes));
+  if (isMatched && result.refusal) throw new Unusable(result.refusal.code, result.refusal.message);
   // Only a correction may replace a good value with none.
   const isChange = isWithdrawn || status === "corrected" || result.isWhole;
-  if (!isClaimed) {
+  if (!isMatched) {
     if (!isWithdrawn) valuesOf(feed, result, sink.counter);
     const mayHaveHadOtherCode = isChange || (result.revision?.count ?? 0) > 1;
     if (
@@ -92,18 +92,18 @@ export function readResult(feed: Feed, result: ResultStatement, delivery: Delive
     return;
   }
   const patient = feed.patient(result.patient);
-  // What is left of an unread result may still withdraw a panel's parts by its time, or its own earlier version.
-  const isTimed = isClaimed || (isWithdrawn && !readings.some(({ isEvent }) => isEvent));
+  // A result that no variable reads may still withdraw a panel's parts by its time, or its own earlier version by its id.
+  const isTimed = isMatched || (isWithdrawn && !readings.some(({ isEvent }) => isEvent));
   const stated = isTimed ? feed.times.read(result.time, "The event time", offsetMinutes) : null;
   const isByIdAlone = !isTimed || (isWithdrawn && stated === null && ids.length > 0);
   if (isByIdAlone && ids.length === 0) return;
   // The time of a message may stand in for a result's, but says nothing of when an event was.
   const fallback = readings[0]?.isEvent && !isWithdrawn ? null : (issued ?? delivery.sent);
-  const code = ownClaim?.code ?? detached((codes[0] ?? "").slice(0, LIMITS.identifierLength));
+  const code = ownMatch?.code ?? detached((codes[0] ?? "").slice(0, LIMITS.identifierLength));
   const checked = isByIdAlone ? null : feed.times.checked(stated ?? fallback);
   const isSeries = stated !== null && checked !== null && offsetMinutes === undefined;
   const time = isSeries ? feed.times.inSeries(checked, result.time, { patient, status }, code) : checked;
-  const heading: Heading = {
+  const header: MeasurementHeader = {
     delivery,
     issued,
     known: feed.times.known(stamped, knownCell, patient, time),
@@ -113,16 +113,16 @@ export function readResult(feed: Feed, result: ResultStatement, delivery: Delive
     time,
     dateOnly: stated !== null && feed.times.isDateOnly(result.time, codes[0] === DEATH ? DEATH : ""),
     status: isTimed ? status : "withdrawn",
-    details: detailsOf(feed, result, ownClaim?.sentAs ?? null, ids.length > 0),
+    details: detailsOf(feed, result, ownMatch?.sentAs ?? null, ids.length > 0),
   };
-  if (heading.status === "withdrawn") {
-    sink.fact(measurement(heading, isByIdAlone ? null : code, ids, NO_VALUES));
+  if (header.status === "withdrawn") {
+    sink.fact(measurement(header, isByIdAlone ? null : code, ids, NO_VALUES));
     return;
   }
   const values = valuesOf(feed, result, sink.counter);
-  if (values.values.length > 0 || isChange) sink.fact(measurement(heading, code, ids, values));
+  if (values.values.length > 0 || isChange) sink.fact(measurement(header, code, ids, values));
   else
     sink.fact(
-      measurement({ ...heading, details: { ...heading.details!, isMovable: false } }, code, NONE, values),
+      measurement({ ...header, details: { ...header.details!, isMovable: false } }, code, NONE, values),
     );
 }

@@ -3,9 +3,9 @@ import { NO_DETAILS, stayId } from "../../facts/details.js";
 import { BIRTH_DATE, type Fact, type Stamp } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import type { DemographicsStatement, Statement } from "../statement.js";
-import { claimValues } from "./claim-values.js";
 import { type Delivery, type Feed, NO_VALUES, NONE } from "./feed.js";
-import { type Heading, measurement } from "./measurement.js";
+import { matchedValues } from "./matched-values.js";
+import { type MeasurementHeader, measurement } from "./measurement.js";
 import { labelsOf, readResult, revisionOf } from "./result-facts.js";
 
 const SEX = "sex";
@@ -53,7 +53,10 @@ function changeOf(
   return { kind: "merge", ...stamp, patient, survivor, authority, survivorAuthority };
 }
 
-/** A removal must come after all that the topic held before it, whatever clock the senders kept. */
+/**
+ * A statement's time of sending. A removal takes Kafka's, so that it follows all earlier messages whatever
+ * the senders' clocks say.
+ */
 function sentTime(feed: Feed, statement: Statement, { sent }: Delivery): number | null {
   const own = "sent" in statement ? feed.times.readOptional(statement.sent, statement.offsetMinutes) : null;
   if (own === null || sent === null) return own ?? sent;
@@ -71,7 +74,7 @@ function readStayJoin(
     feed.encounters.shared(join.prior),
   ];
   if (encounter === null || priorEncounter === null) return;
-  const heading: Heading = {
+  const header: MeasurementHeader = {
     delivery,
     patient: feed.patient(join.patient),
     encounter,
@@ -86,7 +89,7 @@ function readStayJoin(
       priorEncounter,
     },
   };
-  sink.fact(measurement(heading, null, NONE, NO_VALUES));
+  sink.fact(measurement(header, null, NONE, NO_VALUES));
 }
 
 function readDemographics(
@@ -96,7 +99,7 @@ function readDemographics(
   sink: FactSink,
 ): void {
   const [authority, revision] = [feed.authority(person.authority), revisionOf(feed, person)];
-  const heading: Heading = {
+  const header: MeasurementHeader = {
     delivery,
     issued: feed.times.readOptional(person.issued, person.offsetMinutes),
     patient: feed.patient(person.patient),
@@ -107,8 +110,8 @@ function readDemographics(
     details: authority || revision ? { ...NO_DETAILS, authority, revision } : undefined,
   };
   const born = feed.birthDate(person.birthDate, feed.times.readOptional(person.sent), sink.counter);
-  if (born.values.length > 0) sink.fact(measurement(heading, BIRTH_DATE, NONE, born));
-  const claim = person.sex.length > 0 ? feed.codes.findAny(SEX_CODES) : null;
-  const sex = claim ? claimValues(claim, person.sex, sink.counter) : NO_VALUES;
-  if (sex.values.length > 0) sink.fact(measurement(heading, SEX, NONE, sex));
+  if (born.values.length > 0) sink.fact(measurement(header, BIRTH_DATE, NONE, born));
+  const match = person.sex.length > 0 ? feed.codes.findAny(SEX_CODES) : null;
+  const sex = match ? matchedValues(match, person.sex, sink.counter) : NO_VALUES;
+  if (sex.values.length > 0) sink.fact(measurement(header, SEX, NONE, sex));
 }

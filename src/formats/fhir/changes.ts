@@ -1,5 +1,5 @@
 import { authorityOf } from "../../facts/authority.js";
-import { type Sending, type Statement, sexSpellings, type Versioned } from "../statement.js";
+import { type MessageTimestamp, type Statement, sexSpellings, type WithRevision } from "../statement.js";
 import { element, elements, text } from "./element.js";
 import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 import { EVENT_READERS, endOf, readDeath } from "./events.js";
@@ -15,14 +15,14 @@ import {
 
 const DELETABLE = new RegExp(`(?:^|/)(Observation|Patient|${[...EVENT_READERS.keys()].join("|")})(?:[/?]|$)`);
 
-export function sendingOf({ resource, response, container, bundle }: FhirEntry): Sending {
+export function timestampOf({ resource, response, container, bundle }: FhirEntry): MessageTimestamp {
   const updated = text(element((container?.resource ?? resource).meta).lastUpdated);
   const sent = updated ?? text(response.lastModified) ?? text(bundle.timestamp);
   return sent ? { sent } : {};
 }
 
-/** Servers commonly count `versionId` up, though FHIR does not promise it. */
-export function versionOf({ resource, container }: FhirEntry): Versioned {
+/** The revision in a resource's `meta`. Servers commonly count `versionId` up, though FHIR does not promise it. */
+export function versionOf({ resource, container }: FhirEntry): WithRevision {
   const { lastUpdated, versionId } = element((container?.resource ?? resource).meta);
   const updated = text(lastUpdated) ?? null;
   const count = /^\d{1,15}$/.test(text(versionId) ?? "") ? Number(versionId) : null;
@@ -40,32 +40,34 @@ export function readDelete(entry: FhirEntry, wanted: WantedIdentifier): Statemen
   const url = text(entry.request.url) ?? entry.fullUrl ?? "";
   const type = DELETABLE.exec(url)?.[1];
   if (!type) return [];
-  const sending = sendingOf(entry);
+  const timestamp = timestampOf(entry);
   const id = parseReference(url)?.id ?? /\?_id=([\w.-]+)$/.exec(url)?.[1];
   if (id && type === "Patient") {
     const name = byLogicalId(id, serverOf(url) ?? serverOf(entry.fullUrl), wanted);
     return [
-      { kind: "erasure", ...name, ...(wanted && { retiredAs: retiredName(name.patient) }), ...sending },
+      { kind: "erasure", ...name, ...(wanted && { retiredAs: retiredName(name.patient) }), ...timestamp },
     ];
   }
   if (id) {
     const ids = type === "Encounter" ? [`${type}/${id}`, endOf(`${type}/${id}`)] : [`${type}/${id}`];
-    return ids.map((one) => ({ kind: "deletion", id: one, ...sending }));
+    return ids.map((one) => ({ kind: "deletion", id: one, ...timestamp }));
   }
   const searched = searchedIdentifier(url);
   const patient = wanted?.authority && searched?.system === wanted.authority && text(searched.value);
   if (patient)
-    return [{ kind: "erasure", patient, authority: authorityOf({ system: wanted.authority })!, ...sending }];
+    return [
+      { kind: "erasure", patient, authority: authorityOf({ system: wanted.authority })!, ...timestamp },
+    ];
   const message = `A DELETE by search cannot be carried out: it must name ${type}/ID`;
   return [{ kind: "unusable", code: "unsupported", message }];
 }
 
-/** A report entered in error takes its results with it, those that the message does not hold included. */
+/** Withdraws the results of a report that was entered in error, including those that the message does not hold. */
 export function readRetraction(report: FhirEntry): Statement[] {
   return elements(report.resource.result).flatMap((reference) => {
     const target = parseReference(text(reference.reference) ?? "");
     if (!target || resolve(report, reference)) return [];
-    return { kind: "deletion", id: `${target.type}/${target.id}`, ...sendingOf(report) };
+    return { kind: "deletion", id: `${target.type}/${target.id}`, ...timestampOf(report) };
   });
 }
 
@@ -106,7 +108,7 @@ export function readPatient(
   const statements = readLinks(entry, name, wanted);
   // A retired record must not overwrite what is known of the survivor.
   if (elements(resource.link).some(({ type }) => type === "replaced-by")) return statements;
-  const about = { ...name, labels, ...sendingOf(entry), ...versionOf(entry) };
+  const about = { ...name, labels, ...timestampOf(entry), ...versionOf(entry) };
   const [birthDate, sex] = [text(resource.birthDate) ?? null, sexSpellings(text(resource.gender) ?? "")];
   if (birthDate || sex.length > 0)
     statements.push({ kind: "demographics", ...about, issued: null, birthDate, sex });

@@ -2,7 +2,7 @@
 export type Element = Readonly<Record<string, unknown>>;
 
 const LONGEST_SHORT_LIST = 50;
-/** Well past the limit on identifiers, so that one cut here is still refused. */
+/** Text is cut at this length. It is well past the limit on identifiers, so that a cut one is still refused. */
 const LONGEST_TEXT = 2048;
 const EMPTY: Element = Object.freeze(Object.create(null));
 
@@ -15,7 +15,10 @@ export const element = (value: unknown): Element => (isElement(value) ? value : 
 export const elements = (value: unknown): Element[] =>
   (Array.isArray(value) ? value : [value]).filter(isElement);
 
-/** A list that is short in any real resource. Every result of a Bundle may walk it, so it is bounded. */
+/**
+ * A repeating element that is short in any real resource. It is cut short, since every result of a Bundle
+ * may walk it.
+ */
 export const few = (value: unknown): Element[] =>
   elements(Array.isArray(value) ? value.slice(0, LONGEST_SHORT_LIST) : value);
 

@@ -54,7 +54,7 @@ export function resolve(from: FhirEntry, reference: unknown): FhirEntry | undefi
   return server && (serverOf(near?.fullUrl) ?? server) !== server ? undefined : near;
 }
 
-/** The id by which other messages know it. */
+/** The id by which other messages refer to a resource. */
 export function logicalId({ resource, fullUrl, request, container }: FhirEntry): string | undefined {
   if (container) return undefined;
   return (

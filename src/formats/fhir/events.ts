@@ -15,7 +15,10 @@ import { chosenTime, isPartialDate } from "./findings.js";
 import { resultIds } from "./identity.js";
 import { classOf, isInpatient, isPartOfAnother } from "./stays.js";
 
-/** What each status of an event says of it, without punctuation. One that was stopped had begun. */
+/**
+ * The meaning of each status of an event, spelt without punctuation. An event that was stopped had begun,
+ * and so counts.
+ */
 const STATUSES = new Map(
   Object.entries({
     happened:
@@ -81,7 +84,7 @@ function readEncounter(entry: FhirEntry, source: SourceConfig): ResultFinding[] 
   const mayHaveBeenStay =
     isStay || Number(element(resource.meta).versionId) > 1 || begun[0]?.status === "withdrawn";
   if (!mayHaveBeenStay) return begun;
-  // A version that is no ended stay takes back the discharge of an earlier one.
+  // A version that is not a finished stay withdraws the discharge of an earlier version.
   const discharge = event(entry, [DISCHARGE], isStay ? end : undefined, isStay && end ? status : "cancelled")
     .map((finding) => ({ ...finding, ids: finding.ids.map(endOf) }))
     .filter(({ time, ids }) => time !== null || ids.length > 0);
@@ -111,7 +114,10 @@ function readProcedure(entry: FhirEntry): ResultFinding[] {
   return event(entry, [...namesOf(resource.code), "Procedure"], time, text(resource.status), resource.code);
 }
 
-/** A Medication outside the message cannot be looked into, so the reference's own names are listed too. */
+/**
+ * Reads a request or an administration. Its Medication may be outside the message, so the reference's own
+ * names count as codes too.
+ */
 function readMedication(entry: FhirEntry, time: string | undefined): ResultFinding[] {
   const { resource } = entry;
   if (resource.intent === "proposal" || resource.intent === "option") return [];
@@ -145,7 +151,10 @@ export const EVENT_READERS: ReadonlyMap<unknown, EventReader> = new Map<unknown,
   ],
 ]);
 
-/** A Bundle's stub of a Patient says nothing of a death, but a whole version from the server does. */
+/**
+ * Reads a Patient's death. A whole version with none withdraws an earlier death, but a Bundle's stub of a
+ * Patient does not.
+ */
 export function readDeath({ resource }: FhirEntry, record: string, isWhole: boolean): ResultFinding[] {
   const time = text(resource.deceasedDateTime);
   const death = eventFinding([DEATH], time ?? null, [`${DEATH} ${record}`]);

@@ -13,7 +13,7 @@ const UNKNOWN_STATUS: Refusal = {
 
 const statusText = (resource: Element): string | undefined => text(resource.status)?.toLowerCase();
 
-/** A year or a month is a valid dateTime, but places a fact in no window. */
+/** Whether a dateTime is only a year or a month, which is too coarse to place a fact. */
 export const isPartialDate = (time: string): boolean => /^\d{4}(?:-\d\d)?$/.test(time);
 
 export const isRetracted = (resource: Element): boolean =>

@@ -1,6 +1,6 @@
 import type { SourceConfig } from "../../config/source-schema.js";
 import { type AuthorityNames, authorityOf } from "../../facts/authority.js";
-import type { Assigned } from "../statement.js";
+import type { WithAuthority } from "../statement.js";
 import { codingsOf, type Element, element, few, text } from "./element.js";
 import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 
@@ -8,7 +8,7 @@ export type WantedIdentifier = SourceConfig["identifier"];
 
 const URN = /^urn:(?:uuid|oid):/;
 
-export interface PatientName extends Assigned {
+export interface PatientName extends WithAuthority {
   readonly patient: string;
 }
 
@@ -57,7 +57,7 @@ export function patientOf(entry: FhirEntry, wanted: WantedIdentifier): PatientNa
   return (wanted && business) ?? logicalName(entry, wanted) ?? business ?? urn;
 }
 
-/** The patient that a Reference means. A group, a device or a place is none. */
+/** The patient that a Reference points to. Undefined for a group, a device or a place. */
 export function referredPatient(
   from: FhirEntry,
   reference: unknown,
@@ -103,7 +103,7 @@ export function resultIds(entry: FhirEntry, code: string): string[] {
   return fullUrl && URN.test(fullUrl) ? [fullUrl, ...ids] : ids;
 }
 
-/** A resource that is being created may carry an id that holds only within its Bundle. */
+/** Whether a resource's id holds outside its Bundle. That of a resource that is being created may not. */
 export function hasServersId(entry: FhirEntry): boolean {
   const [id, url] = [logicalId(entry), entry.fullUrl ?? ""];
   const isNew = URN.test(url) || text(entry.request.method)?.toUpperCase() === "POST";

@@ -6,9 +6,9 @@ import {
   type Refusal,
   type ResultFinding,
   type Statement,
-  type Versioned,
+  type WithRevision,
 } from "../statement.js";
-import { readDelete, readPatient, readRetraction, sendingOf, versionOf } from "./changes.js";
+import { readDelete, readPatient, readRetraction, timestampOf, versionOf } from "./changes.js";
 import { elements, few, isElement, text } from "./element.js";
 import { entriesOf, type FhirEntry, logicalId, parseReference, resolve } from "./entries.js";
 import { EVENT_READERS } from "./events.js";
@@ -27,8 +27,8 @@ const RESOURCE_TYPES = [
 ];
 /** Types that are often sent alone, and may be named in a dead letter. Any other is a feed's own text. */
 const OTHER_TYPES =
-  /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|Claim|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
-/** Panels within panels go three or four deep. The bound also ends a cycle. */
+  /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|CodeMatch|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
+/** The most ancestors that are followed. Panels nest three or four deep, and the bound also ends a cycle. */
 const LONGEST_LINEAGE = 8;
 
 function findParents(entries: readonly FhirEntry[]): Map<FhirEntry, FhirEntry> {
@@ -54,7 +54,7 @@ function lineageOf(entry: FhirEntry, parents: Map<FhirEntry, FhirEntry>): FhirEn
 const inherited = (lineage: readonly FhirEntry[], path: string): string | undefined =>
   lineage.map((entry) => textAt(entry, path)).find(Boolean);
 
-/** A field is looked for in the resource, its report, its Encounter and Patient, and its Bundle. */
+/** Finds each `splitBy` path in the resource, else in its report, its Encounter, its Patient or its Bundle. */
 function labelsOf(lineage: readonly FhirEntry[], paths: readonly string[]): Record<string, string> {
   if (paths.length === 0) return {};
   const entry = lineage[0]!;
@@ -77,7 +77,10 @@ function encounterOf(lineage: readonly FhirEntry[], path: string | undefined): s
   return logicalId(entry) ?? referredId(entry, { reference: entry.fullUrl }) ?? null;
 }
 
-/** A focus may also be the patient's own tumour or device, which is no reason to refuse a result. */
+/**
+ * Whether a result's focus is another person. A focus on the patient's own tumour or device is no reason to
+ * refuse it.
+ */
 function isAboutAnother(entry: FhirEntry, patient: string, { source }: ReadOptions): boolean {
   return few(entry.resource.focus).some((focus) => {
     const type =
@@ -89,7 +92,7 @@ function isAboutAnother(entry: FhirEntry, patient: string, { source }: ReadOptio
   });
 }
 
-function faultOf(
+function refusalOf(
   finding: ResultFinding,
   entry: FhirEntry,
   patient: string | undefined,
@@ -113,25 +116,28 @@ function faultOf(
   };
 }
 
-/** A report that is entered in error is the later word on its results, which need not have changed. */
-function versionIn(lineage: readonly FhirEntry[]): Versioned {
+/**
+ * A result's revision. Where its report was entered in error, the report's counts, since the result itself
+ * need not have changed.
+ */
+function versionIn(lineage: readonly FhirEntry[]): WithRevision {
   const report = lineage.find(({ resource }) => isRetracted(resource));
   const { revision } = versionOf(report ?? lineage[0]!);
   if (!revision || (report && revision.updated === null)) return {};
   return { revision: report ? { ...revision, count: null } : revision };
 }
 
-function place(finding: ResultFinding, lineage: readonly FhirEntry[], options: ReadOptions): Statement {
+function toStatement(finding: ResultFinding, lineage: readonly FhirEntry[], options: ReadOptions): Statement {
   const entry = lineage[0]!;
   const holder = lineage.find(({ resource }) => resource.subject);
   const name = holder && referredPatient(holder, holder.resource.subject, options.source.identifier);
-  const sending = sendingOf(entry);
+  const timestamp = timestampOf(entry);
   if (!name && logicalId(entry) && finding.status === "withdrawn" && finding.codes[0] !== DISCHARGE)
-    return { kind: "deletion", id: finding.ids[0]!, ...sending };
+    return { kind: "deletion", id: finding.ids[0]!, ...timestamp };
   const isEvent = entry.resource.resourceType !== "Observation";
-  const time = finding.time ?? (isEvent ? null : (sending.sent ?? null));
+  const time = finding.time ?? (isEvent ? null : (timestamp.sent ?? null));
   const isByIdAlone = !name && finding.status === "withdrawn" && isEvent && finding.ids.length > 0;
-  const refusal = isByIdAlone ? undefined : faultOf(finding, entry, name?.patient, time, options);
+  const refusal = isByIdAlone ? undefined : refusalOf(finding, entry, name?.patient, time, options);
   if (refusal && !isEvent) return { kind: "unusable", ...refusal };
   return {
     kind: "result",
@@ -142,7 +148,7 @@ function place(finding: ResultFinding, lineage: readonly FhirEntry[], options: R
     time,
     ...(refusal && { refusal }),
     ...(hasServersId(entry) && { isMovable: true }),
-    ...sending,
+    ...timestamp,
     ...versionIn(lineage),
   };
 }
@@ -157,7 +163,7 @@ function joinToParent(entry: FhirEntry, { source }: ReadOptions): Statement[] {
   const prior = encounterOf([entry], path);
   const encounter = textAt(entry, path.replace("encounter", "partOf"));
   return name && prior && encounter
-    ? [{ kind: "stayJoin", ...name, encounter, prior, ...sendingOf(entry) }]
+    ? [{ kind: "stayJoin", ...name, encounter, prior, ...timestampOf(entry) }]
     : [];
 }
 
@@ -174,7 +180,7 @@ function readEntry(lineage: readonly FhirEntry[], options: ReadOptions): Stateme
     resourceType === "Observation"
       ? [readObservation(lineage) ?? []].flat()
       : EVENT_READERS.get(resourceType)?.(entry, options.source);
-  const statements = findings?.map((finding) => place(finding, lineage, options)) ?? [];
+  const statements = findings?.map((finding) => toStatement(finding, lineage, options)) ?? [];
   if (resourceType !== "Encounter") return statements;
   return [...statements, ...joinToParent(entry, options), ...classWarnings(entry.resource, options.source)];
 }

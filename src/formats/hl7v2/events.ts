@@ -9,7 +9,7 @@ const LAYOUTS: Readonly<Record<string, { time: number; identifier: number; actio
   PR1: { time: 5, identifier: 19, action: 20 },
 };
 
-/** A diagnosis or a procedure. `stay` keeps apart one that each of several stays lists with the same date. */
+/** Reads a DG1 or PR1. `stay` is part of its identifier, since several stays may list one code with the same date. */
 export function readCodedEvent(
   segment: Segment,
   eventTime: string | null,
@@ -34,7 +34,10 @@ export function readCodedEvent(
   return [{ finding: { ...finding, status: "withdrawn", ...effect }, segments: [] }];
 }
 
-/** Only registration may take a death back: a laboratory's copy of the patient may be out of date. */
+/**
+ * Reads PID-29 and PID-30. Only an ADT message may withdraw a death, since a laboratory's copy of the
+ * patient may be out of date.
+ */
 export function readDeath(pid: Segment, patient: string, isRegistration: boolean): ResultFinding[] {
   const [time, indicator] = [pid.time(29), pid.get(30).toUpperCase()];
   const death = eventFinding([DEATH], time || null, [keyOf([DEATH, patient])]);

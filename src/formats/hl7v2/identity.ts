@@ -1,6 +1,6 @@
 import type { SourceConfig } from "../../config/source-schema.js";
 import { authorityOf, compareAuthorities } from "../../facts/authority.js";
-import type { Assigned } from "../statement.js";
+import type { WithAuthority } from "../statement.js";
 import type { Segment } from "./segment.js";
 
 type WantedKind = SourceConfig["identifier"];
@@ -35,31 +35,34 @@ function matching(identifiers: Identifier[], wanted: WantedKind): Identifier | u
   );
 }
 
-/** The wanted one of PID-3, else its first. Before version 2.3.1 some senders fill PID-2 alone. */
+/** The identifier in PID-3 that fits `wanted`, else the first. Before version 2.3.1, some senders fill only PID-2. */
 export function patientIdentifier(pid: Segment, wanted: WantedKind): Identifier | undefined {
   const identifiers = [...identifiersIn(pid, 3), ...identifiersIn(pid, 2)];
   return matching(identifiers, wanted) ?? identifiers[0];
 }
 
-export function assignerOf({ authorities: [local, universal] }: Identifier): Assigned {
+export function assigningAuthority({ authorities: [local, universal] }: Identifier): WithAuthority {
   const authority = authorityOf({ local, universal });
   return authority === null ? {} : { authority };
 }
 
-/** What one of them leaves blank is taken to be as in the other. */
+/** Whether two identifiers have the same type and authority. A blank one matches any. */
 function isOfSameKind(one: Identifier, other: Identifier): boolean {
-  const [mine, theirs] = [assignerOf(one).authority, assignerOf(other).authority];
+  const [mine, theirs] = [assigningAuthority(one).authority, assigningAuthority(other).authority];
   if (mine && theirs && compareAuthorities(mine, theirs) === "other") return false;
   return !one.type || !other.type || same(one.type, other.type);
 }
 
-/** What MRG-1 lists. Before version 2.3.1 some senders fill MRG-4 alone. */
+/** The identifiers in MRG-1. Before version 2.3.1, some senders fill only MRG-4. */
 export const priorIdentifiers = (mrg: Segment): Identifier[] => [
   ...identifiersIn(mrg, 1),
   ...identifiersIn(mrg, 4),
 ];
 
-/** The identifier that a merge retires: the one of the survivor's kind. Another kind's digits may be anyone's. */
+/**
+ * The identifier that a merge retires, which must be of the survivor's kind. The digits of another kind may
+ * be another patient's.
+ */
 export function retiredAmong(
   identifiers: readonly Identifier[],
   survivor: Identifier,

@@ -11,9 +11,9 @@ export interface Hl7Order {
   readonly results: Segment[];
 }
 
-/** A PID and all up to the next one. */
+/** A PID segment and the segments up to the next PID. */
 export interface PatientGroup {
-  /** The first of each name. */
+  /** The first segment of each name. */
   readonly segments: Map<string, Segment>;
   readonly priorIdentities: Segment[];
   /** DG1 and PR1. */
@@ -43,13 +43,13 @@ function readDelimiters(header: string): Delimiters {
   if (fields.length < SHORTEST_HEADER || !/^[^\w\s]{1,6}$/.test(encoding)) {
     throw new Unusable("malformed", "The MSH segment is cut short, or MSH-2 does not hold the delimiters");
   }
-  // A set, because senders that escape their strings twice double the backslash.
+  // Repeated characters are dropped, because senders that escape their strings twice double the backslash.
   const [component = "", repetition = "", mark = "", subcomponent = "", truncation = "#"] = new Set(encoding);
   const charsets = fields[17]?.split(repetition || field) ?? [];
   return { field, component, repetition, escape: mark, subcomponent, truncation, charsets };
 }
 
-/** A line break typed into a text field cuts its segment in two, and the status is in the second half. */
+/** Rejoins a segment that a line break in a text field has cut in two, which would otherwise lose its status. */
 function rejoin(lines: string[], separator: string): string[] {
   const segments: string[] = [];
   for (const line of lines) {

@@ -1,11 +1,11 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { LIMITS } from "../../limits.js";
-import { type ReadOptions, type Sending, type Statement, sexSpellings } from "../statement.js";
+import { type MessageTimestamp, type ReadOptions, type Statement, sexSpellings } from "../statement.js";
 import { withoutUtf16 } from "./charset.js";
 import { readCodedEvent, readDeath } from "./events.js";
 import { fieldAt, labelsAt } from "./field-path.js";
 import {
-  assignerOf,
+  assigningAuthority,
   type Identifier,
   patientIdentifier,
   priorIdentifiers,
@@ -18,7 +18,7 @@ import { type Hl7Piece, Hl7Splitter } from "./split.js";
 import { priorStays, readVisitEvents } from "./visit.js";
 
 const MESSAGE_TYPES = new Set(["ORU", "OUL", "ADT"]);
-/** A40, its forerunners, and the changes of identifier A46 and A47. Others move accounts and visits. */
+/** The triggers that merge patients: A40, its forerunners, and the changes of identifier A46 and A47. */
 const MERGES = new Set(["A40", "A18", "A30", "A34", "A36", "A39", "A46", "A47"]);
 const DELETE_PERSON = "A29";
 const NOT_PRODUCTION: Statement = {
@@ -28,7 +28,7 @@ const NOT_PRODUCTION: Statement = {
 };
 const CHUNK_BYTES = 64 * 1024;
 
-function sendingOf(header: Segment): Sending {
+function timestampOf(header: Segment): MessageTimestamp {
   const sent = header.get(7);
   const [, sign, hours, minutes] = /^[\d.]{8,}([+-])(\d\d):?(\d\d)$/.exec(sent) ?? [];
   const offsetMinutes = Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes));
@@ -48,7 +48,7 @@ function readMerges(group: PatientGroup, survivor: Identifier, options: ReadOpti
       return [{ kind: "unusable", code: "no_patient", message }];
     }
     if (retired.value === survivor.value) return [];
-    const { authority } = { ...assignerOf(retired), ...assignerOf(survivor) };
+    const { authority } = { ...assigningAuthority(retired), ...assigningAuthority(survivor) };
     const both = authority ? { authority, survivorAuthority: authority } : {};
     return [{ kind: "merge", patient: retired.value, survivor: survivor.value, ...both }];
   });
@@ -63,8 +63,8 @@ function readGroup(message: Hl7Message, group: PatientGroup, options: ReadOption
     const cause = pid ? "PID-3 holds no patient identifier" : "Results come with no PID segment before them";
     return [{ kind: "unusable", code: "no_patient", message: cause }];
   }
-  const sending = sendingOf(header);
-  const subject = { patient: identifier.value, ...assignerOf(identifier), ...sending };
+  const timestamp = timestampOf(header);
+  const subject = { patient: identifier.value, ...assigningAuthority(identifier), ...timestamp };
   if (trigger === DELETE_PERSON) return [{ kind: "erasure", ...subject }];
 
   const statements = MERGES.has(trigger) ? readMerges(group, identifier, options) : [];
@@ -133,7 +133,7 @@ function splitBatch(bytes: Buffer): Hl7Piece[] {
   return [...pieces, ...splitter.end()];
 }
 
-/** Reads one HL7 v2 message, or a batch of them, in which a bad message costs only itself. */
+/** Reads one HL7 v2 message or a batch. A bad message in a batch does not affect the others. */
 export function readHl7(bytes: Buffer, options: ReadOptions): Statement[] {
   const pieces = splitBatch(withoutUtf16(bytes));
   if (pieces.length === 0) throw new Unusable("malformed", "There is no HL7 message, only framing or blanks");

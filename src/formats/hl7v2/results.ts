@@ -8,7 +8,7 @@ import { readCodes, readReading } from "./value.js";
 
 export interface OrderedFinding {
   readonly finding: ResultFinding;
-  /** The segments that are its own, as against the patient's. */
+  /** The result's OBX and the segments of its order. */
   readonly segments: readonly (Segment | undefined)[];
 }
 
@@ -18,10 +18,13 @@ const statuses = (letters: Record<Status, string>): Map<string, Status> =>
 /** Tables 0085 (OBX-11) and 0123 (OBR-25), which give the same letters different meanings. */
 const RESULT_STATUS = statuses({ preliminary: "PRSI", final: "FUV", corrected: "CAB", withdrawn: "DWX" });
 const ORDER_STATUS = statuses({ preliminary: "PRAISON", final: "F", corrected: "CM", withdrawn: "X" });
-/** Pending, not asked, order detail, and three ways to say "as sent before". Empty, they replace nothing. */
-const NO_NEWS = new Set(["I", "N", "O", "U", "V", "B"]);
+/** The statuses for pending, not asked, order detail and "as sent before". With no value, they replace nothing. */
+const NO_UPDATE = new Set(["I", "N", "O", "U", "V", "B"]);
 
-/** Some senders spell a status out, and `CANCELLED` must not pass for final. */
+/**
+ * Reads a status from its letter or its word. Some senders spell it out, and `CANCELLED` must not be read by
+ * its first letter.
+ */
 const statusIn = (table: ReadonlyMap<string, Status>, text: string): Status | undefined =>
   text.length > 1 ? statusNamed(text) : table.get(text.toUpperCase());
 
@@ -48,7 +51,7 @@ function entityIdentifier(segment: Segment | undefined, field: number): string[]
   return value ? [value, segment!.get(field, 2)] : undefined;
 }
 
-/** Long parts are hashed, so that an order's key fits in an identifier and costs each result little. */
+/** Joins parts into an identifier. A long one is hashed, so that it stays within the limit and is cheap to store. */
 export function keyOf(parts: string[]): string {
   const key = JSON.stringify(parts);
   return key.length <= LONGEST_KEY ? key : createHash("sha256").update(key).digest("base64url");
@@ -73,13 +76,13 @@ function contextOf({ request, control, specimen }: Hl7Order): OrderContext {
   };
 }
 
-/** With no order number, OBX-4 still tells apart the results of one time. */
+/** A result's identifier within its order. With no order number, OBX-4 still tells apart the results of one time. */
 function idsUnder({ key }: OrderContext, code: string, subId: string, time: ResultFinding["time"]): string[] {
   if (key !== null) return [key + keyOf([code, subId])];
   return subId && typeof time === "string" ? [keyOf([code, subId, time])] : [];
 }
 
-/** An unknown word may be the sender's way to say that the result is wrong. */
+/** A result's status. Undefined for an unknown word, which may be the sender's way to say that the result is wrong. */
 function statusOf(order: OrderContext, obx: Segment): Status | undefined {
   const word = obx.get(11).toUpperCase();
   if (obx.raw(5) === EXPLICIT_NULL) return "withdrawn";
@@ -89,7 +92,7 @@ function statusOf(order: OrderContext, obx: Segment): Status | undefined {
 function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   const reading = readReading(obx);
   const letter = obx.get(11).toUpperCase();
-  if (reading.value === null && NO_NEWS.has(letter)) return [];
+  if (reading.value === null && NO_UPDATE.has(letter)) return [];
   const instance = entityIdentifier(obx, 21);
   const code = reading.codes[0] ?? "";
   const [status, ownTime] = [statusOf(order, obx), obx.time(14)];

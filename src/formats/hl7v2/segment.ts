@@ -1,6 +1,6 @@
 import { decodeText } from "./charset.js";
 
-/** A message chooses its own in MSH-1 and MSH-2. One that it leaves out is the empty string. */
+/** The delimiters that a message declares in MSH-1 and MSH-2. One that it leaves out is the empty string. */
 export interface Delimiters {
   readonly field: string;
   readonly component: string;
@@ -16,7 +16,7 @@ export const EXPLICIT_NULL = '""';
 
 const ZERO_DATE = /^(?:0{4}[-0]*|197001010*)(?:\.0+)?(?:[+-]\d{4})?$/;
 const MOST_FIELDS = 200;
-/** Only reports and images are longer, and no variable reads those. */
+/** Fields are cut at this length. Only reports and images are longer, and no variable reads those. */
 const LONGEST_FIELD = 4096;
 
 const ESCAPED = {
@@ -77,7 +77,7 @@ export class Segment {
     return this.plain(this.raw(field));
   }
 
-  /** Of the first repetition; empty where it is absent. */
+  /** A component of the field's first repetition, or the empty string. */
   get(field: number, component = 1, subcomponent?: number): string {
     const { delimiters } = this;
     const text =
@@ -85,7 +85,7 @@ export class Segment {
     return this.plain(subcomponent ? (cut(text, delimiters.subcomponent)[subcomponent - 1] ?? "") : text);
   }
 
-  /** A field that holds a time. A zero date is as good as empty. */
+  /** The text of a field that holds a time. A zero date gives the empty string. */
   time(field: number): string {
     const text = this.get(field, 1, 1);
     return ZERO_DATE.test(text) ? "" : text;

@@ -1,9 +1,9 @@
 import { LIMITS } from "../../limits.js";
 
 export interface Hl7Piece {
-  /** The message, with a carriage return after each segment and no framing. Its start, if it is too large. */
+  /** The message, with a carriage return after each segment and no framing. Only its start is kept if it is too large. */
   readonly bytes: Buffer;
-  /** Where it starts, counted from 1. */
+  /** The line on which it starts, counted from 1. */
   readonly line: number;
   readonly tooLarge: boolean;
 }
@@ -36,7 +36,7 @@ export class Hl7Splitter {
     const pieces: Hl7Piece[] = [];
     let start = 0;
     for (const { 0: mark, index } of text.matchAll(BOUNDARY)) {
-      // Its line feed may open the next chunk.
+      // A final carriage return waits for the next chunk, which may start with its line feed.
       if (mark === "\r" && index === text.length - 1) break;
       this.take(text.slice(start, index), pieces);
       start = index + mark.length;

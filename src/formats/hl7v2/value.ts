@@ -13,7 +13,7 @@ const distinct = (texts: (string | undefined)[]): string[] => [
   ...new Set(texts.filter((text): text is string => Boolean(text))),
 ];
 
-/** The standard's decimal mark is the point, so 1.234 is never a thousand and more. */
+/** Parses an HL7 number. The standard's decimal mark is the point, so 1.234 is never read as 1234. */
 const numberOrText = (text: string): number | string => (NUMBER.test(text) ? Number(text) : text);
 
 /** SN is comparator ^ number ^ separator ^ number. What is not one number stays text, and is counted. */
@@ -46,7 +46,7 @@ function readUnits(obx: Segment): string[] {
     components.splice(0, 2, `${components[0]}^${components[1]}`);
   }
   const [code = "", text, system = "", alternate, alternateText] = components;
-  // In a local table, 1 is the first unit of the list and not the number one.
+  // In a local table of units, the code 1 is the first entry and not the unit "1".
   const isSerial = /^\d+$/.test(code) && text && !UNIT_SYSTEMS.test(system);
   return distinct([isSerial ? "" : code, text, alternate, alternateText]);
 }

@@ -12,9 +12,9 @@ import { EXPLICIT_NULL, type Segment } from "./segment.js";
 
 interface VisitEvent {
   readonly name: string;
-  /** The field of PV1 that holds its time. */
+  /** The field of PV1 that holds the event's time. */
   readonly timeField?: number;
-  /** The trigger that takes it back. */
+  /** The trigger that cancels the event. */
   readonly cancelledBy?: string;
 }
 
@@ -32,7 +32,7 @@ const EVENTS = new Map<string, VisitEvent>([
   ["A06", { name: ADMISSION }],
 ]);
 
-/** PV1-44 and A11 serve admissions and registrations alike. The patient's class says which is meant. */
+/** Whether the patient's class fits the event. PV1-44 and A11 serve both admissions and registrations. */
 function isMeant(name: string, pv1: Segment | undefined): boolean {
   if (name !== ADMISSION && name !== REGISTRATION) return true;
   return NOT_ADMITTED.test(pv1?.get(2) ?? "") === (name === REGISTRATION);
@@ -78,7 +78,10 @@ export function readVisitEvents(
   });
 }
 
-/** By the field that `fields.encounter` names: the field of MRG with its earlier value, and the triggers that join the two. */
+/**
+ * For each field that can number a stay: the field of MRG that holds the prior number, and the triggers that
+ * join the two.
+ */
 const STAY_NUMBERS: readonly [path: RegExp, field: number, triggers: readonly string[]][] = [
   [/^PV1[-.]19(?:[-.]1)?$/i, 5, ["A42", "A50"]],
   [/^PID[-.]18(?:[-.]1)?$/i, 3, ["A41", "A35", "A36", "A49"]],

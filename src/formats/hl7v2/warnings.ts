@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema.js";
 import { splitFields } from "../../config/split-fields.js";
 import { isFieldPath } from "./field-path.js";
 
-/** The names that an HL7 source is asked for and can never have. */
+/** Warns of `splitBy` and encounter fields that are no HL7 path, and so can never be found. */
 export function fieldWarnings(config: Config): string[] {
   return config.sources
     .filter(({ format }) => format === "hl7v2")

@@ -11,12 +11,12 @@ import {
 import { isListedStay } from "../stays.js";
 import { GENDERS, INPATIENT_VISITS, STILL_PATIENT } from "./concepts.js";
 import { OmopColumns, type OmopRow } from "./row.js";
-import { CODED_TABLES, type CodedTable, columnsOf, omopTable, TELLING_COLUMNS } from "./tables.js";
+import { CODED_TABLES, type CodedTable, columnsOf, DISTINCTIVE_COLUMNS, omopTable } from "./tables.js";
 import { UNITS_DISAGREE, unitsDisagree } from "./units.js";
 import { readValue } from "./value.js";
 
-const TELLING = new OmopColumns(["person_id", ...[...TELLING_COLUMNS.values()].flat()]);
-/** Four digits or more: in ICD-9, 250.0 is not 250. */
+const DISTINCTIVE = new OmopColumns(["person_id", ...[...DISTINCTIVE_COLUMNS.values()].flat()]);
+/** A code that was saved as a float. It needs four digits or more, since in ICD-9 250.0 is not 250. */
 const CODE_SAVED_AS_FLOAT = /^(\d{4,})\.0$/;
 
 /** How warehouses end a period that is still open. */
@@ -50,12 +50,12 @@ function finderOf(table: string, options: ReadOptions): OmopColumns {
   return byTable.get(table)!;
 }
 
-/** The table that a row's columns show it to be of. Null for one that is passed over. */
+/** Identifies a row's table by its columns. Null for a table that is not read. */
 export function tableOfRow(row: object): string | null {
-  const cells = TELLING.of(row);
+  const cells = DISTINCTIVE.of(row);
   // PROVIDER has a gender and a year of birth too.
   if (cells.cell("person_id") === undefined) return null;
-  for (const [table, columns] of TELLING_COLUMNS) {
+  for (const [table, columns] of DISTINCTIVE_COLUMNS) {
     if (columns.some((column) => cells.cell(column) !== undefined)) return table;
   }
   return null;
@@ -67,8 +67,9 @@ export function readOmop(
   table: string | null,
   options: ReadOptions,
 ): Statement[] {
-  const name = table === null ? tableOfRow(row) : TELLING_COLUMNS.has(table) ? table : omopTable(table);
-  if (name === null) return table === null && TELLING.of(row).cell("person_id") === undefined ? [NO_ROW] : [];
+  const name = table === null ? tableOfRow(row) : DISTINCTIVE_COLUMNS.has(table) ? table : omopTable(table);
+  if (name === null)
+    return table === null && DISTINCTIVE.of(row).cell("person_id") === undefined ? [NO_ROW] : [];
   const cells = finderOf(name, options).of(row);
   const coded = CODED_TABLES.get(name);
   if (coded) return readCoded(cells, name, coded, options);
@@ -81,7 +82,7 @@ export function readOmop(
 
 const event = (codes: readonly string[]): Reading => ({ codes, value: 1, isEvent: true });
 
-/** Each table numbers its own rows. */
+/** A row's identifier. It includes the kind of row, since each table numbers its own. */
 function idOf(row: OmopRow, table: string, kind = table): string | null {
   const id = row.whole(`${table}_id`);
   return id && `${kind} ${id}`;
@@ -150,7 +151,7 @@ function readVisit(row: OmopRow, options: ReadOptions): Statement[] {
   return [start, result(row, options, end, idOf(row, "visit_occurrence", DISCHARGE), event([DISCHARGE]))];
 }
 
-/** Many warehouses keep only the year, or the year and month. */
+/** A person's birth date. Many warehouses keep only the year, or the year and month. */
 function birthDateOf(row: OmopRow): string | null {
   const exact = row.text("birth_datetime");
   const [year, month, day] = ["year", "month", "day"].map((part) => row.concept(`${part}_of_birth`));

@@ -36,13 +36,13 @@ export class OmopRow {
     return typeof cell === "object" ? JSON.stringify(cell) : String(cell).trim();
   }
 
-  /** A column of whole numbers with gaps is often saved as `38.0`. */
+  /** The cell as a whole number's text. A column of whole numbers with gaps is often saved as `38.0`. */
   whole(column: string): string | null {
     const text = this.text(column);
     return text?.endsWith(".0") && /^-?\d+\.0$/.test(text) ? text.slice(0, -2) : text;
   }
 
-  /** Concept 0 says that none was found. */
+  /** The cell as a concept id. Null for concept 0, which means that none was matched. */
   concept(column: string): string | null {
     const concept = this.whole(column);
     return concept === "0" ? null : concept;
@@ -55,7 +55,7 @@ export class OmopRow {
     return timeOfDay ? String(withTimeOfDay(time, timeOfDay)) : time;
   }
 
-  /** Change capture sends a date as a number of days. */
+  /** The cell `NAME_date` as text. Change data capture sends a date as a number of days. */
   private date(name: string): string | null {
     const date = this.cell(`${name}_date`);
     const isDayCount = typeof date === "number" && date !== 0 && Math.abs(date) < DAYS_TO_2244;

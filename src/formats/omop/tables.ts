@@ -16,13 +16,15 @@ export const CODED_TABLES: ReadonlyMap<string, CodedTable> = new Map([
 const timeColumns = (name: string): string[] => [`${name}_datetime`, `${name}_date`];
 
 /** The tables that are read, each with columns that no other table of patients has. */
-export const TELLING_COLUMNS: ReadonlyMap<string, readonly string[]> = new Map<string, readonly string[]>([
-  ...[...CODED_TABLES].map(([table, { time }]) => [table, [...timeColumns(time), `${table}_id`]] as const),
-  ["visit_occurrence", [...timeColumns("visit_start"), "visit_concept_id"]],
-  ["observation_period", ["observation_period_end_date", "observation_period_id"]],
-  ["death", timeColumns("death")],
-  ["person", ["year_of_birth", "birth_datetime", "gender_concept_id"]],
-]);
+export const DISTINCTIVE_COLUMNS: ReadonlyMap<string, readonly string[]> = new Map<string, readonly string[]>(
+  [
+    ...[...CODED_TABLES].map(([table, { time }]) => [table, [...timeColumns(time), `${table}_id`]] as const),
+    ["visit_occurrence", [...timeColumns("visit_start"), "visit_concept_id"]],
+    ["observation_period", ["observation_period_end_date", "observation_period_id"]],
+    ["death", timeColumns("death")],
+    ["person", ["year_of_birth", "birth_datetime", "gender_concept_id"]],
+  ],
+);
 
 const VALUES = ["value_as_number", "value_as_concept_id", "value_as_string", "value_source_value"];
 const VALUE_COLUMNS = [...VALUES, "operator_concept_id", "unit_source_value", "unit_concept_id"];
@@ -43,15 +45,15 @@ export function columnsOf(table: string): string[] {
   const coded = CODED_TABLES.get(table);
   return [
     "person_id",
-    ...(TELLING_COLUMNS.get(table) ?? []),
+    ...(DISTINCTIVE_COLUMNS.get(table) ?? []),
     ...(coded ? [`${coded.code}_concept_id`, `${coded.code}_source_value`] : []),
     ...(OWN_COLUMNS[table] ?? []),
     ...(coded?.hasValue ? VALUE_COLUMNS : []),
   ];
 }
 
-/** Of each of these lists, a table needs one column. */
-export function vitalColumns(table: string): string[][] {
+/** The columns that a table must have: one from each list. */
+export function requiredColumns(table: string): string[][] {
   const coded = CODED_TABLES.get(table);
   if (table === "person") return [["person_id"]];
   if (table === "visit_occurrence") return [["person_id"], timeColumns("visit_start"), ["visit_concept_id"]];
@@ -66,7 +68,7 @@ const OTHER_TABLES =
 
 /** Whether the model has a table of this name, read or not. */
 export const isOmopName = (name: string): boolean =>
-  TELLING_COLUMNS.has(name.toLowerCase()) || OTHER_TABLES.test(name);
+  DISTINCTIVE_COLUMNS.has(name.toLowerCase()) || OTHER_TABLES.test(name);
 
 /** A file's table is its whole name before the extensions. Null for a table that is passed over. */
 export function omopTable(fileName: string): string | null {
@@ -74,5 +76,5 @@ export function omopTable(fileName: string): string | null {
     .replace(/^.*[\\/]/, "")
     .replace(/\..*$/, "")
     .toLowerCase();
-  return TELLING_COLUMNS.has(name) ? name : null;
+  return DISTINCTIVE_COLUMNS.has(name) ? name : null;
 }

@@ -21,7 +21,7 @@ export function readValue(row: OmopRow, table: string, codes: readonly string[])
   }
   const operatorConcept = row.concept("operator_concept_id");
   const operator = operatorConcept === null ? "=" : OPERATORS.get(operatorConcept);
-  // The number may be only a bound, so it is counted as no number.
+  // With an unknown operator the number may be only a bound, so it is rejected as no number.
   if (operator === undefined) return { codes, value: "unknown operator" };
   return {
     codes,

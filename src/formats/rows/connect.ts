@@ -14,7 +14,7 @@ function applySchema(schema: unknown, value: unknown): unknown {
   );
 }
 
-/** Some connectors pass a whole document on as one string. */
+/** Parses a document that a connector has passed on as one string. */
 export function parseEmbedded(value: unknown): unknown {
   return typeof value === "string" && value.startsWith("{") ? parseJson(value) : value;
 }

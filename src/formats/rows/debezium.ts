@@ -31,7 +31,10 @@ function wholeNumber(value: unknown): number | null {
   return Number.isSafeInteger(stamp) ? (stamp as number) : null;
 }
 
-/** A restart reads changes again, later by the connector's clock but at their old place in the log. */
+/**
+ * A change's place in the database's log. The connector's own clock comes second, since a restart reads old
+ * changes again.
+ */
 function revisionOf(readAt: unknown, committedAt: unknown, place: unknown): Revision {
   const [read, committed, count] = [readAt, committedAt, place].map(wholeNumber) as [
     number | null,
@@ -44,7 +47,7 @@ function revisionOf(readAt: unknown, committedAt: unknown, place: unknown): Revi
 /** Whether a row has a field that only Debezium adds. */
 export const isDebeziumField = (name: string): boolean => name[0] === "_" && ADDED_FIELD.test(name);
 
-/** What Debezium's ExtractNewRecordState leaves: the row itself, with a mark. */
+/** Reads the output of Debezium's ExtractNewRecordState: the row itself, with `__op` or `__deleted`. */
 function flattened(message: JsonObject): Change | null {
   if (message.__deleted === undefined && message.__op === undefined) return null;
   const deleted = unwrapUnion(message.__deleted);
@@ -59,7 +62,7 @@ function flattened(message: JsonObject): Change | null {
   };
 }
 
-/** Null for a message that is no Debezium event. */
+/** Reads a Debezium change event. Null for any other message. */
 export function readChange(message: JsonObject): Change | null {
   if (message.after === undefined && message.before === undefined && message.op === undefined) {
     return flattened(message);

@@ -6,18 +6,18 @@ import { unwrapUnion } from "./unions.js";
 /** A row's values, each in the slot of its field. */
 export type Cells = readonly unknown[];
 
-/** A field that a setting names, found in any of the slots. Without a vital one, no row can be read. */
-export interface Need {
+/** A field that a setting names, found in any of the slots. Without a required one, no row can be read. */
+export interface ExpectedField {
   readonly setting: string;
   readonly slots: readonly number[];
-  readonly isVital?: boolean;
+  readonly isRequired?: boolean;
 }
 
 /** What one key of an object leads to: the slots that take its value, and the names below it. */
-interface Branch {
+interface KeyEntry {
   readonly name: string;
   readonly slots: number[];
-  below: NameLevel | null;
+  below: KeyIndex | null;
 }
 
 /** The slot of a field that the source does not map. No cell is ever there. */
@@ -25,13 +25,13 @@ export const UNMAPPED = 0;
 const CACHED_KEYS = 2_000;
 const LONGEST_KEY = 256;
 
-/** The names wanted at one depth. A key that spells one exactly comes before one that merely resembles it. */
-class NameLevel {
-  private readonly exact = new Map<string, Branch>();
-  private readonly folded = new Map<string, readonly Branch[]>();
-  private readonly seen = new Map<string, readonly Branch[]>();
+/** The wanted keys at one depth of a message. An exact match comes before one that differs in case or separators. */
+class KeyIndex {
+  private readonly exact = new Map<string, KeyEntry>();
+  private readonly folded = new Map<string, readonly KeyEntry[]>();
+  private readonly seen = new Map<string, readonly KeyEntry[]>();
 
-  branch(name: string): Branch {
+  branch(name: string): KeyEntry {
     if (this.exact.has(name)) return this.exact.get(name)!;
     const branch = { name, slots: [], below: null };
     this.exact.set(name, branch);
@@ -39,7 +39,7 @@ class NameLevel {
     return branch;
   }
 
-  /** Whether any key was wanted. */
+  /** Copies the wanted keys' values into their slots. Returns whether the object had any. */
   pick(value: object, cells: unknown[]): boolean {
     let isWanted = false;
     for (const key in value) {
@@ -62,7 +62,7 @@ class NameLevel {
     return this.exact.get(key)?.slots ?? this.resembling(key).flatMap(({ slots }) => slots);
   }
 
-  private resembling(key: string): readonly Branch[] {
+  private resembling(key: string): readonly KeyEntry[] {
     if (key.length > LONGEST_KEY) return [];
     let branches = this.seen.get(key);
     if (!branches) {
@@ -74,7 +74,7 @@ class NameLevel {
   }
 }
 
-function take({ slots, below }: Branch, value: unknown, cells: unknown[]): void {
+function take({ slots, below }: KeyEntry, value: unknown, cells: unknown[]): void {
   const isNested = typeof value === "object" && value !== null;
   const cell = isNested ? unscaleStruct(unwrapUnion(unwrapUnion(value))) : value;
   for (const slot of slots) cells[slot] = cell;
@@ -86,7 +86,7 @@ function take({ slots, below }: Branch, value: unknown, cells: unknown[]): void 
 /** The fields that a source reads, each with a slot in a row of cells. A name may be a path. */
 export class Fields {
   readonly names: string[] = [""];
-  private readonly top = new NameLevel();
+  private readonly top = new KeyIndex();
 
   /** `prefix` is the part of a path that leads through an envelope, which is opened before cells are picked. */
   constructor(private readonly prefix = "") {}
@@ -100,7 +100,7 @@ export class Fields {
     if (first === undefined || first === name) return slot;
     let branch = this.top.branch(first);
     for (const step of steps) {
-      branch.below ??= new NameLevel();
+      branch.below ??= new KeyIndex();
       branch = branch.below.branch(step);
     }
     branch.slots.push(slot);

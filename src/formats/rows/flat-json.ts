@@ -5,7 +5,7 @@ import type { Fields } from "./fields.js";
 interface Key {
   readonly text: string;
   readonly slots: readonly number[];
-  /** The key that last came after it. A feed keeps to one order, so most keys need no looking up. */
+  /** The key that followed this one last time. A feed keeps to one order, so most keys need no lookup. */
   follower: Key | null;
 }
 

@@ -3,11 +3,11 @@ import { isObject } from "../json.js";
 import { isUnavailable } from "../values/missing.js";
 
 /** Turns a stored value into what it means. Times become ISO 8601, with no zone where they are local. */
-export type Meaning = (stored: unknown) => unknown;
+export type LogicalTypeReader = (stored: unknown) => unknown;
 
 const WIDEST_DECIMAL_BYTES = 64;
 const WIDEST_SCALE = 200;
-/** What is left of a value that cannot be read. It is no number and no time, so it is counted. */
+/** Replaces a value that cannot be read. It is neither a number nor a time, so it is counted as rejected. */
 const UNREADABLE = "unreadable";
 
 function iso(ms: number, length: number): string {
@@ -16,7 +16,7 @@ function iso(ms: number, length: number): string {
   return year >= 0 && year <= 9999 ? date.toISOString().slice(0, length) : UNREADABLE;
 }
 
-function timeIn(unitsPerMs: number, length: number): Meaning {
+function timeIn(unitsPerMs: number, length: number): LogicalTypeReader {
   return (stored) => {
     if (typeof stored === "number") return iso(Math.floor(stored / unitsPerMs), length);
     const isLong = typeof stored === "string" && /^-?\d{1,20}$/.test(stored);
@@ -24,13 +24,15 @@ function timeIn(unitsPerMs: number, length: number): Meaning {
   };
 }
 
-const instant = (unitsPerMs: number): Meaning => timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sssZ".length);
-const localTime = (unitsPerMs: number): Meaning => timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sss".length);
+const instant = (unitsPerMs: number): LogicalTypeReader =>
+  timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sssZ".length);
+const localTime = (unitsPerMs: number): LogicalTypeReader =>
+  timeIn(unitsPerMs, "YYYY-MM-DDThh:mm:ss.sss".length);
 
-export const dayCount: Meaning = (stored) =>
+export const dayCount: LogicalTypeReader = (stored) =>
   typeof stored === "number" ? iso(stored * DAY_MS, "YYYY-MM-DD".length) : stored;
 
-function timeOfDay(unitsPerMs: number): Meaning {
+function timeOfDay(unitsPerMs: number): LogicalTypeReader {
   const sinceEpoch = localTime(unitsPerMs);
   return (stored) =>
     typeof stored === "number" && stored >= 0 && stored / unitsPerMs < DAY_MS
@@ -38,7 +40,7 @@ function timeOfDay(unitsPerMs: number): Meaning {
       : stored;
 }
 
-const TIMES = new Map<unknown, Meaning>([
+const TIMES = new Map<unknown, LogicalTypeReader>([
   ["time-millis", timeOfDay(1)],
   ["time-micros", timeOfDay(1e3)],
   ["org.apache.kafka.connect.data.Time", timeOfDay(1)],
@@ -61,7 +63,10 @@ const TIMES = new Map<unknown, Meaning>([
   ["io.debezium.time.NanoTimestamp", localTime(1e6)],
 ]);
 
-/** Big-endian two's complement, as bytes or base64. A long whole number stays text: it may be an identifier. */
+/**
+ * Reads a decimal from big-endian two's complement, as bytes or base64. A long whole number stays text, as
+ * it may be an identifier.
+ */
 function unscale(stored: unknown, scale: number): unknown {
   if (typeof stored !== "string" && !Buffer.isBuffer(stored)) return stored;
   if (isUnavailable(stored)) return stored;
@@ -82,8 +87,8 @@ export function unscaleStruct(value: unknown): unknown {
     : value;
 }
 
-/** By Avro's `logicalType`, or by the name of a Kafka Connect schema. */
-export function meaningOf(name: unknown, scale: unknown): Meaning | undefined {
+/** The reader for an Avro `logicalType`, or for the name of a Kafka Connect schema. */
+export function meaningOf(name: unknown, scale: unknown): LogicalTypeReader | undefined {
   const isDecimal = name === "decimal" || name === "org.apache.kafka.connect.data.Decimal";
   if (!isDecimal) return TIMES.get(name);
   const places = typeof scale === "object" && scale !== null ? Number.NaN : Number(scale ?? 0);

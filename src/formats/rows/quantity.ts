@@ -9,7 +9,7 @@ export interface Quantity extends Qualifiers {
   readonly value: unknown;
 }
 
-// Picked as a row's fields are, so that their letter case and Avro's unions do not hide a unit.
+// A quantity's parts are found as a row's fields are, so that letter case and Avro's unions do not hide a unit.
 const parts = new Fields();
 const VALUE = parts.slot("value");
 const UNITS = ["unit", "units", "uom"].map((name) => parts.slot(name));
@@ -17,13 +17,19 @@ const CODE = parts.slot("code");
 const SYSTEM = parts.slot("system");
 const COMPARATOR = parts.slot("comparator");
 
-/** A unit that is not text, such as a coded one, is unknown. It must not pass for no unit. */
+/**
+ * The spellings of a cell's unit. One that is not text, such as a coded one, becomes an unknown unit and not
+ * an absent one.
+ */
 export function unitsIn(cell: unknown): string[] {
   if (cell === undefined || cell === null) return [];
   return [typeof cell === "object" ? JSON.stringify(cell) : String(cell)];
 }
 
-/** FHIR's `code` is a unit, but other feeds keep the test's code there, and `Mg` or `K` may be either. */
+/**
+ * Whether a quantity's `code` is a unit, as in FHIR. Other feeds keep the test's code there, and `Mg` or `K`
+ * may be either.
+ */
 function isUnitCode(code: unknown, system: unknown): code is string {
   return typeof code === "string" && (system === UCUM || (code.includes("/") && isKnownUnit(code)));
 }

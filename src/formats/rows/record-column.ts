@@ -9,13 +9,13 @@ import { TimeField } from "./time-field.js";
 
 const NO = /^\s*(?:false|f|no|n)\s*$/i;
 const ZERO = /^\s*0(?:[.,]0+)?\s*$/;
-/** A marker's column holds one kind of thing, so its first few cells tell. */
+/** How many cells of a marker's column are checked for being times. */
 const CELLS_WATCHED = 20;
 
-/** Where a `record` keeps one variable. */
+/** Reads one variable from the cells of a `record`. */
 export class RecordColumn {
   readonly index: number;
-  /** Of the names under `from`, the first with a usable value counts. */
+  /** The slots of the names under `from`. The first with a usable value counts. */
   readonly slots: readonly number[];
   /** The slot of the variable's own time, if it has one. */
   readonly at: number;
@@ -39,7 +39,7 @@ export class RecordColumn {
     this.cellsToWatch = marker && at === undefined && !isRowTime ? CELLS_WATCHED : 0;
   }
 
-  /** NaN where the row has no usable value. */
+  /** Returns the variable's value in this row, or NaN if it has no usable one. */
   read(cells: Cells, counter: IngestCounter): number {
     if (this.isFlag) return this.hasHappened(cells) ? 1 : Number.NaN;
     const first = cells[this.slots[0] ?? UNMAPPED];
@@ -60,7 +60,7 @@ export class RecordColumn {
     return Number.NaN;
   }
 
-  /** Whether a change event left it out because it had not changed. */
+  /** Whether a change event left the column out because it had not changed. */
   isUnchanged(cells: Cells): boolean {
     return this.slots.some((slot) => isUnavailable(cells[slot]));
   }
@@ -77,7 +77,7 @@ export class RecordColumn {
     return !isDenied && !isMissing(cells[this.at]);
   }
 
-  /** To a count of values, 0 is one more value. */
+  /** Whether a cell says that the event did not happen. For `take: count`, a 0 is one more value. */
   private saysNo(text: string): boolean {
     const { marker, take } = this.reader.variable;
     return NO.test(text) || (ZERO.test(text) && (marker || take !== "count"));

@@ -4,15 +4,15 @@ import { rowId } from "../../facts/row-id.js";
 import type { FactSink, IngestCounter } from "../../facts/sink.js";
 import { type Delivery, type Feed, NO_VALUES, NONE, type Values } from "../feed/feed.js";
 import { identifierText } from "../feed/identifiers.js";
-import { type Heading, measurement, withDetails } from "../feed/measurement.js";
+import { type MeasurementHeader, measurement, withDetails } from "../feed/measurement.js";
 import { isObject } from "../json.js";
 import { isMissing } from "../values/missing.js";
-import { type Cells, type Need, UNMAPPED } from "./fields.js";
-import { OwnTimes } from "./own-times.js";
+import { type Cells, type ExpectedField, UNMAPPED } from "./fields.js";
 import { RecordColumn } from "./record-column.js";
 import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
 import { RowReader } from "./row-reader.js";
 import type { TimeField } from "./time-field.js";
+import { TimedColumns } from "./timed-columns.js";
 
 /** Format `record`: a row holds many values of one patient. */
 export class RecordReader extends RowReader {
@@ -20,10 +20,10 @@ export class RecordReader extends RowReader {
   private readonly columns: readonly RecordColumn[];
   /** The columns that take the row's time. */
   private readonly plain: readonly RecordColumn[];
-  /** The row in hand. Its copies have no spare room, and need no growing. */
+  /** Scratch arrays for the current row. Each fact gets an exact-size copy, which is cheaper than growing a new array. */
   private readonly variables: number[] = [];
   private readonly read: number[] = [];
-  private readonly ownTimes: OwnTimes;
+  private readonly timedColumns: TimedColumns;
   /** Whether a patient may have many rows with no encounter to tell them apart, one for each episode. */
   private readonly hasRowsByTime: boolean;
 
@@ -31,7 +31,7 @@ export class RecordReader extends RowReader {
     super(feed);
     this.columns = feed.readers.map((reader) => new RecordColumn(reader, this.fields, feed));
     this.plain = this.columns.filter(({ at }) => at === UNMAPPED);
-    this.ownTimes = new OwnTimes(
+    this.timedColumns = new TimedColumns(
       feed,
       this.columns.filter(({ at }) => at !== UNMAPPED),
       this.fields,
@@ -48,11 +48,12 @@ export class RecordReader extends RowReader {
     return [...super.timeFields, ...this.columns.flatMap(({ at, time }) => (at === UNMAPPED ? [] : time))];
   }
 
-  /** Among several sources, any variable may be another's to feed. */
-  override needs(): Need[] {
-    const { visitClass } = this.ownTimes;
-    const fields = super.needs();
-    if (visitClass !== UNMAPPED) fields.push({ setting: "fields.class", slots: [visitClass], isVital: true });
+  /** A variable's column is expected only of a sole source, since among several another may feed it. */
+  override expectedColumns(): ExpectedField[] {
+    const { visitClass } = this.timedColumns;
+    const fields = super.expectedColumns();
+    if (visitClass !== UNMAPPED)
+      fields.push({ setting: "fields.class", slots: [visitClass], isRequired: true });
     if (this.feed.config.sources.length > 1) return fields;
     const variables = this.columns.flatMap(({ reader: { variable }, slots, at, isFlag }) => {
       const setting = `variable ${variable.declaredAs}`;
@@ -67,16 +68,16 @@ export class RecordReader extends RowReader {
   }
 
   readRow(cells: Cells, delivery: Delivery, sink: FactSink): void {
-    const heading = this.heading(cells, delivery);
+    const header = this.header(cells, delivery);
     if (!this.feed.isTimeless)
-      heading.time = this.feed.times.inSeries(
-        this.eventTime(heading.time),
+      header.time = this.feed.times.inSeries(
+        this.eventTime(header.time),
         this.time.cellIn(cells),
-        heading,
+        header,
         "",
       );
-    if (heading.encounter !== null) heading.details = this.feed.sourced;
-    this.emit(cells, heading, NONE, sink);
+    if (header.encounter !== null) header.details = this.feed.sourced;
+    this.emit(cells, header, NONE, sink);
   }
 
   protected replaceRow(
@@ -85,27 +86,27 @@ export class RecordReader extends RowReader {
     sink: FactSink,
   ): void {
     const details = { ...this.feed.sourced, revision };
-    const heading = { ...this.heading(after, delivery), details };
-    if (!this.feed.isTimeless) this.eventTime(heading.time);
-    const old = this.headingBefore(before, justBefore(delivery), details, heading.known);
-    const [id, oldId] = [this.idOf(heading), old && this.idOf(old)];
+    const header = { ...this.header(after, delivery), details };
+    if (!this.feed.isTimeless) this.eventTime(header.time);
+    const old = this.headerBefore(before, justBefore(delivery), details, header.known);
+    const [id, oldId] = [this.idOf(header), old && this.idOf(old)];
     // An image with no time, as most databases send only the key, does not say which of a patient's rows it was.
     const isOldKnown = old !== null && (old.time !== null || !this.hasRowsByTime);
-    if (isOldKnown && (this.hasMoved(old, heading) || oldId !== id))
+    if (isOldKnown && (this.hasMoved(old, header) || oldId !== id))
       this.emit(before!, { ...old, time: null }, [oldId!], sink);
     if (this.hasRowsByTime && isUpdate) {
       // Format 1 kept one row for each patient.
       const lone = [rowId(this.feed.source.topic, null)];
       if (isOldKnown) sink.fact(measurement({ ...old, time: null }, null, lone, NO_VALUES));
-      else heading.details = { ...details, effect: "movesRow" };
+      else header.details = { ...details, effect: "movesRow" };
     }
-    this.emit(after, heading, [id], sink);
+    this.emit(after, header, [id], sink);
   }
 
   deleteRow({ before }: RowDeletion, key: unknown, delivery: Delivery, sink: FactSink): void {
     const { feed } = this;
     const stamp = { ...delivery, issued: null };
-    // A key that is a bare identifier is the patient's, unless the row is there to say.
+    // A key that is plain text names the patient, unless the deleted row itself is given.
     const bareKey = before ? null : key;
     const patientCell = this.deletedCell(this.patient, before, key) ?? (isObject(key) ? null : bareKey);
     const encounter = feed.encounters.shared(this.deletedCell(this.encounter, before, key));
@@ -114,7 +115,7 @@ export class RecordReader extends RowReader {
       return;
     }
     const patient = feed.patient(patientCell, before ? "The deleted row" : "The tombstone's key");
-    const old = this.encounter === UNMAPPED ? null : this.headingBefore(before, delivery, undefined);
+    const old = this.encounter === UNMAPPED ? null : this.headerBefore(before, delivery, undefined);
     if (encounter !== null) {
       const removal = deletedBy(stamp, stayId(feed.key, encounter));
       sink.fact({ kind: "measurement", origin: delivery.origin, patient, ...removal });
@@ -122,7 +123,10 @@ export class RecordReader extends RowReader {
     else sink.fact({ kind: "erasure", ...stamp, patient });
   }
 
-  /** Where the table's key is another column, PostgreSQL fills this one with a blank or a zero. */
+  /**
+   * A cell of a deleted row, or of its key. PostgreSQL fills the columns outside the primary key with a
+   * blank or a zero.
+   */
   private deletedCell(slot: number, before: Cells | null, key: unknown): unknown {
     const keyed = isObject(key) ? this.fromKey(key, slot) : undefined;
     const cell = before?.[slot];
@@ -130,19 +134,19 @@ export class RecordReader extends RowReader {
     return isMissing(cell) || isPadding ? keyed : cell;
   }
 
-  /** The same for every image of a row, so that each replaces the last. */
-  private idOf({ encounter, time }: Heading): string {
+  /** A row's identifier, which is the same for every image of the row, so that each replaces the last. */
+  private idOf({ encounter, time }: MeasurementHeader): string {
     return rowId(this.feed.source.topic, encounter, this.hasRowsByTime ? time : null);
   }
 
-  private emit(cells: Cells, heading: Heading, ids: readonly string[], sink: FactSink): void {
-    const isWithdrawn = heading.status === "withdrawn";
+  private emit(cells: Cells, header: MeasurementHeader, ids: readonly string[], sink: FactSink): void {
+    const isWithdrawn = header.status === "withdrawn";
     const values = isWithdrawn ? NO_VALUES : this.values(cells, ids.length > 0, sink.counter);
     // A withdrawal under the timeless code would also take what other rows and tables have said.
     const isTimeless = this.feed.isTimeless && !(isWithdrawn && ids.length > 0);
-    sink.fact(measurement(heading, isTimeless ? TIMELESS : null, ids, values));
-    const rest = heading.details?.effect === "movesRow" ? withDetails(heading, { effect: "none" }) : heading;
-    this.ownTimes.emit(cells, rest, ids[0], sink);
+    sink.fact(measurement(header, isTimeless ? TIMELESS : null, ids, values));
+    const rest = header.details?.effect === "movesRow" ? withDetails(header, { effect: "none" }) : header;
+    this.timedColumns.emit(cells, rest, ids[0], sink);
     if (this.birthDate === UNMAPPED) return;
     const birthIds = ids.map((id) => `${id} ${BIRTH_DATE}`);
     this.readBirthDate(isWithdrawn ? null : cells[this.birthDate], rest, sink, birthIds);

@@ -16,21 +16,21 @@ export interface RowChange extends RowDeletion {
   readonly isUpdate: boolean;
 }
 
-/** Days from 1970 stay below this for centuries, and no epoch time of interest does. */
+/** A count of days from 1970 stays below this for centuries, and every plausible epoch time is above it. */
 const MOST_DAYS = 200_000;
 
 export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
 }
 
-/** Where the new image leaves an unchanged column out, the old one may have it. */
+/** Fills the columns that the new image leaves out as unchanged from the old image. */
 export function filledIn(after: Image, before: Image | null): Image {
   return after.map((cell, slot) =>
     isUnavailable(cell) && !isMissing(before?.[slot]) ? before![slot] : cell,
   );
 }
 
-/** Without its schema, a Debezium date is a bare count of days. */
+/** Turns counts of days into dates, since a Debezium date without its schema is a bare count. */
 export function withDates(cells: unknown[], slots: readonly number[]): Image {
   for (const slot of slots) {
     const cell = cells[slot];

@@ -3,12 +3,12 @@ import type { Details } from "../../facts/details.js";
 import { BIRTH_DATE, type Status } from "../../facts/fact.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Delivery, type Feed, NONE } from "../feed/feed.js";
-import { type Heading, measurement } from "../feed/measurement.js";
+import { type MeasurementHeader, measurement } from "../feed/measurement.js";
 import { isObject, type JsonObject } from "../json.js";
 import { readStatus } from "../values/status.js";
 import { isDebeziumField, readChange } from "./debezium.js";
-import { FieldWatch } from "./field-watch.js";
-import { type Cells, Fields, type Need, UNMAPPED } from "./fields.js";
+import { type Cells, type ExpectedField, Fields, UNMAPPED } from "./fields.js";
+import { MissingFieldCheck } from "./missing-fields.js";
 import { filledIn, type RowChange, type RowDeletion, withDates } from "./row-change.js";
 import { TimeField } from "./time-field.js";
 
@@ -27,7 +27,7 @@ export abstract class RowReader {
   protected readonly encounter: number;
   private readonly status: number;
   private readonly labels: readonly number[];
-  private watch: FieldWatch | undefined;
+  private watch: MissingFieldCheck | undefined;
 
   constructor(protected readonly feed: Feed) {
     const names = feed.source.fields;
@@ -57,7 +57,7 @@ export abstract class RowReader {
   }
 
   /** The columns that a table should have. */
-  needs(): Need[] {
+  expectedColumns(): ExpectedField[] {
     const { names } = this.fields;
     const { issued, encounter, status, birthDate } = this.feed.source.fields;
     const mapped = Object.entries({ issued, encounter, status, birthDate }).filter(
@@ -66,12 +66,12 @@ export abstract class RowReader {
     const times =
       this.feed.source.format === "result" ? [this.time.slot, this.issued.slot] : [this.time.slot];
     const timed = [
-      { setting: "fields.time", slots: times, isVital: true },
+      { setting: "fields.time", slots: times, isRequired: true },
       { setting: "fields.time", slots: [this.time.slot] },
       ...this.labels.map((slot) => ({ setting: "splitBy", slots: [slot] })),
     ];
     return [
-      { setting: "fields.patient", slots: [this.patient], isVital: true },
+      { setting: "fields.patient", slots: [this.patient], isRequired: true },
       ...(this.feed.isTimeless ? [] : timed),
       ...mapped.map(([key, name]) => ({ setting: `fields.${key}`, slots: [this.slot(name)] })),
       ...this.timeFields
@@ -80,20 +80,20 @@ export abstract class RowReader {
     ];
   }
 
-  /** `warn` hears, once, of the mapped fields that none of the next rows has. */
+  /** Has `warn` called once with the mapped fields that none of the next rows has. */
   watchFields(warn: (warning: string) => void): void {
     this.feed.onWarning ??= warn;
-    this.watch = new FieldWatch(this.expectedFields(), this.fields.names, warn);
+    this.watch = new MissingFieldCheck(this.watchedFields(), this.fields.names, warn);
   }
 
   abstract readRow(cells: Cells, delivery: Delivery, sink: FactSink): void;
 
-  /** A row as it is now, in place of the whole row as it was. */
+  /** Reads a change event whose new image replaces the whole row. */
   protected abstract replaceRow(change: RowChange, delivery: Delivery, sink: FactSink): void;
 
   abstract deleteRow(deletion: RowDeletion, key: unknown, delivery: Delivery, sink: FactSink): void;
 
-  /** A JSON object or an Avro record. `isTyped` says that a schema has given its dates their meaning. */
+  /** Reads a JSON object or an Avro record. `isTyped` says that a schema has already decoded its dates. */
   readMessage(
     message: JsonObject,
     isTyped: boolean,
@@ -118,22 +118,25 @@ export abstract class RowReader {
     else this.deleteRow({ before, revision }, before ? unlessUnusable(key) : key(), delivery, sink);
   }
 
-  /** A variable that never comes is not among them, as its missing rate shows it. */
-  protected expectedFields(): Need[] {
-    return this.needs().filter(({ setting }) => setting.startsWith("fields."));
+  /** The fields to warn of if no message has them. Variables are left out, since their missing rate shows it. */
+  protected watchedFields(): ExpectedField[] {
+    return this.expectedColumns().filter(({ setting }) => setting.startsWith("fields."));
   }
 
   protected slot(name: string | undefined): number {
     return name === undefined ? UNMAPPED : this.fields.slot(name);
   }
 
-  /** A key is the identifier itself, or a record that holds it under the same name as the value does. */
+  /** Reads a field from a message's key, which is either the identifier itself or a record that holds it. */
   protected fromKey(key: unknown, slot: number): unknown {
     return isObject(key) ? this.fields.pick(key)[slot] : key;
   }
 
-  /** The event time is left unchecked, and null where the row has none. */
-  protected heading(cells: Cells, delivery: Delivery): { -readonly [Key in keyof Heading]: Heading[Key] } {
+  /** Reads the fields that a row's facts share. The event time is not yet checked, and is null where the row has none. */
+  protected header(
+    cells: Cells,
+    delivery: Delivery,
+  ): { -readonly [Key in keyof MeasurementHeader]: MeasurementHeader[Key] } {
     const { feed } = this;
     this.watch?.see(cells);
     const patient = feed.patient(cells[this.patient], this.patientPlace);
@@ -154,8 +157,8 @@ export abstract class RowReader {
     };
   }
 
-  /** For a row that names no patient. */
-  protected issueOf(cells: Cells): Pick<Heading, "issued" | "known"> {
+  /** The time of issue of a row that names no patient. */
+  protected issueOf(cells: Cells): Pick<MeasurementHeader, "issued" | "known"> {
     const cell = this.issued.cellIn(cells);
     const issued = this.feed.times.read(cell, ISSUED_NAME);
     return { issued, known: this.feed.times.known(issued, cell, null, null) ?? undefined };
@@ -166,22 +169,25 @@ export abstract class RowReader {
   }
 
   /** Whether a row now belongs to another patient or group, where its new image cannot replace the old. */
-  protected hasMoved(old: Heading, now: Heading): boolean {
+  protected hasMoved(old: MeasurementHeader, now: MeasurementHeader): boolean {
     const hasLeft = ([field, label]: [string, string]): boolean => now.labels[field] !== label;
     return old.patient !== now.patient || Object.entries(old.labels).some(hasLeft);
   }
 
-  /** Null where the image is too sparse to say whose row it was, as most databases send only its key. */
-  protected headingBefore(
+  /**
+   * The header that withdraws a row's old image. Null where that image names no patient, as most databases
+   * send only the key.
+   */
+  protected headerBefore(
     before: Cells | null,
     delivery: Delivery,
     details: Details | undefined,
-    known: Heading["known"] = null,
-  ): Heading | null {
+    known: MeasurementHeader["known"] = null,
+  ): MeasurementHeader | null {
     return (
       before &&
-      unlessUnusable<Heading>(() => ({
-        ...this.heading(before, delivery),
+      unlessUnusable<MeasurementHeader>(() => ({
+        ...this.header(before, delivery),
         status: "withdrawn",
         details,
         known,
@@ -195,13 +201,13 @@ export abstract class RowReader {
 
   protected readBirthDate(
     cell: unknown,
-    heading: Heading,
+    header: MeasurementHeader,
     sink: FactSink,
     ids: readonly string[] = NONE,
   ): void {
-    const born = this.feed.birthDate(cell, heading.time, sink.counter);
+    const born = this.feed.birthDate(cell, header.time, sink.counter);
     if (born.values.length === 0 && ids.length === 0) return;
-    const details = ids.length > 0 || heading.details?.revision ? heading.details : undefined;
-    sink.fact(measurement({ ...heading, encounter: null, time: null, details }, BIRTH_DATE, ids, born));
+    const details = ids.length > 0 || header.details?.revision ? header.details : undefined;
+    sink.fact(measurement({ ...header, encounter: null, time: null, details }, BIRTH_DATE, ids, born));
   }
 }

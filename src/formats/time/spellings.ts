@@ -3,7 +3,7 @@ import type { Conventions } from "../conventions.js";
 export type TimeProblem =
   "unreadable" | "no_date" | "date_order" | "short_year" | "small_number" | "ten_digits" | "zero";
 
-/** A time as a clock on the wall shows it, counted as if in UTC, with its offset if the text gave one. */
+/** A wall-clock time, counted as if in UTC, with its offset if the text gave one. */
 export interface WallTime {
   readonly wallMs: number;
   readonly offsetMinutes: number | null;
@@ -26,7 +26,7 @@ const ZONE_HOURS = new Map(
 );
 
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
-/** As in C's ctime and Java's Date. */
+/** The order of C's ctime and Java's Date, with the year last. */
 const YEAR_AFTER_CLOCK = /^([a-z]{3} \d\d?) (\d\d:.+) (\d{4})$/;
 const YEAR_FIRST = /^(\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)(.*)$/;
 const YEAR_FIRST_IN_HAN = /^(\d{4})年(\d\d?)月(\d\d?)日 ?(.*)$/;
@@ -42,7 +42,7 @@ function monthNamed(name: string): number {
   return MONTHS.findIndex((month) => month.startsWith(name)) + 1;
 }
 
-/** The order that a date such as 25/04/2024 shows, or that one such as 03/04/2024 needs. */
+/** The date order that a cell such as 25/04/2024 shows, or `needs-order` for one such as 03/04/2024. */
 export function dateOrderClue(cell: string): "dmy" | "mdy" | "needs-order" | null {
   const [, first, separator, second, year] = YEAR_LAST.exec(cell.trim()) ?? [];
   if (year === undefined) return null;

@@ -22,12 +22,15 @@ export interface TimeSettings {
   readonly timezone: string;
   readonly conventions: Pick<Conventions, "dateOrder">;
   readonly timeUnit?: SourceConfig["timeUnit"];
-  /** In HL7, digits are always a calendar date. */
+  /** Whether digits may be an epoch time. In HL7 they are always a calendar date. */
   readonly hasEpochs?: boolean;
 }
 
 const SPREADSHEET_DAYS_TO_1970 = 25_569;
-/** Outside these lie the placeholders of databases, such as 0001-01-01, 1753-01-01 and 9999-12-31. */
+/**
+ * The range of real times. The placeholders of databases, such as 0001-01-01, 1753-01-01 and 9999-12-31, lie
+ * outside it.
+ */
 const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
 const SECONDS_TO_2100 = Date.UTC(2100, 0) / 1000;
 const LONGEST_TIME = 100;
@@ -36,7 +39,7 @@ const SMALLEST_EPOCH = 1e8;
 const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
 const DATE_AND_HOUR = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])$/;
 const ZERO_DATE = /^0(?:[-/.:0 tz+]*0)?z?$/;
-/** Read as an epoch, these would fall in the 1970s or past 2500. */
+/** Digits that spell a calendar date. As an epoch time they would fall in the 1970s or past 2500. */
 const COMPACT_DATE = /^(?:19|2[0-2])\d\d[01]\d[0-3]\d(?:\d{4}|\d{6}(?:\.\d+|\d{3})?)?$/;
 const UTC_ISO = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T\d\d:\d\d:[0-5]\d(?:\.\d{3})?Z$/;
 
@@ -60,11 +63,11 @@ export class TimeReader {
     this.zone = namedZone(settings.timezone);
   }
 
-  /** Epoch milliseconds. `offsetMinutes` stands in for the configured zone. */
+  /** Reads a time as epoch milliseconds. `offsetMinutes` takes the place of the configured zone. */
   read(cell: unknown, offsetMinutes?: number): number | TimeProblem {
     const zone = offsetMinutes === undefined ? this.zone : fixedZone(offsetMinutes);
     if (typeof cell !== "string" || offsetMinutes !== undefined) return this.moment(cell, zone);
-    // Results come in runs with one time.
+    // The last time is cached, since consecutive results often share one.
     if (cell !== this.lastText || typeof this.lastTime === "string") {
       this.lastText = cell;
       this.lastTime = this.moment(cell, zone);
@@ -88,7 +91,7 @@ export class TimeReader {
     return this.read(cell, 0) !== this.read(cell, 60);
   }
 
-  /** A year or a month alone stands for its middle, which keeps ages unbiased. */
+  /** Reads a birth date. A year or a month alone stands for its middle, which keeps ages unbiased. */
   readBirthDate(cell: unknown): number | TimeProblem {
     const text = typeof cell === "number" ? String(cell) : cell;
     if (typeof text !== "string") return this.instant(cell, this.zone, false);
@@ -115,7 +118,10 @@ export class TimeReader {
     return typeof wall !== "string" && !wall.hasTimeOfDay;
   }
 
-  /** Change capture turns a zero date into the start of 1970. Only where times are offsets is that a time. */
+  /**
+   * Reads an event's time. The start of 1970 is what change data capture makes of a zero date, unless times
+   * are offsets.
+   */
   private moment(cell: unknown, zone: Zone): number | TimeProblem {
     const time = this.instant(cell, zone, true);
     const isNearZero = typeof time === "number" && Math.abs(time) < DAY_MS && !this.settings.timeUnit;

@@ -2,7 +2,10 @@ export interface Analyte {
   /** Whole names, in lower case, with a space between words. The first is the usual one. */
   readonly names: readonly string[];
   readonly loinc: readonly string[];
-  /** In g/mol, of what the mass unit weighs: the nitrogen of urea for BUN, the phosphorus of phosphate. */
+  /**
+   * In g/mol. For BUN it is that of urea's nitrogen, and for phosphate that of its phosphorus, as their mass
+   * units weigh those.
+   */
   readonly molarMass: number | null;
   /** Equivalents in a mole. */
   readonly valence: number | null;
@@ -19,7 +22,7 @@ function analyte(
 
 export const UREA = analyte("urea", 60.06, "3091-6 22664-7");
 export const UREA_NITROGEN = analyte("bun, urea nitrogen", 28.014, "3094-0 6299-2 14937-7 59570-2");
-/** A mole of either is a mole of urea, so a code in moles says little about which mass is meant. */
+/** The codes of urea in moles. They fit both urea and urea nitrogen, since a mole of either is a mole of urea. */
 export const MOLAR_UREA_CODES: readonly string[] = ["22664-7", "14937-7", "59570-2"];
 
 export const HBA1C = analyte(

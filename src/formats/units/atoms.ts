@@ -82,7 +82,7 @@ function tabulate(): Map<string, Atom> {
       }
     }
   }
-  // Last, so that a whole word wins over a prefix and a shorter word.
+  // Unprefixed names are set last, so that a whole word wins over a prefix and a shorter word.
   for (const [spellings, kind, scale] of [...METRIC, ...PLAIN]) {
     for (const name of spellings.split(" ")) atoms.set(name, { kind, scale });
   }

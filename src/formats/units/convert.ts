@@ -7,16 +7,18 @@ import { plainSpelling } from "./spelling.js";
 export type Conversion = (value: number) => number;
 export type UnitSettings = Pick<Variable, "name" | "from" | "unit" | "molarMass" | "factors">;
 
-/** A feed may invent a new unit in every message. */
+/** The cache is bounded, since a feed may spell a new unit in every message. */
 const CACHED_SPELLINGS = 256;
 
 const unchanged: Conversion = (value) => value;
 
 /** Drops the last digits' noise, which would put 98.6 °F a hair outside a range that ends at 37 °C. */
-const tidy = (value: number): number => Number(value.toPrecision(14));
+const withoutRoundingNoise = (value: number): number => Number(value.toPrecision(14));
 
 function linear(factor: number, offset = 0): Conversion {
-  return tidy(factor) === 1 && offset === 0 ? unchanged : (value) => tidy(value * factor + offset);
+  return withoutRoundingNoise(factor) === 1 && offset === 0
+    ? unchanged
+    : (value) => withoutRoundingNoise(value * factor + offset);
 }
 
 function rescale(from: Unit, to: Unit): Conversion | null {
@@ -63,7 +65,7 @@ function firstConversion(
   );
 }
 
-/** A figure is used only if all the analytes share it, as cholesterol and HDL share a molar mass. */
+/** The molar mass or valence that all the analytes share, as cholesterol and HDL do. Null if they differ. */
 function agreed(analytes: readonly Analyte[], figure: "molarMass" | "valence"): number | null {
   const [first, ...others] = analytes.map((analyte) => analyte[figure]);
   return others.every((other) => other === first) ? (first ?? null) : null;
@@ -89,7 +91,7 @@ function findConversion(variable: UnitSettings, unit: string): Conversion | null
   if (spelling === plainSpelling(variable.unit) && parseUnit(unit).length === 0) return unchanged;
   for (const [key, factor] of factors) {
     const toKey = firstConversion(unit, key, rescale);
-    if (toKey) return (value) => tidy(toKey(value) * factor);
+    if (toKey) return (value) => withoutRoundingNoise(toKey(value) * factor);
   }
   const analytes = analytesOf(variable);
   if (analytes.length === 1 && analytes[0] === HBA1C)

@@ -7,7 +7,7 @@ const QUALIFIERS = new Set(
   mean peak nadir baseline initial admission discharge followup next pre post preop postop outcome day hour
   week month in or at`.split(/\s+/),
 );
-/** `day2` and `48h`. A bare number stays, unless it follows `day` or the like: CA 125 is not calcium. */
+/** Matches a time in a name, such as `day2` or `48h`. A bare number is none, since CA 125 is not calcium. */
 const MOMENT = /\b((day|hour|week|month|d|h) ?\d+|\d+ ?(h|d|hr|hrs|hours|days))\b/g;
 const UNIT_SUFFIX = / (mg|g|ug|mmol|umol|meq) ?(dl|l)$/;
 
@@ -16,7 +16,10 @@ const BY_LOINC = new Map(ANALYTES.flatMap((analyte) => analyte.loinc.map((code) 
 
 const withoutSystem = (code: string): string => code.replace(/^(http:\/\/loinc\.org|LN)\|/, "");
 
-/** The whole name must be the analyte's, qualifiers aside: creatinine clearance is not creatinine. */
+/**
+ * Finds the analyte with this LOINC code or name. Qualifiers aside, the whole name must match: creatinine
+ * clearance is not creatinine.
+ */
 export function analyteNamed(text: string): Analyte | undefined {
   const name = text
     .replace(/([a-z]{3})([A-Z])/g, "$1 $2")
@@ -32,7 +35,10 @@ export function analyteNamed(text: string): Analyte | undefined {
   return BY_LOINC.get(withoutSystem(text)) ?? BY_NAME.get(name);
 }
 
-/** The analytes that a variable's name and codes point to. A urea in moles may be either urea, so it yields to the others. */
+/**
+ * The analytes that a variable's name and codes point to. Urea in moles counts only if nothing says which
+ * urea is meant.
+ */
 export function findAnalytes(name: string, codes: readonly string[], unitIsMolar: boolean): Analyte[] {
   const firm = new Set<Analyte>();
   const loose = new Set<Analyte>();

@@ -24,8 +24,8 @@ const TEMPERATURES: [RegExp, scale: number, offset: number][] = [
 
 const FRACTION = /^(1|%.*|percent|pct|‰|permille|\[ppth\]|\{?(ratio|fraction)\}?|[mdc]?l\/d?l)$/;
 const BODY_SURFACE = /(?:\/[{([]?|[{([]\/?)1[.,_]73(?:[_.]?(?:m(?:\^|\*{1,2})?2|msq|m|qm))?[})\]]?$/;
-/** UCUM ignores what stands in braces. These notes change the number all the same. */
-const TELLING_NOTE = /log|feu|ddu|\d/;
+/** The annotations in braces that change a value's meaning, though UCUM ignores them all. */
+const SIGNIFICANT_ANNOTATION = /log|feu|ddu|\d/;
 const TERM = /^(?:10\^(-?\d{1,2})|(\d+))?(.*?)(?:\^?(-?[1-3]))?$/;
 
 interface UnitTerm {
@@ -59,7 +59,7 @@ function parseSpelling(spelling: string): Unit | null {
     .replace(/\{(24_?h(?:r|ours)?|[hl]pf)\}/, (_, unit: string) => unit.replace("_", ""))
     .replace(/\{([^{}]*)\}|\(?(feu|ddu)\)?/g, (_, braced?: string, bare?: string) => {
       const note = braced ?? bare ?? "";
-      if (TELLING_NOTE.test(note)) above.push(`{${note}}`);
+      if (SIGNIFICANT_ANNOTATION.test(note)) above.push(`{${note}}`);
       return bare ? "" : "{}";
     })
     .replace(/^m(?=\/(ul|mcl|mm\^?3|cumm|cmm|mmcu)$)/, "million")
@@ -80,7 +80,7 @@ function parseSpelling(spelling: string): Unit | null {
   return { above: above.sort().join(), below: below.sort().join(), scale, offset: 0, isFraction };
 }
 
-/** What a unit may mean: nothing if it is unknown, and rarely two things, as G/L does. */
+/** The meanings of a unit: none if it is unknown, and rarely two, as for G/L. */
 export function parseUnit(unit: string): Unit[] {
   if (unit.length > LONGEST_SPELLING) return [];
   return possibleSpellings(unit).flatMap((spelling) => parseSpelling(spelling) ?? []);

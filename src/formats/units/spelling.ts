@@ -1,4 +1,4 @@
-/** As a code system in FHIR. */
+/** UCUM's name as a code system in FHIR. */
 export const UCUM = "http://unitsofmeasure.org";
 
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
@@ -44,8 +44,8 @@ const IDIOMS = new Map(
   }),
 );
 
-/** What laboratories write, in lower case and without spaces, and what it comes to. */
-const LABORATORY_HABITS: readonly [RegExp, string][] = [
+/** Spellings of laboratories, in lower case and without spaces, each with its plain replacement. */
+const LABORATORY_SPELLINGS: readonly [RegExp, string][] = [
   [/\(s\)|\(?calc(?:ulated)?\)?$|(?<=[a-z])\.$|(?<=u\/l)\(?(?:at|@)?37°?c?\)?$|^enzyme(?=u)/g, ""],
   [/(?:international|int'?l|int|i\.|i)[._]?u(?:nits?|\.)?(?=\/|$)/, "iu"],
   [/cu\.mm|mm\.cu/, "cumm"],
@@ -67,7 +67,7 @@ const raised = (digits: string): string =>
 /** One spelling for the many ways to type a unit: lower case, ASCII, no spaces, powers as `10^9`. */
 export function plainSpelling(unit: string): string {
   const typed = unit
-    // Before NFKC, which would turn 10⁹ into 109 and the ordinal sign into an o.
+    // Superscripts are replaced before NFKC, which would turn 10⁹ into 109 and the ordinal sign into an o.
     .replace(/[⁰¹²³⁴-⁹⁻]+/g, raised)
     .replace(/Â?[º˚°]/g, "°")
     .replace(/Â(?=µ)|\p{Cf}/gu, "")
@@ -81,7 +81,7 @@ export function plainSpelling(unit: string): string {
     .replace(/(?<=[a-z\d])\s+(?=[a-z]+\^?-\d)/g, ".")
     .replace(/^(x ?)?10[ s~](\d\d?)(?= ?\/)/, "10^$2")
     .replace(/\s+/g, "");
-  const text = LABORATORY_HABITS.reduce((so, [habit, plain]) => so.replace(habit, plain), typed)
+  const text = LABORATORY_SPELLINGS.reduce((so, [habit, plain]) => so.replace(habit, plain), typed)
     .replace(/^[x×*](?=1|e\d)/, "")
     // Laboratories write 10E9 for ten to the ninth, never for ten times that.
     .replace(/(?<![\d.])(?:10(?:\*\*?|\^|e|exp)|1e|^e)\+?(-?\d+)/g, "10^$1")
@@ -92,12 +92,15 @@ export function plainSpelling(unit: string): string {
 const MOLAR_BY_VOLUME = /^[mnpu]m\/[dm]?l$/;
 const MOLAR = /^[mnpuµμ]?M$/;
 
-/** Spellings in which a capital may change the meaning. The other side of a conversion settles it. */
+/**
+ * The plain spellings that a unit may stand for. A capital can give it two, and the other unit of a
+ * conversion decides.
+ */
 export function possibleSpellings(unit: string): string[] {
   const plain = plainSpelling(unit);
   const typed = unit.trim();
   if (MOLAR.test(typed)) return typed === "M" ? ["mol/l", "m"] : [`${plain}ol/l`];
-  // A length for each litre measures nothing, so this is a molar unit with its litre said twice.
+  // `mm/L` cannot be a length for each litre, so it is read as mmol/L.
   if (MOLAR_BY_VOLUME.test(plain)) return [plain.replace("m/", "mol/")];
   if (/^G ?\//.test(typed)) return [plain, `giga${plain.slice(1)}`];
   if (/^T ?\//.test(typed)) return [`tera${plain.slice(1)}`];

@@ -22,7 +22,7 @@ function warningOf(variable: Variable): string | undefined {
   return `its name and codes point to both ${analytes.map(({ names }) => names[0]).join(" and ")}, so mass and moles convert only by molarMass`;
 }
 
-/** Where units will not be converted as the user may expect. */
+/** Warns of variables whose units will not be converted as the user may expect. */
 export function unitWarnings({ variables, sources }: Config): string[] {
   const warnings = variables.flatMap((variable) => {
     const warning = warningOf(variable);

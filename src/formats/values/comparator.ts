@@ -13,7 +13,7 @@ const SIGNS = new Map(
   ),
 );
 
-/** For a comparator in a field of its own. */
+/** The sign that a comparator in a field of its own stands for. */
 export function comparatorNamed(text: string): string | undefined {
   return SIGNS.get(text.toLowerCase().replace(/\.0$/, ""));
 }

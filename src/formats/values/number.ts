@@ -45,7 +45,7 @@ export function parseNumber(cell: string, mark?: DecimalMark): number | NumberPr
   return "not_a_number";
 }
 
-/** What a value shows of its file's decimal mark: the mark itself, or that it depends on knowing it. */
+/** The decimal mark that a value shows, or the mark whose meaning it needs to know. */
 export function decimalClue(cell: string): "point" | "comma" | "needs-point" | "needs-comma" | null {
   if (!/[.,\uff0c\uff0e]/.test(cell)) return null;
   // A bound or a unit beside the number does not change how the number is spelt.

@@ -25,7 +25,7 @@ export function statusNamed(word: string): Status | undefined {
   return STATUSES.get(word) ?? STATUSES.get(foldText(word).replace(PUNCTUATION, ""));
 }
 
-/** An unknown word is refused: it may be this feed's way of saying that the result is wrong. */
+/** Reads a status. An unknown word is refused, since it may be this feed's way to say that the result is wrong. */
 export function readStatus(cell: unknown): Status {
   if (isMissing(cell)) return "final";
   const status = typeof cell === "string" ? statusNamed(cell) : undefined;

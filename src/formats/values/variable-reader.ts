@@ -22,13 +22,13 @@ const UNQUALIFIED: Qualifiers = {};
 const LONGEST_VALUE = 256;
 const COMPARATOR = /^(?:[<>]=?|=<|=>|[≤≥=])/;
 const UNIT_BESIDE = /^([+-]?[\d.,]*\d(?:e[+-]?\d+)?)(?: +|(?=[a-zµμ%°[/]))(\S.*)$/i;
-/** Only the padding tells base64 from a word. */
+/** A decimal in base64. Only its padding tells it from a word. */
 const BASE64_DECIMAL = /^(?:[A-Z\d+/]{4})*(?:[A-Z\d+/]{2}==|[A-Z\d+/]{3}=)$/i;
 const FLAGS = new Map(Object.entries({ true: 1, false: 0, yes: 1, no: 0 }));
 
-/** Judges values for one variable. NaN stands for missing, and whatever was rejected has been counted. */
+/** Reads and checks values for one variable. It returns NaN for a missing value, and counts each one that it rejects. */
 export class VariableReader {
-  /** Whether it asks only if, how often or when its code came, so that the code needs no value. */
+  /** Whether the variable asks only if, how often or when its code came, so that the code needs no value. */
   readonly countsCodes: boolean;
   private readonly levels: Map<string, number> | null;
   private readonly conversionFrom: ReturnType<typeof unitConverter>;
@@ -40,10 +40,10 @@ export class VariableReader {
   constructor(
     readonly variable: Variable,
     private readonly conventions: Conventions,
-    /** The variables that take its values, itself among them. */
-    takers: readonly Variable[] = [variable],
+    /** The variables that take their values from this one, and itself. */
+    dependents: readonly Variable[] = [variable],
   ) {
-    this.countsCodes = takers.every(isTally) && !(variable.unit ?? variable.range ?? variable.levels);
+    this.countsCodes = dependents.every(isTally) && !(variable.unit ?? variable.range ?? variable.levels);
     this.levels = variable.levels ? new Map(variable.levels.map((level, at) => [foldText(level), at])) : null;
     this.takesNumbers = !variable.marker && !variable.levels;
     this.conversionFrom = unitConverter(variable);
@@ -52,18 +52,18 @@ export class VariableReader {
   }
 
   read(cell: unknown, counter: IngestCounter, qualifiers = UNQUALIFIED): number {
-    const value = this.judge(cell, counter, qualifiers);
+    const value = this.interpret(cell, counter, qualifiers);
     if (typeof value === "number") return value;
     counter.rejected(this.variable.declaredAs, value, qualifiers.units?.[0]);
     return Number.NaN;
   }
 
-  /** Whether a bare number is taken as it is, so that `read` need not be asked. */
+  /** Whether a bare number is valid as it is, so that a caller can skip `read`. */
   accepts(value: number): boolean {
     return this.takesNumbers && this.isInRange(value);
   }
 
-  private judge(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
+  private interpret(cell: unknown, counter: IngestCounter, qualifiers: Qualifiers): number | RejectionReason {
     if (this.variable.marker || this.countsCodes) {
       const occurrence = this.occurrence(cell, qualifiers);
       if (occurrence !== undefined) return occurrence;
@@ -112,7 +112,7 @@ export class VariableReader {
     return this.quantity(amount, counter, { ...stated, units: [beside[2]!] });
   }
 
-  /** `yes` is 1 for a variable that runs from 0 to 1, and no creatinine. */
+  /** Reads a word such as `yes` or `true` as 1 or 0, for a variable whose range allows that reading. */
   private flag(text: string): number | RejectionReason {
     const word = text.toLowerCase();
     const isUnbounded = this.variable.range === undefined && this.variable.unit === undefined;
@@ -168,7 +168,7 @@ export class VariableReader {
   }
 }
 
-/** A column of whole numbers with gaps is often saved as `2.0`, and a database flag stands for 0 or 1. */
+/** A level's spelling as a whole number. Such columns are often saved as `2.0`, and a database flag stands for 0 or 1. */
 function wholeNumberOf(spelling: unknown): string {
   if (typeof spelling === "boolean") return String(Number(spelling));
   const text = String(spelling).trim();

@@ -1,13 +1,16 @@
-import type { Cells, Need } from "./fields.js";
+import type { Cells, ExpectedField } from "./fields.js";
 
 const ROWS_WATCHED = 200;
 
-/** A stream has no header, so a misspelt field shows only in that no message has it. */
-export class FieldWatch {
+/**
+ * Warns of mapped fields that none of the first messages has. A stream has no header in which a misspelling
+ * would show.
+ */
+export class MissingFieldCheck {
   private rows = 0;
 
   constructor(
-    private unseen: readonly Need[],
+    private unseen: readonly ExpectedField[],
     private readonly names: readonly string[],
     private readonly warn: (warning: string) => void,
   ) {}

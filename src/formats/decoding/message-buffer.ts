@@ -11,10 +11,10 @@ export type Payload = () => Buffer | null;
  * Holds what one message gives until its reading is over. A failure of the real sink, such as a full
  * disk, then reaches the caller and is not blamed on the message.
  */
-export class HeldMessage implements FactSink {
+export class MessageBuffer implements FactSink {
   readonly counter: IngestCounter;
   private readonly facts: Fact[] = [];
-  /** One for each cause: a Bundle may hold thousands of entries with the same fault. */
+  /** The dead letters, one for each cause, since a Bundle may hold thousands of entries with the same fault. */
   private letters: Map<string, DeadLetter> | null = null;
 
   constructor(
@@ -41,7 +41,7 @@ export class HeldMessage implements FactSink {
       this.deadLetter(deadLetter(code, message, this.delivery.origin, this.payload()));
   }
 
-  send(): void {
+  flush(): void {
     for (const fact of this.facts) this.sink.fact(fact);
     if (this.letters) for (const letter of this.letters.values()) this.sink.deadLetter(letter);
   }

@@ -1,6 +1,6 @@
 import { fileSize } from "../../files/bytes.js";
 import { openFile } from "../../files/open-file.js";
-import { FileSurvey, type Surveyed } from "../../files/survey.js";
+import { FileSurvey, type SurveyedColumns } from "../../files/survey.js";
 import type { Conventions } from "../../formats/conventions.js";
 import type { OpenSample } from "./open-sample.js";
 
@@ -10,9 +10,9 @@ const UNKNOWN: Conventions = { decimal: undefined, dateOrder: undefined };
  * On Kafka no file settles a decimal mark or a date order, so the draft states those that values need.
  * Where the dates leave their order open, either gives the sample's span well enough.
  */
-export async function settleSpellings(
+export async function detectConventions(
   { file, head }: OpenSample,
-  surveyed: Surveyed | null,
+  surveyed: SurveyedColumns | null,
 ): Promise<{ conventions: Conventions; isOrderOpen: boolean }> {
   const spellings = new FileSurvey(file, surveyed);
   spellings.add(head, "thorough");

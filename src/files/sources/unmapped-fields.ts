@@ -6,13 +6,16 @@ import type { Entry, OpenFile } from "../entry.js";
 
 const SAMPLED_MESSAGES = 50;
 
-/** Unread, these let a value in another unit or a cancelled result pass in silence. */
-const TELLING_FIELDS = [
+/**
+ * The fields that matter even when unmapped: without them, a value in another unit or a cancelled result
+ * passes unnoticed.
+ */
+const IMPORTANT_FIELDS = [
   { field: "unit", pattern: /^(?:result|value)?(?:units?|uom)$/, effect: "no value is converted" },
   { field: "status", pattern: /^(?:result|observation|obs)?status$/, effect: "every result counts as final" },
 ] as const;
 
-/** What stands in for a header in JSON and Avro: the fields of the first messages. */
+/** The field names of the first JSON or Avro messages, which stand in for a header. */
 function fieldNamesIn(batch: readonly Entry[]): string[] {
   return batch.slice(0, SAMPLED_MESSAGES).flatMap((entry) => {
     try {
@@ -27,9 +30,9 @@ function fieldNamesIn(batch: readonly Entry[]): string[] {
 const lastStep = (path: string): string => foldName(path.split(".").at(-1)!);
 
 /** Notices of the names in a file of results that its source should probably map. */
-function overlookedFields(path: string, names: readonly string[], { fields }: SourceConfig): string[] {
+function unmappedFields(path: string, names: readonly string[], { fields }: SourceConfig): string[] {
   const mapped = { unit: fields.unit ?? "unit", status: fields.status };
-  return TELLING_FIELDS.flatMap(({ field, pattern, effect }) => {
+  return IMPORTANT_FIELDS.flatMap(({ field, pattern, effect }) => {
     const wanted = mapped[field];
     if (wanted !== undefined && names.some((name) => lastStep(name) === lastStep(wanted))) return [];
     const likely = names.find((name) => pattern.test(foldName(name)));
@@ -39,7 +42,7 @@ function overlookedFields(path: string, names: readonly string[], { fields }: So
   });
 }
 
-export async function* withOverlookedNotices(
+export async function* withUnmappedFieldNotices(
   batches: AsyncIterable<Entry[]>,
   file: OpenFile,
   source: SourceConfig,
@@ -49,7 +52,7 @@ export async function* withOverlookedNotices(
   for await (const batch of batches) {
     if (isFirst && batch.length > 0) {
       const names = file.kind === "table" ? file.columns : fieldNamesIn(batch);
-      for (const notice of overlookedFields(file.path, names, source)) onNotice(notice);
+      for (const notice of unmappedFields(file.path, names, source)) onNotice(notice);
       isFirst = false;
     }
     yield batch;

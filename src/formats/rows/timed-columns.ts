@@ -1,14 +1,14 @@
 import { rowId } from "../../facts/row-id.js";
 import type { FactSink } from "../../facts/sink.js";
 import { type Feed, NO_VALUES } from "../feed/feed.js";
-import { type Heading, measurement, withDetails } from "../feed/measurement.js";
+import { type MeasurementHeader, measurement, withDetails } from "../feed/measurement.js";
 import { ADMISSION, DISCHARGE } from "../statement.js";
 import { isListedStay } from "../stays.js";
 import { type Cells, type Fields, UNMAPPED } from "./fields.js";
 import type { RecordColumn } from "./record-column.js";
 
 /** The variables of a `record` that have `at`. Each makes a fact of its own, at that column's time. */
-export class OwnTimes {
+export class TimedColumns {
   /** The slot of `fields.class`. */
   readonly visitClass: number;
   /** The slots of a stay's start and end. A row that has one describes a whole stay. */
@@ -29,7 +29,7 @@ export class OwnTimes {
   }
 
   /** `imageId` is given for a Debezium image, which also withdraws what it leaves empty. */
-  emit(cells: Cells, row: Heading, imageId: string | undefined, sink: FactSink): void {
+  emit(cells: Cells, row: MeasurementHeader, imageId: string | undefined, sink: FactSink): void {
     const { times, source } = this.feed;
     const isWithdrawn = row.status === "withdrawn";
     const isImage = imageId !== undefined;
@@ -48,10 +48,10 @@ export class OwnTimes {
       const time = hasValue ? times.readAt(cell, declaredAs, column.isFlag, sink.counter) : null;
       if (time !== null) {
         // Two stays may have one time. Other rows that repeat a time describe one event.
-        const heading = isStay ? row : withDetails(row, { source: null });
+        const header = isStay ? row : withDetails(row, { source: null });
         const dateOnly = times.isDateOnly(cell, declaredAs);
         const values = { variables: [index], values: [value] };
-        sink.fact(measurement({ ...heading, time, dateOnly }, declaredAs, ids, values));
+        sink.fact(measurement({ ...header, time, dateOnly }, declaredAs, ids, values));
       } else if (isWithdrawn || isImage) {
         sink.fact(measurement({ ...row, time, status: "withdrawn" }, null, ids, NO_VALUES));
       }
