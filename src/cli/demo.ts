@@ -14,8 +14,8 @@ export function register(program: Command): void {
     .summary("play a simulated hospital, with no broker")
     .description(
       "Plays half a year of a simulated hospital through the pipeline. It forecasts each admission's risk of " +
-        "death, scores the forecasts, and prints the fitted effects beside the true ones. At a terminal it " +
-        "takes a minute, and serves the status page.",
+        "death, warns of sepsis every six hours, scores the forecasts and alerts, and prints the fitted effects " +
+        "beside the true ones. At a terminal it takes a minute, and serves the status page.",
     )
     .option("--out <dir>", "also write the outputs and the report to this folder, as replay does")
     .option("--port <number>", "serve the page here until stopped, with no terminal too; 0 takes any", toPort)

@@ -2,6 +2,7 @@ import { parseConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
 import { BIOMARKERS, type Biomarker, OUTCOME, SEX, STORY } from "./hospital-biomarkers.js";
 import { DEATH } from "./hospital-fate.js";
+import { MONITORING, VITAL_SIGNS } from "./hospital-vital-signs.js";
 
 /** The length of a day in the live feed. */
 export const FEED_DAY_MS = 10_000;
@@ -42,17 +43,40 @@ export function hospitalConfig(dayMs: number): Config {
   return parseConfig(JSON.stringify(labsDocument((count) => `${count * dayMs}ms`)));
 }
 
-/** Also follows patients from each admission, and forecasts who will die. */
+/** An early warning of sepsis, from each vital sign's last value and its change over a day. */
+function sepsisDocument(): HospitalDocument {
+  const signs = VITAL_SIGNS.map(({ name, code }) => [
+    name,
+    { from: [code], take: ["last", "change"], recent: "1d" },
+  ]);
+  const sepsis = {
+    outcome: "sepsis",
+    covariates: VITAL_SIGNS.flatMap(({ name }) => [`${name}_last`, `${name}_change`]),
+    where: { monitored: { min: 1 } },
+    repeat: { every: `${MONITORING.everyHours}h`, for: `${MONITORING.days}d` },
+    followUp: { to: `${MONITORING.warningHours}h`, until: ["death"] },
+    alert: { above: 0.15, quiet: `${MONITORING.warningHours}h` },
+    window: { type: "sliding", size: "90d" },
+    refit: { every: "10d" },
+    minPatients: 150,
+  };
+  const markers = { monitored: { marker: true }, sepsis: { marker: true } };
+  return { variables: { ...markers, ...Object.fromEntries(signs) }, cohorts: { sepsis } };
+}
+
+/** Also follows patients from each admission: it forecasts who will die, and warns of sepsis. */
 export function demoConfig(): Config {
   const days = (count: number): string => `${count}d`;
   const labs = labsDocument(days);
   const lookBack = { take: "count", scope: "patient", during: [days(-DEATH.lookBackDays), days(0)] };
+  const warning = sepsisDocument();
   const variables = {
     ...labs.variables,
     admission: { marker: true },
     death: { marker: true },
     sex: { from: [SEX.code], levels: SEX.levels },
     earlier_stays: { from: ["admission"], marker: true, ...lookBack },
+    ...warning.variables,
   };
   const mortality = {
     outcome: "death",
@@ -63,7 +87,7 @@ export function demoConfig(): Config {
     refit: { every: days(10) },
     minPatients: 300,
   };
-  const cohorts = { mortality, ...labs.cohorts };
+  const cohorts = { mortality, ...labs.cohorts, ...warning.cohorts };
   return parseConfig(JSON.stringify({ ...labs, anchor: "admission", variables, cohorts }));
 }
 

@@ -8,6 +8,7 @@ import {
   type SimulatedPatient,
   simulateStay,
 } from "./hospital-patient.js";
+import { simulateMonitoring } from "./hospital-vital-signs.js";
 import { type Draws, seededDraws } from "./paper-random.js";
 
 export interface HospitalOptions {
@@ -18,6 +19,8 @@ export interface HospitalOptions {
   readonly dayMs: number;
   /** Leaves out admissions, deaths and returns, for a configuration that knows of no episodes. */
   readonly labsOnly?: boolean;
+  /** Adds vital signs and onsets of sepsis for some stays. The other messages stay the same. */
+  readonly monitoring?: boolean;
 }
 
 /** One result or event as JSON, keyed by its patient. */
@@ -42,6 +45,7 @@ const UNLABELLED_RATE = 0.0003;
 /** A hospital's feed with no end. The same options give the same messages, however they are asked for. */
 export class Hospital {
   readonly #draws: Draws;
+  readonly #bedsideDraws: Draws;
   #nextAdmissionDay = 0;
   #unsent: HospitalMessage[] = [];
   /** Each takes the place of the first new patient after that day. */
@@ -49,6 +53,7 @@ export class Hospital {
 
   constructor(private readonly options: HospitalOptions) {
     this.#draws = seededDraws(options.seed);
+    this.#bedsideDraws = seededDraws(options.seed + 1);
   }
 
   /** The messages before `time` that have not been given yet, in order of time. */
@@ -74,10 +79,11 @@ export class Hospital {
       const back = died === null ? dayOfReturn(draws, day) : null;
       if (back !== null)
         this.#returning.push({ day: back, patient: { ...patient, admissionDays: [...earlier, day] } });
+      const bedside = this.options.monitoring ? simulateMonitoring(this.#bedsideDraws, day) : [];
       results = [
         { day, code: "admission", value: 1 },
         { day, code: SEX.code, value: patient.sex },
-        ...results.filter((result) => result.day < (died ?? Infinity)),
+        ...[...results, ...bedside].filter((result) => result.day < (died ?? Infinity)),
         ...(died === null ? [] : [{ day: died, code: "death", value: 1 }]),
       ];
     }

@@ -59,6 +59,11 @@ describe("sprime demo", () => {
     expect(episodes.filter(({ outcome, forecast }) => outcome === null && forecast).length).toBeGreaterThan(
       500,
     );
+    const { alerts } = all.findLast(({ cohort }) => cohort === "sepsis").validation;
+    expect(alerts.sensitivity).toBeGreaterThan(0.6);
+    expect(stdout).toContain(`${alerts.perDay.toFixed(1)} alerts a day`);
+    const forecasts = jsonLines(readFileSync(join(out, "forecasts.jsonl"), "utf8"));
+    expect(forecasts.filter(({ alert }) => alert).length).toBeGreaterThanOrEqual(alerts.alerts);
     const report = readFileSync(join(out, "report.html"), "utf8");
     expect(records[0].patient).toMatch(/^sim-/);
     expect(report).toContain("cystatin_c");

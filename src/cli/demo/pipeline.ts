@@ -17,7 +17,7 @@ export const dayOf = (time: number): number => (time - START) / DAY_MS;
 /** The simulated hospital's messages, through the decoder and the core that a node runs. */
 export class DemoPipeline {
   readonly #config = demoConfig();
-  readonly #hospital = new Hospital({ seed: 1, start: START, dayMs: DAY_MS });
+  readonly #hospital = new Hospital({ seed: 1, start: START, dayMs: DAY_MS, monitoring: true });
   readonly #source = this.#config.sources[0]!;
   readonly #decoder = createDecoder(this.#config, this.#source, { now: () => this.#now });
   readonly #folder: OutputFolder | null;

@@ -1,10 +1,12 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { CoefficientUpdate } from "../../core/outputs.js";
 import { SprimeError } from "../../errors.js";
 import type { NodeMonitor } from "../../observe/node-monitor.js";
 import type { StatusServer } from "../../observe/server.js";
 import { STORY } from "../../simulate/hospital-biomarkers.js";
 import { startProgress } from "../progress.js";
+import { alertSummary } from "./alerts.js";
 import { DemoPipeline } from "./pipeline.js";
 import { truthTable } from "./table.js";
 
@@ -77,5 +79,8 @@ async function conclude(pipeline: DemoPipeline, out: string | undefined): Promis
   const { messages, deadLetters } = pipeline.monitor.tally;
   say(`Read ${messages.total} messages. Dead letters: ${deadLetters.total}.`);
   if (out !== undefined) say(`The outputs and report.html are in ${out}`);
-  for (const update of updates) process.stdout.write(truthTable(update));
+  const isRepeated = ({ cohort }: CoefficientUpdate): boolean =>
+    pipeline.monitor.config.cohorts.some(({ name, repeat }) => name === cohort && repeat);
+  for (const update of updates)
+    process.stdout.write(isRepeated(update) ? alertSummary(update) : truthTable(update));
 }
