@@ -13,6 +13,7 @@ const COMMANDS = [
   "run",
   "produce",
   "tail",
+  "models",
   "erase",
   "inspect",
   "init",

@@ -25,7 +25,7 @@ function group(
   const stored = { isSameQuestion, get: (kind) => topics.state.get(`${kind}/c`) };
   const models = new ServingModels({ config, cohort: config.cohorts[0], file, isLive }, null, stored);
   function commit() {
-    const changes = models.takeChanges({ at: 7, streamTime: -Infinity }, true);
+    const changes = models.takeChanges({ at: 7, streamTime: null }, true);
     for (const name of ["state", "models"]) {
       for (const { key, value } of changes[name])
         value ? topics[name].set(key, value) : topics[name].delete(key);

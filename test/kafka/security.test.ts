@@ -4,12 +4,15 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from "vitest";
+import { createTopic } from "../../src/kafka/client/admin.js";
+import { ROLES, TOPIC_SETTINGS } from "../../src/kafka/topics/rules.js";
 import { startJavaBroker } from "../support/broker.js";
 import { hasJavaAndMaven } from "../support/broker-jars.js";
 import { patients, scenario } from "../support/broker-scenario.js";
 import { freePort } from "../support/broker-wait.js";
 import { makeCertificates } from "../support/certificates.js";
 import { available } from "../support/prerequisite.js";
+import { ward } from "./serving/ward.js";
 
 const [PASSWORD, WRONG] = ["right-secret-1", "wrong-secret-2"];
 const MECHANISMS = ["plain", "scram-sha-256", "scram-sha-512"];
@@ -72,8 +75,8 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     return s;
   }
 
-  /** The ACLs of docs/security.md, and no others. */
-  async function grant({ name, topic }) {
+  /** The ACLs of docs/security.md, and no others. `edit` changes those that are granted. */
+  async function grant({ name, topic }, edit = (acl) => acl) {
     const { Kafka, AclResourceTypes, AclOperationTypes, AclPermissionTypes, ResourcePatternTypes } = (
       await import("kafkajs")
     ).default;
@@ -94,7 +97,7 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     );
     const admin = new Kafka({ brokers: [broker.address], logLevel: 0 }).admin();
     await admin.connect();
-    await admin.createAcls({ acl }).finally(() => admin.disconnect());
+    await admin.createAcls({ acl: edit(acl) }).finally(() => admin.disconnect());
   }
 
   it.each(["mutual TLS", ...MECHANISMS])("serves a node by %s, with the manual's ACLs", async (way) => {
@@ -108,6 +111,46 @@ describe.runIf(available("Java", hasJavaAndMaven()))("a secured cluster", () => 
     expect((await node.stop()).status).toBe(0);
     expect(node.log()).not.toContain(PASSWORD);
   });
+
+  it.each([
+    ["Create", [], "Create"],
+    ["Write", ["models", "forecasts"], "Write"],
+    ["any right", [], "Write (and Create, unless it exists)"],
+  ])(
+    "goes on without the newer topics where it lacks %s on them, and says so",
+    async (lacked, made, named) => {
+      const s = ward({ kafka: { brokers: [broker.address] } });
+      for (const role of [...ROLES, ...made]) {
+        const topic = { name: `${s.name}.${role}`, partitions: 2, settings: TOPIC_SETTINGS[role] };
+        await createTopic(s.connect(), topic);
+      }
+      const [TOPIC, CREATE, WRITE, LITERAL] = [2, 5, 4, 3];
+      await grant(s, (acl) =>
+        acl.flatMap((entry) => {
+          if (entry.resourceType !== TOPIC || entry.resourceName !== `${s.name}.`) return entry;
+          const isLacked =
+            lacked === "any right" || entry.operation === (lacked === "Write" ? WRITE : CREATE);
+          if (!isLacked) return entry;
+          return ROLES.map((role) => ({
+            ...entry,
+            resourceName: `${s.name}.${role}`,
+            resourcePatternType: LITERAL,
+          }));
+        }),
+      );
+      s.reconfigure({ kafka: sasl("plain", PASSWORD) });
+      await s.play(60);
+      const node = s.startNode();
+      const version = await s.fitted(node);
+      await s.play(20);
+      await node.until("a forecast", async () => (await s.latest()).some(({ forecast }) => forecast));
+      await s.fitted(node);
+      for (const role of ["models", "forecasts"])
+        expect(node.log()).toContain(`lacks the right ${named} on the topic ${s.name}.${role}`);
+      expect((await s.serve(version)).status).toBe(0);
+      expect((await s.list())[0].versions.length).toBeGreaterThan(1);
+    },
+  );
 
   const token = (seconds) => {
     const now = Date.now() / 1000;

@@ -8,6 +8,7 @@ const beside = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 const SCHEMAS = {
   coefficients: "coefficient-update",
   imputed: "imputed-record",
+  forecasts: "forecast",
   "dead-letters": "dead-letter",
 };
 

@@ -20,11 +20,11 @@ export class ServingLog {
     this.undated.push({ ...cause, from: nameOnly(from), to: nameOnly(to) });
   }
 
-  /** Numbers and dates the changes that were added since the last call. */
+  /** Numbers and dates the changes that were added since the last call. `at` is 0 until a replay's first tick. */
   takeNew({ at, streamTime }: ChangeTime): ServingChange[] {
-    if (this.undated.length === 0) return [];
+    if (this.undated.length === 0 || (at === 0 && streamTime === null)) return [];
     const first = (this.recent.at(-1)?.number ?? 0) + 1;
-    const time = { at, streamTime: Number.isFinite(streamTime) ? streamTime : null };
+    const time = { at: at || streamTime!, streamTime };
     const changes = this.undated.splice(0).map((change, i) => ({ number: first + i, ...time, ...change }));
     this.recent = [...this.recent, ...changes].slice(-LIMITS.recentServingChanges);
     return changes;

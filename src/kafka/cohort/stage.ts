@@ -5,6 +5,7 @@ import type { CoefficientUpdate, CompactRecord, GroupStatus, StepOutput } from "
 import type { RefitPool } from "../../estimator/refit-pool.js";
 import { FactCodec } from "../../facts/codec.js";
 import { keyOf } from "../../facts/key.js";
+import type { Outgoing } from "../batches/messages.js";
 import { partitionOf } from "../batches/partitioner.js";
 import type { ByteBudget } from "../client/byte-budget.js";
 import type { Connection } from "../client/connection.js";
@@ -12,6 +13,7 @@ import type { Fetched } from "../client/cursor.js";
 import { Reader } from "../client/reader.js";
 import { nameOf, type TopicPartition } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
+import { answerServeRequest, isServeRequest } from "../models/serve-request.js";
 import { pause } from "../pause.js";
 import { requireReadable } from "../read-topic.js";
 import type { Stage, StageContext } from "../stage.js";
@@ -51,6 +53,8 @@ export class CohortStage implements Stage {
   private readonly engine: Engine;
   private readonly codec: FactCodec;
   private readonly published = new Map<string, CoefficientUpdate | null>();
+  /** Answers to `models serve`, which are committed with the output that puts them into force. */
+  private readonly receipts: Outgoing[] = [];
   /** Of the first facts message that the core has not seen. */
   private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
   /** Until when, on `performance.now()`, more facts are expected at once. */
@@ -67,8 +71,9 @@ export class CohortStage implements Stage {
     this.name = nameOf(this.topicPartition);
     const owns = (cohort: string, group: string | null): boolean =>
       partitionOf(Buffer.from(keyOf(cohort, group)), context.topics.facts.partitions) === partition;
-    this.engine = new Engine(context.config, { name: randomUUID(), clock: "wall", owns });
-    this.codec = new FactCodec(context.config);
+    const { config, servedModels } = context;
+    this.engine = new Engine(config, { name: randomUUID(), clock: "wall", owns, servedModels });
+    this.codec = new FactCodec(config);
   }
 
   /** The core runs ahead of the topic while a transaction is open. Only a committed model is shown. */
@@ -101,6 +106,8 @@ export class CohortStage implements Stage {
         if (stopping.aborted) return;
         await pause(ACCEPTANCE_POLL_MS, stopping);
       }
+      // A change of serving model is dated by the last tick, and one may come with the first facts.
+      this.engine.tick(Date.now());
       while (!stopping.aborted) {
         const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
         if (this.engine.isBehind()) await reader.wait(waitMs);
@@ -152,6 +159,13 @@ export class CohortStage implements Stage {
     for (const message of messages) {
       requireReadable(message, this.topicPartition);
       committer.noteFacts(message.value?.length ?? 0);
+      if (isServeRequest(message)) {
+        run.applyTo(engine);
+        this.receipts.push(
+          answerServeRequest(message, (command) => engine.choose(command), this.context.log),
+        );
+        continue;
+      }
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
       if ("progress" in content) {
         run.applyTo(engine);
@@ -198,6 +212,7 @@ export class CohortStage implements Stage {
     committer: Committer,
   ): Promise<void> {
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
+    for (const receipt of this.receipts.splice(0)) committer.addReceipt(receipt);
     committer.add(output, this.position, isEnding && !this.engine.hasPostponed());
     return setImmediate().then(() => committer.roomForMore());
   }

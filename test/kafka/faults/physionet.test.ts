@@ -1,26 +1,17 @@
 import { createReadStream, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { createGunzip } from "node:zlib";
 import { expect, it } from "vitest";
 import { parse } from "yaml";
 import { metricSum } from "../../support/broker-node.js";
 import { isFaultRun, noBroker, scenario } from "../../support/broker-scenario.js";
 import { hasSharedData, sharedPath } from "../../support/prerequisite.js";
+import { rowsBefore } from "./physionet-rows.js";
 import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained } from "./verdict.js";
 
 /** The stays of the first two weeks, followed until both cohorts have mature ones. */
 const RESULTS_UNTIL = "2024-01-15";
 const STAYS_UNTIL = "2024-03-15";
-
-async function rowsBefore(input, day) {
-  const rows = [];
-  for await (const line of createInterface({ input })) {
-    if (rows.length > 0 && line.split(",")[1] >= day) break;
-    rows.push(line);
-  }
-  return `${rows.join("\n")}\n`;
-}
 
 it.runIf(isFaultRun && !noBroker && hasSharedData())(
   "gives replay's windows for a part of PhysioNet's feed, with a node killed on the way",
