@@ -58,7 +58,12 @@ it("no command overwrites another's report, and none leaves a figure of its own 
   const { cwd, run, fit, files } = inFolder();
   writeFileSync(join(cwd, "feed.csv"), "patient,time,code,value\np1,2025-01-01T00:00:00Z,a,1\n");
   const cohorts = { c: { outcome: "y", window: { type: "cumulative" } } };
-  const config = { sources: [{ topic: "t" }], variables: { a: { from: "a" }, y: { from: "y" } }, cohorts };
+  const config = {
+    name: "n",
+    sources: [{ topic: "t" }],
+    variables: { a: { from: "a" }, y: { from: "y" } },
+    cohorts,
+  };
   writeFileSync(join(cwd, "c.yaml"), JSON.stringify(config));
   run("replay", "feed.csv", "--config", "c.yaml", "--out", "out");
   const replayed = files();

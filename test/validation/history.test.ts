@@ -27,7 +27,7 @@ function update(rows, history = EMPTY_HISTORY, held = ALWAYS, covariates = ["lac
   };
   const scored = { kind, forecast: column("forecast"), observed: column("observed"), time, patient };
   return JSON.parse(
-    JSON.stringify(updateHistory(history, held, scored, { covariates, time, patient, countGaps })),
+    JSON.stringify(updateHistory(history, held, scored, { covariates, time, patientOf: String, countGaps })),
   );
 }
 
@@ -61,6 +61,10 @@ describe("a history", () => {
     expect(update(early, update(late, undefined, second), first)).toEqual(
       update(late, update(early, undefined, first), second),
     );
+  });
+
+  it("keeps the periods whose rows are gone when the window is made longer", () => {
+    expect(update(rows.slice(800), update(rows))).toEqual(update(rows));
   });
 
   it("stays bounded, and loses no row when periods are joined", () => {

@@ -48,6 +48,8 @@ export class Group {
     const { question, scale, reader, clock, silences } = setting;
     const { cohort } = question;
     this.versions = new Versions(cohort.name, name, stored?.versions);
+    // Scores of the forecasts of another outcome say nothing of this one.
+    if (stored?.serving.isSameQuestion === false) this.versions.stored.record = undefined;
     this.models = new ServingModels(setting.serving, name, stored?.serving);
     this.publisher = new Publisher(question, scale, this.models);
     this.forecaster = new Forecaster(cohort, this.models, silences);
@@ -153,6 +155,7 @@ export class Group {
       attrition,
       variables: counts ? variableStatuses(question, this.members.rowsInWindows(true), counts, now) : [],
       update: this.versions.stored.update,
+      ...this.versions.stored.record,
       refitAt: this.versions.stored.refitAt,
       overdueSince: this.trainer.overdueSince,
       models: this.models.status(),

@@ -66,6 +66,11 @@ export class Question implements RowOptions {
     this.settings = new Digest().text(JSON.stringify(this.settingsInUse())).value();
   }
 
+  /** The index of the first condition of `where` that the row fails, or -1. */
+  failedCondition(values: Row): number {
+    return this.conditions.findIndex((holds) => !holds(values));
+  }
+
   meetsConditions(values: Row): boolean {
     for (const holds of this.conditions) if (!holds(values)) return false;
     return true;

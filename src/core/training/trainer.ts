@@ -1,5 +1,6 @@
 import type { FitSummary, RefitRequest } from "../../estimator/types.js";
 import { keyOf } from "../../facts/key.js";
+import { EMPTY_HISTORY } from "../../validation/history/score-history.js";
 import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate } from "../outputs.js";
 import type { FitWindow, FitWindows } from "../windows/fit-window.js";
@@ -120,7 +121,12 @@ export class Trainer {
   private begin(window: FitWindow, final: boolean, terms: RefitTerms): RefitRequest {
     const { question, scale } = this.setting;
     const header = { ...this.windows.bounds(window), final };
-    const summary = summaryOf(window, question, scale);
+    const held =
+      question.cohort.window.type === "cumulative"
+        ? { ...header, windowStart: this.windows.fullSince() }
+        : header;
+    const history = this.versions.stored.record?.history ?? EMPTY_HISTORY;
+    const { summary, record } = summaryOf(window, held, history, this.setting);
     const changes = window.takeChanges(terms.knownBefore);
     const digest = changes.isPartial ? UNKNOWN_DIGEST : window.digest();
     this.running = {
@@ -129,6 +135,7 @@ export class Trainer {
       digest,
       header,
       summary,
+      record,
       warnings: terms.warnings(header.windowStart),
     };
     return refitRequest(this.estimatorName(window), changes, question.cohort, scale);

@@ -1,7 +1,7 @@
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { Scores, Validation } from "../../validation/types.js";
 import type { CoefficientUpdate } from "../outputs.js";
-import { countsOf, type WindowSummary } from "./window-summary.js";
+import { countsOf, type GroupRecord, type WindowSummary } from "./window-summary.js";
 
 /** What a group needs in order to go on where it stopped. */
 export interface StoredGroup {
@@ -13,6 +13,8 @@ export interface StoredGroup {
   closedUntil: number | null;
   /** Warnings for the next update. */
   notes: string[];
+  /** As of the last update. Earlier formats had none. */
+  record?: GroupRecord | undefined;
 }
 
 /** A window as it stood when its refit began. */
@@ -21,6 +23,7 @@ export interface FittedWindow {
   readonly digest: number;
   readonly header: Pick<CoefficientUpdate, "windowStart" | "windowEnd" | "final">;
   readonly summary: WindowSummary;
+  readonly record: GroupRecord;
   readonly warnings: readonly string[];
 }
 
@@ -36,7 +39,7 @@ export class Versions {
   ) {}
 
   next(
-    { key, digest, header, summary, warnings }: FittedWindow,
+    { key, digest, header, summary, record, warnings }: FittedWindow,
     fit: RefitResult["summary"],
     now: number,
   ): CoefficientUpdate {
@@ -55,6 +58,7 @@ export class Versions {
       left: before.filter((name) => !after.includes(name)),
       warnings: [...warnings, ...fit.warnings, ...stored.notes],
     };
+    stored.record = record;
     stored.refitAt = now;
     stored.fitted[key] = digest;
     stored.notes = [];

@@ -1,13 +1,16 @@
 import { DAY_MS } from "../../config/time-units.js";
 import { levelsOf } from "../../config/variable-schema.js";
 import type { FitSummary } from "../../estimator/types.js";
+import type { ScoreHistory } from "../../validation/history/score-history.js";
 import type { ForecastColumns } from "../../validation/types.js";
 import { validate } from "../../validation/validate.js";
 import type { Question } from "../outcomes/question.js";
-import type { CoefficientUpdate } from "../outputs.js";
+import type { CoefficientUpdate, Population } from "../outputs.js";
+import type { WindowBounds } from "../windows/bounds.js";
 import type { FitWindow } from "../windows/fit-window.js";
 import type { ScoredRows } from "../windows/scored-rows.js";
 import type { ModelColumns } from "./columns.js";
+import { historyWith } from "./window-history.js";
 
 type UpdateCounts = Pick<CoefficientUpdate, "patients" | "withOutcome" | "events" | "rows">;
 
@@ -15,17 +18,34 @@ type UpdateCounts = Pick<CoefficientUpdate, "patients" | "withOutcome" | "events
 export type WindowSummary = Partial<UpdateCounts> &
   Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation" | "shadowValidation">;
 
-export function summaryOf(window: FitWindow, question: Question, scale: ModelColumns): WindowSummary {
-  const { events, scored } = window.outcomes();
+/** What the report says of a group, and no update does. */
+export interface GroupRecord {
+  readonly population: Population;
+  readonly history: ScoreHistory;
+}
+
+/** `bounds` are the times between which the window holds every row, and `history` is the group's so far. */
+export function summaryOf(
+  window: FitWindow,
+  bounds: WindowBounds,
+  history: ScoreHistory,
+  { question, scale }: { readonly question: Question; readonly scale: ModelColumns },
+): { summary: WindowSummary; record: GroupRecord } {
+  const { events, scored, closed, population } = window.outcomes();
+  const forecasts = columnsOf(scored, "forecast", question, scale);
   const { patients, withOutcome, mature, rows, attrition } = window.counts();
-  return {
+  const summary = {
     // A repeated cohort's estimator holds only a sample of the rows, and knows nothing of episodes.
     ...(question.cohort.repeat && { patients, withOutcome, rows }),
     events: question.outcome.isEvent ? events : null,
     pending: patients - mature,
     attrition,
-    validation: validate(columnsOf(scored, "forecast", question, scale)),
+    validation: validate(forecasts),
     shadowValidation: validate(columnsOf(scored, "shadow", question, scale)),
+  };
+  return {
+    summary,
+    record: { population, history: historyWith(history, bounds, { scored: forecasts, closed }, question) },
   };
 }
 

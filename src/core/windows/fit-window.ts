@@ -1,10 +1,11 @@
 import type { Row } from "../episodes/episode.js";
 import type { EpisodeReader } from "../episodes/episode-reader.js";
 import type { Question } from "../outcomes/question.js";
-import type { Attrition } from "../outputs.js";
+import type { Attrition, Population } from "../outputs.js";
 import type { WindowBounds } from "./bounds.js";
 import type { ScoredRows } from "./scored-rows.js";
 import type { CohortTime } from "./time/cohort-time.js";
+import type { WindowRow } from "./window-row.js";
 
 /** What the windows of one cohort share. */
 export interface WindowSetting {
@@ -46,11 +47,14 @@ export interface EpisodeCounts {
   readonly attrition: readonly Attrition[];
 }
 
-/** What a window's mature rows show. */
+/** What a window's rows show, beside the fit. */
 export interface WindowOutcomes {
   /** Episodes that had the event. */
   readonly events: number;
   readonly scored: ScoredRows;
+  readonly population: Population;
+  /** A row of each episode whose covariates have closed. In a repeated cohort, it is the episode's latest. */
+  readonly closed: readonly WindowRow[];
 }
 
 /** The rows that one model rests on. */

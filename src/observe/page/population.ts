@@ -20,7 +20,8 @@ function fittingSteps(status: ShownStatus, conditions: ReadonlyMap<string, strin
   const leftOut = attrition.flatMap(({ reason, episodes }): PopulationStep[] => {
     if (reason !== "where")
       return [{ words: `Not fitted. ${ATTRITION_REASONS[reason as AttritionReason] ?? reason}`, episodes }];
-    if (!population) return [{ words: failed([...conditions.values()].join(", or that ")), episodes }];
+    if (!population?.conditions.length)
+      return [{ words: failed([...conditions.values()].join(", or that ")), episodes }];
     return population.conditions.map((one) => ({
       words: failed(conditions.get(one.variable) ?? one.variable),
       episodes: one.episodes,
@@ -52,11 +53,11 @@ function scoringSteps(
     (left, { episodes }) => left - episodes,
     withOutcome - (validation?.patients ?? 0),
   );
-  const other = !population
-    ? "It had no forecast in time"
-    : family === "cox"
+  const other = !validation
+    ? "Too few patients have had both a forecast and an outcome"
+    : family === "cox" && population
       ? "Its follow-up has not ended"
-      : "Too few have had a forecast";
+      : "It had no forecast in time";
   return [
     ...unscored.map(({ reason, episodes }) => ({
       words: `Not scored. ${UNSCORED_REASONS[reason]}`,

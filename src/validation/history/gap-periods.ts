@@ -7,8 +7,8 @@ const FEWEST_PATIENTS = 25;
 export interface GapColumns {
   readonly covariates: readonly string[];
   readonly time: Float64Array;
-  readonly patient: ArrayLike<number>;
-  /** Adds 1 to `counts[k]` for each covariate k that the row lacks. It is called only for periods that changed. */
+  patientOf(row: number): string;
+  /** Adds 1 to `counts[k]` for each covariate k that the row lacks. */
   countGaps(row: number, counts: Uint32Array): void;
 }
 
@@ -30,17 +30,18 @@ export function joinGapPeriods(first: GapPeriod, second: GapPeriod): GapPeriod {
 }
 
 export function gapPeriodRules(columns: GapColumns): PeriodRules<GapPeriod> {
+  const summarise = (period: Period, rows: Uint32Array): GapPeriod => {
+    const counts = new Uint32Array(columns.covariates.length);
+    for (const row of rows) columns.countGaps(row, counts);
+    return { ...period, gaps: Array.from(counts, (count) => rounded(count / rows.length)) };
+  };
   return {
     counter: () => {
-      const patients = new Set<number>();
-      return (row) => patients.add(columns.patient[row]!).size >= FEWEST_PATIENTS;
+      const patients = new Set<string>();
+      return (row) => patients.add(columns.patientOf(row)).size >= FEWEST_PATIENTS;
     },
-    summarise: (period, rows) => {
-      const counts = new Uint32Array(columns.covariates.length);
-      for (const row of rows) columns.countGaps(row, counts);
-      return { ...period, gaps: Array.from(counts, (count) => rounded(count / rows.length)) };
-    },
-    isUnchanged: ({ gaps }) => !gaps.includes(null),
+    summarise,
+    refresh: summarise,
     join: joinGapPeriods,
   };
 }

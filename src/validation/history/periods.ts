@@ -22,8 +22,8 @@ export interface PeriodRules<Some extends Period> {
   /** Returns a function that takes a new period's rows one by one, and says whether they are enough so far. */
   counter(): (row: number) => boolean;
   summarise(period: Period, rows: Uint32Array): Some;
-  /** Whether a period that still has as many rows can be kept without summarising them again. */
-  isUnchanged(period: Some, rows: Uint32Array): boolean;
+  /** Brings a period that still has as many rows up to date, or returns null if it must be cut afresh. */
+  refresh(period: Some, rows: Uint32Array): Some | null;
   join(first: Some, second: Some): Some;
 }
 
@@ -34,18 +34,21 @@ export interface PeriodRules<Some extends Period> {
 export function updatePeriods<Some extends Period>(
   periods: readonly Some[],
   time: Float64Array,
-  { from, to }: HeldSpan,
+  held: HeldSpan,
   rules: PeriodRules<Some>,
 ): Some[] {
   const order = sortedBy(time);
   const times = gather(time, order);
+  // A window that has been made longer does not get back the rows that had left it.
+  const from = Math.max(held.from, dayOf(times[0] ?? Infinity));
   const kept = periods.filter(({ start }) => start < from);
-  const later = periods.filter(({ start }) => start >= from && start >= to);
+  const later = periods.filter(({ start }) => start >= from && start >= held.to);
   let next = firstAtOrAfter(times, kept.at(-1)?.end ?? -Infinity);
   for (const period of periods.slice(kept.length, periods.length - later.length)) {
     const rows = order.subarray(next, firstAtOrAfter(times, period.end));
-    if (rows.length !== period.rows || !rules.isUnchanged(period, rows)) break;
-    kept.push(period);
+    const refreshed = rows.length === period.rows && rules.refresh(period, rows);
+    if (!refreshed) break;
+    kept.push(refreshed);
     next += rows.length;
   }
   const last = firstAtOrAfter(times, later[0]?.start ?? Infinity);

@@ -17,7 +17,7 @@ export const EMPTY_HISTORY: ScoreHistory = { scores: [], covariates: [], gaps: [
 export function updateHistory(
   history: ScoreHistory,
   held: HeldSpan,
-  scored: ForecastColumns & { readonly time: Float64Array },
+  scored: ForecastColumns,
   closed: GapColumns,
 ): ScoreHistory {
   const places = closed.covariates.map((name) => history.covariates.indexOf(name));
@@ -26,7 +26,7 @@ export function updateHistory(
     gaps: places.map((at) => period.gaps[at] ?? null),
   }));
   return {
-    scores: updatePeriods(history.scores, scored.time, held, scorePeriodRules(scored)),
+    scores: updatePeriods(history.scores, scored.time!, held, scorePeriodRules(scored)),
     covariates: closed.covariates,
     gaps: updatePeriods(gaps, closed.time, held, gapPeriodRules(closed)),
   };

@@ -78,7 +78,7 @@ export function scorePeriodRules(columns: ForecastColumns): PeriodRules<ScorePer
       eventRows: eventsIn(rows),
       ...scoresOfPeriod(ScoredSample.of(columns, rows, outcomes)),
     }),
-    isUnchanged: ({ eventRows }, rows) => eventRows === eventsIn(rows),
+    refresh: (period, rows) => (period.eventRows === eventsIn(rows) ? period : null),
     join: joinScorePeriods,
   };
 }

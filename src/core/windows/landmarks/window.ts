@@ -20,12 +20,7 @@ import {
   readOutcomes,
 } from "./repeated-episode.js";
 import { type MatureRows, SentRows } from "./sent-rows.js";
-
-/** The moments that a window holds: from `start` up to, but not including, `end`. */
-export interface MomentRange {
-  readonly start: number;
-  readonly end: number;
-}
+import { type EpisodeStanding, type MomentRange, populationOf, standingOf } from "./standing.js";
 
 /** The rows of one model in a repeated cohort: those of a group's episodes whose moments lie in a range. */
 export class LandmarkWindow implements FitWindow {
@@ -41,27 +36,16 @@ export class LandmarkWindow implements FitWindow {
   }
 
   counts(): EpisodeCounts {
-    const { start, end } = this.range();
-    const matureBy = this.matureBy;
     const attrition = new Map<AttritionReason, number>();
     let [patients, withOutcome, mature, excluded, rows] = [0, 0, 0, 0, 0];
-    for (const one of this.episodes) {
-      const [first, last] = [one.firstFrom(start), Math.min(one.count, one.lastBy(end - 1))];
-      let [own, firstRow] = [0, Infinity];
-      for (let k = last; k >= first; k--) if (one.hasRow[k - 1]) [own, firstRow] = [own + 1, k];
-      const isInRange = one.episode.time >= start && one.episode.time < end;
-      let reason: AttritionReason | null = first <= last ? "where" : isInRange ? one.earlyExit : null;
-      if (own > 0) {
-        const isMature = one.momentOf(firstRow) <= matureBy;
-        reason = isMature
-          ? whyUnfitted(one.outcomes, firstRow, one.lastBy(Math.min(matureBy, end - 1)))
-          : "pending";
-        patients++;
-        rows += own;
-        mature += Number(isMature);
-        withOutcome += Number(reason === null);
-      } else if (reason) excluded++;
+    for (const standing of this.standings()) {
+      const { reason } = standing;
       if (reason) attrition.set(reason, (attrition.get(reason) ?? 0) + 1);
+      else withOutcome++;
+      if (standing.rows === 0) excluded++;
+      else patients++;
+      rows += standing.rows;
+      mature += Number(standing.isMature);
     }
     return { patients, withOutcome, mature, excluded, rows, attrition: attritionOf(attrition) };
   }
@@ -82,11 +66,12 @@ export class LandmarkWindow implements FitWindow {
     const capacity = all.reduce((sum, { first, last }) => sum + last - first + 1, 0);
     const scored = new ScoredRows(capacity, subgroups.length);
     const row = blankScoredRow();
+    const scoredEpisodes = new Set<RepeatedEpisode>();
     let events = 0;
     for (const { one, first, last } of all) {
       const { values, endings, leftAt } = this.outcomesOf(one);
       const { series } = one;
-      let hasEvent = false;
+      let [hasEvent, isScored] = [false, false];
       scored.beginEpisode(one.episode.patient);
       for (let at = first - 1; at < Math.min(last, values.length); at++) {
         if (!one.hasRow[at] || endings[at] === LEFT_OUT) continue;
@@ -97,6 +82,7 @@ export class LandmarkWindow implements FitWindow {
         const isCensored = outcome.isEvent && endings[at] === LOST;
         if (series.flags[at]! & MADE_LATE || (Number.isNaN(row.observed) && !isCensored)) continue;
         if (Number.isNaN(row.forecast) && Number.isNaN(row.shadow)) continue;
+        isScored ||= !Number.isNaN(row.forecast);
         row.time = one.momentOf(at + 1);
         row.alert = series.flags[at]! & RAISED_ALERT;
         row.ending = isCensored ? COMPLETE : endings[at]!;
@@ -105,8 +91,18 @@ export class LandmarkWindow implements FitWindow {
         scored.add(row, one.levels, at * subgroups.length);
       }
       events += Number(hasEvent);
+      if (isScored) scoredEpisodes.add(one);
     }
-    return { events, scored };
+    const standings = this.standings();
+    const closed = standings.flatMap(({ one: { latest }, rows }) =>
+      rows > 0 && !latest.exclusion ? latest : [],
+    );
+    return {
+      events,
+      scored,
+      closed,
+      population: populationOf(standings, scoredEpisodes, this.setting.question),
+    };
   }
 
   takeChanges(knownBefore: number): WindowChanges {
@@ -124,6 +120,11 @@ export class LandmarkWindow implements FitWindow {
 
   forgetEstimator(): void {
     this.sent = new SentRows(this.setting);
+  }
+
+  private standings(): EpisodeStanding[] {
+    const [range, matureBy] = [this.range(), this.matureBy];
+    return Array.from(this.episodes, (one) => standingOf(one, range, matureBy)).filter((one) => one !== null);
   }
 
   private get matureBy(): number {
@@ -150,11 +151,4 @@ export class LandmarkWindow implements FitWindow {
     if (one.isFinished) reader.release(one.episode);
     return one.outcomes;
   }
-}
-
-/** Null if any of these rows is fitted. Until its outcomes have been read, an episode is taken to have one. */
-function whyUnfitted(outcomes: LandmarkOutcomes | null, first: number, last: number): AttritionReason | null {
-  if (!outcomes) return null;
-  for (let k = first; k <= last; k++) if (Number.isFinite(outcomes.values[k - 1])) return null;
-  return outcomes.endings[first - 1] === LOST ? "lost" : "no_outcome";
 }

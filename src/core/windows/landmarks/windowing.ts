@@ -4,7 +4,8 @@ import { closesAt, episodeClosesAt, periodStart, type WindowBounds } from "../bo
 import type { FitWindows, WindowSetting } from "../fit-window.js";
 import { TimerQueue } from "../time/timer-queue.js";
 import type { RepeatedEpisode } from "./repeated-episode.js";
-import { LandmarkWindow, type MomentRange } from "./window.js";
+import type { MomentRange } from "./standing.js";
+import { LandmarkWindow } from "./window.js";
 
 /** A repeated cohort's windows, which hold rows by their moments. An episode stays for as long as a row of it may. */
 export class LandmarkWindowing implements FitWindows<LandmarkWindow> {

@@ -1,7 +1,10 @@
 import { DAY_MS } from "../../../config/time-units.js";
+import { whyNotFitted } from "../../outcomes/attrition.js";
 import { FollowUp } from "../../outcomes/follow-up.js";
 import type { Question } from "../../outcomes/question.js";
+import type { Population } from "../../outputs.js";
 import type { WindowOutcomes } from "../fit-window.js";
+import { PopulationCount } from "../population-count.js";
 import { blankScoredRow, ScoredRows } from "../scored-rows.js";
 import type { WindowRow } from "../window-row.js";
 
@@ -36,5 +39,24 @@ export function outcomesOf(rows: readonly WindowRow[], question: Question): Wind
   }
   let events = 0;
   for (const row of rows) if (!row.exclusion && row.phase === "mature" && row.outcome === 1) events++;
-  return { events, scored };
+  // With no follow-up, only the outcome shows that a row's covariates have had time to come.
+  const closed = rows.filter(
+    (row) => !row.exclusion && (cohort.followUp ? row.phase !== "open" : !Number.isNaN(row.outcome)),
+  );
+  return { events, scored, closed, population: populationOf(rows, question) };
+}
+
+function populationOf(rows: readonly WindowRow[], question: Question): Population {
+  const count = new PopulationCount(question);
+  for (const row of rows) {
+    const isFitted = whyNotFitted(question, row) === null;
+    count.add(row.patient, isFitted);
+    if (row.exclusion === "where") count.addKeptOut(row.values);
+    if (!isFitted || row.phase !== "mature") continue;
+    const { forecast, isLate } = row.episode;
+    if (forecast === "missed") count.addUnscored("no_model");
+    else if (forecast === "preceded") count.addUnscored("outcome_first");
+    else if (isLate) count.addUnscored("late");
+  }
+  return count.result();
 }

@@ -1,0 +1,45 @@
+import type { Row } from "../episodes/episode.js";
+import type { Question } from "../outcomes/question.js";
+import type { Population } from "../outputs.js";
+
+export type UnscoredReason = Population["unscored"][number]["reason"];
+
+/** Counts a window's patients, and why its episodes are kept out or not scored. */
+export class PopulationCount {
+  private readonly patients = new Set<string>();
+  private readonly fitted = new Set<string>();
+  private readonly failures: number[];
+  private readonly unscored: Record<UnscoredReason, number> = { no_model: 0, late: 0, outcome_first: 0 };
+
+  constructor(private readonly question: Question) {
+    this.failures = Object.keys(question.cohort.where).map(() => 0);
+  }
+
+  add(patient: string, isFitted: boolean): void {
+    this.patients.add(patient);
+    if (isFitted) this.fitted.add(patient);
+  }
+
+  /** Counts an episode that `where` keeps out under the first condition that its row fails. */
+  addKeptOut(values: Row): void {
+    const failed = this.question.failedCondition(values);
+    if (failed >= 0) this.failures[failed]!++;
+  }
+
+  addUnscored(reason: UnscoredReason): void {
+    this.unscored[reason]++;
+  }
+
+  result(): Population {
+    const reasons = Object.keys(this.unscored) as UnscoredReason[];
+    return {
+      distinctPatients: this.patients.size,
+      fittedPatients: this.fitted.size,
+      conditions: Object.keys(this.question.cohort.where).map((variable, i) => ({
+        variable,
+        episodes: this.failures[i]!,
+      })),
+      unscored: reasons.map((reason) => ({ reason, episodes: this.unscored[reason] })),
+    };
+  }
+}
