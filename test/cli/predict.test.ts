@@ -84,6 +84,12 @@ test("an absent column is filled, with a warning", () => {
   expect(stderr).toMatch(/absent-column: the table has no column "urea".*did you mean uraea/);
 });
 
+test("a column that is empty where the model expects values gets a warning", () => {
+  expect(predict(`age,urea,ward\n${"70,,icu\n".repeat(20)}`).stderr).toMatch(
+    /^Warning: empty-column: urea [^\n]*\n$/,
+  );
+});
+
 test.each([
   ["decimal commas", "age;urea;ward\n70,5;1,0;icu\n50,5;1,0;general\n"],
   [

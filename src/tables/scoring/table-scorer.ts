@@ -10,6 +10,9 @@ import { checkUnit, columnNamed } from "./model-columns.js";
 import { savedLevelFinder } from "./saved-levels.js";
 
 const NAMES_LISTED = 8;
+/** A column with no value gets a warning if the model's own share of gaps makes that less likely than this. */
+const EMPTY_BY_CHANCE = 0.001;
+const FEWEST_ROWS_TO_JUDGE = 10;
 
 /** By row, the index of the cell's level: NaN for a gap, and -1 for a level that the model lacks. */
 function levelIndexes(levels: readonly string[], { cellAt, numbers }: RawColumn): Float64Array {
@@ -30,6 +33,8 @@ export class TableScorer {
   private readonly names: ReadonlySet<string>;
   private readonly doubts = new InputDoubts();
   private readonly present = new Set<string>();
+  private readonly withValues = new Set<string>();
+  private rows = 0;
   private otherColumns: readonly string[] = [];
 
   constructor(private readonly saved: SavedModel) {
@@ -46,6 +51,10 @@ export class TableScorer {
     const values = covariates.map((covariate) => this.valuesOf(covariate, columns));
     this.otherColumns = columns.map(({ name }) => name).filter((name) => !this.names.has(name));
     if (this.present.size === 0 && covariates.length > 0) throw this.noCovariates();
+    this.rows += lines.length;
+    for (const [c, { name }] of covariates.entries()) {
+      if (values[c]?.some((value) => !Number.isNaN(value))) this.withValues.add(name);
+    }
     const inputs = new Float64Array(covariates.length).fill(Number.NaN);
     return (row) => {
       for (let c = 0; c < inputs.length; c++) if (values[c]) inputs[c] = values[c]![row]!;
@@ -64,7 +73,13 @@ export class TableScorer {
         (name) =>
           `absent-column: the table has no column "${name}", so it is filled in every row${didYouMean(name, candidates)}`,
       );
-    return [...absent, ...this.doubts.warnings()];
+    const empty = this.saved.covariates
+      .filter(({ name }) => this.present.has(name) && !this.withValues.has(name))
+      .filter(
+        ({ measured }) => this.rows >= FEWEST_ROWS_TO_JUDGE && (1 - measured) ** this.rows < EMPTY_BY_CHANCE,
+      )
+      .map(({ name }) => `empty-column: ${name} has no value, so it is filled in every row`);
+    return [...absent, ...empty, ...this.doubts.warnings()];
   }
 
   /** With no header, a column's name would quote the first patient's row. */
