@@ -399,3 +399,123 @@ tests:
         eval_time: 80m
         exp_samples:
           - { labels: '{alertname="SprimeEpisodesNotMaturing", cohort="stuck"}', value: 1 }
+
+  - name: a source falls silent in stream time, and another for a moment
+    interval: 1m
+    input_series:
+      - *up
+      - { series: 'sprime_source_silent{job="sprime", cohort="a", topic="deaths"}', values: "0x5 1x15" }
+      - { series: 'sprime_source_silent{job="sprime", cohort="a", topic="labs"}', values: "0x17 1x3" }
+    promql_expr_test:
+      - expr: *firing
+        eval_time: 20m
+        exp_samples:
+          - { labels: '{alertname="SprimeSourceSilent", topic="deaths"}', value: 1 }
+
+  - name: no model serves, but a small group that has none is let be
+    interval: 1m
+    input_series:
+      - *up
+      - { series: 'sprime_serving{job="sprime", cohort="unapproved", group="north"}', values: "0x40" }
+      - { series: 'sprime_model_version{job="sprime", cohort="unapproved", group="north"}', values: "3x40" }
+      - { series: 'sprime_serving{job="sprime", cohort="unapproved", group="west"}', values: "1x40" }
+      - { series: 'sprime_serving{job="sprime", cohort="empty"}', values: "0x40" }
+      - { series: 'sprime_serving{job="sprime", cohort="uneven", group="large"}', values: "1x40" }
+      - { series: 'sprime_serving{job="sprime", cohort="uneven", group="small"}', values: "0x40" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 40m
+        exp_samples:
+          - { labels: '{alertname="SprimeNoServingModel", cohort="unapproved"}', value: 1 }
+          - { labels: '{alertname="SprimeNoServingModel", cohort="empty"}', value: 1 }
+
+  - name: a shadow is clearly better, where another is so by chance, and a third serves by now
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_validation_auc{job="sprime", cohort="ranks"}', values: "0.72x20" }
+      - { series: 'sprime_shadow_auc{job="sprime", cohort="ranks"}', values: "0.8x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="ranks"}', values: "0.015x20" }
+      - { series: 'sprime_shadow_auc_standard_error{job="sprime", cohort="ranks"}', values: "0.015x20" }
+      - { series: 'sprime_shadow_events{job="sprime", cohort="ranks"}', values: "200x20" }
+      - { series: 'sprime_shadow_version{job="sprime", cohort="ranks"}', values: "9x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="chance"}', values: "0.72x20" }
+      - { series: 'sprime_shadow_auc{job="sprime", cohort="chance"}', values: "0.8x20" }
+      - { series: 'sprime_validation_auc_standard_error{job="sprime", cohort="chance"}', values: "0.04x20" }
+      - { series: 'sprime_shadow_auc_standard_error{job="sprime", cohort="chance"}', values: "0.04x20" }
+      - { series: 'sprime_shadow_events{job="sprime", cohort="chance"}', values: "200x20" }
+      - { series: 'sprime_shadow_version{job="sprime", cohort="chance"}', values: "9x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="approved"}', values: "0.72x20" }
+      - { series: 'sprime_shadow_auc{job="sprime", cohort="approved"}', values: "0.8x20" }
+      - {
+          series: 'sprime_validation_auc_standard_error{job="sprime", cohort="approved"}',
+          values: "0.015x20",
+        }
+      - { series: 'sprime_shadow_auc_standard_error{job="sprime", cohort="approved"}', values: "0.015x20" }
+      - { series: 'sprime_shadow_events{job="sprime", cohort="approved"}', values: "200x20" }
+      - { series: 'sprime_validation_auc{job="sprime", cohort="calibrated"}', values: "0.8x20" }
+      - { series: 'sprime_shadow_auc{job="sprime", cohort="calibrated"}', values: "0.8x20" }
+      - {
+          series: 'sprime_validation_auc_standard_error{job="sprime", cohort="calibrated"}',
+          values: "0.015x20",
+        }
+      - { series: 'sprime_shadow_auc_standard_error{job="sprime", cohort="calibrated"}', values: "0.015x20" }
+      - { series: 'sprime_shadow_events{job="sprime", cohort="calibrated"}', values: "200x20" }
+      - { series: 'sprime_shadow_version{job="sprime", cohort="calibrated"}', values: "9x20" }
+      - {
+          series: 'sprime_validation_observed_over_expected{job="sprime", cohort="calibrated"}',
+          values: "1.5x20",
+        }
+      - {
+          series: 'sprime_validation_observed_over_expected_standard_error{job="sprime", cohort="calibrated"}',
+          values: "0.1x20",
+        }
+      - {
+          series: 'sprime_shadow_observed_over_expected{job="sprime", cohort="calibrated"}',
+          values: "1.02x20",
+        }
+      - { series: 'sprime_validation_r2{job="sprime", cohort="number"}', values: "0.3x20" }
+      - { series: 'sprime_shadow_r2{job="sprime", cohort="number"}', values: "0.5x20" }
+      - { series: 'sprime_shadow_episodes{job="sprime", cohort="number"}', values: "900x20" }
+      - { series: 'sprime_shadow_version{job="sprime", cohort="number"}', values: "9x20" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 80m
+        exp_samples:
+          - { labels: '{alertname="SprimeShadowBetter", cohort="ranks"}', value: 1 }
+          - { labels: '{alertname="SprimeShadowBetter", cohort="calibrated"}', value: 1 }
+          - { labels: '{alertname="SprimeShadowBetter", cohort="number"}', value: 1 }
+
+  - name: forecasts come late for long in one cohort, and only in a backlog in another
+    interval: 1m
+    input_series:
+      - *up
+      - { series: 'sprime_forecasts_total{job="sprime", cohort="slow"}', values: "0+10x120" }
+      - {
+          series: 'sprime_forecast_doubts_total{job="sprime", cohort="slow", doubt="late"}',
+          values: "0+4x120",
+        }
+      - { series: 'sprime_forecasts_total{job="sprime", cohort="restarted"}', values: "0+10x120" }
+      - {
+          series: 'sprime_forecast_doubts_total{job="sprime", cohort="restarted", doubt="late"}',
+          values: "0+10x20 200x100",
+        }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 2h
+        exp_samples:
+          - { labels: '{alertname="SprimeForecastsInDoubt", cohort="slow"}', value: 1 }
+
+  - name: alerts surge in one cohort, and keep their rate in another
+    interval: 4m
+    input_series:
+      - *up
+      - { series: 'sprime_alerts_total{job="sprime", cohort="surging"}', values: "0+1x60" }
+      - { series: 'sprime_validation_alerts_per_day{job="sprime", cohort="surging"}', values: "20x60" }
+      - { series: 'sprime_alerts_total{job="sprime", cohort="busy"}', values: "0+1x60" }
+      - { series: 'sprime_validation_alerts_per_day{job="sprime", cohort="busy"}', values: "360x60" }
+    promql_expr_test:
+      - expr: *firingByCohort
+        eval_time: 4h
+        exp_samples:
+          - { labels: '{alertname="SprimeAlertsSurging", cohort="surging"}', value: 1 }

@@ -64,6 +64,14 @@ groups:
           summary: No message on {{ $labels.topic }} for two hours
           action: Check the system that sends it. For a feed that comes in daily batches, lengthen `for`.
 
+      - alert: SprimeSourceSilent
+        expr: max by (job, topic) (sprime_source_silent) == 1
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.topic }} has brought nothing new, while the other sources have moved on"
+          action: Check the system that sends it. Unless the source has maxSilence, events that it misses count as none.
+
       - alert: SprimeDeadLettersRising
         expr: |
           sum by (job, code) (increase(sprime_dead_letters_total[15m])) >= 10
@@ -90,6 +98,70 @@ groups:
         annotations:
           summary: "{{ $labels.variable }} has shifted among the newest episodes of {{ $labels.cohort }}"
           action: Ask the lab whether a unit or an assay changed. Distrust the model until you know.
+
+  - name: sprime-forecasts
+    rules:
+      # A small group may never have a model, so one with no version counts only if its whole cohort serves none.
+      - alert: SprimeNoServingModel
+        expr: |
+          max by (job, cohort, group) (sprime_serving) == 0 and max by (job, cohort, group) (sprime_model_version)
+          or on (job, cohort) max by (job, cohort) (sprime_serving) == 0
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: No model serves in {{ $labels.cohort }}, so no forecast is made
+          action: "`sprime models list` shows the versions. Choose one with `sprime models serve`, or wait for enough outcomes."
+
+      # The errors are added as if the two scores were independent, which overstates the error of their difference.
+      - record: group:sprime_shadow_auc:clearly_better
+        expr: |
+          sprime_shadow_auc - sprime_validation_auc >= 0.02
+          and sprime_shadow_auc - sprime_validation_auc
+            > 2 * sqrt(sprime_shadow_auc_standard_error ^ 2 + sprime_validation_auc_standard_error ^ 2)
+      - record: group:sprime_shadow_observed_over_expected:clearly_better
+        expr: |
+          abs(sprime_shadow_observed_over_expected - 1) < 0.1
+          and (sprime_validation_observed_over_expected < 0.8 or sprime_validation_observed_over_expected > 1.25)
+          and abs(sprime_validation_observed_over_expected - 1) > 3 * sprime_validation_observed_over_expected_standard_error
+          and sprime_shadow_auc > sprime_validation_auc - 0.01
+
+      - alert: SprimeShadowBetter
+        expr: |
+          max by (job, cohort, group) (
+            (
+              (group:sprime_shadow_auc:clearly_better or group:sprime_shadow_observed_over_expected:clearly_better)
+              and sprime_shadow_events >= 30
+            )
+            or (sprime_shadow_r2 - sprime_validation_r2 >= 0.1 and sprime_shadow_episodes >= 500)
+          )
+          and max by (job, cohort, group) (sprime_shadow_version)
+        for: 1h
+        labels: { severity: info }
+        annotations:
+          summary: The latest model of {{ $labels.cohort }} forecasts clearly better than the one that serves
+          action: Compare them with `sprime models list`, and have the newer one approved with `sprime models serve`.
+
+      - alert: SprimeForecastsInDoubt
+        expr: |
+          sum by (job, cohort, doubt) (increase(sprime_forecast_doubts_total{doubt!="source_silent"}[1h])) >= 10
+          and sum by (job, cohort, doubt) (increase(sprime_forecast_doubts_total[1h]))
+            > on (job, cohort) group_left 0.2 * sum by (job, cohort) (increase(sprime_forecasts_total[1h]))
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: Over a fifth of the forecasts of {{ $labels.cohort }} carry the doubt {{ $labels.doubt }}
+          action: For late, look at the lag and the feed's delay. For unusual_input, ask whether a unit changed.
+
+      - alert: SprimeAlertsSurging
+        expr: |
+          sum by (job, cohort) (increase(sprime_alerts_total[6h])) >= 15
+          and 4 * sum by (job, cohort) (increase(sprime_alerts_total[6h]))
+            > 3 * sum by (job, cohort) (max by (job, cohort, group) (sprime_validation_alerts_per_day))
+        for: 30m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.cohort }} raises over three times its usual number of alerts"
+          action: Rule out a backlog, a changed unit and a new serving model. `sprime models serve` rolls a model back.
 
   - name: sprime-models
     # A look back over weeks is costly, so it is taken on fewer samples.

@@ -1,4 +1,4 @@
-import type { CoefficientUpdate, GroupStatus, StepOutput } from "../core/outputs.js";
+import type { CoefficientUpdate, CompactForecast, GroupStatus, StepOutput } from "../core/outputs.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
 import type { Component, Condition } from "./readings/health.js";
@@ -6,6 +6,10 @@ import type { Component, Condition } from "./readings/health.js";
 /** As much of committed output as is counted. An imputed record with no value is a tombstone. */
 export interface Committed extends Pick<StepOutput, "updates" | "deadLetters"> {
   readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
+  readonly forecasts?: readonly {
+    readonly value: Pick<CompactForecast, "cohort" | "alert" | "doubts"> | null;
+  }[];
+  readonly lateValues?: Readonly<StepOutput["lateValues"]>;
   readonly unplaced?: Readonly<StepOutput["unplaced"]>;
 }
 

@@ -53,12 +53,7 @@ export class NodeMonitor implements Monitor, Readings {
 
   committed(output: Committed): void {
     for (const update of output.updates) this.groups.record(update);
-    for (const { code } of output.deadLetters) this.deadLetter(code);
-    for (const { value } of output.imputed) {
-      if (value) this.tally.imputed.add(value.cohort);
-      else this.tally.tombstones++;
-    }
-    for (const { cohort, facts } of output.unplaced ?? []) this.tally.unplaced.add(cohort, facts);
+    this.tally.countOutput(output);
   }
 
   refitDone(of: RefitName, seconds: number): void {

@@ -6,6 +6,7 @@ import { pageBody, reportOf } from "../report/html/page.js";
 import { MetricsRegistry } from "./metrics/registry.js";
 import { livePage } from "./page/node-page.js";
 import type { Readings } from "./readings/readings.js";
+import { sharedRendering } from "./shared-rendering.js";
 
 export interface StatusServer {
   readonly url: string;
@@ -15,7 +16,13 @@ export interface StatusServer {
 interface HttpAnswer {
   readonly status: number;
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: string;
+  readonly body: string | Buffer;
+}
+
+/** The answers that take long to make on a node with many groups. */
+interface CostlyAnswers {
+  metrics(): Promise<HttpAnswer>;
+  page(): Promise<HttpAnswer>;
 }
 
 const LISTEN_ADVICE: Readonly<Record<string, string>> = {
@@ -23,17 +30,31 @@ const LISTEN_ADVICE: Readonly<Record<string, string>> = {
   EACCES: "this user may not open the port. Change",
 };
 
-function reply(status: number, type: string, body: string, headers = {}): HttpAnswer {
+function reply(status: number, type: string, body: string | Buffer, headers = {}): HttpAnswer {
   return { status, body, headers: { "content-type": type, ...headers } };
 }
 
 const json = (status: number, value: unknown): HttpAnswer =>
   reply(status, "application/json", `${JSON.stringify(value)}\n`);
 
+function costlyAnswers(monitor: Readings): CostlyAnswers {
+  const registry = new MetricsRegistry(monitor);
+  return {
+    metrics: sharedRendering(async () =>
+      reply(200, registry.contentType, Buffer.from(await registry.render())),
+    ),
+    page: sharedRendering(async () => {
+      const { html, policy } = reportOf(livePage(monitor, []));
+      const headers = { "content-security-policy": `${policy}; frame-ancestors 'none'` };
+      return reply(200, "text/html; charset=utf-8", Buffer.from(html), headers);
+    }),
+  };
+}
+
 async function answer(
   request: IncomingMessage,
   monitor: Readings,
-  metrics: MetricsRegistry,
+  costly: CostlyAnswers,
 ): Promise<HttpAnswer> {
   if (request.method !== "GET" && request.method !== "HEAD") {
     return reply(405, "text/plain", "Only GET and HEAD\n", { allow: "GET, HEAD" });
@@ -46,14 +67,11 @@ async function answer(
     case "/readyz":
       return json(ready ? 200 : 503, { healthy, ready, components });
     case "/metrics":
-      return reply(200, metrics.contentType, await metrics.render());
+      return costly.metrics();
     case "/status.json":
       return json(200, { html: pageBody(livePage(monitor, new URLSearchParams(query).getAll("show"))).text });
-    case "/": {
-      const { html, policy } = reportOf(livePage(monitor, []));
-      const headers = { "content-security-policy": `${policy}; frame-ancestors 'none'` };
-      return reply(200, "text/html; charset=utf-8", html, headers);
-    }
+    case "/":
+      return costly.page();
     default:
       return reply(404, "text/plain", "Not found. Try /, /metrics, /healthz or /readyz\n");
   }
@@ -65,9 +83,9 @@ export async function serve(
   { host, port }: { readonly host: string; readonly port: number },
   setting = "http.port",
 ): Promise<StatusServer> {
-  const metrics = new MetricsRegistry(monitor);
+  const costly = costlyAnswers(monitor);
   const server = createServer(async (request, response) => {
-    const { status, headers, body } = await answer(request, monitor, metrics).catch((error) =>
+    const { status, headers, body } = await answer(request, monitor, costly).catch((error) =>
       reply(500, "text/plain", `${describeError(error)}\n`),
     );
     response.writeHead(status, {

@@ -1,9 +1,13 @@
 import type { Config } from "../config/schema.js";
+import type { ForecastDoubt } from "../core/outputs.js";
 import { DEAD_LETTER_CODES, type DeadLetterCode } from "../facts/dead-letter.js";
 import { REJECTION_REASONS, type RejectionReason } from "../facts/sink.js";
+import type { Committed } from "./monitor.js";
 import type { Throughput } from "./readings/readings.js";
 
-/** RunningCounts by name. The names known beforehand start at zero, as a rate needs a first sample to rise from. */
+const DOUBTS: readonly ForecastDoubt[] = ["late", "unusual_input", "source_silent"];
+
+/** Counts by name. The names known beforehand start at zero, as a rate needs a first sample to rise from. */
 export class RunningCounts<Name extends string = string> extends Map<Name, number> {
   constructor(names: readonly Name[]) {
     super(names.map((name) => [name, 0]));
@@ -18,7 +22,7 @@ export class RunningCounts<Name extends string = string> extends Map<Name, numbe
   }
 }
 
-/** Plain numbers, as they are touched for every message. */
+/** What has passed through this process. It keeps plain numbers, because every message adds to them. */
 export class Tally implements Throughput {
   readonly messages: RunningCounts;
   readonly deadLetters = new RunningCounts(Object.keys(DEAD_LETTER_CODES) as DeadLetterCode[]);
@@ -26,6 +30,10 @@ export class Tally implements Throughput {
   readonly censored: RunningCounts;
   readonly imputed: RunningCounts;
   readonly unplaced: RunningCounts;
+  readonly forecasts: RunningCounts;
+  readonly alerts: RunningCounts;
+  readonly doubts: ReadonlyMap<string, RunningCounts>;
+  readonly lateValues: ReadonlyMap<string, RunningCounts>;
   unknownCodes = 0;
   tombstones = 0;
 
@@ -38,5 +46,26 @@ export class Tally implements Throughput {
     this.censored = new RunningCounts(variables);
     this.imputed = new RunningCounts(cohorts);
     this.unplaced = new RunningCounts(cohorts);
+    const forecasting = config.cohorts.filter(({ followUp }) => followUp);
+    this.forecasts = new RunningCounts(forecasting.map(({ name }) => name));
+    this.alerts = new RunningCounts(forecasting.filter(({ alert }) => alert).map(({ name }) => name));
+    this.doubts = new Map(forecasting.map(({ name }) => [name, new RunningCounts(DOUBTS)]));
+    this.lateValues = new Map(forecasting.map(({ name }) => [name, new RunningCounts(variables)]));
+  }
+
+  countOutput({ deadLetters, imputed, unplaced = [], forecasts = [], lateValues = [] }: Committed): void {
+    for (const { code } of deadLetters) this.deadLetters.add(code);
+    for (const { value } of imputed) {
+      if (value) this.imputed.add(value.cohort);
+      else this.tombstones++;
+    }
+    for (const { cohort, facts } of unplaced) this.unplaced.add(cohort, facts);
+    for (const { cohort, variable, values } of lateValues) this.lateValues.get(cohort)?.add(variable, values);
+    for (const { value } of forecasts) {
+      if (!value) continue;
+      this.forecasts.add(value.cohort);
+      if (value.alert) this.alerts.add(value.cohort);
+      for (const doubt of value.doubts) this.doubts.get(value.cohort)?.add(doubt);
+    }
   }
 }

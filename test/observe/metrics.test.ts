@@ -11,6 +11,7 @@ import {
   riskUpdate,
   sampleMonitor,
   scores,
+  servingMonitor,
   statusOf,
   stepOutput,
   update,
@@ -39,7 +40,7 @@ function busyNode(group = "north") {
   node.monitor.watch(() => [
     statusOf(update({ group }), { variables, overdueSince: NOW - 5000 }),
     statusOf(riskUpdate({ group: "east" }), { pending: 40 }),
-    statusOf(riskUpdate({ ...cox, validation: validation({ r2: 0.2, subgroups }) })),
+    statusOf(riskUpdate({ ...cox, validation: validation({ r2: 0.2, concordance: 0.7, subgroups }) })),
   ]);
   node.monitor.refitDone({ cohort: "kidney", group, refit: "incremental" }, 0.2);
   node.monitor.lag("labs", 3, 42);
@@ -132,6 +133,60 @@ describe("metrics", () => {
         'sprime_model_warning_info{cohort="kidney",group="south",code="weak-model"} 1',
       ]),
     );
+  });
+
+  it("count forecasts, their doubts and alerts, and values that came too late", async () => {
+    const { monitor, lines } = scraped(servingMonitor());
+    const forecasts = [
+      { cohort: "kidney", alert: true, doubts: ["late", "unusual_input"] },
+      { cohort: "kidney", alert: false, doubts: ["late"] },
+      null,
+    ].map((value) => ({ value }));
+    const lateValues = [{ cohort: "kidney", variable: "lactate", values: 3 }];
+    monitor.committed(stepOutput({ forecasts, lateValues }));
+    expect(await lines()).toEqual(
+      expect.arrayContaining([
+        'sprime_forecasts_total{cohort="kidney"} 2',
+        'sprime_alerts_total{cohort="kidney"} 1',
+        'sprime_forecast_doubts_total{cohort="kidney",doubt="late"} 2',
+        'sprime_forecast_doubts_total{cohort="kidney",doubt="source_silent"} 0',
+        'sprime_late_values_total{cohort="kidney",variable="lactate"} 3',
+      ]),
+    );
+  });
+
+  it("say what serves, how its shadow and its alerts do, and which source is silent now", async () => {
+    expect(await scraped(servingMonitor()).lines()).toEqual(
+      expect.arrayContaining([
+        `sprime_serving{${NORTH}} 1`,
+        `sprime_serving_version{${NORTH}} 3`,
+        `sprime_serving_info{${NORTH},rule="version",model="id3"} 1`,
+        `sprime_shadow_version{${NORTH}} 7`,
+        `sprime_shadow_auc{${NORTH}} 0.83`,
+        `sprime_validation_alerts_per_day{${NORTH}} 4.5`,
+        `sprime_validation_alert_lead_seconds{${NORTH}} 18000`,
+        `sprime_source_silent{${NORTH},topic="labs"} 0`,
+        `sprime_source_silent{${NORTH},topic="deaths"} 1`,
+      ]),
+    );
+    const models = { rule: "approved", serving: null, shadow: null, changes: [] };
+    expect(await scraped(servingMonitor({ models })).lines()).toContain(`sprime_serving{${NORTH}} 0`);
+  });
+
+  it("withhold a shadow's scores that rest on few events", async () => {
+    const lines = await scraped(servingMonitor({}, { shadowValidation: validation({ events: 4 }) })).lines();
+    expect(lines.filter((line) => /^sprime_shadow_(events|auc|observed)/.test(line))).toEqual([]);
+  });
+
+  it("count expected events in episodes, though many rows look ahead to each", async () => {
+    const calibration = [{ patients: 30_000, forecast: 0.002, observed: 0.002 }];
+    const expected = async (events: number) =>
+      (await scraped(servingMonitor({}, { validation: validation({ events, calibration }) })).lines()).find(
+        (line) => line.startsWith("sprime_validation_expected_events"),
+      );
+    expect(await expected(25)).toMatch(/ 20$/);
+    // The events are withheld, and up to 10 rows share one.
+    expect(await expected(5)).toMatch(/ 6$/);
   });
 
   it("give each effect, what it compares, and whether it is mostly imputed", async () => {
@@ -231,8 +286,9 @@ describe("metrics", () => {
   });
 
   it("are those of the manual's table, with the same labels", async () => {
-    const lines = await busyNode().lines();
-    const served = lines.flatMap((line) => {
+    const busy = await busyNode().lines();
+    const lines = [...busy, ...(await scraped(servingMonitor()).lines())];
+    const served = busy.flatMap((line) => {
       const [, name, type] = /^# TYPE (sprime_\w+) (\w+)/.exec(line) ?? [];
       if (!name) return [];
       const series = type === "histogram" ? `${name}_sum` : name;
@@ -241,9 +297,11 @@ describe("metrics", () => {
     });
     const manual = readFileSync(new URL("../../docs/metrics.md", import.meta.url), "utf8");
     const rows = [...manual.matchAll(/^\| `(sprime_\w+)` \| (\w+) \|([^|]*)\|/gm)];
-    const listed = rows.map(({ 1: name, 2: type, 3: labels, index }) => {
+    const suffixes = /^`SCORE` is (.*)/m.exec(manual)![1].match(/(?<=`)\w+(?=`)/g)!;
+    const listed = rows.flatMap(({ 1: name, 2: type, 3: labels, index }) => {
       const ofGroup = index > manual.indexOf("### Each group") ? "cohort group" : "";
-      return `${name} ${type} ${ofGroup} ${labels}`.match(/\w+/g)!.join(" ");
+      const row = `${name} ${type} ${ofGroup} ${labels}`.match(/\w+/g)!.join(" ");
+      return name.endsWith("SCORE") ? suffixes.map((suffix) => row.replace("SCORE", suffix)) : row;
     });
     expect(listed.toSorted()).toEqual(served.toSorted());
   });

@@ -149,6 +149,42 @@ export const stepOutput = (changes = {}) => ({
   ...changes,
 });
 
+/** A monitor of hourly forecasts with alerts, where version 3 serves and version 7 is its shadow. */
+export function servingMonitor(status = {}, changes = {}) {
+  const config = parseConfig(
+    JSON.stringify({
+      name: "icu",
+      sources: [{ topic: "labs" }, { topic: "deaths" }],
+      variables: { age: {}, lactate: {}, died: { take: "any" } },
+      cohorts: {
+        kidney: {
+          ...{ outcome: "died", splitBy: "site", window: { type: "sliding", size: "90d" } },
+          ...{
+            repeat: { every: "1h", for: "2d" },
+            followUp: { to: "10h" },
+            alert: { above: 0.1, quiet: "6h" },
+          },
+          model: { family: "logistic" },
+        },
+      },
+    }),
+  );
+  const alerts = { alerts: 90, perDay: 4.5, precision: 0.2, sensitivity: 0.6, leadHours: 5 };
+  const last = riskUpdate({
+    rows: 30_000,
+    validation: validation({ alerts }),
+    shadowValidation: validation({ auc: 0.83, r2: 0.2 }),
+    ...changes,
+  });
+  const kept = (version: number) => ({ version, id: `id${version}`, summary: null });
+  const models = { rule: "version", serving: kept(3), shadow: kept(7), changes: [] };
+  const silentSources = [
+    { topic: "labs", from: NOW - 9 * DAY, to: NOW - 8 * DAY, holdsOutcomes: false },
+    { topic: "deaths", from: NOW - DAY, to: null, holdsOutcomes: true },
+  ];
+  return showing(last, { models, silentSources, ...status }, new NodeMonitor(config, () => NOW));
+}
+
 /** Serves the monitor until the running test ends. */
 export async function served(monitor: NodeMonitor) {
   const server = await serve(monitor, { host: "127.0.0.1", port: 0 });

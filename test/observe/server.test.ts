@@ -1,7 +1,8 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { SprimeError } from "../../src/errors.js";
 import { serve } from "../../src/observe/server.js";
-import { sampleMonitor, served } from "./sample-node.js";
+import { sharedRendering } from "../../src/observe/shared-rendering.js";
+import { sampleMonitor, served, statusOf, update } from "./sample-node.js";
 
 describe("the HTTP server", () => {
   it("is ready only while every part works, and healthy until one is dead", async () => {
@@ -24,6 +25,16 @@ describe("the HTTP server", () => {
     monitor.condition("ingest", "dead");
     expect(await probes()).toEqual([503, 503]);
     expect(await text("/metrics")).toContain("\nsprime_healthy 0\n");
+  });
+
+  it("renders the metrics a few times at most for a hundred scrapes at once", async () => {
+    const monitor = sampleMonitor();
+    monitor.watch(() => Array.from({ length: 40 }, (_, i) => statusOf(update({ group: `g${i}` }))));
+    const { text } = await served(monitor);
+    const renderings = vi.spyOn(monitor.groups, "recent");
+    const scrapes = await Promise.all(Array.from({ length: 100 }, () => text("/metrics")));
+    expect(scrapes.every((scrape) => scrape.includes('group="g39"'))).toBe(true);
+    expect(renderings.mock.calls.length).toBeLessThan(20);
   });
 
   it("refuses other paths and methods", async () => {
@@ -51,4 +62,21 @@ describe("the HTTP server", () => {
       ),
     );
   });
+});
+
+it("a shared rendering is never older than its caller, and outlives a failure", async () => {
+  const started = [];
+  const render = sharedRendering(
+    () => new Promise<number>((resolve, reject) => started.push({ resolve, reject })),
+  );
+  const early = Promise.allSettled([render(), render()]);
+  await vi.waitUntil(() => started.length === 1);
+  const late = Promise.all([render(), render()]);
+  started[0].reject(new Error());
+  await vi.waitUntil(() => started.length === 2);
+  started[1].resolve(2);
+  expect([await early, await late]).toMatchObject([
+    [{ status: "rejected" }, { status: "rejected" }],
+    [2, 2],
+  ]);
 });

@@ -12,7 +12,7 @@ function codesOf(warnings: readonly string[]): string[] {
   return [...new Set(warnings.flatMap((warning) => /^[a-z-]+(?=:)/.exec(warning) ?? []))];
 }
 
-/** With a zero for the other reasons, a series is absent only where it is withheld. */
+/** Gives every reason a count, zero if need be, so that a series is absent only where it is withheld. */
 function attritionWithZeros({ attrition }: GroupAt): GroupAt["attrition"] {
   return Object.keys(ATTRITION_REASONS).map(
     (reason) => attrition.find((row) => row.reason === reason) ?? { reason, episodes: 0 },
@@ -39,6 +39,7 @@ export const GROUP_METRICS: readonly Metric<GroupAt>[] = [
   ofFamily("sprime_model_info", "Always 1. Its label is the model's family", () => 1),
   ofModel("sprime_model_version", "Version of the last update", ({ version }) => version),
   ofModel("sprime_model_lambda", "Weight of the penalty", ({ lambda }) => lambda),
+  ofModel("sprime_model_rows", "Rows in the window, of which an episode may have many", ({ rows }) => rows),
   ofModel("sprime_model_events", "Events among the fitted episodes", ({ events }) => events),
   ofModel("sprime_model_r2", "Cross-validated R squared", ({ r2 }) => r2),
   ofModel("sprime_model_auc", "Cross-validated AUC of a logistic model", ({ auc }) => auc),

@@ -1,3 +1,4 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Contrast } from "../readings/contrasts.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 
@@ -16,6 +17,9 @@ export interface Metric<Source> {
 export interface GroupAt extends WatchedGroup {
   /** The schedule's clock. */
   readonly now: number;
+  readonly settings: CohortConfig | undefined;
+  /** The topics of the sources whose facts have times. */
+  readonly topics: readonly string[];
   contrastOf(coefficient: string): Contrast;
 }
 

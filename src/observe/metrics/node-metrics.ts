@@ -78,6 +78,30 @@ export const NODE_METRICS: readonly Metric<Readings>[] = [
     read: (node) => node.memory().map((use) => [use.usedBytes / use.limitBytes, use.limit]),
   },
   {
+    name: "sprime_forecasts_total",
+    help: "Forecasts published",
+    labels: ["cohort"],
+    read: ({ tally }) => samplesOf(tally.forecasts),
+  },
+  {
+    name: "sprime_forecast_doubts_total",
+    help: "Forecasts that carried a doubt",
+    labels: ["cohort", "doubt"],
+    read: ({ tally }) => [...tally.doubts].flatMap(([cohort, doubts]) => samplesOf(doubts, cohort)),
+  },
+  {
+    name: "sprime_alerts_total",
+    help: "Forecasts that raised an alert",
+    labels: ["cohort"],
+    read: ({ tally }) => samplesOf(tally.alerts),
+  },
+  {
+    name: "sprime_late_values_total",
+    help: "Values that became known only after their row had closed",
+    labels: ["cohort", "variable"],
+    read: ({ tally }) => [...tally.lateValues].flatMap(([cohort, counts]) => samplesOf(counts, cohort)),
+  },
+  {
     name: "sprime_lag_messages",
     help: "Messages still to read in a partition that this node owns",
     labels: ["topic", "partition"],

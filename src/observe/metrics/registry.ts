@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Readings } from "../readings/readings.js";
 import { labelOf } from "./label.js";
@@ -7,6 +8,8 @@ import { METRICS, type Scrape, takeScrape } from "./scrape.js";
 /** Gauges with a counter's name, which `promtool check metrics` rejects. */
 const MISNAMED = ["handles", "requests", "resources"].map((kind) => `nodejs_active_${kind}_total`);
 const REFIT_BUCKETS_SECONDS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300];
+/** How long a rendering may keep the health routes waiting. */
+const LONGEST_TURN_MS = 50;
 
 /** Every series is set anew at each scrape, so those of a lost group or partition vanish. */
 export class MetricsRegistry {
@@ -43,14 +46,27 @@ export class MetricsRegistry {
     return this.#registry.contentType;
   }
 
-  render(): Promise<string> {
+  /** Lets other work run between metrics, so calls must not overlap. */
+  async render(): Promise<string> {
+    let pauseAt = performance.now() + LONGEST_TURN_MS;
+    const pauseIfDue = async (): Promise<void> => {
+      if (performance.now() < pauseAt) return;
+      await setImmediate();
+      pauseAt = performance.now() + LONGEST_TURN_MS;
+    };
     const scrape = takeScrape(this.monitor);
     for (const [metric, collector] of this.#collectors) {
+      await pauseIfDue();
       collector.reset();
       for (const [value, ...labels] of metric.read(scrape)) {
         if (value !== null && Number.isFinite(value)) collector.labels(...labels.map(labelOf)).inc(value);
       }
     }
-    return this.#registry.metrics();
+    const texts: string[] = [];
+    for (const { name } of this.#registry.getMetricsAsArray()) {
+      await pauseIfDue();
+      texts.push(await this.#registry.getSingleMetricAsString(name));
+    }
+    return `${texts.join("\n\n")}\n`;
   }
 }

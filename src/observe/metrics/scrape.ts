@@ -5,9 +5,10 @@ import { COEFFICIENT_METRICS, EFFECT_METRICS, VARIABLE_METRICS } from "./covaria
 import { GROUP_METRICS } from "./group-metrics.js";
 import type { GroupAt, Metric, Sample } from "./metric.js";
 import { NODE_METRICS } from "./node-metrics.js";
+import { SERVING_METRICS } from "./serving-metrics.js";
 import { BREAKDOWN_METRICS, VALIDATION_METRICS } from "./validation-metrics.js";
 
-/** These share the limit on series. Every group gets one kind before any gets the next. */
+/** The kinds of metric that share the limit on series. Every group gets one kind before any gets the next. */
 const DETAILS = [[...VARIABLE_METRICS, ...COEFFICIENT_METRICS], EFFECT_METRICS, BREAKDOWN_METRICS];
 
 export interface Scrape {
@@ -29,7 +30,9 @@ function byGroup(metric: Metric<GroupAt>, among: (scrape: Scrape) => Iterable<Gr
 
 export const METRICS: readonly Metric<Scrape>[] = [
   ...NODE_METRICS.map((metric) => ({ ...metric, read: ({ node }: Scrape) => metric.read(node) })),
-  ...[...GROUP_METRICS, ...VALIDATION_METRICS].map((metric) => byGroup(metric, ({ groups }) => groups)),
+  ...[...GROUP_METRICS, ...SERVING_METRICS, ...VALIDATION_METRICS].map((metric) =>
+    byGroup(metric, ({ groups }) => groups),
+  ),
   ...DETAILS.flatMap((metrics, kind) =>
     metrics.map((one) => byGroup(one, ({ detailed }) => detailed[kind]!)),
   ),
@@ -46,7 +49,11 @@ export const METRICS: readonly Metric<Scrape>[] = [
 export function takeScrape(node: Readings): Scrape {
   const now = node.now();
   const contrastOf = contrastsOf(node.config.variables);
-  const groups = node.groups.recent().map((group) => ({ ...group, now, contrastOf }));
+  const topics = node.config.sources.filter(({ timeless }) => !timeless).map(({ topic }) => topic);
+  const groups = node.groups.recent().map((group) => {
+    const settings = node.config.cohorts.find(({ name }) => name === group.cohort);
+    return { ...group, now, settings, topics, contrastOf };
+  });
   let room: number = LIMITS.detailSeries;
   const admit = (metrics: readonly Metric<GroupAt>[], group: GroupAt): boolean => {
     const series = metrics.flatMap((metric) => metric.read(group)).filter(([value]) => value !== null).length;

@@ -1,3 +1,4 @@
+import { errorOf, LOG_SCALE } from "../../validation/intervals.js";
 import type { Scores } from "../../validation/types.js";
 import { aucError, slopeError } from "../readings/score-errors.js";
 import { forEach, type GroupAt, type Metric } from "./metric.js";
@@ -16,18 +17,68 @@ const SCORES: readonly (readonly [
   ["r2", "Share of a number's variance that the forecasts explain", "r2"],
 ];
 
+const ofGroup = forEach((group) => [group]);
 const ofAll = forEach(({ update }) => update?.validation && [update.validation]);
+const ofShadow = forEach(({ update }) => update?.shadowValidation && [update.shadowValidation]);
+const ofAlerts = forEach(({ update }) => update?.validation?.alerts && [update.validation.alerts]);
 const ofBin = forEach(({ update }) => update?.validation?.calibration, { bin: (_, i) => String(i + 1) });
 const ofSubgroup = forEach(({ update }) => update?.validation?.subgroups, {
   variable: ({ variable }) => variable,
   level: ({ level }) => level,
 });
 
+function ratioError({ observedOverExpected: ratio, intervals }: Scores): number | null {
+  const relative = errorOf(intervals?.observedOverExpected, LOG_SCALE);
+  return ratio === null || relative === null ? null : ratio * relative;
+}
+
+/**
+ * The events that the forecasts led one to expect, in episodes. The sum of the risks is not that where follow-up was
+ * cut short, or where several rows look ahead to one event. It stands in only where the events are withheld.
+ */
+function expectedEvents({ update, settings }: GroupAt): number | null {
+  const { events, observedOverExpected: ratio, expectedEvents: sum = null } = update?.validation ?? {};
+  if (events && ratio) return events / ratio;
+  const { repeat, followUp } = settings ?? {};
+  const rowsAnEvent = repeat && followUp ? Math.ceil(Math.min(followUp.to, repeat.for) / repeat.every) : 1;
+  return sum === null ? null : sum / rowsAnEvent;
+}
+
 export const VALIDATION_METRICS: readonly Metric<GroupAt>[] = [
   ...SCORES.map(([suffix, help, field]) => ofAll(`sprime_validation_${suffix}`, help, (all) => all[field])),
-  ofAll("sprime_validation_expected_events", "Sum of the forecast risks", (all) => all.expectedEvents),
-  ofAll("sprime_validation_auc_standard_error", "Approximate standard error of the AUC", aucError),
-  ofAll("sprime_validation_calibration_slope_standard_error", "The same of the slope", slopeError),
+  ofAll("sprime_validation_rows", "Forecasts that are scored", (all) => all.rows),
+  ofAll(
+    "sprime_validation_distinct_patients",
+    "The patients whom they are for",
+    (all) => all.distinctPatients,
+  ),
+  ofAll("sprime_validation_concordance", "Concordance of a Cox model's forecasts", (all) => all.concordance),
+  ofGroup("sprime_validation_expected_events", "Events that the forecasts led one to expect", expectedEvents),
+  ofAll("sprime_validation_auc_standard_error", "Standard error of the AUC", aucError),
+  ofAll("sprime_validation_calibration_slope_standard_error", "Standard error of the slope", slopeError),
+  ofAll(
+    "sprime_validation_observed_over_expected_standard_error",
+    "Standard error of that ratio",
+    ratioError,
+  ),
+  ofAlerts("sprime_validation_alerts_per_day", "Alerts a day among the scored forecasts", (a) => a.perDay),
+  ofAlerts(
+    "sprime_validation_alert_precision",
+    "Share of the alerts that an event followed",
+    (a) => a.precision,
+  ),
+  ofAlerts(
+    "sprime_validation_alert_sensitivity",
+    "Share of the events that an alert foretold",
+    (a) => a.sensitivity,
+  ),
+  ofAlerts(
+    "sprime_validation_alert_lead_seconds",
+    "Median time from the first such alert to its event",
+    (a) => (a.leadHours === null ? null : 3600 * a.leadHours),
+  ),
+  ...SCORES.map(([suffix, help, field]) => ofShadow(`sprime_shadow_${suffix}`, help, (all) => all[field])),
+  ofShadow("sprime_shadow_auc_standard_error", "Standard error of the shadow's AUC", aucError),
 ];
 
 /** Validation by bin and by subgroup. */

@@ -23,6 +23,13 @@ export interface Throughput {
   readonly imputed: CountsByName;
   /** By cohort, the facts that reached no episode. */
   readonly unplaced: CountsByName;
+  /** By cohort. */
+  readonly forecasts: CountsByName;
+  readonly alerts: CountsByName;
+  /** By cohort, then doubt. */
+  readonly doubts: ReadonlyMap<string, CountsByName>;
+  /** By cohort, then variable: the values that became known after their row had closed. */
+  readonly lateValues: ReadonlyMap<string, CountsByName>;
   readonly unknownCodes: number;
   readonly tombstones: number;
 }

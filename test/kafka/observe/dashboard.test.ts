@@ -8,7 +8,7 @@ import { parse, stringify } from "yaml";
 import { DemoPipeline } from "../../../src/cli/demo/pipeline.js";
 import { loadConfig } from "../../../src/config/load.js";
 import { Sender } from "../../../src/kafka/send.js";
-import { hasProgram, served } from "../../observe/sample-node.js";
+import { hasProgram, served, servingMonitor } from "../../observe/sample-node.js";
 import { launch, metricSum, startNode } from "../../support/broker-node.js";
 import { freePort, until } from "../../support/broker-wait.js";
 import { scratchFolder } from "../../support/cli.js";
@@ -19,6 +19,8 @@ const readDeployed = (file: string) => parse(readFileSync(deployed(file), "utf8"
 /** The queries that the demo, standing still, has no data for, and those that Compose's young node has none for. */
 const OF_A_STREAM = /sprime_(lag_messages|refit_duration)/;
 const OF_FORECASTS = /sprime_(validation|calibration|subgroup|model_events)/;
+/** Those that need a pinned model or alerts, which a monitor with made-up figures stands in for. */
+const OF_SERVING = /sprime_(serving|shadow|forecast|alerts|validation_alert|late_values|source_silent)/;
 
 /** Compose's node and feed, on the tests' broker. */
 async function startHospital() {
@@ -50,12 +52,13 @@ async function startDemo() {
 }
 
 /** Prometheus on the deployed configuration and rules, in a hurry. */
-async function startPrometheus(node: string, demo: string) {
+async function startPrometheus(node: string, others: Record<string, string>) {
   const folder = scratchFolder();
   const config = readDeployed("prometheus/prometheus.yml");
   config.global = { scrape_interval: "1s", evaluation_interval: "1s" };
   config.scrape_configs[0].static_configs = [{ targets: [node] }];
-  config.scrape_configs.push({ job_name: "demo", static_configs: [{ targets: [demo] }] });
+  for (const [job, url] of Object.entries(others))
+    config.scrape_configs.push({ job_name: job, static_configs: [{ targets: [new URL(url).host] }] });
   const groups = readDeployed("prometheus/alerts.yml").groups.map((group) => ({ ...group, interval: "1s" }));
   writeFileSync(join(folder, "prometheus.yml"), stringify(config));
   writeFileSync(join(folder, "alerts.yml"), stringify({ groups }));
@@ -81,7 +84,8 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
   async () => {
     const demo = await startDemo();
     const { feed, node } = await startHospital();
-    const ask = await startPrometheus(new URL(await node.url()).host, new URL(demo.url).host);
+    const pinned = await served(servingMonitor({ silentSources: [] }));
+    const ask = await startPrometheus(new URL(await node.url()).host, { demo: demo.url, pinned: pinned.url });
     const { panels, templating } = readDeployed("grafana/dashboards/sprime.json");
     const queries = panels.flatMap(({ targets = [] }) => targets.map(({ expr }) => expr));
     expect(queries.length).toBeGreaterThan(25);
@@ -90,6 +94,7 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
       { job: "sprime", cohort: "kidney", covariate: "lactate", group: ".*" },
       { job: "sprime", cohort: "kidney_by_site", covariate: "crp", group: "west" },
       { job: "demo", cohort: "mortality", covariate: "cystatin_c", group: ".*" },
+      { job: "pinned", cohort: "kidney", covariate: "lactate", group: "north" },
     ];
     for (const choice of choices) {
       const values = { ...choice, __rate_interval: "2m" };
@@ -102,7 +107,9 @@ it.runIf(inject("broker") && hasProgram("prometheus"))(
         );
       }
       const lacked = choice.job === "demo" ? OF_A_STREAM : OF_FORECASTS;
-      for (const query of queries.filter((query) => !lacked.test(query)).map(filled)) {
+      const hasData = (query: string) =>
+        choice.job === "pinned" ? OF_SERVING.test(query) : !lacked.test(query) && !OF_SERVING.test(query);
+      for (const query of queries.filter(hasData).map(filled)) {
         await node.until(query, async () =>
           (await ask("query", { query })).result.some(({ value }) => Number.isFinite(Number(value[1]))),
         );
