@@ -25,6 +25,7 @@ class Pending {
   readonly imputed: { value: { cohort: string } | null }[] = [];
   readonly forecasts: { value: Pick<CompactForecast, "cohort" | "group" | "alert" | "doubts"> | null }[] = [];
   readonly unplaced: StepOutput["unplaced"] = [];
+  readonly lateValues: StepOutput["lateValues"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
   /** Whether it holds all that the core has done up to the checkpoint, and so may be committed. */
@@ -75,7 +76,7 @@ export class Committer {
   ): void {
     const { outputs, topics } = this.context;
     const { pending, outbox } = this;
-    const { updates, imputed, forecasts, models, deadLetters, state, unplaced } = output;
+    const { updates, imputed, forecasts, models, deadLetters, state, unplaced, lateValues } = output;
     const { layouts } = this.checkpoint;
     outputs.addOutputs(outbox, output, layouts);
     addModels(outbox, models, this.context, layouts.models, this.partition);
@@ -86,6 +87,7 @@ export class Committer {
     for (const update of updates) pending.updates.push(update);
     for (const letter of deadLetters) pending.deadLetters.push(letter);
     for (const count of unplaced) pending.unplaced.push(count);
+    for (const count of lateValues) pending.lateValues.push(count);
     for (const { value } of imputed) pending.imputed.push(value ? this.countOf(value.cohort) : TOMBSTONE);
     for (const { value } of forecasts) {
       pending.forecasts.push({
@@ -101,7 +103,9 @@ export class Committer {
     const overdue = offset !== this.sent.offset && performance.now() - this.sent.at > IDLE_COMMIT_MS;
     pending.isDue ||=
       overdue ||
-      [updates, imputed, forecasts, models, deadLetters, unplaced].some(({ length }) => length > 0);
+      [updates, imputed, forecasts, models, deadLetters, unplaced, lateValues].some(
+        ({ length }) => length > 0,
+      );
     pending.isWhole = isWhole;
     this.sendIfReady();
   }
