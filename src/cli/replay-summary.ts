@@ -27,12 +27,13 @@ export function groupLines(config: Config, status: GroupStatus): string[] {
       ...notFitted,
     ];
   }
+  const rows = update.rows === update.patients ? "" : ` in ${plural(update.rows, "row")}`;
   const events = update.events === null ? "" : `, ${plural(update.events, "event")}`;
   return [
-    `${name}: version ${update.version}, ${plural(update.patients, "episode")}, ${update.withOutcome} with an outcome${events}, ` +
+    `${name}: version ${update.version}, ${plural(update.patients, "episode")}${rows}, ${update.withOutcome} with an outcome${events}, ` +
       `cross-validated ${fitOf(update)}`,
     ...notFitted,
-    ...(update.validation ? [validationLine(update.validation)] : []),
+    ...(update.validation ? [validationLine(update.validation), ...alertLines(update.validation)] : []),
     `largest standardised estimates: ${strongest(update).join(", ") || "none"}`,
     ...update.warnings.map((warning) => `Warning: ${warning}`),
   ];
@@ -44,7 +45,7 @@ function fitOf({ family, r2, auc, concordance }: CoefficientUpdate): string {
   return `${name} ${score?.toFixed(3) ?? "unknown"}`;
 }
 
-function validationLine({ patients, auc, r2, calibrationSlope, observedOverExpected }: Validation): string {
+function validationLine({ rows, auc, r2, calibrationSlope, observedOverExpected }: Validation): string {
   const scores = {
     AUC: auc,
     "R²": r2,
@@ -54,7 +55,19 @@ function validationLine({ patients, auc, r2, calibrationSlope, observedOverExpec
   const known = Object.entries(scores).flatMap(([name, score]) =>
     score === null ? [] : `${name} ${score.toFixed(3)}`,
   );
-  return `${plural(patients, "forecast")} against what happened: ${known.join(", ")}`;
+  return `${plural(rows, "forecast")} against what happened: ${known.join(", ")}`;
+}
+
+function alertLines({ alerts: scores }: Validation): string[] {
+  if (!scores) return [];
+  const { alerts, perDay, precision, sensitivity, leadHours } = scores;
+  const parts = [
+    perDay === null ? "" : `${perDay.toFixed(1)} a day`,
+    precision === null ? "" : `${Math.round(100 * precision)}% right`,
+    sensitivity === null ? "" : `${Math.round(100 * sensitivity)}% of events caught`,
+    leadHours === null ? "" : `a median of ${leadHours.toFixed(1)} hours ahead`,
+  ];
+  return [[plural(alerts, "alert"), ...parts.filter(Boolean)].join(", ")];
 }
 
 function strongest({ coefficients }: CoefficientUpdate): string[] {
@@ -69,13 +82,14 @@ function strongest({ coefficients }: CoefficientUpdate): string[] {
 
 /** What was left out, and what was written. */
 export function closingLines(
-  { monitor: { tally }, counts, failures, losses, isWritten }: ReplayReport,
+  { monitor: { tally }, counts, failures, losses, isWritten, reportName }: ReplayReport,
   out: string,
 ): string[] {
   const byCode = [...tally.deadLetters]
     .flatMap(([code, count]) => (count > 0 ? `${code} ${count}` : []))
     .join(", ");
-  const written = `Wrote ${plural(counts.coefficients, "coefficient update")}, ${plural(counts.imputed, "imputed record")} and report.html to ${out}`;
+  const forecasts = counts.forecasts > 0 ? `, ${plural(counts.forecasts, "forecast")}` : "";
+  const written = `Wrote ${plural(counts.coefficients, "coefficient update")}, ${plural(counts.imputed, "imputed record")}${forecasts} and ${reportName} to ${out}`;
   return [
     ...Array.from(failures, (cause) => `Warning: a refit gave no model in ${cause}`).slice(0, FAILURES_SHOWN),
     ...[...losses].flatMap(([cohort, own]) =>

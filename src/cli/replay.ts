@@ -15,7 +15,7 @@ export function register(program: Command): void {
     .requiredOption("-c, --config <file>", "the configuration")
     .requiredOption(
       "-o, --out <folder>",
-      "where to write coefficients, imputed, dead-letters and report.html",
+      "where to write coefficients, imputed records, forecasts, models, dead letters and report.html",
     )
     .option("--source <topic>", "the source to read the files as (default: the first)")
     .action(run);

@@ -14,7 +14,7 @@ import { EventClock } from "./windows/event-clock.js";
 const STEP_FACTS = 120_000;
 const VALUES_A_FACT = 4;
 const STEP_RECORDS = 2_000;
-/** Facts are packed so many at a time. Held for a whole step, each would be copied by two collections of garbage. */
+/** Facts are stored in batches of this size. Held for a whole step, they would be copied by the garbage collector twice. */
 const BATCH_FACTS = 2_000;
 
 export interface DriverOptions extends Pick<EngineOptions, "servedModels" | "topicOf"> {
@@ -135,7 +135,7 @@ export class StreamDriver {
     return fact.kind === "measurement" ? Math.min(knownAt(fact) ?? -Infinity, this.latest) : -Infinity;
   }
 
-  /** Those that the clock has not reached by now go in without moving stream time. */
+  /** Plays the doubted facts. Those that the clock has still not reached do not move stream time. */
   private async takeDoubted(): Promise<void> {
     const reached = this.clock.time;
     for (const fact of this.doubted.splice(0)) {
@@ -163,7 +163,7 @@ export class StreamDriver {
     else if (batch.push(fact) >= BATCH_FACTS) this.engine.store(cohort, batch.splice(0));
   }
 
-  /** Refits what was due before this time, then lets go of those whose window it ends. */
+  /** Makes the refits that were due before this time, and then moves the windows up to it. */
   private async stepTo(time: number): Promise<void> {
     await this.step();
     this.engine.tick(time);

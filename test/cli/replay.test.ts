@@ -1,10 +1,12 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, readdirSync, readFileSync, watch, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { describe, expect, it } from "vitest";
 import { loadConfig } from "../../src/config/load.js";
 import { DEAD_LETTER_CODES } from "../../src/facts/dead-letter.js";
-import { filesIn, jsonLines, scratchFolder, sprime } from "../support/cli.js";
+import { CLI, filesIn, jsonLines, scratchFolder, sprime } from "../support/cli.js";
 import { hasSharedData, sharedPath } from "../support/prerequisite.js";
 import { hasPython, python } from "../support/python.js";
 
@@ -131,6 +133,37 @@ cohorts: { c: { outcome: y, window: { type: sliding, size: 20d }, refit: { every
       expect(sprime(["replay", file, "-c", "c.yaml", "-o", "."], { cwd: out }).status).not.toBe(0);
     expect(files()).toEqual(before);
   });
+
+  it("names the folder when it cannot take any more, and keeps the earlier results", () => {
+    const { out } = replay(rows);
+    const before = readFileSync(join(out, "imputed.jsonl"), "utf8");
+    const limited = `trap '' XFSZ; ulimit -f 1; exec "$@"`;
+    const command = [process.execPath, CLI, "replay", "in.csv", "-c", "c.yaml", "-o", out];
+    const { stderr, status } = spawnSync("sh", ["-c", limited, "sh", ...command], {
+      cwd: out,
+      encoding: "utf8",
+    });
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(`folder ${out}: .*earlier results there stand`),
+    ]);
+    expect(readFileSync(join(out, "imputed.jsonl"), "utf8")).toBe(before);
+  });
+
+  it.each(["SIGINT", "SIGTERM"])(
+    "leaves no draft behind on %s, and removes one that a kill left",
+    async (signal) => {
+      const { out } = replay(rows);
+      mkdirSync(join(out, ".sprime-killed"));
+      const child = spawn(process.execPath, [CLI, "replay", "in.csv", "-c", "c.yaml", "-o", "."], {
+        cwd: out,
+      });
+      const watcher = watch(out, (_, name) => /^\.sprime-(?!killed)\w{6}$/.test(name) && child.kill(signal));
+      await once(child, "exit");
+      watcher.close();
+      expect([child.killed, readdirSync(out).filter((name) => name.startsWith("."))]).toEqual([true, []]);
+    },
+  );
 
   it("reports whom it left out, and its model's warnings", () => {
     const slip = "slip,2014-01-01,y,1\nahead,2026-01-01,a,1";

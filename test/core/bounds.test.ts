@@ -1,5 +1,5 @@
 import avsc from "avsc";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { schemaFile } from "../../src/facts/schema-file.js";
 import { LIMITS } from "../../src/limits.js";
 import { A, B, configWith, DAY, LiveCore, patients, record, result, Y } from "./fixtures.js";
@@ -17,6 +17,19 @@ it("past the limit on facts, only the variable that has the most loses any", () 
   expect(new Set(deadLetters.map(({ code }) => code))).toEqual(new Set(["too_many_facts"]));
   expect(values.a.value + deadLetters.length).toBe(LIMITS.factsPerPatient + 5);
   expect(values.a.value).toBeLessThan(LIMITS.factsPerPatient);
+});
+
+it.each([
+  [{ type: "sliding", size: "10d" }, 10],
+  [{ type: "cumulative", maxPatients: 40 }, 0],
+])("one batch takes no window of %j past its limit", (window, refused) => {
+  const config = configWith({ window });
+  const { patientsPerWindow } = LIMITS;
+  onTestFinished(() => void Object.assign(LIMITS, { patientsPerWindow }));
+  Object.assign(LIMITS, { patientsPerWindow: 30 });
+  const { updates, deadLetters } = new LiveCore(config).feed(patients(40, (i) => i));
+  expect(updates.at(-1).patients).toBe(30);
+  expect(deadLetters.map(({ code }) => code)).toEqual(Array(refused).fill("too_many_patients"));
 });
 
 it("a group that never gets a model lets its patients go, and says so", () => {

@@ -100,19 +100,20 @@ export class Topics {
   }
 }
 
-export async function replay(config, facts) {
+export async function replay(config, facts, latest = Infinity, options = {}) {
   const topics = new Topics();
   const driver = new StreamDriver(config, {
     pool: new Refitter(),
     isDurable: true,
     isSorted: true,
+    ...options,
     onOutput: (output) =>
       topics.commit({
         ...output,
         imputed: fullRecords(output.imputed),
       }),
   });
-  await driver.push(facts);
+  await driver.push(facts, latest);
   await driver.finish();
   return topics;
 }

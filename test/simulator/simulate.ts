@@ -76,8 +76,9 @@ export function simulate(seed, scenario) {
 
   function consume(count) {
     for (const bytes of factsTopic.slice(node.offset, node.offset + count)) {
-      const message = codec.decode(bytes);
-      if ("progress" in message) node.core.progress(message.progress);
+      const message = Buffer.isBuffer(bytes) ? codec.decode(bytes) : bytes;
+      if ("command" in message) node.core.choose(message.command);
+      else if ("progress" in message) node.core.progress(message.progress);
       else node.core.apply("c", message.facts);
       node.offset++;
     }
@@ -136,6 +137,8 @@ export function simulate(seed, scenario) {
   while (sources.some(({ next, messages }) => next < messages.length)) {
     const roll = random();
     now += roll < 0.01 ? (random() - 0.5) * 7_200_000 : below(400);
+    const command = feed.command?.(topics, roll);
+    if (command) factsTopic.push({ command });
     if (roll < 0.4) ingest(below(SOURCE_PARTITIONS), true);
     else if (roll < 0.7) consume(1 + below(8));
     else if (roll < 0.8) finishRefit(true);

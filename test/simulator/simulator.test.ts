@@ -1,9 +1,12 @@
 import { afterEach, expect, it, vi } from "vitest";
 import { Group } from "../../src/core/cohort/group.js";
+import { Assembler } from "../../src/core/episodes/assembler.js";
 import { History } from "../../src/core/episodes/history.js";
+import { ServingState } from "../../src/core/serving/serving-state.js";
 import { checkPromises } from "./promises.js";
 import { checkReturning, returningScenario } from "./returning.js";
 import { scenario } from "./scenario.js";
+import { checkServing, servingScenario } from "./serving.js";
 import { simulate } from "./simulate.js";
 
 const { SEED, SEEDS = "40" } = process.env;
@@ -17,6 +20,15 @@ it.each(seeds)("keeps its promises with SEED=%d", (seed) => {
   expect(run.crashes).toBeGreaterThan(0);
   check(run);
 });
+
+it.each(seeds.slice(0, Math.ceil(seeds.length / 2)))(
+  "forecasts and serves as promised with SEED=%d",
+  (seed) => {
+    const run = simulate(seed, servingScenario);
+    expect(run.crashes).toBeGreaterThan(0);
+    checkServing(run);
+  },
+);
 
 it("replays a seed exactly", () => {
   expect(simulate(7, scenario).topics.updates).toEqual(simulate(7, scenario).topics.updates);
@@ -46,4 +58,20 @@ it("catches a planted bug: forecasts that a restart forgets", () => {
     this.dropForecasts();
   });
   expect(() => checkReturning(simulate(2, returningScenario))).toThrow(/forecast/);
+});
+
+const serveSome = () => {
+  for (let seed = 11; seed <= 20; seed++) checkServing(simulate(seed, servingScenario));
+};
+
+it("catches a planted bug: a choice of model that is not stored", () => {
+  vi.spyOn(ServingState.prototype, "takeChanges").mockReturnValue([]);
+  expect(serveSome).toThrow(/is listed|was serving|known at its moment/);
+});
+
+it("catches a planted bug: a forecast from all that has been read", () => {
+  vi.spyOn(Assembler.prototype, "rowKnownAt").mockImplementation(function (assembly, span) {
+    return this.row(assembly, span);
+  });
+  expect(serveSome).toThrow(/known at its moment/);
 });

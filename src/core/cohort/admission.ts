@@ -28,11 +28,16 @@ export class Admission {
     return this.lacksRoom(this.cutting.laneOf(fact), history) ?? verdict;
   }
 
-  private lacksRoom(lane: Lane, history: History | undefined): Objection | null {
-    if (!this.groups.hasRoomFor(lane.group)) return "groups";
+  /** Ask again before each new episode, since the facts of a whole batch are judged before any of them makes one. */
+  isFull(group: string | null): boolean {
     // A cumulative window makes room by itself, once it has a model to publish the oldest with.
     const limit = LIMITS.patientsPerWindow * (this.cohort.window.type === "cumulative" ? 2 : 1);
-    if (this.groups.named(lane.group).members.size < limit) return null;
+    return this.groups.named(group).members.size >= limit;
+  }
+
+  private lacksRoom(lane: Lane, history: History | undefined): Objection | null {
+    if (!this.groups.hasRoomFor(lane.group)) return "groups";
+    if (!this.isFull(lane.group)) return null;
     return history?.episodes.some((episode) => isSameLane(episode, lane)) ? null : "patients";
   }
 }

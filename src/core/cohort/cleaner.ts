@@ -35,7 +35,7 @@ export class Cleaner {
     return this.due.earliestTime <= streamTime;
   }
 
-  /** Sweeps at most so many patients, and says how many of the facts that went had reached no episode. */
+  /** Cleans at most `most` patients, and returns how many of the deleted facts had reached no episode. */
   sweep(streamTime: number, most: number): number {
     let facts = 0;
     for (let left = most; left > 0 && this.isDue(streamTime); left--) {
@@ -56,7 +56,7 @@ export class Cleaner {
     return facts;
   }
 
-  /** Of what has gone and what is still held. It reads every patient, so it is for the end of a replay. */
+  /** Counts what no row shows, among deleted and stored facts. It reads every patient, so it is for the end of a replay. */
   losses(streamTime: number, movedResults: number, isUnpublished: (episode: Episode) => boolean): Loss[] {
     const held = new Losses(this.assembler, this.anchor);
     let [ahead, unpublished] = [0, 0];

@@ -50,7 +50,9 @@ export class Group {
     this.versions = new Versions(cohort.name, name, stored?.versions);
     // Scores of the forecasts of another outcome say nothing of this one.
     if (stored?.serving.isSameQuestion === false) this.versions.stored.record = undefined;
-    this.models = new ServingModels(setting.serving, name, stored?.serving);
+    this.models = new ServingModels(setting.serving, name, stored?.serving, () =>
+      clock.time.closed > -Infinity ? clock.time.closed : null,
+    );
     this.publisher = new Publisher(question, scale, this.models);
     this.forecaster = new Forecaster(cohort, this.models, silences);
     const { publisher, forecaster } = this;

@@ -199,12 +199,11 @@ export class Intake {
 
   private place(history: History, assembly: Assembly, isRestored: boolean): void {
     const { spans, timeline } = assembly;
-    const { observed } = this.clock.time;
     const isHeld = ({ past, time, group }: Span): boolean => !past && !Number.isNaN(time) && this.owns(group);
     const held = spans.every(isHeld) ? spans : spans.filter(isHeld);
-    const isOver = ({ group, time }: Span): boolean =>
-      !isRestored && observed > -Infinity && this.reach.isOver(group, time, observed);
-    for (const span of this.placement.place(history, assembly, held, isOver))
+    const isRefused = (span: Span): boolean =>
+      !isRestored && (this.isOver(span) || this.admission.isFull(span.group));
+    for (const span of this.placement.place(history, assembly, held, isRefused))
       this.refuseEpisode(history, span);
     const awaitsAnchor = spans.some(({ time, group }) => Number.isNaN(time) && this.owns(group));
     this.histories.file(history, awaitsAnchor && !history.hasDeparted);
@@ -220,11 +219,16 @@ export class Intake {
   }
 
   /** A fact that is kept for another episode's sake may be the anchor of one whose window is over. */
+  private isOver({ group, time }: Span): boolean {
+    const { observed } = this.clock.time;
+    return observed > -Infinity && this.reach.isOver(group, time, observed);
+  }
+
   private refuseEpisode(history: History, span: Span): void {
     const { observed } = this.clock.time;
     this.departures.add(history, { ...span, key: "none" }, observed);
     this.retention.afterDeparture(history, span, observed);
-    this.refusals.dropped(history.id, "closed");
+    this.refusals.dropped(history.id, this.isOver(span) ? "closed" : "full");
   }
 
   private erase(history: History): void {

@@ -24,12 +24,12 @@ export class Placement {
     this.tolerance = Math.max(question.cohort.followUp?.to ?? 0, cutting.length, 7 * DAY_MS);
   }
 
-  /** Makes each span an episode, and returns the new spans that are refused because `isOver` says so. */
+  /** Makes each span an episode, and returns the new spans that `isRefused` turns away. */
   place(
     history: History,
     assembly: Assembly,
     spans: readonly Span[],
-    isOver: (span: Span) => boolean,
+    isRefused: (span: Span) => boolean,
   ): Span[] {
     const before = history.episodes;
     const held = spans.map((span, i) => {
@@ -43,7 +43,7 @@ export class Placement {
       const [span, episode] = [spans[i]!, held[i]];
       const old = predecessors?.get(span);
       if (episode) episodes.push(this.update(history, episode, assembly, span));
-      else if (old || !isOver(span)) episodes.push(this.start(history, assembly, span, old));
+      else if (old || !isRefused(span)) episodes.push(this.start(history, assembly, span, old));
       else refused.push(span);
     }
     history.episodes = episodes.slice();

@@ -37,6 +37,10 @@ const DROPS = {
     "late",
     "an episode whose window had closed. Its facts still count for the patient's other episodes",
   ],
+  full: [
+    "too_many_patients",
+    `an episode, as the window is at its limit of ${LIMITS.patientsPerWindow} patients`,
+  ],
   noModel: ["no_model", "an episode that was never published, as its group has had no model"],
 } as const;
 
@@ -52,11 +56,13 @@ export class Refusals {
 
   refuse(fact: Measurement, objection: Objection): void {
     const [code, cause] =
-      REFUSALS[objection === "ended" || objection === "departed" ? this.plainer(fact, objection) : objection];
+      REFUSALS[
+        objection === "ended" || objection === "departed" ? this.withoutHint(fact, objection) : objection
+      ];
     this.outbox.deadLetters.push(refusal(this.config, fact, code, `Cohort ${this.cohort}: ${cause}`));
   }
 
-  /** For a stored fact that makes room. Where it came from is no longer known. */
+  /** For a stored fact that is deleted to make room for another. Where it came from is no longer known. */
   evicted(patient: string, fact: Content): void {
     this.refuse({ ...fact, kind: "measurement", origin: NOWHERE, patient }, "facts");
   }
@@ -67,8 +73,8 @@ export class Refusals {
     this.outbox.deadLetters.push(deadLetter(code, `Cohort ${this.cohort} dropped ${what}`, NOWHERE, payload));
   }
 
-  /** A stay that is over is no returning patient. */
-  private plainer({ encounter }: Measurement, objection: Objection): Objection {
+  /** The hint about returning patients does not apply to a fact that names its stay. */
+  private withoutHint({ encounter }: Measurement, objection: Objection): Objection {
     return encounter === null ? objection : "closed";
   }
 }

@@ -4,7 +4,7 @@ import type { ForecastSeries } from "./forecast-series.js";
 /** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
 export type Row = readonly number[];
 
-/** Where among a patient's episodes one belongs. Those with no encounter are told apart by their time. */
+/** An episode's group and encounter. A patient's episodes that share both are told apart by their time. */
 export interface Lane {
   readonly group: string | null;
   readonly encounter: string | null;
@@ -23,7 +23,7 @@ export type Phase = "open" | "closed" | "atRisk" | "mature";
 /** Why an episode is not in its cohort. */
 export type Exclusion = "where" | "early_outcome" | "early_end" | "lost";
 
-/** Whether its key in the imputed topic ends in its time; `none` while the topic has no record of it. */
+/** Whether an episode's key in the imputed topic ends in its time; `none` while the topic has no record of it. */
 export type KeyForm = "none" | "plain" | "timed";
 
 /** What the imputed topic holds for an episode. */
@@ -31,7 +31,7 @@ export interface Publication {
   readonly digest: number;
   /** Its imputed values in column order, on the modelled scale. */
   readonly gaps: readonly number[];
-  /** Kept while it may yet become the forecast. */
+  /** Without `followUp`: the serving model's prediction, which becomes the forecast if the outcome comes next. */
   readonly prediction: Forecast | null;
 }
 

@@ -6,15 +6,15 @@ import type { FactStore } from "../patients/fact-store.js";
 import type { EntryKind } from "../patients/state-entries.js";
 import { History, NOT_POSTPONED } from "./history.js";
 
-/** Patients who have no episode, and whose sex, birth date or look-back is kept for their next. */
+/** The most patients with no episode whose sex, birth date or look-back is kept for their next episode. */
 export const RESTING_PATIENTS = 5_000_000;
 
 /** A cohort's patients, from their first fact until nothing of them need be remembered. */
 export class Histories {
   private unsaved: History[] = [];
-  /** Changed patients whose saving a backlog has put off. A place is emptied when they are saved or forgotten. */
+  /** Changed patients whose saving waits for the end of a backlog's transaction. A saved patient leaves a null. */
   private readonly postponed: (History | null)[] = [];
-  /** Patients with facts and no episode, longest so first: those who await their first anchor, and the rest. */
+  /** Patients who have facts and no episode, oldest first. `waiting` has those who await their first anchor. */
   private readonly waiting = new Set<History>();
   private readonly resting = new Set<History>();
 
@@ -45,6 +45,7 @@ export class Histories {
     history.isUnsaved = true;
   }
 
+  /** Puts a patient with no episode in the queue that bounds such patients, and takes any other out of it. */
   file(history: History, awaitsAnchor: boolean): void {
     const isIdle = history.episodes.length === 0 && history.log.count > 0;
     const queue = isIdle ? (awaitsAnchor ? this.waiting : this.resting) : null;
@@ -53,7 +54,7 @@ export class Histories {
     history.filedIn = queue?.add(history) ?? null;
   }
 
-  /** Drops the facts of those past a limit. */
+  /** Deletes the facts of the oldest patients in a queue that is past its limit, and yields those patients. */
   *takeSurplus(): Generator<[History, "waitedLongest" | "restedLongest"]> {
     const queues = [
       [this.waiting, LIMITS.waitingPatients, "waitedLongest"],
@@ -74,7 +75,7 @@ export class Histories {
     return this.postponed.length > 0;
   }
 
-  /** Has the next `save` take up at most so many of those that were put off. */
+  /** Marks at most `most` postponed patients for the next `save`. */
   recall(most: number): void {
     for (let left = most; left > 0 && this.hasPostponed; ) {
       const history = this.postponed.pop();
@@ -85,7 +86,7 @@ export class Histories {
     }
   }
 
-  /** One who is forgotten is never put off, as that would keep them in memory. */
+  /** Appends the changed patients to `state`. An empty history is never postponed, as that would keep it in memory. */
   save(state: Keyed<Buffer>[] | null, mayPostpone: boolean): void {
     const patients = keyPrefix("patient" satisfies EntryKind, this.cohort);
     for (const history of this.unsaved) {

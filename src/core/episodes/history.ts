@@ -15,7 +15,7 @@ export class History {
   episodes: readonly Episode[] = NONE;
   /** Replaced, and not changed in place, whenever an episode joins or leaves it or stops being late. */
   past: readonly PastEpisode[] = NONE;
-  /** From the state topic or a merged identifier, for the episodes that are assembled next. */
+  /** Episodes from the state topic or a merged identifier, which the next assembled episodes take over. */
   memories: readonly EpisodeMemory[] = NONE;
   /** The keys of all forecasts that were published for the patient, kept so that an erasure can take them back. */
   forecastRuns: ForecastRun[] | null = null;
@@ -23,7 +23,7 @@ export class History {
   hasTimeless = false;
   /** No fact can be let go before this stream time. */
   sweepAt = Infinity;
-  /** From late facts of an episode that is over and still held, for when it leaves. */
+  /** The `lateUntil` that an episode is to get when it leaves, if late facts came while it was over but still held. */
   heldLateUntil: number | null = null;
   /** Where it waits: for the cleaner, among the patients with no episode, and to be saved. */
   sweep: Timer | null = null;
@@ -41,7 +41,7 @@ export class History {
     return this.log.count === 0 && this.past.length === 0 && this.forecastRuns === null;
   }
 
-  /** For when the cohort's question has changed. */
+  /** Forgets the stored forecasts, which answer another question once the outcome or the follow-up has changed. */
   dropForecasts(): void {
     for (const memory of this.memories) {
       memory.forecast = "ahead";
@@ -51,7 +51,7 @@ export class History {
     }
   }
 
-  /** The merged patient's records are taken back, so only their forecasts carry over. */
+  /** Takes over the forecasts of a patient who is merged into this one. Their imputed records are taken back. */
   inheritForecasts(merged: History): void {
     const inherited = [...merged.episodes, ...merged.memories].map((memory) => ({
       ...memory,

@@ -10,22 +10,26 @@ const nameOnly = (model: ModelName | undefined): ModelName | null =>
 export class ServingLog {
   /** Replaced and never edited, so that a change shows as another array. */
   recent: readonly ServingChange[] = [];
-  private readonly undated: Omit<ServingChange, "number" | keyof ChangeTime>[] = [];
+  private readonly undated: Omit<ServingChange, "number" | "at">[] = [];
+
+  /** `streamTime` is asked at each change, since rows may close between the change and its commit. */
+  constructor(private readonly streamTime: () => number | null) {}
 
   add(
     cause: Pick<ServingChange, "by" | "reason" | "rule">,
     from: ModelName | undefined,
     to: ModelName | undefined,
   ): void {
-    this.undated.push({ ...cause, from: nameOnly(from), to: nameOnly(to) });
+    this.undated.push({ ...cause, streamTime: this.streamTime(), from: nameOnly(from), to: nameOnly(to) });
   }
 
   /** Numbers and dates the changes that were added since the last call. `at` is 0 until a replay's first tick. */
   takeNew({ at, streamTime }: ChangeTime): ServingChange[] {
     if (this.undated.length === 0 || (at === 0 && streamTime === null)) return [];
     const first = (this.recent.at(-1)?.number ?? 0) + 1;
-    const time = { at: at || streamTime!, streamTime };
-    const changes = this.undated.splice(0).map((change, i) => ({ number: first + i, ...time, ...change }));
+    const changes = this.undated
+      .splice(0)
+      .map((change, i) => ({ number: first + i, at: at || streamTime!, ...change }));
     this.recent = [...this.recent, ...changes].slice(-LIMITS.recentServingChanges);
     return changes;
   }

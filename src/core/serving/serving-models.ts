@@ -35,7 +35,7 @@ export interface ServingSetting extends ServedCohort {
 export class ServingModels {
   private readonly archive: ModelArchive;
   private readonly state: ServingState;
-  private readonly log = new ServingLog();
+  private readonly log: ServingLog;
   private rule: ServingRule = "latest";
   /** Whether a `models serve` has overruled the configuration. */
   private isChosen = false;
@@ -47,7 +47,9 @@ export class ServingModels {
     private readonly setting: ServingSetting,
     private readonly group: string | null,
     stored?: ServingEntries,
+    streamTime: () => number | null = () => null,
   ) {
+    this.log = new ServingLog(streamTime);
     const { cohort, isLive } = setting;
     this.archive = new ModelArchive(cohort.name, group, isLive ? LIMITS.unusedVersions : 1);
     this.state = new ServingState(cohort.name, group);

@@ -5,6 +5,7 @@ import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate } from "../outputs.js";
 import type { FitWindow, FitWindows } from "../windows/fit-window.js";
 import type { ModelColumns } from "./columns.js";
+import { lossWarnings } from "./loss-warning.js";
 import { refitRequest } from "./refit-request.js";
 import type { FittedWindow, Versions } from "./versions.js";
 import { summaryOf } from "./window-summary.js";
@@ -136,7 +137,7 @@ export class Trainer {
       header,
       summary,
       record,
-      warnings: terms.warnings(header.windowStart),
+      warnings: [...terms.warnings(header.windowStart), ...lossWarnings(window.counts())],
     };
     return refitRequest(this.estimatorName(window), changes, question.cohort, scale);
   }

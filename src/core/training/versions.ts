@@ -77,7 +77,7 @@ export class Versions {
     this.mayHaveChanged = true;
   }
 
-  /** What to store, if that has changed. */
+  /** Returns the group's entry for the state topic, or null if that has not changed. */
   takeChange(isRepublishing: boolean): StoredGroup | null {
     if (!this.mayHaveChanged) return null;
     // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.

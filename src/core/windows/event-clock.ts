@@ -3,15 +3,15 @@ import { DAY_MS } from "../../config/time-units.js";
 
 /** The furthest that one fact can move the time. */
 const STRIDE_MS = 30 * DAY_MS;
-/** A longer jump needs as many patients as the stride before it had, up to this many. */
+/** A jump beyond the stride needs as many patients as the last stride had, up to this many. */
 const QUORUM = 20;
-/** The last stride of a feed may be a thin one, so it also needs a share of all patients. Past the quorum, half as much. */
+/** The last stride may have had few patients, so a jump also needs this share of all of them, or half of it past `QUORUM`. */
 const QUORUM_SHARE = 0.05;
 const PATIENTS_REMEMBERED = 2000;
 /** Facts beyond the stride are taken for mistyped once the feed has gone on this many steps without them. */
 const LEAD_EXPIRY_STEPS = 50;
 const FEWEST_TO_START = 3;
-/** Once all shares are at their most, more patients of one day than this change no quorum. */
+/** More patients of one day than this cannot change the quorum, and need not be remembered. */
 const ENOUGH_A_DAY = 5 * QUORUM;
 
 /** The two patients whose facts reach furthest, and how far. */
@@ -90,14 +90,14 @@ export class EventClock {
     }
   }
 
-  /** The start is the earliest time seen, since a clock that is too early mends itself. */
+  /** Starts the clock, or follows a jump. It starts at the earliest time seen, since a clock that is too early mends itself. */
   settle(fewest = FEWEST_TO_START): void {
     if (this.leads.size === 0 || (this.time === -Infinity && this.patients < fewest)) return;
     if (this.time === -Infinity) this.time = this.leads.get(Math.min(...this.leads.keys()))!.earliest;
     this.follow();
   }
 
-  /** Who was seen before is not known, so the next jump needs the whole quorum. */
+  /** Starts from a known time. The earlier patients are unknown, so the next jump needs the whole quorum. */
   resume(time: number): void {
     if (time <= this.time) return;
     this.time = time;

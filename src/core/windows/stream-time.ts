@@ -2,7 +2,7 @@ import type { Progress } from "../../facts/fact.js";
 
 /** How long a partition must have stayed empty before time moves on without it. Producers flush one by one. */
 export const SETTLE_MS = 2000;
-const MOST_MARKS = 1000;
+const MOST_WATERMARKS = 1000;
 
 interface SourcePartition {
   readonly topic: string;
@@ -12,7 +12,7 @@ interface SourcePartition {
 }
 
 /** The latest event time of all partitions, as of a moment on the wall clock. */
-interface Mark {
+interface Watermark {
   readonly at: number;
   readonly time: number;
 }
@@ -21,7 +21,7 @@ export interface StoredStreamTime {
   readonly time: number | null;
   /** Formats 1 and 2 lack it, and mean `time`. */
   readonly confirmed?: number | null;
-  readonly latest: Mark | null;
+  readonly latest: Watermark | null;
   readonly partitions: readonly { topic: string; partition: number; time: number }[];
 }
 
@@ -35,7 +35,7 @@ export class StreamTime {
   private latestConfirmed = -Infinity;
   private readonly partitions = new Map<string, SourcePartition>();
   /** The marks that stream time has not passed, oldest first. */
-  private marks: Mark[] = [];
+  private marks: Watermark[] = [];
   private reportedAt = -Infinity;
   private movedAt = -Infinity;
   private changed = false;
@@ -128,10 +128,10 @@ export class StreamTime {
     }
   }
 
-  private mark(mark: Mark): void {
+  private mark(mark: Watermark): void {
     if (mark.time <= (this.marks.at(-1)?.time ?? this.time)) return;
     // Dropping a mark only makes time move later.
-    if (this.marks.length >= MOST_MARKS) this.marks.pop();
+    if (this.marks.length >= MOST_WATERMARKS) this.marks.pop();
     this.marks.push(mark);
   }
 

@@ -20,7 +20,7 @@ interface AwaitedEffects {
  */
 export class LaterEffects {
   private readonly models = new RefitPool();
-  /** By the list of coefficients that a model's update shares with it. */
+  /** Keyed by a refit's list of coefficients, which its update shares. */
   private readonly awaited = new WeakMap<object, AwaitedEffects>();
   private readonly latest: Promise<EffectEstimates>[] = [];
   private written: Promise<void> = Promise.resolve();
@@ -54,7 +54,7 @@ export class LaterEffects {
     this.written = this.written.then(async () =>
       this.write(Object.assign(update, withEffects(update, await effects, unbounded))),
     );
-    // `drained` gives the failure.
+    // A failure is reported by `drained`.
     this.written.catch(() => {});
   }
 

@@ -1,17 +1,17 @@
 import { createHash } from "node:crypto";
-import { createWriteStream, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { mkdtemp, open } from "node:fs/promises";
+import { createWriteStream, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import avsc from "avsc";
 import type { CompactRecord, StepOutput } from "../../core/outputs.js";
-import { SprimeError } from "../../errors.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "../../formats/output/avro.js";
 import { encodeImputed } from "../../formats/output/imputed-writer.js";
 import { plainJson } from "../../formats/output/json.js";
 import type { Report } from "../../report/html/page.js";
 import { attachmentFolder, removeOutdatedAttachments, reportFiles, reportName } from "../report-files.js";
+import { removeAbandonedDrafts, withDraftFolder, writeFailure } from "./draft-folder.js";
 import { ForecastFiles } from "./forecast-files.js";
 import { ModelFiles } from "./model-files.js";
 import { type Extent, Spool } from "./spool.js";
@@ -33,9 +33,10 @@ export class OutputFolder {
   constructor(readonly path: string) {
     try {
       mkdirSync(path, { recursive: true });
+      removeAbandonedDrafts(path);
       this.spool = new Spool(path);
     } catch (error) {
-      throw this.failure(error);
+      throw writeFailure(path, error);
     }
     this.reportName = reportName(path, "replay");
     this.forecasts = new ForecastFiles(this.spool);
@@ -75,9 +76,7 @@ export class OutputFolder {
 
   /** Earlier results are replaced only once every new file is whole. */
   async save(report: Report): Promise<void> {
-    let draft: string | undefined;
-    try {
-      draft = await mkdtemp(join(this.path, ".sprime-"));
+    await withDraftFolder(this.path, async (draft) => {
       await this.writeFiles(draft, "coefficients", this.updates);
       await this.writeFiles(draft, "imputed", [...this.imputed.values()]);
       await this.writeFiles(draft, "dead-letters", this.deadLetters);
@@ -91,11 +90,9 @@ export class OutputFolder {
         renameSync(join(draft, name), join(this.path, name));
       removeOutdatedAttachments(join(this.path, this.reportName), pages);
       this.models.moveInto(this.path, draft);
-    } catch (error) {
-      throw this.failure(error);
-    } finally {
-      if (draft) rmSync(draft, { recursive: true, force: true });
-    }
+    }).catch((error: unknown) => {
+      throw writeFailure(this.path, error);
+    });
   }
 
   close(): void {
@@ -132,10 +129,5 @@ export class OutputFolder {
     await pipeline(records, container, createWriteStream(join(folder, `${name}.avro`))).finally(() =>
       lines.close(),
     );
-  }
-
-  private failure(error: unknown): unknown {
-    const { syscall, code } = error as NodeJS.ErrnoException;
-    return syscall ? new SprimeError(`Cannot write to the folder ${this.path} (${code})`) : error;
   }
 }

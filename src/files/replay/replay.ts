@@ -30,6 +30,7 @@ export interface ReplayReport {
   readonly monitor: NodeMonitor;
   readonly groups: readonly GroupStatus[];
   readonly counts: OutputFolder["counts"];
+  readonly reportName: string;
   readonly losses: ReadonlyMap<string, readonly Loss[]>;
   /** Why the replay as a whole has failed, if it has. */
   readonly fault: string | null;
@@ -123,7 +124,7 @@ export async function replay(
   } finally {
     folder.close();
   }
-  return { monitor, groups, counts, losses, fault, isWritten, failures };
+  return { monitor, groups, counts, reportName: folder.reportName, losses, fault, isWritten, failures };
 }
 
 /** Every message may still have been refused by the cohorts, as when none carries the `splitBy` field. */

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { writeFailure } from "./draft-folder.js";
 
 const BUFFER_BYTES = 1 << 20;
 
@@ -16,9 +17,9 @@ export class Spool {
   private written = 0;
   private size = 0;
 
-  constructor(folder: string) {
+  constructor(private readonly folder: string) {
     const path = join(folder, `.sprime-${randomUUID()}`);
-    this.descriptor = openSync(path, "wx+", 0o600);
+    this.descriptor = this.attempt(() => openSync(path, "wx+", 0o600));
     unlinkSync(path);
   }
 
@@ -43,8 +44,16 @@ export class Spool {
   }
 
   private write(): void {
-    writeFileSync(this.descriptor, Buffer.concat(this.unwritten));
+    this.attempt(() => writeFileSync(this.descriptor, Buffer.concat(this.unwritten)));
     this.unwritten = [];
     this.written = this.size;
+  }
+
+  private attempt<Result>(action: () => Result): Result {
+    try {
+      return action();
+    } catch (error) {
+      throw writeFailure(this.folder, error);
+    }
   }
 }

@@ -42,7 +42,7 @@ export class ImputedKeys {
     episode.published = null;
   }
 
-  /** Facts with no encounter make episodes only until the patient has a stay. */
+  /** Takes back the past episodes that had no encounter, since those count only for a patient who has no stay. */
   takeBackLoose(history: History, group: string | null): void {
     const loose = history.past.filter((past) => isSameLane(past, { group, encounter: null }));
     if (loose.length === 0) return;
@@ -50,7 +50,7 @@ export class ImputedKeys {
     history.past = history.past.filter((past) => !loose.includes(past));
   }
 
-  /** An episode with the plain key may have left long ago, from any group, and be remembered nowhere. */
+  /** Takes back the plain key in every group too, since its episode may have left and been forgotten. */
   takeBackAll(history: History, groups: readonly (string | null)[]): void {
     for (const group of groups) this.tombstone(history.id, { group, encounter: null, time: 0, key: "plain" });
     for (const episode of [...history.episodes, ...history.past]) {

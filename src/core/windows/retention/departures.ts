@@ -3,7 +3,7 @@ import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../../epi
 import type { History } from "../../episodes/history.js";
 import type { WindowReach } from "./window-reach.js";
 
-/** Its times are mostly one number, which a class's fields share and a literal's would each hold a copy of. */
+/** A class takes less memory than an object literal here, and a node holds one for every episode that has left. */
 class Departed implements PastEpisode {
   constructor(
     readonly group: string | null,
@@ -41,6 +41,7 @@ export class Departures {
     else history.heldLateUntil = Math.max(history.heldLateUntil ?? -Infinity, lateUntil);
   }
 
+  /** Lets a lane's facts start a new episode. */
   release(history: History, lane: Lane): void {
     history.past = history.past.map((past) => (isSameLane(past, lane) ? { ...past, lateUntil: null } : past));
   }
@@ -54,7 +55,7 @@ export class Departures {
     survivor.sweepAt = -Infinity;
   }
 
-  /** Forgets what has been remembered long enough, but for `inUse`, whose facts are still kept. */
+  /** Forgets the past episodes whose `lateUntil` has passed, except those in `inUse`, whose facts are still kept. */
   expire(history: History, inUse: ReadonlySet<PastEpisode> | null, streamTime: number): void {
     const past: PastEpisode[] = [];
     let hasChanged = false;

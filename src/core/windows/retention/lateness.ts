@@ -44,7 +44,7 @@ export class Lateness {
     return isOfUse && (fact.variables.length > 0 || fact.status !== "final") ? "timely" : verdict;
   }
 
-  /** Which episode it belongs to may change with the facts to come, so its own time decides. */
+  /** Judges a fact whose episode may change with the facts to come, and so by its own time. */
   private forAnyEpisode(
     fact: Content,
     time: number,
@@ -79,7 +79,7 @@ export class Lateness {
       if (held && windowReach.closesAt(held.time) <= Math.max(streamTime, time)) return "ended";
       if (lateUntil !== null && time < lateUntil) return "departed";
     }
-    // In a full cumulative window it may repeat a result of someone long forgotten.
+    // In a full cumulative window, an old fact may be a repeat from a patient who has been forgotten.
     const isTooOld = held
       ? windowReach.closesAt(time) <= streamTime
       : windowReach.isOver(lane.group, time, streamTime);

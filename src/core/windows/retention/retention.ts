@@ -13,7 +13,7 @@ import type { WindowReach } from "./window-reach.js";
 /** A patient is swept at most this often in an episode's life, so that a fact's cost stays constant. */
 const SWEEPS_A_LIFETIME = 8;
 
-/** What a sweep let go of that no episode had taken. */
+/** The deleted facts that no episode had taken. */
 export interface Swept {
   readonly lackedAnchor: boolean;
   readonly unplaced: number;
@@ -38,7 +38,7 @@ export class Retention {
     const isOwn = this.assembler.cutting.isExclusive(episode);
     const pause = isOwn ? 0 : this.windowReach.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
     history.sweepAt = Math.min(history.sweepAt, streamTime + pause);
-    // Where all of the patient's facts were that episode's, they need no reading.
+    // Where all of the patient's facts were that episode's, they can be deleted without being read.
     const { hasEncounters, splitBy } = this.assembler.cutting;
     const isOnlyOne =
       history.log.count === 1 || (!hasEncounters && splitBy === undefined && !history.hasTimeless);
@@ -86,7 +86,7 @@ export class Retention {
     return this.account(history, assembly, dropped, spanOf);
   }
 
-  /** The spans whose facts all stay, and the earliest time among them. Past episodes learn their last fact. */
+  /** Returns the spans whose facts must stay, and their earliest time. Also updates each past episode's `last`. */
   private review(
     history: History,
     spans: readonly Span[],
@@ -147,14 +147,14 @@ export class Retention {
   }
 }
 
-/** What stands may be a copy of what is stored, so it is known by its time and code. */
+/** A timeline's facts may be copies of the stored ones, so the two are matched by time and code. */
 function codesByTime(facts: Iterable<Content>): Map<number | null, (string | null)[]> {
   const codes = new Map<number | null, (string | null)[]>();
   for (const { time, code } of facts) addTo(codes, time, code);
   return codes;
 }
 
-/** Older versions filed elsewhere go too, or they would stand again. */
+/** Leaves out the dropped facts, and the versions that they replaced, which would otherwise count again. */
 function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Content[] {
   if (dropped.size === facts.length) return [];
   const ids = new Set([...dropped].flatMap((fact) => fact.ids));
@@ -164,7 +164,7 @@ function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Cont
   return facts.filter((fact) => !dropped.has(fact) && !isShadow(fact));
 }
 
-/** An event whose time was corrected stands at the new time, and is stored at the old. */
+/** Keeps an event whose time was corrected: it is stored at its old time, and counts at the new one. */
 function spareAmended(facts: readonly Content[], dropped: Set<Content>): void {
   const ids = new Set(
     facts.filter((fact) => isAmendment(fact) && !dropped.has(fact)).flatMap(({ ids }) => ids),

@@ -9,7 +9,7 @@ import { episodeClosesAt, episodeLifetime } from "../bounds.js";
 export interface Occupancy {
   /** The start of the group's cumulative window once it has been full; otherwise -Infinity. */
   passedUntil(group: string | null): number;
-  /** The least of those. */
+  /** The least `passedUntil` of all groups. */
   passedByAll(): number;
 }
 
@@ -61,7 +61,10 @@ export class WindowReach {
     return this.reach(fact, true) >= 0 ? this.groups.passedByAll() : this.groups.passedUntil(group);
   }
 
-  /** With `isExclusive`, the fact is one episode's for certain. One with no value may replace any other. */
+  /**
+   * How long after a fact an episode may start and still take it. `isExclusive` says that the fact has an episode of
+   * its own. A fact with no value may withdraw any other, and so reaches as far as any.
+   */
   reach({ variables }: Pick<Content, "variables">, isExclusive: boolean): number {
     const reaches = isExclusive ? this.sharedReach : this.nearReach;
     if (variables.length === 0) return Math.max(...reaches);
@@ -76,7 +79,7 @@ export class WindowReach {
     return Math.max(lasts === Infinity ? streamTime - time : lasts, this.longestDuring);
   }
 
-  /** Until when facts with no anchor wait for one, the last of them being of this time. */
+  /** Until when facts with no anchor wait for one, given the time of the last of them. */
   waitsUntil(time: number): number {
     return this.closesAt(time) === Infinity ? Infinity : time + 2 * this.duration(time, time);
   }

@@ -1,5 +1,6 @@
 import type { WindowConfig } from "../../../config/cohort-schema.js";
 import { lifetime } from "../../../config/spans.js";
+import { LIMITS } from "../../../limits.js";
 import { closesAt, periodStart, type WindowBounds } from "../bounds.js";
 import type { FitWindows, WindowSetting } from "../fit-window.js";
 import { OrderedSet } from "../ordered-set.js";
@@ -92,7 +93,10 @@ class Moving implements Windowing {
   }
 
   private isOldestOut(): boolean {
-    if (this.config.type === "cumulative") return this.window.mature > this.config.maxPatients;
+    if (this.config.type === "cumulative") {
+      const { mature, rows } = this.window;
+      return mature > this.config.maxPatients || (mature > 0 && rows.size > LIMITS.patientsPerWindow);
+    }
     return closesAt(this.setting.question.cohort, this.inside.earliestTime) <= this.time.observed;
   }
 }

@@ -1,0 +1,14 @@
+import type { EpisodeCounts } from "../windows/fit-window.js";
+
+/** Only those who have not yet had the event can be lost, so leaving this share out raises the risks by about as much. */
+const COMMON_SHARE = 0.05;
+
+export function lossWarnings({ attrition, withOutcome }: EpisodeCounts): string[] {
+  const lost = attrition.find(({ reason }) => reason === "lost")?.episodes ?? 0;
+  const share = lost / (lost + withOutcome);
+  if (!(share >= COMMON_SHARE)) return [];
+  return [
+    `often-lost: ${Math.round(100 * share)}% of the episodes were lost to follow-up and are left out, ` +
+      "which biases the model, and makes a risk too high. A Cox model counts each for as long as it was followed",
+  ];
+}
