@@ -6,7 +6,7 @@ import { savedModelSchema } from "../dist/model/schema.js";
 
 const PAGE = "docs/configuration.md";
 const MARKER = "<!-- Generated from here on by `npm run docs`. -->\n";
-const TYPE_NAMES = { string: "text", integer: "whole number", number: "number", boolean: "true, false" };
+const TYPE_NAMES = { string: "text", integer: "whole number", number: "number", boolean: "boolean" };
 
 const code = (value) => `\`${typeof value === "string" ? value : JSON.stringify(value)}\``;
 
@@ -20,6 +20,11 @@ function typeOf(schema) {
     return option.type === "array" ? "list" : (TYPE_NAMES[option.type] ?? []);
   });
   return [...new Set(names)].join(", ");
+}
+
+function withDefault(type, fallback, isRequired) {
+  if (fallback === null) return isRequired ? `${type} (required)`.trim() : type;
+  return type.includes(fallback) ? type.replace(fallback, `**${fallback}**`) : `${type} (**${fallback}**)`;
 }
 
 /** By key, the schemas that it has in each alternative of its parent. */
@@ -44,8 +49,8 @@ function rows(schemas, prefix) {
   return [...childrenOf(schemas)].flatMap(([key, { schemas: own, required }]) => {
     const [first] = own;
     const hasDefault = first.default !== undefined && !["{}", "[]"].includes(JSON.stringify(first.default));
-    const fallback = hasDefault ? code(first.default) : required ? "required" : "";
-    const row = `| \`${prefix}${key}\` | ${typeOf({ anyOf: own })} | ${fallback} | ${first.description ?? ""} |`;
+    const takes = withDefault(typeOf({ anyOf: own }), hasDefault ? code(first.default) : null, required);
+    const row = `| \`${prefix}${key}\` | ${takes} | ${first.description ?? ""} |`;
     if (schemas[0] === schema && SECTIONS.includes(key)) return row;
     const element = elementOf(first);
     return [row, ...(element ? rows([element], `${prefix}${key}.NAME.`) : rows(own, `${prefix}${key}.`))];
@@ -55,13 +60,7 @@ function rows(schemas, prefix) {
 const schema = { title: "sprime configuration", ...configJsonSchema() };
 const SECTIONS = ["sources", "variables", "cohorts", "kafka"];
 const table = (title, of) =>
-  [
-    `## ${title}\n`,
-    "| Key | Takes | Default | Meaning |",
-    "| --- | --- | --- | --- |",
-    ...rows([of], ""),
-    "",
-  ].join("\n");
+  [`## ${title}\n`, "| Key | Takes | Meaning |", "| --- | --- | --- |", ...rows([of], ""), ""].join("\n");
 const sections = SECTIONS.map((key) => {
   const element = elementOf(schema.properties[key]);
   return table(element ? `Each of \`${key}\`` : `\`${key}\``, element ?? schema.properties[key]);

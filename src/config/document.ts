@@ -20,7 +20,7 @@ export interface LineProblem {
   readonly message: string;
 }
 
-/** Later ones mostly follow from the first, and a data file named by mistake has thousands. */
+/** Syntax errors after the first mostly follow from it, and a data file named by mistake has thousands. */
 const SYNTAX_ERRORS_LISTED = 10;
 const REFERENCE = /\$\{([A-Za-z_]\w*)(?::-([^}\r\n]*))?\}/g;
 const PLACEHOLDER = /\uE000(\d+)\uE001/g;
@@ -44,7 +44,7 @@ export class YamlDocument {
   private readonly yaml: Document;
 
   constructor(text: string, env: Environment) {
-    // Filled in after parsing, so that no value can change the structure and `[${NAME}]` parses.
+    // Environment variables are filled in after parsing, so that no value can change the structure and `[${NAME}]` parses.
     const references: { name: string; fallback: string | undefined }[] = [];
     const masked = unpasted(text).replace(
       REFERENCE,
@@ -93,7 +93,7 @@ export class YamlDocument {
     return path.length > 0 && isMap(parent) && parent.delete(path.at(-1));
   }
 
-  /** Says whether that changed anything. The key keeps its line. */
+  /** Sets the value of a key, which keeps its line. Returns whether the value changed. */
   replace(path: KeyPath, value: unknown): boolean {
     if (!isCollection(this.yaml.getIn(path.slice(0, -1), true))) return false;
     if (JSON.stringify(this.yaml.getIn(path)) === JSON.stringify(value)) return false;

@@ -53,7 +53,7 @@ const OF_MANY = new Map(Object.entries({ min: Math.min, max: Math.max }));
 const ALLOWED =
   "expected only numbers, variables, + - * / ^, log, exp, sqrt, abs, min and max, or < <= > >= == != with and, or, not";
 
-// In JavaScript it is a bitwise operator that binds loosely.
+// In JavaScript, ^ is a bitwise operator that binds loosely.
 jsep.addBinaryOp("^", 11, true);
 jsep.addBinaryOp("or", 1);
 jsep.addBinaryOp("and", 2);
@@ -85,7 +85,8 @@ function finite(value: number): number {
   return Number.isFinite(value) ? value + 0 : Number.NaN;
 }
 
-// jsep binds a sign before a power, and forgets brackets. Made a call, a bracket tells `(-x) ^ 2` from `-x ^ 2`.
+// jsep binds a sign before a power, and forgets brackets.
+// So brackets become calls of this name, to tell `(-x) ^ 2` from `-x ^ 2`.
 const BRACKET = "$";
 
 function parse(text: string): jsep.Expression {

@@ -6,18 +6,17 @@ import { UsageError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { crossCheck } from "./checks/cross-checks.js";
 import { type Environment, type LineProblem, YamlDocument } from "./document.js";
+import { setAsideAt } from "./placeholders.js";
 import type { Problem } from "./problem.js";
 import { resolveDefaults } from "./resolve.js";
 import { type Config, configSchema } from "./schema.js";
 import { expectation, schemaProblems } from "./schema-problems.js";
 import { resolveFiles } from "./secrets.js";
-
-import { setAsideAt } from "./stand-ins.js";
 import { rememberPlaces } from "./warnings.js";
 
 export { configWarnings } from "./warnings.js";
 
-/** A data file that is named by mistake may have a fault on each of its lines. */
+/** How many faulty keys are set aside to find further problems. A data file named by mistake may have thousands. */
 const MOST_SET_ASIDE = 100;
 
 export interface ParseOptions {
@@ -90,7 +89,7 @@ function refusal(file: string, problems: readonly LineProblem[]): UsageError {
   return new UsageError([...new Set(lines)].join("\n"));
 }
 
-/** As editors save it: UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. */
+/** Decodes a file as editors save it: UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. */
 function decodeText(bytes: Buffer): string {
   const [first, second] = bytes;
   if (first === 0x1f && second === 0x8b)

@@ -1,5 +1,5 @@
 const SPACES = "\u00a0\u2002-\u200a\u202f\u3000";
-/** A quoted text is passed over whole. The rest is what a web page or a word processor makes of YAML's syntax. */
+/** Matches a quoted text, which is left alone, or YAML syntax that a web page or a word processor has altered. */
 const QUOTED = /(?<=^|[\s[{,])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/;
 const MENDS: readonly (readonly [RegExp, (found: string) => string])[] = [
   [/^[ \t]*(?:```|~~~)\w*[ \t]*$/, () => ""],

@@ -19,7 +19,7 @@ export function configJsonSchema(): JsonSchema {
   return z.toJSONSchema(configSchema, { io: "input", target: "draft-7" });
 }
 
-/** A schema and all that it may be instead. */
+/** A JSON Schema and every branch of its unions. */
 export function alternatives(schema: unknown): JsonSchema[] {
   if (typeof schema !== "object" || schema === null) return [];
   const { anyOf = [], oneOf = [] } = schema as JsonSchema;

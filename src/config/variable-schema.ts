@@ -98,7 +98,7 @@ export interface Variable extends Omit<z.output<typeof variableSchema>, "from" |
   /** Its key in the configuration, which the variables of one `take` list share. Its values are stored under it. */
   readonly declaredAs: string;
   readonly take: Take;
-  /** The index of the variable whose values it takes. Of a `take` list only one is read, and the rest have no `from`. */
+  /** The index of the variable whose values it takes. A `take` list is read once, into one of its variables. */
   readonly reads: number;
   /** Its place in the configuration, by which facts and rows name it. */
   readonly index: number;
@@ -111,7 +111,7 @@ export interface Variable extends Omit<z.output<typeof variableSchema>, "from" |
 /** The covariate that each row of a repeated cohort has: days since the episode's time. */
 export const ELAPSED = "elapsed";
 
-/** Whether it is worked out from other variables or from the row's moment, and not read from a source. */
+/** Whether the variable is worked out from other variables or from the row's moment, and not read from a source. */
 export function isDerived({
   formula,
   when,
@@ -120,22 +120,22 @@ export function isDerived({
   return formula !== undefined || when !== undefined || isElapsed === true;
 }
 
-/** Whether it asks if, how often or when a value came, and not what the value was. */
+/** Whether the variable says if, how often or when a value came, and not what the value was. */
 export function isTally({ take }: Pick<Variable, "take">): boolean {
   return take === "any" || take === "count" || take === "time" || take === "since";
 }
 
-/** Whether its value in a row is on the scale of one measurement, so that `range`, `transform` and `default` fit it. */
+/** Whether the variable's value in a row is on the scale of one measurement, so that `range`, `transform` and `default` fit it. */
 export function keepsScale({ take }: Pick<Variable, "take">): boolean {
   return take === "first" || take === "last" || take === "min" || take === "max" || take === "mean";
 }
 
-/** Whether it says that something happened, or did not. */
+/** Whether the variable says that something happened, or did not. */
 export function isEvent(variable: Variable): boolean {
   return variable.take === "any" || (variable.marker && !isTally(variable));
 }
 
-/** The levels that its value in a row stands for. A tally of a categorical variable is a number. */
+/** The levels that the variable's value in a row stands for. A tally of a categorical variable is a number. */
 export function levelsOf(variable: Variable): readonly string[] | undefined {
   return isTally(variable) ? undefined : variable.levels;
 }

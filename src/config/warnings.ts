@@ -1,18 +1,18 @@
-import { doubts } from "./checks/doubts.js";
+import { likelyMistakes } from "./checks/likely-mistakes.js";
 import type { KeyPath } from "./problem.js";
 import type { Config } from "./schema.js";
 
-/** Kept beside the configuration, which is a public type. */
+/** Where the keys of each configuration stand in its file. It is kept apart, since `Config` is a public type. */
 const places = new WeakMap<Config, (path: KeyPath) => string>();
 
 export function rememberPlaces(config: Config, placeOf: (path: KeyPath) => string): void {
   places.set(config, placeOf);
 }
 
-/** Each starts with the file and line of its key. */
+/** The warnings about a valid configuration. Each starts with the file and line of its key. */
 export function configWarnings(config: Config): string[] {
   const lines = Array.from(
-    doubts(config),
+    likelyMistakes(config),
     ({ path, message }) => `${places.get(config)?.(path) ?? ""}${path.join(".")}: ${message}`,
   );
   return [...new Set(lines)];

@@ -11,7 +11,7 @@ export interface AuthorityNames {
 
 const LONGEST_NAME = 200;
 
-/** The names as one text, the most telling first. Null where there is none. */
+/** Joins an authority's names into one text, the most specific first. Null where there is none. */
 export function authorityOf({ server, system, universal, local }: AuthorityNames): string | null {
   if (!(server || system || universal || local)) return null;
   return [server, system, universal, local]
@@ -28,7 +28,7 @@ export function compareAuthorities(a: string, b: string): "same" | "other" | "un
   return "unknown";
 }
 
-/** What a patient may go by whose number is already another authority's, the shortest first. */
+/** The identifiers, shortest first, for a patient whose number another authority has already given to someone else. */
 export function qualifiedNames(patient: string, authority: string): string[] {
   const names = authority.split("|").filter(Boolean).reverse();
   return names.map((name) => `${patient}@${name}`);

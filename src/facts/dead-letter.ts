@@ -26,7 +26,7 @@ export interface DeadLetter {
   /** Names the cause, and quotes no patient data. */
   readonly message: string;
   readonly source: Origin;
-  /** Null where there was none, or where identifiers are pseudonymised. */
+  /** The message. Null where there was none, or where identifiers are pseudonymised. */
   readonly payload: Buffer | null;
   /** Whether the payload was cut to fit. */
   readonly truncated: boolean;
@@ -54,7 +54,7 @@ export class Unusable extends Error {
   }
 }
 
-/** Null where the reading is refused. */
+/** Runs a reader, and returns null if it refuses the message. */
 export function unlessUnusable<Value>(read: () => Value): Value | null {
   try {
     return read();

@@ -2,7 +2,7 @@
 export interface Revision {
   readonly updated: number | null;
   readonly count: number | null;
-  /** It comes from a database's log. Where the two above tie, its arrival decides, and no issued time. */
+  /** Whether it comes from a database's log. If `updated` and `count` tie, the order of arrival then decides. */
   readonly isLogged: boolean;
 }
 
@@ -25,16 +25,16 @@ export type FactEffect = (typeof EFFECTS)[number];
 
 /** What format 2 adds to a measurement. Most rows of a table, and all facts of format 1, have none. */
 export interface Details {
-  /** Stands for the source. Results to which one source gave different identifiers are different results. */
+  /** A hash of the source's topic. Results to which one source gave different identifiers are different results. */
   readonly source: number | null;
   /** Whether its first identifier holds across patients, so that the result moves with it. */
   readonly isMovable: boolean;
-  /** The code that it came under, where `code` stands for several. */
+  /** The code that the result came under, where `code` stands for several. */
   readonly sentAs: string | null;
   /** Who gave the patient's identifier: see authority.ts. */
   readonly authority: string | null;
   readonly revision: Revision | null;
-  /** When its order or stay began. Results of one order are a series for as long as this stays. */
+  /** When the fact's order or stay began. Results of one order with the same value here form a series. */
   readonly since: number | null;
   readonly effect: FactEffect;
   readonly priorEncounter: string | null;
@@ -51,7 +51,7 @@ export const NO_DETAILS: Details = Object.freeze({
   priorEncounter: null,
 });
 
-/** What a deletion names to remove a stay, where the message does not say whose it is. No result's id has a NUL. */
+/** The id under which a deletion removes a stay of an unnamed patient. It starts with a NUL, as no result's id does. */
 export function stayId(source: number, encounter: string): string {
   return `\0${source} ${encounter}`;
 }

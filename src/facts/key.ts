@@ -1,6 +1,6 @@
 const [PERCENT, SLASH] = [0x25, 0x2f];
 
-/** One part of a key. */
+/** Escapes the characters that would be taken for a separator. */
 function escaped(part: string): string {
   for (let i = 0; i < part.length; i++) {
     const code = part.charCodeAt(i);
@@ -18,7 +18,7 @@ export function keyOf(...parts: (string | null)[]): string {
   return key;
 }
 
-/** What many keys start with, for `keyUnder`. Joined, as a text made with `+` is a tree to walk each time. */
+/** A shared start of keys, for `keyUnder`. `join` makes a flat string, which V8 reads faster than one made with `+`. */
 export function keyPrefix(...parts: (string | null)[]): string {
   return [...parts, ""].map((part) => escaped(part ?? "")).join("/");
 }

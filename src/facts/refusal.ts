@@ -2,7 +2,7 @@ import type { Config } from "../config/schema.js";
 import { type DeadLetter, type DeadLetterCode, deadLetter } from "./dead-letter.js";
 import type { Measurement } from "./fact.js";
 
-/** The dead letter for a fact that a cohort cannot take. Its message is gone by then, so the fact stands in. */
+/** The dead letter for a fact that a cohort cannot take. The message is gone by then, so the payload describes the fact. */
 export function refusal(
   config: Config,
   fact: Measurement,

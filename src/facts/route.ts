@@ -21,7 +21,7 @@ export function groupOf(
 
 const sharedVariables = new WeakMap<CohortConfig, ReadonlySet<number>>();
 
-/** An outcome counts in whichever group it comes, as does a variable of the patient's scope. */
+/** The variables whose facts every group needs: those of the follow-up, and those with `scope: patient`. */
 function sharedBy({ variables }: Config, cohort: CohortConfig): ReadonlySet<number> {
   if (!sharedVariables.has(cohort)) {
     const followed = followedInputs(variables, cohort);
@@ -33,13 +33,13 @@ function sharedBy({ variables }: Config, cohort: CohortConfig): ReadonlySet<numb
   return sharedVariables.get(cohort)!;
 }
 
-/** One with no value may replace a shared one. */
+/** Whether every group needs the fact. A fact with no value may replace one that they need. */
 function crossesGroups(shared: ReadonlySet<number>, fact: Measurement): boolean {
   if (fact.variables.length > 0) return fact.variables.some((index) => shared.has(index));
   return shared.size > 0 && (fact.status !== "final" || fact.ids.length > 0);
 }
 
-/** Where no cohort is split, all facts go one way. */
+/** The routes of configurations with no split cohort, which are the same for every fact. */
 const fixedRoutes = new WeakMap<Config, readonly Route[]>();
 
 /** Where each cohort takes this fact. A group lives on one partition, so its key decides. */
@@ -69,7 +69,7 @@ function routeAmongGroups(config: Config, settings: CohortConfig, fact: Fact): R
   const message = `Cohort ${cohort} is split by ${splitBy}, which ${cause}`;
   const refused = { cohort, deadLetter: refusal(config, fact, "no_group", message) };
   if (group !== null || !fact.variables.some((index) => shared.has(index))) return [refused];
-  // A death from a registry names no ward, and needs none. An anchor does.
+  // A death from a registry names no ward, and needs none. An anchor does need one.
   const anchor = variableNamed(config.variables, config.anchor)?.reads;
   const needsGroup = fact.variables.some((index) => index === anchor || !shared.has(index));
   return needsGroup ? [everywhere, refused] : [everywhere];

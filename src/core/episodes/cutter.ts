@@ -18,10 +18,10 @@ export interface Span extends Lane {
 }
 
 /** A patient's spans in one group. */
-interface Course {
+interface GroupSpans {
   readonly group: string | null;
   stays: Map<string, Span> | null;
-  /** Of the facts with no encounter. They make episodes only for a patient who has no stay. */
+  /** The spans of the facts with no encounter. They make episodes only for a patient who has no stay. */
   loose: Span[];
   /** Past episodes that the facts have not reached yet, latest first. */
   readonly awaited: PastEpisode[];
@@ -30,9 +30,9 @@ interface Course {
 
 /** Cuts one patient's timeline into spans. Past episodes keep their place, though their facts may be gone. */
 export class Cutter {
-  private courses: readonly Course[] = [];
-  /** A span is one object from call to call, since the work on its row is kept under it. */
-  private standIns: Map<Span, Span> | null = null;
+  private groups: readonly GroupSpans[] = [];
+  /** Copies of stays that take their time from an anchor with no encounter. */
+  private anchoredStays: Map<Span, Span> | null = null;
   /** The facts up to this time have been cut. */
   private readTo = -Infinity;
 
@@ -41,7 +41,7 @@ export class Cutter {
     private readonly past: readonly PastEpisode[],
   ) {}
 
-  /** It may be called again once the timeline has grown at its end. */
+  /** Returns the spans. A later call cuts only the facts that have been appended since. */
   spans(timed: readonly TimedFact[]): Span[] {
     let next = timed.length;
     while (next > 0 && timed[next - 1]!.time > this.readTo) next--;
@@ -50,14 +50,14 @@ export class Cutter {
       this.readTo = fact.time;
       const group = groupOf(fact.labels, this.cutting.splitBy);
       if (group === null && this.cutting.splitBy !== undefined) continue;
-      const course = this.courseOf(group);
-      const span = fact.encounter === null ? this.looseSpan(course, fact) : this.stay(course, fact);
+      const inGroup = this.spansOf(group);
+      const span = fact.encounter === null ? this.looseSpan(inGroup, fact) : this.stay(inGroup, fact);
       span.last = Math.max(span.last, fact.time);
       if (Number.isNaN(span.time) && this.cutting.anchors(fact)) span.time = fact.time;
     }
-    const only = this.courses[0];
-    if (this.courses.length === 1 && !only!.stays) return only!.loose;
-    return this.courses.flatMap(({ stays, loose, looseAnchors }) =>
+    const only = this.groups[0];
+    if (this.groups.length === 1 && !only!.stays) return only!.loose;
+    return this.groups.flatMap(({ stays, loose, looseAnchors }) =>
       stays ? Array.from(stays.values(), (stay) => this.anchored(stay, looseAnchors)) : loose,
     );
   }
@@ -81,7 +81,7 @@ export class Cutter {
     const isBetweenStays = (fact: TimedFact): boolean =>
       fact.encounter === null &&
       !(cutting.hasAnchor && cutting.anchors(fact)) &&
-      this.courses.some(({ group, stays }) => stays && group === cutting.laneOf(fact).group);
+      this.groups.some(({ group, stays }) => stays && group === cutting.laneOf(fact).group);
     return (
       added.every(
         (fact) =>
@@ -99,33 +99,33 @@ export class Cutter {
     );
   }
 
-  private courseOf(group: string | null): Course {
-    for (const course of this.courses) if (course.group === group) return course;
-    const course: Course = { group, stays: null, loose: [], awaited: [], looseAnchors: [] };
+  private spansOf(group: string | null): GroupSpans {
+    for (const inGroup of this.groups) if (inGroup.group === group) return inGroup;
+    const inGroup: GroupSpans = { group, stays: null, loose: [], awaited: [], looseAnchors: [] };
     for (const episode of this.past) {
       if (episode.group !== group) continue;
-      if (episode.encounter !== null) course.stays ??= new Map();
-      if (this.cutting.recurs(episode)) course.awaited.push(episode);
+      if (episode.encounter !== null) inGroup.stays ??= new Map();
+      if (this.cutting.recurs(episode)) inGroup.awaited.push(episode);
     }
-    if (course.awaited.length > 1) course.awaited.sort((a, b) => b.time - a.time || 0);
-    this.courses = this.courses.length === 0 ? [course] : [...this.courses, course];
-    return course;
+    if (inGroup.awaited.length > 1) inGroup.awaited.sort((a, b) => b.time - a.time || 0);
+    this.groups = this.groups.length === 0 ? [inGroup] : [...this.groups, inGroup];
+    return inGroup;
   }
 
-  private stay(course: Course, { encounter, time }: TimedFact): Span {
-    course.stays ??= new Map();
-    let span = course.stays.get(encounter!);
+  private stay(inGroup: GroupSpans, { encounter, time }: TimedFact): Span {
+    inGroup.stays ??= new Map();
+    let span = inGroup.stays.get(encounter!);
     if (!span) {
-      span = this.onlySpan({ group: course.group, encounter }, time);
-      course.stays.set(encounter!, span);
+      span = this.onlySpan({ group: inGroup.group, encounter }, time);
+      inGroup.stays.set(encounter!, span);
     }
     return span;
   }
 
-  private looseSpan(course: Course, fact: TimedFact): Span {
+  private looseSpan(inGroup: GroupSpans, fact: TimedFact): Span {
     const { cutting } = this;
-    const { group, loose, awaited } = course;
-    if (cutting.hasEncounters && cutting.anchors(fact)) course.looseAnchors.push(fact.time);
+    const { group, loose, awaited } = inGroup;
+    if (cutting.hasEncounters && cutting.anchors(fact)) inGroup.looseAnchors.push(fact.time);
     while (awaited.length > 0 && awaited.at(-1)!.time <= fact.time) {
       const past = awaited.pop()!;
       follow(loose, {
@@ -140,10 +140,10 @@ export class Cutter {
     }
     const current = loose.at(-1);
     const { time } = fact;
-    if (!current) course.loose = [this.onlySpan({ group, encounter: null }, time)];
+    if (!current) inGroup.loose = [this.onlySpan({ group, encounter: null }, time)];
     else if (cutting.startsNext(fact, time, current))
       follow(loose, { group, encounter: null, time, start: time, end: Infinity, last: time, past: null });
-    return course.loose.at(-1)!;
+    return inGroup.loose.at(-1)!;
   }
 
   /** A stay with no anchor of its own takes one that has no encounter and falls within it. */
@@ -151,13 +151,13 @@ export class Cutter {
     if (!Number.isNaN(stay.time)) return stay;
     const time = looseAnchors.find((at) => at >= stay.start && at <= stay.last);
     if (time === undefined) return stay;
-    this.standIns ??= new Map();
-    const standIn = Object.assign(this.standIns.get(stay) ?? {}, stay, { time });
-    this.standIns.set(stay, standIn);
-    return standIn;
+    this.anchoredStays ??= new Map();
+    const anchored = Object.assign(this.anchoredStays.get(stay) ?? {}, stay, { time });
+    this.anchoredStays.set(stay, anchored);
+    return anchored;
   }
 
-  /** The first of its lane. */
+  /** Starts the first span of a lane. */
   private onlySpan(lane: Lane, start: number): Span {
     const isOver = (episode: PastEpisode): boolean => isSameLane(episode, lane) && episode.lateUntil !== null;
     const past = this.cutting.recurs(lane) ? null : (this.past.find(isOver) ?? null);

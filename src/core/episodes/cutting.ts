@@ -9,7 +9,7 @@ import type { Lane } from "./episode.js";
 
 /** The configuration's rule for where episodes start. */
 export class Cutting {
-  /** For facts with no encounter. With `whole`, all of a patient's make one episode. */
+  /** What starts an episode among facts with no encounter. With `whole`, all of a patient's make one episode. */
   readonly kind: "whole" | "anchor" | "gap" | "every";
   readonly hasEncounters: boolean;
   readonly hasAnchor: boolean;

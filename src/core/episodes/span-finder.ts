@@ -5,7 +5,7 @@ import type { Span } from "./cutter.js";
 import type { Cutting } from "./cutting.js";
 import { isSameLane, type Lane } from "./episode.js";
 
-/** Finds the span that a fact belongs to by its encounter or its time, whether the fact stands or not. */
+/** Finds the span that a fact belongs to by its encounter or its time, even if the fact has been replaced. */
 export function spanFinder(
   spans: readonly Span[],
   cutting: Cutting,

@@ -3,7 +3,7 @@ import type { Attrition } from "../outputs.js";
 import type { PhasedRow } from "./outcome.js";
 import type { Question } from "./question.js";
 
-/** In the order in which they are asked. Programs match on these codes: add to them, and never rename one. */
+/** Why an episode is not fitted. Programs match on these codes: add to them, and never rename one. */
 export const ATTRITION_REASONS = {
   where: "It does not meet the cohort's conditions",
   early_outcome: "The event came before the follow-up began",
@@ -17,7 +17,7 @@ export const ATTRITION_REASONS = {
 
 export type AttritionReason = keyof typeof ATTRITION_REASONS;
 
-/** Null for an episode that is fitted. */
+/** The first reason that applies, or null for an episode that is fitted. */
 export function whyNotFitted(
   { outcome }: Question,
   episode: PhasedRow & { readonly exclusion: Exclusion | null },

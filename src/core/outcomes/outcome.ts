@@ -24,7 +24,7 @@ export interface Outcome {
   hasCome(row: Row): boolean;
   /** What happened, or NaN while that is not known. */
   value(row: PhasedRow): number;
-  /** Whether a model takes it as a case. */
+  /** Whether a fit takes the row. */
   isFitted(row: PhasedRow): boolean;
   digest(digest: Digest, row: DigestedRow): void;
 }

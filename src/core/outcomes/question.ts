@@ -14,7 +14,7 @@ import { type DigestedRow, OutcomeInRow } from "./outcome.js";
 /** What a cohort asks: of whom, from which covariates, and about which outcome. */
 export class Question implements RowOptions {
   readonly covariates: readonly Variable[];
-  /** Where a row has each. Variables differ in shape, which makes them slow to ask for every episode. */
+  /** The covariates' places in a row. A typed array is faster to read for every row than the variables are. */
   readonly covariateIndexes: Int32Array;
   readonly outcomeVariable: Variable;
   readonly subgroups: readonly Variable[];
@@ -30,7 +30,7 @@ export class Question implements RowOptions {
   readonly flags: readonly string[];
   readonly probes: RowOptions["probes"];
   private readonly conditions: readonly ((values: readonly number[]) => boolean)[];
-  /** Enters every digest, so that an episode counts as changed when the model's settings do. */
+  /** A hash of the settings. It enters every digest, so that an episode counts as changed when the model's settings do. */
   readonly settings: number;
 
   constructor(

@@ -9,7 +9,7 @@ export class Aliases {
     return this.survivors.size === 0 ? id : (this.survivors.get(id) ?? id);
   }
 
-  /** Both must be resolved already. */
+  /** Makes `id` an alias of `survivor`. Neither may be an alias itself. */
   merge(id: string, survivor: string): void {
     for (const alias of [id, ...this.forget(id)]) {
       this.restore(alias, survivor);
@@ -17,7 +17,7 @@ export class Aliases {
     }
   }
 
-  /** Drops every alias of this identifier, and gives them. */
+  /** Drops every alias of this identifier, and returns them. */
   forget(survivor: string): string[] {
     const aliases = this.retired.get(survivor) ?? [];
     this.retired.delete(survivor);

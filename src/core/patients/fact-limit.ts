@@ -10,12 +10,12 @@ const SLACK = LIMITS.factsPerPatient / 10;
 
 export const TOO_MANY_FACTS = `the patient is at the limit of ${LIMITS.factsPerPatient} facts, and this variable has the most`;
 
-interface Crowding {
+interface Quota {
   /** How many facts there are of each kind that may lose some. */
   readonly counts: Map<string, number>;
-  /** A kind that has so many takes no more. */
+  /** A kind with this many facts takes no more. */
   readonly most: number;
-  readonly weighAt: number;
+  readonly reviewAt: number;
   readonly rewrites: number;
 }
 
@@ -24,8 +24,8 @@ const kindOf = ({ variables, status }: Content): string =>
 
 /** Holds each patient to the limit on facts, at the cost of the variable that has the most. */
 export class FactLimit {
-  private readonly crowded = new WeakMap<FactLog, Crowding>();
-  /** What starts and ends episodes. */
+  private readonly quotas = new WeakMap<FactLog, Quota>();
+  /** The variables that start and end episodes, whose facts are spared. */
   private readonly vital: ReadonlySet<number>;
 
   constructor({ anchor, cohorts, variables }: Config) {
@@ -39,24 +39,24 @@ export class FactLimit {
     this.vital = new Set(variables.filter(({ name }) => names.includes(name)).map(({ reads }) => reads));
   }
 
-  /** `onLost` hears of each stored fact that has to make room. */
+  /** Whether the log has room for the fact. `onLost` hears of each stored fact that has to make room. */
   takes(log: FactLog, fact: Content, onLost: (fact: Content) => void): boolean {
     if (log.count < LIMITS.factsPerPatient) return true;
-    let crowding = this.crowded.get(log);
-    if (!crowding || log.count >= crowding.weighAt || log.rewrites !== crowding.rewrites) {
+    let quota = this.quotas.get(log);
+    if (!quota || log.count >= quota.reviewAt || log.rewrites !== quota.rewrites) {
       log.compact();
-      crowding = { ...this.trim(log, onLost), weighAt: log.count + SLACK, rewrites: log.rewrites };
-      this.crowded.set(log, crowding);
+      quota = { ...this.trim(log, onLost), reviewAt: log.count + SLACK, rewrites: log.rewrites };
+      this.quotas.set(log, quota);
     }
     const kind = kindOf(fact);
-    const count = crowding.counts.get(kind);
+    const count = quota.counts.get(kind);
     if (count === undefined) return true;
-    if (count < crowding.most) crowding.counts.set(kind, count + 1);
-    return count < crowding.most;
+    if (count < quota.most) quota.counts.set(kind, count + 1);
+    return count < quota.most;
   }
 
-  /** Cuts the largest kinds down to one size. Their newest go, as do those that come from now on. */
-  private trim(log: FactLog, onLost: (fact: Content) => void): Pick<Crowding, "counts" | "most"> {
+  /** Cuts the largest kinds down to one size. They lose their newest facts, and those that come from now on. */
+  private trim(log: FactLog, onLost: (fact: Content) => void): Pick<Quota, "counts" | "most"> {
     if (log.count < LIMITS.factsPerPatient) return { counts: new Map(), most: Infinity };
     const facts = log.read();
     const all = [...groupBy(facts, kindOf).values()].sort((a, b) => b.length - a.length);

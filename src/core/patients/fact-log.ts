@@ -8,9 +8,9 @@ const NO_PAGES: readonly string[] = [];
 
 /** One patient's facts, packed in pages. A full page is stored once, so a new result rewrites only the last. */
 export class FactLog<Owner = unknown> {
-  /** What a later step keeps of the patient, which so needs no map of its own. */
+  /** The cohort's record of the patient. Keeping it here saves a second map by identifier. */
   owner: Owner | null = null;
-  /** Whether the store has it among those that have changed. */
+  /** Whether the log is in the store's list of changed logs. */
   isTouched = false;
   sealed: readonly string[] = NO_PAGES;
   open = "";
@@ -44,7 +44,7 @@ export class FactLog<Owner = unknown> {
     return facts;
   }
 
-  /** A page keeps its number, and what it holds, until the next rewrite. The open one comes last. */
+  /** Unpacks one page from a byte offset. Pages keep their numbers until the next rewrite, and the open one is last. */
   readPage(number: number, from = 0): Content[] {
     const facts: Content[] = [];
     this.codec.unpack((this.sealed[number] ?? this.open).slice(from), facts);
@@ -60,7 +60,7 @@ export class FactLog<Owner = unknown> {
     this.countWhenCompacted = Math.min(this.countWhenCompacted, this.count);
   }
 
-  /** Only when most facts do not stand and the log has doubled, so that the cost a fact stays constant. */
+  /** Compacts once most facts are replaced and the log has doubled, so that the cost for each fact stays constant. */
   compactIfDue(standing: number): void {
     if (this.count >= 2 * Math.max(this.countWhenCompacted, standing) + COMPACTION_SLACK) this.compact();
   }
@@ -72,7 +72,7 @@ export class FactLog<Owner = unknown> {
     this.countWhenCompacted = this.count;
   }
 
-  /** Quicker than reading. It may say yes wrongly, and never no. */
+  /** Searches the packed bytes for a text, which is quicker than unpacking. It may give false positives. */
   mayMention(text: string): boolean {
     const packed = Buffer.from(text).toString("latin1");
     return this.open.includes(packed) || this.sealed.some((page) => page.includes(packed));

@@ -33,7 +33,7 @@ export class FactStore<Owner = unknown> {
   readonly aliases = new Aliases();
   readonly erasures = new Erasures();
   readonly deletions = new Deletions();
-  /** How often a patient has lost a result to another. Very many mean that the identifiers are not unique. */
+  /** How often a result has moved to another patient. Very many mean that the identifiers are not unique. */
   movedResults = 0;
   private readonly authorities = new Authorities((name) => this.logs.get(this.aliases.resolve(name)));
   private readonly moves = new ResultMoves(this.logs, (name) => this.aliases.resolve(name));

@@ -18,7 +18,7 @@ function compareText(a: string | null, b: string | null): number {
   return a === b ? 0 : (a ?? "") < (b ?? "") ? -1 : 1;
 }
 
-/** Zero for two facts that may be versions of one another. Timeless facts come first. */
+/** Orders facts by time and code. It is zero for two that may be versions of one another. Timeless facts come first. */
 export function compareSlots(a: Content, b: Content, splitBy: string | undefined): number {
   if (a.time !== b.time) return (a.time ?? -Infinity) < (b.time ?? -Infinity) ? -1 : 1;
   if (a.code !== b.code) return compareText(a.code, b.code);

@@ -2,7 +2,7 @@ import { readVersioned, versioned } from "../../facts/format-version.js";
 import { keyOf } from "../../facts/key.js";
 import type { Keyed } from "../outputs.js";
 
-/** The first part of a key in the state topic. But for `time`, the second is the cohort. */
+/** The first part of a key in the state topic. Except for `time`, the second part is the cohort. */
 export type EntryKind =
   | "time"
   | "layout"
@@ -19,7 +19,7 @@ export type EntryKind =
 
 export const STATE_TOPIC = "state topic";
 
-/** With no value, a tombstone. */
+/** A record for the state topic, which is a tombstone if it has no value. */
 export function entry(
   value: Buffer | undefined,
   kind: EntryKind,

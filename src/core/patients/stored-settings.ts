@@ -122,7 +122,7 @@ export function reconcile(
   };
 }
 
-/** Stored facts hold a level's index. */
+/** Whether the levels only gained new ones at their end. Stored facts hold a level's index, so none may move. */
 function extendsLevels(before: readonly string[] | null, now: readonly string[] | null): boolean {
   if (!before || !now) return before === now;
   return before.every((level, index) => levelKey(level) === levelKey(now[index] ?? ""));

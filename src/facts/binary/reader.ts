@@ -52,7 +52,7 @@ export class AvroReader {
     return this.view.getFloat64(this.at - 8, true);
   }
 
-  /** The length of an array that was written in one block. Unless it is 0, `endOfItems` follows the items. */
+  /** Reads the length of an array that was written in one block. Unless it is 0, `endOfItems` follows the items. */
   count(): number {
     const count = this.int();
     if (count < 0 || count > this.bytes.length - this.at)

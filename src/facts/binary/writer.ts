@@ -2,7 +2,7 @@ const SLAB_BYTES = 256 * 1024;
 const LONGEST_VARINT = 10;
 const [NULL, FIRST_BRANCH] = [0, 2];
 
-/** Gives the place after it. */
+/** Writes a zigzag varint, and returns the offset after it. */
 function putInt(view: DataView, start: number, number: number): number {
   let at = start;
   let rest = (number << 1) ^ (number >> 31);
@@ -19,23 +19,23 @@ function putInt(view: DataView, start: number, number: number): number {
 export class AvroWriter {
   private slab = Buffer.alloc(0);
   private view = new DataView(this.slab.buffer);
-  /** That of `slab`, which is slow to ask for. */
+  /** The slab's length, kept here because a Buffer's is slow to read. */
   private size = 0;
   private start = 0;
   private at = 0;
 
-  /** Drops what a writer that threw may have left. */
+  /** Starts a record, and drops any unfinished one. */
   begin(): this {
     this.at = this.start;
     return this;
   }
 
-  /** Of the record since `begin`. */
+  /** The length of the record since `begin`. */
   get length(): number {
     return this.at - this.start;
   }
 
-  /** For a writer that nothing is taken from: all that it has, and then spare room. It holds until the next write. */
+  /** The whole slab, with spare room at its end. It is valid until the next write. */
   get bytes(): Uint8Array {
     return this.slab;
   }
@@ -90,7 +90,7 @@ export class AvroWriter {
     this.at += 8;
   }
 
-  /** A byte, a double, and at most eight zeros. */
+  /** Writes a byte, a double and at most eight zero bytes. */
   paddedDouble(byte: number, number: number, zeros: number): void {
     this.makeRoom(17);
     const { view, at } = this;
@@ -100,7 +100,7 @@ export class AvroWriter {
     this.at = at + 9 + zeros;
   }
 
-  /** A whole array of ints, which `table` has at these indexes. */
+  /** Writes the ints that `table` has at these indexes, as a whole array. */
   intsFrom(table: Int32Array, indexes: readonly number[]): void {
     this.count(indexes.length);
     this.makeRoom(5 * indexes.length + 1);
@@ -111,7 +111,7 @@ export class AvroWriter {
     this.at = at + 1;
   }
 
-  /** A whole array. */
+  /** Writes a whole array of doubles. */
   doubles(numbers: readonly number[]): void {
     this.count(numbers.length);
     this.makeRoom(8 * numbers.length + 1);
@@ -122,7 +122,7 @@ export class AvroWriter {
     this.at = at + 1;
   }
 
-  /** Gives its length in bytes. */
+  /** Writes a string, and returns its length in bytes. */
   text(text: string): number {
     const { length } = text;
     this.makeRoom(LONGEST_VARINT + 3 * length);

@@ -1,7 +1,7 @@
 import { compareAuthorities, qualifiedNames } from "../../../facts/authority.js";
 import type { Content } from "../../../facts/fact.js";
 
-/** As much of a patient's log as tells who gave their identifier. */
+/** The part of a patient's log that is needed to find who gave their identifier. */
 export interface ReadableLog {
   readonly count: number;
   read(): Content[];
@@ -27,14 +27,14 @@ export class Authorities {
     return plain === "unknown" ? patient : names.at(holdings.indexOf("unknown"))!;
   }
 
-  /** Call it before the fact goes into the log. Says whether the log had no word of this authority. */
+  /** Records a fact's authority before the fact goes into the log. Returns whether it is new to that log. */
   note(log: ReadableLog, authority: string | null | undefined): boolean {
     if (!authority) return false;
     const authorities = this.of(log);
     return !authorities.includes(authority) && authorities.push(authority) > 0;
   }
 
-  /** For a log that has gained or lost facts in any other way. */
+  /** Drops the cached authorities of a log that has changed other than through `note`. */
   forget(log: ReadableLog): void {
     this.known.delete(log);
   }

@@ -14,12 +14,12 @@ function hashOf(id: string): number {
  * misses one. A Map of the identifiers would take more memory than the packed results do.
  */
 export class ResultIndex {
-  /** Entries, those that no longer hold among them. */
+  /** The number of entries, including stale ones. */
   size = 0;
   private hashes = new Int32Array(FIRST_SLOTS);
   private holders = new Array<string | undefined>(FIRST_SLOTS);
 
-  /** Notes the patient, and gives the others who may hold the result. */
+  /** Records that the patient holds the result, and returns the others who may. */
   add(id: string, patient: string): string[] | null {
     if (this.size >= MOST_LOAD * this.hashes.length) this.grow();
     return this.insert(hashOf(id), patient);

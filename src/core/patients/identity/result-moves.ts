@@ -5,7 +5,7 @@ import type { ReadableLog } from "./authorities.js";
 import { ResultIndex } from "./result-index.js";
 
 /** The index is first checked for entries of facts that have gone when it has this many. */
-const FIRST_SWEEP = 65_536;
+const FIRST_REVIEW = 65_536;
 
 export interface EditableLog extends ReadableLog {
   replace(facts: readonly Content[]): void;
@@ -30,7 +30,7 @@ function isVersionOf(fact: Content, other: Content): boolean {
 /** A result whose identifier holds across patients stays only with the patient of its latest version. */
 export class ResultMoves {
   private index: ResultIndex | null = null;
-  private nextSweep = FIRST_SWEEP;
+  private nextReview = FIRST_REVIEW;
   /** One string for each patient, however many messages have spelt it. */
   private readonly names = new WeakMap<EditableLog, string>();
 
@@ -39,7 +39,7 @@ export class ResultMoves {
     private readonly resolve: (name: string) => string,
   ) {}
 
-  /** For a fact that has just gone into the patient's log. Gives the patients who have lost the result. */
+  /** Moves a result that has just been stored to the patient of its latest version. Returns those who lost it. */
   settle(fact: Content, patient: string): readonly string[] | null {
     if (!fact.details?.isMovable || !isClaim(fact)) return null;
     const id = fact.ids[0]!;
@@ -71,9 +71,9 @@ export class ResultMoves {
     return this.names.get(log)!;
   }
 
-  /** Built from the logs, so that it needs no storing, and again once most of its facts have gone. */
+  /** The index is built from the logs, so that it needs no storing, and rebuilt once most of its entries are stale. */
   private currentIndex(): ResultIndex {
-    if (this.index && this.index.size < this.nextSweep) return this.index;
+    if (this.index && this.index.size < this.nextReview) return this.index;
     let facts = 0;
     for (const log of this.logs.values()) facts += log.count;
     if (!this.index || this.index.size > 2 * facts) {
@@ -84,7 +84,7 @@ export class ResultMoves {
         }
       }
     }
-    this.nextSweep = Math.max(FIRST_SWEEP, 2 * this.index.size);
+    this.nextReview = Math.max(FIRST_REVIEW, 2 * this.index.size);
     return this.index;
   }
 }

@@ -26,7 +26,7 @@ export class VersionsById {
     return this.byId.get(ids[0]!) ?? [];
   }
 
-  /** A change event has NaN for a column that it left alone. The latest version that had the column says. */
+  /** Fills the columns that a change event left alone, which are NaN, from the latest version that had them. */
   completed(fact: Content): Content {
     if (!hasUnchanged(fact)) return fact;
     const variables: number[] = [];

@@ -10,7 +10,7 @@ const STATUS_RANK: Readonly<Record<Status, number>> = {
 /** Format 1 stored a Debezium update as issued this much later than it was. */
 const UPDATE_LEAD_MS = 1;
 
-/** Zero unless both are known. */
+/** The difference of two times, or zero if either is null. */
 export function compareKnown(a: number | null, b: number | null): number {
   return a === null || b === null ? 0 : a - b;
 }
@@ -20,7 +20,7 @@ export function compareSent(a: Stamp, b: Stamp): number {
   return compareKnown(a.sent, b.sent) || a.position - b.position;
 }
 
-/** Anything comes before a preliminary result, whenever either was issued. */
+/** A preliminary result loses to any other, whenever either was issued. */
 function compareFinality(a: Content, b: Content): number {
   return Number(b.status === "preliminary") - Number(a.status === "preliminary");
 }
@@ -30,7 +30,7 @@ function compareStatus(a: Content, b: Content): number {
   return a.issued === null ? 0 : STATUS_RANK[a.status] - STATUS_RANK[b.status];
 }
 
-/** For two with an issued time, or two without. */
+/** Compares two versions that both have an issued time, or both lack one. */
 function compareStamps(a: Content, b: Content): number {
   return (
     compareFinality(a, b) ||
@@ -82,7 +82,7 @@ function best(versions: Iterable<Content>): Content {
 }
 
 /**
- * The version that stands. Each kind is ranked apart and their best then compared in a fixed order,
+ * The version that wins. Each kind is ranked apart and their best then compared in a fixed order,
  * because kinds may have no clock in common and one ranking could cycle.
  */
 export function latest(versions: readonly Content[]): Content {

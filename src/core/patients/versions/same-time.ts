@@ -7,13 +7,13 @@ import { isSameMessage } from "./series.js";
 /** Stands for the patient's mere presence, which is all that a row with no values states. */
 const PRESENCE = -1;
 
-/** What one source has said under one identifier. */
+/** The versions that one source has sent under one identifier. */
 interface NamedResult {
   readonly best: Content;
   readonly statuses: ReadonlySet<Status>;
 }
 
-/** Null for a fact that is a version of any other with its code and time. */
+/** The source that gave the result its identifier. Null for a fact that any other with its code and time may replace. */
 function namingSource({ ids, time, details }: Content): number | null {
   return ids.length > 0 && time !== null ? (details?.source ?? null) : null;
 }
@@ -67,7 +67,7 @@ function distinctResults(versions: readonly Content[], byId: VersionsById): Cont
   return (current.length < results.length ? current : withoutCorrected(current)).map(({ best }) => best);
 }
 
-/** Where several sources tell of one test at one time, the last to speak tells all of it. */
+/** Where several sources report one test at one time, only the results of the latest source count. */
 function ofOneCode(versions: readonly Content[], byId: VersionsById): Content[] {
   const winner = latest(versions);
   const source = namingSource(winner);

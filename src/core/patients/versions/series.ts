@@ -6,7 +6,7 @@ import { isLater, latest } from "./precedence.js";
 interface SeriesMember {
   readonly best: Content;
   readonly wasPreliminary: boolean;
-  /** It never came as a result, only as a correction or a withdrawal, so it is about another time's. */
+  /** Whether it came only as a correction or a withdrawal, and so refers to the result of another time. */
   readonly isChange: boolean;
 }
 
@@ -16,7 +16,7 @@ function memberOf(versions: readonly Content[]): SeriesMember {
   return { best: latest(versions), wasPreliminary, isChange };
 }
 
-/** Of its neighbours in time, the nearer one that came in an earlier message. */
+/** The result that a correction refers to: the nearer of its neighbours in time that came in an earlier message. */
 function changedBy(members: readonly SeriesMember[], at: number): SeriesMember | undefined {
   const { best } = members[at]!;
   const distance = (other: SeriesMember): number => Math.abs(other.best.time! - best.time!);

@@ -42,7 +42,7 @@ export function withoutRemovedStays(facts: readonly Content[]): readonly Content
       if (!isBack || wasDeleted) removed.add(fact);
     }
   }
-  // They go on replacing their earlier versions, which may be filed under another stay.
+  // Emptied facts go on replacing their earlier versions, which may be filed under another stay.
   const emptied = { status: "withdrawn", time: null, code: null, variables: [], values: [] } as const;
   return facts.map((fact) => (removed.has(fact) ? { ...fact, ...emptied } : fact));
 }

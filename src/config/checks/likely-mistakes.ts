@@ -10,15 +10,15 @@ import { leakWarnings } from "./leaks.js";
 import { inCohort } from "./names.js";
 
 const MINUTE_MS = 60_000;
-/** Nobody counts months past this. */
+/** A duration of fewer minutes than this may have been meant as months. */
 const MOST_MONTHS = 60;
 
 /** What is allowed but likely to give a model other than the one meant. */
-export function* doubts(config: Config): Generator<Problem> {
+export function* likelyMistakes(config: Config): Generator<Problem> {
   for (const cohort of config.cohorts) {
-    for (const message of cohortDoubts(config, cohort)) yield { path: inCohort(cohort), message };
+    for (const message of cohortMistakes(config, cohort)) yield { path: inCohort(cohort), message };
     yield* leakWarnings(config, cohort);
-    yield* closingDoubts(config, cohort);
+    yield* closingMistakes(config, cohort);
     const { window, followUp } = cohort;
     yield* monthsMeant(inCohort(cohort, "window", "size"), window.type === "cumulative" ? 0 : window.size);
     if (!cohort.repeat) yield* monthsMeant(inCohort(cohort, "followUp", "to"), followUp?.to);
@@ -33,7 +33,7 @@ export function* doubts(config: Config): Generator<Problem> {
   }
 }
 
-function* closingDoubts({ variables }: Config, cohort: CohortConfig): Generator<Problem> {
+function* closingMistakes({ variables }: Config, cohort: CohortConfig): Generator<Problem> {
   const { name, followUp, repeat, covariates, serve } = cohort;
   if (!followUp && serve !== "latest")
     yield { path: inCohort(cohort, "serve"), message: "without followUp the cohort publishes no forecasts" };
@@ -61,7 +61,7 @@ function* monthsMeant(path: Problem["path"], ms = 0): Generator<Problem> {
   yield { path, message: `${minutes}m is ${minutes} minutes. For months, write ${30 * minutes}d` };
 }
 
-function* cohortDoubts(config: Config, cohort: CohortConfig): Generator<string> {
+function* cohortMistakes(config: Config, cohort: CohortConfig): Generator<string> {
   const { window, covariates, minPatients, model, followUp } = cohort;
   const outcome = variableNamed(config.variables, cohort.outcome)!;
   const dueMs = outcome.during?.[1] ?? 0;
