@@ -36,6 +36,8 @@ const measurement = record({
   encounter: fc.option(text),
   labels: fc.dictionary(text, text, { noNullPrototype: true, maxKeys: 2 }),
   time: fc.option(number),
+  known: fc.option(number, { nil: undefined, freq: 2 }),
+  dateOnly: fc.constantFrom(true, undefined, undefined),
   ids: fc.array(text, { maxLength: 2 }),
   code: fc.option(text),
   status: fc.constantFrom("preliminary", "final", "corrected", "withdrawn"),
@@ -62,16 +64,22 @@ const measurement = record({
 }));
 const facts = fc.sample(measurement, { seed: 1, numRuns: 2000 });
 
+function statusOnWire({ status, details, known, dateOnly }) {
+  const untimed = details
+    ? { "sprime.Detailed": { status, ...details } }
+    : { [`sprime.${status[0].toUpperCase()}${status.slice(1)}`]: {} };
+  if (known === undefined && !dateOnly) return untimed;
+  return { "sprime.Timed": { known: known ?? null, dateOnly: Boolean(dateOnly), status: untimed } };
+}
+
 it("writes facts byte for byte as avsc does from the schema, and reads them back", () => {
-  const wire = facts.map(({ kind, origin, patient, details, status, ...content }) => ({
+  const wire = facts.map(({ kind, origin, patient, ...content }) => ({
     kind,
     origin,
     patient,
     content: {
       ...content,
-      status: details
-        ? { "sprime.Detailed": { status, ...details } }
-        : { [`sprime.${status[0].toUpperCase()}${status.slice(1)}`]: {} },
+      status: statusOnWire(content),
       variables: content.variables.map((index) => variableKey(NAMES[index])),
     },
   }));
