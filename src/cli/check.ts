@@ -35,7 +35,7 @@ async function check(options: { config: string; connect?: boolean }): Promise<vo
 function retention(config: Config, cohort: CohortConfig): string {
   const { name, window } = cohort;
   const backs = config.variables.map(lookBack);
-  const back = Math.max(0, ...backs.filter(Number.isFinite));
+  const back = (cohort.repeat?.for ?? 0) + Math.max(0, ...backs.filter(Number.isFinite));
   const lasting = config.variables.filter(({ index, reads }) => index === reads && backs[index] === Infinity);
   const span =
     window.type === "cumulative"
