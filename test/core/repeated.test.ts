@@ -173,8 +173,9 @@ it("takes back the forecasts of a patient who is erased long after leaving the w
 });
 
 it.each([
-  [3000, 30_000, 1, 1],
-  [16_000, 580_000, 1, 1 / 16],
+  [3000, 12_000, 1, 1],
+  [0, 60_000, 1, 1 / 2],
+  [16_000, 580_000, 1, 1 / 32],
   [300_000, 400_000, 1 / 4, 1 / 4],
 ])("samples %d rows with the event and %d without", (events, others, ofEvents, ofOthers) => {
   expect(sampleShares(events, others)).toEqual({ events: ofEvents, others: ofOthers });

@@ -1,8 +1,10 @@
 import { Digest } from "../../episodes/digest.js";
 
 /** Rows of one stay are much alike, so more than this many without the event add little to a fit. */
-const OTHERS_WANTED = 40_000;
+const OTHERS_WANTED = 12_000;
 const OTHERS_FOR_EACH_EVENT = 2;
+/** For a model that favours no rows. */
+const ROWS_WANTED = 40_000;
 /** Past this many rows with the event, those are thinned too. */
 const EVENTS_WANTED = 100_000;
 
@@ -20,7 +22,8 @@ function shareFor(wanted: number, count: number): number {
 /** Only a logistic model can allow for a sample that favours events. For any other, give all rows as `others`. */
 export function sampleShares(events: number, others: number): SampleShares {
   const ofEvents = shareFor(EVENTS_WANTED, events);
-  const wanted = Math.max(OTHERS_WANTED, OTHERS_FOR_EACH_EVENT * ofEvents * events);
+  const wanted =
+    events === 0 ? ROWS_WANTED : Math.max(OTHERS_WANTED, OTHERS_FOR_EACH_EVENT * ofEvents * events);
   return { events: ofEvents, others: Math.min(ofEvents, shareFor(wanted, others)) };
 }
 
