@@ -60,6 +60,14 @@ test("an unknown level is refused, and a far value gets one warning that does no
   expect(loaded.explain({ age: 840 }).unusual).toEqual(["age"]);
 });
 
+test("a declared level is found even if it is spelt like a gap", () => {
+  const { covariates } = smallModel();
+  const loaded = loadModel(
+    smallModel({ covariates: covariates.with(2, { ...covariates[2], levels: ["general", "NA", "burns"] }) }),
+  );
+  expect(loaded.predict({ ward: "NA" }) - loaded.predict({ ward: "general" })).toBeCloseTo(3, 12);
+});
+
 test("a Cox model's explanation is of the cumulative hazard, and needs a horizon", () => {
   const cox = { outcome: "died", time: "days" };
   const { prediction, linearPredictor } = fit(followedPatients(), { ...cox, horizon: 10 }).explain({

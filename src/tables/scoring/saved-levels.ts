@@ -8,7 +8,9 @@ import { levelFinder } from "../columns/levels.js";
 export function savedLevelFinder(levels: readonly string[]): (cell: unknown, number: number) => number {
   const find = levelFinder(levels);
   const findAny = (cell: unknown): number => {
-    const index = find(cell);
+    // A cohort may declare a level such as `NA`, which a table would take for a gap.
+    const exact = typeof cell === "string" ? levels.indexOf(cell) : -1;
+    const index = exact >= 0 ? exact : find(cell);
     return index === -1 ? indexOfLevel(levels, String(cell)) : index;
   };
   return (cell, number) => {
