@@ -7,6 +7,8 @@ import { smallDraws, wholeCohort } from "./hidden-cells.js";
 import { type BenchOptions, listOption, withRunOptions } from "./options.js";
 import { PEERS } from "./peers.js";
 import { realEffects } from "./real-effects.js";
+import { repeatedRows } from "./repeated-rows.js";
+import { shapeWarnings, splines } from "./splines.js";
 
 const PARTS: Record<string, (options: BenchOptions) => Promise<string>> = {
   normal: normalCovariates,
@@ -18,6 +20,9 @@ const PARTS: Record<string, (options: BenchOptions) => Promise<string>> = {
   intervals: effectIntervals,
   noise: falseDiscoveries,
   effects: realEffects,
+  repeated: repeatedRows,
+  splines,
+  warnings: shapeWarnings,
 };
 
 const options = withRunOptions(new Command("npm run bench:accuracy --"), Object.keys(PARTS))

@@ -21,6 +21,7 @@ export class RowSample {
   constructor(
     columns: number,
     private readonly options: ModelOptions,
+    private readonly room = Math.max(ROOM.fewestRows, ROOM.budget / columns ** 2),
   ) {
     this.rows = new WindowRows(columns, options.seed);
   }
@@ -44,8 +45,8 @@ export class RowSample {
     return rows;
   }
 
-  private ruleFor({ outcomes, hashes, columns }: WindowRows): (slot: number) => boolean {
-    const room = Math.max(ROOM.fewestRows, ROOM.budget / columns ** 2);
+  private ruleFor({ outcomes, hashes }: WindowRows): (slot: number) => boolean {
+    const { room } = this;
     const isEvent = (outcome: number): boolean => this.options.family === "logistic" && outcome === 1;
     const events = outcomes.filter(isEvent).length;
     const others = outcomes.filter(Number.isFinite).length - events;
