@@ -135,8 +135,8 @@ export interface RefitRequest {
   /** For Cox: how long each was at risk, in the unit of `horizon`. */
   readonly durations: Float64Array | null;
   /**
-   * For logistic: the window holds every row with the event, and this share of the others. The model's log odds
-   * gain its logarithm. It is 1 by default, and may change between refits.
+   * For logistic: the window holds every row with the event, and this share of the others. The model's intercept
+   * allows for that. It is 1 by default, and may change between refits.
    */
   readonly sampleShare?: number | undefined;
   /** Whether the rows are those of a repeated cohort, whose effects may rest on a thinner sample of them. */

@@ -52,7 +52,7 @@ export function eventWarnings(refitted: Refitted): string[] {
   const [rarer, what] =
     options.family === "logistic" && others < events
       ? [others, "patients without the event"]
-      : [events, "events"];
+      : [events, events < regression.figures.events ? "patients with the event" : "events"];
   const covariates = coefficientsInUse(design, regression);
   if (rarer < EVENTS_A_COEFFICIENT * covariates) {
     warnings.push(

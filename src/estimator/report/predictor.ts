@@ -2,6 +2,7 @@ import { SprimeError } from "../../errors.js";
 import type { Curve } from "../../model/curve.js";
 import type { LinearPredictor, Predictor } from "../prediction.js";
 import type { CurveTerms, Design } from "../regression/design/design.js";
+import { samplingOffset } from "../regression/families/sampling-offset.js";
 import type { StandardizedFit } from "../regression/regression.js";
 import type { Refitted } from "./refitted.js";
 
@@ -53,17 +54,18 @@ const beyondRange = (name: string): SprimeError =>
   new SprimeError(`The coefficient of ${name} is beyond the range of numbers: rescale it or the outcome`);
 
 export function predictorOf(refitted: Refitted): Predictor {
-  const { options, design, regression, sampleShare } = refitted;
+  const { options, design, observations, regression, sampleShare } = refitted;
   const { family } = options;
   const { survival } = regression;
   const own = inOwnUnits(refitted, regression);
   const competing = survival?.competing ? inOwnUnits(refitted, survival.competing) : null;
+  const { residuals } = regression.residuals;
+  const offset = family === "logistic" ? samplingOffset(observations.outcomes, residuals, sampleShare) : 0;
   return {
     family,
     terms: design.terms,
     ...own,
-    // Keeping a share of the rows without the event divides the odds by it, and changes nothing else.
-    intercept: own.intercept + (family === "logistic" ? Math.log(sampleShare) : 0),
+    intercept: own.intercept + offset,
     survival: survival ? { steps: survival.steps, competing } : null,
   };
 }

@@ -29,6 +29,14 @@ describe.each(FAMILIES)("what the data cannot tell, for %s", (family) => {
     expectTold(result, [...NAMES, ...told], "cannot-tell", ["marker", "ward=c"]);
   });
 
+  it("is the effects of two indicators that repeat each other", () => {
+    const panel = altered(study, (x, i) => (i % 3 ? x : x.with(0, NaN).with(1, NaN)));
+    expectTold(effectsOf(panel, { indicators: true }), NAMES, "cannot-tell", [
+      "marker:measured",
+      "other:measured",
+    ]);
+  });
+
   it("is the effects of two that were never seen together", () => {
     const result = effects((x, i) => x.with(i % 2, NaN));
     expectTold(result, NAMES.slice(2), "cannot-tell", ["marker", "other"]);

@@ -7,18 +7,17 @@ const seeds = (count: number) => Array.from({ length: count }, (_, run) => 500 +
 
 // The paper's own gaps depend on the error term. Those are not missing at random, which `effect` assumes.
 test.each([
-  ["Scenario 1", { n: 200, missing: { a: 0.1, b: 0, c: 0 } }, 0.99],
-  // Most of these coefficients are 0, and an interval stretched to an estimate of 0 always holds them.
-  ["Scenario 3", { n: 200, p: 30, missing: { a: 0.75, b: 0, c: -0.5 } }, 1],
-] as const)("the intervals cover the true coefficients in %s, with gaps at random", (_, setting, most) => {
+  ["Scenario 1", { n: 200, missing: { a: 0.1, b: 0, c: 0 } }],
+  ["Scenario 3", { n: 200, p: 30, missing: { a: 0.75, b: 0, c: -0.5 } }],
+] as const)("the effects' intervals cover the true coefficients in %s, with gaps at random", (_, setting) => {
   const covered = seeds(25).flatMap((seed) => {
     const { rows, y, beta } = cohortOf(setting, seed);
-    return fitted(rows, y).coefficients.map(({ low, high }, j) =>
-      Number(low! <= beta[j] && beta[j] <= high!),
+    return fitted(rows, y).coefficients.map(({ effect }, j) =>
+      Number(effect!.low <= beta[j] && beta[j] <= effect!.high),
     );
   });
   expect(mean(covered)).toBeGreaterThan(0.91);
-  expect(mean(covered)).toBeLessThan(most);
+  expect(mean(covered)).toBeLessThan(0.985);
 });
 
 test.each([

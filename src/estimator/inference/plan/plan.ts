@@ -5,7 +5,7 @@ import type { WindowCounts } from "../window/counts.js";
 import type { OutcomeRows } from "../window/outcome-rows.js";
 import { type Presence, variety } from "../window/presence.js";
 import { measureOverlap, type Overlap, shownAmong } from "./overlap.js";
-import { measuredTerm, type PresentTerm, type Term, termsOf } from "./terms.js";
+import { measuredTerm, type PresentTerm, type Term, termsOf, withoutRepeatedIndicators } from "./terms.js";
 
 /** To adjust for a covariate that so few have would blur every other effect. */
 const NEARLY_EMPTY = 0.1;
@@ -66,7 +66,7 @@ export function planEffects(
 
   const candidates = columns.map((column, c) => termsOf(column, c, presences[c]!, rows));
   const size = candidates.flat().length;
-  const present = inNameOrder(columns).flatMap((c): PresentTerm[] => {
+  const all = inNameOrder(columns).flatMap((c): PresentTerm[] => {
     const [column, presence] = [columns[c]!, presences[c]!];
     if (presence.count === 0 || presence.count === rows) return candidates[c]!;
     const reason = candidates[c]!.length > 0 && reasonToLeaveOut(column.name, presence, outcome, size);
@@ -74,9 +74,20 @@ export function planEffects(
     const measured = indicators ? [measuredTerm(column, c, presence, outcome)] : [];
     return reason ? measured : [...candidates[c]!, ...measured];
   });
+  const { present, repeated } = withoutRepeatedIndicators(all);
   const terms = present.map(({ term }) => term);
   const lack = terms.length > 0 && shortage(terms, episodes, family);
   if (lack) return { ...nothing, warnings: [...warnings, lack] };
   const overlap = measureOverlap(present, columns, rows);
-  return { terms, overlap, warnings: [...warnings, ...overlap.warnings] };
+  if (repeated.length > 0) {
+    const names = repeated.map(({ name }) => name).join(", ");
+    warnings.push(
+      `cannot-tell: each of ${names} repeats another indicator, so the data cannot tell their effects apart`,
+    );
+  }
+  const untold = new Set([
+    ...overlap.untold,
+    ...[...terms.keys()].filter((j) => repeated.includes(terms[j]!)),
+  ]);
+  return { terms, overlap: { ...overlap, untold }, warnings: [...warnings, ...overlap.warnings] };
 }

@@ -1,5 +1,5 @@
 import type { Column } from "../../types.js";
-import { measuredPresence, type Presence, variety } from "../window/presence.js";
+import { countBoth, measuredPresence, type Presence, variety } from "../window/presence.js";
 
 /** What gets an effect: a numeric covariate, a level other than the reference, or whether one was measured. */
 export interface Term {
@@ -43,4 +43,19 @@ export function measuredTerm(
 ): PresentTerm {
   const term: Term = { name: `${name}:measured`, column, kind: "measured", level: -1, hasGaps: false };
   return { term, presence: measuredPresence(presence, everyone) };
+}
+
+/** Of indicators with the very same rows, one is enough to adjust for. `repeated` lists all of them, that one too. */
+export function withoutRepeatedIndicators(all: readonly PresentTerm[]): {
+  present: PresentTerm[];
+  repeated: Term[];
+} {
+  const indicators = all.filter(({ term }) => term.kind === "measured");
+  const isSame = ({ presence: a }: PresentTerm, { presence: b }: PresentTerm): boolean =>
+    a.classCounts[1] === b.classCounts[1] && countBoth(a.classes[1]!, b.classes[1]!) === a.classCounts[1];
+  const repeated = indicators.filter((one) =>
+    indicators.some((other) => other !== one && isSame(one, other)),
+  );
+  const later = repeated.filter((one, at) => repeated.findIndex((other) => isSame(one, other)) < at);
+  return { present: all.filter((one) => !later.includes(one)), repeated: repeated.map(({ term }) => term) };
 }
