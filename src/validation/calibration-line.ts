@@ -2,7 +2,8 @@ import { logit } from "./intervals.js";
 import type { InfluencedScore, ScoredSample } from "./sample.js";
 
 const NEWTON_STEPS = 50;
-const TOLERANCE = 1e-7;
+/** Newton's method converges quadratically, so after a step this small the error is about its square. */
+const TOLERANCE = 1e-5;
 /** A longer Newton step may overshoot to where the weights vanish. */
 const LONGEST_STEP = 2;
 /** Keeps the log odds of a forecast finite. */
@@ -13,7 +14,7 @@ export interface CalibrationLine extends InfluencedScore {
   readonly intercept: number;
 }
 
-export function logOddsOf(risk: number): number {
+function logOddsOf(risk: number): number {
   return Math.log(Math.max(risk, LEAST_RISK) / Math.max(1 - risk, LEAST_RISK));
 }
 
@@ -49,7 +50,8 @@ export function logisticLine(sample: ScoredSample): CalibrationLine | null {
   const { forecast, observed, weights, size } = sample;
   const rate = weightedMean(observed, weights);
   if (forecast[0] === forecast[size - 1] || !(rate > 0 && rate < 1)) return null;
-  const x = forecast.map(logOddsOf);
+  const x = new Float64Array(size);
+  for (let i = 0; i < size; i++) x[i] = logOddsOf(forecast[i]!);
   // Forecasts are usually near to calibrated. Those that are far off converge from the flat line.
   return newton(sample, x, 0, 1) ?? newton(sample, x, logit(rate), 0);
 }

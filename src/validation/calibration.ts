@@ -1,11 +1,11 @@
 import { weightedMean } from "./calibration-line.js";
-import { endOfTies } from "./order.js";
+import { endOfTies, sumOf } from "./columns.js";
 import type { InfluencedScore, ScoredSample } from "./sample.js";
 import { type CalibrationBin, FEWEST_SCORED } from "./types.js";
 
 const MOST_BINS = 10;
 
-const meanOf = (values: Float64Array): number => values.reduce((sum, one) => sum + one, 0) / values.length;
+const meanOf = (values: Float64Array): number => sumOf(values) / values.length;
 
 /** The observed risk, which allows for censoring, over the mean forecast of all rows. */
 export function observedOverExpected(sample: ScoredSample): InfluencedScore | null {
@@ -42,7 +42,7 @@ export function calibrationBins(sample: ScoredSample): CalibrationBin[] {
 
 /** Censoring may differ from bin to bin, so each bin gets its own Aalen–Johansen estimate. */
 function observedIn(sample: ScoredSample, start: number, end: number): number {
-  if (!sample.columns.followUp) return meanOf(sample.observed.subarray(start, end));
+  if (!sample.table.lost) return meanOf(sample.observed.subarray(start, end));
   const { observed, weights } = sample.subset(sample.rows.subarray(start, end));
   return meanOf(observed.map((outcome, i) => outcome * weights[i]!));
 }

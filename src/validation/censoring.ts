@@ -1,12 +1,6 @@
-import { endOfTies, gather, sortedBy } from "./order.js";
-import type { FollowUpColumns } from "./types.js";
+import { endOfTies, gather, sortedBy, sumOf } from "./columns.js";
 
 export const [CENSORED, EVENT] = [0, 1];
-
-/** Whether a row left the follow-up before its outcome at the horizon could be seen. */
-export function isLost({ duration, ending, horizon }: FollowUpColumns, row: number): boolean {
-  return ending[row] === CENSORED && duration[row]! < horizon;
-}
 
 /** A duration at which rows were lost. The rows before `end`, in order of duration, were followed no longer. */
 interface LossTime {
@@ -29,8 +23,8 @@ export class CensoringWeights {
   private readonly order: Uint32Array;
   private readonly losses: LossTime[] = [];
 
-  constructor(followUp: FollowUpColumns, rows: Uint32Array) {
-    const durations = gather(followUp.duration, rows);
+  constructor(duration: ArrayLike<number>, isLost: Uint8Array, rows: Uint32Array) {
+    const durations = gather(duration, rows);
     this.order = sortedBy(durations);
     this.weights = new Float64Array(rows.length);
     const sorted = gather(durations, this.order);
@@ -39,7 +33,7 @@ export class CensoringWeights {
       end = endOfTies(sorted, start);
       let lost = 0;
       for (let i = start; i < end; i++) {
-        if (isLost(followUp, rows[this.order[i]!]!)) lost++;
+        if (isLost[rows[this.order[i]!]!]) lost++;
         else this.weights[this.order[i]!] = 1 / followed;
       }
       if (lost === 0) continue;
@@ -53,7 +47,7 @@ export class CensoringWeights {
   /** Adds to each row's influence on a weighted score the part that comes from estimating the weights. */
   adjust(influence: Float64Array): void {
     const { order, weights } = this;
-    let later = influence.reduce((sum, value) => sum + value, 0);
+    let later = sumOf(influence);
     let [compensator, next] = [0, 0];
     for (const { start, end, lost, atRisk } of this.losses) {
       for (let i = next; i < end; i++) later -= influence[order[i]!]!;

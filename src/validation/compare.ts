@@ -1,7 +1,7 @@
+import { allRows } from "./columns.js";
 import { areaUnderCurve } from "./discrimination.js";
 import { clusteredError, intervalOf, PLAIN_SCALE } from "./intervals.js";
-import { allRows } from "./order.js";
-import { ScoredSample } from "./sample.js";
+import { ScoringTable } from "./sample.js";
 import { FEWEST_SCORED, type ForecastColumns } from "./types.js";
 
 /** A score in use, such as SOFA, beside the forecasts. Both are judged on the rows that have the score. */
@@ -18,10 +18,8 @@ export interface ScoreComparison {
 /** `score` is NaN where a row has none. Returns null if those that have one cannot give an AUC. */
 export function compareWithScore(columns: ForecastColumns, score: Float64Array): ScoreComparison | null {
   const rows = allRows(score.length).filter((row) => !Number.isNaN(score[row]));
-  const [ours, theirs] = [
-    ScoredSample.of(columns, rows),
-    ScoredSample.of({ ...columns, forecast: score }, rows),
-  ];
+  const ours = new ScoringTable(columns).sample(rows);
+  const theirs = new ScoringTable({ ...columns, forecast: score }).sample(rows);
   const [model, other] = [areaUnderCurve(ours), areaUnderCurve(theirs)];
   const patients = ours.distinctPatients();
   if (!model || !other || !ours.isEstimable || patients < FEWEST_SCORED) return null;

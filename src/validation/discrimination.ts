@@ -1,5 +1,5 @@
 import { EVENT } from "./censoring.js";
-import { endOfTies, gather, sortedBy } from "./order.js";
+import { endOfTies, gather, sortedBy } from "./columns.js";
 import type { InfluencedScore, ScoredSample } from "./sample.js";
 import type { FollowUpColumns } from "./types.js";
 

@@ -1,5 +1,5 @@
-import { CensoringWeights, EVENT, isLost } from "./censoring.js";
-import { allRows, gather, sortedBy } from "./order.js";
+import { CENSORED, CensoringWeights, EVENT } from "./censoring.js";
+import { allRows, gather, sortedBy, zerosFirst } from "./columns.js";
 import type { ForecastColumns } from "./types.js";
 
 /** A score, and how much each row of its sample moves it. The influences add up to 0. */
@@ -8,13 +8,37 @@ export interface InfluencedScore {
   readonly influence: Float64Array;
 }
 
-/** What happened in each row. With a follow-up, it is 1 where the event came by the horizon. */
-export function outcomesOf({ observed, followUp }: ForecastColumns): ArrayLike<number> {
-  if (!followUp) return observed;
-  const { duration, ending, horizon } = followUp;
-  const outcomes = new Uint8Array(ending.length);
-  for (let i = 0; i < outcomes.length; i++) outcomes[i] = +(ending[i] === EVENT && duration[i]! <= horizon);
-  return outcomes;
+/** What all samples of some columns share. It is worked out in the columns' own order, which is quickest to read. */
+export class ScoringTable {
+  /** What happened in each row. With a follow-up, it is 1 where the event came by the horizon. */
+  readonly outcomes: ArrayLike<number>;
+  /** 1 for each row that was lost to follow-up, or null if none was. */
+  readonly lost: Uint8Array | null = null;
+  readonly patient: Uint32Array;
+  readonly patientSlots: number;
+
+  constructor(readonly columns: ForecastColumns) {
+    const { observed, followUp, patient } = columns;
+    this.outcomes = observed;
+    this.patient = new Uint32Array(patient);
+    this.patientSlots = slotsFor(this.patient);
+    if (!followUp) return;
+    const { duration, ending, horizon } = followUp;
+    const [outcomes, lost] = [new Uint8Array(ending.length), new Uint8Array(ending.length)];
+    for (let i = 0; i < outcomes.length; i++) {
+      outcomes[i] = +(ending[i] === EVENT && duration[i]! <= horizon);
+      lost[i] = +(ending[i] === CENSORED && duration[i]! < horizon);
+    }
+    this.outcomes = outcomes;
+    this.lost = lost.includes(1) ? lost : null;
+  }
+
+  /** Ties are ordered by their outcome, so that sums do not depend on the order in which rows arrived. */
+  sample(rows = allRows(this.patient.length)): ScoredSample {
+    const byOutcome =
+      this.columns.kind === "number" ? sortedBy(this.outcomes, rows) : zerosFirst(this.outcomes, rows);
+    return new ScoredSample(this, sortedBy(this.columns.forecast, byOutcome));
+  }
 }
 
 /** Some of the rows, in ascending order of their forecasts, with their weights for censoring. */
@@ -26,33 +50,25 @@ export class ScoredSample {
   /** False if nobody was followed to the horizon. */
   readonly isEstimable: boolean;
   private readonly censoring: CensoringWeights | null;
-  private readonly patientSlots: number;
 
-  /** Ties are ordered by their outcome, so that sums do not depend on the order in which rows arrived. */
-  static of(
-    columns: ForecastColumns,
-    rows = allRows(columns.forecast.length),
-    outcomes = outcomesOf(columns),
-  ): ScoredSample {
-    return new ScoredSample(columns, outcomes, sortedBy(columns.forecast, sortedBy(outcomes, rows)));
-  }
-
-  private constructor(
-    readonly columns: ForecastColumns,
-    readonly outcomes: ArrayLike<number>,
-    /** Where each row of the sample is in `columns`. */
+  constructor(
+    readonly table: ScoringTable,
+    /** Where each row of the sample is in the table. */
     readonly rows: Uint32Array,
   ) {
-    const { followUp, patient } = columns;
+    const { columns, outcomes, patient, lost } = table;
+    const { followUp } = columns;
     this.forecast = gather(columns.forecast, rows);
     this.observed = gather(outcomes, rows);
     this.patient = new Uint32Array(rows.length);
     for (let i = 0; i < rows.length; i++) this.patient[i] = patient[rows[i]!]!;
-    this.patientSlots = slotsFor(this.patient);
-    const hasLosses = followUp && rows.some((row) => isLost(followUp, row));
-    this.censoring = hasLosses ? new CensoringWeights(followUp, rows) : null;
+    this.censoring = lost && new CensoringWeights(followUp!.duration, lost, rows);
     this.weights = this.censoring?.weights ?? new Float64Array(rows.length).fill(1);
     this.isEstimable = followUp?.horizon !== Infinity && (this.censoring?.reachesHorizon ?? true);
+  }
+
+  get columns(): ForecastColumns {
+    return this.table.columns;
   }
 
   get size(): number {
@@ -61,12 +77,12 @@ export class ScoredSample {
 
   /** Some of its rows, in the same order. Their weights are estimated among themselves. */
   subset(rows: Uint32Array): ScoredSample {
-    return new ScoredSample(this.columns, this.outcomes, rows);
+    return new ScoredSample(this.table, rows);
   }
 
   /** How many different patients the rows from `start` to `end` belong to. It stops counting at `enough`. */
   distinctPatients(start = 0, end = this.size, enough = Infinity): number {
-    const seen = new Uint8Array(this.patientSlots);
+    const seen = new Uint8Array(this.table.patientSlots);
     let count = 0;
     for (let i = start; i < end && count < enough; i++) {
       count += 1 - seen[this.patient[i]!]!;
@@ -83,7 +99,7 @@ export class ScoredSample {
 
   /** Each patient's total influence on a score. */
   byPatient(influence: Float64Array): Float64Array {
-    const sums = new Float64Array(this.patientSlots);
+    const sums = new Float64Array(this.table.patientSlots);
     for (let i = 0; i < influence.length; i++) sums[this.patient[i]!]! += influence[i]!;
     return sums;
   }

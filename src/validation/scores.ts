@@ -1,5 +1,6 @@
 import { observedOverExpected } from "./calibration.js";
 import { linearLine, logisticLine, weightedMean } from "./calibration-line.js";
+import { sumOf } from "./columns.js";
 import { areaUnderCurve, concordanceOf } from "./discrimination.js";
 import {
   clusteredError,
@@ -61,15 +62,17 @@ function meanSquare(observed: Float64Array, expected: (i: number) => number, wei
   return sum / total;
 }
 
-function countEpisodes({ columns, rows, observed }: ScoredSample): { episodes: number; events: number } {
-  const { episode } = columns;
-  const slots = episode ? slotsFor(episode) : rows.length;
+function countEpisodes({ table, rows, observed, size }: ScoredSample): { episodes: number; events: number } {
+  const { episode } = table.columns;
+  if (!episode) return { episodes: size, events: sumOf(observed) };
+  const isInSample = new Uint8Array(episode.length);
+  for (let i = 0; i < size; i++) isInSample[rows[i]!] = 1;
+  const slots = slotsFor(episode);
   const [isSeen, hadEvent] = [new Uint8Array(slots), new Uint8Array(slots)];
-  for (let i = 0; i < rows.length; i++) {
-    const slot = episode ? episode[rows[i]!]! : i;
-    isSeen[slot] = 1;
-    if (observed[i] === 1) hadEvent[slot] = 1;
+  for (let row = 0; row < episode.length; row++) {
+    if (!isInSample[row]) continue;
+    isSeen[episode[row]!] = 1;
+    if (table.outcomes[row] === 1) hadEvent[episode[row]!] = 1;
   }
-  const count = (flags: Uint8Array): number => flags.reduce((sum, flag) => sum + flag, 0);
-  return { episodes: count(isSeen), events: count(hadEvent) };
+  return { episodes: sumOf(isSeen), events: sumOf(hadEvent) };
 }

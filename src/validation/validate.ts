@@ -1,6 +1,6 @@
 import { AlertTimeline } from "./alerts.js";
 import { calibrationBins } from "./calibration.js";
-import { ScoredSample } from "./sample.js";
+import { type ScoredSample, ScoringTable } from "./sample.js";
 import { scoresOf } from "./scores.js";
 import { thresholdScores } from "./thresholds.js";
 import {
@@ -16,7 +16,7 @@ const isLargeEnough = (sample: ScoredSample): boolean =>
 
 /** Sets forecasts against what happened. Returns null if they are of fewer than `FEWEST_SCORED` patients. */
 export function validate(columns: ForecastColumns): Validation | null {
-  const sample = ScoredSample.of(columns);
+  const sample = new ScoringTable(columns).sample();
   if (!isLargeEnough(sample)) return null;
   const { kind, time, alerts, subgroups = [] } = columns;
   const isEvent = kind !== "number";

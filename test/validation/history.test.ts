@@ -21,11 +21,18 @@ function feed(days: number, truth = (_day: number) => ({})) {
 
 function update(rows, history = EMPTY_HISTORY, held = ALWAYS, covariates = ["lactate"], kind = "risk") {
   const column = (name: string) => Float64Array.from(rows, (row) => row[name]);
-  const [time, patient] = [column("time"), rows.map((_, i) => i)];
+  const [time, patient] = [column("time"), rows.map((row, i) => row.episode ?? i)];
   const countGaps = (row, counts) => {
     counts[covariates.indexOf("lactate")] += rows[row].gap;
   };
-  const scored = { kind, forecast: column("forecast"), observed: column("observed"), time, patient };
+  const scored = {
+    kind,
+    forecast: column("forecast"),
+    observed: column("observed"),
+    time,
+    patient,
+    episode: patient,
+  };
   return JSON.parse(
     JSON.stringify(updateHistory(history, held, scored, { covariates, time, patientOf: String, countGaps })),
   );
@@ -107,6 +114,16 @@ describe("a change", () => {
     const [surge] = gapSurges(update(feed(360, (day) => (day >= 100 && day < 121 ? { gaps: 1 } : {}))));
     expect(surge.covariate).toBe("lactate");
     expect(Math.abs(surge.start / DAY - 100) + Math.abs(surge.end / DAY - 121)).toBeLessThan(8);
+  });
+
+  it("is seldom found on a steady feed whose episodes span several periods", () => {
+    const found = Array.from({ length: 40 }, () => {
+      const rows = feed(150).flatMap((stay, episode) =>
+        Array.from({ length: 8 }, (_, k) => ({ ...stay, episode, time: stay.time + (k * DAY) / 2 })),
+      );
+      return update(rows).scores;
+    }).filter((scores) => accuracyDecline(scores) || calibrationDrift(scores));
+    expect(found.length).toBeLessThanOrEqual(2);
   });
 
   it("is seldom found on a steady feed", () => {

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { seededDraws } from "../../src/simulate/paper-random.js";
+import { sortedBy } from "../../src/validation/columns.js";
 import { errorOf, LOG_SCALE, LOGIT_SCALE } from "../../src/validation/intervals.js";
-import { sortedBy } from "../../src/validation/order.js";
 import { validate } from "../../src/validation/validate.js";
 import { censoredStudy, repeatedStudy } from "./studies.js";
 

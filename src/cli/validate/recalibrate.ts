@@ -5,8 +5,8 @@ import { type Recalibration, recalibrated } from "../../model/recalibrated.js";
 import type { SavedModel } from "../../model/saved-model.js";
 import { linearLine, logisticLine } from "../../validation/calibration-line.js";
 import { EVENT } from "../../validation/censoring.js";
-import { endOfTies, gather, sortedBy } from "../../validation/order.js";
-import { ScoredSample } from "../../validation/sample.js";
+import { endOfTies, gather, sortedBy } from "../../validation/columns.js";
+import { ScoringTable } from "../../validation/sample.js";
 import { FEWEST_SCORED, type FollowUpColumns, type Validation } from "../../validation/types.js";
 import type { ScoredTable } from "./scored-table.js";
 
@@ -33,7 +33,7 @@ export function recalibrate(
 }
 
 function lineChange({ columns, linearPredictor }: ScoredTable): PredictorChange {
-  const sample = ScoredSample.of(columns);
+  const sample = new ScoringTable(columns).sample();
   const observed = sample.observed.map((value) => columns.modelled!(value));
   const line =
     columns.kind === "risk"

@@ -58,19 +58,16 @@ export function warningsOf({ refits, variables, update }: WatchedGroup): string[
   ];
 }
 
-function refitFigure(
+/** Only a live page has it. */
+function refitFigures(
   { refitAt, refits }: WatchedGroup,
   { refit }: ShownUpdate,
   now: number | null,
-): KeyFigure {
-  const [label, note] = [
-    "Last refit",
-    refits.lastSeconds === null ? refit : `${refit} in ${spokenDuration(refits.lastSeconds)}`,
-  ];
-  if (refitAt === null || now === null)
-    return { label, note, value: refitAt === null ? "unknown" : day(refitAt) };
+): KeyFigure[] {
+  if (refitAt === null || now === null) return [];
   const seconds = Math.round((now - refitAt) / 1000);
-  return { label, note, value: seconds < 1 ? "just now" : `${spokenDuration(seconds)} ago` };
+  const note = refits.lastSeconds === null ? refit : `${refit} in ${spokenDuration(refits.lastSeconds)}`;
+  return [{ label: "Last refit", value: seconds < 1 ? "just now" : `${spokenDuration(seconds)} ago`, note }];
 }
 
 function selectionNotes({ entered, left, version, warnings, coefficients }: ShownUpdate): string[] {
@@ -138,7 +135,7 @@ export function groupSubject(
     validation: update.validation,
     shadow: update.shadowValidation,
     crossValidated: { linear: update.r2, logistic: update.auc, cox: update.concordance }[family],
-    keyFigures: [servingFigure(models, update.version), refitFigure(group, update, now)],
+    keyFigures: [servingFigure(models, update.version), ...refitFigures(group, update, now)],
     warnings: warningsOf(group),
     population: populationOf(group, describeConditions(config, cohort)),
     timeline: { history: group.history ?? EMPTY_HISTORY, changes: changesOf(models) },

@@ -22,12 +22,13 @@ export function describeConditions({ variables }: Config, { where }: CohortConfi
     const variable = variableNamed(variables, name)!;
     const unit = unitOf(variable);
     const amount = (value: number): string => [value, unit === "a" ? "years" : unit].join(" ").trim();
+    const meaning = isEvent(variable) && max === 0 ? " (it has not come)" : "";
     const limits = [
       listed?.join(" or "),
       min !== undefined && `at least ${amount(min)}`,
       max !== undefined && `at most ${amount(max)}`,
     ];
-    return [name, `${name} is ${limits.filter(Boolean).join(" and ") || "known"}`];
+    return [name, `${name} is ${limits.filter(Boolean).join(" and ") || "known"}${meaning}`];
   });
   return new Map(conditions);
 }

@@ -99,7 +99,7 @@ export function curvesCard(subject: ReportSubject, saved: SavedModel, modelName:
       question.family === "linear"
         ? `They are in ${subject.outcome}.`
         : `Adding 0.7 doubles the ${question.family === "cox" ? "hazard" : "odds"}.`,
-      "Each spans nearly all of the values that the model was fitted on, and all share one scale.",
+      "Each spans the values that the model takes as usual, and all share one scale.",
       SAME_ORDER,
     ),
     withData(foldedAfter(PLOTS_SHOWN, plots, "covariates", figureGrid), "curves", records),

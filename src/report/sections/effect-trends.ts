@@ -69,7 +69,7 @@ export function effectTrendsCard(subject: ReportSubject): MarkupContent {
     "trends",
     `${EFFECT_NAMES[subject.family]}s over time`,
     note(
-      "By the end of each refit's window, with the 95% interval, since this process started.",
+      "By the end of each refit's window, with the 95% interval.",
       "Each has its own axis. The dashed line is no effect, and a break is where the data could not tell.",
       SAME_ORDER,
     ),

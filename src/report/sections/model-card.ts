@@ -28,10 +28,14 @@ const EVALUATIONS = {
 const joined = (...sentences: (string | false | null | undefined)[]): string =>
   sentences.filter(Boolean).join(" ");
 
-function sampleSize({ counts: { patients, rows, withOutcome, events } }: SavedModel): string {
+function sampleSize({ question, counts: { patients, rows, withOutcome, events } }: SavedModel): string {
   const happened =
-    events === null || tellsOfFew(events, withOutcome) ? "" : `, and ${count(events)} of those the event`;
-  return `It was fitted on ${counted(rows, "row")} of ${counted(patients, "patient")}. ${count(withOutcome)} had an outcome${happened}.`;
+    events === null || tellsOfFew(events, withOutcome) ? "" : `, of which ${count(events)} had the event`;
+  // A node counts episodes where a table's fit counts patients.
+  const [whose, each] = question.cohort === null ? ["patient", "row"] : ["episode", "episode"];
+  const size =
+    rows > patients ? `${counted(rows, "row")} of ${counted(patients, whose)}` : counted(patients, whose);
+  return `Its data held ${size}. It was fitted on the ${counted(withOutcome, each)} that had an outcome${happened}.`;
 }
 
 function outputOf({ isEvent, outcome, alert }: ReportSubject, { question, survival }: SavedModel): string {
@@ -61,7 +65,7 @@ function itemsOf(subject: ReportSubject, saved: SavedModel): CardItem[] {
       "The source systems, and how well they represent those it will be used on.",
     ],
     [
-      "Participants (6, 20)",
+      "Participants (6)",
       conditionsSentence(subject.population),
       "The sites, and the treatments that patients received.",
     ],
@@ -78,7 +82,7 @@ function itemsOf(subject: ReportSubject, saved: SavedModel): CardItem[] {
       `${counted(covariates.length, "covariate")}, listed below.`,
       "Why these were chosen, and how each is measured.",
     ],
-    ["Sample size (10, 21)", sampleSize(saved), "Why that is enough."],
+    ["Sample size (10)", sampleSize(saved), "Why that is enough."],
     [
       "Missing data (11)",
       `${count(covariates.length - complete)} of the covariates had gaps. A forecast fills a gap from the patient's other covariates, and never from the outcome.`,

@@ -1,6 +1,6 @@
 import type { SavedQuestion } from "../../model/saved-model.js";
 import { TRANSFORMS } from "../../model/transforms.js";
-import { allRows, gather } from "../../validation/order.js";
+import { allRows, gather } from "../../validation/columns.js";
 import type { ForecastColumns } from "../../validation/types.js";
 import type { TableOutcome } from "../outcome.js";
 

@@ -1,10 +1,8 @@
+import { type IntervalScale, LOG_SCALE, LOGIT_SCALE, PLAIN_SCALE } from "../intervals.js";
 import type { ScoreHistory } from "./score-history.js";
 import type { PeriodScore, ScorePeriod } from "./score-periods.js";
 
-/**
- * Every stretch of periods is tried, so a change must be this many standard errors to count. On a steady feed about
- * one history in a hundred then shows a change that is not there.
- */
+/** Every stretch of periods is tried, so a change must be this many standard errors before it counts. */
 const CRITICAL_Z = 4;
 /** A smaller change may be real on a large feed, but calls for nothing. */
 const LEAST_AUC_FALL = 0.02;
@@ -27,6 +25,7 @@ export function accuracyDecline(periods: readonly ScorePeriod[]): Departure | nu
   return clearestChange(
     periods,
     periods.map(({ accuracy }) => accuracy),
+    isEvent ? LOGIT_SCALE : LOG_SCALE,
     (before, during) => (isEvent ? before - during >= LEAST_AUC_FALL : during >= LEAST_ERROR_RISE * before),
   );
 }
@@ -43,6 +42,7 @@ export function calibrationDrift(periods: readonly ScorePeriod[]): Departure | n
   const change = clearestChange(
     scored,
     roots,
+    PLAIN_SCALE,
     (before, during) => offBy(during) - offBy(before) >= Math.log(LEAST_RATIO_CHANGE),
   );
   return change && { ...change, before: change.before ** 2, during: change.during ** 2 };
@@ -52,9 +52,11 @@ export function calibrationDrift(periods: readonly ScorePeriod[]): Departure | n
 function clearestChange(
   periods: readonly ScorePeriod[],
   scores: readonly PeriodScore[],
+  scale: IntervalScale,
   isWorse: (before: number, during: number) => boolean,
 ): Departure | null {
   const unitVariance = varianceOfUnitWeight(scores);
+  const slope = scale.derivative(pooled(scores).value);
   let [clearest, clearestZ]: [Departure | null, number] = [null, CRITICAL_Z];
   let [sumBefore, weightBefore] = [0, 0];
   for (let first = 1; first < scores.length; first++) {
@@ -65,7 +67,8 @@ function clearestChange(
       sum += scores[last]!.weight * scores[last]!.value;
       weight += scores[last]!.weight;
       const [before, during] = [sumBefore / weightBefore, sum / weight];
-      const z = Math.abs(before - during) / Math.sqrt(unitVariance * (1 / weightBefore + 1 / weight));
+      const error = slope * Math.sqrt(unitVariance * (1 / weightBefore + 1 / weight));
+      const z = Math.abs(scale.forward(before) - scale.forward(during)) / error;
       if (!(z > clearestZ) || !isWorse(before, during)) continue;
       const end = hasRecovered(scores.slice(last + 1), during, before, unitVariance)
         ? periods[last]!.end
@@ -76,6 +79,11 @@ function clearestChange(
   return clearest;
 }
 
+function pooled(scores: readonly PeriodScore[]): { value: number; weight: number } {
+  const weight = scores.reduce((total, score) => total + score.weight, 0);
+  return { weight, value: scores.reduce((total, score) => total + score.weight * score.value, 0) / weight };
+}
+
 /** Whether the later periods are clearly better than the bad stretch, and at least half way back. */
 function hasRecovered(
   later: readonly PeriodScore[],
@@ -83,23 +91,22 @@ function hasRecovered(
   before: number,
   unitVariance: number,
 ): boolean {
-  const weight = later.reduce((total, score) => total + score.weight, 0);
-  const after = later.reduce((total, score) => total + score.weight * score.value, 0) / weight;
+  const { value: after, weight } = pooled(later);
   const regained = (after - during) * Math.sign(before - during);
   return regained > Math.max(Math.abs(before - during) / 2, 2 * Math.sqrt(unitVariance / weight));
 }
 
 /**
  * One small period's own variance is too rough to use, so they are pooled. Neighbouring periods that differ by more
- * than that, as when patients span periods, raise it. The median keeps a real change from doing so.
+ * than that raise it. The median keeps a real change from doing so.
  */
 function varianceOfUnitWeight(scores: readonly PeriodScore[]): number {
-  const pooled = scores.reduce((sum, { weight, variance }) => sum + weight * variance, 0) / scores.length;
+  const own = scores.reduce((sum, { weight, variance }) => sum + weight * variance, 0) / scores.length;
   const steps = scores.slice(1).map(({ value, weight }, i) => {
     return (value - scores[i]!.value) ** 2 / (1 / weight + 1 / scores[i]!.weight);
   });
   const [fewestSteps, medianOfChiSquare] = [20, 0.455];
-  return steps.length < fewestSteps ? pooled : Math.max(pooled, median(steps) / medianOfChiSquare);
+  return steps.length < fewestSteps ? own : Math.max(own, median(steps) / medianOfChiSquare);
 }
 
 const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1]!;

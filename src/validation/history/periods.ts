@@ -1,4 +1,4 @@
-import { gather, sortedBy } from "../order.js";
+import { gather, sortedBy } from "../columns.js";
 
 const DAY_MS = 86_400_000;
 /** Beyond this many, neighbouring periods are joined, so that a history stays small however long a node runs. */

@@ -1,10 +1,11 @@
 import { observedOverExpected } from "../calibration.js";
 import { weightedMean } from "../calibration-line.js";
-import { isLost } from "../censoring.js";
+import { gather, sumOf } from "../columns.js";
 import { areaUnderCurve } from "../discrimination.js";
 import { clusteredError } from "../intervals.js";
-import { type InfluencedScore, outcomesOf, ScoredSample } from "../sample.js";
+import { type InfluencedScore, type ScoredSample, ScoringTable } from "../sample.js";
 import { FEWEST_SCORED, type ForecastColumns } from "../types.js";
+import { episodeOverlap } from "./overlap.js";
 import { joinedSpan, type Period, type PeriodRules } from "./periods.js";
 
 /** A number's error needs more patients than privacy does before its mean is near to normal. */
@@ -59,38 +60,46 @@ export function joinScorePeriods(first: ScorePeriod, second: ScorePeriod): Score
 
 /** A period of an event holds at least `FEWEST_SCORED` patients with it, and as many without. */
 export function scorePeriodRules(columns: ForecastColumns): PeriodRules<ScorePeriod> {
-  const { kind, patient, followUp } = columns;
-  const outcomes = outcomesOf(columns);
-  const eventsIn = (rows: Uint32Array): number =>
-    kind === "number" ? 0 : rows.reduce((sum, row) => sum + outcomes[row]!, 0);
+  const { kind } = columns;
+  const table = new ScoringTable(columns);
+  const { outcomes, patient, lost } = table;
+  const overlapOf = episodeOverlap(table);
+  const eventsIn = (rows: Uint32Array): number => (kind === "number" ? 0 : sumOf(gather(outcomes, rows)));
   return {
     counter: () => {
       const [without, withEvent] = [new Set<number>(), new Set<number>()];
       return (row) => {
         if (kind === "number") return without.add(patient[row]!).size >= FEWEST_NUMBERS;
         const seen = outcomes[row] ? withEvent : without;
-        if (seen.size < FEWEST_SCORED && !(followUp && isLost(followUp, row))) seen.add(patient[row]!);
+        if (seen.size < FEWEST_SCORED && !lost?.[row]) seen.add(patient[row]!);
         return Math.min(without.size, withEvent.size) >= FEWEST_SCORED;
       };
     },
     summarise: (period, rows) => ({
       ...period,
       eventRows: eventsIn(rows),
-      ...scoresOfPeriod(ScoredSample.of(columns, rows, outcomes)),
+      ...scoresOfPeriod(table.sample(rows), overlapOf),
     }),
     refresh: (period, rows) => (period.eventRows === eventsIn(rows) ? period : null),
     join: joinScorePeriods,
   };
 }
 
-function scoresOfPeriod(sample: ScoredSample): Omit<ScorePeriod, keyof Period | "eventRows"> {
+function scoresOfPeriod(
+  sample: ScoredSample,
+  overlapOf: (rows: Uint32Array) => Float64Array,
+): Omit<ScorePeriod, keyof Period | "eventRows"> {
   const { size } = sample;
   const patients = sample.distinctPatients();
   const observed = weightedMean(sample.observed, sample.weights);
-  const expected = sample.forecast.reduce((sum, one) => sum + one, 0) / size;
+  const expected = sumOf(sample.forecast) / size;
+  const overlap = overlapOf(sample.rows);
   const summarised = ({ value, influence }: InfluencedScore, weight: number): PeriodScore => ({
     value: rounded(value),
-    variance: rounded(clusteredError(sample.byPatient(influence), patients) ** 2),
+    variance: rounded(
+      clusteredError(sample.byPatient(influence.map((one, i) => one * Math.sqrt(overlap[i]!))), patients) **
+        2,
+    ),
     weight: rounded(weight),
   });
   const means = { observed: rounded(observed), expected: rounded(expected) };

@@ -68,6 +68,21 @@ function moveByDigit(
   }
 }
 
+/** Returns the rows whose flag is 0, then the others, each in their order. */
+export function zerosFirst(flags: ArrayLike<number>, rows: Uint32Array): Uint32Array {
+  const ordered = new Uint32Array(rows.length);
+  let next = 0;
+  for (let i = 0; i < rows.length; i++) if (flags[rows[i]!] === 0) ordered[next++] = rows[i]!;
+  for (let i = 0; i < rows.length; i++) if (flags[rows[i]!] !== 0) ordered[next++] = rows[i]!;
+  return ordered;
+}
+
+export function sumOf(values: ArrayLike<number>): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i]!;
+  return sum;
+}
+
 /** Where the run of values that equal `sorted[start]` ends. */
 export function endOfTies(sorted: Float64Array, start: number): number {
   let end = start + 1;
