@@ -86,7 +86,7 @@ export class NodeMonitor implements Monitor, Readings {
   }
 
   /** The status page as it stands, in one file that needs no server. */
-  reportHtml(totals?: ReplayTotals): Report {
+  report(totals?: ReplayTotals): Report {
     return reportOf(replayPage(this, totals));
   }
 }

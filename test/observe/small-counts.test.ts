@@ -20,7 +20,7 @@ describe("small counts", () => {
         "sprime_validation_episodes",
         "sprime_validation_expected_events",
       ]);
-      const { html, attachments } = monitor.reportHtml();
+      const { html, attachments } = monitor.report();
       expect(html).toContain("the scores are withheld");
       const shownText = html.replace(/<style>.*<\/style>/s, "") + JSON.stringify(attachments);
       // The AUCs, the Brier score, the ratio and a bin's outcome of the sample, and the count of events itself.

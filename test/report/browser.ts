@@ -42,7 +42,7 @@ export function useBrowser() {
 
   async function openReport(monitor, width?: number, totals?) {
     const file = join(scratchFolder(), "report.html");
-    writeFileSync(file, monitor.reportHtml(totals).html);
+    writeFileSync(file, monitor.report(totals).html);
     return open(pathToFileURL(file).href, width);
   }
 

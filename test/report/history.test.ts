@@ -42,7 +42,7 @@ function reportAfterRestart(config, topics) {
   const { core } = new LiveCore(config, topics);
   const monitor = new NodeMonitor(config);
   monitor.watch(() => core.status());
-  const { html, attachments } = monitor.reportHtml();
+  const { html, attachments } = monitor.report();
   const table = (name: string) =>
     attachments.find((one) => one.name === `c.${name}` && one.rows)?.rows.slice(1);
   return { text: html.replace(/<[^>]*>/g, ""), table };

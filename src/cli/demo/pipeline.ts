@@ -67,7 +67,7 @@ export class DemoPipeline {
     await this.#driver.finish();
     if (this.#folder) {
       const totals = { records: this.#folder.counts.imputed, losses: this.#driver.losses() };
-      await this.#folder.save(await this.monitor.reportHtml(totals));
+      await this.#folder.save(this.monitor.report(totals));
       this.#folder.close();
     }
     return this.#driver.status().flatMap(({ update }) => update ?? []);

@@ -120,7 +120,7 @@ export async function replay(
   const fault = isEmpty ? NOTHING_USABLE : hasOnlyFailures ? "No refit succeeded" : null;
   const isWritten = fault === null || !folder.hasEarlierResults;
   try {
-    if (isWritten) await folder.save(await monitor.reportHtml({ records: counts.imputed, losses }));
+    if (isWritten) await folder.save(monitor.report({ records: counts.imputed, losses }));
   } finally {
     folder.close();
   }
