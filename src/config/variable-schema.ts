@@ -130,6 +130,11 @@ export function keepsScale({ take }: Pick<Variable, "take">): boolean {
   return take === "first" || take === "last" || take === "min" || take === "max" || take === "mean";
 }
 
+/** The unit of a variable's value in a row. A count or a slope is not in the variable's own unit. */
+export function unitInRow(variable: Variable): string | null {
+  return keepsScale(variable) ? (variable.unit ?? null) : null;
+}
+
 /** Whether the variable says that something happened, or did not. */
 export function isEvent(variable: Variable): boolean {
   return variable.take === "any" || (variable.marker && !isTally(variable));

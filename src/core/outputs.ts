@@ -114,7 +114,7 @@ export interface CompactForecast extends Omit<ForecastRecord, "inputs" | "contri
   readonly explained: readonly number[];
   /** One for each of `explained`. */
   readonly contributions: readonly number[];
-  /** Set once `value` is known, by whoever knows of the episode's earlier alerts. */
+  /** The caller of `ServingModels.forecast` sets it, since it depends on the episode's earlier alerts. */
   alert: boolean;
 }
 
@@ -152,7 +152,7 @@ export interface VersionSummary {
   readonly auc: number | null;
   readonly concordance: number | null;
   readonly r2: number | null;
-  /** Of the forecasts that the serving models, and the shadows, had made by then. */
+  /** The scores of the forecasts, and of the shadow forecasts, that had been made by then. */
   readonly validation: MainScores | null;
   readonly shadowValidation: MainScores | null;
 }
@@ -199,7 +199,7 @@ export interface StepOutput<Imputed = ImputedRecord> {
   readonly models: Keyed<ModelRecord>[];
   readonly deadLetters: DeadLetter[];
   readonly state: Keyed<Buffer>[];
-  /** Facts that have been let go, and had reached no episode. */
+  /** Counts of the facts that expired without having joined an episode. */
   readonly unplaced: { readonly cohort: string; readonly facts: number }[];
   readonly lateValues: LateValueCount[];
 }

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Config } from "../config/schema.js";
 import { UsageError } from "../errors.js";
 import { FORMAT_VERSION } from "../facts/format-version.js";
+import type { SavedModel } from "../model/saved-model.js";
 import { isFailure } from "./client/failure.js";
 import type { GroupMember } from "./client/group.js";
 import type { TopicPartition } from "./client/requests.js";
@@ -16,10 +17,15 @@ const MARGIN_MS = 3000;
  * The name of the group's protocol, which is the same for nodes that would give the same results.
  * One node's ingest feeds another's cohorts, so nodes that differ must never run together.
  */
-export function protocolOf(config: Config): string {
-  const { kafka, http: _, logLevel: __, sources, pseudonymize, ...rest } = config;
+export function protocolOf(config: Config, servedModels: ReadonlyMap<string, SavedModel>): string {
+  const { kafka, http: _, logLevel: __, sources, cohorts, pseudonymize, ...rest } = config;
   const meaning = {
     ...rest,
+    // A model's file counts by its content, as its path may differ from node to node.
+    cohorts: cohorts.map((cohort) => ({
+      ...cohort,
+      serve: servedModels.get(cohort.name)?.id ?? cohort.serve,
+    })),
     format: FORMAT_VERSION,
     sources: sources.map((source) => ({ ...source, avroSchemas: source.avroSchemas.length })),
     key: pseudonymize?.key,

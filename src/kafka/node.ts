@@ -64,7 +64,7 @@ export class Node {
       config.name,
       subscription,
       kafka.sessionTimeout,
-      protocolOf(config),
+      protocolOf(config, options.servedModels),
     );
   }
 

@@ -4,7 +4,7 @@ import { SprimeError, UsageError } from "../../errors.js";
 import { type GroupAddress, ModelStore } from "../../kafka/models/model-store.js";
 import { readModel } from "../../model/read.js";
 import { modelText } from "../../model/save.js";
-import { findVersion, labelOf, parseOneGroup, withConnection } from "./target.js";
+import { findVersion, labelOf, parseOneGroup, printWarning, withConnection } from "./target.js";
 
 const MODEL_ID = /^[0-9a-f]{16}$/;
 
@@ -18,7 +18,11 @@ export async function exportModel(
   if (!MODEL_ID.test(version) && !/^(\d+|latest)$/.test(version))
     throw new UsageError("Expected the number of a version, latest, or a model's id of 16 characters");
   await withConnection(config, async (connection) => {
-    const { model } = await findNamed(await ModelStore.open(connection, config, name), name, version);
+    const { model } = await findNamed(
+      await ModelStore.open(connection, config, printWarning, name),
+      name,
+      version,
+    );
     readModel(model);
     process.stdout.write(modelText(model));
   });

@@ -1,9 +1,11 @@
+import type { CohortConfig } from "../../config/cohort-schema.js";
 import { loadConfig } from "../../config/load.js";
 import type { Config } from "../../config/schema.js";
+import type { ServingRule } from "../../core/outputs.js";
 import { SprimeError } from "../../errors.js";
 import { keyOf } from "../../facts/key.js";
 import { type ModelListing, ModelStore } from "../../kafka/models/model-store.js";
-import { type NamedGroup, parseGroup, withConnection } from "./target.js";
+import { type NamedGroup, parseGroup, printWarning, withConnection } from "./target.js";
 import { type GroupModels, groupText } from "./wording.js";
 
 const TIME_FIELDS = ["at", "streamTime", "windowEnd"];
@@ -15,7 +17,7 @@ export async function listModels(
   const config = loadConfig(options.config);
   const named = only === undefined ? null : parseGroup(config, only);
   await withConnection(config, async (connection) => {
-    const store = await ModelStore.open(connection, config);
+    const store = await ModelStore.open(connection, config, printWarning);
     const byGroup = new Map<string, ModelListing[]>();
     for (const listing of await store.listings()) {
       const key = keyOf(listing.cohort, listing.group);
@@ -43,7 +45,7 @@ function groupsToList({ cohorts }: Config, store: ModelStore, named: NamedGroup 
 /** The state says what serves now, and holds the recent changes too, should `NAME.models` have been lost. */
 function describe(store: ModelStore, name: NamedGroup, listings: readonly ModelListing[]): GroupModels {
   const { choice, latest, pinned } = store.serving(name);
-  const rule = choice?.rule ?? (name.settings.serve === "latest" ? "latest" : "approved");
+  const rule = choice?.rule ?? configuredRule(name.settings);
   const serving = rule === "latest" ? latest : pinned;
   const kept = [...listings.filter((listing) => "id" in listing), latest ?? [], pinned ?? []].flat();
   const changes = [
@@ -65,6 +67,10 @@ function describe(store: ModelStore, name: NamedGroup, listings: readonly ModelL
       })),
     changes: distinct(changes, ({ number }) => number).sort((a, b) => a.number - b.number),
   };
+}
+
+function configuredRule({ serve }: CohortConfig): ServingRule {
+  return serve === "latest" || serve === "approved" ? serve : "file";
 }
 
 function distinct<Item>(items: readonly Item[], identity: (item: Item) => unknown): Item[] {

@@ -8,7 +8,7 @@ import { readServable } from "../../files/served-models.js";
 import { ModelStore } from "../../kafka/models/model-store.js";
 import { sendServeRequest } from "../../kafka/models/send-request.js";
 import { LIMITS } from "../../limits.js";
-import { findVersion, labelOf, parseOneGroup, withConnection } from "./target.js";
+import { findVersion, labelOf, parseOneGroup, printWarning, withConnection } from "./target.js";
 import { modelWords } from "./wording.js";
 
 /** A node that has just been upgraded commits within this time, even with no facts to read. */
@@ -31,10 +31,10 @@ export async function serveModel(cohort: string, model: string, flags: ServeFlag
   const isFile = version === null && model !== "latest";
   const file = isFile ? fileModel(readServable(model, config, name.settings)) : null;
   await withConnection(config, async (connection) => {
-    let store = await ModelStore.open(connection, config, name);
+    let store = await ModelStore.open(connection, config, printWarning, name);
     if (store.isFromEarlierRelease) {
       await sleep(FIRST_COMMIT_MS);
-      store = await ModelStore.open(connection, config, name);
+      store = await ModelStore.open(connection, config, printWarning, name);
     }
     if (store.isFromEarlierRelease)
       throw new SprimeError(

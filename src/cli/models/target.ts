@@ -13,6 +13,8 @@ export interface NamedGroup extends GroupAddress {
 export const labelOf = ({ cohort, group }: GroupAddress): string =>
   group === null ? cohort : `${cohort}/${group}`;
 
+export const printWarning = (message: string): void => void process.stderr.write(`Warning: ${message}\n`);
+
 /** Reads `COHORT[/GROUP]`. A group's own name may hold a slash. */
 export function parseGroup({ cohorts }: Config, text: string): NamedGroup {
   const [cohort = "", ...rest] = text.split("/");

@@ -28,7 +28,10 @@ function choiceWords(rule: ServingRule, model: ModelName | null): string {
     return model
       ? `the latest version, ${model.version} (${model.id})`
       : "the latest version, once there is one";
-  return model ? modelWords(model) : "no model until `sprime models serve` chooses one";
+  if (model) return modelWords(model);
+  return rule === "file"
+    ? "the file that its `serve` names, from its first patient on"
+    : "no model until `sprime models serve` chooses one";
 }
 
 function versionTable(versions: readonly ListedVersion[]): string[] {

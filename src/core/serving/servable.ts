@@ -3,7 +3,7 @@ import { variableNamed } from "../../config/derivation.js";
 import { formatDuration } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
 import { DAY_MS } from "../../config/time-units.js";
-import { isEvent, keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { isEvent, levelsOf, unitInRow, type Variable } from "../../config/variable-schema.js";
 import { SprimeError } from "../../errors.js";
 import { checkCompatible, type InputReader } from "../../model/compatibility.js";
 import type { SavedModel, SavedQuestion } from "../../model/saved-model.js";
@@ -16,11 +16,6 @@ const HORIZON_TOLERANCE = 0.05;
 export interface ServedCohort {
   readonly config: Pick<Config, "variables">;
   readonly cohort: CohortConfig;
-}
-
-/** The unit of a variable's value in a row. A count or a slope is not in the variable's unit. */
-export function unitInRow(variable: Variable): string | null {
-  return keepsScale(variable) ? (variable.unit ?? null) : null;
 }
 
 /** Returns how the model reads the cohort's rows. Throws a `SprimeError` that says why, if it cannot. */

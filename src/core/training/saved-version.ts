@@ -1,10 +1,8 @@
-import { isEvent, keepsScale, type Variable } from "../../config/variable-schema.js";
+import { isEvent, unitInRow } from "../../config/variable-schema.js";
 import { type ModelDescription, saveModel } from "../../model/save.js";
 import type { FittedModel, SavedModel } from "../../model/saved-model.js";
 import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate } from "../outputs.js";
-
-const unitOf = (variable: Variable): string | null => (keepsScale(variable) ? (variable.unit ?? null) : null);
 
 function questionOf(
   { cohort, outcome, outcomeVariable }: Question,
@@ -14,7 +12,7 @@ function questionOf(
   const eventLevel = isEvent(outcomeVariable) ? undefined : outcomeVariable.levels?.[1];
   return {
     outcome: outcomeVariable.name,
-    unit: unitOf(outcomeVariable),
+    unit: unitInRow(outcomeVariable),
     transform: outcome.isEvent ? "none" : outcomeVariable.transform,
     event: eventLevel ?? (outcome.isEvent || model.family !== "linear" ? "1" : null),
     horizon: model.horizon ?? null,
@@ -33,7 +31,7 @@ export function savedVersion(fitted: FittedModel, update: CoefficientUpdate, que
     question: questionOf(question, group),
     covariates: question.covariates.map((variable) => ({
       transform: variable.transform,
-      unit: unitOf(variable),
+      unit: unitInRow(variable),
     })),
     counts: { patients, rows, withOutcome, events },
     coefficients,

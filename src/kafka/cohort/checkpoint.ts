@@ -14,28 +14,28 @@ import { settleLayouts } from "./output-layout.js";
 export const CHECKPOINT_KEY = `${OWN_KEY_PREFIX}checkpoint`;
 const START_AFRESH = "give the configuration a new name, which reads the sources again";
 
-/** Where a state partition stands. It is kept in that partition, so the two agree even if the group's offsets are lost. */
+/** How far a state partition has read the facts. It is stored in that partition, so it outlasts the group's offsets. */
 export interface Checkpoint {
-  /** Of the first facts message that the state does not hold. */
+  /** The offset of the first facts message that the state does not reflect. */
   readonly offset: number;
   readonly epoch?: number | undefined;
-  /** How many the facts topic had. With another number, groups would move away from their state. */
+  /** The facts topic's partition count. With another count, a group's facts would go to a partition without its state. */
   readonly partitions: number;
   readonly factsId?: string | undefined;
   readonly stateId?: string | undefined;
-  /** Counts transactions. The group's offset has it too, which shows a state that has lost its last ones. */
+  /** Counts transactions. The committed offset carries the count too, so a state that has lost its newest ones is noticed. */
   readonly commits: number;
   readonly layouts: OutputLayouts;
 }
 
-/** Format 1 has only these. */
+/** A checkpoint of format 1 has only the offset and the partition count. */
 type StoredCheckpoint = Pick<Checkpoint, "offset" | "partitions"> & Partial<Checkpoint>;
 
 export function checkpointMessage(checkpoint: Checkpoint): Outgoing {
   return stateMessage(CHECKPOINT_KEY, checkpoint);
 }
 
-/** Call it after fencing. It throws if the state, or the facts that it has yet to read, are not whole. */
+/** Reads a state partition, after fencing. Throws if part of the state, or of the unread facts, has been lost. */
 export async function restoreState(
   connection: Connection,
   context: StageContext,
@@ -44,7 +44,7 @@ export async function restoreState(
   const { config, topics } = context;
   const { facts, state } = topics;
   const topicPartition = { topic: facts.name, partition };
-  // Before the state, which can then only be the newer.
+  // The offset is read first, so an intact state cannot be older than it.
   const [committed] = await groupOffsets(connection, config.name, [topicPartition]);
   const entries = await readState(
     connection,
@@ -79,7 +79,7 @@ export async function restoreState(
   return { entries, checkpoint };
 }
 
-/** Ingest has moved on from the messages behind lost facts, so only a person can decide to do without them. */
+/** Stops the node unless `acceptLostFacts` is set, because ingest will not read the lost facts' source messages again. */
 export function onLostFacts({ config, log }: StageContext, found: LogBreak): void {
   const loss = `${describeBreak(found)}, so facts that were not yet applied may be lost`;
   if (config.kafka?.acceptLostFacts) log.error(`${loss}. Reading on from offset ${found.next}`);
@@ -97,14 +97,14 @@ async function factsPosition(
 ): Promise<Pick<Checkpoint, "offset" | "epoch">> {
   const { offset = 0, epoch, factsId } = stored ?? {};
   const { offset: end } = (await listOffsets(connection, [topicPartition], "end"))[0]!;
-  // With no epoch to find the cut by, it must be seen now, before ingest writes past it.
+  // Without a leader epoch, a truncated log shows only by its end, and only until ingest has written past it.
   const isCut = epoch === undefined && end < offset;
   if (!isCut && !isAnotherTopic(factsId, context.topics.facts.id)) return { offset, epoch };
   onLostFacts(context, { kind: "recreated", wanted: { ...topicPartition, offset }, next: 0 });
   return { offset: 0 };
 }
 
-/** An update has the key of its group's facts. */
+/** Whether a group of this facts partition has published an update. An update has the same key as its group's facts. */
 async function hasPublished(
   connection: Connection,
   { topics }: StageContext,

@@ -8,13 +8,13 @@ import type { StageContext } from "../stage.js";
 import { STREAM_TIME_KEY } from "../state-topic.js";
 import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 
-/** How long the offset and stream time, where only progress reports have moved them, may stay uncommitted. */
+/** How often the offset and stream time are committed while only progress reports arrive. */
 const IDLE_COMMIT_MS = 5000;
-/** How long a backlog has for one transaction, in which each patient is stored once. Readers wait behind it. */
+/** How long a transaction stays open during a backlog. It stores each patient once, but readers must wait for it. */
 const BACKLOG_TRANSACTION_MS = 2000;
 /** A transaction is written in parts of about this size. */
 const PART_BYTES = 2 << 20;
-/** With no backlog, a transaction stays this small, so that arrivals do not wait behind all that a refit has moved. */
+/** The records of a transaction with no backlog. Few, so that new patients do not wait behind a refit's republishing. */
 const LIVE_RECORDS = 500;
 const TOMBSTONE = { value: null };
 
@@ -30,7 +30,7 @@ class Pending {
   isDue = false;
   /** Whether it holds all that the core has done up to the checkpoint, and so may be committed. */
   isWhole = true;
-  /** Of the parts that have been written, and of the facts that were read. */
+  /** The bytes of the parts already written, plus an estimate of the state that is still to be saved. */
   bytes = 0;
 }
 
@@ -41,7 +41,7 @@ class Pending {
 export class Committer {
   private pending = new Pending();
   private outbox = new RecordAccumulator();
-  /** That of the write under way, or of the last. */
+  /** The accumulator of the write under way, or of the last write. The two take turns. */
   private otherOutbox = new RecordAccumulator();
   private readonly counted = new Map<string, { value: { cohort: string } }>();
   private running: Promise<void> | null = null;
@@ -63,12 +63,12 @@ export class Committer {
     return isOld || this.pending.bytes + this.outbox.bytes >= this.transactions.budget.bytesInParts;
   }
 
-  /** Facts stand for the state whose saving is put off, which under a quota none is. */
+  /** Counts facts' bytes as an estimate of the postponed state. Under a quota, nothing is postponed. */
   noteFacts(bytes: number): void {
     if (this.transactions.budget.isAtMaximum) this.pending.bytes += bytes;
   }
 
-  /** The position is of the first facts message that the core has not seen. Unless `isWhole`, more must follow. */
+  /** Adds output, and the position of the next facts message. Unless `isWhole`, more must follow before a commit. */
   add(
     output: StepOutput<CompactRecord>,
     { offset, epoch }: Pick<Checkpoint, "offset" | "epoch">,
@@ -127,7 +127,7 @@ export class Committer {
     if (this.failure) throw this.failure.error;
   }
 
-  /** Returns once what is whole and due is on its way, before more output could hold it back. */
+  /** Waits until a transaction that is ready has begun to commit, so that further output cannot delay it. */
   async awaitSending(): Promise<void> {
     if (this.pending.isDue) await this.running;
     if (this.failure) throw this.failure.error;
@@ -140,7 +140,7 @@ export class Committer {
     if (this.failure) throw this.failure.error;
   }
 
-  /** For a stage that has failed between two parts of a transaction. */
+  /** Aborts the open transaction of a stage that has failed. */
   async abandon(error: unknown): Promise<void> {
     this.failure ??= { error };
     await this.running;
@@ -151,7 +151,7 @@ export class Committer {
     return this.outbox.bytes >= Math.min(PART_BYTES, this.transactions.budget.bytes);
   }
 
-  /** One object for each cohort, and not for each record. */
+  /** What the monitor counts of an imputed record. A cohort's records share one object. */
   private countOf(cohort: string): { value: { cohort: string } } {
     return this.counted.get(cohort) ?? this.counted.set(cohort, { value: { cohort } }).get(cohort)!;
   }
@@ -188,7 +188,7 @@ export class Committer {
     this.pending = new Pending();
     this.sent = { offset, at: performance.now() };
     outbox.addTo(topics.state, partition, checkpointMessage(this.checkpoint));
-    // With no generation: the transactional id is the fence here, so work goes on through a rebalance.
+    // The offset is sent with no group generation. The transactional id does the fencing, so commits go on through a rebalance.
     const member = { group: config.name, generation: -1, memberId: "" };
     await this.transactions.commit(outbox.byPartition(), member, [
       { topic: topics.facts.name, partition, offset, epoch, metadata: JSON.stringify({ commits }) },

@@ -42,7 +42,7 @@ export async function settleLayouts(
   };
 }
 
-/** Keys from before a topic grew are the oldest in their partitions. */
+/** Whether the topic has grown since its first keys were written. Such keys are the oldest, so only those are sampled. */
 async function holdsStrayKeys(connection: Connection, { name, partitions }: Topic): Promise<boolean> {
   for (const topicPartition of partitionsOf(name, partitions)) {
     const reader = new Reader(connection, [{ ...topicPartition, offset: FROM_START }]);

@@ -45,17 +45,23 @@ export class ModelStore {
     private readonly config: Config,
     private readonly entries: ReadonlyMap<string, Buffer>,
     private readonly partitions: number,
+    private readonly warn: (message: string) => void,
   ) {}
 
   /** Reads the state of every group, or the partition of just one. */
-  static async open(connection: Connection, config: Config, only?: GroupAddress): Promise<ModelStore> {
+  static async open(
+    connection: Connection,
+    config: Config,
+    warn: (message: string) => void,
+    only?: GroupAddress,
+  ): Promise<ModelStore> {
     const topic = topicName(config.name, "state");
     const partitions = (await connection.partitionCounts([topic])).get(topic);
     if (!partitions) throw new SprimeError(`Topic ${topic} does not exist. \`sprime run\` creates it`);
     const prefixes = [...SERVING_KINDS.map((kind) => `${kind}/`), "group/", FALLBACK_PREFIX, CHECKPOINT_KEY];
     const isWanted = (key: string): boolean => prefixes.some((prefix) => key.startsWith(prefix));
     const entries = new Map<string, Buffer>();
-    const store = new ModelStore(connection, config, entries, partitions);
+    const store = new ModelStore(connection, config, entries, partitions, warn);
     for (let partition = 0; partition < partitions; partition++) {
       if (only && partition !== store.partitionOf(only)) continue;
       for (const [key, value] of await readState(connection, { topic, partition }, isWanted))
@@ -130,8 +136,11 @@ export class ModelStore {
     try {
       return (await this.connection.describe([topic])).has(topic);
     } catch (error) {
-      if (isFailure(error, "TOPIC_AUTHORIZATION_FAILED")) return false;
-      throw error;
+      if (!isFailure(error, "TOPIC_AUTHORIZATION_FAILED")) throw error;
+      this.warn(
+        `This user lacks the right Read on the topic ${topic}, so any versions that it holds are left out`,
+      );
+      return false;
     }
   }
 }

@@ -67,7 +67,7 @@ function requireFit(survey: TopicSurvey): TopicSurvey {
   return survey;
 }
 
-/** A managed cluster refuses settings that it keeps to itself. Those that the user did not ask for are left out. */
+/** Creates a topic. If a managed cluster refuses a setting that the user did not ask for, it tries again without it. */
 async function create(
   connection: Connection,
   config: Config,

@@ -16,7 +16,7 @@ export type Role = RequiredRole | OptionalRole;
 /** The topics of patients' records. Whoever owns one may also let its old records expire. */
 const MAY_EXPIRE: readonly Role[] = ["imputed", "forecasts", "risk-assessments"];
 
-/** Kafka removes whole segments, and never the one in use: a segment's age is part of every bound. */
+/** Kafka removes only closed segments, so `segment.ms` adds to the time for which data stays. */
 const EXPIRING = { "cleanup.policy": "delete", "retention.ms": 7 * DAY_MS, "segment.ms": DAY_MS };
 const COMPACTED = {
   "cleanup.policy": "compact",
@@ -26,10 +26,10 @@ const COMPACTED = {
 };
 const ROOMY = { "max.message.bytes": 8 * MIB };
 
-/** The settings of the topics that a node creates. docs/security.md rests on them. */
+/** The settings of the topics that a node creates. The times in docs/security.md follow from them. */
 export const TOPIC_SETTINGS: Readonly<Record<Role, Readonly<Record<string, string | number>>>> = {
   facts: { ...EXPIRING, ...ROOMY, "retention.bytes": -1 },
-  // Small segments keep the part that is not yet compacted, and so a restore, short.
+  // Small segments are compacted sooner, which keeps a restore short.
   state: { ...COMPACTED, ...ROOMY, "segment.bytes": 64 * MIB },
   coefficients: { "cleanup.policy": "delete", "retention.ms": -1, "retention.bytes": -1, ...ROOMY },
   imputed: COMPACTED,
@@ -65,7 +65,7 @@ export function topicName(node: string, role: Role): string {
   return `${node}.${role}`;
 }
 
-/** Why a topic that someone else made cannot serve, or null if it can. */
+/** Why the node cannot use an existing topic with these settings, or null if it can. */
 export function topicFault(role: Role, settings: ReadonlyMap<string, string>): string | null {
   const policy = settings.get("cleanup.policy") ?? "delete";
   const wanted = TOPIC_SETTINGS[role]["cleanup.policy"];
@@ -83,7 +83,7 @@ export function topicFault(role: Role, settings: ReadonlyMap<string, string>): s
   return `has cleanup.policy=${policy}, which would ${harm}. Set cleanup.policy=${wanted}`;
 }
 
-/** Where such a topic serves, but promises less than one that the node makes. */
+/** Warnings about an existing topic's settings that are weaker than those the node would set. */
 export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>): string[] {
   const ours = TOPIC_SETTINGS[role];
   const theirs = (key: string): number => Number(settings.get(key));
@@ -106,12 +106,12 @@ export function topicWarnings(role: Role, settings: ReadonlyMap<string, string>)
   return warnings;
 }
 
-/** Undefined on a single broker, whose own default is then taken. */
+/** The replication factor for new topics. On a single broker it is left to the broker's default. */
 export function safeReplicas(brokers: number): number | undefined {
   return brokers > 1 ? Math.min(SAFE_REPLICAS, brokers) : undefined;
 }
 
-/** A commit is on two brokers before it counts, where that still leaves one that may fail. */
+/** With three replicas, a write must reach two, so one broker may fail without loss or a stop. */
 export function replicationSettings(replicas: number | undefined): Record<string, string | number> {
   const clean = { "unclean.leader.election.enable": "false" };
   return replicas === undefined
@@ -119,7 +119,7 @@ export function replicationSettings(replicas: number | undefined): Record<string
     : { ...clean, "min.insync.replicas": replicas >= SAFE_REPLICAS ? 2 : 1 };
 }
 
-/** Where a broker's failure could lose what was committed, or stop all writing. */
+/** Warnings about replication under which a broker's failure could lose records, or stop all writing. */
 export function replicationWarnings(
   replicas: number,
   brokers: number,

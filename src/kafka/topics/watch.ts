@@ -5,9 +5,9 @@ import { isAnotherTopic } from "../client/requests.js";
 import { pause } from "../pause.js";
 import type { Topics } from "./survey.js";
 
-const LOOK_MS = 1000;
-/** A broker that is catching up may deny a topic for a moment. */
-const LOOKS_TO_BE_GONE = 4;
+const POLL_MS = 1000;
+/** A broker that is catching up may briefly say that a topic does not exist. */
+const ABSENCES_UNTIL_DELETED = 4;
 
 /** Follows the source topics as they come, grow and go, and throws if one of the node's own is taken away. */
 export class TopicWatch {
@@ -22,7 +22,7 @@ export class TopicWatch {
     for (const topic of Object.values(own)) this.seen.set(topic.name, topic);
   }
 
-  /** Of the topics that the group shares out. */
+  /** The partition counts of the topics that the consumer group assigns. */
   get partitionCounts(): Map<string, number> {
     const shared = [...this.sources, this.own.facts.name].flatMap((name) => this.seen.get(name) ?? []);
     return new Map(shared.map(({ name, partitions }) => [name, partitions]));
@@ -30,7 +30,7 @@ export class TopicWatch {
 
   async follow(stopping: AbortSignal): Promise<void> {
     while (!stopping.aborted) {
-      await pause(LOOK_MS, stopping);
+      await pause(POLL_MS, stopping);
       await this.look();
     }
   }
@@ -41,10 +41,10 @@ export class TopicWatch {
     for (const name of names) {
       const [before, now] = [this.seen.get(name), found.get(name)];
       this.absences.set(name, now ? 0 : (this.absences.get(name) ?? 0) + 1);
-      // One topic never loses partitions: such an answer is an old one.
+      // A topic never loses partitions, so an answer with fewer is out of date.
       const isStale = now?.id !== undefined && now.id === before?.id && now.partitions < before.partitions;
       if (now && !isStale) this.seen.set(name, now);
-      else if (this.absences.get(name)! >= LOOKS_TO_BE_GONE) this.seen.delete(name);
+      else if (this.absences.get(name)! >= ABSENCES_UNTIL_DELETED) this.seen.delete(name);
     }
     this.requireOwnTopics();
   }
