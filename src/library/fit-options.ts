@@ -3,7 +3,7 @@ import { modelSchema } from "../config/model-schema.js";
 import { didYouMean } from "../config/problem.js";
 import { UsageError } from "../errors.js";
 import type { ModelOptions } from "../estimator/types.js";
-import type { ColumnOptions } from "../tables/column-parts.js";
+import type { ColumnOptions } from "../tables/column-roles.js";
 
 /** The estimator's options that do not depend on the table's columns. */
 export type MethodOptions = Omit<ModelOptions, "family" | "keep">;

@@ -1,5 +1,5 @@
 import { SprimeError, UsageError } from "../errors.js";
-import type { ColumnOptions } from "../tables/column-parts.js";
+import type { ColumnOptions } from "../tables/column-roles.js";
 import type { RawTable } from "../tables/columns/cells.js";
 import { checkSize, designOf } from "../tables/design.js";
 import { fitDesign } from "./fit-design.js";

@@ -58,7 +58,7 @@ export function modelOf(fitted: TableFit): Model {
   const saved = savedModelOf(fitted);
   const read = patientReader(
     saved.covariates,
-    design.parts.columns.map(({ name }) => name),
+    design.roles.columns.map(({ name }) => name),
   );
   const modelled = (x: Float64Array): Float64Array =>
     x.map((value, j) => (covariates[j]!.isLog ? Math.log(value) : value));

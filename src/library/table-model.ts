@@ -25,20 +25,20 @@ function levelsToSave({ levels, values }: Covariate, patients: readonly string[]
 
 /** The saved model of a table's fit. */
 export function savedModelOf({ design, options, summary, terms, model }: TableFit): SavedModel {
-  const { outcome, covariates, parts, ids, patients, repeats } = design;
-  const missing = [parts.outcome, parts.time].flatMap((column) => {
-    const codes = column && parts.missing.get(column);
+  const { outcome, covariates, roles, ids, patients, repeats } = design;
+  const missing = [roles.outcome, roles.time].flatMap((column) => {
+    const codes = column && roles.missing.get(column);
     return codes?.length ? [[column!.name, codes]] : [];
   });
   const question = {
     outcome: outcome.name,
-    unit: outcome.numbers ? parts.outcome.unit : null,
+    unit: outcome.numbers ? roles.outcome.unit : null,
     transform: outcome.isLog ? "log" : "none",
     event: outcome.event?.value ?? null,
     competing: outcome.event?.competing ?? null,
     time: outcome.time?.name ?? null,
     horizon: options.horizon ?? null,
-    idColumn: parts.id?.name ?? null,
+    idColumn: roles.id?.name ?? null,
     settings: missing.length > 0 ? { missing: Object.fromEntries(missing) } : {},
   } as const;
   const described = covariates.map(({ name, unit, isLog, missingCodes }) => {

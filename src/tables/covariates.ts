@@ -1,6 +1,6 @@
 import { didYouMean } from "../config/problem.js";
 import { SprimeError, UsageError } from "../errors.js";
-import type { CellValue, ColumnParts } from "./column-parts.js";
+import type { AssignedRoles, CellValue } from "./column-roles.js";
 import type { RawColumn } from "./columns/cells.js";
 import { unitsBeside } from "./columns/column-signs.js";
 import { levelFinder } from "./columns/levels.js";
@@ -62,24 +62,24 @@ function withReference(column: TypedColumn, reference: CellValue): TypedColumn {
   };
 }
 
-function unitOf({ name, unit }: RawColumn, { columns }: ColumnParts): string | null {
+function unitOf({ name, unit }: RawColumn, { columns }: AssignedRoles): string | null {
   const beside = unitsBeside(name, columns);
   return unit ?? (beside.length === 1 ? beside[0]!.name : null);
 }
 
 function readCovariate(
   column: RawColumn,
-  parts: ColumnParts,
+  roles: AssignedRoles,
   isLimited: boolean,
 ): TypedColumn | LeftOutReason {
-  if (column === parts.id) return "identifier";
+  if (column === roles.id) return "identifier";
   if (column.name === "") return "unnamed";
-  const isNamed = parts.covariates.includes(column) || parts.keep.includes(column);
-  if (parts.ignore.includes(column) || (isLimited && !isNamed)) return "ignored";
-  const reference = parts.reference.get(column);
-  const isLog = parts.log.includes(column);
+  const isNamed = roles.covariates.includes(column) || roles.keep.includes(column);
+  if (roles.ignore.includes(column) || (isLimited && !isNamed)) return "ignored";
+  const reference = roles.reference.get(column);
+  const isLog = roles.log.includes(column);
   let hint: TypeHint = isNamed || isLog ? "named" : "none";
-  if (parts.categorical.includes(column) || reference !== undefined) hint = "categorical";
+  if (roles.categorical.includes(column) || reference !== undefined) hint = "categorical";
   const typed = readColumn(column, hint);
   if (typeof typed === "string") return typed;
   if (isLog) return onLogScale(typed);
@@ -88,27 +88,27 @@ function readCovariate(
 
 /** Makes each column a covariate, or says why it is none. With `isLimited`, only those that the user named. */
 export function readCovariates(
-  parts: ColumnParts,
+  roles: AssignedRoles,
   isLimited: boolean,
 ): { covariates: Covariate[]; leftOut: LeftOut[] } {
   const covariates: Covariate[] = [];
   const leftOut: LeftOut[] = [];
-  for (const [position, column] of parts.columns.entries()) {
-    if (column === parts.outcome || column === parts.time) continue;
-    const verdict = readCovariate(column, parts, isLimited);
-    const [isLog, isKept] = [parts.log.includes(column), parts.keep.includes(column)];
+  for (const [position, column] of roles.columns.entries()) {
+    if (column === roles.outcome || column === roles.time) continue;
+    const verdict = readCovariate(column, roles, isLimited);
+    const [isLog, isKept] = [roles.log.includes(column), roles.keep.includes(column)];
     if (typeof verdict !== "string")
       covariates.push({
         ...verdict,
         position,
-        unit: unitOf(column, parts),
+        unit: unitOf(column, roles),
         isLog,
         isKept,
-        missingCodes: parts.missing.get(column)!,
+        missingCodes: roles.missing.get(column)!,
       });
     else if (isKept)
       throw new UsageError(`keep: "${column.name}" is left out (${LEFT_OUT_REASONS[verdict]})`);
-    else if (verdict !== "ignored" && parts.reference.has(column))
+    else if (verdict !== "ignored" && roles.reference.has(column))
       throw new UsageError(`reference: "${column.name}" is left out (${LEFT_OUT_REASONS[verdict]})`);
     else leftOut.push({ column: column.name || `column ${position + 1}`, reason: verdict });
   }

@@ -2,7 +2,7 @@ import { SprimeError } from "../errors.js";
 import { foldName } from "../formats/names.js";
 import type { DecimalMark } from "../formats/values/number.js";
 import { LIMITS } from "../limits.js";
-import { type ColumnOptions, type ColumnParts, partsOf } from "./column-parts.js";
+import { type AssignedRoles, assignRoles, type ColumnOptions } from "./column-roles.js";
 import { type RawTable, readColumns } from "./columns/cells.js";
 import { LEFT_OUT_REASONS } from "./columns/read-column.js";
 import { type Covariate, type LeftOut, readCovariates } from "./covariates.js";
@@ -16,7 +16,7 @@ const MOST_COEFFICIENTS = 2_000;
 
 /** A table as the estimator takes it. */
 export interface TableDesign extends TableEpisodes {
-  readonly parts: ColumnParts;
+  readonly roles: AssignedRoles;
   readonly outcome: TableOutcome;
   /** The covariates in the order of their names, so that the order of the table's columns changes no estimate. */
   readonly covariates: readonly Covariate[];
@@ -74,15 +74,15 @@ export function referencesOf({ covariates }: TableDesign): Record<string, string
 
 export function designOf(table: RawTable, options: ColumnOptions, decimal: DecimalMark): TableDesign {
   checkSize(table.rows.length, table.columns.length);
-  const parts = partsOf(readColumns(table, decimal), options);
-  const outcome = readOutcome(parts, options);
-  const start = findStartColumn(parts);
-  refuseIntervals(start, parts);
-  const found = readCovariates(parts, options.covariates !== undefined);
+  const roles = assignRoles(readColumns(table, decimal), options);
+  const outcome = readOutcome(roles, options);
+  const start = findStartColumn(roles);
+  refuseIntervals(start, roles);
+  const found = readCovariates(roles, options.covariates !== undefined);
   checkCovariates(found.covariates, found.leftOut);
   const covariates = inOrderOfName(found.covariates);
   const contents = [...covariates, outcome, outcome.time?.numbers ?? outcome].map(({ values }) => values);
-  const isFilePerPatient = !parts.id && hasFilePerPatient(table.files ?? [], parts.columns);
-  const episodes = identify(parts.id, contents);
-  return { parts, outcome, covariates, leftOut: found.leftOut, start, isFilePerPatient, ...episodes };
+  const isFilePerPatient = !roles.id && hasFilePerPatient(table.files ?? [], roles.columns);
+  const episodes = identify(roles.id, contents);
+  return { roles, outcome, covariates, leftOut: found.leftOut, start, isFilePerPatient, ...episodes };
 }

@@ -1,6 +1,6 @@
 import { SprimeError, UsageError } from "../errors.js";
 import { foldText } from "../formats/names.js";
-import type { CellValue, ColumnOptions } from "./column-parts.js";
+import type { CellValue, ColumnOptions } from "./column-roles.js";
 import type { RawColumn } from "./columns/cells.js";
 import { levelFinder, readLevels } from "./columns/levels.js";
 import {
@@ -83,10 +83,10 @@ export function readEvents(
 ): { coding: EventCoding; values: Float64Array } {
   const coded = code(column);
   const { names, indexes } = coded;
-  const find = (part: string, value: CellValue): number => {
+  const find = (role: string, value: CellValue): number => {
     const at = findValue(names, value);
     if (at >= 0) return at;
-    throw new UsageError(`${part}: no row has "${value}" in the outcome "${column.name}"`);
+    throw new UsageError(`${role}: no row has "${value}" in the outcome "${column.name}"`);
   };
   const competing = options.competing === undefined ? -1 : find("competing", options.competing);
   const named = options.event === undefined ? null : find("event", options.event);

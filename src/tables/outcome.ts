@@ -1,7 +1,7 @@
 import { SprimeError, UsageError } from "../errors.js";
 import type { Family } from "../estimator/types.js";
 import { plural } from "../plural.js";
-import type { ColumnOptions, ColumnParts } from "./column-parts.js";
+import type { AssignedRoles, ColumnOptions } from "./column-roles.js";
 import type { Numbers, RawColumn } from "./columns/cells.js";
 import { holdsTimes } from "./columns/column-signs.js";
 import { readLevels } from "./columns/levels.js";
@@ -23,13 +23,13 @@ export interface TableOutcome {
   readonly time: { readonly name: string; readonly numbers: Numbers; readonly untimed: number } | null;
 }
 
-function requireNumbers(column: RawColumn, part: string, advice: string): Numbers {
+function requireNumbers(column: RawColumn, role: string, advice: string): Numbers {
   const { name, numbers } = column;
   if (numbers.usable > 0 && isNumeric(numbers) && holdsTicks(column) !== "surely") return numbers;
   let cause = `is not numeric. ${advice}`;
   if (numbers.ambiguous > 0) cause = `holds ${LEFT_OUT_REASONS.ambiguous_numbers}`;
   else if (numbers.usable + numbers.unreadable === 0) cause = "has no value in any row";
-  throw new SprimeError(`The ${part} "${name}" ${cause}`);
+  throw new SprimeError(`The ${role} "${name}" ${cause}`);
 }
 
 function readDurations(column: RawColumn): Numbers {
@@ -45,7 +45,7 @@ function readDurations(column: RawColumn): Numbers {
   );
 }
 
-function chooseFamily({ outcome, time }: ColumnParts, options: ColumnOptions, isWords: boolean): Family {
+function chooseFamily({ outcome, time }: AssignedRoles, options: ColumnOptions, isWords: boolean): Family {
   const family =
     options.family ?? (time ? "cox" : isWords || options.event !== undefined ? "logistic" : "linear");
   if (family === "cox" && !time)
@@ -59,14 +59,14 @@ function chooseFamily({ outcome, time }: ColumnParts, options: ColumnOptions, is
 }
 
 /** Reads the outcome as its family needs it, and chooses the family if the user did not. */
-export function readOutcome(parts: ColumnParts, options: ColumnOptions): TableOutcome {
-  const column = parts.outcome;
+export function readOutcome(roles: AssignedRoles, options: ColumnOptions): TableOutcome {
+  const column = roles.outcome;
   const { name, numbers } = column;
   if (numbers.usable + numbers.ambiguous + numbers.unreadable === 0)
     throw new SprimeError(`The outcome "${name}" has no value in any row`);
   const words = numbers.unreadable > 0 && !isNumeric(numbers) ? readLevels(column.cells()).length : 0;
-  const family = chooseFamily(parts, options, words === 2);
-  const isLog = parts.log.includes(column);
+  const family = chooseFamily(roles, options, words === 2);
+  const isLog = roles.log.includes(column);
   if (family === "linear" && words !== 2 && options.event === undefined) {
     requireNumbers(
       column,
@@ -79,10 +79,10 @@ export function readOutcome(parts: ColumnParts, options: ColumnOptions): TableOu
   if (isLog) throw new UsageError(`log: the outcome "${name}" is an event, and has no logarithm`);
   const { coding, values } = readEvents(column, options);
   const outcome = { name, family, values, numbers: null, isLog, event: coding, time: null };
-  if (!parts.time) return outcome;
-  const durations = readDurations(parts.time);
+  if (!roles.time) return outcome;
+  const durations = readDurations(roles.time);
   const isUntimed = (row: number): boolean => Number.isNaN(durations.values[row]);
   const untimed = values.filter((value, row) => value >= 0 && isUntimed(row)).length;
   const timed = values.map((value, row) => (isUntimed(row) ? Number.NaN : value));
-  return { ...outcome, values: timed, time: { name: parts.time.name, numbers: durations, untimed } };
+  return { ...outcome, values: timed, time: { name: roles.time.name, numbers: durations, untimed } };
 }

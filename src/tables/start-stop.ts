@@ -1,6 +1,6 @@
 /** A Cox model here follows every row from time 0. These checks find tables whose rows enter the risk set later. */
 import { SprimeError } from "../errors.js";
-import type { ColumnParts } from "./column-parts.js";
+import type { AssignedRoles } from "./column-roles.js";
 import type { RawColumn } from "./columns/cells.js";
 import { wordsOf } from "./columns/column-signs.js";
 
@@ -38,7 +38,7 @@ function isChained(starts: Float64Array, stops: Float64Array, id: RawColumn | nu
 }
 
 /** The column that says when each row's follow-up starts, if the table has one beside its `time`. */
-export function findStartColumn({ columns, time, outcome, id }: ColumnParts): StartColumn | null {
+export function findStartColumn({ columns, time, outcome, id }: AssignedRoles): StartColumn | null {
   if (!time) return null;
   const stops = time.numbers.values;
   const earlier = columns.filter(
@@ -54,7 +54,7 @@ export function findStartColumn({ columns, time, outcome, id }: ColumnParts): St
 }
 
 /** Intervals taken as whole follow-ups give wrong hazard ratios, so they are refused unless the start is ignored. */
-export function refuseIntervals(start: StartColumn | null, { time, ignore }: ColumnParts): void {
+export function refuseIntervals(start: StartColumn | null, { time, ignore }: AssignedRoles): void {
   if (!start?.isChained || ignore.includes(start.column)) return;
   throw new SprimeError(
     `"${start.column.name}" and "${time!.name}" start and stop intervals of one follow-up, as for time-varying covariates, which fit cannot model. ` +
@@ -62,7 +62,7 @@ export function refuseIntervals(start: StartColumn | null, { time, ignore }: Col
   );
 }
 
-export function startWarnings(start: StartColumn | null, { time }: ColumnParts): string[] {
+export function startWarnings(start: StartColumn | null, { time }: AssignedRoles): string[] {
   if (!start) return [];
   const { name } = start.column;
   const meaning = start.isChained ? "starts an interval" : "looks like the time of entry";

@@ -44,16 +44,16 @@ function outcomeWarnings({ outcome }: TableDesign, isFamilyGiven: boolean): stri
   return warnings;
 }
 
-function columnWarnings({ parts, outcome, covariates, leftOut }: TableDesign): string[] {
+function columnWarnings({ roles, outcome, covariates, leftOut }: TableDesign): string[] {
   const ignored = new Set(leftOut.filter(({ reason }) => reason === "ignored").map(({ column }) => column));
   const numeric = new Set([outcome, ...covariates].filter(({ numbers }) => numbers).map(({ name }) => name));
-  return parts.columns.flatMap((column) => {
+  return roles.columns.flatMap((column) => {
     const { name } = column;
-    if (ignored.has(name) || column === parts.id || parts.categorical.includes(column)) return [];
+    if (ignored.has(name) || column === roles.id || roles.categorical.includes(column)) return [];
     const ticks = holdsTicks(column);
-    const hasUnits = numeric.has(name) && unitsBeside(name, parts.columns).length > 1;
+    const hasUnits = numeric.has(name) && unitsBeside(name, roles.columns).length > 1;
     const scales = numeric.has(name) && !hasUnits && findTwoScales(name, column.numbers.values);
-    const isAskedFor = [parts.outcome, ...parts.log].includes(column);
+    const isAskedFor = [roles.outcome, ...roles.log].includes(column);
     const isCodes = numeric.has(name) && !isAskedFor && mayHoldCodes(column);
     return [
       ticks === "surely" &&
@@ -71,16 +71,16 @@ function columnWarnings({ parts, outcome, covariates, leftOut }: TableDesign): s
   });
 }
 
-function patientWarnings({ parts, repeats, isFilePerPatient }: TableDesign): string[] {
+function patientWarnings({ roles, repeats, isFilePerPatient }: TableDesign): string[] {
   if (repeats > 0) {
     return [
       `repeated-id: ${repeats} of the rows repeat an identifier. They are episodes of one patient, and the intervals allow for that`,
     ];
   }
-  const taken = [parts.outcome, parts.time];
-  const suspects = parts.id
+  const taken = [roles.outcome, roles.time];
+  const suspects = roles.id
     ? []
-    : parts.columns.filter((one) => !taken.includes(one) && repeatsLikeIdentifier(one));
+    : roles.columns.filter((one) => !taken.includes(one) && repeatsLikeIdentifier(one));
   if (suspects.length === 0 && isFilePerPatient) {
     return [
       "repeated-rows: the folder seems to have a file for each patient, so its rows may be the same people, and the intervals too narrow. If so, add --id filename",
@@ -97,7 +97,7 @@ function patientWarnings({ parts, repeats, isFilePerPatient }: TableDesign): str
 export function tableWarnings(design: TableDesign, isFamilyGiven: boolean): string[] {
   return [
     ...outcomeWarnings(design, isFamilyGiven),
-    ...startWarnings(design.start, design.parts),
+    ...startWarnings(design.start, design.roles),
     ...valueWarnings(design),
     ...columnWarnings(design),
     ...patientWarnings(design),

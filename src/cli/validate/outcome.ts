@@ -2,7 +2,7 @@ import { SprimeError, UsageError } from "../../errors.js";
 import { parseNumber } from "../../formats/values/number.js";
 import type { SavedQuestion } from "../../model/saved-model.js";
 import { forecastsEvent } from "../../report/saved-subject.js";
-import { type CellValue, type ColumnOptions, partsOf } from "../../tables/column-parts.js";
+import { assignRoles, type CellValue, type ColumnOptions } from "../../tables/column-roles.js";
 import type { RawColumn } from "../../tables/columns/cells.js";
 import { levelFinder } from "../../tables/columns/levels.js";
 import { readOutcome, type TableOutcome } from "../../tables/outcome.js";
@@ -36,15 +36,15 @@ export function readObserved(
   const id =
     flags.id ?? (question.idColumn === null ? undefined : columnNamed(columns, question.idColumn)?.name);
   const missing = missingCodes(question, { [question.outcome]: outcome, [question.time ?? ""]: time });
-  const parts = partsOf(columns, { outcome, time, id, missing });
+  const roles = assignRoles(columns, { outcome, time, id, missing });
   const family = time !== undefined ? "cox" : forecastsEvent(question) ? "logistic" : "linear";
-  const read = readOutcome(parts, { outcome, family, ...eventValues(parts.outcome, question, flags) });
-  if (!read.event) checkUnit({ name: read.name, unit: question.unit }, parts.outcome, columns);
+  const read = readOutcome(roles, { outcome, family, ...eventValues(roles.outcome, question, flags) });
+  if (!read.event) checkUnit({ name: read.name, unit: question.unit }, roles.outcome, columns);
   else if (!forecastsEvent(question))
     throw new SprimeError(`The model forecasts a number, and the outcome "${read.name}" is an event`);
   else if (read.event.chosen === "rarer" || read.event.chosen === "greater")
     throw new UsageError(`Say with --event which value of "${read.name}" is the event`);
-  return { outcome: read, id: parts.id, horizon };
+  return { outcome: read, id: roles.id, horizon };
 }
 
 /** A value that the fit took as the event is used again only if this table has it. */

@@ -7,11 +7,11 @@ import { predictionLines } from "../../predict/prediction-lines.js";
 
 /** What `sprime predict` would print for this table with the fit's saved model. */
 export function* predictionsCsv(table: Table, fitted: TableFit): Generator<string> {
-  const { covariates, parts } = fitted.design;
+  const { covariates, roles } = fitted.design;
   const model = new ForecastModel(savedModelOf(fitted));
   const inOwnUnits = covariates.map(({ isLog, numbers, values }) => (isLog ? numbers!.values : values));
   const inputs = new Float64Array(covariates.length);
-  const id = parts.id ? [parts.columns.indexOf(parts.id)] : [];
+  const id = roles.id ? [roles.columns.indexOf(roles.id)] : [];
 
   yield csvLine([...id.map((at) => table.columns[at]!), "prediction"]);
   yield* predictionLines(table, id.length + 1, (row) => {

@@ -8,7 +8,7 @@ import { type RawColumn, withoutCodes } from "./columns/cells.js";
 /** A cell's value as an option names it. */
 export type CellValue = string | number | boolean;
 
-/** Which column plays which part. */
+/** Which column plays which role. */
 export interface ColumnOptions<Name extends string = string> {
   /** The column to explain: a number, or whether an event happened. */
   readonly outcome: Name;
@@ -38,7 +38,7 @@ export interface ColumnOptions<Name extends string = string> {
 }
 
 /** The options with each name replaced by its column. */
-export interface ColumnParts extends Readonly<Record<ListedPart, readonly RawColumn[]>> {
+export interface AssignedRoles extends Readonly<Record<ListedRole, readonly RawColumn[]>> {
   /** All of the table's columns, with a gap for each value that `missing` names. */
   readonly columns: readonly RawColumn[];
   readonly missing: ReadonlyMap<RawColumn, readonly CellValue[]>;
@@ -48,20 +48,20 @@ export interface ColumnParts extends Readonly<Record<ListedPart, readonly RawCol
   readonly reference: ReadonlyMap<RawColumn, CellValue>;
 }
 
-type ListedPart = "covariates" | "ignore" | "categorical" | "keep" | "log";
+type ListedRole = "covariates" | "ignore" | "categorical" | "keep" | "log";
 
-function findColumn(columns: readonly RawColumn[], name: string, part: string): RawColumn {
+function findColumn(columns: readonly RawColumn[], name: string, role: string): RawColumn {
   const exact = columns.filter((column) => column.name === name);
   const found =
     exact.length > 0 ? exact : columns.filter((column) => foldName(column.name) === foldName(name));
   if (found.length === 1) return found[0]!;
   if (found.length > 1)
-    throw new UsageError(`${part}: the table has ${found.length} columns named "${name}"`);
+    throw new UsageError(`${role}: the table has ${found.length} columns named "${name}"`);
   const names = columns.map((column) => column.name);
   // With no header, a suggestion would quote the first patient's row.
   const lacksHeader = names.some((one) => parseNumber(one) !== "not_a_number");
   const hint = lacksHeader ? ". Does it have a header row?" : didYouMean(name, names);
-  throw new UsageError(`${part}: the table has no column "${name}"${hint}`);
+  throw new UsageError(`${role}: the table has no column "${name}"${hint}`);
 }
 
 function missingCodesOf(columns: readonly RawColumn[], { missing = [], id }: ColumnOptions): CellValue[][] {
@@ -73,24 +73,24 @@ function missingCodesOf(columns: readonly RawColumn[], { missing = [], id }: Col
   return codes;
 }
 
-export function partsOf(asRead: readonly RawColumn[], options: ColumnOptions): ColumnParts {
+export function assignRoles(asRead: readonly RawColumn[], options: ColumnOptions): AssignedRoles {
   const codes = missingCodesOf(asRead, options);
   const columns = asRead.map((column, j) => withoutCodes(column, codes[j]!));
   const taken = new Map<RawColumn, string>();
-  const find = (name: string, part: string, mayBe?: string): RawColumn => {
-    const column = findColumn(columns, name, part);
+  const find = (name: string, role: string, mayBe?: string): RawColumn => {
+    const column = findColumn(columns, name, role);
     const other = taken.get(column);
-    if (other && other !== mayBe) throw new UsageError(`${part}: "${column.name}" is the ${other}`);
+    if (other && other !== mayBe) throw new UsageError(`${role}: "${column.name}" is the ${other}`);
     return column;
   };
-  const single = (part: "outcome" | "time" | "id"): RawColumn | null => {
-    const name = options[part];
-    const column = name === undefined ? null : find(name, part);
-    if (column && part !== "id") taken.set(column, part);
+  const single = (role: "outcome" | "time" | "id"): RawColumn | null => {
+    const name = options[role];
+    const column = name === undefined ? null : find(name, role);
+    if (column && role !== "id") taken.set(column, role);
     return column;
   };
-  const listed = (part: ListedPart, mayBe?: string): RawColumn[] =>
-    (options[part] ?? []).map((name) => find(name, part, mayBe));
+  const listed = (role: ListedRole, mayBe?: string): RawColumn[] =>
+    (options[role] ?? []).map((name) => find(name, role, mayBe));
   const references = Object.entries(options.reference ?? {}).filter(([, level]) => level !== undefined);
   return {
     columns,
