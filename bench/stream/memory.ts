@@ -4,9 +4,9 @@ import { type Bench, type Format, logged, RESULTS_A_PATIENT, WINDOW, whole, work
 
 const MIB = 1 << 20;
 /** Lets us collect garbage before a reading, so that it shows what is held and not when V8 last swept. */
-const COLLECTABLE = ["--expose-gc", "--import", "data:text/javascript,process.on('SIGUSR2',()=>gc())"];
+export const COLLECTABLE = ["--expose-gc", "--import", "data:text/javascript,process.on('SIGUSR2',()=>gc())"];
 
-async function held(node: RunningNode) {
+export async function held(node: RunningNode) {
   node.child.kill("SIGUSR2");
   await sleep(1500);
   const { text } = await node.get("/metrics");

@@ -39,7 +39,13 @@ async function run(options: { config: string }): Promise<void> {
   memory.start();
   const monitor = new NodeMonitor(config);
   monitor.memory = (): MemoryUse[] => memory.use;
-  const node = new Node(config, { monitor, log, avroSchemasOf: readAvroSchemas, servedModels });
+  const node = new Node(config, {
+    monitor,
+    log,
+    checkMemory: () => memory.check(),
+    avroSchemasOf: readAvroSchemas,
+    servedModels,
+  });
   for (const warning of configWarnings(config)) log.warn(warning);
   const server = await serve(monitor, config.http);
   log.info({ name: config.name, url: server.url }, "Serving metrics and the status page");

@@ -27,15 +27,24 @@ export interface EngineOptions {
   readonly owns?: (cohort: string, group: string | null) => boolean;
   /** By cohort, the saved model that its `serve` names. */
   readonly servedModels?: ReadonlyMap<string, SavedModel> | undefined;
+  /** True where ingest reads the sources again for a cohort or a variable that has been added, and reports on it. */
+  readonly backfills?: boolean;
+  /** Called for each patient of a restore, which is long and does not yield. */
+  readonly onPatientRestored?: () => void;
   /** The source that a fact came from, where its origin does not name a topic. */
   readonly topicOf?: ((origin: Origin) => string | null) | undefined;
 }
 
 export type { Refit };
 
+/** The erasures of retired cohorts are kept under this name, for cohorts that are added later. */
+const NO_COHORT = "";
+
 /** The value of the entry `time`. A cohort's own time is in it, so that the two are always stored together. */
 interface StoredTimes extends StoredStreamTime {
   readonly cohorts?: Readonly<Record<string, StoredClock | null>>;
+  /** The stream time of each cohort that is still reading the history from before it was added. */
+  readonly newCohorts?: Readonly<Record<string, StoredStreamTime>>;
 }
 
 /**
@@ -46,24 +55,25 @@ export class Engine {
   private readonly cohorts: ReadonlyMap<string, Cohort>;
   private readonly streamTime = new StreamTime();
   private readonly outbox = new Outbox();
-  private storedClocks = "{}";
+  private storedClocks = JSON.stringify([{}, undefined]);
 
   constructor(
     private readonly config: Config,
     options: EngineOptions,
   ) {
-    const { streamTime, outbox } = this;
+    const { outbox } = this;
     const { owns = () => true, isDurable = true, servedModels = new Map() } = options;
     const context: CohortContext = {
       config,
       codec: new FactCodec(config),
-      streamTime,
       outbox,
       owns,
       isDurable,
       isLive: options.clock === "wall",
       estimatorPrefix: options.name,
       servedModels,
+      backfills: options.backfills ?? false,
+      onPatientRestored: options.onPatientRestored ?? ((): void => {}),
       topicOf: options.topicOf ?? (({ topic }) => topic),
     };
     this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, context)]));
@@ -77,7 +87,8 @@ export class Engine {
       readVersioned("state topic", value, () => null);
       const [kind, cohort = "", ...rest] = partsOf(key);
       if (kind === "time") times = json.decode(value);
-      else if (!this.cohorts.has(cohort)) this.retire(cohort, key);
+      else if (cohort === NO_COHORT) continue;
+      else if (!this.cohorts.has(cohort)) this.retire(key, value);
       else {
         const section = `${kind}/${cohort}`;
         stored.set(section, (stored.get(section) ?? new Map()).set(rest.join("/"), value));
@@ -86,15 +97,37 @@ export class Engine {
     const topics = this.config.sources.map(({ topic }) => topic);
     if (times) this.streamTime.restore(times, topics);
     const clocks = new Map(Object.entries(times?.cohorts ?? {}));
-    this.storedClocks = JSON.stringify(times?.cohorts ?? {});
+    const own = new Map(Object.entries(times?.newCohorts ?? {}));
+    this.storedClocks = JSON.stringify([times?.cohorts ?? {}, times?.newCohorts]);
     return [...this.cohorts].flatMap(([name, cohort]) =>
-      cohort.restore((kind) => stored.get(`${kind}/${name}`) ?? new Map(), clocks.get(name)),
+      cohort.restore((kind) => stored.get(`${kind}/${name}`) ?? new Map(), {
+        clock: clocks.get(name),
+        shared: times,
+        own: own.get(name),
+      }),
     );
   }
 
   /** Facts for a cohort that has been taken out of the configuration are passed over. */
   apply(cohort: string, facts: readonly Fact[]): void {
     this.cohorts.get(cohort)?.apply(facts);
+  }
+
+  /** The same for the facts of messages that a backfill has read again. They make no dead letter for their age. */
+  applyReread(cohort: string, facts: readonly Fact[]): void {
+    this.cohorts.get(cohort)?.applyReread(facts);
+  }
+
+  /** Whether a cohort is still reading the history from before it was added. */
+  hasNewCohorts(): boolean {
+    return [...this.cohorts.values()].some(({ isNew }) => isNew);
+  }
+
+  /** Gives new cohorts the `erasure/` entries of every state partition, before they take any reread facts. */
+  inheritErasures(entries: readonly [key: string, value: Buffer][]): void {
+    for (const cohort of this.cohorts.values()) {
+      if (cohort.isNew) for (const [key, value] of entries) cohort.inheritErasure(partsOf(key)[2]!, value);
+    }
   }
 
   /** The first of a step's facts. No row shows them until `apply` has had the last, which must come next. */
@@ -104,7 +137,7 @@ export class Engine {
 
   progress(progress: Progress): void {
     this.streamTime.report(progress);
-    for (const cohort of this.cohorts.values()) cohort.advance();
+    for (const cohort of this.cohorts.values()) cohort.progress(progress, this.streamTime.time);
   }
 
   tick(now: number): void {
@@ -198,10 +231,17 @@ export class Engine {
   private saveTimes(): void {
     const own = [...this.cohorts].filter(([, { clock }]) => clock.isOwn);
     const cohorts = Object.fromEntries(own.map(([name, { clock }]) => [name, clock.stored()]));
-    const clocks = JSON.stringify(cohorts);
+    const fresh = [...this.cohorts].filter(([, { isNew }]) => isNew);
+    const times = fresh.map(([name, { streamTime }]) => [name, streamTime.takeChange(true)!] as const);
+    const begun = times.filter(([, { partitions }]) => partitions.length > 0);
+    const newCohorts = begun.length > 0 ? Object.fromEntries(begun) : undefined;
+    const clocks = JSON.stringify([cohorts, newCohorts]);
     const time = this.streamTime.takeChange(clocks !== this.storedClocks);
     this.storedClocks = clocks;
-    if (time) this.outbox.state.push(entry(json.encode({ ...time, cohorts } satisfies StoredTimes), "time"));
+    if (time)
+      this.outbox.state.push(
+        entry(json.encode({ ...time, cohorts, newCohorts } satisfies StoredTimes), "time"),
+      );
   }
 
   private groups(): Group[] {
@@ -209,7 +249,8 @@ export class Engine {
   }
 
   /** Erasures could not reach the patients of a cohort that no longer runs, so they must not stay. */
-  private retire(cohort: string, key: string): void {
+  private retire(key: string, value: Buffer): void {
+    const [kind, cohort = "", hash = ""] = partsOf(key);
     if (!this.config.retiredCohorts.includes(cohort)) {
       throw new UsageError(
         `The state topic holds cohort ${cohort}, which the configuration lacks. ` +
@@ -217,5 +258,6 @@ export class Engine {
       );
     }
     this.outbox.state.push({ key, value: null });
+    if (kind === "erasure") this.outbox.state.push(entry(value, kind, NO_COHORT, hash));
   }
 }

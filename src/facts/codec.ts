@@ -5,11 +5,17 @@ import { ContentCodec, readText } from "./content-codec.js";
 import { type Content, type Fact, type Measurement, type Origin, type Progress, withdrawal } from "./fact.js";
 import { FORMAT_VERSION, readVersioned } from "./format-version.js";
 
-export type FactsMessage =
-  { readonly cohorts: readonly string[]; readonly facts: readonly Fact[] } | { readonly progress: Progress };
+export interface CohortFacts {
+  readonly cohorts: readonly string[];
+  readonly facts: readonly Fact[];
+  /** True for the facts of messages that a backfill has read again. */
+  readonly isReread?: boolean;
+}
+
+export type FactsMessage = CohortFacts | { readonly progress: Progress };
 
 const KINDS: readonly Fact["kind"][] = ["measurement", "deletion", "erasure", "merge"];
-const NO_FACTS = { cohorts: [], facts: [] };
+const NO_FACTS: CohortFacts = { cohorts: [], facts: [] };
 
 const writer = new AvroWriter();
 let unpacked = Buffer.alloc(0);
@@ -34,13 +40,14 @@ export class FactCodec {
   }
 
   encode(message: FactsMessage): Buffer {
-    const { cohorts, facts } = "progress" in message ? NO_FACTS : message;
+    const { cohorts, facts, isReread } = "progress" in message ? NO_FACTS : message;
     writer.begin().byte(FORMAT_VERSION);
     writer.texts(cohorts);
     writer.count(facts.length);
     for (const fact of facts) this.writeFact(fact);
     writer.byte(0);
     writer.optionalText("progress" in message ? JSON.stringify(message.progress) : null);
+    writer.byte(isReread ? 1 : 0);
     return writer.take();
   }
 
@@ -50,8 +57,11 @@ export class FactCodec {
       const cohorts = reader.items(readText);
       const facts = reader.items(() => this.readFact(reader));
       const progress = reader.optionalText();
+      // Formats 1 and 2 end here.
+      const isReread = bytes[0]! > 2 && reader.int() !== 0;
       if (reader.at !== body.length) throw new RangeError("Bytes are left over");
-      return progress === null ? { cohorts, facts } : { progress: JSON.parse(progress) };
+      if (progress !== null) return { progress: JSON.parse(progress) };
+      return isReread ? { cohorts, facts, isReread } : { cohorts, facts };
     });
   }
 

@@ -128,6 +128,8 @@ export interface Progress {
   /** How many partitions all source topics have together. */
   readonly sourcePartitions: number;
   readonly partitions: readonly PartitionProgress[];
+  /** The digest of the cohorts and variables that ingest reads for. Formats 1 and 2 lack it. */
+  readonly scope?: string;
 }
 
 export interface PartitionProgress {
@@ -141,4 +143,8 @@ export interface PartitionProgress {
   readonly caughtUp: boolean;
   /** Wall clock of the last look at its end. Format 1 lacks it, and means the time of the report. */
   readonly lookedAt?: number;
+  /** True until the partition's history has been read for a new cohort or variable. */
+  readonly isBackfilling?: boolean;
+  /** Set where a backfill has found the messages before this time gone. Null if the time is not known. */
+  readonly lostBefore?: number | null | undefined;
 }

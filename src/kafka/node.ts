@@ -28,6 +28,7 @@ const LEAVE_TIMEOUT_MS = 2000;
 export interface NodeOptions {
   readonly monitor: Monitor;
   readonly log: Logger;
+  readonly checkMemory: () => void;
   readonly avroSchemasOf: (source: SourceConfig) => string[];
   readonly servedModels: StageContext["servedModels"];
 }
@@ -83,7 +84,8 @@ export class Node {
       const schemaIds = registry && (await registerOutputs(topics, registry, stopping.signal, warn));
       if (registry) monitor.condition("registry", "ok");
       const outputs = new OutputWriter(config, topics, schemaIds);
-      const context = { config, topics, outputs, monitor, log, servedModels: options.servedModels };
+      const { servedModels, checkMemory } = options;
+      const context = { config, topics, outputs, monitor, log, servedModels, checkMemory };
       const ingestSetup = { config, topics, schemaIds, avroSchemas };
       stages = new Stages(context, ingestSetup, this.outages, this.connect, (component, error) =>
         this.fail(component, error),

@@ -17,6 +17,8 @@ export interface StageContext {
   readonly outputs: OutputWriter;
   readonly monitor: Monitor;
   readonly log: Logger;
+  /** Ends the process with advice if memory has run out. */
+  readonly checkMemory: () => void;
   /** By cohort, the saved model that its `serve` names. */
   readonly servedModels: ReadonlyMap<string, SavedModel>;
 }

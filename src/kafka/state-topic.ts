@@ -1,6 +1,8 @@
 import { readVersioned, versioned } from "../facts/format-version.js";
 import type { Outgoing } from "./batches/messages.js";
 import type { Connection } from "./client/connection.js";
+import { partitionsOf } from "./client/offsets.js";
+import type { Topic } from "./client/record-accumulator.js";
 import type { TopicPartition } from "./client/requests.js";
 import { messagesOfPartition } from "./read-topic.js";
 
@@ -40,6 +42,19 @@ export async function readState(
       if (message.value && isWanted(key)) entries.set(key, Buffer.from(message.value));
       else entries.delete(key);
     }
+  }
+  return entries;
+}
+
+/** The wanted entries of every partition. A key may come once from each. */
+export async function readWholeState(
+  connection: Connection,
+  { name, partitions }: Topic,
+  isWanted: (key: string) => boolean,
+): Promise<[key: string, value: Buffer][]> {
+  const entries: [string, Buffer][] = [];
+  for (const partition of partitionsOf(name, partitions)) {
+    for (const entry of await readState(connection, partition, isWanted)) entries.push(entry);
   }
   return entries;
 }

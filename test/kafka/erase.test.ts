@@ -3,10 +3,11 @@ import { describe, expect, it } from "vitest";
 import { adt, segment } from "../formats/hl7v2/messages.js";
 import { sourceOf } from "../formats/writers.js";
 import { launch } from "../support/broker-node.js";
-import { noBroker, patient, patients, scenario } from "../support/broker-scenario.js";
+import { noBroker, patient, patients, START, scenario } from "../support/broker-scenario.js";
 import { hasPeer, peerStanding } from "../support/kafka-peer.js";
 
 const SECRET = "zq-4711";
+const HOUR = 3_600_000;
 const window = { type: "cumulative" };
 const linear = { outcome: "y", covariates: ["a", "b", "c"], window, refit: { every: "1s" } };
 
@@ -22,6 +23,49 @@ const erase = (s, args, input?) => launch(["erase", ...args, "--config", s.file]
 const withSecret = (count) => [...patients(0, count), { ...patient(count), patient: SECRET }];
 
 describe.skipIf(noBroker || !hasPeer())("sprime erase", () => {
+  it("reaches the state, imputed records, forecasts and RiskAssessments, for good", async () => {
+    const s = scenario({
+      anchor: "admission",
+      variables: { admission: { marker: true }, death: { marker: true }, a: {}, b: {}, c: {} },
+      cohorts: {
+        death: {
+          ...linear,
+          outcome: "death",
+          followUp: { from: "1h", to: "5h" },
+          refit: { every: "1d" },
+          fhir: "all",
+        },
+      },
+    });
+    const stay = (i, name = `p${i}`) => {
+      const { a, b, c, y } = patient(i);
+      const admitted = { patient: name, time: START + i * HOUR, admission: 1, a, b, c };
+      return y > 0 ? [admitted, { patient: name, time: admitted.time + 2 * HOUR, death: 1 }] : [admitted];
+    };
+    const stays = Array.from({ length: 300 }, (_, i) => (i === 280 ? stay(i, SECRET) : stay(i)));
+    await s.sendRecords(stays.flat().sort((one, other) => one.time - other.time));
+    const roles = ["state", "imputed", "forecasts", "risk-assessments"];
+    const node = s.startNode();
+    await node.until("the patient in every topic", async () => {
+      const found = await mentions(s, SECRET, roles);
+      return roles.every((role) => found.some((key) => key.startsWith(role)));
+    });
+
+    const { status, stdout, stderr } = await erase(s, [SECRET]);
+    expect([status, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(/^Erased 1 patient /);
+    expect(stdout).toMatch(/\.state +old values within 2 days .*keys within 3 days/);
+    expect(stdout).toMatch(/\.facts +messages within 8 days/);
+    expect(await mentions(s, SECRET, roles)).toEqual([]);
+
+    await node.stop("SIGKILL");
+    await s.sendRecords([...stays[280], ...stay(300), ...stay(301), ...stay(302)]);
+    const next = s.startNode();
+    await next.until("the later patients", async () => (await mentions(s, "p302", ["state"])).length > 0);
+    expect(await mentions(s, SECRET, roles)).toEqual([]);
+    expect(stdout + node.log() + next.log()).not.toContain(SECRET);
+  });
+
   it("reaches a retired cohort's records, as does an erasure in a source", async () => {
     const s = scenario({ cohorts: { old: { ...linear, splitBy: "site", minPatients: 10 } } });
     await s.sendRecords(withSecret(100));

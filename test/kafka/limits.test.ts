@@ -52,7 +52,7 @@ describe.skipIf(noBroker)("a node with a 256 MB heap", () => {
 });
 
 describe.skipIf(noBroker)("a node that runs short of memory", () => {
-  it("warns, and then ends with advice", async () => {
+  it("warns, and then ends with advice, as does the next one to restore that state", async () => {
     const s = scenario({ kafka: { partitions: 1 } });
     const tiny = { nodeArguments: ["--max-old-space-size=64"] };
     await s.send([]);
@@ -67,6 +67,12 @@ describe.skipIf(noBroker)("a node that runs short of memory", () => {
       /Memory is running short[\s\S]*Out of memory: the heap .* 64 MiB.*max-old-space-size/,
     );
     expect(status).toBe(1);
+
+    const roomy = s.startNode();
+    await roomy.until("every patient", async () => (await s.lastUpdate())?.patients === 70_000);
+    await roomy.stop();
+    const again = await s.startNode(tiny).ended;
+    expect([again.status, again.stderr]).toEqual([1, expect.stringContaining("Out of memory: the heap")]);
   });
 
   it.runIf(process.platform === "linux").for([4, 16])("names `ulimit -v`, under one of %i GiB", (gib) => {

@@ -1,15 +1,17 @@
 import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitRequest } from "../../estimator/types.js";
-import type { Fact, Origin } from "../../facts/fact.js";
+import type { Fact, Origin, Progress } from "../../facts/fact.js";
 import type { SavedModel } from "../../model/saved-model.js";
 import type { Episode } from "../episodes/episode.js";
 import { Question } from "../outcomes/question.js";
 import type { Loss } from "../outputs.js";
+import { json } from "../patients/state-entries.js";
 import { ModelColumns } from "../training/columns.js";
 import { Schedule } from "../training/schedule.js";
-import type { StreamTime } from "../windows/stream-time.js";
+import { type StoredStreamTime, StreamTime } from "../windows/stream-time.js";
 import { Silences } from "../windows/time/silences.js";
+import { Coverage } from "./backfill/coverage.js";
 import { CohortClock, type Stop, type StoredClock } from "./clock.js";
 import type { GroupSetting } from "./group.js";
 import { Groups } from "./groups.js";
@@ -19,13 +21,22 @@ import { CohortState, type StoredEntries } from "./state.js";
 
 /** What the cohorts of one core share. */
 export interface CohortContext extends IntakeSetting {
-  readonly streamTime: StreamTime;
   readonly isDurable: boolean;
   /** Whether `tick` is given the wall clock, and not stream time. */
   readonly isLive: boolean;
   readonly estimatorPrefix: string;
+  readonly backfills: boolean;
+  readonly onPatientRestored: () => void;
   readonly topicOf: (origin: Origin) => string | null;
   readonly servedModels: ReadonlyMap<string, SavedModel>;
+}
+
+/** A cohort's part of the state entry `time`. */
+export interface CohortTimes {
+  readonly clock: StoredClock | null | undefined;
+  /** The node's stream time, and the one of its own that the cohort had if it was still new. */
+  readonly shared: StoredStreamTime | undefined;
+  readonly own: StoredStreamTime | undefined;
 }
 
 export interface Refit {
@@ -39,18 +50,24 @@ export class Cohort {
   readonly groups: Groups;
   readonly schedule: Schedule;
   readonly clock: CohortClock;
+  /** The same as the node's, except in a new cohort, which passes through the sources' history first. */
+  readonly streamTime = new StreamTime();
+  private readonly coverage: Coverage;
   private readonly silences: Silences;
   private readonly pacer: RefitPacer;
   private readonly intake: Intake;
   private readonly state: CohortState;
   /** True once no more facts are to come, as at the end of a replay. */
   private hasEnded = false;
+  private hasReread = false;
 
   constructor(
     private readonly settings: CohortConfig,
     private readonly context: CohortContext,
   ) {
-    const { config, streamTime, isLive, estimatorPrefix } = context;
+    const { config, isLive, estimatorPrefix } = context;
+    const { streamTime } = this;
+    const coverage = new Coverage(config);
     const question = new Question(config, settings);
     const schedule = new Schedule(settings.refit, config.timezone);
     const silences = new Silences(config, question, streamTime, context.topicOf);
@@ -74,14 +91,50 @@ export class Cohort {
       intake,
     ];
     this.pacer = new RefitPacer(settings, schedule, streamTime, isLive);
-    this.state = new CohortState(settings, context, { intake, groups, silences, clock });
+    this.coverage = coverage;
+    this.state = new CohortState(settings, context, { intake, groups, silences, clock, coverage });
   }
 
   apply(facts: readonly Fact[]): void {
     this.silences.see(facts);
+    this.coverage.see(facts);
     this.intake.apply(facts);
     this.moveRows();
     this.advance();
+  }
+
+  /** Takes facts that a backfill has read again. A new cohort needs them all, and any other only new variables. */
+  applyReread(facts: readonly Fact[]): void {
+    const { intake } = this;
+    this.hasReread = intake.refusals.ignoresAge = true;
+    if (this.isNew && !this.isPaused) this.apply(facts);
+    else {
+      this.coverage.see(facts);
+      intake.widen(facts);
+      this.apply(this.isNew ? facts : []);
+    }
+    intake.refusals.ignoresAge = false;
+  }
+
+  /** `present` is the node's stream time. */
+  progress(progress: Progress, present: number): void {
+    const { coverage, isPaused: wasPaused } = this;
+    if (this.isNew && !coverage.isCurrent(progress)) return;
+    this.streamTime.report(progress);
+    coverage.report(progress, present);
+    this.intake.follow(coverage);
+    if (wasPaused && !this.isPaused) this.resume(true);
+    else this.advance();
+  }
+
+  /** Whether it is still reading the history from before it was added. */
+  get isNew(): boolean {
+    return this.coverage.isNew;
+  }
+
+  /** Takes an erasure that another cohort remembers, so that a backfill does not bring the patient back. */
+  inheritErasure(key: string, value: Buffer): void {
+    this.intake.store.erasures.addHashed(key, json.decode(value));
   }
 
   store(facts: readonly Fact[]): void {
@@ -92,7 +145,7 @@ export class Cohort {
   /** Takes the rows as far toward stream time as they may go before a refit. */
   advance(): void {
     const { clock, pacer } = this;
-    while (!clock.isHeld) {
+    while (!clock.isHeld && !this.isPaused) {
       const stop = this.nextStop();
       clock.moveTo(stop);
       this.moveRows();
@@ -104,7 +157,7 @@ export class Cohort {
   }
 
   tick(now: number): void {
-    this.pacer.tick(now, this.clock.isHeld ? [] : this.groups.all());
+    this.pacer.tick(now, this.clock.isHeld || this.isPaused ? [] : this.groups.all());
   }
 
   /** Owes a refit to every window that has changed, with all that is known. */
@@ -115,6 +168,7 @@ export class Cohort {
   }
 
   takeRefits(): Refit[] {
+    if (this.isPaused) return [];
     for (;;) {
       const { knownBefore } = this;
       const refits = this.groups.all().flatMap((group) => {
@@ -142,6 +196,11 @@ export class Cohort {
     const { intake } = this;
     let published = 0;
     let departed = 0;
+    if (this.isPaused) {
+      this.state.save(this.pacer.now, mayPostpone);
+      return 0;
+    }
+    intake.refusals.ignoresAge = this.hasReread && this.isNew;
     for (const group of this.groups.all()) {
       const rows = group.publish(most - published, hasBacklog);
       for (const row of rows) intake.publishImputed(row);
@@ -150,6 +209,7 @@ export class Cohort {
         intake.depart(episode);
     }
     const facts = intake.cleaner.sweep(this.clock.time.observed, Math.max(most, 1));
+    intake.refusals.ignoresAge = false;
     if (facts > 0) this.context.outbox.unplaced.push({ cohort: this.settings.name, facts });
     this.state.save(this.pacer.now, mayPostpone);
     return published;
@@ -165,6 +225,7 @@ export class Cohort {
   }
 
   get hasUnflushed(): boolean {
+    if (this.isPaused) return false;
     return (
       this.groups.all().some((group) => group.hasUnflushed) ||
       this.intake.cleaner.isDue(this.clock.time.observed)
@@ -172,6 +233,7 @@ export class Cohort {
   }
 
   get isBehind(): boolean {
+    if (this.isPaused) return false;
     return this.clock.isHeld || this.groups.all().some((group) => group.isBehind);
   }
 
@@ -186,17 +248,34 @@ export class Cohort {
   }
 
   /** Returns the notes on a changed configuration, which also go into each group's next update. */
-  restore(stored: StoredEntries, clock: StoredClock | null | undefined): string[] {
-    const notes = this.state.restore(stored, clock);
+  restore(stored: StoredEntries, { clock, shared, own }: CohortTimes): string[] {
+    const { config, backfills, owns } = this.context;
+    const { name, splitBy } = this.settings;
+    this.state.restoreCoverage(stored, backfills && (splitBy !== undefined || owns(name, null)));
+    const isStored = stored("layout").has("");
+    const streamTime = this.isNew ? (isStored ? own : undefined) : shared;
+    const topics = config.sources.map(({ topic }) => topic);
+    if (streamTime) this.streamTime.restore(streamTime, topics);
+    const notes = this.state.restore(stored, this.isNew && !isStored ? null : clock);
+    if (!this.isPaused) this.resume(false);
+    return notes;
+  }
+
+  /** While a new variable is half read, its absence means nothing. So the cohort only stores facts, and its time stands. */
+  private get isPaused(): boolean {
+    return this.coverage.hasAddedVariables;
+  }
+
+  /** Sets the rows moving, after a restore or a pause. */
+  private resume(wasPaused: boolean): void {
     this.moveRows();
     // Rows must not close with no model where an earlier release, or another configuration, had one.
     const lacking = this.groups
       .all()
       .filter(({ hasLostModel, models }) => hasLostModel && models.followsLatest);
-    for (const group of lacking) group.tick(this.pacer.now);
+    for (const group of wasPaused ? this.groups.all() : lacking) group.tick(this.pacer.now);
     this.clock.isHeld = lacking.length > 0 && this.isRefitting;
     this.advance();
-    return notes;
   }
 
   private get isRefitting(): boolean {
@@ -206,7 +285,7 @@ export class Cohort {
   /** A refit amid a backlog must not see the facts that have been read ahead of the cohort's time. */
   private get knownBefore(): number {
     const { clock } = this;
-    const isCurrent = !clock.isHeld && (this.hasEnded || this.context.streamTime.isSettled);
+    const isCurrent = !clock.isHeld && (this.hasEnded || this.streamTime.isSettled);
     return isCurrent || !this.settings.followUp ? Infinity : clock.time.now + 1;
   }
 
@@ -221,6 +300,7 @@ export class Cohort {
 
   /** Brings each group to the cohort's time, and publishes the forecasts that have been made. */
   private moveRows(): void {
+    if (this.isPaused) return;
     for (const { members, forecaster } of this.groups.all()) {
       for (const episode of members.advance()) this.intake.changed(episode);
       for (const made of forecaster.takeMade()) this.intake.publishForecast(made);

@@ -13,6 +13,7 @@ import type { Outbox } from "../outbox.js";
 import type { Question } from "../outcomes/question.js";
 import { FactLimit } from "../patients/fact-limit.js";
 import { FactStore } from "../patients/fact-store.js";
+import { groupBy } from "../patients/versions/group-by.js";
 import { ForecastTopic } from "../serving/forecast-topic.js";
 import type { MadeForecast } from "../serving/forecaster.js";
 import { ImputedKeys } from "../serving/imputed/keys.js";
@@ -22,6 +23,8 @@ import { Lateness } from "../windows/retention/lateness.js";
 import { Retention } from "../windows/retention/retention.js";
 import { WindowReach } from "../windows/retention/window-reach.js";
 import { Admission } from "./admission.js";
+import type { Coverage } from "./backfill/coverage.js";
+import { widenStoredFacts } from "./backfill/widen.js";
 import { Cleaner } from "./cleaner.js";
 import type { CohortClock } from "./clock.js";
 import type { Groups } from "./groups.js";
@@ -44,6 +47,7 @@ export class Intake {
   readonly reader: EpisodeReader;
   readonly cleaner: Cleaner;
   readonly lateValues: LateValues;
+  readonly refusals: Refusals;
   private readonly cutting: Cutting;
   private readonly assembler: Assembler;
   private readonly reach: WindowReach;
@@ -55,7 +59,6 @@ export class Intake {
   private readonly placement: Placement;
   private readonly keys: ImputedKeys;
   private readonly forecasts: ForecastTopic;
-  private readonly refusals: Refusals;
   private readonly owns: (group: string | null) => boolean;
 
   constructor(
@@ -122,6 +125,28 @@ export class Intake {
       this.histories.changed(history);
     }
     for (const [history, why] of this.histories.takeSurplus()) this.refusals.dropped(history.id, why);
+  }
+
+  /** Of facts that were read again for a new variable, stores what the cohort's patients lack. `apply` must follow. */
+  widen(facts: readonly Fact[]): void {
+    const measurements = facts.filter((fact): fact is Measurement => fact.kind === "measurement");
+    for (const [id, own] of groupBy(measurements, (fact) => this.store.patientOf(fact))) {
+      const known = this.histories.find(id);
+      const unmatched = known ? widenStoredFacts(known.log, own) : own;
+      if (known) this.store.touch(known.log);
+      for (const fact of unmatched) if (this.isStillOfUse(fact, this.histories.find(id))) this.admit(fact);
+    }
+  }
+
+  /** Builds every row again if the times from which the variables were observed have changed. */
+  follow(coverage: Coverage): void {
+    if (!coverage.writeObservedFrom(this.assembler.plan.observedFrom)) return;
+    for (const history of this.histories.all()) {
+      if (history.episodes.length === 0) continue;
+      this.assembler.forget(history.log);
+      this.place(history, this.assembler.ofFacts(history.log.read(), history.past), false);
+      this.histories.changed(history);
+    }
   }
 
   restore(
@@ -195,6 +220,19 @@ export class Intake {
     this.store.add(fact, history.log);
     if (this.question.cohort.followUp) this.lateValues.see(fact, history);
     return history;
+  }
+
+  /** A reread fact must not bring back an episode that has left, or wait for an anchor that came long ago. */
+  private isStillOfUse(fact: Measurement, history: History | undefined): boolean {
+    const { time, encounter } = fact;
+    if (time === null) return history !== undefined || fact.variables.length > 0;
+    const { observed } = this.clock.time;
+    if (this.lateness.judge(fact, history, observed) !== "timely") return false;
+    const usefulUntil = time + Math.max(0, this.reach.reach(fact, false), this.reach.reach(fact, true));
+    const mayTake = (episode: Episode): boolean =>
+      episode.time <= usefulUntil || (encounter !== null && episode.encounter === encounter);
+    if (history?.episodes.some(mayTake)) return true;
+    return !this.reach.isOver(this.cutting.laneOf(fact).group, usefulUntil, observed);
   }
 
   private place(history: History, assembly: Assembly, isRestored: boolean): void {

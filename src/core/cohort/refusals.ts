@@ -48,6 +48,9 @@ export type Objection = keyof typeof REFUSALS;
 
 /** The dead letters for what a cohort turns away or lets go unused. */
 export class Refusals {
+  /** True while history is read again. What is too old for the cohort then is no fault of the feed. */
+  ignoresAge = false;
+
   constructor(
     private readonly config: Config,
     private readonly cohort: string,
@@ -59,6 +62,7 @@ export class Refusals {
       REFUSALS[
         objection === "ended" || objection === "departed" ? this.withoutHint(fact, objection) : objection
       ];
+    if (this.ignoresAge && code === "late") return;
     this.outbox.deadLetters.push(refusal(this.config, fact, code, `Cohort ${this.cohort}: ${cause}`));
   }
 
@@ -69,6 +73,7 @@ export class Refusals {
 
   dropped(patient: string, why: keyof typeof DROPS): void {
     const [code, what] = DROPS[why];
+    if (this.ignoresAge && code !== "too_many_patients") return;
     const payload = this.config.pseudonymize ? null : Buffer.from(JSON.stringify({ patient }));
     this.outbox.deadLetters.push(deadLetter(code, `Cohort ${this.cohort} dropped ${what}`, NOWHERE, payload));
   }

@@ -2,9 +2,10 @@ import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
 import type { Outbox } from "../outbox.js";
 import { type EntryKind, entry, json } from "../patients/state-entries.js";
-import { reconcile, type StoredSettings, settingsOf } from "../patients/stored-settings.js";
+import { addedVariables, reconcile, type StoredSettings, settingsOf } from "../patients/stored-settings.js";
 import { type StoredGroup, upgraded } from "../training/versions.js";
 import type { Silences } from "../windows/time/silences.js";
+import type { Coverage, StoredCoverage } from "./backfill/coverage.js";
 import type { CohortClock, StoredClock } from "./clock.js";
 import type { Groups } from "./groups.js";
 import type { Intake } from "./intake.js";
@@ -17,11 +18,13 @@ interface StoredParts {
   readonly groups: Groups;
   readonly silences: Silences;
   readonly clock: CohortClock;
+  readonly coverage: Coverage;
 }
 
 /** Writes a cohort to the state topic, and reads it back. */
 export class CohortState {
   private unsavedSettings: StoredSettings | null;
+  private isStored = false;
 
   constructor(
     private readonly cohort: CohortConfig,
@@ -29,10 +32,21 @@ export class CohortState {
       readonly config: Config;
       readonly outbox: Outbox;
       readonly isDurable: boolean;
+      readonly onPatientRestored: () => void;
     },
     private readonly parts: StoredParts,
   ) {
     this.unsavedSettings = settingsOf(context.config, cohort);
+  }
+
+  /** Call it before `restore`. With `backfills`, ingest reads the sources again for what the configuration has gained. */
+  restoreCoverage(stored: StoredEntries, backfills: boolean): void {
+    const { coverage, intake } = this.parts;
+    const [layout, bytes] = [stored("layout").get(""), stored("coverage").get("")];
+    const added = layout && backfills ? addedVariables(json.decode(layout), this.context.config) : [];
+    coverage.restore(bytes && json.decode<StoredCoverage>(bytes), { isNew: backfills && !layout, added });
+    intake.follow(coverage);
+    this.isStored = layout !== undefined;
   }
 
   /** Returns the notes on a changed configuration. */
@@ -59,8 +73,10 @@ export class CohortState {
     for (const [key, bytes] of stored("erasure")) erasures.restore(key, json.decode(bytes));
     for (const [id, bytes] of stored("deletion")) deletions.restore(id, json.decode(bytes));
     const pages = stored("page");
-    for (const [id, bytes] of stored("patient"))
+    for (const [id, bytes] of stored("patient")) {
       intake.restore(id, bytes, (number) => pages.get(`${id}/${number}`), keepsForecasts);
+      this.context.onPatientRestored();
+    }
     return notes;
   }
 
@@ -92,6 +108,10 @@ export class CohortState {
     const sources = isDurable && !mayPostpone ? silences.takeChange() : null;
     if (sources) state.push(entry(json.encode(sources), "sources", name));
     // A cohort that has stored nothing may change freely.
+    this.isStored ||= state.length > before || this.parts.coverage.hasLosses;
+    // Before the layout, so that whoever has read the new layout has read this too.
+    const coverage = this.isStored ? this.parts.coverage.takeChange() : undefined;
+    if (coverage !== undefined) state.push(entry(json.encode(coverage ?? undefined), "coverage", name));
     if (!this.unsavedSettings || state.length === before) return;
     state.push(entry(json.encode(this.unsavedSettings), "layout", name));
     this.unsavedSettings = null;

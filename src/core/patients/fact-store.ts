@@ -115,7 +115,8 @@ export class FactStore<Owner = unknown> {
     return touched;
   }
 
-  private touch(log: FactLog<Owner>): void {
+  /** Marks a patient whose facts have changed. */
+  touch(log: FactLog<Owner>): void {
     if (!log.isTouched) this.touched.push(log);
     log.isTouched = true;
   }

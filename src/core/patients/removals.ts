@@ -30,10 +30,15 @@ export class Erasures extends StoredMap<ErasureStamp> {
   }
 
   add(patient: string, erasure: ErasureStamp): void {
-    const before = this.of(patient) ?? erasure;
+    this.addHashed(hashOf(patient), erasure);
+  }
+
+  /** For an erasure that another cohort remembers, of which only the hash is known. */
+  addHashed(hash: string, erasure: ErasureStamp): void {
+    const before = this.get(hash) ?? erasure;
     const { issued, sent, position } = compareSent(before, erasure) > 0 ? before : erasure;
     const dated = Math.max(before.datedBefore ?? -Infinity, erasure.datedBefore ?? -Infinity);
-    this.set(hashOf(patient), { issued, sent, position, ...(dated > -Infinity && { datedBefore: dated }) });
+    this.set(hash, { issued, sent, position, ...(dated > -Infinity && { datedBefore: dated }) });
   }
 }
 

@@ -6,6 +6,7 @@ import type { Keyed } from "../outputs.js";
 export type EntryKind =
   | "time"
   | "layout"
+  | "coverage"
   | "sources"
   | "group"
   | "patient"

@@ -3,8 +3,8 @@ import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
 import { hasEncounters, lookBack } from "../../config/spans.js";
 import { levelKey } from "../../config/variable-key.js";
-import { isDerived } from "../../config/variable-schema.js";
 import { UsageError } from "../../errors.js";
+import { readVariables } from "../../facts/scope.js";
 
 interface StoredVariable {
   readonly name: string;
@@ -12,6 +12,8 @@ interface StoredVariable {
   readonly levels: readonly string[] | null;
   /** The settings that act when a message is read, and so cannot reach facts already stored. */
   readonly reading: string;
+  /** True while the configuration lacks the variable, whose values are then not read. */
+  readonly isRemoved?: true;
 }
 
 /** The settings that give a cohort's stored facts their meaning. */
@@ -30,9 +32,6 @@ export interface StoredSettings {
 
 export function settingsOf(config: Config, cohort: CohortConfig): StoredSettings {
   const { splitBy, window, outcome, followUp, repeat } = cohort;
-  const read = config.variables.filter(
-    (variable) => variable.index === variable.reads && !isDerived(variable),
-  );
   const key = config.pseudonymize?.key;
   return {
     splitBy: splitBy ?? null,
@@ -53,7 +52,7 @@ export function settingsOf(config: Config, cohort: CohortConfig): StoredSettings
       followUp?.until,
       ...(repeat ? [repeat] : []),
     ]),
-    variables: read.map(
+    variables: readVariables(config).map(
       ({ declaredAs, unit, levels, from, range, censored, molarMass, factors, marker, at }) => ({
         name: declaredAs,
         unit: unit ?? null,
@@ -104,7 +103,8 @@ export function reconcile(
   for (const { name, unit, levels, reading } of current.variables) {
     const before = stored.variables.find((variable) => variable.name === name);
     const rename = "give the variable a new name, ";
-    if (!before) notes.push(`${name} is new; patients read before it was added lack it`);
+    if (!before)
+      notes.push(`${name} is new; it is missing for patients whose messages the sources no longer hold`);
     else if (before.unit !== unit) refuse(`the unit of ${name}`, rename);
     else if (!extendsLevels(before.levels, levels))
       refuse(`the list of levels of ${name}`, `add levels at its end only, ${rename}`);
@@ -117,9 +117,18 @@ export function reconcile(
     ({ name }) => !current.variables.some((other) => other.name === name),
   );
   return {
-    settings: { ...current, variables: [...current.variables, ...removed] },
+    settings: {
+      ...current,
+      variables: [...current.variables, ...removed.map((one) => ({ ...one, isRemoved: true as const }))],
+    },
     notes: notes.map((note) => `configuration-changed: ${note}`),
   };
+}
+
+/** The names of the variables that were not being read under the stored settings. */
+export function addedVariables(stored: StoredSettings, config: Config): string[] {
+  const read = new Set(stored.variables.flatMap(({ name, isRemoved }) => (isRemoved ? [] : name)));
+  return readVariables(config).flatMap(({ declaredAs }) => (read.has(declaredAs) ? [] : declaredAs));
 }
 
 /** Whether the levels only gained new ones at their end. Stored facts hold a level's index, so none may move. */

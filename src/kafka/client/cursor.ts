@@ -45,6 +45,8 @@ export class Cursor implements Position {
   busy = false;
   /** When a fetch of the partition last failed, or else when the reader began. */
   failedAt = Date.now();
+  /** Set when messages that were not read are found to be gone. Whoever cares clears it. */
+  hasSkipped = false;
   readonly retrying: Retrying = { tries: 0, since: 0 };
   private unread: Unread | undefined;
 
@@ -66,6 +68,7 @@ export class Cursor implements Position {
   }
 
   moveTo(offset: number): void {
+    this.hasSkipped ||= offset > Math.max(this.offset, 0);
     this.offset = offset;
     this.epoch = undefined;
   }

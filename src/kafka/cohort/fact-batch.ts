@@ -13,6 +13,8 @@ export class FactBatch {
   private readonly byCohort = new Map<string, Fact[]>();
   private readonly patients = new Set<string>();
   private facts = 0;
+  /** Whether the facts are ones that a backfill has read again. A batch holds only one kind. */
+  isReread = false;
 
   get isFull(): boolean {
     return this.patients.size >= MOST_PATIENTS || this.facts >= MOST_FACTS;
@@ -28,7 +30,10 @@ export class FactBatch {
   }
 
   applyTo(engine: Engine): void {
-    for (const [cohort, facts] of this.byCohort) engine.apply(cohort, facts);
+    for (const [cohort, facts] of this.byCohort) {
+      if (this.isReread) engine.applyReread(cohort, facts);
+      else engine.apply(cohort, facts);
+    }
     this.byCohort.clear();
     this.patients.clear();
     this.facts = 0;

@@ -17,6 +17,7 @@ import { answerServeRequest, isServeRequest } from "../models/serve-request.js";
 import { pause } from "../pause.js";
 import { requireReadable } from "../read-topic.js";
 import type { Stage, StageContext } from "../stage.js";
+import { readWholeState } from "../state-topic.js";
 import { type Checkpoint, onLostFacts, restoreState } from "./checkpoint.js";
 import { Committer } from "./committer.js";
 import { FactBatch } from "./fact-batch.js";
@@ -34,11 +35,20 @@ const ABANDON_MS = 1000;
 const RECORDS_PER_FLUSH = 500;
 /** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
 const RECORD_BYTES = 1024;
-/** Few, as a patient may have many pages. */
+/** Patients saved in one step. They are few, as each may have many pages. */
 const SAVED_PER_FLUSH = 100;
+const PATIENTS_A_MEMORY_CHECK = 200;
+
+/** Returns a function that calls `action` at every `n`th of its own calls. */
+function everyNth(n: number, action: () => void): () => void {
+  let calls = 0;
+  return (): void => {
+    if (++calls % n === 0) action();
+  };
+}
 
 export interface StageOwner {
-  /** Hears when the stage starts or stops serving. */
+  /** Called when the stage starts or stops serving. */
   review(): void;
   /** Whether every partition's state suits this release and configuration. */
   isAccepted(): boolean;
@@ -55,10 +65,11 @@ export class CohortStage implements Stage {
   private readonly published = new Map<string, CoefficientUpdate | null>();
   /** Answers to `models serve`, which are committed with the output that puts them into force. */
   private readonly receipts: Outgoing[] = [];
-  /** Of the first facts message that the core has not seen. */
+  /** The position of the first facts message that the core has not seen. */
   private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
   /** Until when, on `performance.now()`, more facts are expected at once. */
   private backlogUntil = -Infinity;
+  private hasInheritedErasures = false;
 
   constructor(
     private readonly context: StageContext,
@@ -72,7 +83,14 @@ export class CohortStage implements Stage {
     const owns = (cohort: string, group: string | null): boolean =>
       partitionOf(Buffer.from(keyOf(cohort, group)), context.topics.facts.partitions) === partition;
     const { config, servedModels } = context;
-    this.engine = new Engine(config, { name: randomUUID(), clock: "wall", owns, servedModels });
+    this.engine = new Engine(config, {
+      name: randomUUID(),
+      clock: "wall",
+      owns,
+      servedModels,
+      backfills: true,
+      onPatientRestored: everyNth(PATIENTS_A_MEMORY_CHECK, context.checkMemory),
+    });
     this.codec = new FactCodec(config);
   }
 
@@ -86,8 +104,8 @@ export class CohortStage implements Stage {
   }
 
   /**
-   * Fence, then restore. Should a paused node wake and fence in between, what we restore may be stale,
-   * but then our first commit fails, and we begin again.
+   * Fences the earlier owner, then restores. If a paused node wakes and fences in between, the restored state may
+   * be stale, but then the first commit fails and the stage begins again.
    */
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
     const { config, monitor } = this.context;
@@ -111,7 +129,8 @@ export class CohortStage implements Stage {
       while (!stopping.aborted) {
         const waitMs = this.engine.hasUnflushed() || refits.anyFinished ? 0 : TICK_MS;
         if (this.engine.isBehind()) await reader.wait(waitMs);
-        else for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer);
+        else
+          for (const delivery of await reader.poll(waitMs)) await this.apply(delivery, committer, connection);
         refits.accept(committer);
         this.engine.tick(Date.now());
         refits.start();
@@ -147,9 +166,10 @@ export class CohortStage implements Stage {
   private async apply(
     { messages, offset, epoch, end, stableEnd }: Fetched,
     committer: Committer,
+    connection: Connection,
   ): Promise<void> {
     const { engine } = this;
-    const run = new FactBatch();
+    const batch = new FactBatch();
     this.backlogUntil = offset < stableEnd ? performance.now() + BACKLOG_MS : -Infinity;
     this.context.monitor.lag(
       this.topicPartition.topic,
@@ -160,7 +180,7 @@ export class CohortStage implements Stage {
       requireReadable(message, this.topicPartition);
       committer.noteFacts(message.value?.length ?? 0);
       if (isServeRequest(message)) {
-        run.applyTo(engine);
+        batch.applyTo(engine);
         this.receipts.push(
           answerServeRequest(message, (command) => engine.choose(command), this.context.log),
         );
@@ -168,17 +188,23 @@ export class CohortStage implements Stage {
       }
       const content = this.codec.decode(message.value ?? Buffer.alloc(0));
       if ("progress" in content) {
-        run.applyTo(engine);
+        batch.applyTo(engine);
         engine.progress(content.progress);
         continue;
       }
-      for (const cohort of content.cohorts) run.add(cohort, content.facts);
-      if (!run.isFull) continue;
-      run.applyTo(engine);
+      if (batch.isReread !== Boolean(content.isReread)) batch.applyTo(engine);
+      batch.isReread = Boolean(content.isReread);
+      if (batch.isReread && !this.hasInheritedErasures) {
+        this.position = { offset: message.offset, epoch: message.epoch };
+        await this.inheritErasures(connection, committer);
+      }
+      for (const cohort of content.cohorts) batch.add(cohort, content.facts);
+      if (!batch.isFull) continue;
+      batch.applyTo(engine);
       this.position = { offset: message.offset + 1, epoch: message.epoch };
       await this.flush(committer);
     }
-    run.applyTo(engine);
+    batch.applyTo(engine);
     this.position = { offset, epoch };
     this.context.monitor.lag(
       this.topicPartition.topic,
@@ -187,7 +213,19 @@ export class CohortStage implements Stage {
     );
   }
 
-  /** A backlog's transaction goes on until it is ripe, and only then are its patients saved. */
+  /** An erasure by command is in no source, and is remembered only where the cohorts of that time live. */
+  private async inheritErasures(connection: Connection, committer: Committer): Promise<void> {
+    this.hasInheritedErasures = true;
+    if (!this.engine.hasNewCohorts()) return;
+    // Reading the state waits for open transactions, so this stage's own must end first.
+    this.backlogUntil = -Infinity;
+    await this.flush(committer);
+    await committer.drain();
+    const isErasure = (key: string): boolean => key.startsWith("erasure/");
+    this.engine.inheritErasures(await readWholeState(connection, this.context.topics.state, isErasure));
+  }
+
+  /** Under a backlog a transaction stays open until it is time to commit, and only then are its patients saved. */
   private async flush(committer: Committer): Promise<void> {
     const { engine } = this;
     const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.budget.bytes / RECORD_BYTES));
@@ -203,8 +241,8 @@ export class CohortStage implements Stage {
   }
 
   /**
-   * It ends by yielding, so that transactions, heartbeats and scrapes go on under a backlog.
-   * It is no async function, whose arguments would keep the records alive while it waits.
+   * Passes output to the committer and yields, so that transactions, heartbeats and scrapes go on under a backlog.
+   * It is not an async function, whose arguments would keep the records alive while it waits.
    */
   private handOver(
     output: StepOutput<CompactRecord>,

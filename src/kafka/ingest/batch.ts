@@ -1,12 +1,12 @@
-import type { FactCodec } from "../../facts/codec.js";
+import type { CohortFacts, FactCodec } from "../../facts/codec.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
-import type { Fact, Progress } from "../../facts/fact.js";
+import { type Fact, knownAt, type Progress } from "../../facts/fact.js";
 import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
 import type { PartitionRecords, RecordAccumulator } from "../client/record-accumulator.js";
 import type { StageContext } from "../stage.js";
-import type { PartitionClock } from "./partition-clock.js";
 import { PendingCounts } from "./pending-counts.js";
+import type { PartitionWatermark } from "./watermarks.js";
 
 const FACTS_PER_MESSAGE = 200;
 /** Messages are kept small, so that they still fit if the topic's limit is lowered under a running node. */
@@ -21,6 +21,7 @@ const VALUE_BYTES = 13;
 interface Unpacked {
   readonly facts: Fact[];
   bytes: number;
+  isReread: boolean;
 }
 
 /** All that one transaction of ingest will write. */
@@ -33,7 +34,7 @@ export class IngestBatch implements FactSink {
   /** By cohort, then by key. A null key is for every partition. */
   private readonly unpacked = new Map<string, Map<string | null, Unpacked>>();
   private unpackedBytes = 0;
-  private clock: PartitionClock | undefined;
+  private partition: Pick<PartitionWatermark, "clock" | "backfill"> | undefined;
   private readAt = 0;
 
   constructor(
@@ -50,33 +51,40 @@ export class IngestBatch implements FactSink {
     return this.outbox.bytes + this.unpackedBytes;
   }
 
-  /** The facts that follow are from the partition of this clock. */
-  beginSlice(clock: PartitionClock): void {
-    this.clock = clock;
+  /** The facts that follow are from this partition. */
+  beginSlice(partition: Pick<PartitionWatermark, "clock" | "backfill">): void {
+    this.partition = partition;
     this.readAt = Date.now();
     this.sliceFacts = 0;
   }
 
   fact(fact: Fact): void {
-    this.sliceFacts++;
-    if (fact.kind === "measurement" && fact.time !== null)
-      this.clock?.see(fact.patient, fact.time, this.readAt);
+    this.see(fact);
     if (fact.kind === "erasure") this.erased.push(fact.patient);
     for (const route of routeFact(this.context.config, fact)) {
-      if ("deadLetter" in route) {
-        this.deadLetter(route.deadLetter);
-        continue;
-      }
-      const byKey = this.unpacked.get(route.cohort)!;
-      const held = byKey.get(route.key) ?? byKey.set(route.key, { facts: [], bytes: 0 }).get(route.key)!;
-      const bytes = bytesOf(fact);
-      held.bytes += bytes;
-      this.unpackedBytes += bytes;
-      if (held.facts.push(fact) < FACTS_PER_MESSAGE && held.bytes < FILLED_BYTES) continue;
-      this.pack(route.cohort, route.key, held.facts.splice(0));
-      this.unpackedBytes -= held.bytes;
-      held.bytes = 0;
+      if ("deadLetter" in route) this.deadLetter(route.deadLetter);
+      else this.route(route, fact, false);
     }
+  }
+
+  /** Moves the time of the partition that the fact is from. */
+  see(fact: Fact): void {
+    this.sliceFacts++;
+    if (fact.kind !== "measurement" || fact.time === null) return;
+    this.partition?.clock.see(fact.patient, fact.time, this.readAt);
+    this.partition?.backfill?.see(knownAt(fact)!);
+  }
+
+  route({ cohort, key }: { cohort: string; key: string | null }, fact: Fact, isReread: boolean): void {
+    const byKey = this.unpacked.get(cohort)!;
+    const held = byKey.get(key) ?? byKey.set(key, { facts: [], bytes: 0, isReread }).get(key)!;
+    if (held.isReread !== isReread) this.empty(cohort, key, held);
+    const bytes = bytesOf(fact);
+    held.isReread = isReread;
+    held.bytes += bytes;
+    this.unpackedBytes += bytes;
+    if (held.facts.push(fact) >= FACTS_PER_MESSAGE || held.bytes >= FILLED_BYTES)
+      this.empty(cohort, key, held);
   }
 
   deadLetter(letter: DeadLetter): void {
@@ -87,19 +95,27 @@ export class IngestBatch implements FactSink {
   /** Returns all the records. The progress report goes last, behind the facts that it covers. */
   seal(progress: Progress | null): PartitionRecords[] {
     for (const [cohort, byKey] of this.unpacked) {
-      for (const [key, { facts }] of byKey) if (facts.length > 0) this.pack(cohort, key, facts);
+      for (const [key, held] of byKey) this.empty(cohort, key, held);
     }
     if (progress) this.send(null, this.codec.encode({ progress }));
     return this.outbox.byPartition();
   }
 
-  private pack(cohort: string, key: string | null, facts: Fact[]): void {
+  private empty(cohort: string, key: string | null, held: Unpacked): void {
+    if (held.facts.length > 0)
+      this.pack(key, { cohorts: [cohort], facts: held.facts.splice(0), isReread: held.isReread });
+    this.unpackedBytes -= held.bytes;
+    held.bytes = 0;
+  }
+
+  private pack(key: string | null, message: CohortFacts): void {
+    const { facts } = message;
     const { maxBytes = Infinity } = this.context.topics.facts;
-    const value = this.codec.encode({ cohorts: [cohort], facts });
+    const value = this.codec.encode(message);
     if (value.length <= Math.min(MESSAGE_BYTES, maxBytes / 2) || facts.length === 1) this.send(key, value);
     else {
-      this.pack(cohort, key, facts.slice(0, facts.length >> 1));
-      this.pack(cohort, key, facts.slice(facts.length >> 1));
+      this.pack(key, { ...message, facts: facts.slice(0, facts.length >> 1) });
+      this.pack(key, { ...message, facts: facts.slice(facts.length >> 1) });
     }
   }
 

@@ -14,6 +14,7 @@ import {
   stateMessage,
   stateValue,
 } from "../state-topic.js";
+import type { BackfillPosition } from "./backfill/partition-backfill.js";
 import type { IngestContext } from "./thread-messages.js";
 
 export const POSITIONS_PARTITION = 0;
@@ -22,11 +23,13 @@ const SOURCE_KEY = `${OWN_KEY_PREFIX}source/`;
 export interface SourcePosition extends Position {
   /** The partition's event time, if it has one. */
   readonly time: number | null;
+  /** The digest of the cohorts and variables that it was read for. Formats 1 and 2 lack it. */
+  readonly scope?: string | undefined;
+  readonly backfill?: BackfillPosition | undefined;
 }
 
 /** The metadata of a committed source offset. Other nodes pace their reading by it. */
-export interface SourceOffsetMetadata {
-  readonly time: number | null;
+export interface SourceOffsetMetadata extends Pick<SourcePosition, "time" | "scope" | "backfill"> {
   readonly isBehind: boolean;
   readonly topicId: string | undefined;
   /** The id of the state topic that holds what was read. */
@@ -44,6 +47,8 @@ export function groupOffsetOf(
 ): GroupOffset {
   const metadata: SourceOffsetMetadata = {
     time: position.time,
+    scope: position.scope,
+    backfill: position.backfill,
     isBehind,
     topicId: position.topicId,
     stateId,
@@ -67,9 +72,24 @@ export async function resumePositions(
     config.name,
     topicPartitions,
   )) {
-    const { time = null, topicId, stateId } = parseOffsetMetadata<SourceOffsetMetadata>(metadata) ?? {};
+    const {
+      time = null,
+      topicId,
+      stateId,
+      scope,
+      backfill,
+    } = parseOffsetMetadata<SourceOffsetMetadata>(metadata) ?? {};
     if (isAnotherTopic(stateId, topics.state.id)) continue;
-    committed.set(nameOf({ topic, partition }), { topic, partition, offset, epoch, topicId, time });
+    committed.set(nameOf({ topic, partition }), {
+      topic,
+      partition,
+      offset,
+      epoch,
+      topicId,
+      time,
+      scope,
+      backfill,
+    });
     if (parseOffsetMetadata(metadata)) withMetadata++;
   }
   if (withMetadata === topicPartitions.length)
@@ -87,10 +107,12 @@ export async function resumePositions(
   const positions = topicPartitions.map(({ topic, partition }): SourcePosition => {
     const topicPartition = { topic, partition };
     const position = committed.get(nameOf(topicPartition));
-    if (position) return position;
     const stored = stateValue<Omit<SourcePosition, keyof TopicPartition>>(
       entries.get(positionKey(topicPartition)),
     );
+    // An offset that an operator has set says nothing of what the partition was read for.
+    if (position)
+      return position.scope ? position : { ...position, scope: stored?.scope, backfill: stored?.backfill };
     // With no id, the offset might be that of an earlier topic of this name.
     if (!stored?.topicId) return { ...topicPartition, offset: FROM_START, time: null };
     const message = `The group has no offset for ${nameOf(topicPartition)}. Going on from ${stored.offset}, as the state says`;

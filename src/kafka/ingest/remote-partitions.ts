@@ -26,6 +26,7 @@ export class RemotePartitions {
     private readonly group: string,
     private readonly topicPartitions: readonly TopicPartition[],
     private readonly feed: EventClock,
+    private readonly scope: string,
   ) {
     const unknown = { offset: -1, movedAt: performance.now(), time: -Infinity, isBehind: true };
     this.partitions = new Map(
@@ -53,7 +54,9 @@ export class RemotePartitions {
     this.lookedAt = now;
     for (const committed of await groupOffsets(this.connection, this.group, this.topicPartitions, false)) {
       const partition = this.partitions.get(nameOf(committed))!;
-      const metadata = parseOffsetMetadata<SourceOffsetMetadata>(committed.metadata);
+      const parsed = parseOffsetMetadata<SourceOffsetMetadata>(committed.metadata);
+      // A partition that was last read for other cohorts or variables may be about to go back to its start.
+      const metadata = parsed?.scope === this.scope ? parsed : null;
       if (committed.offset !== partition.offset) partition.movedAt = now;
       Object.assign(partition, {
         offset: committed.offset,

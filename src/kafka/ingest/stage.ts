@@ -1,22 +1,28 @@
+import type { LackingHistory } from "../../core/cohort/backfill/lacking.js";
 import { EventClock } from "../../core/windows/event-clock.js";
 import { FactCodec } from "../../facts/codec.js";
+import { scopeOf } from "../../facts/scope.js";
 import type { ByteBudget } from "../client/byte-budget.js";
 import type { Connection } from "../client/connection.js";
 import { describeBreak, type LogBreak } from "../client/continuity.js";
+import type { Fetched } from "../client/cursor.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { Reader } from "../client/reader.js";
 import { RecordAccumulator } from "../client/record-accumulator.js";
+import { nameOf } from "../client/requests.js";
 import { Transactions } from "../client/transactions.js";
 import type { RetiredRecords } from "../erasure/retired-records.js";
 import type { OutputWriter } from "../output-writer.js";
 import { pause } from "../pause.js";
 import type { Stage } from "../stage.js";
+import { planBackfill } from "./backfill/plan.js";
+import { RereadSink } from "./backfill/reread-sink.js";
 import { IngestBatch } from "./batch.js";
 import { groupOffsetOf, POSITIONS_PARTITION, positionMessage, resumePositions } from "./positions.js";
 import { RemotePartitions } from "./remote-partitions.js";
 import type { Source } from "./source.js";
 import type { IngestAssignment, IngestContext } from "./thread-messages.js";
-import { PartitionWatermarks } from "./watermarks.js";
+import { type PartitionWatermark, PartitionWatermarks } from "./watermarks.js";
 
 /** Readers of the facts topic wait this long behind the open transaction of a node that has died. */
 const TRANSACTION_TIMEOUT_MS = 10_000;
@@ -41,6 +47,8 @@ export interface IngestParts extends IngestContext {
 export class IngestStage implements Stage {
   readonly name = "ingest";
   private readonly codec: FactCodec;
+  private readonly scope: string;
+  private lacking: LackingHistory = new Map();
   private readonly outbox = new RecordAccumulator();
 
   constructor(
@@ -48,6 +56,7 @@ export class IngestStage implements Stage {
     private readonly assignment: IngestAssignment,
   ) {
     this.codec = new FactCodec(context.config);
+    this.scope = scopeOf(context.config);
   }
 
   async run(connection: Connection, stopping: AbortSignal): Promise<void> {
@@ -55,11 +64,14 @@ export class IngestStage implements Stage {
     const { member, topicPartitions, remotePartitions } = this.assignment;
     const timeoutMs = Math.min(TRANSACTION_TIMEOUT_MS, config.kafka!.sessionTimeout);
     const transactions = await Transactions.fence(connection, transactionalId, timeoutMs, budget);
-    const { positions, streamTime } = await resumePositions(connection, this.context, topicPartitions);
+    const resumed = await resumePositions(connection, this.context, topicPartitions);
+    const { positions, lacking } = await planBackfill(connection, this.context, resumed.positions);
+    this.lacking = lacking;
+    const streamTime = positions.some(({ backfill }) => backfill) ? null : resumed.streamTime;
     const feed = new EventClock(config);
     for (const { time } of [...positions, { time: streamTime }]) feed.resume(time ?? -Infinity);
-    const remote = new RemotePartitions(connection, member.group, remotePartitions, feed);
-    const reader = new Reader(connection, positions, (found) => this.noteBreak(found));
+    const remote = new RemotePartitions(connection, member.group, remotePartitions, feed, this.scope);
+    const reader: Reader = new Reader(connection, positions, (found) => this.noteBreak(found, watermarks));
     const watermarks = new PartitionWatermarks(
       config,
       feed,
@@ -82,7 +94,8 @@ export class IngestStage implements Stage {
         if (hasBacklog()) reader.request();
         await this.context.retired.addTombstones(connection, batch.erased, batch.outbox);
         const offsets = this.addPositions(batch, watermarks);
-        const partitionRecords = batch.seal(watermarks.takeReport(Date.now()));
+        const report = watermarks.takeReport(Date.now());
+        const partitionRecords = batch.seal(report && { ...report, scope: this.scope });
         if (partitionRecords.length > 0) await transactions.commit(partitionRecords, member, offsets);
         emit({ kind: "counts", counts: batch.counter.counts });
         emit({ kind: "lag", lags: watermarks.lags() });
@@ -107,27 +120,59 @@ export class IngestStage implements Stage {
     for (let slices = 0; slices < SLICES_A_TRANSACTION && batch.bytes < bytes; ) {
       const watermark = watermarks.next(slowestRemote);
       if (!watermark) break;
-      const { cursor, clock } = watermark;
+      const { cursor } = watermark;
       const fetched = cursor.take({ messages: SLICE.messages, bytes: Math.min(SLICE.bytes, bytes) });
       if (cursor.hasUnread) slices++;
-      batch.beginSlice(clock);
-      await this.context.sources.get(cursor.topic)!.decode(fetched, batch, stopping);
+      await this.decode(fetched, watermark, batch, stopping);
+      const wasBackfilling = Boolean(watermark.backfill?.position);
       watermarks.advance(watermark, fetched, batch.sliceFacts);
+      if (wasBackfilling && !watermark.backfill?.position)
+        this.context.emit({
+          kind: "log",
+          level: "info",
+          topic: cursor.topic,
+          message: `Backfilled from ${nameOf(cursor)}`,
+        });
     }
     return batch;
+  }
+
+  private async decode(
+    fetched: Fetched,
+    watermark: PartitionWatermark,
+    batch: IngestBatch,
+    stopping: AbortSignal,
+  ): Promise<void> {
+    const { config, sources } = this.context;
+    const { cursor, backfill } = watermark;
+    const source = sources.get(cursor.topic)!;
+    batch.beginSlice(watermark);
+    if (cursor.hasSkipped) backfill?.noteGap();
+    cursor.hasSkipped = false;
+    const reread = backfill ? fetched.messages.filter(({ offset }) => backfill.isReread(offset)) : [];
+    if (reread.length === 0) return source.decode(fetched, batch, stopping);
+    await source.decode(
+      { ...fetched, messages: reread },
+      new RereadSink(config, this.lacking, batch),
+      stopping,
+    );
+    await source.decode({ ...fetched, messages: fetched.messages.slice(reread.length) }, batch, stopping);
   }
 
   private addPositions(batch: IngestBatch, watermarks: PartitionWatermarks): GroupOffset[] {
     const { state } = this.context.topics;
     return watermarks.all.flatMap((watermark) => {
-      const position = watermark.takeChange();
-      if (!position) return [];
+      const change = watermark.takeChange();
+      if (!change) return [];
+      const position = { ...change, scope: this.scope };
       batch.outbox.addTo(state, POSITIONS_PARTITION, positionMessage(position));
       return groupOffsetOf(position, watermark.isBehind, state.id);
     });
   }
 
-  private noteBreak(found: LogBreak): void {
+  private noteBreak(found: LogBreak, watermarks: PartitionWatermarks): void {
+    const broken = watermarks.all.find(({ cursor }) => nameOf(cursor) === nameOf(found.wanted));
+    if (found.kind === "recreated") broken?.backfill?.noteNewTopic();
     const level = found.kind === "recreated" ? "warn" : "error";
     const message = `${describeBreak(found)}. Reading on from offset ${found.next}`;
     this.context.emit({ kind: "log", level, topic: found.wanted.topic, message });

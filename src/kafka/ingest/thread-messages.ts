@@ -29,7 +29,7 @@ export type IngestCommand =
 export type Service = "broker" | "registry";
 
 export type IngestEvent =
-  | { kind: "log"; level: "warn" | "error"; topic: string; message: string }
+  | { kind: "log"; level: "info" | "warn" | "error"; topic: string; message: string }
   | { kind: "counts"; counts: PendingCount[] }
   /** Null once the partition is no longer this node's. */
   | { kind: "lag"; lags: (TopicPartition & { messages: number | null })[] }

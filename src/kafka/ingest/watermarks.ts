@@ -4,6 +4,7 @@ import { SETTLE_MS } from "../../core/windows/stream-time.js";
 import type { Progress } from "../../facts/fact.js";
 import type { Cursor, Fetched } from "../client/cursor.js";
 import type { TopicPartition } from "../client/requests.js";
+import { PartitionBackfill } from "./backfill/partition-backfill.js";
 import { PartitionClock } from "./partition-clock.js";
 import type { SourcePosition } from "./positions.js";
 import { MOST_FACTS_AHEAD, ReadAhead } from "./read-ahead.js";
@@ -27,6 +28,7 @@ export class PartitionWatermark {
   constructor(
     readonly cursor: Cursor,
     readonly clock: PartitionClock,
+    readonly backfill: PartitionBackfill | null,
   ) {}
 
   get time(): number | null {
@@ -58,7 +60,7 @@ export class PartitionWatermark {
 
   /** Returns the position to commit, or null if it has not changed. */
   takeChange(): SourcePosition | null {
-    const position = { ...this.cursor.position, time: this.time };
+    const position = { ...this.cursor.position, time: this.time, backfill: this.backfill?.position };
     const text = JSON.stringify([position, this.isBehind]);
     if (!this.wasRead || position.offset < 0 || text === this.committed) return null;
     this.committed = text;
@@ -80,9 +82,10 @@ export class PartitionWatermarks {
     positions: readonly SourcePosition[],
     private readonly sourcePartitions: number,
   ) {
-    this.all = cursors.map(
-      (cursor, at) => new PartitionWatermark(cursor, new PartitionClock(config, feed, positions[at]!.time)),
-    );
+    this.all = positions.map(({ time, backfill }, at) => {
+      const clock = new PartitionClock(config, feed, time);
+      return new PartitionWatermark(cursors[at]!, clock, backfill ? new PartitionBackfill(backfill) : null);
+    });
   }
 
   /** Chooses the partition to read next: the earliest one with fetched messages that is not too far ahead. */
@@ -99,6 +102,7 @@ export class PartitionWatermarks {
 
   advance(watermark: PartitionWatermark, fetched: Fetched, facts: number): void {
     watermark.advance(fetched, facts);
+    if (watermark.backfill?.advance(fetched)) this.reportedAt = -Infinity;
     if (fetched.messages.length > 0) this.movedAt = fetched.askedAt;
     this.unreported += facts;
   }
@@ -119,13 +123,14 @@ export class PartitionWatermarks {
     return {
       at: now,
       sourcePartitions: this.sourcePartitions,
-      partitions: this.all.map(({ cursor: { topic, partition }, time, clock, caughtUpAt }) => ({
+      partitions: this.all.map(({ cursor: { topic, partition }, time, clock, caughtUpAt, backfill }) => ({
         topic,
         partition,
         time,
         confirmed: clock.confirmed,
         caughtUp: caughtUpAt !== null,
         lookedAt: Math.min(caughtUpAt ?? now, now),
+        ...backfill?.progress,
       })),
     };
   }
