@@ -38,7 +38,9 @@ export async function occupiedBeds(bench: Bench, beds: number) {
   async function receive(moment: number, atRisk: number) {
     for (const deadline = Date.now() + LONGEST_WAIT_MS; (counts.get(moment) ?? 0) < atRisk; ) {
       if (Date.now() > deadline || node.child.exitCode !== null)
-        throw new Error(`Only ${counts.get(moment)} of ${atRisk} forecasts came.\n${node.log().slice(-2000)}`);
+        throw new Error(
+          `Only ${counts.get(moment)} of ${atRisk} forecasts came.\n${node.log().slice(-2000)}`,
+        );
       for (const { key } of (await forecasts.next()).value.messages) {
         const time = Number(String(key).split("@").at(-1));
         counts.set(time, (counts.get(time) ?? 0) + 1);

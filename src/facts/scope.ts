@@ -13,5 +13,8 @@ export function scopeOf(config: Config): string {
   const variables = readVariables(config)
     .map(({ declaredAs }) => declaredAs)
     .sort();
-  return createHash("sha256").update(JSON.stringify([cohorts, variables])).digest("hex").slice(0, 12);
+  return createHash("sha256")
+    .update(JSON.stringify([cohorts, variables]))
+    .digest("hex")
+    .slice(0, 12);
 }

@@ -34,7 +34,10 @@ const resultsOf = (some) => some.flatMap(({ results }) => results);
 /** A node's rows go only as far as two patients have come, so two more are admitted together at the end. */
 function feedOf(some) {
   const time = some.at(-1).time + 3.5 * HOUR;
-  return [...resultsOf(some), ...["x", "y"].map((name) => ({ patient: name + time, time, code: "admission", value: 1 }))];
+  return [
+    ...resultsOf(some),
+    ...["x", "y"].map((name) => ({ patient: name + time, time, code: "admission", value: 1 })),
+  ];
 }
 const BASIC = { admission: { marker: true }, death: { marker: true }, age: {} };
 const WITH_DIALYSIS = {

@@ -72,7 +72,8 @@ export class Coverage {
     if (!this.isBackfilling) return;
     for (const fact of facts) {
       if (fact.kind !== "measurement" || fact.origin.topic === null) continue;
-      for (const index of fact.variables) this.noteSource(this.config.variables[index]!.declaredAs, fact.origin.topic);
+      for (const index of fact.variables)
+        this.noteSource(this.config.variables[index]!.declaredAs, fact.origin.topic);
     }
   }
 
@@ -132,7 +133,9 @@ export class Coverage {
   }
 
   private finish(): void {
-    const times = this.variables.map(({ declaredAs }) => [declaredAs, this.observedSince(declaredAs)] as const);
+    const times = this.variables.map(
+      ({ declaredAs }) => [declaredAs, this.observedSince(declaredAs)] as const,
+    );
     this.observedFrom = new Map(times.filter(([, time]) => time > -Infinity));
     this.isNew = false;
     this.added.clear();

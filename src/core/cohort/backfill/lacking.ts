@@ -9,13 +9,17 @@ import type { StoredCoverage } from "./coverage.js";
 export type LackingHistory = ReadonlyMap<string, "all" | ReadonlySet<number>>;
 
 /** Whether `lackingHistory` needs the state entry with this key. */
-export const tellsOfHistory = (key: string): boolean => key.startsWith("layout/") || key.startsWith("coverage/");
+export const tellsOfHistory = (key: string): boolean =>
+  key.startsWith("layout/") || key.startsWith("coverage/");
 
 /**
  * Works out what a backfill must bring, from the entries of every state partition. The answer is the same before and
  * after the cohorts have taken up the new configuration, which they do while ingest starts.
  */
-export function lackingHistory(config: Config, entries: Iterable<[key: string, value: Buffer]>): LackingHistory {
+export function lackingHistory(
+  config: Config,
+  entries: Iterable<[key: string, value: Buffer]>,
+): LackingHistory {
   const lacking = new Map<string, "all" | Set<string>>();
   for (const [key, value] of entries) {
     const [kind, cohort = ""] = partsOf(key);
@@ -30,7 +34,9 @@ export function lackingHistory(config: Config, entries: Iterable<[key: string, v
   const result = new Map<string, "all" | Set<number>>();
   for (const { name } of config.cohorts) {
     const names = lacking.get(name) ?? "all";
-    const indexes = variables.flatMap(({ declaredAs, index }) => (names !== "all" && names.has(declaredAs) ? index : []));
+    const indexes = variables.flatMap(({ declaredAs, index }) =>
+      names !== "all" && names.has(declaredAs) ? index : [],
+    );
     if (names === "all") result.set(name, "all");
     else if (indexes.length > 0) result.set(name, new Set(indexes));
   }

@@ -5,10 +5,14 @@ import { groupBy } from "../../patients/versions/group-by.js";
 /** Whether both came from the same part of one message. A new variable can change the code that a result is kept under. */
 function isSameReading(stored: Content, reread: Content): boolean {
   const isSameMessage = stored.sent === reread.sent && stored.time === reread.time;
-  if (!isSameMessage || stored.encounter !== reread.encounter || stored.status !== reread.status) return false;
-  if (stored.ids.length !== reread.ids.length || stored.ids.some((id, at) => id !== reread.ids[at])) return false;
+  if (!isSameMessage || stored.encounter !== reread.encounter || stored.status !== reread.status)
+    return false;
+  if (stored.ids.length !== reread.ids.length || stored.ids.some((id, at) => id !== reread.ids[at]))
+    return false;
   if (stored.code === reread.code) return true;
-  return stored.variables.some((index, at) => stored.values[at] === reread.values[reread.variables.indexOf(index)]);
+  return stored.variables.some(
+    (index, at) => stored.values[at] === reread.values[reread.variables.indexOf(index)],
+  );
 }
 
 /** The stored values stay, since the message may now be read by another mapping. */
@@ -30,7 +34,9 @@ export function widenStoredFacts(log: FactLog, facts: readonly Measurement[]): M
   const unmatched: Measurement[] = [];
   let isWider = false;
   for (const fact of facts) {
-    const at = byPosition.get(fact.position)?.find((at) => !matched.has(at) && isSameReading(stored[at]!, fact));
+    const at = byPosition
+      .get(fact.position)
+      ?.find((at) => !matched.has(at) && isSameReading(stored[at]!, fact));
     if (at === undefined) {
       unmatched.push(fact);
       continue;

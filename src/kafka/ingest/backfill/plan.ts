@@ -1,4 +1,8 @@
-import { type LackingHistory, lackingHistory, tellsOfHistory } from "../../../core/cohort/backfill/lacking.js";
+import {
+  type LackingHistory,
+  lackingHistory,
+  tellsOfHistory,
+} from "../../../core/cohort/backfill/lacking.js";
 import { scopeOf } from "../../../facts/scope.js";
 import type { Connection } from "../../client/connection.js";
 import { FROM_START } from "../../client/cursor.js";
@@ -33,7 +37,9 @@ export async function planBackfill(
     const { until, time } = furthestRead(position);
     const moved = { topic, partition, topicId, scope };
     if (lacking.size === 0 || (until === FROM_START && isFirstStart))
-      return until === position.offset ? { ...position, scope, backfill: undefined } : { ...moved, offset: until, time };
+      return until === position.offset
+        ? { ...position, scope, backfill: undefined }
+        : { ...moved, offset: until, time };
     const message = `Backfilling ${[...lacking.keys()].join(", ")} from the start of ${nameOf(position)}`;
     emit({ kind: "log", level: "info", topic, message });
     return { ...moved, offset: FROM_START, time: null, backfill: { until: until < 0 ? null : until, time } };
@@ -43,5 +49,7 @@ export async function planBackfill(
 
 /** A backfill that another change of the configuration cut short has left the position behind this. */
 function furthestRead({ offset, time, backfill }: SourcePosition): { until: number; time: number | null } {
-  return backfill?.until && backfill.until > offset ? { until: backfill.until, time: backfill.time } : { until: offset, time };
+  return backfill?.until && backfill.until > offset
+    ? { until: backfill.until, time: backfill.time }
+    : { until: offset, time };
 }
