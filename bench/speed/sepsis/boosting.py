@@ -1,4 +1,5 @@
 """boosting.py FOLDER FORECASTS: builds the sepsis year's rows, and forecasts each with LightGBM, refitted every 14 days."""
+import resource
 import sys
 
 import lightgbm
@@ -29,3 +30,4 @@ for now in np.arange(REFIT, moment.max(), REFIT):
     served = (moment >= now) & (moment < now + REFIT)
     value[served] = 1 / (1 + np.exp(-model.predict(x[served], raw_score=True) - np.log(SHARE)))
 rows.assign(value=value).dropna()[["stay", "hour", "value"]].to_parquet(target)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)

@@ -10,7 +10,7 @@ import answers from "./r-answers.json";
 import { episodesOf, studiesOf } from "./studies.js";
 
 const drawn = (shape, family, rows = 1500) => episodesOf(shapedStudy(shape, family, rows, 3));
-const covariateValue = ({ curve }, x) =>
+const curveOf = ({ curve }, x) =>
   curveAt({ at: curve.map(({ at }) => at), value: curve.map(({ value }) => value) }, x);
 const alter = (episodes, j, f) => episodes.map((one, i) => ({ ...one, x: one.x.with(j, f(one.x[j], i)) }));
 
@@ -35,7 +35,7 @@ describe.each(FAMILIES)("curves, for %s", (family) => {
       });
       const u = coefficientOf(summary, "x0");
       for (const x of [-1.5, 1.5])
-        expect(Math.abs(covariateValue(u, x) - covariateValue(u, 0) - 0.5 * x ** 2)).toBeLessThan(0.35);
+        expect(Math.abs(curveOf(u, x) - curveOf(u, 0) - 0.5 * x ** 2)).toBeLessThan(0.35);
       expect(u).toMatchObject({ selected: true, selectionFrequency: 1 });
       expect(coefficientOf(summary, "x3").curve).toBeUndefined();
       expect(summary.warnings).toEqual([]);
@@ -56,7 +56,7 @@ describe.each(FAMILIES)("curves, for %s", (family) => {
     expect(refit).toBe("incremental");
     expect(coefficients[0].curve.map(({ at }) => at)).toEqual(before.curve.map(({ at }) => at));
     expect(coefficients[0].curve).not.toEqual(before.curve);
-    for (const x of [-2, 0, 1]) expect(covariateValue(coefficients[0], x)).toBeCloseTo(covariateValue(scratch, x), 4);
+    for (const x of [-2, 0, 1]) expect(curveOf(coefficients[0], x)).toBeCloseTo(curveOf(scratch, x), 4);
   });
 });
 
