@@ -295,11 +295,11 @@ describe("metrics", () => {
       const sample = lines.find((other) => other.split(/[{ ]/)[0] === series)!;
       return [[name, type, ...[...sample.matchAll(/(\w+)="/g)].map(([, label]) => label)].join(" ")];
     });
-    const manual = readFileSync(new URL("../../docs/metrics.md", import.meta.url), "utf8");
+    const manual = readFileSync(new URL("../../docs/reference/metrics.md", import.meta.url), "utf8");
     const rows = [...manual.matchAll(/^\| `(sprime_\w+)` \| (\w+) \|([^|]*)\|/gm)];
     const suffixes = /^`SCORE` is (.*)/m.exec(manual)![1].match(/(?<=`)\w+(?=`)/g)!;
     const listed = rows.flatMap(({ 1: name, 2: type, 3: labels, index }) => {
-      const ofGroup = index > manual.indexOf("### Each group") ? "cohort group" : "";
+      const ofGroup = index > manual.indexOf("## Each group") ? "cohort group" : "";
       const row = `${name} ${type} ${ofGroup} ${labels}`.match(/\w+/g)!.join(" ");
       return name.endsWith("SCORE") ? suffixes.map((suffix) => row.replace("SCORE", suffix)) : row;
     });
