@@ -1,6 +1,6 @@
 // Tasks over all rows. Those that add up give each share a sum of its own.
-import { addScaledRows, dotRows } from "./four-rows";
-import { addGram, BATCH } from "./gram";
+import { addScaledRows, dotRows } from "./imputation/four-rows";
+import { addGram, BATCH } from "./regression/gram";
 import { get, rowOf, shareStart } from "./vector";
 
 /** target = Zv */

@@ -1,8 +1,8 @@
 // Writes the JSON Schemas and the manual's table of keys from the declarations in src/config and src/model.
 import { readFileSync, writeFileSync } from "node:fs";
 import { toJSONSchema } from "zod";
-import { alternatives, configJsonSchema } from "../dist/config/schema-problems.js";
-import { savedModelSchema } from "../dist/model/schema.js";
+import { alternatives, configJsonSchema } from "../dist/config/parsing/schema-problems.js";
+import { savedModelSchema } from "../dist/model/file/schema.js";
 
 const PAGE = "docs/configuration.md";
 const MARKER = "<!-- Generated from here on by `npm run docs`. -->\n";

@@ -1,5 +1,5 @@
-import { BATCH, mirrorLower } from "../gram";
 import { addWeightedRange, copyScaled } from "../products";
+import { BATCH, mirrorLower } from "../regression/gram";
 import { addScaled, get, getInt, put, putInt, rowOf, shareStart } from "../vector";
 
 /** Writes rows with the sums of products in `gram` and the gaps of `pattern`. Returns where they end. */

@@ -1,4 +1,4 @@
-import { dotRows } from "../four-rows";
+import { dotRows } from "../imputation/four-rows";
 import { CHUNK } from "../layout";
 import { get, getFloat, getInt, putFloat, putInt, rowOf } from "../vector";
 import {

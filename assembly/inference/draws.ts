@@ -1,5 +1,14 @@
 // `rows` have NaN for a gap and end with a 1, and `filled` are their copies with none.
-import { beginRows, factorGaps, fillGaps, findGaps, gapCount, gaps, pull, pullGaps } from "../gaps";
+import {
+  beginRows,
+  factorGaps,
+  fillGaps,
+  findGaps,
+  gapCount,
+  gaps,
+  pull,
+  pullGaps,
+} from "../imputation/gaps";
 import { CHUNK } from "../layout";
 import { copyScaled } from "../products";
 import { get, getInt, put, rowOf } from "../vector";

@@ -2,7 +2,7 @@
 // for all gaps of a column in a chunk before the next, so that the processor works on several gaps at once.
 // The gaps' expected values lie feature by feature, a chunk's worth for each.
 import { exp2 } from "../exponential";
-import { dotRows } from "../four-rows";
+import { dotRows } from "../imputation/four-rows";
 import { CHUNK } from "../layout";
 import { addProduct, get, getFloat, getInt, put, putFloat, putInt, quad, rowOf } from "../vector";
 import { COLUMN, COUNT, FIRST, lackingFrom, OWN_VALUE, POOL, SIZE } from "./column";

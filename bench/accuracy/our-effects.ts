@@ -1,4 +1,4 @@
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Effects } from "../../src/estimator/inference/effects.js";
 import type { ModelOptions } from "../../src/estimator/types.js";
 import { WindowRows } from "../../src/estimator/window/rows.js";

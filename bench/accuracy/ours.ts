@@ -1,4 +1,4 @@
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
 import type { ModelOptions } from "../../src/estimator/types.js";
 import { type Cohort, rowOf } from "./cohort.js";

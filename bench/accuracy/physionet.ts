@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse as parseCsv } from "csv-parse/sync";
 import { parse as parseYaml } from "yaml";
-import { variableSchema } from "../../src/config/variable-schema.js";
+import { variableSchema } from "../../src/config/sections/variable-schema.js";
 import { TRANSFORMS } from "../../src/model/transforms.js";
 
 const OUTCOME = "creatinine_day2";

@@ -1,4 +1,4 @@
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Effects } from "../../src/estimator/inference/effects.js";
 import { RowSample } from "../../src/estimator/inference/row-sample.js";
 import { WindowRows } from "../../src/estimator/window/rows.js";

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
 import { predict } from "../../src/estimator/prediction.js";
 import type { ModelOptions } from "../../src/estimator/types.js";

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
-import type { CohortConfig } from "../config/cohort-schema.js";
 import { formatDuration } from "../config/duration.js";
 import { configWarnings, loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
+import type { CohortConfig } from "../config/sections/cohort-schema.js";
 import { lifetime, lookBack } from "../config/spans.js";
 import { SprimeError, UsageError } from "../errors.js";
 import { readAvroSchemas } from "../files/read-facts.js";

@@ -6,7 +6,7 @@ import { erasePatients } from "../kafka/erasure/erase-patients.js";
 import { kafkaOf } from "../kafka/settings.js";
 import { patientsToErase } from "./erase/identifiers.js";
 import { erasedText, remainsText, UNFINISHED } from "./erase/wording.js";
-import { toSeconds } from "./seconds.js";
+import { toSeconds } from "./terminal/seconds.js";
 
 interface EraseFlags {
   readonly config: string;

@@ -3,7 +3,7 @@ import { positiveDuration } from "../config/duration.js";
 import { draftConfig, filesToDraft } from "../draft/draft.js";
 import { fileSize } from "../files/bytes.js";
 import { printNotice } from "../files/read-facts.js";
-import { startProgress } from "./progress.js";
+import { startProgress } from "./terminal/progress.js";
 
 export function register(program: Command): void {
   program

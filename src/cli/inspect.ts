@@ -1,15 +1,15 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import type { CohortConfig } from "../config/cohort-schema.js";
 import { loadConfig } from "../config/load.js";
 import type { Config } from "../config/schema.js";
+import type { CohortConfig } from "../config/sections/cohort-schema.js";
 import { type InspectedRow, RowAssembler } from "../core/row-assembler.js";
 import { SprimeError, UsageError } from "../errors.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
 import { UnusedReport } from "../files/unused/report.js";
-import { startProgress } from "./progress.js";
+import { startProgress } from "./terminal/progress.js";
 import { keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
 
 const WRITE_LENGTH = 64 * 1024;

@@ -1,7 +1,7 @@
 import { SprimeError, UsageError } from "../errors.js";
 import { Unusable } from "../facts/dead-letter.js";
 import { fileSize, readBytes } from "../files/bytes.js";
-import { checkModelSize, readModel } from "../model/read.js";
+import { checkModelSize, readModel } from "../model/file/read.js";
 import type { SavedModel } from "../model/saved-model.js";
 
 /** Errors about the model itself get the file's name before them. */

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { exportModel } from "./models/export.js";
 import { listModels } from "./models/list.js";
 import { serveModel } from "./models/serve.js";
-import { toSeconds } from "./seconds.js";
+import { toSeconds } from "./terminal/seconds.js";
 
 const COHORT = "the cohort, as COHORT, or COHORT/GROUP if it is split";
 const CONFIG = ["-c, --config <file>", "the configuration"] as const;

@@ -9,7 +9,7 @@ import { listInputs } from "../files/sources/inputs.js";
 import { Sender } from "../kafka/send.js";
 import { kafkaOf } from "../kafka/settings.js";
 import { plural } from "../plural.js";
-import { startProgress } from "./progress.js";
+import { startProgress } from "./terminal/progress.js";
 
 const SHOWN_CAUSES = 10;
 

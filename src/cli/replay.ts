@@ -3,8 +3,8 @@ import { configWarnings, loadConfig } from "../config/load.js";
 import { SprimeError } from "../errors.js";
 import { pickSource, printNotice } from "../files/read-facts.js";
 import { replay } from "../files/replay/replay.js";
-import { startProgress } from "./progress.js";
-import { closingLines, groupLines } from "./replay-summary.js";
+import { startProgress } from "./terminal/progress.js";
+import { closingLines, groupLines } from "./terminal/replay-summary.js";
 import { keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
 
 export function register(program: Command): void {

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { UsageError } from "../errors.js";
 import { STANDARD_INPUT } from "../files/bytes.js";
 import { reportFiles, reportName } from "../files/report-files.js";
-import { modelText } from "../model/save.js";
+import { modelText } from "../model/file/save.js";
 import { readInput, readingNotes } from "./fit/input.js";
 import { refuseToOverwrite, writeResults } from "./fit/result-files.js";
 import { printable } from "./fit/spelling.js";

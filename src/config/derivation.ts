@@ -1,6 +1,6 @@
-import type { CohortConfig } from "./cohort-schema.js";
 import { type Formula, parseFormula } from "./formula.js";
-import { isDerived, type Variable } from "./variable-schema.js";
+import type { CohortConfig } from "./sections/cohort-schema.js";
+import { isDerived, type Variable } from "./sections/variable-schema.js";
 
 export function variableNamed(
   variables: readonly Variable[],

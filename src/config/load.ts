@@ -5,13 +5,13 @@ import { gunzipSync } from "node:zlib";
 import { UsageError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { crossCheck } from "./checks/cross-checks.js";
-import { type Environment, type LineProblem, YamlDocument } from "./document.js";
-import { setAsideAt } from "./placeholders.js";
+import { type Environment, type LineProblem, YamlDocument } from "./parsing/document.js";
+import { setAsideAt } from "./parsing/placeholders.js";
+import { expectation, schemaProblems } from "./parsing/schema-problems.js";
+import { resolveFiles } from "./parsing/secrets.js";
 import type { Problem } from "./problem.js";
 import { resolveDefaults } from "./resolve.js";
 import { type Config, configSchema } from "./schema.js";
-import { expectation, schemaProblems } from "./schema-problems.js";
-import { resolveFiles } from "./secrets.js";
 import { rememberPlaces } from "./warnings.js";
 
 export { configWarnings } from "./warnings.js";

@@ -1,8 +1,7 @@
-import type { CohortConfig } from "./cohort-schema.js";
 import { variableNamed } from "./derivation.js";
 import { isCondition } from "./formula.js";
 import type { Config, ConfigDocument } from "./schema.js";
-import { DAY_MS } from "./time-units.js";
+import type { CohortConfig } from "./sections/cohort-schema.js";
 import {
   ELAPSED,
   isDerived,
@@ -12,7 +11,8 @@ import {
   levelsOf,
   type Variable,
   variableSchema,
-} from "./variable-schema.js";
+} from "./sections/variable-schema.js";
+import { DAY_MS } from "./time-units.js";
 
 /** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */
 export function resolveDefaults(document: ConfigDocument): Config {

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { type CohortConfig, cohortSchema } from "./cohort-schema.js";
 import { positiveDuration } from "./duration.js";
-import { kafkaSchema } from "./kafka-schema.js";
-import { sourceSchema } from "./source-schema.js";
-import { type Variable, variableSchema } from "./variable-schema.js";
+import { type CohortConfig, cohortSchema } from "./sections/cohort-schema.js";
+import { kafkaSchema } from "./sections/kafka-schema.js";
+import { sourceSchema } from "./sections/source-schema.js";
+import { type Variable, variableSchema } from "./sections/variable-schema.js";
 
 function isTimezone(timeZone: string): boolean {
   // Loading the zone tables takes tens of milliseconds, which the default need not pay.

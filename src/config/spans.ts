@@ -1,6 +1,6 @@
-import type { CohortConfig } from "./cohort-schema.js";
 import type { Config } from "./schema.js";
-import type { Variable } from "./variable-schema.js";
+import type { CohortConfig } from "./sections/cohort-schema.js";
+import type { Variable } from "./sections/variable-schema.js";
 
 export function hasEncounters({ sources }: Config): boolean {
   return sources.some(({ fields }) => fields.encounter !== undefined);

@@ -5,7 +5,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import { type Fact, knownAt, type Measurement } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
 import { Engine, type EngineOptions, type Refit } from "./engine.js";
-import { Cutting } from "./episodes/cutting.js";
+import { Cutting } from "./episodes/cutting/cutting.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { closesAt } from "./windows/bounds.js";
 import { EventClock } from "./windows/event-clock.js";

@@ -1,5 +1,5 @@
-import type { CohortConfig } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
+import type { CohortConfig } from "../config/sections/cohort-schema.js";
 import { splitFields } from "../config/split-fields.js";
 import { DAY_MS } from "../config/time-units.js";
 import { FactCodec } from "../facts/codec.js";
@@ -8,8 +8,8 @@ import type { Content, Fact, Measurement } from "../facts/fact.js";
 import { refusal } from "../facts/refusal.js";
 import { routeFact } from "../facts/route.js";
 import type { Assembler, Assembly } from "./episodes/assembler.js";
-import type { Span } from "./episodes/cutter.js";
-import { Cutting } from "./episodes/cutting.js";
+import type { Span } from "./episodes/cutting/cutter.js";
+import { Cutting } from "./episodes/cutting/cutting.js";
 import { LateCounts } from "./episodes/late-counts.js";
 import { Losses } from "./episodes/losses.js";
 import { momentsOf } from "./inspection/moments.js";

@@ -1,6 +1,6 @@
-import type { CohortConfig } from "../config/cohort-schema.js";
 import { followedInputs, variableNamed } from "../config/derivation.js";
 import type { Config } from "../config/schema.js";
+import type { CohortConfig } from "../config/sections/cohort-schema.js";
 import { LIMITS } from "../limits.js";
 import type { DeadLetter } from "./dead-letter.js";
 import type { Fact, Measurement } from "./fact.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Config } from "../config/schema.js";
-import { isDerived, type Variable } from "../config/variable-schema.js";
+import { isDerived, type Variable } from "../config/sections/variable-schema.js";
 
 /** The variables whose values come from the sources. Several takes of one count once. */
 export function readVariables({ variables }: Pick<Config, "variables">): Variable[] {

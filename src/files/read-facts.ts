@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Config } from "../config/schema.js";
-import type { SourceConfig } from "../config/source-schema.js";
+import type { SourceConfig } from "../config/sections/source-schema.js";
 import { UsageError } from "../errors.js";
 import { Unusable } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";

@@ -1,5 +1,5 @@
 import type { Config } from "../config/schema.js";
-import type { SourceConfig } from "../config/source-schema.js";
+import type { SourceConfig } from "../config/sections/source-schema.js";
 import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink, IngestCounter } from "../facts/sink.js";
 import { bytesOf, type Entry, toJsonBytes } from "./entry.js";

@@ -1,9 +1,9 @@
 import { readFileSync, statSync } from "node:fs";
-import { type CohortConfig, servedFile } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
+import { type CohortConfig, servedFile } from "../config/sections/cohort-schema.js";
 import { checkServable } from "../core/serving/servable.js";
 import { SprimeError, UsageError } from "../errors.js";
-import { checkModelSize, readModel } from "../model/read.js";
+import { checkModelSize, readModel } from "../model/file/read.js";
 import type { SavedModel } from "../model/saved-model.js";
 
 /** Reads a saved model, and checks that it can forecast for the cohort. */

@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../config/source-schema.js";
+import type { SourceConfig } from "../config/sections/source-schema.js";
 import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { FactEffect, Revision } from "../facts/details.js";
 import type { Status } from "../facts/fact.js";

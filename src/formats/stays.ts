@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../config/source-schema.js";
+import type { SourceConfig } from "../config/sections/source-schema.js";
 import { foldText } from "./names.js";
 
 /** A column of whole numbers with gaps is often saved as `1.0`. */

@@ -1,5 +1,5 @@
-import type { CohortConfig } from "../config/cohort-schema.js";
 import type { Config } from "../config/schema.js";
+import type { CohortConfig } from "../config/sections/cohort-schema.js";
 import type {
   CoefficientUpdate,
   CompactForecast,
@@ -13,7 +13,7 @@ import { AvroOutput, confluentHeader, OUTPUTS, type OutputName } from "../format
 import { encodeForecast } from "../formats/output/forecast-writer.js";
 import { encodeImputed } from "../formats/output/imputed-writer.js";
 import { riskAssessment } from "../formats/output/risk-assessment.js";
-import type { RecordAccumulator, Topic } from "./client/record-accumulator.js";
+import type { RecordAccumulator, Topic } from "./client/produce/record-accumulator.js";
 import type { SchemaIds } from "./output-schemas.js";
 import type { OptionalRole } from "./topics/rules.js";
 import type { Topics } from "./topics/survey.js";

@@ -1,12 +1,12 @@
-import type { KafkaConfig } from "../config/kafka-schema.js";
+import type { KafkaConfig } from "../config/sections/kafka-schema.js";
 import { SprimeError } from "../errors.js";
 import type { Incoming } from "./batches/decode.js";
 import { Connection } from "./client/connection.js";
-import { describeBreak } from "./client/continuity.js";
-import { FROM_START } from "./client/cursor.js";
+import { describeBreak } from "./client/consume/continuity.js";
+import { FROM_START } from "./client/consume/cursor.js";
+import { Reader } from "./client/consume/reader.js";
 import { KafkaFailure } from "./client/failure.js";
 import { listOffsets, partitionsOf } from "./client/offsets.js";
-import { Reader } from "./client/reader.js";
 import { nameOf, type TopicPartition } from "./client/requests.js";
 
 type TopicMessages = AsyncGenerator<{ partition: number; messages: Incoming[] }>;

@@ -1,8 +1,8 @@
 import type { Config } from "../config/schema.js";
 import { createTopic } from "./client/admin.js";
 import { Connection } from "./client/connection.js";
-import { RecordAccumulator, type Topic } from "./client/record-accumulator.js";
-import { Writer } from "./client/writer.js";
+import { RecordAccumulator, type Topic } from "./client/produce/record-accumulator.js";
+import { Writer } from "./client/produce/writer.js";
 import type { RetryPolicy } from "./retry-policy.js";
 import { kafkaOf } from "./settings.js";
 

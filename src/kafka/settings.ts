@@ -1,5 +1,5 @@
-import type { KafkaConfig } from "../config/kafka-schema.js";
 import type { Config } from "../config/schema.js";
+import type { KafkaConfig } from "../config/sections/kafka-schema.js";
 import { UsageError } from "../errors.js";
 
 export function kafkaOf(config: Pick<Config, "kafka">): KafkaConfig {

@@ -2,7 +2,7 @@ import { readVersioned, versioned } from "../facts/format-version.js";
 import type { Outgoing } from "./batches/messages.js";
 import type { Connection } from "./client/connection.js";
 import { partitionsOf } from "./client/offsets.js";
-import type { Topic } from "./client/record-accumulator.js";
+import type { Topic } from "./client/produce/record-accumulator.js";
 import type { TopicPartition } from "./client/requests.js";
 import { messagesOfPartition } from "./read-topic.js";
 

@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { modelSchema } from "../config/model-schema.js";
 import { didYouMean } from "../config/problem.js";
+import { modelSchema } from "../config/sections/model-schema.js";
 import { UsageError } from "../errors.js";
 import type { ModelOptions } from "../estimator/types.js";
 import type { ColumnOptions } from "../tables/column-roles.js";

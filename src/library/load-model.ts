@@ -1,6 +1,6 @@
 // This file is also the package's entry `sprime/model`, so nothing that it imports may import the estimator.
 import { SprimeError } from "../errors.js";
-import { readModel } from "../model/read.js";
+import { readModel } from "../model/file/read.js";
 import type { SavedModel } from "../model/saved-model.js";
 import { patientReader } from "./patient-reader.js";
 import { type Explanation, type LoadedModel, predictingModel } from "./predicting-model.js";

@@ -1,5 +1,5 @@
-import { maskedLevel } from "../model/masked-level.js";
-import { saveModel } from "../model/save.js";
+import { maskedLevel } from "../model/file/masked-level.js";
+import { saveModel } from "../model/file/save.js";
 import type { SavedModel } from "../model/saved-model.js";
 import type { Covariate } from "../tables/covariates.js";
 import type { TableFit } from "./fit-design.js";

@@ -1,5 +1,5 @@
 import { SprimeError } from "../errors.js";
-import { indexOfLevel } from "./masked-level.js";
+import { indexOfLevel } from "./file/masked-level.js";
 import type { SavedCovariate, SavedModel } from "./saved-model.js";
 
 /** A covariate of the rows that a model is to forecast from. */

@@ -14,7 +14,7 @@ function fullMatrix(triangle: SavedImputation["precision"]): Float64Array {
 
 /**
  * Fills the gaps of a row of standardised features, with no donors. A gap gets its conditional mean under the
- * Gaussian, plus a smooth correction. A fit does the same in assembly/gaussian.ts and assembly/corrections.ts.
+ * Gaussian, plus a smooth correction. A fit does the same in assembly/imputation/gaussian.ts and assembly/imputation/corrections.ts.
  */
 export class GapFiller {
   private readonly mean: Float64Array;

@@ -1,7 +1,7 @@
 import { SprimeError } from "../errors.js";
+import { identified } from "./file/identity.js";
+import { SOFTWARE_VERSION } from "./file/save.js";
 import { type HazardSteps, savedHazards } from "./hazards.js";
-import { identified } from "./identity.js";
-import { SOFTWARE_VERSION } from "./save.js";
 import type { SavedModel, SavedPredictor } from "./saved-model.js";
 
 export interface Recalibration {

@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import type { savedModelSchema } from "./schema.js";
+import type { savedModelSchema } from "./file/schema.js";
 
 type DeepReadonly<T> = T extends object ? { readonly [Key in keyof T]: DeepReadonly<T[Key]> } : T;
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { fit } from "../../src/index.js";
 import { savedByPython } from "../files/saved-by-python.js";
 import { patients } from "../library/patients.js";

@@ -5,7 +5,7 @@ import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { csvLine } from "../../src/files/text/csv-writer.js";
 import { fit } from "../../src/index.js";
-import { modelText } from "../../src/model/save.js";
+import { modelText } from "../../src/model/file/save.js";
 import { patients } from "../library/patients.js";
 import { smallModel, sum } from "../model/models.js";
 import { scratchFolder, sprime } from "../support/cli.js";

@@ -1,6 +1,6 @@
 import { expect, it, vi } from "vitest";
 import { Assembler } from "../../src/core/episodes/assembler.js";
-import { Cutting } from "../../src/core/episodes/cutting.js";
+import { Cutting } from "../../src/core/episodes/cutting/cutting.js";
 import { RowPlan } from "../../src/core/episodes/row-plan.js";
 import { Question } from "../../src/core/outcomes/question.js";
 import { FactLog } from "../../src/core/patients/fact-log.js";

@@ -1,4 +1,4 @@
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
 import { Imputer } from "../../src/estimator/imputer.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from "vitest";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { RefitPool } from "../../src/estimator/refit-pool.js";
 import { COLUMNS, drawPatients, estimatorOf } from "./cohorts.js";
 

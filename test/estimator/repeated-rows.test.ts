@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { mean } from "../../bench/accuracy/cohort.js";
 import { SAMPLINGS, sampledEffects, trueEffects } from "../../bench/accuracy/repeated-rows.js";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { RowSample } from "../../src/estimator/inference/row-sample.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { WindowRows } from "../../src/estimator/window/rows.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { rowOf } from "../../bench/accuracy/cohort.js";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { Estimator } from "../../src/estimator/estimator.js";
 import { Imputer, ROWS_AT_ONCE } from "../../src/estimator/imputer.js";
 import { paperCohort } from "../../src/simulate/paper-cohort.js";

@@ -5,7 +5,7 @@ import { expect, it } from "vitest";
 import { Outbox } from "../../src/core/outbox.js";
 import { OutputFolder } from "../../src/files/replay/output-folder.js";
 import { forecastJson } from "../../src/formats/output/forecast-json.js";
-import { readModel } from "../../src/model/read.js";
+import { readModel } from "../../src/model/file/read.js";
 import { fittedModel } from "../core/saved-models.js";
 import { anyForecasts } from "../formats/forecasts.js";
 import { jsonLines, scratchFolder } from "../support/cli.js";

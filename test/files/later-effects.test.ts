@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from "vitest";
-import { modelSchema } from "../../src/config/model-schema.js";
+import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { SprimeError } from "../../src/errors.js";
 import { Refitter } from "../../src/estimator/refitter.js";
 import { LaterEffects } from "../../src/files/replay/later-effects.js";

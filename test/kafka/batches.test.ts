@@ -11,7 +11,7 @@ import { encodeBatch } from "../../src/kafka/batches/encode.js";
 import { AT, ATTRIBUTES } from "../../src/kafka/batches/layout.js";
 import { MessageList } from "../../src/kafka/batches/messages.js";
 import { partitionOf } from "../../src/kafka/batches/partitioner.js";
-import { RecordAccumulator } from "../../src/kafka/client/record-accumulator.js";
+import { RecordAccumulator } from "../../src/kafka/client/produce/record-accumulator.js";
 import { LIMITS } from "../../src/limits.js";
 import { damaged } from "../formats/damage.js";
 

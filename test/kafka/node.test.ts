@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
 import { createTopic, topicSettings } from "../../src/kafka/client/admin.js";
-import { Transactions } from "../../src/kafka/client/transactions.js";
+import { Transactions } from "../../src/kafka/client/produce/transactions.js";
 import { metricSum } from "../support/broker-node.js";
 import { noBroker, patients, scenario } from "../support/broker-scenario.js";
 import { jsonLines } from "../support/cli.js";

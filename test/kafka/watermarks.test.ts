@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, it, vi } from "vitest";
 import { EventClock } from "../../src/core/windows/event-clock.js";
 import { StreamTime } from "../../src/core/windows/stream-time.js";
-import { Cursor } from "../../src/kafka/client/cursor.js";
+import { Cursor } from "../../src/kafka/client/consume/cursor.js";
 import { PartitionWatermarks } from "../../src/kafka/ingest/watermarks.js";
 
 const CONFIG = { futureTolerance: null };

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { Imputer } from "../../src/estimator/imputer.js";
+import { readModel } from "../../src/model/file/read.js";
+import { modelText } from "../../src/model/file/save.js";
 import { ForecastModel } from "../../src/model/forecast-model.js";
 import { cumulativeIncidence, savedHazards } from "../../src/model/hazards.js";
-import { readModel } from "../../src/model/read.js";
 import { recalibrated } from "../../src/model/recalibrated.js";
-import { modelText } from "../../src/model/save.js";
 import { seededDraws } from "../../src/simulate/paper-random.js";
 import { COLUMNS, drawPatients, estimatorOf } from "../estimator/cohorts.js";
 import { forecasterOf, savedOf, smallModel, sum } from "./models.js";

@@ -1,5 +1,5 @@
+import { saveModel } from "../../src/model/file/save.js";
 import { ForecastModel } from "../../src/model/forecast-model.js";
-import { saveModel } from "../../src/model/save.js";
 
 const COUNTS = { patients: 100, rows: 100, withOutcome: 100, events: null };
 

@@ -4,9 +4,9 @@ import * as z from "zod";
 import { SprimeError } from "../../src/errors.js";
 import { LIMITS } from "../../src/limits.js";
 import { checkCompatible } from "../../src/model/compatibility.js";
-import { identified } from "../../src/model/identity.js";
-import { readModel } from "../../src/model/read.js";
-import { addEffects, modelText } from "../../src/model/save.js";
+import { identified } from "../../src/model/file/identity.js";
+import { readModel } from "../../src/model/file/read.js";
+import { addEffects, modelText } from "../../src/model/file/save.js";
 import { smallModel } from "./models.js";
 
 const saved = smallModel();

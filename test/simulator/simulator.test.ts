@@ -1,7 +1,7 @@
 import { afterEach, expect, it, vi } from "vitest";
 import { Group } from "../../src/core/cohort/group.js";
 import { Assembler } from "../../src/core/episodes/assembler.js";
-import { History } from "../../src/core/episodes/history.js";
+import { History } from "../../src/core/episodes/history/history.js";
 import { ServingState } from "../../src/core/serving/serving-state.js";
 import { checkPromises } from "./promises.js";
 import { checkReturning, returningScenario } from "./returning.js";

@@ -1,5 +1,5 @@
 /** `refits.ts FAMILY`: prints as JSON the median times of a cold fit and of a refit after 1% has turned over. */
-import { modelSchema } from "../../../src/config/model-schema.js";
+import { modelSchema } from "../../../src/config/sections/model-schema.js";
 import { Estimator } from "../../../src/estimator/estimator.js";
 import type { Family } from "../../../src/estimator/types.js";
 import { median, rowOf } from "../../accuracy/cohort.js";

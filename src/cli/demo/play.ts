@@ -5,7 +5,7 @@ import { SprimeError } from "../../errors.js";
 import type { NodeMonitor } from "../../observe/node-monitor.js";
 import type { StatusServer } from "../../observe/server.js";
 import { STORY } from "../../simulate/hospital-biomarkers.js";
-import { startProgress } from "../progress.js";
+import { startProgress } from "../terminal/progress.js";
 import { alertSummary } from "./alerts.js";
 import { DemoPipeline } from "./pipeline.js";
 import { truthTable } from "./table.js";

@@ -5,7 +5,7 @@ import { decimal, percent } from "../../report/words/numbers.js";
 import { BIOMARKERS, OUTCOME, trueEffect } from "../../simulate/hospital-biomarkers.js";
 import { demoConfig } from "../../simulate/hospital-config.js";
 import { DEATH, trueLogOdds } from "../../simulate/hospital-fate.js";
-import { alignedLines } from "../aligned-lines.js";
+import { alignedLines } from "../terminal/aligned-lines.js";
 import { dayOf } from "./pipeline.js";
 
 const TEXT_COLUMNS = 2;

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import * as z from "zod";
-import { modelSchema } from "../../config/model-schema.js";
+import { modelSchema } from "../../config/sections/model-schema.js";
 
 type ListFlag = "covariates" | "ignore" | "categorical" | "keep" | "log" | "reference" | "missing";
 

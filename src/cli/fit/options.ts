@@ -1,4 +1,4 @@
-import { modelSchema } from "../../config/model-schema.js";
+import { modelSchema } from "../../config/sections/model-schema.js";
 import { UsageError } from "../../errors.js";
 import { parseNumber } from "../../formats/values/number.js";
 import { type CheckedOptions, checkOptions } from "../../library/fit-options.js";

@@ -4,7 +4,7 @@ import type { Table } from "../../files/table.js";
 import type { DecimalMark } from "../../formats/values/number.js";
 import type { TableFit } from "../../library/fit-design.js";
 import { savedModelOf } from "../../library/table-model.js";
-import { modelText } from "../../model/save.js";
+import { modelText } from "../../model/file/save.js";
 import { coefficientsCsv } from "./files/coefficients-csv.js";
 import { fitJson, type Provenance } from "./files/fit-json.js";
 import { imputedCsv } from "./files/imputed-csv.js";

@@ -2,8 +2,8 @@ import { loadConfig } from "../../config/load.js";
 import type { KeptModel } from "../../core/outputs.js";
 import { SprimeError, UsageError } from "../../errors.js";
 import { type GroupAddress, ModelStore } from "../../kafka/models/model-store.js";
-import { readModel } from "../../model/read.js";
-import { modelText } from "../../model/save.js";
+import { readModel } from "../../model/file/read.js";
+import { modelText } from "../../model/file/save.js";
 import { findVersion, labelOf, parseOneGroup, printWarning, withConnection } from "./target.js";
 
 const MODEL_ID = /^[0-9a-f]{16}$/;

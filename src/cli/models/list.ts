@@ -1,6 +1,6 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import { loadConfig } from "../../config/load.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { ServingRule } from "../../core/outputs.js";
 import { SprimeError } from "../../errors.js";
 import { keyOf } from "../../facts/key.js";

@@ -1,5 +1,5 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { KeptModel } from "../../core/outputs.js";
 import { SprimeError, UsageError } from "../../errors.js";
 import { Connection } from "../../kafka/client/connection.js";

@@ -1,6 +1,6 @@
 import type { ModelName, ServingChange, ServingRule, VersionSummary } from "../../core/outputs.js";
 import type { GroupAddress } from "../../kafka/models/model-store.js";
-import { alignedLines } from "../aligned-lines.js";
+import { alignedLines } from "../terminal/aligned-lines.js";
 import { labelOf } from "./target.js";
 
 /** A file has no summary. */

@@ -1,8 +1,8 @@
-import type { CohortConfig } from "../cohort-schema.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
+import type { CohortConfig } from "../sections/cohort-schema.js";
+import { isEvent, levelsOf, type Variable } from "../sections/variable-schema.js";
 import { levelKey } from "../variable-key.js";
-import { isEvent, levelsOf, type Variable } from "../variable-schema.js";
 import { checkCurves, checkForecasts } from "./forecasts.js";
 import { checkName, inCohort, repeats } from "./names.js";
 

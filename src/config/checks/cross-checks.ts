@@ -1,9 +1,9 @@
 import { LIMITS } from "../../limits.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
+import { isDerived } from "../sections/variable-schema.js";
 import { hasEncounters } from "../spans.js";
 import { variableKey } from "../variable-key.js";
-import { isDerived } from "../variable-schema.js";
 import { checkCohort } from "./cohorts.js";
 import { checkRepeat } from "./forecasts.js";
 import { checkLeaks } from "./leaks.js";

@@ -1,10 +1,10 @@
 import { LIMITS } from "../../limits.js";
-import type { CohortConfig } from "../cohort-schema.js";
 import { variableNamed, withFormulaInputs } from "../derivation.js";
 import { formatDuration } from "../duration.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
-import { ELAPSED, isEvent, levelsOf } from "../variable-schema.js";
+import type { CohortConfig } from "../sections/cohort-schema.js";
+import { ELAPSED, isEvent, levelsOf } from "../sections/variable-schema.js";
 import { checkName, inCohort } from "./names.js";
 
 export function* checkRepeat({ variables }: Config, cohort: CohortConfig): Generator<Problem> {

@@ -1,9 +1,9 @@
-import type { CohortConfig } from "../cohort-schema.js";
 import { looksBack, variableNamed, withFormulaInputs, withInputs } from "../derivation.js";
 import { formatDuration } from "../duration.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
-import { isEvent, type Variable } from "../variable-schema.js";
+import type { CohortConfig } from "../sections/cohort-schema.js";
+import { isEvent, type Variable } from "../sections/variable-schema.js";
 import { inCohort } from "./names.js";
 
 /** The variables that take values at times of their own, among these and their formulas' inputs. */

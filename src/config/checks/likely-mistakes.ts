@@ -1,11 +1,11 @@
-import type { CohortConfig } from "../cohort-schema.js";
 import { variableNamed, withFormulaInputs } from "../derivation.js";
 import { formatDuration } from "../duration.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
+import type { CohortConfig } from "../sections/cohort-schema.js";
+import { isEvent } from "../sections/variable-schema.js";
 import { maturity } from "../spans.js";
 import { DAY_MS } from "../time-units.js";
-import { isEvent } from "../variable-schema.js";
 import { leakWarnings } from "./leaks.js";
 import { inCohort } from "./names.js";
 

@@ -1,8 +1,8 @@
-import type { CohortConfig } from "../cohort-schema.js";
 import { variableNamed } from "../derivation.js";
 import { didYouMean, type KeyPath, type Problem } from "../problem.js";
 import type { Config } from "../schema.js";
-import type { Variable } from "../variable-schema.js";
+import type { CohortConfig } from "../sections/cohort-schema.js";
+import type { Variable } from "../sections/variable-schema.js";
 
 export const inCohort = ({ name }: CohortConfig, ...keys: PropertyKey[]): KeyPath => [
   "cohorts",

@@ -2,9 +2,9 @@ import { formulaOf, withInputs } from "../derivation.js";
 import { FormulaError } from "../formula.js";
 import type { Problem } from "../problem.js";
 import type { Config } from "../schema.js";
+import { ELAPSED, isTally, keepsScale, levelsOf, type Variable } from "../sections/variable-schema.js";
 import { TRANSFORMS } from "../transform.js";
 import { levelKey } from "../variable-key.js";
-import { ELAPSED, isTally, keepsScale, levelsOf, type Variable } from "../variable-schema.js";
 import { checkName, repeats } from "./names.js";
 
 const at = ({ declaredAs }: Variable, key: string, message: string): Problem => ({

@@ -1,9 +1,9 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Measurement } from "../../facts/fact.js";
 import { LIMITS } from "../../limits.js";
-import type { Cutting } from "../episodes/cutting.js";
+import type { Cutting } from "../episodes/cutting/cutting.js";
 import { isSameLane, type Lane } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
+import type { History } from "../episodes/history/history.js";
 import type { Lateness } from "../windows/retention/lateness.js";
 import type { Groups } from "./groups.js";
 import type { Objection } from "./refusals.js";

@@ -1,7 +1,7 @@
 import type { Assembler } from "../episodes/assembler.js";
 import type { Episode } from "../episodes/episode.js";
-import type { Histories } from "../episodes/histories.js";
-import type { History } from "../episodes/history.js";
+import type { Histories } from "../episodes/history/histories.js";
+import type { History } from "../episodes/history/history.js";
 import { Losses } from "../episodes/losses.js";
 import type { Loss } from "../outputs.js";
 import type { Retention } from "../windows/retention/retention.js";

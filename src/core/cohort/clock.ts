@@ -1,5 +1,5 @@
 import TinyQueue from "tinyqueue";
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Schedule } from "../training/schedule.js";
 import { nextClosing } from "../windows/bounds.js";
 import type { StreamTime } from "../windows/stream-time.js";

@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitRequest } from "../../estimator/types.js";
 import type { Fact, Origin, Progress } from "../../facts/fact.js";

@@ -1,8 +1,8 @@
-import type { Variable } from "../../config/variable-schema.js";
+import type { Variable } from "../../config/sections/variable-schema.js";
 import { knownAt, type Measurement } from "../../facts/fact.js";
 import type { Assembler, Assembly } from "../episodes/assembler.js";
 import { type Episode, isSameLane } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
+import type { History } from "../episodes/history/history.js";
 import { LateCounts } from "../episodes/late-counts.js";
 import type { LateValueCount } from "../outputs.js";
 

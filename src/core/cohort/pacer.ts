@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Schedule } from "../training/schedule.js";
 import type { StreamTime } from "../windows/stream-time.js";
 import type { Group } from "./group.js";

@@ -1,10 +1,10 @@
 import { DAY_MS } from "../../config/time-units.js";
 import type { Assembly } from "../episodes/assembler.js";
-import type { Span } from "../episodes/cutter.js";
-import type { Cutting } from "../episodes/cutting.js";
+import type { Span } from "../episodes/cutting/cutter.js";
+import type { Cutting } from "../episodes/cutting/cutting.js";
+import { succession } from "../episodes/cutting/succession.js";
 import { Episode, type EpisodeMemory, isSameLane, type Row } from "../episodes/episode.js";
-import type { History } from "../episodes/history.js";
-import { succession } from "../episodes/succession.js";
+import type { History } from "../episodes/history/history.js";
 import type { Question } from "../outcomes/question.js";
 import type { ImputedKeys } from "../serving/imputed/keys.js";
 import type { WindowRow } from "../windows/window-row.js";

@@ -3,7 +3,7 @@ import { deadLetter } from "../../facts/dead-letter.js";
 import type { Content, Measurement, Origin } from "../../facts/fact.js";
 import { refusal } from "../../facts/refusal.js";
 import { LIMITS } from "../../limits.js";
-import { RESTING_PATIENTS } from "../episodes/histories.js";
+import { RESTING_PATIENTS } from "../episodes/history/histories.js";
 import type { Outbox } from "../outbox.js";
 import { TOO_MANY_FACTS } from "../patients/fact-limit.js";
 

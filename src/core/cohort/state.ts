@@ -1,5 +1,5 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Outbox } from "../outbox.js";
 import { type EntryKind, entry, json } from "../patients/state-entries.js";
 import { addedVariables, reconcile, type StoredSettings, settingsOf } from "../patients/stored-settings.js";

@@ -1,8 +1,8 @@
 import type { Content } from "../../facts/fact.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { type TimedFact, type Timeline, timelineOf } from "../patients/timeline.js";
-import { Cutter, type Span } from "./cutter.js";
-import type { Cutting } from "./cutting.js";
+import { Cutter, type Span } from "./cutting/cutter.js";
+import type { Cutting } from "./cutting/cutting.js";
 import type { PastEpisode, Row } from "./episode.js";
 import { EpisodeBuilders, KeptWork } from "./kept-work.js";
 import { Landmarks } from "./landmarks.js";

@@ -1,8 +1,8 @@
 import { LIMITS } from "../../limits.js";
 import { type Assembler, type Assembly, FACTS_WORTH_KEEPING } from "./assembler.js";
-import type { Span } from "./cutter.js";
+import type { Span } from "./cutting/cutter.js";
 import { type Episode, isSameLane } from "./episode.js";
-import type { Histories } from "./histories.js";
+import type { Histories } from "./history/histories.js";
 
 /** A patient's facts, and the span of them that is one episode. */
 export interface EpisodeFacts {

@@ -1,5 +1,5 @@
 import type { Forecast } from "../outputs.js";
-import type { ForecastSeries } from "./forecast-series.js";
+import type { ForecastSeries } from "./history/forecast-series.js";
 
 /** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
 export type Row = readonly number[];

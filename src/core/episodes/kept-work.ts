@@ -1,7 +1,7 @@
 import type { FactLog } from "../patients/fact-log.js";
 import { GrowingTimeline } from "../patients/growing-timeline.js";
-import { Cutter, type Span } from "./cutter.js";
-import type { Cutting } from "./cutting.js";
+import { Cutter, type Span } from "./cutting/cutter.js";
+import type { Cutting } from "./cutting/cutting.js";
 import { isSameLane, type PastEpisode } from "./episode.js";
 import { RowBuilder } from "./row-builder.js";
 import type { RowPlan } from "./row-plan.js";

@@ -1,5 +1,5 @@
 import type { Timeline } from "../patients/timeline.js";
-import type { Span } from "./cutter.js";
+import type { Span } from "./cutting/cutter.js";
 import type { Row } from "./episode.js";
 import type { EpisodeBuilders } from "./kept-work.js";
 import type { RowView } from "./row-builder.js";

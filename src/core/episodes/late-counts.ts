@@ -1,4 +1,4 @@
-import type { Variable } from "../../config/variable-schema.js";
+import type { Variable } from "../../config/sections/variable-schema.js";
 import type { Loss } from "../outputs.js";
 
 /** Counts, by variable, the values that became known after the row that they were dated for had closed. */

@@ -1,8 +1,8 @@
 import { DAY_MS } from "../../config/time-units.js";
 import { groupOf } from "../../facts/route.js";
 import { firstFrom, type TimedFact, type Timeline } from "../patients/timeline.js";
-import type { Span } from "./cutter.js";
-import type { Cutting } from "./cutting.js";
+import type { Span } from "./cutting/cutter.js";
+import type { Cutting } from "./cutting/cutting.js";
 import type { RowPlan } from "./row-plan.js";
 import { Scan } from "./rows/scan.js";
 import { fillSlots, isObserved, type RowTimes } from "./rows/slots.js";

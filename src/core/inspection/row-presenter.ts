@@ -1,9 +1,9 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
-import { levelsOf } from "../../config/variable-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
+import { levelsOf } from "../../config/sections/variable-schema.js";
 import { Assembler, type Assembly } from "../episodes/assembler.js";
-import type { Span } from "../episodes/cutter.js";
-import type { Cutting } from "../episodes/cutting.js";
+import type { Span } from "../episodes/cutting/cutter.js";
+import type { Cutting } from "../episodes/cutting/cutting.js";
 import type { Exclusion, Row } from "../episodes/episode.js";
 import type { Landmarks } from "../episodes/landmarks.js";
 import { RowPlan } from "../episodes/row-plan.js";

@@ -1,4 +1,3 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import {
   looksBack,
   soughtInputs,
@@ -7,7 +6,8 @@ import {
   withInputs,
 } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
-import type { Variable } from "../../config/variable-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
+import type { Variable } from "../../config/sections/variable-schema.js";
 import type { RowOptions } from "../episodes/row-plan.js";
 
 const describesRow = ({ covariates, where }: CohortConfig): string[] => [

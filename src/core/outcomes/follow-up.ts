@@ -1,7 +1,7 @@
-import type { CohortConfig, FollowUpConfig } from "../../config/cohort-schema.js";
 import { variableNamed } from "../../config/derivation.js";
+import type { CohortConfig, FollowUpConfig } from "../../config/sections/cohort-schema.js";
+import { isEvent, type Variable } from "../../config/sections/variable-schema.js";
 import { DAY_MS } from "../../config/time-units.js";
-import { isEvent, type Variable } from "../../config/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
 import type { Row } from "../episodes/episode.js";
 import type { Probe } from "../episodes/row-plan.js";

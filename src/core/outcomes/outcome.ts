@@ -1,4 +1,4 @@
-import type { Variable } from "../../config/variable-schema.js";
+import type { Variable } from "../../config/sections/variable-schema.js";
 import type { Digest } from "../episodes/digest.js";
 import type { Exclusion, Phase, Row } from "../episodes/episode.js";
 import type { Probe } from "../episodes/row-plan.js";

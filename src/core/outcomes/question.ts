@@ -1,8 +1,8 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import { followedInputs, variableNamed } from "../../config/derivation.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
+import { isEvent, levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 import { levelKey } from "../../config/variable-key.js";
-import { isEvent, levelsOf, type Variable } from "../../config/variable-schema.js";
 import { keyOf } from "../../facts/key.js";
 import { Digest } from "../episodes/digest.js";
 import type { Exclusion, Phase, Row } from "../episodes/episode.js";

@@ -1,6 +1,6 @@
 import { createHmac } from "node:crypto";
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import { hasEncounters, lookBack } from "../../config/spans.js";
 import { levelKey } from "../../config/variable-key.js";
 import { UsageError } from "../../errors.js";

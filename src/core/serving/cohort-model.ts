@@ -1,5 +1,5 @@
 import { variableNamed } from "../../config/derivation.js";
-import { levelsOf } from "../../config/variable-schema.js";
+import { levelsOf } from "../../config/sections/variable-schema.js";
 import type { InputReader } from "../../model/compatibility.js";
 import { ForecastModel } from "../../model/forecast-model.js";
 import type { CompactForecast, KeptModel, ModelForecast, PublishedColumn } from "../outputs.js";

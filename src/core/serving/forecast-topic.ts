@@ -1,6 +1,6 @@
 import { keyPrefix } from "../../facts/key.js";
-import { forecastKey, forecastKeysOf } from "../episodes/forecast-keys.js";
-import type { History } from "../episodes/history.js";
+import { forecastKey, forecastKeysOf } from "../episodes/history/forecast-keys.js";
+import type { History } from "../episodes/history/history.js";
 import type { Outbox } from "../outbox.js";
 import type { CompactForecast } from "../outputs.js";
 

@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Episode, Row } from "../episodes/episode.js";
 import type { CompactForecast, ForecastDoubt } from "../outputs.js";
 import type { Silences } from "../windows/time/silences.js";

@@ -1,9 +1,9 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import { variableNamed } from "../../config/derivation.js";
 import { formatDuration } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
+import { isEvent, levelsOf, unitInRow, type Variable } from "../../config/sections/variable-schema.js";
 import { DAY_MS } from "../../config/time-units.js";
-import { isEvent, levelsOf, unitInRow, type Variable } from "../../config/variable-schema.js";
 import { SprimeError } from "../../errors.js";
 import { checkCompatible, type InputReader } from "../../model/compatibility.js";
 import type { SavedModel, SavedQuestion } from "../../model/saved-model.js";

@@ -1,4 +1,4 @@
-import { keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { keepsScale, levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 import type { Column, ImputedCell } from "../../estimator/types.js";
 import { TRANSFORMS, type Transform } from "../../model/transforms.js";
 import type { Question } from "../outcomes/question.js";

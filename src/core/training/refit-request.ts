@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { RefitRequest } from "../../estimator/types.js";
 import type { WindowChanges } from "../windows/fit-window.js";
 import type { ModelColumns } from "./columns.js";

@@ -1,5 +1,5 @@
-import { isEvent, unitInRow } from "../../config/variable-schema.js";
-import { type ModelDescription, saveModel } from "../../model/save.js";
+import { isEvent, unitInRow } from "../../config/sections/variable-schema.js";
+import { type ModelDescription, saveModel } from "../../model/file/save.js";
 import type { FittedModel, SavedModel } from "../../model/saved-model.js";
 import type { Question } from "../outcomes/question.js";
 import type { CoefficientUpdate } from "../outputs.js";

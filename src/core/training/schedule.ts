@@ -1,5 +1,5 @@
 import { Cron } from "croner";
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 
 /** When a cohort's refits are due. `every` is aligned to the epoch, so a restart does not shift it. */
 export class Schedule {

@@ -1,5 +1,5 @@
+import { levelsOf } from "../../config/sections/variable-schema.js";
 import { DAY_MS } from "../../config/time-units.js";
-import { levelsOf } from "../../config/variable-schema.js";
 import type { FitSummary } from "../../estimator/types.js";
 import type { ScoreHistory } from "../../validation/history/score-history.js";
 import type { ForecastColumns } from "../../validation/types.js";

@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import { lifetime } from "../../config/spans.js";
 
 export interface WindowBounds {

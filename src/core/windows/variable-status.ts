@@ -1,4 +1,4 @@
-import { levelsOf, type Variable } from "../../config/variable-schema.js";
+import { levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 import { TRANSFORMS } from "../../model/transforms.js";
 import type { Question } from "../outcomes/question.js";
 import type { VariableStatus } from "../outputs.js";

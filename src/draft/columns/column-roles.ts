@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import type { ColumnRole } from "./column-names.js";
 
 /** What the numbers in a table's columns of times count. */

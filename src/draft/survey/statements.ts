@@ -1,4 +1,4 @@
-import { sourceSchema } from "../../config/source-schema.js";
+import { sourceSchema } from "../../config/sections/source-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import type { Conventions } from "../../formats/conventions.js";
 import { ExportDayCheck } from "../../formats/feed/export-day.js";

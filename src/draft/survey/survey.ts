@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { unlessUnusable } from "../../facts/dead-letter.js";
 import { identifierText } from "../../formats/feed/identifiers.js";
 import { detached } from "../../formats/text.js";

@@ -29,7 +29,7 @@ export interface Conditioned extends Rows {
   readonly bases: Float32Array;
 }
 
-/** The scratch space that is needed to condition a row's gaps, in 64-bit floats: see assembly/gaps.ts. */
+/** The scratch space that is needed to condition a row's gaps, in 64-bit floats: see assembly/imputation/gaps.ts. */
 export const gapScratch = (width: number): number => (3 * width + 76) * (width + 4);
 
 const sharesOf = (count: number): number => Math.min(16, 2 * Math.ceil(count / 384));

@@ -1,5 +1,5 @@
 // What a saved model says about each covariate. None of it may be one patient's value.
-import { roundTo, stepFor } from "../../model/rounding.js";
+import { roundTo, stepFor } from "../../model/file/rounding.js";
 import type { FittedCovariate } from "../../model/saved-model.js";
 import type { Feature, Scales } from "../scales.js";
 

@@ -2,8 +2,8 @@ import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync }
 import { basename, dirname, join } from "node:path";
 import type { CoefficientUpdate, Keyed, ModelRecord } from "../../core/outputs.js";
 import { keyOf } from "../../facts/key.js";
-import { hashOf } from "../../model/identity.js";
-import { addEffects, modelText } from "../../model/save.js";
+import { hashOf } from "../../model/file/identity.js";
+import { addEffects, modelText } from "../../model/file/save.js";
 import type { SavedModel } from "../../model/saved-model.js";
 import type { Extent, Spool } from "./spool.js";
 

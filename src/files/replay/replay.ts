@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { StreamDriver } from "../../core/drive.js";
 import { Outbox } from "../../core/outbox.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "../../core/outputs.js";

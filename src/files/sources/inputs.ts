@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { UsageError } from "../../errors.js";
 import { isMedsMetadata } from "../../formats/meds.js";
 import { foldName } from "../../formats/names.js";

@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
 import { SprimeError } from "../../errors.js";
 import type { Origin } from "../../facts/fact.js";

@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import { foldName } from "../../formats/names.js";
 import { flattenRow } from "../../formats/rows/flatten.js";

@@ -1,6 +1,6 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject, type JsonObject, parseJson } from "../json.js";
-import { meaningOf } from "../rows/logical-types.js";
+import { meaningOf } from "../rows/envelopes/logical-types.js";
 import { type AvroCursor, malformedAvro } from "./cursor.js";
 
 /** Reads one value as plain data: unions unwrapped, logical types applied, defaults never filled in. */

@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import type { FactSink } from "../../facts/sink.js";
 import { LIMITS } from "../../limits.js";
@@ -12,7 +12,7 @@ import { readFhir } from "../fhir/read.js";
 import { readHl7 } from "../hl7v2/read.js";
 import { isObject, type JsonObject } from "../json.js";
 import { readOmop } from "../omop/read.js";
-import { openConnect } from "../rows/connect.js";
+import { openConnect } from "../rows/envelopes/connect.js";
 import type { Cells } from "../rows/fields.js";
 import { FlatJson } from "../rows/flat-json.js";
 import { RecordReader } from "../rows/record.js";

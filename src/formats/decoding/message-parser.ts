@@ -8,8 +8,8 @@ import {
   type WriterSchemas,
 } from "../avro/wire.js";
 import { parseJson } from "../json.js";
-import { openConnect } from "../rows/connect.js";
-import { unwrapUnion } from "../rows/unions.js";
+import { openConnect } from "../rows/envelopes/connect.js";
+import { unwrapUnion } from "../rows/envelopes/unions.js";
 import { decodeText } from "../text.js";
 
 /** Confluent's JSON Schema serializer puts Avro's header before plain JSON. */

@@ -4,8 +4,8 @@ import { foldName } from "../names.js";
 import { readOmop, tableOfRow } from "../omop/read.js";
 import { OmopColumns } from "../omop/row.js";
 import { CODED_TABLES, omopTable } from "../omop/tables.js";
-import { type Change, readChange } from "../rows/debezium.js";
-import { unwrapUnion } from "../rows/unions.js";
+import { type Change, readChange } from "../rows/envelopes/debezium.js";
+import { unwrapUnion } from "../rows/envelopes/unions.js";
 import { DEATH, DISCHARGE, type ReadOptions, type Statement } from "../statement.js";
 
 const VISIT = "visit_occurrence";

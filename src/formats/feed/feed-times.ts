@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { DAY_MS } from "../../config/time-units.js";
 import { Unusable, unlessUnusable } from "../../facts/dead-letter.js";
 import type { Measurement } from "../../facts/fact.js";

@@ -1,9 +1,9 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
+import { isDerived, type Variable } from "../../config/sections/variable-schema.js";
 import { splitFields } from "../../config/split-fields.js";
 import { YEAR_MS } from "../../config/time-units.js";
 import { variableKey } from "../../config/variable-key.js";
-import { isDerived, type Variable } from "../../config/variable-schema.js";
 import { Unusable } from "../../facts/dead-letter.js";
 import { type Details, NO_DETAILS } from "../../facts/details.js";
 import { BIRTH_DATE, type Measurement, NO_LABELS, type Origin } from "../../facts/fact.js";

@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { foldName } from "../names.js";
 import {
   ADMISSION,

@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { ADMISSION, DISCHARGE, type Statement } from "../statement.js";
 import { isListedStay } from "../stays.js";
 import { codingsOf, type Element, few, isElement, text } from "./element.js";

@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { authorityOf, compareAuthorities } from "../../facts/authority.js";
 import type { WithAuthority } from "../statement.js";
 import type { Segment } from "./segment.js";

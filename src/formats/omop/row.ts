@@ -1,5 +1,5 @@
+import { dayCount } from "../rows/envelopes/logical-types.js";
 import { Fields } from "../rows/fields.js";
-import { dayCount } from "../rows/logical-types.js";
 import { readTimeOfDay, withTimeOfDay } from "../time/time-of-day.js";
 import { isMissing } from "../values/missing.js";
 

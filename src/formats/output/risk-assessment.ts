@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { CompactForecast, ForecastDoubt } from "../../core/outputs.js";
 
 const FHIR_ID = /^[A-Za-z0-9.-]{1,64}$/;

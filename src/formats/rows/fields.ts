@@ -1,7 +1,7 @@
 import { isObject } from "../json.js";
 import { foldName } from "../names.js";
-import { unscaleStruct } from "./logical-types.js";
-import { unwrapUnion } from "./unions.js";
+import { unscaleStruct } from "./envelopes/logical-types.js";
+import { unwrapUnion } from "./envelopes/unions.js";
 
 /** A row's values, each in the slot of its field. */
 export type Cells = readonly unknown[];

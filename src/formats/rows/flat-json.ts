@@ -1,5 +1,5 @@
 import { LIMITS } from "../../limits.js";
-import { isDebeziumField } from "./debezium.js";
+import { isDebeziumField } from "./envelopes/debezium.js";
 import type { Fields } from "./fields.js";
 
 interface Key {

@@ -1,9 +1,9 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject } from "../json.js";
-import { openConnect } from "./connect.js";
-import { readChange } from "./debezium.js";
-import { unscaleStruct } from "./logical-types.js";
-import { unwrapUnion } from "./unions.js";
+import { openConnect } from "./envelopes/connect.js";
+import { readChange } from "./envelopes/debezium.js";
+import { unscaleStruct } from "./envelopes/logical-types.js";
+import { unwrapUnion } from "./envelopes/unions.js";
 
 export type Cell = string | number | boolean | null;
 

@@ -12,9 +12,9 @@ import type { CodeMatch } from "../values/code-table.js";
 import { comparatorNamed } from "../values/comparator.js";
 import { isMissing, isUnavailable } from "../values/missing.js";
 import type { Qualifiers } from "../values/variable-reader.js";
+import { justBefore, type RowChange, type RowDeletion } from "./envelopes/row-change.js";
 import { type Cells, type ExpectedField, UNMAPPED } from "./fields.js";
 import { unitsIn } from "./quantity.js";
-import { justBefore, type RowChange, type RowDeletion } from "./row-change.js";
 import { RowReader } from "./row-reader.js";
 
 const COMPARATOR_FIELDS = ["comparator", "operator", "operator_concept_id"];

@@ -6,10 +6,10 @@ import { type Delivery, type Feed, NONE } from "../feed/feed.js";
 import { type MeasurementHeader, measurement } from "../feed/measurement.js";
 import { isObject, type JsonObject } from "../json.js";
 import { readStatus } from "../values/status.js";
-import { isDebeziumField, readChange } from "./debezium.js";
+import { isDebeziumField, readChange } from "./envelopes/debezium.js";
+import { filledIn, type RowChange, type RowDeletion, withDates } from "./envelopes/row-change.js";
 import { type Cells, type ExpectedField, Fields, UNMAPPED } from "./fields.js";
 import { MissingFieldCheck } from "./missing-fields.js";
-import { filledIn, type RowChange, type RowDeletion, withDates } from "./row-change.js";
 import { TimeField } from "./time-field.js";
 
 const ISSUED_NAME = "The issued time";

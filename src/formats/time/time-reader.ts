@@ -1,4 +1,4 @@
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { DAY_MS } from "../../config/time-units.js";
 import type { Conventions } from "../conventions.js";
 import { foldText } from "../names.js";

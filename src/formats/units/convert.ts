@@ -1,4 +1,4 @@
-import type { Variable } from "../../config/variable-schema.js";
+import type { Variable } from "../../config/sections/variable-schema.js";
 import { type Analyte, HBA1C } from "./analytes.js";
 import { findAnalytes } from "./find-analyte.js";
 import { LONGEST_SPELLING, parseUnit, type Unit } from "./parse.js";

@@ -1,5 +1,5 @@
 import type { Config } from "../../config/schema.js";
-import { isDerived, isTally, type Variable } from "../../config/variable-schema.js";
+import { isDerived, isTally, type Variable } from "../../config/sections/variable-schema.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { analytesOf } from "./convert.js";
 import { isKnownUnit } from "./parse.js";

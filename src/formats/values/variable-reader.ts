@@ -1,4 +1,4 @@
-import { isTally, type Variable } from "../../config/variable-schema.js";
+import { isTally, type Variable } from "../../config/sections/variable-schema.js";
 import type { IngestCounter, RejectionReason } from "../../facts/sink.js";
 import { TRANSFORMS } from "../../model/transforms.js";
 import type { Conventions } from "../conventions.js";

@@ -1,5 +1,5 @@
 import { setMaxListeners } from "node:events";
-import type { KafkaConfig } from "../../config/kafka-schema.js";
+import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
 import { backoffMs, pause } from "../pause.js";
 import { briefRetries, type RetryPolicy } from "../retry-policy.js";
 import { type Credentials, credentialsOf } from "../security/credentials.js";

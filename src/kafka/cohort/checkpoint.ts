@@ -2,12 +2,12 @@ import { SprimeError } from "../../errors.js";
 import type { Outgoing } from "../batches/messages.js";
 import { partitionOf } from "../batches/partitioner.js";
 import type { Connection } from "../client/connection.js";
-import { describeBreak, type LogBreak } from "../client/continuity.js";
+import { describeBreak, type LogBreak } from "../client/consume/continuity.js";
 import { groupOffsets, listOffsets } from "../client/offsets.js";
 import { isAnotherTopic, type TopicPartition } from "../client/requests.js";
+import type { StageContext } from "../group/stage.js";
 import type { OutputLayouts } from "../output-writer.js";
 import { messagesOfTopic } from "../read-topic.js";
-import type { StageContext } from "../stage.js";
 import { OWN_KEY_PREFIX, parseOffsetMetadata, readState, stateMessage, stateValue } from "../state-topic.js";
 import { settleLayouts } from "./output-layout.js";
 

@@ -1,10 +1,10 @@
 import type { CoefficientUpdate, CompactForecast, CompactRecord, StepOutput } from "../../core/outputs.js";
 import type { DeadLetter } from "../../facts/dead-letter.js";
 import type { Outgoing } from "../batches/messages.js";
-import { RecordAccumulator } from "../client/record-accumulator.js";
-import type { Transactions } from "../client/transactions.js";
+import { RecordAccumulator } from "../client/produce/record-accumulator.js";
+import type { Transactions } from "../client/produce/transactions.js";
+import type { StageContext } from "../group/stage.js";
 import { addModels, withinMessageLimit } from "../models/model-records.js";
-import type { StageContext } from "../stage.js";
 import { STREAM_TIME_KEY } from "../state-topic.js";
 import { type Checkpoint, checkpointMessage } from "./checkpoint.js";
 

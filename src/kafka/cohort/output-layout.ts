@@ -1,12 +1,12 @@
 import { partitionOf } from "../batches/partitioner.js";
 import type { Connection } from "../client/connection.js";
-import { FROM_START } from "../client/cursor.js";
+import { FROM_START } from "../client/consume/cursor.js";
+import { Reader } from "../client/consume/reader.js";
 import { partitionsOf } from "../client/offsets.js";
-import { Reader } from "../client/reader.js";
-import type { Topic } from "../client/record-accumulator.js";
+import type { Topic } from "../client/produce/record-accumulator.js";
 import { isAnotherTopic } from "../client/requests.js";
+import type { StageContext } from "../group/stage.js";
 import type { OutputLayout, OutputLayouts } from "../output-writer.js";
-import type { StageContext } from "../stage.js";
 import { OPTIONAL_ROLES } from "../topics/rules.js";
 import type { OwnTopic } from "../topics/survey.js";
 

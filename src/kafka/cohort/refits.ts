@@ -2,7 +2,7 @@ import type { Engine, Refit } from "../../core/engine.js";
 import { describeError } from "../../errors.js";
 import type { RefitResult } from "../../estimator/estimator.js";
 import type { RefitPool } from "../../estimator/refit-pool.js";
-import type { StageContext } from "../stage.js";
+import type { StageContext } from "../group/stage.js";
 import type { Committer } from "./committer.js";
 
 interface Finished {

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema.js";
 import type { Connection } from "../client/connection.js";
-import type { RecordAccumulator } from "../client/record-accumulator.js";
+import type { RecordAccumulator } from "../client/produce/record-accumulator.js";
 import type { Topics } from "../topics/survey.js";
 import { patientOutputs, type StandingRecord, standingRecords } from "./standing-records.js";
 

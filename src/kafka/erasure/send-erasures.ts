@@ -6,9 +6,9 @@ import { keyOf } from "../../facts/key.js";
 import { countMembers } from "../client/admin.js";
 import type { Connection } from "../client/connection.js";
 import { groupOffsets, listOffsets } from "../client/offsets.js";
-import { RecordAccumulator, type Topic } from "../client/record-accumulator.js";
+import { RecordAccumulator, type Topic } from "../client/produce/record-accumulator.js";
+import { Writer } from "../client/produce/writer.js";
 import type { Position } from "../client/requests.js";
-import { Writer } from "../client/writer.js";
 
 /** So many of the longest identifiers still make a small message. */
 const ERASURES_A_MESSAGE = 50;

@@ -1,7 +1,7 @@
 import { partsOf } from "../../facts/key.js";
 import type { Connection } from "../client/connection.js";
 import { partitionsOf } from "../client/offsets.js";
-import type { Topic } from "../client/record-accumulator.js";
+import type { Topic } from "../client/produce/record-accumulator.js";
 import { messagesOfPartition } from "../read-topic.js";
 import type { Topics } from "../topics/survey.js";
 

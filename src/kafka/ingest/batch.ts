@@ -3,8 +3,8 @@ import type { DeadLetter } from "../../facts/dead-letter.js";
 import { type Fact, knownAt, type Progress } from "../../facts/fact.js";
 import { routeFact } from "../../facts/route.js";
 import type { FactSink } from "../../facts/sink.js";
-import type { PartitionRecords, RecordAccumulator } from "../client/record-accumulator.js";
-import type { StageContext } from "../stage.js";
+import type { PartitionRecords, RecordAccumulator } from "../client/produce/record-accumulator.js";
+import type { StageContext } from "../group/stage.js";
 import { PendingCounts } from "./pending-counts.js";
 import type { PartitionWatermark } from "./watermarks.js";
 

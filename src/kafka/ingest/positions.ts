@@ -2,7 +2,7 @@
 import { keyOf } from "../../facts/key.js";
 import type { Outgoing } from "../batches/messages.js";
 import type { Connection } from "../client/connection.js";
-import { FROM_START } from "../client/cursor.js";
+import { FROM_START } from "../client/consume/cursor.js";
 import { groupOffsets } from "../client/offsets.js";
 import type { GroupOffset } from "../client/protocol/group-offsets.js";
 import { isAnotherTopic, nameOf, type Position, type TopicPartition } from "../client/requests.js";

@@ -1,12 +1,12 @@
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { deadLetter, Unusable } from "../../facts/dead-letter.js";
 import type { FactSink, IngestCounter } from "../../facts/sink.js";
 import { AvroMessages } from "../../formats/avro/wire.js";
 import { createDecoder, type Decoder, type Message } from "../../formats/decoding/decoder.js";
 import { parseJson } from "../../formats/json.js";
 import type { Incoming } from "../batches/decode.js";
-import type { Fetched } from "../client/cursor.js";
+import type { Fetched } from "../client/consume/cursor.js";
 import type { Registry } from "../registry/client.js";
 import { readsEncrypted } from "../registry/encryption.js";
 import { hl7Within, plainHl7 } from "../registry/framed-hl7.js";

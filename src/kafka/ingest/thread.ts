@@ -1,8 +1,8 @@
 import { Worker } from "node:worker_threads";
 import { describeError, SprimeError, UsageError } from "../../errors.js";
 import type { Member } from "../client/protocol/group-offsets.js";
+import type { StageContext } from "../group/stage.js";
 import type { OutageTracker } from "../retry-policy.js";
-import type { StageContext } from "../stage.js";
 import { reportCounts } from "./pending-counts.js";
 import type {
   IngestAssignment,

@@ -2,7 +2,7 @@ import type { Config } from "../../config/schema.js";
 import type { EventClock } from "../../core/windows/event-clock.js";
 import { SETTLE_MS } from "../../core/windows/stream-time.js";
 import type { Progress } from "../../facts/fact.js";
-import type { Cursor, Fetched } from "../client/cursor.js";
+import type { Cursor, Fetched } from "../client/consume/cursor.js";
 import type { TopicPartition } from "../client/requests.js";
 import { PartitionBackfill } from "./backfill/partition-backfill.js";
 import { PartitionClock } from "./partition-clock.js";

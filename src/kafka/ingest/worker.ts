@@ -2,15 +2,15 @@
 import { randomUUID } from "node:crypto";
 import { parentPort, workerData } from "node:worker_threads";
 import { describeError, UsageError } from "../../errors.js";
-import { BackupHeartbeat } from "../backup-heartbeat.js";
-import { ByteBudget } from "../client/byte-budget.js";
 import { Connection } from "../client/connection.js";
+import { ByteBudget } from "../client/produce/byte-budget.js";
 import { RetiredRecords } from "../erasure/retired-records.js";
+import { BackupHeartbeat } from "../group/backup-heartbeat.js";
+import { StageRun } from "../group/stage.js";
 import { OutputWriter } from "../output-writer.js";
 import { Registry } from "../registry/client.js";
 import type { RetryPolicy } from "../retry-policy.js";
 import { kafkaOf } from "../settings.js";
-import { StageRun } from "../stage.js";
 import { Source } from "./source.js";
 import { IngestStage } from "./stage.js";
 import type { IngestCommand, IngestEvent, IngestSetup, Service } from "./thread-messages.js";

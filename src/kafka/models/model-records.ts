@@ -1,8 +1,8 @@
 import type { Keyed, ModelRecord } from "../../core/outputs.js";
 import { versioned } from "../../facts/format-version.js";
-import type { RecordAccumulator } from "../client/record-accumulator.js";
+import type { RecordAccumulator } from "../client/produce/record-accumulator.js";
+import type { StageContext } from "../group/stage.js";
 import { laidOut, type OutputLayout } from "../output-writer.js";
-import type { StageContext } from "../stage.js";
 import { OWN_KEY_PREFIX } from "../state-topic.js";
 import type { OwnTopic } from "../topics/survey.js";
 

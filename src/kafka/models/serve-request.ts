@@ -1,7 +1,7 @@
 import type { ServeCommand } from "../../core/serving/serve-command.js";
 import { SprimeError } from "../../errors.js";
 import { readVersioned } from "../../facts/format-version.js";
-import { readModel } from "../../model/read.js";
+import { readModel } from "../../model/file/read.js";
 import type { Logger } from "../../observe/log.js";
 import type { Incoming } from "../batches/decode.js";
 import type { Outgoing } from "../batches/messages.js";

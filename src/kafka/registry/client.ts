@@ -1,4 +1,4 @@
-import type { KafkaConfig } from "../../config/kafka-schema.js";
+import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
 import { KafkaFailure, tlsTrouble } from "../client/failure.js";
 import { type HttpReply, HttpService } from "../http-service.js";
 import { backoffMs, pause } from "../pause.js";

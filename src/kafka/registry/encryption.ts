@@ -1,6 +1,6 @@
 /** A registry's rules can have a serializer encrypt fields. Their text then looks like any other identifier or level. */
 import type { Config } from "../../config/schema.js";
-import type { SourceConfig } from "../../config/source-schema.js";
+import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { splitFields } from "../../config/split-fields.js";
 import { isObject } from "../../formats/json.js";
 import { foldName } from "../../formats/names.js";

@@ -1,4 +1,4 @@
-import type { KafkaConfig } from "../../config/kafka-schema.js";
+import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
 import { bearerLogin } from "./oauth.js";
 import { TlsSettings } from "./tls.js";
 

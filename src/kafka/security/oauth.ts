@@ -1,6 +1,6 @@
 /** SASL/OAUTHBEARER (RFC 7628), with a token from a file or from OAuth's client credentials grant (KIP-768). */
 import { readFileSync } from "node:fs";
-import type { KafkaConfig } from "../../config/kafka-schema.js";
+import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
 import { KafkaFailure, tlsTrouble } from "../client/failure.js";
 import { HttpService } from "../http-service.js";
 

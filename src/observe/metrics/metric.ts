@@ -1,4 +1,4 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Contrast } from "../readings/contrasts.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 

@@ -1,6 +1,6 @@
-import type { CohortConfig } from "../../config/cohort-schema.js";
 import { formatDuration } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
+import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { VariableStatus } from "../../core/outputs.js";
 import type { KeyFigure } from "../../report/html/blocks.js";
 import type { ReportEffects, ReportSubject } from "../../report/subject.js";

@@ -1,8 +1,8 @@
-import type { CohortConfig, WindowConfig } from "../../config/cohort-schema.js";
 import { variableNamed } from "../../config/derivation.js";
 import { formatDuration } from "../../config/duration.js";
 import type { Config } from "../../config/schema.js";
-import { isEvent } from "../../config/variable-schema.js";
+import type { CohortConfig, WindowConfig } from "../../config/sections/cohort-schema.js";
+import { isEvent } from "../../config/sections/variable-schema.js";
 import { count } from "../../report/words/format.js";
 import { onModelledScale, unitOf } from "../readings/contrasts.js";
 

@@ -1,4 +1,4 @@
-import { isEvent, keepsScale, levelsOf, type Variable } from "../../config/variable-schema.js";
+import { isEvent, keepsScale, levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 
 const MEASURED = ":measured";
 

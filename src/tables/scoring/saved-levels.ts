@@ -1,4 +1,4 @@
-import { indexOfLevel } from "../../model/masked-level.js";
+import { indexOfLevel } from "../../model/file/masked-level.js";
 import { levelFinder } from "../columns/levels.js";
 
 /**

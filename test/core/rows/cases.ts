@@ -1,7 +1,7 @@
 import { stringify } from "yaml";
 import { parseConfig } from "../../../src/config/load.js";
 import { Assembler } from "../../../src/core/episodes/assembler.js";
-import { Cutting } from "../../../src/core/episodes/cutting.js";
+import { Cutting } from "../../../src/core/episodes/cutting/cutting.js";
 import { RowPlan } from "../../../src/core/episodes/row-plan.js";
 import { Question } from "../../../src/core/outcomes/question.js";
 import { RowAssembler } from "../../../src/core/row-assembler.js";

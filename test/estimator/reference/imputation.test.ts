@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { modelSchema } from "../../../src/config/model-schema.js";
+import { modelSchema } from "../../../src/config/sections/model-schema.js";
 import { drawDirections } from "../../../src/estimator/imputation/projection.js";
 import { seededDraws } from "../../../src/simulate/paper-random.js";
 import { cohortOf, fitted } from "./fitted.js";

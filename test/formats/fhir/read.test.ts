@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { sourceSchema } from "../../../src/config/source-schema.js";
+import { sourceSchema } from "../../../src/config/sections/source-schema.js";
 import { Unusable } from "../../../src/facts/dead-letter.js";
 import { readFhir } from "../../../src/formats/fhir/read.js";
 import { bundle, deletion, loinc, observation, patient } from "./resources.js";

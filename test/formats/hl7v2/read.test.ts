@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { Message } from "node-hl7-client";
 import { describe, expect, it } from "vitest";
-import { sourceSchema } from "../../../src/config/source-schema.js";
+import { sourceSchema } from "../../../src/config/sections/source-schema.js";
 import { Unusable } from "../../../src/facts/dead-letter.js";
 import { readHl7 } from "../../../src/formats/hl7v2/read.js";
 import { Hl7Splitter } from "../../../src/formats/hl7v2/split.js";

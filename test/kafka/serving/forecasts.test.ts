@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { schemaFile } from "../../../src/facts/schema-file.js";
 import { outputReader } from "../../../src/formats/output/output-reader.js";
-import { modelText } from "../../../src/model/save.js";
+import { modelText } from "../../../src/model/file/save.js";
 import { fittedModel } from "../../core/saved-models.js";
 import { operator } from "../../support/broker-admin.js";
 import { noBroker } from "../../support/broker-scenario.js";

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { loadModel } from "../../../src/index.js";
-import { modelText } from "../../../src/model/save.js";
+import { modelText } from "../../../src/model/file/save.js";
 import { fittedModel } from "../../core/saved-models.js";
 import { noBroker } from "../../support/broker-scenario.js";
 import { ward } from "./ward.js";

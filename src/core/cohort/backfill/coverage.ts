@@ -1,5 +1,5 @@
 import type { Config } from "../../../config/schema.js";
-import type { Variable } from "../../../config/variable-schema.js";
+import type { Variable } from "../../../config/sections/variable-schema.js";
 import type { Fact, Progress } from "../../../facts/fact.js";
 import { readVariables, scopeOf } from "../../../facts/scope.js";
 

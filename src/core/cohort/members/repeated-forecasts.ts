@@ -2,7 +2,7 @@ import { maturity } from "../../../config/spans.js";
 import { Digest } from "../../episodes/digest.js";
 import type { Episode, Row } from "../../episodes/episode.js";
 import type { EpisodeFacts } from "../../episodes/episode-reader.js";
-import { MADE_LATE, RAISED_ALERT } from "../../episodes/forecast-series.js";
+import { MADE_LATE, RAISED_ALERT } from "../../episodes/history/forecast-series.js";
 import type { Landmarks } from "../../episodes/landmarks.js";
 import { RepeatedEpisode, readOutcomes } from "../../windows/landmarks/repeated-episode.js";
 import type { LandmarkWindowing } from "../../windows/landmarks/windowing.js";

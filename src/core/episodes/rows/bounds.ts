@@ -1,8 +1,8 @@
 import { groupOf } from "../../../facts/route.js";
 import type { Delays } from "../../patients/delays.js";
 import type { TimedFact } from "../../patients/timeline.js";
-import type { Span } from "../cutter.js";
-import type { Cutting } from "../cutting.js";
+import type { Span } from "../cutting/cutter.js";
+import type { Cutting } from "../cutting/cutting.js";
 import { FAR, NEAR, OWN } from "./selection.js";
 import { Series } from "./series.js";
 import type { StayMarkers } from "./stay-markers.js";

@@ -1,7 +1,7 @@
 import type { Delays } from "../../patients/delays.js";
 import { firstFrom, type TimedFact, type Timeline } from "../../patients/timeline.js";
-import type { Span } from "../cutter.js";
-import type { Cutting } from "../cutting.js";
+import type { Span } from "../cutting/cutter.js";
+import type { Cutting } from "../cutting/cutting.js";
 
 /** Whether the fact that gives the episode its time, or an earlier version of it, was known before this time. */
 export function isEpisodeKnown(

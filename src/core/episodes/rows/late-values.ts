@@ -1,6 +1,6 @@
 import { groupOf } from "../../../facts/route.js";
 import { firstFrom, type TimedFact, type Timeline } from "../../patients/timeline.js";
-import type { Span } from "../cutter.js";
+import type { Span } from "../cutting/cutter.js";
 import type { RowPlan } from "../row-plan.js";
 import { FAR, NEAR, OWN, type Selection } from "./selection.js";
 import { valueKnownAt } from "./visibility.js";

@@ -1,6 +1,6 @@
 import { formulaOf, sourceInputs, withFormulaInputs } from "../../../config/derivation.js";
 import type { Formula } from "../../../config/formula.js";
-import type { Take, Variable } from "../../../config/variable-schema.js";
+import type { Take, Variable } from "../../../config/sections/variable-schema.js";
 import {
   boundsOf,
   defaultOf,

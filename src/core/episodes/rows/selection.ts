@@ -1,5 +1,11 @@
+import {
+  isTally,
+  keepsScale,
+  levelsOf,
+  type Take,
+  type Variable,
+} from "../../../config/sections/variable-schema.js";
 import { levelKey } from "../../../config/variable-key.js";
-import { isTally, keepsScale, levelsOf, type Take, type Variable } from "../../../config/variable-schema.js";
 import { TRANSFORMS } from "../../../model/transforms.js";
 
 /** How near a fact is to an episode: any of the patient's, one that a `during` may take, or its own. */

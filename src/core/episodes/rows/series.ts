@@ -1,5 +1,5 @@
+import type { Take } from "../../../config/sections/variable-schema.js";
 import { DAY_MS } from "../../../config/time-units.js";
-import type { Take } from "../../../config/variable-schema.js";
 
 /** The statistics of every this many values are saved, so that a summary of them all reads only the newest. */
 const CHECKPOINT_EVERY = 16;

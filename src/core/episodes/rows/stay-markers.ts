@@ -1,6 +1,6 @@
 import { variableNamed } from "../../../config/derivation.js";
 import type { Config } from "../../../config/schema.js";
-import { isEvent, type Variable } from "../../../config/variable-schema.js";
+import { isEvent, type Variable } from "../../../config/sections/variable-schema.js";
 import { firstFrom, type TimedFact } from "../../patients/timeline.js";
 
 /** The built-in codes, and the usual names of such columns. */

@@ -1,5 +1,5 @@
 import { keyPrefix, keyUnder } from "../../../facts/key.js";
-import type { Cutting } from "../../episodes/cutting.js";
+import type { Cutting } from "../../episodes/cutting/cutting.js";
 import {
   type Episode,
   type EpisodeMemory,
@@ -7,7 +7,7 @@ import {
   type Lane,
   type PastEpisode,
 } from "../../episodes/episode.js";
-import type { History } from "../../episodes/history.js";
+import type { History } from "../../episodes/history/history.js";
 import type { Outbox } from "../../outbox.js";
 import type { CompactRecord } from "../../outputs.js";
 

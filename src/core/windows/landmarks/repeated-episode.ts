@@ -1,5 +1,5 @@
 import type { Episode, Exclusion, Timer } from "../../episodes/episode.js";
-import { ForecastSeries } from "../../episodes/forecast-series.js";
+import { ForecastSeries } from "../../episodes/history/forecast-series.js";
 import type { Landmarks } from "../../episodes/landmarks.js";
 import { WindowRow } from "../window-row.js";
 

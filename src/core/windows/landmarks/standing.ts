@@ -1,4 +1,4 @@
-import { MADE_LATE } from "../../episodes/forecast-series.js";
+import { MADE_LATE } from "../../episodes/history/forecast-series.js";
 import type { AttritionReason } from "../../outcomes/attrition.js";
 import type { Question } from "../../outcomes/question.js";
 import type { Population } from "../../outputs.js";

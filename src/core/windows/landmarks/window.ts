@@ -1,7 +1,7 @@
 import { maturity } from "../../../config/spans.js";
 import { DAY_MS } from "../../../config/time-units.js";
 import { addDigest, Digest } from "../../episodes/digest.js";
-import { MADE_LATE, RAISED_ALERT } from "../../episodes/forecast-series.js";
+import { MADE_LATE, RAISED_ALERT } from "../../episodes/history/forecast-series.js";
 import { type AttritionReason, attritionOf } from "../../outcomes/attrition.js";
 import type {
   EpisodeCounts,

@@ -1,6 +1,6 @@
-import type { Cutting } from "../../episodes/cutting.js";
+import type { Cutting } from "../../episodes/cutting/cutting.js";
 import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../../episodes/episode.js";
-import type { History } from "../../episodes/history.js";
+import type { History } from "../../episodes/history/history.js";
 import type { WindowReach } from "./window-reach.js";
 
 /** A class takes less memory than an object literal here, and a node holds one for every episode that has left. */

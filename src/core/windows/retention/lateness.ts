@@ -1,7 +1,7 @@
 import type { Content } from "../../../facts/fact.js";
-import type { Cutting } from "../../episodes/cutting.js";
+import type { Cutting } from "../../episodes/cutting/cutting.js";
 import { type Episode, isSameLane, type Lane } from "../../episodes/episode.js";
-import type { History } from "../../episodes/history.js";
+import type { History } from "../../episodes/history/history.js";
 import type { Question } from "../../outcomes/question.js";
 import type { WindowReach } from "./window-reach.js";
 

@@ -1,9 +1,9 @@
 import type { Content } from "../../../facts/fact.js";
 import type { Assembler, Assembly } from "../../episodes/assembler.js";
-import type { Span } from "../../episodes/cutter.js";
+import type { Span } from "../../episodes/cutting/cutter.js";
+import { spanFinder } from "../../episodes/cutting/span-finder.js";
 import type { PastEpisode } from "../../episodes/episode.js";
-import type { History } from "../../episodes/history.js";
-import { spanFinder } from "../../episodes/span-finder.js";
+import type { History } from "../../episodes/history/history.js";
 import { replacedById } from "../../patients/standing.js";
 import { isAmendment } from "../../patients/versions/amendments.js";
 import { addTo } from "../../patients/versions/group-by.js";

@@ -1,7 +1,7 @@
 import type { Config } from "../../../config/schema.js";
 import { lookBack } from "../../../config/spans.js";
 import type { Content } from "../../../facts/fact.js";
-import type { Cutting } from "../../episodes/cutting.js";
+import type { Cutting } from "../../episodes/cutting/cutting.js";
 import type { Question } from "../../outcomes/question.js";
 import { episodeClosesAt, episodeLifetime } from "../bounds.js";
 

@@ -1,4 +1,4 @@
-import type { WindowConfig } from "../../../config/cohort-schema.js";
+import type { WindowConfig } from "../../../config/sections/cohort-schema.js";
 import { lifetime } from "../../../config/spans.js";
 import { LIMITS } from "../../../limits.js";
 import { closesAt, periodStart, type WindowBounds } from "../bounds.js";

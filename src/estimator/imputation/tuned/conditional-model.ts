@@ -13,7 +13,7 @@ import { chooseNeighbourhoods } from "./neighbourhoods.js";
 /** The model of each feature given the others, which is learnt before any donor is weighed. */
 export interface ConditionalModel {
   readonly gaussian: Gaussian;
-  /** For each feature, an additive correction to the Gaussian: see assembly/corrections.ts. */
+  /** For each feature, an additive correction to the Gaussian: see assembly/imputation/corrections.ts. */
   readonly corrections: Float32Array;
   readonly neighbourhoods: Int32Array;
   /** For each feature, a row that lists those never seen together with it, and ends with -1. */

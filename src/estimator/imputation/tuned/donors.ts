@@ -10,7 +10,7 @@ const EVERYONE = 2 ** 32 - 1;
 export interface Donors {
   readonly ids: readonly string[];
   readonly hashes: Int32Array;
-  /** Three numbers a feature: see assembly/donors.ts. */
+  /** Three numbers a feature: see assembly/imputation/donors.ts. */
   readonly cells: Float32Array;
 }
 

@@ -1,5 +1,5 @@
 // Knots and ends are saved with the model, so they are rounded quantiles and never one patient's value.
-import { roundTo, stepFor } from "../../../model/rounding.js";
+import { roundTo, stepFor } from "../../../model/file/rounding.js";
 
 /** A covariate with fewer values stays straight. */
 const FEWEST_VALUES = 50;

@@ -5,7 +5,7 @@ import { ALL_PARTS, type Clusters, type EventLikelihood, sumByPatient } from "./
 
 /**
  * Cox's partial likelihood with Efron's rule: the l-th of d tied events meets a risk set from which each of the d
- * has gone by the share l/d. assembly/cox.ts explains the sums by span of time.
+ * has gone by the share l/d. assembly/regression/cox.ts explains the sums by span of time.
  */
 export class CoxLikelihood implements EventLikelihood {
   readonly intercept = null;

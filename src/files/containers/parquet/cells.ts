@@ -1,8 +1,8 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { DAY_MS } from "../../../config/time-units.js";
+import { dayCount, meaningOf } from "../../../formats/rows/envelopes/logical-types.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
-import { dayCount, meaningOf } from "../../../formats/rows/logical-types.js";
 import { decodeText } from "../../../formats/text.js";
 
 /** Turns a value as Parquet stores it into the cell that it means. */

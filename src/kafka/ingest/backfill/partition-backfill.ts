@@ -1,5 +1,5 @@
 import type { PartitionProgress } from "../../../facts/fact.js";
-import type { Fetched } from "../../client/cursor.js";
+import type { Fetched } from "../../client/consume/cursor.js";
 
 /** The first few times after a gap are sampled, since one late or mistyped message could misplace it. */
 const TIMES_SAMPLED = 5;

@@ -5,7 +5,7 @@ import {
 } from "../../../core/cohort/backfill/lacking.js";
 import { scopeOf } from "../../../facts/scope.js";
 import type { Connection } from "../../client/connection.js";
-import { FROM_START } from "../../client/cursor.js";
+import { FROM_START } from "../../client/consume/cursor.js";
 import { nameOf } from "../../client/requests.js";
 import { readWholeState } from "../../state-topic.js";
 import type { SourcePosition } from "../positions.js";
