@@ -1,4 +1,4 @@
-import { describe, expect, it } from "vitest";
+import { describe, expect, it, vi } from "vitest";
 import { Engine } from "../../src/core/engine.js";
 import { routeFact } from "../../src/facts/route.js";
 import { configWith, DAY, HOUR, LiveCore, record, replay, result } from "./fixtures.js";
@@ -147,14 +147,16 @@ it("a number is its take between from and the end, and shows only once mature", 
 
 it("Cox takes each episode past from, censored at the first of until, to and stream time less grace", () => {
   const live = withModel({ model: { family: "cox" } });
+  const refit = vi.spyOn(live.refitter, "refit");
   const ends = [then("died", 24, DIED), then("left", 23, LEFT), then("unsure", 26.5, DIED)];
   live.feed([...["died", "left", "unsure"].map((id) => admitted(id, 20)), admitted("new", 24.5), ...ends]);
   live.reach(27 * DAY);
-  live.now += DAY;
-  live.report(null);
-  live.core.tick(live.now);
-  const { ids, y, durations } = live.core.takeRefits()[0].request;
-  expect(Object.fromEntries(ids.map((id, i) => [id.split("/")[0], [y[i], durations[i]]]))).toEqual({
+  live.wait(DAY);
+  // Each refit is sent only the rows that have changed, so the last one sent stands.
+  const sent = refit.mock.calls.flatMap(([{ ids, y, durations }]) =>
+    ids.map((id, i) => [id.split("/")[0], [y[i], durations[i]]]),
+  );
+  expect(Object.fromEntries(sent)).toEqual({
     died: [1, 2],
     left: [2, 1],
     unsure: [0, 4],
