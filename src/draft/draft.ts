@@ -3,7 +3,7 @@ import { BIRTH_DATE } from "../facts/fact.js";
 import type { OpenOptions } from "../files/entry.js";
 import { passedOverNotice } from "../files/folder.js";
 import { type FoundFile, findFiles } from "../files/sources/arguments.js";
-import { type CandidateNames, draftQuestion, markerOf } from "./question.js";
+import { type CandidateNames, draftPredictionTask, markerOf } from "./question.js";
 import { renderDraft } from "./render.js";
 import { surveyFiles } from "./samples/survey-files.js";
 import { draftSchedule } from "./schedule.js";
@@ -21,8 +21,9 @@ export interface DraftOptions extends Pick<OpenOptions, "onRead" | "onNotice"> {
 }
 
 /**
- * Columns keep their order, and codes follow with those that most patients have first. Of two columns
- * of deaths, the fuller is the outcome, and otherwise that of the stay says who left alive.
+ * The candidates in the draft's order: columns of times, other columns as they came, then codes with the most
+ * patients first. Of two columns of deaths, the fuller comes first if death is the outcome. Otherwise the one
+ * in the table of stays does, since it says who left alive.
  */
 function inOrder(survey: FeedSurvey, outcome: string | undefined): CandidateVariable[] {
   const all = [...survey.candidates.values()].filter(
@@ -64,9 +65,9 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
   findEvents(survey.candidates.values());
   const names = nameAll(inOrder(survey, options.outcome));
   const isOneFile = files.length === 1;
-  const question = draftQuestion(options, names, survey, sources, isOneFile);
-  const wantsMarkers = !isOneFile || question.followUp !== undefined;
-  const variables = withRequiredVariables(draftVariables(names, question, survey, wantsMarkers), sources);
+  const task = draftPredictionTask(options, names, survey, sources, isOneFile);
+  const wantsMarkers = !isOneFile || task.followUp !== undefined;
+  const variables = withRequiredVariables(draftVariables(names, task, survey, wantsMarkers), sources);
   const covariates = variables.filter(({ use }) => use === "covariate");
   if (covariates.length === 0) {
     throw new SprimeError("The sample has no numeric or categorical column or code to serve as a covariate");
@@ -81,16 +82,16 @@ export async function draftConfig(files: readonly FoundFile[], options: DraftOpt
       "Some codes have no name. Add a table of codes and labels to the files, such as OMOP's CONCEPT",
     );
   }
-  if (!question.outcome) onNotice?.(outcomeAdvice(names));
+  if (!task.outcome) onNotice?.(outcomeAdvice(names));
   const schedule = draftSchedule(survey.spans(), covariates.length, options.now);
   const nameOf = (candidate: CandidateVariable | undefined): string | undefined =>
     candidate && names.get(candidate);
   const cohort = {
-    ...question,
-    anchor: nameOf(question.anchor),
-    until: nameOf(question.until),
-    lost: nameOf(question.lost),
-    death: nameOf(deathEndingStay(names, question)),
+    ...task,
+    anchor: nameOf(task.anchor),
+    until: nameOf(task.until),
+    lost: nameOf(task.lost),
+    death: nameOf(deathEndingStay(names, task)),
   };
   return renderDraft({ survey, sources, variables, cohort, schedule });
 }

@@ -7,7 +7,7 @@ import { draftRepeat, type RepeatDraft } from "./repeat.js";
 import type { CandidateVariable, FeedSurvey, MarkerRole, SourceDraft } from "./survey/survey.js";
 
 /** The prediction task of the draft's cohort: its outcome, its episodes and its follow-up. */
-export interface DraftedQuestion {
+export interface PredictionTask {
   readonly outcome: CandidateVariable | undefined;
   readonly anchor: CandidateVariable | undefined;
   /** Whether each year is an episode, as in records that run for years and have no stays. */
@@ -68,7 +68,7 @@ function draftSingleForecast(
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
-): DraftedQuestion {
+): PredictionTask {
   const outcome = outcomeName === undefined ? undefined : findOutcome(outcomeName, names, survey);
   const spans = survey.spans();
   const admission = markerOf(names, "admission");
@@ -99,7 +99,7 @@ function draftSingleForecast(
   return { outcome, anchor, isYearly, until, followUp: { from, to: isYearly ? "365d" : "30d" } };
 }
 
-export function draftQuestion(
+export function draftPredictionTask(
   {
     outcome: outcomeName,
     repeatMs,
@@ -108,12 +108,12 @@ export function draftQuestion(
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
-): DraftedQuestion {
-  const question = draftSingleForecast(outcomeName, names, survey, sources, isOneFile);
-  const { outcome, anchor, followUp } = question;
+): PredictionTask {
+  const task = draftSingleForecast(outcomeName, names, survey, sources, isOneFile);
+  const { outcome, anchor, followUp } = task;
   const end = markerOf(names, "observation_end");
   const lost = followUp && end !== outcome ? end : undefined;
-  if (repeatMs === undefined) return { ...question, lost };
+  if (repeatMs === undefined) return { ...task, lost };
   if (!outcome || !followUp) {
     const events = [...names]
       .filter(([candidate]) => isEventOrMarker(candidate) && candidate.role !== "admission")
@@ -131,5 +131,5 @@ export function draftQuestion(
   const repeat = draftRepeat(repeatMs, survey.spans(), outcome.profile.patients.size);
   const discharge = markerOf(names, "discharge");
   const until = anchor && discharge !== outcome ? discharge : undefined;
-  return { ...question, lost, until, repeat, followUp: { from: "0h", to: repeat.horizon } };
+  return { ...task, lost, until, repeat, followUp: { from: "0h", to: repeat.horizon } };
 }

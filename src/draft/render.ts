@@ -1,7 +1,7 @@
 import { formatDuration } from "../config/duration.js";
 import { DAY_MS } from "../config/time-units.js";
 import { plural } from "../plural.js";
-import type { DraftedQuestion } from "./question.js";
+import type { PredictionTask } from "./question.js";
 import type { ScheduleDraft } from "./schedule.js";
 import { type FeedSurvey, UNDECIDED } from "./survey/survey.js";
 import type { NamedSource } from "./topics.js";
@@ -13,7 +13,7 @@ export interface ConfigDraft {
   readonly sources: readonly NamedSource[];
   readonly variables: readonly VariableDraft[];
   /** `anchor`, `until`, `lost` and `death` are names of variables. A stay that `death` ends is left out of the cohort. */
-  readonly cohort: Pick<DraftedQuestion, "isYearly" | "followUp" | "repeat"> &
+  readonly cohort: Pick<PredictionTask, "isYearly" | "followUp" | "repeat"> &
     Record<"anchor" | "until" | "lost" | "death", string | undefined>;
   readonly schedule: ScheduleDraft;
 }

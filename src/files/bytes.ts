@@ -48,7 +48,7 @@ export async function peek<Chunk extends { length: number }>(
       head.push(next.value);
     }
   } catch (error) {
-    // What came before a break in the file is still good.
+    // The chunks before a damaged part of the file are still good, so the error is thrown only after them.
     if (head.length === 0) throw error;
     failure = error;
   }
@@ -93,7 +93,7 @@ async function* gunzipped(chunks: Chunks): Chunks {
 
 const isGzip = (head: readonly Buffer[]): boolean => Buffer.concat(head).toString("hex", 0, 2) === "1f8b";
 
-/** Whether what `readBytes` gives can also be read in place, at any offset. */
+/** Whether a path is a regular file that is not gzipped, and so can be read in place at any offset. */
 export async function isStoredAsIs(path: string): Promise<boolean> {
   return fileSize(path) !== null && !isGzip(await createReadStream(path, { end: 1 }).toArray());
 }

@@ -47,10 +47,10 @@ export interface OpenOptions {
   readonly pickColumns?: (columns: readonly string[]) => readonly number[];
   /** Whether cells of delimited text may come as numbers: see `cutNumberCells`. */
   readonly withNumbers?: boolean;
-  /** Of a folder: called with each file's path, before that file's entries are given. */
+  /** For a folder: called with each file's path, before that file's entries are given. */
   readonly onFile?: (path: string) => void;
   readonly onRead?: (bytes: number) => void;
-  /** Takes what the user should know of how the file was read. It quotes no patient data. */
+  /** Called with each notice on how the file was read. Notices quote no patient data. */
   readonly onNotice?: (notice: string) => void;
 }
 

@@ -44,8 +44,8 @@ function deltaFilesIn(folder: string, root: string): string[] {
 }
 
 /**
- * The files of a folder and of the folders in it, in order of name. Documents, and what a job left unfinished,
- * are named to `onPassedOver`.
+ * Lists the files of a folder and its subfolders, in order of name. Documents and a job's unfinished files
+ * are left out, and reported to `onPassedOver`.
  */
 export function listFolder(root: string, onPassedOver: (path: string) => void = () => {}): string[] {
   const files: string[] = [];

@@ -9,7 +9,7 @@ import { AVRO_MAGIC, readContainer } from "./containers/avro-container.js";
 import { broken, type Entry, type FileContent, type OpenFile, type OpenOptions } from "./entry.js";
 import { isFolder } from "./folder.js";
 import { openFolder } from "./open-folder.js";
-import { sniffText, unreadKind } from "./sniff.js";
+import { sniffText, whyUnreadable } from "./sniff.js";
 import { findLayout } from "./text/csv-layout.js";
 import { readRows } from "./text/csv-rows.js";
 import { readText, transcodeToUtf8, utf16Order } from "./text/encoding.js";
@@ -93,7 +93,7 @@ async function openContent(path: string, bytes: Chunks, options: OpenOptions): P
     return (await import("./containers/xlsx/read.js")).openWorkbook(path, all, options);
   const utf16 = utf16Order(opening);
   const text = utf16 ? new TextDecoder(utf16).decode(opening) : opening.toString("latin1");
-  const advice = unreadKind(text);
+  const advice = whyUnreadable(text);
   if (advice) throw new Unusable("unsupported", advice);
   const chunks = utf16 ? transcodeToUtf8(all, utf16) : all;
   if (sniffText(text, path) === "hl7") return { kind: "hl7", batches: readHl7Messages(chunks) };

@@ -13,11 +13,11 @@ export { pickSource } from "./sources/inputs.js";
 
 export interface ReadFactsOptions {
   readonly onProgress?: (bytesDone: number, bytesTotal: number) => void;
-  /** Hears which source each file is read as. */
+  /** Called for each file, with the topic of the source that it is read as. */
   readonly onFile?: (path: string, topic: string) => void;
   /** Awaited after each batch of up to a thousand messages. */
   readonly afterChunk?: () => Promise<void>;
-  /** Takes what the user should know of how a file was read. Standard error, if left out. */
+  /** Called with each notice on how a file was read. By default, notices go to standard error. */
   readonly onNotice?: (notice: string) => void;
 }
 

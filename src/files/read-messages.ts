@@ -22,7 +22,10 @@ export interface ReadMessagesOptions {
 const ignore = (): void => {};
 const UNCOUNTED: IngestCounter = { message: ignore, rejected: ignore, censored: ignore, unknownCode: ignore };
 
-/** A table's row and an Avro record become JSON. JSON and HL7 go as they are, unless the file settled a spelling. */
+/**
+ * A table's row and an Avro record become JSON. HL7 is sent as it is, and so is JSON unless its numbers or
+ * dates must be respelt by the decimal mark or date order that the file showed.
+ */
 function bytesToSend(entry: Entry, file: SourceFile, source: SourceConfig): Buffer | null {
   if (entry.kind === "hl7" || entry.kind === "broken") return bytesOf(entry);
   const settled = {
@@ -66,9 +69,9 @@ function inspectEntry(
 }
 
 /**
- * What to send so that the node reads what replay would, keyed by patient so that each patient's
- * messages keep their order. An unusable message is sent too, for the node to make its dead letter,
- * unless the node would not see what is wrong with it.
+ * Turns files into the messages from which a node reads the same facts as a replay. They are keyed by
+ * patient, so that each patient's messages keep their order. An unusable message is sent too, for the node to
+ * make its dead letter, unless the node would not see what is wrong with it.
  */
 export async function* readMessages(
   inputs: readonly Input[],

@@ -14,7 +14,10 @@ export interface ReportFile {
   readonly text: string;
 }
 
-/** Which command made the page that is there, if sprime did. Earlier releases' pages are told by their titles. */
+/**
+ * The command that made the report at `path`, if sprime did. Reports of earlier releases are recognised by
+ * their titles.
+ */
 function makerOf(path: string): string | undefined {
   const head = Buffer.alloc(HEAD_BYTES);
   try {
@@ -30,7 +33,10 @@ function makerOf(path: string): string | undefined {
   return maker ?? (head.includes("<title>A model of ") ? "fit" : undefined);
 }
 
-/** It is `report.html`, unless another command's report has that name. Then it is `fit-report.html`, for example. */
+/**
+ * A report's file name: `report.html`, or one such as `fit-report.html` if another command's report has that
+ * name.
+ */
 export function reportName(folder: string, maker: ReportMaker): string {
   return (makerOf(join(folder, PAGE)) ?? maker) === maker ? PAGE : `${maker}-${PAGE}`;
 }
@@ -38,7 +44,7 @@ export function reportName(folder: string, maker: ReportMaker): string {
 /** The folder of a page's figures and tables: `report-files` beside `report.html`. */
 export const attachmentFolder = (page: string): string => page.replace(/\.html$/, "-files");
 
-/** A name that is safe on any system, and unlike those `taken` even where letter case does not count. */
+/** A file name that is safe on any system, and differs from those `taken` even if letter case is ignored. */
 function fileName(attachment: Attachment, taken: Set<string>): string {
   const plain = attachment.name
     .normalize("NFKD")

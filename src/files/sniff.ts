@@ -13,7 +13,10 @@ const UNREAD: readonly (readonly [opening: string, advice: string])[] = [
   ["\xc3\x01", "It is one Avro message, where an Avro container file is needed"],
 ];
 
-/** The files of statistics packages and databases, by how they open. Stata's older ones start with their release. */
+/**
+ * The opening bytes of the files of statistics packages and databases. Older Stata files start with their
+ * release number.
+ */
 const OTHER_PROGRAMS: readonly (readonly [opening: RegExp, format: string, exporter?: string])[] = [
   [/^<stata_dta>|^[f-s][\x01\x02]\x01/, "a Stata data file", "Stata's export delimited"],
   [/^\$FL[23]@\(#\)|^.{0,500}SPSS\s?PORT FILE/s, "an SPSS data file", "SPSS's Save As"],
@@ -44,7 +47,7 @@ const LONGEST_PREAMBLE = 65_536;
 const SNIFFED_LINES = 5;
 
 /** Why a file that opens like this cannot be read, or null if it may be. */
-export function unreadKind(opening: string): string | null {
+export function whyUnreadable(opening: string): string | null {
   const known = UNREAD.find(([magic]) => opening.startsWith(magic));
   if (known) return known[1];
   const sample = opening.slice(0, LONGEST_PREAMBLE);

@@ -32,7 +32,10 @@ class Clues extends Map<Clue, number> {
 
 /** Gathers what a file's values show of its decimal mark and its date order. */
 export class FileSurvey {
-  /** Clues from unread columns are used only if the read ones give none, since a code can look like a decimal. */
+  /**
+   * Clues from the columns that the source reads, and from the others. The others count only if the first
+   * give none, since a code can look like a decimal.
+   */
   private readonly read = new Clues();
   private readonly unread = new Clues();
   private readonly roles = new Map<string, ColumnUse>();
@@ -70,7 +73,7 @@ export class FileSurvey {
     for (const entry of batch) {
       if (entry.kind === "data") this.walk(entry.data, "other", note);
       if (entry.kind !== "row") continue;
-      // A number that was read from text shows its decimal point as its spelling did.
+      // A fraction that was already parsed from text was spelt with a decimal point, which is a clue too.
       let seeksPoint = entry.text !== null && !this.read.has("point");
       for (let at = 0; at < entry.cells.length; at++) {
         const cell = entry.cells[at];

@@ -30,11 +30,11 @@ export interface Table {
   readonly lines: number[];
   /** The delimiter of a CSV file, and otherwise null. */
   readonly delimiter: string | null;
-  /** What the file shows of its spellings, for `parseNumber` and `TimeReader`. */
+  /** The decimal mark and date order that the file shows, for `parseNumber` and `TimeReader`. */
   readonly conventions: Conventions;
   /** The row of units below the header, if there is one. */
   units?: Cell[];
-  /** Of a folder: each file's name, and the index of its first row. */
+  /** For a folder: each file's name, and the index of its first row. */
   readonly files?: { readonly name: string; start: number }[];
   readonly skipped: SkippedRow[];
   /** What the user should know of how the file was read. */
@@ -48,7 +48,7 @@ export interface TableOptions extends Pick<OpenOptions, "expected"> {
   readonly decimal?: DecimalMark;
 }
 
-/** Enough to tell a row of units from the rows below it. */
+/** A part needs this many rows to tell a row of units from the rows below it. */
 const FEWEST_ROWS_IN_PART = 50;
 const CELLS_WORTH_CHECKING = 1_000_000;
 const FULLEST_HEAP = 0.65;
@@ -94,7 +94,7 @@ function respellFractions(rows: readonly Cell[][]): void {
   }
 }
 
-/** What the table would show of its spellings if it lacked these columns. */
+/** The decimal mark and date order that the table would show without these columns. */
 export function conventionsWithout(table: Table, columns: readonly number[]): Conventions {
   const survey = new FileSurvey(table, null);
   for (const row of table.rows) {
@@ -120,8 +120,9 @@ export async function readTable(path: string, options: TableOptions = {}): Promi
 }
 
 /**
- * The same in parts of about `partCells` cells, for a table of any length. There is always a first part. Each has the
- * columns, units and conventions that the file has shown so far, and only its own rows, skipped rows and notices.
+ * Reads a table of any length in parts of about `partCells` cells. There is always a first part. Each has the
+ * columns, units and conventions that the file has shown so far, and only its own rows, skipped rows and
+ * notices.
  */
 export async function* readTableParts(
   path: string,

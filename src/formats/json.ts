@@ -9,9 +9,12 @@ export function isObject(value: unknown): value is JsonObject {
 
 const [QUOTE, COMMA, BACKSLASH] = [0x22, 0x2c, 0x5c];
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
-/** A whole number that a double may not hold, or what Python writes for a float that JSON lacks. */
-const BEYOND_JSON = /(?:^|[:,[])\s{0,64}-?(?:\d{16}|NaN|Infinity)/;
-const BEYOND_JSON_OR_QUOTE = /"|(?<![\w.+-])-?(?:\d{16,}|NaN|Infinity)(?![\w.])/g;
+/**
+ * Matches what `JSON.parse` would round or refuse: a whole number of 16 digits or more, or Python's NaN and
+ * Infinity.
+ */
+const UNSAFE_NUMBER = /(?:^|[:,[])\s{0,64}-?(?:\d{16}|NaN|Infinity)/;
+const UNSAFE_NUMBER_OR_QUOTE = /"|(?<![\w.+-])-?(?:\d{16,}|NaN|Infinity)(?![\w.])/g;
 
 /** The place of the quote that ends the string opening at `start`, or -1. */
 export function endOfString(text: string, start: number): number {
@@ -49,8 +52,8 @@ function tooLarge(what: string): Unusable {
   return new Unusable("too_large", `The JSON ${what}`);
 }
 
-function quoteBeyondJson(text: string): string {
-  const pattern = new RegExp(BEYOND_JSON_OR_QUOTE);
+function quoteUnsafeNumbers(text: string): string {
+  const pattern = new RegExp(UNSAFE_NUMBER_OR_QUOTE);
   let quoted = "";
   let done = 0;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
@@ -69,7 +72,7 @@ export function parseJson(text: string): unknown {
   const isFlat = text.length < LIMITS.arrayLength && !text.includes("{", 1) && !text.includes("[");
   if (!isFlat) checkLimits(text);
   try {
-    return JSON.parse(BEYOND_JSON.test(text) ? quoteBeyondJson(text) : text);
+    return JSON.parse(UNSAFE_NUMBER.test(text) ? quoteUnsafeNumbers(text) : text);
   } catch (error) {
     // Only the position is taken from Node's message, since that quotes the input.
     const position = / in JSON at position (\d+)(?: \(line \d+ column \d+\))?$/.exec(

@@ -24,7 +24,7 @@ export interface Reading {
 }
 
 /** Among HL7's abnormal flags and FHIR's interpretations, `<` and `>` say that the value is the instrument's limit. */
-export function offScale(flags: readonly (string | undefined)[]): Pick<Reading, "comparator"> {
+export function comparatorFromFlags(flags: readonly (string | undefined)[]): Pick<Reading, "comparator"> {
   const comparator = flags.find((flag) => flag === "<" || flag === ">");
   return comparator ? { comparator } : {};
 }
@@ -42,7 +42,7 @@ const BUILT_IN = new Set([ADMISSION, DISCHARGE, DEATH, OBSERVATION_END, TRANSFER
 /** Whether any code is a built-in one. Those are not reported as unknown where no variable reads them. */
 export const isBuiltIn = (codes: readonly string[]): boolean => codes.some((code) => BUILT_IN.has(code));
 
-/** Who gave the patient's identifier, as `authorityOf` writes it. */
+/** The assigning authority of the patient's identifier, as `authorityOf` writes it. */
 export interface WithAuthority {
   readonly authority?: string;
 }
@@ -97,7 +97,7 @@ export type ResultFinding = Pick<
   "time" | "issued" | "recorded" | "ids" | "codes" | "status" | "readings" | "since" | "effect" | "refusal"
 >;
 
-/** Something that happened: the value 1 under each of its codes. */
+/** Builds an event, such as an admission: a result with the value 1 under each of its codes. */
 export function eventFinding(
   codes: readonly string[],
   time: RawTime | null,

@@ -27,7 +27,7 @@ export interface ColumnOptions<Name extends string = string> {
   readonly ignore?: readonly Name[] | undefined;
   /** Columns whose values are levels, though they may look like numbers. */
   readonly categorical?: readonly Name[] | undefined;
-  /** Adjusters, which the penalty leaves alone. */
+  /** Covariates to adjust for, which are not penalised. */
   readonly keep?: readonly Name[] | undefined;
   /** Columns to model on the scale of the natural logarithm. */
   readonly log?: readonly Name[] | undefined;

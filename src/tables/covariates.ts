@@ -19,7 +19,7 @@ export interface Covariate extends TypedColumn {
   readonly position: number;
   readonly unit: string | null;
   readonly isLog: boolean;
-  /** Whether the penalty leaves it alone. */
+  /** Whether it is exempt from the penalty, as `keep` asks. */
   readonly isKept: boolean;
   readonly missingCodes: readonly CellValue[];
 }

@@ -27,7 +27,10 @@ function rowsByIdentifier({ name, cells }: RawColumn): Map<string, number[]> {
   return rows;
 }
 
-/** A patient's episodes are numbered in the order of their `contents`, so that the rows' order does not matter. */
+/**
+ * Gives each row an episode identifier and a patient. A patient's episodes are numbered in the order of their
+ * `contents`, so that the rows' order does not matter.
+ */
 export function identify(id: RawColumn | null, contents: readonly Float64Array[]): TableEpisodes {
   const ids = Array.from(contents[0]!, (_, row) => String(row + 1));
   if (!id) return { ids, patients: ids, repeats: 0 };

@@ -93,7 +93,7 @@ function patientWarnings({ roles, repeats, isFilePerPatient }: TableDesign): str
   ];
 }
 
-/** What reading the table showed, in the form of the estimator's warnings. */
+/** The warnings from reading the table, in the same form as the estimator's. */
 export function tableWarnings(design: TableDesign, isFamilyGiven: boolean): string[] {
   return [
     ...outcomeWarnings(design, isFamilyGiven),

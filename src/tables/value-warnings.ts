@@ -40,9 +40,11 @@ function cellWarnings({ name, numbers, isLog }: NumericColumn): string[] {
 function hasExtremeValue(values: Float64Array): boolean {
   const [least, greatest] = rangeOf(values);
   const rest = describeBetween(values, least, greatest);
-  if (rest.count < FEWEST_TO_JUDGE || !(rest.spread > 0)) return false;
+  if (rest.count < FEWEST_TO_JUDGE || !(rest.standardDeviation > 0)) return false;
   const isCode = MISSING_CODES.includes(least) && rest.least > 0;
-  return isCode || Math.max(greatest - rest.mean, rest.mean - least) > EXTREME_DEVIATIONS * rest.spread;
+  return (
+    isCode || Math.max(greatest - rest.mean, rest.mean - least) > EXTREME_DEVIATIONS * rest.standardDeviation
+  );
 }
 
 /** Whether some level has very few rows, as a misspelt one does. */
@@ -59,7 +61,10 @@ function missingFlag(name: string, codes: readonly (string | number)[]): string 
   return `--missing ${/^[\w.,=-]+$/.test(flag) ? flag : `"${flag}"`}`;
 }
 
-/** Levels that may mean "missing": known words, which are safe to quote, or any word beside a code of 0 and 1. */
+/**
+ * Warns of levels that may mean "missing": known words, which are safe to quote, or any word beside codes of
+ * 0 and 1, or 1 and 2.
+ */
 function missingLevelWarning({ name, kind, levels }: Covariate): string[] {
   if (kind !== "categorical") return [];
   const known = levels!.filter((level) => isMissingWord(level, "words"));
@@ -85,7 +90,10 @@ function codeWarning({ name, numbers }: NumericColumn): string[] {
   ];
 }
 
-/** What the cells of the outcome and the covariates showed. The only values quoted are codes for "missing". */
+/**
+ * The warnings about the cells of the outcome and the covariates. The only values quoted are codes for
+ * "missing".
+ */
 export function valueWarnings(design: TableDesign): string[] {
   const { outcome } = design;
   const covariates = inTableOrder(design.covariates);

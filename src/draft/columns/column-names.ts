@@ -30,7 +30,10 @@ export const USUAL_NAMES = {
   issued: [
     `^(?:result ?)?(?:issued?|stored?|verified|report(?:ed)?|resulted|released|available|validated|authori[sz]ed|(?:last ?)?(?:updated?|modified))${WHEN}$`,
   ],
-  /** Beside the time of a result or a diagnosis, these are its time of issue. In other tables they are the event time. */
+  /**
+   * In a table that also has the time of a result or a diagnosis, these names mean its time of issue. In
+   * other tables they mean the event time.
+   */
   recorded: [`^(?:result|record(?:ed)?|entered|registered|documented|filed|signed)${WHEN}$`],
   birthDate: [`(?:^| )(?:dob|birth ?day|born|date of birth|birth${WHEN})$`],
   encounter: [

@@ -27,8 +27,8 @@ function columnOfStay(
 }
 
 /**
- * Picks the table of stays, of several the one that most others refer to, and has all tables map its
- * identifier. A transfer or an intensive care stay within a stay is then no admission.
+ * Picks the table of stays (of several, the one that most others refer to), and maps its identifier as every
+ * table's encounter. A transfer or an intensive care stay within a stay then does not count as an admission.
  */
 export function linkStays(tables: readonly TableWithRoles[]): void {
   const nameOf = (table: TableWithRoles): string => foldName(table.head.columns[keyOf(table) ?? -1] ?? "");

@@ -63,7 +63,8 @@ function findCodeAndValue(head: TableHead, roles: ColumnRoles, isAmongOthers: bo
     (at) => head.share(at, isNumber) >= MOSTLY && !isIdentifyingName(head.columns[at]!),
   );
   const repeats = !head.isUnique(roles.patient);
-  // A wide table may have a diagnosis code and a test's result, but then among many numbers and once a patient.
+  // A wide table may have a code and a value too, but then among many numeric columns and with one row a
+  // patient.
   if (value !== undefined && codes.length > 0 && (repeats || numeric.length <= 2)) {
     Object.assign(roles, { code: codes[0], value });
     return;
@@ -97,7 +98,8 @@ export function findResultRoles(head: TableHead, roles: ColumnRoles, mayLackValu
   const { code } = roles;
   if (code === undefined) return;
   // One column determines another if the two have no more distinct pairs than the first has values.
-  const decides = (one: number, other: number): boolean => head.distinct(one, other) === head.distinct(one);
+  const determines = (one: number, other: number): boolean =>
+    head.distinct(one, other) === head.distinct(one);
   if (roles.value !== undefined) {
     roles.unit = head.named("unit")[0];
     roles.comparator = head.named("comparator").find((at) => head.share(at, isSign) >= MOSTLY);
@@ -106,8 +108,9 @@ export function findResultRoles(head: TableHead, roles: ColumnRoles, mayLackValu
   roles.isMeds = ["code", "time", "numeric_value"].every((name) => head.columns.includes(name));
   roles.status = head.named("status").find((at) => head.share(at, isStatus) >= MOSTLY);
   roles.id = head.named("id").find((at) => isResultId(head, at, roles));
-  // In a table of one row a patient, the code may decide a patient's name too.
+  // In a table of one row a patient, the code may determine a patient's name too, which must not become a
+  // label.
   const isPersonal = (at: number): boolean =>
-    decides(roles.patient, at) && head.distinct(at) > head.distinct(roles.patient) / 2;
-  roles.display = head.named("display").find((at) => at !== code && decides(code, at) && !isPersonal(at));
+    determines(roles.patient, at) && head.distinct(at) > head.distinct(roles.patient) / 2;
+  roles.display = head.named("display").find((at) => at !== code && determines(code, at) && !isPersonal(at));
 }

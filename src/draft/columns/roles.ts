@@ -10,8 +10,11 @@ import { findVisitClass } from "./visit-classes.js";
 /** How many of the other tables have each column, by its folded name. Null for a table that stands alone. */
 export type SharedColumns = ReadonlyMap<string, number> | null;
 
-/** A count or a score is a whole number too, but a short one. */
-const isLabel = (cell: unknown): boolean => !/^\d{1,3}$/.test(String(cell));
+/**
+ * Whether a cell could be an identifier. A whole number of up to three digits is more likely a count or a
+ * score.
+ */
+const couldBeIdentifier = (cell: unknown): boolean => !/^\d{1,3}$/.test(String(cell));
 
 /** The columns that could be identifiers. First come those that most tables share, then those that repeat most. */
 function keyColumns(head: TableHead, times: readonly number[], shared: SharedColumns): number[] {
@@ -19,7 +22,7 @@ function keyColumns(head: TableHead, times: readonly number[], shared: SharedCol
   const sharing = (at: number): number => shared?.get(foldName(head.columns[at]!)) ?? 0;
   return head.all
     .filter((at) => !times.includes(at) && head.filled(at) >= MOSTLY && head.share(at, isKey) === 1)
-    .filter((at) => sharing(at) > 0 || head.isUnique(at) || head.share(at, isLabel) >= MOSTLY)
+    .filter((at) => sharing(at) > 0 || head.isUnique(at) || head.share(at, couldBeIdentifier) >= MOSTLY)
     .sort((a, b) => sharing(b) - sharing(a) || (sharing(a) > 0 ? head.distinct(a) - head.distinct(b) : 0));
 }
 
@@ -62,7 +65,7 @@ function findStay(head: TableHead, roles: ColumnRoles, time: number, keys: () =>
   const named = head.named("discharge").find((at) => others.includes(at));
   // In a small sample, an age or a score may differ in every row too.
   const isIdentifier = (at: number): boolean =>
-    head.share(at, isLabel) >= MOSTLY ||
+    head.share(at, couldBeIdentifier) >= MOSTLY ||
     isIdentifyingName(head.columns[at]!) ||
     /n[or]$|num/i.test(head.columns[at]!);
   const key =

@@ -7,8 +7,9 @@ import type { OpenSample } from "./open-sample.js";
 const UNKNOWN: Conventions = { decimal: undefined, dateOrder: undefined };
 
 /**
- * On Kafka no file settles a decimal mark or a date order, so the draft states those that values need.
- * Where the dates leave their order open, either gives the sample's span well enough.
+ * Finds the decimal mark and date order that a sample's values need. The draft must state them, since on
+ * Kafka there is no file to show them. If the dates fit both orders, `dmy` is returned, as either gives the
+ * sample's span well enough.
  */
 export async function detectConventions(
   { file, head }: OpenSample,

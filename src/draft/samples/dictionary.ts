@@ -15,8 +15,9 @@ const DICTIONARY_NAME = /^d[_-]|dict|item|test|code|concept|lookup|catalog/i;
 const MOST_QUALIFIERS = 3;
 
 /**
- * A dictionary has a code and its label, and no patient. A bare `id` beside a `name` may as well list
- * people, so the file's name must vouch for it. `isShared` tells the columns that other tables have too.
+ * Recognises a dictionary: a table with a code and its label, and no patient. A bare `id` beside a `name` may
+ * as well list people, so the file must then be named like a dictionary. `isShared` says whether other tables
+ * have a column too.
  */
 export function findDictionary(
   head: TableHead,
@@ -46,7 +47,10 @@ export function findDictionary(
   return { key, labels: [label, ...qualifiers.slice(0, MOST_QUALIFIERS)] };
 }
 
-/** Keeps only the labels of codes that the sample has, as a vocabulary has millions. */
+/**
+ * Copies a dictionary row's labels to its code, only if the sample has that code, as a vocabulary has
+ * millions.
+ */
 export function takeLabels(row: SampleRow, { key, labels }: DictionaryColumns, survey: FeedSurvey): void {
   const candidate = survey.candidates.get(String(row[key] ?? "").trim());
   if (candidate?.kind !== "code" || isMissing(row[labels[0]!])) return;

@@ -15,7 +15,7 @@ export class LongRowSurveyor {
   /** Whether an identifier came under two patients, as where each file numbers its rows from 1. */
   hasSharedIds = false;
   private readonly patientsById = new Map<string, number>();
-  /** The patients who have each code that has come only without a value. */
+  /** For each code that has so far come without a value, the patients who have it. */
   private readonly valueless = new Map<CandidateVariable, Set<number>>();
 
   constructor(
@@ -27,7 +27,7 @@ export class LongRowSurveyor {
   /** `time` is null for a row that has none. Returns whether the row could be used. */
   add(row: SampleRow, time: number | null): boolean {
     const { survey, roles } = this;
-    // Not through textOf: the code Na is sodium, and no missing value.
+    // `textOf` is not used, since it would take the code Na, which is sodium, for a missing value.
     const code = String(row[roles.code!] ?? "").trim();
     const value = row[roles.value ?? -1];
     const parts = isMissing(value) ? splitCode(code) : null;

@@ -46,7 +46,7 @@ export interface CandidateVariable {
   /** `time` is a column of times, and `person` a value that holds at any time. */
   readonly kind: "code" | "column" | "time" | "person";
   readonly profile: ColumnProfile;
-  /** Other codes that it goes by. */
+  /** Other codes for the same variable, such as OMOP's source value. */
   aliases: readonly string[];
   /** A label for people, then words that tell it from others with that label. */
   labels: readonly string[];
@@ -85,8 +85,8 @@ export class FeedSurvey {
   }
 
   /**
-   * Returns the candidate for a code, and adds it if new. Undefined past the limit on codes, as a wrongly
-   * guessed column gives.
+   * Returns the candidate for a code, and adds it if new. Undefined past the limit on codes, which a wrongly
+   * guessed column of codes can reach.
    */
   find(code: string, kind: CandidateVariable["kind"]): CandidateVariable | undefined {
     let found = this.candidates.get(code);

@@ -1,5 +1,5 @@
 import { LIMITS } from "../../limits.js";
-import type { DraftedQuestion } from "../question.js";
+import type { PredictionTask } from "../question.js";
 import type { CandidateVariable } from "../survey/survey.js";
 
 /** The limit on drafted codes. A laboratory has hundreds of tests, most of them ordered for a handful of patients. */
@@ -11,14 +11,14 @@ const ALWAYS_DRAFTED = 6;
 /** A model of an event needs more patients for each covariate, so a small sample then gets fewer codes and levels. */
 const FOR_EVENTS = { fewestCodes: 20, patientsACode: 5, fewestLevels: 3, patientsALevel: 20 };
 
-/** Counts how many covariates a draft still has room for. They are granted in the order in which they are asked for. */
+/** Counts how many more covariates a draft has room for. Room is given first come, first served. */
 export class CovariateBudget {
   private readonly room: Record<"all" | "code" | "event" | "comment", number>;
   private readonly mostLevels: number;
 
   constructor(
     private readonly patients: number,
-    { followUp }: DraftedQuestion,
+    { followUp }: PredictionTask,
   ) {
     const { fewestCodes, patientsACode, fewestLevels, patientsALevel } = FOR_EVENTS;
     const affordable = followUp ? Math.max(Math.floor(patients / patientsACode), fewestCodes) : Infinity;
@@ -29,7 +29,7 @@ export class CovariateBudget {
 
   takeCovariate(candidate: CandidateVariable, levels: number): boolean {
     const { room } = this;
-    if (levels > this.mostLevels || (candidate.isEvent && !this.tellsApart(candidate))) return false;
+    if (levels > this.mostLevels || (candidate.isEvent && !this.isInformative(candidate))) return false;
     return (candidate.kind !== "code" || room[candidate.isEvent ? "event" : "code"]-- > 0) && room.all-- > 0;
   }
 
@@ -41,7 +41,7 @@ export class CovariateBudget {
    * Whether an event is worth a covariate: it is not a kind of visit, and neither nearly all patients nor
    * hardly any have had it.
    */
-  private tellsApart({ profile, code }: CandidateVariable): boolean {
+  private isInformative({ profile, code }: CandidateVariable): boolean {
     const having = profile.patients.size;
     return (
       having >= Math.max(2, this.patients / 20) &&

@@ -1,4 +1,4 @@
-import type { DraftedQuestion } from "../question.js";
+import type { PredictionTask } from "../question.js";
 import type { CandidateVariable } from "../survey/survey.js";
 import { markerNamed } from "./names.js";
 import type { VariableSettings } from "./settings.js";
@@ -31,7 +31,7 @@ export const markerKeys = ({ kind, code }: CandidateVariable): VariableSettings[
 /** The settings of an event. `endsStay` is true for the death that excludes a stay from a cohort of readmissions. */
 export function eventSettings(
   candidate: CandidateVariable,
-  question: DraftedQuestion,
+  task: PredictionTask,
   endsStay: boolean,
 ): VariableSettings {
   const remarks = candidate.remark ? [candidate.remark] : [];
@@ -41,5 +41,5 @@ export function eventSettings(
       remarks,
     };
   }
-  return { keys: candidate === question.outcome ? { take: "any" } : eventTiming(question), remarks };
+  return { keys: candidate === task.outcome ? { take: "any" } : eventTiming(task), remarks };
 }

@@ -13,7 +13,7 @@ const MARKER_CODES: readonly [MarkerRole, RegExp][] = [
   ["observation_end", /^observation_end$/],
 ];
 /** What LOINC and SNOMED add to a name: the property, the usual specimen, the method and the kind of concept. */
-const SMALL_PRINT =
+const LABEL_QUALIFIERS =
   /\[[^\]]*\]| (?:in|of) (?:serum|blood|plasma).*| by .*|\((?:disorder|finding|procedure|situation)\)/g;
 
 export const markerNamed = (code: string): MarkerRole | undefined =>
@@ -39,7 +39,7 @@ function namesFor({
   if (splitCode(code) && label === undefined) return [role ?? (snakeCase(code) || "code")];
   if (kind !== "code") return role ? [role, code] : [code];
   const analyte = aliases.map((alias) => analyteNamed(alias)?.names[0]).find(Boolean);
-  const short = snakeCase(label?.toLowerCase().replace(SMALL_PRINT, "") ?? analyte ?? "");
+  const short = snakeCase(label?.toLowerCase().replace(LABEL_QUALIFIERS, "") ?? analyte ?? "");
   if (short !== "") {
     const name = /^\p{L}/u.test(short) ? short : `code_${short}`;
     return [

@@ -29,7 +29,9 @@ const MOST_LEVELS = 20;
 const TEXT = `free text, or of more than ${MOST_LEVELS} levels`;
 const FLAG = /^(?:true|false|yes|no)$/i;
 const UNBOUNDED = 1e9;
-/** With fewer patients, a value that all of them share is chance. */
+/**
+ * A variable is left out as constant only with this many patients, since fewer may share a value by chance.
+ */
 const ENOUGH_PATIENTS = 10;
 /**
  * A level is compared with patients' identifiers only from this length on, since a level such as 1 may equal
@@ -147,7 +149,10 @@ function draftNumber(
   return settings;
 }
 
-/** How to read a column or code that has values, or why it can be no variable. */
+/**
+ * Drafts the settings of a column or code that has values. Returns the reason as text if it cannot be a
+ * variable.
+ */
 export function draftSettings(
   candidate: CandidateVariable,
   name: string,

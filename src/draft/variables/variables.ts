@@ -1,7 +1,7 @@
 import { UsageError } from "../../errors.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { foldName } from "../../formats/names.js";
-import { type CandidateNames, type DraftedQuestion, isEventOrMarker, markerOf } from "../question.js";
+import { type CandidateNames, isEventOrMarker, markerOf, type PredictionTask } from "../question.js";
 import type { CandidateVariable, FeedSurvey, SourceDraft } from "../survey/survey.js";
 import { CovariateBudget } from "./budget.js";
 import { eventSettings, isMarker, markerKeys } from "./events.js";
@@ -20,18 +20,18 @@ const AGE: VariableDraft = {
 /** The marker of death that excludes a stay from a cohort of readmissions. */
 export const deathEndingStay = (
   names: CandidateNames,
-  { anchor }: DraftedQuestion,
+  { anchor }: PredictionTask,
 ): CandidateVariable | undefined => (anchor?.role === "discharge" ? markerOf(names, "death") : undefined);
 
 function settingsOf(
   candidate: CandidateVariable,
   names: CandidateNames,
-  question: DraftedQuestion,
+  task: PredictionTask,
   survey: FeedSurvey,
 ): VariableSettings | string {
   if (isEventOrMarker(candidate))
-    return eventSettings(candidate, question, candidate === deathEndingStay(names, question));
-  const isOutcome = candidate === question.outcome;
+    return eventSettings(candidate, task, candidate === deathEndingStay(names, task));
+  const isOutcome = candidate === task.outcome;
   const settings = draftSettings(candidate, names.get(candidate)!, survey, isOutcome);
   if (typeof settings === "string") {
     if (!isOutcome) return settings;
@@ -40,33 +40,33 @@ function settingsOf(
     );
   }
   if (isOutcome) return settings;
-  if (isKnownTooLate(candidate, question)) settings.remarks.push("seems to be known only after the forecast");
+  if (isKnownTooLate(candidate, task)) settings.remarks.push("seems to be known only after the forecast");
   return {
     ...settings,
-    keys: { ...settings.keys, ...valueTiming(candidate, question, !settings.keys.levels) },
+    keys: { ...settings.keys, ...valueTiming(candidate, task, !settings.keys.levels) },
   };
 }
 
 /** The variables that the sample suggests. What it leaves out goes into the survey's `leftOut`. */
 export function draftVariables(
   names: CandidateNames,
-  question: DraftedQuestion,
+  task: PredictionTask,
   survey: FeedSurvey,
   wantsMarkers: boolean,
 ): VariableDraft[] {
-  const budget = new CovariateBudget(survey.spans().length, question);
+  const budget = new CovariateBudget(survey.spans().length, task);
   const useOf = (
     candidate: CandidateVariable,
     { keys: { levels } }: VariableSettings,
   ): VariableDraft["use"] => {
-    if (candidate === question.outcome) return "outcome";
-    if (candidate === question.until || candidate === question.lost) return "marker";
+    if (candidate === task.outcome) return "outcome";
+    if (candidate === task.until || candidate === task.lost) return "marker";
     if (candidate.role === "observation_end") return "comment";
     if (isMarker(candidate))
       return wantsMarkers && candidate.role && candidate === markerOf(names, candidate.role)
         ? "marker"
         : "comment";
-    if (isKnownTooLate(candidate, question)) return "comment";
+    if (isKnownTooLate(candidate, task)) return "comment";
     return budget.takeCovariate(candidate, Array.isArray(levels) ? levels.length : 0)
       ? "covariate"
       : "comment";
@@ -74,7 +74,7 @@ export function draftVariables(
   const drafts: VariableDraft[] = [];
   for (const [candidate, name] of names) {
     const { code, kind, aliases } = candidate;
-    const settings = settingsOf(candidate, names, question, survey);
+    const settings = settingsOf(candidate, names, task, survey);
     if (typeof settings === "string") {
       survey.leftOut.set(name, settings);
       continue;
@@ -85,13 +85,13 @@ export function draftVariables(
       drafts.push({ ...settings, name, from: kind === "time" ? undefined : code, use });
     else survey.leftOut.set(name, kind === "code" ? "rare" : "past the limit on variables");
   }
-  return [...derived(names, question, survey, drafts), ...drafts, ...trendVariables(names, question, drafts)];
+  return [...derived(names, task, survey, drafts), ...drafts, ...trendVariables(names, task, drafts)];
 }
 
 /** The variables that are derived from others: the age, and the number of stays in the last year. */
 function derived(
   names: CandidateNames,
-  question: DraftedQuestion,
+  task: PredictionTask,
   survey: FeedSurvey,
   drafts: readonly VariableDraft[],
 ): VariableDraft[] {
@@ -101,7 +101,7 @@ function derived(
   const admission = markerOf(names, "admission");
   if (
     admission &&
-    question.followUp &&
+    task.followUp &&
     admission.profile.count > admission.profile.patients.size &&
     isFree("stays_in_year")
   ) {

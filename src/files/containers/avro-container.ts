@@ -75,7 +75,9 @@ async function* readBlocks(queue: ByteQueue, header: Header): AsyncGenerator<Ent
         const cursor = new AvroCursor(bytes, at);
         const data = header.read(cursor);
         batch.push(
-          cursor.excess ? broken(line, cursor.excess, null) : { kind: "data", line, data, text: null },
+          cursor.limitError
+            ? broken(line, cursor.limitError, null)
+            : { kind: "data", line, data, text: null },
         );
         at = cursor.at;
         if (batch.length < BATCH_ENTRIES && at - batchStart < BATCH_BYTES && cursor.values < BATCH_ENTRIES)
@@ -94,7 +96,7 @@ async function* readBlocks(queue: ByteQueue, header: Header): AsyncGenerator<Ent
   }
 }
 
-/** The records of an Avro object container file. A damaged block costs only itself. */
+/** The records of an Avro object container file. After a damaged block, reading goes on with the next. */
 export async function readContainer(chunks: Chunks): Promise<AsyncGenerator<Entry[], void>> {
   const queue = new ByteQueue(chunks);
   return readBlocks(queue, await readHeader(queue));

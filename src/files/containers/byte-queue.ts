@@ -6,7 +6,7 @@ export class ByteQueue {
 
   constructor(private readonly chunks: Chunks) {}
 
-  /** Whether the stream had enough to bring `bytes` to this length. */
+  /** Reads until `bytes` has this length. Returns false if the stream ends first. */
   async fill(length: number): Promise<boolean> {
     const parts = [this.bytes];
     for (let held = this.bytes.length; held < length; held += parts.at(-1)!.length) {

@@ -43,7 +43,9 @@ export function refuseTable(root: string, format: string, cause: string): Sprime
   );
 }
 
-/** The folder of the Delta table that this folder is, or is a partition of. */
+/**
+ * The root of the Delta table that holds this folder, as its root or as a partition. Null if there is none.
+ */
 export function deltaRootOf(folder: string): string | null {
   for (let at = resolve(folder); ; at = dirname(at)) {
     if (existsSync(join(at, LOG))) return at;
@@ -93,7 +95,7 @@ export function currentDeltaFiles(root: string): DeltaFile[] {
   });
 }
 
-/** The table that was last asked about, since its files are opened one after another. */
+/** Caches the last table's list of files, since its files are opened one after another. */
 let lastTable: { root: string; version: number; files: Map<string, DeltaFile> } | undefined;
 
 /** The partition columns of a Parquet file in a Delta table. A file that its table has replaced gets a notice. */

@@ -21,7 +21,10 @@ function removedBy(marker: string): unknown[] {
   }
 }
 
-/** Databricks marks each write as started and as committed. Files of an unfinished or overwritten one stay behind. */
+/**
+ * The files that an unfinished or overwritten Databricks write left behind, found by its `_started_` and
+ * `_committed_` markers.
+ */
 export function uncommittedFiles(folder: string, names: readonly string[]): Set<unknown> {
   const markers = new Set(names.filter((name) => name.startsWith("_")));
   const unfinished = names.filter((name) => {

@@ -37,14 +37,14 @@ export async function withDraftFolder(
   }
 }
 
-/** A replay that was killed outright could not remove its draft. */
+/** Removes the draft folders that killed replays have left behind. */
 export function removeAbandonedDrafts(parent: string): void {
   for (const entry of readdirSync(parent, { withFileTypes: true })) {
     if (entry.isDirectory() && /^\.sprime-\w{6}$/.test(entry.name)) remove(join(parent, entry.name));
   }
 }
 
-/** Words a failure of the file system, and leaves any other error as it is. */
+/** Turns a file system error into a message for the user. Any other error is returned as it is. */
 export function writeFailure(folder: string, error: unknown): unknown {
   const { syscall, code = "" } = error as NodeJS.ErrnoException;
   if (!syscall) return error;

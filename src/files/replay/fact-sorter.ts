@@ -15,7 +15,10 @@ interface Run {
   head: Fact;
 }
 
-/** Puts facts in the order in which they became known, through the disk where they are many, so that any export replays alike. */
+/**
+ * An external merge sort of facts by when they became known, so that a replay does not depend on an export's
+ * order.
+ */
 export class FactSorter {
   count = 0;
   readonly order = new PlayOrder();
@@ -44,7 +47,7 @@ export class FactSorter {
     if (this.heldBytes >= this.runBytes) this.spill();
   }
 
-  /** Facts of one time keep the order of their messages. */
+  /** Yields the facts in order. Those of equal time keep the order of their messages. */
   *sorted(): Generator<Fact> {
     const byHead = (a: Run, b: Run): number =>
       this.order.compare(a.head, b.head) || a.head.position - b.head.position || a.order - b.order;
@@ -63,7 +66,7 @@ export class FactSorter {
       const next = run.facts.next();
       if (!next.done) {
         run.head = next.value;
-        // An export that is mostly in order stays on one run for long.
+        // In a mostly sorted export one run stays first for long, so the heap is skipped while it does.
         if (runs.length === 0 || byHead(run, runs.peek()!) < 0) continue;
         runs.push(run);
       }

@@ -11,7 +11,7 @@ import type { Extent, Spool } from "./spool.js";
 const BLOCK_RECORDS = 1024;
 const NO_HEADER = Buffer.alloc(0);
 const AVRO_MAGIC = Buffer.from("Obj\x01", "latin1");
-/** Fixed, so that the same input gives the same bytes. */
+/** The Avro container's sync marker is fixed, so that the same input gives the same bytes. */
 const SYNC_MARKER = createHash("sha256").update("forecasts").digest().subarray(0, 16);
 
 /** Each record's key, and where its Avro bytes end in the block. */
@@ -19,7 +19,7 @@ type BlockIndex = [keys: string[], ends: number[]];
 
 /** Records that wait in the spool, already in the form in which they are saved. */
 interface SpooledBlock {
-  /** How many forecasts came before its first. */
+  /** The number of forecasts that came before this block. */
   readonly first: number;
   readonly count: number;
   readonly index: Extent;
@@ -33,11 +33,17 @@ interface BlockBytes {
   readonly lines: Buffer | string;
 }
 
-/** Writes a replay's forecasts, less those that were taken back. It holds nothing in memory for each forecast. */
+/**
+ * Writes a replay's forecasts, except those that a later tombstone retracts. It holds nothing in memory for
+ * each forecast.
+ */
 export class ForecastFiles {
   private readonly blocks: SpooledBlock[] = [];
-  /** By key, how many forecasts had come at its last tombstone. */
-  private readonly takenBack = new Map<string, number>();
+  /**
+   * By key, the number of forecasts added before its last tombstone. Those of them with that key are
+   * retracted.
+   */
+  private readonly retracted = new Map<string, number>();
   private readonly avro = new AvroWriter();
   private index: BlockIndex = [[], []];
   private lines = "";
@@ -48,7 +54,7 @@ export class ForecastFiles {
   add(forecasts: readonly Keyed<CompactForecast>[]): void {
     for (const { key, value } of forecasts) {
       if (!value) {
-        this.takenBack.set(key, this.added);
+        this.retracted.set(key, this.added);
         continue;
       }
       this.avro.raw(encodeForecast(value, NO_HEADER));
@@ -61,7 +67,7 @@ export class ForecastFiles {
 
   get count(): number {
     this.endBlock();
-    return this.blocks.reduce((sum, block) => sum + (this.standingIn(block)?.kept.length ?? block.count), 0);
+    return this.blocks.reduce((sum, block) => sum + (this.keptIn(block)?.kept.length ?? block.count), 0);
   }
 
   async save(folder: string): Promise<void> {
@@ -71,9 +77,9 @@ export class ForecastFiles {
     try {
       await container.writeFile(containerHeader());
       for (const block of this.blocks) {
-        const standing = this.withoutTakenBack(block);
-        if (standing.count === 0) continue;
-        await Promise.all([container.writeFile(containerBlock(standing)), lines.writeFile(standing.lines)]);
+        const remaining = this.withoutRetracted(block);
+        if (remaining.count === 0) continue;
+        await Promise.all([container.writeFile(containerBlock(remaining)), lines.writeFile(remaining.lines)]);
       }
     } finally {
       await Promise.all([container.close(), lines.close()]);
@@ -96,21 +102,24 @@ export class ForecastFiles {
     this.lines = "";
   }
 
-  /** The block's records that have not been taken back, or null if none has been. */
-  private standingIn(block: SpooledBlock): { kept: number[]; ends: number[] } | null {
-    const { spool, takenBack } = this;
-    if (takenBack.size === 0) return null;
+  /**
+   * The indexes of the block's records that are not retracted, and where all its records end. Null if none is
+   * retracted.
+   */
+  private keptIn(block: SpooledBlock): { kept: number[]; ends: number[] } | null {
+    const { spool, retracted } = this;
+    if (retracted.size === 0) return null;
     const [keys, ends]: BlockIndex = JSON.parse(spool.read(block.index).toString());
-    const kept = keys.flatMap((key, i) => ((takenBack.get(key) ?? 0) <= block.first + i ? [i] : []));
+    const kept = keys.flatMap((key, i) => ((retracted.get(key) ?? 0) <= block.first + i ? [i] : []));
     return kept.length < block.count ? { kept, ends } : null;
   }
 
-  private withoutTakenBack(block: SpooledBlock): BlockBytes {
+  private withoutRetracted(block: SpooledBlock): BlockBytes {
     const { spool } = this;
     const whole = { count: block.count, avro: spool.read(block.avro), lines: spool.read(block.lines) };
-    const standing = this.standingIn(block);
-    if (!standing) return whole;
-    const { kept, ends } = standing;
+    const remaining = this.keptIn(block);
+    if (!remaining) return whole;
+    const { kept, ends } = remaining;
     const lines = whole.lines.toString().split("\n");
     return {
       count: kept.length,

@@ -6,8 +6,11 @@ import { RefitPool } from "../../estimator/refit-pool.js";
 import { withEffects } from "../../estimator/report/coefficients.js";
 import type { RefitRequest } from "../../estimator/types.js";
 
-/** Refits by which the effects may lag. Each holds its window's changes meanwhile. */
-const MOST_BEHIND = 8;
+/**
+ * The most refits whose effect estimates may be pending at once. Each holds its window's changes until it is
+ * done.
+ */
+const MOST_PENDING_REFITS = 8;
 
 interface AwaitedEffects {
   readonly effects: Promise<EffectEstimates>;
@@ -15,8 +18,9 @@ interface AwaitedEffects {
 }
 
 /**
- * Refits whose effects are drawn by other workers while the replay goes on under the new model, as nothing else
- * rests on them. Each update waits here for its own, and they leave in their order.
+ * Runs refits, and estimates their effects on other workers while the replay goes on under the new model,
+ * since nothing else depends on the effects. Each coefficient update waits for its effects, and updates are
+ * written in their original order.
  */
 export class LaterEffects {
   private readonly models = new RefitPool();
@@ -31,7 +35,10 @@ export class LaterEffects {
     private readonly draws: Pick<RefitPool, "run" | "release" | "close"> = new RefitPool(),
   ) {}
 
-  /** After a model has failed, the next request sends the whole window again, so the draws miss nothing. */
+  /**
+   * Fits the model, and starts to estimate its effects. The effects' workers miss the request of a failed
+   * fit, which is safe, since the next request sends the whole window again.
+   */
   async refit(request: RefitRequest): Promise<RefitResult> {
     const { result, unbounded } = await this.models.run("refitModel", request);
     const effects = this.draws.run("estimateEffects", request).catch((error: unknown) => {
@@ -39,7 +46,7 @@ export class LaterEffects {
       return { byName: new Map(), warnings: [`cannot-tell: no effect is given. ${describeError(error)}`] };
     });
     this.awaited.set(result.summary.coefficients, { effects, unbounded });
-    if (this.latest.push(effects) > MOST_BEHIND) await this.latest.shift();
+    if (this.latest.push(effects) > MOST_PENDING_REFITS) await this.latest.shift();
     return result;
   }
 
@@ -48,7 +55,10 @@ export class LaterEffects {
     this.draws.release(window);
   }
 
-  /** The update is completed in place, as its group shows it in its status. */
+  /**
+   * Writes an update once its effects are ready. The update is changed in place, since its group's status
+   * shows the same object.
+   */
   take(update: CoefficientUpdate): void {
     const { effects, unbounded } = this.awaited.get(update.coefficients)!;
     this.written = this.written.then(async () =>

@@ -12,7 +12,10 @@ const VERSION_FILE = /^\d+\.json$/;
 /** Below the 255 bytes that file systems allow a name. */
 const LONGEST_NAME = 200;
 
-/** A group's name comes from the data, so whatever a file system could misread is written as in a URL. */
+/**
+ * Percent-encodes whatever a file system could misread in a folder's name, since a group's name comes from
+ * the data.
+ */
 function folderName(name: string): string {
   const percent = (text: string): string =>
     Buffer.from(text).toString("hex").toUpperCase().replace(/../g, "%$&");
@@ -38,7 +41,9 @@ export class ModelFiles {
     }
   }
 
-  /** A replay estimates a version's effects after the version has begun to forecast. */
+  /**
+   * Adds effects to a stored model. A replay estimates them only after that version has begun to forecast.
+   */
   addEffects({ cohort, group, version, coefficients }: CoefficientUpdate): void {
     const file = this.files.get(keyOf(cohort, group, String(version)));
     if (!file) return;
@@ -53,7 +58,10 @@ export class ModelFiles {
     }
   }
 
-  /** An earlier replay's versions go, as they would be taken for this one's. Any other file of the user's stays. */
+  /**
+   * Moves the models out of the draft folder. An earlier replay's versions are deleted, as they would be
+   * taken for this one's. The user's other files stay.
+   */
   moveInto(folder: string, draft: string): void {
     const models = join(folder, FOLDER);
     const earlier = existsSync(models) ? readdirSync(models, { recursive: true, encoding: "utf8" }) : [];

@@ -20,7 +20,10 @@ const NO_HEADER = Buffer.alloc(0);
 const RECORDS_A_WRITE = 128;
 const FILES = Object.keys(OUTPUTS).flatMap((name) => [`${name}.avro`, `${name}.jsonl`]);
 
-/** Writes the outputs as Avro containers and as JSON Lines, with what their topics would keep. */
+/**
+ * Writes the outputs as Avro containers and as JSON Lines. The files hold the records that the output topics
+ * would keep.
+ */
 export class OutputFolder {
   readonly reportName: string;
   private readonly spool: Spool;

@@ -1,12 +1,12 @@
 import type { Fact, Measurement } from "../../facts/fact.js";
 import type { Extent, Spool } from "./spool.js";
 
-const [TIME, VALUE, POSITION, LINE, PATIENT, ENCOUNTER, KIND] = [0, 1, 2, 3, 4, 5, 6];
+const [TIME, VALUE, POSITION, LINE, PATIENT, ENCOUNTER, TEMPLATE] = [0, 1, 2, 3, 4, 5, 6];
 const WIDTH = 7;
 export const PLAIN_BYTES = WIDTH * Float64Array.BYTES_PER_ELEMENT;
 const BLOCK_ROWS = 2048;
-/** Past so many, finding a fact's kind would cost more than it saves. */
-const MOST_KINDS_A_CODE = 16;
+/** With more templates for one code, finding a fact's template would cost more than it saves. */
+const MOST_TEMPLATES_A_CODE = 16;
 const NO_VALUES: readonly number[] = [];
 
 /** Numbers each distinct text. */
@@ -35,7 +35,7 @@ function isAlike(a: Measurement, b: Measurement): boolean {
   );
 }
 
-/** Where each row starts, by time and otherwise as they came. */
+/** The offset of each row, in order of time. Rows of equal time keep their order. */
 function inOrderOfTime(rows: Float64Array, count: number): number[] {
   const order: number[] = [];
   // Results of one time mostly come together, so only the first of each such stretch is sorted.
@@ -50,14 +50,18 @@ function inOrderOfTime(rows: Float64Array, count: number): number[] {
 }
 
 /**
- * Sorted runs of plain results: one value from a file, with no identifier or stamp. Large exports are
- * mostly these. Held as a few numbers each, they cost a fraction of what encoding them would.
+ * Sorted runs of plain results: one value from a file, with an event time, no other timestamp and no result
+ * identifier. Large exports are mostly these. Held as a few numbers each, they cost a fraction of what
+ * encoding them would.
  */
 export class PlainRuns {
   private readonly names = new Dictionary();
-  /** One fact of each kind stands for all that such facts share. */
-  private readonly kinds: Measurement[] = [];
-  private readonly kindsByCode = new Map<string | null, number[]>();
+  /**
+   * A template is a fact whose code, variables, status, labels, details and file are shared by the rows that
+   * point to it.
+   */
+  private readonly templates: Measurement[] = [];
+  private readonly templatesByCode = new Map<string | null, number[]>();
   private readonly spilled: Extent[][] = [];
   private rows = new Float64Array(0);
   private count = 0;
@@ -67,15 +71,16 @@ export class PlainRuns {
     private readonly runRows: number,
   ) {}
 
-  /** False for a fact that is not plain. */
+  /** Stores a plain fact. Returns false for any other fact, which the caller must store. */
   add(fact: Fact): boolean {
     if (fact.kind !== "measurement" || fact.time === null || fact.ids.length > 0) return false;
     const { values, origin } = fact;
     if (fact.known != null || fact.dateOnly) return false;
     if (fact.issued !== null || fact.sent !== null || origin.line === null || origin.topic !== null)
       return false;
-    const kind = values.length < 2 || values.every((value) => value === values[0]) ? this.kindOf(fact) : -1;
-    if (kind < 0) return false;
+    const template =
+      values.length < 2 || values.every((value) => value === values[0]) ? this.templateOf(fact) : -1;
+    if (template < 0) return false;
     if (this.rows.length === 0) this.rows = new Float64Array(this.runRows * WIDTH);
     const { rows } = this;
     const at = this.count++ * WIDTH;
@@ -85,7 +90,7 @@ export class PlainRuns {
     rows[at + LINE] = origin.line;
     rows[at + PATIENT] = this.names.numberOf(fact.patient);
     rows[at + ENCOUNTER] = fact.encounter === null ? -1 : this.names.numberOf(fact.encounter);
-    rows[at + KIND] = kind;
+    rows[at + TEMPLATE] = template;
     if (this.count === this.runRows) this.spill();
     return true;
   }
@@ -96,12 +101,12 @@ export class PlainRuns {
     return this.spilled.map((blocks) => this.read(blocks));
   }
 
-  private kindOf(fact: Measurement): number {
-    const known = this.kindsByCode.get(fact.code) ?? [];
-    for (const kind of known) if (isAlike(this.kinds[kind]!, fact)) return kind;
-    if (known.length >= MOST_KINDS_A_CODE) return -1;
-    this.kindsByCode.set(fact.code, [...known, this.kinds.length]);
-    return this.kinds.push(fact) - 1;
+  private templateOf(fact: Measurement): number {
+    const known = this.templatesByCode.get(fact.code) ?? [];
+    for (const template of known) if (isAlike(this.templates[template]!, fact)) return template;
+    if (known.length >= MOST_TEMPLATES_A_CODE) return -1;
+    this.templatesByCode.set(fact.code, [...known, this.templates.length]);
+    return this.templates.push(fact) - 1;
   }
 
   private spill(): void {
@@ -128,7 +133,7 @@ export class PlainRuns {
   }
 
   private factAt(rows: Float64Array, at: number): Measurement {
-    const { origin, labels, ids, code, status, variables, details } = this.kinds[rows[at + KIND]!]!;
+    const { origin, labels, ids, code, status, variables, details } = this.templates[rows[at + TEMPLATE]!]!;
     const { texts } = this.names;
     const value = rows[at + VALUE]!;
     return {

@@ -16,7 +16,10 @@ import { OutputFolder } from "./output-folder.js";
 
 const FACTS_BETWEEN_REPORTS = 2000;
 const NOTHING_USABLE = "Nothing in the input could be used. `sprime inspect` says why";
-/** Such a window is a finding, like one with too few patients, and no failure of the replay. */
+/**
+ * Matches a refit's error for a window that lacks events. Like too few patients, that is no failure of the
+ * replay.
+ */
 const LACKS_EVENTS = /has had the event/;
 
 export interface ReplayOptions {
@@ -34,7 +37,7 @@ export interface ReplayReport {
   readonly losses: ReadonlyMap<string, readonly Loss[]>;
   /** Why the replay as a whole has failed, if it has. */
   readonly fault: string | null;
-  /** A replay that fails does not replace earlier results. */
+  /** Whether the results were saved. A replay that fails does not replace earlier results. */
   readonly isWritten: boolean;
   /** Why refits failed, each cause once. */
   readonly failures: ReadonlySet<string>;
@@ -127,7 +130,10 @@ export async function replay(
   return { monitor, groups, counts, reportName: folder.reportName, losses, fault, isWritten, failures };
 }
 
-/** Every message may still have been refused by the cohorts, as when none carries the `splitBy` field. */
+/**
+ * Whether every message became a dead letter and no group was formed, as when none carries the `splitBy`
+ * field.
+ */
 function allRefused(groups: readonly GroupStatus[], { tally }: NodeMonitor): boolean {
   return groups.length === 0 && tally.deadLetters.total >= tally.messages.total;
 }

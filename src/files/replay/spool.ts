@@ -10,7 +10,7 @@ export interface Extent {
   readonly length: number;
 }
 
-/** Scratch space on disk. Its name is removed at once, so no patient data outlives the process. */
+/** A scratch file on disk. It is unlinked as soon as it is open, so no patient data outlives the process. */
 export class Spool {
   private readonly descriptor: number;
   private unwritten: Buffer[] = [];

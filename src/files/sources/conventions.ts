@@ -4,7 +4,10 @@ import type { Entry, OpenFile } from "../entry.js";
 import { openFile } from "../open-file.js";
 import { FileSurvey, type SurveyedColumns } from "../survey.js";
 
-/** Settles `conventions` before the first batch that needs them, by a pass over the whole file. */
+/**
+ * Passes on a file's batches. Before the first with an ambiguous number or date, it fills in `conventions` by
+ * a pass over the whole file, or for a pipe from what has been read so far.
+ */
 export async function* withConventionsSettled(
   file: OpenFile,
   surveyed: SurveyedColumns,

@@ -43,8 +43,8 @@ function sourceNamed(names: readonly string[], { sources }: Config): SourceConfi
 }
 
 /**
- * Whether a file is no OMOP table that is read. JSON and Avro messages, and a pipe, are told by their
- * columns instead.
+ * Whether an OMOP source skips a file, since its name is no table that is read. Pipes and files of JSON or
+ * Avro messages are recognised by their columns instead.
  */
 function isPassedOverByOmop({ path, source, names, isListed }: Input): boolean {
   if (source.format !== "omop" || omopTableOf(names) !== null) return false;
@@ -53,7 +53,10 @@ function isPassedOverByOmop({ path, source, names, isListed }: Input): boolean {
   return !holdsMessages && fileSize(path) !== null;
 }
 
-/** The nearest name that is a table of the model decides, so `measurement/part-0.parquet` is MEASUREMENT. */
+/**
+ * The OMOP table of a file. The nearest file or folder name that is an OMOP table decides, so
+ * `measurement/part-0.parquet` is MEASUREMENT.
+ */
 export function omopTableOf(names: readonly string[]): string | null {
   return omopTable(names.find(isOmopName) ?? "");
 }

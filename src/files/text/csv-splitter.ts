@@ -11,8 +11,8 @@ const TOO_WIDE = new Unusable("too_large", `The row has over ${LIMITS.arrayLengt
 type QuotedRow = { cells: string[]; end: number } | "unfinished" | "unclosed";
 
 /**
- * Cuts text into rows by RFC 4180. It is not csv-parse, which cannot go on after a stray quote: here
- * such a quote costs its own line, and reading starts again on the next.
+ * Cuts text into rows by RFC 4180. After a stray quote, only that line is lost, and reading starts again on
+ * the next. csv-parse is not used, since it cannot go on after such a quote.
  */
 export class CsvSplitter<Quick extends RowEntry = never>
   implements TextSplitter<TextRow | BrokenEntry | Quick>

@@ -8,7 +8,8 @@ function csvCell(cell: Cell, delimiter: string): string {
   if (typeof cell !== "string") return cell === null || Number.isNaN(cell) ? "" : String(cell);
   const isNumber = /\d/.test(cell) && parseNumber(cell) !== "not_a_number";
   const text = FORMULA.test(cell) && !isNumber && cell !== "-" ? `'${cell}` : cell;
-  // Another locale's spreadsheet splits on another mark, which would lay a formula bare.
+  // Another locale's spreadsheet splits on another delimiter, which could put a formula at the start of a
+  // cell.
   const needsQuotes = text.includes(delimiter) || /["\r\n;\t]|,\s*[=+@-]/.test(text);
   return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
 }

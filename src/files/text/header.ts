@@ -3,12 +3,15 @@ import { isMissing } from "../../formats/values/missing.js";
 import { parseNumber } from "../../formats/values/number.js";
 import type { TextRow } from "../entry.js";
 
-/** The header is sought among so many rows that are not empty. */
+/** The header is sought among this many rows that are not empty. */
 export const HEADER_SAMPLE_ROWS = 200;
 
 export const isNumberText = (cell: string): boolean => parseNumber(cell) !== "not_a_number";
 
-/** The fullest row above the numbers. Titles, group names and units all leave more cells empty. */
+/**
+ * Guesses the header as the fullest row above the numbers. Titles, group names and units all leave more cells
+ * empty.
+ */
 function headerByShape(rows: readonly TextRow[], width: number): number {
   const isComment = (row: TextRow): boolean => row.text.startsWith("#") && row.cells.length !== width;
   const sizes = rows.map((row) => (isComment(row) ? 0 : row.cells.filter((cell) => !isMissing(cell)).length));
@@ -24,7 +27,10 @@ function headerByShape(rows: readonly TextRow[], width: number): number {
   return above.indexOf(Math.max(...above));
 }
 
-/** Which of a table's first rows is its header, and how many of the expected names gave it away. */
+/**
+ * Finds which of a table's first rows is its header. `hits` is the number of expected names by which it was
+ * found.
+ */
 export function findHeader(
   rows: readonly TextRow[],
   width: number,
@@ -38,7 +44,7 @@ export function findHeader(
     mayMatch(row) ? new Set(row.cells.map(foldName).filter((name) => names.has(name))).size : 0,
   );
   const best = Math.max(...hits);
-  // One expected name may be a title's, or a result's code.
+  // A single expected name proves nothing, as it may be in a title or be a result's code.
   return best >= 2 ? { at: hits.indexOf(best), hits: best } : { at: headerByShape(rows, width), hits: 0 };
 }
 

@@ -25,7 +25,10 @@ function parsed(text: string, line: number): Entry {
   }
 }
 
-/** Cuts JSON Lines, a list, or values one after another, indented or not. A broken value costs only itself. */
+/**
+ * Cuts JSON Lines, a list, or values one after another, indented or not. After a broken value, reading goes
+ * on with the next.
+ */
 export class JsonSplitter implements TextSplitter {
   private line = 1;
   private column = 0;

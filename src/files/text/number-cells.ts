@@ -4,7 +4,7 @@ import type { Cell } from "../../formats/rows/flatten.js";
 
 const LONGEST_LINE = 1 << 15;
 
-/** A line in the kernel's memory, and what `scanCells` finds in it. */
+/** A line in WebAssembly memory, and what `scanCells` finds in it. */
 interface ScannedLine {
   readonly kernel: Kernel;
   readonly bytes: Buffer;
@@ -36,9 +36,9 @@ function mixedCells({ values, ends }: ScannedLine, width: number, line: string):
 }
 
 /**
- * Cuts a line with no quotes into `width` cells, or gives null if it has another width, no number or a great length. A cell that
- * `String` would spell just so comes as its number, and an empty one as NaN. So no spelling is lost, and a table
- * of numbers makes no string for each cell.
+ * Cuts a line with no quotes into `width` cells. Returns null if the line has another width, has no number or
+ * is too long. A cell becomes a number only if `String` gives its text back exactly, and an empty one becomes
+ * NaN. So no spelling is lost, and a table of numbers makes no string for each cell.
  */
 export function cutNumberCells(line: string, delimiter: number, width: number): Cell[] | null {
   if (line.length > LONGEST_LINE) return null;
@@ -57,7 +57,7 @@ export function cutNumberCells(line: string, delimiter: number, width: number): 
   return texts === 0 ? plainCells(scanned, width) : mixedCells(scanned, width, line);
 }
 
-/** The text that `cutNumberCells` read. */
+/** Turns a number from `cutNumberCells` back into the cell's original text. */
 export function asWritten(cell: Cell): Cell {
   if (typeof cell !== "number") return cell;
   return Number.isNaN(cell) ? "" : String(cell);

@@ -25,7 +25,10 @@ function respellDate(cell: string, { dateOrder }: Conventions): string {
   });
 }
 
-/** Rewrites what only its file settles, such as `1,234` and `03/04/2024`, so that a message can stand alone. */
+/**
+ * Rewrites numbers and dates that are ambiguous outside their file, such as `1,234` and `03/04/2024`, so that
+ * a message can stand alone.
+ */
 export function respell(
   data: unknown,
   survey: FileSurvey,

@@ -23,7 +23,10 @@ export class CauseCounts {
     return true;
   }
 
-  /** A line for each of the largest causes, or for all. One more line sums the rest, and names `namedInFold` of them. */
+  /**
+   * A report's section, with a line for each of the commonest causes, or for all if `isWhole`. One more line
+   * sums the rest, and names `namedInFold` of them.
+   */
   section(
     title: string,
     describe: (cause: string) => string,

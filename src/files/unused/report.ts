@@ -6,10 +6,10 @@ import { CauseCounts, type ReportSection } from "./cause-counts.js";
 
 const LISTED_PLACES = 3;
 const LONGEST_UNIT = 32;
-/** Past the codes that get a line each, so many more are named in one line. */
+/** After the codes that get a line each, this many more are named in one line. */
 const CODES_IN_A_LINE = 30;
 
-/** Quoted, with nothing left in it that a terminal would act on. */
+/** Quotes text, and escapes the characters that a terminal would act on. */
 function quoted(text: string): string {
   const escaped = (character: string): string => `\\u{${character.codePointAt(0)!.toString(16)}}`;
   return `"${text.replace(/[\p{Cc}\p{Cf}]/gu, escaped)}"`;

@@ -1,13 +1,15 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import { isObject, type JsonObject, parseJson } from "../json.js";
-import { meaningOf } from "../rows/envelopes/logical-types.js";
+import { logicalTypeReader } from "../rows/envelopes/logical-types.js";
 import { type AvroCursor, malformedAvro } from "./cursor.js";
 
 /** Reads one value as plain data: unions unwrapped, logical types applied, defaults never filled in. */
 export type DatumReader = (cursor: AvroCursor) => unknown;
 
-/** The shortest decimal that is this float, so that 1.2 does not turn into 1.2000000476837158. */
-function shortest(float: number): number {
+/**
+ * The shortest decimal that rounds to this 32-bit float, so that 1.2 does not turn into 1.2000000476837158.
+ */
+function shortestFloat(float: number): number {
   for (let digits = 6; digits <= 9; digits++) {
     const decimal = Number(float.toPrecision(digits));
     if (Math.fround(decimal) === float) return decimal;
@@ -20,7 +22,7 @@ const PRIMITIVES = new Map<string, DatumReader>([
   ["boolean", (cursor) => choose([false, true], cursor.bytes[cursor.skip(1)]!)],
   ["int", (cursor) => cursor.long()],
   ["long", (cursor) => cursor.long()],
-  ["float", (cursor) => shortest(cursor.bytes.readFloatLE(cursor.skip(4)))],
+  ["float", (cursor) => shortestFloat(cursor.bytes.readFloatLE(cursor.skip(4)))],
   ["double", (cursor) => cursor.bytes.readDoubleLE(cursor.skip(8))],
   ["bytes", (cursor) => cursor.take(cursor.count())],
   ["string", (cursor) => cursor.string()],
@@ -42,7 +44,7 @@ function listIn(schema: JsonObject, key: string): unknown[] {
   return list;
 }
 
-/** A plain assignment to `__proto__` would swap the object's prototype. */
+/** Sets a key of a decoded map. A plain assignment to `__proto__` would swap the object's prototype. */
 function put(target: Record<string, unknown>, key: string, value: unknown): void {
   if (key === "__proto__")
     Object.defineProperty(target, key, { value, enumerable: true, configurable: true });
@@ -65,26 +67,30 @@ class Compiler {
     }
     if (!isObject(schema)) throw invalid("a type is missing");
     const isNamed = ["record", "error", "enum", "fixed"].includes(schema.type as string);
-    if (!isNamed) return this.withMeaning(schema, namespace);
+    if (!isNamed) return this.withLogicalType(schema, namespace);
 
     if (typeof schema.name !== "string") throw invalid("a type lacks its name");
     const space = typeof schema.namespace === "string" ? schema.namespace : namespace;
     const name = schema.name.includes(".") || space === "" ? schema.name : `${space}.${schema.name}`;
     // The name is registered before its fields are compiled, as they may refer to it.
     this.named.set(name, (cursor) => reader(cursor));
-    const reader: DatumReader = this.withMeaning(schema, name.slice(0, Math.max(name.lastIndexOf("."), 0)));
+    const reader: DatumReader = this.withLogicalType(
+      schema,
+      name.slice(0, Math.max(name.lastIndexOf("."), 0)),
+    );
     return reader;
   }
 
-  private withMeaning(schema: JsonObject, namespace: string): DatumReader {
-    const read = this.stored(schema, namespace);
+  private withLogicalType(schema: JsonObject, namespace: string): DatumReader {
+    const read = this.storedType(schema, namespace);
     const parameters = isObject(schema["connect.parameters"]) ? schema["connect.parameters"] : {};
     const scale = schema.scale ?? parameters.scale;
-    const meaning = meaningOf(schema["connect.name"], scale) ?? meaningOf(schema.logicalType, scale);
+    const meaning =
+      logicalTypeReader(schema["connect.name"], scale) ?? logicalTypeReader(schema.logicalType, scale);
     return meaning ? (cursor) => meaning(read(cursor)) : read;
   }
 
-  private stored(schema: JsonObject, namespace: string): DatumReader {
+  private storedType(schema: JsonObject, namespace: string): DatumReader {
     switch (schema.type) {
       case "record":
       case "error":
@@ -104,7 +110,7 @@ class Compiler {
           const items: unknown[] = [];
           cursor.eachItem(() => {
             const item = cursor.child(read);
-            if (!cursor.excess) items.push(item);
+            if (!cursor.limitError) items.push(item);
           });
           return items;
         };
@@ -115,7 +121,7 @@ class Compiler {
           const map = {};
           cursor.eachItem(() => {
             const [key, item] = [cursor.string(), cursor.child(read)];
-            if (!cursor.excess) put(map, key, item);
+            if (!cursor.limitError) put(map, key, item);
           });
           return map;
         };
@@ -138,7 +144,7 @@ class Compiler {
       // Writers often put a logical type beside the field's type, where it belongs inside it.
       const { logicalType, scale, type } = field;
       const read = this.compile(type, namespace);
-      const meaning = isObject(type) ? undefined : meaningOf(logicalType, scale);
+      const meaning = isObject(type) ? undefined : logicalTypeReader(logicalType, scale);
       return { name: field.name, read: meaning ? (cursor: AvroCursor) => meaning(read(cursor)) : read };
     });
     // Filling a copy of a finished object is several times faster than growing an empty one.
@@ -152,8 +158,8 @@ class Compiler {
 }
 
 /**
- * avsc cannot be trusted with a feed's bytes: a corrupt count ends the process out of memory, and it
- * refuses or rounds longs past 2^53. So it writes our outputs, and this reads what others wrote.
+ * Compiles a writer schema into a reader. avsc only writes sprime's outputs, and cannot be trusted with a
+ * feed's bytes: a corrupt count ends the process out of memory, and it refuses or rounds longs past 2^53.
  */
 export function compileAvro(schemaText: string): DatumReader {
   let schema: unknown;

@@ -13,8 +13,11 @@ export function malformedAvro(cause: string): Unusable {
 export class AvroCursor {
   at: number;
   values = 0;
-  /** Set past a limit on length. Reading then goes on without keeping items, to find where the value ends. */
-  excess: Unusable | null = null;
+  /**
+   * The error for a limit on length that was passed. Reading then goes on without keeping items, to find
+   * where the value ends.
+   */
+  limitError: Unusable | null = null;
   private depth = 0;
 
   constructor(
@@ -70,28 +73,34 @@ export class AvroCursor {
       if (count < 0) this.count();
       total += Math.abs(count);
       if (total > LIMITS.arrayLength) {
-        this.excess ??= new Unusable(
+        this.limitError ??= new Unusable(
           "too_large",
           `The Avro data claims a list of over ${LIMITS.arrayLength} items`,
         );
-        if (Math.abs(count) > this.remaining) throw this.excess;
+        if (Math.abs(count) > this.remaining) throw this.limitError;
       }
       for (let item = Math.abs(count); item > 0; item--) readItem();
     }
   }
 
-  /** Reads one field or item. Nulls and empty records take no bytes, so the bytes alone bound nothing. */
+  /**
+   * Reads one field or item, and counts it against the limits. A limit on bytes is not enough, since nulls
+   * and empty records take none.
+   */
   child(read: (cursor: AvroCursor) => unknown): unknown {
     if (++this.values > LIMITS.valuesPerMessage) {
-      this.excess ??= new Unusable("too_large", `The Avro data holds over ${LIMITS.valuesPerMessage} values`);
-      if (this.values > LIMITS.valuesPerMessage + this.at - this.start) throw this.excess;
+      this.limitError ??= new Unusable(
+        "too_large",
+        `The Avro data holds over ${LIMITS.valuesPerMessage} values`,
+      );
+      if (this.values > LIMITS.valuesPerMessage + this.at - this.start) throw this.limitError;
     }
     if (++this.depth > LIMITS.nesting) {
       throw new Unusable("too_large", `The Avro data nests deeper than ${LIMITS.nesting} levels`);
     }
     const value = read(this);
     this.depth--;
-    return this.excess ? null : value;
+    return this.limitError ? null : value;
   }
 }
 

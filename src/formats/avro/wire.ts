@@ -43,7 +43,7 @@ export class AvroMessages {
     const read = id === null ? this.fingerprinted(bytes) : this.registered(id);
     const cursor = new AvroCursor(bytes, id === null ? SINGLE_OBJECT_HEADER_BYTES : CONFLUENT_HEADER_BYTES);
     const value = read(cursor);
-    if (cursor.excess) throw cursor.excess;
+    if (cursor.limitError) throw cursor.limitError;
     if (cursor.remaining > 0) throw malformedAvro("goes on past the end of its schema");
     return value;
   }

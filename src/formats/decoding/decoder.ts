@@ -27,8 +27,8 @@ export { confluentSchemaId } from "../avro/wire.js";
 
 export interface DecoderOptions extends WriterSchemas, FeedTimeOptions {
   /**
-   * Is called once for each warning about input that was read but may not be what the user meant. Callers
-   * should show these.
+   * Called once for each warning about input that was read but may not be what the user meant. Callers should
+   * show these warnings.
    */
   readonly warn?: ((warning: string) => void) | undefined;
 }

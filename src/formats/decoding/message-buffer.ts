@@ -8,8 +8,8 @@ import type { Delivery } from "../feed/feed.js";
 export type Payload = () => Buffer | null;
 
 /**
- * Holds what one message gives until its reading is over. A failure of the real sink, such as a full
- * disk, then reaches the caller and is not blamed on the message.
+ * Holds a message's facts and dead letters until the whole message is read. A failure of the real sink, such
+ * as a full disk, then reaches the caller and is not blamed on the message.
  */
 export class MessageBuffer implements FactSink {
   readonly counter: IngestCounter;

@@ -18,7 +18,7 @@ function tableNamed({ envelope, before, after }: Change): string | null {
   return typeof table === "string" ? table : null;
 }
 
-/** The identifiers that `readOmop` gives to what a row says. */
+/** The identifiers that `readOmop` gives to a row's statements. */
 function idsOf(row: JsonObject, table: string, { source }: ReadOptions): string[] {
   const number = KEYS.of(row).whole(table === DEATH ? "person_id" : `${table}_id`);
   if (number === null) return [];

@@ -3,7 +3,10 @@ import { DAY_MS } from "../../config/time-units.js";
 /** Few results take longer than this to be issued. */
 const LONG_DELAY_MS = 7 * DAY_MS;
 const FEWEST_FACTS = 10;
-/** A run of this many is enough, however many ordinary facts came before it. */
+/**
+ * This many delayed facts in one run are enough to suspect an export, however many ordinary facts came
+ * before.
+ */
 const LONG_RUN = 500;
 
 export const EXPORT_DAY_WARNING =

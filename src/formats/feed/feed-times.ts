@@ -12,7 +12,10 @@ import { type ClockChange, clockChangeFinder } from "../time/zone.js";
 import { isMissing } from "../values/missing.js";
 import { EXPORT_DAY_WARNING, ExportDayCheck } from "./export-day.js";
 
-/** SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. It would become the patient's time. */
+/**
+ * SQL Server and spreadsheets write an empty date as 1900-01-01 or just before. Taken as real, such a date
+ * would become the patient's time.
+ */
 export const AFTER_ZERO_DATES = Date.UTC(1900, 0, 2);
 /** A smaller number is more likely a count or an identifier than a time. */
 const SMALLEST_LIKELY_EPOCH = 1e9;
@@ -24,7 +27,7 @@ const FUTURE_ISSUE_WARNING =
 
 export interface FeedTimeOptions {
   readonly now: () => number;
-  /** For several decoders of one source to share, as those of its files do. */
+  /** Lets several decoders of one source, such as one for each of its files, share one check. */
   readonly exportDayCheck?: ExportDayCheck | undefined;
 }
 
@@ -59,7 +62,10 @@ export class FeedTimes {
     throw new Unusable("bad_time", `${what} ${TIME_PROBLEMS[time]}`);
   }
 
-  /** Returns null for a cell that cannot be read. It serves the timestamps of FHIR and HL7, which no user has mapped. */
+  /**
+   * Reads a timestamp that no user has mapped, such as those of FHIR and HL7. Returns null for an unreadable
+   * one.
+   */
   readOptional(cell: unknown, offsetMinutes?: number): number | null {
     const time = cell === undefined || cell === null ? null : this.reader.read(cell, offsetMinutes);
     return typeof time === "number" ? time : null;
@@ -83,7 +89,7 @@ export class FeedTimes {
     // A zero date is how some tables say that an event has not come.
     if (time === null && !(isFlag && this.reader.read(cell) === "zero"))
       counter.rejected(variable, "bad_time");
-    if (time !== null) this.clockChangeAround(time, cell);
+    if (time !== null) this.localClockChange(time, cell);
     return time;
   }
 
@@ -98,20 +104,26 @@ export class FeedTimes {
     return time !== "unreadable" && time !== "no_date" && time !== "small_number" && time !== "zero";
   }
 
-  /** Moves a local time to the second pass of a repeated hour, if the order of the patient's readings of this code shows so. */
-  inSeries(
+  /**
+   * Resolves a local time in the hour that the autumn clock change repeats. The time moves to the second of
+   * the two hours if the order of the patient's readings of this code shows so.
+   */
+  resolveRepeatedHour(
     time: number,
     cell: unknown,
     { patient, status }: Pick<Measurement, "patient" | "status">,
     code: string,
   ): number {
-    const change = this.clockChangeAround(time, cell);
+    const change = this.localClockChange(time, cell);
     // Corrections and withdrawals come out of order.
     if (!change || status === "corrected" || status === "withdrawn") return time;
     return this.repeatedHours.place(`${patient}\0${code}`, time, change);
   }
 
-  /** When a fact became known, from the cell that says so and its time `issued`. Null means at the fact's own `time`. */
+  /**
+   * Returns when a fact became known, or null for at its own `time`. `issued` is the time that was read from
+   * `cell`.
+   */
   known(issued: number | null, cell: unknown, patient: string | null, time: number | null): number | null {
     if (issued === null || this.source.knownAt === "time") return null;
     // A time in the future would move the stream's clock.
@@ -135,7 +147,7 @@ export class FeedTimes {
   }
 
   /** The clock change near a time that has no zone. It warns if the time is one that comes twice. */
-  private clockChangeAround(time: number, cell: unknown): ClockChange | null {
+  private localClockChange(time: number, cell: unknown): ClockChange | null {
     const change = this.clockChangeNear(time);
     if (!change || !this.reader.isLocal(cell) || this.reader.isDateOnly(cell)) return null;
     if (isRepeated(time, change)) this.warn(REPEATED_HOUR_WARNING);

@@ -42,7 +42,7 @@ export class Feed {
   readonly ages: readonly number[];
   /** The number that identifies this source in facts, and the `Details` that hold only that number. */
   readonly key: number;
-  readonly sourced: Details;
+  readonly sourceDetails: Details;
   readonly isTimeless: boolean;
   onWarning: ((warning: string) => void) | undefined;
   private readonly warned = new Set<string>();
@@ -67,7 +67,7 @@ export class Feed {
     this.splitFields = this.labelNames.map((name) => places.get(name) ?? name);
     this.ages = config.variables.filter(({ from }) => from.includes(BIRTH_DATE)).map(({ index }) => index);
     this.key = variableKey(source.topic);
-    this.sourced = { ...NO_DETAILS, source: this.key };
+    this.sourceDetails = { ...NO_DETAILS, source: this.key };
     this.isTimeless = source.timeless && source.format === "record";
     const key = config.pseudonymize?.key;
     const warn = (warning: string): void => this.warn(warning);
@@ -77,7 +77,7 @@ export class Feed {
     this.times = new FeedTimes(config, source, conventions, options, warn);
   }
 
-  /** Gives a warning, the first time only. It must quote nothing from the feed. */
+  /** Gives a warning, the first time only. The warning must quote nothing from the feed. */
   warn(warning: string): void {
     if (this.warned.has(warning)) return;
     this.warned.add(warning);
@@ -111,7 +111,7 @@ export class Feed {
   /** Builds a fact's labels from the cells of the `splitBy` fields. Equal sets of labels share one object. */
   labels(cells: readonly unknown[]): Measurement["labels"] {
     if (cells.length === 0) return NO_LABELS;
-    // One character past the limit is kept, so that routing can still refuse it as too long.
+    // One character past the limit is kept, so that routing can still refuse the label as too long.
     const texts = cells.map((cell) =>
       cell === undefined || typeof cell === "object"
         ? ""

@@ -12,7 +12,7 @@ const UNCACHED = 10 * CACHED;
 const NO_IDENTIFIER =
   /^(?:|na|n\/a|#n\/a|<na>|nan|null|\\n|none|undefined|__debezium_unavailable_value|[.?-]|"")$/i;
 /**
- * Identifiers such as `7.0` only bring a warning: format 1 stored them unchanged, so mending them would
+ * Identifiers such as `7.0` only bring a warning. State format 1 stored them unchanged, so mending them would
  * split patients.
  */
 const SAVED_AS_FLOAT = /^\d+\.0$/;
@@ -38,7 +38,7 @@ export function identifierText(cell: unknown, kind: IdentifierKind): string | nu
   return /[^ -~]/.test(text) ? Buffer.from(text.normalize("NFC")).toString() : text;
 }
 
-/** Gives identifiers the form in which they are kept: as they are, or as a keyed hash. */
+/** Reads identifiers into their stored form: plain text, or a keyed hash under `pseudonymize`. */
 export class Identifiers {
   private readonly recent = new Map<unknown, string>();
   private hits = 0;

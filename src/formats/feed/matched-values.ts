@@ -3,7 +3,10 @@ import type { CodeMatch } from "../values/code-table.js";
 import type { Qualifiers } from "../values/variable-reader.js";
 import { NO_VALUES, type Values } from "./feed.js";
 
-/** Reads one value for each of the variables that its code matches. */
+/**
+ * Reads a result's value for each variable that its code matches. Variables with no usable value are left
+ * out.
+ */
 export function matchedValues(
   match: CodeMatch,
   cell: unknown,

@@ -102,7 +102,9 @@ export function readResult(feed: Feed, result: ResultStatement, delivery: Delive
   const code = ownMatch?.code ?? detached((codes[0] ?? "").slice(0, LIMITS.identifierLength));
   const checked = isByIdAlone ? null : feed.times.checked(stated ?? fallback);
   const isSeries = stated !== null && checked !== null && offsetMinutes === undefined;
-  const time = isSeries ? feed.times.inSeries(checked, result.time, { patient, status }, code) : checked;
+  const time = isSeries
+    ? feed.times.resolveRepeatedHour(checked, result.time, { patient, status }, code)
+    : checked;
   const header: MeasurementHeader = {
     delivery,
     issued,

@@ -2,7 +2,7 @@ import { authorityOf } from "../../facts/authority.js";
 import { type MessageTimestamp, type Statement, sexSpellings, type WithRevision } from "../statement.js";
 import { element, elements, text } from "./element.js";
 import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
-import { EVENT_READERS, endOf, readDeath } from "./events.js";
+import { dischargeId, EVENT_READERS, readDeath } from "./events.js";
 import {
   byLogicalId,
   logicalName,
@@ -30,8 +30,9 @@ export function versionOf({ resource, container }: FhirEntry): WithRevision {
 }
 
 /**
- * Where patients go by a business identifier, every logical id is merged into one, as a second name. So
- * a record that is truly merged away also retires this name, which a later DELETE of it looks for.
+ * The name that marks a logical id as merged into another patient's record. Where patients go by a business
+ * identifier, every logical id is merged into that identifier as an alias. So a true merge also retires this
+ * name, which a later DELETE of the record looks for.
  */
 const retiredName = (logical: string): string => `Retired ${logical}`;
 
@@ -49,7 +50,7 @@ export function readDelete(entry: FhirEntry, wanted: WantedIdentifier): Statemen
     ];
   }
   if (id) {
-    const ids = type === "Encounter" ? [`${type}/${id}`, endOf(`${type}/${id}`)] : [`${type}/${id}`];
+    const ids = type === "Encounter" ? [`${type}/${id}`, dischargeId(`${type}/${id}`)] : [`${type}/${id}`];
     return ids.map((one) => ({ kind: "deletion", id: one, ...timestamp }));
   }
   const searched = searchedIdentifier(url);

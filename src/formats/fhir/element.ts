@@ -2,7 +2,10 @@
 export type Element = Readonly<Record<string, unknown>>;
 
 const LONGEST_SHORT_LIST = 50;
-/** Text is cut at this length. It is well past the limit on identifiers, so that a cut one is still refused. */
+/**
+ * Text is cut at this length. It is well past the limit on identifiers, so that a cut identifier is still
+ * refused.
+ */
 const LONGEST_TEXT = 2048;
 const EMPTY: Element = Object.freeze(Object.create(null));
 
@@ -16,10 +19,10 @@ export const elements = (value: unknown): Element[] =>
   (Array.isArray(value) ? value : [value]).filter(isElement);
 
 /**
- * A repeating element that is short in any real resource. It is cut short, since every result of a Bundle
- * may walk it.
+ * The first items of a repeating element that is short in any real resource. The list is capped, since every
+ * result of a Bundle may walk it.
  */
-export const few = (value: unknown): Element[] =>
+export const firstElements = (value: unknown): Element[] =>
   elements(Array.isArray(value) ? value.slice(0, LONGEST_SHORT_LIST) : value);
 
 export function text(value: unknown): string | undefined {
@@ -35,7 +38,7 @@ const LOINC = "http://loinc.org";
 
 /** A CodeableConcept's codings, LOINC's first. */
 export function codingsOf(concept: unknown): Element[] {
-  const codings = few(element(concept).coding);
+  const codings = firstElements(element(concept).coding);
   return [
     ...codings.filter(({ system }) => system === LOINC),
     ...codings.filter(({ system }) => system !== LOINC),

@@ -6,7 +6,7 @@ import { type Element, element, elements, text } from "./element.js";
 export interface FhirEntry {
   readonly resource: Element;
   readonly fullUrl: string | undefined;
-  /** What a transaction or a history says was done. */
+  /** The entry's `request`, in which a transaction or a history says what was done to the resource. */
   readonly request: Element;
   readonly response: Element;
   /** The resource that contains it, outside which its id means nothing. */

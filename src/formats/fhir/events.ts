@@ -31,7 +31,7 @@ const STATUSES = new Map(
 );
 
 /** The identifier of an Encounter's discharge, from that of its admission. */
-export const endOf = (id: string): string => `${id} end`;
+export const dischargeId = (id: string): string => `${id} end`;
 
 function event(
   entry: FhirEntry,
@@ -49,7 +49,8 @@ function event(
     resultIds(entry, type === "Encounter" || type === "Procedure" ? type : (codes[0] ?? type)),
     displayOf(concept),
   );
-  // A diagnosis that is only considered takes back its own earlier versions, and no other with its code and time.
+  // A differential diagnosis withdraws its own earlier versions, and no other diagnosis with its code and
+  // time.
   if (meaning === "considered")
     return finding.ids.length > 0 ? [{ ...finding, time: null, status: "withdrawn" }] : [];
   if (meaning === "withdrawn")
@@ -86,7 +87,7 @@ function readEncounter(entry: FhirEntry, source: SourceConfig): ResultFinding[] 
   if (!mayHaveBeenStay) return begun;
   // A version that is not a finished stay withdraws the discharge of an earlier version.
   const discharge = event(entry, [DISCHARGE], isStay ? end : undefined, isStay && end ? status : "cancelled")
-    .map((finding) => ({ ...finding, ids: finding.ids.map(endOf) }))
+    .map((finding) => ({ ...finding, ids: finding.ids.map(dischargeId) }))
     .filter(({ time, ids }) => time !== null || ids.length > 0);
   return [...begun, ...discharge];
 }
@@ -152,8 +153,8 @@ export const EVENT_READERS: ReadonlyMap<unknown, EventReader> = new Map<unknown,
 ]);
 
 /**
- * Reads a Patient's death. A whole version with none withdraws an earlier death, but a Bundle's stub of a
- * Patient does not.
+ * Reads a Patient's death. A whole version of the Patient with no death withdraws an earlier one, but a
+ * Bundle's stub of a Patient does not.
  */
 export function readDeath({ resource }: FhirEntry, record: string, isWhole: boolean): ResultFinding[] {
   const time = text(resource.deceasedDateTime);

@@ -1,7 +1,7 @@
 import { foldName } from "../names.js";
 import type { Refusal, ResultFinding } from "../statement.js";
 import { statusNamed } from "../values/status.js";
-import { type Element, element, elements, few, namesOf, text } from "./element.js";
+import { type Element, element, elements, firstElements, namesOf, text } from "./element.js";
 import { type FhirEntry, resolve } from "./entries.js";
 import { resultIds } from "./identity.js";
 import { readReading } from "./value.js";
@@ -37,7 +37,9 @@ function firstOf<Item>(items: readonly Item[], read: (item: Item) => string | un
 }
 
 const linked = (lineage: readonly FhirEntry[], field: string): Element[] =>
-  lineage.flatMap((entry) => few(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)));
+  lineage.flatMap((entry) =>
+    firstElements(entry.resource[field]).map((one) => element(resolve(entry, one)?.resource)),
+  );
 
 /** `lineage` is the Observation, then the panels and the report that it belongs to. */
 export function readObservation(lineage: readonly FhirEntry[]): ResultFinding | undefined {

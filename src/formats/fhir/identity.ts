@@ -1,7 +1,7 @@
 import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { type AuthorityNames, authorityOf } from "../../facts/authority.js";
 import type { WithAuthority } from "../statement.js";
-import { codingsOf, type Element, element, few, text } from "./element.js";
+import { codingsOf, type Element, element, firstElements, text } from "./element.js";
 import { type FhirEntry, logicalId, parseReference, resolve, serverOf } from "./entries.js";
 
 export type WantedIdentifier = SourceConfig["identifier"];
@@ -18,8 +18,8 @@ function named(patient: string, names: AuthorityNames): PatientName {
 }
 
 /**
- * Where patients go by a business identifier, a logical id keeps its type in front, so that the patient
- * with id 7 is never taken for the one with record number 7.
+ * Names a patient by logical id. Where patients go by a business identifier, the id gets `Patient/` in front,
+ * so that the patient with id 7 is never taken for the one with record number 7.
  */
 export const byLogicalId = (id: string, server: string | undefined, wanted: WantedIdentifier): PatientName =>
   named(wanted ? `Patient/${id}` : id, { server });
@@ -31,7 +31,7 @@ export function logicalName(entry: FhirEntry, wanted: WantedIdentifier): Patient
 
 function businessName(identifiers: unknown, wanted: WantedIdentifier): PatientName | undefined {
   const { type, authority } = wanted ?? {};
-  const found = few(identifiers).find(
+  const found = firstElements(identifiers).find(
     (identifier) =>
       text(identifier.value) &&
       (!type || codingsOf(identifier.type).some(({ code }) => code === type)) &&
@@ -49,7 +49,7 @@ export function searchedIdentifier(url: string): Element | undefined {
   return { system: token.slice(0, Math.max(bar, 0)), value: token.slice(bar + 1) };
 }
 
-/** The name by which a Patient resource goes. */
+/** The identifier under which a Patient resource's facts are kept, with its assigning authority. */
 export function patientOf(entry: FhirEntry, wanted: WantedIdentifier): PatientName | undefined {
   const business = businessName(entry.resource.identifier, wanted);
   const urn =
@@ -86,14 +86,14 @@ export function referredId(from: FhirEntry, reference: Element): string | undefi
 }
 
 /**
- * `Observation/ID`, which a DELETE names too, and the business identifiers. Those hold only together with
- * the code, because laboratories put one accession number on every result of a specimen.
+ * A result's identifiers: `Observation/ID`, which a DELETE names too, and its business identifiers. Each of
+ * the latter includes the code, because laboratories put one accession number on every result of a specimen.
  */
 export function resultIds(entry: FhirEntry, code: string): string[] {
   const { resource, container, fullUrl } = entry;
   const id = logicalId(entry);
   const owner = container && logicalId(container);
-  const ids = few(resource.identifier)
+  const ids = firstElements(resource.identifier)
     .filter(({ value }) => text(value))
     .map(({ system, value }) => JSON.stringify([text(system) ?? "", text(value), code]));
   if (id) return [`${resource.resourceType}/${id}`, ...ids];
@@ -103,8 +103,10 @@ export function resultIds(entry: FhirEntry, code: string): string[] {
   return fullUrl && URN.test(fullUrl) ? [fullUrl, ...ids] : ids;
 }
 
-/** Whether a resource's id holds outside its Bundle. That of a resource that is being created may not. */
-export function hasServersId(entry: FhirEntry): boolean {
+/**
+ * Whether a resource's id is valid outside its Bundle. The id of a resource that is being created may not be.
+ */
+export function hasServerAssignedId(entry: FhirEntry): boolean {
   const [id, url] = [logicalId(entry), entry.fullUrl ?? ""];
   const isNew = URN.test(url) || text(entry.request.method)?.toUpperCase() === "POST";
   return id !== undefined && (!isNew || url.endsWith(`:${id}`));

@@ -9,11 +9,11 @@ import {
   type WithRevision,
 } from "../statement.js";
 import { readDelete, readPatient, readRetraction, timestampOf, versionOf } from "./changes.js";
-import { elements, few, isElement, text } from "./element.js";
+import { elements, firstElements, isElement, text } from "./element.js";
 import { entriesOf, type FhirEntry, logicalId, parseReference, resolve } from "./entries.js";
 import { EVENT_READERS } from "./events.js";
 import { isPartialDate, isRetracted, readObservation } from "./findings.js";
-import { hasServersId, referredId, referredPatient } from "./identity.js";
+import { hasServerAssignedId, referredId, referredPatient } from "./identity.js";
 import { textAt } from "./path.js";
 import { classWarnings, isInpatient, isPartOfAnother } from "./stays.js";
 
@@ -25,7 +25,10 @@ const RESOURCE_TYPES = [
   "DiagnosticReport",
   "Bundle",
 ];
-/** Types that are often sent alone, and may be named in a dead letter. Any other is a feed's own text. */
+/**
+ * Unsupported types that are often sent alone. A dead letter names only these, as any other is a feed's own
+ * text.
+ */
 const OTHER_TYPES =
   /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|CodeMatch|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
 /** The most ancestors that are followed. Panels nest three or four deep, and the bound also ends a cycle. */
@@ -82,7 +85,7 @@ function encounterOf(lineage: readonly FhirEntry[], path: string | undefined): s
  * refuse it.
  */
 function isAboutAnother(entry: FhirEntry, patient: string, { source }: ReadOptions): boolean {
-  return few(entry.resource.focus).some((focus) => {
+  return firstElements(entry.resource.focus).some((focus) => {
     const type =
       resolve(entry, focus)?.resource.resourceType ??
       parseReference(text(focus.reference) ?? "")?.type ??
@@ -117,8 +120,8 @@ function refusalOf(
 }
 
 /**
- * A result's revision. Where its report was entered in error, the report's counts, since the result itself
- * need not have changed.
+ * A result's revision. If its report was entered in error, the report's revision is used, since the result
+ * itself need not have changed.
  */
 function versionIn(lineage: readonly FhirEntry[]): WithRevision {
   const report = lineage.find(({ resource }) => isRetracted(resource));
@@ -147,7 +150,7 @@ function toStatement(finding: ResultFinding, lineage: readonly FhirEntry[], opti
     ...finding,
     time,
     ...(refusal && { refusal }),
-    ...(hasServersId(entry) && { isMovable: true }),
+    ...(hasServerAssignedId(entry) && { isMovable: true }),
     ...timestamp,
     ...versionIn(lineage),
   };

@@ -1,7 +1,7 @@
 import type { SourceConfig } from "../../config/sections/source-schema.js";
 import { ADMISSION, DISCHARGE, type Statement } from "../statement.js";
 import { isListedStay } from "../stays.js";
-import { codingsOf, type Element, few, isElement, text } from "./element.js";
+import { codingsOf, type Element, firstElements, isElement, text } from "./element.js";
 
 const INPATIENT_CLASSES = new Set(["IMP", "ACUTE", "NONAC", "INPATIENT"]);
 /** The rest of HL7's ActEncounterCode, and the words of FHIR's early releases. */
@@ -22,7 +22,7 @@ const UNKNOWN_CLASS: Statement = {
 /** An Encounter's class is a Coding in R4, a list of CodeableConcepts in R5, and a word in DSTU2. */
 function classCodings({ class: given }: Element): Element[] {
   if (typeof given === "string") return [{ code: given }];
-  return few(given).flatMap((one) => (one.coding ? codingsOf(one) : [one]));
+  return firstElements(given).flatMap((one) => (one.coding ? codingsOf(one) : [one]));
 }
 
 const classCodes = (encounter: Element): string[] =>
@@ -41,7 +41,10 @@ export function isInpatient(encounter: Element, source: SourceConfig): boolean {
 export const isPartOfAnother = ({ partOf }: Element): boolean =>
   isElement(partOf) && (partOf.reference ?? partOf.identifier) !== undefined;
 
-/** Whether nothing says if this class of Encounter is a stay. A source that lists `stays` has said so of all. */
+/**
+ * Whether it is unknown if this class of Encounter is a stay. A source that lists `stays` leaves no class
+ * unknown.
+ */
 function hasUnknownClass(encounter: Element, { stays }: SourceConfig): boolean {
   return (
     !stays && !classCodes(encounter).some((code) => INPATIENT_CLASSES.has(code) || OTHER_CLASSES.has(code))

@@ -1,6 +1,15 @@
-import { offScale, type Reading } from "../statement.js";
+import { comparatorFromFlags, type Reading } from "../statement.js";
 import { UCUM } from "../units/spelling.js";
-import { codingsOf, displayOf, distinct, type Element, few, isElement, namesOf, text } from "./element.js";
+import {
+  codingsOf,
+  displayOf,
+  distinct,
+  type Element,
+  firstElements,
+  isElement,
+  namesOf,
+  text,
+} from "./element.js";
 
 type FhirValue = Pick<Reading, "value" | "comparator" | "units" | "isAbsent">;
 
@@ -38,12 +47,22 @@ function readValue(holder: Element): FhirValue | undefined {
   return { value: key === "valueTime" || key === "valueDateTime" ? NOT_ONE_VALUE : primitive(value) };
 }
 
-/** The value of an Observation or of one of its components, if it has one or says why it has none. */
+/**
+ * The value of an Observation or of one of its components. Undefined with neither a value nor a reason for
+ * its absence.
+ */
 export function readReading(holder: Element): Reading | undefined {
   const value = readValue(holder);
   const display = displayOf(holder.code);
-  const flags = few(holder.interpretation)
+  const flags = firstElements(holder.interpretation)
     .flatMap(codingsOf)
     .map(({ code }) => text(code));
-  return value && { codes: namesOf(holder.code), ...(display && { display }), ...offScale(flags), ...value };
+  return (
+    value && {
+      codes: namesOf(holder.code),
+      ...(display && { display }),
+      ...comparatorFromFlags(flags),
+      ...value,
+    }
+  );
 }

@@ -8,7 +8,9 @@ const MULTI_BYTE = new Map([
   ["ISO IR87", "iso-2022-jp"],
 ]);
 
-/** Transcodes UTF-16 to UTF-8. It shows in a byte-order mark, or in a zero byte beside the message's first letter. */
+/**
+ * Transcodes UTF-16 to UTF-8. UTF-16 shows in a byte-order mark, or in a zero byte beside the first letter.
+ */
 export function withoutUtf16(bytes: Buffer): Buffer {
   const [first, second] = bytes;
   const little = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);

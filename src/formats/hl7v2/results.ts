@@ -36,7 +36,7 @@ const UNKNOWN_STATUS: Refusal = {
 
 const LONGEST_KEY = 160;
 
-/** What an order gives to each of its results. */
+/** The fields that each result inherits from its order. */
 interface OrderContext extends Pick<ResultFinding, "time" | "issued"> {
   readonly key: string | null;
   /** Undefined where OBR-25 is filled and unknown. */
@@ -58,7 +58,7 @@ export function keyOf(parts: string[]): string {
 }
 
 function contextOf({ request, control, specimen }: Hl7Order): OrderContext {
-  // The filler's number comes first: all the specimens of a standing order share the placer's.
+  // The filler's order number comes first, since all specimens of a standing order share the placer's number.
   const number =
     entityIdentifier(request, 3) ??
     entityIdentifier(control, 3) ??
@@ -97,7 +97,7 @@ function readResult(order: OrderContext, obx: Segment): OrderedFinding[] {
   const code = reading.codes[0] ?? "";
   const [status, ownTime] = [statusOf(order, obx), obx.time(14)];
   const time = ownTime || order.time;
-  // A withdrawal with no time of its own is of the whole series.
+  // A withdrawal with no time of its own applies to the order's whole series of results.
   const mayBeSeries = !instance && (ownTime || (order.observed && status !== "withdrawn"));
   const finding: ResultFinding = {
     time,

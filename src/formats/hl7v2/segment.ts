@@ -31,7 +31,7 @@ const ESCAPED = {
 const cut = (text: string, delimiter: string): string[] =>
   delimiter === "" ? [text] : text.split(delimiter);
 
-function meaningOf(sequence: string, delimiters: Delimiters): string | null {
+function escapeText(sequence: string, delimiters: Delimiters): string | null {
   if (Object.hasOwn(ESCAPED, sequence)) return delimiters[ESCAPED[sequence as keyof typeof ESCAPED]];
   if (/^X(?:[\da-fA-F]{2})+$/.test(sequence)) {
     return decodeText(Buffer.from(sequence.slice(1), "hex"), delimiters.charsets);
@@ -46,7 +46,7 @@ function resolveEscapes(text: string, delimiters: Delimiters): string {
   const parts = text.split(mark);
   let plain = parts[0]!;
   for (let i = 1; i < parts.length; i++) {
-    const meaning = i + 1 < parts.length ? meaningOf(parts[i]!, delimiters) : null;
+    const meaning = i + 1 < parts.length ? escapeText(parts[i]!, delimiters) : null;
     plain += meaning === null ? mark + parts[i] : meaning + parts[++i];
   }
   return plain;

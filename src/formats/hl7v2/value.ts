@@ -1,4 +1,4 @@
-import { offScale, type Reading } from "../statement.js";
+import { comparatorFromFlags, type Reading } from "../statement.js";
 import type { Segment } from "./segment.js";
 
 type ObxValue = Pick<Reading, "value" | "comparator">;
@@ -68,7 +68,7 @@ const flagsOf = (obx: Segment): string[] => obx.repetitions(8).map(([code = ""])
 
 export function readReading(obx: Segment): Reading {
   const display = obx.get(3, 2) || obx.get(3, 5);
-  const value = { ...offScale(flagsOf(obx)), ...readValue(obx), units: readUnits(obx) };
+  const value = { ...comparatorFromFlags(flagsOf(obx)), ...readValue(obx), units: readUnits(obx) };
   const absence = value.value === null && { isAbsent: true };
   return { ...absence, codes: readCodes(obx, 3), ...(display && { display }), ...value };
 }

@@ -33,12 +33,15 @@ const EVENTS = new Map<string, VisitEvent>([
 ]);
 
 /** Whether the patient's class fits the event. PV1-44 and A11 serve both admissions and registrations. */
-function isMeant(name: string, pv1: Segment | undefined): boolean {
+function fitsPatientClass(name: string, pv1: Segment | undefined): boolean {
   if (name !== ADMISSION && name !== REGISTRATION) return true;
   return NOT_ADMITTED.test(pv1?.get(2) ?? "") === (name === REGISTRATION);
 }
 
-/** Where the source lists `stays`, a visit of any other class than those and inpatient has no admission or discharge. */
+/**
+ * Whether a visit is neither inpatient nor listed, in a source that lists `stays`. Such a visit has no
+ * admission or discharge.
+ */
 function isOtherVisit(pv1: Segment | undefined, source: SourceConfig): boolean {
   const patientClass = pv1?.get(2);
   return Boolean(
@@ -66,12 +69,12 @@ export function readVisitEvents(
     const admitted = name === DISCHARGE ? pv1?.time(ADMIT_TIME) : undefined;
     const since = admitted ? { since: admitted } : {};
     if (trigger === cancelledBy) {
-      const effect = isMeant(name, pv1) ? ({ effect: "amendsLatest", ...since } as const) : {};
+      const effect = fitsPatientClass(name, pv1) ? ({ effect: "amendsLatest", ...since } as const) : {};
       return [{ ...event, status: "withdrawn", ...effect }];
     }
     if (trigger !== UPDATE || !timeField) return [];
     const effect = visit ? "amends" : "amendsLatest";
-    if (time && (isMeant(name, pv1) || (visit && name === ADMISSION)))
+    if (time && (fitsPatientClass(name, pv1) || (visit && name === ADMISSION)))
       return [{ ...event, effect, ...since }];
     const isCleared = visit && name === DISCHARGE && pv1?.raw(timeField) === EXPLICIT_NULL;
     return isCleared ? [{ ...event, status: "withdrawn" }] : [];
@@ -88,7 +91,7 @@ const STAY_NUMBERS: readonly [path: RegExp, field: number, triggers: readonly st
   [/^PV1[-.]50(?:[-.]1)?$/i, 6, ["A42", "A51"]],
 ];
 
-/** The stays that this message joins to its own. */
+/** The earlier stay numbers in MRG that this message merges into its own stay. */
 export function priorStays(trigger: string, merges: readonly Segment[], path: string | undefined): string[] {
   const [, field] =
     STAY_NUMBERS.find(([named, , triggers]) => triggers.includes(trigger) && named.test(path ?? "")) ?? [];

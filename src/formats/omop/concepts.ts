@@ -1,6 +1,9 @@
 import type { Reading } from "../statement.js";
 
-/** Inpatient Visit, Emergency Room and Inpatient Visit, and Inpatient Hospital. */
+/**
+ * The visit concepts that are stays: "Inpatient Visit", "Emergency Room and Inpatient Visit" and "Inpatient
+ * Hospital".
+ */
 export const INPATIENT_VISITS: ReadonlySet<string> = new Set(["9201", "262", "8717"]);
 
 /** The type of a visit that had not ended at the export. Its end date is then that of the export. */

@@ -9,7 +9,10 @@ export const UNITS_DISAGREE =
 
 const converters = new Map<string, ReturnType<typeof unitConverter>>();
 
-/** A row's unit as spellings, best first. The last is the concept's number, which `factors` may name and which cannot pass for no unit. */
+/**
+ * The spellings of a row's unit, best first. The last is the concept's number, so that `factors` can name it
+ * and an unknown concept is not taken for a missing unit.
+ */
 export function unitsOf(row: OmopRow): string[] {
   const [concept, source] = [row.concept("unit_concept_id"), row.text("unit_source_value")];
   const spelt = source === null ? [] : [source];

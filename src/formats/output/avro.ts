@@ -39,7 +39,10 @@ export class AvroOutput<Value> {
     return this.type.fromBuffer(body);
   }
 
-  /** For this release's schema and each earlier one: its header, and a decoder that fills the fields that it lacks. */
+  /**
+   * The header and decoder of this release's schema and of each earlier one. Fields that an earlier schema
+   * lacks get their defaults.
+   */
   decoders(): { readonly singleObjectHeader: Buffer; decode(body: Buffer): Value }[] {
     const earlier = this.earlierSchemas.map((name) => {
       const { type, singleObjectHeader } = new AvroOutput(schemaFile(`earlier/${name}`));

@@ -5,7 +5,10 @@ const MOST_CACHED_TIMES = 4096;
 
 /** For each model's columns, their names as keys of JSON. */
 const keysByColumns = new WeakMap<CompactForecast["columns"], readonly string[]>();
-/** A stay's forecasts share its time, and formatting one costs as much as the rest of a line. */
+/**
+ * Formatted times are cached: an episode's forecasts share its time, and formatting one costs as much as the
+ * rest of a line.
+ */
 const isoTimes = new Map<number, string>();
 
 function isoTime(ms: number): string {
@@ -26,7 +29,7 @@ function keysOf(columns: CompactForecast["columns"]): readonly string[] {
   return keys;
 }
 
-/** The JSON that `plainJson` gives for the whole record, made with no object for its maps. */
+/** The same JSON as `plainJson` gives for a forecast, but written without building objects for its maps. */
 export function forecastJson(forecast: CompactForecast): string {
   const { cohort, group, patient, encounter, episodeTime, time, value, modelVersion, modelId } = forecast;
   const { columns, baseline, explained, contributions, doubts, alert, shadow } = forecast;

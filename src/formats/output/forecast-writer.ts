@@ -5,7 +5,7 @@ const [NUMBER_BRANCH, LEVEL_BRANCH] = [0, 2];
 
 const writer = new AvroWriter();
 
-/** Writes schemas/forecast.avsc. The bytes hold until the next call. */
+/** Encodes a record of schemas/forecast.avsc. The bytes are valid only until the next call. */
 export function encodeForecast(forecast: CompactForecast, header: Uint8Array): Uint8Array {
   const { columns, inputs, explained, contributions, shadow } = forecast;
   writer.begin().raw(header);

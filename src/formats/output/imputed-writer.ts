@@ -2,12 +2,14 @@ import type { CompactRecord, PublishedValue } from "../../core/outputs.js";
 import { AvroWriter } from "../../facts/binary/writer.js";
 
 const [FIRST_BRANCH, SECOND_BRANCH] = [2, 4];
-/** After an observed value come `imputed`, which is false, and five nulls. Each is a zero. */
+/**
+ * After an observed value come `imputed`, which is false, and five nulls. Avro writes each as a zero byte.
+ */
 const OBSERVED_ZEROS = 6;
 
 const writer = new AvroWriter();
 
-/** Writes schemas/imputed-record.avsc. The bytes hold until the next call. */
+/** Encodes a record of schemas/imputed-record.avsc. The bytes are valid only until the next call. */
 export function encodeImputed(record: CompactRecord, header: Buffer): Uint8Array {
   writer.begin().raw(header);
   writer.text(record.cohort);

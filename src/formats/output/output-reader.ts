@@ -1,7 +1,10 @@
 import { CONFLUENT_HEADER_BYTES, confluentSchemaId } from "../avro/wire.js";
 import { OUTPUTS, type OutputName, type OutputRecords } from "./avro.js";
 
-/** Reads a message of an output topic, as this release or an earlier one wrote it. It gives null for any other. */
+/**
+ * Makes a reader of an output topic's messages, as this release or an earlier one wrote them. The reader
+ * returns null for any other message.
+ */
 export function outputReader<Name extends OutputName>(
   output: Name,
 ): (message: Buffer) => OutputRecords[Name] | null {

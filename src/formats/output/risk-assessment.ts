@@ -46,7 +46,10 @@ function narrativeOf({ value, alert }: CompactForecast, outcome: string, until: 
   return { status: "generated", div: `<div xmlns="http://www.w3.org/1999/xhtml">${escaped}</div>` };
 }
 
-/** A forecast as a FHIR R4 RiskAssessment in JSON. Its id follows from the key, so a server can take it twice. */
+/**
+ * A forecast as a FHIR R4 RiskAssessment in JSON. Its id is a hash of the key, so that sending it twice makes
+ * no duplicate.
+ */
 export function riskAssessment(
   key: string,
   forecast: CompactForecast,

@@ -6,7 +6,10 @@ import { unwrapUnion } from "./envelopes/unions.js";
 /** A row's values, each in the slot of its field. */
 export type Cells = readonly unknown[];
 
-/** A field that a setting names, found in any of the slots. Without a required one, no row can be read. */
+/**
+ * A field that a setting names, and the slots in any of which it may be found. Without a required field, no
+ * row can be read.
+ */
 export interface ExpectedField {
   readonly setting: string;
   readonly slots: readonly number[];

@@ -20,9 +20,9 @@ const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power)
 const GIVE_UP = Symbol("give up");
 
 /**
- * The stream's fast path: from the bytes of a flat, plain ASCII JSON object straight to cells.
- * JSON.parse builds a hidden class for each pattern of missing keys, which costs more than all the
- * rest of decoding. On anything unusual this gives up, and the general path has the last word.
+ * The stream's fast path: from the bytes of a flat, plain ASCII JSON object straight to cells. JSON.parse
+ * builds a hidden class for each pattern of missing keys, which costs more than all the rest of decoding. On
+ * anything unusual `pick` returns null, and the general parser reads the message.
  */
 export class FlatJson {
   private readonly keysByHash = new Map<number, Key>();
@@ -41,7 +41,7 @@ export class FlatJson {
     const cells: unknown[] = new Array(this.fields.names.length);
     for (let last = this.opening; ; ) {
       let key = last.follower;
-      if (key === null || !this.passExactly(key.text)) {
+      if (key === null || !this.skipKey(key.text)) {
         key = this.next() === QUOTE ? this.key() : null;
         if (key === null || this.next() !== COLON) return null;
         last.follower = key;
@@ -70,8 +70,8 @@ export class FlatJson {
     return -1;
   }
 
-  /** Passes over this key and its colon, if they come next with no space. */
-  private passExactly(key: string): boolean {
+  /** Skips this key and its colon, if they come next with no space. Returns whether they did. */
+  private skipKey(key: string): boolean {
     const { bytes, at } = this;
     const end = at + key.length + 3;
     if (end > bytes.length || bytes[at] !== QUOTE || bytes[end - 2] !== QUOTE || bytes[end - 1] !== COLON)
@@ -81,8 +81,8 @@ export class FlatJson {
     return true;
   }
 
-  /** Passes over a string and gives its hash, or -1 if it needs decoding. */
-  private passString(): number {
+  /** Skips a string and returns its hash, or -1 if the string needs decoding. */
+  private skipString(): number {
     const { bytes } = this;
     let hash = 0;
     for (let at = this.at; at < bytes.length; at++) {
@@ -99,7 +99,7 @@ export class FlatJson {
 
   private key(): Key | null {
     const { bytes, at: start } = this;
-    const hash = this.passString();
+    const hash = this.skipString();
     const length = this.at - 1 - start;
     if (hash === -1 || length > LONGEST_KEY) return null;
     const known = this.keysByHash.get(hash);
@@ -124,7 +124,7 @@ export class FlatJson {
   private value(): unknown {
     const first = this.next();
     const start = this.at;
-    if (first === QUOTE) return this.passString() === -1 ? GIVE_UP : this.text.slice(start, this.at - 1);
+    if (first === QUOTE) return this.skipString() === -1 ? GIVE_UP : this.text.slice(start, this.at - 1);
     if (first === 0x6e) return this.word("ull") ? null : GIVE_UP;
     if (first === 0x74) return this.word("rue") ? true : GIVE_UP;
     if (first === 0x66) return this.word("alse") ? false : GIVE_UP;

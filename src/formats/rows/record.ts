@@ -48,7 +48,10 @@ export class RecordReader extends RowReader {
     return [...super.timeFields, ...this.columns.flatMap(({ at, time }) => (at === UNMAPPED ? [] : time))];
   }
 
-  /** A variable's column is expected only of a sole source, since among several another may feed it. */
+  /**
+   * Variables' columns are expected only where there is one source, since otherwise another source may feed
+   * them.
+   */
   override expectedColumns(): ExpectedField[] {
     const { visitClass } = this.timedColumns;
     const fields = super.expectedColumns();
@@ -70,13 +73,13 @@ export class RecordReader extends RowReader {
   readRow(cells: Cells, delivery: Delivery, sink: FactSink): void {
     const header = this.header(cells, delivery);
     if (!this.feed.isTimeless)
-      header.time = this.feed.times.inSeries(
+      header.time = this.feed.times.resolveRepeatedHour(
         this.eventTime(header.time),
         this.time.cellIn(cells),
         header,
         "",
       );
-    if (header.encounter !== null) header.details = this.feed.sourced;
+    if (header.encounter !== null) header.details = this.feed.sourceDetails;
     this.emit(cells, header, NONE, sink);
   }
 
@@ -85,7 +88,7 @@ export class RecordReader extends RowReader {
     delivery: Delivery,
     sink: FactSink,
   ): void {
-    const details = { ...this.feed.sourced, revision };
+    const details = { ...this.feed.sourceDetails, revision };
     const header = { ...this.header(after, delivery), details };
     if (!this.feed.isTimeless) this.eventTime(header.time);
     const old = this.headerBefore(before, justBefore(delivery), details, header.known);
@@ -95,7 +98,7 @@ export class RecordReader extends RowReader {
     if (isOldKnown && (this.hasMoved(old, header) || oldId !== id))
       this.emit(before!, { ...old, time: null }, [oldId!], sink);
     if (this.hasRowsByTime && isUpdate) {
-      // Format 1 kept one row for each patient.
+      // State format 1 kept one row for each patient, so that row is withdrawn too.
       const lone = [rowId(this.feed.source.topic, null)];
       if (isOldKnown) sink.fact(measurement({ ...old, time: null }, null, lone, NO_VALUES));
       else header.details = { ...details, effect: "movesRow" };
@@ -142,7 +145,7 @@ export class RecordReader extends RowReader {
   private emit(cells: Cells, header: MeasurementHeader, ids: readonly string[], sink: FactSink): void {
     const isWithdrawn = header.status === "withdrawn";
     const values = isWithdrawn ? NO_VALUES : this.values(cells, ids.length > 0, sink.counter);
-    // A withdrawal under the timeless code would also take what other rows and tables have said.
+    // A withdrawal under the code `TIMELESS` would also remove the values of other rows and tables.
     const isTimeless = this.feed.isTimeless && !(isWithdrawn && ids.length > 0);
     sink.fact(measurement(header, isTimeless ? TIMELESS : null, ids, values));
     const rest = header.details?.effect === "movesRow" ? withDetails(header, { effect: "none" }) : header;

@@ -27,7 +27,7 @@ export class ResultReader extends RowReader {
   private readonly unit: number;
   private readonly id: number;
   private readonly comparators: readonly number[];
-  private readonly identified: Details;
+  private readonly movableDetails: Details;
 
   constructor(feed: Feed) {
     super(feed);
@@ -40,7 +40,7 @@ export class ResultReader extends RowReader {
     this.comparators = (names.comparator ? [names.comparator] : COMPARATOR_FIELDS).map((name) =>
       this.slot(name),
     );
-    this.identified = { ...feed.sourced, isMovable: true };
+    this.movableDetails = { ...feed.sourceDetails, isMovable: true };
     this.numberSlots = [this.value];
   }
 
@@ -82,7 +82,7 @@ export class ResultReader extends RowReader {
     if (match && header.time !== null) {
       const { times } = this.feed;
       const cell = this.time.cellIn(cells);
-      if (revision === null) header.time = times.inSeries(header.time, cell, header, code);
+      if (revision === null) header.time = times.resolveRepeatedHour(header.time, cell, header, code);
       if (match.readers[0]!.variable.marker) header.dateOnly ||= times.isDateOnly(cell, code);
     }
     // Only a correction or a new image of the row may replace a good value with none.
@@ -121,7 +121,7 @@ export class ResultReader extends RowReader {
   ): void {
     const header = this.header(after, delivery);
     if (header.status !== "withdrawn") this.timeOf(header);
-    // With no identifier and no old image, an update is taken to be of the result with its code and time.
+    // With no identifier and no old image, an update replaces the result that has the same code and time.
     const was = before && this.codeOf(before) !== "" ? before : isUpdate ? after : null;
     const old = this.headerBefore(was, justBefore(delivery), undefined, header.known);
     const match = old && this.feed.codes.find(this.codeOf(was!));
@@ -194,10 +194,10 @@ export class ResultReader extends RowReader {
     revision: Revision | null,
   ): Details | undefined {
     const sentAs = match?.sentAs ?? null;
-    const plain = ids.length > 0 ? this.identified : undefined;
+    const plain = ids.length > 0 ? this.movableDetails : undefined;
     return sentAs === null && revision === null
       ? plain
-      : { ...(plain ?? this.feed.sourced), sentAs, revision };
+      : { ...(plain ?? this.feed.sourceDetails), sentAs, revision };
   }
 
   private qualifiers(cells: Cells, code: string): Qualifiers | undefined {

@@ -80,7 +80,7 @@ export abstract class RowReader {
     ];
   }
 
-  /** Has `warn` called once with the mapped fields that none of the next rows has. */
+  /** Watches the next rows, and warns once of the mapped fields that none of them has. */
   watchFields(warn: (warning: string) => void): void {
     this.feed.onWarning ??= warn;
     this.watch = new MissingFieldCheck(this.watchedFields(), this.fields.names, warn);
@@ -118,7 +118,10 @@ export abstract class RowReader {
     else this.deleteRow({ before, revision }, before ? unlessUnusable(key) : key(), delivery, sink);
   }
 
-  /** The fields to warn of if no message has them. Variables are left out, since their missing rate shows it. */
+  /**
+   * The fields to warn of if no message has them. Variables are left out, since an absent one shows in its
+   * missing rate.
+   */
   protected watchedFields(): ExpectedField[] {
     return this.expectedColumns().filter(({ setting }) => setting.startsWith("fields."));
   }

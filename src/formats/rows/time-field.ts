@@ -22,7 +22,10 @@ export class TimeField {
   readonly slot: number;
   readonly dateSlot: number;
   readonly timeOfDaySlot: number;
-  /** Whether `fields.timeOfDay` names the pair. In one found by name, digits may be a duration. */
+  /**
+   * Whether `fields.timeOfDay` names the pair. In a pair that was only guessed by name, bare digits may be a
+   * duration.
+   */
   readonly isMapped: boolean;
   private readonly otherSlot: number;
   private readonly warning: string;

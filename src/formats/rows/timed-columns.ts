@@ -47,7 +47,7 @@ export class TimedColumns {
       const hasValue = !Number.isNaN(value) || (isRead && isImage && column.isUnchanged(cells));
       const time = hasValue ? times.readAt(cell, declaredAs, column.isFlag, sink.counter) : null;
       if (time !== null) {
-        // Two stays may have one time. Other rows that repeat a time describe one event.
+        // Two stays with the same time are two events. Other rows that repeat a time describe one event.
         const header = isStay ? row : withDetails(row, { source: null });
         const dateOnly = times.isDateOnly(cell, declaredAs);
         const values = { variables: [index], values: [value] };

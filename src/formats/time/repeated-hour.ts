@@ -9,7 +9,7 @@ export const REPEATED_HOUR_WARNING =
 /** The last reading of a series, with its time read as the first of the two hours. */
 interface SeriesEnd {
   readonly time: number;
-  /** How long after the reading before it. Zero or less where the series is not known to ascend. */
+  /** The time since the previous reading. Zero or less where the series is not known to ascend. */
   readonly stepMs: number;
   readonly pass: "first" | "second" | "over";
 }
@@ -21,7 +21,10 @@ export const isRepeated = (time: number, { at, shiftMs }: ClockChange): boolean 
 export class RepeatedHours {
   private readonly ends = new Map<string, SeriesEnd>();
 
-  /** `time` is near the change, and was read as the first of the two hours. Returns the instant that the order shows. */
+  /**
+   * Returns `time`, moved to the second of the two hours if the order of its series shows so. `time` must be
+   * near the change, and read as the first of the two.
+   */
   place(series: string, time: number, change: ClockChange): number {
     const known = this.ends.get(series);
     const last = known && Math.abs(known.time - change.at) < 12 * change.shiftMs ? known : undefined;

@@ -34,7 +34,7 @@ const SPREADSHEET_DAYS_TO_1970 = 25_569;
 const [EARLIEST, LATEST] = [Date.UTC(1850, 0), Date.UTC(2900, 0)];
 const SECONDS_TO_2100 = Date.UTC(2100, 0) / 1000;
 const LONGEST_TIME = 100;
-/** From here on, which is 1973 in seconds, the size of an epoch time tells its unit. */
+/** The smallest epoch time whose size tells its unit. In seconds it falls in 1973. */
 const SMALLEST_EPOCH = 1e8;
 const NUMERIC = /^-?\d+(?:\.\d+)?(?:e\+?\d+)?$/;
 const DATE_AND_HOUR = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])$/;
@@ -66,11 +66,11 @@ export class TimeReader {
   /** Reads a time as epoch milliseconds. `offsetMinutes` takes the place of the configured zone. */
   read(cell: unknown, offsetMinutes?: number): number | TimeProblem {
     const zone = offsetMinutes === undefined ? this.zone : fixedZone(offsetMinutes);
-    if (typeof cell !== "string" || offsetMinutes !== undefined) return this.moment(cell, zone);
+    if (typeof cell !== "string" || offsetMinutes !== undefined) return this.eventTime(cell, zone);
     // The last time is cached, since consecutive results often share one.
     if (cell !== this.lastText || typeof this.lastTime === "string") {
       this.lastText = cell;
-      this.lastTime = this.moment(cell, zone);
+      this.lastTime = this.eventTime(cell, zone);
     }
     return this.lastTime;
   }
@@ -122,7 +122,7 @@ export class TimeReader {
    * Reads an event's time. The start of 1970 is what change data capture makes of a zero date, unless times
    * are offsets.
    */
-  private moment(cell: unknown, zone: Zone): number | TimeProblem {
+  private eventTime(cell: unknown, zone: Zone): number | TimeProblem {
     const time = this.instant(cell, zone, true);
     const isNearZero = typeof time === "number" && Math.abs(time) < DAY_MS && !this.settings.timeUnit;
     return isNearZero && (time === 0 || time === zone(0)) ? "zero" : time;
@@ -145,10 +145,10 @@ export class TimeReader {
     const text = typeof cell === "number" ? spelt : foldText(spelt);
     const { timeUnit, hasEpochs = true, conventions } = this.settings;
     const isCount = hasEpochs && timeUnit !== "YYYYMMDDHH" && NUMERIC.test(text);
-    if (isCount && timeUnit !== undefined) return this.counted(Number(text), zone);
+    if (isCount && timeUnit !== undefined) return this.fromCount(Number(text), zone);
     if (text[0] === "0" && ZERO_DATE.test(text)) return "zero";
     if (isCount && DATE_AND_HOUR.test(text)) return "ten_digits";
-    if (isCount && !COMPACT_DATE.test(text)) return this.counted(Number(text), zone);
+    if (isCount && !COMPACT_DATE.test(text)) return this.fromCount(Number(text), zone);
     const wall = readWallTime(
       text.replace(/^(\d{14})(\d{3})$/, "$1.$2"),
       conventions.dateOrder,
@@ -158,7 +158,7 @@ export class TimeReader {
     return (wall.offsetMinutes === null ? zone : fixedZone(wall.offsetMinutes))(wall.wallMs);
   }
 
-  private counted(count: number, zone: Zone): number | TimeProblem {
+  private fromCount(count: number, zone: Zone): number | TimeProblem {
     const { timeUnit } = this.settings;
     if (timeUnit === "days" || timeUnit === "spreadsheet") {
       const days = timeUnit === "days" ? count : count - SPREADSHEET_DAYS_TO_1970;
@@ -172,7 +172,7 @@ export class TimeReader {
     if (timeUnit ? timeUnit === "seconds" : size < 1e11) return Math.round(count * 1000);
     if (timeUnit ? timeUnit === "milliseconds" : size < 1e14) return Math.floor(count);
     if (timeUnit ? timeUnit === "microseconds" : size < 1e17) return Math.floor(count / 1e3);
-    // A double holds nanoseconds only to a few hundred, so cutting could fall a millisecond short.
+    // A double holds nanoseconds only to a few hundred, so truncating alone could lose a millisecond.
     return Math.floor(Math.round(count / 1e3) / 1e3);
   }
 }

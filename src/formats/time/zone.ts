@@ -24,7 +24,10 @@ function offsetFinder(timeZone: string): (instant: number) => number {
   };
 }
 
-/** Caches `compute` by day, because each call of Intl takes microseconds. It gets a span a day wider on each side. */
+/**
+ * Caches `compute` by day, because each call of Intl takes microseconds. `compute` gets the day with one more
+ * day on each side.
+ */
 function cachedByDay<Value>(compute: (from: number, to: number) => Value): (time: number) => Value {
   const cache = new Map<number, Value>();
   return (time) => {

@@ -7,7 +7,7 @@ export interface Analyte {
    * units weigh those.
    */
   readonly molarMass: number | null;
-  /** Equivalents in a mole. */
+  /** Equivalents per mole, which converts between mEq and mmol. */
   readonly valence: number | null;
 }
 

@@ -12,7 +12,7 @@ const CACHED_SPELLINGS = 256;
 
 const unchanged: Conversion = (value) => value;
 
-/** Drops the last digits' noise, which would put 98.6 °F a hair outside a range that ends at 37 °C. */
+/** Rounds off floating-point error, which would put 98.6 °F just outside a range that ends at 37 °C. */
 const withoutRoundingNoise = (value: number): number => Number(value.toPrecision(14));
 
 function linear(factor: number, offset = 0): Conversion {
@@ -66,7 +66,7 @@ function firstConversion(
 }
 
 /** The molar mass or valence that all the analytes share, as cholesterol and HDL do. Null if they differ. */
-function agreed(analytes: readonly Analyte[], figure: "molarMass" | "valence"): number | null {
+function sharedConstant(analytes: readonly Analyte[], figure: "molarMass" | "valence"): number | null {
   const [first, ...others] = analytes.map((analyte) => analyte[figure]);
   return others.every((other) => other === first) ? (first ?? null) : null;
 }
@@ -96,14 +96,14 @@ function findConversion(variable: UnitSettings, unit: string): Conversion | null
   const analytes = analytesOf(variable);
   if (analytes.length === 1 && analytes[0] === HBA1C)
     return firstConversion(unit, variable.unit, betweenHba1cScales);
-  const molarMass = variable.molarMass ?? agreed(analytes, "molarMass");
+  const molarMass = variable.molarMass ?? sharedConstant(analytes, "molarMass");
   return firstConversion(unit, variable.unit, (from, to) =>
-    throughMoles(from, to, molarMass, agreed(analytes, "valence")),
+    throughMoles(from, to, molarMass, sharedConstant(analytes, "valence")),
   );
 }
 
 /**
- * Gives, for a unit as a feed spells it, the conversion to the variable's unit, or null where there is
+ * Makes a function that returns the conversion from a feed's unit to the variable's, or null where there is
  * none. A blank unit is the variable's own, and a variable with no unit takes values as they come.
  */
 export function unitConverter(variable: UnitSettings): (unit: string) => Conversion | null {

@@ -40,14 +40,14 @@ export function analyteNamed(text: string): Analyte | undefined {
  * urea is meant.
  */
 export function findAnalytes(name: string, codes: readonly string[], unitIsMolar: boolean): Analyte[] {
-  const firm = new Set<Analyte>();
-  const loose = new Set<Analyte>();
+  const certain = new Set<Analyte>();
+  const ambiguous = new Set<Analyte>();
   const weigh = (text: string, inMoles: boolean): void => {
     const analyte = analyteNamed(text);
     const eitherUrea = inMoles && (analyte === UREA || analyte === UREA_NITROGEN);
-    if (analyte) (eitherUrea ? loose : firm).add(analyte);
+    if (analyte) (eitherUrea ? ambiguous : certain).add(analyte);
   };
   weigh(name, unitIsMolar);
   for (const code of codes) weigh(code, MOLAR_UREA_CODES.includes(withoutSystem(code)));
-  return firm.has(UREA) || firm.has(UREA_NITROGEN) ? [...firm] : [...firm, ...loose];
+  return certain.has(UREA) || certain.has(UREA_NITROGEN) ? [...certain] : [...certain, ...ambiguous];
 }

@@ -2,8 +2,8 @@ import { ATOMS } from "./atoms.js";
 import { possibleSpellings } from "./spelling.js";
 
 /**
- * A value in this unit is `value * scale + offset` in base units. What stands above the line does not
- * cancel what stands below, because mmol/mol, mg/g and % are different measurements in a laboratory.
+ * A value in this unit is `value * scale + offset` in base units. The numerator does not cancel the
+ * denominator, because mmol/mol, mg/g and % are different measurements in a laboratory.
  */
 export interface Unit {
   readonly above: string;

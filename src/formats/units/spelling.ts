@@ -93,8 +93,8 @@ const MOLAR_BY_VOLUME = /^[mnpu]m\/[dm]?l$/;
 const MOLAR = /^[mnpuµμ]?M$/;
 
 /**
- * The plain spellings that a unit may stand for. A capital can give it two, and the other unit of a
- * conversion decides.
+ * The plain spellings that a unit may stand for. A capital can make it ambiguous, as in G/L (grams or 10^9
+ * per litre), and then the other unit of the conversion decides.
  */
 export function possibleSpellings(unit: string): string[] {
   const plain = plainSpelling(unit);

@@ -21,7 +21,10 @@ const ANSWERS = new Map(
 );
 const LONGEST_ANSWER = 40;
 
-/** What a word, a flag or any spelling of a coded value says of whether the thing was found. Undefined for any other value. */
+/**
+ * Reads a word, a boolean or any spelling of a coded value as yes, no or unknown. Undefined for any other
+ * value.
+ */
 export function answerOf(cell: unknown): YesOrNo | undefined {
   if (Array.isArray(cell)) return cell.map(answerOf).find(Boolean);
   if (typeof cell === "boolean") return cell ? "yes" : "no";

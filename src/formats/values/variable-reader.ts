@@ -9,7 +9,7 @@ import { answerOf } from "./answer.js";
 import { isMissing } from "./missing.js";
 import { parseNumber, plainCharacters } from "./number.js";
 
-/** What a message says about a value besides the value. */
+/** What a message gives beside a value, such as its unit or comparator. */
 export interface Qualifiers {
   readonly units?: readonly string[] | undefined;
   readonly comparator?: string | undefined;
@@ -40,7 +40,7 @@ export class VariableReader {
   constructor(
     readonly variable: Variable,
     private readonly conventions: Conventions,
-    /** The variables that take their values from this one, and itself. */
+    /** This variable and those that take their values from it. */
     dependents: readonly Variable[] = [variable],
   ) {
     this.countsCodes = dependents.every(isTally) && !(variable.unit ?? variable.range ?? variable.levels);

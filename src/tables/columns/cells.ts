@@ -39,7 +39,7 @@ export interface Numbers {
   readonly missingWords: number;
   /** Usable cells that start with a needless zero, as `007` does. */
   readonly zeroPadded: number;
-  /** What every cell had beside its number, such as `%`. */
+  /** The unit that every cell had beside its number, such as `%`. */
   readonly unit: string | null;
 }
 

@@ -12,9 +12,15 @@ const TIME_WORD = /(?:^| )(?:dob|at|on)$|date|time/;
 const UNIT_COLUMN = /^(.*?)[ ._-]?(?:units?|uom)$/i;
 const CLOCK = /^\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?$/;
 const YEAR_AND_MONTH = /^(?:19|2[0-2])\d\d-[01]\d$/;
-/** 1927 as a spreadsheet counts days. A prothrombin time, or a time to an event in days, stays below. */
+/**
+ * The least number that is taken for a date: 1927 as a spreadsheet counts days. A prothrombin time, or a time
+ * to an event in days, stays below it.
+ */
 const SMALLEST_DATE = 10_000;
-/** The years 2000 to 2039 in each spelling. No measurement keeps to so narrow a band. */
+/**
+ * The years 2000 to 2039 as spreadsheet days, YYYYMMDD, epoch seconds and epoch milliseconds. No measurement
+ * keeps to so narrow a band.
+ */
 const RECENT_DATES = [
   [36_526, 51_136],
   [20_000_101, 20_400_101],

@@ -14,7 +14,10 @@ const MISSING_PHRASES = [
   "unbekannt|inconnue?|desconocido|onbekend",
 ];
 const MISSING_PHRASE = new RegExp(`^(?:${MISSING_PHRASES.join("|")})$`);
-/** Among words these may be a place or a specialty, such as `ND` and `MSK`. */
+/**
+ * Abbreviations that mean "missing" only among numbers. Among words, `ND` and `MSK` may be a place or a
+ * specialty.
+ */
 const MISSING_ABBREVIATION = /^(?:n[./]? ?[dkr]\.?|ni|nav|msk|dk|k\. ?a\.?)$/;
 const LONGEST_PHRASE = 40;
 

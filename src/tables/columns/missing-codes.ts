@@ -1,7 +1,10 @@
 import { workspace } from "../../estimator/native/workspace.js";
 import type { Numbers } from "./cells.js";
 
-/** 7 to 9, 66, 97, 888, 998, 999.9 and their like, with either sign, and -1 to -9. */
+/**
+ * The usual codes for "missing": -1 to -9, 7 to 9, and with either sign 66, 97, 888, 998, 999.9 and their
+ * like.
+ */
 const CODE_SHAPE = /^(?:-[1-9]|[789]|-?(?:([5-9])\1+|9+[5-8]|9+\.9+))$/;
 /** Any other whole number may be a code once this many rows have it. It is then safe to quote, too. */
 const REPEATED = 3;

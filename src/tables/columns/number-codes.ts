@@ -14,7 +14,10 @@ const CODE_NAME = new RegExp(
 const LETTERED_CODE = /^\s*(?:[A-Z]\d{2,}(?:\.\d+)?|\d{4}[A-Z])\s*$/;
 /** A postcode such as `02134`, or ICD-9's `038.9`. */
 const LEADING_ZERO = /^\s*0\d{2}(?:\d+|\.\d\d?)\s*$/;
-/** A few such cells are slips of the pen, or an analyser's errors. */
+/**
+ * The least share and number of cells that must be spelt like codes. Fewer are typing errors, or an
+ * analyser's errors.
+ */
 const LEAST_SHARE = 0.005;
 const FEWEST_CELLS = 2;
 const SMALLEST_RECORD_NUMBER = 1e6;
@@ -45,7 +48,10 @@ const isNamedAsCodes = (name: string): boolean => CODE_NAME.test(wordsOf(name));
 export const surelyHoldsCodes = (column: RawColumn): boolean =>
   isNamedAsCodes(column.name) && isSpeltAsCodes(column);
 
-/** Whether a column's name or its cells suggest codes or identifiers. Two values fit the same either way. */
+/**
+ * Whether a column's name or its cells suggest codes or identifiers. The name counts only with over two
+ * values, since two give the same fit as numbers or as levels.
+ */
 export function mayHoldCodes(column: RawColumn): boolean {
   const { name, numbers } = column;
   if (isSpeltAsCodes(column) || looksLikeRecordNumbers(numbers.values)) return true;

@@ -7,7 +7,9 @@ import { findMissingCodes, hasCodeShape } from "./missing-codes.js";
 import { type LeftOutReason, readColumn, type TypedColumn, type TypeHint } from "./read-column.js";
 import { splitKnownUnit } from "./units.js";
 
-/** The first cells are all kept. Up to as many more are kept if they have a new text or an extreme number. */
+/**
+ * A profile keeps this many first cells, and up to as many more that have a new text or an extreme number.
+ */
 const CELLS_KEPT = 1_000;
 const MOST_SPELLINGS = 100;
 const MOST_UNITS = 20;
@@ -18,7 +20,7 @@ export interface ProfiledColumn extends TypedColumn {
   readonly missingCodes: readonly number[];
 }
 
-/** One column or code of a feed too long to hold, taken cell by cell in bounded memory. */
+/** Profiles one column or code cell by cell, in bounded memory, for a feed that is too long to hold. */
 export class ColumnProfile {
   /** How many cells had a value. */
   count = 0;
@@ -26,7 +28,7 @@ export class ColumnProfile {
   /** How often each unit came. */
   readonly units = new Map<string, number>();
   private readonly kept: unknown[] = [];
-  /** The one patient who has each text, or null once two have it. */
+  /** For each text, the only patient who has it, or null once two have it. */
   private readonly owners = new Map<string, number | null>();
   private readonly codes = new Set<number>();
   private least = Infinity;

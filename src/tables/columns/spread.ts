@@ -5,7 +5,7 @@ interface ValueSpread {
   readonly least: number;
   readonly greatest: number;
   readonly mean: number;
-  readonly spread: number;
+  readonly standardDeviation: number;
 }
 
 /** Summarises the values that lie strictly between two bounds. */
@@ -20,7 +20,7 @@ export function describeBetween(values: Float64Array, low: number, high: number)
       least: summary[1]!,
       greatest: summary[2]!,
       mean: summary[3]!,
-      spread: summary[4]!,
+      standardDeviation: summary[4]!,
     };
   });
 }

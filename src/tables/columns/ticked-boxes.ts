@@ -34,8 +34,9 @@ export function listsBoxes(cells: readonly unknown[]): boolean {
 }
 
 /**
- * Whether a column holds tick-all answers, such as `1,2` beside `3` and `1,2,4`. With no more than two
- * boxes an answer, in a file that may have decimal commas, it can only be suspected.
+ * Whether a column holds answers to a "tick all that apply" question, such as `1,2` beside `3` and `1,2,4`.
+ * The result is only `perhaps` where no answer has over two boxes and the cells may be numbers with decimal
+ * commas.
  */
 export function holdsTicks({ numbers, decimal, cellAt, cells }: RawColumn): "surely" | "perhaps" | null {
   const fraction = firstFraction(numbers.values);

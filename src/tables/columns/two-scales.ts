@@ -1,24 +1,28 @@
 /** A column in two units shows as two groups of like shape on the log scale, with next to nothing between them. */
 
 const SAMPLE_SIZE = 1_000;
-/** Steps of this share of a table meet its rows evenly, whatever pattern repeats in them. */
-const GOLDEN_SHARE = (Math.sqrt(5) - 1) / 2;
+/** Sampling in golden-ratio steps covers a table's rows evenly, whatever pattern repeats in them. */
+const GOLDEN_STEP = (Math.sqrt(5) - 1) / 2;
 const FEWEST_IN_GROUP = 5;
 const FEWEST_DISTINCT = 4;
 /**
- * By the ratio of the groups' medians, how many standard deviations must lie between them. One flat spread of
- * values gives 2.7. Natural groups, such as children and adults, seldom differ by more than a small ratio.
+ * How many standard deviations must lie between two groups, by the ratio of their medians. A uniform
+ * distribution cut in two gives 2.7. Natural groups, such as children and adults, seldom differ by more than
+ * a small ratio.
  */
 const SEPARATIONS = [
   { ratio: 2.1, separation: 10 },
   { ratio: 6, separation: 7.5 },
   { ratio: 12, separation: 5 },
 ];
-/** A change of unit leaves the spread of the logarithms as it is. */
+/**
+ * The most by which the two groups' spreads may differ, since a change of unit leaves the spread of the
+ * logarithms as it is.
+ */
 const MOST_SPREAD_RATIO = 2.5;
 /** Rounding, and the zero of Fahrenheit's scale, change a narrow spread by up to this much. */
 const SPREAD_SLACK = 0.03;
-const QUARTILES_APART = 1.349;
+const NORMAL_IQR = 1.349;
 const TEMPERATURE_NAME = /temp|fever/i;
 
 export type TwoScales = "°C and °F" | "fractions and percentages" | "two units";
@@ -29,7 +33,7 @@ function sortedLogs(values: Float64Array): Float64Array {
   const logs = new Float64Array(size);
   let [count, negative] = [0, 0];
   for (let k = 0; k < size; k++) {
-    const value = values[size === values.length ? k : Math.floor(((k * GOLDEN_SHARE) % 1) * values.length)]!;
+    const value = values[size === values.length ? k : Math.floor(((k * GOLDEN_STEP) % 1) * values.length)]!;
     if (value > 0) logs[count++] = Math.log(value);
     else if (value < 0) negative++;
   }
@@ -51,13 +55,15 @@ function bestCut(logs: Float64Array): number {
 
 const quantile = (sorted: Float64Array, share: number): number => sorted[Math.floor(share * sorted.length)]!;
 const spreadOf = (sorted: Float64Array): number =>
-  (quantile(sorted, 0.75) - quantile(sorted, 0.25)) / QUARTILES_APART;
+  (quantile(sorted, 0.75) - quantile(sorted, 0.25)) / NORMAL_IQR;
 const isVaried = (logs: Float64Array): boolean =>
   logs.length >= FEWEST_IN_GROUP && new Set(logs).size >= FEWEST_DISTINCT;
 const countUpTo = (logs: Float64Array, value: number): number =>
   logs.findLastIndex((log) => log <= Math.log(value)) + 1;
 
-/** Fractions reach up to 1 and percentages down to it, so no gap need lie between them. */
+/**
+ * Whether a column mixes fractions and percentages. Both reach 1, so no gap need lie between the two groups.
+ */
 function mixesFractions(logs: Float64Array): boolean {
   if (logs[0]! >= 0 || countUpTo(logs, 100) < logs.length) return false;
   const cut = countUpTo(logs, 1);

@@ -4,7 +4,7 @@ import { allRows, gather } from "../../validation/columns.js";
 import type { ForecastColumns } from "../../validation/types.js";
 import type { TableOutcome } from "../outcome.js";
 
-/** What happened in a table, and to whom. The outcome is in its own unit, before any transform. */
+/** A table's observed outcomes and their patients. The outcome is in its own unit, before any transform. */
 export interface TableObservations {
   readonly outcome: Pick<TableOutcome, "values" | "event" | "time">;
   readonly patients: readonly string[];

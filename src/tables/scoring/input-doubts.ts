@@ -1,6 +1,6 @@
 import { plural } from "../../plural.js";
 
-/** By warning code, what is said of a covariate's cells. None quotes a value. */
+/** The text of each warning about a covariate's cells, by its code. None quotes a value. */
 const SENTENCES = {
   "unknown-level": "with a level that the model does not have, treated as missing",
   "not-a-number": "with no finite number, treated as missing",

@@ -64,7 +64,7 @@ export class TableScorer {
     };
   }
 
-  /** Each is `code: sentence`, and covers all rows scored so far. */
+  /** The warnings for all rows scored so far, each as `code: sentence`. */
   warnings(): string[] {
     const candidates = this.hasHeader() ? this.otherColumns : [];
     const absent = [...this.names]
@@ -82,7 +82,10 @@ export class TableScorer {
     return [...absent, ...empty, ...this.doubts.warnings()];
   }
 
-  /** With no header, a column's name would quote the first patient's row. */
+  /**
+   * Whether the table seems to have a header. Without one, naming a column in a message would quote the first
+   * patient's row.
+   */
   private hasHeader(): boolean {
     return this.otherColumns.every((name) => parseNumber(name) === "not_a_number");
   }

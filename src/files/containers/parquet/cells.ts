@@ -1,7 +1,7 @@
 import type { FileMetaData, SchemaElement } from "hyparquet";
 import { parseFloat16 } from "hyparquet/src/convert.js";
 import { DAY_MS } from "../../../config/time-units.js";
-import { dayCount, meaningOf } from "../../../formats/rows/envelopes/logical-types.js";
+import { dayCount, logicalTypeReader } from "../../../formats/rows/envelopes/logical-types.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { decodeText } from "../../../formats/text.js";
 
@@ -21,7 +21,7 @@ function wholeNumber(stored: bigint | number): Cell {
   return Number.isSafeInteger(number) ? number : String(stored);
 }
 
-/** Single precision holds 1.2 as 1.2000000477, which is not what was written. */
+/** The shortest decimal that rounds to this 32-bit float, so that 1.2 does not turn into 1.2000000477. */
 function shortestFloat(stored: number): number {
   for (const digits of FLOAT_DIGITS) {
     const short = Number(stored.toPrecision(digits));
@@ -31,7 +31,7 @@ function shortestFloat(stored: number): number {
 }
 
 function decimal(scale: number): ToCell {
-  const unscale = meaningOf("decimal", scale)!;
+  const unscale = logicalTypeReader("decimal", scale)!;
   return (stored: Uint8Array | bigint | number) => {
     if (stored instanceof Uint8Array) return unscale(asBuffer(stored)) as Cell;
     return scale === 0 ? wholeNumber(stored) : Number(`${stored}e${-scale}`);

@@ -21,7 +21,7 @@ function arrowDurations(base64: string): Duration[] {
   };
   const child = (table: number, slot: number): number => follow(slotAt(table, slot)!);
   const found: Duration[] = [];
-  // A damaged schema could name its fields again and again.
+  // The count of fields is bounded, since a damaged schema could refer to its fields in a loop.
   let fieldsLeft = bytes.length;
   const visit = (list: number, prefix: string): void => {
     for (let k = 0; k < bytes.readUInt32LE(list) && fieldsLeft-- > 0; k++) {
@@ -62,7 +62,7 @@ const READERS = new Map<string, (value: string, metadata: FileMetaData) => Durat
   ["org.apache.spark.sql.parquet.row.metadata", sparkDurations],
 ]);
 
-/** By the name of each column of durations, how many of its units make a day. Unreadable notes are passed over. */
+/** Maps each column of durations to how many of its units make a day. Unreadable metadata is skipped. */
 export function findDurations(metadata: FileMetaData): Map<string, number> {
   return new Map(
     (metadata.key_value_metadata ?? []).flatMap(({ key, value = "" }) => {

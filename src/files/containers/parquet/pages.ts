@@ -34,10 +34,15 @@ const AS_STORED = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (nanos: bigint
 export class PageCursor {
   private readonly reader: { view: DataView; offset: number };
   private readonly decoder: Parameters<typeof convert>[1];
-  /** The definition level of a cell that is not null, nor in a struct that is. */
+  /** The definition level of a cell that has a value: neither it nor any struct around it is null. */
   private readonly present: number;
   private dictionary: Cell[] = [];
-  private page = { rows: 0, levels: [] as number[], values: [] as ArrayLike<unknown>, isCoded: false };
+  private page = {
+    rows: 0,
+    levels: [] as number[],
+    values: [] as ArrayLike<unknown>,
+    isDictionaryEncoded: false,
+  };
   private row = 0;
   private value = 0;
 
@@ -57,18 +62,20 @@ export class PageCursor {
   }
 
   next(): Cell {
-    while (this.row >= this.page.rows) this.turnPage();
-    const { levels, values, isCoded } = this.page;
+    while (this.row >= this.page.rows) this.readNextPage();
+    const { levels, values, isDictionaryEncoded } = this.page;
     const level = levels.length > 0 ? levels[this.row] : this.present;
     this.row++;
     if (level !== this.present) return null;
     const stored = values[this.value++];
-    const cell = isCoded ? this.dictionary[stored as number] : this.column.toCell(stored as never);
+    const cell = isDictionaryEncoded
+      ? this.dictionary[stored as number]
+      : this.column.toCell(stored as never);
     if (cell === undefined) throw new RangeError("A value is not in its page");
     return cell;
   }
 
-  private turnPage(): void {
+  private readNextPage(): void {
     const { reader, decoder } = this;
     const header = parquetHeader(reader);
     const { uncompressed_page_size: size, data_page_header: first, data_page_header_v2: second } = header;
@@ -88,8 +95,13 @@ export class PageCursor {
     const { definitionLevels: levels = [], dataPage } = first
       ? readDataPage(decompressPage(bytes, size, decoder.codec, CODECS), first, decoder)
       : readDataPageV2(bytes, header, decoder);
-    const isCoded = encoding.endsWith("_DICTIONARY");
-    this.page = { rows, levels, values: isCoded ? dataPage : convert(dataPage, decoder), isCoded };
+    const isDictionaryEncoded = encoding.endsWith("_DICTIONARY");
+    this.page = {
+      rows,
+      levels,
+      values: isDictionaryEncoded ? dataPage : convert(dataPage, decoder),
+      isDictionaryEncoded,
+    };
     [this.row, this.value] = [0, 0];
   }
 }

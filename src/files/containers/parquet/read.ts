@@ -103,7 +103,7 @@ async function* readGroups(
   }
 }
 
-/** What the user should know of the columns whose meaning the file leaves to the reader. */
+/** Notices on how durations and INT96 times are read, since the file leaves that to the reader. */
 function columnNotices(columns: readonly FlatColumn[], metadata: FileMetaData): string[] {
   const namesOf = (test: (column: FlatColumn) => boolean): string =>
     columns

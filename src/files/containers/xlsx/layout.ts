@@ -51,8 +51,10 @@ export function layoutOf(parts: ReadonlyMap<string, Buffer>): SheetLayout[] {
   });
 }
 
-/** XML has two spellings of a true flag, and read-excel-file knows only `1`. */
-export function withDateSystemSpelt(workbook: Buffer): Buffer {
+/**
+ * Rewrites `date1904="true"` as `"1"`. XML allows both spellings, and read-excel-file knows only the second.
+ */
+export function withDate1904AsDigit(workbook: Buffer): Buffer {
   return Buffer.from(workbook.toString("latin1").replace(/(?<=\bdate1904=["'])true/i, "1"), "latin1");
 }
 
@@ -62,7 +64,8 @@ export function withMergesFilled(
   merges: readonly MergedCell[],
 ): readonly (readonly unknown[])[] {
   const filled = new Map<number, unknown[]>();
-  // Merged cells cannot overlap. A damaged file's could take endless time.
+  // Valid merged cells cannot overlap. The bound keeps a damaged file's overlapping ones from taking endless
+  // time.
   let cellsLeft = rows.length * (rows[0]?.length ?? 0);
   for (const { top, left, bottom } of merges) {
     const value = rows[top]?.[left] ?? null;

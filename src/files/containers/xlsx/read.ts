@@ -11,7 +11,10 @@ interface SheetTable {
   readonly sheet: Sheet;
   readonly header: TextRow;
   readonly hasTitle: boolean;
-  /** How well it suits the reader: the count of expected names in its header, plus 1 if it is a table at all. */
+  /**
+   * The score by which a sheet is chosen: the count of expected names in its header, plus 1 if it is a table
+   * at all.
+   */
   readonly rank: number;
 }
 
@@ -45,7 +48,10 @@ async function* rowsBelow({ sheet: { rows }, header }: SheetTable): AsyncGenerat
   }
 }
 
-/** What the user should know of cells below the header that a spreadsheet shows otherwise than it stores them. */
+/**
+ * Notices on merged cells and hidden rows below the header, which a spreadsheet shows otherwise than it
+ * stores them.
+ */
 function layoutNotices({ sheet: { merges, hiddenRows }, header }: SheetTable): string[] {
   const below = merges.filter(({ top }) => top >= header.line);
   const down = below.filter(({ top, bottom }) => bottom > top).length;

@@ -2,12 +2,12 @@ import readWorkbook from "read-excel-file/universal";
 import { Unusable } from "../../../facts/dead-letter.js";
 import type { Cell } from "../../../formats/rows/flatten.js";
 import { LIMITS } from "../../../limits.js";
-import { columnNumber, layoutOf, type SheetLayout, withDateSystemSpelt } from "./layout.js";
+import { columnNumber, layoutOf, type SheetLayout, withDate1904AsDigit } from "./layout.js";
 import { storedZip, unzip } from "./zip.js";
 
 export interface Sheet extends SheetLayout {
   readonly name: string;
-  /** From the sheet's first row, all of one width. */
+  /** The rows, starting at the sheet's first. All have the same width. */
   readonly rows: readonly (readonly unknown[])[];
 }
 
@@ -18,7 +18,7 @@ const ADDRESS =
 const ISO_DATE_CELL = /(<(?:\w+:)?c\s[^<>]*?\bt=["'])d(["'])/g;
 const UNSAVED_FORMULA = /<\/f>(?:<v ?\/>|<v><\/v>)?<\/c>/;
 const MOST_ROWS = 2 ** 20;
-/** A date is a fraction of days, which misses a whole second by a hair. */
+/** A date is stored as a fraction of days, and so is rounded to a whole second that lies this close. */
 const ROUNDING_MS = 5;
 
 /** The size of a sheet's rectangle. read-excel-file fills all of it, so one far cell could take all memory. */
@@ -63,12 +63,12 @@ async function parseSheets(zip: Buffer, onUnsavedFormula: () => void): Promise<S
       throw new Unusable("too_large", `Its sheets span more than the limit of ${LIMITS.unpackedCells} cells`);
     }
     hasUnsaved ||= UNSAVED_FORMULA.test(xml);
-    // The reader would take an ISO date in the machine's zone, so it is given one as text.
+    // read-excel-file would read an ISO date in the machine's zone, so such cells are retyped as text.
     if (xml.search(ISO_DATE_CELL) >= 0)
       parts.set(name, Buffer.from(xml.replace(ISO_DATE_CELL, "$1str$2"), "latin1"));
   }
   if (hasUnsaved) onUnsavedFormula();
-  parts.set("xl/workbook.xml", withDateSystemSpelt(parts.get("xl/workbook.xml")!));
+  parts.set("xl/workbook.xml", withDate1904AsDigit(parts.get("xl/workbook.xml")!));
   const layouts = layoutOf(parts);
   const sheets = await readWorkbook(storedZip(parts), { parseNumber: exactNumber, trim: false });
   return sheets.map(({ sheet, data }, at) => ({ name: sheet, rows: data, ...layouts[at]! }));

@@ -22,8 +22,11 @@ function directoryStart(zip: Buffer): number {
   return Number(zip.readBigUInt64LE(zip.lastIndexOf("PK\x06\x06", undefined, "latin1") + 48));
 }
 
-/** Zip64 moves each number that needs it into an extra field, in a fixed order. */
-function widened(numbers: readonly number[], extra: Buffer): number[] {
+/**
+ * Reads the sizes and offsets that overflow 32 bits from Zip64's extra field, which holds them in a fixed
+ * order.
+ */
+function withZip64Values(numbers: readonly number[], extra: Buffer): number[] {
   if (!numbers.includes(IN_ZIP64)) return [...numbers];
   let at = 0;
   while (extra.readUInt16LE(at) !== 1) at += 4 + extra.readUInt16LE(at + 2);
@@ -38,7 +41,7 @@ function* membersOf(zip: Buffer): Generator<ZipMember> {
     const nameEnd = at + LENGTHS.central + zip.readUInt16LE(at + 28);
     const extraEnd = nameEnd + zip.readUInt16LE(at + 30);
     const stated = [24, 20, 42].map((field) => zip.readUInt32LE(at + field));
-    const [size = 0, packedSize = 0, header = 0] = widened(stated, zip.subarray(nameEnd, extraEnd));
+    const [size = 0, packedSize = 0, header = 0] = withZip64Values(stated, zip.subarray(nameEnd, extraEnd));
     const start = header + LENGTHS.local + zip.readUInt16LE(header + 26) + zip.readUInt16LE(header + 28);
     const name = zip.toString("utf8", at + LENGTHS.central, nameEnd);
     yield {
@@ -52,7 +55,10 @@ function* membersOf(zip: Buffer): Generator<ZipMember> {
   }
 }
 
-/** The members whose names match. Their stated sizes are checked before any is unpacked, and held to after. */
+/**
+ * Unpacks the members whose names match. Their stated sizes are checked against the limit first, and none may
+ * unpack to more than it states.
+ */
 export function unzip(zip: Buffer, names: RegExp): Map<string, Buffer> {
   const members = [...membersOf(zip)].filter(({ name }) => names.test(name));
   if (members.reduce((sum, { size }) => sum + size, 0) > LIMITS.unpackedBytes) {
@@ -72,7 +78,7 @@ export function unzip(zip: Buffer, names: RegExp): Map<string, Buffer> {
   return new Map(members.map((member) => [member.name, unpack(member)]));
 }
 
-/** An archive with no compression and no checksums, for a reader in this process. */
+/** Builds a zip archive with no compression and no checksums, for read-excel-file to read in this process. */
 export function storedZip(members: ReadonlyMap<string, Buffer>): Blob {
   const [body, directory]: [Buffer[], Buffer[]] = [[], []];
   let offset = 0;

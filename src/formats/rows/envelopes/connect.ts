@@ -1,9 +1,12 @@
 import { isObject, parseJson } from "../../json.js";
-import { meaningOf } from "./logical-types.js";
+import { logicalTypeReader } from "./logical-types.js";
 
 function applySchema(schema: unknown, value: unknown): unknown {
   if (!isObject(schema) || value === null) return value;
-  const meaning = meaningOf(schema.name, isObject(schema.parameters) ? schema.parameters.scale : undefined);
+  const meaning = logicalTypeReader(
+    schema.name,
+    isObject(schema.parameters) ? schema.parameters.scale : undefined,
+  );
   if (meaning) return meaning(value);
   if (Array.isArray(value)) return value.map((item) => applySchema(schema.items, item));
   if (!isObject(value)) return value;

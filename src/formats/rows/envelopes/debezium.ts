@@ -21,7 +21,7 @@ const ENVELOPE_KEY = /^(?:before|after|source|transaction|ts_[mun]s)$/;
 
 function image(value: unknown): JsonObject | null {
   const inner = unwrapUnion(value);
-  // A row of one column can look like a union, but what a union wraps here is a row.
+  // A row of one column can look like a union, so a wrapper is removed only if it holds an object.
   const row = parseEmbedded(isObject(inner) ? inner : value);
   return isObject(row) ? row : null;
 }

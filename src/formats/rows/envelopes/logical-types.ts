@@ -57,7 +57,7 @@ const TIMES = new Map<unknown, LogicalTypeReader>([
   ["org.apache.kafka.connect.data.Date", dayCount],
   ["org.apache.kafka.connect.data.Timestamp", instant(1)],
   ["io.debezium.time.Date", dayCount],
-  // These come from columns with no zone, which Debezium counts as if they were in UTC.
+  // These three types come from columns with no zone, which Debezium counts as if they were in UTC.
   ["io.debezium.time.Timestamp", localTime(1)],
   ["io.debezium.time.MicroTimestamp", localTime(1e3)],
   ["io.debezium.time.NanoTimestamp", localTime(1e6)],
@@ -88,7 +88,7 @@ export function unscaleStruct(value: unknown): unknown {
 }
 
 /** The reader for an Avro `logicalType`, or for the name of a Kafka Connect schema. */
-export function meaningOf(name: unknown, scale: unknown): LogicalTypeReader | undefined {
+export function logicalTypeReader(name: unknown, scale: unknown): LogicalTypeReader | undefined {
   const isDecimal = name === "decimal" || name === "org.apache.kafka.connect.data.Decimal";
   if (!isDecimal) return TIMES.get(name);
   const places = typeof scale === "object" && scale !== null ? Number.NaN : Number(scale ?? 0);

@@ -23,7 +23,7 @@ export function justBefore(delivery: Delivery): Delivery {
   return { ...delivery, position: delivery.position - 0.5 };
 }
 
-/** Fills the columns that the new image leaves out as unchanged from the old image. */
+/** Copies from the old image each column that the new image omits as unchanged. */
 export function filledIn(after: Image, before: Image | null): Image {
   return after.map((cell, slot) =>
     isUnavailable(cell) && !isMissing(before?.[slot]) ? before![slot] : cell,
