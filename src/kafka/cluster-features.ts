@@ -3,7 +3,7 @@ import type { Connection } from "./client/connection.js";
 import { KafkaFailure } from "./client/failure.js";
 import { API_KEYS } from "./client/kafkajs-internals.js";
 
-/** By feature, the requests that it takes. The node speaks only the versions listed, or where none is, any. */
+/** The requests that each feature needs, with the versions that the node speaks. An empty list means any. */
 const FEATURES: Readonly<Record<string, Readonly<Record<string, readonly number[]>>>> = {
   transactions: {
     InitProducerId: [],
@@ -28,7 +28,7 @@ interface ApiVersions {
 }
 
 /** A sentence for each feature whose requests the cluster does not offer. */
-export async function lackedFeatures(connection: Connection): Promise<string[]> {
+export async function missingFeatures(connection: Connection): Promise<string[]> {
   const { apiVersions } = await connection.retry(() =>
     connection.cluster.askAny((link) => link.call<ApiVersions>("ApiVersions", {})),
   );
@@ -60,7 +60,10 @@ export async function transactionFault(connection: Connection, node: string): Pr
   }
 }
 
-/** What a service that is known by its host name limits, and does not say through the protocol. */
+/**
+ * Notes on the limits of a managed service, which is recognised by its host name. The protocol does not tell
+ * them.
+ */
 export function serviceNotes(brokers: readonly string[]): string[] {
   if (!brokers.some((broker) => EVENT_HUBS_HOST.test(broker))) return [];
   return [

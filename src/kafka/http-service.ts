@@ -7,7 +7,7 @@ const TIMEOUT_MS = 10_000;
 
 export interface HttpReply<Body> {
   readonly status: number;
-  /** Null unless it is a JSON object. */
+  /** The parsed body. Null unless the body is a JSON object. */
   readonly body: Partial<Body> | null;
   readonly text: string;
 }
@@ -15,7 +15,7 @@ export interface HttpReply<Body> {
 interface HttpCall {
   readonly auth?: string | undefined;
   readonly headers: OutgoingHttpHeaders;
-  /** Makes it a POST. */
+  /** A request with a payload is a POST. */
   readonly payload?: string | undefined;
   readonly signal?: AbortSignal;
 }
@@ -34,7 +34,10 @@ export class HttpService {
     if (protocol === "https:") this.tls = new TlsSettings(files, where);
   }
 
-  /** Gives the reply, or the code of the error where none comes. The query of the service's URL goes with each request. */
+  /**
+   * Returns the reply, or the error's code if no reply comes. The query of the service's URL goes with each
+   * request.
+   */
   ask<Body>(path: string, { payload, ...call }: HttpCall): Promise<HttpReply<Body> | string> {
     const request = this.tls ? requestTls : requestPlain;
     const method = payload === undefined ? "GET" : "POST";

@@ -10,7 +10,10 @@ export interface SchemaIds extends Readonly<Record<OutputName, number | null>> {
   readonly updateSchema?: string;
 }
 
-/** The node goes on without a schema that is new in this release, and that the registry refuses. */
+/**
+ * Registers the outputs' schemas. If the registry refuses one that is new in this release, the node goes on
+ * without it.
+ */
 export async function registerOutputs(
   topics: Topics,
   registry: Registry,

@@ -18,14 +18,17 @@ import type { SchemaIds } from "./output-schemas.js";
 import type { OptionalRole } from "./topics/rules.js";
 import type { Topics } from "./topics/survey.js";
 
-/** A dead letter's bytes beside its payload, and those of its batch. */
-const LETTER_BYTES = 2048;
+/** Room for a dead letter's other fields and its batch's header, beside its payload. */
+const DEAD_LETTER_OVERHEAD_BYTES = 2048;
 
 /** How an output's keys are spread over its topic. */
 export interface OutputLayout {
   readonly id: string | undefined;
   readonly partitions: number;
-  /** Whether some keys are on other partitions than `partitions` says. A tombstone then goes to all. */
+  /**
+   * Whether some keys are on another partition than a count of `partitions` gives them. A tombstone then goes
+   * to every partition.
+   */
   readonly hasStrays?: boolean;
 }
 
@@ -34,7 +37,7 @@ export type OutputLayouts = Readonly<
 >;
 
 /** The topic with the number of partitions that its keys are spread over, if the node has the topic. */
-export function laidOut(topic: Topic | undefined, layout: OutputLayout | undefined): Topic | undefined {
+export function withLayout(topic: Topic | undefined, layout: OutputLayout | undefined): Topic | undefined {
   return topic && layout && { ...topic, partitions: layout.partitions };
 }
 
@@ -70,8 +73,8 @@ export class OutputWriter {
     layouts: OutputLayouts,
   ): void {
     const { headers, topics } = this;
-    const coefficientsTopic = laidOut(topics.coefficients, layouts.coefficients)!;
-    const imputedTopic = laidOut(topics.imputed, layouts.imputed)!;
+    const coefficientsTopic = withLayout(topics.coefficients, layouts.coefficients)!;
+    const imputedTopic = withLayout(topics.imputed, layouts.imputed)!;
     for (const update of updates) {
       const value = this.updateOutput.encode(update, headers.coefficients!);
       outbox.add(coefficientsTopic, keyOf(update.cohort, update.group), value);
@@ -80,20 +83,20 @@ export class OutputWriter {
       if (!value && layouts.imputed.hasStrays) outbox.addToAll(imputedTopic, { key, value });
       else outbox.add(imputedTopic, key, value && encodeImputed(value, headers.imputed!));
     }
-    this.addForecasts(outbox, forecasts, laidOut(topics.forecasts, layouts.forecasts));
+    this.addForecasts(outbox, forecasts, withLayout(topics.forecasts, layouts.forecasts));
     this.addRiskAssessments(
       outbox,
       forecasts,
-      laidOut(topics["risk-assessments"], layouts["risk-assessments"]),
+      withLayout(topics["risk-assessments"], layouts["risk-assessments"]),
     );
     for (const letter of deadLetters) this.addDeadLetter(outbox, letter);
   }
 
-  /** Keyed by source partition, which keeps their order and names no patient. */
+  /** Dead letters are keyed by source partition, which keeps their order and names no patient. */
   addDeadLetter(outbox: RecordAccumulator, letter: DeadLetter): void {
     const topic = this.topics["dead-letters"];
     const { source, payload } = letter;
-    const room = Math.max(0, (topic.maxBytes ?? Infinity) - LETTER_BYTES);
+    const room = Math.max(0, (topic.maxBytes ?? Infinity) - DEAD_LETTER_OVERHEAD_BYTES);
     const fitted =
       payload && payload.length > room
         ? { ...letter, payload: payload.subarray(0, room), truncated: true }
@@ -116,7 +119,10 @@ export class OutputWriter {
     }
   }
 
-  /** Every tombstone is written, since the cohort's `fhir` may have been another when the forecast was made. */
+  /**
+   * Every tombstone is written, since the cohort's `fhir` setting may have changed since the forecast was
+   * made.
+   */
   private addRiskAssessments(
     outbox: RecordAccumulator,
     forecasts: readonly Keyed<CompactForecast>[],

@@ -1,11 +1,11 @@
 import type { Config } from "../config/schema.js";
 import { SprimeError } from "../errors.js";
 import { Connection } from "./client/connection.js";
-import { lackedFeatures, serviceNotes, transactionFault } from "./cluster-features.js";
+import { missingFeatures, serviceNotes, transactionFault } from "./cluster-features.js";
 import { Registry } from "./registry/client.js";
 import { readsEncrypted } from "./registry/encryption.js";
 import { kafkaOf } from "./settings.js";
-import { rehearseCreation } from "./topics/create.js";
+import { validateCreation } from "./topics/create.js";
 import { isOptional, topicName } from "./topics/rules.js";
 import { surveyTopics } from "./topics/survey.js";
 
@@ -31,7 +31,7 @@ async function probeBroker(config: Config): Promise<Finding[]> {
   const kafka = kafkaOf(config);
   const connection = new Connection(kafka);
   try {
-    const lacked = await lackedFeatures(connection);
+    const lacked = await missingFeatures(connection);
     const opening = [`Reached Kafka at ${kafka.brokers.join(", ")}`, ...serviceNotes(kafka.brokers)].map(
       good,
     );
@@ -58,7 +58,7 @@ async function probeTopics(connection: Connection, config: Config): Promise<Find
   const creatable: string[] = [];
   for (const role of missing) {
     try {
-      await rehearseCreation(connection, config, role, (warning) => findings.push(good(warning)));
+      await validateCreation(connection, config, role, (warning) => findings.push(good(warning)));
       creatable.push(topicName(config.name, role));
     } catch (error) {
       const [{ message }] = asFinding(error);

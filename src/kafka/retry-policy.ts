@@ -22,7 +22,7 @@ export function briefRetries(mayFailOver = (): boolean => false): RetryPolicy {
 }
 
 /** A leader election or a move of the coordinator ends within these times, and is not reported as an outage. */
-const NO_OUTAGE_MS = { unreachable: 300, refused: 3000 };
+const OUTAGE_AFTER_MS = { unreachable: 300, refused: 3000 };
 const REMINDER_MS = 30_000;
 
 /** The policy for a node, which retries for ever and reports the outage in its log and its health. */
@@ -42,7 +42,7 @@ export class OutageTracker implements RetryPolicy {
     { type, message }: Pick<KafkaFailure, "type" | "message">,
     forMs: number,
   ): void {
-    if (forMs < NO_OUTAGE_MS[type === "UNREACHABLE" ? "unreachable" : "refused"]) return;
+    if (forMs < OUTAGE_AFTER_MS[type === "UNREACHABLE" ? "unreachable" : "refused"]) return;
     this.waiting.add(request);
     this.monitor.condition(this.component, "waiting", message);
     if (performance.now() - this.loggedAt < REMINDER_MS) return;

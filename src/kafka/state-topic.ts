@@ -46,7 +46,7 @@ export async function readState(
   return entries;
 }
 
-/** The wanted entries of every partition. A key may come once from each. */
+/** The wanted entries of every state partition. The same key may come once from each partition. */
 export async function readWholeState(
   connection: Connection,
   { name, partitions }: Topic,

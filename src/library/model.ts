@@ -31,7 +31,7 @@ export interface Model<Row = Record<string, unknown>> extends Omit<FitSummary, "
   readonly event: string | null;
   /** By categorical covariate, the level with which the others are compared. */
   readonly references: Readonly<Record<string, string>>;
-  /** The columns that are no covariates, and why. */
+  /** The columns that were not used as covariates, and why. */
   readonly leftOut: readonly LeftOut[];
   /** Each covariate's value, with the gaps filled. */
   impute(patient: Patient<Row>): { [Name in keyof Row]?: ObservedValue | ImputedValue };

@@ -5,7 +5,7 @@ import { TRANSFORMS } from "../model/transforms.js";
 import { codeMatcher, readNumbersIn } from "../tables/columns/cells.js";
 import { savedLevelFinder } from "../tables/scoring/saved-levels.js";
 
-/** Any of the table's columns may be left out. */
+/** One patient's values by column name. Any column may be left out. */
 export type Patient<Row> = { readonly [Name in keyof Row]?: unknown };
 
 /** Gives a patient's covariates in their own units, with a level as its index and a gap as NaN. */
@@ -23,7 +23,10 @@ export function cellOf(row: object, name: string): unknown {
   return Object.hasOwn(row, name) ? (row as Record<string, unknown>)[name] : undefined;
 }
 
-/** In a table a bad cell is counted. For one patient there is nowhere to count it, so it is refused. */
+/**
+ * Returns a reader that throws on a bad cell. A table's bad cells are counted, but for one patient there is
+ * nowhere to report a count.
+ */
 function cellReader({ name, unit, levels, transform, missing }: SavedCovariate): (cell: unknown) => number {
   const findLevel = levels && savedLevelFinder(levels);
   const isBinary = levels?.join() === "0,1";

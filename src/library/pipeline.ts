@@ -13,7 +13,7 @@ import { readAvroSchemas } from "../files/read-facts.js";
 import { readServedModels } from "../files/served-models.js";
 import { createDecoder, type Decoder } from "../formats/decoding/decoder.js";
 
-/** What a source topic might hold. */
+/** One message, as a source topic would hold it. */
 export interface SourceMessage {
   /** Bytes, text, or an object that stands for its JSON. Null is a tombstone. */
   readonly value: Uint8Array | string | object | null;
@@ -34,7 +34,7 @@ export interface PipelineOutputs {
   readonly rejected: { readonly variable: string; readonly reason: RejectionReason }[];
   /** What looks wrong with a source as a whole, such as a mapped field that no message has. */
   readonly warnings: string[];
-  /** The last model stands after each of these. */
+  /** The refits that failed. After each, the group keeps its last model. */
   readonly failedRefits: {
     readonly cohort: string;
     readonly group: string | null;
@@ -97,7 +97,10 @@ export class Pipeline {
     });
   }
 
-  /** Plays a batch in the order in which its facts became known. One from before an earlier batch counts while its window is open. */
+  /**
+   * Plays a batch in the order in which its facts became known. A fact older than an earlier batch still
+   * counts while its window is open.
+   */
   async push(messages: Iterable<SourceMessage>): Promise<PipelineOutputs> {
     // Copied now, as the caller may reuse its buffers before this call has its turn.
     const copies = Array.from(messages, (message) => this.copy(message));
@@ -150,7 +153,7 @@ export class Pipeline {
     };
   }
 
-  /** The driver takes one call at a time. */
+  /** Queues `work` behind earlier calls, since the driver takes one at a time. */
   private inTurn(work: () => Promise<void>): Promise<PipelineOutputs> {
     const turn = this.queue.then(async () => {
       if (this.finished) throw new UsageError("The pipeline has finished");

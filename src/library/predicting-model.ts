@@ -7,7 +7,9 @@ export interface Explanation {
   readonly prediction: number;
   /** The linear predictor of the model's average patient. */
   readonly baseline: number;
-  /** By covariate, against that patient. With `baseline`, they add up to `linearPredictor`. */
+  /**
+   * What each covariate adds, against the average patient. With `baseline`, they add up to `linearPredictor`.
+   */
   readonly contributions: Readonly<Record<string, number>>;
   /** The outcome after its transform, the log odds, or for Cox the log of the cumulative hazard. */
   readonly linearPredictor: number;
@@ -40,7 +42,10 @@ export function predictingModel(saved: SavedModel, read: PatientReader): LoadedM
     return model.forecast(inputs);
   }
 
-  /** A bare number has no room for a doubt, so each covariate gets one warning on the process. */
+  /**
+   * Emits one process warning for each covariate with an unusual value, since `predict` returns only a
+   * number.
+   */
   function warnOfUnusual(): void {
     for (const name of unusual().filter((one) => !warned.has(one))) {
       warned.add(name);

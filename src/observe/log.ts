@@ -4,7 +4,7 @@ import { describeError } from "../errors.js";
 
 export type { Logger };
 
-/** JSON lines on standard error, written at once so that the last words before an exit are kept. */
+/** Logs JSON lines to standard error, synchronously so that the last lines before an exit are kept. */
 export function createLogger(level: Config["logLevel"]): Logger {
   return pino(
     {

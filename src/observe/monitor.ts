@@ -3,7 +3,7 @@ import type { DeadLetterCode } from "../facts/dead-letter.js";
 import type { IngestCounter } from "../facts/sink.js";
 import type { Component, Condition } from "./readings/health.js";
 
-/** As much of committed output as is counted. An imputed record with no value is a tombstone. */
+/** The parts of committed output that the monitor counts. An imputed record with no value is a tombstone. */
 export interface Committed extends Pick<StepOutput, "updates" | "deadLetters"> {
   readonly imputed: readonly { readonly value: { readonly cohort: string } | null }[];
   readonly forecasts?: readonly {
@@ -22,7 +22,10 @@ export interface Monitor extends IngestCounter {
   refitFailed(of: Pick<CoefficientUpdate, "cohort" | "group">): void;
   /** Messages still to read in a partition that this node owns; null once it no longer does. */
   lag(topic: string, partition: number, messages: number | null): void;
-  /** Sets where to ask for the groups that this node owns now. Those no longer listed lose their metrics. */
+  /**
+   * Sets the function that lists the groups that this node owns now. Those no longer listed lose their
+   * metrics.
+   */
   watch(groups: () => readonly GroupStatus[]): void;
   /** `detail` is shown in `/healthz` and `/readyz`, so it holds no secret and no patient data. */
   condition(component: Component, condition: Condition, detail?: string): void;

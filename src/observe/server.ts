@@ -77,7 +77,10 @@ async function answer(
   }
 }
 
-/** Serves the metrics, the health routes and the status page. Port 0 takes a free one, and `setting` is where the user gave it. */
+/**
+ * Serves the metrics, the health routes and the status page. Port 0 takes a free one. `setting` is the key or
+ * flag that gave the port, for error messages.
+ */
 export async function serve(
   monitor: Readings,
   { host, port }: { readonly host: string; readonly port: number },

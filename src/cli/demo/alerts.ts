@@ -3,7 +3,7 @@ import { MONITORING } from "../../simulate/hospital-vital-signs.js";
 
 const share = (value: number | null): string => `${Math.round(100 * (value ?? 0))}%`;
 
-/** What a ward asks about a repeated cohort's alerts. */
+/** Sums up a repeated cohort's alerts: how many a day, how many were right, and how early they came. */
 export function alertSummary({ cohort, patients, validation }: CoefficientUpdate): string {
   const lines = [`${cohort}: a forecast every ${MONITORING.everyHours} hours in ${patients} monitored stays`];
   if (validation?.alerts && validation.auc !== null) {

@@ -21,7 +21,7 @@ export async function feedHospital(configFile: string, stopped: AbortSignal): Pr
   const { topic } = config.sources[0]!;
   const start = Date.now() - STORY.windowDays * FEED_DAY_MS;
   const labsOnly = config.anchor === undefined;
-  // A seed of its own, or a feed that is started again would send the same patients under new names.
+  // The seed differs at each start, or a restarted feed would send the same patients under new names.
   const hospital = new Hospital({ seed: start, start, dayMs: FEED_DAY_MS, labsOnly });
   const sender = await Sender.open(config, topic);
   stopped.addEventListener("abort", () => sender.close());

@@ -11,7 +11,7 @@ import { DemoPipeline } from "./pipeline.js";
 import { truthTable } from "./table.js";
 
 const VIEWED_DAY_MS = 400;
-/** Played at full speed, so that the page opens shortly before the first forecasts. */
+/** The first days are played at full speed, so that the page opens shortly before the first forecasts. */
 const SKIPPED_DAYS = 40;
 
 const { shift, outage } = STORY;
@@ -59,7 +59,7 @@ export async function playForViewer(
   }
 }
 
-/** With no port asked for, any will do if the usual one is taken. */
+/** Serves the status page. If no port was asked for and the usual one is taken, it takes any free one. */
 async function servePage(monitor: NodeMonitor, port: number | undefined): Promise<StatusServer> {
   const { serve } = await import("../../observe/server.js");
   const { http } = monitor.config;

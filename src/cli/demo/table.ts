@@ -13,7 +13,7 @@ const TEXT_COLUMNS = 2;
 const number = (value: number | null, decimals = 3): string =>
   value === null ? "none" : decimal(value, decimals);
 
-/** The fitted effects beside those that made the data. */
+/** A table of the fitted effects beside the simulation's true ones. */
 export function truthTable(update: CoefficientUpdate): string {
   const { family, coefficients } = update;
   const contrastOf = contrastsOf(demoConfig().variables);
@@ -47,7 +47,10 @@ function headlines({ cohort, family, withOutcome, events, r2, validation }: Coef
   ];
 }
 
-/** Over the window's days, which differ only if the demo was stopped soon after the shift. */
+/**
+ * The mean true effect over the window's days. The days differ only if the demo was stopped soon after the
+ * shift.
+ */
 function meanEffect(name: string, { windowStart, windowEnd }: CoefficientUpdate): number {
   const marker = BIOMARKERS.find((candidate) => candidate.name === name)!;
   const first = Math.max(Math.round(dayOf(windowStart)), 0);

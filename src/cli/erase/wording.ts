@@ -27,7 +27,9 @@ const REMARKS: readonly [applies: (patient: ErasedPatient) => boolean, remark: s
   ],
 ];
 
-/** Patients are named by their place in the list, since the output may end up in a log. */
+/**
+ * Says what was erased. Patients are named by their place in the list, since the output may end up in a log.
+ */
 export function erasedText({ patients, topics }: ErasureReport): string {
   const reached = [topics.state!, ...patientOutputs(topics)].map(({ name }) => name).join(", ");
   const known = patients.filter(({ wasKnown }) => wasKnown).length;

@@ -3,7 +3,7 @@ import type { TableFit } from "../../library/fit-design.js";
 import { asReported, figuresOf, isMostlyImputed, saysWeak } from "../../report/words/coefficient-columns.js";
 import type { TableTerm } from "../../tables/terms.js";
 
-/** A coefficient as a reader needs it. */
+/** One row of the table of coefficients. */
 export interface CoefficientRow {
   readonly coefficient: Coefficient;
   readonly term: TableTerm;
@@ -12,7 +12,7 @@ export interface CoefficientRow {
   readonly isMostlyImputed: boolean;
   /** The effect and its interval: an odds or a hazard ratio in those families. */
   readonly effect: { readonly value: number; readonly low: number; readonly high: number } | null;
-  /** Under the table's headings. */
+  /** The row's formatted figures, one for each of `headingsOf`. */
   readonly figures: readonly (string | string[])[];
 }
 

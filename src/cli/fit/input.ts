@@ -20,7 +20,7 @@ export function decimalMarkOf(table: Table): DecimalMark {
   const lists = [...table.columns.keys()].filter((at) => listsBoxes(table.rows.map((row) => row[at])));
   if (lists.length === 0) return decimal;
   const byTheRest = conventionsWithout(table, lists).decimal;
-  // Between semicolons, with nothing else to go by, the lists are as likely to be decimals.
+  // In a file delimited by semicolons, with no other evidence, `1,2` is as likely to be a decimal as a list.
   return byTheRest === "doubtful" ? decimal : byTheRest;
 }
 

@@ -10,7 +10,7 @@ const pieces = (list: string): string[] =>
     .map((piece) => piece.trim())
     .filter(Boolean);
 
-/** A name with a comma in it is one column, if the table has it. */
+/** Splits lists of column names at commas, unless the whole text is a column's name. */
 function names(lists: readonly string[] | undefined, columns: readonly string[]): string[] | undefined {
   return lists?.flatMap((list) => (columns.includes(list) ? [list] : pieces(list)));
 }

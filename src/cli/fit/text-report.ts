@@ -3,7 +3,7 @@ import { headingsOf } from "../../report/words/coefficient-columns.js";
 import { figure } from "../../report/words/numbers.js";
 import { coefficientRows } from "./coefficient-rows.js";
 import { printable } from "./spelling.js";
-import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakness } from "./wording.js";
+import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakModelNotice } from "./wording.js";
 
 function coefficientTable(fitted: TableFit): string[] {
   const { summary } = fitted;
@@ -37,7 +37,7 @@ export function textReport(fitted: TableFit): string {
   return [
     `${outcomeTitle(design.outcome)}: ${counts}`,
     ...opening,
-    ...weakness(summary).flatMap((sentence) => ["", sentence]),
+    ...weakModelNotice(summary).flatMap((sentence) => ["", sentence]),
     "",
     ...coefficientTable(fitted),
     ...section("Left out", leftOutLines(design.leftOut)),

@@ -7,7 +7,7 @@ import { eventSentence, leftOutLines } from "./wording.js";
 export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
   const guessed = design.leftOut.filter(({ reason }) => reason !== "ignored" && reason !== "identifier");
   const { event, name } = design.outcome;
-  const isEventUntold = event && ["meaning", "greater"].includes(event.chosen) && event.value !== "1";
+  const isEventGuessed = event && ["meaning", "greater"].includes(event.chosen) && event.value !== "1";
   const withoutOutcome = summary.patients - summary.withOutcome;
   return {
     cohort: name,
@@ -19,7 +19,7 @@ export function updateOf({ design, summary }: TableFit): CoefficientUpdate {
     ...summary,
     warnings: [
       ...summary.warnings,
-      ...(isEventUntold ? [`event: ${eventSentence(design.outcome)}`] : []),
+      ...(isEventGuessed ? [`event: ${eventSentence(design.outcome)}`] : []),
       ...leftOutLines(guessed).map((line) => `left-out: ${line}`),
     ],
     entered: summary.coefficients.filter(({ selected }) => selected).map(({ name }) => name),

@@ -52,8 +52,8 @@ export function openingSentences(fitted: TableFit): string[] {
   return [countsSentence(fitted), ...(outcome.event ? [eventSentence(outcome)] : []), methodSentence(fitted)];
 }
 
-/** What to say above the table of a model that explains nothing. */
-export function weakness(summary: FitSummary): string[] {
+/** The notice above the table, if the model predicts little or no better than one with no covariates. */
+export function weakModelNotice(summary: FitSummary): string[] {
   if (!isWeak(summary)) return [];
   return [
     "This model predicts little or no better than one with no covariates, so what it selected may be chance.",
@@ -64,7 +64,7 @@ function mayBeCodes({ kind, values, min, max }: Covariate): boolean {
   return kind === "numeric" && max - min >= 2 && max - min < MOST_CODES && !hasFractions(values);
 }
 
-/** How the columns were taken. */
+/** Notes on how the columns were modelled: reference levels, log scales, adjusters and possible codes. */
 export function columnNotes({ design }: TableFit): string[] {
   const covariates = inTableOrder(design.covariates);
   const named = (test: (covariate: Covariate) => boolean): string =>

@@ -42,7 +42,10 @@ function groupsToList({ cohorts }: Config, store: ModelStore, named: NamedGroup 
   });
 }
 
-/** The state says what serves now, and holds the recent changes too, should `NAME.models` have been lost. */
+/**
+ * A group's versions and changes. The state says what serves now, and also holds the recent changes, in case
+ * `NAME.models` was lost.
+ */
 function describe(store: ModelStore, name: NamedGroup, listings: readonly ModelListing[]): GroupModels {
   const { choice, latest, pinned } = store.serving(name);
   const rule = choice?.rule ?? configuredRule(name.settings);

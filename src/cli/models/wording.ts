@@ -3,7 +3,7 @@ import type { GroupAddress } from "../../kafka/models/model-store.js";
 import { alignedLines } from "../terminal/aligned-lines.js";
 import { labelOf } from "./target.js";
 
-/** A file has no summary. */
+/** A version in the list. A model from a file has no summary. */
 type ListedVersion = ModelName & Partial<VersionSummary> & { readonly serving: boolean };
 
 /** What `models list` says of one group. */

@@ -12,7 +12,7 @@ export function* predictionLines(
 ): Generator<string> {
   const unread = new Map<number, number>();
   for (const { before } of skipped) if (before !== null) unread.set(before, (unread.get(before) ?? 0) + 1);
-  // Readers pass over a line that is wholly empty.
+  // CSV readers skip an empty line, so a single empty cell is quoted.
   const blank = width > 1 ? `${",".repeat(width - 1)}\n` : '""\n';
   for (let row = 0; row <= rows.length; row++) {
     if (unread.has(row)) yield blank.repeat(unread.get(row)!);

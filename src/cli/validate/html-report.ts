@@ -30,7 +30,7 @@ export function validationReport(
     keyFigures: recalibrated
       ? [{ label: "Recalibrated as", value: recalibrated.id, note: "which is not scored here" }]
       : [],
-    // A line of the table is one patient.
+    // Line numbers are removed, since a line of the table points at one patient.
     warnings: warnings.map((warning) => warning.replace(/ \(first on line \d+\)/, "")),
     population: { conditions: [], steps: steps.filter(({ episodes }) => episodes > 0) },
     dataSource: `It was validated on the table ${fileName}. A model's file does not name the data that it was fitted on.`,

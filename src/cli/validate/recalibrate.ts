@@ -26,13 +26,14 @@ export function recalibrate(
   if (events !== null && Math.min(events, patients - events) < FEWEST_SCORED)
     throw refusal(`it takes ${FEWEST_SCORED} rows with the event, and as many without`);
   if (calibrationSlope === null) throw refusal("this table gives no calibration slope");
-  const change = model.question.family === "cox" ? coxChange(scored, columns.followUp!) : lineChange(scored);
+  const change =
+    model.question.family === "cox" ? coxChange(scored, columns.followUp!) : regressionChange(scored);
   if (!(change.slope > 0))
     throw refusal("higher forecasts do not go with higher outcomes here, so no slope can mend the model");
   return recalibrated(model, { ...change, rows: patients });
 }
 
-function lineChange({ columns, linearPredictor }: ScoredTable): PredictorChange {
+function regressionChange({ columns, linearPredictor }: ScoredTable): PredictorChange {
   const sample = new ScoringTable(columns).sample();
   const observed = sample.observed.map((value) => columns.modelled!(value));
   const line =

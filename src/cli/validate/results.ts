@@ -20,10 +20,12 @@ export interface TableValidation extends Validation {
   readonly warnings: readonly string[];
 }
 
-/** Of events, and of rows without one. It is the usual least for validating a model on new data. */
+/** The usual minimum of events, and of rows without one, for validating a model on new data. */
 const ADVISED_EVENTS = 100;
 
-/** A column that is also a covariate has the same codes for a gap as at the fit. */
+/**
+ * The column that a flag names. If it is also a covariate, the fit's codes for missing values apply to it.
+ */
 function flagColumn({ tableColumns, model }: ScoredTable, flag: string, name: string): RawColumn {
   const column = columnNamed(tableColumns, name);
   const names = tableColumns.map((one) => one.name);

@@ -7,7 +7,7 @@ import { eventSentence } from "../fit/wording.js";
 import type { TableValidation } from "./results.js";
 import type { ScoredTable } from "./scored-table.js";
 
-/** Each with its heading and its decimals. */
+/** Each score's field, heading and number of decimals. */
 const SCORES = [
   ["patients", "Rows", 0],
   ["events", "Events", 0],

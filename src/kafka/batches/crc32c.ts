@@ -3,10 +3,13 @@ import { endianness } from "node:os";
 
 const POLYNOMIAL = 0x82f63b78;
 
-/** Shorter inputs are not worth folding, which leaves over 3 kB to be summed by the tables anyway. */
+/** Shorter inputs are not worth folding, since over 3 kB are left for the tables after a fold. */
 const WORTH_FOLDING = 4096;
 
-/** Every byte to and from the broker is summed, so long batches are first folded, by assembly/checksum.ts. */
+/**
+ * Every byte to and from the broker is checksummed. For speed, assembly/checksum.ts first folds a long batch
+ * into a short one with the same CRC.
+ */
 const code = readFileSync(new URL("../../../dist/kafka/batches/checksum.wasm", import.meta.url));
 const { memory, fold } = new WebAssembly.Instance(new WebAssembly.Module(code)).exports as {
   memory: WebAssembly.Memory;
@@ -14,7 +17,7 @@ const { memory, fold } = new WebAssembly.Instance(new WebAssembly.Module(code)).
 };
 const room = new Uint8Array(memory.buffer);
 
-/** Eight tables of 256, for eight bytes a step. */
+/** The lookup tables of slicing-by-8: eight of 256 entries, for eight bytes a step. */
 const TABLES = new Int32Array(8 * 256);
 for (let i = 0; i < 256; i++) {
   let crc = i;

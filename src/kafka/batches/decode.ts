@@ -30,7 +30,7 @@ export interface Incoming {
   readonly value: Buffer | null;
   /** The headers in which a registry's serializers may name a schema. */
   readonly schemaHeaders: SchemaHeaders | null;
-  /** Set where this stands for a whole batch that cannot be read. `value` is then the batch. */
+  /** Set if this message stands for a whole batch that cannot be read. `value` is then the batch. */
   readonly unreadable: Unusable | null;
 }
 

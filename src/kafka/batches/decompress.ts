@@ -4,7 +4,7 @@ import { Unusable } from "../../facts/dead-letter.js";
 import { decompressesTooFar, unzstd } from "../../formats/zstd.js";
 import { LIMITS } from "../../limits.js";
 
-// Neither ships types.
+// snappyjs and lz4js ship no types.
 const load = createRequire(import.meta.url);
 const snappy: { uncompress(block: Buffer, maxLength: number): Buffer } = load("snappyjs");
 const lz4: {

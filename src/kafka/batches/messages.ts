@@ -7,12 +7,12 @@ export interface Outgoing {
   readonly value: Uint8Array | null;
 }
 
-/** The most that a record takes beside its key and value and their lengths. */
+/** The most bytes that a record takes beside its key, its value and their lengths. */
 export const RECORD_OVERHEAD = 13;
 
 const KEY_SLOTS = 8192;
 /** Below this many bytes, copying them one by one is quicker than making a view. */
-const WORTH_A_VIEW = 96;
+const FEWEST_BYTES_FOR_VIEW = 96;
 
 function haveSameBytes(bytes: Uint8Array, one: number, other: number, length: number): boolean {
   let at = length;
@@ -20,7 +20,10 @@ function haveSameBytes(bytes: Uint8Array, one: number, other: number, length: nu
   return at === 0;
 }
 
-/** Avro writes text and bytes as Kafka writes a key or a value. */
+/**
+ * Writes a record's key or value. Kafka encodes them as Avro encodes text and bytes, so the Avro writer
+ * serves.
+ */
 export function writeField(store: AvroWriter, field: Outgoing["key"]): void {
   if (typeof field === "string") store.text(field);
   else store.int(field ? field.length : -1);
@@ -76,11 +79,11 @@ export class MessageList {
     }
   }
 
-  /** Writes a message's key and value, and gives the place after them. */
+  /** Copies a message's key and value, and returns the position after them. */
   copyFields(index: number, into: Uint8Array, start: number): number {
     const from = this.starts[index]!;
     const length = this.fieldsLength(index);
-    if (length >= WORTH_A_VIEW) into.set(this.store.peek(from, from + length), start);
+    if (length >= FEWEST_BYTES_FOR_VIEW) into.set(this.store.peek(from, from + length), start);
     else for (let i = 0, { bytes } = this.store; i < length; i++) into[start + i] = bytes[from + i]!;
     return start + length;
   }

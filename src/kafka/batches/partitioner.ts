@@ -1,6 +1,6 @@
 const MIX = 0x5bd1e995;
 
-/** Where Java's default partitioner puts the key that lies in [`from`, `to`): murmur2, made positive. */
+/** The partition that Java's default partitioner gives the key in [`from`, `to`): murmur2, made positive. */
 export function partitionOf(bytes: Uint8Array, partitions: number, from = 0, to = bytes.length): number {
   const whole = to - ((to - from) & 3);
   let hash = 0x9747b28c ^ (to - from);

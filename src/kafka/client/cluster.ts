@@ -18,12 +18,12 @@ export interface TopicDescription {
 
 export interface Leader {
   readonly address: string;
-  /** -1 where the broker keeps none. */
+  /** The leader epoch, or -1 if the broker keeps none. */
   readonly epoch: number;
   readonly topicId: string | undefined;
 }
 
-/** What the brokers last said of themselves, and of who leads each partition. */
+/** Cached cluster metadata: the brokers, the controller and each partition's leader. */
 export class Cluster {
   brokers: string[] = [];
   controller: string | undefined;

@@ -62,7 +62,7 @@ export class Connection {
     this.throwIfClosed();
     if (!(error instanceof KafkaFailure) || error.remedy !== "retry") throw error;
     const tries = retrying.tries++;
-    // An outage counts from the first failure, so that a socket that was closed for being idle is none.
+    // An outage is timed from the first failure, so a socket that was closed for being idle is not an outage.
     if (tries === 0) retrying.since = performance.now();
     this.failing.add(retrying);
     this.retryPolicy.onFailure(retrying, error, performance.now() - retrying.since);
@@ -88,7 +88,7 @@ export class Connection {
     return new Map([...(await this.describe(topics))].map(([name, { partitions }]) => [name, partitions]));
   }
 
-  /** Sorts items by the broker that leads their partition. */
+  /** Groups items by the broker that leads their partition. */
   async byLeader<Item extends TopicPartition>(
     items: readonly Item[],
     traffic: Traffic,
@@ -126,7 +126,7 @@ export class Connection {
     return this.links.set(key, new Link(address, this.credentials)).get(key)!;
   }
 
-  /** On `performance.now()`: when a quota last held, or will hold, our writing back. */
+  /** The time, on `performance.now()`, at which the latest throttling of a produce request ends or ended. */
   get throttledUntil(): number {
     let until = 0;
     for (const [key, link] of this.links)

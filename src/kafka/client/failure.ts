@@ -44,12 +44,12 @@ const ADVICE: Record<string, string> = {
 const RESTART = /EPOCH$|FENCED|SEQUENCE|TXN_STATE|PRODUCER_ID|ABORTABLE|GENERATION|MEMBER|REBALANCE|UNKNOWN/;
 const RETRY = /^(BROKER_NOT_AVAILABLE|OPERATION_NOT_ATTEMPTED|THROTTLING_QUOTA_EXCEEDED|\w+_TOPIC_ID)$/;
 
-/** `doing` names the request and what it was about, never a record. */
+/** The failure for a Kafka error code. `doing` names the request and what it was about, never a record. */
 export function refusal(code: number, doing: string): KafkaFailure {
   return fromProtocol(errorFromCode(code), doing, NEWER_TYPES[code]);
 }
 
-export function lacking(address: string, api: string): KafkaFailure {
+export function unsupportedRequest(address: string, api: string): KafkaFailure {
   const advice = "sprime needs Apache Kafka 2.5 or later, or a service that has its transactions";
   const message = `The broker at ${address} lacks a version of the ${api} request that sprime can use. ${advice}`;
   return new KafkaFailure(message, "stop", "UNSUPPORTED_VERSION");
@@ -67,7 +67,7 @@ function fromProtocol(error: ProtocolError, doing: string, type = error.type): K
 }
 
 /** What is wrong with TLS, going by Node's error code; null if the code is about something else. */
-export function tlsTrouble(code: string): string | null {
+export function tlsProblem(code: string): string | null {
   if (/ALERT_.*(CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE)/.test(code)) {
     return `it refused the client's certificate, or wants one (${code}). Check certFile and keyFile`;
   }
@@ -83,7 +83,7 @@ export function explain(error: unknown, address: string, doing: string, socketCo
   const denied = (why: string): KafkaFailure =>
     new KafkaFailure(`Cannot connect to the Kafka broker at ${address}: ${why}`, "stop", "DENIED");
   const { type } = error as Partial<ProtocolError>;
-  const tls = tlsTrouble(socketCode ?? "");
+  const tls = tlsProblem(socketCode ?? "");
   if (tls) return denied(tls);
   if (type === "UNSUPPORTED_SASL_MECHANISM") return denied("it does not offer kafka.sasl.mechanism");
   if (type === "ILLEGAL_SASL_STATE") return denied("this listener takes no SASL. Check kafka.sasl");
@@ -91,7 +91,7 @@ export function explain(error: unknown, address: string, doing: string, socketCo
     return denied("SASL authentication failed. Check the username and password in kafka.sasl");
   }
   if (type === "UNSUPPORTED_VERSION" || error.name === "KafkaJSServerDoesNotSupportApiKey") {
-    return lacking(address, (error as { apiName?: string }).apiName ?? doing);
+    return unsupportedRequest(address, (error as { apiName?: string }).apiName ?? doing);
   }
   if (type) return fromProtocol(error as ProtocolError, doing);
 

@@ -1,7 +1,7 @@
 import { isIP, connect as openPlain, type Socket } from "node:net";
 import { connect as openTls } from "node:tls";
 import type { Credentials } from "../security/credentials.js";
-import { explain, isFailure, lacking } from "./failure.js";
+import { explain, isFailure, unsupportedRequest } from "./failure.js";
 import {
   API_KEYS,
   type Broker,
@@ -16,12 +16,14 @@ import { type KafkaRequest, RequestBody, ResponseBody } from "./protocol/wire.js
 const CONNECT_TIMEOUT_MS = 5000;
 const REQUEST_TIMEOUT_MS = 20_000;
 /** The share of a login's lifetime (KIP-368) in which requests are sent. */
-const SESSION_USED = 0.75;
+const USABLE_SESSION_SHARE = 0.75;
 
 /** One socket to one broker. Once it is not usable it never is again, and is replaced. */
 export class Link {
   private broken = false;
-  /** On `performance.now()`: until when the broker, to enforce a quota, reads nothing from this socket. */
+  /**
+   * The time, on `performance.now()`, until which the broker throttles this socket and reads nothing from it.
+   */
   throttledUntil = 0;
   private readonly broker: Broker;
   private socket: Socket | undefined;
@@ -58,10 +60,10 @@ export class Link {
 
   get isUsable(): boolean {
     const lifetimeMs = this.broker.connectionPool.pool[0].sessionLifetime.toNumber() || Infinity;
-    return !this.broken && performance.now() < this.openedAt + SESSION_USED * lifetimeMs;
+    return !this.broken && performance.now() < this.openedAt + USABLE_SESSION_SHARE * lifetimeMs;
   }
 
-  /** A request that kafkajs encodes. It throws on any error code in the response. */
+  /** Sends a request that kafkajs encodes. Throws on any error code in the response. */
   call<Response>(api: string, fields: object, about = ""): Promise<Response> {
     return this.exchange(`${api} ${about}`.trim(), (to) => to.send(this.lookUp<Response>(api, fields)));
   }
@@ -77,12 +79,12 @@ export class Link {
     });
   }
 
-  /** A request that we encode. */
+  /** Sends a request that is encoded in `protocol/`. */
   send<Response>(request: KafkaRequest<Response>): Promise<Response> {
     const { api, versions, flexibleFrom } = request;
     return this.exchange(api, async (to) => {
       const apiVersion = versions.find((version) => this.speaks(api, version));
-      if (apiVersion === undefined) throw lacking(this.address, api);
+      if (apiVersion === undefined) throw unsupportedRequest(this.address, api);
       const flexible = apiVersion >= flexibleFrom;
       // A flexible header ends with tags too.
       const body = new RequestBody(flexible).tags();
@@ -119,9 +121,9 @@ export class Link {
   }
 
   private lookUp<Response>(api: string, fields: object): Exchange<Response> {
-    if (!this.broker.versions[API_KEYS[api]!]) throw lacking(this.address, api);
+    if (!this.broker.versions[API_KEYS[api]!]) throw unsupportedRequest(this.address, api);
     const exchange = this.broker.lookupRequest(API_KEYS[api]!, REQUESTS[api])(fields) as Exchange<Response>;
-    if (!this.speaks(api, exchange.request.apiVersion)) throw lacking(this.address, api);
+    if (!this.speaks(api, exchange.request.apiVersion)) throw unsupportedRequest(this.address, api);
     return exchange;
   }
 

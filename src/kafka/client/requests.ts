@@ -5,7 +5,7 @@ export interface TopicPartition {
 
 export interface Position extends TopicPartition {
   readonly offset: number;
-  /** The leader's epoch when the message before `offset` was written. It shows a log that was cut back. */
+  /** The leader epoch of the message before `offset`. It reveals a log that was truncated. */
   readonly epoch?: number | undefined;
   /** Tells the topic from a later one of the same name. Brokers before Kafka 2.8 give none. */
   readonly topicId?: string | undefined;

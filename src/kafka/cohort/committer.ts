@@ -14,7 +14,10 @@ const IDLE_COMMIT_MS = 5000;
 const BACKLOG_TRANSACTION_MS = 2000;
 /** A transaction is written in parts of about this size. */
 const PART_BYTES = 2 << 20;
-/** The records of a transaction with no backlog. Few, so that new patients do not wait behind a refit's republishing. */
+/**
+ * The most records that wait for a transaction when there is no backlog. Few, so that new patients do not
+ * wait behind a refit's republishing.
+ */
 const LIVE_RECORDS = 500;
 const TOMBSTONE = { value: null };
 
@@ -28,7 +31,9 @@ class Pending {
   readonly lateValues: StepOutput["lateValues"] = [];
   readonly afterwards: (() => void)[] = [];
   isDue = false;
-  /** Whether it holds all that the core has done up to the checkpoint, and so may be committed. */
+  /**
+   * Whether the transaction holds all that the core has done up to the checkpoint, and so may be committed.
+   */
   isWhole = true;
   /** The bytes of the parts already written, plus an estimate of the state that is still to be saved. */
   bytes = 0;
@@ -41,7 +46,7 @@ class Pending {
 export class Committer {
   private pending = new Pending();
   private outbox = new RecordAccumulator();
-  /** The accumulator of the write under way, or of the last write. The two take turns. */
+  /** The accumulator of the write under way, or of the last write. It swaps with `outbox` at each write. */
   private otherOutbox = new RecordAccumulator();
   private readonly counted = new Map<string, { value: { cohort: string } }>();
   private running: Promise<void> | null = null;
@@ -110,18 +115,21 @@ export class Committer {
     this.sendIfReady();
   }
 
-  /** Writes to the state partition. Call `add` straight after it, with the output that the message reports. */
+  /**
+   * Adds a receipt to the state partition. Call `add` straight after, with the output that the receipt
+   * confirms.
+   */
   addReceipt(receipt: Outgoing): void {
     this.outbox.addTo(this.context.topics.state, this.partition, receipt);
     this.pending.isDue = true;
   }
 
-  /** Runs once the output that is added next has been committed. */
+  /** Runs `report` once the output that is added next has been committed. */
   afterCommit(report: () => void): void {
     this.pending.afterwards.push(report);
   }
 
-  async roomForMore(): Promise<void> {
+  async awaitCapacity(): Promise<void> {
     const { isWhole, imputed, forecasts } = this.pending;
     if (this.isPartFull || (isWhole && imputed.length + forecasts.length >= LIVE_RECORDS)) await this.running;
     if (this.failure) throw this.failure.error;

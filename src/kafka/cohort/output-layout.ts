@@ -13,8 +13,9 @@ import type { OwnTopic } from "../topics/survey.js";
 const SAMPLED_KEYS = 200;
 
 /**
- * Keys stay on the partitions that they were first spread over. If they followed a topic that has grown,
- * a tombstone would miss its record, and a group's versions would be read out of order.
+ * Returns each output's layout. Keys stay on the partitions that they were first spread over. If they
+ * followed a topic that has grown, a tombstone would miss its record, and a group's versions would be read
+ * out of order.
  */
 export async function settleLayouts(
   connection: Connection,
@@ -28,7 +29,7 @@ export async function settleLayouts(
       : { id, partitions };
   };
   const imputed = settle("imputed", topics.imputed);
-  // Format 1 kept no layout, and followed the topic as it grew.
+  // State format 1 stored no layout, so its keys followed the topic as it grew.
   const hasStrays = stored && !stored.layouts && (await holdsStrayKeys(connection, topics.imputed));
   const optional = OPTIONAL_ROLES.flatMap((role) =>
     topics[role] ? [[role, settle(role, topics[role])]] : [],

@@ -12,7 +12,7 @@ interface Finished {
   readonly seconds: number;
 }
 
-/** Carries one core's refits to the workers and their results back. */
+/** Sends one core's refits to the worker pool, and hands their results back to the core. */
 export class Refits {
   private readonly finished: Finished[] = [];
   private readonly windows = new Set<string>();

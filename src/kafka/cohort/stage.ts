@@ -23,21 +23,21 @@ import { Committer } from "./committer.js";
 import { FactBatch } from "./fact-batch.js";
 import { Refits } from "./refits.js";
 
-/** Generous, since whoever takes the partition over ends an open transaction at once. */
+/** The timeout can be long, since a partition's next owner ends an open transaction at once. */
 const TRANSACTION_TIMEOUT_MS = 60_000;
 const TICK_MS = 200;
-/** A backlog that is not being read, as while a broker is away, holds no output back for longer. */
+/** The longest that a backlog holds output back while it is not being read, as when a broker is away. */
 const BACKLOG_MS = 1000;
 const ACCEPTANCE_POLL_MS = 10;
 /** A broker that is away must not keep a failed stage from ending. */
 const ABANDON_MS = 1000;
-/** Keeps a refit that moves a whole window from holding up arrivals. */
+/** Limits a flush, so that a refit that republishes a whole window does not hold up new patients. */
 const RECORDS_PER_FLUSH = 500;
-/** About an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
+/** The rough size of an imputed record and its state. Under a quota a flush is cut to fit one transaction. */
 const RECORD_BYTES = 1024;
 /** Patients saved in one step. They are few, as each may have many pages. */
 const SAVED_PER_FLUSH = 100;
-const PATIENTS_A_MEMORY_CHECK = 200;
+const PATIENTS_PER_MEMORY_CHECK = 200;
 
 /** Returns a function that calls `action` at every `n`th of its own calls. */
 function everyNth(n: number, action: () => void): () => void {
@@ -57,7 +57,7 @@ export interface StageOwner {
 /** One facts partition: its core, its state partition and its transactional id. */
 export class CohortStage implements Stage {
   readonly name: string;
-  /** Between the end of the restore and the end of the run. */
+  /** True from the end of the restore to the end of the run. */
   serving = false;
   private readonly topicPartition: TopicPartition;
   private readonly engine: Engine;
@@ -67,7 +67,7 @@ export class CohortStage implements Stage {
   private readonly receipts: Outgoing[] = [];
   /** The position of the first facts message that the core has not seen. */
   private position: Pick<Checkpoint, "offset" | "epoch"> = { offset: 0 };
-  /** Until when, on `performance.now()`, more facts are expected at once. */
+  /** The time, on `performance.now()`, until which the stage is taken to have a backlog. */
   private backlogUntil = -Infinity;
   private hasInheritedErasures = false;
 
@@ -89,12 +89,15 @@ export class CohortStage implements Stage {
       owns,
       servedModels,
       backfills: true,
-      onPatientRestored: everyNth(PATIENTS_A_MEMORY_CHECK, context.checkMemory),
+      onPatientRestored: everyNth(PATIENTS_PER_MEMORY_CHECK, context.checkMemory),
     });
     this.codec = new FactCodec(config);
   }
 
-  /** The core runs ahead of the topic while a transaction is open. Only a committed model is shown. */
+  /**
+   * Each group's status with its last committed model, since the core runs ahead of the topic while a
+   * transaction is open.
+   */
   status(): GroupStatus[] {
     if (!this.serving) return [];
     return this.engine.status().map((status) => ({
@@ -213,7 +216,10 @@ export class CohortStage implements Stage {
     );
   }
 
-  /** An erasure by command is in no source, and is remembered only where the cohorts of that time live. */
+  /**
+   * Gives new cohorts the erasures of every state partition, before a backfill can bring those patients back.
+   * An erasure by `sprime erase` is in no source, and is stored only with the cohorts that existed then.
+   */
   private async inheritErasures(connection: Connection, committer: Committer): Promise<void> {
     this.hasInheritedErasures = true;
     if (!this.engine.hasNewCohorts()) return;
@@ -231,12 +237,12 @@ export class CohortStage implements Stage {
     const most = Math.min(RECORDS_PER_FLUSH, Math.ceil(this.budget.bytes / RECORD_BYTES));
     const hasBacklog = performance.now() < this.backlogUntil;
     const isEnding = !hasBacklog || committer.isTimeToCommit;
-    // Under a quota a transaction's size must be known as it grows, so nobody is put off.
+    // Under a quota a transaction's size must be known as it grows, so no patient's saving is postponed.
     const mayPostpone = !isEnding && this.budget.isAtMaximum;
-    await this.handOver(engine.flushCompact(most, hasBacklog, mayPostpone), isEnding, committer);
+    await this.passToCommitter(engine.flushCompact(most, hasBacklog, mayPostpone), isEnding, committer);
     if (mayPostpone) return;
     while (engine.hasPostponed())
-      await this.handOver(engine.savePostponed(SAVED_PER_FLUSH), isEnding, committer);
+      await this.passToCommitter(engine.savePostponed(SAVED_PER_FLUSH), isEnding, committer);
     if (isEnding && hasBacklog) await committer.awaitSending();
   }
 
@@ -244,7 +250,7 @@ export class CohortStage implements Stage {
    * Passes output to the committer and yields, so that transactions, heartbeats and scrapes go on under a backlog.
    * It is not an async function, whose arguments would keep the records alive while it waits.
    */
-  private handOver(
+  private passToCommitter(
     output: StepOutput<CompactRecord>,
     isEnding: boolean,
     committer: Committer,
@@ -252,7 +258,7 @@ export class CohortStage implements Stage {
     for (const update of output.updates) committer.afterCommit(() => this.announce(update));
     for (const receipt of this.receipts.splice(0)) committer.addReceipt(receipt);
     committer.add(output, this.position, isEnding && !this.engine.hasPostponed());
-    return setImmediate().then(() => committer.roomForMore());
+    return setImmediate().then(() => committer.awaitCapacity());
   }
 
   private announce(update: CoefficientUpdate): void {

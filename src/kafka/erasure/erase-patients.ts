@@ -11,20 +11,20 @@ import { type ErasureState, sendErasures } from "./send-erasures.js";
 import { patientOutputs, type StandingRecord, standingRecords } from "./standing-records.js";
 import { StoredPatients } from "./stored-patients.js";
 
-/** What was found of one of the patients asked for. */
+/** The result of an erasure for one of the requested patients. */
 export interface ErasedPatient {
   readonly wasKnown: boolean;
   /** Whether merges had given the patient other identifiers, which were erased too. */
   readonly wasMerged: boolean;
   /** Whether the state holds the identifier after the erasure, as it does if the patient has newer facts. */
   readonly isStored: boolean;
-  /** Whether another authority's patient has the same number. That one was not erased. */
+  /** Whether a patient of another assigning authority has the same number. That patient was not erased. */
   readonly hasNamesake: boolean;
 }
 
 export interface ErasureReport {
   readonly state: ErasureState;
-  /** In the order asked. */
+  /** One result for each requested patient, in the order of the request. */
   readonly patients: readonly ErasedPatient[];
   readonly topics: Partial<Topics>;
   /** The outputs that this user has no right to search or write. */
@@ -32,8 +32,8 @@ export interface ErasureReport {
 }
 
 /**
- * Has the nodes erase these patients, given as they are stored. Then takes back the records that no node
- * remembers, such as those of retired cohorts.
+ * Has the nodes erase these patients, whose identifiers are given as stored. Then writes tombstones for the
+ * records that no node remembers, such as those of retired cohorts.
  */
 export async function erasePatients(
   connection: Connection,
@@ -56,15 +56,15 @@ export async function erasePatients(
   const names = patients.map(() => new Set<string>());
   let [stored, state]: [StoredPatients, ErasureState] = [before, "applied"];
   // A merge that was queued ahead of the erasure shows only afterwards, and needs another round.
-  for (let added = addNames(names, patients, stored); added.length > 0 && state === "applied"; ) {
+  for (let added = addIdentifiers(names, patients, stored); added.length > 0 && state === "applied"; ) {
     state = await sendErasures(connection, config, facts, added, timeoutMs);
     stored = await StoredPatients.read(connection, stateTopic);
-    added = addNames(names, patients, stored);
+    added = addIdentifiers(names, patients, stored);
   }
 
   const erased = new Set(names.flatMap((own) => [...own]));
   const records = await standingRecords(connection, outputs, (_, patient) => erased.has(patient));
-  // A record from after the erasure rests on newer facts, and is the node's to keep.
+  // A record written since the erasure began may rest on newer facts, so it is left to the node.
   const leftOver = records.filter(
     ({ topic, partition, offset }) => offset < ends.get(nameOf({ topic: topic.name, partition }))!,
   );
@@ -87,10 +87,11 @@ export async function erasePatients(
 }
 
 /** Adds each patient's identifiers to their set, and returns those that were not in it. */
-function addNames(names: Set<string>[], patients: readonly string[], stored: StoredPatients): string[] {
+function addIdentifiers(names: Set<string>[], patients: readonly string[], stored: StoredPatients): string[] {
   const added = new Set<string>();
   for (const [at, own] of names.entries()) {
-    for (const name of stored.namesOf(patients[at]!)) if (own.size < own.add(name).size) added.add(name);
+    for (const name of stored.identifiersOf(patients[at]!))
+      if (own.size < own.add(name).size) added.add(name);
   }
   return [...added];
 }
@@ -104,7 +105,9 @@ async function writeTombstones(connection: Connection, records: readonly Standin
   await awaitStable(connection, written);
 }
 
-/** The survey counts a topic that this user has no right to as neither existing nor missing. */
+/**
+ * The outputs that this user has no right to. The survey lists such a topic as neither existing nor missing.
+ */
 function unreachedOutputs(config: Config, { existing, missing }: TopicSurvey): string[] {
   const denied = rolesOf(config).filter(
     (role) => role !== "models" && !existing[role] && !missing.includes(role),

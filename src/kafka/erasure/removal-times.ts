@@ -2,7 +2,10 @@ import { topicSettings } from "../client/admin.js";
 import type { Connection } from "../client/connection.js";
 import { isFailure } from "../client/failure.js";
 
-/** Kafka's default for a delay that is not set is the largest long, and no real one comes near this. */
+/**
+ * A delay this long counts as unset. Kafka's default for one is the largest long, and no real delay comes
+ * near.
+ */
 const UNBOUNDED_MS = 1e14;
 
 /** How long Kafka may keep a patient's bytes in a topic, from now. Infinity where its settings give no bound. */

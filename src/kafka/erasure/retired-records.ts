@@ -5,8 +5,9 @@ import type { Topics } from "../topics/survey.js";
 import { patientOutputs, type StandingRecord, standingRecords } from "./standing-records.js";
 
 /**
- * Takes back what retired cohorts published of a patient whom a source erases. No state remembers those records,
- * so the outputs are searched at the first erasure. Once is enough, as a retired cohort writes no more.
+ * Writes tombstones for retired cohorts' records of a patient whom a source erases. No state remembers those
+ * records, so the outputs are searched at the first erasure. Once is enough, as a retired cohort writes no
+ * more.
  */
 export class RetiredRecords {
   private byPatient: Map<string, StandingRecord[]> | undefined;

@@ -10,18 +10,22 @@ import { RecordAccumulator, type Topic } from "../client/produce/record-accumula
 import { Writer } from "../client/produce/writer.js";
 import type { Position } from "../client/requests.js";
 
-/** So many of the longest identifiers still make a small message. */
-const ERASURES_A_MESSAGE = 50;
+/** Few enough that a message stays small even with the longest identifiers. */
+const ERASURES_PER_MESSAGE = 50;
 const POLL_MS = 200;
-/** A node that is restarting is out of its group for a moment. */
+/**
+ * How long the consumer group must be empty to count as having no node. A restarting node leaves it for a
+ * moment.
+ */
 const NO_NODE_MS = 3000;
 const NO_ORIGIN = { topic: null, partition: null, offset: null, file: null, line: null };
 
 export type ErasureState = "applied" | "noNode" | "timedOut";
 
 /**
- * Writes erasures to the facts topic, where each cohort meets them in order among its facts, and waits until the
- * nodes have committed their effect. Unless that is `applied`, they stay queued there.
+ * Writes erasures to the facts topic, where each cohort reads them in order among its facts, and waits until
+ * the nodes have committed their effect. Unless the result is `applied`, the erasures stay queued in the
+ * topic.
  */
 export async function sendErasures(
   connection: Connection,
@@ -39,8 +43,8 @@ export async function sendErasures(
   const codec = new FactCodec(config);
   const outbox = new RecordAccumulator();
   for (const { name, splitBy } of config.cohorts) {
-    for (let at = 0; at < erasures.length; at += ERASURES_A_MESSAGE) {
-      const value = codec.encode({ cohorts: [name], facts: erasures.slice(at, at + ERASURES_A_MESSAGE) });
+    for (let at = 0; at < erasures.length; at += ERASURES_PER_MESSAGE) {
+      const value = codec.encode({ cohorts: [name], facts: erasures.slice(at, at + ERASURES_PER_MESSAGE) });
       if (splitBy === undefined) outbox.add(facts, keyOf(name), value);
       else outbox.addToAll(facts, { key: null, value });
     }

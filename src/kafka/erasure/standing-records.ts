@@ -5,7 +5,7 @@ import type { Topic } from "../client/produce/record-accumulator.js";
 import { messagesOfPartition } from "../read-topic.js";
 import type { Topics } from "../topics/survey.js";
 
-/** A record that no tombstone has taken back. */
+/** The latest output record of a key, where no tombstone has followed it. */
 export interface StandingRecord {
   readonly topic: Topic;
   readonly partition: number;

@@ -14,7 +14,7 @@ export class StoredPatients {
   static async read(connection: Connection, state: Topic): Promise<StoredPatients> {
     const stored = new StoredPatients();
     for (const topicPartition of partitionsOf(state.name, state.partitions)) {
-      /** By key, the survivor for an alias and null for a patient. */
+      /** By state key: for an alias, the identifier that it was merged into; for a patient, null. */
       const standing = new Map<string, string | null>();
       for await (const messages of messagesOfPartition(connection, topicPartition)) {
         for (const { key: bytes, value } of messages) {
@@ -30,7 +30,7 @@ export class StoredPatients {
   }
 
   /** The identifier, and every other that merges have shown to be the same person's. */
-  namesOf(patient: string): string[] {
+  identifiersOf(patient: string): string[] {
     const names = new Set([patient]);
     for (const name of names) for (const other of this.merged.get(name) ?? []) names.add(other);
     return [...names];

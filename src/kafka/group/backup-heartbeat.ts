@@ -3,7 +3,7 @@ import type { Member } from "../client/protocol/group-offsets.js";
 
 /** A main thread that is silent for longer has hung, and should lose its partitions. */
 const LONGEST_BACKUP_MS = 600_000;
-const BEATS_A_SESSION = 4;
+const BEATS_PER_SESSION = 4;
 
 /**
  * Sends the node's heartbeats from another thread while the main one is busy. Otherwise a restore that
@@ -18,7 +18,7 @@ export class BackupHeartbeat {
     private readonly connection: Connection,
     sessionTimeoutMs: number,
   ) {
-    const intervalMs = sessionTimeoutMs / BEATS_A_SESSION;
+    const intervalMs = sessionTimeoutMs / BEATS_PER_SESSION;
     setInterval(() => {
       const silentMs = performance.now() - this.heardAt;
       if (silentMs > intervalMs && silentMs < LONGEST_BACKUP_MS) void this.beat();

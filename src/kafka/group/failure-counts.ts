@@ -1,9 +1,9 @@
 import type { Monitor } from "../../observe/monitor.js";
 
 /** A rebalance or an election restarts a stage once or twice. This many restarts in a row mean a fault. */
-const TOO_MANY = 4;
+const FAILURES_UNTIL_UNREADY = 4;
 /** Failures further apart than this are not in a row. */
-const CALM_MS = 30_000;
+const RESET_AFTER_MS = 30_000;
 
 /** Makes a node unready while one of its stages keeps failing and beginning again. */
 export class FailureCounts {
@@ -22,8 +22,9 @@ export class FailureCounts {
   report(): void {
     let detail: string | undefined;
     for (const [stage, { count, at, cause }] of this.byStage) {
-      if (performance.now() - at > CALM_MS) this.byStage.delete(stage);
-      else if (count >= TOO_MANY) detail = `${stage} has failed ${count} times in a row. ${cause}`;
+      if (performance.now() - at > RESET_AFTER_MS) this.byStage.delete(stage);
+      else if (count >= FAILURES_UNTIL_UNREADY)
+        detail = `${stage} has failed ${count} times in a row. ${cause}`;
     }
     this.monitor.condition("commit", detail ? "waiting" : "ok", detail);
   }

@@ -74,7 +74,9 @@ export class Stages {
     this.review();
   }
 
-  /** Ingest cannot commit across generations. Cohort stages go on, unless the node was expelled. */
+  /**
+   * Stops ingest, which cannot commit across generations. Cohort stages go on, unless the node was expelled.
+   */
   async beforeRebalance(expelled: boolean): Promise<void> {
     this.assignment = undefined;
     if (expelled) {

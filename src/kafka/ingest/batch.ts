@@ -11,14 +11,17 @@ import type { PartitionWatermark } from "./watermarks.js";
 const FACTS_PER_MESSAGE = 200;
 /** Messages are kept small, so that they still fit if the topic's limit is lowered under a running node. */
 const MESSAGE_BYTES = 64 * 1024;
-/** Leaves room for the estimate to be wrong, as a message that is too large must be encoded again. */
+/**
+ * A message is closed at this estimated size. The margin allows for error, as one that is too large must be
+ * encoded again.
+ */
 const FILLED_BYTES = 0.75 * MESSAGE_BYTES;
-/** About what a fact takes in the facts topic, and each of its values. */
+/** The rough size in the facts topic of a fact, and of each of its values. */
 const FACT_BYTES = 80;
 const VALUE_BYTES = 13;
 
 /** The facts of a message that is not full yet, and about how many bytes they take. */
-interface Unpacked {
+interface OpenMessage {
   readonly facts: Fact[];
   bytes: number;
   isReread: boolean;
@@ -29,10 +32,10 @@ export class IngestBatch implements FactSink {
   readonly counter = new PendingCounts();
   /** The patients whom this batch erases. */
   readonly erased: string[] = [];
-  /** Facts since `beginSlice`. */
+  /** The number of facts read since `beginSlice`. */
   sliceFacts = 0;
   /** By cohort, then by key. A null key is for every partition. */
-  private readonly unpacked = new Map<string, Map<string | null, Unpacked>>();
+  private readonly unpacked = new Map<string, Map<string | null, OpenMessage>>();
   private unpackedBytes = 0;
   private partition: Pick<PartitionWatermark, "clock" | "backfill"> | undefined;
   private readAt = 0;
@@ -51,7 +54,7 @@ export class IngestBatch implements FactSink {
     return this.outbox.bytes + this.unpackedBytes;
   }
 
-  /** The facts that follow are from this partition. */
+  /** Starts a slice, which is a run of messages from one source partition. */
   beginSlice(partition: Pick<PartitionWatermark, "clock" | "backfill">): void {
     this.partition = partition;
     this.readAt = Date.now();
@@ -67,7 +70,7 @@ export class IngestBatch implements FactSink {
     }
   }
 
-  /** Moves the time of the partition that the fact is from. */
+  /** Counts the fact, and advances the event time of its source partition. */
   see(fact: Fact): void {
     this.sliceFacts++;
     if (fact.kind !== "measurement" || fact.time === null) return;
@@ -101,7 +104,7 @@ export class IngestBatch implements FactSink {
     return this.outbox.byPartition();
   }
 
-  private empty(cohort: string, key: string | null, held: Unpacked): void {
+  private empty(cohort: string, key: string | null, held: OpenMessage): void {
     if (held.facts.length > 0)
       this.pack(key, { cohorts: [cohort], facts: held.facts.splice(0), isReread: held.isReread });
     this.unpackedBytes -= held.bytes;

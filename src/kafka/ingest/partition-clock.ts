@@ -2,18 +2,19 @@ import type { Config } from "../../config/schema.js";
 import { EventClock } from "../../core/windows/event-clock.js";
 
 const MOST_UNCONFIRMED = 256;
-/** The wall clock bears out a fact that is read at most this long after its own time. */
+/** A fact's time counts as confirmed by the wall clock if the fact is read at most this long after it. */
 const LIVE_WITHIN_MS = 5 * 60_000;
 
 /**
- * A source partition's event time. Its own clock guards it against a mistyped year while it is behind
- * the others. The clock of the whole feed guards it where it has too few patients to judge by itself.
+ * A source partition's event time, which two clocks guard against a mistyped year. The partition's own clock
+ * does so while it is behind the others. The whole feed's does so where the partition has too few patients to
+ * judge by itself.
  */
 export class PartitionClock {
   /** -Infinity until it is known. */
   time = -Infinity;
   private own: EventClock;
-  /** Times that were read here, and that `time` has not reached. */
+  /** Times of this partition's facts that `time` has not reached. */
   private unconfirmed: number[] = [];
   /** The latest time of a fact that was read as it happened. */
   private liveTime = -Infinity;
@@ -28,7 +29,7 @@ export class PartitionClock {
     if (time !== null) this.restartAt(time);
   }
 
-  /** The latest time that does not rest on one patient's word alone. Null until there is one. */
+  /** The latest time that a second patient, or the wall clock, confirms. Null until there is one. */
   get confirmed(): number | null {
     const confirmed = Math.max(this.feed.confirmed, Math.min(this.liveTime, this.time));
     return confirmed > -Infinity ? confirmed : null;

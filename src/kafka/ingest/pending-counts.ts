@@ -33,7 +33,7 @@ export class PendingCounts implements Counted {
     this.add("censored", variable);
   }
 
-  /** A node's monitor has no use for the code, which is a feed's text. */
+  /** The code itself is dropped: it is a feed's text, and a node's monitor only counts it. */
   unknownCode(): void {
     this.add("unknownCode", "");
   }

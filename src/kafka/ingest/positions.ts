@@ -1,4 +1,7 @@
-/** Where ingest stands in each source partition. It is kept twice, as the group's offsets can expire or be deleted. */
+/**
+ * The state partition that holds ingest's position in each source partition. Positions are kept there as well
+ * as in the group's offsets, which can expire or be deleted.
+ */
 import { keyOf } from "../../facts/key.js";
 import type { Outgoing } from "../batches/messages.js";
 import type { Connection } from "../client/connection.js";
@@ -23,7 +26,7 @@ const SOURCE_KEY = `${OWN_KEY_PREFIX}source/`;
 export interface SourcePosition extends Position {
   /** The partition's event time, if it has one. */
   readonly time: number | null;
-  /** The digest of the cohorts and variables that it was read for. Formats 1 and 2 lack it. */
+  /** A digest of the cohorts and variables that the partition was read for. State formats 1 and 2 lack it. */
   readonly scope?: string | undefined;
   readonly backfill?: BackfillPosition | undefined;
 }
@@ -57,8 +60,9 @@ export function groupOffsetOf(
 }
 
 /**
- * The group's offset comes first, so that an operator can move it. Then comes the state's, and then the
- * partition's start. `streamTime` is looked up only where some partition's own time may be unknown.
+ * Finds where to resume each source partition. The group's offset comes first, so that an operator can move
+ * it; then the position in the state; then the partition's start. `streamTime` is looked up only where some
+ * partition's own time may be unknown.
  */
 export async function resumePositions(
   connection: Connection,
@@ -110,10 +114,10 @@ export async function resumePositions(
     const stored = stateValue<Omit<SourcePosition, keyof TopicPartition>>(
       entries.get(positionKey(topicPartition)),
     );
-    // An offset that an operator has set says nothing of what the partition was read for.
+    // An offset that an operator has set has no scope or backfill, so those come from the state.
     if (position)
       return position.scope ? position : { ...position, scope: stored?.scope, backfill: stored?.backfill };
-    // With no id, the offset might be that of an earlier topic of this name.
+    // With no topic id, the stored offset might be that of an earlier topic of this name.
     if (!stored?.topicId) return { ...topicPartition, offset: FROM_START, time: null };
     const message = `The group has no offset for ${nameOf(topicPartition)}. Going on from ${stored.offset}, as the state says`;
     emit({ kind: "log", level: "warn", topic, message });

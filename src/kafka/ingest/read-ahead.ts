@@ -11,7 +11,10 @@ export class ReadAhead {
   private readonly slices: { time: number; facts: number }[] = [];
   private facts = 0;
 
-  /** `time` is the partition's after these facts, and -Infinity if it has none, as a timeless source. */
+  /**
+   * Notes a slice. `time` is the partition's event time after it, or -Infinity if it has none, as in a
+   * timeless source.
+   */
   add(time: number, facts: number): void {
     if (facts === 0) return;
     const last = this.slices.at(-1);

@@ -9,7 +9,7 @@ import type { Incoming } from "../batches/decode.js";
 import type { Fetched } from "../client/consume/cursor.js";
 import type { Registry } from "../registry/client.js";
 import { readsEncrypted } from "../registry/encryption.js";
-import { hl7Within, plainHl7 } from "../registry/framed-hl7.js";
+import { extractHl7, plainHl7 } from "../registry/framed-hl7.js";
 import { type Framed, mayBeFramed, unframe } from "../registry/framing.js";
 import { isAbsent, SchemaCache, type WriterSchema } from "../registry/schema-cache.js";
 
@@ -66,7 +66,10 @@ export class Source {
     }
   }
 
-  /** Few messages need their key, and a binary one may only look framed. So its schema is fetched on demand. */
+  /**
+   * Decodes a message that may name a registry's schema. The key's schema is fetched only on demand, since
+   * few messages need their key, and a binary key may only look framed.
+   */
   private async decodeFramed(
     { key, schemaHeaders }: Incoming,
     message: Message,
@@ -81,13 +84,13 @@ export class Source {
     const isKeyFramed = key !== null && (Boolean(schemaHeaders?.key) || mayBeFramed(key));
     const attempt = (key: Buffer | null, counter: IngestCounter, keyProblem: Unusable | null): void => {
       this.neededKey = false;
-      const isVoid = (): boolean => this.neededKey && !keyProblem;
+      const isDiscarded = (): boolean => this.neededKey && !keyProblem;
       const passOn: FactSink = {
         counter,
-        fact: (fact) => isVoid() || sink.fact(fact),
+        fact: (fact) => isDiscarded() || sink.fact(fact),
         deadLetter: (letter) => {
           const { code, message: cause } = this.neededKey && keyProblem ? keyProblem : letter;
-          if (!isVoid())
+          if (!isDiscarded())
             sink.deadLetter(
               deadLetter(code, cause, letter.source, letter.payload && (message.value ?? message.key)),
             );
@@ -124,9 +127,9 @@ export class Source {
 
   private unwrapHl7(bytes: Buffer): Buffer | Unusable {
     try {
-      return hl7Within(bytes[0] === 0 ? this.avro.read(bytes) : parseJson(bytes.toString()));
+      return extractHl7(bytes[0] === 0 ? this.avro.read(bytes) : parseJson(bytes.toString()));
     } catch (error) {
-      return error instanceof Unusable ? error : hl7Within(null);
+      return error instanceof Unusable ? error : extractHl7(null);
     }
   }
 }

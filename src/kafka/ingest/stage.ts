@@ -27,11 +27,14 @@ import { type PartitionWatermark, PartitionWatermarks } from "./watermarks.js";
 /** Readers of the facts topic wait this long behind the open transaction of a node that has died. */
 const TRANSACTION_TIMEOUT_MS = 10_000;
 const POLL_MS = { backlog: 50, otherwise: 250 };
-/** A transaction costs the broker as much for one message as for a hundred. */
+/**
+ * The least time between commits, since a transaction costs the broker as much for one message as for a
+ * hundred.
+ */
 const COMMIT_INTERVAL_MS = 20;
-/** What is read from one partition before the earliest is chosen again. */
+/** The most that is read from one partition before the earliest partition is chosen again. */
 const SLICE = { messages: 250, bytes: 128 << 10 };
-const SLICES_A_TRANSACTION = 40;
+const SLICES_PER_TRANSACTION = 40;
 
 /** The parts of ingest that are kept from one run to the next. */
 export interface IngestParts extends IngestContext {
@@ -43,7 +46,7 @@ export interface IngestParts extends IngestContext {
   readonly transactionalId: string;
 }
 
-/** Source topics to facts, dead letters and progress, for one generation of the group. */
+/** Turns source messages into facts, dead letters and progress reports, for one generation of the group. */
 export class IngestStage implements Stage {
   readonly name = "ingest";
   private readonly codec: FactCodec;
@@ -117,7 +120,7 @@ export class IngestStage implements Stage {
   ): Promise<IngestBatch> {
     const batch = new IngestBatch(this.context, this.codec, this.outbox);
     const { bytes } = this.context.budget;
-    for (let slices = 0; slices < SLICES_A_TRANSACTION && batch.bytes < bytes; ) {
+    for (let slices = 0; slices < SLICES_PER_TRANSACTION && batch.bytes < bytes; ) {
       const watermark = watermarks.next(slowestRemote);
       if (!watermark) break;
       const { cursor } = watermark;

@@ -31,7 +31,7 @@ export type Service = "broker" | "registry";
 export type IngestEvent =
   | { kind: "log"; level: "info" | "warn" | "error"; topic: string; message: string }
   | { kind: "counts"; counts: PendingCount[] }
-  /** Null once the partition is no longer this node's. */
+  /** `messages` is null once the partition is no longer this node's. */
   | { kind: "lag"; lags: (TopicPartition & { messages: number | null })[] }
   | { kind: "requestFailed"; service: Service; request: number; type: string; message: string; forMs: number }
   | { kind: "retriesEnded"; service: Service; request: number }

@@ -63,7 +63,10 @@ export class IngestThread {
     this.worker.postMessage({ start: assignment } satisfies IngestCommand);
   }
 
-  /** When these calls stop, the thread sends heartbeats in the caller's place. */
+  /**
+   * Tells the thread of a heartbeat. When these calls stop, the thread sends heartbeats in the caller's
+   * place.
+   */
   noteHeartbeat(member: Member): void {
     this.worker.postMessage({ alive: member } satisfies IngestCommand);
   }

@@ -14,12 +14,12 @@ const REPORT_MS = 500;
 const IDLE_AFTER_MS = 10_000;
 const IDLE_REPORT_MS = 2000;
 /** A partition whose fetch has failed so often in a row is not waited for. */
-const FAILURES_TO_PASS = 3;
+const FAILURES_UNTIL_NOT_AWAITED = 3;
 
 /** How far one source partition has been read, in offsets and in event time. */
 export class PartitionWatermark {
   readonly readAhead = new ReadAhead();
-  /** When all that the partition held had been read; null if the last look showed more. */
+  /** When the partition was last read to its end. Null if the last fetch showed more. */
   private readToEndAt: number | null = null;
   private hasBacklog = true;
   private wasRead = false;
@@ -47,7 +47,7 @@ export class PartitionWatermark {
 
   /** Whether other partitions should wait for this one. */
   get isBehind(): boolean {
-    return this.hasBacklog && this.cursor.retrying.tries < FAILURES_TO_PASS;
+    return this.hasBacklog && this.cursor.retrying.tries < FAILURES_UNTIL_NOT_AWAITED;
   }
 
   advance({ offset, end, stableEnd, askedAt }: Fetched, facts: number): void {

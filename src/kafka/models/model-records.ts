@@ -2,14 +2,14 @@ import type { Keyed, ModelRecord } from "../../core/outputs.js";
 import { versioned } from "../../facts/format-version.js";
 import type { RecordAccumulator } from "../client/produce/record-accumulator.js";
 import type { StageContext } from "../group/stage.js";
-import { laidOut, type OutputLayout } from "../output-writer.js";
+import { type OutputLayout, withLayout } from "../output-writer.js";
 import { OWN_KEY_PREFIX } from "../state-topic.js";
 import type { OwnTopic } from "../topics/survey.js";
 
-/** Starts the keys of the state topic that stand in for `NAME.models` on a node that may not use that topic. */
+/** The prefix of the state keys that stand in for `NAME.models` on a node that may not use that topic. */
 export const FALLBACK_PREFIX = `${OWN_KEY_PREFIX}models/`;
 
-/** A model's key, and the header of its batch. */
+/** Room for a model's key and its batch's header. */
 const FRAMING_BYTES = 2048;
 
 export function fitsIn({ maxBytes = Infinity }: OwnTopic, bytes: number): boolean {
@@ -25,7 +25,7 @@ export function addModels(
   statePartition: number,
 ): void {
   const { models, state } = context.topics;
-  const topic = laidOut(models, layout);
+  const topic = withLayout(models, layout);
   for (const { key, value } of records) {
     const json = value && Buffer.from(JSON.stringify(value));
     if (json && !fitsIn(models ?? state, json.length)) warnOfSize(context, models ?? state, json.length);
@@ -34,7 +34,10 @@ export function addModels(
   }
 }
 
-/** A latest model that the state topic cannot take would stop the node. Without it, a restart waits for a refit. */
+/**
+ * Replaces a latest model that is too large for the state topic with a tombstone, since writing it would stop
+ * the node. A restarted node then waits for a refit.
+ */
 export function withinMessageLimit(entry: Keyed<Buffer>, context: StageContext): Keyed<Buffer> {
   const { key, value } = entry;
   if (!value || fitsIn(context.topics.state, value.length) || !key.startsWith("latest-model/")) return entry;

@@ -32,13 +32,16 @@ function parse<Value>(json: string): Value {
   }
 }
 
-/** The model is a record's last field, and a quote inside a JSON string is escaped, so the search cannot be misled. */
+/**
+ * Parses a record without its model. The model is the last field, and a quote inside a JSON string is
+ * escaped, so the search cannot match elsewhere.
+ */
 function listingOf(json: Buffer): ModelListing {
   const end = json.indexOf(MODEL_FIELD);
   return parse(end < 0 ? json.toString() : `${json.toString("utf8", 0, end)}}`);
 }
 
-/** What the nodes have committed about their models, read from outside them. */
+/** Reads the models that the nodes have committed, for commands that run outside a node. */
 export class ModelStore {
   private constructor(
     private readonly connection: Connection,
@@ -70,7 +73,9 @@ export class ModelStore {
     return store;
   }
 
-  /** Whether an earlier release was the last to commit here. A request would stop such a node. */
+  /**
+   * Whether an earlier release wrote the last checkpoint. A serve request would stop a node of that release.
+   */
   get isFromEarlierRelease(): boolean {
     return (this.entries.get(CHECKPOINT_KEY)?.[0] ?? FORMAT_VERSION) < FORMAT_VERSION;
   }
@@ -94,7 +99,7 @@ export class ModelStore {
     return [...(await this.records(() => true, listingOf)).values()];
   }
 
-  /** A version by its number, or a file that has served by its id. */
+  /** Finds a version by its number, or a model that was served from a file by its id. */
   async find(name: GroupAddress, wanted: number | string): Promise<KeptModel | undefined> {
     const { latest, pinned } = this.serving(name);
     const held = [latest, pinned].find((kept) => kept?.version === wanted || kept?.id === wanted);

@@ -10,7 +10,7 @@ export const apicurioApiOf = (url: string): string | null =>
   CONFLUENT_API.test(url) ? url.replace(CONFLUENT_API, "/apis/registry/v2") : null;
 
 /** Apicurio's API gives a schema's bare text, so the text must tell its type. */
-export function registeredOf(schema: string): Registered {
+export function registeredFromText(schema: string): Registered {
   let parsed: unknown;
   try {
     parsed = JSON.parse(schema);

@@ -1,9 +1,9 @@
 import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
-import { KafkaFailure, tlsTrouble } from "../client/failure.js";
+import { KafkaFailure, tlsProblem } from "../client/failure.js";
 import { type HttpReply, HttpService } from "../http-service.js";
 import { backoffMs, pause } from "../pause.js";
 import { briefRetries, type RetryPolicy } from "../retry-policy.js";
-import { apicurioApiOf, registeredOf } from "./apicurio.js";
+import { apicurioApiOf, registeredFromText } from "./apicurio.js";
 import type { SchemaName } from "./framing.js";
 import { type Registered, withReferences } from "./references.js";
 
@@ -29,7 +29,7 @@ export class Registry {
   private readonly service: HttpService;
   private readonly apicurio: HttpService | null;
   private readonly auth: string | undefined;
-  /** What goes before a subject's name. */
+  /** The prefix of subject names for the configured context, or empty. */
   private readonly context: string;
 
   constructor(
@@ -61,7 +61,10 @@ export class Registry {
     return this.lookUp(`/subjects/${encodeURIComponent(this.context + subject)}/versions/latest`, signal);
   }
 
-  /** The registry finds the context by the subject. An Avro schema comes with those that it refers to. */
+  /**
+   * Looks up a schema. `subject` tells the registry the context. An Avro schema comes with those that it
+   * refers to.
+   */
   async schema(name: SchemaName, subject: string, signal: AbortSignal): Promise<Lookup> {
     const [kind, id] = typeof name === "number" ? ["id", name] : name.split(" ");
     if (kind !== "id" && kind !== "guid") return this.apicurioSchema(kind!, String(id), signal);
@@ -95,7 +98,7 @@ export class Registry {
     if (!apicurio) return "foreign";
     const lookUp = async (path: string): Promise<Lookup> => {
       const { status, text } = await this.ask(apicurio, path, signal);
-      return status === 200 ? registeredOf(text) : status === FORBIDDEN ? "forbidden" : "absent";
+      return status === 200 ? registeredFromText(text) : status === FORBIDDEN ? "forbidden" : "absent";
     };
     if (kind === "globalId") return lookUp(`/ids/globalIds/${id}?dereference=true`);
     const byContent = await lookUp(`/ids/contentIds/${id}`);
@@ -130,7 +133,7 @@ export class Registry {
           if (typeof outcome !== "string" && outcome.status === NOT_FOUND) return outcome;
         }
         const cause = typeof outcome === "string" ? outcome : `HTTP ${outcome.status}`;
-        const tls = tlsTrouble(cause);
+        const tls = tlsProblem(cause);
         if (tls) throw this.fatal(tls);
         const message = `Cannot reach the Schema Registry at ${this.url}: ${cause}. Check that it is running, and kafka.schemaRegistry`;
         this.retryPolicy.onFailure(

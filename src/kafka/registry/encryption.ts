@@ -6,7 +6,7 @@ import { isObject } from "../../formats/json.js";
 import { foldName } from "../../formats/names.js";
 import type { Registered, SchemaRule } from "./references.js";
 
-/** Whether the source would read anything that the schema's rules encrypt. In doubt, it would. */
+/** Whether the source would read anything that the schema's rules encrypt. True if in doubt. */
 export function readsEncrypted(registered: Registered, config: Config, source: SourceConfig): boolean {
   const encrypts = ({ type, disabled }: SchemaRule): boolean => !disabled && /^ENCRYPT/.test(type ?? "");
   if (registered.ruleSet?.encodingRules?.some(encrypts)) return true;

@@ -7,7 +7,8 @@ const OPENING_BYTES = 64;
 
 /** HL7 that a registry's serializer wrote as bare bytes, or as an Avro string. Neither needs its schema. */
 export function plainHl7(body: Buffer): Buffer | null {
-  // The length of a string, perhaps after the branch of a union. It comes first, as a length may look like a blank.
+  // An Avro string starts with its length, perhaps after a union's branch. It is tried before bare HL7, as a
+  // length may look like a blank.
   for (const start of [0, 1]) {
     let [at, zigzag] = [start, 0];
     do zigzag += ((body[at] ?? 0) & 127) * 128 ** (at - start);
@@ -18,7 +19,7 @@ export function plainHl7(body: Buffer): Buffer | null {
 }
 
 /** HL7 as a JSON string, or as the one field of a record that holds any. */
-export function hl7Within(data: unknown): Buffer | Unusable {
+export function extractHl7(data: unknown): Buffer | Unusable {
   const found = textsOf(data).filter(isHl7);
   if (found.length === 1) return found[0]!;
   return new Unusable("unsupported", "The message has a registry's framing, and not one HL7 text inside it");

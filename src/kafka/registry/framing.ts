@@ -1,7 +1,10 @@
 import { Unusable } from "../../facts/dead-letter.js";
 import type { SchemaHeader } from "../batches/decode.js";
 
-/** Apicurio numbers its schemas in two ways. `eitherId` is an id before the bytes, where nothing says which. */
+/**
+ * Apicurio numbers its schemas in two ways. `eitherId` is an id in the message's prefix, which does not say
+ * which way.
+ */
 export type ApicurioId = `${"globalId" | "contentId" | "eitherId"} ${bigint}`;
 
 /** Confluent's id, which holds within one context, or its GUID; or one of Apicurio's ids. */

@@ -4,11 +4,11 @@ import type { Lookup, Registry } from "./client.js";
 import type { SchemaName } from "./framing.js";
 import type { Registered } from "./references.js";
 
-const REMEMBERED = 10_000;
+const MOST_CACHED_SCHEMAS = 10_000;
 /** A replica of the registry may hear of a schema this long after a message that uses it was written. */
 const REPLICA_LAG_MS = 5000;
 const ASK_AGAIN_MS = 500;
-/** A registry's ids are below it, so those from here on can stand for GUIDs and for Apicurio's ids. */
+/** A registry's ids are below this number, so ids from here on can stand for GUIDs and for Apicurio's ids. */
 const FIRST_ALIAS = 2 ** 31;
 /** If this many messages have forbidden schemas and none has an allowed one, the user lacks a permission. */
 const MOST_FORBIDDEN = 100;
@@ -83,7 +83,7 @@ export class SchemaCache {
       found = await ask();
       if (isLastTry) break;
     }
-    if (this.entries.size >= REMEMBERED) {
+    if (this.entries.size >= MOST_CACHED_SCHEMAS) {
       this.entries.clear();
       this.texts.clear();
     }

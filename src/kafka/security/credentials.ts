@@ -5,7 +5,7 @@ import { TlsSettings } from "./tls.js";
 export interface Credentials {
   readonly clientId: string;
   readonly tls: TlsSettings | null;
-  /** As kafkajs takes it. */
+  /** The SASL options in kafkajs's form. */
   readonly sasl: object | undefined;
 }
 

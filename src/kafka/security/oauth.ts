@@ -1,7 +1,7 @@
 /** SASL/OAUTHBEARER (RFC 7628), with a token from a file or from OAuth's client credentials grant (KIP-768). */
 import { readFileSync } from "node:fs";
 import type { KafkaConfig } from "../../config/sections/kafka-schema.js";
-import { KafkaFailure, tlsTrouble } from "../client/failure.js";
+import { KafkaFailure, tlsProblem } from "../client/failure.js";
 import { HttpService } from "../http-service.js";
 
 type Sasl = NonNullable<KafkaConfig["sasl"]>;
@@ -16,7 +16,7 @@ interface SaslStep {
   response: { decode(bytes: Buffer): Promise<Buffer>; parse(bytes: Buffer): Promise<Buffer> };
 }
 
-class Tokens {
+class TokenSource {
   private readonly endpoint: HttpService | undefined;
   private token: Promise<string> | undefined;
   private renewAt = 0;
@@ -56,7 +56,7 @@ class Tokens {
     });
     const doing = `Cannot get a token from ${endpoint.url}`;
     const cause = typeof reply === "string" ? reply : `HTTP ${reply.status}`;
-    if (tlsTrouble(cause)) throw denied(`${doing}: ${tlsTrouble(cause)}`);
+    if (tlsProblem(cause)) throw denied(`${doing}: ${tlsProblem(cause)}`);
     if (typeof reply === "string" || reply.status >= 500 || reply.status === 429) {
       throw new KafkaFailure(`${doing}: ${cause}. Check that it is running`, "retry", "UNREACHABLE");
     }
@@ -71,7 +71,7 @@ class Tokens {
 
 /** An OAUTHBEARER login for kafkajs, whose own does not read the broker's answer and so misses a refusal. */
 export function bearerLogin(sasl: Sasl): object {
-  const tokens = new Tokens(sasl);
+  const tokens = new TokenSource(sasl);
   const extensions = Object.entries(sasl.extensions ?? {}).map(([name, value]) => `${name}=${value}\x01`);
   const unchanged = async (bytes: Buffer): Promise<Buffer> => bytes;
   const authenticationProvider = ({

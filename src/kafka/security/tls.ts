@@ -67,7 +67,10 @@ export class TlsSettings {
   }
 }
 
-/** Node alone trusts only the list that it was built with, which lacks a hospital's own authority. */
+/**
+ * Node's certificate authorities and the system's. By itself Node trusts only its built-in list, which lacks
+ * a hospital's own authority.
+ */
 function systemAuthorities(): string[] {
   const { SSL_CERT_FILE, NODE_EXTRA_CA_CERTS } = process.env;
   const bundles = [SSL_CERT_FILE ?? SYSTEM_BUNDLES.find(existsSync), NODE_EXTRA_CA_CERTS];

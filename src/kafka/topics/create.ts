@@ -6,7 +6,7 @@ import { isFailure, KafkaFailure, refusal } from "../client/failure.js";
 import { kafkaOf } from "../settings.js";
 import {
   isOptional,
-  lackedRight,
+  missingAclWarning,
   type Role,
   replicationSettings,
   safeReplicas,
@@ -19,9 +19,9 @@ const UNKNOWN_TOPIC = 3;
 
 type Warn = (message: string) => void;
 
-/** Creates what is missing, unless a topic that exists is wrong. */
+/** Creates the node's missing topics. Throws first if an existing topic is unusable. */
 export async function ensureTopics(connection: Connection, config: Config, warn: Warn): Promise<Topics> {
-  let survey = requireFit(await surveyTopics(connection, config));
+  let survey = requireNoFaults(await surveyTopics(connection, config));
   const twin = survey.existing.facts ?? survey.existing.state;
   const created: Role[] = [];
   for (const role of survey.missing) {
@@ -34,7 +34,7 @@ export async function ensureTopics(connection: Connection, config: Config, warn:
       const isDenied = error.type.endsWith("AUTHORIZATION_FAILED");
       warn(
         isDenied
-          ? lackedRight(config.name, role, "Create")
+          ? missingAclWarning(config.name, role, "Create")
           : `${error.message}. The node goes on without that topic`,
       );
     }
@@ -42,7 +42,7 @@ export async function ensureTopics(connection: Connection, config: Config, warn:
   // What the cluster made may differ from what was asked of it.
   if (created.length > 0) {
     survey = await connection.retry(async () => {
-      const made = requireFit(await surveyTopics(connection, config));
+      const made = requireNoFaults(await surveyTopics(connection, config));
       if (!created.some((role) => made.missing.includes(role))) return made;
       throw refusal(UNKNOWN_TOPIC, "to describe the topics that it has just created");
     });
@@ -52,7 +52,7 @@ export async function ensureTopics(connection: Connection, config: Config, warn:
 }
 
 /** Asks the cluster whether it would create a topic as the node would, and creates nothing. */
-export function rehearseCreation(
+export function validateCreation(
   connection: Connection,
   config: Config,
   role: Role,
@@ -62,7 +62,7 @@ export function rehearseCreation(
   return create(connection, config, role, kafkaOf(config).partitions, warn, validate);
 }
 
-function requireFit(survey: TopicSurvey): TopicSurvey {
+function requireNoFaults(survey: TopicSurvey): TopicSurvey {
   if (survey.faults.length > 0) throw new SprimeError(survey.faults.join("\n"));
   return survey;
 }

@@ -6,7 +6,9 @@ const SAFE_REPLICAS = 3;
 
 /** The topics without which a node does not start. */
 export const ROLES = ["facts", "state", "coefficients", "imputed", "dead-letters"] as const;
-/** Earlier releases had none of these, so a node goes on without one that it has no right to. */
+/**
+ * The topics that a node goes on without if it lacks the ACLs, since earlier releases needed none of them.
+ */
 export const OPTIONAL_ROLES = ["models", "forecasts", "risk-assessments"] as const;
 
 export type RequiredRole = (typeof ROLES)[number];
@@ -24,17 +26,17 @@ const COMPACTED = {
   "delete.retention.ms": DAY_MS,
   "segment.ms": DAY_MS,
 };
-const ROOMY = { "max.message.bytes": 8 * MIB };
+const LARGE_MESSAGES = { "max.message.bytes": 8 * MIB };
 
 /** The settings of the topics that a node creates. The times in docs/security.md follow from them. */
 export const TOPIC_SETTINGS: Readonly<Record<Role, Readonly<Record<string, string | number>>>> = {
-  facts: { ...EXPIRING, ...ROOMY, "retention.bytes": -1 },
+  facts: { ...EXPIRING, ...LARGE_MESSAGES, "retention.bytes": -1 },
   // Small segments are compacted sooner, which keeps a restore short.
-  state: { ...COMPACTED, ...ROOMY, "segment.bytes": 64 * MIB },
-  coefficients: { "cleanup.policy": "delete", "retention.ms": -1, "retention.bytes": -1, ...ROOMY },
+  state: { ...COMPACTED, ...LARGE_MESSAGES, "segment.bytes": 64 * MIB },
+  coefficients: { "cleanup.policy": "delete", "retention.ms": -1, "retention.bytes": -1, ...LARGE_MESSAGES },
   imputed: COMPACTED,
   "dead-letters": EXPIRING,
-  models: { "cleanup.policy": "compact", ...ROOMY },
+  models: { "cleanup.policy": "compact", ...LARGE_MESSAGES },
   forecasts: COMPACTED,
   "risk-assessments": COMPACTED,
 };
@@ -52,7 +54,7 @@ export function isOptional(role: Role): role is OptionalRole {
 }
 
 /** The warning for an optional topic on which the node's user lacks an ACL. */
-export function lackedRight(node: string, role: OptionalRole, right: string): string {
+export function missingAclWarning(node: string, role: OptionalRole, right: string): string {
   const effect = {
     models: `Saved models go to ${topicName(node, "state")} instead, which slows each restart`,
     forecasts: "Forecasts are published only in imputed records, and no erasure reaches this topic",

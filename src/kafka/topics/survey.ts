@@ -4,7 +4,7 @@ import type { TopicDescription } from "../client/cluster.js";
 import type { Connection } from "../client/connection.js";
 import { isFailure } from "../client/failure.js";
 import {
-  lackedRight,
+  missingAclWarning,
   OPTIONAL_ROLES,
   type OptionalRole,
   type RequiredRole,
@@ -69,7 +69,7 @@ export async function surveyTopics(connection: Connection, config: Config): Prom
   for (const role of OPTIONAL_ROLES) {
     const found = await findOptional(connection, topicName(config.name, role));
     if (typeof found !== "string") check(role, found);
-    else if (needed.includes(role)) warnings.push(lackedRight(config.name, role, found));
+    else if (needed.includes(role)) warnings.push(missingAclWarning(config.name, role, found));
   }
   const { facts, state } = existing;
   if (facts && state && facts.partitions !== state.partitions) {

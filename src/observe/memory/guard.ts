@@ -7,7 +7,10 @@ import { addressSpaceLimit, heapUse, type MemoryUse, nodeOptions, processUse } f
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
 const CHECK_MS = 100;
 const REMINDER_MS = 600_000;
-/** Shares of each limit. V8 gives up by itself once full collections leave over 80% of the heap in use. */
+/**
+ * The shares of each limit at which to warn and to stop. V8 gives up by itself once full collections leave
+ * over 80% of the heap in use.
+ */
 const WARN_ABOVE = { heap: 0.6, process: 0.8 };
 const STOP_ABOVE = { heap: 0.8, process: 0.97 };
 /** With the heap this full, garbage included, it is collected at once to learn what is live. */
@@ -29,7 +32,7 @@ export interface MemoryListener {
 
 /** Warns as memory runs short, and ends a node with advice before V8 or the system ends it with none. */
 export class MemoryGuard {
-  /** As of the last full collection. */
+  /** The heap's use after the last full collection. */
   private liveHeap = heapUse();
   private readonly warnedAt = { heap: -Infinity, process: -Infinity };
 

@@ -1,10 +1,10 @@
 import { isMostlyImputed } from "../../report/words/coefficient-columns.js";
-import { forEach, type GroupAt, type Metric } from "./metric.js";
+import { type Metric, metricsPer, type ScrapedGroup } from "./metric.js";
 
-const ofVariable = forEach(({ variables }) => variables, { variable: ({ name }) => name });
-const ofCoefficient = forEach(({ update }) => update?.coefficients, { covariate: ({ name }) => name });
+const ofVariable = metricsPer(({ variables }) => variables, { variable: ({ name }) => name });
+const ofCoefficient = metricsPer(({ update }) => update?.coefficients, { covariate: ({ name }) => name });
 
-export const VARIABLE_METRICS: readonly Metric<GroupAt>[] = [
+export const VARIABLE_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofVariable("sprime_missing_rate", "Share of the window that lacks a variable", (v) => v.missingRate),
   ofVariable("sprime_recent_missing_rate", "The same among the newest episodes", (v) => v.recentMissingRate),
   ofVariable(
@@ -14,7 +14,7 @@ export const VARIABLE_METRICS: readonly Metric<GroupAt>[] = [
   ),
 ];
 
-export const COEFFICIENT_METRICS: readonly Metric<GroupAt>[] = [
+export const COEFFICIENT_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofCoefficient("sprime_coefficient", "Penalised estimate per unit, after the transform", (c) => c.estimate),
   ofCoefficient("sprime_coefficient_low", "The lower of the estimate and sprime_effect_low", (c) => c.low),
   ofCoefficient(
@@ -31,7 +31,7 @@ export const COEFFICIENT_METRICS: readonly Metric<GroupAt>[] = [
   ),
 ];
 
-export const EFFECT_METRICS: readonly Metric<GroupAt>[] = [
+export const EFFECT_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofCoefficient("sprime_effect", "Unpenalised effect per unit; of a ratio, its log", (c) => c.effect?.value),
   ofCoefficient("sprime_effect_low", "Lower end of its 95% interval", (c) => c.effect?.low),
   ofCoefficient("sprime_effect_high", "Upper end of its 95% interval", (c) => c.effect?.high),

@@ -1,19 +1,19 @@
 import { ATTRITION_REASONS } from "../../core/outcomes/attrition.js";
-import { forEach, type GroupAt, type Metric } from "./metric.js";
+import { type Metric, metricsPer, type ScrapedGroup } from "./metric.js";
 
-const ofGroup = forEach((group) => [group]);
-const ofModel = forEach(({ update }) => update && [update]);
-const ofFamily = forEach(({ update }) => update && [update], { family: ({ family }) => family });
-const ofRefits = forEach(({ refits }) => Object.entries(refits.done), { kind: ([kind]) => kind });
-const ofWarnings = forEach(({ update }) => update && codesOf(update.warnings), { code: (code) => code });
-const ofAttrition = forEach(attritionWithZeros, { reason: ({ reason }) => reason });
+const ofGroup = metricsPer((group) => [group]);
+const ofModel = metricsPer(({ update }) => update && [update]);
+const ofFamily = metricsPer(({ update }) => update && [update], { family: ({ family }) => family });
+const ofRefits = metricsPer(({ refits }) => Object.entries(refits.done), { kind: ([kind]) => kind });
+const ofWarnings = metricsPer(({ update }) => update && codesOf(update.warnings), { code: (code) => code });
+const ofAttrition = metricsPer(attritionWithZeros, { reason: ({ reason }) => reason });
 
 function codesOf(warnings: readonly string[]): string[] {
   return [...new Set(warnings.flatMap((warning) => /^[a-z-]+(?=:)/.exec(warning) ?? []))];
 }
 
 /** Gives every reason a count, zero if need be, so that a series is absent only where it is withheld. */
-function attritionWithZeros({ attrition }: GroupAt): GroupAt["attrition"] {
+function attritionWithZeros({ attrition }: ScrapedGroup): ScrapedGroup["attrition"] {
   return Object.keys(ATTRITION_REASONS).map(
     (reason) => attrition.find((row) => row.reason === reason) ?? { reason, episodes: 0 },
   );
@@ -22,7 +22,7 @@ function attritionWithZeros({ attrition }: GroupAt): GroupAt["attrition"] {
 const secondsSince = (time: number | null, now: number): number | null =>
   time === null ? null : Math.max(now - time, 0) / 1000;
 
-export const GROUP_METRICS: readonly Metric<GroupAt>[] = [
+export const GROUP_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofGroup("sprime_window_patients", "Episodes in the window", (group) => group.patients),
   ofGroup("sprime_window_patients_with_outcome", "Those that are fitted", (group) => group.withOutcome),
   ofGroup("sprime_window_patients_pending", "Those whose follow-up has not ended", (group) => group.pending),

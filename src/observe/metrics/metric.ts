@@ -13,9 +13,9 @@ export interface Metric<Source> {
   read(source: Source): Sample[];
 }
 
-/** A group at a scrape. Its metrics also get the labels `cohort` and `group`. */
-export interface GroupAt extends WatchedGroup {
-  /** The schedule's clock. */
+/** A group's readings at one scrape. Its metrics also get the labels `cohort` and `group`. */
+export interface ScrapedGroup extends WatchedGroup {
+  /** The time of the scrape, on the clock that the refit schedule follows. */
   readonly now: number;
   readonly settings: CohortConfig | undefined;
   /** The topics of the sources whose facts have times. */
@@ -27,11 +27,11 @@ type MetricMaker<Part> = (
   name: string,
   help: string,
   read: (part: Part) => number | null | undefined,
-) => Metric<GroupAt>;
+) => Metric<ScrapedGroup>;
 
 /** Makes metrics with a series for each of a group's parts. `labels` gives each label's value. */
-export function forEach<Part>(
-  partsOf: (group: GroupAt) => readonly Part[] | null | undefined,
+export function metricsPer<Part>(
+  partsOf: (group: ScrapedGroup) => readonly Part[] | null | undefined,
   labels: Readonly<Record<string, (part: Part, place: number) => string>> = {},
 ): MetricMaker<Part> {
   const labelers = Object.values(labels);

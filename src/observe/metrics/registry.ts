@@ -11,7 +11,10 @@ const REFIT_BUCKETS_SECONDS = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300];
 /** How long a rendering may keep the health routes waiting. */
 const LONGEST_TURN_MS = 50;
 
-/** Every series is set anew at each scrape, so those of a lost group or partition vanish. */
+/**
+ * Renders the Prometheus metrics. Every series is set anew at each scrape, so those of a lost group or
+ * partition vanish.
+ */
 export class MetricsRegistry {
   readonly #registry = new Registry();
   readonly #collectors = new Map<Metric<Scrape>, Counter | Gauge>();

@@ -3,7 +3,7 @@ import { contrastsOf } from "../readings/contrasts.js";
 import type { Readings } from "../readings/readings.js";
 import { COEFFICIENT_METRICS, EFFECT_METRICS, VARIABLE_METRICS } from "./covariate-metrics.js";
 import { GROUP_METRICS } from "./group-metrics.js";
-import type { GroupAt, Metric, Sample } from "./metric.js";
+import type { Metric, Sample, ScrapedGroup } from "./metric.js";
 import { NODE_METRICS } from "./node-metrics.js";
 import { SERVING_METRICS } from "./serving-metrics.js";
 import { BREAKDOWN_METRICS, VALIDATION_METRICS } from "./validation-metrics.js";
@@ -13,13 +13,16 @@ const DETAILS = [[...VARIABLE_METRICS, ...COEFFICIENT_METRICS], EFFECT_METRICS, 
 
 export interface Scrape {
   readonly node: Readings;
-  readonly groups: readonly GroupAt[];
-  /** For each of `DETAILS`, the groups that it has room for. */
-  readonly detailed: readonly ReadonlySet<GroupAt>[];
+  readonly groups: readonly ScrapedGroup[];
+  /** For each kind in `DETAILS`, the groups whose series fit within the limit. */
+  readonly detailed: readonly ReadonlySet<ScrapedGroup>[];
 }
 
-function byGroup(metric: Metric<GroupAt>, among: (scrape: Scrape) => Iterable<GroupAt>): Metric<Scrape> {
-  const samplesOf = (group: GroupAt): Sample[] =>
+function byGroup(
+  metric: Metric<ScrapedGroup>,
+  among: (scrape: Scrape) => Iterable<ScrapedGroup>,
+): Metric<Scrape> {
+  const samplesOf = (group: ScrapedGroup): Sample[] =>
     metric.read(group).map(([value, ...labels]) => [value, group.cohort, group.group ?? "", ...labels]);
   return {
     ...metric,
@@ -55,7 +58,7 @@ export function takeScrape(node: Readings): Scrape {
     return { ...group, now, settings, topics, contrastOf };
   });
   let room: number = LIMITS.detailSeries;
-  const admit = (metrics: readonly Metric<GroupAt>[], group: GroupAt): boolean => {
+  const admit = (metrics: readonly Metric<ScrapedGroup>[], group: ScrapedGroup): boolean => {
     const series = metrics.flatMap((metric) => metric.read(group)).filter(([value]) => value !== null).length;
     if (series > room) return false;
     room -= series;

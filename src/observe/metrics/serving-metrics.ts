@@ -1,19 +1,19 @@
-import { forEach, type GroupAt, type Metric } from "./metric.js";
+import { type Metric, metricsPer, type ScrapedGroup } from "./metric.js";
 
 /** Only a cohort with `followUp` makes forecasts, and so needs a model that serves. */
-const ofServing = forEach(({ models, settings }) => (models && settings?.followUp ? [models] : []));
-const ofRule = forEach(({ models, settings }) => (models && settings?.followUp ? [models] : []), {
+const ofServing = metricsPer(({ models, settings }) => (models && settings?.followUp ? [models] : []));
+const ofRule = metricsPer(({ models, settings }) => (models && settings?.followUp ? [models] : []), {
   rule: ({ rule }) => rule,
   model: ({ serving }) => serving?.id ?? "",
 });
-const ofSource = forEach(
+const ofSource = metricsPer(
   ({ topics, silentSources = [] }) => topics.map((topic) => ({ topic, silentSources })),
   {
     topic: ({ topic }) => topic,
   },
 );
 
-export const SERVING_METRICS: readonly Metric<GroupAt>[] = [
+export const SERVING_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofServing("sprime_serving", "1 while a model serves, 0 while no forecast is made", ({ serving }) =>
     Number(serving !== null),
   ),

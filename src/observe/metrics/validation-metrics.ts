@@ -1,7 +1,7 @@
 import { errorOf, LOG_SCALE } from "../../validation/intervals.js";
 import type { Scores } from "../../validation/types.js";
 import { aucError, slopeError } from "../readings/score-errors.js";
-import { forEach, type GroupAt, type Metric } from "./metric.js";
+import { type Metric, metricsPer, type ScrapedGroup } from "./metric.js";
 
 const SCORES: readonly (readonly [
   suffix: string,
@@ -17,12 +17,12 @@ const SCORES: readonly (readonly [
   ["r2", "Share of a number's variance that the forecasts explain", "r2"],
 ];
 
-const ofGroup = forEach((group) => [group]);
-const ofAll = forEach(({ update }) => update?.validation && [update.validation]);
-const ofShadow = forEach(({ update }) => update?.shadowValidation && [update.shadowValidation]);
-const ofAlerts = forEach(({ update }) => update?.validation?.alerts && [update.validation.alerts]);
-const ofBin = forEach(({ update }) => update?.validation?.calibration, { bin: (_, i) => String(i + 1) });
-const ofSubgroup = forEach(({ update }) => update?.validation?.subgroups, {
+const ofGroup = metricsPer((group) => [group]);
+const ofAll = metricsPer(({ update }) => update?.validation && [update.validation]);
+const ofShadow = metricsPer(({ update }) => update?.shadowValidation && [update.shadowValidation]);
+const ofAlerts = metricsPer(({ update }) => update?.validation?.alerts && [update.validation.alerts]);
+const ofBin = metricsPer(({ update }) => update?.validation?.calibration, { bin: (_, i) => String(i + 1) });
+const ofSubgroup = metricsPer(({ update }) => update?.validation?.subgroups, {
   variable: ({ variable }) => variable,
   level: ({ level }) => level,
 });
@@ -33,18 +33,19 @@ function ratioError({ observedOverExpected: ratio, intervals }: Scores): number 
 }
 
 /**
- * The events that the forecasts led one to expect, in episodes. The sum of the risks is not that where follow-up was
- * cut short, or where several rows look ahead to one event. It stands in only where the events are withheld.
+ * The expected number of episodes with an event. The sum of the risks differs from that where follow-up was
+ * cut short, or where several rows look ahead to one event. So the sum is only a fallback, for when the
+ * events are withheld or zero.
  */
-function expectedEvents({ update, settings }: GroupAt): number | null {
+function expectedEvents({ update, settings }: ScrapedGroup): number | null {
   const { events, observedOverExpected: ratio, expectedEvents: sum = null } = update?.validation ?? {};
   if (events && ratio) return events / ratio;
   const { repeat, followUp } = settings ?? {};
-  const rowsAnEvent = repeat && followUp ? Math.ceil(Math.min(followUp.to, repeat.for) / repeat.every) : 1;
-  return sum === null ? null : sum / rowsAnEvent;
+  const rowsPerEvent = repeat && followUp ? Math.ceil(Math.min(followUp.to, repeat.for) / repeat.every) : 1;
+  return sum === null ? null : sum / rowsPerEvent;
 }
 
-export const VALIDATION_METRICS: readonly Metric<GroupAt>[] = [
+export const VALIDATION_METRICS: readonly Metric<ScrapedGroup>[] = [
   ...SCORES.map(([suffix, help, field]) => ofAll(`sprime_validation_${suffix}`, help, (all) => all[field])),
   ofAll("sprime_validation_rows", "Forecasts that are scored", (all) => all.rows),
   ofAll(
@@ -82,7 +83,7 @@ export const VALIDATION_METRICS: readonly Metric<GroupAt>[] = [
 ];
 
 /** Validation by bin and by subgroup. */
-export const BREAKDOWN_METRICS: readonly Metric<GroupAt>[] = [
+export const BREAKDOWN_METRICS: readonly Metric<ScrapedGroup>[] = [
   ofBin("sprime_calibration_episodes", "Episodes in a bin of like forecasts", (bin) => bin.patients),
   ofBin("sprime_calibration_forecast", "Their mean forecast", (bin) => bin.forecast),
   ofBin("sprime_calibration_observed", "Their mean outcome", (bin) => bin.observed),

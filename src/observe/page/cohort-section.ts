@@ -11,7 +11,10 @@ import { type CohortSetting, groupSubject, warningsOf } from "./group-subject.js
 import { populationOf } from "./population.js";
 import { describeConditions, describeNeeds, describeQuestion } from "./question.js";
 
-/** A file has a plot for each covariate only for this many groups, the largest, or it would grow too large to open. */
+/**
+ * In a report file, only this many of the largest groups get a plot for each covariate, or the file would be
+ * too large to open.
+ */
 const GROUPS_IN_FULL = 12;
 
 const byName = (a: WatchedGroup, b: WatchedGroup): number =>
@@ -34,7 +37,10 @@ function groupSections(group: WatchedGroup, setting: CohortSetting, hasSmallPlot
 ${noticeList(warningsOf(group))}${populationCard(populationOf(group, describeConditions(config, cohort)))}`;
 }
 
-/** One group: the one whose key is among `shown`, or else the first with a model. */
+/**
+ * A menu of the groups, and the sections of one: the group whose key is in `shown`, or else the first with a
+ * model.
+ */
 function chosenGroup(
   groups: readonly WatchedGroup[],
   setting: CohortSetting,

@@ -28,7 +28,7 @@ const MEAN_SHIFT = 1.5;
 export interface CohortSetting {
   readonly config: Config;
   readonly cohort: CohortConfig;
-  /** On the schedule's clock; null in a report that is read later. */
+  /** The time on the refit schedule's clock. Null in a report that is read later. */
   readonly now: number | null;
 }
 
@@ -58,7 +58,7 @@ export function warningsOf({ refits, variables, update }: WatchedGroup): string[
   ];
 }
 
-/** Only a live page has it. */
+/** The "Last refit" figure, which only a live page has. */
 function refitFigures(
   { refitAt, refits }: WatchedGroup,
   { refit }: ShownUpdate,

@@ -24,7 +24,7 @@ function cohortSections(
 ): Markup[] {
   const { config, tally } = node;
   return config.cohorts.map((cohort) => {
-    // A replay's losses have these facts among them.
+    // A replay's losses already include the unplaced facts.
     const unplaced = { what: "Facts that reached no episode", count: tally.unplaced.get(cohort.name) ?? 0 };
     const own = groups.filter((group) => group.cohort === cohort.name);
     const setting = { config, cohort, now: shown && node.now() };

@@ -16,7 +16,7 @@ export function forecastsRisk({ variables }: Config, { model, outcome }: CohortC
   return model.family !== "linear" || isEvent(variableNamed(variables, outcome)!);
 }
 
-/** `age is at least 18`: each condition of `where`, by its variable. */
+/** Each condition of `where` in words, by its variable, such as `age is at least 18`. */
 export function describeConditions({ variables }: Config, { where }: CohortConfig): Map<string, string> {
   const conditions = Object.entries(where).map(([name, { min, max, in: listed }]): [string, string] => {
     const variable = variableNamed(variables, name)!;
@@ -33,14 +33,17 @@ export function describeConditions({ variables }: Config, { where }: CohortConfi
   return new Map(conditions);
 }
 
-/** `log creatinine (mg/dL)`. */
+/** The outcome on its modelled scale, such as `log creatinine (mg/dL)`. */
 export function describeOutcome(config: Config, cohort: CohortConfig): string {
   const unit = outcomeUnit(config, cohort);
   const name = onModelledScale(variableNamed(config.variables, cohort.outcome)!, cohort.outcome);
   return unit ? `${name} (${unit})` : name;
 }
 
-/** `Forecasts the risk of death from 2d to 30d after admission. A logistic model, over a sliding window of 180d.` */
+/**
+ * The cohort's prediction task in words, such as `Forecasts the risk of death from 2d to 30d after admission.
+ * A logistic model, over a sliding window of 180d.`
+ */
 export function describeQuestion(config: Config, cohort: CohortConfig): string {
   const { followUp, model, window, repeat } = cohort;
   const outcome = (forecastsRisk(config, cohort) ? "the risk of " : "") + describeOutcome(config, cohort);

@@ -1,4 +1,4 @@
-// Which model serves, and on whose word.
+// The page's wording of which model serves, and who chose it.
 import type { ModelName, ServingChange, ServingStatus } from "../../core/outputs.js";
 import type { ModelChange, ReportSubject } from "../../report/subject.js";
 import { minute } from "../../report/words/format.js";

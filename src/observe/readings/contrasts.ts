@@ -6,7 +6,7 @@ const MEASURED = ":measured";
 export interface Contrast {
   /** `per mg/dL`, `per log mg/dL`, `vs F`. */
   readonly words: string;
-  /** Whether it sets two groups side by side, and so has no unit. */
+  /** Whether the coefficient compares two categories of patients, and so has no unit. */
   readonly isBetweenGroups: boolean;
 }
 
@@ -22,7 +22,7 @@ export function onModelledScale(variable: Variable, text: string): string {
   return { log: `log ${text}`, log1p: `log(1 + ${text})`, sqrt: `√${text}` }[transform];
 }
 
-/** The unit of the variable's value in a row, which some takes change. */
+/** The unit of the variable's value in a row, which depends on the variable's `take`. */
 export function unitOf(variable: Variable): string | undefined {
   const { take, unit, isElapsed } = variable;
   if (isElapsed || take === "time" || take === "since") return "days";
@@ -31,7 +31,7 @@ export function unitOf(variable: Variable): string | undefined {
 }
 
 function perUnit(variable: Variable): Contrast {
-  // UCUM's code for a year reads as a slip of the pen.
+  // UCUM's code for a year is `a`, and "per a" looks like a typo.
   const singular = new Map([
     ["a", "year"],
     ["days", "day"],

@@ -1,12 +1,14 @@
 import type { CoefficientUpdate } from "../../core/outputs.js";
 
 const PARTS = ["value", "low", "high"] as const;
-export const VALUES_AN_EFFECT = PARTS.length;
+export const VALUES_PER_EFFECT = PARTS.length;
 
 export interface HistoryPoint {
   /** The end of the window. */
   readonly time: number;
-  /** The parts of each effect, in the order of the history's `names`. NaN where there was none. */
+  /**
+   * Each effect's value, low and high, in the order of the history's `names`. NaN where there was no effect.
+   */
   readonly effects: Float32Array;
 }
 
@@ -22,15 +24,16 @@ export class EffectHistory {
     }
     const parts = coefficients.flatMap(({ effect }) => PARTS.map((part) => effect?.[part] ?? NaN));
     const point = { time, effects: Float32Array.from(parts) };
-    // A tumbling window in its grace is refitted after the next one has opened.
+    // Points can come out of order: a tumbling window in its grace period is refitted after the next has
+    // opened.
     const before = this.points.findLastIndex((other) => other.time <= time);
     if (this.points[before]?.time === time) this.points[before] = point;
     else this.points.splice(before + 1, 0, point);
   }
 
-  /** A value for each point. */
+  /** One part of a coefficient's effect, at each point of the history. */
   series(name: string, part: (typeof PARTS)[number]): number[] {
-    const at = this.names.indexOf(name) * VALUES_AN_EFFECT + PARTS.indexOf(part);
+    const at = this.names.indexOf(name) * VALUES_PER_EFFECT + PARTS.indexOf(part);
     return this.points.map(({ effects }) => effects[at] ?? NaN);
   }
 
@@ -49,7 +52,7 @@ export class EffectHistory {
 
   #rename(names: readonly string[]): void {
     const places = names.flatMap((name) => {
-      const first = this.names.indexOf(name) * VALUES_AN_EFFECT;
+      const first = this.names.indexOf(name) * VALUES_PER_EFFECT;
       return PARTS.map((_, part) => first + part);
     });
     this.points.forEach(({ time, effects }, i) => {

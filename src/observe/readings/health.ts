@@ -10,7 +10,9 @@ export interface ComponentHealth {
   readonly detail: string | null;
 }
 
-/** The last word from each part of the node. It is not ready before its cohorts have been restored. */
+/**
+ * The latest condition of each part of the node. The node is not ready until its cohorts have been restored.
+ */
 export class Health {
   readonly #components = new Map<Component, ComponentHealth>([
     ["cohort", { component: "cohort", condition: "waiting", detail: "starting" }],

@@ -11,7 +11,7 @@ import {
 } from "../../report/withhold.js";
 import { FEWEST_SCORED } from "../../validation/types.js";
 
-/** Null episodes are withheld. */
+/** Attrition counts, with null where a count is withheld. */
 export type ShownAttrition = readonly { readonly reason: string; readonly episodes: number | null }[];
 
 export interface ShownUpdate
@@ -26,7 +26,7 @@ export interface ShownStatus extends Omit<GroupStatus, "update" | "attrition"> {
   readonly attrition: ShownAttrition;
 }
 
-/** The reasons that tell what happened to a patient. */
+/** The attrition reasons that reveal what happened to a patient. */
 const EVENT_REASONS: readonly string[] = ["early_outcome", "early_end"] satisfies AttritionReason[];
 
 const isOfEvent = ({ reason }: Attrition): boolean => EVENT_REASONS.includes(reason);
@@ -54,7 +54,7 @@ export function withoutSmallCounts(status: GroupStatus): ShownStatus {
   const early = status.attrition.filter(isOfEvent).reduce((sum, { episodes }) => sum + episodes, 0);
   return {
     ...status,
-    // Only those whom `where` keeps out, as a total would give the others away.
+    // Counts only the episodes that `where` keeps out, since the total would reveal the withheld counts.
     excluded: status.excluded - early,
     attrition: screenAttrition(status.attrition),
     update: status.update && screenUpdate(status.update),

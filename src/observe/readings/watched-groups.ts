@@ -1,7 +1,7 @@
 import type { CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
 import { keyOf } from "../../facts/key.js";
 import { LIMITS } from "../../limits.js";
-import { EffectHistory, VALUES_AN_EFFECT } from "./effect-history.js";
+import { EffectHistory, VALUES_PER_EFFECT } from "./effect-history.js";
 import { type ShownStatus, withoutSmallCounts } from "./small-counts.js";
 
 type GroupName = Pick<GroupStatus, "cohort" | "group">;
@@ -21,10 +21,13 @@ export interface WatchedGroup extends ShownStatus {
 
 const MOST_HISTORY_POINTS = 240;
 const LEAST_CACHE_MS = 1000;
-/** Asking for the status walks every window, and may take at most a twentieth of the main thread. */
-const CACHE_PER_WALK = 20;
+/**
+ * Asking for the status walks every window. The result is cached for this many times as long as that took,
+ * which keeps it to a twentieth of the main thread's time.
+ */
+const CACHE_TO_WALK_RATIO = 20;
 
-/** The groups that the node owns now, as anyone may see them. */
+/** The groups that the node owns now, with small counts withheld. */
 export class WatchedGroups {
   #logs = new Map<string, RefitLog>();
   #ask: () => readonly GroupStatus[] = () => [];
@@ -46,12 +49,12 @@ export class WatchedGroups {
   record(update: GroupName & Pick<CoefficientUpdate, "windowEnd" | "coefficients">): void {
     const { history } = this.logOf(update);
     history.add(update);
-    const valuesAPoint = VALUES_AN_EFFECT * Math.max(update.coefficients.length, 1);
-    const share = LIMITS.historyValues / this.#logs.size / valuesAPoint;
+    const valuesPerPoint = VALUES_PER_EFFECT * Math.max(update.coefficients.length, 1);
+    const share = LIMITS.historyValues / this.#logs.size / valuesPerPoint;
     history.thin(Math.min(Math.floor(share), MOST_HISTORY_POINTS));
   }
 
-  /** In order of their keys, and perhaps a second old. */
+  /** The groups in order of their keys, from a cache that may be a second or more old. */
   recent(): readonly WatchedGroup[] {
     return performance.now() < this.#cachedUntil ? this.#cached : this.current();
   }
@@ -68,7 +71,7 @@ export class WatchedGroups {
       if (update && refits.history.points.length === 0) this.record(update);
     }
     const ended = performance.now();
-    this.#cachedUntil = ended + Math.max(LEAST_CACHE_MS, CACHE_PER_WALK * (ended - started));
+    this.#cachedUntil = ended + Math.max(LEAST_CACHE_MS, CACHE_TO_WALK_RATIO * (ended - started));
     return this.#cached;
   }
 }

@@ -7,7 +7,7 @@ import { type Covariate, inOwnUnit } from "../../../tables/covariates.js";
 import { inTableOrder } from "../../../tables/design.js";
 import { filledRows } from "./filled-rows.js";
 
-/** What the estimator's 32-bit floats hold. */
+/** The significant digits that the estimator's 32-bit floats hold. */
 const DIGITS = 7;
 
 function spell(covariate: Covariate, value: number, decimal: DecimalMark): string {
@@ -19,11 +19,14 @@ function spell(covariate: Covariate, value: number, decimal: DecimalMark): strin
   return (decimal === "comma" ? text.replace(".", ",") : text) + unit;
 }
 
-/** A zero on the log scale is a gap to the model, but it was measured, and so stays. */
+/**
+ * Whether a cell is to be filled. A zero on the log scale is a gap to the model, but it was measured, and so
+ * stays.
+ */
 const isFilled = ({ numbers, values }: Covariate, row: number): boolean =>
   Number.isNaN((numbers?.values ?? values)[row]);
 
-/** The table's rows and columns in order, in its own delimiter and decimal mark. */
+/** The table with its gaps filled. It keeps its rows, columns, delimiter and decimal mark. */
 export function* imputedCsv(
   table: Table,
   fitted: TableFit,

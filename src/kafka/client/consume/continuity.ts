@@ -14,7 +14,7 @@ export interface LogBreak {
   /** `expired`: retention removed unread messages. `truncated`: messages that were read are gone. */
   readonly kind: "recreated" | "expired" | "truncated";
   readonly wanted: Position;
-  /** Where reading goes on, unless the listener throws. */
+  /** The offset at which reading resumes, unless the listener throws. */
   readonly next: number;
 }
 
@@ -46,7 +46,8 @@ export async function checkAgainstLeader(
     cursor.moveTo((await listOffsetsOnce(connection, [cursor], "start"))[0]!.offset);
   const { epoch } = cursor;
   if (epoch === undefined || cursor.checkedEpoch === leader.epoch) return;
-  // With no ids, a lower epoch may also be that of a new topic, which must not be waited for.
+  // A lower epoch means stale metadata, so retry. Without topic ids it may also mean a recreated topic, and a
+  // retry would never end.
   if (leader.epoch < epoch && leader.topicId) throw refusal(FENCED_LEADER_EPOCH, `to read ${nameOf(cursor)}`);
   const end = leader.epoch > epoch ? await endOfEpoch(cursor, leader, link) : -1;
   if (end >= 0 && end < cursor.offset) {
@@ -65,7 +66,8 @@ export async function resetOutOfRange(
   const { offset: start } = (await listOffsetsOnce(connection, [cursor], "start"))[0]!;
   const { offset: end } = (await listOffsetsOnce(connection, [cursor], "end"))[0]!;
   if (start <= cursor.offset && cursor.offset <= end) return;
-  // Past the end, and with no epoch to say where the logs part, only the start is sure to skip nothing.
+  // The offset may be past the end, with no epoch to show where the logs diverge. Only the start is sure to
+  // skip nothing.
   onBreak({ kind: cursor.offset < start ? "expired" : "truncated", wanted: cursor.position, next: start });
   cursor.moveTo(start);
 }

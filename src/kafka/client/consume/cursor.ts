@@ -12,7 +12,7 @@ import type { Position } from "../requests.js";
 /** An offset that stands for wherever the partition now starts. */
 export const FROM_START = -1;
 
-/** What was read from a partition; `offset` is the next to read. It may hold no message and still move on. */
+/** What was read from a partition. `offset` is the next to read, and may advance even with no messages. */
 export interface Fetched extends Position {
   readonly messages: Incoming[];
   /** Where the partition ended, at a moment no earlier than `askedAt`. */
@@ -45,13 +45,13 @@ export class Cursor implements Position {
   topicId: string | undefined;
   /** Where the partition ended at the last fetch. */
   end: number | undefined;
-  /** The last leader whose log is known to hold all that was read. */
+  /** The epoch of the last leader whose log is known to hold all that was read. */
   checkedEpoch: number | undefined;
   /** True while the partition is being fetched, or waits for a retry. */
   busy = false;
   /** When a fetch of the partition last failed, or else when the reader began. */
   failedAt = Date.now();
-  /** Set when messages that were not read are found to be gone. Whoever cares clears it. */
+  /** Set when unread messages are found to be gone. The reader's owner clears it. */
   hasSkipped = false;
   readonly retrying: Retrying = { tries: 0, since: 0 };
   private unread: Unread | undefined;

@@ -9,13 +9,15 @@ import { Cursor, type Fetched } from "./cursor.js";
 
 const FETCH_WAIT_MS = 400;
 /**
- * The wait of a fetch while another partition of that broker is being read, whose next fetch would queue behind
- * it.
+ * A fetch waits only this long while another partition of its broker has unread messages, since that
+ * partition's next fetch would queue behind it.
  */
 const BRIEF_WAIT_MS = 20;
 const FETCH_BYTES = { least: 64 << 10, most: 4 << 20 };
 const PARTITION_BYTES = 1 << 20;
-/** What all partitions together may hold unread, though each gets a whole batch however large. */
+/**
+ * The most unread bytes of all partitions together, though each partition gets a whole batch however large.
+ */
 const UNREAD_BYTES = 32 << 20;
 /** The most that one `poll` returns, so that memory stays bounded however well a backlog compresses. */
 const POLL_LIMIT = { bytes: 4 << 20, messages: 10_000 };
@@ -44,7 +46,7 @@ export class Reader {
     this.cursors = positions.map((position) => new Cursor(position));
   }
 
-  /** Gives nothing if `waitMs` passes, or `wake` is called, before a broker answers. */
+  /** Returns fetched messages, or nothing if `waitMs` passes or `wake` is called before a broker answers. */
   async poll(waitMs: number): Promise<Fetched[]> {
     if (!this.cursors.some(({ hasUnread }) => hasUnread)) {
       this.request();
@@ -161,7 +163,7 @@ export class Reader {
       if (answer.errorCode === OUT_OF_RANGE) {
         await resetOutOfRange(cursor, this.connection, this.onBreak).catch((error) => drop(cursor, error));
       } else if (answer.errorCode !== 0) drop(cursor, refusal(answer.errorCode, `to read ${nameOf(answer)}`));
-      // A copy, or each partition that waits its turn could keep a whole response alive.
+      // The batches are copied, or each partition that waits its turn could keep a whole response alive.
       else
         cursor.keep(
           this.cursors.length > FEW_PARTITIONS ? { ...answer, batches: Buffer.from(answer.batches) } : answer,

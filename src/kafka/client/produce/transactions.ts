@@ -40,7 +40,10 @@ export class Transactions {
     readonly budget: ByteBudget,
   ) {}
 
-  /** Returns once the last holder of the id can commit no more, and its open transaction is settled. */
+  /**
+   * Fences the id's previous producer. Returns once that can commit no more, and its open transaction is
+   * settled.
+   */
   static async fence(
     connection: Connection,
     id: string,
@@ -65,7 +68,7 @@ export class Transactions {
     await this.withinTransaction((open) => this.append(open, partitionRecords));
   }
 
-  /** Readers see all the messages and the offsets, or none of them. */
+  /** Commits the open transaction with these messages and offsets. Readers see all of them or none. */
   async commit(
     partitionRecords: readonly PartitionRecords[],
     member: Member,
@@ -169,7 +172,10 @@ export class Transactions {
   }
 }
 
-/** One partition's error marks the others as not attempted, and it is the one that names the cause. */
+/**
+ * Throws the error that names the cause. When one partition fails, the broker marks the others as not
+ * attempted.
+ */
 function throwFirst(answers: readonly Answer[], doing: string): void {
   const failed = answers.filter(({ errorCode }) => errorCode !== 0);
   const first = failed.find(({ errorCode }) => errorCode !== NOT_ATTEMPTED) ?? failed[0];

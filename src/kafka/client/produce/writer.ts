@@ -7,7 +7,7 @@ import { produceRequest } from "../protocol/produce.js";
 import { nameOf, type TopicPartition } from "../requests.js";
 import type { PartitionRecords } from "./record-accumulator.js";
 
-/** Under the 1 MB that a topic takes by default. A larger message travels alone. */
+/** A batch stays under the 1 MB that a topic takes by default. A larger message gets a batch of its own. */
 const BATCH_BYTES = 900_000;
 const DUPLICATE_SEQUENCE = 46;
 const TOO_LARGE = [10, 18];
@@ -30,7 +30,7 @@ interface Batch extends TopicPartition {
  */
 export class Writer {
   private readonly sequences = new Map<string, number>();
-  /** By topic, a size learnt from a batch that was refused. */
+  /** By topic, the limit on a batch's bytes, learnt from a batch that was refused as too large. */
   private readonly batchLimits = new Map<string, number>();
   /** Holds the batches under way. New buffers, megabytes at a time, would keep V8 collecting its whole heap. */
   private buffer = Buffer.alloc(0);

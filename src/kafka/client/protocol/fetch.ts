@@ -3,7 +3,7 @@ import { type Answer, byTopic, type Position } from "../requests.js";
 import type { KafkaRequest } from "./wire.js";
 
 const BY_TOPIC_ID = 13;
-/** The first version to which a broker hands zstd. */
+/** The first Fetch version for which a broker returns zstd batches. */
 const BY_NAME = 10;
 const READ_COMMITTED = 1;
 const [CONSUMER, NO_SESSION, NONE] = [-1, 0, -1];
@@ -29,7 +29,7 @@ export interface FetchAnswer extends Answer {
   readonly batches: Buffer;
 }
 
-/** Record batches come as plain bytes. A fetch that is over a quota comes back with no answers. */
+/** A Fetch request. It returns record batches undecoded, and no answers at all if it is over a quota. */
 export function fetchRequest(
   positions: readonly FetchPosition[],
   { waitMs, bytes, partitionBytes }: FetchSize,
@@ -76,7 +76,10 @@ export function fetchRequest(
   };
 }
 
-/** Where the leader's log leaves each position's epoch (KIP-320), or -1 if it cannot tell. */
+/**
+ * Asks for the offset at which each position's epoch ends in the leader's log (KIP-320). The answer is -1 if
+ * unknown.
+ */
 export function epochEndRequest(
   positions: readonly FetchPosition[],
 ): KafkaRequest<(Answer & { end: number })[]> {

@@ -22,7 +22,10 @@ export interface Metadata {
   }[];
 }
 
-/** With leader epochs (KIP-320) and, from Kafka 2.8, topic ids (KIP-516). It creates no topic. */
+/**
+ * A Metadata request with leader epochs (KIP-320) and, from Kafka 2.8, topic ids (KIP-516). It creates no
+ * topic.
+ */
 export function metadataRequest(topics: readonly string[], withOperations = false): KafkaRequest<Metadata> {
   return {
     api: "Metadata",

@@ -1,14 +1,17 @@
 import type { PartitionProgress } from "../../../facts/fact.js";
 import type { Fetched } from "../../client/consume/cursor.js";
 
-/** The first few times after a gap are sampled, since one late or mistyped message could misplace it. */
+/**
+ * A gap is dated by the median time of the first few facts after it, since one late or mistyped message could
+ * misplace it.
+ */
 const TIMES_SAMPLED = 5;
 
 /** What is committed with the position of a source partition while its backfill lasts. */
 export interface BackfillPosition {
   /** Messages before this offset have been read before. Null for a partition that is read for the first time. */
   readonly until: number | null;
-  /** The partition's event time at that offset. */
+  /** The partition's event time at the offset `until`. */
   readonly time: number | null;
   /** True from when messages are found to be gone until the time of that gap has been reported. */
   readonly hasGap?: boolean;
@@ -27,7 +30,7 @@ export class PartitionBackfill {
     this.hasGap = start.hasGap ?? false;
   }
 
-  /** Undefined once the backfill is over. */
+  /** The progress to commit. Undefined once the backfill is over. */
   get position(): BackfillPosition | undefined {
     return this.isFinished ? undefined : { until: this.until, time: this.start.time, hasGap: this.hasGap };
   }
@@ -40,23 +43,26 @@ export class PartitionBackfill {
     return !this.isFinished && offset < (this.until ?? 0);
   }
 
-  /** Messages before the next that is read are gone. */
+  /** Notes that the source has lost messages just before the next one that is read. */
   noteGap(): void {
     if (!this.isFinished) this.hasGap = true;
   }
 
-  /** The topic is another than the one that was read before, so none of its messages is a repeat. */
+  /** Notes that the topic was deleted and created again, so none of its messages has been read before. */
   noteNewTopic(): void {
     this.noteGap();
     this.until = null;
   }
 
-  /** Takes the time at which each fact became known. */
+  /** Samples the time at which a fact became known, to date a gap. */
   see(time: number): void {
     if (this.hasGap && this.sample.length < TIMES_SAMPLED) this.sample.push(time);
   }
 
-  /** Call it after each slice. Returns whether there is news, which must be reported in the same transaction. */
+  /**
+   * Call it after each slice. Returns true if the backfill has just ended or a gap has just been dated, which
+   * must be reported in the same transaction.
+   */
   advance({ offset, stableEnd, end }: Fetched): boolean {
     if (this.isFinished) return false;
     this.isFinished = this.until === null ? offset >= stableEnd : offset >= Math.min(this.until, end);

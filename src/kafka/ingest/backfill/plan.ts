@@ -47,7 +47,10 @@ export async function planBackfill(
   return { positions, lacking };
 }
 
-/** A backfill that another change of the configuration cut short has left the position behind this. */
+/**
+ * The furthest that the partition has been read. That is past its position if another change of the
+ * configuration cut a backfill short.
+ */
 function furthestRead({ offset, time, backfill }: SourcePosition): { until: number; time: number | null } {
   return backfill?.until && backfill.until > offset
     ? { until: backfill.until, time: backfill.time }

@@ -21,7 +21,7 @@ export class RereadSink implements FactSink {
   ) {
     const added = [...lacking.values()].flatMap((indexes) => (indexes === "all" ? [] : [...indexes]));
     const names = new Set(added.map((index) => config.variables[index]!.declaredAs));
-    // The values of a new variable are judged for the first time, and a wrong unit should show.
+    // A new variable's values are checked for the first time, so they are counted, and a wrong unit shows.
     this.counter = {
       message: ignore,
       unknownCode: ignore,
@@ -35,7 +35,7 @@ export class RereadSink implements FactSink {
     batch.see(fact);
     for (const route of routeFact(this.config, fact)) {
       const lacks = this.lacking.get(route.cohort);
-      if (!lacks || (lacks !== "all" && !bearsOn(fact, lacks))) continue;
+      if (!lacks || (lacks !== "all" && !affectsAddedVariables(fact, lacks))) continue;
       if ("key" in route) batch.route(route, fact, true);
       else if (lacks === "all") batch.deadLetter(route.deadLetter);
     }
@@ -44,8 +44,11 @@ export class RereadSink implements FactSink {
   deadLetter(): void {}
 }
 
-/** A measurement with no value may withdraw one of a new variable. Erasures, merges and deletions are remembered. */
-function bearsOn(fact: Fact, added: ReadonlySet<number>): boolean {
+/**
+ * Whether a fact matters to the added variables. A measurement with no value does, as it may withdraw one of
+ * their values. Erasures, merges and deletions do not, as the cohort remembers them.
+ */
+function affectsAddedVariables(fact: Fact, added: ReadonlySet<number>): boolean {
   if (fact.kind !== "measurement") return false;
   return fact.variables.length === 0 || fact.variables.some((index) => added.has(index));
 }
