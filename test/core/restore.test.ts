@@ -56,7 +56,7 @@ describe("a changed configuration", () => {
     const live = new LiveCore(configWith({}, { variables: { added: {}, ...variables } }), stored());
     const { updates, imputed } = live.wait(0);
     expect(updates[1].warnings).toContain(
-      "configuration-changed: added is new; patients read before it was added lack it",
+      "configuration-changed: added is new; it is missing for patients whose messages the sources no longer hold",
     );
     expect(imputed.get("c//p1").values).toMatchObject({
       added: { value: null },

@@ -1,6 +1,6 @@
 import { parseConfig } from "../../src/config/load.js";
 import { FactStore } from "../../src/core/patients/fact-store.js";
-import { standing } from "../../src/core/patients/standing.js";
+import { standing, withEffects } from "../../src/core/patients/standing.js";
 import { RowAssembler } from "../../src/core/row-assembler.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { createDecoder } from "../../src/formats/decoding/decoder.js";
@@ -29,7 +29,7 @@ export function standingValues(facts, config) {
   }
   store.takeTouched();
   return [...store.logs].flatMap(([patient, log]) =>
-    standing(log.read(), undefined).flatMap(({ time, encounter, variables, values }) =>
+    standing(withEffects(log.read()), undefined).flatMap(({ time, encounter, variables, values }) =>
       variables.map((index, at) => ({
         patient,
         encounter,

@@ -18,6 +18,8 @@ describe("small counts", () => {
       const ofEvents = /^sprime_(validation|calibration|subgroup|model_events|model_auc)/;
       expect(namesOf(await metricsOf(monitor), ofEvents)).toEqual([
         "sprime_validation_episodes",
+        "sprime_validation_rows",
+        "sprime_validation_distinct_patients",
         "sprime_validation_expected_events",
       ]);
       const { html, attachments } = monitor.report();

@@ -60,7 +60,7 @@ it("no command overwrites another's report, and none leaves a figure of its own 
   const cohorts = { c: { outcome: "y", window: { type: "cumulative" } } };
   const config = {
     name: "n",
-    sources: [{ topic: "t" }],
+    sources: [{ topic: "t", format: "result" }],
     variables: { a: { from: "a" }, y: { from: "y" } },
     cohorts,
   };
