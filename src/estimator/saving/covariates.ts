@@ -43,9 +43,10 @@ export function savedRange(feature: Feature): [number, number] | null {
   const [low, high] = [mean - REACH * deviation, mean + REACH * deviation];
   if (isScarce(feature)) return roundedOutward(low, high);
   const areQuantilesEnough = observed >= FEWEST_FOR_QUANTILES && quantiles[0] < quantiles[1];
-  return areQuantilesEnough
-    ? roundedOutward(...quantiles)
-    : roundedOutward(Math.min(low, quantiles[0]), Math.max(high, quantiles[1]));
+  if (areQuantilesEnough) return roundedOutward(...quantiles);
+  // A count or a concentration must not be given a range that reaches below 0.
+  const floor = quantiles[0] >= 0 ? 0 : -Infinity;
+  return roundedOutward(Math.max(floor, Math.min(low, quantiles[0])), Math.max(high, quantiles[1]));
 }
 
 function savedQuartiles({ observed, spread, quartiles }: Feature): number[] | null {
