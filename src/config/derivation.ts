@@ -34,7 +34,7 @@ function reachedFrom(
   return ordered;
 }
 
-/** These variables and all that their formulas and rules rest on, each after its inputs. */
+/** The named variables and all the inputs of their formulas and `when` rules, each after its own inputs. */
 export function withInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
   return reachedFrom(variables, names, () => true);
 }
@@ -44,7 +44,7 @@ export function withFormulaInputs(variables: readonly Variable[], names: readonl
   return reachedFrom(variables, names, ({ when }) => when === undefined);
 }
 
-/** The variables from a source that these rest on. */
+/** The variables read from a source among the named ones and their inputs. */
 export function sourceInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
   return withInputs(variables, names).filter((variable) => !isDerived(variable));
 }
@@ -54,7 +54,10 @@ export function looksBack({ during, recent, take }: Variable): boolean {
   return (during !== undefined && during[1] <= 0) || recent !== undefined || take === "since";
 }
 
-/** What a cohort seeks in its follow-up: the outcome, or those of its inputs that have no time range of their own. */
+/**
+ * The variables that a cohort looks for in its follow-up: the outcome, or else those inputs of its formula
+ * that have no `during` and do not feed the covariates.
+ */
 export function soughtInputs(
   variables: readonly Variable[],
   { outcome, covariates }: CohortConfig,

@@ -13,14 +13,17 @@ function parseDuration(text: string): number {
   return Math.round(text.startsWith("-") ? -ms : ms);
 }
 
-/** In the largest unit, up to days, that divides it. Many days may have a fraction. */
+/**
+ * Formats a duration in the largest unit, up to days, that divides it. Above ten days, quarter days are
+ * allowed.
+ */
 export function formatDuration(ms: number): string {
   if (ms > 10 * DAY_MS && ms % (DAY_MS / 4) === 0) return `${ms / DAY_MS}d`;
   const unit = (["d", "h", "m", "s"] as const).find((name) => ms % UNIT_MS[name] === 0) ?? "ms";
   return `${ms / UNIT_MS[unit]}${unit}`;
 }
 
-/** Text such as `90d` in the file, milliseconds once loaded. */
+/** A duration is text such as `90d` in the file, and milliseconds once loaded. */
 export const duration = z
   .union([z.string().regex(PATTERN, { error: EXPECTED, abort: true }), z.literal(0)], EXPECTED)
   .transform((text) => parseDuration(String(text)));

@@ -25,7 +25,7 @@ function comparison(holds: (difference: number) => boolean): (a: number, b: numb
   };
 }
 
-/** 1 for any number but 0, and NaN for a gap. */
+/** The truth value of a number: 0 for 0, NaN for a missing or infinite value, and otherwise 1. */
 const truth = (value: number): number => Math.abs(Math.sign(finite(value)));
 
 const COMPARISONS = new Map([
@@ -48,8 +48,10 @@ const OPERATORS = new Map<string, (a: number, b: number) => number>([
   ["or", (a, b) => (truth(a) === 1 || truth(b) === 1 ? 1 : truth(a) + truth(b))],
   ["not", (_, b) => 1 - truth(b)],
 ]);
-const OF_ONE = new Map(Object.entries({ log: Math.log, exp: Math.exp, sqrt: Math.sqrt, abs: Math.abs }));
-const OF_MANY = new Map(Object.entries({ min: Math.min, max: Math.max }));
+const UNARY_FUNCTIONS = new Map(
+  Object.entries({ log: Math.log, exp: Math.exp, sqrt: Math.sqrt, abs: Math.abs }),
+);
+const VARIADIC_FUNCTIONS = new Map(Object.entries({ min: Math.min, max: Math.max }));
 const ALLOWED =
   "expected only numbers, variables, + - * / ^, log, exp, sqrt, abs, min and max, or < <= > >= == != with and, or, not";
 
@@ -70,7 +72,10 @@ export function isCondition(text: string): boolean {
   }
 }
 
-/** Throws a `FormulaError`. `indexOf` gives a variable's place among the values. */
+/**
+ * Throws a `FormulaError` for a bad formula. `indexOf` gives a variable's index in the array that `compute`
+ * takes.
+ */
 export function parseFormula(text: string, indexOf: (name: string) => number): Formula {
   if (text.length > LONGEST) throw new FormulaError(`expected at most ${LONGEST} characters`);
   const inputs = new Set<string>();
@@ -131,10 +136,13 @@ function compile(node: jsep.Expression, indexOf: (name: string) => number): Comp
   if (known.type !== "CallExpression" || known.callee.type !== "Identifier") throw new FormulaError(ALLOWED);
   const name = String(known.callee.name);
   if (name === BRACKET && known.arguments.length === 1) return part(known.arguments[0]!);
-  const apply: ((...values: number[]) => number) | undefined = OF_ONE.get(name) ?? OF_MANY.get(name);
+  const apply: ((...values: number[]) => number) | undefined =
+    UNARY_FUNCTIONS.get(name) ?? VARIADIC_FUNCTIONS.get(name);
   if (!apply) throw new FormulaError(ALLOWED);
   const parts = known.arguments.map(part);
-  if (OF_ONE.has(name) ? parts.length !== 1 : parts.length < 2)
-    throw new FormulaError(`expected ${name} of ${OF_ONE.has(name) ? "one value" : "two values or more"}`);
+  if (UNARY_FUNCTIONS.has(name) ? parts.length !== 1 : parts.length < 2)
+    throw new FormulaError(
+      `expected ${name} of ${UNARY_FUNCTIONS.has(name) ? "one value" : "two values or more"}`,
+    );
   return (values) => apply(...parts.map((argument) => argument(values)));
 }

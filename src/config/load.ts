@@ -69,9 +69,9 @@ function validate(
   }
   const problems = schemaProblems(parsed.error.issues).map(locate);
   if (problems.filter(({ path }) => yaml.retype(path)).length > 0) return validate(yaml, folder, depth);
-  // Going on without the faulty keys shows, in the same run, the problems that they would hide.
-  const hasGoneOn = problems.some(({ path }) => setAsideAt(yaml, path));
-  if (!hasGoneOn || depth >= MOST_SET_ASIDE) return { problems };
+  // Validate again without the faulty keys, so that one run also reports the problems that they hide.
+  const hasSetAside = problems.some(({ path }) => setAsideAt(yaml, path));
+  if (!hasSetAside || depth >= MOST_SET_ASIDE) return { problems };
   const hidden = validate(yaml, folder, depth + 1).problems.filter(
     (later) => !problems.some((first) => overlap(first, later)),
   );

@@ -14,7 +14,9 @@ import {
 } from "./sections/variable-schema.js";
 import { DAY_MS } from "./time-units.js";
 
-/** Turns the maps by name into lists, and fills in the defaults that rest on other keys. */
+/**
+ * Turns the `variables` and `cohorts` maps into lists, and fills in the defaults that depend on other keys.
+ */
 export function resolveDefaults(document: ConfigDocument): Config {
   const variables = resolveVariables(document);
   return { ...document, variables, cohorts: resolveCohorts(document, variables) };
@@ -25,7 +27,8 @@ function resolveVariables(document: ConfigDocument): Variable[] {
   for (const [declaredAs, given] of Object.entries(document.variables)) {
     const settings = given ?? variableSchema.parse({});
     const takes = [settings.take].flat();
-    // A take that ignores the transform is the one that can read every value that the others need.
+    // A `take` list is read into one of its variables. Prefer one that ignores the transform, since it
+    // accepts every value that the others need.
     const reads =
       variables.length +
       Math.max(

@@ -11,7 +11,9 @@ export function maturity({ followUp }: CohortConfig): number {
   return followUp ? followUp.to + followUp.grace : 0;
 }
 
-/** The longest that an episode stays in its window. A cumulative one goes by count. */
+/**
+ * The longest that an episode stays in its window. Infinity for a cumulative window, which evicts by count.
+ */
 export function lifetime(cohort: CohortConfig): number {
   const { window } = cohort;
   if (window.type === "cumulative") return Infinity;

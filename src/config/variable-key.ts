@@ -1,6 +1,9 @@
 import { createHash } from "node:crypto";
 
-/** Names a variable in stored facts, so that they outlast variables being added, removed or reordered. */
+/**
+ * A hash of a variable's name. Stored facts use it and not the index, so variables can be added, removed or
+ * reordered.
+ */
 export function variableKey(name: string): number {
   return createHash("sha256").update(name).digest().readInt32BE(0);
 }

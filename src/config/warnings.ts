@@ -2,7 +2,10 @@ import { likelyMistakes } from "./checks/likely-mistakes.js";
 import type { KeyPath } from "./problem.js";
 import type { Config } from "./schema.js";
 
-/** Where the keys of each configuration stand in its file. It is kept apart, since `Config` is a public type. */
+/**
+ * For each configuration, a function from a key's path to its file and line. It is not a field, since
+ * `Config` is a public type.
+ */
 const places = new WeakMap<Config, (path: KeyPath) => string>();
 
 export function rememberPlaces(config: Config, placeOf: (path: KeyPath) => string): void {

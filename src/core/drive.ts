@@ -10,9 +10,12 @@ import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js"
 import { closesAt } from "./windows/bounds.js";
 import { EventClock } from "./windows/event-clock.js";
 
-/** Facts and imputed records that one step takes. A wide row counts as several facts. */
+/**
+ * The number of facts at which a step ends. A wide row counts as one fact for every `VALUES_PER_FACT` values.
+ */
 const STEP_FACTS = 120_000;
-const VALUES_A_FACT = 4;
+const VALUES_PER_FACT = 4;
+/** The most imputed records in one flush. */
 const STEP_RECORDS = 2_000;
 /** Facts are stored in batches of this size. Held for a whole step, they would be copied by the garbage collector twice. */
 const BATCH_FACTS = 2_000;
@@ -33,7 +36,7 @@ export interface DriverOptions extends Pick<EngineOptions, "servedModels" | "top
 
 let drivers = 0;
 
-/** Drives a core on stream time, waiting for each refit, so that the same facts give the same outputs. */
+/** Drives an engine on stream time, waiting for each refit, so that the same facts give the same outputs. */
 export class StreamDriver {
   private readonly engine: Engine;
   private readonly batches = new Map<string, Fact[]>();
@@ -41,12 +44,18 @@ export class StreamDriver {
   private readonly clock: EventClock;
   private readonly cutting: Cutting;
   private readonly hasFollowUp: boolean;
-  /** Facts from beyond the clock, and those behind them, until it is known whether the feed has jumped. */
-  private readonly doubted: Fact[] = [];
+  /**
+   * Facts dated ahead of the clock, and all that follow them, held until it is known whether the feed has
+   * really jumped.
+   */
+  private readonly deferred: Fact[] = [];
   private held = 0;
   private time = -Infinity;
   private stepEnd = -Infinity;
-  /** No time of issue takes the clock past this, so that a last late report ends no window. */
+  /**
+   * The latest event time in the input. No time of issue moves the clock past it, so a final late report
+   * closes no window.
+   */
   private latest = -Infinity;
   private hasEnded = false;
 
@@ -71,14 +80,14 @@ export class StreamDriver {
    * `latest` is the latest time at which any of them happened, if that is known.
    */
   async push(facts: Iterable<Fact>, latest = Infinity): Promise<void> {
-    const { clock, doubted } = this;
+    const { clock, deferred } = this;
     this.latest = Math.max(this.latest, latest);
     for (const fact of facts) {
       const time = this.timeOf(fact);
       if (time > -Infinity) clock.see((fact as Measurement).patient, time);
-      if (time > clock.time || doubted.length > 0) {
-        doubted.push(fact);
-        if (time > -Infinity && time <= clock.time) await this.takeDoubted();
+      if (time > clock.time || deferred.length > 0) {
+        deferred.push(fact);
+        if (time > -Infinity && time <= clock.time) await this.playDeferred();
         continue;
       }
       if (this.endsStep(time, fact)) await this.stepTo(time);
@@ -86,19 +95,19 @@ export class StreamDriver {
       if (this.held >= 3 * STEP_FACTS) await this.step();
     }
     clock.settle();
-    await this.takeDoubted();
+    await this.playDeferred();
   }
 
-  /** Plays the facts that are held for the next step, so that no forecast waits for it. */
+  /** Applies the facts that are buffered for the next step now, so that their forecasts are not delayed. */
   async forecastSoFar(): Promise<void> {
     if (this.hasFollowUp) await this.step();
   }
 
-  /** The end of the input brings one last fit of whatever has changed. */
+  /** Ends the input, and refits every window that has changed. */
   async finish(): Promise<void> {
     this.hasEnded = true;
     this.clock.settle(1);
-    await this.takeDoubted();
+    await this.playDeferred();
     await this.step();
     this.engine.tickAll(this.time);
     await this.settle();
@@ -112,7 +121,10 @@ export class StreamDriver {
     return this.engine.losses();
   }
 
-  /** A step never parts facts of one time, whose order in the input must not show. */
+  /**
+   * Whether a fact at this time starts a new step. Facts of one time stay in one step, so that their input
+   * order cannot affect the output.
+   */
   private endsStep(time: number, fact?: Fact): boolean {
     if (!(time > this.time)) return false;
     return (
@@ -120,7 +132,10 @@ export class StreamDriver {
     );
   }
 
-  /** A fact that moves or withdraws an episode's anchor must not be stored before the forecasts that it came after. */
+  /**
+   * Whether the fact may move or withdraw an episode's anchor. It must not be stored before the forecasts
+   * that preceded it are made.
+   */
   private mayRecutEpisodes(fact: Fact): boolean {
     if (
       fact.kind !== "measurement" ||
@@ -135,10 +150,10 @@ export class StreamDriver {
     return fact.kind === "measurement" ? Math.min(knownAt(fact) ?? -Infinity, this.latest) : -Infinity;
   }
 
-  /** Plays the doubted facts. Those that the clock has still not reached do not move stream time. */
-  private async takeDoubted(): Promise<void> {
+  /** Plays the deferred facts. Those that the clock has still not reached do not move stream time. */
+  private async playDeferred(): Promise<void> {
     const reached = this.clock.time;
-    for (const fact of this.doubted.splice(0)) {
+    for (const fact of this.deferred.splice(0)) {
       const time = this.timeOf(fact) <= reached ? this.timeOf(fact) : -Infinity;
       if (this.endsStep(time)) await this.stepTo(time);
       this.hold(fact, time);
@@ -150,7 +165,7 @@ export class StreamDriver {
 
   private hold(fact: Fact, time: number): void {
     this.time = Math.max(this.time, time);
-    this.held += fact.kind === "measurement" ? Math.max(1, fact.values.length / VALUES_A_FACT) : 1;
+    this.held += fact.kind === "measurement" ? Math.max(1, fact.values.length / VALUES_PER_FACT) : 1;
     for (const route of routeFact(this.config, fact)) {
       if ("deadLetter" in route) this.refused.push(route.deadLetter);
       else this.addToBatch(route.cohort, fact);
@@ -170,7 +185,8 @@ export class StreamDriver {
     await this.settle();
     this.reach(time - 1);
     await this.settle();
-    // No window may both open and close within a step, or a late fact would be taken along with its row.
+    // No window may both open and close within a step, or a late fact would be accepted together with its
+    // row.
     this.stepEnd = Math.min(
       this.engine.nextTick(),
       ...this.config.cohorts.map((cohort) => closesAt(cohort, time)),
@@ -197,7 +213,7 @@ export class StreamDriver {
   private async settle(): Promise<void> {
     this.flush();
     for (let refits = this.engine.takeRefits(); refits.length > 0; refits = this.engine.takeRefits()) {
-      // Taken up in the order asked, whichever thread is done first.
+      // Results are applied in the order of the requests, whichever thread finishes first.
       for (const takeUp of await Promise.all(refits.map((refit) => this.run(refit)))) takeUp();
       this.flush();
     }

@@ -17,7 +17,7 @@ import type { ServeCommand } from "./serving/serve-command.js";
 import { type StoredStreamTime, StreamTime } from "./windows/stream-time.js";
 
 export interface EngineOptions {
-  /** Unique in the process. It prefixes the names of the core's estimators. */
+  /** A name that is unique in the process. It prefixes the names of the engine's estimators. */
   readonly name: string;
   /** What `tick` is given: the wall clock on a live node, stream time in replay. */
   readonly clock: "wall" | "stream";
@@ -79,7 +79,10 @@ export class Engine {
     this.cohorts = new Map(config.cohorts.map((cohort) => [cohort.name, new Cohort(cohort, context)]));
   }
 
-  /** Takes the compacted state topic, before anything else. Gives notes on a changed configuration. */
+  /**
+   * Restores from the compacted state topic; call it before anything else. Returns notes on a changed
+   * configuration.
+   */
   restore(entries: Iterable<[key: string, value: Buffer]>): string[] {
     const stored = new Map<string, Map<string, Buffer>>();
     let times: StoredTimes | undefined;
@@ -113,7 +116,7 @@ export class Engine {
     this.cohorts.get(cohort)?.apply(facts);
   }
 
-  /** The same for the facts of messages that a backfill has read again. They make no dead letter for their age. */
+  /** Like `apply`, for facts that a backfill has read again. Those that are too old make no dead letter. */
   applyReread(cohort: string, facts: readonly Fact[]): void {
     this.cohorts.get(cohort)?.applyReread(facts);
   }
@@ -130,7 +133,10 @@ export class Engine {
     }
   }
 
-  /** The first of a step's facts. No row shows them until `apply` has had the last, which must come next. */
+  /**
+   * Stores an early batch of a step's facts without building rows. `apply` must come next, with the last
+   * batch.
+   */
   store(cohort: string, facts: readonly Fact[]): void {
     this.cohorts.get(cohort)?.store(facts);
   }
@@ -149,12 +155,14 @@ export class Engine {
     return Math.min(...Array.from(this.cohorts.values(), ({ schedule }) => schedule.nextTick));
   }
 
-  /** Owes a refit to every window that has changed, as at the end of a replay. */
+  /** Makes every window that has changed due for a refit, as at the end of a replay. */
   tickAll(now: number): void {
     for (const cohort of this.cohorts.values()) cohort.end(now);
   }
 
-  /** Each must be answered, by `acceptRefit` or `failRefit`, before its group gives another. */
+  /**
+   * The refits to run. Each must be answered by `acceptRefit` or `failRefit` before its group gives another.
+   */
   takeRefits(): Refit[] {
     return [...this.cohorts.values()].flatMap((cohort) => cohort.takeRefits());
   }
@@ -167,7 +175,7 @@ export class Engine {
     this.cohorts.get(cohort)!.failRefit(group);
   }
 
-  /** Estimators that will not be asked again. */
+  /** The names of the estimators that are no longer needed. */
   takeReleased(): string[] {
     return this.groups().flatMap(({ trainer }) => trainer.takeReleased());
   }
@@ -180,7 +188,7 @@ export class Engine {
     groups.named(command.group).models.choose(command);
   }
 
-  /** All that is to be committed, with whole records. */
+  /** Returns all the output to commit, with imputed records in their full form. */
   flush(maxImputed = Infinity, hasBacklog = false): StepOutput {
     const output = this.flushCompact(maxImputed, hasBacklog);
     let { state } = output;
@@ -189,9 +197,9 @@ export class Engine {
   }
 
   /**
-   * Once it is called, the core is ahead of the state topic until the output is committed. With `hasBacklog`, the
-   * facts that wait would soon change things again, so an episode is not published while its covariates are
-   * open. With `mayPostpone`, the saving of patients is put off.
+   * Returns the output to commit. Until it is committed, the engine is ahead of the state topic. With
+   * `hasBacklog`, an episode whose covariates are open is not published, since waiting facts would soon
+   * change it. With `mayPostpone`, the saving of patients is put off.
    */
   flushCompact(maxImputed: number, hasBacklog = false, mayPostpone = false): StepOutput<CompactRecord> {
     let left = maxImputed;
@@ -200,7 +208,10 @@ export class Engine {
     return this.outbox.take();
   }
 
-  /** While it has, the output so far is not whole, and must not be committed. */
+  /**
+   * Whether some patients are still to be saved. Until they are, the output is incomplete and must not be
+   * committed.
+   */
   hasPostponed(): boolean {
     return [...this.cohorts.values()].some((cohort) => cohort.hasPostponed);
   }
@@ -214,7 +225,7 @@ export class Engine {
     return !this.outbox.isEmpty || [...this.cohorts.values()].some((cohort) => cohort.hasUnflushed);
   }
 
-  /** While it is, more facts would only pile up behind the refits that are owed. */
+  /** Whether refits are lagging, so that more facts would only pile up behind them. */
   isBehind(): boolean {
     return [...this.cohorts.values()].some((cohort) => cohort.isBehind);
   }
@@ -223,7 +234,7 @@ export class Engine {
     return this.groups().map((group) => group.status());
   }
 
-  /** By cohort. It reads every patient, so it is for the end of a replay. */
+  /** Each cohort's losses. It reads every patient, so call it only at the end of a replay. */
   losses(): Map<string, Loss[]> {
     return new Map(Array.from(this.cohorts, ([name, cohort]) => [name, cohort.losses()]));
   }
@@ -248,7 +259,10 @@ export class Engine {
     return [...this.cohorts.values()].flatMap((cohort) => cohort.groups.all());
   }
 
-  /** Erasures could not reach the patients of a cohort that no longer runs, so they must not stay. */
+  /**
+   * Deletes a state entry of a retired cohort. Its patients must not stay, since erasures could no longer
+   * reach them.
+   */
   private retire(key: string, value: Buffer): void {
     const [kind, cohort = "", hash = ""] = partsOf(key);
     if (!this.config.retiredCohorts.includes(cohort)) {

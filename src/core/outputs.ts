@@ -58,14 +58,17 @@ export interface ImputedRecord {
   readonly forecast: Forecast | null;
 }
 
-/** A covariate, and where a row has it. */
+/** A covariate, and its index in a row. */
 export interface PublishedColumn {
   readonly name: string;
   readonly index: number;
   readonly levels: readonly string[] | null;
 }
 
-/** An imputed record with no object for each observed value, which a node would make only to encode it. */
+/**
+ * An imputed record without an object for each observed value, since a node would build those only to encode
+ * them.
+ */
 export interface CompactRecord extends Omit<ImputedRecord, "values"> {
   readonly columns: readonly PublishedColumn[];
   /** NaN is a gap, and a level is its index. */
@@ -77,7 +80,7 @@ export interface CompactRecord extends Omit<ImputedRecord, "values"> {
 /** A reason to trust a forecast less. */
 export type ForecastDoubt = "late" | "unusual_input" | "source_silent";
 
-/** Whose a forecast is, and the moment that it is for. */
+/** The episode and the moment that a forecast is for. */
 export interface ForecastSubject {
   readonly patient: string;
   readonly encounter: string | null;
@@ -100,7 +103,7 @@ export interface ForecastRecord extends ForecastSubject, ModelForecast {
   readonly contributions: Readonly<Record<string, number>>;
   readonly doubts: readonly ForecastDoubt[];
   readonly alert: boolean;
-  /** What the latest version says, while another model serves. */
+  /** The latest version's forecast, while another model serves. */
   readonly shadow: ModelForecast | null;
 }
 
@@ -125,7 +128,7 @@ export type ServingRule = "latest" | "approved" | "version" | "file";
 export interface ServingChange {
   /** Counts up from 1 for each cohort and group. */
   readonly number: number;
-  /** When it came into force, on the schedule's clock and in stream time. */
+  /** When the change took effect, on the schedule's clock and in stream time. */
   readonly at: number;
   readonly streamTime: number | null;
   /** The user who ran `models serve`, or `configuration`. */
@@ -190,7 +193,9 @@ export interface Keyed<Value> {
   readonly value: Value | null;
 }
 
-/** What a step of the core gives. On Kafka it is committed in one transaction with the input offset. */
+/**
+ * The output of one step of the engine. On Kafka it is committed in one transaction with the input offset.
+ */
 export interface StepOutput<Imputed = ImputedRecord> {
   readonly updates: CoefficientUpdate[];
   readonly imputed: Keyed<Imputed>[];
@@ -211,7 +216,10 @@ export interface LateValueCount {
   readonly values: number;
 }
 
-/** A variable over a window. Every figure rests on many patients, so none gives a value away. */
+/**
+ * Statistics of a variable over a window. Each is computed over many patients, so none reveals a patient's
+ * value.
+ */
 export interface VariableStatus {
   readonly name: string;
   readonly missingRate: number;
@@ -221,7 +229,7 @@ export interface VariableStatus {
   readonly recentShift: number | null;
 }
 
-/** Who was in a window at its last refit, beyond what the update says. */
+/** Counts of a window's patients at its last refit that the coefficient update does not carry. */
 export interface Population {
   readonly distinctPatients: number;
   /** The different patients among the episodes that were fitted. */
@@ -246,7 +254,7 @@ export interface GroupStatus {
   readonly attrition: readonly Attrition[];
   readonly variables: readonly VariableStatus[];
   readonly update: CoefficientUpdate | null;
-  /** On the schedule's clock: when the last update was made, and since when a refit has been owed. */
+  /** On the schedule's clock: when the last update was made, and since when a refit has been due. */
   readonly refitAt: number | null;
   readonly overdueSince: number | null;
   readonly population?: Population | undefined;
@@ -255,10 +263,13 @@ export interface GroupStatus {
   readonly silentSources?: readonly SilentSource[];
 }
 
-/** A source that has been silent for longer than its `maxSilence`, or far beyond its habit. */
+/** A source that has been silent for longer than its `maxSilence`, or far longer than is usual for it. */
 export interface SilentSource {
   readonly topic: string;
-  /** When it last spoke before the silence, and first spoke after it. `to` is null while it lasts. */
+  /**
+   * The times of the source's last fact before the silence and its first after it. `to` is null while the
+   * silence lasts.
+   */
   readonly from: number;
   readonly to: number | null;
   /** Whether episodes wait for it before they mature. */

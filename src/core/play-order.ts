@@ -1,6 +1,9 @@
 import { type Fact, knownAt } from "../facts/fact.js";
 
-/** When each fact of an input is played: when it became known. Facts must be noted in the order of their messages. */
+/**
+ * Orders an input's facts for replay, by when each became known. Call `note` for the facts in the order of
+ * their messages.
+ */
 export class PlayOrder {
   /** The latest time at which any fact happened. */
   latest = -Infinity;
@@ -17,7 +20,10 @@ export class PlayOrder {
     if (fact.kind === "measurement") this.latest = Math.max(this.latest, fact.time ?? -Infinity);
   }
 
-  /** An erasure follows all that came before it, and so does a merge of someone erased. What has no time holds from the start. */
+  /**
+   * When the fact is played. An erasure follows all earlier facts, and so does a merge of an erased patient.
+   * A fact with no time is played first.
+   */
   timeOf(fact: Fact): number {
     if (fact.kind === "measurement")
       return knownAt(fact) ?? (fact.status === "withdrawn" ? fact.known : null) ?? -Infinity;

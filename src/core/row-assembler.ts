@@ -73,7 +73,7 @@ export class RowAssembler {
     this.late = new LateCounts(config.variables);
   }
 
-  /** It is known once `rows` has been read. */
+  /** The input that reached no row. Call it after `rows` has been read. */
   losses(): Loss[] {
     return [...this.lost.list(this.store.movedResults), ...this.late.list()];
   }
@@ -83,7 +83,7 @@ export class RowAssembler {
     else if (this.isRouted(fact) && !this.store.isErased(fact) && this.hasRoom(fact)) this.store.add(fact);
   }
 
-  /** By time, then patient, so that the order of the input does not show. */
+  /** The rows in order of time, then patient, whatever the order of the input. */
   *rows(): Iterable<InspectedRow> {
     const { assembler, presenter, clock } = this;
     const { every } = assembler.plan;
@@ -108,19 +108,20 @@ export class RowAssembler {
     }
   }
 
-  /** It also counts the losses, and moves the clock to the end of the input. */
+  /** Finds every episode. It also counts the losses, and moves the clock to the end of the input. */
   private findEpisodes(): FoundEpisode[] {
     const { assembler, presenter, store, clock } = this;
     store.takeTouched();
     this.lost = new Losses(assembler, this.config.anchor);
     this.late = new LateCounts(this.config.variables);
-    const sightings: [patient: string, time: number][] = [];
+    const patientTimes: [patient: string, time: number][] = [];
     const episodes = [...store.logs.keys()].sort().flatMap((patient) => {
       const assembly = this.assemble(patient);
       const { timed } = assembly.timeline;
       this.lost.add(assembly, []);
       this.lastTime = Math.max(this.lastTime, timed.at(-1)?.time ?? -Infinity);
-      if (presenter.hasFollowUp) for (const time of milestones(timed)) sightings.push([patient, time]);
+      if (presenter.hasFollowUp)
+        for (const time of weeklyFirstAndLast(timed)) patientTimes.push([patient, time]);
       return assembly.spans
         .filter(({ time }) => !Number.isNaN(time))
         .map((span) => {
@@ -129,7 +130,7 @@ export class RowAssembler {
           return { patient, time: span.time, span, rows };
         });
     });
-    for (const [patient, time] of sightings.sort((a, b) => a[1] - b[1])) clock.see(patient, time);
+    for (const [patient, time] of patientTimes.sort((a, b) => a[1] - b[1])) clock.see(patient, time);
     clock.settle(1);
     return episodes;
   }
@@ -165,7 +166,7 @@ export class RowAssembler {
 const WEEK_MS = 7 * DAY_MS;
 
 /** The first and the last time of each week that has any, which is all that the clock needs. */
-function milestones(timed: readonly { time: number }[]): number[] {
+function weeklyFirstAndLast(timed: readonly { time: number }[]): number[] {
   const weekAt = (i: number): number => Math.floor((timed[i]?.time ?? Infinity) / WEEK_MS);
   return timed.flatMap(({ time }, i) =>
     weekAt(i - 1) === weekAt(i) && weekAt(i) === weekAt(i + 1) ? [] : time,

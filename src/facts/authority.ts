@@ -1,4 +1,7 @@
-/** The ways to name whoever gave out a patient's identifier. Only names of one kind can be compared. */
+/**
+ * The names of the authority that assigned a patient's identifier. Only names of the same kind can be
+ * compared.
+ */
 export interface AuthorityNames {
   /** The base URL of a FHIR server. */
   readonly server?: string | undefined;

@@ -65,7 +65,10 @@ export class FactCodec {
     });
   }
 
-  /** Bytes as a Latin-1 string: a fraction of the memory of objects or of small buffers. */
+  /**
+   * Encodes a fact as a Latin-1 string of bytes, which takes a fraction of the memory of an object or a small
+   * buffer.
+   */
   pack(content: Content): string {
     this.contents.write(writer.begin(), content);
     return writer.takeLatin1();

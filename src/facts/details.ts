@@ -1,4 +1,4 @@
-/** Where a version stands in its source's own order: FHIR's `meta`, or a place in a database's log. */
+/** A version's rank in its source's own order: from FHIR's `meta`, or a position in a database's log. */
 export interface Revision {
   readonly updated: number | null;
   readonly count: number | null;
@@ -9,29 +9,32 @@ export interface Revision {
 /** What a fact does to others, beyond replacing its own earlier versions. */
 export const EFFECTS = [
   "none",
-  /** Corrects the event that shares its identifier, and says nothing where there is none. */
+  /** Corrects the event that shares its identifier, and does nothing if there is none. */
   "amends",
   /** Corrects or cancels the event that it names, else the latest under its code. */
   "amendsLatest",
-  /** A row's new image, which replaces the latest row where none has its identifier. */
+  /** An update of a table row. If no row has its identifier, it replaces the latest row. */
   "movesRow",
   /** Takes away its stay, with all of that stay's facts. */
   "removesStay",
-  /** The stay in `details.priorEncounter` is from now on this fact's. */
+  /** Merges the stay in `details.priorEncounter` into this fact's stay. */
   "joinsStay",
 ] as const;
 
 export type FactEffect = (typeof EFFECTS)[number];
 
-/** What format 2 adds to a measurement. Most rows of a table, and all facts of format 1, have none. */
+/** Optional fields of a measurement. Most rows of a table, and all facts of format 1, have none. */
 export interface Details {
   /** A hash of the source's topic. Results to which one source gave different identifiers are different results. */
   readonly source: number | null;
-  /** Whether its first identifier holds across patients, so that the result moves with it. */
+  /**
+   * Whether the fact's first identifier is unique across patients, so that a later version can move the
+   * result to another patient.
+   */
   readonly isMovable: boolean;
   /** The code that the result came under, where `code` stands for several. */
   readonly sentAs: string | null;
-  /** Who gave the patient's identifier: see authority.ts. */
+  /** The authority that assigned the patient's identifier: see authority.ts. */
   readonly authority: string | null;
   readonly revision: Revision | null;
   /** When the fact's order or stay began. Results of one order with the same value here form a series. */

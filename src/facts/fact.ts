@@ -9,7 +9,7 @@ export interface Origin {
   readonly line: number | null;
 }
 
-/** What decides which of two versions is the later. All times are epoch milliseconds. */
+/** The fields that decide which of two versions of a fact is the later. All times are epoch milliseconds. */
 export interface Stamp {
   /** When the sender issued this version, if the message says. */
   readonly issued: number | null;
@@ -32,9 +32,9 @@ export const BIRTH_DATE = "birthDate";
 export const TIMELESS = "(timeless)";
 
 /**
- * These variables had these values at this time. It replaces an earlier measurement of the patient
- * that shares one of its `ids`, and, variable by variable, one with the same code and time, unless one
- * source gave the two different identifiers.
+ * The values of some variables at one time. A measurement replaces an earlier one of the patient that shares
+ * one of its `ids`. Variable by variable, it also replaces one with the same code and time, unless one source
+ * gave the two different identifiers.
  */
 export interface Measurement extends Stamp {
   readonly kind: "measurement";
@@ -54,8 +54,8 @@ export interface Measurement extends Stamp {
   /** Indexes into the configuration's variables. A withdrawal holds none. */
   readonly variables: readonly number[];
   /**
-   * In the variable's unit and before its transform. A level is its index. All are finite in a fact that
-   * stands; in a change event, NaN is a value that the change left alone.
+   * The values, in each variable's unit and before its transform. A level is its index. All are finite in a
+   * current fact; in a change event, NaN is a value that the change left alone.
    */
   readonly values: readonly number[];
   readonly details?: Details | undefined;
@@ -65,8 +65,8 @@ export interface Measurement extends Stamp {
 export type Content = Omit<Measurement, "kind" | "origin" | "patient">;
 
 /**
- * When a fact became known, which is never before it happened. A variable's `delay` is not included.
- * Null for a fact that has no time and does not say, which counts as always known.
+ * When a fact became known, which is never before it happened. A variable's `delay` is not included. Null for
+ * a fact with neither `time` nor `known`, which counts as always known.
  */
 export function knownAt({
   time = null,
@@ -76,13 +76,16 @@ export function knownAt({
   return time === null || known > time ? known : time;
 }
 
-/** A withdrawal of the results with these identifiers, which is also what a bare stamp is stored as. */
+/**
+ * A withdrawal of the results with these identifiers. Deletions, erasures and merges are encoded in this
+ * shape too.
+ */
 export function withdrawal({ issued, sent, position, known }: Stamp, ids: readonly string[]): Content {
   const nothing = { encounter: null, labels: {}, time: null, code: null, variables: [], values: [] };
   return { ...nothing, issued, sent, position, known, ids, status: "withdrawn" };
 }
 
-/** What a deletion leaves among the facts of a patient whom it concerns. */
+/** The withdrawal that a deletion adds to the log of each patient whom it affects. */
 export function deletedBy(stamp: Stamp, id: string): Content {
   const stay = stayNamedBy(id);
   if (!stay) return withdrawal(stamp, [id]);
@@ -103,13 +106,16 @@ export interface Erasure extends Stamp {
   readonly origin: Origin;
   readonly patient: string;
   readonly authority?: string | undefined;
-  /** Where `patient` may be merged as a mere second name of one record: the name that only a true merge retires. */
+  /**
+   * The identifier to check for a merge, if `patient` may be just an alias of the same record. Only a true
+   * merge retires this one.
+   */
   readonly retiredAs?: string | undefined;
   /** For `sprime erase`: the patient's facts dated before this time stay erased, even if they are sent again. */
   readonly datedBefore?: number | undefined;
 }
 
-/** `patient` is from now on `survivor`. */
+/** Merges `patient` into `survivor`, whose identifier is used from then on. */
 export interface Merge extends Stamp {
   readonly kind: "merge";
   readonly origin: Origin;
@@ -137,11 +143,16 @@ export interface PartitionProgress {
   readonly partition: number;
   /** The latest event time that the reporter has read there, if any. */
   readonly time: number | null;
-  /** The latest time that two patients have reached, or that the wall clock bears out. If absent, it is `time`. */
+  /**
+   * The latest time that two patients have reached, or that the wall clock confirms. If absent, it is `time`.
+   */
   readonly confirmed?: number | null;
   /** Whether everything that the partition held at `lookedAt` has been passed on. */
   readonly caughtUp: boolean;
-  /** Wall clock of the last look at its end. Format 1 lacks it, and means the time of the report. */
+  /**
+   * The wall clock when the partition's end was last checked. Format 1 lacks it, and means the time of the
+   * report.
+   */
   readonly lookedAt?: number;
   /** True until the partition's history has been read for a new cohort or variable. */
   readonly isBackfilling?: boolean;

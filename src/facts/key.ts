@@ -23,7 +23,7 @@ export function keyPrefix(...parts: (string | null)[]): string {
   return [...parts, ""].map((part) => escaped(part ?? "")).join("/");
 }
 
-/** The same as `keyOf` the prefix's parts and these. */
+/** Equal to `keyOf` on the prefix's parts, then `part` and `last`. */
 export function keyUnder(prefix: string, part: string, last: string | null = null): string {
   return prefix + (last === null ? escaped(part) : keyOf(part, last));
 }

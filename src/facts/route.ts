@@ -69,7 +69,7 @@ function routeAmongGroups(config: Config, settings: CohortConfig, fact: Fact): R
   const message = `Cohort ${cohort} is split by ${splitBy}, which ${cause}`;
   const refused = { cohort, deadLetter: refusal(config, fact, "no_group", message) };
   if (group !== null || !fact.variables.some((index) => shared.has(index))) return [refused];
-  // A death from a registry names no ward, and needs none. An anchor does need one.
+  // A shared fact, such as a death from a registry, needs no group. An anchor does.
   const anchor = variableNamed(config.variables, config.anchor)?.reads;
   const needsGroup = fact.variables.some((index) => index === anchor || !shared.has(index));
   return needsGroup ? [everywhere, refused] : [everywhere];

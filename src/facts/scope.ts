@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import type { Config } from "../config/schema.js";
 import { isDerived, type Variable } from "../config/sections/variable-schema.js";
 
-/** The variables whose values come from the sources. Several takes of one count once. */
+/** The variables whose values come from the sources. A `take` list counts once. */
 export function readVariables({ variables }: Pick<Config, "variables">): Variable[] {
   return variables.filter((variable) => variable.index === variable.reads && !isDerived(variable));
 }

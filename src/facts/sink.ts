@@ -18,7 +18,10 @@ export const REJECTION_REASONS = {
 
 export type RejectionReason = keyof typeof REJECTION_REASONS;
 
-/** Counts what ingest saw. Only `unknownCode`, and `rejected` as a unit, are given text from a feed. */
+/**
+ * Counts what ingest saw. Text from a feed reaches it only as the `code` of `unknownCode` and the `unit` of
+ * `rejected`.
+ */
 export interface IngestCounter {
   message(topic: string): void;
   rejected(variable: string, reason: RejectionReason, unit?: string): void;
@@ -27,7 +30,7 @@ export interface IngestCounter {
   unknownCode(code: string, isResourceType?: boolean): void;
 }
 
-/** Takes all that decoding a message gives. */
+/** Receives the facts, dead letters and counts from decoding a message. */
 export interface FactSink {
   fact(fact: Fact): void;
   deadLetter(letter: DeadLetter): void;

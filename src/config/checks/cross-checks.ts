@@ -10,7 +10,7 @@ import { checkLeaks } from "./leaks.js";
 import { checkName, repeats } from "./names.js";
 import { checkFormula, checkVariable } from "./variables.js";
 
-/** What the schema cannot see: keys that must agree with one another. */
+/** Checks what the schema cannot: that different keys of the configuration agree with one another. */
 export function* crossCheck(config: Config): Generator<Problem> {
   const { variables, cohorts } = config;
   if (variables.length > LIMITS.variables) {

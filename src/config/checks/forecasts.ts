@@ -36,7 +36,7 @@ export function* checkRepeat({ variables }: Config, cohort: CohortConfig): Gener
     };
 }
 
-/** The keys that say what is done with forecasts. */
+/** Checks `alert` and `fhir`, the keys that say what is done with forecasts. */
 export function* checkForecasts(cohort: CohortConfig): Generator<Problem> {
   const { followUp, alert, fhir, model } = cohort;
   const isRisk = model.family !== "linear";

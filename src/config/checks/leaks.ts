@@ -6,19 +6,20 @@ import type { CohortConfig } from "../sections/cohort-schema.js";
 import { isEvent, type Variable } from "../sections/variable-schema.js";
 import { inCohort } from "./names.js";
 
-/** The variables that take values at times of their own, among these and their formulas' inputs. */
+/** The named variables and their formulas' inputs, less the formulas themselves and `elapsed`. */
 function timedInputs(variables: readonly Variable[], names: readonly string[]): Variable[] {
   return withFormulaInputs(variables, names).filter(
     ({ formula, isElapsed }) => formula === undefined && !isElapsed,
   );
 }
 
+/** Whether the variable can take values from later than `time` ms after the episode's time. */
 function seesPast({ during, from }: Variable, time: number): boolean {
   const isTimeless = from.length > 0 && from.every((code) => code === "birthDate" || code === "sex");
   return !isTimeless && (during?.[1] ?? Infinity) > time;
 }
 
-/** Covariates that would tell the model its outcome. */
+/** Finds covariates that would leak the outcome to the model. */
 export function* checkLeaks({ variables }: Config, cohort: CohortConfig): Generator<Problem> {
   const { followUp, repeat, covariates, outcome } = cohort;
   const from = repeat ? 0 : (followUp?.from ?? 0);
@@ -28,9 +29,9 @@ export function* checkLeaks({ variables }: Config, cohort: CohortConfig): Genera
     const message = `expected it to end by ${formatDuration(from)}, when the covariates of cohort ${cohort.name} close`;
     yield { path: ["variables", declaredAs, "during"], message };
   }
-  const isNews = (input: Variable): boolean => !known.includes(input) && seesPast(input, from);
+  const isLaterInput = (input: Variable): boolean => !known.includes(input) && seesPast(input, from);
   const isFormula = variableNamed(variables, outcome)?.formula !== undefined;
-  if (followUp && isFormula && !timedInputs(variables, [outcome]).some(isNews)) {
+  if (followUp && isFormula && !timedInputs(variables, [outcome]).some(isLaterInput)) {
     const message =
       "its formula rests only on what is known before the follow-up; expected an input that is no covariate";
     yield { path: inCohort(cohort, "outcome"), message };
@@ -44,7 +45,7 @@ export function* checkLeaks({ variables }: Config, cohort: CohortConfig): Genera
   }
 }
 
-/** What may leak the outcome, and may be harmless. */
+/** Warns of settings that may leak the outcome, but may also be harmless. */
 export function* leakWarnings({ variables }: Config, cohort: CohortConfig): Generator<Problem> {
   const { followUp, repeat, covariates } = cohort;
   const outcome = variableNamed(variables, cohort.outcome)!;

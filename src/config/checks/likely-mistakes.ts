@@ -13,17 +13,20 @@ const MINUTE_MS = 60_000;
 /** A duration of fewer minutes than this may have been meant as months. */
 const MOST_MONTHS = 60;
 
-/** What is allowed but likely to give a model other than the one meant. */
+/** Finds settings that are valid, but likely to give a model other than the one that the user meant. */
 export function* likelyMistakes(config: Config): Generator<Problem> {
   for (const cohort of config.cohorts) {
     for (const message of cohortMistakes(config, cohort)) yield { path: inCohort(cohort), message };
     yield* leakWarnings(config, cohort);
     yield* closingMistakes(config, cohort);
     const { window, followUp } = cohort;
-    yield* monthsMeant(inCohort(cohort, "window", "size"), window.type === "cumulative" ? 0 : window.size);
-    if (!cohort.repeat) yield* monthsMeant(inCohort(cohort, "followUp", "to"), followUp?.to);
+    yield* minutesMeantAsMonths(
+      inCohort(cohort, "window", "size"),
+      window.type === "cumulative" ? 0 : window.size,
+    );
+    if (!cohort.repeat) yield* minutesMeantAsMonths(inCohort(cohort, "followUp", "to"), followUp?.to);
   }
-  yield* monthsMeant(["episodes"], config.episodes?.gap ?? config.episodes?.every);
+  yield* minutesMeantAsMonths(["episodes"], config.episodes?.gap ?? config.episodes?.every);
   const hasNoPast = config.anchor === undefined && !config.episodes;
   for (const { declaredAs, during, scope } of config.variables) {
     if (!during || during[1] > 0 || !hasNoPast || scope === "patient") continue;
@@ -55,7 +58,7 @@ function* closingMistakes({ variables }: Config, cohort: CohortConfig): Generato
   }
 }
 
-function* monthsMeant(path: Problem["path"], ms = 0): Generator<Problem> {
+function* minutesMeantAsMonths(path: Problem["path"], ms = 0): Generator<Problem> {
   const minutes = ms / MINUTE_MS;
   if (!Number.isInteger(minutes) || minutes < 1 || minutes >= MOST_MONTHS) return;
   yield { path, message: `${minutes}m is ${minutes} minutes. For months, write ${30 * minutes}d` };

@@ -10,7 +10,7 @@ export const inCohort = ({ name }: CohortConfig, ...keys: PropertyKey[]): KeyPat
   ...keys,
 ];
 
-/** The places of the items that repeat an earlier one. */
+/** The indexes of the items that repeat an earlier one. */
 export function repeats(items: readonly unknown[]): number[] {
   return items.flatMap((item, index) => (items.indexOf(item) < index ? [index] : []));
 }

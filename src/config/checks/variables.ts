@@ -32,7 +32,7 @@ export function* checkVariable(variable: Variable): Generator<Problem> {
 
 function* checkDefault(variable: Variable): Generator<Problem> {
   const { default: value, transform, name, declaredAs } = variable;
-  // In a list of takes it is meant for those that take a value.
+  // In a `take` list, the default is checked only for the takes that keep the scale of a measurement.
   if (value === undefined || (!keepsScale(variable) && name !== declaredAs)) return;
   const levels = levelsOf(variable);
   if (levels) {
@@ -43,7 +43,9 @@ function* checkDefault(variable: Variable): Generator<Problem> {
     yield at(variable, "default", `expected a value for which ${transform} is defined`);
 }
 
-/** The keys that say how a variable is read or taken, and that a formula or a rule must leave to its inputs. */
+/**
+ * The keys that belong on the inputs of a formula or a `when` rule. Each is truthy if this variable sets it.
+ */
 function keysOfInputs(variable: Variable): Record<string, unknown> {
   const {
     from,

@@ -11,7 +11,7 @@ import {
   visit,
 } from "yaml";
 import type { KeyPath } from "../problem.js";
-import { unpasted } from "./pasted.js";
+import { repairPastedYaml } from "./pasted.js";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -46,7 +46,7 @@ export class YamlDocument {
   constructor(text: string, env: Environment) {
     // Environment variables are filled in after parsing, so that no value can change the structure and `[${NAME}]` parses.
     const references: { name: string; fallback: string | undefined }[] = [];
-    const masked = unpasted(text).replace(
+    const masked = repairPastedYaml(text).replace(
       REFERENCE,
       (_, name, fallback) => `\uE000${references.push({ name, fallback }) - 1}\uE001`,
     );
@@ -101,7 +101,10 @@ export class YamlDocument {
     return true;
   }
 
-  /** The environment holds only text, and people quote numbers. Makes text a number or a flag, if it reads as one. */
+  /**
+   * Turns a text value into a number or a boolean if it reads as one, and returns whether it did. Environment
+   * variables hold only text, and people quote numbers.
+   */
   retype(path: KeyPath): boolean {
     const node = this.yaml.getIn(path, true);
     if (!isScalar(node) || typeof node.value !== "string") return false;

@@ -1,7 +1,8 @@
 const SPACES = "\u00a0\u2002-\u200a\u202f\u3000";
-/** Matches a quoted text, which is left alone, or YAML syntax that a web page or a word processor has altered. */
+/** Matches quoted text, which the repairs below leave alone. */
 const QUOTED = /(?<=^|[\s[{,])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')/;
-const MENDS: readonly (readonly [RegExp, (found: string) => string])[] = [
+/** Each pattern matches YAML syntax that a web page or a word processor has altered. */
+const REPAIRS: readonly (readonly [RegExp, (found: string) => string])[] = [
   [/^[ \t]*(?:```|~~~)\w*[ \t]*$/, () => ""],
   [/(?<=^|[\s[{,])[\u200b\ufeff]+|[\u200b\ufeff]+(?=$|[\s:\]},])/, () => ""],
   [
@@ -16,15 +17,18 @@ const MENDS: readonly (readonly [RegExp, (found: string) => string])[] = [
   [/(?<=^|[\s[{,])\u2018[^'\u2019\n]*\u2019(?=$|[\s:\]},])/, (found) => `'${found.slice(1, -1)}'`],
 ];
 
-/** Undoes what copying from a page does to YAML. Every line keeps its number. */
-export function unpasted(text: string): string {
+/**
+ * Repairs YAML that was pasted from a page: code fences, odd spaces, dashes and curly quotes. Line numbers
+ * are kept.
+ */
+export function repairPastedYaml(text: string): string {
   const lines = text.replace(/\r\n?/g, "\n");
   if (!/```|~~~|[\u00a0\u2000-\u3000\ufeff]/.test(lines)) return lines;
-  return MENDS.reduce(
-    (mended, [pattern, mend]) =>
-      mended.replace(
+  return REPAIRS.reduce(
+    (repaired, [pattern, repair]) =>
+      repaired.replace(
         new RegExp(`(${QUOTED.source})|${pattern.source}`, "gm"),
-        (found, quoted) => quoted ?? mend(found),
+        (found, quoted) => quoted ?? repair(found),
       ),
     lines,
   );

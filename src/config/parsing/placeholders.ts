@@ -1,7 +1,7 @@
 import type { KeyPath } from "../problem.js";
 import type { YamlDocument } from "./document.js";
 
-/** Valid values for the required keys. A `*` is any name or place in a list. */
+/** Valid values to put in place of faulty required keys. A `*` matches any name or list index. */
 const PLACEHOLDERS: readonly (readonly [path: string, value: (path: KeyPath) => unknown])[] = [
   ["name", () => "name"],
   ["sources", () => [{ topic: "topic" }]],

@@ -36,7 +36,7 @@ function keysAllowedAt(path: KeyPath): string[] {
   return [...new Set(schemas.flatMap((schema) => Object.keys(schema.properties ?? {})))];
 }
 
-/** Zod's wording, in the configuration's terms. No message quotes a value, which may be a secret. */
+/** Rewords Zod's errors in the configuration's terms. No message quotes a value, which may be a secret. */
 export const expectation: z.core.$ZodErrorMap = (issue) => {
   if (issue.code === "invalid_type") {
     return `${issue.input === undefined ? "missing; " : ""}expected ${TYPE_NAMES[issue.expected] ?? issue.expected}`;

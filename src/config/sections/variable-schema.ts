@@ -95,12 +95,18 @@ export const variableSchema = z.strictObject({
 
 export interface Variable extends Omit<z.output<typeof variableSchema>, "from" | "take"> {
   readonly name: string;
-  /** Its key in the configuration, which the variables of one `take` list share. Its values are stored under it. */
+  /**
+   * The variable's key in the configuration, under which its values are stored. The variables of one `take`
+   * list share it.
+   */
   readonly declaredAs: string;
   readonly take: Take;
-  /** The index of the variable whose values it takes. A `take` list is read once, into one of its variables. */
+  /**
+   * The index of the variable that facts hold this one's values under. A `take` list is read once, into one
+   * of its variables.
+   */
   readonly reads: number;
-  /** Its place in the configuration, by which facts and rows name it. */
+  /** The variable's index in `Config.variables`, by which facts and rows refer to it. */
   readonly index: number;
   /** Empty for a variable that no source gives. */
   readonly from: readonly string[];

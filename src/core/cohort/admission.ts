@@ -6,9 +6,11 @@ import { isSameLane, type Lane } from "../episodes/episode.js";
 import type { History } from "../episodes/history/history.js";
 import type { Lateness } from "../windows/retention/lateness.js";
 import type { Groups } from "./groups.js";
-import type { Objection } from "./refusals.js";
+import type { RefusalReason } from "./refusals.js";
 
-/** Whether a cohort takes a fact: it is neither late, nor past the limits on groups and episodes. */
+/**
+ * Decides whether a cohort accepts a fact: it must not be late, nor exceed the limits on groups and episodes.
+ */
 export class Admission {
   constructor(
     private readonly cohort: CohortConfig,
@@ -21,21 +23,25 @@ export class Admission {
     fact: Measurement,
     history: History | undefined,
     streamTime: number,
-  ): "timely" | "returning" | Objection {
+  ): "timely" | "returning" | RefusalReason {
     const verdict = this.lateness.judge(fact, history, streamTime);
     if (verdict !== "timely" && verdict !== "returning") return verdict;
     if (fact.time === null || fact.status === "withdrawn") return verdict;
     return this.lacksRoom(this.cutting.laneOf(fact), history) ?? verdict;
   }
 
-  /** Ask again before each new episode, since the facts of a whole batch are judged before any of them makes one. */
+  /**
+   * Whether the group is at its limit of episodes. Check it again before each new episode, since a whole
+   * batch of facts is judged before any of them starts one.
+   */
   isFull(group: string | null): boolean {
-    // A cumulative window makes room by itself, once it has a model to publish the oldest with.
+    // A cumulative window gets twice the limit: it evicts its oldest episodes itself, once it has a model to
+    // publish them with.
     const limit = LIMITS.patientsPerWindow * (this.cohort.window.type === "cumulative" ? 2 : 1);
     return this.groups.named(group).members.size >= limit;
   }
 
-  private lacksRoom(lane: Lane, history: History | undefined): Objection | null {
+  private lacksRoom(lane: Lane, history: History | undefined): RefusalReason | null {
     if (!this.groups.hasRoomFor(lane.group)) return "groups";
     if (!this.isFull(lane.group)) return null;
     return history?.episodes.some((episode) => isSameLane(episode, lane)) ? null : "patients";

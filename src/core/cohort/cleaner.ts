@@ -14,7 +14,7 @@ const UNPUBLISHED = "Episodes not published, as their group has no model";
 /** Deletes each patient's facts once no episode can use them, and counts those that no episode took. */
 export class Cleaner {
   private readonly due = new TimerQueue<History>();
-  private readonly swept: Losses;
+  private readonly deleted: Losses;
 
   constructor(
     private readonly histories: Histories,
@@ -23,12 +23,12 @@ export class Cleaner {
     private readonly refusals: Refusals,
     private readonly anchor: string | undefined,
   ) {
-    this.swept = new Losses(assembler, anchor);
+    this.deleted = new Losses(assembler, anchor);
   }
 
   schedule(history: History): void {
-    history.sweep?.cancel();
-    history.sweep = history.sweepAt < Infinity ? this.due.add(history, history.sweepAt) : null;
+    history.cleanupTimer?.cancel();
+    history.cleanupTimer = history.cleanupAt < Infinity ? this.due.add(history, history.cleanupAt) : null;
   }
 
   isDue(streamTime: number): boolean {
@@ -36,27 +36,30 @@ export class Cleaner {
   }
 
   /** Cleans at most `most` patients, and returns how many of the deleted facts had reached no episode. */
-  sweep(streamTime: number, most: number): number {
+  clean(streamTime: number, most: number): number {
     let facts = 0;
     for (let left = most; left > 0 && this.isDue(streamTime); left--) {
       const history = this.due.take();
       const { id, past, log } = history;
       const { rewrites } = log;
-      const { lackedAnchor, unplaced } = this.retention.sweep(history, streamTime);
+      const { lackedAnchor, unplaced } = this.retention.clean(history, streamTime);
       if (lackedAnchor) {
         this.refusals.dropped(id, "noAnchor");
-        this.swept.addWithoutAnchor(history.episodes.length + past.length > 0);
+        this.deleted.addWithoutAnchor(history.episodes.length + past.length > 0);
       }
       facts += unplaced;
       if (log.rewrites !== rewrites) this.assembler.forget(log);
       if (log.rewrites !== rewrites || history.past !== past) this.histories.changed(history);
       this.schedule(history);
     }
-    this.swept.unplaced += facts;
+    this.deleted.unplaced += facts;
     return facts;
   }
 
-  /** Counts what no row shows, among deleted and stored facts. It reads every patient, so it is for the end of a replay. */
+  /**
+   * Counts the input that reached no row, among deleted and stored facts. It reads every patient, so call it
+   * only at the end of a replay.
+   */
   losses(streamTime: number, movedResults: number, isUnpublished: (episode: Episode) => boolean): Loss[] {
     const held = new Losses(this.assembler, this.anchor);
     let [ahead, unpublished] = [0, 0];
@@ -70,6 +73,6 @@ export class Cleaner {
       { what: AHEAD, count: ahead },
       { what: UNPUBLISHED, count: unpublished },
     ];
-    return [...held.list(movedResults, this.swept), ...ofEpisodes.filter(({ count }) => count > 0)];
+    return [...held.list(movedResults, this.deleted), ...ofEpisodes.filter(({ count }) => count > 0)];
   }
 }

@@ -6,15 +6,15 @@ import type { StreamTime } from "../windows/stream-time.js";
 import { type CohortTime, uniformTime } from "../windows/time/cohort-time.js";
 import type { Silences } from "../windows/time/silences.js";
 
-/** Bounds the times of facts that lie ahead, some of which stream time may never reach. */
+/** Caps the queue of future change times, since stream time may never reach some of them. */
 const MOST_CHANGES_AHEAD = 100_000;
 
-/** Where a cohort's time is to go next. */
+/** The next time to which a cohort's clock advances. */
 export interface Stop {
   readonly time: CohortTime;
-  /** The tick of the schedule that follows it at once, if one does. */
+  /** The refit tick that comes right after `time`, or null. */
   readonly tick: number | null;
-  /** Whether it is as far as stream time has come. */
+  /** Whether this stop catches up with stream time. */
   readonly isLast: boolean;
 }
 
@@ -24,9 +24,9 @@ export interface Stop {
  */
 export class CohortClock {
   time = uniformTime(-Infinity);
-  /** While true, the time waits for refits. */
+  /** While true, the clock stands still until the refits are done. */
   isHeld = false;
-  /** Whether rows have changed since the last tick. A tick after no change is passed over. */
+  /** Whether rows have changed since the last tick. If none has, the next tick is skipped. */
   private hasChanged = true;
   private readonly changesAhead = new TinyQueue<number>();
   private lastTick = -Infinity;
@@ -39,20 +39,23 @@ export class CohortClock {
     private readonly silences: Silences,
   ) {}
 
-  /** Where stream time would take it, if it waited for nothing. */
+  /** The time that the clock would show if it did not wait for refits. */
   get target(): CohortTime {
     const { time, confirmed } = this.streamTime;
     if (!this.cohort.followUp) return time === this.time.now ? this.time : uniformTime(time);
     return this.at(Math.max(confirmed, this.time.closed), time);
   }
 
-  /** Facts that became known at this time have changed a row that has closed. */
+  /** Records that facts which became known at this time have changed a closed row. */
   noteChange(time: number): void {
     if (time <= this.time.closed) this.hasChanged = true;
     else if (this.changesAhead.length < MOST_CHANGES_AHEAD) this.changesAhead.push(time);
   }
 
-  /** `rowChange` is when a row next closes or matures. */
+  /**
+   * The next refit tick or tumbling window close on the way to `target`, or else `target`. `rowChange` is
+   * when a row next closes or matures.
+   */
   nextStop(target: CohortTime, rowChange: number): Stop {
     const { closed } = this.time;
     const change = Math.min(rowChange, this.changesAhead.peek() ?? Infinity);
@@ -73,32 +76,35 @@ export class CohortClock {
     while ((this.changesAhead.peek() ?? Infinity) <= time.closed) this.changesAhead.pop();
   }
 
-  /** Whether its time can differ from stream time, and so must be stored. */
+  /** Whether the cohort's time can differ from stream time, and so must be stored. */
   get isOwn(): boolean {
     return this.cohort.followUp !== undefined;
   }
 
-  /** Null until its time has begun. */
+  /** The clock's state for the state topic, or null until the clock has started. */
   stored(): StoredClock | null {
     const { closed, observed } = this.time;
     if (closed === -Infinity) return null;
     return { closed, observed, lastTick: this.lastTick > -Infinity ? this.lastTick : null };
   }
 
-  /** A cohort of which nothing was stored is at stream time. */
+  /** A cohort with no stored clock starts at stream time. */
   restore(stored: StoredClock | null | undefined): void {
     if (stored === undefined || !this.isOwn) this.time = this.target;
     else if (stored) this.time = { now: stored.closed, closed: stored.closed, observed: stored.observed };
     this.lastTick = stored?.lastTick ?? -Infinity;
   }
 
-  /** No part of the time ever goes back. */
+  /** The cohort time at which rows have closed up to `closed`. Its `observed` never goes back. */
   private at(closed: number, now = closed): CohortTime {
     const observed = Math.max(this.silences.observedUntil(closed), this.time.observed);
     return { now: Math.max(now, closed), closed, observed };
   }
 
-  /** A cron pattern is slow to read, and most calls ask for the same tick. */
+  /**
+   * The first tick after this time. It is cached, as a cron pattern is slow to evaluate and most calls ask
+   * for the same tick.
+   */
   private tickAfter(time: number): number {
     if (!Number.isFinite(time)) return Infinity;
     if (time < this.cached.from || time >= this.cached.tick)

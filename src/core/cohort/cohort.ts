@@ -19,7 +19,7 @@ import { Intake, type IntakeSetting } from "./intake.js";
 import { RefitPacer } from "./pacer.js";
 import { CohortState, type StoredEntries } from "./state.js";
 
-/** What the cohorts of one core share. */
+/** What the cohorts of one engine share. */
 export interface CohortContext extends IntakeSetting {
   readonly isDurable: boolean;
   /** Whether `tick` is given the wall clock, and not stream time. */
@@ -34,7 +34,10 @@ export interface CohortContext extends IntakeSetting {
 /** A cohort's part of the state entry `time`. */
 export interface CohortTimes {
   readonly clock: StoredClock | null | undefined;
-  /** The node's stream time, and the one of its own that the cohort had if it was still new. */
+  /**
+   * `shared` is the node's stream time. `own` is the cohort's, stored only while a new cohort is being
+   * backfilled.
+   */
   readonly shared: StoredStreamTime | undefined;
   readonly own: StoredStreamTime | undefined;
 }
@@ -50,7 +53,9 @@ export class Cohort {
   readonly groups: Groups;
   readonly schedule: Schedule;
   readonly clock: CohortClock;
-  /** The same as the node's, except in a new cohort, which passes through the sources' history first. */
+  /**
+   * Equal to the node's stream time, except in a new cohort, which goes through the sources' history first.
+   */
   readonly streamTime = new StreamTime();
   private readonly coverage: Coverage;
   private readonly silences: Silences;
@@ -116,18 +121,18 @@ export class Cohort {
     intake.refusals.ignoresAge = false;
   }
 
-  /** `present` is the node's stream time. */
+  /** Applies a progress report from ingest. `present` is the node's stream time. */
   progress(progress: Progress, present: number): void {
     const { coverage, isPaused: wasPaused } = this;
     if (this.isNew && !coverage.isCurrent(progress)) return;
     this.streamTime.report(progress);
     coverage.report(progress, present);
-    this.intake.follow(coverage);
+    this.intake.applyCoverage(coverage);
     if (wasPaused && !this.isPaused) this.resume(true);
     else this.advance();
   }
 
-  /** Whether it is still reading the history from before it was added. */
+  /** Whether the cohort is still reading the history from before it was added. */
   get isNew(): boolean {
     return this.coverage.isNew;
   }
@@ -142,7 +147,7 @@ export class Cohort {
     this.intake.take(facts);
   }
 
-  /** Takes the rows as far toward stream time as they may go before a refit. */
+  /** Advances the clock and the rows toward stream time, and stops where a refit must finish first. */
   advance(): void {
     const { clock, pacer } = this;
     while (!clock.isHeld && !this.isPaused) {
@@ -160,7 +165,7 @@ export class Cohort {
     this.pacer.tick(now, this.clock.isHeld || this.isPaused ? [] : this.groups.all());
   }
 
-  /** Owes a refit to every window that has changed, with all that is known. */
+  /** Marks the end of the input. Every window that has changed becomes due for a refit on all known facts. */
   end(now: number): void {
     this.hasEnded = true;
     this.pacer.now = now;
@@ -191,7 +196,10 @@ export class Cohort {
     this.pacer.failed();
   }
 
-  /** Publishes and lets go of at most so many episodes, saves what has changed, and returns how many it published. */
+  /**
+   * Publishes at most `most` rows, releases at most as many episodes, and saves what has changed. Returns the
+   * number published.
+   */
   flush(most: number, hasBacklog: boolean, mayPostpone: boolean): number {
     const { intake } = this;
     let published = 0;
@@ -208,7 +216,7 @@ export class Cohort {
       for (let episode = group.nextLeaver(); episode && departed++ < most; episode = group.nextLeaver())
         intake.depart(episode);
     }
-    const facts = intake.cleaner.sweep(this.clock.time.observed, Math.max(most, 1));
+    const facts = intake.cleaner.clean(this.clock.time.observed, Math.max(most, 1));
     intake.refusals.ignoresAge = false;
     if (facts > 0) this.context.outbox.unplaced.push({ cohort: this.settings.name, facts });
     this.state.save(this.pacer.now, mayPostpone);
@@ -220,7 +228,7 @@ export class Cohort {
   }
 
   savePostponed(most: number): void {
-    this.intake.histories.recall(most);
+    this.intake.histories.resumePostponed(most);
     this.state.save(this.pacer.now, false);
   }
 
@@ -261,15 +269,19 @@ export class Cohort {
     return notes;
   }
 
-  /** While a new variable is half read, its absence means nothing. So the cohort only stores facts, and its time stands. */
+  /**
+   * While an added variable is being backfilled, a missing value means nothing. So the cohort only stores
+   * facts, and its clock stops.
+   */
   private get isPaused(): boolean {
     return this.coverage.hasAddedVariables;
   }
 
-  /** Sets the rows moving, after a restore or a pause. */
+  /** Starts advancing the rows again, after a restore or a pause. */
   private resume(wasPaused: boolean): void {
     this.moveRows();
-    // Rows must not close with no model where an earlier release, or another configuration, had one.
+    // A group that lost its model to an upgrade or a configuration change is refitted first, so that no row
+    // closes without one.
     const lacking = this.groups
       .all()
       .filter(({ hasLostModel, models }) => hasLostModel && models.followsLatest);
@@ -282,7 +294,10 @@ export class Cohort {
     return this.groups.all().some(({ trainer }) => trainer.isBusy);
   }
 
-  /** A refit amid a backlog must not see the facts that have been read ahead of the cohort's time. */
+  /**
+   * The cutoff for a refit's facts. During a backlog, a refit must not see facts that were read ahead of the
+   * cohort's time.
+   */
   private get knownBefore(): number {
     const { clock } = this;
     const isCurrent = !clock.isHeld && (this.hasEnded || this.streamTime.isSettled);

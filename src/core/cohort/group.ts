@@ -16,7 +16,10 @@ import type { Members } from "./members/members.js";
 import { RepeatedRows } from "./members/repeated-rows.js";
 import { SingleRows } from "./members/single-rows.js";
 
-/** Each episode that waits for a first model is stored twice, and none can leave. */
+/**
+ * Past this many episodes waiting for a first model, the group counts as behind. Each is stored twice, and
+ * none can leave.
+ */
 const MOST_AWAITING_MODEL = 5000;
 
 /** What the groups of one cohort share. */
@@ -62,7 +65,10 @@ export class Group {
     this.trainer = new Trainer(setting, name, this.members.windows, this.versions);
   }
 
-  /** Donors are patients, and are not stored. So after a restart nothing is imputed until a refit. */
+  /**
+   * Whether the group has no imputation donors and no refit running. Donors are patient rows and are not
+   * stored, so after a restart nothing is imputed until a refit.
+   */
   get awaitsDonors(): boolean {
     return !this.publisher.hasModel && !this.trainer.isRunning;
   }
@@ -81,7 +87,10 @@ export class Group {
     return this.trainer.isRunning && this.publisher.awaitingModel > MOST_AWAITING_MODEL;
   }
 
-  /** What a cumulative window has moved past. An erasure can leave it short of full, but that stays passed. */
+  /**
+   * The time before which a cumulative window takes no episodes. It does not go back if an erasure leaves the
+   * window short of full.
+   */
   get passedUntil(): number {
     return Math.max(this.members.windows.fullSince(), this.versions.stored.closedUntil ?? -Infinity);
   }
@@ -112,7 +121,10 @@ export class Group {
     this.trainer.tick(now, this.needsModel);
   }
 
-  /** One refit at a time, and none until the rows that the last one moved are published. */
+  /**
+   * The next refit to run, or null. Refits run one at a time, and wait until the rows whose imputed values
+   * the last one changed are republished.
+   */
   takeRefit(knownBefore: number): RefitRequest | null {
     if (this.publisher.isRepublishing) return null;
     const { silences, clock } = this.setting;

@@ -7,7 +7,7 @@ export class Groups implements Occupancy {
   private readonly byName = new Map<string | null, Group>();
   private readonly groups: Group[] = [];
 
-  /** `setting` is asked for late, since it holds parts that themselves need the groups. */
+  /** `setting` is a function because it holds objects that are built after the groups and depend on them. */
   constructor(private readonly setting: () => GroupSetting) {}
 
   all(): readonly Group[] {

@@ -36,11 +36,16 @@ export interface IntakeSetting {
   readonly config: Config;
   readonly codec: FactCodec;
   readonly outbox: Outbox;
-  /** Whether this engine makes the group's episodes. Of other groups it gets only facts that episodes share. */
+  /**
+   * Whether this engine builds the group's episodes. Of other groups it gets only the facts that all groups
+   * need.
+   */
   owns(cohort: string, group: string | null): boolean;
 }
 
-/** Takes a cohort's facts down the core's folders: to patients, to episodes, and into their groups. */
+/**
+ * Stores a cohort's facts by patient, assembles them into episodes, and puts the episodes into their groups.
+ */
 export class Intake {
   readonly store: FactStore<History>;
   readonly histories: Histories;
@@ -94,40 +99,43 @@ export class Intake {
     this.lateValues = new LateValues(cohort.name, config.variables, this.assembler);
   }
 
-  /** Stores the facts. Returns those of each new patient, which are still in hand and need not be unpacked. */
+  /**
+   * Stores the facts. Returns those of each new patient, so that the caller need not decode them from the log
+   * again.
+   */
   take(facts: readonly Fact[]): ReadonlyMap<History, Content[]> {
-    const inHand = new Map<History, Content[]>();
+    const newPatientFacts = new Map<History, Content[]>();
     for (const fact of facts) {
       if (fact.kind !== "measurement") {
         this.store.change(fact);
         this.clock.noteChange(-Infinity);
-        inHand.clear();
+        newPatientFacts.clear();
         continue;
       }
       const history = this.admit(fact);
-      if (history?.log.count === 1) inHand.set(history, [fact]);
-      else if (history) inHand.get(history)?.push(fact);
+      if (history?.log.count === 1) newPatientFacts.set(history, [fact]);
+      else if (history) newPatientFacts.get(history)?.push(fact);
     }
-    return inHand;
+    return newPatientFacts;
   }
 
   /** Stores the facts, then assembles each patient who has been touched, once. */
   apply(facts: readonly Fact[]): void {
-    const inHand = this.take(facts);
+    const newPatientFacts = this.take(facts);
     for (const log of this.store.takeTouched()) {
       const history = this.histories.ofLog(log);
       const { past } = history;
-      const all = inHand.get(history);
+      const all = newPatientFacts.get(history);
       const isWhole = all?.length === log.count && log.rewrites === 0;
       const assembly = isWhole ? this.assembler.ofFacts(all, past) : this.assembler.ofLog(log, past);
       this.place(history, assembly, false);
       log.compactIfDue(assembly.timeline.timed.length + assembly.timeline.timeless.length);
       this.histories.changed(history);
     }
-    for (const [history, why] of this.histories.takeSurplus()) this.refusals.dropped(history.id, why);
+    for (const [history, why] of this.histories.evictSurplus()) this.refusals.dropped(history.id, why);
   }
 
-  /** Of facts that were read again for a new variable, stores what the cohort's patients lack. `apply` must follow. */
+  /** Stores the values of new variables from facts that a backfill has read again. Call `apply` next. */
   widen(facts: readonly Fact[]): void {
     const measurements = facts.filter((fact): fact is Measurement => fact.kind === "measurement");
     for (const [id, own] of groupBy(measurements, (fact) => this.store.patientOf(fact))) {
@@ -139,7 +147,7 @@ export class Intake {
   }
 
   /** Builds every row again if the times from which the variables were observed have changed. */
-  follow(coverage: Coverage): void {
+  applyCoverage(coverage: Coverage): void {
     if (!coverage.writeObservedFrom(this.assembler.plan.observedFrom)) return;
     for (const history of this.histories.all()) {
       if (history.episodes.length === 0) continue;
@@ -159,13 +167,13 @@ export class Intake {
     history.restore(bytes, pageAt);
     if (!keepsForecasts) history.dropForecasts();
     const stored = history.memories.map(({ key }) => key).join();
-    history.sweepAt = -Infinity;
+    history.cleanupAt = -Infinity;
     this.place(history, this.assembler.ofFacts(history.log.read(), history.past), true);
     if (!keepsForecasts || history.episodes.map(({ key }) => key).join() !== stored)
       this.histories.changed(history);
   }
 
-  /** For an episode of which something is stored that its facts did not bring. */
+  /** Marks the episode's patient for saving, after a change that no fact caused, such as a forecast. */
   changed(episode: Episode): History {
     const history = this.histories.of(episode.patient);
     this.histories.changed(history);
@@ -189,7 +197,7 @@ export class Intake {
     history.release(episode);
     this.departures.add(history, episode, observed);
     this.retention.afterDeparture(history, episode, observed);
-    this.histories.file(history, false);
+    this.histories.updateIdleQueue(history, false);
     this.cleaner.schedule(history);
   }
 
@@ -216,13 +224,16 @@ export class Intake {
       return null;
     }
     if (verdict === "returning") this.departures.release(history, lane);
-    if (fact.time !== null) history.sweepAt = Math.min(history.sweepAt, this.reach.closesAt(fact.time));
+    if (fact.time !== null) history.cleanupAt = Math.min(history.cleanupAt, this.reach.closesAt(fact.time));
     this.store.add(fact, history.log);
     if (this.question.cohort.followUp) this.lateValues.see(fact, history);
     return history;
   }
 
-  /** A reread fact must not bring back an episode that has left, or wait for an anchor that came long ago. */
+  /**
+   * Whether an episode can still use a reread fact. The fact must not bring back an episode that has left, or
+   * wait for an anchor that came long ago.
+   */
   private isStillOfUse(fact: Measurement, history: History | undefined): boolean {
     const { time, encounter } = fact;
     if (time === null) return history !== undefined || fact.variables.length > 0;
@@ -244,7 +255,7 @@ export class Intake {
     for (const span of this.placement.place(history, assembly, held, isRefused))
       this.refuseEpisode(history, span);
     const awaitsAnchor = spans.some(({ time, group }) => Number.isNaN(time) && this.owns(group));
-    this.histories.file(history, awaitsAnchor && !history.hasDeparted);
+    this.histories.updateIdleQueue(history, awaitsAnchor && !history.hasDeparted);
     history.hasTimeless = timeline.timeless.length > 0;
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
@@ -256,7 +267,10 @@ export class Intake {
     this.setting.outbox.lateValues.push(...this.lateValues.count(history, assembly, isRestored));
   }
 
-  /** A fact that is kept for another episode's sake may be the anchor of one whose window is over. */
+  /**
+   * Whether the span's window has closed. Such a span can arise when a fact that is kept for another episode
+   * is also an anchor.
+   */
   private isOver({ group, time }: Span): boolean {
     const { observed } = this.clock.time;
     return observed > -Infinity && this.reach.isOver(group, time, observed);
@@ -271,7 +285,7 @@ export class Intake {
 
   private erase(history: History): void {
     this.placement.removeAll(history);
-    this.forecasts.takeBackAll(history);
+    this.forecasts.deleteAllRecords(history);
   }
 
   private merge(merged: History, survivor: History): void {

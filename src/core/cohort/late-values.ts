@@ -6,7 +6,7 @@ import type { History } from "../episodes/history/history.js";
 import { LateCounts } from "../episodes/late-counts.js";
 import type { LateValueCount } from "../outputs.js";
 
-/** Counts each value once that became known too late for a row, as a cohort's facts come. */
+/** Counts the values that became known too late for their row, each once, as a cohort's facts arrive. */
 export class LateValues {
   readonly total: LateCounts;
   private readonly counted = new WeakMap<Episode, ReadonlyMap<number, number>>();
@@ -27,7 +27,10 @@ export class LateValues {
     if (this.hasDelays || knownAt(fact) !== fact.time) this.delayed.add(history);
   }
 
-  /** Returns the counts that are new. For a patient who has just been restored, it only notes what was counted before. */
+  /**
+   * Returns the increase in each count. For a patient who has just been restored, it only records the counts
+   * so far.
+   */
   count(history: History, assembly: Assembly, isRestored: boolean): LateValueCount[] {
     if (!isRestored && (this.delayed.size === 0 || !this.delayed.delete(history))) return [];
     const added = new Map<number, number>();

@@ -8,15 +8,21 @@ const MINUTE_MS = 60_000;
 const RETRY_MS = 30_000;
 /** A feed whose stream time is this near the wall clock is live, and no backlog. */
 const LIVE_MS = 60 * MINUTE_MS;
-/** A schedule quicker than a minute would refit a backlog for nearly every episode. It waits for this share to mature. */
+/**
+ * With ticks under a minute apart, a backlog would be refitted for nearly every episode. So a refit waits
+ * until the newly mature rows exceed this share of the last fit's.
+ */
 const QUICK_SCHEDULE_SHARE = 0.25;
 
-/** Decides when a cohort's groups are owed a refit: at a tick of stream time, at one of the wall clock, or at once. */
+/**
+ * Decides when a cohort's groups are due for a refit: at a tick of stream time, at one of the wall clock, or
+ * at once.
+ */
 export class RefitPacer {
   /** The time of the schedule's clock, which is the wall clock on a node and stream time otherwise. */
   now = 0;
   private retryAt = -Infinity;
-  private isTickOwed = false;
+  private isTickDue = false;
   /** Groups whose last model may rest on half a backlog, and that are refitted when the feeds go quiet. */
   private readonly provisional = new WeakSet<Group>();
   private readonly maturedAtTick = new WeakMap<Group, number>();
@@ -28,31 +34,31 @@ export class RefitPacer {
     private readonly isLive: boolean,
   ) {}
 
-  /** A live node does not wait for a tick with patients who have no model, or after a long backlog. */
+  /**
+   * Handles a tick of the schedule's clock. A live node also refits between ticks, if a group has no model or
+   * after a long backlog.
+   */
   tick(now: number, groups: readonly Group[]): void {
     this.now = now;
-    this.isTickOwed = this.schedule.reach(now) || this.isTickOwed;
+    this.isTickDue = this.schedule.reach(now) || this.isTickDue;
     if (this.followsStreamTime) return;
     const mayHurry = this.isLive && (now >= this.retryAt || now < this.retryAt - RETRY_MS);
     for (const group of groups) {
       if (mayHurry && group.awaitsDonors) {
         this.provisional.add(group);
         group.tick(now);
-      } else if (
-        this.isTickOwed ||
-        (mayHurry && (this.takeCatchUp(group) || this.hasOutrunSchedule(group)))
-      ) {
+      } else if (this.isTickDue || (mayHurry && (this.takeCatchUp(group) || this.hasOutrunSchedule(group)))) {
         group.tick(now);
       }
     }
-    this.isTickOwed = false;
+    this.isTickDue = false;
   }
 
-  /** A cohort with `followUp` has come to a tick in stream time. */
+  /** Handles a tick in stream time, which only a cohort with `followUp` has. */
   streamTick(tick: number, groups: readonly Group[]): void {
     if (!this.isLive) this.now = tick;
     for (const group of groups) {
-      if (this.isQuick && !this.hasTurnedOver(group)) continue;
+      if (this.isQuick && !this.hasEnoughNewlyMature(group)) continue;
       group.tick(this.now);
       if (!group.trainer.isBusy) continue;
       this.provisional.add(group);
@@ -60,7 +66,10 @@ export class RefitPacer {
     }
   }
 
-  /** Whether this stream time is the present, when the wall clock brings the same tick and no forecast need wait for it. */
+  /**
+   * Whether this stream time is within a minute of the wall clock. The wall clock then brings the same tick,
+   * so forecasts need not wait for it.
+   */
   isPresent(time: number): boolean {
     return this.isLive && Math.abs(this.now - time) < MINUTE_MS;
   }
@@ -69,7 +78,10 @@ export class RefitPacer {
     this.retryAt = this.now + RETRY_MS;
   }
 
-  /** Whether a refit by the wall clock would give a backlog a model that its replay would not have. */
+  /**
+   * Whether only stream time may trigger refits. The wall clock would give a backlog models that its replay
+   * would not have.
+   */
   private get followsStreamTime(): boolean {
     if (!this.cohort.followUp) return false;
     if (!this.isLive) return true;
@@ -81,7 +93,7 @@ export class RefitPacer {
     return this.isLive && this.schedule.period < MINUTE_MS;
   }
 
-  private hasTurnedOver(group: Group): boolean {
+  private hasEnoughNewlyMature(group: Group): boolean {
     const fitted = group.versions.stored.update?.withOutcome ?? 0;
     return group.members.matured - (this.maturedAtTick.get(group) ?? 0) > QUICK_SCHEDULE_SHARE * fitted;
   }

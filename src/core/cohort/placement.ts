@@ -24,7 +24,7 @@ export class Placement {
     this.tolerance = Math.max(question.cohort.followUp?.to ?? 0, cutting.length, 7 * DAY_MS);
   }
 
-  /** Makes each span an episode, and returns the new spans that `isRefused` turns away. */
+  /** Creates or updates an episode for each span, and returns the new spans that `isRefused` rejects. */
   place(
     history: History,
     assembly: Assembly,
@@ -50,10 +50,13 @@ export class Placement {
     return refused;
   }
 
-  /** For an erasure, or a merge into another identifier. */
+  /**
+   * Removes all of a patient's episodes, imputed records and donors, after an erasure or a merge into another
+   * identifier.
+   */
   removeAll(history: History): void {
     const groups = this.groups.all();
-    this.keys.takeBackAll(
+    this.keys.deleteAllRecords(
       history,
       groups.map(({ name }) => name),
     );
@@ -65,7 +68,10 @@ export class Placement {
     history.episodes = history.past = history.memories = [];
   }
 
-  /** Takes out the episodes that no span carries on as they are, and returns those that a new span takes over. */
+  /**
+   * Removes the episodes that no span matches exactly. Returns, for each new span that continues one of them,
+   * that predecessor.
+   */
   private retire(
     history: History,
     spans: readonly Span[],
@@ -82,7 +88,7 @@ export class Placement {
     const fresh = spans.filter((_, i) => !held[i]);
     const pairs = succession(fresh, gone, this.cutting, this.tolerance);
     for (const old of gone) {
-      this.keys.takeBack(history, old);
+      this.keys.deleteRecord(history, old);
       if (old instanceof Episode) this.groups.named(old.group).dropDonor(old.id);
     }
     return new Map(Array.from(pairs, ([span, memory]) => [span, { memory, row: lastRows.get(memory) }]));
@@ -97,12 +103,13 @@ export class Placement {
       encounter,
       time,
     );
-    if (encounter !== null && history.past.length > 0) this.keys.takeBackLoose(history, group);
-    if (old?.memory.key === "timed" && old.memory.time !== time) this.keys.takeBack(history, old.memory);
+    if (encounter !== null && history.past.length > 0)
+      this.keys.deleteRecordsWithoutEncounter(history, group);
+    if (old?.memory.key === "timed" && old.memory.time !== time) this.keys.deleteRecord(history, old.memory);
     if (old) episode.inherit(old.memory);
     const row = this.groups.named(group).members.add(episode, { assembly, span });
-    if (row.exclusion) this.keys.takeBack(history, episode);
-    if (old?.row) this.guardDonor(old.row.episode, old.row.values, row);
+    if (row.exclusion) this.keys.deleteRecord(history, episode);
+    if (old?.row) this.dropStaleDonor(old.row.episode, old.row.values, row);
     return episode;
   }
 
@@ -112,13 +119,16 @@ export class Placement {
     const { values, digest, exclusion, time } = row;
     members.update(episode, { assembly, span });
     if (row.digest === digest && row.exclusion === exclusion) return episode;
-    if (row.exclusion) this.keys.takeBack(history, episode);
-    if (row.time === time) this.guardDonor(episode, values, row);
+    if (row.exclusion) this.keys.deleteRecord(history, episode);
+    if (row.time === time) this.dropStaleDonor(episode, values, row);
     return episode;
   }
 
-  /** A withdrawn value must not come back as its own imputation, with the patient as the nearest donor. */
-  private guardDonor(old: Episode, oldValues: Row, { id, values, exclusion }: WindowRow): void {
+  /**
+   * Drops the episode as a donor if it lost a value, is excluded or changed its id. Otherwise a withdrawn
+   * value would come back as its own imputation, with the patient as nearest donor.
+   */
+  private dropStaleDonor(old: Episode, oldValues: Row, { id, values, exclusion }: WindowRow): void {
     const isLost = (index: number): boolean =>
       Number.isNaN(values[index]) && Number.isFinite(oldValues[index]);
     if (exclusion || id !== old.id || this.question.covariateIndexes.some(isLost))
@@ -126,7 +136,10 @@ export class Placement {
   }
 }
 
-/** An episode whose time has moved, or one from the state topic or a merged identifier, which has no row. */
+/**
+ * The episode that a new one continues after its time has moved. One from the state topic or a merged
+ * identifier has no row.
+ */
 interface Predecessor {
   readonly memory: EpisodeMemory;
   readonly row: WindowRow | undefined;

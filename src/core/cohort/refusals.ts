@@ -44,11 +44,14 @@ const DROPS = {
   noModel: ["no_model", "an episode that was never published, as its group has had no model"],
 } as const;
 
-export type Objection = keyof typeof REFUSALS;
+export type RefusalReason = keyof typeof REFUSALS;
 
-/** The dead letters for what a cohort turns away or lets go unused. */
+/** Writes the dead letters for the facts that a cohort refuses, and for what it drops unused. */
 export class Refusals {
-  /** True while history is read again. What is too old for the cohort then is no fault of the feed. */
+  /**
+   * True during a backfill, when data that is too old for the cohort is no fault of the feed and makes no
+   * dead letter.
+   */
   ignoresAge = false;
 
   constructor(
@@ -57,16 +60,14 @@ export class Refusals {
     private readonly outbox: Outbox,
   ) {}
 
-  refuse(fact: Measurement, objection: Objection): void {
+  refuse(fact: Measurement, reason: RefusalReason): void {
     const [code, cause] =
-      REFUSALS[
-        objection === "ended" || objection === "departed" ? this.withoutHint(fact, objection) : objection
-      ];
+      REFUSALS[reason === "ended" || reason === "departed" ? this.withoutHint(fact, reason) : reason];
     if (this.ignoresAge && code === "late") return;
     this.outbox.deadLetters.push(refusal(this.config, fact, code, `Cohort ${this.cohort}: ${cause}`));
   }
 
-  /** For a stored fact that is deleted to make room for another. Where it came from is no longer known. */
+  /** Reports a stored fact that was deleted to make room for another. Its origin is no longer known. */
   evicted(patient: string, fact: Content): void {
     this.refuse({ ...fact, kind: "measurement", origin: NOWHERE, patient }, "facts");
   }
@@ -79,7 +80,7 @@ export class Refusals {
   }
 
   /** The hint about returning patients does not apply to a fact that names its stay. */
-  private withoutHint({ encounter }: Measurement, objection: Objection): Objection {
-    return encounter === null ? objection : "closed";
+  private withoutHint({ encounter }: Measurement, reason: RefusalReason): RefusalReason {
+    return encounter === null ? reason : "closed";
   }
 }

@@ -39,13 +39,16 @@ export class CohortState {
     this.unsavedSettings = settingsOf(context.config, cohort);
   }
 
-  /** Call it before `restore`. With `backfills`, ingest reads the sources again for what the configuration has gained. */
+  /**
+   * Restores the backfill's state; call it before `restore`. `backfills` says that ingest rereads the sources
+   * for an added cohort or variable.
+   */
   restoreCoverage(stored: StoredEntries, backfills: boolean): void {
     const { coverage, intake } = this.parts;
     const [layout, bytes] = [stored("layout").get(""), stored("coverage").get("")];
     const added = layout && backfills ? addedVariables(json.decode(layout), this.context.config) : [];
     coverage.restore(bytes && json.decode<StoredCoverage>(bytes), { isNew: backfills && !layout, added });
-    intake.follow(coverage);
+    intake.applyCoverage(coverage);
     this.isStored = layout !== undefined;
   }
 
@@ -109,7 +112,8 @@ export class CohortState {
     if (sources) state.push(entry(json.encode(sources), "sources", name));
     // A cohort that has stored nothing may change freely.
     this.isStored ||= state.length > before || this.parts.coverage.hasLosses;
-    // Before the layout, so that whoever has read the new layout has read this too.
+    // Coverage is written before the layout, so that a reader who sees the new layout has seen the coverage
+    // too.
     const coverage = this.isStored ? this.parts.coverage.takeChange() : undefined;
     if (coverage !== undefined) state.push(entry(json.encode(coverage ?? undefined), "coverage", name));
     if (!this.unsavedSettings || state.length === before) return;

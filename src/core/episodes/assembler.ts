@@ -12,10 +12,13 @@ import { isEpisodeKnown } from "./rows/episode-known.js";
 import { countLateValues } from "./rows/late-values.js";
 import { OWN } from "./rows/selection.js";
 
-/** With fewer facts and one row an episode, reading them all again is cheaper than keeping them unpacked. */
+/**
+ * Below this many facts, in a cohort with one row an episode, decoding the log again is cheaper than caching
+ * it.
+ */
 export const FACTS_WORTH_KEEPING = 1000;
 
-/** One patient's facts, cut into spans. It holds until that patient is assembled again. */
+/** One patient's facts, cut into spans. It is valid until that patient is assembled again. */
 export interface Assembly {
   readonly timeline: Timeline;
   readonly spans: readonly Span[];
@@ -27,7 +30,7 @@ export interface Assembly {
 /** Turns a patient's facts into spans and rows, whatever their order and however often each came. */
 export class Assembler {
   private readonly kept = new WeakMap<FactLog, KeptWork>();
-  /** For episodes whose work is not kept. */
+  /** The row builder for episodes that have no cached one. */
   private readonly builder: RowBuilder;
   private readonly scratch: { row: number[]; outcome: number[] };
 
@@ -48,8 +51,9 @@ export class Assembler {
   }
 
   /**
-   * For a long log, and for any in a repeated cohort, it goes on from the last call until `forget`. So `past` must be
-   * a new list whenever it has changed.
+   * Assembles a patient's log. For a long log, and for any log in a repeated cohort, the work is cached until
+   * `forget` and only updated. The cache compares `past` by identity, so pass a new array whenever it has
+   * changed.
    */
   ofLog(log: FactLog, past: readonly PastEpisode[]): Assembly {
     if (log.count < (this.plan.every === null ? FACTS_WORTH_KEEPING : 1)) {
@@ -71,8 +75,8 @@ export class Assembler {
   }
 
   /**
-   * The row for the fit: closed variables as they were known before the close, and the rest by all that is known.
-   * Where the work is kept, it is the same array for as long as its values stay the same.
+   * The row for the fit: closed variables as they were known before the row closed, and the others from all
+   * known facts. With cached work, it returns the same array for as long as the values stay the same.
    */
   row({ timeline, kept }: Assembly, span: Span): Row {
     const builders = kept?.buildersOf(span);

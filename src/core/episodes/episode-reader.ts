@@ -10,7 +10,7 @@ export interface EpisodeFacts {
   readonly span: Span;
 }
 
-/** Reads a held episode's facts again, for a row that is wanted at another time than their arrival. */
+/** Reads an episode's facts again, to build a row later than they arrived. */
 export class EpisodeReader {
   constructor(
     readonly assembler: Assembler,

@@ -1,7 +1,10 @@
 import type { Forecast } from "../outputs.js";
 import type { ForecastSeries } from "./history/forecast-series.js";
 
-/** An episode's values, by the variable's index, and then the outcome's probes. NaN is a gap. */
+/**
+ * An episode's values by variable index, followed by the answers to the outcome's probes (see `Probe`). NaN
+ * is a missing value.
+ */
 export type Row = readonly number[];
 
 /** An episode's group and encounter. A patient's episodes that share both are told apart by their time. */
@@ -29,25 +32,28 @@ export type KeyForm = "none" | "plain" | "timed";
 /** What the imputed topic holds for an episode. */
 export interface Publication {
   readonly digest: number;
-  /** Its imputed values in column order, on the modelled scale. */
+  /** The imputed values in column order, on the modelled scale. */
   readonly gaps: readonly number[];
   /** Without `followUp`: the serving model's prediction, which becomes the forecast if the outcome comes next. */
   readonly prediction: Forecast | null;
 }
 
-/** A forecast is `ahead` until it is made, `missed` for want of a model, or `preceded` by the outcome. */
+/**
+ * An episode's forecast, or why it has none: it is not yet due (`ahead`), there was no model (`missed`), or
+ * the outcome came first (`preceded`).
+ */
 export type ForecastState = "ahead" | "missed" | "preceded" | Forecast;
 
-/** What the facts cannot tell of an episode, and so is stored. */
+/** The state of an episode that cannot be rebuilt from its facts, and so is stored. */
 export interface EpisodeMemory extends Lane {
   /** NaN where format 1 stored it. */
   readonly time: number;
   key: KeyForm;
   published: Publication | null;
   forecast: ForecastState;
-  /** Whether it came so long after its covariates closed that its forecast is not scored. */
+  /** Whether the episode arrived so long after its covariates closed that its forecast is not scored. */
   isLate: boolean;
-  /** What the latest version forecast while it did not serve; otherwise NaN. */
+  /** The shadow forecast: that of the latest version while it was not serving. Otherwise NaN. */
   shadow: number;
   /** In a repeated cohort, all of its forecasts. `forecast` is then that of its latest row. */
   series: ForecastSeries | null;
@@ -60,18 +66,24 @@ export interface PastEpisode extends Lane {
   /** The times of its first and its last fact. A `gap` counts from the last. */
   start: number;
   last: number;
-  /** Until this stream time its facts are late. After it they would start a new episode. */
+  /** Until this stream time, facts for the episode are refused as late. After it they start a new episode. */
   lateUntil: number | null;
   readonly key: KeyForm;
 }
 
-/** An entry of a queue by time. Its holder keeps it, so that the queue needs no index. */
+/**
+ * A handle on an entry of a `TimerQueue`. The owner keeps it for cancelling, so that the queue needs no
+ * index.
+ */
 export interface Timer {
   /** Does nothing once the timer has been cancelled or has fired. */
   cancel(): void;
 }
 
-/** A stay, or a stretch of care, in one cohort. If its time changes, a new episode takes over its memory. */
+/**
+ * A stay, or a stretch of care, in one cohort. If its time changes, a new episode inherits its
+ * `EpisodeMemory`.
+ */
 export class Episode implements EpisodeMemory {
   key: KeyForm = "none";
   published: Publication | null = null;
@@ -81,7 +93,7 @@ export class Episode implements EpisodeMemory {
   series: ForecastSeries | null = null;
 
   constructor(
-    /** Unique in its group. The estimator knows its row by this. */
+    /** Unique in the group. It is also the id of the episode's row in the estimator. */
     readonly id: string,
     readonly patient: string,
     readonly group: string | null,

@@ -25,7 +25,7 @@ export class EpisodeBuilders {
   }
 }
 
-/** A patient's timeline, spans and builders, kept from one batch of facts to the next. */
+/** A cache of a patient's timeline, spans and row builders, kept from one batch of facts to the next. */
 export class KeptWork {
   readonly timeline: GrowingTimeline;
   spans: readonly Span[] = [];

@@ -51,8 +51,9 @@ export class Landmarks {
   }
 
   /**
-   * The row as it was known at moment k, in an array that the next call overwrites. Null if, as known then, the
-   * episode had not begun, was no longer at risk or failed `where`. It is quickest where k ascends.
+   * The row as it was known at moment k, in an array that the next call overwrites. Null if, as known then,
+   * the episode had not begun, was no longer at risk or failed `where`. Calls are fastest in ascending order
+   * of k.
    */
   rowAt(k: number): Row | null {
     const row = this.uncheckedRowAt(k);

@@ -7,12 +7,12 @@ export class LateCounts {
 
   constructor(private readonly variables: readonly Variable[]) {}
 
-  /** Takes what `Assembler.lateValues` gives. */
+  /** Adds the counts that `Assembler.lateValues` returns. */
   add(late: ReadonlyMap<number, number>): void {
     for (const [index, count] of late) this.counts.set(index, (this.counts.get(index) ?? 0) + count);
   }
 
-  /** The largest first. */
+  /** The counts as losses, largest first. */
   list(): Loss[] {
     return [...this.counts]
       .sort(([a, countOfA], [b, countOfB]) => countOfB - countOfA || a - b)

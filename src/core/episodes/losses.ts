@@ -2,7 +2,7 @@ import type { Loss } from "../outputs.js";
 import type { Assembler, Assembly } from "./assembler.js";
 import type { PastEpisode } from "./episode.js";
 
-/** Counts, over many patients, what their facts hold and no row shows. */
+/** Counts the patients, stays and facts that reach no row. */
 export class Losses {
   private patientsWithoutRow = 0;
   private staysWithoutRow = 0;

@@ -11,7 +11,10 @@ import { fillSlots, isObserved, type RowTimes } from "./rows/slots.js";
 export interface RowView {
   /** How long after the episode's time the row's moment is; 0 where the cohort does not repeat. */
   readonly moment: number;
-  /** Only versions known before this time count. Closed variables also need theirs known before the close. */
+  /**
+   * Only versions known before this time count. For closed variables, they must also be known before the row
+   * closed.
+   */
   readonly knownBefore: number;
   /** Corrections with no time of issue count if they are dated before this time. */
   readonly correctedBefore: number;
@@ -19,7 +22,7 @@ export interface RowView {
   readonly datedBefore: number;
 }
 
-/** Builds the rows of one episode. Each call goes on from the last, so that it reads only what is new. */
+/** Builds the rows of one episode. Each call continues from the last, so that it reads only what is new. */
 export class RowBuilder {
   private closed: Scan | null = null;
   private readonly open: Scan;
@@ -31,7 +34,7 @@ export class RowBuilder {
     this.open = new Scan(plan, plan.open, cutting);
   }
 
-  /** Makes it ready for another episode. */
+  /** Readies the builder for another episode. */
   reset(): this {
     this.closed?.reset();
     this.open.reset();

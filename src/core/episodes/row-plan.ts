@@ -6,7 +6,10 @@ import { type DerivedSlot, derivedSlots, hasSeries, ScanPlan, type SlotRequest }
 import type { TimeRange } from "./rows/selection.js";
 import { StayMarkers } from "./rows/stay-markers.js";
 
-/** A question about a variable beyond its place in the row, such as when the outcome came. Times are in milliseconds. */
+/**
+ * An extra slot after a row's variables, such as the time at which the outcome came. Its times are in
+ * milliseconds.
+ */
 export type Probe = SlotRequest;
 
 export interface RowOptions {
@@ -14,7 +17,10 @@ export interface RowOptions {
   readonly close: number | null;
   /** The time between the rows of one episode, if it has many. */
   readonly every: number | null;
-  /** By name: the variables that take only what was known when the row closed, and how long after its time that is. */
+  /**
+   * By name: the variables that take only what was known when the row closed, and how long after the
+   * episode's time it closes.
+   */
   readonly closings: ReadonlyMap<string, number>;
   readonly landmarkRules: LandmarkRules | null;
   /** The other variables that the outcome's formula rests on, by name, with the part of the follow-up that each takes. */
@@ -23,13 +29,13 @@ export interface RowOptions {
   readonly endings: readonly string[];
   /** The markers that are 0 where absent. */
   readonly flags: readonly string[];
-  /** Their answers follow the variables in the row. */
+  /** The probes, whose slots follow the variables in the row. */
   readonly probes: readonly Probe[];
 }
 
 /**
- * Which values go where in a row. A row has a slot for each variable, then one for each probe, and last one that is
- * 1 if the sources covered its follow-up and 0 if not.
+ * The layout of a row: a slot for each variable, then one for each probe, and a last one that is 1 if the
+ * sources covered the follow-up and 0 if not.
  */
 export class RowPlan {
   readonly close: number | null;
@@ -61,7 +67,8 @@ export class RowPlan {
       if (options.closings.has(name)) this.closed.addSlot({ variable, take }, index);
       else this.open.addSlot({ variable, take, ...options.outcomeInputs.get(name) }, index);
     }
-    // A probe that is ended by others comes before them in the row, and must be answered after them.
+    // Probes are added in reverse: one with `endedBy` comes before those slots in the row, but must be filled
+    // after them.
     for (const [i, probe] of [...probes.entries()].reverse()) this.open.addSlot(probe, variables.length + i);
     this.derived = derivedSlots(
       variables,

@@ -26,7 +26,7 @@ export type CohortRows = readonly Row[];
 
 const orNull = (value: number): number | null => (Number.isNaN(value) ? null : value);
 
-/** Shows the rows of one cohort by name, with the outcomes of some others beside its own. */
+/** Presents one cohort's rows by variable name, together with the outcomes of some other cohorts. */
 export class RowPresenter {
   readonly assembler: Assembler;
   private readonly questions: readonly Question[];

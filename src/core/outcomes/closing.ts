@@ -10,12 +10,15 @@ import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Variable } from "../../config/sections/variable-schema.js";
 import type { RowOptions } from "../episodes/row-plan.js";
 
-const describesRow = ({ covariates, where }: CohortConfig): string[] => [
+const rowVariableNames = ({ covariates, where }: CohortConfig): string[] => [
   ...covariates,
   ...Object.keys(where),
 ];
 
-/** The inputs of an outcome's formula that are no covariates, with the part of the follow-up that each takes. */
+/**
+ * The inputs of an outcome's formula that do not close with the covariates, with the part of the follow-up
+ * that each takes.
+ */
 export function outcomeInputsOf(
   variables: readonly Variable[],
   cohort: CohortConfig,
@@ -42,8 +45,8 @@ export function closedVariables({ variables, cohorts }: Config, cohort: CohortCo
   const candidates = variables.filter(({ name }) => !outcomeInputs.has(name));
   if (repeat) return candidates;
   if (followUp.from === 0) return candidates.filter(looksBack);
-  const own = withInputs(variables, describesRow(cohort));
-  const used = withInputs(variables, cohorts.flatMap(describesRow));
+  const own = withInputs(variables, rowVariableNames(cohort));
+  const used = withInputs(variables, cohorts.flatMap(rowVariableNames));
   const followed = [outcome, ...followUp.until, ...followUp.lost];
   return candidates.filter(
     (variable) =>

@@ -11,7 +11,7 @@ import type { DigestedRow, Outcome, PhasedRow } from "./outcome.js";
 
 const [CENSORED, EVENT, COMPETING] = [0, 1, 2];
 
-/** An outcome that is sought in a stretch of time after the episode's, or after a repeated row's moment. */
+/** An outcome that is looked for in a period after the episode's time, or after a repeated row's moment. */
 export class FollowUp implements Outcome {
   readonly isEvent: boolean;
   readonly probes: readonly Probe[];
@@ -89,7 +89,10 @@ export class FollowUp implements Outcome {
     return row.phase === "mature" && !Number.isNaN(this.value(row));
   }
 
-  /** How its time at risk ended, as far as is known for sure, and after how many days. A lost episode is censored. */
+  /**
+   * How the row's time at risk ended, as far as is known for sure, and after how many days. A lost episode is
+   * censored.
+   */
   survival(
     { values, time }: { values: Row; time: number },
     streamTime: number,
@@ -140,7 +143,10 @@ export class FollowUp implements Outcome {
     return this.isEvent && row[this.firstSlot]! < this.times.to ? row[this.firstSlot]! : Infinity;
   }
 
-  /** An `until` that has only a date does not come before an event of that day. */
+  /**
+   * When the first `until` marker came, or Infinity. One that has only a date does not come before an event
+   * of that day.
+   */
   private endAt(row: Row): number {
     const event = this.eventAt(row);
     let end = Infinity;

@@ -3,7 +3,7 @@ import type { Digest } from "../episodes/digest.js";
 import type { Exclusion, Phase, Row } from "../episodes/episode.js";
 import type { Probe } from "../episodes/row-plan.js";
 
-/** A row, with how far stream time has taken it. */
+/** A row's values with its phase. */
 export interface PhasedRow {
   readonly values: Row;
   readonly phase: Phase;
@@ -17,7 +17,7 @@ export interface DigestedRow extends PhasedRow {
 export interface Outcome {
   readonly isEvent: boolean;
   readonly probes: readonly Probe[];
-  /** How long after its time an episode moves to its next phase. */
+  /** Each phase, with how long after the episode's time it starts. */
   readonly phases: readonly (readonly [after: number, phase: Phase])[];
   exclusion(row: Row): Exclusion | null;
   /** Whether the facts already tell how the episode ended. */
@@ -42,7 +42,7 @@ export class OutcomeInRow implements Outcome {
     this.probes = [{ variable, take: "time" }];
   }
 
-  /** How long after the episode's time its first value came; NaN where no fact has one. */
+  /** How long after the episode's time the outcome's first value came; NaN if it has none. */
   delay(row: Row): number {
     return row[this.firstSlot]!;
   }

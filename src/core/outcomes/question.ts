@@ -11,10 +11,12 @@ import { closedVariables, outcomeInputsOf } from "./closing.js";
 import { FollowUp } from "./follow-up.js";
 import { type DigestedRow, OutcomeInRow } from "./outcome.js";
 
-/** What a cohort asks: of whom, from which covariates, and about which outcome. */
+/** A cohort's prediction task: its population, its covariates and its outcome. */
 export class Question implements RowOptions {
   readonly covariates: readonly Variable[];
-  /** The covariates' places in a row. A typed array is faster to read for every row than the variables are. */
+  /**
+   * The covariates' indexes in a row. A typed array is faster to read for every row than the variables are.
+   */
   readonly covariateIndexes: Int32Array;
   readonly outcomeVariable: Variable;
   readonly subgroups: readonly Variable[];
@@ -87,7 +89,7 @@ export class Question implements RowOptions {
     return phases[at]![1];
   }
 
-  /** The stream time at which it next changes its phase. */
+  /** The stream time at which the row next changes its phase. */
   nextPhaseAt({ time, phase }: { time: number; phase: Phase }): number {
     const { phases } = this.outcome;
     return time + (phases[phases.findIndex(([, one]) => one === phase) + 1]?.[0] ?? Infinity);
@@ -103,7 +105,10 @@ export class Question implements RowOptions {
     return digest.numbers(values, this.covariateIndexes).value();
   }
 
-  /** A setting that an earlier format lacked enters only where it is used, so that an upgrade publishes nothing again. */
+  /**
+   * The settings that go into the `settings` hash. One that an earlier format lacked is included only where
+   * it is used, so that an upgrade republishes nothing.
+   */
   private settingsInUse(): unknown[] {
     const { model, followUp, repeat } = this.cohort;
     const { family, keep, indicators, horizon: _, ...first } = model;

@@ -7,7 +7,10 @@ type Dated = Pick<Content, "time" | "known" | "dateOnly" | "variables">;
 /** From the start of a day to its last instant. */
 export const REST_OF_DAY_MS = DAY_MS - 1;
 
-/** When a fact's values become known, allowing for each variable's `delay`. A timeless fact that does not say is always known. */
+/**
+ * Works out when a fact's values become known, allowing for each variable's `delay`. A fact with neither
+ * `time` nor `known` is always known.
+ */
 export class Delays {
   /** By variable; null where none has a delay. */
   private readonly delays: readonly number[] | null;

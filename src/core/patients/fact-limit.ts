@@ -11,7 +11,7 @@ const SLACK = LIMITS.factsPerPatient / 10;
 export const TOO_MANY_FACTS = `the patient is at the limit of ${LIMITS.factsPerPatient} facts, and this variable has the most`;
 
 interface Quota {
-  /** How many facts there are of each kind that may lose some. */
+  /** The number of facts of each kind (set of variables) that may be trimmed. */
   readonly counts: Map<string, number>;
   /** A kind with this many facts takes no more. */
   readonly most: number;
@@ -22,11 +22,11 @@ interface Quota {
 const kindOf = ({ variables, status }: Content): string =>
   status === "withdrawn" ? status : variables.join();
 
-/** Holds each patient to the limit on facts, at the cost of the variable that has the most. */
+/** Enforces the limit on a patient's facts, by dropping facts of the variable that has the most. */
 export class FactLimit {
   private readonly quotas = new WeakMap<FactLog, Quota>();
-  /** The variables that start and end episodes, whose facts are spared. */
-  private readonly vital: ReadonlySet<number>;
+  /** The anchor, outcome and follow-up variables, whose facts are spared. */
+  private readonly sparedVariables: ReadonlySet<number>;
 
   constructor({ anchor, cohorts, variables }: Config) {
     const names = [
@@ -36,10 +36,12 @@ export class FactLimit {
         ...followedInputs(variables, cohort).map(({ name }) => name),
       ]),
     ];
-    this.vital = new Set(variables.filter(({ name }) => names.includes(name)).map(({ reads }) => reads));
+    this.sparedVariables = new Set(
+      variables.filter(({ name }) => names.includes(name)).map(({ reads }) => reads),
+    );
   }
 
-  /** Whether the log has room for the fact. `onLost` hears of each stored fact that has to make room. */
+  /** Whether the log has room for the fact. `onLost` is called with each stored fact that is evicted. */
   takes(log: FactLog, fact: Content, onLost: (fact: Content) => void): boolean {
     if (log.count < LIMITS.factsPerPatient) return true;
     let quota = this.quotas.get(log);
@@ -60,10 +62,10 @@ export class FactLimit {
     if (log.count < LIMITS.factsPerPatient) return { counts: new Map(), most: Infinity };
     const facts = log.read();
     const all = [...groupBy(facts, kindOf).values()].sort((a, b) => b.length - a.length);
-    const isVital = ([first]: readonly Content[]): boolean =>
-      first!.status === "withdrawn" || first!.variables.some((index) => this.vital.has(index));
-    const areVitalFew = all.filter(isVital).flat().length <= facts.length / 2;
-    const kinds = all.filter((kind) => !(areVitalFew && isVital(kind)));
+    const isSpared = ([first]: readonly Content[]): boolean =>
+      first!.status === "withdrawn" || first!.variables.some((index) => this.sparedVariables.has(index));
+    const areSparedFew = all.filter(isSpared).flat().length <= facts.length / 2;
+    const kinds = all.filter((kind) => !(areSparedFew && isSpared(kind)));
     let most = kinds[0]!.length;
     for (let excess = facts.length - LIMITS.factsPerPatient, cut = 0; excess > 0; most--, excess -= cut) {
       while (kinds[cut]?.length === most) cut++;

@@ -15,7 +15,7 @@ export class FactLog<Owner = unknown> {
   sealed: readonly string[] = NO_PAGES;
   open = "";
   count = 0;
-  /** How many sealed pages the state topic holds, and how many of those are as they are here. */
+  /** How many sealed pages the state topic holds, and how many of those are up to date. */
   storedPages = 0;
   unchangedPages = 0;
   /** Counts the changes other than an append. */
@@ -29,7 +29,7 @@ export class FactLog<Owner = unknown> {
 
   append(fact: Content): void {
     if (this.open.length >= PAGE_BYTES) {
-      // Through a buffer, to make one flat string of the many that were joined.
+      // The round trip through a buffer flattens the concatenated string.
       this.sealed = this.sealed.concat(Buffer.from(this.open, "latin1").toString("latin1"));
       this.open = "";
     }

@@ -9,7 +9,10 @@ import { ResultMoves } from "./identity/result-moves.js";
 import { Deletions, type ErasureStamp, Erasures, erases } from "./removals.js";
 import { compareSent } from "./versions/precedence.js";
 
-/** Past this many deletions at once, reading every log is quicker than searching each for each. */
+/**
+ * Past this many deletions at once, decoding every log is quicker than searching every log's bytes for each
+ * identifier.
+ */
 const DELETIONS_WORTH_SEARCHING = 16;
 
 function deletableIds({ ids, encounter, details }: Content): readonly string[] {
@@ -21,7 +24,7 @@ function isSameMessageOf(a: Measurement, b: Measurement): boolean {
   return a.patient === b.patient && a.sent === b.sent && Math.floor(a.position) === Math.floor(b.position);
 }
 
-/** Hears of erasures and merges at once, since they decide how the facts that follow are judged. */
+/** Is told of erasures and merges at once, since they decide how the facts that follow are judged. */
 export interface IdentityListener {
   erased(id: string): void;
   merged(id: string, survivor: string): void;
@@ -55,14 +58,18 @@ export class FactStore<Owner = unknown> {
     return log;
   }
 
-  /** The identifier that `add` keeps this fact under, after merges and apart from another authority's patient. */
+  /**
+   * The identifier that `add` stores this fact under. It follows merges, and tells apart patients who have
+   * the same number from different authorities.
+   */
   patientOf(fact: Measurement): string {
     return this.aliases.resolve(this.nameOf(fact));
   }
 
   /**
-   * Whether an erasure of the patient takes this fact. After an erasure by command, a fact with no time, such as a
-   * birth date, counts only once the patient is back, or in the message that brings them back.
+   * Whether an erasure of the patient covers this fact. After `sprime erase`, a fact with no time, such as a
+   * birth date, counts only once the patient has facts again, or if it is in the message that brings them
+   * back.
    */
   isErased(fact: Measurement): boolean {
     if (this.erasures.size === 0) return false;
@@ -152,12 +159,16 @@ export class FactStore<Owner = unknown> {
     this.touch(this.logOf(from));
     this.touch(log);
     this.listener?.merged(from, to);
-    // An erasure of the survivor that overtook the merge was meant for the one patient whom the merge makes.
+    // An erasure of the survivor that was sent after the merge, but arrived before it, applies to the merged
+    // patient.
     const erasure = this.erasureAfter(merge, to);
     if (erasure) this.erase(to, erasure);
   }
 
-  /** A merge gave all that the retired record had to the survivor, so a feed's deletion of that record deletes nothing. */
+  /**
+   * Applies an erasure, unless it is a feed's deletion of a record that was merged away, whose facts now
+   * belong to the survivor.
+   */
   private eraseUnlessRetired(erasure: Erasure): void {
     const name = this.authorities.nameOf(erasure.patient, erasure.authority);
     const retired = this.authorities.nameOf(erasure.retiredAs ?? erasure.patient, erasure.authority);
@@ -185,7 +196,10 @@ export class FactStore<Owner = unknown> {
     }
   }
 
-  /** A deletion names no patient. Deletions are rare, so they search the logs and no index is kept. */
+  /**
+   * Withdraws the facts that new deletions name. A deletion names no patient, so the logs are searched;
+   * deletions are too rare to need an index.
+   */
   private withdrawDeleted(): void {
     const deleted = this.newDeletions;
     this.newDeletions = new Set();

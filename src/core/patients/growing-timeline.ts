@@ -12,7 +12,7 @@ export interface Revisions {
   readonly removed: TimedFact[];
 }
 
-/** Puts `now` in the place of the facts of this time, and returns those. */
+/** Replaces the facts at this time with `now`, and returns the replaced ones. */
 function replaceAt(facts: TimedFact[], time: number, now: readonly TimedFact[]): TimedFact[] {
   const start = firstFrom(facts, time);
   let end = start;
@@ -33,7 +33,7 @@ export class GrowingTimeline implements Timeline {
   firstReplaced = Infinity;
   lastKnown = -Infinity;
   readonly changes: number[] = [];
-  /** The latest time that it has held since it was last built. */
+  /** The latest fact time that the timeline has held since it was last rebuilt. */
   private lastTime = NO_TIME;
   private index: LinkIndex;
   private rewrites = -1;

@@ -3,19 +3,25 @@ import { groupOf } from "../../facts/route.js";
 import type { Delays } from "./delays.js";
 import { compareSlots, type FactLink, linksOf, reachOf, standing, withEffects } from "./standing.js";
 import { addTo, groupBy } from "./versions/group-by.js";
-import { compareResults, cutDown } from "./versions/same-time.js";
+import { compareResults, onlyVariable } from "./versions/same-time.js";
 
 /** How a version of a value stopped being the current one. The current version has neither field. */
 export interface Replacement {
   /** When the version that replaced or withdrew it became known. */
   replacedAt?: number | undefined;
-  /** That version gave no time of issue, so a fit treats this one as if it had never stood. */
+  /**
+   * True if the replacing version gave no time of issue. A fit then treats this version as if it had never
+   * been current.
+   */
   isRetracted?: boolean | undefined;
 }
 
 export type KnownVersion = Content & Replacement;
 
-/** Every version that was once a patient's current one, by time, each with the stretch in which it was. */
+/**
+ * Every version of a patient's facts that was ever current, in order of time, each with the period in which
+ * it was.
+ */
 export function knownVersions(
   stored: readonly Content[],
   splitBy: string | undefined,
@@ -28,7 +34,7 @@ export function knownVersions(
     .sort((a, b) => compareSlots(a, b, splitBy) || compareResults(a, b));
 }
 
-/** Parts the facts into sets that cannot affect one another. */
+/** Partitions the facts into sets that cannot affect one another. */
 function linkedSets(facts: readonly Content[]): Content[][] {
   const amendedCodes = new Set(facts.filter((fact) => reachOf(fact) === "code").map(({ code }) => code));
   const links = (fact: Content): readonly FactLink[] =>
@@ -75,7 +81,10 @@ class VersionLog {
     return this.versions;
   }
 
-  /** Halves a run of steps until it only adds values, so that one correction in a long series costs little. */
+  /**
+   * Plays the steps from `from` up to `to`. The run is halved until it only adds values, so that one
+   * correction in a long series costs little.
+   */
   private advance(from: number, to: number, next = this.valuesAfter(to)): void {
     if (to - from > 1 && !this.onlyAdds(from, to, next)) {
       const middle = (from + to) >>> 1;
@@ -125,7 +134,7 @@ class VersionLog {
   /** One fact for each value, under a key that stays the same when a later version repeats the value. */
   private valuesAfter(steps: number): Map<string, Content> {
     const single = this.standingAfter(steps).flatMap((fact) =>
-      fact.variables.length <= 1 ? fact : fact.variables.flatMap((variable) => cutDown(fact, variable)),
+      fact.variables.length <= 1 ? fact : fact.variables.flatMap((variable) => onlyVariable(fact, variable)),
     );
     const keyOf = ({ time, code, ids, encounter, labels, variables, values, details }: Content): string =>
       JSON.stringify([

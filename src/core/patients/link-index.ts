@@ -6,7 +6,10 @@ import { addTo } from "./versions/group-by.js";
 /** The link that all timeless facts share. */
 export const NO_TIME = -Infinity;
 
-/** Small whole numbers make the leanest keys. A collision costs only the reading of a page. */
+/**
+ * Hashes a link to a small integer, the cheapest kind of Map key. A collision only costs reading an extra
+ * page.
+ */
 function hashOf(link: FactLink): number {
   if (typeof link === "number") return (link % 1_073_741_789) | 0;
   let hash = 0;
@@ -50,7 +53,7 @@ export class LinkIndex {
     const linked = new Set<Content>();
     const read = new Set<number>();
     const byLink = new Map<FactLink, Content[]>();
-    // A set that grows while it is walked is walked to its end.
+    // Iterating a Set also visits the items that are added meanwhile.
     const links = new Set(facts.flatMap(allLinksOf));
     for (const link of links) {
       for (const page of [this.pagesByLink.get(hashOf(link))!].flat()) {

@@ -14,7 +14,10 @@ function hashOf(id: string): string {
   return createHash("sha256").update(id).digest("base64url").slice(0, HASH_LENGTH);
 }
 
-/** Whether the erasure takes this fact: it was sent earlier, or is dated before an erasure by command. */
+/**
+ * Whether the erasure covers this fact: the fact was sent no later, or is dated before the cutoff of a
+ * `sprime erase`.
+ */
 export function erases(erasure: ErasureStamp, fact: Stamp & Partial<Pick<Content, "time">>): boolean {
   return compareSent(erasure, fact) >= 0 || (fact.time ?? Infinity) < (erasure.datedBefore ?? -Infinity);
 }
@@ -33,7 +36,9 @@ export class Erasures extends StoredMap<ErasureStamp> {
     this.addHashed(hashOf(patient), erasure);
   }
 
-  /** For an erasure that another cohort remembers, of which only the hash is known. */
+  /**
+   * Adds an erasure by the patient's hash, which is all that is known of one inherited from another cohort.
+   */
   addHashed(hash: string, erasure: ErasureStamp): void {
     const before = this.get(hash) ?? erasure;
     const { issued, sent, position } = compareSent(before, erasure) > 0 ? before : erasure;
@@ -42,7 +47,10 @@ export class Erasures extends StoredMap<ErasureStamp> {
   }
 }
 
-/** The latest deletion of each result or stay. Their identifiers often contain the patient's. */
+/**
+ * The latest deletion of each result or stay, under a hash, since their identifiers often contain the
+ * patient's.
+ */
 export class Deletions extends StoredMap<Stamp> {
   constructor() {
     super(LIMITS.rememberedRemovals);

@@ -10,7 +10,7 @@ import { withJoinedStays, withoutRemovedStays } from "./versions/stay-changes.js
 
 export { withoutRepeats } from "./versions/repeats.js";
 
-const MOVES_A_FACT = 6;
+const MOVES_PER_FACT = 6;
 
 const effectOf = ({ details }: Content): FactEffect => details?.effect ?? "none";
 
@@ -27,10 +27,13 @@ export function compareSlots(a: Content, b: Content, splitBy: string | undefined
   return byGroup || (a.code === null ? compareText(a.encounter, b.encounter) : 0);
 }
 
-/** Facts mostly come in order of time, so each is moved back to its place for as long as that is cheap. */
+/**
+ * Sorts by `compareSlots`. Facts mostly come in order, so it uses an insertion sort, and a full sort if that
+ * takes too many moves.
+ */
 function bySlot(facts: readonly Content[], splitBy: string | undefined): Content[] {
   const sorted = facts.slice();
-  let moves = MOVES_A_FACT * facts.length;
+  let moves = MOVES_PER_FACT * facts.length;
   for (let next = 1; next < sorted.length; next++) {
     const fact = sorted[next]!;
     let at = next;
@@ -42,7 +45,9 @@ function bySlot(facts: readonly Content[], splitBy: string | undefined): Content
   return sorted;
 }
 
-/** A time, an identifier or a timeless code. */
+/**
+ * What two facts must share for one to replace the other: a time, an identifier or a timeless fact's code.
+ */
 export type FactLink = string | number;
 
 /** Which other facts a fact may replace: those that share a link with it, all under its code, or any. */
@@ -62,7 +67,7 @@ export function replacedById(facts: readonly Content[]): Set<Content> {
   return new VersionsById(facts).replaced;
 }
 
-/** Carries out the chosen kinds of effect. */
+/** Applies the facts' effects (see `EFFECTS`), for the kinds of effect that `applies` selects. */
 export function withEffects(
   stored: readonly Content[],
   applies = (_: Content): boolean => true,
@@ -80,7 +85,10 @@ function isUngroupedWithdrawal(fact: Content, splitBy: string): boolean {
   return fact.status === "withdrawn" && fact.time !== null && groupOf(fact.labels, splitBy) === null;
 }
 
-/** One patient's current facts, by time, less the values that were replaced. Their effects must have been carried out. */
+/**
+ * One patient's current facts in order of time, without the values that were replaced. Call `withEffects`
+ * first.
+ */
 export function standing(facts: readonly Content[], splitBy: string | undefined): readonly Content[] {
   if (facts.length === 1 && facts[0]!.status !== "withdrawn" && !hasUnchanged(facts[0]!)) return facts;
   const byId = new VersionsById(facts);

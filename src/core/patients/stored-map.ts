@@ -1,4 +1,6 @@
-/** A map that knows which keys have changed since it was last stored, and may forget its oldest. */
+/**
+ * A map that tracks which keys have changed since it was last stored. Past `limit`, it evicts its oldest key.
+ */
 export class StoredMap<Value> {
   private readonly values = new Map<string, Value>();
   private readonly changed = new Set<string>();

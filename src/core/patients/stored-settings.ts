@@ -21,10 +21,10 @@ export interface StoredSettings {
   readonly splitBy: string | null;
   readonly tumblingSize: number | null;
   readonly hasEncounters: boolean;
-  /** Tells one pseudonymisation key from another without giving it away. */
+  /** A fingerprint of the pseudonymisation key, which detects a change of key without revealing it. */
   readonly keyCheck: string | null;
   readonly window: string;
-  /** Format 1 has neither: how episodes are cut and how far they look back, and what is forecast. */
+  /** How episodes are cut and how far they look back, and what is forecast. Format 1 has neither field. */
   readonly episodes?: string;
   readonly question?: string;
   readonly variables: readonly StoredVariable[];
@@ -78,7 +78,10 @@ const UNCHANGEABLE = {
   keyCheck: "pseudonymize, or its key",
 } as const;
 
-/** Takes up a changed configuration and says what that means for the results, or refuses it. */
+/**
+ * Compares the stored settings with the current ones. Returns the settings to store and notes on the changes,
+ * or throws if the stored facts no longer fit.
+ */
 export function reconcile(
   cohort: string,
   stored: StoredSettings,

@@ -15,7 +15,10 @@ export interface Timeline {
   /** The current facts. Those with a time are in order of it. */
   readonly timeless: readonly Content[];
   readonly timed: readonly TimedFact[];
-  /** The same with the versions that they replaced, from which a row can be built as it was known earlier. */
+  /**
+   * The current facts and the versions that they replaced, from which a row can be built as it was known
+   * earlier.
+   */
   readonly timelessVersions: readonly KnownVersion[];
   readonly versions: readonly TimedFact[];
   /** No version that was replaced is dated before this time. */
@@ -49,7 +52,10 @@ export function timelineOf(facts: readonly Content[], splitBy: string | undefine
   };
 }
 
-/** Versions that have neither an identifier nor a time of issue all became known at once. */
+/**
+ * Whether some stored value was current before it was replaced. Versions with neither an identifier nor a
+ * time of issue all became known at once, so they do not count.
+ */
 function hasEarlierVersions(stored: readonly Content[], current: readonly Content[]): boolean {
   if (
     stored === current ||
@@ -68,7 +74,7 @@ function partByTime(sorted: readonly Content[]): [timeless: readonly Content[], 
   return [sorted.slice(0, timeless), sorted.slice(timeless) as TimedFact[]];
 }
 
-/** The place of the first fact at or after this time. */
+/** The index of the first fact at or after this time. */
 export function firstFrom(timed: readonly TimedFact[], time: number): number {
   let [low, high] = [0, timed.length];
   while (low < high) {

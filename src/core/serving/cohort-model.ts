@@ -46,7 +46,7 @@ export class CohortModel {
     return Number.isFinite(value) ? { value, modelVersion: this.kept.version, modelId: this.kept.id } : null;
   }
 
-  /** Call it straight after `predict`, with the same row. */
+  /** The contributions to a forecast. Call it straight after `predict`, with the same row. */
   explain(row: ArrayLike<number>): ExplainedParts {
     const { columns, keepsInputs } = this;
     const { baseline, contributions } = this.model;
@@ -62,7 +62,7 @@ export class CohortModel {
   }
 }
 
-/** The indexes of the values of largest size, largest first. */
+/** The indexes of the `count` largest absolute values, largest first. */
 function largest(values: Float64Array, count: number): number[] {
   const top: number[] = [];
   for (let j = 0; j < values.length; j++) {

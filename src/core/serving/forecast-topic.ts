@@ -4,9 +4,9 @@ import type { History } from "../episodes/history/history.js";
 import type { Outbox } from "../outbox.js";
 import type { CompactForecast } from "../outputs.js";
 
-/** Gives forecasts their keys in the forecasts topic, and takes them back. */
+/** Gives forecasts their keys in the forecasts topic, and writes their tombstones. */
 export class ForecastTopic {
-  /** An episode's forecasts mostly come together, and share this. */
+  /** The last key prefix, cached because an episode's forecasts mostly come together. */
   private last = { record: null as CompactForecast | null, prefix: "" };
 
   constructor(private readonly outbox: Outbox) {}
@@ -17,8 +17,11 @@ export class ForecastTopic {
       this.outbox.forecasts.push({ key: forecastKey(prefix, record.time), value: record });
   }
 
-  /** It reaches the forecasts that were made under an identifier before that was merged into this one. */
-  takeBackAll(history: History): void {
+  /**
+   * Writes tombstones for all of a patient's forecasts, including those made under identifiers that were
+   * merged into this one.
+   */
+  deleteAllRecords(history: History): void {
     for (const key of forecastKeysOf(history.forecastRuns ?? []))
       this.outbox.forecasts.push({ key, value: null });
     history.forecastRuns = null;

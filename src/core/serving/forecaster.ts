@@ -5,8 +5,8 @@ import type { Silences } from "../windows/time/silences.js";
 import type { ServingModels } from "./serving-models.js";
 
 /**
- * A row that comes late has a forecast only if its outcome has not come yet, so scoring such forecasts would pick
- * the survivors. Within this share of the follow-up, few outcomes have come.
+ * A forecast is scored only if it is made within this share of the follow-up, when few outcomes have come. A
+ * late row gets a forecast only if its outcome has not come yet, so scoring it would select the survivors.
  */
 const LATE_SHARE = 0.02;
 

@@ -39,7 +39,10 @@ export function checkServable(model: SavedModel, { config, cohort }: ServedCohor
   return readInputs;
 }
 
-/** A model from a node or a replay says what it was made to forecast. */
+/**
+ * Describes how the model's outcome and follow-up differ from the cohort's, or returns null. Only a model
+ * from a node or a replay records them.
+ */
 function questionMismatch({ outcome, settings }: SavedQuestion, cohort: CohortConfig): string | null {
   const made = `${outcome}${followUpWords(settings)}`;
   const wanted = `${cohort.outcome}${followUpWords(cohort)}`;

@@ -12,7 +12,7 @@ export class ServingLog {
   recent: readonly ServingChange[] = [];
   private readonly undated: Omit<ServingChange, "number" | "at">[] = [];
 
-  /** `streamTime` is asked at each change, since rows may close between the change and its commit. */
+  /** `streamTime` is read at each change, since rows may close between the change and its commit. */
   constructor(private readonly streamTime: () => number | null) {}
 
   add(

@@ -124,7 +124,7 @@ export class ServingModels {
     return { value: made.value, modelVersion: made.modelVersion };
   }
 
-  /** What the latest version says, while it is not the one that serves. */
+  /** The latest version's forecast, while that version is not the one that serves. */
   shadowForecast(row: ArrayLike<number>): ModelForecast | null {
     return this.shadow?.predict(row) ?? null;
   }

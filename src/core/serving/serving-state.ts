@@ -36,7 +36,7 @@ export function decodeServing(get: ServingEntries["get"]): StoredServing {
   return { choice: decode("serving"), latest: decode("latest-model"), pinned: decode("pinned-model") };
 }
 
-/** Knows what the state topic holds of one group's models, and gives the entries that have changed. */
+/** Tracks what the state topic holds of one group's models, and returns the entries that have changed. */
 export class ServingState {
   private stored: StoredServing = { choice: undefined, latest: undefined, pinned: undefined };
 

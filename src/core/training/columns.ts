@@ -4,7 +4,10 @@ import { TRANSFORMS, type Transform } from "../../model/transforms.js";
 import type { Question } from "../outcomes/question.js";
 import type { PublishedColumn, PublishedValue } from "../outputs.js";
 
-/** A variable's `range` bounds the values that it reads, which a tally of them is not. */
+/**
+ * The bounds of a variable's value in a row. `range` bounds single measurements, so it does not apply to a
+ * count, a sum or a trend.
+ */
 function rangeOf(variable: Variable): readonly [number, number] | undefined {
   return keepsScale(variable) ? variable.range : undefined;
 }
@@ -21,13 +24,13 @@ function columnOf(variable: Variable): Column {
   };
 }
 
-/** The way from the variables' units to the scale on which they are modelled, and back. */
+/** Converts values from the variables' units to the scale on which they are modelled, and back. */
 export class ModelColumns {
   readonly columns: readonly Column[];
   readonly outcomeTransform: Transform;
   readonly published: readonly PublishedColumn[];
   private readonly indexes: Int32Array;
-  /** Null for `none`. */
+  /** Each covariate's transform; null for `none`. */
   private readonly transforms: readonly (Transform | null)[];
   private readonly ranges: readonly (readonly [number, number] | undefined)[];
   private readonly scratch: Float64Array[] = [];
@@ -56,7 +59,7 @@ export class ModelColumns {
     }
   }
 
-  /** The array is used again by the next call with this `slot`. */
+  /** A row's covariates on the modelled scale, in an array that the next call with this `slot` overwrites. */
   modelled(row: readonly number[], slot: number): Float64Array {
     this.scratch[slot] ??= new Float64Array(this.indexes.length);
     this.writeCovariates(row, this.scratch[slot], 0);

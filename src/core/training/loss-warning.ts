@@ -1,6 +1,9 @@
 import type { EpisodeCounts } from "../windows/fit-window.js";
 
-/** Only those who have not yet had the event can be lost, so leaving this share out raises the risks by about as much. */
+/**
+ * The share of episodes lost to follow-up that raises a warning. Only those who have not yet had the event
+ * can be lost, so leaving them out raises the risks by about this share.
+ */
 const COMMON_SHARE = 0.05;
 
 export function lossWarnings({ attrition, withOutcome }: EpisodeCounts): string[] {

@@ -10,7 +10,7 @@ import { refitRequest } from "./refit-request.js";
 import type { FittedWindow, Versions } from "./versions.js";
 import { summaryOf } from "./window-summary.js";
 
-/** Cross-validation has nothing to leave out with fewer. */
+/** The fewest outcomes that a fit needs. With fewer, cross-validation has nothing to leave out. */
 export const FEWEST_OUTCOMES = 3;
 const FIT_TRIES = 3;
 /** No window has this digest. */
@@ -24,7 +24,7 @@ export interface TrainingSetting {
   readonly estimatorPrefix: string;
 }
 
-/** What a refit that begins now is to rest on. */
+/** The conditions under which a refit starts. */
 export interface RefitTerms {
   /** Facts that became known from this time on are kept from the fit. */
   readonly knownBefore: number;
@@ -38,11 +38,14 @@ interface RunningRefit extends FittedWindow {
   readonly window: FitWindow;
 }
 
-/** Decides which of a group's windows is refitted next. Ticks owe refits, and each refit is the next version. */
+/**
+ * Decides which of a group's windows is refitted next. A tick makes refits due, and each refit gives the next
+ * version.
+ */
 export class Trainer {
-  /** On the schedule's clock, since when a refit has been owed. */
+  /** Since when a refit has been due, on the schedule's clock. */
   overdueSince: number | null = null;
-  private readonly owed = new Set<FitWindow>();
+  private readonly due = new Set<FitWindow>();
   private running: RunningRefit | null = null;
   private failures = 0;
   private readonly released: string[] = [];
@@ -58,9 +61,9 @@ export class Trainer {
     return this.running !== null;
   }
 
-  /** Whether a refit is running or owed, a final one included. */
+  /** Whether a refit is running or due, including a closing window's final one. */
   get isBusy(): boolean {
-    return this.isRunning || this.owed.size > 0 || this.closingWindows > 0;
+    return this.isRunning || this.due.size > 0 || this.closingWindows > 0;
   }
 
   get closingWindows(): number {
@@ -72,22 +75,22 @@ export class Trainer {
     return this.failures < FIT_TRIES && this.windows.open().some((window) => this.canFit(window));
   }
 
-  /** Owes a refit to each window that has changed, or with `isNeeded` to each that can be fitted. */
+  /** Makes a refit due for each window that has changed, or with `isNeeded` for each that can be fitted. */
   tick(now: number, isNeeded: boolean): void {
     for (const window of this.windows.open()) {
       if (!this.needsRefit(window, isNeeded)) continue;
-      this.owed.add(window);
+      this.due.add(window);
       this.overdueSince ??= now;
     }
   }
 
-  /** Returns null while a refit is running, or if none is owed. */
+  /** The next refit to run. Null while one is running, or if none is due. */
   takeRefit(terms: RefitTerms): RefitRequest | null {
     if (this.running) return null;
     for (const window of this.windows.open()) {
       const final = this.windows.isClosing(window);
-      const isOwed = this.owed.delete(window);
-      if (final ? this.canFit(window) : isOwed && this.needsRefit(window, terms.isNeeded))
+      const isDue = this.due.delete(window);
+      if (final ? this.canFit(window) : isDue && this.needsRefit(window, terms.isNeeded))
         return this.begin(window, final, terms);
       if (final) this.close(window);
     }
@@ -106,7 +109,10 @@ export class Trainer {
     return update;
   }
 
-  /** The last model stays. The estimator may have died with its worker, so it is sent every row again. */
+  /**
+   * Handles a failed refit. The last model stays. The estimator may have died with its worker, so it will be
+   * sent every row again.
+   */
   fail(): void {
     const { window, header } = this.running!;
     this.running = null;
@@ -156,7 +162,7 @@ export class Trainer {
 
   private close(window: FitWindow): void {
     this.windows.close(window);
-    this.owed.delete(window);
+    this.due.delete(window);
     this.versions.closed(window.key, this.windows.bounds(window).windowEnd);
     this.failures = 0;
     this.released.push(this.estimatorName(window));

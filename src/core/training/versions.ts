@@ -13,7 +13,7 @@ export interface StoredGroup {
   closedUntil: number | null;
   /** Warnings for the next update. */
   notes: string[];
-  /** As of the last update. Earlier formats had none. */
+  /** The group's population and score history as of the last update. Earlier formats lack it. */
   record?: GroupRecord | undefined;
 }
 
@@ -80,7 +80,8 @@ export class Versions {
   /** Returns the group's entry for the state topic, or null if that has not changed. */
   takeChange(isRepublishing: boolean): StoredGroup | null {
     if (!this.mayHaveChanged) return null;
-    // The queue of moved rows is not stored. Until it is empty, a restart refits and so finds them again.
+    // The queue of rows to republish is not stored. Until it is empty, `fitted` is left out, so that a
+    // restart refits and finds those rows again.
     const stored = isRepublishing ? { ...this.stored, fitted: {} } : this.stored;
     this.mayHaveChanged = isRepublishing;
     const text = JSON.stringify(stored);

@@ -5,7 +5,10 @@ import type { Question } from "../outcomes/question.js";
 import type { WindowBounds } from "../windows/bounds.js";
 import type { WindowRow } from "../windows/window-row.js";
 
-/** The group's history with what a window holds now. Its periods go by the moments of the forecasts. */
+/**
+ * The group's score history, updated with a window's current rows. Rows fall into its periods by the time of
+ * their forecast.
+ */
 export function historyWith(
   history: ScoreHistory,
   { windowStart, windowEnd }: WindowBounds,

@@ -14,11 +14,14 @@ import { historyWith } from "./window-history.js";
 
 type UpdateCounts = Pick<CoefficientUpdate, "patients" | "withOutcome" | "events" | "rows">;
 
-/** What an update says of its window, beside the model. Counts that it lacks are the estimator's. */
+/**
+ * The fields of an update that describe the window and not the model. Counts that are absent come from the
+ * estimator.
+ */
 export type WindowSummary = Partial<UpdateCounts> &
   Pick<CoefficientUpdate, "events" | "pending" | "attrition" | "validation" | "shadowValidation">;
 
-/** What the report says of a group, and no update does. */
+/** The data about a group that the report shows and coefficient updates do not carry. */
 export interface GroupRecord {
   readonly population: Population;
   readonly history: ScoreHistory;
@@ -55,7 +58,7 @@ export function countsOf(fit: FitSummary, summary: WindowSummary): UpdateCounts 
   return { patients, withOutcome, events, rows: rows ?? patients };
 }
 
-/** The rows that have such a forecast, as validation takes them. */
+/** The rows that have a forecast of the kind `which`, in the columns that validation takes. */
 function columnsOf(
   scored: ScoredRows,
   which: "forecast" | "shadow",

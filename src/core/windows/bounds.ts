@@ -10,13 +10,16 @@ export function periodStart(time: number, size: number): number {
   return Math.floor(time / size) * size;
 }
 
-/** The stream time at which the window is over for a row of this time. A cumulative one goes by count. */
+/**
+ * The stream time at which a row of this time leaves its window. Infinity for a cumulative window, which
+ * evicts by count.
+ */
 export function closesAt(cohort: CohortConfig, time: number): number {
   const { window } = cohort;
   return (window.type === "tumbling" ? periodStart(time, window.size) : time) + lifetime(cohort);
 }
 
-/** The same for an episode, which stays for as long as its last possible row does. */
+/** Like `closesAt`, for an episode, which stays for as long as its last possible row does. */
 export function episodeClosesAt(cohort: CohortConfig, time: number): number {
   return closesAt(cohort, time + (cohort.repeat?.for ?? 0));
 }

@@ -1,20 +1,28 @@
 import type { Config } from "../../config/schema.js";
 import { DAY_MS } from "../../config/time-units.js";
 
-/** The furthest that one fact can move the time. */
+/** The stride: the furthest that one fact can move the clock. A longer jump needs a quorum of patients. */
 const STRIDE_MS = 30 * DAY_MS;
-/** A jump beyond the stride needs as many patients as the last stride had, up to this many. */
+/**
+ * A jump beyond the stride needs as many patients as were seen within a stride of the clock, up to this many.
+ */
 const QUORUM = 20;
-/** The last stride may have had few patients, so a jump also needs this share of all of them, or half of it past `QUORUM`. */
+/**
+ * Those may be few, so a jump also needs this share of all remembered patients. Where that exceeds `QUORUM`,
+ * it needs `QUORUM` or half the share, whichever is more.
+ */
 const QUORUM_SHARE = 0.05;
 const PATIENTS_REMEMBERED = 2000;
-/** Facts beyond the stride are taken for mistyped once the feed has gone on this many steps without them. */
+/**
+ * Facts beyond the stride are taken for mistyped once the clock has stepped this many times without another
+ * in their period.
+ */
 const LEAD_EXPIRY_STEPS = 50;
 const FEWEST_TO_START = 3;
 /** More patients of one day than this cannot change the quorum, and need not be remembered. */
 const ENOUGH_A_DAY = 5 * QUORUM;
 
-/** The two patients whose facts reach furthest, and how far. */
+/** The two patients with the latest event times, and those times. */
 class LatestTwo {
   readonly first = { patient: "", time: -Infinity };
   readonly second = { patient: "", time: -Infinity };
@@ -33,6 +41,7 @@ class LatestTwo {
   }
 }
 
+/** The facts of one period that lie more than a stride ahead of the clock. */
 interface Lead {
   earliest: number;
   readonly latest: LatestTwo;
@@ -49,7 +58,7 @@ interface Lead {
 export class EventClock {
   time = -Infinity;
   private readonly isGuarded: boolean;
-  /** By patient, their latest time. A full map takes the place of the earlier one. */
+  /** Each patient's latest time, in two generations: when `seen` is full, it replaces `seenEarlier`. */
   private seen = new Map<string, number>();
   private seenEarlier = new Map<string, number>();
   /** The facts beyond the stride, by the period of a stride's length that they fall in. */
@@ -90,7 +99,10 @@ export class EventClock {
     }
   }
 
-  /** Starts the clock, or follows a jump. It starts at the earliest time seen, since a clock that is too early mends itself. */
+  /**
+   * Starts the clock, or follows a jump. The clock starts at the earliest time seen, since one that is too
+   * early catches up by itself.
+   */
   settle(fewest = FEWEST_TO_START): void {
     if (this.leads.size === 0 || (this.time === -Infinity && this.patients < fewest)) return;
     if (this.time === -Infinity) this.time = this.leads.get(Math.min(...this.leads.keys()))!.earliest;

@@ -19,13 +19,16 @@ export interface FitRow {
   readonly id: string;
   readonly patient: string;
   readonly values: Row;
-  /** In the outcome's own unit, and NaN for a row that is not fitted. For Cox, how its time at risk ended. */
+  /**
+   * In the outcome's own unit, and NaN for a row that is not fitted. For Cox: 0 if censored, 1 for the event
+   * and 2 for a competing one.
+   */
   readonly outcome: number;
-  /** For Cox, in days; otherwise NaN. */
+  /** For Cox, the time at risk in days; otherwise NaN. */
   readonly duration: number;
 }
 
-/** What an estimator has yet to be told. With `fresh`, it is to start empty. */
+/** The changes to send to an estimator. With `fresh`, the estimator first drops all its rows. */
 export interface WindowChanges {
   readonly fresh: boolean;
   readonly entered: readonly FitRow[];
@@ -36,9 +39,9 @@ export interface WindowChanges {
   readonly isPartial: boolean;
 }
 
-/** All count episodes, except `rows`. */
+/** A window's counts. Every field counts episodes, except `rows`. */
 export interface EpisodeCounts {
-  /** Those that are in the cohort. */
+  /** The episodes that are in the cohort, that is, not excluded. */
   readonly patients: number;
   readonly withOutcome: number;
   readonly mature: number;
@@ -47,7 +50,7 @@ export interface EpisodeCounts {
   readonly attrition: readonly Attrition[];
 }
 
-/** What a window's rows show, beside the fit. */
+/** A window's outcomes and scored forecasts, which are reported beside the fit. */
 export interface WindowOutcomes {
   /** Episodes that had the event. */
   readonly events: number;
@@ -65,9 +68,11 @@ export interface FitWindow {
   /** Changes whenever a refit would give another result. */
   digest(): number;
   outcomes(): WindowOutcomes;
-  /** Rows are given as they stood with only the facts that were known before `knownBefore`. */
+  /**
+   * The changes since the last call. Rows are built only from the facts that were known before `knownBefore`.
+   */
   takeChanges(knownBefore: number): WindowChanges;
-  /** Makes the next changes start afresh. */
+  /** Makes the next `takeChanges` send every row again. */
   forgetEstimator(): void;
 }
 
@@ -78,7 +83,7 @@ export interface FitWindows<Kind extends FitWindow = FitWindow> {
   bounds(window: Kind): WindowBounds;
   /** The start of a cumulative window that is full; otherwise -Infinity. */
   fullSince(): number;
-  /** Whether it takes no more facts, and waits only for its final fit. */
+  /** Whether the window takes no more facts, and waits only for its final fit. */
   isClosing(window: Kind): boolean;
   close(window: Kind): void;
 }

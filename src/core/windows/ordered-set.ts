@@ -1,6 +1,9 @@
 const SLACK = 64;
 
-/** A set in the order of insertion. Each item keeps its own index, which spares a hash, so it can be in one set only. */
+/**
+ * A set in insertion order. Each item stores its own index, which avoids hashing, so an item can be in only
+ * one such set.
+ */
 export class OrderedSet<Item extends { position: number }> {
   size = 0;
   private items: (Item | null)[] = [];

@@ -26,27 +26,30 @@ export interface StoredStreamTime {
 }
 
 /**
- * The event time that every source partition has reached. One with a backlog has reached its own
- * latest time. One that was seen empty has reached what the others had reached a little before that.
+ * The event time that every source partition has reached. A partition with a backlog counts as having reached
+ * its own latest time. An idle one counts as having reached the latest time that any had `SETTLE_MS` before
+ * it was seen empty.
  */
 export class StreamTime {
   time = -Infinity;
   /** The latest time that any node has seen two patients reach. */
   private latestConfirmed = -Infinity;
   private readonly partitions = new Map<string, SourcePartition>();
-  /** The marks that stream time has not passed, oldest first. */
-  private marks: Watermark[] = [];
+  /** The watermarks that stream time has not passed, oldest first. */
+  private watermarks: Watermark[] = [];
   private reportedAt = -Infinity;
   private movedAt = -Infinity;
   private changed = false;
 
-  /** Whether the feeds have gone quiet with all that they held read. */
+  /**
+   * Whether every source partition has been read to its end, and no event time has advanced for `SETTLE_MS`.
+   */
   get isSettled(): boolean {
-    if (this.marks.length > 0 || this.reportedAt < this.movedAt + SETTLE_MS) return false;
+    if (this.watermarks.length > 0 || this.reportedAt < this.movedAt + SETTLE_MS) return false;
     return [...this.partitions.values()].every(({ caughtUpAt }) => caughtUpAt >= this.movedAt);
   }
 
-  /** Stream time, short of any last stretch that only one patient has reached. */
+  /** Stream time, capped at the latest time that two patients have reached. */
   get confirmed(): number {
     return Math.min(this.time, this.latestConfirmed);
   }
@@ -83,7 +86,7 @@ export class StreamTime {
     if (reached <= this.time || reached === Infinity) return;
     this.time = reached;
     this.changed = true;
-    this.marks = this.marks.filter(({ time }) => time > reached);
+    this.watermarks = this.watermarks.filter(({ time }) => time > reached);
   }
 
   /** Returns what to store if it has changed, or if `isWanted` anyway. */
@@ -94,7 +97,7 @@ export class StreamTime {
     return {
       time: this.time > -Infinity ? this.time : null,
       confirmed: this.latestConfirmed > -Infinity ? this.latestConfirmed : null,
-      latest: this.marks.at(-1) ?? null,
+      latest: this.watermarks.at(-1) ?? null,
       partitions: heard.map(({ topic, partition, time }) => ({ topic, partition, time })),
     };
   }
@@ -104,13 +107,15 @@ export class StreamTime {
     this.time = stored.time ?? -Infinity;
     const { confirmed = stored.latest?.time ?? stored.time } = stored;
     this.latestConfirmed = confirmed ?? -Infinity;
-    this.marks = stored.latest ? [stored.latest] : [];
+    this.watermarks = stored.latest ? [stored.latest] : [];
     for (const { topic, partition, time } of stored.partitions) {
       if (topics.includes(topic)) this.source(topic, partition).time = time;
     }
   }
 
-  /** Also moves the partition to the end of the map, which so stays in the order last heard from. */
+  /**
+   * Gets or creates a partition's entry, and moves it to the end of the map, which is ordered by last report.
+   */
   private source(topic: string, partition: number): SourcePartition {
     const key = `${topic}/${partition}`;
     const source = this.partitions.get(key) ?? { topic, partition, time: -Infinity, caughtUpAt: -Infinity };
@@ -119,7 +124,10 @@ export class StreamTime {
     return source;
   }
 
-  /** A partition that is gone sends no more reports, and would hold time still for ever. */
+  /**
+   * Keeps only the `count` partitions that reported last. One that is gone sends no more reports, and would
+   * stall stream time for ever.
+   */
   private forgetAllBut(count: number): void {
     for (const key of this.partitions.keys()) {
       if (this.partitions.size <= count) return;
@@ -129,14 +137,14 @@ export class StreamTime {
   }
 
   private mark(mark: Watermark): void {
-    if (mark.time <= (this.marks.at(-1)?.time ?? this.time)) return;
-    // Dropping a mark only makes time move later.
-    if (this.marks.length >= MOST_WATERMARKS) this.marks.pop();
-    this.marks.push(mark);
+    if (mark.time <= (this.watermarks.at(-1)?.time ?? this.time)) return;
+    // Dropping a watermark is safe: it only delays stream time.
+    if (this.watermarks.length >= MOST_WATERMARKS) this.watermarks.pop();
+    this.watermarks.push(mark);
   }
 
   private reached({ time, caughtUpAt }: SourcePartition): number {
-    const others = this.marks.findLast(({ at }) => at <= caughtUpAt - SETTLE_MS);
+    const others = this.watermarks.findLast(({ at }) => at <= caughtUpAt - SETTLE_MS);
     return Math.max(time, others?.time ?? -Infinity);
   }
 }

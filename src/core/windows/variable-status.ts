@@ -5,12 +5,15 @@ import type { VariableStatus } from "../outputs.js";
 import type { EpisodeCounts } from "./fit-window.js";
 import type { WindowRow } from "./window-row.js";
 
-/** Fewer would be noise, and could give a patient's value away. */
+/** The fewest patients for a statistic. Fewer would give noise, and could reveal a patient's value. */
 const FEWEST = 30;
 const MOST_RECENT = 200;
 const MOST_EARLIER = 2000;
 
-/** Sets each covariate's newest patients beside those before them, where a broken feed shows first. */
+/**
+ * Compares each covariate between the newest patients and those before them, since a broken feed shows first
+ * in the newest.
+ */
 export function variableStatuses(
   question: Question,
   rows: readonly WindowRow[],

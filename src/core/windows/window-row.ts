@@ -7,13 +7,16 @@ export class WindowRow {
   phase: Phase = "open";
   /** What happened, or NaN while that is not known. */
   outcome = Number.NaN;
-  /** Of all that the model and the imputed record take from it. */
+  /** A hash of everything that the model and the imputed record take from the row. */
   digest = 0;
   /** When the last of the patient's facts became known. A refit for an earlier time must build the row again. */
   lastKnown = -Infinity;
-  /** Until its forecast is made: the row as it was known at that moment, or null if its episode was not. */
+  /**
+   * Until the forecast is made: the row as it was known at the forecast's moment, or null if the episode was
+   * not yet known.
+   */
   forecastValues: Row | null = null;
-  /** For when it enters or leaves a moving window, and for its next phase. */
+  /** The timers for entering or leaving a moving window, and for the row's next phase. */
   windowTimer: Timer | null = null;
   phaseTimer: Timer | null = null;
   /** Its index in the one `OrderedSet` that holds it. */

@@ -1,5 +1,8 @@
 const LONGEST_REMEMBERED = 16;
-/** Codes and encounters come again and again, and making a text from bytes costs more than comparing it. */
+/**
+ * A cache of short strings. Codes and encounters recur, and decoding a string costs more than comparing its
+ * bytes.
+ */
 const recentTexts: string[] = new Array(1024).fill("");
 
 function textAt(bytes: Buffer, start: number, end: number): string {

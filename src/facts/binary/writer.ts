@@ -12,9 +12,9 @@ function putInt(view: DataView, start: number, number: number): number {
 }
 
 /**
- * Avro's binary encoding, for the three records that every patient makes: a fact, a state entry and an
- * imputed record. avsc's general writer took a fifth of a node's time. Tests hold the bytes equal to avsc's.
- * Records follow one another in a slab, which saves an allocation and a copy each.
+ * Writes Avro's binary encoding for the three most frequent records: a fact, a state entry and an imputed
+ * record. avsc's general writer would take a fifth of a node's time. Tests check that the bytes equal avsc's.
+ * Records follow one another in one buffer, the slab, which saves an allocation and a copy for each.
  */
 export class AvroWriter {
   private slab = Buffer.alloc(0);
@@ -45,7 +45,7 @@ export class AvroWriter {
     return new Uint8Array(this.view.buffer, this.start + from, to - from);
   }
 
-  /** The record since `begin`. */
+  /** Ends the record that `begin` started, and returns its bytes. */
   take(): Buffer {
     const record = this.slab.subarray(this.start, this.at);
     this.start = this.at;

@@ -7,13 +7,16 @@ import { readVariables, scopeOf } from "../../../facts/scope.js";
 export interface StoredCoverage {
   /** Whether the cohort is still reading the history from before it was added. */
   readonly isNew: boolean;
-  /** The variables that were added to it, and whose history is still being read. */
+  /** The variables that were added to the cohort, and whose history is still being read. */
   readonly added: readonly string[];
   /** By source topic, the time before which its messages are gone. */
   readonly lostBefore: Readonly<Record<string, number>>;
   /** By variable, the topics that have given it during the backfill. */
   readonly givenBy: Readonly<Record<string, readonly string[]>>;
-  /** By variable, from when on an absence of values means that there were none. */
+  /**
+   * By variable, the time from which it was fully read. Only from then on does a missing value mean that
+   * there was none.
+   */
   readonly observedFrom: Readonly<Record<string, number>>;
 }
 
@@ -39,7 +42,7 @@ export class Coverage {
     this.variables = readVariables(config);
   }
 
-  /** Whether some variable is half read, so that no row can be trusted yet. */
+  /** Whether an added variable is still being backfilled, so that no row can be trusted yet. */
   get hasAddedVariables(): boolean {
     return this.added.size > 0;
   }
@@ -63,7 +66,10 @@ export class Coverage {
     this.hasChanged = change.isNew || change.added.length > 0;
   }
 
-  /** A report from before the configuration changed says nothing of the backfill, or of a new cohort's time. */
+  /**
+   * Whether the report was made under the current configuration. An older one says nothing of the backfill,
+   * or of a new cohort's time.
+   */
   isCurrent({ scope }: Progress): boolean {
     return scope === this.scope;
   }
@@ -77,7 +83,10 @@ export class Coverage {
     }
   }
 
-  /** `present` is the node's stream time, which stands for a loss of unknown extent. */
+  /**
+   * Updates the backfill from a progress report. Where the extent of a loss is unknown, all before `present`,
+   * the node's stream time, counts as lost.
+   */
   report(progress: Progress, present: number): void {
     if (!this.isBackfilling || !this.isCurrent(progress)) return;
     for (const { topic, partition, isBackfilling, lostBefore } of progress.partitions) {
@@ -90,7 +99,10 @@ export class Coverage {
     if (this.finished.size >= progress.sourcePartitions) this.finish();
   }
 
-  /** Writes from when on each variable was observed, by its index. Returns whether that has changed anything. */
+  /**
+   * Writes into `times`, by variable index, the time from which each was observed. Returns whether any entry
+   * changed.
+   */
   writeObservedFrom(times: Float64Array): boolean {
     if (!this.hasLosses && times.every((time) => time === -Infinity)) return false;
     let hasMoved = false;
@@ -125,7 +137,10 @@ export class Coverage {
     this.hasChanged = true;
   }
 
-  /** A variable that no source has given yet may have been in any of the lost messages. */
+  /**
+   * The time from which a variable was observed. One that no source has given yet may have been in any
+   * topic's lost messages.
+   */
   private observedSince(name: string): number {
     if (!this.isNew && !this.added.has(name)) return this.observedFrom.get(name) ?? -Infinity;
     const topics = this.givenBy.get(name) ?? [...this.lostBefore.keys()];

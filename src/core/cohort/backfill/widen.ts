@@ -2,7 +2,10 @@ import type { Content, Measurement } from "../../../facts/fact.js";
 import type { FactLog } from "../../patients/fact-log.js";
 import { groupBy } from "../../patients/versions/group-by.js";
 
-/** Whether both came from the same part of one message. A new variable can change the code that a result is kept under. */
+/**
+ * Whether both facts came from the same part of one message. Their codes may differ, since a new variable can
+ * change the code that a result is kept under.
+ */
 function isSameReading(stored: Content, reread: Content): boolean {
   const isSameMessage = stored.sent === reread.sent && stored.time === reread.time;
   if (!isSameMessage || stored.encounter !== reread.encounter || stored.status !== reread.status)
@@ -15,7 +18,10 @@ function isSameReading(stored: Content, reread: Content): boolean {
   );
 }
 
-/** The stored values stay, since the message may now be read by another mapping. */
+/**
+ * Adds the reread fact's new variables to the stored fact. Stored values win, since the mapping may have
+ * changed since.
+ */
 function widened(stored: Content, reread: Content): Content {
   const values = new Map(reread.variables.map((index, at) => [index, reread.values[at]!]));
   for (const [at, index] of stored.variables.entries()) values.set(index, stored.values[at]!);
@@ -24,8 +30,8 @@ function widened(stored: Content, reread: Content): Content {
 }
 
 /**
- * Adds the values of new variables to the stored facts that came from the same messages. As a fact of its own, a
- * reread row would tie with its first reading and lose. Returns the facts that have no first reading in the log.
+ * Adds the values of new variables to the stored facts that came from the same messages. Stored separately, a
+ * reread fact would tie with the original and lose. Returns the facts that have no original in the log.
  */
 export function widenStoredFacts(log: FactLog, facts: readonly Measurement[]): Measurement[] {
   const stored = log.read();

@@ -4,14 +4,20 @@ import { OrderedSet } from "../../windows/ordered-set.js";
 import type { WindowRow } from "../../windows/window-row.js";
 import type { MembersSetting } from "./members.js";
 
-/** How many windows' lengths an episode waits for a first model, counted from its own time. */
+/** How many window lifetimes an episode waits for a first model, counted from the episode's time. */
 const LIFETIMES_WAITED = 3;
-/** A few cost little, and a feed that starts thinly should lose nobody. */
+/**
+ * While at most this many episodes wait, they wait longer. They cost little, and a feed that starts slowly
+ * should lose nobody.
+ */
 const FEW = { episodes: 100, lifetimes: 10 };
 
 /** Keeps the episodes whose window is over until they have been published. */
 export class Leavers {
-  /** Kept apart from `lapsed`, as with no model they can be very many. */
+  /**
+   * Lapsed rows that are not yet published. They are kept apart from `lapsed`, as there can be very many
+   * while there is no model.
+   */
   private readonly unpublished = new OrderedSet<WindowRow>();
 
   constructor(
@@ -32,7 +38,7 @@ export class Leavers {
     if (this.unpublished.delete(row)) this.lapsed.add(row);
   }
 
-  next(isModelInSight: () => boolean): Episode | undefined {
+  next(isModelExpected: () => boolean): Episode | undefined {
     const { lapsed, unpublished } = this;
     for (let row = lapsed.first; row; row = lapsed.first) {
       if (!this.setting.publisher.isWaiting(row)) return row.episode;
@@ -40,7 +46,7 @@ export class Leavers {
       unpublished.add(row);
     }
     const longest = unpublished.first;
-    return longest && this.hasWaitedLong(longest) && !isModelInSight() ? longest.episode : undefined;
+    return longest && this.hasWaitedLong(longest) && !isModelExpected() ? longest.episode : undefined;
   }
 
   private hasWaitedLong({ time }: WindowRow): boolean {

@@ -12,28 +12,31 @@ export interface MembersSetting extends WindowSetting {
   readonly closedUntil: number;
 }
 
-/** A group's episodes and their rows, from their arrival until they may be let go. */
+/** A group's episodes and their rows, from their arrival until they can be released. */
 export interface Members {
-  /** How many episodes it holds, in a window or not. */
+  /** The number of episodes, whether in a window or not. */
   readonly size: number;
   readonly windows: FitWindows;
   /** Counts up as rows mature. */
   readonly matured: number;
-  /** Returns the row that the imputed topic is to have of the episode. */
+  /** Adds the episode, and returns the row to publish for it in the imputed topic. */
   add(episode: Episode, facts: EpisodeFacts): WindowRow;
-  /** For an episode whose facts may have changed. */
+  /** Reads the episode again, since its facts may have changed. */
   update(episode: Episode, facts: EpisodeFacts): void;
   remove(episode: Episode): void;
   rowOf(episode: Episode): WindowRow;
-  /** The rows that the imputed topic has of the episodes in the open windows, or in the newest of them. */
+  /** The row to publish for each episode in the open windows, or only in the newest window. */
   rowsInWindows(newestOnly: boolean): WindowRow[];
   /** The ids under which an estimator may hold the rows of the episode with this id. */
   rowIds(episodeId: string): string[];
-  /** Moves the rows to the cohort's time, and returns the episodes whose forecasts that has changed. */
+  /** Advances the rows to the cohort's time, and returns the episodes whose forecasts may have changed. */
   advance(): Episode[];
   /** When a row next closes or matures, given that outcomes will be observed no further than `observed`. */
   nextChange(observed: number): number;
-  /** An episode whose window is over, and which has been published or has waited long with no model in sight. */
-  nextLeaver(isModelInSight: () => boolean): Episode | undefined;
+  /**
+   * The next episode to release: its window is over, and it is published or has waited too long with no model
+   * expected.
+   */
+  nextLeaver(isModelExpected: () => boolean): Episode | undefined;
   published(episode: Episode): void;
 }

@@ -14,7 +14,7 @@ export class RepeatedForecasts {
   episodesBegun = 0;
   private readonly every: number;
   private readonly lastMoment: number;
-  /** How many of the moments before an alert lie within less than `quiet` of it. */
+  /** How many moments before an alert fall within its `quiet` period. */
   private readonly quietMoments: number;
 
   constructor(
@@ -27,44 +27,47 @@ export class RepeatedForecasts {
     this.quietMoments = Math.max(0, Math.ceil((alert?.quiet ?? 0) / this.every) - 1);
   }
 
-  /** An episode from the state topic has forecasts, and its facts tell again which moments had a row. */
+  /**
+   * Starts tracking an episode. For one restored with forecasts, it works out from the facts which past
+   * moments had a row.
+   */
   begin(episode: Episode, { assembly, span }: EpisodeFacts): RepeatedEpisode {
-    const one = new RepeatedEpisode(episode, this.every);
-    if (one.series.length === 0) return one;
+    const repeated = new RepeatedEpisode(episode, this.every);
+    if (repeated.series.length === 0) return repeated;
     const landmarks = this.setting.reader.assembler.landmarks(assembly, span);
-    for (let k = 1; k <= one.series.length; k++) this.noteRow(one, k, landmarks.rowAt(k));
-    return one;
+    for (let k = 1; k <= repeated.series.length; k++) this.noteRow(repeated, k, landmarks.rowAt(k));
+    return repeated;
   }
 
   /** Forecasts each moment that has passed, and returns the time of the next, or null if no more rows are to come. */
-  catchUp(one: RepeatedEpisode, { assembly, span }: EpisodeFacts, isOnTime: boolean): number | null {
+  catchUp(repeated: RepeatedEpisode, { assembly, span }: EpisodeFacts, isOnTime: boolean): number | null {
     const { reader, clock } = this.setting;
     const landmarks = reader.assembler.landmarks(assembly, span);
-    one.count = Math.max(0, landmarks.count);
-    one.revision = reader.revisionOf(one.episode);
-    one.latest.lastKnown = assembly.lastKnown;
+    repeated.count = Math.max(0, landmarks.count);
+    repeated.revision = reader.revisionOf(repeated.episode);
+    repeated.latest.lastKnown = assembly.lastKnown;
     let next: number | null = null;
-    for (let k = one.series.length + 1; k <= this.lastMoment; k++) {
-      const moment = one.momentOf(k);
+    for (let k = repeated.series.length + 1; k <= this.lastMoment; k++) {
+      const moment = repeated.momentOf(k);
       // Past `count`, a moment still gets its forecast if the event or the discharge was not yet known then.
-      if (k > one.count && moment > assembly.lastKnown) break;
+      if (k > repeated.count && moment > assembly.lastKnown) break;
       if (moment > clock.time.closed) {
         next = moment;
         break;
       }
       const asKnown = reader.assembler.landmarks(assembly, span, moment);
-      if (k > one.count && !asKnown.uncheckedRowAt(k)) break;
+      if (k > repeated.count && !asKnown.uncheckedRowAt(k)) break;
       const isPreceded = !isOnTime && this.hasOutcomeCome(k, landmarks);
       const values = asKnown.rowAt(k);
-      this.noteRow(one, k, values);
-      if (values && !isPreceded) this.forecast(one, moment, values, isOnTime);
-      else one.series.push(Number.NaN, Number.NaN, 0);
-      if (values && isPreceded) one.episode.forecast = "preceded";
+      this.noteRow(repeated, k, values);
+      if (values && !isPreceded) this.forecast(repeated, moment, values, isOnTime);
+      else repeated.series.push(Number.NaN, Number.NaN, 0);
+      if (values && isPreceded) repeated.episode.forecast = "preceded";
       if (k === 1) this.episodesBegun++;
     }
-    one.isFinished = next === null;
-    this.readLatest(one, landmarks);
-    one.outcomes = one.isFinished ? readOutcomes(landmarks, one.hasRow.length) : null;
+    repeated.isFinished = next === null;
+    this.readLatest(repeated, landmarks);
+    repeated.outcomes = repeated.isFinished ? readOutcomes(landmarks, repeated.hasRow.length) : null;
     return next;
   }
 
@@ -105,24 +108,25 @@ export class RepeatedForecasts {
     return Math.min(event, end, lost) < Infinity;
   }
 
-  private noteRow(one: RepeatedEpisode, k: number, values: Row | null): void {
-    one.hasRow.push(values !== null);
-    for (const { index } of this.setting.question.subgroups) one.levels.push(values?.[index] ?? Number.NaN);
-    if (values) this.windows.noteRow(one.momentOf(k));
+  private noteRow(repeated: RepeatedEpisode, k: number, values: Row | null): void {
+    repeated.hasRow.push(values !== null);
+    for (const { index } of this.setting.question.subgroups)
+      repeated.levels.push(values?.[index] ?? Number.NaN);
+    if (values) this.windows.noteRow(repeated.momentOf(k));
   }
 
-  private readLatest(one: RepeatedEpisode, landmarks: Landmarks): void {
-    const { latest, episode } = one;
-    const k = one.last === 0 ? 0 : one.hasRow.lastIndexOf(true, one.last - 1) + 1;
+  private readLatest(repeated: RepeatedEpisode, landmarks: Landmarks): void {
+    const { latest, episode } = repeated;
+    const k = repeated.last === 0 ? 0 : repeated.hasRow.lastIndexOf(true, repeated.last - 1) + 1;
     const values = k > 0 ? landmarks.rowAt(k) : null;
-    one.earlyExit = one.count > 0 ? null : earlyExitOf(landmarks);
-    latest.exclusion = values ? null : (one.earlyExit ?? "where");
+    repeated.earlyExit = repeated.count > 0 ? null : earlyExitOf(landmarks);
+    latest.exclusion = values ? null : (repeated.earlyExit ?? "where");
     if (!values) return;
     latest.values = values.slice();
-    latest.time = one.momentOf(k);
-    one.latestOutcome = landmarks.outcomeAt(k).value;
-    // The episode's forecast is of a later moment, which an event that became known late has taken away.
-    if (one.hasRow.includes(true, k)) episode.forecast = "missed";
+    latest.time = repeated.momentOf(k);
+    repeated.latestOutcome = landmarks.outcomeAt(k).value;
+    // The episode's last forecast belongs to a later row, which a late-reported event has removed.
+    if (repeated.hasRow.includes(true, k)) episode.forecast = "missed";
   }
 }
 

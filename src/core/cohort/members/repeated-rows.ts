@@ -15,7 +15,9 @@ export class RepeatedRows implements Members {
   readonly windows: LandmarkWindowing;
   private readonly byEpisode = new Map<Episode, RepeatedEpisode>();
   private readonly moments = new TimerQueue<RepeatedEpisode>();
-  /** Episodes that have had their last row, whose outcome the imputed topic has yet to get. */
+  /**
+   * Episodes that have had their last row, and wait for it to mature so that its outcome can be published.
+   */
   private readonly maturings = new TimerQueue<RepeatedEpisode>();
   private readonly forecasts: RepeatedForecasts;
   private readonly lapsed = new OrderedSet<WindowRow>();
@@ -31,17 +33,20 @@ export class RepeatedRows implements Members {
     return this.byEpisode.size;
   }
 
-  /** Each row matures a fixed time after it is made, so the two counts keep pace. */
+  /**
+   * Counts episodes at their first moment. Each row matures a fixed time after it is made, so this grows as
+   * the mature count does.
+   */
   get matured(): number {
     return this.forecasts.episodesBegun;
   }
 
   add(episode: Episode, facts: EpisodeFacts): WindowRow {
-    const one = this.forecasts.begin(episode, facts);
-    this.byEpisode.set(episode, one);
-    this.windows.add(one);
-    this.catchUp(one, facts, false);
-    return one.latest;
+    const repeated = this.forecasts.begin(episode, facts);
+    this.byEpisode.set(episode, repeated);
+    this.windows.add(repeated);
+    this.catchUp(repeated, facts, false);
+    return repeated.latest;
   }
 
   update(episode: Episode, facts: EpisodeFacts): void {
@@ -49,12 +54,12 @@ export class RepeatedRows implements Members {
   }
 
   remove(episode: Episode): void {
-    const one = this.byEpisode.get(episode)!;
+    const repeated = this.byEpisode.get(episode)!;
     this.byEpisode.delete(episode);
-    one.timer?.cancel();
-    this.windows.remove(one);
-    this.leavers.delete(one.latest);
-    this.setting.publisher.remove(one.latest);
+    repeated.timer?.cancel();
+    this.windows.remove(repeated);
+    this.leavers.delete(repeated.latest);
+    this.setting.publisher.remove(repeated.latest);
   }
 
   rowOf(episode: Episode): WindowRow {
@@ -75,11 +80,11 @@ export class RepeatedRows implements Members {
     const { clock, reader } = this.setting;
     const changed: Episode[] = [];
     while (moments.earliestTime <= clock.time.closed) {
-      const one = moments.take();
-      this.catchUp(one, reader.read(one.episode)!, true);
-      changed.push(one.episode);
+      const repeated = moments.take();
+      this.catchUp(repeated, reader.read(repeated.episode)!, true);
+      changed.push(repeated.episode);
     }
-    while (maturings.earliestTime <= clock.time.observed) this.show(maturings.take());
+    while (maturings.earliestTime <= clock.time.observed) this.updateLatestRow(maturings.take());
     for (const { latest } of this.windows.takeLapsed()) this.lapsed.add(latest);
     return changed;
   }
@@ -89,34 +94,37 @@ export class RepeatedRows implements Members {
     return Math.min(this.moments.earliestTime, maturing <= observed ? maturing : Infinity);
   }
 
-  nextLeaver(isModelInSight: () => boolean): Episode | undefined {
-    return this.leavers.next(isModelInSight);
+  nextLeaver(isModelExpected: () => boolean): Episode | undefined {
+    return this.leavers.next(isModelExpected);
   }
 
   published(episode: Episode): void {
     if (this.leavers.hasUnpublished) this.leavers.published(this.rowOf(episode));
   }
 
-  /** `isOnTime` where stream time has just passed its moments, and not where the facts came after that. */
-  private catchUp(one: RepeatedEpisode, facts: EpisodeFacts, isOnTime: boolean): void {
-    const nextMoment = this.forecasts.catchUp(one, facts, isOnTime);
-    one.timer?.cancel();
-    one.timer = nextMoment === null ? null : this.moments.add(one, nextMoment);
-    if (nextMoment === null) this.setting.reader.release(one.episode);
-    this.show(one);
+  /**
+   * Forecasts the moments that have passed, and sets a timer for the next. `isOnTime` is true when a timer
+   * fired, and false when facts arrived.
+   */
+  private catchUp(repeated: RepeatedEpisode, facts: EpisodeFacts, isOnTime: boolean): void {
+    const nextMoment = this.forecasts.catchUp(repeated, facts, isOnTime);
+    repeated.timer?.cancel();
+    repeated.timer = nextMoment === null ? null : this.moments.add(repeated, nextMoment);
+    if (nextMoment === null) this.setting.reader.release(repeated.episode);
+    this.updateLatestRow(repeated);
   }
 
-  /** Gives the latest row its phase and outcome, and has it published if that has changed it. */
-  private show(one: RepeatedEpisode): void {
+  /** Sets the latest row's phase and outcome, and queues it for publishing if it has changed. */
+  private updateLatestRow(repeated: RepeatedEpisode): void {
     const { question, clock, publisher } = this.setting;
-    const { latest } = one;
+    const { latest } = repeated;
     const matureAt = latest.time + maturity(question.cohort);
     latest.phase = matureAt <= clock.time.observed ? "mature" : "closed";
-    const hasCome = latest.phase === "mature" || (question.outcome.isEvent && one.latestOutcome === 1);
-    latest.outcome = hasCome ? one.latestOutcome : Number.NaN;
+    const hasCome = latest.phase === "mature" || (question.outcome.isEvent && repeated.latestOutcome === 1);
+    latest.outcome = hasCome ? repeated.latestOutcome : Number.NaN;
     latest.digest = this.forecasts.digestOf(latest);
     publisher.review(latest);
-    if (one.isFinished && !latest.exclusion && latest.phase !== "mature")
-      one.timer = this.maturings.add(one, matureAt);
+    if (repeated.isFinished && !latest.exclusion && latest.phase !== "mature")
+      repeated.timer = this.maturings.add(repeated, matureAt);
   }
 }

@@ -8,7 +8,9 @@ import type { MembersSetting } from "./members.js";
 export class SingleForecast {
   constructor(private readonly setting: MembersSetting) {}
 
-  /** Sets aside the row to forecast from, since a batch may bring facts from after the moment of the forecast. */
+  /**
+   * Saves the row as it was known at the moment of the forecast, since a batch may also bring later facts.
+   */
   prepare(row: WindowRow, values: Row, { assembly, span }: EpisodeFacts): void {
     if (row.forecast !== "ahead") return;
     const { question, reader, clock } = this.setting;
@@ -49,7 +51,10 @@ export class SingleForecast {
     return record ? { value: record.value, modelVersion: record.modelVersion } : "missed";
   }
 
-  /** Facts that came in one batch with the outcome, but before it in time, count as if published in turn. */
+  /**
+   * The forecast in a cohort without `followUp`. Facts in the outcome's batch that are dated before it count
+   * as if they had been published first.
+   */
   private atOutcome(row: WindowRow): ForecastState {
     const { question, forecaster } = this.setting;
     const { values, forecastValues, episode } = row;

@@ -13,7 +13,10 @@ export class SingleRows implements Members {
   matured = 0;
   private readonly rows = new Map<Episode, WindowRow>();
   private readonly closings = new TimerQueue<WindowRow>();
-  /** The phases after a row has closed, which wait for a silent source. */
+  /**
+   * Timers for the phases after a row has closed. They run on `observed` time, so a silent source delays
+   * them.
+   */
   private readonly maturings = new TimerQueue<WindowRow>();
   private readonly forecast: SingleForecast;
   private readonly leavers: Leavers;
@@ -99,8 +102,8 @@ export class SingleRows implements Members {
     return Math.min(this.closings.earliestTime, maturing <= observed ? maturing : Infinity);
   }
 
-  nextLeaver(isModelInSight: () => boolean): Episode | undefined {
-    return this.leavers.next(isModelInSight);
+  nextLeaver(isModelExpected: () => boolean): Episode | undefined {
+    return this.leavers.next(isModelExpected);
   }
 
   published(episode: Episode): void {
@@ -114,7 +117,10 @@ export class SingleRows implements Members {
     return values;
   }
 
-  /** `isOnTime` where stream time has just closed the row, and not where it came or changed after that. */
+  /**
+   * Sets the row's phase, forecast and window. `isOnTime` is true only when stream time has just closed the
+   * row.
+   */
   private enter(row: WindowRow, isOnTime: boolean): void {
     const { question, publisher } = this.setting;
     const phase = this.phaseOf(row);

@@ -4,16 +4,18 @@ import type { TimedFact } from "../../patients/timeline.js";
 import { isSameLane, type Lane, type PastEpisode } from "../episode.js";
 import type { Cutting } from "./cutting.js";
 
-/** The facts of one episode. Those of its lane from `start` up to `end` are its own. */
+/**
+ * The stretch of a timeline that makes one episode. It owns the facts of its lane from `start` up to `end`.
+ */
 export interface Span extends Lane {
-  /** NaN while its anchor has not come. */
+  /** The episode's time; NaN until its anchor has come. */
   time: number;
   start: number;
   end: number;
   /** The time of its last fact. */
   last: number;
   readonly past: PastEpisode | null;
-  /** Set on the first of its lane, which also takes the facts before its time. */
+  /** Set on the first span of a lane, which also takes the facts before its time. */
   readonly isFirst?: true;
 }
 
@@ -116,7 +118,7 @@ export class Cutter {
     inGroup.stays ??= new Map();
     let span = inGroup.stays.get(encounter!);
     if (!span) {
-      span = this.onlySpan({ group: inGroup.group, encounter }, time);
+      span = this.firstSpan({ group: inGroup.group, encounter }, time);
       inGroup.stays.set(encounter!, span);
     }
     return span;
@@ -128,7 +130,7 @@ export class Cutter {
     if (cutting.hasEncounters && cutting.anchors(fact)) inGroup.looseAnchors.push(fact.time);
     while (awaited.length > 0 && awaited.at(-1)!.time <= fact.time) {
       const past = awaited.pop()!;
-      follow(loose, {
+      appendSpan(loose, {
         group,
         encounter: null,
         time: past.time,
@@ -140,9 +142,9 @@ export class Cutter {
     }
     const current = loose.at(-1);
     const { time } = fact;
-    if (!current) inGroup.loose = [this.onlySpan({ group, encounter: null }, time)];
+    if (!current) inGroup.loose = [this.firstSpan({ group, encounter: null }, time)];
     else if (cutting.startsNext(fact, time, current))
-      follow(loose, { group, encounter: null, time, start: time, end: Infinity, last: time, past: null });
+      appendSpan(loose, { group, encounter: null, time, start: time, end: Infinity, last: time, past: null });
     return inGroup.loose.at(-1)!;
   }
 
@@ -158,7 +160,7 @@ export class Cutter {
   }
 
   /** Starts the first span of a lane. */
-  private onlySpan(lane: Lane, start: number): Span {
+  private firstSpan(lane: Lane, start: number): Span {
     const isOver = (episode: PastEpisode): boolean => isSameLane(episode, lane) && episode.lateUntil !== null;
     const past = this.cutting.recurs(lane) ? null : (this.past.find(isOver) ?? null);
     const { group, encounter } = lane;
@@ -175,7 +177,8 @@ export class Cutter {
   }
 }
 
-function follow(spans: Span[], next: Span): void {
+/** Ends the last span where `next` starts, and appends `next`. A last span that has no anchor is dropped. */
+function appendSpan(spans: Span[], next: Span): void {
   const current = spans.at(-1);
   if (current && Number.isNaN(current.time)) spans.pop();
   else if (current) current.end = next.start;

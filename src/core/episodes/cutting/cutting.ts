@@ -45,7 +45,7 @@ export class Cutting {
     return encounter === null && this.kind !== "whole";
   }
 
-  /** Whether the lane's facts are one episode's for certain, whatever facts come later. */
+  /** Whether all the lane's facts belong to one episode, whatever facts come later. */
   isExclusive(lane: Lane): boolean {
     return lane.encounter !== null || (this.kind === "whole" && !this.hasEncounters);
   }

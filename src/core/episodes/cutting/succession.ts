@@ -3,8 +3,8 @@ import type { Span } from "./cutter.js";
 import type { Cutting } from "./cutting.js";
 
 /**
- * Pairs new spans with the episodes that they carry on, and takes those out of `gone`. In a lane of many
- * episodes, one whose time has moved is taken for the same only if it moved by less than `tolerance`.
+ * Pairs new spans with the episodes that they continue, and removes those from `gone`. In a lane that can
+ * hold many episodes, a span continues an episode only if their times differ by less than `tolerance`.
  */
 export function succession<Memory extends EpisodeMemory>(
   spans: readonly Span[],

@@ -1,4 +1,7 @@
-/** The keys of some forecasts of one episode: `prefix`, then each of `count` moments from `first` on. */
+/**
+ * A run-length encoding of one episode's forecast keys: `prefix`, then each of `count` times, `every` apart,
+ * from `first`.
+ */
 export interface ForecastRun {
   readonly prefix: string;
   readonly first: number;

@@ -9,7 +9,7 @@ import { History, NOT_POSTPONED } from "./history.js";
 /** The most patients with no episode whose sex, birth date or look-back is kept for their next episode. */
 export const RESTING_PATIENTS = 5_000_000;
 
-/** A cohort's patients, from their first fact until nothing of them need be remembered. */
+/** A cohort's patients, each from their first fact until nothing about them needs to be stored. */
 export class Histories {
   private unsaved: History[] = [];
   /** Changed patients whose saving waits for the end of a backlog's transaction. A saved patient leaves a null. */
@@ -45,17 +45,20 @@ export class Histories {
     history.isUnsaved = true;
   }
 
-  /** Puts a patient with no episode in the queue that bounds such patients, and takes any other out of it. */
-  file(history: History, awaitsAnchor: boolean): void {
+  /**
+   * Puts a patient who has facts but no episode in the `waiting` or `resting` queue, and takes any other
+   * patient out.
+   */
+  updateIdleQueue(history: History, awaitsAnchor: boolean): void {
     const isIdle = history.episodes.length === 0 && history.log.count > 0;
     const queue = isIdle ? (awaitsAnchor ? this.waiting : this.resting) : null;
-    if (queue === history.filedIn) return;
-    history.filedIn?.delete(history);
-    history.filedIn = queue?.add(history) ?? null;
+    if (queue === history.idleQueue) return;
+    history.idleQueue?.delete(history);
+    history.idleQueue = queue?.add(history) ?? null;
   }
 
   /** Deletes the facts of the oldest patients in a queue that is past its limit, and yields those patients. */
-  *takeSurplus(): Generator<[History, "waitedLongest" | "restedLongest"]> {
+  *evictSurplus(): Generator<[History, "waitedLongest" | "restedLongest"]> {
     const queues = [
       [this.waiting, LIMITS.waitingPatients, "waitedLongest"],
       [this.resting, RESTING_PATIENTS, "restedLongest"],
@@ -64,7 +67,7 @@ export class Histories {
       while (queue.size > limit) {
         const history = queue.values().next().value!;
         history.log.replace([]);
-        this.file(history, false);
+        this.updateIdleQueue(history, false);
         this.changed(history);
         yield [history, why];
       }
@@ -76,7 +79,7 @@ export class Histories {
   }
 
   /** Marks at most `most` postponed patients for the next `save`. */
-  recall(most: number): void {
+  resumePostponed(most: number): void {
     for (let left = most; left > 0 && this.hasPostponed; ) {
       const history = this.postponed.pop();
       if (!history) continue;
@@ -94,9 +97,9 @@ export class Histories {
       const isPostponed = mayPostpone && !history.isEmpty;
       this.setPostponed(history, isPostponed);
       if (state && !isPostponed) history.save(this.cohort, patients, state);
-      if (history.log.count === 0) this.file(history, false);
+      if (history.log.count === 0) this.updateIdleQueue(history, false);
       if (!history.isEmpty) continue;
-      history.sweep?.cancel();
+      history.cleanupTimer?.cancel();
       this.store.logs.delete(history.id);
     }
     this.unsaved = [];

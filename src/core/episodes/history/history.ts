@@ -17,17 +17,25 @@ export class History {
   past: readonly PastEpisode[] = NONE;
   /** Episodes from the state topic or a merged identifier, which the next assembled episodes take over. */
   memories: readonly EpisodeMemory[] = NONE;
-  /** The keys of all forecasts that were published for the patient, kept so that an erasure can take them back. */
+  /**
+   * The keys of all forecasts published for the patient, kept so that an erasure can write their tombstones.
+   */
   forecastRuns: ForecastRun[] | null = null;
   hasDeparted = false;
   hasTimeless = false;
-  /** No fact can be let go before this stream time. */
-  sweepAt = Infinity;
-  /** The `lateUntil` that an episode is to get when it leaves, if late facts came while it was over but still held. */
+  /** The stream time of the next cleanup. No fact can be deleted before it. */
+  cleanupAt = Infinity;
+  /**
+   * If late facts came while an episode was over but not yet released: the `lateUntil` that it gets on
+   * release.
+   */
   heldLateUntil: number | null = null;
-  /** Where it waits: for the cleaner, among the patients with no episode, and to be saved. */
-  sweep: Timer | null = null;
-  filedIn: Set<History> | null = null;
+  /**
+   * The patient's entries in the cleaner's timers, the queues of patients with no episode, and the lists to
+   * save.
+   */
+  cleanupTimer: Timer | null = null;
+  idleQueue: Set<History> | null = null;
   isUnsaved = false;
   postponedAt = NOT_POSTPONED;
   private isStored = false;
@@ -51,7 +59,10 @@ export class History {
     }
   }
 
-  /** Takes over the forecasts of a patient who is merged into this one. Their imputed records are taken back. */
+  /**
+   * Takes over the forecasts of a patient who is merged into this one. Their imputed records are deleted, and
+   * not inherited.
+   */
   inheritForecasts(merged: History): void {
     const inherited = [...merged.episodes, ...merged.memories].map((memory) => ({
       ...memory,
@@ -81,7 +92,9 @@ export class History {
     return memories;
   }
 
-  /** `patients` is what the keys of the cohort's patients start with. */
+  /**
+   * Appends the patient's changed entries to `state`. `patients` is the key prefix of the cohort's patients.
+   */
   save(cohort: string, patients: string, state: Keyed<Buffer>[]): void {
     const { log, id } = this;
     for (let number = log.unchangedPages; number < Math.max(log.sealed.length, log.storedPages); number++) {

@@ -9,8 +9,8 @@ import type { StayMarkers } from "./stay-markers.js";
 import type { Visibility } from "./visibility.js";
 
 /**
- * Where an episode starts and ends by the facts known so far, which decides whether a fact with no encounter is
- * its own. A span's bounds cannot serve, since they rest on later facts too.
+ * Where an episode starts and ends according to the facts known so far, which decides whether it owns a fact
+ * with no encounter. A span's bounds cannot be used, since they depend on later facts too.
  */
 export class KnownBounds {
   /** The time of a stay's last fact. With Infinity, the stay goes on until a marker ends it. */
@@ -18,7 +18,7 @@ export class KnownBounds {
   /** The time of the fact that starts a stay, and of the one that ends it or starts the next episode. */
   private startedAt = Infinity;
   private endedAt = Infinity;
-  /** The times of the episode's facts, from the last of which a `gap` counts. */
+  /** The times of the episode's facts. A `gap` counts from the last. */
   private readonly times = new Series();
 
   constructor(
@@ -39,7 +39,10 @@ export class KnownBounds {
     return encounter === null ? time >= this.endedAt : time > this.last;
   }
 
-  /** Call it for all facts of one time before asking for the nearness of any. */
+  /**
+   * Updates the bounds with a fact. Call it for all facts of one time before calling `nearness` for any of
+   * them.
+   */
   note(fact: TimedFact, span: Span): void {
     const { cutting, times } = this;
     const { time } = fact;

@@ -12,7 +12,7 @@ export interface LandmarkOutcome {
   readonly exclusion: "early_outcome" | "early_end" | "lost" | null;
 }
 
-/** What landmarks need to know of a cohort's question. */
+/** The parts of a cohort's `Question` that `Landmarks` needs. */
 export interface LandmarkRules {
   readonly question: { meetsConditions(row: Row): boolean };
   readonly followUp: {

@@ -13,18 +13,24 @@ import {
   type TimeRange,
 } from "./selection.js";
 
-/** What one slot asks of a variable. */
+/** A request to fill one slot of a row from a variable. */
 export interface SlotRequest {
   readonly variable: Variable;
   readonly take: Take;
-  /** Seeks it among all the patient's facts in this range of the follow-up. Otherwise the variable's own keys decide. */
+  /**
+   * The range of the follow-up in which to look for the variable, among all the patient's facts. If absent,
+   * the variable's own settings decide.
+   */
   readonly across?: TimeRange | undefined;
-  /** For a variable that is not sought: the time in the follow-up from which it takes nothing. */
+  /** Without `across`: the time in the follow-up from which values are ignored. */
   readonly before?: number | undefined;
   readonly entry?: SeriesEntry;
-  /** Slots that hold a time, after which it takes nothing. */
+  /** Slots that each hold a time. Values after the earliest of those times are ignored. */
   readonly endedBy?: readonly number[];
-  /** For an input of a rule that is sought: the time up to which it also takes the patient's other episodes. */
+  /**
+   * For an input of a `when` rule that is looked for in the follow-up: the time up to which facts of the
+   * patient's other episodes count too.
+   */
   readonly followsUntil?: number | undefined;
 }
 
@@ -67,11 +73,14 @@ export function hasSeries({ formula, isElapsed }: Variable): boolean {
 export class ScanPlan {
   readonly slots: SlotPlan[] = [];
   readonly selections: Selection[] = [];
-  /** The selections that take from facts, by the variable that a fact holds. */
+  /** By the variable index that a fact holds: the selections that read it. */
   readonly byVariable: readonly Selection[][];
-  /** Each comes after the rules that it rests on. */
+  /** The `when` rules, each after the rules that it depends on. */
   readonly rules: RulePlan[] = [];
-  /** How far from an episode's time facts other than its own are taken, and how far any are. */
+  /**
+   * Offsets from the episode's time. Facts that the episode does not own are read from `earliest` to
+   * `latest`, and no fact from `end` on.
+   */
   earliest = 0;
   latest = 0;
   end = 0;
@@ -83,7 +92,7 @@ export class ScanPlan {
     private readonly flags: ReadonlySet<string>,
     /** How long after the episode's time the follow-up of its last row starts. */
     private readonly lastStart: number,
-    /** No fact is taken from this long after the episode's time. */
+    /** Facts are ignored from this offset after the episode's time. */
     private readonly limit: number,
   ) {
     this.byVariable = variables.map(() => []);

@@ -26,8 +26,8 @@ export interface ScanLimits {
 }
 
 /**
- * Gathers one episode's values into series, as they were known at a time. It goes on from its last call, and
- * reads again only from the earliest fact that has changed or become known since.
+ * Gathers one episode's values into series, as they were known at a time. It continues from its last call,
+ * and reads again only from the earliest fact that has changed or become known since.
  */
 export class Scan {
   readonly series: readonly Series[];
@@ -48,7 +48,7 @@ export class Scan {
     this.bounds = new KnownBounds(cutting, rowPlan.markers, rowPlan.delays, this.visibility);
   }
 
-  /** Makes it ready for another episode. */
+  /** Readies the scan for another episode. */
   reset(): void {
     this.rewind(-Infinity);
     this.changesRead = 0;
@@ -135,7 +135,7 @@ export class Scan {
     span: Span,
   ): boolean {
     const { markers } = this.rowPlan;
-    if (fact.time === span.time && markers.isAnchorsOwn(versions, fact, reads)) return true;
+    if (fact.time === span.time && markers.cameWithAnchor(versions, fact, reads)) return true;
     return markers.isOwnAdmission(versions, fact, reads, span.time);
   }
 

@@ -8,32 +8,39 @@ import {
 import { levelKey } from "../../../config/variable-key.js";
 import { TRANSFORMS } from "../../../model/transforms.js";
 
-/** How near a fact is to an episode: any of the patient's, one that a `during` may take, or its own. */
+/**
+ * How a fact relates to an episode. `OWN`: it belongs to the episode. `NEAR`: it is in the same group and has
+ * no encounter, so a `during` may take it. `FAR`: any other fact of the patient.
+ */
 export const [FAR, NEAR, OWN] = [0, 1, 2];
 
 export type TimeRange = readonly [from: number, to: number];
 
 /**
- * What goes into a series for each fact. All but `value` put in its time, and differ for a date with no time:
- * `event` is the earliest instant of that day within the episode, and the other two the day's start and end.
+ * What a series records for each fact: its value, or else its time. The times differ only for a date with no
+ * time of day. `event` and `dayStart` are the start of that day, as a rule no earlier than the episode's
+ * time, and `dayEnd` is its end.
  */
 export type SeriesEntry = "value" | "event" | "dayStart" | "dayEnd";
 
 /** Which of a variable's values go into a series. Times count from the episode's. */
 export interface Selection {
   readonly series: number;
-  /** The index of the variable that facts hold. */
+  /** The index under which facts hold the variable. */
   readonly reads: number;
-  /** The least nearness that a fact needs before the episode's time, and from then on. */
+  /**
+   * The least nearness (`FAR`, `NEAR` or `OWN`) that a fact needs before the episode's time, and from then
+   * on.
+   */
   readonly nearnessBefore: number;
   readonly nearness: number;
   readonly from: number;
   readonly to: number;
-  /** Stored facts may predate a narrower `range`. */
+  /** Values outside these bounds are skipped, since `range` may have been narrowed after they were stored. */
   readonly least: number;
   readonly most: number;
   readonly delay: number;
-  /** Whether it is sought in the follow-up, where the anchor's own fact does not count. */
+  /** Whether the variable is looked for in the follow-up, where the anchor's own fact does not count. */
   readonly isSought: boolean;
   readonly entry: SeriesEntry;
 }
@@ -43,19 +50,25 @@ export interface SlotPlan {
   readonly slot: number;
   readonly series: number;
   readonly take: Take;
-  /** The times that it takes, counted from the start of the row's follow-up; null for all. */
+  /**
+   * The range of times that the slot takes values from, counted from the start of the row's follow-up; null
+   * for all.
+   */
   readonly range: TimeRange | null;
-  /** How far back from the row's close it looks, or Infinity. */
+  /** How far back from the row's close the slot looks, or Infinity. */
   readonly recent: number;
-  /** Slots that hold a time, after which it takes nothing. */
+  /** Slots that each hold a time. Values after the earliest of those times are ignored. */
   readonly endedBy: readonly number[] | null;
-  /** The value where there is none. */
+  /** The slot's value if the series has none. */
   readonly fallback: number;
   /** A probe gives times in milliseconds, and ignores timeless facts. */
   readonly isProbe: boolean;
   /** Whether the values of its series are times. */
   readonly holdsTimes: boolean;
-  /** The variables from a source that it rests on, and the earliest time at which it needs them. */
+  /**
+   * The source variables that the slot depends on, and the earliest offset from the episode's time at which
+   * it needs them.
+   */
   readonly sources: readonly number[];
   readonly looksFrom: number;
 }

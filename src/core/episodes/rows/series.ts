@@ -1,7 +1,10 @@
 import type { Take } from "../../../config/sections/variable-schema.js";
 import { DAY_MS } from "../../../config/time-units.js";
 
-/** The statistics of every this many values are saved, so that a summary of them all reads only the newest. */
+/**
+ * Running statistics are saved after every this many values, so that a summary of the whole series reads only
+ * the newest.
+ */
 const CHECKPOINT_EVERY = 16;
 
 /** Running statistics by Welford's method. Values are always added in order of time, so results do not depend on their arrival. */
@@ -45,12 +48,14 @@ const EMPTY = new Statistics();
 /** One variable's values in an episode, in order of time. Times are milliseconds from the episode's. */
 export class Series {
   length = 0;
-  /** What a fact with no time gave, or NaN. */
+  /** The value from a fact with no time, or NaN. */
   timeless = Number.NaN;
   /** Each time, followed by its value. */
   private readonly points: number[] = [];
   private checkpoints: Statistics[] | null = null;
-  /** The statistics last asked for, which the takes of one variable share, and the place of their first value. */
+  /**
+   * The statistics last computed, which the takes of one variable share, and the index of their first value.
+   */
   private latest: Statistics | null = null;
   private latestFrom = -1;
 
@@ -73,7 +78,7 @@ export class Series {
     this.checkpoints?.splice(Math.floor(length / CHECKPOINT_EVERY));
   }
 
-  /** The place of the first value at or after this time. */
+  /** The index of the first value at or after this time. */
   firstFrom(time: number): number {
     let low = 0;
     let high = this.length;
@@ -85,7 +90,10 @@ export class Series {
     return low;
   }
 
-  /** The take over the places from `from` up to `to`, of which there is at least one. `time` and `since` give the value's time. */
+  /**
+   * Applies a `take` to the values from index `from` up to `to`, of which there must be at least one. `time`
+   * and `since` return the value's time.
+   */
   summarize(take: Take, from: number, to: number): number {
     const { points } = this;
     const first = 2 * from;

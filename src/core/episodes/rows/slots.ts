@@ -2,7 +2,7 @@ import { DAY_MS } from "../../../config/time-units.js";
 import type { SlotPlan } from "./selection.js";
 import type { Series } from "./series.js";
 
-/** The times that a row's slots count from. All but `episode` are milliseconds from it. */
+/** The times that a row's slots count from. `origin` and `close` are milliseconds after `episode`. */
 export interface RowTimes {
   episode: number;
   /** Where the follow-up counts from: 0, or the moment of a repeated row. */
@@ -26,7 +26,7 @@ function startOf({ range, recent, looksFrom }: SlotPlan, { origin, close }: RowT
   return range && range[0] > -Infinity ? origin + range[0] : Math.max(looksFrom, close - recent);
 }
 
-/** The place after the last value that the slot takes. */
+/** The index after the last value that the slot takes. */
 function endOf({ range, endedBy }: SlotPlan, series: Series, row: readonly number[], origin: number): number {
   let end = range![1];
   for (const slot of endedBy ?? []) if (row[slot]! < end) end = row[slot]! + 1;

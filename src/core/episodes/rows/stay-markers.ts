@@ -3,7 +3,7 @@ import type { Config } from "../../../config/schema.js";
 import { isEvent, type Variable } from "../../../config/sections/variable-schema.js";
 import { firstFrom, type TimedFact } from "../../patients/timeline.js";
 
-/** The built-in codes, and the usual names of such columns. */
+/** These patterns match the built-in codes and the usual column names for an admission and a discharge. */
 const ADMISSION = /^(?:re)?admi(?:ssion|t|tted)_?(?:at|time|date|datetime)?$/i;
 const DISCHARGE = /^disch(?:arged?)?_?(?:at|time|date|datetime)?$/i;
 
@@ -40,8 +40,11 @@ export class StayMarkers {
     return variables.some((index) => this.endings.has(index));
   }
 
-  /** Whether a value at the episode's time came with the anchor. A record with versions stands as one fact for each variable. */
-  isAnchorsOwn(timed: readonly TimedFact[], { time, code, encounter }: TimedFact, index: number): boolean {
+  /**
+   * Whether a value at the episode's time came in the same record as the anchor. A record that has versions
+   * is split into one fact for each variable, so the match is by code and encounter.
+   */
+  cameWithAnchor(timed: readonly TimedFact[], { time, code, encounter }: TimedFact, index: number): boolean {
     const { anchor } = this;
     const { at } = this.config.variables[index]!;
     if (!anchor || (code === null && at !== anchor.at)) return false;

@@ -8,11 +8,15 @@ import type { Selection } from "./selection.js";
 export function valueKnownAt(fact: TimedFact, { delay, isSought }: Selection, episodeTime: number): number {
   const { time, known = null, dateOnly } = fact;
   if (known !== null) return Math.max(time, known);
-  // A value that has only a date may be from the end of that day. An outcome must not be missed for that.
+  // A value with only a date may be from the end of that day, so it is known only then. An outcome is exempt,
+  // so that it is not missed.
   return time + delay + (dateOnly && !isSought && time !== episodeTime ? REST_OF_DAY_MS : 0);
 }
 
-/** Decides which versions of facts were known before a cutoff, and remembers whose answer another cutoff may change. */
+/**
+ * Decides which versions of facts were known before a cutoff, and tracks the facts for which another cutoff
+ * may change that.
+ */
 export class Visibility {
   cutoff = -Infinity;
   /** Corrections with no time of issue count if they are dated before this. */
@@ -23,7 +27,7 @@ export class Visibility {
   private longestLag = 0;
   private firstRetracted = Infinity;
 
-  /** Returns the earliest time whose facts may look different from the new cutoff. */
+  /** Moves the cutoff. Returns the earliest fact time whose visibility may have changed. */
   moveTo(cutoff: number, correctedBefore: number): number {
     let changed = correctedBefore === this.correctedBefore ? Infinity : this.firstRetracted;
     if (cutoff < this.cutoff) changed = Math.min(changed, cutoff - this.longestLag);
@@ -35,7 +39,7 @@ export class Visibility {
     return changed;
   }
 
-  /** For when the facts from this time on are to be read again. */
+  /** Forgets the facts from this time on, which are about to be read again. */
   forgetFrom(time: number): void {
     const { pending } = this;
     if (time === -Infinity) this.longestLag = 0;
@@ -45,7 +49,10 @@ export class Visibility {
     this.nextChange = pending.reduce((least, { changesAt }) => Math.min(least, changesAt), Infinity);
   }
 
-  /** Whether a fact dated before the cutoff, which became known at this time, had come and still stood. */
+  /**
+   * Whether a fact that became known at `knownAt` was known, and not yet replaced, at the cutoff. It must be
+   * dated before the cutoff.
+   */
   shows(fact: TimedFact, knownAt: number): boolean {
     const { time, replacedAt } = fact;
     if (knownAt > time && !this.hasPassed(time, knownAt)) return false;

@@ -1,15 +1,16 @@
 import { compareAuthorities, qualifiedNames } from "../../../facts/authority.js";
 import type { Content } from "../../../facts/fact.js";
 
-/** The part of a patient's log that is needed to find who gave their identifier. */
+/** The part of `FactLog` that is needed to find which authority assigned a patient's identifier. */
 export interface ReadableLog {
   readonly count: number;
   read(): Content[];
 }
 
 /**
- * Keeps apart the patients who have one number from two authorities. The first to come keeps the number,
- * and the other goes by `number@authority`. Who has a number is read from their facts, so nothing more is stored.
+ * Keeps apart patients who have the same number from two assigning authorities. The first to arrive keeps the
+ * number, and the other becomes `number@authority`. A patient's authority is read from their facts, so
+ * nothing more is stored.
  */
 export class Authorities {
   private readonly known = new WeakMap<ReadableLog, string[]>();
@@ -19,12 +20,12 @@ export class Authorities {
 
   nameOf(patient: string, authority: string | null | undefined): string {
     if (!authority) return patient;
-    const plain = this.holding(patient, authority);
+    const plain = this.matchAuthority(patient, authority);
     if (plain === "same") return patient;
     const names = qualifiedNames(patient, authority);
-    const holdings = names.map((name) => this.holding(name, authority));
-    if (holdings.includes("same")) return names[holdings.indexOf("same")]!;
-    return plain === "unknown" ? patient : names.at(holdings.indexOf("unknown"))!;
+    const matches = names.map((name) => this.matchAuthority(name, authority));
+    if (matches.includes("same")) return names[matches.indexOf("same")]!;
+    return plain === "unknown" ? patient : names.at(matches.indexOf("unknown"))!;
   }
 
   /** Records a fact's authority before the fact goes into the log. Returns whether it is new to that log. */
@@ -39,7 +40,7 @@ export class Authorities {
     this.known.delete(log);
   }
 
-  private holding(name: string, authority: string): "same" | "other" | "unknown" {
+  private matchAuthority(name: string, authority: string): "same" | "other" | "unknown" {
     const log = this.logNamed(name);
     const authorities = log ? this.of(log) : [];
     if (authorities.includes(authority)) return "same";

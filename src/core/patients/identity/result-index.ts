@@ -1,6 +1,6 @@
 const FIRST_SLOTS = 1024;
 const MOST_LOAD = 0.7;
-/** A slot that was given up, which a search must step over. */
+/** Marks a deleted slot, which linear probing must step over. */
 const VACATED = "";
 
 function hashOf(id: string): number {

@@ -4,7 +4,7 @@ import { latest } from "../versions/precedence.js";
 import type { ReadableLog } from "./authorities.js";
 import { ResultIndex } from "./result-index.js";
 
-/** The index is first checked for entries of facts that have gone when it has this many. */
+/** The size at which the index is first checked for stale entries. */
 const FIRST_REVIEW = 65_536;
 
 export interface EditableLog extends ReadableLog {
@@ -12,12 +12,18 @@ export interface EditableLog extends ReadableLog {
   mayMention(text: string): boolean;
 }
 
-/** A withdrawal under one patient says nothing of another, unless the source orders it after their version. */
+/**
+ * Whether the fact claims its result for its patient. A withdrawal does so only if it has a revision, by
+ * which the source orders it against another patient's version.
+ */
 function isClaim({ status, details }: Content): boolean {
   return status !== "withdrawn" || Boolean(details?.revision);
 }
 
-/** A fact of format 1 does not name its source. */
+/**
+ * Whether `fact` is a version of the same result as `other`. A fact of format 1 names no source, so its
+ * identifier alone decides.
+ */
 function isVersionOf(fact: Content, other: Content): boolean {
   const [mine, theirs] = [fact.details, other.details!];
   if (fact.ids[0] !== other.ids[0] || !isClaim(fact)) return false;
@@ -31,7 +37,7 @@ function isVersionOf(fact: Content, other: Content): boolean {
 export class ResultMoves {
   private index: ResultIndex | null = null;
   private nextReview = FIRST_REVIEW;
-  /** One string for each patient, however many messages have spelt it. */
+  /** Interns patient identifiers, so that the index holds one string for each patient. */
   private readonly names = new WeakMap<EditableLog, string>();
 
   constructor(

@@ -2,7 +2,7 @@ import type { Content } from "../../../facts/fact.js";
 import { groupBy } from "./group-by.js";
 import { compareSent } from "./precedence.js";
 
-/** An admission or the like, as the messages so far have left it. */
+/** A visit event, such as an admission, after the messages played so far. */
 interface VisitState {
   current: Content;
   versions: Content[];
@@ -20,13 +20,16 @@ function isOfStay({ encounter }: Content, other: Content): boolean {
   return encounter === null || other.encounter === null || encounter === other.encounter;
 }
 
-/** Not one under another visit number, nor one from before the stay that the amendment is about. */
+/**
+ * Whether an amendment that names no known event may mean this one. The event must not have another visit
+ * number, or predate the amendment's stay.
+ */
 function mayBeMeant(event: Content, by: Content): boolean {
   const isOtherVisit = event.ids.length > 0 && by.ids.length > 0;
   return !isOtherVisit && isOfStay(event, by) && event.time! >= (by.details?.since ?? -Infinity);
 }
 
-/** A cancellation that comes twice must not take a second event. */
+/** Drops repeated cancellations, so that one sent twice does not cancel a second event. */
 function withoutRepeatedCancellations(facts: readonly Content[]): Content[] {
   const keyOf = (fact: Content): unknown =>
     isAmendment(fact) && fact.status === "withdrawn"
@@ -63,7 +66,7 @@ function amended(facts: readonly Content[]): Content[] {
   return [...events.flatMap(({ versions }) => versions), ...withdrawals];
 }
 
-/** Carries out the messages that correct or cancel an event, and leaves none of them in the facts. */
+/** Applies the amendments, which correct or cancel an event, and removes them from the facts. */
 export function withAmendments(facts: readonly Content[]): readonly Content[] {
   const amendments = facts.filter(isAmendment);
   const anyOf = new Set(

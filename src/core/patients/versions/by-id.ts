@@ -3,7 +3,7 @@ import { addTo } from "./group-by.js";
 import { latest } from "./precedence.js";
 import { currentVersions } from "./series.js";
 
-/** One patient's facts as versions of one another, by the identifiers that they share. */
+/** Indexes one patient's facts by identifier, to find those that are versions of one another. */
 export class VersionsById {
   /** The facts that a later version under one of their identifiers has replaced. */
   readonly replaced = new Set<Content>();
@@ -33,9 +33,9 @@ export class VersionsById {
     const values: number[] = [];
     for (const variable of fact.variables) {
       const valueIn = (one: Content): number | undefined => one.values[one.variables.indexOf(variable)];
-      const telling = this.versionsOf(fact).filter((one) => !Number.isNaN(valueIn(one)));
+      const withValue = this.versionsOf(fact).filter((one) => !Number.isNaN(valueIn(one)));
       const value =
-        Number.isNaN(valueIn(fact)) && telling.length > 0 ? valueIn(latest(telling)) : valueIn(fact);
+        Number.isNaN(valueIn(fact)) && withValue.length > 0 ? valueIn(latest(withValue)) : valueIn(fact);
       if (value === undefined || Number.isNaN(value)) continue;
       variables.push(variable);
       values.push(value);

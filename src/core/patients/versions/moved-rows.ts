@@ -3,8 +3,8 @@ import { isRowOfSameTable, rowNamedBy } from "../../../facts/row-id.js";
 import { compareSent } from "./precedence.js";
 
 /**
- * A table with many rows for each patient tells them apart by their time. An update that does not say
- * what the row's time was before, and has one that no row had, is taken to have moved the latest row.
+ * Drops the table rows that an update has moved to another time. A patient's rows are told apart by their
+ * time. So an update with a new time, which does not give the old one, is taken to have moved the latest row.
  */
 export function withoutMovedRows(facts: readonly Content[]): readonly Content[] {
   const images = facts.filter(({ code, ids, time }) => code === null && ids.length > 0 && time !== null);

@@ -25,7 +25,10 @@ function compareFinality(a: Content, b: Content): number {
   return Number(b.status === "preliminary") - Number(a.status === "preliminary");
 }
 
-/** A sender often leaves the issued time alone, and no final result comes after its own correction. */
+/**
+ * Ranks versions by status, since a sender often keeps the issued time on a correction, and no final result
+ * follows its own correction.
+ */
 function compareStatus(a: Content, b: Content): number {
   return a.issued === null ? 0 : STATUS_RANK[a.status] - STATUS_RANK[b.status];
 }
@@ -52,7 +55,10 @@ function compareByStamp(a: Content, b: Content): number {
   return a.issued === null ? -compareDatedToUndated(b, a) : compareDatedToUndated(a, b);
 }
 
-/** A source that orders its own versions need not renew the issued time, so only a clear gap there decides. */
+/**
+ * Compares a version that has a revision with one that has none. A source with revisions need not renew the
+ * issued time, so only a clear gap in it decides.
+ */
 function compareRevisedToOther(a: Content, b: Content): number {
   const byIssued = compareKnown(a.issued, b.issued);
   return compareFinality(a, b) || (Math.abs(byIssued) > UPDATE_LEAD_MS && byIssued) || compareSent(a, b);
@@ -67,7 +73,10 @@ function compareVersions(a: Content, b: Content): number {
   return order || (mine.isLogged && theirs.isLogged ? compareSent(a, b) : compareByStamp(a, b));
 }
 
-/** Versions of one kind have the same clocks, so that their order is a total one. */
+/**
+ * A key for the ordering fields that a version has. Versions of one kind have the same fields, so they are
+ * totally ordered.
+ */
 function kindOf({ issued, details, ids }: Content): string {
   const revision = details?.revision;
   if (!revision) return issued === null ? "" : "issued";
@@ -82,8 +91,8 @@ function best(versions: Iterable<Content>): Content {
 }
 
 /**
- * The version that wins. Each kind is ranked apart and their best then compared in a fixed order,
- * because kinds may have no clock in common and one ranking could cycle.
+ * The latest of these versions. Each kind is ranked separately, and the winners are then compared in a fixed
+ * order, because kinds may have no ordering field in common and a single ranking could cycle.
  */
 export function latest(versions: readonly Content[]): Content {
   if (versions.length === 1) return versions[0]!;

@@ -3,7 +3,10 @@ import { hasUnchanged } from "./by-id.js";
 import { groupBy } from "./group-by.js";
 import { latest } from "./precedence.js";
 
-/** The codes whose facts are played in the order of their sending, so that each sending counts. */
+/**
+ * The codes whose facts are played in the order in which they were sent, so that a resent fact is no mere
+ * duplicate.
+ */
 function playedCodes(facts: readonly Content[]): Set<string | null> {
   const codes = new Set<string | null>();
   for (const { code, details } of facts) {
@@ -12,7 +15,7 @@ function playedCodes(facts: readonly Content[]): Set<string | null> {
   return codes;
 }
 
-function likeness(fact: Content, isPlayed: boolean): string {
+function duplicateKey(fact: Content, isPlayed: boolean): string {
   const { time, code, ids, encounter, labels, variables, issued, known, status, details } = fact;
   const key: unknown[] = [time, code, ids, encounter, labels, variables, issued === null, known, status];
   if (details) {
@@ -35,7 +38,7 @@ export function withoutRepeats(facts: readonly Content[]): Content[] {
       : groupBy(atOneTime, ({ code }) => code).values()) {
       if (rivals.length === 1) kept.push(rivals[0]!);
       else {
-        const alike = groupBy(rivals, (fact) => likeness(fact, played.has(fact.code)));
+        const alike = groupBy(rivals, (fact) => duplicateKey(fact, played.has(fact.code)));
         for (const versions of alike.values()) kept.push(latest(versions));
       }
     }

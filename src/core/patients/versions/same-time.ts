@@ -4,7 +4,7 @@ import { addTo, groupBy } from "./group-by.js";
 import { compareKnown, compareSent, isLater, latest } from "./precedence.js";
 import { isSameMessage } from "./series.js";
 
-/** Stands for the patient's mere presence, which is all that a row with no values states. */
+/** A pseudo-variable for a row with no values, which states only that the patient was present. */
 const PRESENCE = -1;
 
 /** The versions that one source has sent under one identifier. */
@@ -18,7 +18,7 @@ function namingSource({ ids, time, details }: Content): number | null {
   return ids.length > 0 && time !== null ? (details?.source ?? null) : null;
 }
 
-/** Shorter first, so that result 9 comes before result 10. */
+/** Orders names by length first, so that result 9 comes before result 10. */
 function compareNames(a = "", b = ""): number {
   return a.length - b.length || (a < b ? -1 : a > b ? 1 : 0);
 }
@@ -27,7 +27,7 @@ function isNewCorrection({ statuses }: NamedResult): boolean {
   return statuses.has("corrected") && !statuses.has("final") && !statuses.has("preliminary");
 }
 
-/** The parts of one report do not correct one another. */
+/** Whether two results are parts of one report, which do not correct one another. */
 function areSiblings(a: Content, b: Content): boolean {
   return isSameMessage(a, b) && (a.status === b.status || typeof a.details?.since === "number");
 }
@@ -55,7 +55,10 @@ function withoutCorrected(results: NamedResult[]): NamedResult[] {
   return [...earlier, ...report];
 }
 
-/** One source's results with different identifiers all stand, but for those that another finishes or corrects. */
+/**
+ * The current results of one source. Results with different identifiers all count, unless another finalises
+ * or corrects them.
+ */
 function distinctResults(versions: readonly Content[], byId: VersionsById): Content[] {
   const results = Array.from(groupBy(versions, ({ ids }) => ids[0]).values(), (own) => ({
     best: own.find((one) => !byId.replaced.has(one)) ?? latest(own),
@@ -63,7 +66,7 @@ function distinctResults(versions: readonly Content[], byId: VersionsById): Cont
   })).filter(({ statuses }) => statuses.size > 1 || !statuses.has("withdrawn"));
   const final = results.filter(({ statuses }) => !statuses.has("preliminary"));
   const current = results.filter(({ best }) => final.length === 0 || best.status !== "preliminary");
-  // A correction that took the place of a preliminary result has done its replacing.
+  // If a preliminary result was dropped, the correction has replaced that one, and replaces no other.
   return (current.length < results.length ? current : withoutCorrected(current)).map(({ best }) => best);
 }
 
@@ -78,7 +81,10 @@ function ofOneCode(versions: readonly Content[], byId: VersionsById): Content[] 
   return distinctResults(own, byId).filter((fact) => !floor || fact === winner || isLater(fact, floor));
 }
 
-/** Results under two codes of one variable both stand. One that does not say its code may be of either. */
+/**
+ * The current results of one variable. Results under different codes all count. One with no code competes
+ * with those under every code.
+ */
 function ofOneVariable(versions: readonly Content[], byId: VersionsById): Content[] {
   const byCode = groupBy(versions, ({ details }) => details?.sentAs ?? null);
   if (byCode.size === 1) return ofOneCode(versions, byId);
@@ -89,7 +95,10 @@ function ofOneVariable(versions: readonly Content[], byId: VersionsById): Conten
   return [...new Set(winners.flatMap((set) => [...set]))].filter((fact) => !isBeaten(fact));
 }
 
-/** The common case: results of one variable that say nothing of one another, so the latest stands. */
+/**
+ * Whether these are results of one variable with no identifier, revision or withdrawal. In this common case
+ * the latest simply wins.
+ */
 function arePlainRivals(versions: readonly Content[]): boolean {
   const first = versions[0]!;
   return versions.every(
@@ -103,7 +112,10 @@ function arePlainRivals(versions: readonly Content[]): boolean {
   );
 }
 
-/** Facts of one code and time, decided variable by variable: what a later row leaves out stays. */
+/**
+ * The current facts among those of one code and time. Each variable is decided separately, so a value that a
+ * later row omits is kept.
+ */
 export function standingAtOneTime(versions: readonly Content[], byId: VersionsById): Content[] {
   if (arePlainRivals(versions)) return [latest(versions)];
   const withdrawals = versions.filter(({ status }) => status === "withdrawn");
@@ -118,11 +130,14 @@ export function standingAtOneTime(versions: readonly Content[], byId: VersionsBy
       ofOneVariable([...rivals, ...withdrawals], byId)
         .filter((fact) => fact.status !== "withdrawn" && !byId.replaced.has(fact))
         .sort(compareResults)
-        .flatMap((fact) => cutDown(byId.completed(fact), variable)),
+        .flatMap((fact) => onlyVariable(byId.completed(fact), variable)),
     );
 }
 
-/** Orders results of one time by what they say, since their order of arrival must not show in `take: first` or `last`. */
+/**
+ * Orders results of one time by issued time, code and identifier, since their order of arrival must not
+ * affect `take: first` or `last`.
+ */
 export function compareResults(a: Content, b: Content): number {
   return (
     (a.issued ?? 0) - (b.issued ?? 0) ||
@@ -132,7 +147,7 @@ export function compareResults(a: Content, b: Content): number {
 }
 
 /** The fact with only this variable, or nothing if it lacks it. */
-export function cutDown(fact: Content, variable: number): Content[] {
+export function onlyVariable(fact: Content, variable: number): Content[] {
   const at = fact.variables.indexOf(variable);
   if (at < 0 && fact.variables.length > 0) return [];
   return [fact.variables.length <= 1 ? fact : { ...fact, variables: [variable], values: [fact.values[at]!] }];

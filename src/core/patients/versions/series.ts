@@ -26,14 +26,15 @@ function changedBy(members: readonly SeriesMember[], at: number): SeriesMember |
     .sort((a, b) => distance(a) - distance(b))[0];
 }
 
-/** The statements of a message share the whole part of their position. */
+/** Whether two facts came in one message. The facts of a message share the integer part of their position. */
 export function isSameMessage(a: Content, b: Content): boolean {
   return a.sent === b.sent && a.issued === b.issued && Math.floor(a.position) === Math.floor(b.position);
 }
 
 /**
- * Of the versions under one identifier, those that stand. That is the latest alone, unless the identifier
- * is an order's: its results at different times are a series, for as long as the order's own time stays.
+ * The current versions among those under one identifier. That is the latest alone, unless the identifier is a
+ * lab order's: its results at different times form a series, as long as the order's own time (`since`) is
+ * unchanged.
  */
 export function currentVersions(versions: readonly Content[]): Content[] {
   const winner = latest(versions);

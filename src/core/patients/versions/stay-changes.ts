@@ -22,8 +22,8 @@ export function withJoinedStays(facts: readonly Content[]): readonly Content[] {
 }
 
 /**
- * A deleted stay takes all of its facts with it, whenever they come. If its table then holds the stay
- * again, only what that table said before the delete stays away.
+ * Withdraws all facts of a deleted stay, whenever they arrive. If the table that deleted the stay later has
+ * it again, only that table's facts from before the deletion stay withdrawn.
  */
 export function withoutRemovedStays(facts: readonly Content[]): readonly Content[] {
   const removals = facts.filter(({ details }) => details?.effect === "removesStay").sort(compareSent);
@@ -37,7 +37,7 @@ export function withoutRemovedStays(facts: readonly Content[]): readonly Content
       (fact) => isOwnRow(fact) && fact.status !== "withdrawn" && compareSent(fact, removal) > 0,
     );
     for (const fact of stay) {
-      // A fact at its own time may name no source.
+      // A value that has a time column of its own (`at`) may name no source.
       const wasDeleted = (isOwnRow(fact) || fact.details?.source === null) && compareSent(fact, removal) <= 0;
       if (!isBack || wasDeleted) removed.add(fact);
     }

@@ -2,7 +2,10 @@ import type { CompactRecord, ImputedRecord, Keyed, PublishedColumn, PublishedVal
 
 export const UNKNOWN = asObserved(null);
 
-/** A copy of one object keeps a fixed shape, where one built key by key turns into a slower dictionary. */
+/**
+ * A template `values` object for each list of columns. A copy keeps a fixed shape, where an object built key
+ * by key becomes a slower dictionary.
+ */
 const blanks = new WeakMap<readonly PublishedColumn[], Readonly<Record<string, PublishedValue>>>();
 
 function asObserved(value: number | string | null): PublishedValue {
@@ -23,7 +26,7 @@ export function fullRecord(compact: CompactRecord): ImputedRecord {
   return { cohort, group, patient, encounter, time, modelVersion, outcome, prediction, values, forecast };
 }
 
-/** An erasure has no record, and stays as it is. */
+/** Expands compact records. Tombstones stay as they are. */
 export function fullRecords(imputed: readonly Keyed<CompactRecord>[]): Keyed<ImputedRecord>[] {
   return imputed.map(({ key, value }) => ({ key, value: value && fullRecord(value) }));
 }

@@ -13,9 +13,9 @@ import type { CompactRecord } from "../../outputs.js";
 
 type KeyedEpisode = Lane & Pick<EpisodeMemory, "time" | "key">;
 
-/** Gives episodes their keys in the imputed topic, and takes their records back. */
+/** Gives episodes their keys in the imputed topic, and writes their tombstones. */
 export class ImputedKeys {
-  /** By group. */
+  /** The key prefix of each group. */
   private readonly prefixes = new Map<string | null, string>();
 
   constructor(
@@ -24,7 +24,10 @@ export class ImputedKeys {
     private readonly outbox: Outbox,
   ) {}
 
-  /** The first episode of its lane to be published has the plain key. */
+  /**
+   * Publishes an episode's record. The first episode of a lane gets the plain key, and later ones a key that
+   * ends in their time.
+   */
   put(history: History, episode: Episode, value: CompactRecord): void {
     if (episode.key === "none") {
       const isRival = (other: Episode | PastEpisode): boolean =>
@@ -36,22 +39,28 @@ export class ImputedKeys {
     this.outbox.imputed.push({ key: this.keyOf(history.id, episode), value });
   }
 
-  takeBack({ id }: History, episode: EpisodeMemory): void {
+  deleteRecord({ id }: History, episode: EpisodeMemory): void {
     if (episode.key !== "none") this.tombstone(id, episode);
     episode.key = "none";
     episode.published = null;
   }
 
-  /** Takes back the past episodes that had no encounter, since those count only for a patient who has no stay. */
-  takeBackLoose(history: History, group: string | null): void {
+  /**
+   * Deletes the records of past episodes that had no encounter, since those count only for a patient who has
+   * no stay.
+   */
+  deleteRecordsWithoutEncounter(history: History, group: string | null): void {
     const loose = history.past.filter((past) => isSameLane(past, { group, encounter: null }));
     if (loose.length === 0) return;
     for (const past of loose) if (past.key !== "none") this.tombstone(history.id, past);
     history.past = history.past.filter((past) => !loose.includes(past));
   }
 
-  /** Takes back the plain key in every group too, since its episode may have left and been forgotten. */
-  takeBackAll(history: History, groups: readonly (string | null)[]): void {
+  /**
+   * Deletes all of a patient's records. The plain key is deleted in every group, since its episode may have
+   * left and been forgotten.
+   */
+  deleteAllRecords(history: History, groups: readonly (string | null)[]): void {
     for (const group of groups) this.tombstone(history.id, { group, encounter: null, time: 0, key: "plain" });
     for (const episode of [...history.episodes, ...history.past]) {
       if (episode.encounter !== null || episode.key === "timed") this.tombstone(history.id, episode);

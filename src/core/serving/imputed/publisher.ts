@@ -15,14 +15,20 @@ export interface PublishedRow {
   readonly record: CompactRecord;
 }
 
-/** Imputes a group's rows with its last refit's donors: the rows that are new or changed, then those that it moved. */
+/**
+ * Imputes a group's rows with the donors of its last refit: first the new or changed rows, then those whose
+ * imputed values the refit changed.
+ */
 export class Publisher {
   private model: { readonly imputer: Imputer; readonly version: number } | null = null;
   private readonly arrivals = new Set<WindowRow>();
   /** Arrivals whose covariates are still open. A backlog would soon change them, so they can be held. */
   private readonly unsettled = new Set<WindowRow>();
   private readonly moved = new Set<WindowRow>();
-  /** Donors taken away since the running refit began, whom its result still has. Null while none runs. */
+  /**
+   * The donors dropped since the running refit began, which its result will still contain. Null while no
+   * refit runs.
+   */
   private droppedDonors: Set<string> | null = null;
 
   constructor(
@@ -51,7 +57,7 @@ export class Publisher {
     return this.moved.size > 0;
   }
 
-  /** Queues a row that is new, or may have changed, unless the topic has it as it is. */
+  /** Queues a new or changed row for publishing, unless the topic already has it as it is. */
   review(row: WindowRow): void {
     if (row.exclusion) this.remove(row);
     else if (row.episode.published?.digest === row.digest) this.dequeueArrival(row);
@@ -85,7 +91,7 @@ export class Publisher {
     this.droppedDonors = null;
   }
 
-  /** Takes up a refit's donors, and queues those of `rows` whose imputed values it has moved. */
+  /** Switches to a refit's donors, and queues those of `rows` whose imputed values the refit has changed. */
   adopt(result: RefitResult, version: number, rows: readonly WindowRow[]): void {
     this.model = { imputer: new Imputer(result.snapshot), version };
     for (const id of this.droppedDonors ?? []) this.model.imputer.dropDonor(id);
@@ -137,7 +143,8 @@ export class Publisher {
       const before = published[gap]!;
       const now = gaps[gapStart[i]! + gap++]!;
       const tolerance = this.scale.columns[j]!.levels ? 0 : cohort.republishAbove * spreads[j]!;
-      // A value stays when the window has lost all who had its variable: it is still the best there is.
+      // An imputed value is kept if no row in the window has its variable any more: it is still the best
+      // estimate.
       if (!Number.isNaN(now) && !(Math.abs(now - before) <= tolerance)) return true;
     }
     return false;

@@ -36,9 +36,12 @@ export function readOutcomes(landmarks: Landmarks, moments: number): LandmarkOut
  */
 export class RepeatedEpisode {
   readonly series: ForecastSeries;
-  /** The row of its latest moment, which the imputed topic has. It is excluded while there is none. */
+  /**
+   * The row of the episode's latest moment, which is published in the imputed topic. It has an `exclusion`
+   * while there is no such row.
+   */
   readonly latest: WindowRow;
-  /** What follows that row, by all that is known so far. */
+  /** The outcome of the latest row, from all the facts known so far. */
   latestOutcome = Number.NaN;
   /** Moments 1 to `count` come before any event, `until` or `lost`. */
   count = 0;
@@ -47,11 +50,11 @@ export class RepeatedEpisode {
   /** For each moment that has passed: whether it has a row, and that row's level of each `validateBy` variable. */
   readonly hasRow: boolean[] = [];
   readonly levels: number[] = [];
-  /** Null when its facts or moments have changed since they were last read. */
+  /** The cached outcomes of its rows. Null if its facts or moments have changed since they were read. */
   outcomes: LandmarkOutcomes | null = null;
-  /** Changes with its facts. */
+  /** A number that changes when the patient's facts do. */
   revision = 0;
-  /** For its next moment, or for when its last row matures. */
+  /** The timer for the episode's next moment, or for when its last row matures. */
   timer: Timer | null = null;
   isFinished = false;
 

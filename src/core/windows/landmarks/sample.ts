@@ -3,7 +3,7 @@ import { Digest } from "../../episodes/digest.js";
 /** Rows of one stay are much alike, so more than this many without the event add little to a fit. */
 const OTHERS_WANTED = 12_000;
 const OTHERS_FOR_EACH_EVENT = 2;
-/** For a model that favours no rows. */
+/** The sample size where no row is favoured as an event. */
 const ROWS_WANTED = 40_000;
 /** Past this many rows with the event, those are thinned too. */
 const EVENTS_WANTED = 100_000;
@@ -14,7 +14,10 @@ export interface SampleShares {
   readonly others: number;
 }
 
-/** A power of two, so that the share seldom changes, and a smaller sample lies within a larger one. */
+/**
+ * The share of rows to sample. It is a power of two, so that it seldom changes, and a smaller sample lies
+ * within a larger one.
+ */
 function shareFor(wanted: number, count: number): number {
   return count <= wanted ? 1 : 2 ** Math.floor(Math.log2(wanted / count));
 }

@@ -5,14 +5,17 @@ import { episodeSeed, rowDraw, sampleShares } from "./sample.js";
 
 /** The moments of an episode that are in a window and mature. */
 export interface MatureRows {
-  readonly one: RepeatedEpisode;
+  readonly repeated: RepeatedEpisode;
   readonly first: number;
   readonly last: number;
 }
 
 interface SentEpisode {
-  readonly one: RepeatedEpisode;
-  /** NaN if it was sent as it was known earlier. */
+  readonly repeated: RepeatedEpisode;
+  /**
+   * The episode's revision when its rows were sent. NaN if they were sent as they were known at an earlier
+   * time.
+   */
   readonly revision: number;
   readonly moments: readonly number[];
 }
@@ -23,12 +26,16 @@ export class SentRows {
 
   constructor(private readonly setting: WindowSetting) {}
 
-  /** Each episode's `outcomes` must have been read. */
+  /**
+   * The changes that bring the estimator's sample up to date. Each episode's `outcomes` must have been read.
+   */
   takeChanges(all: readonly MatureRows[], knownBefore: number): WindowChanges {
     const { model } = this.setting.question.cohort;
     const isAhead = ({ latest }: RepeatedEpisode): boolean => latest.lastKnown >= knownBefore;
-    const outcomes = all.map(({ one }) =>
-      isAhead(one) ? readOutcomes(this.landmarksOf(one, knownBefore), one.hasRow.length) : one.outcomes!,
+    const outcomes = all.map(({ repeated }) =>
+      isAhead(repeated)
+        ? readOutcomes(this.landmarksOf(repeated, knownBefore), repeated.hasRow.length)
+        : repeated.outcomes!,
     );
     const favoured = model.family === "logistic" ? 1 : Number.NaN;
     const shares = sampleShares(...countRows(all, outcomes, favoured));
@@ -36,33 +43,34 @@ export class SentRows {
     const fresh = before.size === 0;
     const [entered, removed]: [FitRow[], string[]] = [[], []];
     this.sent = new Map();
-    for (const [i, { one, first, last }] of all.entries()) {
+    for (const [i, { repeated, first, last }] of all.entries()) {
       const { values } = outcomes[i]!;
-      const seed = episodeSeed(one.id, model.seed);
+      const seed = episodeSeed(repeated.id, model.seed);
       const wanted: number[] = [];
       for (let k = first; k <= Math.min(last, values.length); k++) {
         const share = values[k - 1] === favoured ? shares.events : shares.others;
-        if (one.hasRow[k - 1] && !Number.isNaN(values[k - 1]) && rowDraw(seed, k) < share) wanted.push(k);
+        if (repeated.hasRow[k - 1] && !Number.isNaN(values[k - 1]) && rowDraw(seed, k) < share)
+          wanted.push(k);
       }
       if (wanted.length === 0) continue;
-      const revision = isAhead(one) ? Number.NaN : one.revision;
-      const old = before.get(one.id);
-      const current = old?.one === one && old.revision === revision ? old.moments : [];
-      const moments = this.send(one, wanted, current, values, knownBefore, entered);
-      this.sent.set(one.id, { one, revision, moments });
+      const revision = isAhead(repeated) ? Number.NaN : repeated.revision;
+      const old = before.get(repeated.id);
+      const current = old?.repeated === repeated && old.revision === revision ? old.moments : [];
+      const moments = this.send(repeated, wanted, current, values, knownBefore, entered);
+      this.sent.set(repeated.id, { repeated, revision, moments });
     }
     for (const [id, { moments }] of before) {
       const kept = new Set(this.sent.get(id)?.moments);
       for (const k of moments) if (!kept.has(k)) removed.push(rowId(id, k));
     }
-    const isPartial = all.some(({ one }) => isAhead(one));
+    const isPartial = all.some(({ repeated }) => isAhead(repeated));
     const sampleShare = model.family === "logistic" ? shares.others / shares.events : 1;
     return { fresh, entered, removed, sampleShare, isPartial };
   }
 
   /** Adds the wanted rows that the estimator lacks to `entered`, and returns the moments that it then holds. */
   private send(
-    one: RepeatedEpisode,
+    repeated: RepeatedEpisode,
     wanted: readonly number[],
     current: readonly number[],
     outcomes: Float64Array,
@@ -73,12 +81,12 @@ export class SentRows {
     let landmarks: Landmarks | undefined;
     const moments = wanted.filter((k) => {
       if (held.has(k)) return true;
-      landmarks ??= this.landmarksOf(one, knownBefore);
+      landmarks ??= this.landmarksOf(repeated, knownBefore);
       const values = landmarks.rowAt(k)?.slice();
-      const { patient } = one.episode;
+      const { patient } = repeated.episode;
       if (values)
         entered.push({
-          id: rowId(one.id, k),
+          id: rowId(repeated.id, k),
           patient,
           values,
           outcome: outcomes[k - 1]!,
@@ -86,7 +94,7 @@ export class SentRows {
         });
       return values !== undefined;
     });
-    if (landmarks && one.isFinished) this.setting.reader.release(one.episode);
+    if (landmarks && repeated.isFinished) this.setting.reader.release(repeated.episode);
     return moments;
   }
 
@@ -104,10 +112,10 @@ function countRows(
   favoured: number,
 ): [events: number, others: number] {
   let [events, others] = [0, 0];
-  for (const [i, { one, first, last }] of all.entries()) {
+  for (const [i, { repeated, first, last }] of all.entries()) {
     const { values } = outcomes[i]!;
     for (let at = first - 1; at < Math.min(last, values.length); at++) {
-      if (!one.hasRow[at] || Number.isNaN(values[at])) continue;
+      if (!repeated.hasRow[at] || Number.isNaN(values[at])) continue;
       if (values[at] === favoured) events++;
       else others++;
     }

@@ -52,8 +52,8 @@ export class LandmarkWindow implements FitWindow {
 
   digest(): number {
     let sum = this.setting.question.settings;
-    for (const { one, first, last } of this.matureRows()) {
-      const digest = new Digest().text(one.id).number(one.revision).number(first).number(last);
+    for (const { repeated, first, last } of this.matureRows()) {
+      const digest = new Digest().text(repeated.id).number(repeated.revision).number(first).number(last);
       sum = addDigest(sum, digest.value(), 1);
     }
     return sum;
@@ -68,13 +68,13 @@ export class LandmarkWindow implements FitWindow {
     const row = blankScoredRow();
     const scoredEpisodes = new Set<RepeatedEpisode>();
     let events = 0;
-    for (const { one, first, last } of all) {
-      const { values, endings, leftAt } = this.outcomesOf(one);
-      const { series } = one;
+    for (const { repeated, first, last } of all) {
+      const { values, endings, leftAt } = this.outcomesOf(repeated);
+      const { series } = repeated;
       let [hasEvent, isScored] = [false, false];
-      scored.beginEpisode(one.episode.patient);
+      scored.beginEpisode(repeated.episode.patient);
       for (let at = first - 1; at < Math.min(last, values.length); at++) {
-        if (!one.hasRow[at] || endings[at] === LEFT_OUT) continue;
+        if (!repeated.hasRow[at] || endings[at] === LEFT_OUT) continue;
         row.observed = values[at]!;
         hasEvent ||= row.observed === 1;
         row.forecast = series.values[at]!;
@@ -83,18 +83,18 @@ export class LandmarkWindow implements FitWindow {
         if (series.flags[at]! & MADE_LATE || (Number.isNaN(row.observed) && !isCensored)) continue;
         if (Number.isNaN(row.forecast) && Number.isNaN(row.shadow)) continue;
         isScored ||= !Number.isNaN(row.forecast);
-        row.time = one.momentOf(at + 1);
+        row.time = repeated.momentOf(at + 1);
         row.alert = series.flags[at]! & RAISED_ALERT;
         row.ending = isCensored ? COMPLETE : endings[at]!;
         row.duration = Math.max(0, (endings[at] === COMPLETE ? to : leftAt - row.time) - from) / DAY_MS;
         row.eventTime = leftAt;
-        scored.add(row, one.levels, at * subgroups.length);
+        scored.add(row, repeated.levels, at * subgroups.length);
       }
       events += Number(hasEvent);
-      if (isScored) scoredEpisodes.add(one);
+      if (isScored) scoredEpisodes.add(repeated);
     }
     const standings = this.standings();
-    const closed = standings.flatMap(({ one: { latest }, rows }) =>
+    const closed = standings.flatMap(({ repeated: { latest }, rows }) =>
       rows > 0 && !latest.exclusion ? latest : [],
     );
     return {
@@ -108,13 +108,13 @@ export class LandmarkWindow implements FitWindow {
   takeChanges(knownBefore: number): WindowChanges {
     const { start, end } = this.range();
     const lastTime = Math.min(this.matureBy, end - 1);
-    const all = Array.from(this.episodes, (one) => ({
-      one,
-      first: one.firstFrom(start),
-      last: one.lastBy(lastTime),
+    const all = Array.from(this.episodes, (repeated) => ({
+      repeated,
+      first: repeated.firstFrom(start),
+      last: repeated.lastBy(lastTime),
     }));
     const mature = all.filter(({ first, last }) => first <= last);
-    for (const { one } of mature) this.outcomesOf(one);
+    for (const { repeated } of mature) this.outcomesOf(repeated);
     return this.sent.takeChanges(mature, knownBefore);
   }
 
@@ -124,7 +124,9 @@ export class LandmarkWindow implements FitWindow {
 
   private standings(): EpisodeStanding[] {
     const [range, matureBy] = [this.range(), this.matureBy];
-    return Array.from(this.episodes, (one) => standingOf(one, range, matureBy)).filter((one) => one !== null);
+    return Array.from(this.episodes, (repeated) => standingOf(repeated, range, matureBy)).filter(
+      (standing) => standing !== null,
+    );
   }
 
   private get matureBy(): number {
@@ -136,19 +138,19 @@ export class LandmarkWindow implements FitWindow {
     const { start, end } = this.range();
     const lastTime = Math.min(this.matureBy, end - 1);
     const all: MatureRows[] = [];
-    for (const one of this.episodes) {
-      const [first, last] = [one.firstFrom(start), Math.min(one.count, one.lastBy(lastTime))];
-      if (first <= last) all.push({ one, first, last });
+    for (const repeated of this.episodes) {
+      const [first, last] = [repeated.firstFrom(start), Math.min(repeated.count, repeated.lastBy(lastTime))];
+      if (first <= last) all.push({ repeated, first, last });
     }
     return all;
   }
 
-  private outcomesOf(one: RepeatedEpisode): LandmarkOutcomes {
-    if (one.outcomes) return one.outcomes;
+  private outcomesOf(repeated: RepeatedEpisode): LandmarkOutcomes {
+    if (repeated.outcomes) return repeated.outcomes;
     const { reader } = this.setting;
-    const { assembly, span } = reader.read(one.episode)!;
-    one.outcomes = readOutcomes(reader.assembler.landmarks(assembly, span), one.hasRow.length);
-    if (one.isFinished) reader.release(one.episode);
-    return one.outcomes;
+    const { assembly, span } = reader.read(repeated.episode)!;
+    repeated.outcomes = readOutcomes(reader.assembler.landmarks(assembly, span), repeated.hasRow.length);
+    if (repeated.isFinished) reader.release(repeated.episode);
+    return repeated.outcomes;
   }
 }

@@ -25,20 +25,20 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
     if (setting.question.cohort.window.type !== "tumbling") this.openWindow(0);
   }
 
-  add(one: RepeatedEpisode): void {
+  add(repeated: RepeatedEpisode): void {
     const { cohort } = this.setting.question;
-    const timers = [this.byTime.add(one, one.episode.time)];
+    const timers = [this.byTime.add(repeated, repeated.episode.time)];
     if (cohort.window.type === "cumulative")
-      timers.push(this.immature.add(one, one.momentOf(1) + maturity(cohort)));
-    this.episodes.add(one);
-    this.timers.set(one, timers);
+      timers.push(this.immature.add(repeated, repeated.momentOf(1) + maturity(cohort)));
+    this.episodes.add(repeated);
+    this.timers.set(repeated, timers);
   }
 
-  remove(one: RepeatedEpisode): void {
-    for (const timer of this.timers.get(one) ?? []) timer.cancel();
-    this.timers.delete(one);
-    this.episodes.delete(one);
-    this.mature.delete(one);
+  remove(repeated: RepeatedEpisode): void {
+    for (const timer of this.timers.get(repeated) ?? []) timer.cancel();
+    this.timers.delete(repeated);
+    this.episodes.delete(repeated);
+    this.mature.delete(repeated);
   }
 
   /** Opens the tumbling window of a moment that has a row. */
@@ -54,9 +54,13 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
     const { observed } = this.setting.clock.time;
     const lapsed: RepeatedEpisode[] = [];
     while (this.immature.earliestTime <= observed) this.mature.add(this.immature.take());
-    for (let one = this.byTime.earliest; one && this.isOver(one); one = this.byTime.earliest) {
-      this.remove(one);
-      lapsed.push(one);
+    for (
+      let repeated = this.byTime.earliest;
+      repeated && this.isOver(repeated);
+      repeated = this.byTime.earliest
+    ) {
+      this.remove(repeated);
+      lapsed.push(repeated);
     }
     return lapsed;
   }
@@ -105,11 +109,11 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
     return { start: window.type === "sliding" ? observed - lifetime(cohort) + 1 : -Infinity, end: now + 1 };
   }
 
-  private isOver(one: RepeatedEpisode): boolean {
+  private isOver(repeated: RepeatedEpisode): boolean {
     const { cohort } = this.setting.question;
     if (cohort.window.type === "cumulative")
-      return this.mature.size > cohort.window.maxPatients && one.isFinished;
-    if (episodeClosesAt(cohort, one.episode.time) > this.setting.clock.time.observed) return false;
+      return this.mature.size > cohort.window.maxPatients && repeated.isFinished;
+    if (episodeClosesAt(cohort, repeated.episode.time) > this.setting.clock.time.observed) return false;
     // A tumbling window keeps its rows until its final fit.
     const oldest = this.open()[0];
     return !oldest || !this.isClosing(oldest);

@@ -17,8 +17,8 @@ class Departed implements PastEpisode {
 }
 
 /**
- * What is remembered of an episode that has left. Were nothing remembered, a long stay's later results
- * would start a new episode and pass for first-day values, and an erasure could not name its key.
+ * Remembers the episodes that have left their window. Otherwise a long stay's later results would start a new
+ * episode and pass for first-day values, and an erasure could not find the episode's key.
  */
 export class Departures {
   constructor(
@@ -46,13 +46,16 @@ export class Departures {
     history.past = history.past.map((past) => (isSameLane(past, lane) ? { ...past, lateUntil: null } : past));
   }
 
-  /** An episode that has left stays over under the identifier that survives a merge. */
+  /**
+   * Copies a merged patient's departed episodes to the survivor, so that they stay closed under that
+   * identifier.
+   */
   inherit(survivor: History, merged: History): void {
     for (const past of merged.past) {
       const isHeld = survivor.episodes.some((episode) => this.isSame(episode, past));
       if (past.lateUntil !== null && !isHeld) this.remember(survivor, { ...past, key: "none" });
     }
-    survivor.sweepAt = -Infinity;
+    survivor.cleanupAt = -Infinity;
   }
 
   /** Forgets the past episodes whose `lateUntil` has passed, except those in `inUse`, whose facts are still kept. */

@@ -6,8 +6,9 @@ import type { Question } from "../../outcomes/question.js";
 import type { WindowReach } from "./window-reach.js";
 
 /**
- * `closed`: its window has closed. `ended` and `departed`: its episode is over, and is still held or has
- * left. `returning`: its episode left long enough ago for a new one to start.
+ * Whether a fact is in time. `closed`: the fact's window has closed. `ended`: its episode is over, but not
+ * yet released. `departed`: its episode has been released. `returning`: its episode left long enough ago for
+ * a new one to start.
  */
 export type Verdict = "timely" | "returning" | "closed" | "ended" | "departed";
 
@@ -19,7 +20,10 @@ export class Lateness {
     private readonly question: Question,
   ) {}
 
-  /** Whether the fact gives the outcome of an episode whose window has closed, which so keeps a wrong one. */
+  /**
+   * Whether the fact gives the outcome of an episode whose window has closed, and whose outcome therefore
+   * stays wrong.
+   */
   isMissedOutcome({ time, variables }: Content, history: History, streamTime: number): boolean {
     const { cohort, outcomeVariable } = this.question;
     if (!cohort.followUp || time === null || !variables.includes(outcomeVariable.reads)) return false;
@@ -44,7 +48,7 @@ export class Lateness {
     return isOfUse && (fact.variables.length > 0 || fact.status !== "final") ? "timely" : verdict;
   }
 
-  /** Judges a fact whose episode may change with the facts to come, and so by its own time. */
+  /** Judges a fact by its own time, since later facts may change which episode it belongs to. */
   private forAnyEpisode(
     fact: Content,
     time: number,

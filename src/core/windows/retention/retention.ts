@@ -10,18 +10,24 @@ import { addTo } from "../../patients/versions/group-by.js";
 import type { Departures } from "./departures.js";
 import type { WindowReach } from "./window-reach.js";
 
-/** A patient is swept at most this often in an episode's life, so that a fact's cost stays constant. */
-const SWEEPS_A_LIFETIME = 8;
+/**
+ * A patient's facts are cleaned at most this many times in an episode's lifetime, so that the cost for each
+ * fact stays constant.
+ */
+const CLEANUPS_PER_LIFETIME = 8;
 
-/** The deleted facts that no episode had taken. */
-export interface Swept {
+/**
+ * What a cleanup deleted unused: whether some facts never got an anchor, and how many others reached no
+ * episode.
+ */
+export interface CleanupResult {
   readonly lackedAnchor: boolean;
   readonly unplaced: number;
 }
 
-const NOTHING: Swept = { lackedAnchor: false, unplaced: 0 };
+const NOTHING: CleanupResult = { lackedAnchor: false, unplaced: 0 };
 
-/** Lets go of the facts that no episode, held or still to come, can take. */
+/** Deletes the facts that no current or future episode can use. */
 export class Retention {
   constructor(
     private readonly assembler: Assembler,
@@ -36,30 +42,30 @@ export class Retention {
     streamTime: number,
   ): void {
     const isOwn = this.assembler.cutting.isExclusive(episode);
-    const pause = isOwn ? 0 : this.windowReach.duration(episode.time, streamTime) / SWEEPS_A_LIFETIME;
-    history.sweepAt = Math.min(history.sweepAt, streamTime + pause);
+    const pause = isOwn ? 0 : this.windowReach.duration(episode.time, streamTime) / CLEANUPS_PER_LIFETIME;
+    history.cleanupAt = Math.min(history.cleanupAt, streamTime + pause);
     // Where all of the patient's facts were that episode's, they can be deleted without being read.
     const { hasEncounters, splitBy } = this.assembler.cutting;
     const isOnlyOne =
       history.log.count === 1 || (!hasEncounters && splitBy === undefined && !history.hasTimeless);
     if (!isOwn || !isOnlyOne || history.past.length > 1 || this.windowReach.sharesFacts) return;
     history.log.replace([]);
-    history.sweepAt = history.past.at(-1)!.lateUntil!;
+    history.cleanupAt = history.past.at(-1)!.lateUntil!;
   }
 
-  sweep(history: History, streamTime: number): Swept {
+  clean(history: History, streamTime: number): CleanupResult {
     const inUse = history.log.count === 0 ? null : new Set<PastEpisode>();
-    history.sweepAt = Infinity;
-    const swept = inUse ? this.sweepFacts(history, inUse, streamTime) : NOTHING;
+    history.cleanupAt = Infinity;
+    const result = inUse ? this.cleanFacts(history, inUse, streamTime) : NOTHING;
     this.departures.expire(history, inUse, streamTime);
     for (const { lateUntil } of history.past) {
       if (lateUntil !== null && lateUntil > streamTime)
-        history.sweepAt = Math.min(history.sweepAt, lateUntil);
+        history.cleanupAt = Math.min(history.cleanupAt, lateUntil);
     }
-    return swept;
+    return result;
   }
 
-  private sweepFacts(history: History, inUse: Set<PastEpisode>, streamTime: number): Swept {
+  private cleanFacts(history: History, inUse: Set<PastEpisode>, streamTime: number): CleanupResult {
     const { assembler, windowReach } = this;
     const { cutting } = assembler;
     const facts = history.log.read();
@@ -77,13 +83,13 @@ export class Retention {
       if (usefulUntil < Math.min(open, earliest)) dropped.add(fact);
       else if (span?.past) inUse.add(span.past);
       if (usefulUntil < open || open === -Infinity) continue;
-      const wait = Math.max(usefulUntil - open + 1, (streamTime - open) / SWEEPS_A_LIFETIME);
-      history.sweepAt = Math.min(history.sweepAt, streamTime + wait);
+      const wait = Math.max(usefulUntil - open + 1, (streamTime - open) / CLEANUPS_PER_LIFETIME);
+      history.cleanupAt = Math.min(history.cleanupAt, streamTime + wait);
     }
     spareAmended(facts, dropped);
     if (dropped.size === 0) return NOTHING;
     history.log.replace(without(facts, dropped));
-    return this.account(history, assembly, dropped, spanOf);
+    return this.countUnused(history, assembly, dropped, spanOf);
   }
 
   /** Returns the spans whose facts must stay, and their earliest time. Also updates each past episode's `last`. */
@@ -105,7 +111,7 @@ export class Retention {
       } else if (this.owns(span.group)) {
         const until = Number.isNaN(time) ? this.windowReach.waitsUntil(last) : Infinity;
         if (until <= streamTime) continue;
-        history.sweepAt = Math.min(history.sweepAt, until);
+        history.cleanupAt = Math.min(history.cleanupAt, until);
         held.add(span);
         earliest = Math.min(earliest, start);
       }
@@ -113,12 +119,12 @@ export class Retention {
     return { held, earliest };
   }
 
-  private account(
+  private countUnused(
     history: History,
     assembly: Assembly,
     dropped: ReadonlySet<Content>,
     spanOf: ReturnType<typeof spanFinder>,
-  ): Swept {
+  ): CleanupResult {
     let [lackedAnchor, unplaced] = [false, 0];
     const known = [...assembly.spans, ...history.past];
     let codesAt: Map<number | null, (string | null)[]> | undefined;
@@ -159,9 +165,9 @@ function without(facts: readonly Content[], dropped: ReadonlySet<Content>): Cont
   if (dropped.size === facts.length) return [];
   const ids = new Set([...dropped].flatMap((fact) => fact.ids));
   const replaced = ids.size > 0 ? replacedById(facts) : null;
-  const isShadow = (fact: Content): boolean =>
+  const isOldVersion = (fact: Content): boolean =>
     fact.ids.some((id) => ids.has(id)) && (replaced!.has(fact) || fact.status === "withdrawn");
-  return facts.filter((fact) => !dropped.has(fact) && !isShadow(fact));
+  return facts.filter((fact) => !dropped.has(fact) && !isOldVersion(fact));
 }
 
 /** Keeps an event whose time was corrected: it is stored at its old time, and counts at the new one. */

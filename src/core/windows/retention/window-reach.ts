@@ -13,7 +13,7 @@ export interface Occupancy {
   passedByAll(): number;
 }
 
-/** How far back a cohort still has use for episodes and for facts. It decides, and changes nothing. */
+/** Works out how far back a cohort still needs episodes and facts. It changes no state. */
 export class WindowReach {
   /** By variable: how long after a fact another episode may start and still take it. -Infinity if none may. */
   private readonly sharedReach: number[];
@@ -62,8 +62,8 @@ export class WindowReach {
   }
 
   /**
-   * How long after a fact an episode may start and still take it. `isExclusive` says that the fact has an episode of
-   * its own. A fact with no value may withdraw any other, and so reaches as far as any.
+   * How long after a fact an episode may start and still use it. `isExclusive` says that the fact has an
+   * episode of its own. A fact with no value may withdraw any other, so it gets the longest reach.
    */
   reach({ variables }: Pick<Content, "variables">, isExclusive: boolean): number {
     const reaches = isExclusive ? this.sharedReach : this.nearReach;

@@ -8,7 +8,7 @@ import { PopulationCount } from "../population-count.js";
 import { blankScoredRow, ScoredRows } from "../scored-rows.js";
 import type { WindowRow } from "../window-row.js";
 
-/** Sets the forecasts of the mature rows beside what happened. Rows that were lost to follow-up are among them. */
+/** Pairs the forecasts of the mature rows with their outcomes, including rows that were lost to follow-up. */
 export function outcomesOf(rows: readonly WindowRow[], question: Question): WindowOutcomes {
   const { outcome, subgroups, cohort } = question;
   const forecasted = rows.filter(

@@ -14,10 +14,14 @@ import { OrderedSet } from "../ordered-set.js";
 import type { WindowRow } from "../window-row.js";
 import { outcomesOf } from "./window-outcomes.js";
 
-/** The rows of one model, an episode each. A row is taken out before it changes, and put back after. */
+/**
+ * The rows of one model, one for each episode. Remove a row before changing it, and add it again afterwards.
+ */
 export class Window implements FitWindow {
   readonly rows = new OrderedSet<WindowRow>();
-  /** This count, the private ones and the digest are of the rows that are in the cohort. */
+  /**
+   * `mature`, `patients`, `atRisk`, `withOutcome` and `rowsDigest` cover only the rows that are not excluded.
+   */
   mature = 0;
   private patients = 0;
   /** Rows whose time at risk grows with stream time. */
@@ -59,7 +63,10 @@ export class Window implements FitWindow {
     };
   }
 
-  /** Time alone changes who is fitted, and for how long they were at risk, with no change to their records. */
+  /**
+   * With `followUp` the digest also covers the passing of time, which changes who is fitted and their time at
+   * risk though no row changes.
+   */
   digest(): number {
     const { question, clock } = this.setting;
     if (!question.cohort.followUp) return this.rowsDigest;
@@ -96,7 +103,7 @@ export class Window implements FitWindow {
       if (row.sent === "no") removed.delete(row.id);
       held.push(row);
     }
-    // Where nobody is left, a fresh start is quicker than taking each out.
+    // If every row is to be removed, a fresh start is quicker than removing each.
     const fresh = removed.size >= this.sent;
     const entered: FitRow[] = [];
     for (const row of held) {
@@ -118,7 +125,10 @@ export class Window implements FitWindow {
     return values && !question.exclusion(values) ? values : null;
   }
 
-  /** The one place where such a row's outcome goes to an estimator. A row that is not fitted goes without it. */
+  /**
+   * Builds the row for the estimator, which gets outcomes from this window in no other way. A row that is not
+   * fitted has a NaN outcome.
+   */
   private fitRowOf({ id, patient, time, phase }: WindowRow, values: Row): FitRow {
     const { question, clock } = this.setting;
     const state = { values, time, phase, exclusion: null };

@@ -11,7 +11,7 @@ import { Window } from "./window.js";
 
 /** Puts a group's rows into windows as stream time moves, where each episode has one row. */
 export interface Windowing extends FitWindows<Window> {
-  /** Rows whose window is over, to be let go once they are published. */
+  /** Rows whose window is over, to be released once they are published. */
   readonly lapsed: OrderedSet<WindowRow>;
   add(row: WindowRow): void;
   remove(row: WindowRow): void;
@@ -31,7 +31,7 @@ class Moving implements Windowing {
   readonly lapsed = new OrderedSet<WindowRow>();
   private readonly window: Window;
   private readonly inside = new TimerQueue<WindowRow>();
-  /** Rows from a source partition that is read faster than the others. */
+  /** Rows dated after stream time, from a source partition that is read faster than the others. */
   private readonly ahead = new TimerQueue<WindowRow>();
   private time = uniformTime(-Infinity);
 

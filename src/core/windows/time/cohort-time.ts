@@ -4,7 +4,10 @@ export interface CohortTime {
   readonly now: number;
   /** Rows close, and get their forecasts, up to this time. One patient alone cannot move it. */
   readonly closed: number;
-  /** Outcomes have been watched for up to this time. Rows mature and leave by it, so a silent source holds them. */
+  /**
+   * Outcomes have been observed up to this time. Rows mature and leave their window by it, so a silent source
+   * delays both.
+   */
   readonly observed: number;
 }
 

@@ -12,13 +12,16 @@ export interface StoredSilences {
 
 const dateOf = (time: number): string => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;
 
-/** Watches a cohort's sources, so that a feed that has stopped is not taken for patients who did well. */
+/**
+ * Detects sources that have gone silent, so that a stopped feed is not mistaken for patients who had no
+ * events.
+ */
 export class Silences {
   private readonly sources = new Map<string | null, SourceActivity>();
   private readonly limited: readonly SourceActivity[];
   private readonly outcomeIndexes: ReadonlySet<number>;
   private readonly isSplit: boolean;
-  /** The time of the cohort's first fact. A source that has never spoken has been silent since then. */
+  /** The time of the cohort's first fact. A source that has sent nothing counts as silent since then. */
   private start = Infinity;
   private hasChanged = false;
 
@@ -41,10 +44,10 @@ export class Silences {
 
   see(facts: readonly Fact[]): void {
     if (this.sources.size === 0) return;
-    for (const fact of facts) if (fact.kind === "measurement") this.hear(fact);
+    for (const fact of facts) if (fact.kind === "measurement") this.noteFact(fact);
   }
 
-  private hear(fact: Measurement): void {
+  private noteFact(fact: Measurement): void {
     const source = this.sources.get(this.topicOf(fact.origin));
     if (!source || fact.time === null) return;
     const time = knownAt(fact)!;
@@ -59,7 +62,7 @@ export class Silences {
     return this.limited.some((source) => this.overdueSince(source, time) !== null);
   }
 
-  /** How far outcomes have been watched for when stream time is `time`. */
+  /** The time up to which outcomes have been observed, when stream time is `time`. */
   observedUntil(time: number): number {
     let until = time;
     for (const source of this.limited) {
@@ -103,7 +106,10 @@ export class Silences {
     return source.overdueSince(time);
   }
 
-  /** A split cohort sees only its own groups' facts, so it knows of a silence only from ingest's reports. */
+  /**
+   * Whether a silence is real. A split cohort sees only its own groups' facts, so ingest's reports must
+   * confirm it.
+   */
   private isCertain({ topic }: SourceActivity, from: number): boolean {
     return !this.isSplit || this.streamTime.latestOf(topic) <= from;
   }

@@ -3,13 +3,16 @@ import { DAY_MS } from "../../../config/time-units.js";
 /** A stretch in which a source gave nothing: after `from`, and before `to`. */
 export type Silence = readonly [from: number, to: number];
 
-/** So many of the longest silences are kept, and as many of the latest that passed `maxSilence`. */
+/** How many of the longest silences are kept, and also how many of the latest that exceeded `maxSilence`. */
 const SILENCES_KEPT = 16;
-/** A source's habit is its fifth longest silence, which a few outages do not lengthen. */
-const HABIT_RANK = 5;
-/** A source whose messages come at random passes this multiple of its habit in under 1% of feeds. */
-const HABIT_MULTIPLE = 5;
-const FEWEST_TIMES_FOR_HABIT = 30;
+/** A source's usual silence is its fifth longest, so that a few outages do not lengthen it. */
+const USUAL_SILENCE_RANK = 5;
+/**
+ * A silence is unusual beyond this multiple of the usual one. With messages at random times, under 1% of
+ * feeds exceed it.
+ */
+const UNUSUAL_MULTIPLE = 5;
+const FEWEST_TIMES_TO_JUDGE = 30;
 const SHORTEST_UNUSUAL_MS = DAY_MS / 24;
 
 export interface StoredActivity {
@@ -21,7 +24,7 @@ export interface StoredActivity {
 
 const lengthOf = ([from, to]: Silence): number => to - from;
 
-/** When one source spoke and when it was silent. Its times may come in any order. */
+/** Tracks when one source sent facts and when it was silent. Times may arrive in any order. */
 export class SourceActivity {
   latest = -Infinity;
   givesOutcome = false;
@@ -59,11 +62,11 @@ export class SourceActivity {
     return from !== undefined && time - from > this.maxSilence ? from : null;
   }
 
-  /** The latest silence that is far beyond the source's habit by `time`, and reaches past `since`. */
+  /** The latest silence that ends after `since` and, by `time`, is far longer than the source's usual one. */
   unusualSilence(since: number, time: number): Silence | null {
-    const habit = this.silences[HABIT_RANK - 1];
-    if (!habit || this.times < FEWEST_TIMES_FOR_HABIT) return null;
-    const longestUsual = Math.max(HABIT_MULTIPLE * lengthOf(habit), SHORTEST_UNUSUAL_MS);
+    const usualSilence = this.silences[USUAL_SILENCE_RANK - 1];
+    if (!usualSilence || this.times < FEWEST_TIMES_TO_JUDGE) return null;
+    const longestUsual = Math.max(UNUSUAL_MULTIPLE * lengthOf(usualSilence), SHORTEST_UNUSUAL_MS);
     const unusual = [...this.silences, [this.latest, Infinity] as const].filter(
       ([from, to]) => to > since && Math.min(to, time) - from > longestUsual,
     );

@@ -22,10 +22,15 @@ function byTime<Item>(a: QueueEntry<Item>, b: QueueEntry<Item>): number {
   return a.time - b.time || (a.id < b.id ? -1 : a.id > b.id ? 1 : 0);
 }
 
-/** Items by time, and then by id. A cancelled entry stays until it surfaces or the queue is rebuilt. */
+/**
+ * A priority queue by time, then id. A cancelled entry stays until it reaches the front or the queue is
+ * rebuilt.
+ */
 export class TimerQueue<Item extends { readonly id: string }> {
   private readonly tally = { live: 0 };
-  /** Most items come in order, and need no sifting. Those before `first` have been taken. */
+  /**
+   * Entries that arrived in order, as most do, and so bypass the heap. Those before `first` have been taken.
+   */
   private inOrder: (QueueEntry<Item> | undefined)[] = [];
   private first = 0;
   private outOfOrder = new TinyQueue<QueueEntry<Item>>([], byTime);
