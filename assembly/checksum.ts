@@ -1,5 +1,6 @@
-// CRC-32C's polynomial divides x^209 + x^144 + x^54 + x^39 + x^14 + 1, and so does it with x^128 for x.
-// A word of 16 bytes can therefore be added to five later ones and dropped, and the checksum stays as it was.
+// CRC-32C's polynomial divides x^209 + x^144 + x^54 + x^39 + x^14 + 1, and still does when x is replaced by
+// x^128. A word of 16 bytes can therefore be added to five later ones and dropped, without changing the
+// checksum.
 const WORD: usize = 16;
 const DEGREE: usize = 209;
 
@@ -8,7 +9,10 @@ function addAt(at: usize, power: usize, word: v128): void {
   v128.store(later, v128.xor(v128.load(later), word));
 }
 
-/** Of the first bytes of memory, which follow bytes of checksum `crc`. Gives where those that remain begin. */
+/**
+ * Folds the first `length` bytes of memory into a shorter tail, and returns where that tail begins. `crc` is
+ * the checksum of the bytes that came before them.
+ */
 export function fold(crc: i32, length: usize): usize {
   store<i32>(0, load<i32>(0) ^ crc);
   let at: usize = 0;

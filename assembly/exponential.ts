@@ -23,7 +23,7 @@ function addTimes(constant: f64, a: v128, b: v128): v128 {
 export function exponentiate(values: usize, count: i32): void {
   const rounder = f64x2.splat(6755399441055744 + 1023);
   const end = rowOf(values, count, 1);
-  // An odd count takes the number after the last along.
+  // With an odd count the last pair overwrites the next number, so that is saved and put back.
   const following = load<f64>(end);
   for (; values < end; values += 16) {
     const x = f64x2.pmax(v128.load(values), f64x2.splat(-708));

@@ -1,11 +1,11 @@
-// Byte layouts. src/estimator/native/layout.ts states the same numbers for the other side.
+// Byte layouts. src/estimator/native/layout.ts states the same numbers for TypeScript.
 
 /** Rows or receivers in one chunk of a task. */
 export const CHUNK = 256;
 
-/** The features on which a kernel measures distance. */
+/** The number of features on which a kernel measures distance. */
 export const DIMENSIONS = 8;
-/** The sets of them that a receiver can have. */
+/** The number of subsets of those features that a receiver can have observed. */
 export const MASKS = 256;
 
 // A neighbourhood: the features (-1 for none), their weights, and the weighted VᵀV/B.
@@ -32,5 +32,8 @@ export const SUM_WX = 64;
 export const SUM_WR = 72;
 export const RECEIVER = 80;
 
-/** In standard deviations. A value further out says no more about a neighbourhood, and costs precision. */
+/**
+ * Features are clipped at this many standard deviations. A value further out says no more about nearness, and
+ * costs precision.
+ */
 export const REACH: f32 = 8;

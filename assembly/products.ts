@@ -56,7 +56,7 @@ export function addWeightedRange(
   let held = 0;
   for (let i = first; i < end; i++) {
     const weight: f64 = weights ? get(weights, i) : 1;
-    // Copied even if its weight is 0, as a resample's zeros come too irregularly to be skipped.
+    // A row is copied even if its weight is 0, as a branch on a resample's zeros would be unpredictable.
     copyScaled(rowOf(batch, held, width), rowOf(rows, i, width), sqrt(weight), width);
     held += i32(weight !== 0);
     if (held < BATCH) continue;

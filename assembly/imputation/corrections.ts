@@ -26,7 +26,10 @@ export function basisOf(value: f32): v128 {
   return f32x4(0, 0.5 * line, abs(line) - 0.8, 1.5 * f32x4.extract_lane(x, 3) - line);
 }
 
-/** Feature j counts as a gap whether the row has it or not, so its own first coefficient is the intercept. */
+/**
+ * The correction to feature j of one row. Feature j always counts as a gap here, so its own first coefficient
+ * is the intercept.
+ */
 export function correctionOf(corrections: usize, basis: usize, features: i32, j: i32): f32 {
   const intercept = getFloat(corrections, 4 * j);
   return dotQuads(corrections, basis, features) + intercept * (1 - getFloat(basis, 4 * j));

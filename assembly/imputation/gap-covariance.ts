@@ -5,11 +5,14 @@ import { addScaled, get, getInt, put, rowOf } from "../vector";
 import { combineRows, gapCount, gaps, root, stride } from "./gaps";
 
 let total: f64 = 0;
-/** For each row of U, the total weight before it came. */
+/** For each row of U, the value of `total` when that row was added. */
 let since: usize = 0;
 let factors: usize = 0;
 let line: usize = 0;
-/** By position, the covariance that replaced rows of U contributed to the gaps that are still current. */
+/**
+ * The covariance that replaced rows of U contributed to the gaps that are still current, indexed by their
+ * position in `gaps`.
+ */
 let pending: usize = 0;
 
 /** Takes `width + 3` rows of scratch, and returns what follows them. */
@@ -46,7 +49,7 @@ export function retireGaps(sums: usize, kept: i32, width: i32): void {
   }
 }
 
-/** Starts the weights of the gaps that came after those `kept`. */
+/** Starts counting the weight of the gaps after the first `kept`. */
 export function admitGaps(kept: i32): void {
   for (let a = kept; a < gapCount; a++) put(since, a, total);
 }

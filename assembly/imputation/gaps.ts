@@ -74,7 +74,10 @@ export function combineRows(
   }
 }
 
-/** Writes the row less `weight` times the mean to `x`, with 0 at its gaps. Returns whether those are new. */
+/**
+ * Writes the row less `weight` times the mean to `x`, with 0 at its gaps. Returns whether the gaps differ
+ * from the last row's.
+ */
 export function findGaps(x: usize, row: usize, weight: f64, features: i32, width: i32, mean: usize): bool {
   const scale = f64x2.splat(weight);
   let changes = 0;

@@ -94,8 +94,8 @@ function discountGaps(
     memory.copy(rowOf(gapRows, a, stride), rowOf(precision, getInt(gaps, a), width), 8 * stride);
     combineRows(after, gapRows, rowOf(root, a, stride), 1, 0, a + 1, features, false);
     for (let at: usize = 0; at < (<usize>features) << 3; at += 16) {
-      const told = v128.load(after + at);
-      v128.store(after + at, f64x2.sub(v128.load(before + at), f64x2.mul(told, told)));
+      const explained = v128.load(after + at);
+      v128.store(after + at, f64x2.sub(v128.load(before + at), f64x2.mul(explained, explained)));
     }
   }
 }
@@ -152,8 +152,8 @@ export function conditionRows(
       v128.store(quad(bases, i * features + j), basisOf(<f32>value));
       if (!everyCell || isNaN(value)) continue;
       const variance = 1 / get(remaining, gapCount * stride + j);
-      const surprise = dot(rowOf(precision, j, width), x, width) * variance;
-      putFloat(means, i * features + j, <f32>(value - surprise));
+      const residual = dot(rowOf(precision, j, width), x, width) * variance;
+      putFloat(means, i * features + j, <f32>(value - residual));
       putFloat(variances, i * features + j, <f32>variance);
     }
     for (let a = 0; a < gapCount; a++) {

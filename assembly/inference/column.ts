@@ -1,6 +1,7 @@
-// A column with gaps, by byte. src/estimator/inference/draws/donor-lists.ts writes the first nine words.
-// Its donors have a pair of 32-bit floats for each of its features: the expected value, and the gift. That is
-// the donor's error, or where the column has levels or two values, the donor's own value.
+// Byte offsets in a column with gaps. src/estimator/inference/draws/donor-lists.ts writes the first nine
+// words. Each donor has a pair of 32-bit floats for each of the column's features: the expected value, and
+// its "gift". The gift is the donor's residual, or where the column has levels or two values, the donor's own
+// value.
 import { getInt } from "../vector";
 
 export const FIRST = 0;
@@ -11,7 +12,7 @@ export const DONORS = 16;
 export const COUNT = 20;
 /** Entry e of the index is the first donor whose expected value is at least LOWEST + e/DENSITY. */
 export const INDEX = 24;
-/** The rows that lack it, in order, and their number. */
+/** The rows that lack the column, in order, and their number. */
 export const LACKING = 28;
 export const GAPS = 32;
 export const LOWEST = 36;
@@ -21,7 +22,7 @@ export const COLUMN = 44;
 /** Without this much noise, all gaps with one expected value would share the same few of its many donors. */
 export const JITTER = 1e-3;
 
-/** Where the rows from `row` on start, among those that lack the column. */
+/** The address of the first row at or after `row`, in the list of those that lack the column. */
 export function lackingFrom(column: usize, row: i32): usize {
   let at = load<usize>(column, LACKING);
   for (let left = load<i32>(column, GAPS); left > 0; ) {

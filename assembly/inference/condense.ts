@@ -2,7 +2,10 @@ import { addWeightedRange, copyScaled } from "../products";
 import { BATCH, mirrorLower } from "../regression/gram";
 import { addScaled, get, getInt, put, putInt, rowOf, shareStart } from "../vector";
 
-/** Writes rows with the sums of products in `gram` and the gaps of `pattern`. Returns where they end. */
+/**
+ * Writes the rows of a Cholesky factor of `gram`, with NaN at the gaps of `pattern`. Returns the address
+ * after them.
+ */
 function writeRoots(target: usize, gram: usize, pattern: usize, features: i32, width: i32): usize {
   const negligible = 1e-12 * get(gram, features * width + features);
   for (let j = features; j >= 0; j--) {

@@ -18,8 +18,9 @@ import { entryOf } from "./matching";
 import { bell, chanceOf } from "./random";
 
 /**
- * A task: writes what each row would give to each column, at the row's own place in the column's list. A row that
- * gives nothing has NaN there: one that was not `taken`, or that lacks the column, unless `gapsGive`.
+ * A task: writes each row's expected value and gift (see column.ts) at the row's own place in each column's
+ * list. A row that is no donor gets NaN: one that was not `taken`, or one that lacks the column, unless
+ * `gapsAreDonors`.
  */
 export function offerGifts(
   chunk: i32,
@@ -33,7 +34,7 @@ export function offerGifts(
   width: i32,
   expectations: usize,
   seed: u32,
-  gapsGive: bool,
+  gapsAreDonors: bool,
 ): void {
   const products = scratch + 4 * CHUNK;
   const start = chunk * CHUNK;
@@ -43,7 +44,7 @@ export function offerGifts(
     const size = load<i32>(column, SIZE);
     const list = load<usize>(column, DONORS);
     for (let i = start; i < end; i++) putFloat(list, 2 * size * i, 0);
-    const lackingEnd: usize = gapsGive ? 0 : lackingFrom(column, end);
+    const lackingEnd: usize = gapsAreDonors ? 0 : lackingFrom(column, end);
     for (let at = lackingFrom(column, start); at < lackingEnd; at += 4)
       putFloat(list, 2 * size * load<i32>(at), NaN);
     let givers = 0;
@@ -101,7 +102,10 @@ function sortDonors(to: usize, from: usize, count: i32, tallies: usize): void {
   }
 }
 
-/** A search of a long list from its ends would miss the cache at most of its steps. */
+/**
+ * Builds an index of a column's sorted donors, as a binary search of the whole list would miss the cache at
+ * most steps.
+ */
 export function indexDonors(column: usize): void {
   const donors = load<usize>(column, DONORS);
   const count = load<i32>(column, COUNT);
@@ -117,7 +121,10 @@ export function indexDonors(column: usize): void {
     putInt(index, entry, max(getInt(index, entry), getInt(index, entry - 1)));
 }
 
-/** A task: makes the gifts that were offered to column c its donors, each as often as its row was `taken`. */
+/**
+ * A task: turns what `offerGifts` wrote for column c into its donor list, with each row as often as it was
+ * `taken`.
+ */
 export function listDonors(c: i32, scratch: usize, columns: usize, taken: usize, count: i32): void {
   const column = columns + COLUMN * c;
   const list = load<usize>(column, DONORS);
@@ -126,7 +133,7 @@ export function listDonors(c: i32, scratch: usize, columns: usize, taken: usize,
   let next = copies;
   for (let i = 0, offer = list; i < count; i++, offer += bytes) {
     const times = <usize>(<i32>get(taken, i) & -i32(!isNaN(load<f32>(offer))));
-    // Written three times whatever `times` is, as it comes too irregularly to be branched on.
+    // The donor is written three times whatever `times` is, as a branch on `times` would be unpredictable.
     v128.store(next, v128.load64_splat(offer));
     store<u64>(next, load<u64>(offer), 16);
     if (times > 3 || bytes > 8) {

@@ -20,8 +20,8 @@ export function poolOf(column: usize, value: f64, chance: u64): usize {
   const entry = load<usize>(column, INDEX) + 4 * entryOf(column, expected);
   let below = getInt(entry, 0);
   let size = getInt(entry, 1) - below;
-  // The pool is far wider than what is left in doubt.
-  for (const doubt = max(4, pool >> 1); size > doubt; size -= size >> 1) {
+  // The search stops early, since a small error in position hardly changes so wide a pool.
+  for (const tolerance = max(4, pool >> 1); size > tolerance; size -= size >> 1) {
     below += (size >> 1) & -i32(getFloat(donors, 2 * (below + (size >> 1))) < expected);
   }
   const start = below + ((size + (<i32>chance & 1)) >> 1) - (pool >> 1);
@@ -32,8 +32,9 @@ export function poolOf(column: usize, value: f64, chance: u64): usize {
 const MOST_CANDIDATES = 256;
 
 /**
- * Several expected values have no order. The nearest of count/r donors taken at random is about the r-th
- * nearest of all, so it stands for one of a pool of 2r. The `expected` values lie a chunk apart.
+ * Picks a near donor for a column of several features, whose donors cannot be sorted. The nearest of count/r
+ * random donors is about the r-th nearest of all, so it stands for a draw from a pool of 2r. The `expected`
+ * values lie a chunk apart.
  */
 export function nearDonorOfLevels(column: usize, expected: usize, chance: u64): usize {
   const donors = load<usize>(column, DONORS);

@@ -2,7 +2,7 @@
 import { CHUNK } from "../layout";
 import { getInt, put } from "../vector";
 
-/** 64 random bits of their own for each episode and use, so that a draw owes nothing to the order of rows. */
+/** 64 random bits from a row's hash and a seed, so that a draw does not depend on the order of the rows. */
 export function chanceOf(hash: u32, seed: u32): u64 {
   return nextChance(((<u64>hash) << 32) | seed);
 }
@@ -20,13 +20,19 @@ export function pick(chance: u32, count: i32): i32 {
   return <i32>((<u64>chance * <u64>count) >> 32);
 }
 
-/** The sum of eight uniforms, with mean 0 and variance 1: near enough to normal for what a donor replaces. */
+/**
+ * A nearly normal variate: the sum of eight uniforms, scaled to mean 0 and variance 1. That is close enough,
+ * as donors replace the values drawn with it.
+ */
 export function bell(chance: u64): f64 {
   const pairs = (chance & 0x00ff00ff00ff00ff) + ((chance >> 8) & 0x00ff00ff00ff00ff);
   return <f64>(<i32>((pairs * 0x0001000100010001) >> 48) - 1020) * (1 / 209.02);
 }
 
-/** A task: how often a resample takes each row's patient. That is Poisson with mean 1, by their hash, so that others do not change it. */
+/**
+ * A task: writes how often a bootstrap resample takes each row's patient. The count is Poisson with mean 1,
+ * and comes from the patient's hash, so that other patients do not change it.
+ */
 export function resamplePatients(
   chunk: i32,
   _scratch: usize,

@@ -9,7 +9,7 @@ import { COLUMN, COUNT, FIRST, lackingFrom, OWN_VALUE, POOL, SIZE } from "./colu
 import { nearDonorOfLevels, poolOf } from "./matching";
 import { chanceOf, nextChance, pick } from "./random";
 
-/** Offers that a gap gets in one sweep by Cox's likelihood. */
+/** The number of Metropolis proposals ("offers") that a gap gets in one sweep under Cox's likelihood. */
 const OFFERS = 2;
 
 /** Writes `offers` donors for each gap to `chosen`, a chunk's worth for each offer. */
@@ -41,27 +41,30 @@ function chooseDonors(
   }
 }
 
-/** Donors lie far apart. A loop that does nothing else waits for the cache on many of them at once. */
+/**
+ * Prefetches the chosen donors, which lie far apart in memory. A loop that does nothing else overlaps their
+ * cache misses.
+ */
 function fetchDonors(sink: usize, chosen: usize, gaps: i32): void {
   let bits = 0;
   for (let gap = 0; gap < gaps; gap++) bits ^= getInt(getInt(chosen, gap), 1);
   store<i32>(sink, bits);
 }
 
-/** What a donor gives feature a of a column, in a gap whose expected values start here. */
+/** The value that a donor gives to feature a of a gap, whose expected values start at `expected`. */
 function giftOf(donor: usize, a: i32, expected: usize, errorShare: f64): f64 {
   return getFloat(donor, 2 * a + 1) + errorShare * get(expected, a * CHUNK);
 }
 
-/** e^x, for an x that is held to where 32 bits have room for it. */
+/** e^x, with x capped so that the result fits a 32-bit float. */
 function boundedExp(x: v128): v128 {
   return exp2(f32x4.pmin(f32x4.mul(x, f32x4.splat(<f32>Math.LOG2E)), f32x4.splat(50)));
 }
 
 /**
- * Metropolis's rule, four gaps at a time. `trials` has a chunk's worth each of events, of hazards, and for each
- * offer of what it would add to the predictor and of a uniform number. The gaps' own hazards are brought up to
- * date, and the first offers in `chosen` become the donors who were taken, or null.
+ * Accepts or rejects proposals by Metropolis's rule, four gaps at a time. `trials` holds arrays of a chunk's
+ * length: the events, the hazards, and for each proposal its change to the linear predictor and a uniform
+ * number. The hazards are updated, and the first proposals in `chosen` become the accepted donors, or null.
  */
 function judgeOffers(chosen: usize, trials: usize, gaps: i32): void {
   const one = f32x4.splat(1);
@@ -89,8 +92,8 @@ function judgeOffers(chosen: usize, trials: usize, gaps: i32): void {
 }
 
 /**
- * A task: gives the gaps of each column in turn the gifts of donors whose expected values are near theirs. Given
- * Cox's `beta`, with each row's `events` and cumulative `hazards`, a gift is only an offer.
+ * A task: fills the gaps of each column in turn from donors whose expected values are near theirs. Given
+ * Cox's `beta`, with each row's `events` and cumulative `hazards`, a donor's value is only a proposal.
  */
 export function sweepColumns(
   chunk: i32,
@@ -140,7 +143,7 @@ export function sweepColumns(
       putFloat(trials, 5 * CHUNK + gap, <f32>(<i32>chance & 0xffffff) / 16777216);
     }
     if (beta) judgeOffers(chosen, trials, gaps);
-    // Offers are taken too irregularly to be branched on, so the gaps that took one are listed first.
+    // A branch on acceptance would be unpredictable, so the gaps that accepted a donor are listed first.
     const takers = chosen + 4 * CHUNK;
     let taken = 0;
     for (let gap = 0; gap < gaps; gap++) {

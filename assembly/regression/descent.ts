@@ -46,7 +46,8 @@ function updateBlock(
   const length = sqrt(squares);
   const size = shrink(length, curvature, lambda, gamma);
   let moved: f64 = 0;
-  // All of the block's terms move at once, so their moves wait after the gradient until each is known.
+  // The block's terms move together, so their moves are held in the room after the gradient until all are
+  // known.
   for (let j = first; j < end; j++) {
     const old = get(beta, j);
     const next = size > 0 ? size * ((get(gradient, j) + curvature * old) / length) : 0;

@@ -1,12 +1,15 @@
 import { exponentiate } from "../exponential";
 import { get, getInt, put } from "../vector";
 
-/** One logarithm of a product stands for the sum of so many. Each factor is at most 2. */
+/**
+ * The loss takes one logarithm of the product of this many factors. Each is at most 2, so the product cannot
+ * overflow.
+ */
 const FACTORS = 1000;
 
 /**
- * Turns the margins of some rows, two at a time, into the chances that each is misjudged, and their odds into weights.
- * Returns the loss.
+ * Replaces each row's margin with the probability of the outcome that it did not have, and its odds with its
+ * weight, two rows at a time. Returns the loss.
  */
 function judge(margins: usize, odds: usize, count: i32): f64 {
   const zero = f64x2.splat(0);
@@ -39,7 +42,7 @@ export function logisticLoss(
   residuals: usize,
   weights: usize,
 ): f64 {
-  // The rows that count wait at the start of both arrays, which are then written from their ends.
+  // The rows in `mask` are packed at the start of both arrays, and later spread back out from the end.
   let waiting = 0;
   for (let i = 0; i < count; i++) {
     put(residuals, waiting, (2 * get(events, i) - 1) * get(predictors, i));

@@ -1,6 +1,6 @@
 import { put, putInt } from "../vector";
 
-/** So many digits are a whole number that a double holds exactly, so one division rounds as `Number` does. */
+/** A double holds a whole number of this many digits exactly, so one division rounds as `Number` does. */
 const MOST_DIGITS = 15;
 const POWERS = memory.data<f64>([
   1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
@@ -16,9 +16,9 @@ function codeAt(codes: usize, at: i32): i32 {
 }
 
 /**
- * Writes each cell of a line of UTF-16 to `values`, and where it ends to `ends`. A cell that `String` would spell
- * just so gives its number, an empty one NaN, and any other Infinity. Returns how many are those others, or -1 if the
- * line has another `width` or no number.
+ * Parses a line of UTF-16 into `values`, and writes where each cell ends to `ends`. A cell gives its number
+ * if `String` would spell that number the same way, NaN if it is empty, and otherwise Infinity. Returns how
+ * many cells gave Infinity, or -1 if the line has no number or does not have `width` cells.
  */
 export function scanCells(
   values: usize,

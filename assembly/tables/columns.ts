@@ -1,4 +1,5 @@
-// Gaps come too irregularly to be branched on, so these compare in vectors, where a NaN takes no branch of its own.
+// A branch on gaps would be unpredictable, so these functions compare in vectors, where a NaN needs no
+// branch.
 import { get, put, rowOf } from "../vector";
 
 function between(pair: v128, low: f64, high: f64): v128 {
@@ -25,7 +26,7 @@ export function describeBetween(summary: usize, values: usize, count: i32, low: 
   }
   const least = min(f64x2.extract_lane(lows, 0), f64x2.extract_lane(lows, 1));
   const greatest = max(f64x2.extract_lane(highs, 0), f64x2.extract_lane(highs, 1));
-  // Sums about the middle keep their digits.
+  // Summing distances from the midpoint avoids cancellation.
   const middle = least / 2 + greatest / 2;
   let counts = f64x2.splat(0);
   let sums = counts;
@@ -45,7 +46,7 @@ export function describeBetween(summary: usize, values: usize, count: i32, low: 
   put(summary, 4, sqrt(total(squares) / total(counts) - shift * shift));
 }
 
-/** The first value from `from` on that is at most `low` or at least `high`, or else `count`. */
+/** The index of the first value from `from` on that is at most `low` or at least `high`, or else `count`. */
 export function nextOutside(values: usize, from: i32, count: i32, low: f64, high: f64): i32 {
   for (; from < count; from++) {
     const value = f64x2.splat(get(values, from));

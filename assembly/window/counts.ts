@@ -2,10 +2,11 @@ import { get, getInt, putInt } from "../vector";
 import { isGiven, rowAt } from "./rows";
 
 /**
- * A task: counts episodes in (`sign` 1) or out (-1) of column c, or after the last column of the outcome. Each has
- * five `rules`: its floor and ceiling, the values of its two classes, or NaN for those where its levels are its
- * classes, and the first of its `sets`, which are `words` long. That set is of the episodes that have it, and its
- * classes' follow. Only an episode with an outcome enters the sets. `tallies` count its values, and its wild ones.
+ * A task: adds (`sign` 1) or removes (-1) rows in the counts of column c. The column after the last is the
+ * outcome. Each column has five `rules`: its floor, its ceiling, the values of its two classes (NaN if its
+ * levels are its classes), and the index of its first bit set in `sets`, each of which is `words` long. The
+ * first set holds the rows that have the column, and a set for each class follows. Only rows with an outcome
+ * enter the sets. `tallies` count each column's values and its outliers.
  */
 export function countRows(
   c: i32,
@@ -26,11 +27,11 @@ export function countRows(
   const having = sets + 4 * <i32>get(rule, 4) * words;
   const hasLevels = isNaN(get(rule, 2));
   let given = 0;
-  let wild = 0;
+  let outliers = 0;
   for (let i = 0; i < count; i++) {
     const value = c < columns ? get(rowAt(values, columns, places, i), c) : get(outcomes, i);
     given += i32(isGiven(value));
-    if (value < get(rule, 0) || value > get(rule, 1)) wild += i32(isGiven(value));
+    if (value < get(rule, 0) || value > get(rule, 1)) outliers += i32(isGiven(value));
     const word = getInt(slots, i) >> 5;
     const bit = (i32(isGiven(value)) & i32(isGiven(get(outcomes, i)))) << getInt(slots, i);
     putInt(having, word, getInt(having, word) ^ bit);
@@ -39,5 +40,5 @@ export function countRows(
     putInt(having, own, getInt(having, own) ^ bit);
   }
   putInt(tallies, 2 * c, getInt(tallies, 2 * c) + sign * given);
-  putInt(tallies, 2 * c + 1, getInt(tallies, 2 * c + 1) + sign * wild);
+  putInt(tallies, 2 * c + 1, getInt(tallies, 2 * c + 1) + sign * outliers);
 }

@@ -2,20 +2,21 @@ import { CHUNK } from "../layout";
 import { get, getInt, put, putInt, rowOf } from "../vector";
 import { isGiven, rowAt } from "./rows";
 
-/** In place of a level: the covariate's own value, or whether it was measured. */
+/** Level codes that stand for the covariate's own value, and for whether it was measured. */
 const NUMBER = -1;
 const MEASURED = -2;
 
 /**
- * A task: turns episodes into standardised rows, as `standardize` in src/estimator/scales.ts does one. A feature has
- * its column and level in `sources`, and its mean, spread, floor and ceiling in `scales`. A row has a 1 at `oneAt`,
- * and is marked `wild` if a value is past its fences, or was held to `farthest`.
+ * A task: turns episodes into standardised rows, as `standardize` in src/estimator/scales.ts does one. A
+ * feature has its column and level in `sources`, and its mean, spread, floor and ceiling in `scales`. A row
+ * has a 1 at `oneAt`, and is marked in `hasOutlier` if a value is past its fences, or was clipped to
+ * `farthest`.
  */
 export function scoreRows(
   chunk: i32,
   _scratch: usize,
   rows: usize,
-  wild: usize,
+  hasOutlier: usize,
   width: i32,
   oneAt: i32,
   sources: usize,
@@ -30,7 +31,7 @@ export function scoreRows(
   for (let i = chunk * CHUNK; i < min(count, (chunk + 1) * CHUNK); i++) {
     const episode = rowAt(values, columns, places, i);
     const row = rowOf(rows, i, width);
-    let isWild = false;
+    let isOutlier = false;
     for (let j = 0, scale = scales; j < features; j++, scale += 32) {
       const level = getInt(sources, 2 * j + 1);
       let value = get(episode, getInt(sources, 2 * j));
@@ -41,13 +42,13 @@ export function scoreRows(
         if (level > NUMBER) value = f64(value === level);
         score = (value - get(scale, 0)) / get(scale, 1);
         if (value < get(scale, 2) || value > get(scale, 3) || abs(score) > farthest) {
-          isWild = true;
+          isOutlier = true;
           score = min(farthest, max(-farthest, score));
         }
       }
       put(row, j, score);
     }
     for (let j = features; j < width; j++) put(row, j, f64(j === oneAt));
-    putInt(wild, i, i32(isWild));
+    putInt(hasOutlier, i, i32(isOutlier));
   }
 }

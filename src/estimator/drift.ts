@@ -3,11 +3,16 @@ import type { Scales } from "./scales.js";
 
 /** The share of a window that may enter, or leave, between full refits. */
 const TURNOVER = 0.25;
-/** How far a feature may move: its mean in standard deviations, its variance by ratio, its share of gaps. */
+/**
+ * Limits on a feature's drift: of its mean in standard deviations, of its variance as a ratio, and of its
+ * missing rate.
+ */
 const MEAN_SHIFT = 0.2;
 const VARIANCE_RATIO = 1.5;
 const MISSING_SHIFT = 0.1;
-/** The indicator of a rare level, or a rare covariate, moves by chance, so the limits are widened by this over its count. */
+/**
+ * A rare level or covariate drifts by chance, so its limits are widened by this number divided by its count.
+ */
 const CHANCE = 20;
 
 /** Measures how far a window has moved since its last full refit, and so when it needs the next. */
@@ -31,7 +36,7 @@ export class Drift {
     this.squares = Float64Array.from(scales.features, ({ observed, spread }) => (spread > 0 ? observed : 0));
   }
 
-  /** Counts the covariates at `x[from]` in (1) or out (-1). */
+  /** Adds (1) or removes (-1) the row whose covariates start at `x[from]`. */
   count(x: Float64Array, from: number, sign: 1 | -1): void {
     const { scales } = this;
     if (sign > 0) this.entered++;
@@ -47,7 +52,7 @@ export class Drift {
         const isOutlier = value < floor || value > ceiling;
         if (isOutlier) this.outliers[j]! += sign;
         if (spread === 0 && (value < least || value > greatest)) this.hasNewValue = true;
-        // The scales left outliers out, which is as if each were a typical one.
+        // The scales were measured without outliers, so an outlier counts here as a typical value.
         const score = spread > 0 && !isOutlier ? (value - mean) / spread : 0;
         this.sums[j]! += sign * score;
         this.squares[j]! += isOutlier ? sign : sign * score * score;

@@ -32,7 +32,7 @@ const FAMILIES: Record<Family, ModelFamily> = { linear, logistic, cox };
 /** A window with fewer values than this is fitted before another thread could start. */
 const VALUES_WORTH_THREADS = 50_000;
 
-/** What lets the next refit cost only what has changed. */
+/** The state that an incremental refit builds on, so that it costs only what has changed. */
 interface SinceFullRefit {
   readonly table: WindowTable;
   readonly parameters: TunedParameters;
@@ -49,8 +49,8 @@ type Imputed = Pick<Refitted, "refit" | "table" | "observed" | "filled" | "bases
 export interface EstimatorUse {
   readonly threads?: number;
   /**
-   * Whether the first refit is the last, and nobody else will be imputed by its snapshot. It then learns nothing for
-   * the covariates that have no gap, and otherwise gives the same result.
+   * Whether there will be only one refit, whose snapshot will impute no other rows. The estimator then skips
+   * tuning for the covariates that have no gap, and otherwise gives the same result.
    */
   readonly isFinal?: boolean;
   /** Whether the rows are a repeated cohort's. Its effects may then rest on a sample of them. */
@@ -67,7 +67,10 @@ export class Estimator {
   private readonly options: ModelOptions;
   private readonly threads: number;
   private readonly isFinal: boolean;
-  /** It starts from its last solution, which serves while the terms that `key` lists stay the same. */
+  /**
+   * The regressor is warm-started from its last solution, for as long as the terms listed in `key` stay the
+   * same.
+   */
   private regressor: { readonly key: string; readonly fit: Regressor } | undefined;
   private sinceFull: SinceFullRefit | undefined;
 
@@ -97,7 +100,7 @@ export class Estimator {
     sinceFull?.entered.add(slot);
   }
 
-  /** Makes room for so many rows at once. */
+  /** Allocates room for this many rows in one go. */
   expect(rows: number): void {
     this.window.makeRoom(rows);
   }
@@ -126,7 +129,7 @@ export class Estimator {
     return this.regress(this.imputeChanges() ?? this.imputeAll(statistics));
   }
 
-  /** The effects, which need nothing from the model. */
+  /** Estimates the unpenalised effects, which do not depend on `refitModel`. */
   estimateEffects(threads: number, statistics?: WindowStatistics): EffectEstimates {
     const { effects, sample, window } = this;
     return sample

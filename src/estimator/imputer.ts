@@ -16,7 +16,9 @@ export interface ImputerSnapshot {
 }
 
 const COVERAGE = 0.9;
-/** The range of this many values holds nearly every future one, so an interval need not pass it. */
+/**
+ * With this many observed values, their range holds nearly every future one, so intervals are clipped to it.
+ */
 const RANGE_IS_KNOWN = 100;
 
 /** Scratch rows by their number of features. Imputers share them, as a node may hold a thousand imputers. */

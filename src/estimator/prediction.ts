@@ -3,12 +3,12 @@ import { cumulativeIncidence, type HazardSteps } from "../model/hazards.js";
 import type { ModelTerm } from "./regression/design/terms.js";
 import type { Family, ImputedCell } from "./types.js";
 
-/** On the scale on which the covariates are modelled, before they are standardised. */
+/** Coefficients for the covariates after their transforms, and before they are standardised. */
 export interface LinearPredictor {
   readonly intercept: number;
   /** By term. */
   readonly estimates: readonly number[];
-  /** By term. Where a term has a curve, the curve's value replaces the estimate times the covariate. */
+  /** Each term's curve, if it has one. The curve's value replaces the estimate times the covariate. */
   readonly curves?: readonly (Curve | null)[] | undefined;
 }
 

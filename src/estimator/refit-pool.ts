@@ -3,13 +3,13 @@ import { Worker } from "node:worker_threads";
 import { describeError, SprimeError } from "../errors.js";
 import type { RefitResult } from "./estimator.js";
 import { builtFile } from "./native/kernel.js";
-import type { Order, Reply } from "./refit-worker.js";
+import type { Reply, WorkerCommand } from "./refit-worker.js";
 import type { RefitPart, Refitter } from "./refitter.js";
 import type { RefitRequest } from "./types.js";
 
 /** A large refit spreads over every core by itself, so more workers would only crowd each other. */
 const MAX_WORKERS = 4;
-/** The longest that Node's timers count. */
+/** The longest delay that Node's timers accept. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 interface WaitingRefit {
@@ -22,7 +22,7 @@ interface WaitingRefit {
 interface WorkerLane {
   readonly worker: Worker;
   readonly windows: Set<string>;
-  /** The first is running. */
+  /** The worker's queue, whose first refit is running. */
   readonly waiting: WaitingRefit[];
   deadline?: NodeJS.Timeout;
 }
@@ -38,12 +38,15 @@ export class RefitPool {
     private readonly timeoutMs = Infinity,
   ) {}
 
-  /** A refit that runs longer fails. Time spent waiting for a worker does not count. */
+  /**
+   * A pool in which a refit fails after running for `timeoutMs`. Time spent waiting for a worker does not
+   * count.
+   */
   static forNode(timeoutMs: number): RefitPool {
     return new RefitPool(undefined, undefined, timeoutMs);
   }
 
-  /** So that the first refit, which arrivals wait for, does not wait for a worker to load. */
+  /** Starts a worker early, since arriving patients wait for the first refit. */
   startFirstWorker(): void {
     this.quietestLane();
   }
@@ -62,7 +65,7 @@ export class RefitPool {
   release(window: string): void {
     const lane = this.laneOf(window);
     lane?.windows.delete(window);
-    lane?.worker.postMessage({ release: window } satisfies Order);
+    lane?.worker.postMessage({ release: window } satisfies WorkerCommand);
   }
 
   /** Stops the workers. Refits that are still running are rejected. */
@@ -74,20 +77,23 @@ export class RefitPool {
   private enqueue(refit: WaitingRefit): void {
     const { request, part } = refit;
     const lane = this.laneOf(request.window) ?? this.quietestLane();
-    lane.worker.postMessage({ refit: request, part } satisfies Order);
+    lane.worker.postMessage({ refit: request, part } satisfies WorkerCommand);
     lane.windows.add(request.window);
-    if (lane.waiting.push(refit) === 1) this.timeFirst(lane);
+    if (lane.waiting.push(refit) === 1) this.restartDeadline(lane);
     lane.worker.ref();
   }
 
-  private timeFirst(lane: WorkerLane): void {
+  private restartDeadline(lane: WorkerLane): void {
     clearTimeout(lane.deadline);
     if (lane.waiting.length === 0 || this.timeoutMs > LONGEST_TIMER_MS) return;
-    lane.deadline = setTimeout(() => this.cutShort(lane), this.timeoutMs);
+    lane.deadline = setTimeout(() => this.abortOverdue(lane), this.timeoutMs);
   }
 
-  /** Only ending its worker stops a refit. Those behind it move on, and fail if they built on what it held. */
-  private cutShort(lane: WorkerLane): void {
+  /**
+   * Fails the running refit by terminating its worker, the only way to stop it. Queued refits move to another
+   * worker, and fail there if they need an estimator that this one held.
+   */
+  private abortOverdue(lane: WorkerLane): void {
     const [overdue, ...behind] = lane.waiting.splice(0);
     this.lanes.delete(lane);
     void lane.worker.terminate();
@@ -121,7 +127,7 @@ export class RefitPool {
     };
     worker.on("message", (reply: Reply) => {
       const caller = lane.waiting.shift();
-      this.timeFirst(lane);
+      this.restartDeadline(lane);
       if (lane.waiting.length === 0 && !this.closed) worker.unref();
       if ("result" in reply) caller?.resolve(reply.result);
       else caller?.reject(new SprimeError(reply.failure));

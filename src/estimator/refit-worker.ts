@@ -3,9 +3,10 @@ import { describeError, SprimeError } from "../errors.js";
 import { type RefitPart, Refitter } from "./refitter.js";
 import type { RefitRequest } from "./types.js";
 
-export type Order = { readonly refit: RefitRequest; readonly part: RefitPart } | { readonly release: string };
+export type WorkerCommand =
+  { readonly refit: RefitRequest; readonly part: RefitPart } | { readonly release: string };
 
-/** One for each refit, in the order asked. */
+/** The worker sends one reply for each refit, in the order of the requests. */
 export type Reply = { readonly result: ReturnType<Refitter[RefitPart]> } | { readonly failure: string };
 
 const refitter = new Refitter();
@@ -21,7 +22,7 @@ function answer(request: RefitRequest, part: RefitPart): Reply {
   }
 }
 
-parentPort?.on("message", (order: Order) => {
-  if ("release" in order) return refitter.release(order.release);
-  parentPort?.postMessage(answer(order.refit, order.part));
+parentPort?.on("message", (command: WorkerCommand) => {
+  if ("release" in command) return refitter.release(command.release);
+  parentPort?.postMessage(answer(command.refit, command.part));
 });

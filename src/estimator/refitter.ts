@@ -7,7 +7,7 @@ import type { RefitRequest } from "./types.js";
 /** A whole refit, or one of its halves. Two refitters that get the same requests can each do a half. */
 export type RefitPart = "refit" | "refitModel" | "estimateEffects";
 
-/** Keeps one estimator a window, and refits on the calling thread. */
+/** Keeps one estimator for each window, and refits on the calling thread. */
 export class Refitter {
   private readonly estimators = new Map<string, Estimator>();
 

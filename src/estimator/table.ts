@@ -5,15 +5,16 @@ import type { WindowRows } from "./window/rows.js";
 import { cellsOf, scoreRows } from "./window/scored-rows.js";
 
 /**
- * A window since its last full refit: a row of standardised features a patient, and a cell for each gap.
- * Rows are only appended or marked as removed. The next full refit starts a new table, which bounds both.
+ * A window since its last full refit: a row of standardised features for each patient, and a cell for each
+ * gap. Rows are only appended or marked as removed. The next full refit starts a new table, which bounds
+ * both.
  */
 export class WindowTable {
   readonly width: number;
   readonly features: number;
   /** Row by row. A gap holds NaN until it is imputed. */
   z = new Float64Array(0);
-  /** Each row's patient, or -1 once they have left. */
+  /** Each row's slot in the window, or -1 once it has left. */
   readonly slots: number[] = [];
   /** The cells of row r are `cellStart[r]` up to `cellStart[r + 1]`, in the order of their features. */
   cellStart = new Int32Array(1);
@@ -44,7 +45,7 @@ export class WindowTable {
     const { width, features, rows } = this;
     const before = this.cellStart[rows]!;
     workspace().scoped(() => {
-      const { z, wildRows } = scoreRows(this.patients, slots, this.scales.features, {
+      const { z, outlierRows } = scoreRows(this.patients, slots, this.scales.features, {
         width,
         oneAt: features + 1,
       });
@@ -52,7 +53,7 @@ export class WindowTable {
       this.z = appended(this.z, rows * width, z);
       this.cellFeature = appended(this.cellFeature, before, cells);
       this.cellStart = appended(this.cellStart, rows + 1, ends);
-      for (const row of wildRows) this.outlierRows.add(rows + row);
+      for (const row of outlierRows) this.outlierRows.add(rows + row);
     });
     for (const start of starts.subarray(0, -1)) this.patternRows.push(rows + start);
     this.rowOfSlot = withRoom(this.rowOfSlot, this.patients.ids.length);

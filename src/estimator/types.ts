@@ -45,7 +45,7 @@ export interface Effect {
   readonly low: number;
   readonly high: number;
   readonly p: number;
-  /** Benjamini and Hochberg's. */
+  /** Benjamini and Hochberg's q-value. */
   readonly q: number;
 }
 
@@ -83,7 +83,7 @@ export interface FitSummary {
   readonly family: Family;
   readonly patients: number;
   readonly withOutcome: number;
-  /** Among those with an outcome; null where the outcome is no event. */
+  /** The events among the rows with an outcome; null where the outcome is not an event. */
   readonly events: number | null;
   readonly completeCases: number;
   readonly refit: "full" | "incremental";
@@ -127,7 +127,7 @@ export interface RefitRequest {
   readonly removed: readonly string[];
   /** The rows that entered or changed. `x` holds their covariates, row by row. */
   readonly ids: readonly string[];
-  /** Whose each row is. Folds and errors go by patient. */
+  /** Each row's patient. Folds and standard errors are clustered by patient. */
   readonly patients: readonly string[];
   readonly x: Float64Array;
   /** NaN where there is no outcome. For Cox: 0 is censored, 1 the event and 2 a competing one. */
@@ -151,7 +151,7 @@ export interface RefitResultOf<Snapshot> {
   readonly model: FittedModel;
   /** The standard deviation of each column's observed values. */
   readonly spreads: Float64Array;
-  /** The window's patients. Those of `ids[i]` are `gaps[gapStart[i]]` up to `gapStart[i + 1]`. */
+  /** The window's patients. The gaps of `ids[i]` are `gaps[gapStart[i]]` up to `gapStart[i + 1]`. */
   readonly ids: readonly string[];
   readonly gapStart: Uint32Array;
   /** Each patient's imputed values in column order; NaN for a covariate that nobody has. */

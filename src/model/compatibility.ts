@@ -17,7 +17,7 @@ export interface OfferedOutcome {
   readonly unit?: string | null | undefined;
 }
 
-/** Gives a row's covariates as `ForecastModel` takes them. The array is used again by the next call. */
+/** Returns a row's covariates as `ForecastModel` takes them. The next call overwrites the array. */
 export type InputReader = (row: ArrayLike<number>) => Float64Array;
 
 const isBinary = (levels: readonly string[]): boolean => levels.toSorted().join() === "0,1";
@@ -57,7 +57,10 @@ function outcomeMismatch(
     : null;
 }
 
-/** By the offered level's index, or by the number 0 or 1: the model's input. Null where a number stays as it is. */
+/**
+ * Maps an offered level's index, or the number 0 or 1, to the model's input. Null where a number needs no
+ * recoding.
+ */
 function recodingOf({ levels: saved }: SavedCovariate, { levels: given }: OfferedCovariate): number[] | null {
   if (!saved) return given?.map(Number) ?? null;
   return (given ?? ["0", "1"]).map((level) => indexOfLevel(saved, level));

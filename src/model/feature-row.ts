@@ -78,7 +78,7 @@ export class FeatureRow {
     this.filler = new GapFiller({ ...imputation, corrections: neededCorrections(saved) });
   }
 
-  /** Takes a row, and says whether any of its values is unusual. */
+  /** Reads a row, and returns whether any of its values is unusual. */
   read(inputs: ArrayLike<number>): boolean {
     const { encodings, unusual, measured } = this;
     let [hasUnusual, hasGap] = [false, false];

@@ -18,7 +18,7 @@ export class ForecastModel {
   readonly unusualInputs: Uint8Array;
   /** The transformed outcome, the log odds, or for Cox the log of the cumulative hazard by the horizon. */
   linearPredictor = Number.NaN;
-  /** The same for Cox's competing event, or 0 if the model has none. */
+  /** The linear predictor of Cox's competing event, or 0 if the model has none. */
   competingPredictor = 0;
   isUnusual = false;
   private readonly row: FeatureRow;

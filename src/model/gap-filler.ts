@@ -23,7 +23,10 @@ export class GapFiller {
   private readonly neverObservedWith: readonly (readonly number[])[];
   private readonly gaps: Int32Array;
   private readonly observed: Int32Array;
-  /** Four numbers for each observed feature: its distance from the mean, and its line, V and S. */
+  /**
+   * Four numbers for each observed feature: its distance from the mean, and its linear, V-shaped and S-shaped
+   * basis values.
+   */
   private readonly basis: Float64Array;
   private readonly factor: Float64Array;
   private readonly shifts: Float64Array;

@@ -64,7 +64,7 @@ function sharesOnGrid({ event, competing }: HazardSteps): HazardSteps {
 }
 
 /** Moves a baseline hazard's total into the intercept. With no hazard, the average patient gets a predictor of 0. */
-function absorbing(
+function withHazardInIntercept(
   total: number,
   { intercept, parts }: SavedPredictor,
   covariates: readonly FittedCovariate[],
@@ -84,13 +84,13 @@ export function savedHazards(
   competingPredictor: SavedPredictor | null,
   steps: HazardSteps | null,
 ): Pick<SavedModel, "predictor" | "survival"> {
-  const own = absorbing(steps ? totalOf(steps.event) : 0, predictor, covariates);
+  const own = withHazardInIntercept(steps ? totalOf(steps.event) : 0, predictor, covariates);
   if (!steps) return { predictor: own, survival: null };
   const shares = sharesOnGrid(steps);
   const competingTotal = totalOf(steps.competing);
   if (shares.event.length === 1) return { predictor: own, survival: { ...shares, competingPredictor: null } };
   const survival = competingPredictor
-    ? { ...shares, competingPredictor: absorbing(competingTotal, competingPredictor, covariates) }
+    ? { ...shares, competingPredictor: withHazardInIntercept(competingTotal, competingPredictor, covariates) }
     : { ...shares, competing: shares.competing.map((share) => share * competingTotal), competingPredictor };
   return { predictor: own, survival };
 }

@@ -8,7 +8,7 @@ export interface Recalibration {
   /** The new linear predictor is `intercept` plus `slope` times the old one. */
   readonly intercept: number;
   readonly slope: number;
-  /** How many rows it was fitted on. */
+  /** How many rows the recalibration was fitted on. */
   readonly rows: number;
   /**
    * For Cox: the new baseline hazards up to the horizon, in order of time and in any number of steps. They apply where

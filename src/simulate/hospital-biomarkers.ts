@@ -14,7 +14,7 @@ export interface Biomarker {
   readonly panel: LabPanel;
   readonly mean: number;
   readonly sd: number;
-  /** Correlations with two hidden causes, which is what lets one biomarker tell of another. */
+  /** Correlations with two hidden causes, through which one biomarker predicts another. */
   readonly kidney: number;
   readonly illness: number;
   /** Its true effect on `OUTCOME`. */
@@ -69,7 +69,10 @@ export const OUTCOME = {
   rate: 0.9,
 } as const;
 
-/** What happens, by day. It then begins again. */
+/**
+ * The scripted events, by day: an effect that shifts, and a feed's outage. The script repeats every `days`
+ * days.
+ */
 export const STORY = {
   days: 180,
   windowDays: 45,

@@ -38,7 +38,7 @@ function labsDocument(days: (count: number) => string): HospitalDocument & Recor
   };
 }
 
-/** Reads the hospital's lab results alone, for a day of the given length. */
+/** A configuration that reads only the hospital's lab results, for a day of the given length. */
 export function hospitalConfig(dayMs: number): Config {
   return parseConfig(JSON.stringify(labsDocument((count) => `${count * dayMs}ms`)));
 }
@@ -64,7 +64,10 @@ function sepsisDocument(): HospitalDocument {
   return { variables: { ...markers, ...Object.fromEntries(signs) }, cohorts: { sepsis } };
 }
 
-/** Also follows patients from each admission: it forecasts who will die, and warns of sepsis. */
+/**
+ * The demo's configuration. Besides the lab cohort, it follows patients from each admission, to forecast
+ * death and to warn of sepsis.
+ */
 export function demoConfig(): Config {
   const days = (count: number): string => `${count}d`;
   const labs = labsDocument(days);
@@ -91,7 +94,10 @@ export function demoConfig(): Config {
   return parseConfig(JSON.stringify({ ...labs, anchor: "admission", variables, cohorts }));
 }
 
-/** Whether the outcome is due seconds after admission, as it is in no real hospital. */
+/**
+ * Whether a configuration is for the live simulated feed: its outcome is due seconds after admission, as in
+ * no real hospital.
+ */
 export function readsLiveHospital({ variables }: Config): boolean {
   return variables.some(
     ({ name, during }) => name === OUTCOME.name && during?.[0] === OUTCOME.day * FEED_DAY_MS,

@@ -5,7 +5,7 @@ import type { Draws } from "./paper-random.js";
 /** A death comes in these days after admission. Earlier stays count for `lookBackDays`. */
 export const DEATH = { fromDay: 1, toDay: 30, lookBackDays: 365 } as const;
 
-/** Of an average patient's first stay. */
+/** The log odds of death in an average patient's first stay. */
 const BASE_LOG_ODDS = -2.4;
 const LOG_ODDS: Readonly<Record<string, number>> = {
   age: 0.04,
@@ -38,7 +38,10 @@ export function dayOfDeath(
   return admitted + DEATH.fromDay + (DEATH.toDay - DEATH.fromDay) * draws.uniform() ** 2;
 }
 
-/** Never within the follow-up, so that each death belongs to one stay and the true effects are exact. */
+/**
+ * The day of readmission, or null. It is never within the follow-up, so that each death belongs to one stay
+ * and the true effects are exact.
+ */
 export function dayOfReturn(draws: Draws, admitted: number): number | null {
   if (draws.uniform() >= RETURN_RATE) return null;
   return admitted + DEATH.toDay - MEAN_DAYS_AT_HOME * Math.log(draws.uniform());

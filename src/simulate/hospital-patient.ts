@@ -27,7 +27,7 @@ export interface SimulatedPatient {
 }
 
 export interface SimulatedStay {
-  /** In no order. */
+  /** The stay's results, in no particular order. */
   readonly results: readonly LabResult[];
   /** Each biomarker less its mean, on the scale of its transform, whether or not it was measured. */
   readonly deviations: readonly number[];
@@ -102,7 +102,7 @@ function measure({ transform, range, decimals }: Biomarker, modelled: number): n
   return Number(value.toFixed(decimals));
 }
 
-/** Creatinine in µmol/L. */
+/** Converts a creatinine result to µmol/L, and leaves the others alone. */
 export function inSiUnits(result: LabResult): LabResult {
   if (result.code !== OUTCOME.code) return result;
   return { ...result, value: Math.round(Number(result.value) * MICROMOL_PER_MG_DL), unit: "umol/L" };

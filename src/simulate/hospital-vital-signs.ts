@@ -4,7 +4,10 @@ import type { Draws } from "./paper-random.js";
 /** Some patients have their vital signs taken several times a day, and are at risk of sepsis. */
 export const MONITORING = { share: 0.2, days: 3, everyHours: 6, warningHours: 12 } as const;
 
-/** `rise` is how far the sign has moved by the onset of sepsis. `between` and `within` patients are deviations. */
+/**
+ * `rise` is how far the sign has moved by the onset of sepsis. `between` and `within` are standard deviations
+ * between and within patients.
+ */
 export const VITAL_SIGNS = [
   { name: "heart_rate", code: "8867-4", mean: 84, between: 10, within: 7, rise: 20, decimals: 0 },
   { name: "breathing", code: "9279-1", mean: 18, between: 2.5, within: 2.5, rise: 6, decimals: 0 },

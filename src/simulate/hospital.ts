@@ -48,7 +48,7 @@ export class Hospital {
   readonly #bedsideDraws: Draws;
   #nextAdmissionDay = 0;
   #unsent: HospitalMessage[] = [];
-  /** Each takes the place of the first new patient after that day. */
+  /** Patients due for readmission. Each takes the place of the first new patient after their `day`. */
   readonly #returning = new TinyQueue<{ day: number; patient: KnownPatient }>([], (a, b) => a.day - b.day);
 
   constructor(private readonly options: HospitalOptions) {
@@ -67,8 +67,8 @@ export class Hospital {
   #admit(): void {
     const draws = this.#draws;
     const day = this.#nextAdmissionDay;
-    // At least a millisecond apart, as the time of admission makes the identifier: a feed that is
-    // started again then never gives a new patient an old one's.
+    // Admissions are at least a millisecond apart, because a patient's identifier comes from the time of
+    // admission. A restarted feed then never gives a new patient an old identifier.
     this.#nextAdmissionDay += 2 / this.options.dayMs - Math.log(draws.uniform()) / ADMISSIONS_A_DAY;
     const patient = this.#patientOn(day);
     const stay = simulateStay(draws, day, patient);

@@ -1,4 +1,7 @@
-/** Seeded draws that share nothing with the estimator's, so that changing it never changes the data. */
+/**
+ * Seeded draws that share nothing with the estimator's, so that changing the estimator never changes the
+ * data.
+ */
 export interface Draws {
   /** In (0, 1). */
   uniform(): number;
@@ -16,7 +19,7 @@ export function seededDraws(seed: number): Draws {
     c = (((c << 21) | (c >>> 11)) + sum) | 0;
     return ((sum >>> 0) + 0.5) / 2 ** 32;
   };
-  // Neighbouring seeds start out alike.
+  // The first draws are discarded, as neighbouring seeds start out alike.
   for (let i = 0; i < 16; i++) uniform();
   return {
     uniform,

@@ -8,7 +8,7 @@ const DAY_MS = 24 * HOUR_MS;
 
 /** Scores the alerts that were raised, and works out those that another threshold would have raised. */
 export class AlertTimeline {
-  /** The rows of each episode are in order of time. */
+  /** The row indexes, with each episode's rows in order of time. */
   private readonly rows: Uint32Array;
   private readonly episode: Uint32Array;
   private readonly episodeSlots: number;
@@ -38,7 +38,7 @@ export class AlertTimeline {
     this.events = sumOf(hadEvent);
   }
 
-  /** For each of the ascending thresholds. */
+  /** The alerts per day and the share of events caught, at each of the ascending thresholds. */
   atThresholds(thresholds: readonly number[]): Pick<ThresholdScores, "alertsPerDay" | "eventsCaught">[] {
     let flagged = this.rows.slice();
     return thresholds.map((above) => {

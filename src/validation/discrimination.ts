@@ -15,7 +15,8 @@ export function areaUnderCurve(sample: ScoredSample): InfluencedScore | null {
     others += weights[i]! * (1 - observed[i]!);
   }
   if (events === 0 || others === 0) return null;
-  // First holds each row's share of the other class that it is in order with.
+  // At first this holds each row's DeLong placement: the share of the other class that it is correctly
+  // ordered with.
   const influence = new Float64Array(size);
   let [ordered, eventsBelow, othersBelow] = [0, 0, 0];
   for (let start = 0, end = 0; start < size; start = end) {

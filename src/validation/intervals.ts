@@ -1,7 +1,10 @@
 import type { ScoreInterval } from "./types.js";
 
 export const Z_95 = 1.959964;
-/** Later digits depend on the order in which patients were numbered. */
+/**
+ * Intervals are rounded to this many digits, as later ones depend on the order in which patients were
+ * numbered.
+ */
 const DIGITS = 8;
 
 /** A scale on which a score's error is near to normal, and which keeps its interval within its range. */
@@ -29,7 +32,9 @@ export function clusteredError(byPatient: Float64Array, patients: number): numbe
   return Math.sqrt((squares * patients) / (patients - 1));
 }
 
-/** Null where the score is at the end of its range, or has no error. */
+/**
+ * The 95% interval of a score. Null where the score is at the end of its range, or its standard error is 0.
+ */
 export function intervalOf(value: number, error: number, scale: IntervalScale): ScoreInterval | null {
   const margin = Z_95 * error * scale.derivative(value);
   const end = (by: number): number => Number(scale.back(scale.forward(value) + by).toPrecision(DIGITS));

@@ -33,7 +33,10 @@ export class ScoringTable {
     this.lost = lost.includes(1) ? lost : null;
   }
 
-  /** Ties are ordered by their outcome, so that sums do not depend on the order in which rows arrived. */
+  /**
+   * Sorts rows by forecast. Ties are ordered by their outcome, so that sums do not depend on the order in
+   * which rows arrived.
+   */
   sample(rows = allRows(this.patient.length)): ScoredSample {
     const byOutcome =
       this.columns.kind === "number" ? sortedBy(this.outcomes, rows) : zerosFirst(this.outcomes, rows);
@@ -75,7 +78,10 @@ export class ScoredSample {
     return this.rows.length;
   }
 
-  /** Some of its rows, in the same order. Their weights are estimated among themselves. */
+  /**
+   * A sample of some of these rows, in the same order. Its censoring weights are estimated from those rows
+   * alone.
+   */
   subset(rows: Uint32Array): ScoredSample {
     return new ScoredSample(this.table, rows);
   }
@@ -91,7 +97,7 @@ export class ScoredSample {
     return count;
   }
 
-  /** Completes, in place, the influences on a weighted sum with the part that the weights' estimation adds. */
+  /** Adds to each influence, in place, the part that comes from estimating the censoring weights. */
   withCensoring(influence: Float64Array): Float64Array {
     this.censoring?.adjust(influence);
     return influence;

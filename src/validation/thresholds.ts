@@ -9,7 +9,10 @@ const THRESHOLDS = [
   0.8, 0.9,
 ];
 
-/** In ascending order, with the cohort's own threshold among them. One that flags too few patients is left out. */
+/**
+ * Scores at each threshold in ascending order, the cohort's own among them. One that flags too few patients
+ * is left out.
+ */
 export function thresholdScores(sample: ScoredSample, timeline: AlertTimeline | null): ThresholdScores[] {
   const { forecast, observed, weights, size, columns } = sample;
   const candidates = new Set([...THRESHOLDS, columns.alerts?.above ?? 0]);

@@ -38,9 +38,12 @@ export interface ForecastColumns {
   readonly forecast: Float64Array;
   /** 0 or 1 for an event. It is not read where `followUp` is given. */
   readonly observed: ArrayLike<number>;
-  /** Whose each row is, numbered from 0. Numbers may be skipped, but an array as long as the largest is made. */
+  /**
+   * Each row's patient, numbered from 0. Numbers may be skipped, but an array as long as the largest is
+   * allocated.
+   */
   readonly patient: ArrayLike<number>;
-  /** Numbered likewise, where an episode has several rows. */
+  /** Each row's episode, numbered as `patient` is. It is given where an episode has several rows. */
   readonly episode?: ArrayLike<number> | undefined;
   /** Each row's moment in epoch milliseconds, from which alerts a day are counted. */
   readonly time?: Float64Array | undefined;
@@ -58,7 +61,7 @@ export interface ScoreInterval {
   readonly high: number;
 }
 
-/** They allow for repeated patients and for censoring. */
+/** The scores' 95% intervals, which allow for repeated patients and for censoring. */
 export interface ScoreIntervals {
   readonly auc: ScoreInterval | null;
   readonly calibrationSlope: ScoreInterval | null;
@@ -67,7 +70,7 @@ export interface ScoreIntervals {
 
 /** Forecasts against what happened. A score is null where it does not apply. */
 export interface Scores {
-  /** Episodes. */
+  /** The number of episodes. */
   readonly patients: number;
   readonly distinctPatients: number;
   /** Forecasts, of which a repeated cohort has several for each episode. */
@@ -89,7 +92,7 @@ export interface SubgroupScores extends Scores {
 }
 
 export interface CalibrationBin {
-  /** The forecasts in the bin. */
+  /** The number of forecasts in the bin. */
   readonly patients: number;
   readonly forecast: number;
   readonly observed: number;
@@ -103,7 +106,10 @@ export interface ThresholdScores {
   /** The share of the forecasts that are at least `above`. */
   readonly flagged: number;
   readonly netBenefit: number;
-  /** With the cohort's quiet time. Both are null where the rows have no times. */
+  /**
+   * Alerts per day, given the cohort's quiet time. This and `eventsCaught` are null where the rows have no
+   * times.
+   */
   readonly alertsPerDay: number | null;
   /** The share of the events that one of those alerts would have foretold. */
   readonly eventsCaught: number | null;

@@ -11,7 +11,10 @@ export interface Rows {
   readonly width: number;
   /** The features in the order in which their gaps are factorised, which is quickest with the rarest first. */
   readonly order: Int32Array;
-  /** Whether each row is multiplied by the root of its weight, which then follows its features. */
+  /**
+   * Whether each row is multiplied by the square root of its weight. That root is stored after the row's
+   * features.
+   */
   readonly weighted?: boolean;
 }
 
@@ -25,7 +28,7 @@ export interface Gaussian {
 export interface Conditioned extends Rows {
   readonly means: Float32Array;
   readonly variances: Float32Array;
-  /** Four terms a cell, on which the corrections are fitted. */
+  /** Four basis values for each cell, on which the corrections are fitted. */
   readonly bases: Float32Array;
 }
 
@@ -54,7 +57,10 @@ export function expectedMoments(rows: Rows, mean: Float64Array, precision: Float
   return moments;
 }
 
-/** Each feature's loading on the leading factor, less what chance would give. Zeros if it is no more than that. */
+/**
+ * Each feature's loading on the leading factor, less what chance would give. All are 0 if the factor is no
+ * stronger than chance.
+ */
 function commonFactor(covariance: Float64Array, { count, features, width, order }: Rows): Float64Array {
   const space = workspace();
   const [direction, next] = [space.doubles(width), space.doubles(width)];
@@ -99,7 +105,10 @@ function shrinkToFactor(covariance: Float64Array, sample: Float64Array, rows: Ro
   return change;
 }
 
-/** EM, with the covariance shrunk toward one common factor by a `prior` worth so many patients. */
+/**
+ * Fits a Gaussian by EM. The covariance is shrunk toward one common factor, with the weight of `prior`
+ * patients.
+ */
 export function fitGaussian(rows: Rows, prior: number, start: Gaussian, iterations: number): Gaussian {
   const { count, features, width } = rows;
   const space = workspace();
@@ -138,7 +147,10 @@ export function withRoomToCondition(space: Workspace, rows: Rows): Conditioned {
   };
 }
 
-/** Conditions each gap on its row. From the row `everyCellFrom` on, each observed cell too, as if it alone were hidden. */
+/**
+ * Writes each gap's mean and variance given the rest of its row. From the row `everyCellFrom` on, it does the
+ * same for each observed cell, as if that cell alone were hidden.
+ */
 export function condition(
   space: Workspace,
   rows: Conditioned,

@@ -1,6 +1,9 @@
 import type { MarginCurve } from "./margins.js";
 
-/** One patient's features. An imputer replaces each NaN of `z`, and describes that cell in the other two. */
+/**
+ * One patient's features. An imputer replaces each NaN of `z`, and sets that feature's `donors` and
+ * `deviations`.
+ */
 export interface WorkingRow {
   readonly z: Float64Array;
   /** Whether a value lies far outside all that the window has. */

@@ -18,7 +18,7 @@ export function loadRows(table: WindowTable, chosen: ArrayLike<number>): Rows {
   return { z, count: chosen.length, features, width, order: workspace().ints(table.order) };
 }
 
-/** The same, of the rows from `first` up to `end`. */
+/** Like `loadRows`, for the rows from `first` up to `end`. */
 export function loadRange(table: WindowTable, first: number, end: number): Rows {
   const { features, width } = table;
   const z = workspace().doubles(table.z.subarray(first * width, end * width));

@@ -19,7 +19,7 @@ const TAIL = 0.05;
 const NORMAL: Margin = { below: -1.645, above: 1.645 };
 /** The weight of the prior margin, as a number of errors. */
 const PRIOR = 20;
-/** Ranked by their estimates, errors fall into these bands, each with a margin of its own. */
+/** Quantiles of the estimates that split the held-out errors into bands. Each band gets its own margin. */
 const BANDS = [0, 0.12, 0.35, 0.65, 0.88, 1];
 const FEWEST_A_BAND = 8;
 /** How far a margin is extrapolated past an end of the curve, in multiples of the distance from its middle. */

@@ -45,7 +45,7 @@ export function byPattern(window: SlotValues, given: Int32Array, scales: Scales)
   });
 }
 
-/** The same order, of only the slots that `keeps` accepts. */
+/** Filters patterns down to the slots that `keeps` accepts, in the same order. */
 export function patternsAmong({ slots, starts }: Patterns, keeps: (slot: number) => boolean): Patterns {
   const kept = new Int32Array(slots.length);
   const ends = [0];

@@ -9,15 +9,17 @@ export interface Conclusion {
   readonly warnings: readonly string[];
 }
 
-/** The effects that the data can tell, and for each of the others that the plan did not foresee, why not. */
+/**
+ * Pools the effects that can be estimated, and warns about each of the others unless the plan already has.
+ */
 export function conclude(plan: EffectsPlan, coding: Coding, findings: TermFindings): Conclusion {
   const { evidence, confounded, separated, converged, settled } = findings;
   const warnings: string[] = [];
-  const untold = new Set(plan.overlap.untold);
+  const unidentified = new Set(plan.overlap.unidentified);
   const withhold = (terms: readonly number[], reason: (names: string) => string): void => {
-    const names = terms.filter((j) => !untold.has(j)).map((j) => plan.terms[j]!.name);
+    const names = terms.filter((j) => !unidentified.has(j)).map((j) => plan.terms[j]!.name);
     if (names.length > 0) warnings.push(`cannot-tell: ${reason(names.join(", "))}`);
-    for (const j of terms) untold.add(j);
+    for (const j of terms) unidentified.add(j);
   };
   const all = [...evidence.keys()];
   withhold(
@@ -30,17 +32,17 @@ export function conclude(plan: EffectsPlan, coding: Coding, findings: TermFindin
       `the events are separated from the other rows by ${names}, so the data set no bound on that effect`,
   );
   withhold(converged ? [] : all, () => "the unpenalised fit did not converge, so no effect is given");
-  const effects = all.map((j) => (untold.has(j) ? undefined : pool(evidence[j]!, coding.unitOf(j))));
+  const effects = all.map((j) => (unidentified.has(j) ? undefined : pool(evidence[j]!, coding.unitOf(j))));
   const overflowing = all.filter((j) => !Object.values(effects[j] ?? {}).every(Number.isFinite));
   withhold(overflowing, (names) => `the effect of ${names} is beyond the range of numbers`);
-  const told = all.filter((j) => !untold.has(j));
-  if (!settled && told.length > 0) {
+  const identified = all.filter((j) => !unidentified.has(j));
+  if (!settled && identified.length > 0) {
     warnings.push(
       "effects-approximate: the model of the gaps did not converge, so intervals may be too narrow",
     );
   }
   return {
-    byName: withDiscoveryRates(new Map(told.map((j) => [plan.terms[j]!.name, effects[j]!]))),
+    byName: withDiscoveryRates(new Map(identified.map((j) => [plan.terms[j]!.name, effects[j]!]))),
     warnings,
   };
 }

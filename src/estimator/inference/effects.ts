@@ -4,7 +4,7 @@ import type { Column, Effect, ModelOptions } from "../types.js";
 import type { WindowRows } from "../window/rows.js";
 import { WindowStatistics } from "../window/statistics.js";
 import { conclude } from "./conclusion.js";
-import { refitKept, turnOver } from "./incremental.js";
+import { applyRowChanges, refitKept } from "./incremental.js";
 import { drawAndFit, type Pooled, type TermFindings } from "./multiple-imputation.js";
 import { type EffectsPlan, planEffects } from "./plan/plan.js";
 import { ChangeTracker } from "./window/change-tracker.js";
@@ -15,26 +15,27 @@ import { isFitted, outcomeRowsOf } from "./window/outcome-rows.js";
 export interface EffectEstimates {
   /** By coefficient name, in the units of its estimate. A name is absent where the data cannot tell. */
   readonly byName: ReadonlyMap<string, Effect>;
-  /** Each is `code: sentence`. They say why an effect is absent, and name the columns with wild values. */
+  /** Each is `code: sentence`. They say why an effect is absent, and name the columns with outliers. */
   readonly warnings: readonly string[];
 }
 
-interface Survey {
-  readonly census: WindowCounts;
+interface PlanOnly {
+  readonly counts: WindowCounts;
   readonly plan: EffectsPlan;
   /** Undefined where the plan has nothing to estimate. */
   readonly coding?: undefined;
 }
 
-interface Estimation extends Omit<Survey, "coding">, Pooled {
+interface Estimation extends Omit<PlanOnly, "coding">, Pooled {
   readonly coding: Coding;
 }
 
-// A change in any of these calls for new draws. Which indicators are `fixed` is not among them: with many indicators,
-// some pair crosses that threshold at every refit, and a few rows on either side of it tell equally little.
-const shapeOf = ({ terms, overlap }: EffectsPlan): string =>
-  JSON.stringify([terms, overlap.strangers, [...overlap.untold]]);
-const faultsOf = ({ confounded, separated, converged }: TermFindings): string =>
+// New draws are needed when this key changes. It leaves out which indicators are `fixed`: with many
+// indicators, some pair crosses that threshold at every refit, and a few rows on either side of it say
+// equally little.
+const planKey = ({ terms, overlap }: EffectsPlan): string =>
+  JSON.stringify([terms, overlap.neverJointlyObserved, [...overlap.unidentified]]);
+const problemsKey = ({ confounded, separated, converged }: TermFindings): string =>
   JSON.stringify([confounded, separated, converged]);
 
 /**
@@ -53,7 +54,10 @@ export class Effects {
     private readonly options: ModelOptions,
   ) {}
 
-  /** Sets the workspace to so many `threads`, which do not change the result, and leaves nothing in it. */
+  /**
+   * Estimates the effects on `threads` threads, whose number does not change the result. Nothing stays in the
+   * workspace.
+   */
   estimate(
     patients: WindowRows,
     threads: number,
@@ -62,32 +66,32 @@ export class Effects {
     const space = workspace();
     space.useThreads(threads);
     const { last } = this;
-    // What an error leaves half updated must not be built on.
+    // State that an error leaves half updated must not be built on.
     this.last = undefined;
     const next =
       (last && space.scoped(() => this.update(patients, last))) ??
       space.scoped(() => this.start(patients, statistics));
-    const { census, plan } = next;
-    const warnings = [...census.wildValueWarnings(), ...plan.warnings];
+    const { counts, plan } = next;
+    const warnings = [...counts.outlierWarnings(), ...plan.warnings];
     if (!next.coding) return { byName: new Map(), warnings };
     this.last = next;
     const conclusion = conclude(plan, next.coding, next.findings);
     return { ...conclusion, warnings: [...warnings, ...conclusion.warnings] };
   }
 
-  private start(patients: WindowRows, statistics: WindowStatistics): Estimation | Survey {
+  private start(patients: WindowRows, statistics: WindowStatistics): Estimation | PlanOnly {
     const { columns, options, tracker } = this;
     const { family } = options;
     tracker.copy(patients);
     const scales = statistics.scales("tuned");
-    const census = new WindowCounts(scales, patients, family);
+    const counts = new WindowCounts(scales, patients, family);
     const { slots, starts } = patternsAmong(statistics.patterns, (slot) => isFitted(patients, slot, family));
     const episodes = outcomeRowsOf(patients, slots, family);
-    const plan = planEffects(columns, census, episodes, options);
-    if (plan.terms.length === 0) return { census, plan };
+    const plan = planEffects(columns, counts, episodes, options);
+    if (plan.terms.length === 0) return { counts, plan };
     const coding = new Coding(plan.terms, scales, episodes, family);
     return {
-      census,
+      counts,
       plan,
       coding,
       ...drawAndFit(patients, episodes, starts, coding, plan.overlap, options.seed),
@@ -96,16 +100,18 @@ export class Effects {
 
   private update(patients: WindowRows, last: Estimation): Estimation | undefined {
     const { columns, options, tracker } = this;
-    const { census, coding } = last;
-    if (patients.ids.length > census.capacity) return undefined;
-    const kept = turnOver(last.kept, tracker.follow(patients, census), patients, coding);
+    const { counts, coding } = last;
+    if (patients.ids.length > counts.capacity) return undefined;
+    const kept = applyRowChanges(last.kept, tracker.follow(patients, counts), patients, coding);
     if (!kept) return undefined;
     const episodes = outcomeRowsOf(patients, kept.slots, options.family);
-    const plan = planEffects(columns, census, episodes, options);
-    if (shapeOf(plan) !== shapeOf(last.plan)) return undefined;
+    const plan = planEffects(columns, counts, episodes, options);
+    if (planKey(plan) !== planKey(last.plan)) return undefined;
     if (kept.turnover === last.kept.turnover) return { ...last, plan };
     if (!last.findings.converged) return undefined;
     const pooled = refitKept(kept, episodes, coding);
-    return faultsOf(pooled.findings) === faultsOf(last.findings) ? { ...last, plan, ...pooled } : undefined;
+    return problemsKey(pooled.findings) === problemsKey(last.findings)
+      ? { ...last, plan, ...pooled }
+      : undefined;
   }
 }

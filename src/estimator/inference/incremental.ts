@@ -3,15 +3,18 @@ import { withRoom } from "../table.js";
 import type { WindowRows } from "../window/rows.js";
 import { drawMore } from "./draws/draw.js";
 import { UnpenalisedFit } from "./fit/unpenalised.js";
-import { type KeptDraw, type Pooled, restoreWild } from "./multiple-imputation.js";
+import { type KeptDraw, type Pooled, restoreOutliers } from "./multiple-imputation.js";
 import type { Coding } from "./window/coding.js";
 import { isFitted, type OutcomeRows } from "./window/outcome-rows.js";
 
-/** The rows that may enter and leave before the draws are made again, as a share of those there were. */
+/** How many rows may enter and leave before the draws are made again, as a share of the rows first drawn. */
 const MOST_TURNOVER = 1 / 3;
 
-/** Takes the `changed` slots out of the kept draw, and draws the gaps of those that are fitted. Undefined if too many. */
-export function turnOver(
+/**
+ * Takes the `changed` slots out of the kept draw, and draws the gaps of those that are fitted. Returns
+ * undefined if too many rows have changed.
+ */
+export function applyRowChanges(
   kept: KeptDraw,
   changed: readonly number[],
   patients: WindowRows,
@@ -35,15 +38,15 @@ export function turnOver(
   const rows = coding.encode(patients, entered);
   const added = workspace().doubles(rows.z);
   if (kept.model) drawMore(added, rows, kept.model);
-  restoreWild(added, rows);
+  restoreOutliers(added, rows);
   const filled = withRoom(kept.filled, count * width + added.length);
   filled.set(added, count * width);
   return { ...kept, slots: slots.subarray(0, count + entered.length), filled, turnover };
 }
 
 /**
- * Fits the kept draw alone. Each effect moves as it does in that draw, and its variance grows by the chance in
- * the rows that were drawn only once.
+ * Refits only the kept draw. Each effect moves by as much as it does in that draw, and its variance grows to
+ * allow for the rows that were imputed only once.
  */
 export function refitKept(kept: KeptDraw, episodes: OutcomeRows, coding: Coding): Pooled {
   const { drawn, turnover } = kept;

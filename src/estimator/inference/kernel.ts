@@ -1,12 +1,15 @@
 import type { Kernel, Pointer } from "../native/kernel.js";
 import { workspace } from "../native/workspace.js";
 
-/** The exports of `assembly/inference/index.ts` that are no tasks. Each and its arguments are explained there. */
+/** The exports of `assembly/inference/index.ts` that are not tasks. They are explained there. */
 interface EffectsKernel extends Kernel {
   indexDonors(column: Pointer): void;
 }
 
 export const effectsKernel = (): EffectsKernel => workspace().kernel as EffectsKernel;
 
-/** All of it as it is now. The buffer of an earlier view ends where the memory ended then. */
-export const kernelMemory = (): ArrayBufferLike => workspace().doubles(0).buffer;
+/**
+ * The whole of WebAssembly's memory at its current size. The buffer of an older view does not cover later
+ * growth.
+ */
+export const wasmMemory = (): ArrayBufferLike => workspace().doubles(0).buffer;

@@ -17,7 +17,7 @@ const DRAWS = { fewest: 10, most: 20, budget: 3.5e8 };
 /** With many rows for each term, the variance within a draw hardly differs from one draw to the next. */
 const ROWS_A_TERM_FOR_VARIANCES = 1000;
 
-/** What a table of standardised terms shows of each. */
+/** The results for each standardised term, and the problems that the fits met. */
 export interface TermFindings {
   readonly evidence: readonly Evidence[];
   readonly confounded: readonly number[];
@@ -27,14 +27,17 @@ export interface TermFindings {
   readonly settled: boolean;
 }
 
-/** The last draw, and how the others stood to it. */
+/**
+ * The last draw, which incremental refits update. `drawn` holds the pooled results from when the draws were
+ * made.
+ */
 export interface KeptDraw {
   readonly model: DrawModel | undefined;
-  /** Each row's slot, and its values. There is room for more. */
+  /** Each row's slot, and its imputed values. `filled` has spare room for more rows. */
   readonly slots: Int32Array;
   readonly filled: Float64Array;
   readonly state: FitState;
-  /** How many rows have entered or left since the draws were made, as a share of those there were. */
+  /** How many rows have entered or left since the draws were made, as a share of the rows first drawn. */
   readonly turnover: number;
   readonly drawn: { readonly findings: TermFindings; readonly beta: Float64Array; readonly rows: number };
 }
@@ -47,8 +50,8 @@ export interface Pooled {
 const mean = (values: readonly number[]): number =>
   values.reduce((sum, value) => sum + value, 0) / values.length;
 
-export function restoreWild(filled: Float64Array, { wild }: CodedRows): void {
-  for (const [at, value] of wild) filled[at] = value;
+export function restoreOutliers(filled: Float64Array, { outliers }: CodedRows): void {
+  for (const [at, value] of outliers) filled[at] = value;
 }
 
 /** Fits the model to each of several draws of the gaps. With no gaps, that is one plain fit. */
@@ -84,7 +87,7 @@ export function drawAndFit(
       if (draw === draws - 1) model = { columns, gaussian, seed: own, donors: lists.copy() };
       revision?.revise(filled, own, draws === DRAWS.fewest);
     });
-    restoreWild(filled, rows);
+    restoreOutliers(filled, rows);
     const result = fit.fit(filled, draw >= draws - withVariance);
     betas.push(result.beta);
     revision?.note(result.beta);

@@ -2,21 +2,22 @@ import type { Effect } from "../types.js";
 import type { TermVariance } from "./fit/unpenalised.js";
 import { criticalValue, twoSidedP } from "./student.js";
 
-/** What the draws say of one coefficient. */
+/** One coefficient's mean and variances over the draws, as Rubin's rules need them. */
 export interface Evidence extends TermVariance {
   readonly value: number;
   /** Its variance between draws. */
   readonly between: number;
   readonly draws: number;
-  /** The variance that chance in the draws adds to `value`, as a share of `between`. */
+  /** The Monte Carlo variance of `value`, as a share of `between`. */
   readonly noise: number;
-  /** Those that there would be with no gaps. */
+  /** The degrees of freedom that there would be with no gaps. */
   readonly degrees: number;
 }
 
 /**
- * Gaps are drawn row by row, so what a patient's rows have in common shows partly within draws and partly, through
- * the resamples, between them. The two parts have one cause, and so add as errors and not as variances.
+ * Extra variance for repeated patients. Gaps are drawn row by row, so what a patient's rows share shows
+ * partly within draws and partly, through the resamples, between them. The two parts have one cause, so they
+ * add as standard errors and not as variances.
  */
 const sharedByPatients = ({ within, unclustered, between }: Evidence): number =>
   within > unclustered ? 2 * (1 - unclustered / within) * Math.sqrt(within * between) : 0;

@@ -2,9 +2,14 @@ import { mix } from "../random.js";
 import type { ModelOptions } from "../types.js";
 import { WindowRows } from "../window/rows.js";
 
-/** The draws cost rows times columns squared, so a sample has room for this budget, and for at least so many rows. */
+/**
+ * The draws cost rows times columns squared. A sample is sized to this budget, with room for at least
+ * `fewestRows`.
+ */
 const ROOM = { budget: 2e7, fewestRows: 5000 };
-/** A share is a power of this, so that it seldom changes, and most of the sample outlasts a refit. */
+/**
+ * A sampling share is a power of this, so that it seldom changes, and most of the sample outlasts a refit.
+ */
 const SHARE_STEP = Math.SQRT1_2;
 
 const shareFor = (room: number, rows: number): number =>

@@ -3,7 +3,7 @@
 import { BATCH } from "./layout.js";
 import { workspace } from "./workspace.js";
 
-/** A pass over fewer numbers than this is done before another thread has woken. */
+/** The fewest numbers worth a thread: a shorter pass ends before another thread has woken. */
 const NUMBERS_A_SHARE = 1 << 15;
 
 export const sharesFor = (rows: Float64Array): number =>
@@ -65,9 +65,9 @@ export function multiply(target: Float64Array, rows: Float64Array, v: Float64Arr
 }
 
 /**
- * Inverts the chosen rows and columns of a symmetric matrix in place, by Goodnight's sweep. It passes over and
- * returns those of whose diagonal the ones before leave no more than the share `negligible`. The column of one
- * passed over then holds its regression on the others.
+ * Inverts the chosen rows and columns of a symmetric matrix in place, by Goodnight's sweep operator. A column
+ * is skipped if the earlier ones explain all but the share `negligible` of its diagonal, and then holds its
+ * regression on the others. Returns the skipped columns.
  */
 export function sweep(
   matrix: Float64Array,

@@ -3,7 +3,7 @@ import type { LikelihoodKernel } from "./likelihood-kernel.js";
 import type { TableKernel } from "./table-kernel.js";
 import type { WindowKernel } from "./window-kernel.js";
 
-/** A byte offset into the kernel's memory. */
+/** A byte offset into WebAssembly's memory. */
 export type Pointer = number;
 
 /** A function that threads run side by side, each call on its own `chunk` and with its own `scratch`. */
@@ -32,7 +32,7 @@ export const TASKS = [
 ] as const;
 export type TaskName = (typeof TASKS)[number];
 
-/** The exports of `assembly/`, where each is explained. Effects have a few more of their own. */
+/** The exports of `assembly/`, where each is explained. `EffectsKernel` adds those that only effects use. */
 export interface Kernel extends Record<TaskName, Task>, LikelihoodKernel, TableKernel, WindowKernel {
   clear(target: Pointer, bytes: number): void;
   sweepPivot(matrix: Pointer, width: number, j: number, chosen: Pointer, count: number): void;
@@ -81,5 +81,5 @@ export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memo
   return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Kernel;
 }
 
-/** The kernel works on rows padded to a multiple of four numbers. */
+/** The WebAssembly code works on rows padded to a multiple of four numbers. */
 export const padded = (length: number): number => (length + 3) & ~3;

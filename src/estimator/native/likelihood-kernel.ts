@@ -1,4 +1,4 @@
-/** The kernel's passes over the rows of a logistic or Cox fit. `assembly/` explains each. */
+/** The WebAssembly passes over the rows of a logistic or Cox fit. `assembly/` explains each. */
 export interface LikelihoodKernel {
   sumColumns(sums: number, squares: number, rows: number, count: number, width: number): void;
   rescaleColumns(

@@ -1,4 +1,7 @@
-/** The kernel's passes over a table's lines and columns. `assembly/tables/` explains each, and its arguments. */
+/**
+ * The WebAssembly passes over a table's lines and columns. `assembly/tables/` explains each, and its
+ * arguments.
+ */
 export interface TableKernel {
   scanCells(
     values: number,

@@ -4,7 +4,7 @@ const UNCLAIMED = 0;
 const UNFINISHED = 1;
 const FAILED = 2;
 
-export interface Posting {
+export interface PostedTask {
   readonly task: TaskName;
   readonly chunks: number;
   readonly scratch: Pointer;
@@ -26,7 +26,7 @@ export class TaskBoard {
     this.call = new Float64Array(buffer, 16);
   }
 
-  post({ task, chunks, scratch, scratchBytes, args }: Posting): void {
+  post({ task, chunks, scratch, scratchBytes, args }: PostedTask): void {
     this.call.set([TASKS.indexOf(task), scratch, scratchBytes, args.length, ...args]);
     Atomics.store(this.words, FAILED, 0);
     Atomics.store(this.words, UNFINISHED, chunks);
@@ -49,7 +49,7 @@ export class TaskBoard {
     }
   }
 
-  awaitPosting(): void {
+  awaitTask(): void {
     Atomics.wait(this.words, UNCLAIMED, 0);
   }
 

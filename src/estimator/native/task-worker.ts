@@ -13,6 +13,6 @@ const data: TaskWorkerData = workerData;
 const kernel = instantiate(data.module, data.memory);
 const board = new TaskBoard(data.board);
 for (;;) {
-  board.awaitPosting();
+  board.awaitTask();
   board.work(kernel, data.thread);
 }

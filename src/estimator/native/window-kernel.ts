@@ -1,4 +1,4 @@
-/** The kernel's passes over a window's covariates. `assembly/window/` explains each, and its arguments. */
+/** The WebAssembly passes over a window's covariates. `assembly/window/` explains each, and its arguments. */
 export interface WindowKernel {
   gatherColumns(runs: number, lengths: number, first: number, size: number, ...episodes: number[]): void;
   summarize(summary: number, values: number, count: number): void;

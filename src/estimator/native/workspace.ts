@@ -9,20 +9,21 @@ import type { TaskWorkerData } from "./task-worker.js";
 const PAGE_BYTES = 65_536;
 const MAX_PAGES = 32_768;
 const CACHE_LINE_BYTES = 64;
-/** More would each cost their start and their memory, and find little left to do. */
+/** Further threads would cost start-up time and memory, and find little left to do. */
 const MOST_THREADS = 8;
 
 export const usableThreads = (): number => Math.min(MOST_THREADS, availableParallelism());
 
 /**
- * The kernel with its memory, which is handed out like a stack. The memory is shared, so that other
- * threads can work in it and so that views of it outlive its growth. A view's `byteOffset` is its pointer.
+ * The WebAssembly instance with its memory, which is handed out like a stack. The memory is shared, so that
+ * other threads can work in it and so that views of it outlive its growth. A view's `byteOffset` is its
+ * pointer.
  */
 export class Workspace {
   private readonly memory = new WebAssembly.Memory({ initial: 2, maximum: MAX_PAGES, shared: true });
   readonly kernel: Kernel = instantiate(kernelModule(), this.memory);
   private buffer = this.memory.buffer;
-  /** The first page holds the kernel's own constants. */
+  /** The first page holds the WebAssembly module's constants. */
   private top = PAGE_BYTES;
   private readonly board = new TaskBoard();
   private workers = 0;
@@ -32,7 +33,7 @@ export class Workspace {
     return this.top - PAGE_BYTES;
   }
 
-  /** Memory that holds whatever was there before. */
+  /** Reserves uninitialised memory. */
   reserve(bytes: number): Pointer {
     const start = this.top;
     const end = start + Math.ceil(bytes / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
@@ -48,12 +49,12 @@ export class Workspace {
     return start;
   }
 
-  /** So many zeros, or a copy of the given numbers. */
+  /** Reserves `content` zeros, or a copy of the given numbers. */
   doubles(content: number | ArrayLike<number>): Float64Array {
     return this.view(Float64Array, content);
   }
 
-  /** Numbers that hold whatever was there before. */
+  /** Reserves uninitialised numbers. */
   unsetDoubles(length: number): Float64Array {
     const pointer = this.reserve(8 * length);
     return new Float64Array(this.buffer, pointer, length);
@@ -82,7 +83,7 @@ export class Workspace {
     }
   }
 
-  /** Gives back the end of the last reservation. */
+  /** Frees everything after the first `bytes` at `pointer`. */
   shrinkLast(pointer: Pointer, bytes: number): void {
     this.top = pointer;
     this.reserve(bytes);
@@ -127,8 +128,8 @@ export class Workspace {
   }
 
   /**
-   * Runs a task whose `shares` each add to `size` numbers of their own, and returns their total, which stays
-   * reserved. With the shares fixed, threads do not change the rounding.
+   * Runs a task in `shares` pieces that each sum into their own `size` numbers, and returns the total, which
+   * stays reserved. The pieces are fixed, so the number of threads does not change the rounding.
    */
   sum(
     task: TaskName,

@@ -6,22 +6,24 @@ import type { Identification } from "./diagnostics/identification.js";
 
 /** intercept + Σ beta · factor · term, on the terms as the design's rows hold them. */
 export interface StandardizedFit {
-  /** For one standard deviation of each term among the fitted rows. */
+  /** The coefficients, per standard deviation of each term among the fitted rows. */
   readonly beta: Float64Array;
   /** One over those standard deviations; 0 for a term that is not fitted. */
   readonly factors: Float64Array;
   readonly intercept: number;
 }
 
-/** By observation: the outcome less what the model expects, and the variance that the model gives that. */
+/** For each observation: the outcome less its fitted value, and the outcome's variance under the model. */
 export interface Residuals {
   readonly residuals: Float64Array;
   readonly weights: Float64Array;
 }
 
-/** A penalised fit, and all that says how far to trust it. */
+/** A penalised fit with its diagnostics. */
 export interface Regression extends StandardizedFit {
-  /** What the fit's 0 and 1 are on the outcome's scale. Log odds and log hazards stay as they are. */
+  /**
+   * The mean and spread by which the outcome was standardised. They are 0 and 1 for log odds and log hazards.
+   */
   readonly outcome: { readonly mean: number; readonly spread: number };
   readonly figures: Pick<FitSummary, "lambda" | "events" | "r2" | "auc" | "concordance">;
   readonly frequencies: Float64Array;

@@ -13,7 +13,9 @@ function pointsOf(curve: Curve, mean: number, { transform = "none" }: Column): C
   return curve.at.map((x, k) => ({ at: TRANSFORMS[transform].back(x), value: curve.value[k]! - average }));
 }
 
-/** One coefficient a numeric column and one a level but the first, and after them those of the indicators. */
+/**
+ * One coefficient for each numeric column and each level but the first, followed by those of the indicators.
+ */
 export function publishCoefficients(
   { table, design, regression }: Refitted,
   predictor: Predictor,
@@ -59,7 +61,7 @@ export function publishCoefficients(
   ];
 }
 
-/** Gives the coefficients their effects, but for those that are `unbounded`, and adds the effects' warnings. */
+/** Adds an effect to each coefficient that is not `unbounded`, and adds the effects' warnings. */
 export function withEffects<Summary extends Pick<FitSummary, "coefficients" | "warnings">>(
   summary: Summary,
   { byName, warnings }: EffectEstimates,
@@ -69,7 +71,7 @@ export function withEffects<Summary extends Pick<FitSummary, "coefficients" | "w
     const { name, estimate } = coefficient;
     const effect = byName.get(name);
     if (!effect || unbounded.includes(name)) return coefficient;
-    // The estimate is shrunk, and an interval that left it out would only puzzle.
+    // The interval is stretched to hold the shrunk estimate, as one that left it out would puzzle readers.
     return {
       ...coefficient,
       low: Math.min(estimate, effect.low),

@@ -6,7 +6,7 @@ import { samplingOffset } from "../regression/families/sampling-offset.js";
 import type { StandardizedFit } from "../regression/regression.js";
 import type { Refitted } from "./refitted.js";
 
-/** What a standardised coefficient of 1 is for one unit of each term. */
+/** For each term, the factor that turns its standardised coefficient into one per unit of the covariate. */
 export const unitsOf = ({ terms }: Design, { factors }: StandardizedFit, outcomeSpread: number): number[] =>
   terms.map(({ spread }, j) => (spread ? (outcomeSpread / spread) * factors[j]! : 0));
 

@@ -1,8 +1,8 @@
 import { mayCurve } from "../regression/curves/choice.js";
-import { bendingFeatures } from "../regression/diagnostics/straightness.js";
+import { nonlinearFeatures } from "../regression/diagnostics/straightness.js";
 import type { Refitted } from "./refitted.js";
 
-/** The covariates that were fitted as straight lines and clearly want a curve. */
+/** The covariates that were fitted as straight lines and clearly need a curve. */
 function notStraight({ options, table, window, design, observations, regression }: Refitted): string[] {
   const { columns, features } = table.scales;
   const straight = [...features.keys()].filter((j) => {
@@ -10,9 +10,9 @@ function notStraight({ options, table, window, design, observations, regression 
     return level < 0 && regression.factors[j]! > 0 && !mayCurve(columns[column]!, options);
   });
   if (straight.length === 0 || regression.separating.length > 0) return [];
-  const bending = bendingFeatures({ table, window, observations, ...regression.residuals }, straight);
-  if (bending.length === 0) return [];
-  const names = bending.map((j) => design.terms[j]!.name).join(", ");
+  const nonlinear = nonlinearFeatures({ table, window, observations, ...regression.residuals }, straight);
+  if (nonlinear.length === 0) return [];
+  const names = nonlinear.map((j) => design.terms[j]!.name).join(", ");
   return [
     `not-straight: the outcome does not follow ${names} in a straight line, so predictions would gain from curves or a transform`,
   ];

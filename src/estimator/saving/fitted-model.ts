@@ -6,7 +6,7 @@ import type { Scales } from "../scales.js";
 import { fittedCovariates } from "./covariates.js";
 import { savedImputation } from "./imputation.js";
 
-/** What a full refit fixes. The incremental refits that follow it share these, and need not work them out again. */
+/** Caches the parts of a model that a full refit fixes, for the incremental refits that follow it. */
 const byScales = new WeakMap<Scales, Pick<FittedModel, "covariates" | "imputation">>();
 
 function byCovariate(

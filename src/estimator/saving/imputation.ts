@@ -7,7 +7,7 @@ import { isScarce, roundedOutward, savedRange } from "./covariates.js";
 /** Corrections take four numbers for each pair of features, so a wider model is saved without them. */
 const MOST_FEATURES_CORRECTED = 256;
 
-// Both are in standard deviations, where further decimals would only lengthen the file.
+// The saved numbers are in standard deviations, where further decimals would only lengthen the file.
 const toSixDecimals = (value: number): number => Math.round(value * 1e6) / 1e6 + 0;
 const toFourDecimals = (value: number): number => Math.round(value * 1e4) / 1e4 + 0;
 

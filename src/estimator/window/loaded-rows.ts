@@ -6,7 +6,7 @@ export interface SlotValues {
   readonly columns: number;
 }
 
-/** The arguments by which the kernel finds some episodes' covariates in the workspace. */
+/** The arguments by which the WebAssembly code finds some episodes' covariates in the workspace. */
 export type LoadedRows = readonly [values: number, columns: number, places: number, count: number];
 
 /** One copy of a whole window costs about as much as copying this share of it row by row. */

@@ -2,7 +2,7 @@ import { hashText } from "../random.js";
 import { orderByHash } from "./hash-order.js";
 
 export interface RowDetails {
-  /** Whose row it is. By default each row is a patient of its own. */
+  /** The row's patient. By default each row is a patient of its own. */
   readonly patient?: string | undefined;
   /** For Cox: the time to the event or to censoring. */
   readonly duration?: number | undefined;
@@ -14,12 +14,12 @@ export class WindowRows {
   readonly ids: string[] = [];
   /** The hash of each row's id, which decides whether it is a donor. */
   readonly hashes: number[] = [];
-  /** Whose each row is, and the hash of that name, which decides the fold. */
+  /** Each row's patient, and the hash of that id, which decides the fold. */
   readonly patientIds: string[] = [];
   readonly patientHashes: number[] = [];
-  /** NaN where there is none. For Cox: 0 is censored, 1 the event and 2 a competing one. */
+  /** Each row's outcome, or NaN. For Cox: 0 is censored, 1 the event and 2 a competing one. */
   readonly outcomes: number[] = [];
-  /** For Cox; otherwise NaN. */
+  /** Each row's time at risk for Cox; otherwise NaN. */
   readonly durations: number[] = [];
   /** Covariates, slot by slot. */
   values = new Float64Array(0);

@@ -3,7 +3,7 @@ import { workspace } from "../native/workspace.js";
 import { FARTHEST, type Feature } from "../scales.js";
 import { loadRows, type SlotValues } from "./loaded-rows.js";
 
-/** In place of a level: whether the column was measured. */
+/** A level code that stands for whether the column was measured. */
 export const MEASURED_LEVEL = -2;
 
 export type Scoring = Pick<Feature, "column" | "level" | "mean" | "spread" | "floor" | "ceiling">;
@@ -15,27 +15,31 @@ interface GappyRows {
   readonly width: number;
 }
 
-/** The rows of these episodes in the workspace, each with a 1 at `oneAt`, and those of them that have a wild value. */
+/**
+ * Standardises the rows in these slots into the workspace, each with a 1 at `oneAt`. Also lists the rows that
+ * have an outlier.
+ */
 export function scoreRows(
   window: SlotValues,
   slots: Int32Array,
   features: readonly Scoring[],
   { width, oneAt }: { width: number; oneAt: number },
-): { z: Float64Array; wildRows: number[] } {
+): { z: Float64Array; outlierRows: number[] } {
   const space = workspace();
   const z = space.unsetDoubles(slots.length * width);
   return space.scoped(() => {
-    const wild = space.unsetInts(slots.length);
+    const hasOutlier = space.unsetInts(slots.length);
     const sources = space.ints(features.flatMap(({ column, level }) => [column, level]));
     const scales = space.doubles(
       features.flatMap(({ mean, spread, floor, ceiling }) => [mean, spread, floor, ceiling]),
     );
     const scoring = [sources.byteOffset, scales.byteOffset, features.length, FARTHEST];
-    const args = [z.byteOffset, wild.byteOffset, width, oneAt, ...scoring, ...loadRows(window, slots)];
+    const args = [z.byteOffset, hasOutlier.byteOffset, width, oneAt, ...scoring, ...loadRows(window, slots)];
     space.run("scoreRows", chunksOf(slots.length), 0, args);
-    const wildRows: number[] = [];
-    for (let row = wild.indexOf(1); row >= 0; row = wild.indexOf(1, row + 1)) wildRows.push(row);
-    return { z, wildRows };
+    const outlierRows: number[] = [];
+    for (let row = hasOutlier.indexOf(1); row >= 0; row = hasOutlier.indexOf(1, row + 1))
+      outlierRows.push(row);
+    return { z, outlierRows };
   });
 }
 

@@ -3,7 +3,10 @@ import { measureScales, type Scales } from "../scales.js";
 import type { Column, ModelOptions } from "../types.js";
 import type { WindowRows } from "./rows.js";
 
-/** What imputation and effects each need of a whole window when they start anew. One refit works it out at most once. */
+/**
+ * Statistics of a whole window that both imputation and effects need when they start anew. A refit computes
+ * each at most once.
+ */
 export class WindowStatistics {
   private order: Int32Array | undefined;
   private sorted: Patterns | undefined;

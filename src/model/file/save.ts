@@ -7,7 +7,7 @@ import {
 } from "../saved-model.js";
 import { checksumOf, hashOf, identified } from "./identity.js";
 
-/** The version in package.json, which this layer cannot read. A test holds the two together. */
+/** The version in package.json, which this layer cannot read. A test checks that the two agree. */
 export const SOFTWARE_VERSION = "0.1.0";
 
 /** A coefficient of a fit, which has an effect where the data can tell. */
@@ -39,7 +39,7 @@ function effectsOf(coefficients: readonly NamedEffect[]): SavedModel["effects"] 
 function questionOf({ family }: FittedModel, given: ModelDescription["question"]): SavedQuestion {
   const { outcome, unit = null, transform = "none", event = null, competing = null, time = null } = given;
   const { horizon = null, idColumn = null, cohort = null, group = null } = given;
-  // The round trip leaves what a reader of the file will see, and so what the id must be a hash of.
+  // The id must be a hash of what a reader of the file will see, so the settings go through JSON first.
   const settings = JSON.parse(JSON.stringify(given.settings ?? {}));
   return {
     family,

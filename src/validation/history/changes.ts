@@ -4,7 +4,7 @@ import type { PeriodScore, ScorePeriod } from "./score-periods.js";
 
 /** Every stretch of periods is tried, so a change must be this many standard errors before it counts. */
 const CRITICAL_Z = 4;
-/** A smaller change may be real on a large feed, but calls for nothing. */
+/** The least changes worth reporting. A smaller one may be real on a large feed, but calls for no action. */
 const LEAST_AUC_FALL = 0.02;
 const LEAST_ERROR_RISE = 1.1;
 const LEAST_RATIO_CHANGE = 1.2;
@@ -97,8 +97,9 @@ function hasRecovered(
 }
 
 /**
- * One small period's own variance is too rough to use, so they are pooled. Neighbouring periods that differ by more
- * than that raise it. The median keeps a real change from doing so.
+ * The variance of a score of weight 1. One small period's variance is too noisy to use, so all are pooled. If
+ * neighbouring periods differ by more than that, their differences give the variance instead, through a
+ * median so that a real change does not raise it.
  */
 function varianceOfUnitWeight(scores: readonly PeriodScore[]): number {
   const own = scores.reduce((sum, { weight, variance }) => sum + weight * variance, 0) / scores.length;

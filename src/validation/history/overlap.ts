@@ -1,9 +1,10 @@
 import { type ScoringTable, slotsFor } from "../sample.js";
 
 /**
- * The rows of one episode are much alike, so periods that share an episode are not independent. This returns a function
- * that gives, for each of a period's rows, its episode's rows in all over those in the period, among rows with the same
- * outcome. A variance that is scaled by it also covers the covariance with the other periods.
+ * The rows of one episode are much alike, so periods that share an episode are not independent. The returned
+ * function gives a ratio for each row of a period: its episode's rows in total, divided by those in the
+ * period, counting only rows with the same outcome. A variance scaled by that ratio also covers the
+ * covariance with the other periods.
  */
 export function episodeOverlap({ columns, outcomes }: ScoringTable): (rows: Uint32Array) => Float64Array {
   const { episode, kind } = columns;

@@ -8,7 +8,10 @@ import { FEWEST_SCORED, type ForecastColumns } from "../types.js";
 import { episodeOverlap } from "./overlap.js";
 import { joinedSpan, type Period, type PeriodRules } from "./periods.js";
 
-/** A number's error needs more patients than privacy does before its mean is near to normal. */
+/**
+ * The fewest patients in a period of a numeric outcome. Its mean error needs more than `FEWEST_SCORED` to be
+ * near to normal.
+ */
 const FEWEST_NUMBERS = 30;
 const DIGITS = 6;
 
@@ -58,7 +61,9 @@ export function joinScorePeriods(first: ScorePeriod, second: ScorePeriod): Score
   };
 }
 
-/** A period of an event holds at least `FEWEST_SCORED` patients with it, and as many without. */
+/**
+ * For an event outcome, a period holds at least `FEWEST_SCORED` patients with the event, and as many without.
+ */
 export function scorePeriodRules(columns: ForecastColumns): PeriodRules<ScorePeriod> {
   const { kind } = columns;
   const table = new ScoringTable(columns);

@@ -1,4 +1,6 @@
-/** A value beyond these is an outlier: far from all of its column's others, as a pH of 100 is. */
+/**
+ * A value below `floor` or above `ceiling` is an outlier: far from the rest of its column, as a pH of 100 is.
+ */
 export interface Fences {
   readonly floor: number;
   readonly ceiling: number;
@@ -32,7 +34,7 @@ function reachOf(sorted: (rank: number) => number, size: number): number {
   }
 }
 
-/** `values` are in random order. */
+/** A sorted random sample. `values` must be in random order. */
 export const sortedSample = (values: Float64Array): Float64Array => values.slice(0, SAMPLE).sort();
 
 export function fencesOf(ascending: Float64Array): Fences {

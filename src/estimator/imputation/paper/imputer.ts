@@ -28,7 +28,7 @@ export class PaperImputer implements RowImputer {
     }));
   }
 
-  /** The donors at the positions `without` are passed over. */
+  /** Fills a row's gaps, ignoring the donors whose positions are in `without`. */
   fill({ z, donors, deviations }: WorkingRow, without?: ReadonlySet<number>): void {
     const { space, gaussian, row } = this.resident.get();
     row.z.set(z);

@@ -2,11 +2,11 @@ import type { ModelOptions } from "../../types.js";
 import { ranksIn } from "../patterns.js";
 import { projectionMetric } from "../projection.js";
 
-/** The most donors of one gap. Up to so many patients, the cap changes nothing. */
+/** The most donors that one gap uses. The cap changes nothing in a window of up to this many patients. */
 export const PAPER_DONOR_CAP = 10_000;
 /** The most numbers in the cache of patterns. */
 const CACHE_NUMBERS = 1 << 22;
-/** A weight below e to this power, against the largest, is lost to rounding anyway. */
+/** A log weight this far below the largest is skipped, as rounding would lose it anyway. */
 const NEGLIGIBLE = -50;
 
 export interface PaperDonors {
@@ -20,7 +20,10 @@ export interface PaperDonors {
   readonly rows: Float64Array;
 }
 
-/** The patients who have all of a pattern's set A and some of its gaps. */
+/**
+ * The donors for one pattern of gaps: patients who have all its observed features (the paper's set A) and
+ * some of its missing ones.
+ */
 interface PatternDonors {
   readonly observed: readonly number[];
   readonly members: readonly number[];

@@ -14,7 +14,10 @@ import type { PaperDonors } from "./kernel.js";
 const GAUSSIAN_PATIENTS = 10_000;
 const HELD_OUT_ROWS = 300;
 
-/** Errors on held-out rows. Each loses another row's gaps, or else one feature, and its patient is not its donor. */
+/**
+ * Imputation errors on held-out rows. Each row hides the features that a random row lacks, or one random
+ * feature if that would hide nothing. A row's own patient is never its donor.
+ */
 function heldOutErrors(
   table: WindowTable,
   order: Int32Array,
@@ -26,8 +29,8 @@ function heldOutErrors(
   const uniform = uniformStream(mix(1, seed));
   const heldOut = Array.from({ length: Math.min(HELD_OUT_ROWS, table.rows) }, (_, position) => {
     const truths = donors.rows.subarray(position * features, (position + 1) * features);
-    const model = Math.floor(uniform() * table.rows);
-    const hidden = [...cellFeature.subarray(cellStart[model], cellStart[model + 1])];
+    const patternRow = Math.floor(uniform() * table.rows);
+    const hidden = [...cellFeature.subarray(cellStart[patternRow], cellStart[patternRow + 1])];
     if (hidden.every((j) => Number.isNaN(truths[j])))
       hidden.push(donors.byName[Math.floor(uniform() * features)]!);
     const z = truths.map((value, j) => (hidden.includes(j) ? Number.NaN : value));
@@ -39,7 +42,7 @@ function heldOutErrors(
     heldOut.map(({ position }) => [table.patientOf(order[position]!), new Set<number>()]),
   );
   for (const [position, member] of order.entries()) episodes.get(table.patientOf(member))?.add(position);
-  // By pattern, so that each pattern's donors are gathered once.
+  // The rows are sorted by pattern, so that each pattern's donors are gathered once.
   for (const { position, truths, z } of heldOut.sort((a, b) => (a.pattern < b.pattern ? -1 : 1))) {
     row.z.set(z);
     imputer.fill(row, episodes.get(table.patientOf(order[position]!)));

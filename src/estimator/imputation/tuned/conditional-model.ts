@@ -16,11 +16,14 @@ export interface ConditionalModel {
   /** For each feature, an additive correction to the Gaussian: see assembly/imputation/corrections.ts. */
   readonly corrections: Float32Array;
   readonly neighbourhoods: Int32Array;
-  /** For each feature, a row that lists those never seen together with it, and ends with -1. */
+  /** For each feature, a list of the features that were never observed together with it, ended by -1. */
   readonly neverObservedWith: Int32Array;
 }
 
-/** The kernel's h: as given, or relative to the root of the number of features that it compares. */
+/**
+ * The kernel's bandwidth h. If `relative`, h is `size` times the square root of the number of features
+ * compared.
+ */
 export interface Bandwidth {
   readonly size: number;
   readonly relative: boolean;
@@ -28,7 +31,9 @@ export interface Bandwidth {
 
 const COLD_STEPS = 8;
 const WARM_STEPS = 4;
-/** Fitting the corrections costs rows times features squared. Past this, they get one step. */
+/**
+ * Fitting the corrections costs rows times features squared. Above this cost, the fit takes only one step.
+ */
 const CORRECTION_BUDGET = 5e7;
 
 export const correctionsAreCostly = (rows: number, features: number): boolean =>

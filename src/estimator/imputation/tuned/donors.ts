@@ -58,7 +58,10 @@ export function isDonor(
   return false;
 }
 
-/** The cells of the chosen rows, which were conditioned in every cell. They stay in the workspace. */
+/**
+ * Returns the chosen rows as `Donors.cells`, in the workspace. Every cell of those rows must have been
+ * conditioned.
+ */
 export function describeDonors(
   space: Workspace,
   rows: Conditioned,
@@ -107,7 +110,10 @@ export function loadDonors(space: Workspace, { ids, hashes, cells }: Donors): Do
 export const neighbourhoodOf = (loaded: ConditionalModel, j: number): Pointer =>
   loaded.neighbourhoods.byteOffset + 4 * NEIGHBOURHOOD.words * j;
 
-/** Feature j's donors among `entering`, and with a negative sign those among `leaving`. Both are loaded. */
+/**
+ * Gathers feature j's donors among `entering`, and with a negative sign those among `leaving`. Both sets must
+ * be in the workspace.
+ */
 export function gatherPool(
   space: Workspace,
   loaded: ConditionalModel,

@@ -33,10 +33,10 @@ interface Loaded {
   readonly space: Workspace;
   readonly conditional: ConditionalModel;
   readonly donors: Donors;
-  /** By feature. */
+  /** Each feature's donors, gathered on first use. */
   readonly featureDonors: FeatureDonors[];
   readonly room: Conditioned & { count: number };
-  /** The rows that lack the feature in hand. */
+  /** The rows that lack the feature being imputed. */
   readonly chosen: Int32Array;
   readonly receiverRoom: Float64Array;
   /** Views of `receiverRoom`, by their count. */
@@ -95,7 +95,7 @@ export class TunedImputer implements RowImputer {
     if (this.donorIds.delete(id)) this.resident.evict();
   }
 
-  /** Sums feature j's donors for the first `count` of the chosen rows. */
+  /** Computes the kernel sums of feature j for the first `count` of the chosen rows. */
   private weigh(loaded: Loaded, j: number, count: number): Receivers {
     const { space, conditional, featureDonors, room, chosen, receiverRoom } = loaded;
     featureDonors[j] ??= this.prepareDonors(loaded, j);

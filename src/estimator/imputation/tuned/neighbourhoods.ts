@@ -9,7 +9,10 @@ const BINS = 6;
 /** The features are ranked on at most this many rows. */
 const ROWS = 2048;
 
-/** The share of a variance that the bins explain, less what chance would. `term` is the sum's lane. */
+/**
+ * The share of a variance that the bins explain, less what chance would. `term` picks one of each bin's four
+ * sums.
+ */
 function explained(bins: Float32Array, at: number, term: number, variance: number): number {
   let count = 0;
   let total = 0;

@@ -22,7 +22,7 @@ export interface TunedParameters {
   readonly blends: readonly Blend[];
   readonly bounds: readonly Bounds[];
   readonly margins: readonly MarginCurve[];
-  /** For each feature, the most donors, and the hash up to which a patient who has it is one. */
+  /** For each feature, the cap on its donors, and the highest hash that a donor of it may have. */
   readonly caps: readonly number[];
   readonly thresholds: readonly number[];
 }
@@ -41,7 +41,10 @@ function passCost({ rows, patternRows, cellStart, width }: WindowTable): number 
   return width * (width + squares / rows);
 }
 
-/** For each feature, those that no patient has together with it: nobody can be a donor across such a pair. */
+/**
+ * For each feature, the features never observed together with it. A row that has one of them has no donor for
+ * it.
+ */
 function findNeverObservedWith({ z, patternRows, features, width }: WindowTable): Int32Array {
   const neverObservedWith = new Int32Array(features * features).fill(-1);
   for (let j = 0; j < features; j++) {

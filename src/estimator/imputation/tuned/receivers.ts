@@ -29,7 +29,7 @@ export class Receivers {
     return new Receivers(space.doubles(count * RECEIVER_DOUBLES.length));
   }
 
-  /** Fills these receivers with feature j's gaps in the chosen rows. All arguments are in the workspace. */
+  /** Sets up a receiver for feature j's gap in each chosen row. All arrays must be in the workspace. */
   describe(
     space: Workspace,
     rows: Conditioned,
@@ -55,7 +55,10 @@ export class Receivers {
     return this;
   }
 
-  /** Sums the pool for each receiver. The first `current` have sums already, and only take in `changes`. */
+  /**
+   * Computes each receiver's kernel sums over the pool. The first `current` receivers already have sums,
+   * which are only updated with `changes`.
+   */
   weigh(
     space: Workspace,
     loaded: ConditionalModel,
@@ -91,7 +94,7 @@ export class Receivers {
     return this.floats[r * RECEIVER_FLOATS.length + RECEIVER_FLOATS.correction]!;
   }
 
-  /** (Σw)²/Σw² */
+  /** The effective sample size of the kernel weights, (Σw)²/Σw². */
   effectiveDonors(r: number): number {
     const at = r * RECEIVER_DOUBLES.length;
     const total = this.doubles[at + RECEIVER_DOUBLES.weights]!;

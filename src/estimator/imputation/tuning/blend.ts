@@ -10,7 +10,10 @@ export interface Trial {
 const LEAST = [0, 0.1, 0];
 const MOST = [1.5, 1.5, 1];
 const PRIOR_MEAN = [0, 0, 0];
-/** Prior standard deviations: of the cohort's weights about `PRIOR_MEAN`, and of a feature's about the cohort's. */
+/**
+ * Prior standard deviations: of the cohort's weights around `PRIOR_MEAN`, and of a feature's around the
+ * cohort's.
+ */
 const COHORT_SPREAD = [0.5, 0.5, 0.2];
 const FEATURE_SPREAD = [0.3, 0.3, 0.1];
 

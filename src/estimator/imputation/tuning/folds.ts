@@ -12,14 +12,14 @@ const HIDDEN_CELLS = 16_000;
 
 /** Held-out rows, and the training rows from which their hidden cells are imputed. */
 export interface Fold extends Omit<HeldOutRows, "rows"> {
-  /** Rows of the table, by hash and by position. */
+  /** The training rows of the table: `byHash` in hash order, and `members` in the table's order. */
   readonly byHash: readonly number[];
   readonly members: Int32Array;
   readonly training: Rows;
   readonly heldOut: Conditioned;
 }
 
-/** Each row's patient, counted in the order of their first rows. */
+/** Numbers each row's patient, in order of first appearance. */
 function patientRanks(table: WindowTable, sample: Int32Array): { ranks: number[]; patients: number } {
   const known = new Map<string, number>();
   const ranks = Array.from(sample, (row) => {

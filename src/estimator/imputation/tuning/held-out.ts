@@ -10,7 +10,7 @@ export interface HeldOutRows {
   readonly rows: Rows;
   /** The first of the rows that keep all of their cells. */
   readonly firstUnmasked: number;
-  /** For each feature, the rows in which it is to be imputed, and its values there. */
+  /** For each feature, the rows in which it is to be imputed, and its true values there. */
   readonly hidden: readonly { readonly rows: number[]; readonly truths: number[] }[];
 }
 
@@ -35,8 +35,8 @@ export function hideCells(
   };
   const firstUnmasked = MASKED_COPIES * heldOut.length;
   for (let row = 0; row < firstUnmasked; row++) {
-    const model = Math.floor(uniform() * table.rows);
-    for (let cell = cellStart[model]!; cell < cellStart[model + 1]!; cell++) {
+    const patternRow = Math.floor(uniform() * table.rows);
+    for (let cell = cellStart[patternRow]!; cell < cellStart[patternRow + 1]!; cell++) {
       hide(row, cellFeature[cell]!, most);
       rows.z[row * width + cellFeature[cell]!] = Number.NaN;
     }

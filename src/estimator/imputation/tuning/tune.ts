@@ -24,7 +24,7 @@ const PRIORS = [40, 12, 3, 0.7];
 const BANDWIDTHS = [0.5, 0.35, 0.25, 0.18, 0.12];
 /** The trials of this many features are enough to choose one h for all. */
 const MOST_BANDWIDTH_FEATURES = 16;
-/** For each of `PRIORS`: with this many rows per feature, it is not tried. */
+/** For each of `PRIORS`, the number of rows per feature from which it is no longer tried. */
 const OUTGROWN_AT = [20, 20, 50, Infinity];
 
 export interface TuningResult {
@@ -90,7 +90,7 @@ interface Weighed {
   readonly trials: readonly FeatureTrial[];
 }
 
-/** The trials get sums of their own, so that those of the last bandwidth stay. */
+/** Weighs copies of the trials, so that the sums of the previous bandwidth are kept. */
 function weigh(own: readonly FeatureTrial[], j: number, bandwidth: Bandwidth): Weighed {
   const space = workspace();
   const trials = own.map((trial) => {

@@ -1,29 +1,31 @@
 import { addRow, firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 
-/** The steps that are remembered. With the latest residual they make rows of a width that the kernel takes. */
+/**
+ * How many past steps are kept. With the latest residual that makes 8, a row width that WebAssembly accepts.
+ */
 const MEMORY = 7;
-/** A remembered step of which the newer ones leave less than this share is passed over. */
+/** A past step is ignored if the newer ones explain all but this share of it. */
 const NEGLIGIBLE = 1e-6;
 
-/** Where a step led, and its residual, which is the way there. */
-interface Stride {
+/** The point that a step reached, and its residual: that point less the one it started from. */
+interface Iterate {
   readonly to: Float64Array;
   readonly residual: Float64Array;
 }
 
 /**
- * Anderson's acceleration of an iteration that creeps toward its fixed point. Of the points to which the last few
- * steps led, it gives the blend whose residual should be least. It lives in the workspace.
+ * Anderson acceleration of a slow fixed-point iteration. It combines the points that the last few steps
+ * reached so as to minimise the residual. Its arrays are in the workspace.
  */
 export class Anderson {
-  /** How each step differed from the one before, the newest first. The last is room for the latest step itself. */
-  private readonly strides: Stride[];
+  /** The differences between successive steps, newest first. The last entry holds the latest step itself. */
+  private readonly history: Iterate[];
   private known = -1;
 
   constructor(private readonly length: number) {
     const space = workspace();
-    this.strides = Array.from({ length: MEMORY + 1 }, () => ({
+    this.history = Array.from({ length: MEMORY + 1 }, () => ({
       to: space.doubles(length),
       residual: space.doubles(length),
     }));
@@ -35,23 +37,23 @@ export class Anderson {
 
   /** Takes a step from `point` to `to`, and moves `point` to where the next should start. */
   advance(point: Float64Array, to: Float64Array): void {
-    const { strides, length } = this;
-    const [oldest, previous] = strides.splice(-2) as [Stride, Stride];
+    const { history, length } = this;
+    const [oldest, previous] = history.splice(-2) as [Iterate, Iterate];
     oldest.to.set(to);
     oldest.residual.set(to);
     addRow(oldest.residual, 0, point, 0, -1, length);
     addRow(previous.to, 0, oldest.to, 0, -1, length);
     addRow(previous.residual, 0, oldest.residual, 0, -1, length);
-    strides.unshift(previous);
-    strides.push(oldest);
+    history.unshift(previous);
+    history.push(oldest);
     this.known = Math.min(MEMORY, this.known + 1);
     point.set(to);
-    for (const [a, weight] of this.weights().entries()) addRow(point, 0, strides[a]!.to, 0, -weight, length);
+    for (const [a, weight] of this.weights().entries()) addRow(point, 0, history[a]!.to, 0, -weight, length);
   }
 
   /** The regression of the latest residual on the remembered differences. */
   private weights(): number[] {
-    const { strides, length } = this;
+    const { history, length } = this;
     const space = workspace();
     const used = firstNumbers(this.known);
     const width = MEMORY + 1;
@@ -60,8 +62,8 @@ export class Anderson {
       for (const a of used) {
         for (const b of [...used.slice(a), MEMORY]) {
           const product = space.kernel.dot(
-            strides[a]!.residual.byteOffset,
-            strides[b]!.residual.byteOffset,
+            history[a]!.residual.byteOffset,
+            history[b]!.residual.byteOffset,
             length,
           );
           products[a * width + b] = products[b * width + a] = product;

@@ -1,12 +1,18 @@
-/** Of the start's error, a step leaves the share of a column that is missing, and a little for offers not taken. */
+/**
+ * The share of the starting error that survives a step is a column's missing rate, plus this for rejected
+ * proposals.
+ */
 const LAG = 0.1;
-/** Steps go on until so much is left. */
+/** A chain runs until this share of its starting error is left. */
 const LEFT = 0.05;
 const MOST_STEPS = 8;
-/** Where steps are costly, the first draws take them all, and the others stop once this share of a standard error is left. */
+/**
+ * Where steps are costly, only the first `wholeDraws` draws run a whole chain. The others stop once the
+ * remaining error is `left` standard errors.
+ */
 const SPARING = { wholeDraws: 2, left: 0.2, fewestSteps: 2 };
 
-/** The coefficients of the terms with gaps, each in its standard errors, before and after so many steps. */
+/** The coefficients of the terms with gaps, in standard errors, before and after a chain of `steps` steps. */
 export interface Chain {
   readonly start: readonly number[];
   readonly end: readonly number[];
@@ -16,7 +22,7 @@ export interface Chain {
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 const stepsToLeave = (share: number, lag: number): number => Math.ceil(Math.log(share) / Math.log(lag));
 
-/** How many steps Cox's revision takes. */
+/** Decides how many steps `CoxChain` runs for each draw. */
 export class ChainLength {
   readonly whole: number;
   private readonly lag: number;
@@ -32,7 +38,10 @@ export class ChainLength {
     this.chains.push(chain);
   }
 
-  /** By how far the chains so far have moved the strongest effect, with one standard error of that added. */
+  /**
+   * The length of a shortened chain. It depends on how far the chains so far have moved the strongest effect,
+   * plus one standard error of that move.
+   */
   sparing(): number {
     const { chains, whole } = this;
     if (chains.length < SPARING.wholeDraws) return whole;

@@ -1,6 +1,7 @@
-// No Gaussian of the covariates, the event and the hazard is quite Cox's model, and its draws understate a
-// strong effect by a tenth or more. So they only start a chain whose steps follow Cox's own likelihood, as in
-// the substantive-model compatible imputation of Bartlett, Seaman, White and Carpenter (2015).
+// A joint Gaussian of the covariates, the event and the hazard only approximates Cox's model, and its draws
+// understate a strong effect by a tenth or more. So each draw only starts a Markov chain that follows Cox's
+// own likelihood, as in the substantive-model compatible imputation of Bartlett, Seaman, White and Carpenter
+// (2015).
 
 import { addRow, addWeightedRows, gramOf, multiply } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
@@ -16,7 +17,10 @@ import { momentsOf, withPrecision } from "./em.js";
 import { expectationsOf, type GappyColumn, gappyColumns } from "./gappy-columns.js";
 import { resample } from "./resampling.js";
 
-/** Here the gaps are donors too, and in a narrow pool each would be offered its own value. */
+/**
+ * The least share of the rows in a donor pool. Filled gaps are donors here too, and a narrow pool would offer
+ * each its own value back.
+ */
 const POOL_SHARE = 0.05;
 
 export class CoxChain {
@@ -46,7 +50,10 @@ export class CoxChain {
     this.length = new ChainLength(mostMissing);
   }
 
-  /** Each step learns both models from a new resample of the filled rows, and offers every gap other values. */
+  /**
+   * Runs the chain on a draw. Each step refits the covariates' Gaussian and Cox's model to a new resample of
+   * the filled rows, and proposes new values for every gap.
+   */
   revise(filled: Float64Array, start: number, isSparing: boolean): void {
     const { rows, columns, fit, events } = this;
     const beta = workspace().doubles(rows.width);
@@ -62,13 +69,19 @@ export class CoxChain {
       }
       if (step === 0) this.last = { start: beta.slice(), steps };
       if (!fit.converged || !expectations) return;
-      lists ??= DonorLists.of(columns, rows, { filled, taken, gapsGive: true }, expectations, mix(4, seed));
+      lists ??= DonorLists.of(
+        columns,
+        rows,
+        { filled, taken, gapsAreDonors: true },
+        expectations,
+        mix(4, seed),
+      );
       const hazards = this.stepToResample(beta, filled, taken);
       lists.sweep(filled, expectations, mix(5, seed), { beta, events, hazards });
     }
   }
 
-  /** Takes the coefficients of the draw just revised. */
+  /** Records the coefficients of the draw just revised, from which the length of later chains is chosen. */
   note(revised: Float64Array): void {
     const { terms, width } = this.coding;
     const { start, steps } = this.last!;

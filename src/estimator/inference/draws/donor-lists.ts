@@ -2,26 +2,35 @@ import type { Pointer } from "../../native/kernel.js";
 import { CHUNK, chunksOf } from "../../native/layout.js";
 import { workspace } from "../../native/workspace.js";
 import { summarize } from "../../scales.js";
-import { effectsKernel, kernelMemory } from "../kernel.js";
+import { effectsKernel, wasmMemory } from "../kernel.js";
 import type { CodedRows } from "../window/coding.js";
 import type { GappyColumn } from "./gappy-columns.js";
 
-/** A column with gaps in the kernel's memory, in 32-bit words: see assembly/inference/column.ts. */
+/**
+ * The layout of a column with gaps in WebAssembly's memory, in 32-bit words: see
+ * assembly/inference/column.ts.
+ */
 const WORDS = { count: 5, length: 11 } as const;
-/** The kernel finds a place among sorted donors by an index with an entry for so many. */
+/** The index of a sorted donor list has one entry for this many donors. */
 const DONORS_AN_ENTRY = 4;
-/** In 64-bit floats, what the kernel needs to sort donors besides their copies, and to sweep besides expected values. */
+/**
+ * Fixed scratch space in 64-bit floats. Sorting also needs room for copies of the donors, and sweeping for
+ * expected values.
+ */
 const SCRATCH = { sorting: 400, sweeping: 4 * CHUNK };
 
-/** Who gives: each of the `filled` rows as often as it was `taken`, to the columns that it has or to all. */
-export interface Giving {
+/**
+ * The donors: each of the `filled` rows, as often as the resample has `taken` it. A row is a donor for the
+ * columns that it has observed, or with `gapsAreDonors` for all columns.
+ */
+export interface DonorRows {
   readonly filled: Float64Array;
   readonly taken: Float64Array;
-  readonly gapsGive: boolean;
+  readonly gapsAreDonors: boolean;
 }
 
-/** The arrays by which Cox's model takes a gift or leaves it. */
-interface Judges {
+/** What Cox's likelihood needs to accept or reject a proposed value. */
+interface CoxAcceptance {
   readonly beta: Float64Array;
   readonly events: Float64Array;
   readonly hazards: Float64Array;
@@ -33,7 +42,10 @@ export class DonorLists {
   private readonly lists: Pointer[];
   private readonly widest: number;
 
-  /** With room for so many donors in each list, or with the lists that `copy` gave. */
+  /**
+   * `content` is either the number of donors to make room for in each list, or the lists that `copy`
+   * returned.
+   */
   constructor(
     private readonly columns: readonly GappyColumn[],
     private readonly rows: CodedRows,
@@ -58,7 +70,7 @@ export class DonorLists {
   static of(
     columns: readonly GappyColumn[],
     rows: CodedRows,
-    { filled, taken, gapsGive }: Giving,
+    { filled, taken, gapsAreDonors }: DonorRows,
     expectations: Float64Array,
     seed: number,
   ): DonorLists {
@@ -67,7 +79,7 @@ export class DonorLists {
     const lists = new DonorLists(columns, rows, Math.max(count, donors));
     const at = lists.words.byteOffset;
     const source = [filled.byteOffset, hashes.byteOffset, taken.byteOffset, count, width];
-    const args = [at, columns.length, ...source, expectations.byteOffset, seed, Number(gapsGive)];
+    const args = [at, columns.length, ...source, expectations.byteOffset, seed, Number(gapsAreDonors)];
     workspace().run("offerGifts", chunksOf(count), 2 * CHUNK, args);
     workspace().run("listDonors", columns.length, SCRATCH.sorting + lists.widest * donors, [
       at,
@@ -77,11 +89,15 @@ export class DonorLists {
     return lists;
   }
 
-  /** Gives each gap a donor's gift in `filled`. */
-  sweep(filled: Float64Array, expectations: Float64Array, seed: number, judges?: Judges): void {
+  /**
+   * Fills each gap in `filled` from a nearby donor. With `acceptance`, the donor's value is only a proposal.
+   */
+  sweep(filled: Float64Array, expectations: Float64Array, seed: number, acceptance?: CoxAcceptance): void {
     const { hashes, count, width } = this.rows;
     const source = [filled.byteOffset, hashes.byteOffset, width, expectations.byteOffset, seed];
-    const cox = [judges?.beta, judges?.events, judges?.hazards].map((array) => array?.byteOffset ?? 0);
+    const cox = [acceptance?.beta, acceptance?.events, acceptance?.hazards].map(
+      (array) => array?.byteOffset ?? 0,
+    );
     const args = [this.words.byteOffset, this.columns.length, ...source, ...cox];
     workspace().run("sweepColumns", chunksOf(count), SCRATCH.sweeping + this.widest * CHUNK, args);
   }
@@ -89,7 +105,7 @@ export class DonorLists {
   copy(): Float32Array[] {
     return this.lists.map((list, c) => {
       const length = 2 * this.columns[c]!.size * this.words[c * WORDS.length + WORDS.count]!;
-      return new Float32Array(kernelMemory(), list, length).slice();
+      return new Float32Array(wasmMemory(), list, length).slice();
     });
   }
 }

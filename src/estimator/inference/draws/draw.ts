@@ -6,7 +6,7 @@ import type { CodedRows } from "../window/coding.js";
 import { DonorLists } from "./donor-lists.js";
 import { expectationsOf, type GappyColumn } from "./gappy-columns.js";
 
-/** All that one draw learnt from its resample. It can go on to fill the rows that come later. */
+/** The imputation model that one draw learnt from its resample. It can also fill rows that arrive later. */
 export interface DrawModel {
   readonly columns: readonly GappyColumn[];
   readonly gaussian: Gaussian;
@@ -31,7 +31,13 @@ export function drawAll(
 ): DonorLists {
   drawFromGaussian(filled, rows, gaussian, seed);
   const expectations = expectationsOf(columns, gaussian, rows.features);
-  const lists = DonorLists.of(columns, rows, { filled, taken, gapsGive: false }, expectations, mix(2, seed));
+  const lists = DonorLists.of(
+    columns,
+    rows,
+    { filled, taken, gapsAreDonors: false },
+    expectations,
+    mix(2, seed),
+  );
   lists.sweep(filled, expectations, mix(3, seed));
   return lists;
 }

@@ -3,7 +3,10 @@ import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import { Anderson } from "./anderson.js";
 
-/** In rows. It keeps a covariate that is a sum of others, or absent from a resample, from ending the fit. */
+/**
+ * A ridge, as a number of rows. It keeps the covariance invertible when a covariate is a sum of others, or is
+ * absent from a resample.
+ */
 const RIDGE = 1e-3;
 
 export interface Moments {
@@ -14,7 +17,7 @@ export interface Moments {
 /** A Gaussian in the workspace. */
 export interface FullGaussian extends Gaussian, Moments {}
 
-/** Undefined where the covariance is not positive definite. */
+/** Adds the inverse of the covariance. Returns undefined if the covariance is not positive definite. */
 export function withPrecision({ mean, covariance }: Moments, features: number): FullGaussian | undefined {
   const space = workspace();
   const precision = space.doubles(covariance);
@@ -28,7 +31,7 @@ export function unitMoments({ features, width }: Rows): Moments {
   return { mean: new Float64Array(width), covariance };
 }
 
-/** From the sums of products of rows that end with a 1. */
+/** The mean and the covariance, from the sums of products of rows that end with a 1. */
 export function momentsOf(sums: Float64Array, { features, width }: Rows): Moments & { count: number } {
   const totals = sums.subarray(features * width);
   const count = totals[features]!;
@@ -45,8 +48,8 @@ export function momentsOf(sums: Float64Array, { features, width }: Rows): Moment
 }
 
 /**
- * In rows, the weight of a prior that draws partial correlations toward 0. Without it, EM finds that some sum of
- * many covariates is constant in the few rows that have them all, and draws gaps to match.
+ * The weight, in rows, of a prior that draws partial correlations toward 0. Without it, EM finds that some
+ * sum of many covariates is constant in the few rows that have them all, and draws gaps to match.
  */
 const priorOf = (features: number, rows: number): number =>
   Math.max(1.5, features * Math.min(0.5, (2 * features) / rows));
@@ -90,14 +93,14 @@ function hasSettled(
 }
 
 /** The mean and the covariance as one vector in the workspace. */
-function joined({ mean, covariance }: Moments): Float64Array {
+function joinMoments({ mean, covariance }: Moments): Float64Array {
   const point = workspace().unsetDoubles(mean.length + covariance.length);
   point.set(mean);
   point.set(covariance, mean.length);
   return point;
 }
 
-const parted = (point: Float64Array, width: number): Moments => ({
+const splitMoments = (point: Float64Array, width: number): Moments => ({
   mean: point.subarray(0, width),
   covariance: point.subarray(width),
 });
@@ -112,26 +115,26 @@ export function fitByEm(
   const { features, width } = rows;
   const space = workspace();
   return space.scoped(() => {
-    const [point, reached] = [joined(start), joined(start)];
+    const [point, reached] = [joinMoments(start), joinMoments(start)];
     const anderson = new Anderson(point.length);
-    /** Undefined where EM cannot go on. */
+    /** Takes one step, and returns whether EM has converged, or undefined if it cannot go on. */
     const isSettledByStep = (): boolean | undefined => {
-      let from = withPrecision(parted(point, width), features);
+      let from = withPrecision(splitMoments(point, width), features);
       if (!from) {
-        // A blend of Gaussians need not be one.
+        // An accelerated step may give a covariance that is not positive definite.
         anderson.forget();
         point.set(reached);
-        from = withPrecision(parted(point, width), features)!;
+        from = withPrecision(splitMoments(point, width), features)!;
       }
       const next = step(rows, from);
       if (!next) return undefined;
-      reached.set(joined(next));
+      reached.set(joinMoments(next));
       anderson.advance(point, reached);
       return hasSettled(from, next, tolerances, rows);
     };
     let settled: boolean | undefined = false;
     for (let steps = 0; steps < mostSteps && settled === false; steps++)
       settled = space.scoped(isSettledByStep);
-    return { ...parted(reached.slice(), width), settled: settled ?? false };
+    return { ...splitMoments(reached.slice(), width), settled: settled ?? false };
   });
 }

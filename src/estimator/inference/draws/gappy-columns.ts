@@ -3,7 +3,10 @@ import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import type { Coding } from "../window/coding.js";
 
-/** A gap takes the error of one of so many donors (Morris, White and Royston 2014), or the value of one of fewer. */
+/**
+ * Donor pool sizes for predictive mean matching (Morris, White and Royston 2014): where a gap takes a donor's
+ * residual, and where it takes the donor's own value.
+ */
 const POOL_FOR_ERRORS = 30;
 const POOL_FOR_VALUES = 10;
 
@@ -26,7 +29,10 @@ export function gappyColumns({ terms, scales }: Coding): GappyColumn[] {
   });
 }
 
-/** Row j gives feature j's expected value from the features of all other columns, and the 1. */
+/**
+ * Regression coefficients: row j predicts feature j from the features of all other columns, and from the
+ * constant 1.
+ */
 export function expectationsOf(
   columns: readonly GappyColumn[],
   gaussian: Gaussian,

@@ -6,16 +6,22 @@ import { uniformStream } from "../../random.js";
 import type { Overlap } from "../plan/overlap.js";
 import type { CodedRows, Coding } from "../window/coding.js";
 import { fitByEm, type Moments, unitMoments, withPrecision } from "./em.js";
-import { settleUnseen } from "./unobserved-relations.js";
+import { setUnobservedRelations } from "./unobserved-relations.js";
 
-/** EM stops when what is left of its way is about this share of a standard error. */
+/** EM stops when its remaining error is about this share of a standard error. */
 const TOLERANCE = 0.2;
-/** A bound on EM, which only a table of hundreds of covariates meets. The budget is in multiplications for each row. */
+/**
+ * Limits on EM's steps, which only a table of hundreds of covariates reaches. The budget is in
+ * multiplications per row.
+ */
 const STEPS = { fewest: 9, most: 300, budget: 4.5e5 };
-/** The fit of the whole window is the start of all others, and worth more. */
+/** The fit of the whole window may take this many times the steps, as every resample's fit starts from it. */
 const WHOLE_EFFORT = 3;
 
-/** A step of EM covers the share of the way that is seen, and an error goes by the root of the rows that show it. */
+/**
+ * EM's tolerance for each pair of features. A step removes about the observed share of the remaining error,
+ * and a standard error shrinks with the square root of the rows that observe the pair.
+ */
 function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, rows: number): Float64Array {
   const size = terms.length;
   const tolerances = new Float64Array(width * width);
@@ -29,7 +35,10 @@ function tolerancesOf({ seen }: Overlap, { terms, features, width }: Coding, row
   return tolerances;
 }
 
-/** How often the resample of this seed takes each row. It is in the workspace, as the hashes must be. */
+/**
+ * How often the bootstrap resample of this seed takes each row. The result is in the workspace, and
+ * `patientHashes` must be too.
+ */
 export function resample(patientHashes: Int32Array, seed: number): Float64Array {
   const taken = workspace().unsetDoubles(patientHashes.length);
   workspace().run("resamplePatients", chunksOf(taken.length), 0, [
@@ -41,7 +50,10 @@ export function resample(patientHashes: Int32Array, seed: number): Float64Array 
   return taken;
 }
 
-/** Gaussians of the covariates and the outcome that differ as much as the data leave in doubt. */
+/**
+ * Fits a Gaussian of the covariates and the outcome to each bootstrap resample, so that the draws reflect the
+ * uncertainty of its parameters.
+ */
 export class Resampling {
   /** Whether every fit so far has converged. */
   settled = true;
@@ -69,7 +81,7 @@ export class Resampling {
     const taken = resample(this.patientHashes, seed);
     return space.scoped(() => {
       const fitted = this.fit(taken, this.whole);
-      const moments = settleUnseen(fitted, this.overlap, coding, uniformStream(seed));
+      const moments = setUnobservedRelations(fitted, this.overlap, coding, uniformStream(seed));
       const { mean, precision } =
         withPrecision(moments, rows.features) ?? withPrecision(fitted, rows.features)!;
       return { gaussian: { mean: mean.slice(), precision: precision.slice() }, taken };

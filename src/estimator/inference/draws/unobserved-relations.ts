@@ -1,4 +1,5 @@
-// The likelihood is the same for every value of a relation that no row shows, and EM leaves it where it began.
+// If no row shows how two variables are related, the likelihood is flat in that parameter, and EM leaves it
+// at its starting value. This file sets such parameters.
 
 import { firstNumbers, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
@@ -21,16 +22,19 @@ function addVariable(matrix: Float64Array, width: number, to: number, from: numb
   for (let k = 0; k < width; k++) matrix[k * width + to]! += factor * matrix[k * width + from]!;
 }
 
-/** Gives strangers any partial correlation, anew in each draw, so that the other effects allow for all of them. */
-function varyStrangers(
+/**
+ * Covariates that were hardly ever observed together get a random partial correlation in each draw, so that
+ * the other effects allow for every value of it.
+ */
+function drawUnobservedCorrelations(
   moments: Moments,
-  { strangers }: Overlap,
+  { neverJointlyObserved }: Overlap,
   coding: Coding,
   uniform: () => number,
 ): void {
   const { features, width } = coding;
   const varied = new Set<number>();
-  for (const [j, k] of strangers) {
+  for (const [j, k] of neverJointlyObserved) {
     if (varied.has(j) || varied.has(k)) continue;
     varied.add(j).add(k);
     const [a, b, c] = workspace().scoped(() => {
@@ -43,8 +47,11 @@ function varyStrangers(
   }
 }
 
-/** Makes a value that was not measured like those that were, in rows with the same other covariates. */
-function levelIndicators(moments: Moments, { fixed }: Overlap, { terms, width }: Coding): void {
+/**
+ * Sets the partial correlation of each `fixed` term and indicator to 0. Given the other covariates, the term
+ * is then distributed alike at both values of the indicator.
+ */
+function decorrelateIndicators(moments: Moments, { fixed }: Overlap, { terms, width }: Coding): void {
   const { mean, covariance } = moments;
   const precision = precisionOf(moments, terms.length);
   for (let round = 0; round < SWEEPS; round++) {
@@ -57,14 +64,14 @@ function levelIndicators(moments: Moments, { fixed }: Overlap, { terms, width }:
   }
 }
 
-export function settleUnseen(
+export function setUnobservedRelations(
   fitted: Moments,
   overlap: Overlap,
   coding: Coding,
   uniform: () => number,
 ): Moments {
   const moments = { mean: fitted.mean.slice(), covariance: fitted.covariance.slice() };
-  varyStrangers(moments, overlap, coding, uniform);
-  if (overlap.fixed.length > 0) workspace().scoped(() => levelIndicators(moments, overlap, coding));
+  drawUnobservedCorrelations(moments, overlap, coding, uniform);
+  if (overlap.fixed.length > 0) workspace().scoped(() => decorrelateIndicators(moments, overlap, coding));
   return moments;
 }

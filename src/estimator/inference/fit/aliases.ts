@@ -2,9 +2,12 @@ import { firstNumbers, gramOf, sweep } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 import type { Coding } from "../window/coding.js";
 
-/** A term of which the others leave less than this unexplained is a combination of them. */
+/** A term is aliased if the others explain all but this share of its variance. */
 const ALIASED = 1e-10;
-/** Draws add a little noise to such a combination, and leave its variance inflated by this much or more. */
+/**
+ * Imputation adds a little noise to an aliased term, which then shows as a variance inflation of at least
+ * this.
+ */
 const BLURRED_ALIAS = 1e4;
 
 export interface TermAliases {

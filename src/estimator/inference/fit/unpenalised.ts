@@ -13,20 +13,26 @@ import { findAliases, type TermAliases } from "./aliases.js";
 
 /** The squared length, in standard errors, of the step that ends a fit: with no gaps, and for one draw of the gaps. */
 const LAST_STEP = { exact: 1e-9, draw: 0.05 };
-/** That step also moves no standardised coefficient by more than this. */
+/** The last step must also move no standardised coefficient by more than this. */
 const LAST_MOVE = 1e-3;
-/** A ridge too slight to move an effect. It stops one that would grow without bound, at a variance that gives it away. */
+/**
+ * A ridge too slight to move an effect. It keeps a separated coefficient finite, with a variance large enough
+ * to detect.
+ */
 const RIDGE = 1e-8;
-/** A standardised coefficient that rests on one event has a variance of about 1 at most. With none it has far more. */
+/**
+ * The variance above which a standardised coefficient counts as separated. One that rests on a single event
+ * has about 1 at most.
+ */
 const UNBOUNDED = 1000;
 
 export interface TermVariance {
   readonly within: number;
-  /** What it would be if each row were a patient of its own. */
+  /** The variance if each row were a patient of its own. */
   readonly unclustered: number;
 }
 
-/** Where a fit ended, for that of much the same rows to start from. */
+/** The state in which a fit ended, as a warm start for a fit to nearly the same rows. */
 export interface FitState {
   readonly beta: Float64Array;
   readonly information: Float64Array;
@@ -39,9 +45,12 @@ function likelihoodOf({ outcomes, eventTimes }: OutcomeRows, { family, outcome }
   return gaussianLikelihood(outcomes.map((value) => (value - outcome.mean) / outcome.spread));
 }
 
-/** The unpenalised model of some episodes, fitted to one filling of their gaps after another. It lives in the workspace. */
+/**
+ * The unpenalised model of some episodes, fitted to one imputation after another. Its arrays are in the
+ * workspace.
+ */
 export class UnpenalisedFit {
-  /** Terms whose coefficient has grown without bound in some filling. */
+  /** Terms whose coefficient has grown without bound in some imputation. */
   readonly separated = new Set<number>();
   converged = true;
   aliases: TermAliases | undefined;
@@ -65,7 +74,7 @@ export class UnpenalisedFit {
     this.inverse = space.doubles(coding.width ** 2);
   }
 
-  /** The standardised coefficients, and if asked their variances. */
+  /** Fits one imputation, and returns the standardised coefficients, with their variances if asked. */
   fit(
     z: Float64Array,
     withVariances: boolean,
@@ -110,7 +119,10 @@ export class UnpenalisedFit {
     return converged;
   }
 
-  /** Of the last fit: as R's `lm`, `glm` and `coxph` give them, or with repeated patients as sandwich's `vcovCL`. */
+  /**
+   * The variances of the last fit, as R's `lm`, `glm` and `coxph` give them, or with repeated patients as
+   * sandwich's `vcovCL` does.
+   */
   private variances(z: Float64Array): TermVariance[] {
     const { inverse, likelihood, fitted } = this;
     const { terms, width } = this.coding;
@@ -118,13 +130,14 @@ export class UnpenalisedFit {
     const space = workspace();
     const unclustered = terms.map((_, j) => inverse[j * width + j]! * likelihood.dispersion(fitted.length));
     if (patients === slots.length) return unclustered.map((within) => ({ within, unclustered: within }));
-    const spent = this.coding.family === "linear" ? (slots.length - 1) / (slots.length - fitted.length) : 1;
+    const smallSampleFactor =
+      this.coding.family === "linear" ? (slots.length - 1) / (slots.length - fitted.length) : 1;
     return space.scoped(() => {
       const meat = gramOf(likelihood.patientScores(z, width, this.episodes), width).byteOffset;
       const sandwich = (j: number): number =>
         space.kernel.quadraticForm(meat, inverse.byteOffset + 8 * j * width, width);
       return terms.map((_, j) => ({
-        within: (sandwich(j) * spent * patients) / (patients - 1),
+        within: (sandwich(j) * smallSampleFactor * patients) / (patients - 1),
         unclustered: unclustered[j]!,
       }));
     });

@@ -3,13 +3,19 @@ import { inNameOrder } from "../../imputation/name-order.js";
 import type { Column, Family, ModelOptions } from "../../types.js";
 import type { WindowCounts } from "../window/counts.js";
 import type { OutcomeRows } from "../window/outcome-rows.js";
-import { type Presence, variety } from "../window/presence.js";
-import { measureOverlap, type Overlap, shownAmong } from "./overlap.js";
+import { type Presence, variation } from "../window/presence.js";
+import { measureOverlap, type Overlap, variationShareAmong } from "./overlap.js";
 import { measuredTerm, type PresentTerm, type Term, termsOf, withoutRepeatedIndicators } from "./terms.js";
 
-/** To adjust for a covariate that so few have would blur every other effect. */
+/**
+ * A covariate that at most this share of the rows have is left out, as adjusting for it would blur every
+ * other effect.
+ */
 const NEARLY_EMPTY = 0.1;
-/** Below this, an unpenalised fit overstates its effects by more than its errors allow for. */
+/**
+ * With fewer events per term, an unpenalised fit overstates its effects by more than its standard errors
+ * allow for.
+ */
 const EVENTS_A_TERM = 3;
 /** Rows to spare beyond the terms, for the regression of a covariate on all the others. */
 const SPARE_ROWS = 5;
@@ -44,25 +50,25 @@ function reasonToLeaveOut(
   if (count <= NEARLY_EMPTY * outcome.count || count < Math.min(size + SPARE_ROWS, outcome.count / 2)) {
     return `nearly-empty: too few rows with an outcome have ${name}, so no effect is given for it, and the others are not adjusted for it`;
   }
-  if (shownAmong(outcome, -1, slots, count) > 0) return undefined;
+  if (variationShareAmong(outcome, -1, slots, count) > 0) return undefined;
   return `cannot-tell: the outcome hardly varies among the rows that have ${name}, so no effect is given for it, and the others are not adjusted for it`;
 }
 
 export function planEffects(
   columns: readonly Column[],
-  census: WindowCounts,
+  counts: WindowCounts,
   episodes: OutcomeRows,
   { family, indicators }: ModelOptions,
 ): EffectsPlan {
-  const presences = census.presences();
+  const presences = counts.presences();
   const outcome = presences.pop()!;
   const rows = outcome.count;
   const warnings = [...columns.keys()]
-    .filter((c) => presences[c]!.count === 0 && census.observedIn(c) > 0)
+    .filter((c) => presences[c]!.count === 0 && counts.observedIn(c) > 0)
     .map((c) => `cannot-tell: ${columns[c]!.name} was never seen with an outcome, so it is not fitted`);
   const nothing = { terms: [], overlap: measureOverlap([], columns, rows), warnings };
-  // For Cox the times vary though everyone has the event.
-  if (variety(outcome) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1)) return nothing;
+  // For Cox the times still vary when everyone has the event.
+  if (variation(outcome) === 0 && (family !== "cox" || episodes.outcomes[0] !== 1)) return nothing;
 
   const candidates = columns.map((column, c) => termsOf(column, c, presences[c]!, rows));
   const size = candidates.flat().length;
@@ -85,9 +91,9 @@ export function planEffects(
       `cannot-tell: each of ${names} repeats another indicator, so the data cannot tell their effects apart`,
     );
   }
-  const untold = new Set([
-    ...overlap.untold,
+  const unidentified = new Set([
+    ...overlap.unidentified,
     ...[...terms.keys()].filter((j) => repeated.includes(terms[j]!)),
   ]);
-  return { terms, overlap: { ...overlap, untold }, warnings: [...warnings, ...overlap.warnings] };
+  return { terms, overlap: { ...overlap, unidentified }, warnings: [...warnings, ...overlap.warnings] };
 }

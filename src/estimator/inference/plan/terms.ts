@@ -1,5 +1,5 @@
 import type { Column } from "../../types.js";
-import { countBoth, measuredPresence, type Presence, variety } from "../window/presence.js";
+import { countBoth, measuredPresence, type Presence, variation } from "../window/presence.js";
 
 /** What gets an effect: a numeric covariate, a level other than the reference, or whether one was measured. */
 export interface Term {
@@ -25,7 +25,7 @@ export function termsOf(
 ): PresentTerm[] {
   const shared = { column, hasGaps: presence.count < rows };
   if (!levels) {
-    if (variety(presence) === 0) return [];
+    if (variation(presence) === 0) return [];
     return [{ term: { ...shared, name, kind: "number", level: -1 }, presence }];
   }
   return levels.flatMap((label, level) => {
@@ -45,7 +45,10 @@ export function measuredTerm(
   return { term, presence: measuredPresence(presence, everyone) };
 }
 
-/** Of indicators with the very same rows, one is enough to adjust for. `repeated` lists all of them, that one too. */
+/**
+ * Keeps one of each set of identical indicators, which is enough to adjust for. `repeated` lists them all,
+ * the kept one too.
+ */
 export function withoutRepeatedIndicators(all: readonly PresentTerm[]): {
   present: PresentTerm[];
   repeated: Term[];

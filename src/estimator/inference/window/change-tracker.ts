@@ -6,14 +6,14 @@ import type { Outcomes } from "./outcome-rows.js";
 /** Slots whose covariates are compared in one call. */
 const BLOCK = 16;
 
-/** Is told of the episodes in some slots, which leave (-1) as they were or enter (1) as they are. */
+/** Counts the rows in some slots out (-1) with their old values, or in (1) with their new ones. */
 export interface RowWatcher {
   count(window: SlotValues & Outcomes, slots: Int32Array, sign: 1 | -1): void;
 }
 
 /** A copy of a window as it was at the last refit, slot by slot, by which to tell what has changed since. */
 export class ChangeTracker {
-  /** Undefined for a free slot. */
+  /** Each slot's row id, or undefined for a free slot. */
   private ids: (string | undefined)[] = [];
   private patientIds: string[] = [];
   private outcomes: number[] = [];
@@ -29,7 +29,10 @@ export class ChangeTracker {
     this.values = appended(this.values, 0, window.values.subarray(0, window.ids.length * window.columns));
   }
 
-  /** Catches up, and returns the slots that have changed. A changed episode leaves, and enters again. */
+  /**
+   * Updates the copy, and returns the slots that have changed. The watcher sees a changed row leave and enter
+   * again.
+   */
   follow(window: WindowRows, watcher: RowWatcher): number[] {
     const { columns, values, ids } = window;
     const changed = this.changes(window);

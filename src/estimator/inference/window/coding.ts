@@ -10,14 +10,14 @@ import { lackingOf, MEASURED_LEVEL, scoreRows } from "../../window/scored-rows.j
 import type { Term } from "../plan/terms.js";
 import { type OutcomeRows, outcomeOf } from "./outcome-rows.js";
 
-/** Rows in the workspace: the standardised terms, the outcome's columns and a 1. Wild values are clipped. */
+/** Rows in the workspace: the standardised terms, the outcome's columns and a 1. Outliers are clipped. */
 export interface CodedRows extends Rows {
   /** Each row's seed. */
   readonly hashes: Int32Array;
   /** By term, the rows in which it is a gap. */
   readonly lacking: readonly Int32Array[];
-  /** The places of the wild values, and the values as they were given. */
-  readonly wild: readonly (readonly [number, number])[];
+  /** Each outlier's index in `z`, and its standardised value before clipping. */
+  readonly outliers: readonly (readonly [number, number])[];
 }
 
 const MEASURED = { mean: 0.5, spread: 0.5, floor: 0, ceiling: 1, least: 0, greatest: 1, grades: null };
@@ -27,7 +27,7 @@ const score = (value: number, { mean, spread }: Pick<Summary, "mean" | "spread">
 
 /** Turns episodes into rows, on the scales of the window in which the draws were made. */
 export class Coding {
-  /** The terms and the outcome's columns. The 1 comes after them. */
+  /** The number of terms plus the outcome's columns. A constant 1 follows them in each row. */
   readonly features: number;
   readonly width: number;
   readonly scales: readonly Omit<
@@ -56,7 +56,7 @@ export class Coding {
     this.hazard = (duration) => score(hazardAt(duration), scale);
   }
 
-  /** What turns a term's standardised coefficient into one for each of its own units. */
+  /** The factor that turns term j's standardised coefficient into one per unit of the covariate. */
   unitOf(j: number): number {
     return (this.family === "linear" ? this.outcome.spread : 1) / this.scales[j]!.spread;
   }
@@ -70,7 +70,7 @@ export class Coding {
       column,
       level: kind === "measured" ? MEASURED_LEVEL : kind === "level" ? level : -1,
     }));
-    const { z, wildRows } = scoreRows(patients, slots, scoring, { width, oneAt: features });
+    const { z, outlierRows } = scoreRows(patients, slots, scoring, { width, oneAt: features });
     const hashes = workspace().unsetInts(count);
     for (let i = 0; i < count; i++) {
       const slot = slots[i]!;
@@ -78,17 +78,19 @@ export class Coding {
       if (hazard) z[i * width + terms.length + 1] = hazard(patients.durations[slot]!);
       hashes[i] = patients.hashes[slot]!;
     }
-    const wild = wildRows.flatMap((i) =>
-      this.clipWild(z, i, patients.values.subarray(slots[i]! * patients.columns)),
+    const outliers = outlierRows.flatMap((i) =>
+      this.clipOutliers(z, i, patients.values.subarray(slots[i]! * patients.columns)),
     );
     const lacking = lackingOf({ z, features: terms.length, width });
     const gaps = (j: number): number => lacking[j]?.length ?? 0;
     const order = workspace().ints(firstNumbers(features).sort((a, b) => gaps(b) - gaps(a)));
-    return { z, count, order, features, width, hashes, lacking, wild };
+    return { z, count, order, features, width, hashes, lacking, outliers };
   }
 
-  /** Brings a row's wild numbers to the range of the others, and returns their places and their own scores. */
-  private clipWild(z: Float64Array, row: number, x: Float64Array): CodedRows["wild"] {
+  /**
+   * Clips a row's outliers to the range of the other values, and returns their indexes and unclipped scores.
+   */
+  private clipOutliers(z: Float64Array, row: number, x: Float64Array): CodedRows["outliers"] {
     return this.terms.flatMap(({ kind, column }, j) => {
       const [value, scale, at] = [x[column]!, this.scales[j]!, row * this.width + j];
       if (kind === "measured" || kind === "level" || !Number.isFinite(value)) return [];

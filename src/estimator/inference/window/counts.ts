@@ -8,14 +8,17 @@ import type { RowWatcher } from "./change-tracker.js";
 import { isFitted, type Outcomes, outcomeOf } from "./outcome-rows.js";
 import { countBoth, type Presence } from "./presence.js";
 
-/** A window may grow by so much under one census. */
+/** The window may grow by this factor before the counts must be made anew. */
 const ROOM = 1.25;
 
-/** Who in a window has what, kept up to date as episodes enter and leave. assembly/window/counts.ts has the layouts. */
+/**
+ * Bit sets of the rows that have each column and each level, kept up to date as rows enter and leave.
+ * assembly/window/counts.ts has the layouts.
+ */
 export class WindowCounts implements RowWatcher {
   readonly capacity: number;
   private readonly words: number;
-  /** Where the sets of each column start, then those of the outcome, and where they end. */
+  /** The index of each column's first bit set, then of the outcome's, and last the number of sets. */
   private readonly firstSet = [0];
   private readonly sets: Int32Array;
   private readonly rules: number[];
@@ -42,7 +45,7 @@ export class WindowCounts implements RowWatcher {
     this.count(window, new Int32Array([...window.slots.values()]), 1);
   }
 
-  /** Among all episodes, fitted or not. */
+  /** How many rows have the column, whether they are fitted or not. */
   observedIn(column: number): number {
     return this.tallies[2 * column]!;
   }
@@ -56,14 +59,14 @@ export class WindowCounts implements RowWatcher {
         outcomes[i] = isFitted(window, slots[i]!, family) ? outcomeOf(window, slots[i]!, family) : Number.NaN;
       const [sets, tallies] = [space.ints(this.sets), space.ints(this.tallies)];
       const episodes = [space.ints(slots).byteOffset, outcomes.byteOffset, sign, ...loadRows(window, slots)];
-      const census = [sets.byteOffset, this.words, tallies.byteOffset, space.doubles(this.rules).byteOffset];
-      space.run("countRows", window.columns + 1, 0, [...census, ...episodes]);
+      const counts = [sets.byteOffset, this.words, tallies.byteOffset, space.doubles(this.rules).byteOffset];
+      space.run("countRows", window.columns + 1, 0, [...counts, ...episodes]);
       this.sets.set(sets);
       this.tallies.set(tallies);
     });
   }
 
-  /** Of each column among the fitted episodes, and last of the outcome. */
+  /** The presence of each column among the fitted rows, followed by that of the outcome. */
   presences(): Presence[] {
     const { window, family, firstSet, words } = this;
     return firstSet.slice(0, -1).map((first, c) => {
@@ -81,8 +84,8 @@ export class WindowCounts implements RowWatcher {
     });
   }
 
-  /** Each names a column and gives a count. The values themselves are patients'. */
-  wildValueWarnings(): string[] {
+  /** Each warning names a column and gives a count. It quotes no value, as those are patient data. */
+  outlierWarnings(): string[] {
     return this.scales.columns.flatMap(({ name }, c) =>
       this.tallies[2 * c + 1] === 0
         ? []

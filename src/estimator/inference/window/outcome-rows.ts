@@ -8,14 +8,14 @@ export interface OutcomeRows {
   /** For Cox, 1 for the event and otherwise 0. */
   readonly outcomes: Float64Array;
   readonly durations: Float64Array;
-  /** For Cox. */
+  /** Undefined unless the family is Cox. */
   readonly eventTimes: EventTimes | undefined;
   readonly patients: number;
   /** Each row's patient, counted from 0. */
   readonly patientOf: Int32Array;
 }
 
-/** What tells whether an episode is fitted, and to what. */
+/** The fields of a window that decide whether a row is fitted, and its outcome. */
 export type Outcomes = Pick<WindowRows, "outcomes" | "durations">;
 
 export const isFitted = ({ outcomes, durations }: Outcomes, slot: number, family: Family): boolean =>
@@ -41,7 +41,7 @@ function numberPatients(
   slots: Int32Array,
 ): Pick<OutcomeRows, "patients" | "patientOf"> {
   const patientOf = new Int32Array(slots.length);
-  // By hash, each patient's first row counted from 1. A Map takes several times as long to fill.
+  // An open-addressing table of each patient's first row, plus 1. A Map takes several times as long to fill.
   const firstRows = new Int32Array(2 ** Math.ceil(Math.log2(2 * slots.length + 1)));
   const mask = firstRows.length - 1;
   let patients = 0;

@@ -1,11 +1,14 @@
 /** A set of a window's slots, a bit for each. */
 export type SlotSet = Int32Array;
 
-/** Which of the fitted episodes have a variable, and which of them have each of some of its values. */
+/** The fitted rows that have a variable, and among them the rows in each of its `classes`. */
 export interface Presence {
   readonly slots: SlotSet;
   readonly count: number;
-  /** By level; for a number, by its least and greatest value, which tell how much a 0/1 column varies. */
+  /**
+   * The rows at each level. For a number, the rows at its least and its greatest value, which tell how much a
+   * 0/1 column varies.
+   */
   readonly classes: readonly SlotSet[];
   readonly classCounts: readonly number[];
   readonly valueAt: (slot: number) => number;
@@ -22,7 +25,7 @@ export function countBoth(a: SlotSet, b: SlotSet): number {
   return count;
 }
 
-/** Of whether the column was measured, which everyone has. */
+/** The presence of the indicator `NAME:measured`, which every row has. */
 export function measuredPresence({ slots, count }: Presence, everyone: Presence): Presence {
   return {
     ...everyone,
@@ -44,8 +47,11 @@ function isConstant({ slots, valueAt }: Presence, among: SlotSet): boolean {
   return true;
 }
 
-/** Of the `together` episodes in a set that have a number, how many differ from its commoner class. 0 if none differs. */
-export function variety(presence: Presence, among = presence.slots, together = presence.count): number {
+/**
+ * How many rows lie outside the commonest class, of the `together` rows in `among` that have the variable.
+ * Returns 0 if the variable is constant there.
+ */
+export function variation(presence: Presence, among = presence.slots, together = presence.count): number {
   if (isConstant(presence, among)) return 0;
   // A class of a few episodes, such as a measurement's least value, is not worth counting.
   const common = presence.classes.filter((_, at) => presence.classCounts[at]! > together / 16);

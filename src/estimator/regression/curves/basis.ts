@@ -1,10 +1,10 @@
-// A curve is a natural cubic spline, drawn through a grid of points with straight lines. The fit uses that very
-// drawing, so a saved model needs only the points, and its picture is the model.
+// A curve is a natural cubic spline, interpolated linearly between the points of a grid. The fit uses the
+// same interpolation, so a saved model needs only the points, and a plot of them is exact.
 import type { Knots } from "./knots.js";
 
-/** Into so many pieces the grid cuts the stretch between two knots, and that from the outer knots to the ends. */
+/** The number of grid pieces between two knots, and between an outer knot and the end. */
 const PIECES = { inner: 8, outer: 4 };
-/** A function of which the earlier ones leave less than this share of its mean square is left out. */
+/** A basis function is dropped if the earlier ones explain all but this share of its mean square. */
 const NEGLIGIBLE = 1e-10;
 
 /** The nonlinear terms of one covariate's curve. With the straight line they span its splines. */
@@ -46,7 +46,7 @@ function splinesOn(at: Float64Array, knots: readonly number[]): Float64Array[] {
   return [xs.map(() => 1), xs, ...nonlinear];
 }
 
-/** Returns what gives the mean product of two functions on the grid, over these values. */
+/** Returns a function that gives the mean product of two functions on the grid, over these values. */
 function meanProductOver(
   at: Float64Array,
   values: Float64Array,

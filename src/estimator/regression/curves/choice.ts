@@ -7,7 +7,10 @@ import { placeKnots } from "./knots.js";
 /** Quantiles and correlations are taken from at most so many rows, which a hash chooses. */
 const MOST_ROWS = 4096;
 
-/** By column. A full refit chooses them, and the incremental refits that follow keep them. */
+/**
+ * Each curved column's spline basis. A full refit chooses them, and the incremental refits that follow keep
+ * them.
+ */
 export type CurveBases = ReadonlyMap<number, SplineBasis>;
 
 export const mayCurve = ({ name, levels }: Column, { curves }: ModelOptions): boolean =>

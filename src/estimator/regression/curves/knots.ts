@@ -5,7 +5,10 @@ import { roundTo, stepFor } from "../../../model/file/rounding.js";
 const FEWEST_VALUES = 50;
 /** The quantiles at which the knots lie. */
 const KNOT_SHARES = [0.02, 0.2, 0.5, 0.8, 0.98];
-/** A value that is very common, such as a count of 0, weighs no more than this share, or it would draw every knot. */
+/**
+ * A value that is very common, such as a count of 0, weighs no more than this share, or every knot would fall
+ * on it.
+ */
 const MOST_SHARE_OF_A_VALUE = 0.1;
 /** No quantile is taken with fewer values than this beyond it. */
 const FEWEST_BEYOND = 5;
@@ -30,8 +33,8 @@ function quantileOf(sorted: Float64Array, share: number): number {
 const distinct = (values: readonly number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
 
 /**
- * Where a tail ends: past the quantile at 0.2%, by three times the way to there from four times that share.
- * That is about four standard deviations of a normal covariate, and further in a long tail.
+ * The ends of the grid. Each lies beyond the 0.2% quantile of its tail, by three times the distance from the
+ * 0.8% quantile. That is about four standard deviations of a normal covariate, and further in a long tail.
  */
 function endsOf(sorted: Float64Array): [number, number] {
   const share = Math.max(END_SHARE, FEWEST_BEYOND / sorted.length);
@@ -41,7 +44,10 @@ function endsOf(sorted: Float64Array): [number, number] {
   return [sorted[0]! >= 0 ? Math.max(0, low) : low, extended(1 - share, 1 - 4 * share)];
 }
 
-/** From a covariate's observed values in rising order. Null where they are too few, or too few differ. */
+/**
+ * Places knots from a covariate's sorted observed values. Returns null if they are too few, or too few
+ * differ.
+ */
 export function placeKnots(sorted: Float64Array): Knots | null {
   if (sorted.length < FEWEST_VALUES) return null;
   const mostCopies = Math.max(2 * FEWEST_BEYOND, Math.ceil(MOST_SHARE_OF_A_VALUE * sorted.length));

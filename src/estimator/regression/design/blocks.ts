@@ -2,7 +2,7 @@
 export interface Block {
   readonly first: number;
   readonly size: number;
-  /** What the length of its coefficients is multiplied by in the penalty. With 0 it has no penalty. */
+  /** The penalty's factor on the norm of the block's coefficients. With 0 the block is not penalised. */
   readonly weight: number;
 }
 

@@ -8,7 +8,9 @@ import type { CurveBases } from "../curves/choice.js";
 import { type Block, blockOf } from "./blocks.js";
 import { featureTerms, indicatorTerms, type ModelTerm } from "./terms.js";
 
-/** The penalty on a curve's nonlinear terms, against that on a straight one, for the root of their number. */
+/**
+ * A curve's nonlinear block has this penalty weight times the square root of its size. A straight term has 1.
+ */
 const NONLINEAR_WEIGHT = 1.5;
 
 /** Curves are expanded for so many rows at a time, which then stay in the cache. */
@@ -42,7 +44,7 @@ export class Design {
   /** The number of terms, the nonlinear ones included. */
   readonly features: number;
   readonly width: number;
-  /** What the solver may use, in the order in which it takes them. Those with no penalty come first. */
+  /** The blocks to fit, in the solver's order. Those with no penalty come first. */
   readonly blocks: readonly Block[];
 
   constructor(
@@ -91,7 +93,10 @@ export class Design {
     }
   }
 
-  /** By name, so that where the data leave a choice, the order of the columns does not make it. */
+  /**
+   * Orders the blocks by name, so that the order of the columns does not decide between equally good
+   * solutions.
+   */
   private blocksOf(keep: readonly string[]): Block[] {
     const { terms, curves } = this;
     const { table, unfitted } = this.source;

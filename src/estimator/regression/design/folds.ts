@@ -7,9 +7,9 @@ export const FOLDS = PARTS / 2;
 export const FOLD_MASKS = Array.from({ length: FOLDS }, (_, fold) => (1 << fold) | (1 << (fold + FOLDS)));
 
 /**
- * Each row's part. A patient's rows share one, and each part has its share of the events. There are three strata:
- * patients with an event, with a competing one and with neither. Each is sorted by hash and cut into equal lengths,
- * so a new patient moves only those who are next to a cut.
+ * Assigns each row to a cross-validation part. A patient's rows share one, and each part has its share of the
+ * events. There are three strata: patients with an event, with a competing one and with neither. Each is
+ * sorted by hash and cut into equal lengths, so a new patient moves only those who are next to a cut.
  */
 export function dealParts({
   outcomes,

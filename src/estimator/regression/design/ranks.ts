@@ -8,7 +8,7 @@ export function countBelow(sorted: Float64Array, value: number): number {
   return low + +(sorted[low]! < value);
 }
 
-/** In rising order. */
+/** The distinct values, in ascending order. */
 export function distinctValues(values: Float64Array): Float64Array {
   const sorted = values.slice().sort();
   let count = 0;

@@ -5,7 +5,10 @@ import type { FittedRows } from "../design/fitted-rows.js";
 import { FOLDS } from "../design/folds.js";
 import { countBelow, distinctValues } from "../design/ranks.js";
 
-/** The predictors of the events met so far, out of a known set. A Fenwick tree counts them. */
+/**
+ * A Fenwick tree that counts the linear predictors of the events seen so far. All possible values are given
+ * up front.
+ */
 class EventTally {
   total = 0;
   private readonly levels: Float64Array;
@@ -25,7 +28,7 @@ class EventTally {
     this.total++;
   }
 
-  /** An equal one counts as a half. */
+  /** How many of the added predictors are greater than this one. A tie counts as a half. */
   countAbove(predictor: number): number {
     const rank = countBelow(this.levels, predictor);
     let below = this.levels[rank] === predictor ? this.counts[rank]! / 2 : 0;
@@ -63,7 +66,10 @@ export function concordanceInFolds(rows: FittedRows, predictors: Float64Array): 
   return pairs > 0 ? concordant / pairs : null;
 }
 
-/** Whether the values vary, and yet no event has a lower one than an episode that outlasted it, or none a higher. */
+/**
+ * Whether the values separate the events: they vary, and every event's value is on the same side of, or equal
+ * to, those of the episodes that outlasted it.
+ */
 export function separates({ events, tieStart }: FittedRows, valueAt: (row: number) => number): boolean {
   let least = Infinity;
   let greatest = -Infinity;

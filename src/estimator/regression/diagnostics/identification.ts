@@ -5,7 +5,7 @@ import type { GramProblem } from "../solver/gram-problem.js";
 
 /** Keeps a singular matrix factorable, and is far below any variance that counts. */
 const JITTER = 1e-11;
-/** A feature of which the others leave less than this unexplained is a combination of them. */
+/** A feature is aliased if the others explain all but this share of its variance. */
 const ALIASED = 1e-8;
 /** The variance inflation past which features are called collinear. */
 const COLLINEAR = 100;
@@ -14,7 +14,7 @@ const COLLINEAR = 100;
 export interface Identification {
   /** The features that vary. */
   readonly varying: readonly number[];
-  /** Those of them that are no combination of earlier ones. */
+  /** The varying features that are not linear combinations of earlier ones. */
   readonly independent: readonly number[];
   /** Whether a fit with no penalty would leave a degree of freedom. */
   readonly enoughPatients: boolean;

@@ -5,7 +5,10 @@ import type { CoxLikelihood } from "../likelihood/cox.js";
 import { clearlySignificant } from "./significance.js";
 
 const FEWEST_EVENTS = 30;
-/** The least change that is worth a warning: in the log hazard ratio of a standard deviation, from first to last. */
+/**
+ * The least change worth a warning: in the log hazard ratio per standard deviation, from the first event to
+ * the last.
+ */
 const LEAST_CHANGE = 0.25;
 
 interface Schoenfeld {
@@ -77,8 +80,9 @@ function adjust(residuals: Float64Array, other: Float64Array): void {
 }
 
 /**
- * Those of the terms whose hazard ratio clearly changes with time, by the likelihood's last evaluation. The clearest
- * is taken first and the others are adjusted for it, so that a term is not named for a correlated one's fault.
+ * The terms whose hazard ratio clearly changes with time, at the likelihood's last evaluation. The clearest
+ * is taken first and the others are adjusted for it, so that a term is not blamed for a correlated one's
+ * trend.
  */
 export function nonProportionalTerms(
   rows: FittedRows,

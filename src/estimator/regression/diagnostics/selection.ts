@@ -12,8 +12,8 @@ const SPLITS = 25;
 const GAIN_BY_CHANCE = 2;
 
 /**
- * Whether a model that gains so much in each fold, over one with no covariates, may owe it all to chance.
- * Repeated patients multiply a fluke, so the gain must also pass its own standard error.
+ * Whether the model's gain over one with no covariates, given for each fold, could be chance. Repeated
+ * patients multiply a chance gain, so the gain must also exceed its own standard error.
  */
 export function isWeak(gains: readonly number[]): boolean {
   const total = gains.reduce((sum, gain) => sum + gain, 0);
@@ -26,7 +26,7 @@ export interface Solution {
   readonly lambda: number;
   readonly gamma: number;
   readonly weak: boolean;
-  /** Whose each fitted episode is. */
+  /** The hash of each fitted row's patient. */
   readonly patientHashes: Uint32Array;
   /** A covariate counts as selected if its straight term is, or its nonlinear ones are. */
   readonly curves: readonly Pick<CurveTerms, "term" | "first">[];

@@ -5,7 +5,9 @@ import type { FittedRows } from "../design/fitted-rows.js";
 import type { GramProblem } from "../solver/gram-problem.js";
 import { separates } from "./concordance.js";
 
-/** A coefficient whose variance has grown so much on the way to the solution is on its way to infinity. */
+/**
+ * A coefficient counts as diverging if its variance grows by this factor between the start and the solution.
+ */
 const RUNAWAY = 1e4;
 
 export function variancesOf({ gram, width, totalWeight }: GramProblem, terms: readonly number[]): number[] {

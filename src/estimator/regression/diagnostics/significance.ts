@@ -1,7 +1,7 @@
 /**
- * Forward selection among terms, by a statistic that is standard normal or smaller where a term has no fault. The bar
- * rises with the number of terms, so that about one sound fit in five hundred has any that passes it. After each
- * finding, `allowFor` takes its part out of the statistics of the others that had passed.
+ * Forward selection among terms, by a statistic that is standard normal or smaller under the null hypothesis.
+ * The critical value rises with the number of terms, so that about one sound fit in five hundred has a false
+ * finding. After each finding, `allowFor` adjusts the statistics of the other significant terms for it.
  */
 export function clearlySignificant(
   terms: readonly number[],

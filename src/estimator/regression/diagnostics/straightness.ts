@@ -1,5 +1,6 @@
-// A covariate wants a curve if the residuals rise and fall along it. Its observed values are put in bins, and a score
-// test asks whether a parabola and a cubic through the bins explain residuals that a straight line leaves.
+// A covariate needs a curve if the residuals rise and fall along it. Its observed values are put in bins, and
+// a score test asks whether a parabola and a cubic through the bins explain residuals that a straight line
+// leaves.
 import type { WindowTable } from "../../table.js";
 import type { WindowRows } from "../../window/rows.js";
 import type { Observations } from "../design/observations.js";
@@ -11,8 +12,11 @@ const BINS = 12;
 const binOf = (score: number): number => Math.max(0, Math.min(BINS - 1, (2 * score + BINS / 2) | 0));
 /** A value further out, in standard deviations, may be an error and is left out. */
 const FARTHEST = 8;
-/** The least bend that is worth a warning, as a root mean square: in log odds, log hazard or residual deviations. */
-const LEAST_BEND = 0.1;
+/**
+ * The least curvature that is worth a warning, as a root mean square: in log odds, log hazard or residual
+ * deviations.
+ */
+const LEAST_CURVATURE = 0.1;
 /** A bin's sums: of the weights, weights times scores, residuals, and squared residuals. */
 const SUMS = 4;
 
@@ -49,15 +53,15 @@ function sumByBin(
   return features.map((_, k) => sums.subarray(k * BINS * SUMS, (k + 1) * BINS * SUMS));
 }
 
-interface BendTest {
-  /** With two degrees of freedom. */
+interface CurvatureTest {
+  /** The score statistic, which has two degrees of freedom. */
   readonly chiSquare: number;
-  /** By bin, what the bend adds to the linear predictor, and the root mean square of that. */
-  readonly bend: readonly number[];
+  /** By bin, what the curvature adds to the linear predictor, and the root mean square of that. */
+  readonly curvature: readonly number[];
   readonly size: number;
 }
 
-function testBend(sums: Float64Array): BendTest {
+function testCurvature(sums: Float64Array): CurvatureTest {
   const byBin = (sum: number): number[] => Array.from({ length: BINS }, (_, bin) => sums[bin * SUMS + sum]!);
   const [weights, weighted, residuals, squares] = [byBin(0), byBin(1), byBin(2), byBin(3)];
   const sumOver = (f: (bin: number) => number): number => weights.reduce((sum, _, bin) => sum + f(bin), 0);
@@ -66,7 +70,7 @@ function testBend(sums: Float64Array): BendTest {
   const variances = weights.map((weight, bin) => Math.max(weight, squares[bin]!));
   const orthonormal: number[][] = [];
   let chiSquare = 0;
-  let bend = weights.map(() => 0);
+  let curvature = weights.map(() => 0);
   for (let power = 0; power <= 3; power++) {
     let shape = centres.map((centre) => centre ** power);
     const whole = sumOver((bin) => weights[bin]! * shape[bin]! ** 2);
@@ -81,10 +85,12 @@ function testBend(sums: Float64Array): BendTest {
     if (power < 2) continue;
     const score = sumOver((bin) => unit[bin]! * residuals[bin]!);
     chiSquare += score ** 2 / sumOver((bin) => unit[bin]! ** 2 * variances[bin]!);
-    bend = bend.map((value, bin) => value + score * unit[bin]!);
+    curvature = curvature.map((value, bin) => value + score * unit[bin]!);
   }
-  const size = Math.sqrt(sumOver((bin) => weights[bin]! * bend[bin]! ** 2) / sumOver((bin) => weights[bin]!));
-  return { chiSquare, bend, size };
+  const size = Math.sqrt(
+    sumOver((bin) => weights[bin]! * curvature[bin]! ** 2) / sumOver((bin) => weights[bin]!),
+  );
+  return { chiSquare, curvature, size };
 }
 
 /** By how much repeated patients inflate the variance of a sum of residuals. */
@@ -97,29 +103,30 @@ function designEffect({ observations, residuals }: StraightFit): number {
 }
 
 /**
- * Those of the window's numeric features that clearly want a curve. The clearest is taken first and its bend is taken
- * out of the residuals, so that a covariate is not named for a correlated one's bend.
+ * The numeric features that clearly need a curve. The clearest is taken first and its curvature is removed
+ * from the residuals, so that a covariate is not blamed for a correlated one's.
  */
-export function bendingFeatures(given: StraightFit, features: readonly number[]): number[] {
+export function nonlinearFeatures(given: StraightFit, features: readonly number[]): number[] {
   const fit = { ...given, residuals: given.residuals.slice() };
   const { table, observations, residuals, weights } = fit;
-  const testAll = (tested: readonly number[]): Map<number, BendTest> =>
-    new Map(sumByBin(fit, tested).map((sums, k) => [tested[k]!, testBend(sums)]));
+  const testAll = (tested: readonly number[]): Map<number, CurvatureTest> =>
+    new Map(sumByBin(fit, tested).map((sums, k) => [tested[k]!, testCurvature(sums)]));
   let tests = testAll(features);
   let inflation: number | undefined;
   return clearlySignificant(
     features,
     (j) => {
       const { chiSquare, size } = tests.get(j)!;
-      if (!(size > LEAST_BEND)) return 0;
+      if (!(size > LEAST_CURVATURE)) return 0;
       inflation ??= designEffect(given);
-      // Taking this much off gives two degrees of freedom about the tail of one.
+      // Subtracting 3 gives a chi-square with two degrees of freedom about the same tail as one with one
+      // degree.
       return Math.sqrt(Math.max(0, chiSquare / inflation - 3));
     },
     (found, others) => {
-      const { bend } = tests.get(found)!;
+      const { curvature } = tests.get(found)!;
       for (const [i, row] of observations.rows.entries()) {
-        residuals[i]! -= weights[i]! * bend[binOf(table.z[row * table.width + found]!)]!;
+        residuals[i]! -= weights[i]! * curvature[binOf(table.z[row * table.width + found]!)]!;
       }
       tests = testAll(others);
     },

@@ -22,18 +22,21 @@ import {
 const FAINT_RIDGE = 1e-9;
 /** Once the events have grown or shrunk by this factor, the whole range of λ is searched again. */
 const EVENTS_CHANGED = { usually: 1.25, inLargeDesign: 4 };
-/** With fewer values than this a whole search costs little, and makes a refit equal to a first fit. */
+/**
+ * Below this many values, every refit searches all of λ. That costs little, and makes a refit equal to a
+ * first fit.
+ */
 const VALUES_WORTH_A_SHORT_PATH = 25_000;
 /** Above this concordance, a fit is tried with next to no penalty to see whether it separates. */
 const SUSPICIOUS = 0.97;
-/** An unpenalised coefficient this large, for its term's whole reach, may be running away. */
+/** An unpenalised coefficient may be diverging if it moves some row's linear predictor by more than this. */
 const LARGE_EFFECT = 12;
 
 type RefitKind = FitSummary["refit"];
 
 export interface EventFit extends Omit<Regression, "figures" | "warnings"> {
   readonly lambda: number;
-  /** Cross-validated. */
+  /** The cross-validated concordance. */
   readonly concordance: number | null;
 }
 
@@ -46,14 +49,14 @@ interface Solved extends SettledLambda {
 /** The penalised fit of a likelihood to one window, refit after refit. */
 export class EventRegression {
   private readonly penalty: PenaltyRule;
-  private last: { searchEnd: SearchEnd; eventsAtSurvey: number } | undefined;
+  private last: { searchEnd: SearchEnd; eventsAtWholeSearch: number } | undefined;
 
   constructor(private readonly options: ModelOptions) {
     const rule = options.penalty === "none" ? 0 : options.lambda;
     this.penalty = { rule, gamma: rule === 0 ? 1 : options.gamma };
   }
 
-  /** The coefficients alone. The likelihood is left evaluated at them. */
+  /** Fits the coefficients with no diagnostics. The likelihood is left evaluated at them. */
   solve(
     rows: FittedRows,
     likelihood: EventLikelihood,
@@ -64,7 +67,7 @@ export class EventRegression {
     return standardizedFit(rows, solved);
   }
 
-  /** The coefficients, and all that says how far to trust them. The likelihood is left evaluated at them. */
+  /** Fits the coefficients with their diagnostics. The likelihood is left evaluated at them. */
   fit({ curves }: Design, rows: FittedRows, likelihood: EventLikelihood, refit: RefitKind): EventFit {
     const solved = this.settle(rows, likelihood, refit);
     const { objective, path, lambda, point, identification } = solved;
@@ -112,7 +115,7 @@ export class EventRegression {
     });
     const { last, penalty } = this;
     this.last = undefined;
-    const isWarm = last && mayStartFromLast(rows, last.eventsAtSurvey, refit);
+    const isWarm = last && mayStartFromLast(rows, last.eventsAtWholeSearch, refit);
     const tuning = isWarm ? tuneNear(objective, penalty, last.searchEnd) : undefined;
     const near = tuning && finish(tuning);
     const trusted = near?.converged && !mayRunAway(rows, near);
@@ -121,7 +124,7 @@ export class EventRegression {
     if (isWorthKeeping && solved.converged && solved.restrained.length === 0) {
       this.last = {
         searchEnd: solved.searchEnd,
-        eventsAtSurvey: trusted ? last!.eventsAtSurvey : rows.eventCount,
+        eventsAtWholeSearch: trusted ? last!.eventsAtWholeSearch : rows.eventCount,
       };
     }
     return solved;
@@ -129,8 +132,8 @@ export class EventRegression {
 }
 
 /** A full refit searches the whole range of λ, so that it equals a first fit, unless that would be most of its time. */
-function mayStartFromLast(rows: FittedRows, eventsAtSurvey: number, refit: RefitKind): boolean {
-  const change = Math.max(rows.eventCount / eventsAtSurvey, eventsAtSurvey / rows.eventCount);
+function mayStartFromLast(rows: FittedRows, eventsAtWholeSearch: number, refit: RefitKind): boolean {
+  const change = Math.max(rows.eventCount / eventsAtWholeSearch, eventsAtWholeSearch / rows.eventCount);
   if (isLarge(rows)) return change < EVENTS_CHANGED.inLargeDesign;
   return refit === "incremental" && change < EVENTS_CHANGED.usually;
 }
@@ -167,7 +170,7 @@ function separatingIn({ objective, path, lambda, restrained }: Solved, concordan
   for (const share of lambda === 0 ? [0] : [0.1, 1e-2, 1e-3, 1e-4]) {
     const { beta, converged } = path.solve(lambda * share);
     const predictors = objective.predict(beta);
-    // Cox's hazards can leave the range of numbers before the order is perfect.
+    // Cox's hazards can overflow before the separation is complete, so a failure to converge counts too.
     if (!converged || separates(rows, (row) => predictors[row]!)) return leadingTerms(beta, rows.features);
   }
   return [];

@@ -95,7 +95,10 @@ function solve(
   return { beta: descent.beta.slice(0, problem.features), converged };
 }
 
-/** In units of their own standard deviation. Those of a perfect fit are rounding error, and count as 0. */
+/**
+ * The residuals, in units of their standard deviation. Those of a perfect fit are rounding error, and count
+ * as 0.
+ */
 function residualsOf(z: Float64Array, contrast: Float64Array): Residuals {
   const residuals = workspace().doubles(z.length / contrast.length);
   multiply(residuals, z, contrast);
@@ -131,7 +134,7 @@ function regress(
 
   const varies = outcome.spread > 0;
   const error = varies ? score?.error : undefined;
-  // Over twice the variance, a saving in squared error is a gain in log likelihood.
+  // A saving in squared error, divided by twice the variance, is a gain in log likelihood.
   const weak =
     varies &&
     score !== undefined &&

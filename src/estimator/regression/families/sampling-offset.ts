@@ -1,10 +1,10 @@
 const MOST_STEPS = 30;
 
 /**
- * What the log odds of a logistic model gain, if it was fitted to every row with the event and a `share` of the others.
- * For a model that is exactly right, that is log(share). A real one would then expect too many events or too few, by
- * 5% on the sepsis data. So the offset is moved until the rows, each counted for as many as it stands for, expect the
- * events that they had.
+ * The correction to the intercept of a logistic model that was fitted to every row with the event and a
+ * `share` of the others. For a model that is exactly right, it is log(share). A real model would then expect
+ * too many events or too few, by 5% on the sepsis data. So the offset is adjusted until the expected events
+ * equal the observed ones, with each row weighted by the inverse of its sampling rate.
  */
 export function samplingOffset(outcomes: Float64Array, residuals: Float64Array, share: number): number {
   let offset = Math.log(share);

@@ -46,7 +46,10 @@ export class CoxLikelihood implements EventLikelihood {
     return loss;
   }
 
-  /** As Verweij and van Houwelingen define it: the loss of all rows, less that of the rows that were fitted. */
+  /**
+   * The held-out loss as Verweij and van Houwelingen define it: the loss of all rows, less that of the rows
+   * that were fitted.
+   */
   heldOutLosses(predictors: Float64Array, masks: readonly number[]): number[] {
     this.setRisks(predictors);
     const whole = this.loss(predictors, ALL_PARTS);

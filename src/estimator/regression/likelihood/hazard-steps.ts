@@ -1,8 +1,8 @@
 import type { HazardSteps } from "../../../model/hazards.js";
 
 /**
- * A prediction costs an exponential a step, on the stream's thread. So neighbouring steps are joined until
- * either hazard has grown by this share of its total. The order of events within them hardly matters.
+ * A prediction costs one exponential for each step, on the stream's thread. So neighbouring steps are joined
+ * until either hazard has grown by this share of its total. The order of events within them hardly matters.
  */
 const SHARE_OF_A_STEP = 1 / 256;
 

@@ -1,7 +1,7 @@
 import { addRowsByGroup } from "../../native/algebra.js";
 import { workspace } from "../../native/workspace.js";
 
-/** Patients fall into parts by hash. Two parts make a fold, and half of them a half sample. */
+/** Patients are split by hash into this many parts. Two parts make a fold, and ten make a half sample. */
 export const PARTS = 20;
 /** A set of parts is a mask with one bit for each. */
 export const ALL_PARTS = 2 ** PARTS - 1;
@@ -28,11 +28,11 @@ export interface Likelihood {
   information(z: Float64Array, width: number): Float64Array;
   /** Each patient's share of the score. */
   patientScores(z: Float64Array, width: number, clusters: Clusters): Float64Array;
-  /** What the inverse of the information is multiplied by, in a fit of so many coefficients. */
+  /** The factor that turns the inverse information into a covariance, in a fit of this many coefficients. */
   dispersion(coefficients: number): number;
 }
 
-/** Of the log likelihood, in the workspace: its gradient, and the negative of its second derivatives. */
+/** The gradient of the log likelihood and its negative Hessian, both in the workspace. */
 export interface Derivatives {
   readonly score: Float64Array;
   readonly information: Float64Array;

@@ -22,7 +22,7 @@ export class CoordinateDescent {
     start?: Float64Array,
   ) {
     this.beta = workspace().doubles(problem.width);
-    // The kernel uses the room after the gradient.
+    // The WebAssembly code uses `width` more numbers after the gradient as scratch.
     this.gradient = workspace()
       .doubles(2 * problem.width)
       .subarray(0, problem.width);

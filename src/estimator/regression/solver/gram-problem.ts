@@ -20,7 +20,7 @@ export interface GramProblem extends Standardization {
   readonly gram: Float64Array;
   /** c */
   readonly cross: Float64Array;
-  /** Of the features and the outcome, before `factors`. */
+  /** The means of the features and of the outcome, before `factors` are applied. */
   readonly means: Float64Array;
   readonly outcomeVariance: number;
 }

@@ -12,9 +12,12 @@ const LONGEST_MOVE = 4;
 export interface Convergence {
   /** The squared length of its last step, in standard errors. */
   readonly length: number;
-  /** The most that this step may move one coefficient. A bound keeps a separated term going until its variance shows. */
+  /**
+   * The most that the last step may move one coefficient. With this bound, a separated term keeps growing
+   * until its variance reveals it.
+   */
   readonly move?: number;
-  /** Whether the last step must use newly computed information, which is then fit for variances. */
+  /** Whether the last step must use newly computed information, so that variances can be taken from it. */
   readonly exactInformation?: boolean;
 }
 

@@ -43,7 +43,7 @@ export class Objective<Rows extends DesignMatrix = DesignMatrix, Family extends 
     return beta;
   }
 
-  /** Keeps the coefficients of these terms at a size that can be read. */
+  /** Puts a firm ridge on these terms, to keep their coefficients at a readable size. */
   restrain(terms: readonly number[]): void {
     for (const j of terms) this.ridges[j] = FIRM_RIDGE / this.rows.count;
   }

@@ -50,7 +50,7 @@ export function workingSums(
   return information;
 }
 
-/** The problem of those sums. Its residual variance is about 1. */
+/** The least squares problem of `workingSums`. Its residual variance is about 1. */
 export function workingProblem(sums: Float64Array, standardization: Standardization): GramProblem {
   const problem = problemOf(sums, standardization);
   return { ...problem, outcomeVariance: 1 };

@@ -50,7 +50,7 @@ function derivativesByPart(objective: EventObjective, beta: Float64Array): Deriv
  * loss on the others follow from these sums, with no pass over the rows.
  */
 export class Expansion {
-  /** In the workspace, like all that this holds. */
+  /** Each part's working sums. Like all the arrays of this class, they are in the workspace. */
   readonly sums: readonly Float64Array[];
   private readonly pools = new Map<number, Pool>();
   private lossesAtAnchor: number[] | undefined;
@@ -70,7 +70,7 @@ export class Expansion {
     return this.pools.get(ALL_PARTS)!.problem;
   }
 
-  /** Makes ready for fits that leave out a fold. */
+  /** Pools the sums for the fits that each leave out one fold. */
   poolFolds(): void {
     if (this.pools.size > 1) return;
     for (const heldOut of FOLD_MASKS) {
@@ -78,7 +78,7 @@ export class Expansion {
     }
   }
 
-  /** A copy, without the working outcome. */
+  /** A copy of these parts' information, with the working outcome's row and column zeroed. */
   information(mask: number): Float64Array {
     const { width, features } = this.standardization;
     const information = workspace().doubles(this.pools.get(mask)!.sums);
@@ -110,7 +110,7 @@ export class Expansion {
     return isLarge(rows) ? distance / WIDENING : distance;
   }
 
-  /** For a β near the anchor. */
+  /** A fold's held-out loss by the quadratic approximation, so β must be near the anchor. */
   heldOutLoss(fold: number, beta: Float64Array): number {
     const space = workspace();
     const { width, features } = this.standardization;

@@ -1,8 +1,8 @@
 import type { PathPoint } from "./path.js";
 
-/** The first look at a grid takes every fourth λ. */
+/** The coarse pass over a grid takes every fourth λ. */
 const STRIDE = 4;
-/** The best λ stands once so many on each side of it are worse. */
+/** A λ is accepted as the best once this many on each side of it are worse. */
 const MARGIN = 2;
 /** A loss this far above the best, in log likelihood, and rising, will not come down again. */
 const HOPELESS = 10;
@@ -23,8 +23,8 @@ export class LambdaSearch {
     return this.points.get(step)!;
   }
 
-  /** The step with the least loss, from a look along the whole grid. */
-  survey(): number {
+  /** Returns the step with the least loss, from a coarse pass over the grid and then a local search. */
+  searchWholeGrid(): number {
     let best = 0;
     for (let step = 0; step < this.grid.length; step += STRIDE) {
       if (this.beats(step, best)) best = step;

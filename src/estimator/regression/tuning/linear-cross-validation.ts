@@ -18,7 +18,7 @@ export interface Score {
   /** The mean squared error on patients left out, and its standard error over the folds. */
   readonly error: number;
   readonly standardError: number;
-  /** By fold: how much less the squared errors add up to than those of the others' mean. */
+  /** By fold: the squared error saved, compared with predicting the training mean. */
   readonly savings: readonly number[];
 }
 

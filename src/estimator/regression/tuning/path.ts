@@ -27,7 +27,7 @@ export interface PathPoint {
 export class Path {
   expansion: Expansion;
   private readonly visited: PathPoint[] = [];
-  /** Each expansion takes the place of the last, from here up in the workspace. */
+  /** The workspace address at which each expansion overwrites the last. */
   private readonly floor: number;
   private readonly standardization: Standardization;
 

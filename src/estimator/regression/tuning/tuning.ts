@@ -27,14 +27,17 @@ export interface SearchEnd {
 export interface SettledLambda {
   readonly path: Path;
   readonly lambda: number;
-  /** Null where a fold holds all the events, or all the rest. */
+  /** The cross-validation at that λ. Null where one fold holds all the events, or all the other rows. */
   readonly point: PathPoint | null;
   readonly identification: Identification;
   readonly restrained: readonly number[];
   readonly searchEnd: SearchEnd;
 }
 
-/** A best λ this near the grid's top says that the covariates tell little, and a longer look may find more. */
+/**
+ * If a local search ends within this many steps of the grid's top, the covariates say little there, and a
+ * whole search may find more.
+ */
 const NEAR_THE_TOP = 4;
 
 function eventsByFold({ count, events, parts }: FittedRows): number[] {
@@ -43,7 +46,10 @@ function eventsByFold({ count, events, parts }: FittedRows): number[] {
   return byFold;
 }
 
-/** What each fold's loss is a sum over; null if the others could not be fitted without some fold. */
+/**
+ * The number of terms in each fold's loss: events for Cox, otherwise rows. Null if leaving out some fold
+ * would leave nothing to fit.
+ */
 function foldSizes(rows: FittedRows): number[] | null {
   const events = eventsByFold(rows);
   const sizes = FOLD_MASKS.map((mask) => rowsIn(rows, mask));
@@ -70,7 +76,7 @@ function settle(
     return { path, lambda, point, searchEnd: { beta: point?.beta ?? path.approach(lambda), grid, best: 0 } };
   }
   const search = new LambdaSearch(grid, (lambda) => path.crossValidate(lambda));
-  const best = from === undefined ? search.survey() : search.descendFrom(from);
+  const best = from === undefined ? search.searchWholeGrid() : search.descendFrom(from);
   const point = search.at(rule === "cv" ? best : search.withinStandardError(best, sizes));
   return { path, lambda: point.lambda, point, searchEnd: { beta: search.at(best).beta, grid, best } };
 }

@@ -6,8 +6,8 @@ import type { EventObjective } from "./expansion.js";
 import { Path } from "./path.js";
 
 /**
- * Maximum likelihood on some terms, and the score there. Terms whose coefficients would be infinite are
- * restrained from now on, and returned.
+ * Maximum likelihood on some terms, and the score there. Terms whose coefficients would be infinite get a
+ * firm ridge from now on, and are returned.
  */
 export function fitUnpenalised(
   objective: EventObjective,
