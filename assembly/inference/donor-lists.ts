@@ -22,7 +22,7 @@ import { bell, chanceOf } from "./random";
  * list. A row that is no donor gets NaN: one that was not `taken`, or one that lacks the column, unless
  * `gapsAreDonors`.
  */
-export function offerGifts(
+export function writeDonorValues(
   chunk: i32,
   scratch: usize,
   columns: usize,
@@ -122,7 +122,7 @@ export function indexDonors(column: usize): void {
 }
 
 /**
- * A task: turns what `offerGifts` wrote for column c into its donor list, with each row as often as it was
+ * A task: turns what `writeDonorValues` wrote for column c into its donor list, with each row as often as it was
  * `taken`.
  */
 export function listDonors(c: i32, scratch: usize, columns: usize, taken: usize, count: i32): void {

@@ -52,7 +52,7 @@ function fetchDonors(sink: usize, chosen: usize, gaps: i32): void {
 }
 
 /** The value that a donor gives to feature a of a gap, whose expected values start at `expected`. */
-function giftOf(donor: usize, a: i32, expected: usize, errorShare: f64): f64 {
+function donatedValue(donor: usize, a: i32, expected: usize, errorShare: f64): f64 {
   return getFloat(donor, 2 * a + 1) + errorShare * get(expected, a * CHUNK);
 }
 
@@ -66,7 +66,7 @@ function boundedExp(x: v128): v128 {
  * length: the events, the hazards, and for each proposal its change to the linear predictor and a uniform
  * number. The hazards are updated, and the first proposals in `chosen` become the accepted donors, or null.
  */
-function judgeOffers(chosen: usize, trials: usize, gaps: i32): void {
+function acceptProposals(chosen: usize, trials: usize, gaps: i32): void {
   const one = f32x4.splat(1);
   for (let four = 0; 4 * four < gaps; four++) {
     const at = quad(trials, four);
@@ -132,8 +132,9 @@ export function sweepColumns(
       let otherRise: f64 = 0;
       for (let a = 0; a < size; a++) {
         const held = get(rowOf(filled, i, width), first + a);
-        rise += get(beta, first + a) * (giftOf(getInt(chosen, gap), a, own, errorShare) - held);
-        otherRise += get(beta, first + a) * (giftOf(getInt(chosen, CHUNK + gap), a, own, errorShare) - held);
+        rise += get(beta, first + a) * (donatedValue(getInt(chosen, gap), a, own, errorShare) - held);
+        otherRise +=
+          get(beta, first + a) * (donatedValue(getInt(chosen, CHUNK + gap), a, own, errorShare) - held);
       }
       putFloat(trials, gap, <f32>get(events, i));
       putFloat(trials, CHUNK + gap, <f32>get(hazards, i));
@@ -142,7 +143,7 @@ export function sweepColumns(
       putFloat(trials, 4 * CHUNK + gap, <f32>otherRise);
       putFloat(trials, 5 * CHUNK + gap, <f32>(<i32>chance & 0xffffff) / 16777216);
     }
-    if (beta) judgeOffers(chosen, trials, gaps);
+    if (beta) acceptProposals(chosen, trials, gaps);
     // A branch on acceptance would be unpredictable, so the gaps that accepted a donor are listed first.
     const takers = chosen + 4 * CHUNK;
     let taken = 0;
@@ -156,7 +157,7 @@ export function sweepColumns(
       const donor = <usize>getInt(chosen, gap);
       if (beta) put(hazards, i, getFloat(trials, CHUNK + gap));
       for (let a = 0; a < size; a++)
-        put(rowOf(filled, i, width), first + a, giftOf(donor, a, expected + 8 * gap, errorShare));
+        put(rowOf(filled, i, width), first + a, donatedValue(donor, a, expected + 8 * gap, errorShare));
     }
   }
 }

@@ -11,7 +11,7 @@ const FACTORS = 1000;
  * Replaces each row's margin with the probability of the outcome that it did not have, and its odds with its
  * weight, two rows at a time. Returns the loss.
  */
-function judge(margins: usize, odds: usize, count: i32): f64 {
+function evaluateRows(margins: usize, odds: usize, count: i32): f64 {
   const zero = f64x2.splat(0);
   const one = f64x2.splat(1);
   let loss = zero;
@@ -57,7 +57,7 @@ export function logisticLoss(
   }
   let loss: f64 = 0;
   for (let first = 0; first < waiting; first += FACTORS)
-    loss += judge(residuals + 8 * first, weights + 8 * first, min(FACTORS, waiting - first));
+    loss += evaluateRows(residuals + 8 * first, weights + 8 * first, min(FACTORS, waiting - first));
   for (let i = count - 1; i >= 0; i--) {
     const counts = (mask >> getInt(parts, i)) & 1;
     waiting -= counts;

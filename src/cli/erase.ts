@@ -5,7 +5,7 @@ import { Connection } from "../kafka/client/connection.js";
 import { erasePatients } from "../kafka/erasure/erase-patients.js";
 import { kafkaOf } from "../kafka/settings.js";
 import { patientsToErase } from "./erase/identifiers.js";
-import { erasedText, remainsText, UNFINISHED } from "./erase/wording.js";
+import { erasedText, pendingRemovalsText, UNFINISHED } from "./erase/wording.js";
 import { toSeconds } from "./terminal/seconds.js";
 
 interface EraseFlags {
@@ -31,12 +31,17 @@ async function erase(given: string[], flags: EraseFlags): Promise<void> {
   try {
     const patients = await patientsToErase(given, flags.asStored ? undefined : config.pseudonymize?.key);
     const report = await erasePatients(connection, config, patients, flags.timeout * 1000);
-    if (report.state !== "applied") throw new SprimeError(UNFINISHED[report.state]);
-    process.stdout.write(`${erasedText(report)}\n\n${await remainsText(connection, config, report)}\n`);
+    const failures: string[] = [];
+    if (report.state !== "applied") failures.push(UNFINISHED[report.state]);
+    else
+      process.stdout.write(
+        `${erasedText(report)}\n\n${await pendingRemovalsText(connection, config, report)}\n`,
+      );
     if (report.unreached.length > 0)
-      throw new SprimeError(
+      failures.push(
         `Nothing was erased from ${report.unreached.join(" or ")}. Grant this user the ACLs in docs/security.md`,
       );
+    if (failures.length > 0) throw new SprimeError(failures.join(". "));
   } finally {
     connection.close();
   }

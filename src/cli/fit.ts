@@ -12,7 +12,7 @@ import { optimiseAtOnce } from "./v8-flags.js";
 
 /** `fit/command.ts` with all that it imports: see scripts/bundle-fit.mjs. */
 const BUNDLE = new URL("../../dist/cli/fit-bundle.js", import.meta.url);
-/** There must be one copy of their classes and of the compiled kernel, so the bundle has none. */
+/** Modules that the bundle leaves out, since `instanceof` and the compiled WebAssembly need a single copy. */
 const SHARED: Record<string, unknown> = {
   commander,
   "errors.js": errors,

@@ -78,7 +78,7 @@ async function inspect(
   if (facts === 0 || isAllRefused) throw new SprimeError("Nothing in the input could be used");
 }
 
-/** Says so where it matters that no cohort is named. */
+/** With no name, it warns if the cohorts would have different rows. */
 function pickCohort({ cohorts }: Config, name: string | undefined): CohortConfig | undefined {
   const names = cohorts.map((cohort) => cohort.name).join(", ");
   const named = cohorts.find((cohort) => cohort.name === name);

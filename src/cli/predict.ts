@@ -6,9 +6,9 @@ import { readTableParts } from "../files/table.js";
 import type { DecimalMark } from "../formats/values/number.js";
 import { plural } from "../plural.js";
 import { decimalMarkOf, readingNotes } from "./fit/input.js";
-import { tell } from "./fit/spelling.js";
 import { loadModelFile } from "./model-file.js";
 import { type PredictColumns, PredictionPrinter } from "./predict/printer.js";
+import { tell } from "./terminal/printable.js";
 
 interface PredictFlags extends PredictColumns {
   readonly model: string;

@@ -6,18 +6,14 @@ import { reportFiles, reportName } from "../files/report-files.js";
 import { modelText } from "../model/file/save.js";
 import { readInput, readingNotes } from "./fit/input.js";
 import { refuseToOverwrite, writeResults } from "./fit/result-files.js";
-import { printable } from "./fit/spelling.js";
 import { loadModelFile } from "./model-file.js";
+import { tell } from "./terminal/printable.js";
 import { addValidateFlags, type ValidateFlags } from "./validate/flags.js";
 import { validationReport } from "./validate/html-report.js";
 import { recalibrate } from "./validate/recalibrate.js";
 import { resultsOf } from "./validate/results.js";
 import { scoreTable } from "./validate/scored-table.js";
 import { recalibrationSentence, textReport } from "./validate/text-report.js";
-
-function tell(line: string): void {
-  process.stderr.write(`${printable(line)}\n`);
-}
 
 /** A slip in the paths is told before a long file is read. Returns the path of the report's page, if there is one. */
 function checkPaths(file: string, { model, out, recalibrate }: ValidateFlags): string | undefined {
@@ -38,7 +34,7 @@ async function validateTable(file: string, flags: ValidateFlags): Promise<void> 
   const page = checkPaths(file, flags);
   const model = await loadModelFile(flags.model);
   const table = await readInput(file, { ...flags, outcome: flags.outcome ?? model.question.outcome });
-  for (const line of readingNotes(file, table)) tell(line);
+  tell(readingNotes(file, table));
   const scored = scoreTable(table, model, flags);
   const results = resultsOf(scored, flags);
   const recalibrated = flags.recalibrate ? recalibrate(scored, results) : null;
@@ -48,9 +44,9 @@ async function validateTable(file: string, flags: ValidateFlags): Promise<void> 
     : [];
   writeResults(recalibrated ? [{ path: flags.recalibrate!, text: [modelText(recalibrated)] }] : [], report);
   process.stdout.write(`${flags.json ? JSON.stringify(results) : textReport(scored, results)}\n`);
-  if (flags.json) for (const warning of results.warnings) tell(`Warning: ${warning}`);
-  if (recalibrated) tell(recalibrationSentence(recalibrated, flags.recalibrate!));
-  if (page) tell(`Wrote ${page}`);
+  if (flags.json) tell(results.warnings.map((warning) => `Warning: ${warning}`));
+  if (recalibrated) tell([recalibrationSentence(recalibrated, flags.recalibrate!)]);
+  if (page) tell([`Wrote ${page}`]);
 }
 
 export function register(program: Command): void {

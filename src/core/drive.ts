@@ -5,7 +5,7 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import { type Fact, knownAt, type Measurement } from "../facts/fact.js";
 import { routeFact } from "../facts/route.js";
 import { Engine, type EngineOptions, type Refit } from "./engine.js";
-import { Cutting } from "./episodes/cutting/cutting.js";
+import { EpisodeRule } from "./episodes/cutting/episode-rule.js";
 import type { CompactRecord, GroupStatus, Loss, StepOutput } from "./outputs.js";
 import { closesAt } from "./windows/bounds.js";
 import { EventClock } from "./windows/event-clock.js";
@@ -42,7 +42,7 @@ export class StreamDriver {
   private readonly batches = new Map<string, Fact[]>();
   private readonly refused: DeadLetter[] = [];
   private readonly clock: EventClock;
-  private readonly cutting: Cutting;
+  private readonly cutting: EpisodeRule;
   private readonly hasFollowUp: boolean;
   /**
    * Facts dated ahead of the clock, and all that follow them, held until it is known whether the feed has
@@ -71,7 +71,7 @@ export class StreamDriver {
       topicOf: options.topicOf,
     });
     this.clock = new EventClock(config);
-    this.cutting = new Cutting(config, undefined);
+    this.cutting = new EpisodeRule(config, undefined);
     this.hasFollowUp = config.cohorts.some(({ followUp }) => followUp);
   }
 

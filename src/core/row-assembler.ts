@@ -9,7 +9,7 @@ import { refusal } from "../facts/refusal.js";
 import { routeFact } from "../facts/route.js";
 import type { Assembler, Assembly } from "./episodes/assembler.js";
 import type { Span } from "./episodes/cutting/cutter.js";
-import { Cutting } from "./episodes/cutting/cutting.js";
+import { EpisodeRule } from "./episodes/cutting/episode-rule.js";
 import { LateCounts } from "./episodes/late-counts.js";
 import { Losses } from "./episodes/losses.js";
 import { momentsOf } from "./inspection/moments.js";
@@ -64,7 +64,7 @@ export class RowAssembler {
     const [first, ...others] = this.routing.cohorts;
     this.presenter = new RowPresenter(
       config,
-      new Cutting(config, splitFields(this.routing)[0]),
+      new EpisodeRule(config, splitFields(this.routing)[0]),
       first!,
       others,
     );

@@ -1,9 +1,9 @@
 import { formatDuration } from "../config/duration.js";
 import { DAY_MS } from "../config/time-units.js";
 import { plural } from "../plural.js";
-import type { PredictionTask } from "./question.js";
 import type { ScheduleDraft } from "./schedule.js";
 import { type FeedSurvey, UNDECIDED } from "./survey/survey.js";
+import type { DraftedTask } from "./task.js";
 import type { NamedSource } from "./topics.js";
 import type { VariableDraft } from "./variables/settings.js";
 import { withComment, yamlMap, yamlValue } from "./yaml-text.js";
@@ -13,7 +13,7 @@ export interface ConfigDraft {
   readonly sources: readonly NamedSource[];
   readonly variables: readonly VariableDraft[];
   /** `anchor`, `until`, `lost` and `death` are names of variables. A stay that `death` ends is left out of the cohort. */
-  readonly cohort: Pick<PredictionTask, "isYearly" | "followUp" | "repeat"> &
+  readonly cohort: Pick<DraftedTask, "isYearly" | "followUp" | "repeat"> &
     Record<"anchor" | "until" | "lost" | "death", string | undefined>;
   readonly schedule: ScheduleDraft;
 }

@@ -100,8 +100,14 @@ export async function isStoredAsIs(path: string): Promise<boolean> {
 
 /** Reads a whole file into memory, for the formats that need random access. */
 export async function wholeFile(chunks: Chunks): Promise<Buffer> {
-  const { head } = await peek(chunks, LIMITS.unpackedBytes + 1);
-  if (head.reduce((sum, { length }) => sum + length, 0) <= LIMITS.unpackedBytes) return Buffer.concat(head);
+  const parts: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of chunks) {
+    parts.push(chunk);
+    size += chunk.length;
+    if (size > LIMITS.unpackedBytes) break;
+  }
+  if (size <= LIMITS.unpackedBytes) return Buffer.concat(parts);
   const limit = `${LIMITS.unpackedBytes / 2 ** 20} MiB`;
   throw new Unusable(
     "too_large",

@@ -75,7 +75,7 @@ export interface EffectRow {
   readonly contrast: string;
   /** Of a ratio, the logarithm. */
   readonly effect: Effect | null;
-  /** Times the effect, gives it on a scale that all covariates share. */
+  /** The effect is multiplied by this for the forest plot, whose scale all covariates share. */
   readonly plotScale: number;
   readonly missingRate: number;
   readonly penalised?: PenalisedCoefficient;

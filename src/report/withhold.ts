@@ -27,13 +27,13 @@ export const isSmall = (count: number): boolean => count > 0 && count < FEWEST_S
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
 /** Few without the event are as telling as few with it. */
-export function tellsOfFew(events: number | null, episodes: number): boolean {
+export function isSmallCount(events: number | null, episodes: number): boolean {
   return events !== null && (isSmall(events) || isSmall(episodes - events));
 }
 
 function screen<Some extends Scores>(scores: Some): Screened<Some> {
   const { events, patients } = scores;
-  const isWithheld = tellsOfFew(events, patients);
+  const isWithheld = isSmallCount(events, patients);
   // An update that an earlier release stored lacks these.
   const defaults = { distinctPatients: patients, rows: patients, concordance: null, intervals: NO_INTERVALS };
   return { ...defaults, ...scores, ...(isWithheld && NO_SCORES), isWithheld };
@@ -45,7 +45,7 @@ function screenLevels(levels: readonly SubgroupScores[], all: Scores): ShownSubg
   const shown = screened.filter(({ events }) => events !== null);
   const otherEvents = (all.events ?? 0) - sum(shown.map(({ events }) => events!));
   const others = all.patients - sum(shown.map(({ patients }) => patients));
-  if (!tellsOfFew(otherEvents, others)) return screened;
+  if (!isSmallCount(otherEvents, others)) return screened;
   const [smallest] = shown
     .filter(({ events, patients }) => events! > 0 && events! < patients)
     .sort((a, b) => a.patients - b.patients);
@@ -86,7 +86,7 @@ function expectedEventsOf({
 }: Validation): number | null {
   if (events === null) return null;
   if (rows === patients) return sum(calibration.map((bin) => bin.patients * bin.forecast));
-  return observedOverExpected && !tellsOfFew(events, patients) ? events / observedOverExpected : null;
+  return observedOverExpected && !isSmallCount(events, patients) ? events / observedOverExpected : null;
 }
 
 export function screenValidation(validation: Validation): ShownValidation {

@@ -6,7 +6,7 @@ import type { Numbers, RawColumn } from "./columns/cells.js";
 import { holdsTimes } from "./columns/column-signs.js";
 import { readLevels } from "./columns/levels.js";
 import { isNumeric, LEFT_OUT_REASONS } from "./columns/read-column.js";
-import { holdsTicks } from "./columns/ticked-boxes.js";
+import { holdsMultiSelect } from "./columns/ticked-boxes.js";
 import { logarithms } from "./covariates.js";
 import { type EventCoding, readEvents } from "./event-column.js";
 
@@ -25,7 +25,7 @@ export interface TableOutcome {
 
 function requireNumbers(column: RawColumn, role: string, advice: string): Numbers {
   const { name, numbers } = column;
-  if (numbers.usable > 0 && isNumeric(numbers) && holdsTicks(column) !== "surely") return numbers;
+  if (numbers.usable > 0 && isNumeric(numbers) && holdsMultiSelect(column) !== "surely") return numbers;
   let cause = `is not numeric. ${advice}`;
   if (numbers.ambiguous > 0) cause = `holds ${LEFT_OUT_REASONS.ambiguous_numbers}`;
   else if (numbers.usable + numbers.unreadable === 0) cause = "has no value in any row";

@@ -2,7 +2,7 @@ import { plural } from "../plural.js";
 import { unitsBeside } from "./columns/column-signs.js";
 import { mayHoldCodes } from "./columns/number-codes.js";
 import { rangeOf } from "./columns/spread.js";
-import { holdsTicks } from "./columns/ticked-boxes.js";
+import { holdsMultiSelect } from "./columns/ticked-boxes.js";
 import { findTwoScales } from "./columns/two-scales.js";
 import type { TableDesign } from "./design.js";
 import { repeatsLikeIdentifier } from "./repeated-rows.js";
@@ -50,7 +50,7 @@ function columnWarnings({ roles, outcome, covariates, leftOut }: TableDesign): s
   return roles.columns.flatMap((column) => {
     const { name } = column;
     if (ignored.has(name) || column === roles.id || roles.categorical.includes(column)) return [];
-    const ticks = holdsTicks(column);
+    const ticks = holdsMultiSelect(column);
     const hasUnits = numeric.has(name) && unitsBeside(name, roles.columns).length > 1;
     const scales = numeric.has(name) && !hasUnits && findTwoScales(name, column.numbers.values);
     const isAskedFor = [roles.outcome, ...roles.log].includes(column);

@@ -1,8 +1,8 @@
 import { expect, it, vi } from "vitest";
 import { Assembler } from "../../src/core/episodes/assembler.js";
-import { Cutting } from "../../src/core/episodes/cutting/cutting.js";
+import { EpisodeRule } from "../../src/core/episodes/cutting/episode-rule.js";
 import { RowPlan } from "../../src/core/episodes/row-plan.js";
-import { Question } from "../../src/core/outcomes/question.js";
+import { PredictionTask } from "../../src/core/outcomes/prediction-task.js";
 import { FactLog } from "../../src/core/patients/fact-log.js";
 import { FactCodec } from "../../src/facts/codec.js";
 import { HOUR, result, seeded } from "./fixtures.js";
@@ -11,8 +11,8 @@ import { ADMITTED, LAB, RULES, returningConfig } from "./returning.js";
 function setUp(rule) {
   const config = returningConfig(rule, { followUp: { to: "6d" } });
   const codec = new FactCodec(config);
-  const plan = new RowPlan(config, new Question(config, config.cohorts[0]));
-  const assembler = new Assembler(new Cutting(config, undefined), plan);
+  const plan = new RowPlan(config, new PredictionTask(config, config.cohorts[0]));
+  const assembler = new Assembler(new EpisodeRule(config, undefined), plan);
   const rows = (assembly) =>
     assembly.spans.map((span) => [span.encounter, span.time, assembler.row(assembly, span)]);
   return { codec, assembler, log: new FactLog(codec), rows };

@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { modelSchema } from "../../src/config/sections/model-schema.js";
 import { SprimeError } from "../../src/errors.js";
 import { Refitter } from "../../src/estimator/refitter.js";
-import { LaterEffects } from "../../src/files/replay/later-effects.js";
+import { DeferredEffects } from "../../src/files/replay/deferred-effects.js";
 import { COLUMNS, drawPatients } from "../estimator/cohorts.js";
 
 function requestOf(window, count) {
@@ -29,7 +29,7 @@ function requestOf(window, count) {
 
 it("writes each update in its turn, as a whole refit would give it", async () => {
   const written = [];
-  const pool = new LaterEffects((update) => written.push(update), expect.unreachable);
+  const pool = new DeferredEffects((update) => written.push(update), expect.unreachable);
   onTestFinished(() => pool.close());
   const first = requestOf("large", 3000);
   const requests = [first, requestOf("small", 200), { ...first, fresh: false, removed: ["p0"], ids: [] }];
@@ -48,7 +48,7 @@ it("writes each update in its turn, as a whole refit would give it", async () =>
 it("tells of effects that failed, and writes their update with a warning", async () => {
   const [written, causes] = [[], []];
   const broken = { run: () => Promise.reject(new SprimeError("No memory")), close() {} };
-  const pool = new LaterEffects(
+  const pool = new DeferredEffects(
     (update) => written.push(update),
     (cause) => causes.push(cause),
     broken,

@@ -85,7 +85,10 @@ def kidney(stays_path, events_path):
     lowest = lambda span: events.groupby("patient").rolling(span, on="time", closed="both").value.min().to_numpy()
     injured = ((events.value - lowest("48h")).round(9) >= 0.3) | ((events.value - 1.5 * lowest("7D")).round(9) >= 0)
     stays["onset"] = stays.patient.map(events[injured].groupby("patient").hour.min())
-    rows = moments(stays, 6, 48, stays.onset).astype({"hour": float}).sort_values("hour")
+    # A moment after the last fact of the input has not come yet.
+    admitted = pd.to_datetime(stays.time)
+    ends = (max(events.time.max(), admitted.max()) - admitted) / HOUR
+    rows = moments(stays, 6, 48, np.fmin(stays.onset, ends)).astype({"hour": float}).sort_values("hour")
     known = events[["patient", "hour", "value"]].sort_values("hour")
     rows = pd.merge_asof(rows, known, on="hour", by="patient", allow_exact_matches=False)
     out = pd.DataFrame(dict(creatinine=rows.value, outcome=rows.onset < rows.hour + 24)).astype(float)

@@ -64,7 +64,7 @@ describe.runIf(hasSharedData() && hasPython("pandas"))(
         stays: "physionet2019/stays.csv.gz",
         hours: "physionet2019/hours.csv.gz",
       });
-      expect(found).toMatchObject({ haveSameMoments: true, covariates: 66 });
+      expect(found).toMatchObject({ haveSameMoments: true, covariates: 61 });
       expect(found.differing).toEqual({});
       expect(found.events).toBeGreaterThan(50);
     });

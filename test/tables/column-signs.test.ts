@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findMissingCodes } from "../../src/tables/columns/missing-codes.js";
 import { plainDecimal } from "../../src/tables/columns/plain-decimal.js";
-import { holdsTicks } from "../../src/tables/columns/ticked-boxes.js";
+import { holdsMultiSelect } from "../../src/tables/columns/ticked-boxes.js";
 import { repeatsLikeIdentifier } from "../../src/tables/repeated-rows.js";
 import { columnOf, cycle, scattered } from "./columns.js";
 
@@ -47,7 +47,7 @@ test.each([
   [null, "point", ["1.2", "3", "2.3"]],
   [null, "point", ["1,200", "3", "2,300,400"]],
 ])("ticked boxes are %s, with a decimal %s, in %j", (verdict, decimal, cells) => {
-  expect(holdsTicks(columnOf("k", cycle(...cells), decimal))).toBe(verdict);
+  expect(holdsMultiSelect(columnOf("k", cycle(...cells), decimal))).toBe(verdict);
 });
 
 test.each([

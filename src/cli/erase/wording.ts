@@ -46,7 +46,7 @@ export function erasedText({ patients, topics }: ErasureReport): string {
 }
 
 /** What is left on the brokers' disks and elsewhere, with the times that the topics' own settings give. */
-export async function remainsText(
+export async function pendingRemovalsText(
   connection: Connection,
   config: Config,
   { topics }: ErasureReport,

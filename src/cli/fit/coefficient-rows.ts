@@ -1,6 +1,11 @@
 import type { Coefficient, FitSummary } from "../../estimator/types.js";
 import type { TableFit } from "../../library/fit-design.js";
-import { asReported, figuresOf, isMostlyImputed, saysWeak } from "../../report/words/coefficient-columns.js";
+import {
+  asReported,
+  figuresOf,
+  isMostlyImputed,
+  isWeakModelWarning,
+} from "../../report/words/coefficient-columns.js";
 import type { TableTerm } from "../../tables/terms.js";
 
 /** One row of the table of coefficients. */
@@ -22,7 +27,7 @@ function contrastOf({ kind, covariate: { levels, unit, isLog } }: TableTerm): st
   return isLog ? `per log ${unit ?? "unit"}` : `per ${unit ?? "unit"}`;
 }
 
-export const isWeak = ({ warnings }: FitSummary): boolean => warnings.some(saysWeak);
+export const isWeak = ({ warnings }: FitSummary): boolean => warnings.some(isWeakModelWarning);
 
 export function coefficientRows({ summary, terms }: TableFit): CoefficientRow[] {
   return summary.coefficients.map((coefficient, k) => ({

@@ -1,7 +1,7 @@
 import { conventionsWithout, readTable, type Table } from "../../files/table.js";
 import type { DecimalMark } from "../../formats/values/number.js";
 import { LIMITS } from "../../limits.js";
-import { listsBoxes } from "../../tables/columns/ticked-boxes.js";
+import { listsChoices } from "../../tables/columns/ticked-boxes.js";
 import type { FitFlags } from "./flags.js";
 
 const SKIPPED_ROWS_LISTED = 5;
@@ -17,7 +17,7 @@ export function readInput(file: string, { outcome, id, time, decimal }: FitFlags
 export function decimalMarkOf(table: Table): DecimalMark {
   const { decimal } = table.conventions;
   if (decimal === "point") return decimal;
-  const lists = [...table.columns.keys()].filter((at) => listsBoxes(table.rows.map((row) => row[at])));
+  const lists = [...table.columns.keys()].filter((at) => listsChoices(table.rows.map((row) => row[at])));
   if (lists.length === 0) return decimal;
   const byTheRest = conventionsWithout(table, lists).decimal;
   // In a file delimited by semicolons, with no other evidence, `1,2` is as likely to be a decimal as a list.

@@ -1,8 +1,8 @@
 import type { TableFit } from "../../library/fit-design.js";
 import { headingsOf } from "../../report/words/coefficient-columns.js";
 import { figure } from "../../report/words/numbers.js";
+import { printable } from "../terminal/printable.js";
 import { coefficientRows } from "./coefficient-rows.js";
-import { printable } from "./spelling.js";
 import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakModelNotice } from "./wording.js";
 
 function coefficientTable(fitted: TableFit): string[] {

@@ -1,6 +1,7 @@
 import type { ModelName, ServingChange, ServingRule, VersionSummary } from "../../core/outputs.js";
 import type { GroupAddress } from "../../kafka/models/model-store.js";
 import { alignedLines } from "../terminal/aligned-lines.js";
+import { printable } from "../terminal/printable.js";
 import { labelOf } from "./target.js";
 
 /** A version in the list. A model from a file has no summary. */
@@ -16,8 +17,6 @@ export interface GroupModels extends GroupAddress {
 
 const minuteOf = (ms: number): string => `${new Date(ms).toISOString().slice(0, 16).replace("T", " ")} UTC`;
 const score = (value: number | null | undefined): string => value?.toFixed(3) ?? "-";
-/** A reason or a group's name must not move the cursor, or forge a line of the log. */
-const oneLine = (text: string): string => text.replace(/\p{Cc}+/gu, " ");
 
 export function modelWords({ version, id }: ModelName): string {
   return version > 0 ? `version ${version} (${id})` : `a model from a file (${id})`;
@@ -73,5 +72,5 @@ export function groupText(models: GroupModels): string {
       ({ at, by, reason, rule, to }) => `  ${minuteOf(at)}, ${by} chose ${choiceWords(rule, to)}: ${reason}`,
     ),
   ];
-  return lines.map(oneLine).join("\n");
+  return lines.map(printable).join("\n");
 }

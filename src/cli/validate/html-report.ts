@@ -3,7 +3,7 @@ import type { Report } from "../../report/html/page.js";
 import { tableReport } from "../../report/report.js";
 import { savedSubject } from "../../report/saved-subject.js";
 import type { ReportSubject } from "../../report/subject.js";
-import { screenValidation, tellsOfFew } from "../../report/withhold.js";
+import { isSmallCount, screenValidation } from "../../report/withhold.js";
 import type { TableValidation } from "./results.js";
 import type { ScoredTable } from "./scored-table.js";
 
@@ -25,7 +25,7 @@ export function validationReport(
     ...savedSubject(model),
     source: "new rows",
     validation: screenValidation(results),
-    comparison: comparison && !tellsOfFew(comparison.events, comparison.patients) ? comparison : null,
+    comparison: comparison && !isSmallCount(comparison.events, comparison.patients) ? comparison : null,
     crossValidated: null,
     keyFigures: recalibrated
       ? [{ label: "Recalibrated as", value: recalibrated.id, note: "which is not scored here" }]

@@ -2,8 +2,8 @@ import type { SavedModel } from "../../model/saved-model.js";
 import { plural } from "../../plural.js";
 import { decimal, figure } from "../../report/words/numbers.js";
 import type { ScoreInterval, Scores, ThresholdScores } from "../../validation/types.js";
-import { printable } from "../fit/spelling.js";
 import { eventSentence } from "../fit/wording.js";
+import { printable } from "../terminal/printable.js";
 import type { TableValidation } from "./results.js";
 import type { ScoredTable } from "./scored-table.js";
 

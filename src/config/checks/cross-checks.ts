@@ -37,7 +37,11 @@ function* checkSources({ name, sources }: Config): Generator<Problem> {
     yield { path: ["sources", index, "topic"], message: "expected each topic once" };
   }
   for (const [index, { topic, timeless, format, fields, stays, noTime }] of sources.entries()) {
-    if (/^\.(facts|state|coefficients|imputed|dead-letters)$/.test(topic.replace(name, ""))) {
+    if (
+      /^\.(facts|state|coefficients|imputed|dead-letters|models|forecasts|risk-assessments)$/.test(
+        topic.replace(name, ""),
+      )
+    ) {
       yield { path: ["sources", index, "topic"], message: "expected a topic other than the node's own" };
     }
     const path = ["sources", index, "timeless"];

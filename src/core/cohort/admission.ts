@@ -1,7 +1,7 @@
 import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { Measurement } from "../../facts/fact.js";
 import { LIMITS } from "../../limits.js";
-import type { Cutting } from "../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../episodes/cutting/episode-rule.js";
 import { isSameLane, type Lane } from "../episodes/episode.js";
 import type { History } from "../episodes/history/history.js";
 import type { Lateness } from "../windows/retention/lateness.js";
@@ -14,7 +14,7 @@ import type { RefusalReason } from "./refusals.js";
 export class Admission {
   constructor(
     private readonly cohort: CohortConfig,
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly lateness: Lateness,
     private readonly groups: Groups,
   ) {}

@@ -4,7 +4,7 @@ import type { RefitRequest } from "../../estimator/types.js";
 import type { Fact, Origin, Progress } from "../../facts/fact.js";
 import type { SavedModel } from "../../model/saved-model.js";
 import type { Episode } from "../episodes/episode.js";
-import { Question } from "../outcomes/question.js";
+import { PredictionTask } from "../outcomes/prediction-task.js";
 import type { Loss } from "../outputs.js";
 import { json } from "../patients/state-entries.js";
 import { ModelColumns } from "../training/columns.js";
@@ -73,15 +73,15 @@ export class Cohort {
     const { config, isLive, estimatorPrefix } = context;
     const { streamTime } = this;
     const coverage = new Coverage(config);
-    const question = new Question(config, settings);
+    const task = new PredictionTask(config, settings);
     const schedule = new Schedule(settings.refit, config.timezone);
-    const silences = new Silences(config, question, streamTime, context.topicOf);
+    const silences = new Silences(config, task, streamTime, context.topicOf);
     const clock = new CohortClock(settings, streamTime, schedule, silences);
     const groups = new Groups(() => groupSetting);
-    const intake = new Intake(context, question, groups, clock);
+    const intake = new Intake(context, task, groups, clock);
     const groupSetting: GroupSetting = {
-      question,
-      scale: new ModelColumns(question),
+      task,
+      scale: new ModelColumns(task),
       estimatorPrefix,
       reader: intake.reader,
       clock,

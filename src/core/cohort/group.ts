@@ -48,19 +48,19 @@ export class Group {
     readonly name: string | null,
     stored?: GroupEntries,
   ) {
-    const { question, scale, reader, clock, silences } = setting;
-    const { cohort } = question;
+    const { task, scale, reader, clock, silences } = setting;
+    const { cohort } = task;
     this.versions = new Versions(cohort.name, name, stored?.versions);
     // Scores of the forecasts of another outcome say nothing of this one.
     if (stored?.serving.isSameQuestion === false) this.versions.stored.record = undefined;
     this.models = new ServingModels(setting.serving, name, stored?.serving, () =>
       clock.time.closed > -Infinity ? clock.time.closed : null,
     );
-    this.publisher = new Publisher(question, scale, this.models);
+    this.publisher = new Publisher(task, scale, this.models);
     this.forecaster = new Forecaster(cohort, this.models, silences);
     const { publisher, forecaster } = this;
     const closedUntil = this.versions.stored.closedUntil ?? -Infinity;
-    const own = { question, reader, clock, publisher, forecaster, closedUntil };
+    const own = { task, reader, clock, publisher, forecaster, closedUntil };
     this.members = cohort.repeat ? new RepeatedRows(own) : new SingleRows(own);
     this.trainer = new Trainer(setting, name, this.members.windows, this.versions);
   }
@@ -75,10 +75,8 @@ export class Group {
 
   /** True after an upgrade from a release that saved no models, or a change that the saved model does not suit. */
   get hasLostModel(): boolean {
-    const { question } = this.setting;
-    return (
-      Boolean(question.cohort.followUp) && this.versions.stored.update !== null && !this.models.hasLatest
-    );
+    const { task } = this.setting;
+    return Boolean(task.cohort.followUp) && this.versions.stored.update !== null && !this.models.hasLatest;
   }
 
   /** Whether windows close faster than they get their final fits, or a backlog waits for a first model. */
@@ -140,7 +138,7 @@ export class Group {
   accept(result: RefitResult, now: number): CoefficientUpdate {
     const rows = this.members.rowsInWindows(false);
     const update = this.trainer.accept(result.summary, now);
-    this.models.add(update, savedVersion(result.model, update, this.setting.question));
+    this.models.add(update, savedVersion(result.model, update, this.setting.task));
     this.publisher.adopt(result, update.version, rows);
     return update;
   }
@@ -155,19 +153,19 @@ export class Group {
   }
 
   status(): GroupStatus {
-    const { question, silences, clock } = this.setting;
+    const { task, silences, clock } = this.setting;
     const { closed, now } = clock.time;
     const counts = this.members.windows.open().at(-1)?.counts();
     const { patients = 0, withOutcome = 0, mature = 0, excluded = 0, attrition = [] } = counts ?? {};
     return {
-      cohort: question.cohort.name,
+      cohort: task.cohort.name,
       group: this.name,
       patients,
       withOutcome,
       excluded,
       pending: patients - mature,
       attrition,
-      variables: counts ? variableStatuses(question, this.members.rowsInWindows(true), counts, now) : [],
+      variables: counts ? variableStatuses(task, this.members.rowsInWindows(true), counts, now) : [],
       update: this.versions.stored.update,
       ...this.versions.stored.record,
       refitAt: this.versions.stored.refitAt,

@@ -3,14 +3,14 @@ import type { FactCodec } from "../../facts/codec.js";
 import type { Content, Fact, Measurement } from "../../facts/fact.js";
 import { Assembler, type Assembly } from "../episodes/assembler.js";
 import type { Span } from "../episodes/cutting/cutter.js";
-import { Cutting } from "../episodes/cutting/cutting.js";
+import { EpisodeRule } from "../episodes/cutting/episode-rule.js";
 import type { Episode } from "../episodes/episode.js";
 import { EpisodeReader } from "../episodes/episode-reader.js";
 import { Histories } from "../episodes/history/histories.js";
 import type { History } from "../episodes/history/history.js";
 import { RowPlan } from "../episodes/row-plan.js";
 import type { Outbox } from "../outbox.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import { FactLimit } from "../patients/fact-limit.js";
 import { FactStore } from "../patients/fact-store.js";
 import { groupBy } from "../patients/versions/group-by.js";
@@ -53,7 +53,7 @@ export class Intake {
   readonly cleaner: Cleaner;
   readonly lateValues: LateValues;
   readonly refusals: Refusals;
-  private readonly cutting: Cutting;
+  private readonly cutting: EpisodeRule;
   private readonly assembler: Assembler;
   private readonly reach: WindowReach;
   private readonly lateness: Lateness;
@@ -68,26 +68,26 @@ export class Intake {
 
   constructor(
     private readonly setting: IntakeSetting,
-    private readonly question: Question,
+    private readonly task: PredictionTask,
     private readonly groups: Groups,
     private readonly clock: CohortClock,
   ) {
     const { config, codec, outbox } = setting;
-    const { cohort } = question;
+    const { cohort } = task;
     this.owns = (group) => cohort.splitBy === undefined || setting.owns(cohort.name, group);
-    this.cutting = new Cutting(config, cohort.splitBy);
-    this.reach = new WindowReach(config, question, this.cutting, groups);
-    this.assembler = new Assembler(this.cutting, new RowPlan(config, question), (time) =>
+    this.cutting = new EpisodeRule(config, cohort.splitBy);
+    this.reach = new WindowReach(config, task, this.cutting, groups);
+    this.assembler = new Assembler(this.cutting, new RowPlan(config, task), (time) =>
       this.reach.closesAt(time),
     );
-    this.lateness = new Lateness(this.cutting, this.reach, question);
+    this.lateness = new Lateness(this.cutting, this.reach, task);
     this.admission = new Admission(cohort, this.cutting, this.lateness, groups);
     this.limit = new FactLimit(config);
     this.departures = new Departures(this.cutting, this.reach);
     this.retention = new Retention(this.assembler, this.reach, this.departures, this.owns);
     this.keys = new ImputedKeys(cohort.name, this.cutting, outbox);
     this.forecasts = new ForecastTopic(outbox);
-    this.placement = new Placement(question, this.cutting, groups, this.keys);
+    this.placement = new Placement(task, this.cutting, groups, this.keys);
     this.refusals = new Refusals(config, cohort.name, outbox);
     this.store = new FactStore<History>(codec, {
       erased: (id) => this.erase(this.histories.of(id)),
@@ -226,7 +226,7 @@ export class Intake {
     if (verdict === "returning") this.departures.release(history, lane);
     if (fact.time !== null) history.cleanupAt = Math.min(history.cleanupAt, this.reach.closesAt(fact.time));
     this.store.add(fact, history.log);
-    if (this.question.cohort.followUp) this.lateValues.see(fact, history);
+    if (this.task.cohort.followUp) this.lateValues.see(fact, history);
     return history;
   }
 
@@ -260,7 +260,7 @@ export class Intake {
     const isAllHeld =
       history.episodes.length === spans.length && spans.length > 0 && !this.cutting.hasEncounters;
     if (!isAllHeld || history.past.length > 0) this.cleaner.schedule(history);
-    const { followUp } = this.question.cohort;
+    const { followUp } = this.task.cohort;
     if (!followUp) return;
     if (held.some(({ time }) => time + followUp.from < assembly.lastKnown))
       this.clock.noteChange(assembly.lastKnown);

@@ -1,11 +1,11 @@
 import { DAY_MS } from "../../config/time-units.js";
 import type { Assembly } from "../episodes/assembler.js";
 import type { Span } from "../episodes/cutting/cutter.js";
-import type { Cutting } from "../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../episodes/cutting/episode-rule.js";
 import { succession } from "../episodes/cutting/succession.js";
 import { Episode, type EpisodeMemory, isSameLane, type Row } from "../episodes/episode.js";
 import type { History } from "../episodes/history/history.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { ImputedKeys } from "../serving/imputed/keys.js";
 import type { WindowRow } from "../windows/window-row.js";
 import type { Groups } from "./groups.js";
@@ -16,12 +16,12 @@ export class Placement {
   private readonly tolerance: number;
 
   constructor(
-    private readonly question: Question,
-    private readonly cutting: Cutting,
+    private readonly task: PredictionTask,
+    private readonly cutting: EpisodeRule,
     private readonly groups: Groups,
     private readonly keys: ImputedKeys,
   ) {
-    this.tolerance = Math.max(question.cohort.followUp?.to ?? 0, cutting.length, 7 * DAY_MS);
+    this.tolerance = Math.max(task.cohort.followUp?.to ?? 0, cutting.length, 7 * DAY_MS);
   }
 
   /** Creates or updates an episode for each span, and returns the new spans that `isRefused` rejects. */
@@ -131,7 +131,7 @@ export class Placement {
   private dropStaleDonor(old: Episode, oldValues: Row, { id, values, exclusion }: WindowRow): void {
     const isLost = (index: number): boolean =>
       Number.isNaN(values[index]) && Number.isFinite(oldValues[index]);
-    if (exclusion || id !== old.id || this.question.covariateIndexes.some(isLost))
+    if (exclusion || id !== old.id || this.task.covariateIndexes.some(isLost))
       this.groups.named(old.group).dropDonor(old.id);
   }
 }

@@ -1,10 +1,10 @@
 import type { Content } from "../../facts/fact.js";
 import type { FactLog } from "../patients/fact-log.js";
 import { type TimedFact, type Timeline, timelineOf } from "../patients/timeline.js";
+import { AssemblyCache, EpisodeBuilders } from "./assembly-cache.js";
 import { Cutter, type Span } from "./cutting/cutter.js";
-import type { Cutting } from "./cutting/cutting.js";
+import type { EpisodeRule } from "./cutting/episode-rule.js";
 import type { PastEpisode, Row } from "./episode.js";
-import { EpisodeBuilders, KeptWork } from "./kept-work.js";
 import { Landmarks } from "./landmarks.js";
 import { RowBuilder, type RowView } from "./row-builder.js";
 import type { RowPlan } from "./row-plan.js";
@@ -24,18 +24,18 @@ export interface Assembly {
   readonly spans: readonly Span[];
   /** The latest time at which any of its facts became known, delays included. */
   readonly lastKnown: number;
-  readonly kept: KeptWork | null;
+  readonly kept: AssemblyCache | null;
 }
 
 /** Turns a patient's facts into spans and rows, whatever their order and however often each came. */
 export class Assembler {
-  private readonly kept = new WeakMap<FactLog, KeptWork>();
+  private readonly kept = new WeakMap<FactLog, AssemblyCache>();
   /** The row builder for episodes that have no cached one. */
   private readonly builder: RowBuilder;
   private readonly scratch: { row: number[]; outcome: number[] };
 
   constructor(
-    readonly cutting: Cutting,
+    readonly cutting: EpisodeRule,
     readonly plan: RowPlan,
     /** When an episode of this time takes no more facts. Repeated rows ignore it. */
     private readonly closesAt: (time: number) => number = () => Infinity,
@@ -62,7 +62,7 @@ export class Assembler {
     }
     let kept = this.kept.get(log);
     if (!kept) {
-      kept = new KeptWork(this.plan, this.cutting, log);
+      kept = new AssemblyCache(this.plan, this.cutting, log);
       this.kept.set(log, kept);
     }
     kept.update(past);

@@ -1,7 +1,7 @@
 import type { Timeline } from "../patients/timeline.js";
+import type { EpisodeBuilders } from "./assembly-cache.js";
 import type { Span } from "./cutting/cutter.js";
 import type { Row } from "./episode.js";
-import type { EpisodeBuilders } from "./kept-work.js";
 import type { RowView } from "./row-builder.js";
 import type { RowPlan } from "./row-plan.js";
 import type { LandmarkOutcome, LandmarkRules } from "./rows/landmark-rules.js";
@@ -57,7 +57,7 @@ export class Landmarks {
    */
   rowAt(k: number): Row | null {
     const row = this.uncheckedRowAt(k);
-    return row && this.rules.question.meetsConditions(row) ? row : null;
+    return row && this.rules.task.meetsConditions(row) ? row : null;
   }
 
   /** Like `rowAt`, but it also gives a row that fails `where`. */

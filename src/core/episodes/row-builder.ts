@@ -2,7 +2,7 @@ import { DAY_MS } from "../../config/time-units.js";
 import { groupOf } from "../../facts/route.js";
 import { firstFrom, type TimedFact, type Timeline } from "../patients/timeline.js";
 import type { Span } from "./cutting/cutter.js";
-import type { Cutting } from "./cutting/cutting.js";
+import type { EpisodeRule } from "./cutting/episode-rule.js";
 import type { RowPlan } from "./row-plan.js";
 import { Scan } from "./rows/scan.js";
 import { fillSlots, isObserved, type RowTimes } from "./rows/slots.js";
@@ -29,7 +29,7 @@ export class RowBuilder {
 
   constructor(
     private readonly plan: RowPlan,
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
   ) {
     this.open = new Scan(plan, plan.open, cutting);
   }

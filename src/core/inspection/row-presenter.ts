@@ -3,11 +3,11 @@ import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import { levelsOf } from "../../config/sections/variable-schema.js";
 import { Assembler, type Assembly } from "../episodes/assembler.js";
 import type { Span } from "../episodes/cutting/cutter.js";
-import type { Cutting } from "../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../episodes/cutting/episode-rule.js";
 import type { Exclusion, Row } from "../episodes/episode.js";
 import type { Landmarks } from "../episodes/landmarks.js";
 import { RowPlan } from "../episodes/row-plan.js";
-import { Question } from "../outcomes/question.js";
+import { PredictionTask } from "../outcomes/prediction-task.js";
 
 /** Where a row stands at the end of the input, in a cohort that has follow-up. */
 export interface InspectedOutcome {
@@ -29,19 +29,18 @@ const orNull = (value: number): number | null => (Number.isNaN(value) ? null : v
 /** Presents one cohort's rows by variable name, together with the outcomes of some other cohorts. */
 export class RowPresenter {
   readonly assembler: Assembler;
-  private readonly questions: readonly Question[];
+  private readonly tasks: readonly PredictionTask[];
   private readonly assemblers: readonly Assembler[];
   private readonly columns: readonly { name: string; index: number; levels: readonly string[] | undefined }[];
 
-  constructor(config: Config, cutting: Cutting, cohort: CohortConfig, others: readonly CohortConfig[]) {
-    const all = [cohort, ...others].map((one) => new Question(config, one));
-    const flags = all.flatMap((question) => question.flags);
-    this.questions = all.filter(
+  constructor(config: Config, cutting: EpisodeRule, cohort: CohortConfig, others: readonly CohortConfig[]) {
+    const all = [cohort, ...others].map((one) => new PredictionTask(config, one));
+    const flags = all.flatMap((task) => task.flags);
+    this.tasks = all.filter(
       (one, i) => i === 0 || (one.cohort.followUp && !one.cohort.repeat && !cohort.repeat),
     );
-    this.assemblers = this.questions.map(
-      (question, i) =>
-        new Assembler(cutting, new RowPlan(config, i === 0 ? { ...question, flags } : question)),
+    this.assemblers = this.tasks.map(
+      (task, i) => new Assembler(cutting, new RowPlan(config, i === 0 ? { ...task, flags } : task)),
     );
     this.assembler = this.assemblers[0]!;
     this.columns = config.variables.map((variable) => ({
@@ -52,7 +51,7 @@ export class RowPresenter {
   }
 
   get hasFollowUp(): boolean {
-    return this.questions.some(({ cohort }) => cohort.followUp);
+    return this.tasks.some(({ cohort }) => cohort.followUp);
   }
 
   rowsOf(assembly: Assembly, span: Span): CohortRows {
@@ -61,17 +60,17 @@ export class RowPresenter {
 
   episode(rows: CohortRows, time: number, streamTime: number): RowContents {
     const shown = rows[0]!.slice();
-    const { closings } = this.questions[0]!;
-    const outcomes = this.questions.flatMap((question, i): [string, InspectedOutcome][] => {
-      const { outcome, outcomeVariable, outcomeInputs, cohort } = question;
+    const { closings } = this.tasks[0]!;
+    const outcomes = this.tasks.flatMap((task, i): [string, InspectedOutcome][] => {
+      const { outcome, outcomeVariable, outcomeInputs, cohort } = task;
       if (!cohort.followUp) return [];
       const values = rows[i]!;
       for (const { name, index } of this.columns)
         if (outcomeInputs.has(name) && !closings.has(name)) shown[index] = values[index]!;
       if (!outcome.isEvent && !closings.has(outcomeVariable.name))
         shown[outcomeVariable.index] = outcome.value({ values, phase: "mature" });
-      const phase = question.phaseAt(time, streamTime);
-      const state = question.exclusion(values) ?? (phase === "mature" ? phase : "pending");
+      const phase = task.phaseAt(time, streamTime);
+      const state = task.exclusion(values) ?? (phase === "mature" ? phase : "pending");
       return [[cohort.name, { state, value: orNull(outcome.value({ values, phase })) }]];
     });
     const values = this.byName(shown);
@@ -80,13 +79,13 @@ export class RowPresenter {
 
   /** Null where the episode has no row at that moment. */
   landmark(landmarks: Landmarks, k: number, streamTime: number): RowContents | null {
-    const question = this.questions[0]!;
-    const { outcome, outcomeVariable, cohort } = question;
+    const task = this.tasks[0]!;
+    const { outcome, outcomeVariable, cohort } = task;
     const row = landmarks.uncheckedRowAt(k);
     if (!row) return null;
     const { value, exclusion } = landmarks.outcomeAt(k);
-    const isMature = question.phaseAt(landmarks.momentOf(k), streamTime) === "mature";
-    const state = question.meetsConditions(row) ? (exclusion ?? (isMature ? "mature" : "pending")) : "where";
+    const isMature = task.phaseAt(landmarks.momentOf(k), streamTime) === "mature";
+    const state = task.meetsConditions(row) ? (exclusion ?? (isMature ? "mature" : "pending")) : "where";
     const isKnown = isMature || (outcome.isEvent && value === 1);
     const shown = outcome.isEvent ? row : row.with(outcomeVariable.index, value);
     return {

@@ -1,7 +1,7 @@
 import type { Exclusion } from "../episodes/episode.js";
 import type { Attrition } from "../outputs.js";
 import type { PhasedRow } from "./outcome.js";
-import type { Question } from "./question.js";
+import type { PredictionTask } from "./prediction-task.js";
 
 /** Why an episode is not fitted. Programs match on these codes: add to them, and never rename one. */
 export const ATTRITION_REASONS = {
@@ -19,7 +19,7 @@ export type AttritionReason = keyof typeof ATTRITION_REASONS;
 
 /** The first reason that applies, or null for an episode that is fitted. */
 export function whyNotFitted(
-  { outcome }: Question,
+  { outcome }: PredictionTask,
   episode: PhasedRow & { readonly exclusion: Exclusion | null },
 ): AttritionReason | null {
   if (episode.exclusion) return episode.exclusion;

@@ -1,7 +1,7 @@
 import { keepsScale, levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 import type { Column, ImputedCell } from "../../estimator/types.js";
 import { TRANSFORMS, type Transform } from "../../model/transforms.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { PublishedColumn, PublishedValue } from "../outputs.js";
 
 /**
@@ -35,7 +35,7 @@ export class ModelColumns {
   private readonly ranges: readonly (readonly [number, number] | undefined)[];
   private readonly scratch: Float64Array[] = [];
 
-  constructor({ covariates, covariateIndexes, outcome, outcomeVariable }: Question) {
+  constructor({ covariates, covariateIndexes, outcome, outcomeVariable }: PredictionTask) {
     this.indexes = covariateIndexes;
     this.columns = covariates.map(columnOf);
     this.published = this.columns.map(({ name, levels }, j) => ({

@@ -1,7 +1,7 @@
 import type { FitSummary, RefitRequest } from "../../estimator/types.js";
 import { keyOf } from "../../facts/key.js";
 import { EMPTY_HISTORY } from "../../validation/history/score-history.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { CoefficientUpdate } from "../outputs.js";
 import type { FitWindow, FitWindows } from "../windows/fit-window.js";
 import type { ModelColumns } from "./columns.js";
@@ -18,7 +18,7 @@ const UNKNOWN_DIGEST = -1;
 
 /** What the trainers of one cohort share. */
 export interface TrainingSetting {
-  readonly question: Question;
+  readonly task: PredictionTask;
   readonly scale: ModelColumns;
   /** Keeps the names of one engine's estimators apart from another's. */
   readonly estimatorPrefix: string;
@@ -126,10 +126,10 @@ export class Trainer {
   }
 
   private begin(window: FitWindow, final: boolean, terms: RefitTerms): RefitRequest {
-    const { question, scale } = this.setting;
+    const { task, scale } = this.setting;
     const header = { ...this.windows.bounds(window), final };
     const held =
-      question.cohort.window.type === "cumulative"
+      task.cohort.window.type === "cumulative"
         ? { ...header, windowStart: this.windows.fullSince() }
         : header;
     const history = this.versions.stored.record?.history ?? EMPTY_HISTORY;
@@ -145,11 +145,11 @@ export class Trainer {
       record,
       warnings: [...terms.warnings(header.windowStart), ...lossWarnings(window.counts())],
     };
-    return refitRequest(this.estimatorName(window), changes, question.cohort, scale);
+    return refitRequest(this.estimatorName(window), changes, task.cohort, scale);
   }
 
   private canFit(window: FitWindow): boolean {
-    const { minPatients, followUp } = this.setting.question.cohort;
+    const { minPatients, followUp } = this.setting.task.cohort;
     const { patients, withOutcome } = window.counts();
     return (followUp ? withOutcome : patients) >= minPatients && withOutcome >= FEWEST_OUTCOMES;
   }
@@ -169,7 +169,7 @@ export class Trainer {
   }
 
   private estimatorName(window: FitWindow): string {
-    const { estimatorPrefix, question } = this.setting;
-    return keyOf(estimatorPrefix, question.cohort.name, this.group, String(window.key));
+    const { estimatorPrefix, task } = this.setting;
+    return keyOf(estimatorPrefix, task.cohort.name, this.group, String(window.key));
   }
 }

@@ -1,7 +1,7 @@
 import type { ScoreHistory } from "../../validation/history/score-history.js";
 import { updateHistory } from "../../validation/history/score-history.js";
 import type { ForecastColumns } from "../../validation/types.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { WindowBounds } from "../windows/bounds.js";
 import type { WindowRow } from "../windows/window-row.js";
 
@@ -13,7 +13,7 @@ export function historyWith(
   history: ScoreHistory,
   { windowStart, windowEnd }: WindowBounds,
   { scored, closed }: { readonly scored: ForecastColumns; readonly closed: readonly WindowRow[] },
-  { cohort, covariateIndexes }: Question,
+  { cohort, covariateIndexes }: PredictionTask,
 ): ScoreHistory {
   // A row of a repeated cohort has its moment as its time already.
   const delay = cohort.repeat ? 0 : (cohort.followUp?.from ?? 0);

@@ -4,7 +4,7 @@ import type { FitSummary } from "../../estimator/types.js";
 import type { ScoreHistory } from "../../validation/history/score-history.js";
 import type { ForecastColumns } from "../../validation/types.js";
 import { validate } from "../../validation/validate.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { CoefficientUpdate, Population } from "../outputs.js";
 import type { WindowBounds } from "../windows/bounds.js";
 import type { FitWindow } from "../windows/fit-window.js";
@@ -32,23 +32,23 @@ export function summaryOf(
   window: FitWindow,
   bounds: WindowBounds,
   history: ScoreHistory,
-  { question, scale }: { readonly question: Question; readonly scale: ModelColumns },
+  { task, scale }: { readonly task: PredictionTask; readonly scale: ModelColumns },
 ): { summary: WindowSummary; record: GroupRecord } {
   const { events, scored, closed, population } = window.outcomes();
-  const forecasts = columnsOf(scored, "forecast", question, scale);
+  const forecasts = columnsOf(scored, "forecast", task, scale);
   const { patients, withOutcome, mature, rows, attrition } = window.counts();
   const summary = {
     // A repeated cohort's estimator holds only a sample of the rows, and knows nothing of episodes.
-    ...(question.cohort.repeat && { patients, withOutcome, rows }),
-    events: question.outcome.isEvent ? events : null,
+    ...(task.cohort.repeat && { patients, withOutcome, rows }),
+    events: task.outcome.isEvent ? events : null,
     pending: patients - mature,
     attrition,
     validation: validate(forecasts),
-    shadowValidation: validate(columnsOf(scored, "shadow", question, scale)),
+    shadowValidation: validate(columnsOf(scored, "shadow", task, scale)),
   };
   return {
     summary,
-    record: { population, history: historyWith(history, bounds, { scored: forecasts, closed }, question) },
+    record: { population, history: historyWith(history, bounds, { scored: forecasts, closed }, task) },
   };
 }
 
@@ -62,7 +62,7 @@ export function countsOf(fit: FitSummary, summary: WindowSummary): UpdateCounts 
 function columnsOf(
   scored: ScoredRows,
   which: "forecast" | "shadow",
-  { cohort, outcome, subgroups }: Question,
+  { cohort, outcome, subgroups }: PredictionTask,
   { outcomeTransform }: ModelColumns,
 ): ForecastColumns {
   const { followUp, alert, model, repeat } = cohort;

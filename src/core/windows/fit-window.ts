@@ -1,6 +1,6 @@
 import type { Row } from "../episodes/episode.js";
 import type { EpisodeReader } from "../episodes/episode-reader.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { Attrition, Population } from "../outputs.js";
 import type { WindowBounds } from "./bounds.js";
 import type { ScoredRows } from "./scored-rows.js";
@@ -9,7 +9,7 @@ import type { WindowRow } from "./window-row.js";
 
 /** What the windows of one cohort share. */
 export interface WindowSetting {
-  readonly question: Question;
+  readonly task: PredictionTask;
   readonly reader: EpisodeReader;
   readonly clock: { readonly time: CohortTime };
 }

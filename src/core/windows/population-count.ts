@@ -1,5 +1,5 @@
 import type { Row } from "../episodes/episode.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { Population } from "../outputs.js";
 
 export type UnscoredReason = Population["unscored"][number]["reason"];
@@ -11,8 +11,8 @@ export class PopulationCount {
   private readonly failures: number[];
   private readonly unscored: Record<UnscoredReason, number> = { no_model: 0, late: 0, outcome_first: 0 };
 
-  constructor(private readonly question: Question) {
-    this.failures = Object.keys(question.cohort.where).map(() => 0);
+  constructor(private readonly task: PredictionTask) {
+    this.failures = Object.keys(task.cohort.where).map(() => 0);
   }
 
   add(patient: string, isFitted: boolean): void {
@@ -22,7 +22,7 @@ export class PopulationCount {
 
   /** Counts an episode that `where` keeps out under the first condition that its row fails. */
   addKeptOut(values: Row): void {
-    const failed = this.question.failedCondition(values);
+    const failed = this.task.failedCondition(values);
     if (failed >= 0) this.failures[failed]!++;
   }
 
@@ -35,7 +35,7 @@ export class PopulationCount {
     return {
       distinctPatients: this.patients.size,
       fittedPatients: this.fitted.size,
-      conditions: Object.keys(this.question.cohort.where).map((variable, i) => ({
+      conditions: Object.keys(this.task.cohort.where).map((variable, i) => ({
         variable,
         episodes: this.failures[i]!,
       })),

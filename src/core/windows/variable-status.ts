@@ -1,6 +1,6 @@
 import { levelsOf, type Variable } from "../../config/sections/variable-schema.js";
 import { TRANSFORMS } from "../../model/transforms.js";
-import type { Question } from "../outcomes/question.js";
+import type { PredictionTask } from "../outcomes/prediction-task.js";
 import type { VariableStatus } from "../outputs.js";
 import type { EpisodeCounts } from "./fit-window.js";
 import type { WindowRow } from "./window-row.js";
@@ -15,17 +15,17 @@ const MOST_EARLIER = 2000;
  * in the newest.
  */
 export function variableStatuses(
-  question: Question,
+  task: PredictionTask,
   rows: readonly WindowRow[],
   { mature, attrition }: EpisodeCounts,
   streamTime: number,
 ): VariableStatus[] {
   const episodes = rows.filter(({ exclusion }) => !exclusion).sort((a, b) => a.time - b.time);
   if (episodes.length === 0) return [];
-  const missing = gapCounts(episodes, question.covariateIndexes);
-  const covariates = question.covariates.map((variable, j) => {
+  const missing = gapCounts(episodes, task.covariateIndexes);
+  const covariates = task.covariates.map((variable, j) => {
     const measuredBy =
-      streamTime - Math.max(variable.during?.[1] ?? question.closings.get(variable.name) ?? 0, 0);
+      streamTime - Math.max(variable.during?.[1] ?? task.closings.get(variable.name) ?? 0, 0);
     const end = episodes.findLastIndex(({ time }) => time <= measuredBy) + 1;
     const start = end - Math.min(MOST_RECENT, Math.floor(end / 4));
     const recent = observed(variable, episodes.slice(start, end));
@@ -41,7 +41,7 @@ export function variableStatuses(
     (attrition.find(({ reason }) => reason === "no_outcome")?.episodes ?? 0) / Math.max(mature, 1);
   return [
     ...covariates,
-    { name: question.outcomeVariable.name, missingRate, recentMissingRate: null, recentShift: null },
+    { name: task.outcomeVariable.name, missingRate, recentMissingRate: null, recentShift: null },
   ];
 }
 

@@ -1,6 +1,6 @@
 import { LIMITS } from "../../limits.js";
-import type { PredictionTask } from "../question.js";
 import type { CandidateVariable } from "../survey/survey.js";
+import type { DraftedTask } from "../task.js";
 
 /** The limit on drafted codes. A laboratory has hundreds of tests, most of them ordered for a handful of patients. */
 const MOST_CODES = 50;
@@ -18,7 +18,7 @@ export class CovariateBudget {
 
   constructor(
     private readonly patients: number,
-    { followUp }: PredictionTask,
+    { followUp }: DraftedTask,
   ) {
     const { fewestCodes, patientsACode, fewestLevels, patientsALevel } = FOR_EVENTS;
     const affordable = followUp ? Math.max(Math.floor(patients / patientsACode), fewestCodes) : Infinity;

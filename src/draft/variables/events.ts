@@ -1,5 +1,5 @@
-import type { PredictionTask } from "../question.js";
 import type { CandidateVariable } from "../survey/survey.js";
+import type { DraftedTask } from "../task.js";
 import { markerNamed } from "./names.js";
 import type { VariableSettings } from "./settings.js";
 import { DEATH_AT_DISCHARGE, eventTiming } from "./timing.js";
@@ -31,7 +31,7 @@ export const markerKeys = ({ kind, code }: CandidateVariable): VariableSettings[
 /** The settings of an event. `endsStay` is true for the death that excludes a stay from a cohort of readmissions. */
 export function eventSettings(
   candidate: CandidateVariable,
-  task: PredictionTask,
+  task: DraftedTask,
   endsStay: boolean,
 ): VariableSettings {
   const remarks = candidate.remark ? [candidate.remark] : [];

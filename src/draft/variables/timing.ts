@@ -1,6 +1,6 @@
 import { isEndOfStayName, isOutcomeName } from "../columns/column-names.js";
-import type { PredictionTask } from "../question.js";
 import type { CandidateVariable } from "../survey/survey.js";
+import type { DraftedTask } from "../task.js";
 import type { VariableSettings } from "./settings.js";
 
 type TimingKeys = VariableSettings["keys"];
@@ -8,7 +8,7 @@ type TimingKeys = VariableSettings["keys"];
 /** Whether a column seems to be filled in only after the forecast is due. As a covariate it would give the outcome away. */
 export function isKnownTooLate(
   { kind, code }: CandidateVariable,
-  { followUp, anchor }: PredictionTask,
+  { followUp, anchor }: DraftedTask,
 ): boolean {
   if (!followUp) return false;
   return isOutcomeName(code) || (kind !== "code" && anchor?.role !== "discharge" && isEndOfStayName(code));
@@ -17,7 +17,7 @@ export function isKnownTooLate(
 /** Which of a covariate's values goes into the row. */
 export function valueTiming(
   { kind }: CandidateVariable,
-  { followUp, anchor, isYearly, repeat }: PredictionTask,
+  { followUp, anchor, isYearly, repeat }: DraftedTask,
   isNumber: boolean,
 ): TimingKeys {
   if (kind === "person" || repeat) return {};
@@ -29,7 +29,7 @@ export function valueTiming(
 }
 
 /** The keys that make a diagnosis, drug or procedure a covariate that says whether the patient has had it. */
-export function eventTiming({ followUp, anchor, isYearly, repeat }: PredictionTask): TimingKeys {
+export function eventTiming({ followUp, anchor, isYearly, repeat }: DraftedTask): TimingKeys {
   const looksBack = followUp && (anchor || isYearly);
   return {
     take: "any",

@@ -1,5 +1,5 @@
 import { LIMITS } from "../../limits.js";
-import type { CandidateNames, PredictionTask } from "../question.js";
+import type { CandidateNames, DraftedTask } from "../task.js";
 import type { VariableDraft } from "./settings.js";
 
 const MOST_TRENDS = 8;
@@ -10,7 +10,7 @@ const FEWEST_VALUES = 3;
 /** For a repeated cohort: the recent mean and slope of the numbers that are measured most often. */
 export function trendVariables(
   names: CandidateNames,
-  { repeat, followUp }: PredictionTask,
+  { repeat, followUp }: DraftedTask,
   drafts: readonly VariableDraft[],
 ): VariableDraft[] {
   if (!repeat || !followUp) return [];

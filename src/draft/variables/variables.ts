@@ -1,8 +1,8 @@
 import { UsageError } from "../../errors.js";
 import { BIRTH_DATE } from "../../facts/fact.js";
 import { foldName } from "../../formats/names.js";
-import { type CandidateNames, isEventOrMarker, markerOf, type PredictionTask } from "../question.js";
 import type { CandidateVariable, FeedSurvey, SourceDraft } from "../survey/survey.js";
+import { type CandidateNames, type DraftedTask, isEventOrMarker, markerOf } from "../task.js";
 import { CovariateBudget } from "./budget.js";
 import { eventSettings, isMarker, markerKeys } from "./events.js";
 import { draftSettings, type VariableDraft, type VariableSettings } from "./settings.js";
@@ -20,13 +20,13 @@ const AGE: VariableDraft = {
 /** The marker of death that excludes a stay from a cohort of readmissions. */
 export const deathEndingStay = (
   names: CandidateNames,
-  { anchor }: PredictionTask,
+  { anchor }: DraftedTask,
 ): CandidateVariable | undefined => (anchor?.role === "discharge" ? markerOf(names, "death") : undefined);
 
 function settingsOf(
   candidate: CandidateVariable,
   names: CandidateNames,
-  task: PredictionTask,
+  task: DraftedTask,
   survey: FeedSurvey,
 ): VariableSettings | string {
   if (isEventOrMarker(candidate))
@@ -50,7 +50,7 @@ function settingsOf(
 /** The variables that the sample suggests. What it leaves out goes into the survey's `leftOut`. */
 export function draftVariables(
   names: CandidateNames,
-  task: PredictionTask,
+  task: DraftedTask,
   survey: FeedSurvey,
   wantsMarkers: boolean,
 ): VariableDraft[] {
@@ -91,7 +91,7 @@ export function draftVariables(
 /** The variables that are derived from others: the age, and the number of stays in the last year. */
 function derived(
   names: CandidateNames,
-  task: PredictionTask,
+  task: DraftedTask,
   survey: FeedSurvey,
   drafts: readonly VariableDraft[],
 ): VariableDraft[] {

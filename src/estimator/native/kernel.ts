@@ -23,7 +23,7 @@ export const TASKS = [
   "resamplePatients",
   "condense",
   "drawGaps",
-  "offerGifts",
+  "writeDonorValues",
   "listDonors",
   "sweepColumns",
   "multiplyAllRows",

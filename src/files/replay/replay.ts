@@ -10,8 +10,8 @@ import type { FactSink } from "../../facts/sink.js";
 import { NodeMonitor } from "../../observe/node-monitor.js";
 import { readFacts } from "../read-facts.js";
 import { readServedModels } from "../served-models.js";
+import { DeferredEffects } from "./deferred-effects.js";
 import { FactSorter } from "./fact-sorter.js";
-import { LaterEffects } from "./later-effects.js";
 import { OutputFolder } from "./output-folder.js";
 
 const FACTS_BETWEEN_REPORTS = 2000;
@@ -83,7 +83,7 @@ export async function replay(
     monitor.committed(output);
   };
   let withoutEffects = 0;
-  const pool = new LaterEffects(
+  const pool = new DeferredEffects(
     (update) => write({ ...new Outbox().take(), updates: [update] }),
     (cause) => {
       failures.add(`effects: ${cause}`);

@@ -30,7 +30,7 @@ const RESOURCE_TYPES = [
  * text.
  */
 const OTHER_TYPES =
-  /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|CodeMatch|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
+  /^(?:Medication(?:Statement|Dispense)|Immunization|AllergyIntolerance|CarePlan|Claim|ServiceRequest|Specimen|DocumentReference|QuestionnaireResponse|FamilyMemberHistory)$/;
 /** The most ancestors that are followed. Panels nest three or four deep, and the bound also ends a cycle. */
 const LONGEST_LINEAGE = 8;
 

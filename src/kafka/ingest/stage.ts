@@ -176,6 +176,7 @@ export class IngestStage implements Stage {
   private noteBreak(found: LogBreak, watermarks: PartitionWatermarks): void {
     const broken = watermarks.all.find(({ cursor }) => nameOf(cursor) === nameOf(found.wanted));
     if (found.kind === "recreated") broken?.backfill?.noteNewTopic();
+    if (found.kind === "truncated") broken?.backfill?.noteTruncation();
     const level = found.kind === "recreated" ? "warn" : "error";
     const message = `${describeBreak(found)}. Reading on from offset ${found.next}`;
     this.context.emit({ kind: "log", level, topic: found.wanted.topic, message });

@@ -9,7 +9,7 @@ import { count, counted, fixed } from "../../report/words/format.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 import { type CohortSetting, groupSubject, warningsOf } from "./group-subject.js";
 import { populationOf } from "./population.js";
-import { describeConditions, describeNeeds, describeQuestion } from "./question.js";
+import { describeConditions, describeNeeds, describeTask } from "./task.js";
 
 /**
  * In a report file, only this many of the largest groups get a plot for each covariate, or the file would be
@@ -97,7 +97,7 @@ export function cohortSection(
       ? chosenGroup(groups.toSorted(byName), setting, shown)
       : everyGroup(groups.toSorted(byName), setting);
   };
-  return questionSection(cohort.name, describeQuestion(config, cohort), body(), lossesCard(losses)).under(
+  return questionSection(cohort.name, describeTask(config, cohort), body(), lossesCard(losses)).under(
     cohort.name,
   );
 }

@@ -4,7 +4,7 @@ import type { CohortConfig } from "../../config/sections/cohort-schema.js";
 import type { VariableStatus } from "../../core/outputs.js";
 import type { KeyFigure } from "../../report/html/blocks.js";
 import type { ReportEffects, ReportSubject } from "../../report/subject.js";
-import { isMostlyImputed, saysWeak } from "../../report/words/coefficient-columns.js";
+import { isMostlyImputed, isWeakModelWarning } from "../../report/words/coefficient-columns.js";
 import { counted, day, fixed, minute, spokenDuration } from "../../report/words/format.js";
 import { percent } from "../../report/words/numbers.js";
 import { EMPTY_HISTORY } from "../../validation/history/score-history.js";
@@ -12,14 +12,8 @@ import { contrastsOf } from "../readings/contrasts.js";
 import type { ShownUpdate } from "../readings/small-counts.js";
 import type { WatchedGroup } from "../readings/watched-groups.js";
 import { populationOf } from "./population.js";
-import {
-  describeConditions,
-  describeOutcome,
-  describeQuestion,
-  forecastsRisk,
-  outcomeUnit,
-} from "./question.js";
 import { approvalOf, changesOf, describedModel, servingFigure } from "./serving.js";
+import { describeConditions, describeOutcome, describeTask, forecastsRisk, outcomeUnit } from "./task.js";
 
 /** The thresholds of the alerts in `deploy/prometheus`, so that the page and the pager agree. */
 const GAP_JUMP = 0.3;
@@ -71,7 +65,7 @@ function refitFigures(
 }
 
 function selectionNotes({ entered, left, version, warnings, coefficients }: ShownUpdate): string[] {
-  if (version === 1 || warnings.some(saysWeak)) return [];
+  if (version === 1 || warnings.some(isWeakModelWarning)) return [];
   const imputed = new Set(coefficients.filter(isMostlyImputed).map(({ name }) => name));
   const listed = (what: string, names: readonly string[]): string[] => {
     const marked = names.map((name) => (imputed.has(name) ? `${name} (mostly imputed)` : name));
@@ -126,7 +120,7 @@ export function groupSubject(
   const topics = config.sources.map(({ topic }) => topic).join(", ");
   const spell = day(windowStart) === day(windowEnd) ? minute : day;
   return {
-    question: describeQuestion(config, cohort),
+    question: describeTask(config, cohort),
     family,
     outcome: describeOutcome(config, cohort),
     outcomeUnit: outcomeUnit(config, cohort) ?? null,

@@ -3,11 +3,11 @@ import type { AttritionReason } from "../../core/outcomes/attrition.js";
 import type { Attrition, CoefficientUpdate, GroupStatus } from "../../core/outputs.js";
 import {
   isSmall,
+  isSmallCount,
   type Screened,
   type ShownValidation,
   screenValidation,
   screenWarning,
-  tellsOfFew,
 } from "../../report/withhold.js";
 import { FEWEST_SCORED } from "../../validation/types.js";
 
@@ -37,7 +37,7 @@ function screenAttrition(attrition: readonly Attrition[]): ShownAttrition {
 
 function screenUpdate(update: CoefficientUpdate): ShownUpdate {
   const { events, withOutcome, validation, shadowValidation, warnings, attrition } = update;
-  const isWithheld = tellsOfFew(events, withOutcome) || (events !== null && withOutcome < FEWEST_SCORED);
+  const isWithheld = isSmallCount(events, withOutcome) || (events !== null && withOutcome < FEWEST_SCORED);
   const withheld = { events: null, auc: null, concordance: null, warnings: warnings.map(screenWarning) };
   return {
     ...update,

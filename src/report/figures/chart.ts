@@ -10,7 +10,7 @@ export const CHARACTER = 6.4;
 const TITLE_LENGTH = 38;
 
 export interface ChartFrame {
-  /** Of its file. */
+  /** The name of the figure's SVG file. */
   readonly name: string;
   readonly title: string;
   readonly x: ChartAxis;

@@ -22,7 +22,7 @@ const share = (at: number): string => `${(100 * Math.min(1, Math.max(0, at))).to
 export class ForestPlot {
   private readonly axis: ChartAxis;
 
-  /** The axis covers no effect and every sure one. A very wide interval is cut off rather than flatten the others. */
+  /** The axis spans 0 and every significant effect. A very wide interval is cut off, or it would flatten the others. */
   constructor(
     private readonly rows: readonly ForestRow[],
     private readonly isRatio: boolean,

@@ -11,10 +11,10 @@ import {
   estimateNote,
   HOLLOW_NOTE,
   isMostlyImputed,
+  isWeakModelWarning,
   mayBeChance,
   NO_FIGURE,
   penalisedFigures,
-  saysWeak,
 } from "../words/coefficient-columns.js";
 import { DASH, typeset } from "../words/format.js";
 import { percent } from "../words/numbers.js";
@@ -89,7 +89,7 @@ function penalisedTable(
   rows: readonly EffectRow[],
   lambda: number,
 ): Markup {
-  const isWeak = warnings.some(saysWeak);
+  const isWeak = warnings.some(isWeakModelWarning);
   const fields = [
     ["Estimate", "estimate"],
     ["Standardised", "standardized"],

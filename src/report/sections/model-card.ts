@@ -4,7 +4,7 @@ import { card, folded, note, prose } from "../html/blocks.js";
 import type { Markup } from "../html/markup.js";
 import { table, textColumn } from "../html/table.js";
 import type { ReportSubject } from "../subject.js";
-import { tellsOfFew } from "../withhold.js";
+import { isSmallCount } from "../withhold.js";
 import { count, counted, fixed, significant } from "../words/format.js";
 import { percent } from "../words/numbers.js";
 import { conditionsSentence } from "./population.js";
@@ -30,7 +30,7 @@ const joined = (...sentences: (string | false | null | undefined)[]): string =>
 
 function sampleSize({ question, counts: { patients, rows, withOutcome, events } }: SavedModel): string {
   const happened =
-    events === null || tellsOfFew(events, withOutcome) ? "" : `, of which ${count(events)} had the event`;
+    events === null || isSmallCount(events, withOutcome) ? "" : `, of which ${count(events)} had the event`;
   // A node counts episodes where a table's fit counts patients.
   const [whose, each] = question.cohort === null ? ["patient", "row"] : ["episode", "episode"];
   const size =

@@ -1,7 +1,7 @@
 import { foldedAfter, type KeyFigure, keyFigures, notice, prose } from "../html/blocks.js";
 import { html, type Markup } from "../html/markup.js";
 import type { ReportSubject } from "../subject.js";
-import { saysWeak } from "../words/coefficient-columns.js";
+import { isWeakModelWarning } from "../words/coefficient-columns.js";
 import { bounds, count, counted, finePercent, fixed, TOO_FEW } from "../words/format.js";
 import { CROSS_VALIDATED_NAMES, gapLines, verdictOf } from "./verdict.js";
 
@@ -47,7 +47,10 @@ export function noticeList(warnings: readonly string[]): Markup {
 /** The verdict in words, the scores, and what to know before trusting them. */
 export function opening(subject: ReportSubject): Markup {
   const lines = verdictOf(subject).map(({ tone, text }) => html`<li class="${tone}">${prose(text)}</li>`);
-  const warnings = [...gapLines(subject), ...subject.warnings.filter((warning) => !saysWeak(warning))];
+  const warnings = [
+    ...gapLines(subject),
+    ...subject.warnings.filter((warning) => !isWeakModelWarning(warning)),
+  ];
   return html`<section class="card opening"><h3>Verdict</h3><ul class="verdict">${lines}</ul>
 ${keyFigures([...scoreFigures(subject), ...subject.keyFigures])}</section>
 ${noticeList(warnings)}`;

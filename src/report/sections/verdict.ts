@@ -8,7 +8,7 @@ import { FEWEST_SCORED } from "../../validation/types.js";
 import type { Tone } from "../html/blocks.js";
 import type { ReportSubject } from "../subject.js";
 import type { ShownValidation } from "../withhold.js";
-import { saysWeak } from "../words/coefficient-columns.js";
+import { isWeakModelWarning } from "../words/coefficient-columns.js";
 import { bounds, day, finePercent, fixed, significant } from "../words/format.js";
 
 export interface VerdictLine {
@@ -193,5 +193,5 @@ function scoreLines(subject: ReportSubject): VerdictLine[] {
 export function verdictOf(subject: ReportSubject): VerdictLine[] {
   const weak =
     "This model predicts no better than one with no covariates. Do not rely on its forecasts or on what it selects.";
-  return [...(subject.warnings.some(saysWeak) ? [line("bad", weak)] : []), ...scoreLines(subject)];
+  return [...(subject.warnings.some(isWeakModelWarning) ? [line("bad", weak)] : []), ...scoreLines(subject)];
 }

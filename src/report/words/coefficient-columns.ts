@@ -24,7 +24,7 @@ export const mayBeChance = ({ effect }: Pick<ShownCoefficient, "effect">): boole
 export const HOLLOW_NOTE = `A hollow point may be chance: its q is ${SURE_BELOW_Q} or more.`;
 
 /** Whether a warning says that the model does no better than one with no covariates. */
-export const saysWeak = (warning: string): boolean => warning.startsWith("weak-model:");
+export const isWeakModelWarning = (warning: string): boolean => warning.startsWith("weak-model:");
 
 /** An odds or a hazard ratio in those families. */
 export function asReported({ value, low, high }: BoundedValue, family: Family): BoundedValue {

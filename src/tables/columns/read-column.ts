@@ -5,7 +5,7 @@ import { holdsTimes, isNamedLikeIdentifier, isNumericTime, isSerialNumber } from
 import { type LevelCount, levelFinder, readLevels } from "./levels.js";
 import { surelyHoldsCodes } from "./number-codes.js";
 import { rangeOf } from "./spread.js";
-import { holdsTicks } from "./ticked-boxes.js";
+import { holdsMultiSelect } from "./ticked-boxes.js";
 
 /** Why a column is no covariate. Programs match on the keys, so never rename one. */
 export const LEFT_OUT_REASONS = {
@@ -81,7 +81,7 @@ function reasonToLeaveOutLevels(name: string, levels: readonly LevelCount[]): Le
 /** Finds what a column holds, and gives it with its type or says why no model can use it. */
 export function readColumn(column: RawColumn, hint: TypeHint): TypedColumn | LeftOutReason {
   const { name, numbers } = column;
-  const isQuantity = isNumeric(numbers) && holdsTicks(column) !== "surely" && !surelyHoldsCodes(column);
+  const isQuantity = isNumeric(numbers) && holdsMultiSelect(column) !== "surely" && !surelyHoldsCodes(column);
   if (hint !== "categorical" && isQuantity) {
     if (numbers.usable === 0) return "ambiguous_numbers";
     return (hint === "none" && reasonToLeaveOutNumbers(name, numbers)) || numericColumn(name, numbers);

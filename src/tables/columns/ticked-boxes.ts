@@ -28,7 +28,7 @@ function listsOf(cells: readonly unknown[]): Map<string, number[]> | null {
 }
 
 /** Whether some cells list several boxes with commas, and none is anything but a list. */
-export function listsBoxes(cells: readonly unknown[]): boolean {
+export function listsChoices(cells: readonly unknown[]): boolean {
   const hasComma = cells.some((cell) => typeof cell === "string" && cell.includes(","));
   return hasComma && listsOf(cells) !== null;
 }
@@ -38,7 +38,12 @@ export function listsBoxes(cells: readonly unknown[]): boolean {
  * The result is only `perhaps` where no answer has over two boxes and the cells may be numbers with decimal
  * commas.
  */
-export function holdsTicks({ numbers, decimal, cellAt, cells }: RawColumn): "surely" | "perhaps" | null {
+export function holdsMultiSelect({
+  numbers,
+  decimal,
+  cellAt,
+  cells,
+}: RawColumn): "surely" | "perhaps" | null {
   const fraction = firstFraction(numbers.values);
   if (fraction >= 0 ? !String(cellAt(fraction)).includes(",") : numbers.unreadable === 0) return null;
   const lists = [...(listsOf(cells()) ?? [])];

@@ -1,9 +1,9 @@
 import { stringify } from "yaml";
 import { parseConfig } from "../../../src/config/load.js";
 import { Assembler } from "../../../src/core/episodes/assembler.js";
-import { Cutting } from "../../../src/core/episodes/cutting/cutting.js";
+import { EpisodeRule } from "../../../src/core/episodes/cutting/episode-rule.js";
 import { RowPlan } from "../../../src/core/episodes/row-plan.js";
-import { Question } from "../../../src/core/outcomes/question.js";
+import { PredictionTask } from "../../../src/core/outcomes/prediction-task.js";
 import { RowAssembler } from "../../../src/core/row-assembler.js";
 import { HOUR, result } from "../fixtures.js";
 
@@ -29,8 +29,8 @@ export function stays(variables, cohort = {}, top = {}) {
       ...top,
     }),
   );
-  const question = new Question(config, config.cohorts[0]);
-  const assembler = new Assembler(new Cutting(config, undefined), new RowPlan(config, question));
+  const task = new PredictionTask(config, config.cohorts[0]);
+  const assembler = new Assembler(new EpisodeRule(config, undefined), new RowPlan(config, task));
 
   /** Times are in hours. The value goes to each variable that is read from the code. */
   const fact = (code, hour, value = 1, { known = undefined, ...more } = {}) => {
@@ -47,7 +47,7 @@ export function stays(variables, cohort = {}, top = {}) {
     return { rows: [...rows.rows()], losses: rows.losses() };
   };
   const rowsOf = (...facts) => inspect([fact("admission", 0), ...facts]).rows;
-  return { config, question, assembler, fact, inspect, rowsOf, rowOf: (...facts) => rowsOf(...facts)[0] };
+  return { config, task, assembler, fact, inspect, rowsOf, rowOf: (...facts) => rowsOf(...facts)[0] };
 }
 
 export const WITHDRAWN = { status: "withdrawn", variables: [], values: [] };

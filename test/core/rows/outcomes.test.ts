@@ -83,12 +83,12 @@ describe("a patient who is lost", () => {
   });
 
   it("is censored there by a Cox model", () => {
-    const { fact, assembler, question } = stays(variables, { followUp, model: { family: "cox" } });
+    const { fact, assembler, task } = stays(variables, { followUp, model: { family: "cox" } });
     const assembly = assembler.ofFacts([fact("admission", 0), fact("moved", 120), fact("death", 200)], []);
     const values = assembler.row(assembly, assembly.spans[0]);
-    expect(question.exclusion(values)).toBeNull();
-    expect(question.outcome.isFitted({ values, phase: "mature" })).toBe(true);
-    expect(question.outcome.survival({ values, time: 0 }, 99 * DAY)).toEqual([0, 3]);
+    expect(task.exclusion(values)).toBeNull();
+    expect(task.outcome.isFitted({ values, phase: "mature" })).toBe(true);
+    expect(task.outcome.survival({ values, time: 0 }, 99 * DAY)).toEqual([0, 3]);
   });
 });
 
@@ -124,12 +124,12 @@ it("counts an admission from the emergency room, which is part of the same stay"
 });
 
 it("takes the absence of a value for nothing where its source was not being read", () => {
-  const { fact, assembler, question } = stays({ drug: { take: ["any", "count"] }, lab: {} });
+  const { fact, assembler, task } = stays({ drug: { take: ["any", "count"] }, lab: {} });
   const assembly = assembler.ofFacts([fact("admission", 0), fact("lab", 9, 5)], []);
   const rowNow = () => assembler.row(assembly, assembly.spans[0]);
   expect(rowNow().slice(3, 6)).toEqual([0, 0, 5]);
-  expect(question.outcome.value({ values: rowNow(), phase: "mature" })).toBe(0);
+  expect(task.outcome.value({ values: rowNow(), phase: "mature" })).toBe(0);
   assembler.plan.observedFrom.fill(HOUR);
   expect(rowNow().slice(3, 6)).toEqual([Number.NaN, Number.NaN, 5]);
-  expect(question.outcome.isFitted({ values: rowNow(), phase: "mature" })).toBe(false);
+  expect(task.outcome.isFitted({ values: rowNow(), phase: "mature" })).toBe(false);
 });

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { hashText } from "../../../src/estimator/random.js";
-import { dealParts } from "../../../src/estimator/regression/design/folds.js";
+import { assignParts } from "../../../src/estimator/regression/design/folds.js";
 import { predictionsOf } from "../cohorts.js";
 import { dot, mean, standardise } from "../reference/transcription.js";
 import { drawEpisodes, EVENT_FAMILIES, fitEpisodes } from "./event-cohorts.js";
@@ -8,7 +8,7 @@ import { drawEpisodes, EVENT_FAMILIES, fitEpisodes } from "./event-cohorts.js";
 function foldsOf(episodes) {
   const outcomes = Float64Array.from(episodes, ({ y }) => y);
   const patientHashes = Uint32Array.from(episodes, ({ patient }, i) => hashText(1, patient ?? `p${i}`));
-  return [...dealParts({ outcomes, patientHashes })].map((part) => part % 10);
+  return [...assignParts({ outcomes, patientHashes })].map((part) => part % 10);
 }
 
 describe("the folds", () => {

@@ -6,7 +6,7 @@ import type { Report } from "../../../report/html/page.js";
 import { tableReport } from "../../../report/report.js";
 import { savedSubject } from "../../../report/saved-subject.js";
 import type { ReportEffects, ReportPopulation, ReportSubject } from "../../../report/subject.js";
-import { screenValidation, screenWarning, tellsOfFew } from "../../../report/withhold.js";
+import { isSmallCount, screenValidation, screenWarning } from "../../../report/withhold.js";
 import { count, counted, significant } from "../../../report/words/format.js";
 import { percent } from "../../../report/words/numbers.js";
 import { coefficientRows } from "../coefficient-rows.js";
@@ -66,7 +66,7 @@ export function fitReport(fitted: TableFit, provenance: Provenance): Report {
   } = fitted.summary;
   const saved = savedModelOf(fitted);
   const scores = apparentScores(fitted, saved);
-  const isWithheld = tellsOfFew(events, withOutcome);
+  const isWithheld = isSmallCount(events, withOutcome);
   const eventCount = events === null || isWithheld ? "withheld" : count(events);
   const subject: ReportSubject = {
     ...savedSubject(saved),

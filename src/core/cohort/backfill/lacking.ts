@@ -9,7 +9,7 @@ import type { StoredCoverage } from "./coverage.js";
 export type LackingHistory = ReadonlyMap<string, "all" | ReadonlySet<number>>;
 
 /** Whether `lackingHistory` needs the state entry with this key. */
-export const tellsOfHistory = (key: string): boolean =>
+export const isBackfillEntry = (key: string): boolean =>
   key.startsWith("layout/") || key.startsWith("coverage/");
 
 /**

@@ -21,7 +21,7 @@ export class RepeatedForecasts {
     private readonly setting: MembersSetting,
     private readonly windows: LandmarkWindowing,
   ) {
-    const { repeat, alert } = setting.question.cohort;
+    const { repeat, alert } = setting.task.cohort;
     this.every = repeat!.every;
     this.lastMoment = Math.floor(repeat!.for / this.every);
     this.quietMoments = Math.max(0, Math.ceil((alert?.quiet ?? 0) / this.every) - 1);
@@ -72,7 +72,7 @@ export class RepeatedForecasts {
   }
 
   digestOf({ id, time, values, outcome, forecast }: WindowRow): number {
-    const { settings, covariateIndexes } = this.setting.question;
+    const { settings, covariateIndexes } = this.setting.task;
     const digest = new Digest().number(settings).text(id).number(time).number(outcome);
     return digest
       .number(Number(typeof forecast === "object"))
@@ -101,8 +101,8 @@ export class RepeatedForecasts {
   }
 
   private hasOutcomeCome(k: number, landmarks: Landmarks): boolean {
-    const { question, clock } = this.setting;
-    if (k > landmarks.count || landmarks.momentOf(k) + maturity(question.cohort) <= clock.time.observed)
+    const { task, clock } = this.setting;
+    if (k > landmarks.count || landmarks.momentOf(k) + maturity(task.cohort) <= clock.time.observed)
       return true;
     const { event, end, lost } = landmarks.outcomeAt(k);
     return Math.min(event, end, lost) < Infinity;
@@ -110,8 +110,7 @@ export class RepeatedForecasts {
 
   private noteRow(repeated: RepeatedEpisode, k: number, values: Row | null): void {
     repeated.hasRow.push(values !== null);
-    for (const { index } of this.setting.question.subgroups)
-      repeated.levels.push(values?.[index] ?? Number.NaN);
+    for (const { index } of this.setting.task.subgroups) repeated.levels.push(values?.[index] ?? Number.NaN);
     if (values) this.windows.noteRow(repeated.momentOf(k));
   }
 

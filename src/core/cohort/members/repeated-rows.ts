@@ -6,7 +6,7 @@ import { LandmarkWindowing } from "../../windows/landmarks/windowing.js";
 import { OrderedSet } from "../../windows/ordered-set.js";
 import { TimerQueue } from "../../windows/time/timer-queue.js";
 import type { WindowRow } from "../../windows/window-row.js";
-import { Leavers } from "./leavers.js";
+import { LapsedEpisodes } from "./lapsed-episodes.js";
 import type { Members, MembersSetting } from "./members.js";
 import { RepeatedForecasts } from "./repeated-forecasts.js";
 
@@ -21,12 +21,12 @@ export class RepeatedRows implements Members {
   private readonly maturings = new TimerQueue<RepeatedEpisode>();
   private readonly forecasts: RepeatedForecasts;
   private readonly lapsed = new OrderedSet<WindowRow>();
-  private readonly leavers: Leavers;
+  private readonly leavers: LapsedEpisodes;
 
   constructor(private readonly setting: MembersSetting) {
     this.windows = new LandmarkWindowing(setting, setting.closedUntil);
     this.forecasts = new RepeatedForecasts(setting, this.windows);
-    this.leavers = new Leavers(setting, this.lapsed);
+    this.leavers = new LapsedEpisodes(setting, this.lapsed);
   }
 
   get size(): number {
@@ -71,7 +71,7 @@ export class RepeatedRows implements Members {
   }
 
   rowIds(episodeId: string): string[] {
-    const { every, for: span } = this.setting.question.cohort.repeat!;
+    const { every, for: span } = this.setting.task.cohort.repeat!;
     return Array.from({ length: Math.floor(span / every) }, (_, at) => rowId(episodeId, at + 1));
   }
 
@@ -116,11 +116,11 @@ export class RepeatedRows implements Members {
 
   /** Sets the latest row's phase and outcome, and queues it for publishing if it has changed. */
   private updateLatestRow(repeated: RepeatedEpisode): void {
-    const { question, clock, publisher } = this.setting;
+    const { task, clock, publisher } = this.setting;
     const { latest } = repeated;
-    const matureAt = latest.time + maturity(question.cohort);
+    const matureAt = latest.time + maturity(task.cohort);
     latest.phase = matureAt <= clock.time.observed ? "mature" : "closed";
-    const hasCome = latest.phase === "mature" || (question.outcome.isEvent && repeated.latestOutcome === 1);
+    const hasCome = latest.phase === "mature" || (task.outcome.isEvent && repeated.latestOutcome === 1);
     latest.outcome = hasCome ? repeated.latestOutcome : Number.NaN;
     latest.digest = this.forecasts.digestOf(latest);
     publisher.review(latest);

@@ -13,8 +13,8 @@ export class SingleForecast {
    */
   prepare(row: WindowRow, values: Row, { assembly, span }: EpisodeFacts): void {
     if (row.forecast !== "ahead") return;
-    const { question, reader, clock } = this.setting;
-    const { outcome, cohort } = question;
+    const { task, reader, clock } = this.setting;
+    const { outcome, cohort } = task;
     if (outcome instanceof OutcomeInRow) {
       const cameAt = span.time + outcome.delay(values);
       const isInBatch = cameAt > span.time && cameAt > clock.time.now;
@@ -29,21 +29,21 @@ export class SingleForecast {
   review(row: WindowRow, isOnTime: boolean): void {
     const { episode } = row;
     if (episode.forecast !== "ahead") return;
-    episode.forecast = this.setting.question.cohort.followUp
+    episode.forecast = this.setting.task.cohort.followUp
       ? this.atClosing(row, isOnTime)
       : this.atOutcome(row);
     if (episode.forecast !== "ahead") row.forecastValues = null;
   }
 
   private atClosing(row: WindowRow, isOnTime: boolean): ForecastState {
-    const { question, forecaster, clock } = this.setting;
+    const { task, forecaster, clock } = this.setting;
     const { episode, phase, forecastValues, values } = row;
     if (phase === "open") return "ahead";
     const isAsLive = isOnTime && forecastValues !== null;
     const inputs = forecastValues ?? values;
-    if (isAsLive ? question.exclusion(inputs) : row.exclusion) return "ahead";
-    if (!isAsLive && (phase === "mature" || question.outcome.hasCome(values))) return "preceded";
-    const moment = row.time + question.cohort.followUp!.from;
+    if (isAsLive ? task.exclusion(inputs) : row.exclusion) return "ahead";
+    if (!isAsLive && (phase === "mature" || task.outcome.hasCome(values))) return "preceded";
+    const moment = row.time + task.cohort.followUp!.from;
     const cameAt = isOnTime ? Math.min(row.lastKnown, clock.time.closed) : clock.time.closed;
     episode.isLate = !isAsLive && forecaster.isLate(moment, cameAt);
     const record = forecaster.forecast(episode, moment, inputs, episode.isLate, false);
@@ -56,11 +56,11 @@ export class SingleForecast {
    * as if they had been published first.
    */
   private atOutcome(row: WindowRow): ForecastState {
-    const { question, forecaster } = this.setting;
+    const { task, forecaster } = this.setting;
     const { values, forecastValues, episode } = row;
-    if (!question.outcome.hasCome(values)) return "ahead";
+    if (!task.outcome.hasCome(values)) return "ahead";
     const { published } = episode;
-    const isUnpublished = forecastValues && question.digestOf(row, forecastValues) !== published?.digest;
+    const isUnpublished = forecastValues && task.digestOf(row, forecastValues) !== published?.digest;
     const forecast = (isUnpublished && forecaster.models.predict(forecastValues)) || published?.prediction;
     return forecast ?? (published || forecastValues ? "missed" : "preceded");
   }

@@ -3,7 +3,7 @@ import type { EpisodeFacts } from "../../episodes/episode-reader.js";
 import { createWindowing, type Windowing } from "../../windows/single/windowing.js";
 import { TimerQueue } from "../../windows/time/timer-queue.js";
 import { WindowRow } from "../../windows/window-row.js";
-import { Leavers } from "./leavers.js";
+import { LapsedEpisodes } from "./lapsed-episodes.js";
 import type { Members, MembersSetting } from "./members.js";
 import { SingleForecast } from "./single-forecast.js";
 
@@ -19,12 +19,12 @@ export class SingleRows implements Members {
    */
   private readonly maturings = new TimerQueue<WindowRow>();
   private readonly forecast: SingleForecast;
-  private readonly leavers: Leavers;
+  private readonly leavers: LapsedEpisodes;
 
   constructor(private readonly setting: MembersSetting) {
     this.windows = createWindowing(setting, setting.closedUntil);
     this.forecast = new SingleForecast(setting);
-    this.leavers = new Leavers(setting, this.windows.lapsed);
+    this.leavers = new LapsedEpisodes(setting, this.windows.lapsed);
   }
 
   get size(): number {
@@ -35,18 +35,18 @@ export class SingleRows implements Members {
     const row = new WindowRow(episode, episode.time);
     this.rows.set(episode, row);
     row.values = this.read(row, facts);
-    row.exclusion = this.setting.question.exclusion(row.values);
+    row.exclusion = this.setting.task.exclusion(row.values);
     this.enter(row, false);
     return row;
   }
 
   update(episode: Episode, facts: EpisodeFacts): void {
-    const { question } = this.setting;
+    const { task } = this.setting;
     const row = this.rowOf(episode);
     const values = this.read(row, facts);
     if (values === row.values) return;
-    const exclusion = question.exclusion(values);
-    if (exclusion === row.exclusion && question.digestOf(row, values) === row.digest) {
+    const exclusion = task.exclusion(values);
+    if (exclusion === row.exclusion && task.digestOf(row, values) === row.digest) {
       row.values = values;
       return;
     }
@@ -122,26 +122,24 @@ export class SingleRows implements Members {
    * row.
    */
   private enter(row: WindowRow, isOnTime: boolean): void {
-    const { question, publisher } = this.setting;
+    const { task, publisher } = this.setting;
     const phase = this.phaseOf(row);
     if (phase === "mature" && row.phase !== "mature") this.matured++;
     row.phase = phase;
-    row.outcome = question.outcome.value(row);
+    row.outcome = task.outcome.value(row);
     this.forecast.review(row, isOnTime);
-    row.digest = question.digestOf(row);
+    row.digest = task.digestOf(row);
     this.windows.add(row);
     publisher.review(row);
     if (phase === "mature") return;
-    row.phaseTimer = (phase === "open" ? this.closings : this.maturings).add(row, question.nextPhaseAt(row));
+    row.phaseTimer = (phase === "open" ? this.closings : this.maturings).add(row, task.nextPhaseAt(row));
   }
 
   private phaseOf({ time }: WindowRow): Phase {
-    const { question, clock } = this.setting;
+    const { task, clock } = this.setting;
     const { closed, observed } = clock.time;
-    const phase = question.phaseAt(time, observed);
-    return phase === "open" && closed > observed && question.phaseAt(time, closed) !== "open"
-      ? "closed"
-      : phase;
+    const phase = task.phaseAt(time, observed);
+    return phase === "open" && closed > observed && task.phaseAt(time, closed) !== "open" ? "closed" : phase;
   }
 
   private takeOut(row: WindowRow): void {

@@ -2,7 +2,7 @@ import { groupOf } from "../../../facts/route.js";
 import type { Revisions } from "../../patients/growing-timeline.js";
 import type { TimedFact } from "../../patients/timeline.js";
 import { isSameLane, type Lane, type PastEpisode } from "../episode.js";
-import type { Cutting } from "./cutting.js";
+import type { EpisodeRule } from "./episode-rule.js";
 
 /**
  * The stretch of a timeline that makes one episode. It owns the facts of its lane from `start` up to `end`.
@@ -39,7 +39,7 @@ export class Cutter {
   private readTo = -Infinity;
 
   constructor(
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly past: readonly PastEpisode[],
   ) {}
 

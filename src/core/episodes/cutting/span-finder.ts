@@ -3,12 +3,12 @@ import { keyOf } from "../../../facts/key.js";
 import { groupBy } from "../../patients/versions/group-by.js";
 import { isSameLane, type Lane } from "../episode.js";
 import type { Span } from "./cutter.js";
-import type { Cutting } from "./cutting.js";
+import type { EpisodeRule } from "./episode-rule.js";
 
 /** Finds the span that a fact belongs to by its encounter or its time, even if the fact has been replaced. */
 export function spanFinder(
   spans: readonly Span[],
-  cutting: Cutting,
+  cutting: EpisodeRule,
 ): (fact: Pick<Content, "labels" | "encounter">, time: number) => Span | undefined {
   const byLane = groupBy(spans, ({ group, encounter }) => keyOf(group, encounter));
   // A patient's facts come in long runs of one lane.

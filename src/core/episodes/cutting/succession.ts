@@ -1,6 +1,6 @@
 import { type EpisodeMemory, isSameLane } from "../episode.js";
 import type { Span } from "./cutter.js";
-import type { Cutting } from "./cutting.js";
+import type { EpisodeRule } from "./episode-rule.js";
 
 /**
  * Pairs new spans with the episodes that they continue, and removes those from `gone`. In a lane that can
@@ -9,7 +9,7 @@ import type { Cutting } from "./cutting.js";
 export function succession<Memory extends EpisodeMemory>(
   spans: readonly Span[],
   gone: Memory[],
-  cutting: Cutting,
+  cutting: EpisodeRule,
   tolerance: number,
 ): Map<Span, Memory> {
   const pairs = new Map<Span, Memory>();

@@ -2,7 +2,7 @@ import { groupOf } from "../../../facts/route.js";
 import type { Delays } from "../../patients/delays.js";
 import type { TimedFact } from "../../patients/timeline.js";
 import type { Span } from "../cutting/cutter.js";
-import type { Cutting } from "../cutting/cutting.js";
+import type { EpisodeRule } from "../cutting/episode-rule.js";
 import { FAR, NEAR, OWN } from "./selection.js";
 import { Series } from "./series.js";
 import type { StayMarkers } from "./stay-markers.js";
@@ -22,7 +22,7 @@ export class KnownBounds {
   private readonly times = new Series();
 
   constructor(
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly markers: StayMarkers,
     private readonly delays: Delays,
     private readonly visibility: Visibility,

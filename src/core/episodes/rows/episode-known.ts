@@ -1,14 +1,14 @@
 import type { Delays } from "../../patients/delays.js";
 import { firstFrom, type TimedFact, type Timeline } from "../../patients/timeline.js";
 import type { Span } from "../cutting/cutter.js";
-import type { Cutting } from "../cutting/cutting.js";
+import type { EpisodeRule } from "../cutting/episode-rule.js";
 
 /** Whether the fact that gives the episode its time, or an earlier version of it, was known before this time. */
 export function isEpisodeKnown(
   { versions, lastKnown }: Timeline,
   span: Span,
   time: number,
-  cutting: Cutting,
+  cutting: EpisodeRule,
   delays: Delays,
 ): boolean {
   if (time > lastKnown) return true;

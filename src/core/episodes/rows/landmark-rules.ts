@@ -12,9 +12,9 @@ export interface LandmarkOutcome {
   readonly exclusion: "early_outcome" | "early_end" | "lost" | null;
 }
 
-/** The parts of a cohort's `Question` that `Landmarks` needs. */
+/** The parts of a cohort's `PredictionTask` that `Landmarks` needs. */
 export interface LandmarkRules {
-  readonly question: { meetsConditions(row: Row): boolean };
+  readonly task: { meetsConditions(row: Row): boolean };
   readonly followUp: {
     /** How long after the row's moment its first event, `until` or `lost` marker came. Negative if before. */
     leftAt(row: Row): number;

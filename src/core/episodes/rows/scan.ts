@@ -4,7 +4,7 @@ import { LIMITS } from "../../../limits.js";
 import { REST_OF_DAY_MS } from "../../patients/delays.js";
 import { firstFrom, type TimedFact, type Timeline } from "../../patients/timeline.js";
 import type { Span } from "../cutting/cutter.js";
-import type { Cutting } from "../cutting/cutting.js";
+import type { EpisodeRule } from "../cutting/episode-rule.js";
 import type { RowPlan } from "../row-plan.js";
 import { KnownBounds } from "./bounds.js";
 import type { ScanPlan } from "./scan-plan.js";
@@ -42,7 +42,7 @@ export class Scan {
   constructor(
     private readonly rowPlan: RowPlan,
     private readonly plan: ScanPlan,
-    cutting: Cutting,
+    cutting: EpisodeRule,
   ) {
     this.series = plan.selections.map(() => new Series());
     this.bounds = new KnownBounds(cutting, rowPlan.markers, rowPlan.delays, this.visibility);

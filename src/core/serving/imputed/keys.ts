@@ -1,5 +1,5 @@
 import { keyPrefix, keyUnder } from "../../../facts/key.js";
-import type { Cutting } from "../../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../../episodes/cutting/episode-rule.js";
 import {
   type Episode,
   type EpisodeMemory,
@@ -20,7 +20,7 @@ export class ImputedKeys {
 
   constructor(
     private readonly cohort: string,
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly outbox: Outbox,
   ) {}
 

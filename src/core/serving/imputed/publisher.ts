@@ -2,7 +2,7 @@ import type { RefitResult } from "../../../estimator/estimator.js";
 import { Imputer, ROWS_AT_ONCE } from "../../../estimator/imputer.js";
 import type { ImputedRow } from "../../../estimator/types.js";
 import type { Episode } from "../../episodes/episode.js";
-import type { Question } from "../../outcomes/question.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import type { CompactRecord, PublishedValue } from "../../outputs.js";
 import type { ModelColumns } from "../../training/columns.js";
 import type { WindowRow } from "../../windows/window-row.js";
@@ -32,7 +32,7 @@ export class Publisher {
   private droppedDonors: Set<string> | null = null;
 
   constructor(
-    private readonly question: Question,
+    private readonly task: PredictionTask,
     private readonly scale: ModelColumns,
     private readonly models: ServingModels,
   ) {}
@@ -134,7 +134,7 @@ export class Publisher {
     { gaps, gapStart, spreads }: RefitResult,
     i: number,
   ): boolean {
-    const { covariateIndexes, cohort } = this.question;
+    const { covariateIndexes, cohort } = this.task;
     const published = episode.published!.gaps;
     // The row changed and was published while the refit ran, so the next refit will judge it.
     if (published.length !== gapStart[i + 1]! - gapStart[i]!) return false;
@@ -151,7 +151,7 @@ export class Publisher {
   }
 
   private recordOf(row: WindowRow, x: Float64Array, { cells, prediction }: ImputedRow): CompactRecord {
-    const { question, scale } = this;
+    const { task, scale } = this;
     const { episode, values, outcome } = row;
     const { forecast } = episode;
     let missing = 0;
@@ -161,18 +161,18 @@ export class Publisher {
     for (let j = 0, gap = 0; gap < missing; j++) {
       if (!Number.isNaN(x[j])) continue;
       const cell = cells[j]!;
-      if (Number.isNaN(values[question.covariateIndexes[j]!]))
+      if (Number.isNaN(values[task.covariateIndexes[j]!]))
         filled.push(cell ? scale.filledValue(j, cell) : UNKNOWN);
       gaps[gap++] = cell ? Math.fround(cell.value) : Number.NaN;
     }
-    const mayBeForecast = forecast === "ahead" && !question.cohort.followUp;
+    const mayBeForecast = forecast === "ahead" && !task.cohort.followUp;
     episode.published = {
       digest: row.digest,
       gaps,
       prediction: mayBeForecast ? this.models.predict(values) : null,
     };
     return {
-      cohort: question.cohort.name,
+      cohort: task.cohort.name,
       group: episode.group,
       patient: episode.patient,
       encounter: episode.encounter,

@@ -30,7 +30,7 @@ export class SentRows {
    * The changes that bring the estimator's sample up to date. Each episode's `outcomes` must have been read.
    */
   takeChanges(all: readonly MatureRows[], knownBefore: number): WindowChanges {
-    const { model } = this.setting.question.cohort;
+    const { model } = this.setting.task.cohort;
     const isAhead = ({ latest }: RepeatedEpisode): boolean => latest.lastKnown >= knownBefore;
     const outcomes = all.map(({ repeated }) =>
       isAhead(repeated)

@@ -1,6 +1,6 @@
 import { MADE_LATE } from "../../episodes/history/forecast-series.js";
 import type { AttritionReason } from "../../outcomes/attrition.js";
-import type { Question } from "../../outcomes/question.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import type { Population } from "../../outputs.js";
 import { PopulationCount } from "../population-count.js";
 import { type LandmarkOutcomes, LOST, type RepeatedEpisode } from "./repeated-episode.js";
@@ -67,9 +67,9 @@ function whyUnfitted(outcomes: LandmarkOutcomes | null, first: number, last: num
 export function populationOf(
   standings: readonly EpisodeStanding[],
   scored: ReadonlySet<RepeatedEpisode>,
-  question: Question,
+  task: PredictionTask,
 ): Population {
-  const count = new PopulationCount(question);
+  const count = new PopulationCount(task);
   for (const { repeated, reason } of standings) {
     count.add(repeated.episode.patient, reason === null);
     if (reason !== null || scored.has(repeated)) continue;

@@ -51,7 +51,7 @@ export class LandmarkWindow implements FitWindow {
   }
 
   digest(): number {
-    let sum = this.setting.question.settings;
+    let sum = this.setting.task.settings;
     for (const { repeated, first, last } of this.matureRows()) {
       const digest = new Digest().text(repeated.id).number(repeated.revision).number(first).number(last);
       sum = addDigest(sum, digest.value(), 1);
@@ -60,7 +60,7 @@ export class LandmarkWindow implements FitWindow {
   }
 
   outcomes(): WindowOutcomes {
-    const { cohort, subgroups, outcome } = this.setting.question;
+    const { cohort, subgroups, outcome } = this.setting.task;
     const { from, to } = cohort.followUp!;
     const all = this.matureRows();
     const capacity = all.reduce((sum, { first, last }) => sum + last - first + 1, 0);
@@ -101,7 +101,7 @@ export class LandmarkWindow implements FitWindow {
       events,
       scored,
       closed,
-      population: populationOf(standings, scoredEpisodes, this.setting.question),
+      population: populationOf(standings, scoredEpisodes, this.setting.task),
     };
   }
 
@@ -130,8 +130,8 @@ export class LandmarkWindow implements FitWindow {
   }
 
   private get matureBy(): number {
-    const { question, clock } = this.setting;
-    return clock.time.observed - maturity(question.cohort);
+    const { task, clock } = this.setting;
+    return clock.time.observed - maturity(task.cohort);
   }
 
   private matureRows(): MatureRows[] {

@@ -22,11 +22,11 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
     /** The end of the last tumbling window that has had its final fit. */
     private closedUntil: number,
   ) {
-    if (setting.question.cohort.window.type !== "tumbling") this.openWindow(0);
+    if (setting.task.cohort.window.type !== "tumbling") this.openWindow(0);
   }
 
   add(repeated: RepeatedEpisode): void {
-    const { cohort } = this.setting.question;
+    const { cohort } = this.setting.task;
     const timers = [this.byTime.add(repeated, repeated.episode.time)];
     if (cohort.window.type === "cumulative")
       timers.push(this.immature.add(repeated, repeated.momentOf(1) + maturity(cohort)));
@@ -43,7 +43,7 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
 
   /** Opens the tumbling window of a moment that has a row. */
   noteRow(moment: number): void {
-    const { window } = this.setting.question.cohort;
+    const { window } = this.setting.task.cohort;
     if (window.type !== "tumbling") return;
     const start = periodStart(moment, window.size);
     if (start >= this.closedUntil && !this.windows.has(start)) this.openWindow(start);
@@ -70,7 +70,7 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
   }
 
   bounds({ key }: LandmarkWindow): WindowBounds {
-    const { cohort } = this.setting.question;
+    const { cohort } = this.setting.task;
     const { now, observed } = this.setting.clock.time;
     const { window } = cohort;
     if (window.type === "tumbling") return { windowStart: key, windowEnd: key + window.size };
@@ -80,16 +80,14 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
   }
 
   fullSince(): number {
-    const { window } = this.setting.question.cohort;
+    const { window } = this.setting.task.cohort;
     const isFull = window.type === "cumulative" && this.mature.size >= window.maxPatients;
     return isFull ? this.byTime.earliestTime : -Infinity;
   }
 
   isClosing({ key }: LandmarkWindow): boolean {
-    const { question, clock } = this.setting;
-    return (
-      question.cohort.window.type === "tumbling" && closesAt(question.cohort, key) <= clock.time.observed
-    );
+    const { task, clock } = this.setting;
+    return task.cohort.window.type === "tumbling" && closesAt(task.cohort, key) <= clock.time.observed;
   }
 
   close(window: LandmarkWindow): void {
@@ -102,7 +100,7 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
   }
 
   private rangeOf(key: number): MomentRange {
-    const { cohort } = this.setting.question;
+    const { cohort } = this.setting.task;
     const { now, observed } = this.setting.clock.time;
     const { window } = cohort;
     if (window.type === "tumbling") return { start: key, end: key + window.size };
@@ -110,7 +108,7 @@ export class LandmarkWindowing implements FitWindows<LandmarkWindow> {
   }
 
   private isOver(repeated: RepeatedEpisode): boolean {
-    const { cohort } = this.setting.question;
+    const { cohort } = this.setting.task;
     if (cohort.window.type === "cumulative")
       return this.mature.size > cohort.window.maxPatients && repeated.isFinished;
     if (episodeClosesAt(cohort, repeated.episode.time) > this.setting.clock.time.observed) return false;

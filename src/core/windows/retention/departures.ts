@@ -1,4 +1,4 @@
-import type { Cutting } from "../../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../../episodes/cutting/episode-rule.js";
 import { isSameLane, type KeyForm, type Lane, type PastEpisode } from "../../episodes/episode.js";
 import type { History } from "../../episodes/history/history.js";
 import type { WindowReach } from "./window-reach.js";
@@ -22,7 +22,7 @@ class Departed implements PastEpisode {
  */
 export class Departures {
   constructor(
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly reach: WindowReach,
   ) {}
 

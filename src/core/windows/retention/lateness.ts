@@ -1,8 +1,8 @@
 import type { Content } from "../../../facts/fact.js";
-import type { Cutting } from "../../episodes/cutting/cutting.js";
+import type { EpisodeRule } from "../../episodes/cutting/episode-rule.js";
 import { type Episode, isSameLane, type Lane } from "../../episodes/episode.js";
 import type { History } from "../../episodes/history/history.js";
-import type { Question } from "../../outcomes/question.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import type { WindowReach } from "./window-reach.js";
 
 /**
@@ -15,9 +15,9 @@ export type Verdict = "timely" | "returning" | "closed" | "ended" | "departed";
 /** Which facts come too late for any episode to take them. */
 export class Lateness {
   constructor(
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     private readonly windowReach: WindowReach,
-    private readonly question: Question,
+    private readonly task: PredictionTask,
   ) {}
 
   /**
@@ -25,7 +25,7 @@ export class Lateness {
    * stays wrong.
    */
   isMissedOutcome({ time, variables }: Content, history: History, streamTime: number): boolean {
-    const { cohort, outcomeVariable } = this.question;
+    const { cohort, outcomeVariable } = this.task;
     if (!cohort.followUp || time === null || !variables.includes(outcomeVariable.reads)) return false;
     const longest = cohort.followUp.to + (cohort.repeat?.for ?? 0);
     const follows = (episode: { time: number }): boolean =>

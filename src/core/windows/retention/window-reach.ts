@@ -1,8 +1,8 @@
 import type { Config } from "../../../config/schema.js";
 import { lookBack } from "../../../config/spans.js";
 import type { Content } from "../../../facts/fact.js";
-import type { Cutting } from "../../episodes/cutting/cutting.js";
-import type { Question } from "../../outcomes/question.js";
+import type { EpisodeRule } from "../../episodes/cutting/episode-rule.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import { episodeClosesAt, episodeLifetime } from "../bounds.js";
 
 /** What `WindowReach` needs to know of a cohort's groups. */
@@ -23,8 +23,8 @@ export class WindowReach {
 
   constructor(
     { variables }: Config,
-    private readonly question: Question,
-    cutting: Cutting,
+    private readonly task: PredictionTask,
+    cutting: EpisodeRule,
     private readonly groups: Occupancy,
   ) {
     this.sharedReach = variables.map(() => -Infinity);
@@ -37,26 +37,26 @@ export class WindowReach {
       this.nearReach[variable.reads] = Math.max(this.nearReach[variable.reads]!, lookBack(variable));
       if (variable.scope === "patient") share(variable.reads, lookBack(variable));
     }
-    for (const { reads } of question.followedInputs) share(reads, 0);
+    for (const { reads } of task.followedInputs) share(reads, 0);
     this.sharesFacts = this.sharedReach.some((reach) => reach >= 0);
     this.longestDuring = Math.max(0, ...variables.flatMap(({ during }) => during?.map(Math.abs) ?? []));
   }
 
   /** Whether the window has closed on an episode of this time. */
   isOver(group: string | null, time: number, streamTime: number): boolean {
-    const { cohort } = this.question;
+    const { cohort } = this.task;
     if (time === Infinity) return false;
     if (cohort.window.type === "cumulative") return time < this.groups.passedUntil(group);
     return episodeClosesAt(cohort, time) <= streamTime;
   }
 
   closesAt(time: number): number {
-    return episodeClosesAt(this.question.cohort, time);
+    return episodeClosesAt(this.task.cohort, time);
   }
 
   /** No episode that could take this fact can still start before this time. */
   earliestOpen(fact: Pick<Content, "variables">, group: string | null, streamTime: number): number {
-    const { cohort } = this.question;
+    const { cohort } = this.task;
     if (cohort.window.type !== "cumulative") return streamTime - episodeLifetime(cohort);
     return this.reach(fact, true) >= 0 ? this.groups.passedByAll() : this.groups.passedUntil(group);
   }
@@ -75,7 +75,7 @@ export class WindowReach {
 
   /** How long an episode of this time lasts, or may take facts. */
   duration(time: number, streamTime: number): number {
-    const lasts = episodeLifetime(this.question.cohort);
+    const lasts = episodeLifetime(this.task.cohort);
     return Math.max(lasts === Infinity ? streamTime - time : lasts, this.longestDuring);
   }
 

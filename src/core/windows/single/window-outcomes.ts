@@ -1,7 +1,7 @@
 import { DAY_MS } from "../../../config/time-units.js";
 import { whyNotFitted } from "../../outcomes/attrition.js";
 import { FollowUp } from "../../outcomes/follow-up.js";
-import type { Question } from "../../outcomes/question.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import type { Population } from "../../outputs.js";
 import type { WindowOutcomes } from "../fit-window.js";
 import { PopulationCount } from "../population-count.js";
@@ -9,8 +9,8 @@ import { blankScoredRow, ScoredRows } from "../scored-rows.js";
 import type { WindowRow } from "../window-row.js";
 
 /** Pairs the forecasts of the mature rows with their outcomes, including rows that were lost to follow-up. */
-export function outcomesOf(rows: readonly WindowRow[], question: Question): WindowOutcomes {
-  const { outcome, subgroups, cohort } = question;
+export function outcomesOf(rows: readonly WindowRow[], task: PredictionTask): WindowOutcomes {
+  const { outcome, subgroups, cohort } = task;
   const forecasted = rows.filter(
     ({ episode }) =>
       !episode.isLate && (typeof episode.forecast === "object" || !Number.isNaN(episode.shadow)),
@@ -43,13 +43,13 @@ export function outcomesOf(rows: readonly WindowRow[], question: Question): Wind
   const closed = rows.filter(
     (row) => !row.exclusion && (cohort.followUp ? row.phase !== "open" : !Number.isNaN(row.outcome)),
   );
-  return { events, scored, closed, population: populationOf(rows, question) };
+  return { events, scored, closed, population: populationOf(rows, task) };
 }
 
-function populationOf(rows: readonly WindowRow[], question: Question): Population {
-  const count = new PopulationCount(question);
+function populationOf(rows: readonly WindowRow[], task: PredictionTask): Population {
+  const count = new PopulationCount(task);
   for (const row of rows) {
-    const isFitted = whyNotFitted(question, row) === null;
+    const isFitted = whyNotFitted(task, row) === null;
     count.add(row.patient, isFitted);
     if (row.exclusion === "where") count.addKeptOut(row.values);
     if (!isFitted || row.phase !== "mature") continue;

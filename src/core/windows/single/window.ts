@@ -68,8 +68,8 @@ export class Window implements FitWindow {
    * risk though no row changes.
    */
   digest(): number {
-    const { question, clock } = this.setting;
-    if (!question.cohort.followUp) return this.rowsDigest;
+    const { task, clock } = this.setting;
+    if (!task.cohort.followUp) return this.rowsDigest;
     return new Digest()
       .number(this.rowsDigest)
       .number(this.mature)
@@ -78,7 +78,7 @@ export class Window implements FitWindow {
   }
 
   outcomes(): WindowOutcomes {
-    return outcomesOf(this.rows.all(), this.setting.question);
+    return outcomesOf(this.rows.all(), this.setting.task);
   }
 
   forgetEstimator(): void {
@@ -119,10 +119,10 @@ export class Window implements FitWindow {
 
   /** Null if the episode was not known then, or was not in the cohort. */
   private valuesKnownBefore({ episode }: WindowRow, time: number): Row | null {
-    const { question, reader } = this.setting;
+    const { task, reader } = this.setting;
     const facts = reader.read(episode);
     const values = facts && reader.assembler.rowKnownAt(facts.assembly, facts.span, time);
-    return values && !question.exclusion(values) ? values : null;
+    return values && !task.exclusion(values) ? values : null;
   }
 
   /**
@@ -130,19 +130,19 @@ export class Window implements FitWindow {
    * fitted has a NaN outcome.
    */
   private fitRowOf({ id, patient, time, phase }: WindowRow, values: Row): FitRow {
-    const { question, clock } = this.setting;
+    const { task, clock } = this.setting;
     const state = { values, time, phase, exclusion: null };
     let [outcome, duration] = [Number.NaN, Number.NaN];
-    if (whyNotFitted(question, state) === null) {
-      if (question.cohort.model.family === "cox" && question.outcome instanceof FollowUp)
-        [outcome, duration] = question.outcome.survival(state, clock.time.observed);
-      else outcome = question.outcome.value(state);
+    if (whyNotFitted(task, state) === null) {
+      if (task.cohort.model.family === "cox" && task.outcome instanceof FollowUp)
+        [outcome, duration] = task.outcome.survival(state, clock.time.observed);
+      else outcome = task.outcome.value(state);
     }
     return { id, patient, values, outcome, duration };
   }
 
   private count(row: WindowRow, sign: 1 | -1): void {
-    const reason = whyNotFitted(this.setting.question, row);
+    const reason = whyNotFitted(this.setting.task, row);
     if (reason) this.attrition.set(reason, (this.attrition.get(reason) ?? 0) + sign);
     else this.withOutcome += sign;
     if (row.exclusion) return;

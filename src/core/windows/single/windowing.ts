@@ -20,7 +20,7 @@ export interface Windowing extends FitWindows<Window> {
 
 /** `closedUntil` is the end of the last tumbling window that has had its final fit. */
 export function createWindowing(setting: WindowSetting, closedUntil: number): Windowing {
-  const config = setting.question.cohort.window;
+  const config = setting.task.cohort.window;
   return config.type === "tumbling"
     ? new Tumbling(setting, config, closedUntil)
     : new Moving(setting, config);
@@ -70,7 +70,7 @@ class Moving implements Windowing {
   bounds(): WindowBounds {
     const windowEnd = this.time.now;
     if (this.config.type === "sliding")
-      return { windowStart: this.time.observed - lifetime(this.setting.question.cohort), windowEnd };
+      return { windowStart: this.time.observed - lifetime(this.setting.task.cohort), windowEnd };
     return { windowStart: Math.min(this.inside.earliestTime, windowEnd), windowEnd };
   }
 
@@ -97,7 +97,7 @@ class Moving implements Windowing {
       const { mature, rows } = this.window;
       return mature > this.config.maxPatients || (mature > 0 && rows.size > LIMITS.patientsPerWindow);
     }
-    return closesAt(this.setting.question.cohort, this.inside.earliestTime) <= this.time.observed;
+    return closesAt(this.setting.task.cohort, this.inside.earliestTime) <= this.time.observed;
   }
 }
 
@@ -144,7 +144,7 @@ class Tumbling implements Windowing {
   }
 
   isClosing({ key }: Window): boolean {
-    return closesAt(this.setting.question.cohort, key) <= this.time.observed;
+    return closesAt(this.setting.task.cohort, key) <= this.time.observed;
   }
 
   close(window: Window): void {

@@ -1,6 +1,6 @@
 import type { Config } from "../../../config/schema.js";
 import { type Fact, knownAt, type Measurement, type Origin } from "../../../facts/fact.js";
-import type { Question } from "../../outcomes/question.js";
+import type { PredictionTask } from "../../outcomes/prediction-task.js";
 import type { SilentSource } from "../../outputs.js";
 import type { StreamTime } from "../stream-time.js";
 import { SourceActivity, type StoredActivity } from "./source-activity.js";
@@ -27,7 +27,7 @@ export class Silences {
 
   constructor(
     config: Config,
-    { cohort, outcomeVariable, followedInputs }: Question,
+    { cohort, outcomeVariable, followedInputs }: PredictionTask,
     private readonly streamTime: StreamTime,
     private readonly topicOf: (origin: Origin) => string | null,
   ) {

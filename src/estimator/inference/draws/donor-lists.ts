@@ -80,7 +80,7 @@ export class DonorLists {
     const at = lists.words.byteOffset;
     const source = [filled.byteOffset, hashes.byteOffset, taken.byteOffset, count, width];
     const args = [at, columns.length, ...source, expectations.byteOffset, seed, Number(gapsAreDonors)];
-    workspace().run("offerGifts", chunksOf(count), 2 * CHUNK, args);
+    workspace().run("writeDonorValues", chunksOf(count), 2 * CHUNK, args);
     workspace().run("listDonors", columns.length, SCRATCH.sorting + lists.widest * donors, [
       at,
       taken.byteOffset,

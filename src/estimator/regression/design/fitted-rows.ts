@@ -5,7 +5,7 @@ import { varianceFrom } from "../solver/gram-problem.js";
 import type { DesignMatrix } from "../solver/objective.js";
 import { type Block, termsIn } from "./blocks.js";
 import type { Design } from "./design.js";
-import { dealParts } from "./folds.js";
+import { assignParts } from "./folds.js";
 import type { Observations } from "./observations.js";
 import { rankValues } from "./ranks.js";
 
@@ -81,7 +81,7 @@ export function fittedRows(design: Design, observations: Observations, isTimed: 
   const { width, features, blocks } = design;
   const count = observations.rows.length;
   const { places, tieStart } = placeByDuration(count, isTimed ? observations.durations : undefined);
-  const partOf = dealParts(observations);
+  const partOf = assignParts(observations);
   const [tableRows, parts, partSizes] = [new Int32Array(count), space.ints(count), new Int32Array(PARTS)];
   const [outcomes, durations, patientHashes] = [
     new Float64Array(count),

@@ -11,7 +11,7 @@ export const FOLD_MASKS = Array.from({ length: FOLDS }, (_, fold) => (1 << fold)
  * events. There are three strata: patients with an event, with a competing one and with neither. Each is
  * sorted by hash and cut into equal lengths, so a new patient moves only those who are next to a cut.
  */
-export function dealParts({
+export function assignParts({
   outcomes,
   patientHashes,
 }: Pick<Observations, "outcomes" | "patientHashes">): Int32Array {

@@ -54,6 +54,11 @@ export class PartitionBackfill {
     this.until = null;
   }
 
+  /** Notes that the log was cut back, so any message from here on may be a new one. */
+  noteTruncation(): void {
+    this.until = null;
+  }
+
   /** Samples the time at which a fact became known, to date a gap. */
   see(time: number): void {
     if (this.hasGap && this.sample.length < TIMES_SAMPLED) this.sample.push(time);

@@ -1,7 +1,7 @@
 import {
+  isBackfillEntry,
   type LackingHistory,
   lackingHistory,
-  tellsOfHistory,
 } from "../../../core/cohort/backfill/lacking.js";
 import { scopeOf } from "../../../facts/scope.js";
 import type { Connection } from "../../client/connection.js";
@@ -29,7 +29,7 @@ export async function planBackfill(
   const scope = scopeOf(config);
   if (resumed.every((position) => position.scope === scope && !position.backfill))
     return { positions: resumed, lacking: new Map() };
-  const lacking = lackingHistory(config, await readWholeState(connection, topics.state, tellsOfHistory));
+  const lacking = lackingHistory(config, await readWholeState(connection, topics.state, isBackfillEntry));
   const isFirstStart = config.cohorts.every(({ name }) => lacking.get(name) === "all");
   const positions = resumed.map((position): SourcePosition => {
     if (position.scope === scope) return position;

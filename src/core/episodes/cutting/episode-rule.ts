@@ -8,7 +8,7 @@ import { groupOf } from "../../../facts/route.js";
 import type { Lane } from "../episode.js";
 
 /** The configuration's rule for where episodes start. */
-export class Cutting {
+export class EpisodeRule {
   /** What starts an episode among facts with no encounter. With `whole`, all of a patient's make one episode. */
   readonly kind: "whole" | "anchor" | "gap" | "every";
   readonly hasEncounters: boolean;

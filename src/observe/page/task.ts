@@ -44,7 +44,7 @@ export function describeOutcome(config: Config, cohort: CohortConfig): string {
  * The cohort's prediction task in words, such as `Forecasts the risk of death from 2d to 30d after admission.
  * A logistic model, over a sliding window of 180d.`
  */
-export function describeQuestion(config: Config, cohort: CohortConfig): string {
+export function describeTask(config: Config, cohort: CohortConfig): string {
   const { followUp, model, window, repeat } = cohort;
   const outcome = (forecastsRisk(config, cohort) ? "the risk of " : "") + describeOutcome(config, cohort);
   const how = `A ${MODELS[model.family]} model, over a ${describeWindow(window)}.`;

@@ -22,7 +22,7 @@ interface AwaitedEffects {
  * since nothing else depends on the effects. Each coefficient update waits for its effects, and updates are
  * written in their original order.
  */
-export class LaterEffects {
+export class DeferredEffects {
   private readonly models = new RefitPool();
   /** Keyed by a refit's list of coefficients, which its update shares. */
   private readonly awaited = new WeakMap<object, AwaitedEffects>();

@@ -12,7 +12,7 @@ import { FollowUp } from "./follow-up.js";
 import { type DigestedRow, OutcomeInRow } from "./outcome.js";
 
 /** A cohort's prediction task: its population, its covariates and its outcome. */
-export class Question implements RowOptions {
+export class PredictionTask implements RowOptions {
   readonly covariates: readonly Variable[];
   /**
    * The covariates' indexes in a row. A typed array is faster to read for every row than the variables are.
@@ -61,7 +61,7 @@ export class Question implements RowOptions {
     );
     this.outcomeInputs = outcomeInputsOf(variables, cohort);
     const { outcome } = this;
-    this.landmarkRules = outcome instanceof FollowUp ? { followUp: outcome, question: this } : null;
+    this.landmarkRules = outcome instanceof FollowUp ? { followUp: outcome, task: this } : null;
     this.endings = followUp ? [...followUp.until, ...followUp.lost] : [];
     this.followedInputs = followedInputs(variables, cohort);
     this.conditions = Object.entries(where).map(([name, condition]) => conditionOn(named(name), condition));

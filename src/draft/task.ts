@@ -7,7 +7,7 @@ import { draftRepeat, type RepeatDraft } from "./repeat.js";
 import type { CandidateVariable, FeedSurvey, MarkerRole, SourceDraft } from "./survey/survey.js";
 
 /** The prediction task of the draft's cohort: its outcome, its episodes and its follow-up. */
-export interface PredictionTask {
+export interface DraftedTask {
   readonly outcome: CandidateVariable | undefined;
   readonly anchor: CandidateVariable | undefined;
   /** Whether each year is an episode, as in records that run for years and have no stays. */
@@ -68,7 +68,7 @@ function draftSingleForecast(
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
-): PredictionTask {
+): DraftedTask {
   const outcome = outcomeName === undefined ? undefined : findOutcome(outcomeName, names, survey);
   const spans = survey.spans();
   const admission = markerOf(names, "admission");
@@ -108,7 +108,7 @@ export function draftPredictionTask(
   survey: FeedSurvey,
   sources: readonly SourceDraft[],
   isOneFile: boolean,
-): PredictionTask {
+): DraftedTask {
   const task = draftSingleForecast(outcomeName, names, survey, sources, isOneFile);
   const { outcome, anchor, followUp } = task;
   const end = markerOf(names, "observation_end");

@@ -1,7 +1,7 @@
 import type { FactLog } from "../patients/fact-log.js";
 import { GrowingTimeline } from "../patients/growing-timeline.js";
 import { Cutter, type Span } from "./cutting/cutter.js";
-import type { Cutting } from "./cutting/cutting.js";
+import type { EpisodeRule } from "./cutting/episode-rule.js";
 import { isSameLane, type PastEpisode } from "./episode.js";
 import { RowBuilder } from "./row-builder.js";
 import type { RowPlan } from "./row-plan.js";
@@ -14,7 +14,7 @@ export class EpisodeBuilders {
   row: readonly number[] | null = null;
   private readonly span: Span;
 
-  constructor(plan: RowPlan, cutting: Cutting, span: Span) {
+  constructor(plan: RowPlan, cutting: EpisodeRule, span: Span) {
     this.now = new RowBuilder(plan, cutting);
     this.earlier = new RowBuilder(plan, cutting);
     this.span = { ...span };
@@ -26,7 +26,7 @@ export class EpisodeBuilders {
 }
 
 /** A cache of a patient's timeline, spans and row builders, kept from one batch of facts to the next. */
-export class KeptWork {
+export class AssemblyCache {
   readonly timeline: GrowingTimeline;
   spans: readonly Span[] = [];
   private builders: EpisodeBuilders[] = [];
@@ -35,7 +35,7 @@ export class KeptWork {
 
   constructor(
     private readonly plan: RowPlan,
-    private readonly cutting: Cutting,
+    private readonly cutting: EpisodeRule,
     log: FactLog,
   ) {
     this.timeline = new GrowingTimeline(log, cutting.splitBy, plan.delays);

@@ -13,7 +13,7 @@ const LIFETIMES_WAITED = 3;
 const FEW = { episodes: 100, lifetimes: 10 };
 
 /** Keeps the episodes whose window is over until they have been published. */
-export class Leavers {
+export class LapsedEpisodes {
   /**
    * Lapsed rows that are not yet published. They are kept apart from `lapsed`, as there can be very many
    * while there is no model.
@@ -50,7 +50,7 @@ export class Leavers {
   }
 
   private hasWaitedLong({ time }: WindowRow): boolean {
-    const { cohort } = this.setting.question;
+    const { cohort } = this.setting.task;
     const { size } = this.unpublished;
     if (cohort.window.type === "cumulative") return size > cohort.window.maxPatients;
     const lifetimes = size > FEW.episodes ? LIFETIMES_WAITED : FEW.lifetimes;
