@@ -65,6 +65,11 @@ export function wardFeed(source) {
   onTestFinished(() => clearInterval(timer));
   async function stop() {
     clearInterval(timer);
+    // Rows mature only at a time that two patients have reached on one node. These values are too late for any row.
+    const { time } = sent.stays.at(-1);
+    const confirming = sent.stays.slice(-40, -10).map(({ patient, site }) => ({ patient, site, time, a: 0 }));
+    sent.records.push(...confirming);
+    producer.send(keyed(confirming));
     const heldUp = JSON.parse(await producer.close()).filter(({ admission }) => admission);
     for (const { time } of heldUp) sent.heldUpAt.add(time);
     return sent;
