@@ -8,7 +8,6 @@ import * as errors from "../errors.js";
 import * as kernel from "../estimator/native/kernel.js";
 import * as deadLetter from "../facts/dead-letter.js";
 import { ownBytecode } from "./bytecode.js";
-import { optimiseAtOnce } from "./v8-flags.js";
 
 /** `fit/command.ts` with all that it imports: see scripts/bundle-fit.mjs. */
 const BUNDLE = new URL("../../dist/cli/fit-bundle.js", import.meta.url);
@@ -23,7 +22,6 @@ const SHARED: Record<string, unknown> = {
 export function register(program: Command): void {
   const cachedData = ownBytecode(readFileSync(new URL("fit-bundle.bytecode", BUNDLE)));
   const script = new Script(readFileSync(BUNDLE, "utf8"), { filename: fileURLToPath(BUNDLE), cachedData });
-  optimiseAtOnce(kernel.kernelModule);
   const load = createRequire(BUNDLE);
   const command: { register(program: Command): void } = script.runInThisContext()(
     BUNDLE,

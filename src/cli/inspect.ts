@@ -9,8 +9,8 @@ import type { DeadLetter } from "../facts/dead-letter.js";
 import type { FactSink } from "../facts/sink.js";
 import { pickSource, printNotice, readFacts } from "../files/read-facts.js";
 import { UnusedReport } from "../files/unused/report.js";
+import { keepHeapSmall } from "./heap-growth.js";
 import { startProgress } from "./terminal/progress.js";
-import { keepHeapSmall, letRecordsDieYoung } from "./v8-flags.js";
 
 const WRITE_LENGTH = 64 * 1024;
 
@@ -39,7 +39,6 @@ async function inspect(
   files: string[],
   options: { config: string; source?: string; cohort?: string; all?: boolean },
 ): Promise<void> {
-  letRecordsDieYoung();
   keepHeapSmall();
   const config = loadConfig(options.config);
   const unused = new UnusedReport();

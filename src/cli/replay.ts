@@ -3,9 +3,9 @@ import { configWarnings, loadConfig } from "../config/load.js";
 import { SprimeError } from "../errors.js";
 import { pickSource, printNotice } from "../files/read-facts.js";
 import { replay } from "../files/replay/replay.js";
+import { keepHeapSmall, WINDOW_GROWTH_PERCENT } from "./heap-growth.js";
 import { startProgress } from "./terminal/progress.js";
 import { closingLines, groupLines } from "./terminal/replay-summary.js";
-import { keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
 
 export function register(program: Command): void {
   program
@@ -25,7 +25,6 @@ async function run(
   files: string[],
   options: { config: string; out: string; source?: string },
 ): Promise<void> {
-  letRecordsDieYoung();
   keepHeapSmall(WINDOW_GROWTH_PERCENT.replay);
   const config = loadConfig(options.config);
   for (const warning of configWarnings(config)) printNotice(warning);

@@ -10,7 +10,7 @@ import { MemoryGuard, requireAddressSpace } from "../observe/memory/guard.js";
 import type { MemoryUse } from "../observe/memory/usage.js";
 import { NodeMonitor } from "../observe/node-monitor.js";
 import { serve } from "../observe/server.js";
-import { collectYoungAlone, keepHeapSmall, letRecordsDieYoung, WINDOW_GROWTH_PERCENT } from "./v8-flags.js";
+import { keepHeapSmall, WINDOW_GROWTH_PERCENT } from "./heap-growth.js";
 
 export function register(program: Command): void {
   program
@@ -21,9 +21,7 @@ export function register(program: Command): void {
 }
 
 async function run(options: { config: string }): Promise<void> {
-  letRecordsDieYoung();
   keepHeapSmall(WINDOW_GROWTH_PERCENT.node);
-  collectYoungAlone();
   const config = loadConfig(options.config);
   const servedModels = readServedModels(config);
   const log = createLogger(config.logLevel);

@@ -6,7 +6,6 @@ import { plainJson } from "../../formats/output/json.js";
 import { fitDesign, type TableFit } from "../../library/fit-design.js";
 import { designOf } from "../../tables/design.js";
 import { tell } from "../terminal/printable.js";
-import { optimiseLightly } from "../v8-flags.js";
 import { fitReport } from "./files/html-report.js";
 import { addFitFlags, type FitFlags } from "./flags.js";
 import { decimalMarkOf, readInput, readingNotes } from "./input.js";
@@ -36,7 +35,6 @@ async function fit(file: string, flags: FitFlags, command: Command): Promise<voi
   warmUp(file);
   const table = await readInput(file, flags);
   tell(readingNotes(file, table));
-  optimiseLightly();
   const options = optionsOf(flags, table.columns);
   const decimal = flags.decimal ?? decimalMarkOf(table);
   const fitted = withUnusedRows(

@@ -5,6 +5,7 @@ import { expect, it } from "vitest";
 import { parse } from "yaml";
 import { metricSum } from "../../support/broker-node.js";
 import { isFaultRun, noBroker, scenario } from "../../support/broker-scenario.js";
+import { jsonLines } from "../../support/cli.js";
 import { hasSharedData, sharedPath } from "../../support/prerequisite.js";
 import { rowsBefore } from "./physionet-rows.js";
 import { expectReplaysWindows, expectVersionsInOrder, stopWhenDrained } from "./verdict.js";
@@ -56,5 +57,32 @@ it.runIf(isFaultRun && !noBroker && hasSharedData())(
         ({ cohort, patients, withOutcome, events }) => `${cohort}: ${patients}, ${withOutcome}, ${events}`,
       ),
     );
+  },
+);
+
+it.runIf(isFaultRun && !noBroker && hasSharedData())(
+  "forecasts PhysioNet's whole backlog as well as a replay does",
+  { timeout: 1_800_000 },
+  async () => {
+    const { anchor, variables, cohorts } = parse(
+      readFileSync(sharedPath("configs/physionet-mortality.yaml"), "utf8"),
+    );
+    // Each file is in order of time, as a topic must be.
+    const names = ["stays.csv", "events.csv.gz", "events-set-b.csv.gz"];
+    const sources = (topic) => names.map((_, at) => ({ topic: `${topic}-${at}`, format: "result" }));
+    const s = scenario({ anchor, variables, cohorts: { death30: cohorts.death30 }, sources });
+    const files = names.map((name, at) => `${s.topic}-${at}=${sharedPath(`data/physionet2012/${name}`)}`);
+    expect(await s.command("produce", ...files)).toMatchObject({ status: 0 });
+    const out = join(s.folder, "replayed");
+    expect(await s.command("replay", ...files, "--out", out)).toMatchObject({ status: 0 });
+    const replayed = jsonLines(readFileSync(join(out, "coefficients.jsonl"), "utf8")).at(-1);
+
+    const node = s.startNode();
+    const hasEnded = async () => (await s.lastUpdate())?.withOutcome === replayed.withOutcome;
+    await node.until("the last window", hasEnded, 900_000);
+    const { auc, patients } = (await s.lastUpdate()).validation;
+    console.log({ auc, patients }, { auc: replayed.validation.auc, patients: replayed.validation.patients });
+    expect(Math.abs(auc - replayed.validation.auc)).toBeLessThan(0.005);
+    expect(patients).toBeGreaterThan(0.99 * replayed.validation.patients);
   },
 );
