@@ -72,3 +72,30 @@ it("passes an empty partition only as far as the others had come before it was l
   expect(run(10).at(-1)).toBe(6);
   expect(new Set(run(20, "unread"))).toEqual(new Set([6]));
 });
+
+it.each([
+  ["in step with the feed", -9, 1, 4],
+  ["far ahead of the feed", -99, 23, 3],
+  ["ahead of the wall clock", -3.5, 1, 3],
+])("confirms a quiet feed's last time, or not, where it is %s", (_, startHour, lead, confirmedHour) => {
+  const [guarded, HOUR] = [{ futureTolerance: 86_400_000 }, 3_600_000];
+  const position = { topic: "in", partition: 0, offset: 0, time: null };
+  const watermarks = new PartitionWatermarks(
+    guarded,
+    new EventClock(guarded),
+    [new Cursor(position)],
+    [position],
+    1,
+  );
+  const [only] = watermarks.all;
+  vi.advanceTimersByTime(4 * STEP_MS);
+  const start = Date.now() + startHour * HOUR;
+  for (const hour of [-2, -1, 0, 1, 2, 3, 3 + lead]) {
+    only.clock.see(`p${hour}`, start + hour * HOUR);
+    watermarks.advance(only, { messages: [{}], offset: 0, end: 0, stableEnd: 0, askedAt: Date.now() }, 1);
+  }
+  const confirmed = () => (watermarks.takeReport(Date.now()).partitions[0].confirmed - start) / HOUR;
+  expect(confirmed()).toBe(3);
+  vi.advanceTimersByTime(3 * STEP_MS);
+  expect(confirmed()).toBe(confirmedHour);
+});

@@ -21,6 +21,8 @@ const LEAD_EXPIRY_STEPS = 50;
 const FEWEST_TO_START = 3;
 /** More patients of one day than this cannot change the quorum, and need not be remembered. */
 const ENOUGH_A_DAY = 5 * QUORUM;
+/** The feed's usual step is the longest of so many of its latest ones. */
+const STEPS_REMEMBERED = 32;
 
 /** The two patients with the latest event times, and those times. */
 class LatestTwo {
@@ -69,6 +71,8 @@ export class EventClock {
   private lastToStep = "";
   private leastQuorum = 0;
   private readonly latest = new LatestTwo();
+  /** How far the confirmed time moved, the last few times that it did. */
+  private readonly confirmedSteps: number[] = [];
 
   constructor({ futureTolerance }: Pick<Config, "futureTolerance">) {
     this.isGuarded = futureTolerance !== null;
@@ -77,6 +81,12 @@ export class EventClock {
   /** The latest time that two patients have reached. Rows close by this, so one misdated message closes none. */
   get confirmed(): number {
     return this.isGuarded ? Math.min(this.time, this.latest.second.time) : this.time;
+  }
+
+  /** Like `confirmed`, but it takes the latest patient's word if they lead by no more than the feed's usual step. */
+  get plausible(): number {
+    const { time, confirmed } = this;
+    return time - confirmed <= Math.max(0, ...this.confirmedSteps) ? time : confirmed;
   }
 
   see(patient: string, time: number): void {
@@ -90,7 +100,9 @@ export class EventClock {
       this.settle(QUORUM);
       return;
     }
+    const before = this.latest.second.time;
     this.latest.see(patient, time);
+    this.noteStep(this.latest.second.time - before);
     if (time >= this.time) {
       this.time = time;
       if (patient !== this.lastToStep) this.steps++;
@@ -119,6 +131,11 @@ export class EventClock {
 
   private get patients(): number {
     return this.seenEarlier.size + this.seen.size;
+  }
+
+  private noteStep(step: number): void {
+    if (step > 0 && step < Infinity && this.confirmedSteps.push(step) > STEPS_REMEMBERED)
+      this.confirmedSteps.shift();
   }
 
   private follow(): void {

@@ -13,6 +13,8 @@ const REPORT_MS = 500;
 /** With nothing read for this long, reports slow down: each one is a write to every facts partition. */
 const IDLE_AFTER_MS = 10_000;
 const IDLE_REPORT_MS = 2000;
+/** Shorter than `SETTLE_MS`, so that the refit which follows a backlog sees the backlog's very end. */
+const ENDED_AFTER_MS = SETTLE_MS / 2;
 /** A partition whose fetch has failed so often in a row is not waited for. */
 const FAILURES_UNTIL_NOT_AWAITED = 3;
 
@@ -77,7 +79,7 @@ export class PartitionWatermarks {
 
   constructor(
     config: Config,
-    feed: EventClock,
+    private readonly feed: EventClock,
     cursors: readonly Cursor[],
     positions: readonly SourcePosition[],
     private readonly sourcePartitions: number,
@@ -120,6 +122,7 @@ export class PartitionWatermarks {
     if (Math.abs(now - this.reportedAt) < interval && this.unreported < MOST_FACTS_AHEAD) return null;
     this.reportedAt = now;
     this.unreported = 0;
+    const end = this.endOfBacklog(now);
     return {
       at: now,
       sourcePartitions: this.sourcePartitions,
@@ -127,11 +130,22 @@ export class PartitionWatermarks {
         topic,
         partition,
         time,
-        confirmed: clock.confirmed,
+        confirmed: end ?? clock.confirmed,
         caughtUp: caughtUpAt !== null,
         lookedAt: Math.min(caughtUpAt ?? now, now),
         ...backfill?.progress,
       })),
     };
+  }
+
+  /**
+   * No second patient confirms the last message of a backlog. Its time is believed once the feed is quiet, if it is
+   * in step with the feed and has passed on the wall clock. The node then ends where a replay would.
+   */
+  private endOfBacklog(now: number): number | null {
+    if (now - this.movedAt < ENDED_AFTER_MS || this.all.some(({ caughtUpAt }) => caughtUpAt === null))
+      return null;
+    const { plausible, confirmed } = this.feed;
+    return plausible > confirmed && plausible <= now ? plausible : null;
   }
 }
