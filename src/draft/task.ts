@@ -56,7 +56,9 @@ function findOutcome(outcome: string, names: CandidateNames, survey: FeedSurvey)
   const reason = survey.leftOut.get(outcome);
   if (reason) throw new UsageError(`The outcome ${outcome} is among the columns left out as ${reason}`);
   if (READMISSION.test(outcome))
-    throw new UsageError("The sample has no admissions. Add a table of stays, with their times");
+    throw new UsageError(
+      "The sample has no admissions. Add a table with one row for each stay, and its times",
+    );
   throw new UsageError(
     `The sample has no column or code ${outcome}${didYouMean(outcome, [...names].flatMap(aliases))}`,
   );

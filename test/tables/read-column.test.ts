@@ -37,6 +37,7 @@ test.each([
   ["time", "seen", (i) => 45_000.5 + (i % 90)],
   ["text", "note", (i) => `Seen on round ${i}`],
   ["text", "note", (i) => (i < 3 ? `call ${i}` : "")],
+  ["mixed_units", "weight", (i) => (i % 3 ? `${50 + i} kg` : `${110 + i} lbs`)],
   ["too_many_levels", "diagnosis", (i) => `N${i % 60}`],
   ["empty", "troponin", cycle("", null, "NA", NaN)],
   ["nested", "labs", () => ({ sodium: 140 })],

@@ -6,6 +6,7 @@ import { type LevelCount, levelFinder, readLevels } from "./levels.js";
 import { surelyHoldsCodes } from "./number-codes.js";
 import { rangeOf } from "./spread.js";
 import { holdsMultiSelect } from "./ticked-boxes.js";
+import { splitKnownUnit } from "./units.js";
 
 /** Why a column is no covariate. Programs match on the keys, so never rename one. */
 export const LEFT_OUT_REASONS = {
@@ -15,6 +16,7 @@ export const LEFT_OUT_REASONS = {
   text: "free text",
   empty: "no values",
   too_many_levels: "too many levels for the patients",
+  mixed_units: "numbers in several units, which must be converted to one",
   unnamed: "no name in the header",
   nested: "lists or objects",
   ambiguous_numbers: "numbers whose separator may mark thousands or decimals",
@@ -93,6 +95,7 @@ export function readColumn(column: RawColumn, hint: TypeHint): TypedColumn | Lef
 
   const found = readLevels(cells);
   const reason = hint === "none" && reasonToLeaveOutLevels(name, found);
+  if (reason && found.every((level) => splitKnownUnit(level.name))) return "mixed_units";
   if (reason || found.length > LIMITS.levels) return reason || "too_many_levels";
   const levels = found.map((level) => level.name);
   const values = Float64Array.from(cells, levelFinder(levels));

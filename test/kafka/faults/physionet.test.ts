@@ -78,7 +78,7 @@ it.runIf(isFaultRun && !noBroker && hasSharedData())(
     const replayed = jsonLines(readFileSync(join(out, "coefficients.jsonl"), "utf8")).at(-1);
 
     const node = s.startNode();
-    const hasEnded = async () => (await s.lastUpdate())?.withOutcome === replayed.withOutcome;
+    const hasEnded = async () => (await s.lastUpdate())?.windowEnd >= Date.parse(replayed.windowEnd);
     await node.until("the last window", hasEnded, 900_000);
     const { auc, patients } = (await s.lastUpdate()).validation;
     console.log({ auc, patients }, { auc: replayed.validation.auc, patients: replayed.validation.patients });
