@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,7 +13,7 @@ export const hasReleases = () =>
     (commit) => spawnSync("git", ["cat-file", "-e", commit], { cwd: ROOT }).status === 0,
   );
 
-/** Builds a commit of this repository once, with today's dependencies, and returns its command's entry point. */
+/** Builds a commit of this repository once, with its own dependencies, and returns its command's entry point. */
 export function builtRelease(commit: string) {
   const folder = join(ROOT, ".cache/releases", commit);
   const stamp = join(folder, "built");
@@ -22,7 +22,7 @@ export function builtRelease(commit: string) {
     mkdirSync(folder, { recursive: true });
     const input = execFileSync("git", ["archive", commit], { cwd: ROOT, maxBuffer: 1 << 28 });
     execFileSync("tar", ["-x", "-C", folder], { input });
-    symlinkSync("../../../node_modules", join(folder, "node_modules"));
+    execFileSync("npm", ["ci", "--ignore-scripts", "--include=dev"], { cwd: folder });
     execFileSync("npm", ["run", "--silent", "build"], { cwd: folder });
     writeFileSync(stamp, "");
   }
