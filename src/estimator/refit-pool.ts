@@ -86,23 +86,26 @@ export class RefitPool {
   private restartDeadline(lane: WorkerLane): void {
     clearTimeout(lane.deadline);
     if (lane.waiting.length === 0 || this.timeoutMs > LONGEST_TIMER_MS) return;
-    lane.deadline = setTimeout(() => this.abortOverdue(lane), this.timeoutMs);
+    const advice = "Raise that, or make the window or the list of covariates smaller";
+    const abort = (): void => this.replace(lane, `It took longer than kafka.refitTimeout. ${advice}`);
+    lane.deadline = setTimeout(abort, this.timeoutMs);
   }
 
   /**
-   * Fails the running refit by terminating its worker, the only way to stop it. Queued refits move to another
-   * worker, and fail there if they need an estimator that this one held.
+   * Fails the running refit and terminates its worker. That is the only way to stop an overdue refit, and to get
+   * sound WebAssembly memory after a trap. Queued refits move to another worker, and fail there if they need an
+   * estimator that this one held.
    */
-  private abortOverdue(lane: WorkerLane): void {
-    const [overdue, ...behind] = lane.waiting.splice(0);
+  private replace(lane: WorkerLane, failure: string): void {
+    const [running, ...behind] = lane.waiting.splice(0);
     this.lanes.delete(lane);
+    clearTimeout(lane.deadline);
     void lane.worker.terminate();
-    const advice = "Raise that, or make the window or the list of covariates smaller";
-    overdue?.reject(new SprimeError(`It took longer than kafka.refitTimeout. ${advice}`));
+    running?.reject(new SprimeError(failure));
     for (const refit of behind) {
       if (this.closed) refit.reject(new SprimeError("The refit workers have been stopped"));
       else if (lane.windows.has(refit.request.window)) this.enqueue(refit);
-      else refit.reject(new SprimeError("Its worker was stopped, as another refit took too long"));
+      else refit.reject(new SprimeError("Its worker was stopped, as another refit took too long or failed"));
     }
   }
 
@@ -126,6 +129,7 @@ export class RefitPool {
         reject(new SprimeError(`A refit worker stopped: ${cause}`));
     };
     worker.on("message", (reply: Reply) => {
+      if ("hasTrapped" in reply) return this.replace(lane, reply.failure);
       const caller = lane.waiting.shift();
       this.restartDeadline(lane);
       if (lane.waiting.length === 0 && !this.closed) worker.unref();

@@ -45,3 +45,17 @@ it("fails a refit that runs past its time, and not the one that waited behind it
   await expect(endless).rejects.toThrow("longer than kafka.refitTimeout");
   expect(await behind).toBe("fitted");
 });
+
+it("replaces a worker whose WebAssembly has trapped, since its later refits would fail too", async () => {
+  const script = `import { parentPort } from "node:worker_threads";
+    let isBroken = false;
+    parentPort.on("message", ({ refit }) => {
+      isBroken ||= refit.window === "trap";
+      parentPort.postMessage(isBroken ? { failure: "trapped", hasTrapped: true } : { result: "fitted" });
+    });`;
+  const pool = new RefitPool(1, new URL(`data:text/javascript,${encodeURIComponent(script)}`));
+  onTestFinished(() => pool.close());
+  const [trap, behind] = [pool.refit({ ...request, window: "trap" }), pool.refit(request)];
+  await expect(trap).rejects.toThrow("trapped");
+  expect(await behind).toBe("fitted");
+});

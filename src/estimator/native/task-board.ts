@@ -43,7 +43,7 @@ export class TaskBoard {
         const args = call.subarray(4, 4 + call[3]!);
         kernel[TASKS[call[0]!]!](left - 1, call[1]! + thread * call[2]!, ...args);
       } catch {
-        Atomics.store(words, FAILED, 1);
+        Atomics.store(words, FAILED, thread + 1);
       }
       if (Atomics.sub(words, UNFINISHED, 1) === 1) Atomics.notify(words, UNFINISHED);
     }
@@ -58,6 +58,7 @@ export class TaskBoard {
     for (let left = Atomics.load(words, UNFINISHED); left > 0; left = Atomics.load(words, UNFINISHED)) {
       Atomics.wait(words, UNFINISHED, left);
     }
-    if (Atomics.load(words, FAILED)) throw new Error("The WebAssembly kernel failed");
+    const failed = Atomics.load(words, FAILED);
+    if (failed) throw new WebAssembly.RuntimeError(`${TASKS[this.call[0]!]} trapped on thread ${failed - 1}`);
   }
 }
