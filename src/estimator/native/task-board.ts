@@ -9,6 +9,8 @@ export interface PostedTask {
   readonly chunks: number;
   readonly scratch: Pointer;
   readonly scratchBytes: number;
+  /** The size of WebAssembly's memory, as the poster sees it. */
+  readonly memoryBytes: number;
   readonly args: readonly number[];
 }
 
@@ -18,16 +20,16 @@ export interface PostedTask {
  */
 export class TaskBoard {
   private readonly words: Int32Array;
-  /** The task's number, its scratch memory, and its arguments after their count. */
+  /** The task's number, its scratch memory, the memory's size, and its arguments after their count. */
   private readonly call: Float64Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(256)) {
+  constructor(readonly buffer = new SharedArrayBuffer(512)) {
     this.words = new Int32Array(buffer, 0, 3);
     this.call = new Float64Array(buffer, 16);
   }
 
-  post({ task, chunks, scratch, scratchBytes, args }: PostedTask): void {
-    this.call.set([TASKS.indexOf(task), scratch, scratchBytes, args.length, ...args]);
+  post({ task, chunks, scratch, scratchBytes, memoryBytes, args }: PostedTask): void {
+    this.call.set([TASKS.indexOf(task), scratch, scratchBytes, memoryBytes, args.length, ...args]);
     Atomics.store(this.words, FAILED, 0);
     Atomics.store(this.words, UNFINISHED, chunks);
     Atomics.store(this.words, UNCLAIMED, chunks);
@@ -35,12 +37,14 @@ export class TaskBoard {
   }
 
   /** Runs chunks until none is left to claim. */
-  work(kernel: Kernel, thread: number): void {
+  work(kernel: Kernel, memory: WebAssembly.Memory, thread: number): void {
     const { words, call } = this;
     for (let left = Atomics.load(words, UNCLAIMED); left > 0; left = Atomics.load(words, UNCLAIMED)) {
       if (Atomics.compareExchange(words, UNCLAIMED, left, left - 1) !== left) continue;
       try {
-        const args = call.subarray(4, 4 + call[3]!);
+        // A thread can miss V8's news that the memory has grown, and would then trap. Growing by 0 renews its view.
+        if (memory.buffer.byteLength < call[3]!) memory.grow(0);
+        const args = call.subarray(5, 5 + call[4]!);
         kernel[TASKS[call[0]!]!](left - 1, call[1]! + thread * call[2]!, ...args);
       } catch {
         Atomics.store(words, FAILED, thread + 1);

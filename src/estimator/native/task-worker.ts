@@ -14,5 +14,5 @@ const kernel = instantiate(data.module, data.memory);
 const board = new TaskBoard(data.board);
 for (;;) {
   board.awaitTask();
-  board.work(kernel, data.thread);
+  board.work(kernel, data.memory, data.thread);
 }

@@ -122,8 +122,8 @@ export class Workspace {
       for (let chunk = 0; chunk < chunks; chunk++) this.kernel[task](chunk, scratch, ...args);
       return;
     }
-    this.board.post({ task, chunks, scratch, scratchBytes, args });
-    this.board.work(this.kernel, 0);
+    this.board.post({ task, chunks, scratch, scratchBytes, memoryBytes: this.buffer.byteLength, args });
+    this.board.work(this.kernel, this.memory, 0);
     this.board.awaitFinish();
   }
 
