@@ -31,7 +31,13 @@ export function truthTable(update: CoefficientUpdate): string {
     ];
   });
   const head = ["Covariate", "", "True", EFFECT_NAMES[family], "95% interval", "Imputed", ""];
-  return ["", ...headlines(update), "", ...alignedLines([head, ...rows], TEXT_COLUMNS), ""].join("\n");
+  return [
+    "",
+    ...headlines(update),
+    "",
+    ...alignedLines([head, ...rows], (column) => column < TEXT_COLUMNS),
+    "",
+  ].join("\n");
 }
 
 function headlines({ cohort, family, withOutcome, events, r2, validation }: CoefficientUpdate): string[] {

@@ -1,6 +1,7 @@
 import type { TableFit } from "../../library/fit-design.js";
 import { headingsOf } from "../../report/words/coefficient-columns.js";
 import { figure } from "../../report/words/numbers.js";
+import { alignedLines } from "../terminal/aligned-lines.js";
 import { printable } from "../terminal/printable.js";
 import { coefficientRows } from "./coefficient-rows.js";
 import { leftOutLines, notesOn, openingSentences, outcomeTitle, weakModelNotice } from "./wording.js";
@@ -23,10 +24,7 @@ function coefficientTable(fitted: TableFit): string[] {
   ];
   const intercept = headings.map((name) => (name === "Estimate" ? figure(summary.intercept) : ""));
   if (summary.family !== "cox") rows.push(intercept.with(0, "(intercept)"));
-  const widths = headings.map((_, k) => rows.reduce((most, row) => Math.max(most, row[k]!.length), 0));
-  const align = (text: string, k: number): string =>
-    k === 0 || k === headings.length - 1 ? text.padEnd(widths[k]!) : text.padStart(widths[k]!);
-  return rows.map((row) => row.map(align).join("  ").trimEnd());
+  return alignedLines(rows, (column) => column === 0 || column === headings.length - 1, "  ");
 }
 
 export function textReport(fitted: TableFit): string {

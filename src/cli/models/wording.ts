@@ -59,7 +59,7 @@ function versionTable(versions: readonly ListedVersion[]): string[] {
     score(version.validation?.[ofForecasts]),
     score(version.shadowValidation?.[ofForecasts]),
   ]);
-  return alignedLines([head, ...rows], 3);
+  return alignedLines([head, ...rows], (column) => column < 3);
 }
 
 export function groupText(models: GroupModels): string {

@@ -3,6 +3,7 @@ import { plural } from "../../plural.js";
 import { decimal, figure } from "../../report/words/numbers.js";
 import type { ScoreInterval, Scores, ThresholdScores } from "../../validation/types.js";
 import { eventSentence } from "../fit/wording.js";
+import { alignedLines } from "../terminal/aligned-lines.js";
 import { printable } from "../terminal/printable.js";
 import type { TableValidation } from "./results.js";
 import type { ScoredTable } from "./scored-table.js";
@@ -25,13 +26,8 @@ function spelt(value: number | null, decimals: number, interval?: ScoreInterval 
   return decimal(value, decimals) + ends;
 }
 
-/** The first column is set left, and the others right. */
-function aligned(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0]!.map((_, k) => rows.reduce((most, row) => Math.max(most, row[k]!.length), 0));
-  return rows.map((row) =>
-    row.map((text, k) => (k === 0 ? text.padEnd(widths[k]!) : text.padStart(widths[k]!))).join("  "),
-  );
-}
+const aligned = (rows: readonly (readonly string[])[]): string[] =>
+  alignedLines(rows, (column) => column === 0, "  ");
 
 function scoreTable(results: TableValidation): string[] {
   const columns = SCORES.filter(([field]) => results[field] !== null);

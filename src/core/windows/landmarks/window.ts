@@ -108,6 +108,7 @@ export class LandmarkWindow implements FitWindow {
   takeChanges(knownBefore: number): WindowChanges {
     const { start, end } = this.range();
     const lastTime = Math.min(this.matureBy, end - 1);
+    // Unlike `matureRows`, this goes past `count`: an event that was not yet known had not ended the episode.
     const all = Array.from(this.episodes, (repeated) => ({
       repeated,
       first: repeated.firstFrom(start),
